@@ -1,0 +1,36 @@
+// Problems whose constraint matrix is a rule rather than stored numbers. The jobs use these; they are not public.
+import type { Problem } from './types';
+
+/**
+ * One variable per cell of a table, last axis fastest, and one row per cell of each margin: first all of margin 0, then
+ * margin 1, and so on. A margin lists the axes it keeps, and its cells run with the last listed axis fastest.
+ */
+export interface TableMatrix {
+  format: 'table';
+  shape: readonly number[];
+  margins: readonly (readonly number[])[];
+}
+
+/** Variable k has a 1 in row `source[k]` and in row `sources + sink[k]`. */
+export interface PairsMatrix {
+  format: 'pairs';
+  sources: number;
+  sinks: number;
+  source: Int32Array | Uint32Array;
+  sink: Int32Array | Uint32Array;
+}
+
+export type ImplicitMatrix = (TableMatrix | PairsMatrix) & { rows: number; cols: number };
+
+export interface ImplicitProblem extends Pick<Problem, 'b' | 'c' | 'prior' | 'rowNames'> {
+  A: TableMatrix | PairsMatrix;
+  /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
+  cScale?: number;
+}
+
+export function withShape(A: TableMatrix | PairsMatrix): ImplicitMatrix {
+  if (A.format === 'pairs') return { ...A, rows: A.sources + A.sinks, cols: A.source.length };
+  const product = (sizes: readonly number[]): number => sizes.reduce((cells, size) => cells * size, 1);
+  const rows = A.margins.reduce((sum, axes) => sum + product(axes.map((axis) => A.shape[axis])), 0);
+  return { ...A, rows, cols: product(A.shape) };
+}

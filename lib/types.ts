@@ -1,0 +1,151 @@
+export type NumericArray =
+  | Float64Array
+  | Float32Array
+  | Int32Array
+  | Uint32Array
+  | Int16Array
+  | Uint16Array
+  | Int8Array
+  | Uint8Array
+  | Uint8ClampedArray;
+
+export type Numbers = readonly number[] | NumericArray;
+export type Indices = Numbers | BigInt64Array | BigUint64Array;
+
+/** An array, a typed array, or one number for every entry. `null` in an array is that entry's default. */
+export type Vector = number | readonly (number | null)[] | NumericArray;
+
+export interface DenseMatrix {
+  format: 'dense';
+  rows: number;
+  cols: number;
+  data: Numbers;
+  /** Which entries lie next to each other in `data`. Default `'row'`; `'col'` is faster. */
+  order?: 'row' | 'col';
+}
+
+export interface CompressedMatrix {
+  format: 'csr' | 'csc';
+  rows: number;
+  cols: number;
+  indptr: Indices;
+  indices: Indices;
+  data: Numbers;
+}
+
+export interface CooMatrix {
+  format: 'coo';
+  rows: number;
+  cols: number;
+  row: Indices;
+  col: Indices;
+  data: Numbers;
+}
+
+/** An array of rows, or a flat layout. Indices are zero-based; entries may be unsorted, and repeated ones add up. */
+export type Matrix = readonly Numbers[] | DenseMatrix | CompressedMatrix | CooMatrix;
+
+/** Maximise c·x − Σ xᵢ ln(xᵢ/priorᵢ) subject to bLower ≤ Ax ≤ bUpper and xLower ≤ x ≤ xUpper. */
+export interface Problem {
+  A: Matrix;
+  /** Row targets. Give this, or `bLower` and `bUpper`. */
+  b?: Vector;
+  bLower?: Vector;
+  bUpper?: Vector;
+  /** The linear term, default 0. −∞ forces xᵢ = 0. */
+  c?: Vector;
+  /** Non-negative, default 1. 0 forces xᵢ = 0. */
+  prior?: Vector;
+  /** Non-negative, default 0. */
+  xLower?: Vector;
+  xUpper?: Vector;
+  /** A finite w makes a row soft: it costs (w/2)·distance² instead of binding. Default ∞. */
+  penalty?: Vector;
+  rowNames?: readonly string[];
+  colNames?: readonly string[];
+}
+
+export type Method = 'ralg' | 'lbfgs' | 'newton';
+
+/** The parameters of Shor's r-algorithm. */
+export interface RalgOptions {
+  /** Space dilation, above 1. Default 2. */
+  alpha?: number;
+  /** The first step length. Default 1. */
+  h0?: number;
+  /** Shrinks the step after a search of one step, in (0, 1]. Default 0.95 in `solve`, 1 in `minimize`. */
+  q1?: number;
+  /** Grows the step after every `nh` steps of a search, at least 1. Default 1.1. */
+  q2?: number;
+  /** Default 3. */
+  nh?: number;
+  /** Stop when a search travels less than this. */
+  epsx?: number;
+  /** Stop when the gradient's norm is below this. */
+  epsg?: number;
+}
+
+export interface Progress {
+  iterations: number;
+  evaluations: number;
+  residual: number;
+  dualObjective: number;
+  seconds: number;
+  method: Method;
+}
+
+export interface SolveOptions {
+  /** Default `'auto'`. */
+  method?: Method | 'auto';
+  /** The largest relative row error that counts as optimal. Default 1e-8. */
+  tolerance?: number;
+  maxIterations?: number;
+  timeLimitSeconds?: number;
+  /** The most threads this solve may use. The result does not depend on it. */
+  threads?: number;
+  /** Multipliers to start from, such as an earlier result's `u`. */
+  u0?: Vector;
+  /** `false` runs on the problem as written, from `u0` or 0, with no scaling. Default `true`. */
+  presolve?: boolean;
+  signal?: AbortSignal;
+  /** Called for the start and for each iteration. If it throws, the solve stops with that error. */
+  onProgress?: (progress: Progress) => void;
+  ralg?: RalgOptions;
+}
+
+interface ResultFields {
+  message: string;
+  x: Float64Array;
+  /** Row multipliers: x = clip(prior·exp(c + Aᵀu − 1), xLower, xUpper). */
+  u: Float64Array;
+  objective: number;
+  dualObjective: number;
+  /** The largest relative row error. */
+  residual: number;
+  /** |dualObjective − objective| / max(|objective|, Σx). */
+  gap: number;
+  iterations: number;
+  /** Evaluations of the dual function, each one pass over A. */
+  evaluations: number;
+  seconds: number;
+  /** The method that finished the solve. */
+  method: Method;
+}
+
+export interface OptimalResult extends ResultFields {
+  status: 'optimal';
+}
+
+export interface InfeasibleResult extends ResultFields {
+  status: 'infeasible';
+  /** A Farkas vector: the rows where it is not zero cannot hold together. */
+  certificate: Float64Array;
+}
+
+/** The best point found, with its true residual. */
+export interface UnfinishedResult extends ResultFields {
+  status: 'iteration-limit' | 'time-limit' | 'stalled';
+}
+
+export type Result = OptimalResult | InfeasibleResult | UnfinishedResult;
+export type Status = Result['status'];

@@ -1,0 +1,82 @@
+// The fields, types and lengths of a problem.
+import { ElpError, mismatch } from '../errors';
+import { checkFields } from './fields';
+import { checkMatrix, type CheckedMatrix } from './matrix';
+import { checkLength, checkVector, type CheckedVector, type Extent } from './vector';
+
+export const PROBLEM_FIELDS = [
+  'A',
+  'b',
+  'bLower',
+  'bUpper',
+  'c',
+  'prior',
+  'xLower',
+  'xUpper',
+  'penalty',
+  'rowNames',
+  'colNames',
+] as const;
+
+/** A problem with every default filled in. `b` has become two equal ranges. */
+export interface CheckedProblem<M = CheckedMatrix> {
+  A: M;
+  bLower: CheckedVector;
+  bUpper: CheckedVector;
+  /** Whether the ranges came from `b`, so that messages name the field the user wrote. */
+  fromB: boolean;
+  c: CheckedVector;
+  prior: CheckedVector;
+  xLower: CheckedVector;
+  xUpper: CheckedVector;
+  penalty: CheckedVector;
+  rowNames?: readonly string[];
+  colNames?: readonly string[];
+}
+
+const isGiven = (value: unknown): boolean => value !== undefined && value !== null;
+
+function checkNames(place: string, value: unknown, extent: Extent): readonly string[] | undefined {
+  if (!isGiven(value)) return undefined;
+  if (!Array.isArray(value)) throw mismatch(place, 'an array of strings', value);
+  checkLength(place, value, extent.length, extent.because);
+  const bad = value.findIndex((name) => typeof name !== 'string');
+  if (bad >= 0) throw mismatch(`${place}[${bad}]`, 'a string', value[bad]);
+  return value;
+}
+
+/** Everything but the matrix, which gives the lengths. */
+export function checkAround<M extends { rows: number; cols: number }>(
+  A: M,
+  fields: Partial<Record<(typeof PROBLEM_FIELDS)[number], unknown>>,
+): CheckedProblem<M> {
+  const perRow = { length: A.rows, because: 'one per row of A' };
+  const perColumn = { length: A.cols, because: 'one per column of A' };
+  const fromB = isGiven(fields.b);
+  const hasRanges = isGiven(fields.bLower) || isGiven(fields.bUpper);
+  if (fromB && hasRanges) {
+    throw new ElpError('ERR_ELP_INVALID_INPUT', 'problem: expected b, or bLower and bUpper, got both');
+  }
+  if (!fromB && !hasRanges && A.rows > 0) {
+    throw new ElpError('ERR_ELP_INVALID_INPUT', 'problem: expected b, or bLower and bUpper, got neither');
+  }
+  const [lower, upper] = fromB ? (['b', 'b'] as const) : (['bLower', 'bUpper'] as const);
+  return {
+    A,
+    fromB,
+    bLower: checkVector(lower, fields[lower], perRow, -Infinity),
+    bUpper: checkVector(upper, fields[upper], perRow, Infinity),
+    c: checkVector('c', fields.c, perColumn, 0),
+    prior: checkVector('prior', fields.prior, perColumn, 1),
+    xLower: checkVector('xLower', fields.xLower, perColumn, 0),
+    xUpper: checkVector('xUpper', fields.xUpper, perColumn, Infinity),
+    penalty: checkVector('penalty', fields.penalty, perRow, Infinity),
+    rowNames: checkNames('rowNames', fields.rowNames, perRow),
+    colNames: checkNames('colNames', fields.colNames, perColumn),
+  };
+}
+
+export function checkProblem(problem: unknown): CheckedProblem {
+  const fields = checkFields('problem', problem, PROBLEM_FIELDS);
+  return checkAround(checkMatrix('A', fields.A), fields);
+}
