@@ -1,0 +1,70 @@
+#!/usr/bin/env node
+// The `elp` command.
+import { createRequire } from 'node:module';
+import { describe, ElpError } from '../errors';
+import { nearestName } from '../validate/fields';
+import { EXIT } from './exit';
+import { aligned, helpFor, parseArguments, usageError, type Command } from './flags';
+import { handleSignals, Interrupted } from './interrupt';
+import { print, tell } from './terminal';
+
+/** Only the module of the command that runs is loaded. */
+const COMMANDS: [name: string, module: string, summary: string][] = [
+  ['solve', './solve', 'solve a problem from a file, from its parts, or generated'],
+];
+
+const load = createRequire(__filename);
+
+function overview(): string {
+  return [
+    'Usage: elp COMMAND [ARGUMENTS]\n       elp COMMAND --help\n       elp --version\n',
+    `Commands:\n${aligned(COMMANDS.map(([name, , summary]) => [name, summary]))}`,
+    'Exit codes: 0 optimal or done, 2 bad input, 3 infeasible, 4 unfinished, 5 not verified,\n' +
+      '            130 interrupted, 1 any other failure.\n',
+  ].join('\n');
+}
+
+function commandNamed(name: string): Command {
+  const entry = COMMANDS.find(([known]) => known === name);
+  if (entry) return (load(entry[1]) as { command: Command }).command;
+  const nearest = nearestName(name, [...COMMANDS.map(([known]) => known), '--help', '--version']);
+  throw usageError(`unknown command ${describe(name)}; did you mean "${nearest}"? See elp --help`);
+}
+
+async function run(words: string[]): Promise<number> {
+  if (words.length === 0) {
+    tell(overview().trimEnd());
+    return EXIT.badInput;
+  }
+  const flags = words.includes('--') ? words.slice(0, words.indexOf('--')) : words;
+  if (flags.includes('--version') || words[0] === '-v') {
+    await print(`${(load('../../package.json') as { version: string }).version}\n`);
+  } else if (words[0] === 'help' || flags.includes('--help') || flags.includes('-h')) {
+    const topic = words[0] === 'help' ? words[1] : words[0];
+    await print(topic === undefined || topic.startsWith('-') ? overview() : helpFor(commandNamed(topic)));
+  } else {
+    const command = commandNamed(words[0]);
+    return command.run(parseArguments(command, words.slice(1)));
+  }
+  return EXIT.ok;
+}
+
+function report(error: unknown): number {
+  if (error instanceof Interrupted) {
+    tell('elp: interrupted');
+    return error.exitCode;
+  }
+  if (!(error instanceof ElpError)) {
+    tell(`elp: unexpected failure: ${(error as Error | undefined)?.stack ?? String(error)}`);
+    return EXIT.failure;
+  }
+  tell(`elp: ${error.message} [${error.code}]`);
+  return error.code === 'ERR_ELP_LOAD' || error.code === 'ERR_ELP_INTERNAL' ? EXIT.failure : EXIT.badInput;
+}
+
+// `print` hears of a failed write through its callback, and a closed standard error leaves nobody to tell.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+handleSignals();
+void run(process.argv.slice(2))
+  .catch(report)
+  .then((code) => (process.exitCode = code));

@@ -1,0 +1,39 @@
+// The flags that settle what a text file leaves ambiguous.
+import type { ReadOptions } from '../io/types';
+import { wholeNumber } from '../validate/fields';
+import { usageError, type Arguments, type FlagGroup } from './flags';
+
+export const TABLE_FLAGS: FlagGroup = {
+  title: 'Reading text (each is detected unless given)',
+  flags: {
+    delimiter: { value: 'D', help: 'comma, semicolon, tab, space, or one character' },
+    decimal: { value: 'MARK', help: 'point or comma' },
+    encoding: { value: 'NAME', help: 'such as utf-8, utf-16le, windows-1252 or windows-1251' },
+    skip: { value: 'N', help: 'the number of lines above the table' },
+  },
+};
+
+/** For commands that read matrices, which may or may not have a header. */
+export const MATRIX_FLAGS: FlagGroup = {
+  title: TABLE_FLAGS.title,
+  flags: {
+    ...TABLE_FLAGS.flags,
+    header: { help: "a matrix's first row holds names" },
+    'no-header': { help: "a matrix's first row holds numbers" },
+  },
+};
+
+const SPELLED = new Map(Object.entries({ comma: ',', semicolon: ';', tab: '\t', '\\t': '\t', space: ' ' }));
+
+export function readOptions(args: Arguments): ReadOptions {
+  const delimiter = args.text('delimiter');
+  const decimal = args.choice('decimal', ['point', 'comma', '.', ',']);
+  if (args.has('header') && args.has('no-header')) throw usageError('give --header or --no-header, not both');
+  return {
+    delimiter: delimiter && (SPELLED.get(delimiter) ?? delimiter),
+    decimal: decimal && (decimal === 'point' || decimal === '.' ? '.' : ','),
+    encoding: args.text('encoding'),
+    skip: args.number('skip', wholeNumber(0)),
+    header: args.has('header') || (args.has('no-header') ? false : undefined),
+  };
+}

@@ -1,0 +1,85 @@
+// The solver's flags, and running a solve with a progress display and Ctrl-C.
+import type { Progress, RalgOptions, SolveOptions } from '../types';
+import { wholeNumber } from '../validate/fields';
+import { checkOptions, ITERATIONS, METHODS, RALG_FIELDS, TOLERANCE } from '../validate/options';
+import type { Arguments, FlagGroup } from './flags';
+import { interruptibly } from './interrupt';
+
+export const SOLVER_FLAGS: FlagGroup = {
+  title: 'Solver',
+  flags: {
+    method: { value: 'NAME', help: 'auto (default), ralg, lbfgs or newton' },
+    tolerance: { value: 'T', help: 'the largest relative error in a target (default 1e-8)' },
+    'max-iterations': { value: 'N', help: 'stop after this many iterations' },
+    'time-limit': { value: 'SECONDS', help: 'stop after this long' },
+    threads: { value: 'N', help: 'the most threads to use (default: all cores)' },
+    'no-presolve': { help: 'run on the problem as written, with no scaling' },
+    quiet: { help: 'show no progress' },
+  },
+};
+
+export const RALG_FLAGS: FlagGroup = {
+  title: 'The r-algorithm (--method ralg)',
+  flags: {
+    alpha: { value: 'A', help: 'space dilation (default 2)' },
+    h0: { value: 'H', help: 'the first step length (default 1)' },
+    q1: { value: 'Q', help: 'shrinks the step after a search of one step (default 0.95)' },
+    q2: { value: 'Q', help: 'grows the step during a search (default 1.1)' },
+    nh: { value: 'N', help: 'steps between growths (default 3)' },
+    epsx: { value: 'E', help: 'stop when a search travels less than this' },
+    epsg: { value: 'E', help: "stop when the gradient's norm is below this" },
+  },
+};
+
+/** The options that the flags give, checked. Call it before reading files, so that a typo is reported at once. */
+export function solverOptions(args: Arguments): SolveOptions {
+  const given = RALG_FIELDS.filter((name) => args.has(name));
+  const ralg: RalgOptions = Object.fromEntries(given.map((name) => [name, args.number(name)]));
+  const options = {
+    method: args.choice('method', METHODS),
+    tolerance: args.number('tolerance', TOLERANCE),
+    maxIterations: args.number('max-iterations', ITERATIONS),
+    timeLimitSeconds: args.number('time-limit', { expected: 'a number, 0 or more', accepts: (v) => v >= 0 }),
+    threads: args.number('threads', wholeNumber(1)),
+    presolve: args.has('no-presolve') ? false : undefined,
+    ralg: given.length > 0 ? ralg : undefined,
+  };
+  checkOptions(options, 0);
+  return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+}
+
+const REDRAW_MILLISECONDS = 80;
+const BAR = 20;
+const ERASE_LINE = '\r\x1b[K';
+
+/** The bar counts the digits of accuracy gained, of those the tolerance asks for. */
+function progressLine({ method, iterations, residual, seconds }: Progress, tolerance: number): string {
+  const filled = Math.round(BAR * Math.min(1, Math.max(0, Math.log(residual) / Math.log(tolerance) || 0)));
+  const bar = `[${'#'.repeat(filled).padEnd(BAR, '.')}]`;
+  return `${bar} ${method}, iteration ${iterations}, residual ${residual.toExponential(1)}, ${seconds.toFixed(1)} s`;
+}
+
+/** Calls `solve` with `options` plus the signal of Ctrl-C and, on a terminal, a line of progress on standard error. */
+export async function runSolver<T>(
+  args: Arguments,
+  options: SolveOptions,
+  solve: (options: SolveOptions) => Promise<T>,
+): Promise<T> {
+  const { stderr } = process;
+  if (!stderr.isTTY || args.has('quiet') || process.env.TERM === 'dumb') {
+    return interruptibly((signal) => solve({ ...options, signal }));
+  }
+  const { tolerance } = checkOptions({ tolerance: options.tolerance }, 0);
+  let drawnAt = -Infinity;
+  const onProgress = (progress: Progress): void => {
+    options.onProgress?.(progress);
+    if (performance.now() - drawnAt < REDRAW_MILLISECONDS) return;
+    drawnAt = performance.now();
+    stderr.write(ERASE_LINE + progressLine(progress, tolerance).slice(0, (stderr.columns || 80) - 1));
+  };
+  try {
+    return await interruptibly((signal) => solve({ ...options, signal, onProgress }));
+  } finally {
+    stderr.write(ERASE_LINE);
+  }
+}

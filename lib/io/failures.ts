@@ -1,0 +1,29 @@
+// The errors that readers and writers raise. Each names the file.
+import { getSystemErrorMap } from 'node:util';
+import { getHeapStatistics } from 'node:v8';
+import { ElpError, type ErrorCode } from '../errors';
+import { formatBytes } from '../machine';
+
+/** `place` is a file's name, or the result of `atLine` or `atOffset`. */
+export function malformed(place: string, problem: string, code: ErrorCode = 'ERR_ELP_FORMAT'): ElpError {
+  return new ElpError(code, `${place}: ${problem}`);
+}
+
+export const atLine = (file: string, line: number): string => `${file}, line ${line}`;
+export const atOffset = (file: string, offset: number): string => `${file}, offset ${offset}`;
+
+/** A system error as one of ours. Any other error is returned as it is. */
+export function fileFailure(action: 'read' | 'write', file: string, cause: unknown): unknown {
+  const { errno, syscall } = (cause ?? {}) as NodeJS.ErrnoException;
+  if (errno === undefined || !syscall) return cause;
+  const reason = getSystemErrorMap().get(errno)?.[1] ?? `system error ${errno}`;
+  return new ElpError('ERR_ELP_FILE', `cannot ${action} ${file}: ${reason}`, { cause });
+}
+
+/** Exhausting the JavaScript heap ends the process, so whatever builds many strings or arrays asks here first. */
+export function requireHeap(bytes: number, file: string): void {
+  const { heap_size_limit: limit, used_heap_size: used } = getHeapStatistics();
+  if (used + bytes < 0.85 * limit - 48e6) return;
+  const remedy = 'raise the limit with NODE_OPTIONS=--max-old-space-size=MEGABYTES';
+  throw malformed(file, `does not fit in Node's heap of ${formatBytes(limit)}; ${remedy}`, 'ERR_ELP_TOO_LARGE');
+}

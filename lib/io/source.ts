@@ -1,0 +1,144 @@
+// A file's bytes, by position. A plain file is read where it lies; a pipe or a gzipped file is held in memory.
+import { constants } from 'node:buffer';
+import { open, type FileHandle } from 'node:fs/promises';
+import { Readable, type Transform } from 'node:stream';
+import { fileURLToPath } from 'node:url';
+import { createGunzip } from 'node:zlib';
+import { mismatch } from '../errors';
+import { availableMemory, formatBytes, requireMemory } from '../machine';
+import { atOffset, fileFailure, malformed } from './failures';
+
+export interface Source {
+  /** For messages. */
+  name: string;
+  size: number;
+  /** Fills `target` from `position` on. */
+  readInto(target: Uint8Array, position: number): Promise<void>;
+}
+
+/** Compressed data may inflate to this, or to half the free memory if that is less. */
+const MOST_INFLATED = 2 ** 32;
+/** One system call moves less than 2 GiB. */
+export const MOST_PER_CALL = 2 ** 30;
+const CHUNK = 2 ** 20;
+
+export const inflationLimit = (): number => Math.min(MOST_INFLATED, constants.MAX_LENGTH, availableMemory() / 2);
+
+export function checkPath(path: unknown): string {
+  if (typeof path === 'string' && path !== '' && !path.includes('\0')) return path;
+  if ((path as URL | undefined)?.protocol === 'file:') return fileURLToPath(path as URL);
+  throw mismatch('path', "a file's path", path);
+}
+
+export function requireBytes(source: Source, position: number, length: number): void {
+  if (position >= 0 && position + length <= source.size) return;
+  const problem = `expected ${length} bytes, but the file ends at ${source.size}; it is truncated or damaged`;
+  throw malformed(atOffset(source.name, position), problem);
+}
+
+export async function bytesAt(source: Source, position: number, length: number): Promise<Buffer> {
+  requireBytes(source, position, length);
+  requireMemory(length, `reading ${source.name}`);
+  if (length > constants.MAX_LENGTH) {
+    throw malformed(source.name, `passes the limit of ${formatBytes(constants.MAX_LENGTH)}`, 'ERR_ELP_TOO_LARGE');
+  }
+  const bytes = Buffer.allocUnsafe(length);
+  await source.readInto(bytes, position);
+  return bytes;
+}
+
+export const firstBytes = (source: Source, most: number): Promise<Buffer> =>
+  bytesAt(source, 0, Math.min(most, source.size));
+
+export async function* chunksOf(source: Source, start: number = 0, end: number = source.size): AsyncGenerator<Buffer> {
+  for (let at = start; at < end; at += CHUNK) yield await bytesAt(source, at, Math.min(CHUNK, end - at));
+}
+
+/** Streams `chunks` through a zlib decompressor. */
+export async function* inflated(place: string, chunks: AsyncIterable<Buffer>, zlib: Transform): AsyncGenerator<Buffer> {
+  const input = Readable.from(chunks).on('error', (error) => zlib.destroy(error));
+  try {
+    yield* input.pipe(zlib);
+  } catch (error) {
+    if (!(error as NodeJS.ErrnoException).code?.startsWith('Z_')) throw error;
+    const { bytesWritten } = zlib as Transform & { bytesWritten: number };
+    const problem = `the compressed data is truncated or damaged (${(error as Error).message})`;
+    throw malformed(atOffset(place, bytesWritten), problem);
+  } finally {
+    input.destroy();
+  }
+}
+
+export function memorySource(name: string, bytes: Uint8Array): Source {
+  const source: Source = {
+    name,
+    size: bytes.length,
+    async readInto(target, position) {
+      requireBytes(source, position, target.length);
+      target.set(bytes.subarray(position, position + target.length));
+    },
+  };
+  return source;
+}
+
+function fileSource(name: string, handle: FileHandle, size: number): Source {
+  return {
+    name,
+    size,
+    async readInto(target, position) {
+      for (let done = 0; done < target.length;) {
+        const part = target.subarray(done, done + MOST_PER_CALL);
+        const { bytesRead } = await handle.read(part, 0, part.length, position + done);
+        if (bytesRead === 0) throw malformed(atOffset(name, position + done), 'the file is truncated');
+        done += bytesRead;
+      }
+    },
+  };
+}
+
+async function* withinLimit(name: string, verb: string, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  const limit = inflationLimit();
+  let size = 0;
+  for await (const chunk of chunks) {
+    size += chunk.length;
+    if (size > limit) throw malformed(name, `${verb} past the limit of ${formatBytes(limit)}`, 'ERR_ELP_TOO_LARGE');
+    yield chunk;
+  }
+}
+
+async function drain(name: string, stream: AsyncIterable<Buffer>): Promise<Source> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of withinLimit(name, 'runs', stream)) chunks.push(chunk);
+  return memorySource(name, Buffer.concat(chunks));
+}
+
+/** Gzip does not state its size reliably, so a first pass measures it and keeps nothing. */
+async function gunzipped(source: Source): Promise<Source> {
+  if ((await firstBytes(source, 2)).toString('hex') !== '1f8b') return source;
+  const pass = (): AsyncGenerator<Buffer> =>
+    inflated(source.name, chunksOf(source), createGunzip({ chunkSize: CHUNK / 4 }));
+  let [size, filled] = [0, 0];
+  for await (const chunk of withinLimit(source.name, 'inflates', pass())) size += chunk.length;
+  const bytes = Buffer.alloc(size);
+  for await (const chunk of pass()) filled += chunk.copy(bytes, filled);
+  return memorySource(source.name, bytes);
+}
+
+/** Opens a file for as long as `use` runs. The path "-" is standard input. */
+export async function withSource<T>(path: string | URL, use: (source: Source) => Promise<T>): Promise<T> {
+  const name = checkPath(path);
+  let handle: FileHandle | undefined;
+  try {
+    if (name === '-') return await use(await gunzipped(await drain('standard input', process.stdin)));
+    handle = await open(name);
+    const stats = await handle.stat();
+    const source = stats.isFile()
+      ? fileSource(name, handle, stats.size)
+      : await drain(name, handle.createReadStream({ autoClose: false }));
+    return await use(await gunzipped(source));
+  } catch (error) {
+    throw fileFailure('read', name, error);
+  } finally {
+    await handle?.close();
+  }
+}
