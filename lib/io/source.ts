@@ -19,7 +19,7 @@ export interface Source {
 /** Compressed data may inflate to this, or to half the free memory if that is less. */
 const MOST_INFLATED = 2 ** 32;
 /** One system call moves less than 2 GiB. */
-export const MOST_PER_CALL = 2 ** 30;
+const MOST_PER_CALL = 2 ** 30;
 const CHUNK = 2 ** 20;
 
 export const inflationLimit = (): number => Math.min(MOST_INFLATED, constants.MAX_LENGTH, availableMemory() / 2);
@@ -141,4 +141,24 @@ export async function withSource<T>(path: string | URL, use: (source: Source) =>
   } finally {
     await handle?.close();
   }
+}
+
+/** Bytes read once, from start to end: a whole file, or one member of an archive. */
+export interface ByteStream {
+  name: string;
+  size: number;
+  /** Fills `target` with the next bytes. */
+  read(target: Uint8Array): Promise<void>;
+}
+
+export function streamOf(source: Source, start: number = 0, size: number = source.size): ByteStream {
+  let position = start;
+  return {
+    name: source.name,
+    size,
+    async read(target) {
+      await source.readInto(target, position);
+      position += target.length;
+    },
+  };
 }

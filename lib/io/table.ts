@@ -22,8 +22,13 @@ export interface Dialect {
 
 const OPTION = 'ERR_ELP_INVALID_OPTION';
 
-export function checkReadOptions(options: unknown): ReadOptions {
-  const fields = checkFields('options', options ?? {}, ['delimiter', 'decimal', 'encoding', 'skip', 'header'], OPTION);
+export function checkReadOptions(options: unknown, others: string[] = []): ReadOptions {
+  const fields = checkFields(
+    'options',
+    options ?? {},
+    ['delimiter', 'decimal', 'encoding', 'skip', 'header', ...others],
+    OPTION,
+  );
   const { delimiter, decimal, skip, header } = fields;
   if (delimiter !== undefined && (typeof delimiter !== 'string' || !/^[^"\r\n\w\uFEFF]$/.test(delimiter))) {
     throw mismatch('delimiter', 'one character, such as "," or "\\t"', delimiter, OPTION);

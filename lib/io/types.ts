@@ -1,3 +1,5 @@
+import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../types';
+
 /** Settles what a text file leaves ambiguous. Each is detected when absent. */
 export interface ReadOptions {
   /** One character. `' '` stands for any run of spaces and tabs. */
@@ -9,4 +11,21 @@ export interface ReadOptions {
   skip?: number;
   /** Whether the table's first row holds names. */
   header?: boolean;
+}
+
+export interface ReadMatrixOptions extends ReadOptions {
+  /** Which array of an `.npz` archive to read, if it holds several. */
+  array?: string;
+}
+
+/** A matrix from a file: dense or sparse as the file is, with its values as doubles. */
+export type LoadedMatrix = (DenseMatrix | CompressedMatrix | CooMatrix) & { data: Float64Array };
+
+export type VectorField = 'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'xLower' | 'xUpper' | 'penalty';
+
+/** A problem from a file. It has the fields that the file has; a vector is one number if the file gives one. */
+export interface LoadedProblem extends Partial<Record<VectorField, Float64Array | number>> {
+  A: LoadedMatrix;
+  rowNames?: string[];
+  colNames?: string[];
 }

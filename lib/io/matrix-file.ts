@@ -1,0 +1,101 @@
+// Matrices and vectors in any file that can hold one.
+import { mismatch } from '../errors';
+import { isRecord } from '../validate/fields';
+import { checkMatrix, forEachEntry } from '../validate/matrix';
+import { checkNumbers } from '../validate/vector';
+import { allocate } from './arrays';
+import { detect } from './detect';
+import { malformed } from './failures';
+import { parseJson } from './json';
+import { parseMatrixMarket } from './matrix-market';
+import { parseMps } from './mps';
+import { NpyArray } from './npy';
+import { Archive, denseMatrix, sparseMatrix } from './npz';
+import { inFile, plainMatrix } from './plain';
+import { checkArchiveVersion, matrixOfArchive, PROBLEM_ARRAYS, unwrapped } from './problem-file';
+import { streamOf, withSource, type Source } from './source';
+import { checkReadOptions } from './table';
+import { parseTableMatrix, type NamedMatrix } from './table-matrix';
+import type { LoadedMatrix, ReadMatrixOptions } from './types';
+
+/** What the file is read for. */
+export interface Role {
+  /** The array or key to take from a file that holds several. */
+  field?: string;
+  /** The value of a missing entry; without it, one is an error. */
+  absent?: number;
+}
+
+async function fromArchive(archive: Archive, chosen: string | undefined, role: Role): Promise<LoadedMatrix> {
+  await checkArchiveVersion(archive);
+  const { names } = archive;
+  if (chosen === undefined && archive.has('format') && archive.has('shape')) return sparseMatrix(archive, '');
+  const isProblem = names.every((name) => PROBLEM_ARRAYS.includes(name));
+  const name = chosen ?? (names.length === 1 ? names[0] : (role.field ?? (isProblem ? 'A' : undefined)));
+  if (name === undefined) {
+    throw malformed(archive.file, `holds several arrays, ${archive.contents}; choose one with the option "array"`);
+  }
+  return name === 'A' ? matrixOfArchive(archive) : denseMatrix(await archive.array(name));
+}
+
+function fromJson(file: string, json: unknown, { field = 'A', absent }: Role): LoadedMatrix {
+  const content = unwrapped(file, json);
+  const value = isRecord(content) && !('format' in content) ? content[field] : content;
+  if (value === undefined) throw malformed(file, `expected an array, or an object with the key "${field}"`);
+  const isFlat = Array.isArray(value) && !Array.isArray(value[0]);
+  return plainMatrix(file, isFlat ? [inFile(file, () => checkNumbers(field, value, absent))] : value);
+}
+
+async function load(source: Source, options: ReadMatrixOptions, role: Role): Promise<NamedMatrix> {
+  const file = await detect(source, options.encoding);
+  switch (file.format) {
+    case 'npy':
+      return { matrix: await denseMatrix(await NpyArray.open(streamOf(source))) };
+    case 'npz':
+      return { matrix: await fromArchive(await Archive.open(source), options.array, role) };
+    case 'mtx':
+      return { matrix: await parseMatrixMarket(file.text) };
+    case 'json':
+      return { matrix: fromJson(source.name, await parseJson(file.text), role) };
+    case 'mps':
+      return { matrix: (await parseMps(file.text)).A };
+    case 'table':
+      return parseTableMatrix(file.text, options, role.absent);
+  }
+}
+
+/** A matrix, with the names of its rows and columns if it is a text table that has them. */
+export async function readNamedMatrix(
+  path: string | URL,
+  options?: ReadMatrixOptions,
+  role: Role = {},
+): Promise<NamedMatrix> {
+  checkReadOptions(options, ['array']);
+  if (options?.array !== undefined && typeof options.array !== 'string') {
+    throw mismatch('array', "an array's name", options.array, 'ERR_ELP_INVALID_OPTION');
+  }
+  return withSource(path, (source) => load(source, options ?? {}, role));
+}
+
+export async function readMatrix(path: string | URL, options?: ReadMatrixOptions): Promise<LoadedMatrix> {
+  return (await readNamedMatrix(path, options)).matrix;
+}
+
+/** A matrix of one row or one column. */
+export async function readVector(
+  path: string,
+  options?: ReadMatrixOptions,
+  role?: Role,
+): Promise<{ values: Float64Array; names?: string[] }> {
+  const { matrix, rowNames, colNames } = await readNamedMatrix(path, options, role);
+  const { rows, cols } = matrix;
+  if (rows > 1 && cols > 1) {
+    const hint = cols === 2 ? '; if these are numbers with decimal commas, give --decimal comma' : '';
+    throw malformed(path, `expected one row or one column of numbers, got ${rows} × ${cols}${hint}`);
+  }
+  const names = cols === 1 ? rowNames : colNames;
+  if (matrix.format === 'dense') return { values: matrix.data, names };
+  const values = allocate(Float64Array, rows * cols, path);
+  forEachEntry(checkMatrix('A', matrix), (j, i, value) => (values[j + i] += value));
+  return { values, names };
+}
