@@ -11,6 +11,9 @@ import { print, tell } from './terminal';
 /** Only the module of the command that runs is loaded. */
 const COMMANDS: [name: string, module: string, summary: string][] = [
   ['solve', './solve', 'solve a problem from a file, from its parts, or generated'],
+  ['verify', './verify', 'check a saved result against its problem'],
+  ['generate', './generate', "write a problem of the paper's family"],
+  ['convert', './convert', 'write a problem as JSON, .npz or AMPL'],
 ];
 
 const load = createRequire(__filename);

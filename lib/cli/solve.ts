@@ -1,0 +1,82 @@
+import { plainNumber } from '../io/numbers';
+import { readResult, RESULT_FORMATS, resultContent, resultFormatOf, type ResultFormat } from '../io/result-file';
+import { paperTime, PAPER_MACHINE, PAPER_SETTINGS } from '../paper';
+import { solve } from '../solve';
+import type { Problem, SolveOptions, Vector } from '../types';
+import { exitCodeFor } from './exit';
+import { usageError, type Arguments, type Command, type FlagGroup } from './flags';
+import { isPaperProblem, parseSize, partFiles, PROBLEM_FLAGS, problemFrom, vectorFrom } from './problem-input';
+import { MATRIX_FLAGS } from './reading';
+import { RALG_FLAGS, runSolver, SOLVER_FLAGS, solverOptions } from './solving';
+import { summaryOf, type PaperRun } from './summary';
+import { checkOutput, emit, print } from './terminal';
+
+const OUTPUT_FLAGS: FlagGroup = {
+  title: 'Output',
+  flags: {
+    out: { value: 'FILE', help: 'save the result as .json, .csv, .tsv or .npz; "-" is standard output' },
+    to: { value: 'FORMAT', help: 'json, csv, tsv or npz, whatever the name of the output' },
+    json: { help: 'print the whole result as JSON, in place of the summary' },
+  },
+};
+
+const START_FLAG = { u0: { value: 'V', help: 'multipliers to start from, or an earlier result' } };
+
+function outputOf(args: Arguments): { path: string; format: ResultFormat } | undefined {
+  const [given, chosen] = [args.text('out'), args.choice('to', RESULT_FORMATS)];
+  if (given === undefined && !chosen) return undefined;
+  const path = given ?? '-';
+  const format = chosen ?? (path === '-' ? 'json' : resultFormatOf(path));
+  if (!format) throw usageError(`cannot tell the format of ${path}: end it in .json, .csv, .tsv or .npz, or give --to`);
+  if (path === '-' && format !== 'json' && args.has('json'))
+    throw usageError(`--json and --to ${format} both print; give --out FILE`);
+  if (path === '-' && format === 'npz' && process.stdout.isTTY) throw usageError('.npz is binary; give --out FILE');
+  return { path, format };
+}
+
+async function startFrom(args: Arguments, problem: Problem): Promise<Vector | undefined> {
+  const value = args.text('u0');
+  if (value === undefined) return undefined;
+  const earlier = Number.isNaN(plainNumber(value)) ? await readResult(value) : undefined;
+  return (earlier?.u as Vector | undefined) ?? vectorFrom(args, 'u0', { field: 'u' }, problem.rowNames);
+}
+
+function paperRun(args: Arguments, { method, ralg }: SolveOptions): PaperRun | undefined {
+  if (!isPaperProblem(args)) return undefined;
+  return {
+    ...parseSize(args.required('generate')),
+    q1: method === 'ralg' ? (ralg?.q1 ?? PAPER_SETTINGS.q1) : undefined,
+  };
+}
+
+export const command: Command = {
+  usage: ['solve PROBLEM', 'solve --A FILE --b V [--c V] [--prior V]', 'solve --generate NxM [--seed S]'],
+  description:
+    'Maximises c·x − Σ x ln(x/prior) subject to Ax = b. PROBLEM is JSON, .npz or MPS; "-" is standard input.\n' +
+    'Exits with 0 if optimal, 2 for bad input, 3 if infeasible, 4 if unfinished, and 130 if interrupted.',
+  operands: 1,
+  groups: [
+    PROBLEM_FLAGS,
+    OUTPUT_FLAGS,
+    { ...SOLVER_FLAGS, flags: { ...SOLVER_FLAGS.flags, ...START_FLAG } },
+    RALG_FLAGS,
+    MATRIX_FLAGS,
+  ],
+  async run(args) {
+    const [options, output, file] = [solverOptions(args), outputOf(args), args.operands.at(0)];
+    await checkOutput(output?.path, [file, ...partFiles(args)]);
+    const problem = await problemFrom(args, file);
+    options.u0 = await startFrom(args, problem);
+    const result = await runSolver(args, options, (all) => solve(problem, all));
+
+    const paper = paperRun(args, options);
+    const time = paper && paperTime(paper.n, paper.m, paper.q1);
+    const extra = { paper: time && { ...time, machine: PAPER_MACHINE } };
+    if (output) await emit(output.path, resultContent(output.format, result, problem, extra));
+    if (output?.path !== '-') {
+      const isJson = args.has('json');
+      await print(isJson ? resultContent('json', result, problem, extra) : summaryOf(result, problem, !output, paper));
+    }
+    return exitCodeFor(result.status);
+  },
+};
