@@ -1,0 +1,63 @@
+// Checks on the fields of a job's specification.
+import { mismatch } from '../errors';
+import { requireMemory } from '../machine';
+import { checkChoice, checkNumber, isRecord, NON_NEGATIVE } from '../validate/fields';
+import { checkLength, checkNumbers, type Extent } from '../validate/vector';
+import type { JobRun } from './run';
+import type { MissingRule } from './types';
+import { invalid, quoted } from './wording';
+
+export function checkFlag(place: string, value: unknown): boolean {
+  if (value !== undefined && typeof value !== 'boolean') throw mismatch(place, 'true or false', value);
+  return value === true;
+}
+
+export function checkText(place: string, value: unknown, expected: string = "a column's name"): string {
+  if (typeof value !== 'string') throw mismatch(place, expected, value);
+  return value;
+}
+
+export function checkList(place: string, value: unknown, expected: string): unknown[] {
+  if (!Array.isArray(value)) throw mismatch(place, expected, value);
+  return Array.from(value);
+}
+
+/** Distinct strings, and as many as `extent` says if it is given. */
+export function checkNames(place: string, value: unknown, extent?: Extent): string[] {
+  const names = checkList(place, value, 'an array of names').map((name, k) =>
+    checkText(`${place}[${k}]`, name, 'a string'),
+  );
+  if (extent) checkLength(place, names, extent.length, extent.because);
+  const seen = new Set<string>();
+  for (const name of names) {
+    if (seen.has(name)) throw invalid(`${place}: ${quoted(name)} is listed twice`);
+    seen.add(name);
+  }
+  return names;
+}
+
+/** The entries of a plain object. A Map or a promise has none, and would pass for an empty one. */
+export function checkEntries(place: string, value: unknown, expected: string): [string, unknown][] {
+  if (!isRecord(value) || Symbol.toStringTag in value) throw mismatch(place, `a plain object of ${expected}`, value);
+  return Object.entries(value);
+}
+
+export const checkMissingRule = (value: unknown): MissingRule =>
+  checkChoice<MissingRule>('missing', value ?? 'error', ['error', 'exempt']);
+
+/** Finite amounts, 0 or more, from an array or from one number for every entry. A Float64Array is not copied. */
+export async function checkAmounts(place: string, value: unknown, extent: Extent, run: JobRun): Promise<Float64Array> {
+  if (typeof value === 'number') {
+    requireMemory(8 * extent.length, place);
+    return new Float64Array(extent.length).fill(checkNumber(place, value, NON_NEGATIVE));
+  }
+  const given = checkNumbers(place, value);
+  checkLength(place, given, extent.length, extent.because);
+  const amounts = given[Symbol.toStringTag] === 'Float64Array' ? (given as Float64Array) : new Float64Array(given);
+  await run.inSlices(amounts.length, (from, to) => {
+    for (let k = from; k < to; k++) {
+      if (!(amounts[k] >= 0 && amounts[k] < Infinity)) checkNumber(`${place}[${k}]`, amounts[k], NON_NEGATIVE);
+    }
+  });
+  return amounts;
+}

@@ -1,0 +1,125 @@
+// Reads a column of the user's values into a typed array.
+import { mismatch } from '../errors';
+import { NON_NEGATIVE } from '../validate/fields';
+import { checkText } from './checks';
+import { requireColumn, type Records } from './records';
+import type { JobRun } from './run';
+import type { MissingRule } from './types';
+import { counted, invalid, quoted } from './wording';
+
+export const MISSING = -1;
+
+export interface LevelColumn {
+  /** Each record's index in `levels`, or MISSING. */
+  codes: Int32Array;
+  levels: string[];
+  missing: number;
+}
+
+export interface NumberColumn {
+  /** NaN where missing. */
+  values: Float64Array;
+  missing: number;
+}
+
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+export const isNumberText = (text: string): boolean => DECIMAL.test(text.trim());
+
+const isAbsent = (value: unknown): boolean => value === null || value === undefined || Number.isNaN(value);
+
+const placeOf = (column: string, record: number): string => `column ${quoted(column)}, record ${record + 1}`;
+
+/** A value's level is its text, so 1 and "1" are one level. Blank text is missing unless `blankIsLevel`. */
+export async function readLevels(
+  records: Records,
+  column: string,
+  run: JobRun,
+  blankIsLevel: boolean = false,
+): Promise<LevelColumn> {
+  const codes = new Int32Array(records.count);
+  const levels: string[] = [];
+  const known = new Map<unknown, number>();
+  const learn = (value: unknown, record: number): number => {
+    if (isAbsent(value)) return MISSING;
+    if (!['string', 'number', 'boolean', 'bigint'].includes(typeof value)) {
+      throw mismatch(placeOf(column, record), 'text, a number or a boolean', value);
+    }
+    const text = String(value);
+    const code = known.get(text) ?? (text.trim() === '' && !blankIsLevel ? MISSING : levels.push(text) - 1);
+    known.set(text, code).set(value, code);
+    return code;
+  };
+  const slice: unknown[] = [];
+  let missing = 0;
+  await run.inSlices(records.count, (from, to) => {
+    records.copy(column, from, to, slice);
+    for (let i = from; i < to; i++) {
+      const code = known.get(slice[i - from]) ?? learn(slice[i - from], i);
+      codes[i] = code;
+      if (code === MISSING) missing++;
+    }
+  });
+  return { codes, levels, missing };
+}
+
+/** NaN for a missing value, and undefined for one that is no number. */
+function toNumber(value: unknown): number | undefined {
+  if (isAbsent(value)) return NaN;
+  if (typeof value === 'string') return value.trim() === '' ? NaN : isNumberText(value) ? Number(value) : undefined;
+  return typeof value === 'boolean' || typeof value === 'bigint' ? Number(value) : undefined;
+}
+
+/** The column as numbers, or the error for its first value that is not one. */
+export async function tryNumbers(records: Records, column: string, run: JobRun): Promise<NumberColumn | Error> {
+  const values = new Float64Array(records.count);
+  const slice: unknown[] = [];
+  let missing = 0;
+  let refusal: Error | undefined;
+  await run.inSlices(records.count, (from, to) => {
+    if (refusal) return;
+    records.copy(column, from, to, slice);
+    for (let i = from; i < to && !refusal; i++) {
+      const value = slice[i - from];
+      const number = typeof value === 'number' ? value : toNumber(value);
+      if (number === undefined) refusal = mismatch(placeOf(column, i), 'a number', value);
+      else if (Math.abs(number) === Infinity) throw mismatch(placeOf(column, i), 'a finite number', value);
+      else if (Number.isNaN((values[i] = number))) missing++;
+    }
+  });
+  return refusal ?? { values, missing };
+}
+
+export async function readNumbers(records: Records, column: string, run: JobRun): Promise<NumberColumn> {
+  const numbers = await tryNumbers(records, column, run);
+  if ('values' in numbers) return numbers;
+  throw numbers;
+}
+
+/** `rule` is undefined for a column from which no record can be exempt. */
+export function checkMissing(column: string, read: LevelColumn | NumberColumn, rule?: MissingRule): void {
+  if (read.missing === 0) return;
+  const entries = 'codes' in read ? read.codes : read.values;
+  if (read.missing === entries.length) {
+    throw invalid(`column ${quoted(column)} has ${counted(read.missing, 'missing value')} and nothing else`);
+  }
+  if (rule === 'exempt') return;
+  const first = 'codes' in read ? entries.indexOf(MISSING) : entries.findIndex(Number.isNaN);
+  const remedy = rule ? `; set missing to "exempt" to leave those records out of this column's targets` : '';
+  const count = counted(read.missing, 'missing value');
+  throw invalid(`column ${quoted(column)} has ${count}, the first in record ${first + 1}${remedy}`);
+}
+
+export async function readBaseWeights(records: Records, name: unknown, run: JobRun): Promise<Float64Array> {
+  if (name === undefined) return new Float64Array(records.count).fill(1);
+  const column = checkText('baseWeight', name);
+  requireColumn(records, 'baseWeight', column);
+  const read = await readNumbers(records, column, run);
+  checkMissing(column, read);
+  const { values } = read;
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < 0) throw mismatch(placeOf(column, i), `a base weight, ${NON_NEGATIVE.expected}`, values[i]);
+  }
+  if (!values.some((weight) => weight > 0)) throw invalid(`baseWeight: every value in ${quoted(column)} is 0`);
+  return values;
+}

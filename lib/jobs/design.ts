@@ -1,0 +1,91 @@
+// Builds the constraint matrix of a weighting problem: a column per record and a row per target.
+import { requireMemory } from '../machine';
+import { MISSING } from './columns';
+import type { JobRun } from './run';
+import type { TargetGroup } from './targets';
+
+/** Records that are weighted to targets of their own. */
+export interface Sample {
+  base: Float64Array;
+  groups: TargetGroup[];
+}
+
+export interface Design {
+  format: 'csc';
+  rows: number;
+  cols: number;
+  indptr: Int32Array | Float64Array;
+  indices: Int32Array;
+  data: Float64Array;
+}
+
+function mostEntries({ base, groups }: Sample): number {
+  const spreadEntries = ({ term }: TargetGroup): number =>
+    'column' in term && term.spread ? term.column.missing * term.spread.length : 0;
+  return groups.reduce((entries, group) => entries + base.length + spreadEntries(group), 0);
+}
+
+/** A group's term in one shape, so that the loop over records stays monomorphic. */
+interface PlacedTerm {
+  row: number;
+  codes: Int32Array | undefined;
+  spread: Float64Array | undefined;
+  values: Float64Array | undefined;
+  center: number;
+}
+
+function placed({ term }: TargetGroup, row: number): PlacedTerm {
+  return 'column' in term
+    ? { row, codes: term.column.codes, spread: term.spread, values: undefined, center: 0 }
+    : { row, codes: undefined, spread: undefined, values: term.values, center: term.center };
+}
+
+function fillColumns(design: Design, terms: PlacedTerm[], firstColumn: number, from: number, to: number): void {
+  const { indptr, indices, data } = design;
+  let next = indptr[firstColumn + from];
+  for (let i = from; i < to; i++) {
+    for (let t = 0; t < terms.length; t++) {
+      const { row, codes, spread, values, center } = terms[t];
+      if (codes && codes[i] !== MISSING) {
+        indices[next] = row + codes[i];
+        data[next++] = 1;
+      } else if (values && Math.abs(values[i] - center) > 0) {
+        indices[next] = row;
+        data[next++] = values[i] - center;
+      } else if (spread) {
+        for (let level = 0; level < spread.length; level++) {
+          if (spread[level] === 0) continue;
+          indices[next] = row + level;
+          data[next++] = spread[level];
+        }
+      }
+    }
+    indptr[firstColumn + i + 1] = next;
+  }
+}
+
+export async function buildDesign(samples: readonly Sample[], run: JobRun): Promise<Design> {
+  const cols = samples.reduce((count, { base }) => count + base.length, 0);
+  const capacity = samples.reduce((entries, sample) => entries + mostEntries(sample), 0);
+  requireMemory(12 * capacity + 8 * cols, `weighting ${cols} records to these targets`);
+  const design: Design = {
+    format: 'csc',
+    rows: 0,
+    cols,
+    indptr: capacity < 2 ** 31 ? new Int32Array(cols + 1) : new Float64Array(cols + 1),
+    indices: new Int32Array(capacity),
+    data: new Float64Array(capacity),
+  };
+  let firstColumn = 0;
+  for (const { base, groups } of samples) {
+    const terms: PlacedTerm[] = [];
+    for (const group of groups) {
+      terms.push(placed(group, design.rows));
+      design.rows += group.names.length;
+    }
+    await run.inSlices(base.length, (from, to) => fillColumns(design, terms, firstColumn, from, to), terms.length);
+    firstColumn += base.length;
+  }
+  const entries = design.indptr[cols];
+  return { ...design, indices: design.indices.subarray(0, entries), data: design.data.subarray(0, entries) };
+}

@@ -1,0 +1,80 @@
+// What the four jobs share while they run: the caller's options, the event loop, and the form of the outcome.
+import { setImmediate } from 'node:timers/promises';
+import { supportOf } from '../messages';
+import type { Result, SolveOptions } from '../types';
+import { isRecord } from '../validate/fields';
+import { checkOptions } from '../validate/options';
+import type { JobOutcome } from './types';
+import { quotedList } from './wording';
+
+const SLICE_STEPS = 1 << 15;
+const BUSY_MILLISECONDS = 10;
+
+/** An outcome that still lacks the job's running time. */
+export type Verdict = Pick<JobOutcome, 'status' | 'message' | 'residual' | 'iterations'> & {
+  certificate?: Float64Array;
+};
+
+/** Targets that contradict each other whatever the data, and the Farkas vector that shows it. */
+export interface Contradiction {
+  message: string;
+  certificate: Float64Array;
+}
+
+export class JobRun {
+  readonly tolerance: number;
+  private readonly signal?: AbortSignal;
+  private readonly startedAt = performance.now();
+  private yieldedAt = this.startedAt;
+
+  constructor(readonly options: SolveOptions | undefined) {
+    // The length of u0 is known only once the targets are, so solve checks that.
+    const checked = checkOptions(isRecord(options) ? { ...options, u0: undefined } : options, 0);
+    this.tolerance = checked.tolerance;
+    this.signal = checked.signal;
+    this.signal?.throwIfAborted();
+  }
+
+  /** Covers [0, count) in order, letting the event loop run now and then. One item takes about `steps` steps. */
+  async inSlices(count: number, work: (from: number, to: number) => void, steps: number = 1): Promise<void> {
+    const size = Math.ceil(SLICE_STEPS / Math.max(1, steps));
+    for (let from = 0; from < count; from += size) {
+      work(from, Math.min(count, from + size));
+      if (performance.now() - this.yieldedAt < BUSY_MILLISECONDS) continue;
+      await setImmediate();
+      this.signal?.throwIfAborted();
+      this.yieldedAt = performance.now();
+    }
+  }
+
+  /** `notes` are sentences to add to the message. */
+  finish(verdict: Verdict, notes: readonly string[] = []): JobOutcome {
+    const seconds = (performance.now() - this.startedAt) / 1000;
+    return { ...verdict, message: [verdict.message, ...notes].join(' '), seconds } as JobOutcome;
+  }
+}
+
+/** `failure` begins the sentence that names conflicting targets, such as "no weights meet". */
+export function verdictOf(result: Result, names: readonly string[], failure: string): Verdict {
+  const { status, message, residual, iterations } = result;
+  if (result.status !== 'infeasible') return { status, message, residual, iterations };
+  const { certificate } = result;
+  const conflicting = supportOf(certificate).map((row) => names[row]);
+  const conflict = `Infeasible: ${failure} ${quotedList(conflicting)}${conflicting.length > 1 ? ' together' : ''}.`;
+  return { status, message: conflict, residual, iterations, certificate };
+}
+
+export function refuted(contradiction: Contradiction, targets: readonly { target: number; after: number }[]): Verdict {
+  let residual = 0;
+  for (const { target, after } of targets) {
+    const error = Math.abs(after - target) / Math.max(Math.abs(after), Math.abs(target));
+    if (error > residual) residual = error;
+  }
+  const { message, certificate } = contradiction;
+  return { status: 'infeasible', message: `Infeasible: ${message}`, residual, iterations: 0, certificate };
+}
+
+/** Whether x is the prior. It then went through exp(ln prior), so the prior itself is the more exact answer. */
+export function stayedAtStart(result: Result): boolean {
+  return result.status === 'optimal' && result.iterations === 0 && result.u.every((u) => u === 0);
+}

@@ -1,0 +1,92 @@
+// Weighted sums over records.
+import { MISSING } from './columns';
+import type { JobRun } from './run';
+import type { WeightDiagnostics } from './types';
+
+export async function levelTotals(
+  codes: Int32Array,
+  levels: number,
+  weights: Float64Array,
+  run: JobRun,
+): Promise<Float64Array> {
+  const totals = new Float64Array(levels);
+  await run.inSlices(codes.length, (from, to) => {
+    for (let i = from; i < to; i++) if (codes[i] !== MISSING) totals[codes[i]] += weights[i];
+  });
+  return totals;
+}
+
+export interface ValueTally {
+  total: number;
+  weight: number;
+  mean: number;
+  least: number;
+  most: number;
+}
+
+/** Over the records that have both a value and some weight. */
+export async function tallyValues(values: Float64Array, weights: Float64Array, run: JobRun): Promise<ValueTally> {
+  // Measured from one of the values, so that a constant column has exactly that mean and a large offset costs no digits.
+  const origin = values.find((value, i) => !Number.isNaN(value) && weights[i] > 0) ?? 0;
+  const tally = { offset: 0, total: 0, weight: 0, least: Infinity, most: -Infinity };
+  await run.inSlices(values.length, (from, to) => {
+    let [offset, total, weight, least, most] = [0, 0, 0, tally.least, tally.most];
+    for (let i = from; i < to; i++) {
+      const value = values[i];
+      if (Number.isNaN(value) || weights[i] === 0) continue;
+      offset += weights[i] * (value - origin);
+      total += weights[i] * value;
+      weight += weights[i];
+      if (value < least) least = value;
+      if (value > most) most = value;
+    }
+    tally.offset += offset;
+    tally.total += total;
+    tally.weight += weight;
+    Object.assign(tally, { least, most });
+  });
+  const { offset, ...rest } = tally;
+  return { ...rest, mean: origin + offset / tally.weight };
+}
+
+export async function ratioRange(weights: Float64Array, base: Float64Array, run: JobRun): Promise<[number, number]> {
+  const range = Float64Array.of(Infinity, 0);
+  await run.inSlices(weights.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (base[i] === 0) continue;
+      const ratio = weights[i] / base[i];
+      if (ratio < range[0]) range[0] = ratio;
+      if (ratio > range[1]) range[1] = ratio;
+    }
+  });
+  return [Math.min(range[0], range[1]), range[1]];
+}
+
+export async function describeWeights(
+  weights: Float64Array,
+  base: Float64Array,
+  run: JobRun,
+): Promise<WeightDiagnostics> {
+  const range = Float64Array.of(Infinity, 0);
+  await run.inSlices(weights.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (weights[i] < range[0]) range[0] = weights[i];
+      if (weights[i] > range[1]) range[1] = weights[i];
+    }
+  });
+  const sums = new Float64Array(2);
+  await run.inSlices(weights.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const relative = weights[i] / range[1]; // Squares of the weights themselves could overflow.
+      sums[0] += relative;
+      sums[1] += relative * relative;
+    }
+  });
+  const effectiveSampleSize = range[1] > 0 ? sums[0] ** 2 / sums[1] : 0;
+  return {
+    effectiveSampleSize,
+    designEffect: weights.length / effectiveSampleSize,
+    weightRange: [range[0], range[1]],
+    ratioRange: await ratioRange(weights, base, run),
+  };
+}

@@ -1,0 +1,82 @@
+import { requireMemory } from '../machine';
+import { solveImplicit } from '../solve';
+import type { Matrix, SolveOptions } from '../types';
+import { checkFields, checkNumber, POSITIVE } from '../validate/fields';
+import { checkMatrix } from '../validate/matrix';
+import { checkAmounts, checkFlag, checkNames } from './checks';
+import { routesOf, tallyFlows } from './routes';
+import { JobRun, refuted, verdictOf } from './run';
+import { differ, joined, RECONCILE_ADVICE, rescaledNote, scaled, sumOf } from './sums';
+import type { Plan, TransportResult, TransportSpec } from './types';
+import { figure, invalid } from './wording';
+
+const FIELDS = ['cost', 'supply', 'demand', 'epsilon', 'labels', 'reconcile'];
+
+/** Shares `flows` wherever the layout allows, since a plan is as large as its cost matrix. */
+async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Promise<Plan> {
+  if ('format' in cost) return { ...cost, data: flows };
+  const cols = cost[0].length;
+  const rows = cost.map((_, i) => flows.subarray(i * cols, (i + 1) * cols));
+  if (!Array.isArray(cost[0])) return rows;
+  const plan: number[][] = [];
+  const copyRows = (from: number, to: number): void => {
+    for (let i = from; i < to; i++) {
+      const row = new Array<number>(cols);
+      for (let j = 0; j < cols; j++) row[j] = rows[i][j];
+      plan.push(row);
+    }
+  };
+  await run.inSlices(rows.length, copyRows, cols);
+  return plan;
+}
+
+/** Entropic optimal transport: the plan that meets supply and demand at the least Σ plan·(cost + epsilon·ln plan). */
+export async function transport<Cost extends Matrix>(
+  spec: TransportSpec<Cost>,
+  options?: SolveOptions,
+): Promise<TransportResult<Cost>> {
+  const run = new JobRun(options);
+  const fields = checkFields('transport', spec, FIELDS);
+  const matrix = checkMatrix('cost', fields.cost);
+  const { rows, cols } = matrix;
+  if (rows === 0 || cols === 0) throw invalid(`cost: expected at least one source and one sink, got ${rows} × ${cols}`);
+  requireMemory(200 * (rows + cols), `a transport between ${rows} sources and ${cols} sinks`);
+  const epsilon = checkNumber('epsilon', fields.epsilon, POSITIVE);
+  const extents = {
+    supply: { length: rows, because: 'one per row of cost' },
+    demand: { length: cols, because: 'one per column of cost' },
+  };
+  const labels = fields.labels === undefined ? undefined : checkFields('labels', fields.labels, ['supply', 'demand']);
+  const names = (['supply', 'demand'] as const).flatMap((side) =>
+    labels
+      ? checkNames(`labels.${side}`, labels[side], extents[side]).map((label) => `${side} of ${label}`)
+      : Array.from({ length: extents[side].length }, (_, k) => `${side}[${k}]`),
+  );
+  const supply = await checkAmounts('supply', fields.supply, extents.supply, run);
+  const demand = await checkAmounts('demand', fields.demand, extents.demand, run);
+  const [sent, wanted] = [sumOf(supply), sumOf(demand)];
+  const isRescaled = checkFlag('reconcile', fields.reconcile) && sent > 0 && wanted > 0;
+  const b = joined([supply, isRescaled ? scaled(demand, sent / wanted) : demand]);
+  const routes = await routesOf(matrix, epsilon, run);
+
+  const problem = { A: routes.A, b, c: routes.costs, cScale: -1 / epsilon, rowNames: names };
+  const result = differ(sent, wanted) && !isRescaled ? undefined : await solveImplicit(problem, options);
+  const flows = result?.x ?? new Float64Array(routes.costs.length);
+  const { cost, sums } = await tallyFlows(routes, flows, rows, cols, run);
+  const targets = names.map((name, j) => ({ name, target: b[j], after: sums[j] }));
+  // The solver's x is exp(u + v − cost/ε − 1), and each side takes half of the 1.
+  const potentials = (result?.u ?? new Float64Array(b.length)).map((u) => epsilon * (u - 0.5));
+  const imbalance = {
+    message: `the supply sums to ${figure(sent)}, but the demand sums to ${figure(wanted)}. ${RECONCILE_ADVICE}`,
+    certificate: b.map((_, j) => Math.sign(j < rows ? sent - wanted : wanted - sent)),
+  };
+  const verdict = result ? verdictOf(result, names, 'no plan over the allowed pairs meets') : refuted(imbalance, targets);
+  const plan = (await laidOutLike(spec.cost, flows, run)) as Plan<Cost>;
+  return {
+    ...run.finish(verdict, isRescaled && differ(sent, wanted) ? [rescaledNote('the demand', wanted, sent)] : []),
+    plan,
+    cost,
+    potentials: { supply: potentials.slice(0, rows), demand: potentials.slice(rows) },
+    diagnostics: { targets },
+  };
+}
