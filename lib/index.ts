@@ -6,3 +6,8 @@ export { minimize, type MinimizeOptions, type MinimizeResult, type Oracle } from
 export { solve, solveSync } from './solve';
 export type * from './types';
 export { verify, type Claim, type Verification } from './verify';
+export { balance } from './jobs/balance';
+export { calibrate } from './jobs/calibrate';
+export { fitTable } from './jobs/fit-table';
+export { transport } from './jobs/transport';
+export type * from './jobs/types';

@@ -22,7 +22,8 @@ export const ESTIMANDS = ['ATT', 'ATC', 'ATE'] as const;
 const MOMENTS = wholeNumber(1, 10);
 
 function checkMoments(value: unknown, covariates: readonly string[]): Map<string, number> {
-  if (typeof value !== 'object') return new Map(covariates.map((name) => [name, checkNumber('moments', value, MOMENTS)]));
+  if (typeof value !== 'object')
+    return new Map(covariates.map((name) => [name, checkNumber('moments', value, MOMENTS)]));
   const entries = checkEntries('moments', value, 'numbers');
   for (const [name] of entries) checkChoice('moments', name, covariates);
   return new Map(entries.map(([name, count]) => [name, checkNumber(`moments[${quoted(name)}]`, count, MOMENTS)]));

@@ -15,7 +15,10 @@ export function checkBounds(value: unknown): [number, number] | undefined {
   if (value === undefined) return undefined;
   if (!Array.isArray(value) || value.length !== 2) throw mismatch('bounds', '[low, high]', value);
   const low = checkNumber('bounds[0]', value[0] ?? 0, NON_NEGATIVE);
-  const rule = { expected: `a number above 0 and at least bounds[0], ${low}`, accepts: (v: number) => v >= low && v > 0 };
+  const rule = {
+    expected: `a number above 0 and at least bounds[0], ${low}`,
+    accepts: (v: number) => v >= low && v > 0,
+  };
   return [low, checkNumber('bounds[1]', value[1] ?? Infinity, rule)];
 }
 

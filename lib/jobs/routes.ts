@@ -70,7 +70,12 @@ async function withRepeatsAdded(A: PairsMatrix, given: NumericArray, run: JobRun
   return costs;
 }
 
-async function checkCosts(cost: CheckedMatrix, placeOf: (k: number) => string, limit: number, run: JobRun): Promise<void> {
+async function checkCosts(
+  cost: CheckedMatrix,
+  placeOf: (k: number) => string,
+  limit: number,
+  run: JobRun,
+): Promise<void> {
   const { data } = cost;
   await run.inSlices(data.length, (from, to) => {
     for (let k = from; k < to; k++) {
@@ -89,7 +94,15 @@ export async function routesOf(cost: CheckedMatrix, epsilon: number, run: JobRun
     const position = (k: number): number[] => (byRow ? [k / cols, k % cols] : [k % rows, k / rows]).map(Math.floor);
     await checkCosts(cost, (k) => `cost[${position(k).join('][')}]`, limit, run);
     // Either way the sources' rows come first.
-    const [shape, margins] = byRow ? [[rows, cols], [[0], [1]]] : [[cols, rows], [[1], [0]]];
+    const [shape, margins] = byRow
+      ? [
+          [rows, cols],
+          [[0], [1]],
+        ]
+      : [
+          [cols, rows],
+          [[1], [0]],
+        ];
     return { A: { format: 'table', shape, margins }, costs: data };
   }
   await checkCosts(cost, (k) => `cost.data[${k}]`, limit, run);

@@ -13,7 +13,7 @@ import { figure, invalid } from './wording';
 const FIELDS = ['cost', 'supply', 'demand', 'epsilon', 'labels', 'reconcile'];
 
 /** Shares `flows` wherever the layout allows, since a plan is as large as its cost matrix. */
-async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Promise<Plan> {
+async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Promise<Matrix> {
   if ('format' in cost) return { ...cost, data: flows };
   const cols = cost[0].length;
   const rows = cost.map((_, i) => flows.subarray(i * cols, (i + 1) * cols));
@@ -70,7 +70,9 @@ export async function transport<Cost extends Matrix>(
     message: `the supply sums to ${figure(sent)}, but the demand sums to ${figure(wanted)}. ${RECONCILE_ADVICE}`,
     certificate: b.map((_, j) => Math.sign(j < rows ? sent - wanted : wanted - sent)),
   };
-  const verdict = result ? verdictOf(result, names, 'no plan over the allowed pairs meets') : refuted(imbalance, targets);
+  const verdict = result
+    ? verdictOf(result, names, 'no plan over the allowed pairs meets')
+    : refuted(imbalance, targets);
   const plan = (await laidOutLike(spec.cost, flows, run)) as Plan<Cost>;
   return {
     ...run.finish(verdict, isRescaled && differ(sent, wanted) ? [rescaledNote('the demand', wanted, sent)] : []),

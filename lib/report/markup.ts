@@ -1,0 +1,35 @@
+// HTML in which every interpolated string is text. Nothing else in the report builds markup.
+
+export class Markup {
+  constructor(readonly source: string) {}
+}
+
+export type Content = Markup | string | number | false | undefined | readonly Content[];
+
+/** Controls, and the marks that would reverse the text around them, are spelled out. */
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
+
+function render(content: Content): string {
+  if (content instanceof Markup) return content.source;
+  if (content === false || content === undefined) return '';
+  // Numbers are coordinates; figures for reading come as strings.
+  if (typeof content === 'number') return String(Math.round(content * 100) / 100);
+  if (typeof content !== 'string') return content.map(render).join('');
+  return content
+    .replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`)
+    .replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function markup(template: TemplateStringsArray, ...contents: Content[]): Markup {
+  return new Markup(template.reduce((source, literal, k) => source + render(contents[k - 1]) + literal));
+}
+
+/** A number for reading: every digit before the point, and `digits` in all if that is more. */
+export function readable(value: number, digits: number = 4): string {
+  if (!Number.isFinite(value)) return Number.isNaN(value) ? '–' : value > 0 ? '∞' : '-∞';
+  const size = Math.abs(value);
+  if (size === 0) return '0';
+  if (size < 1e-4 || size >= 1e12) return Number(value.toPrecision(Math.min(digits, 3))).toExponential();
+  const shown = Math.max(digits, Math.floor(Math.log10(size)) + 1);
+  return value.toLocaleString('en-US', { maximumSignificantDigits: shown });
+}
