@@ -19,7 +19,7 @@ const FIELDS = ['treatment', 'treated', 'covariates', 'categorical', 'estimand',
 
 export const ESTIMANDS = ['ATT', 'ATC', 'ATE'] as const;
 
-const MOMENTS = wholeNumber(1, 10);
+export const MOMENTS = wholeNumber(1, 10);
 
 function checkMoments(value: unknown, covariates: readonly string[]): Map<string, number> {
   if (typeof value !== 'object')

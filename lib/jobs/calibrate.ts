@@ -1,7 +1,7 @@
 import type { SolveOptions } from '../types';
 import { checkFields, checkNumber, NON_NEGATIVE, POSITIVE, type NumberRule } from '../validate/fields';
 import { checkBounds, limitsOf } from './bounds';
-import { checkEntries, checkFlag, checkMissingRule } from './checks';
+import { checkEntries, checkFlag, checkMissingRule, checkTargets } from './checks';
 import { checkMissing, readBaseWeights, readNumbers } from './columns';
 import { readMargin } from './levels';
 import { settleScale, type GivenMargin } from './population';
@@ -26,11 +26,6 @@ export const CALIBRATE_FIELDS = [
 ];
 
 const FINITE: NumberRule = { expected: 'a finite number', accepts: Number.isFinite };
-
-function checkTargets(place: string, value: unknown, rule: NumberRule): Map<string, number> {
-  const entries = checkEntries(place, value, 'numbers');
-  return new Map(entries.map(([key, target]) => [key, checkNumber(`${place}[${quoted(key)}]`, target, rule)]));
-}
 
 /** Finds the weights nearest to the base weights, in Kullback–Leibler divergence, that meet the targets: raking. */
 export async function calibrate(data: Data, spec: CalibrateSpec, options?: SolveOptions): Promise<CalibrateResult> {

@@ -1,7 +1,7 @@
 // Checks on the fields of a job's specification.
 import { mismatch } from '../errors';
 import { requireMemory } from '../machine';
-import { checkChoice, checkNumber, isRecord, NON_NEGATIVE } from '../validate/fields';
+import { checkChoice, checkNumber, isRecord, NON_NEGATIVE, type NumberRule } from '../validate/fields';
 import { checkLength, checkNumbers, type Extent } from '../validate/vector';
 import type { JobRun } from './run';
 import type { MissingRule } from './types';
@@ -40,6 +40,11 @@ export function checkNames(place: string, value: unknown, extent?: Extent): stri
 export function checkEntries(place: string, value: unknown, expected: string): [string, unknown][] {
   if (!isRecord(value) || Symbol.toStringTag in value) throw mismatch(place, `a plain object of ${expected}`, value);
   return Object.entries(value);
+}
+
+export function checkTargets(place: string, value: unknown, rule: NumberRule): Map<string, number> {
+  const entries = checkEntries(place, value, 'numbers');
+  return new Map(entries.map(([key, target]) => [key, checkNumber(`${place}[${quoted(key)}]`, target, rule)]));
 }
 
 export const checkMissingRule = (value: unknown): MissingRule =>
