@@ -1,7 +1,7 @@
 // The costs of a transport, from a grid, a list of pairs or a matrix file, and the plan written back to match.
 import { asText, withColumn, type Cell } from '../../io/csv';
 import { malformed } from '../../io/failures';
-import { readMatrix } from '../../io/matrix';
+import { readMatrix } from '../../io/matrix-file';
 import type { Table } from '../../io/table';
 import { quoted } from '../../jobs/wording';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';

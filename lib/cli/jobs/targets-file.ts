@@ -64,9 +64,9 @@ function refuseRepeatedKeys(file: string, json: string): void {
 }
 
 /** The fields of `calibrate`'s second argument, or its margins alone. */
-function fromJson(file: string, json: string): CalibrateSpec {
-  const value = parseJson(file, json);
-  refuseRepeatedKeys(file, json);
+async function fromJson(text: Text): Promise<CalibrateSpec> {
+  const [file, value] = [text.name, await parseJson(text)];
+  refuseRepeatedKeys(file, await wholeText(text));
   const entries = checkEntries(file, value, 'targets');
   const isSpec = entries.some(([key, field]) => ['margins', 'totals', 'means'].includes(key) && isRecord(field));
   return isSpec ? checkFields(file, value, CALIBRATE_FIELDS) : { margins: value as CalibrateSpec['margins'] };
@@ -81,7 +81,7 @@ async function isJson(text: Text): Promise<boolean> {
 export function readTargets(path: string, { decimal, encoding }: ReadOptions): Promise<CalibrateSpec> {
   return withSource(path, async (source) => {
     const text = await openText(source, encoding);
-    if (await isJson(text)) return fromJson(text.name, await wholeText(text));
+    if (await isJson(text)) return fromJson(text);
     const table = await parseTable(text, { decimal });
     const hasHeader = !isNumber(table.names[table.names.length - 1]);
     return fromTable(hasHeader ? table : await parseTable(text, { decimal, header: false }));
