@@ -14,6 +14,10 @@ const COMMANDS: [name: string, module: string, summary: string][] = [
   ['verify', './verify', 'check a saved result against its problem'],
   ['generate', './generate', "write a problem of the paper's family"],
   ['convert', './convert', 'write a problem as JSON, .npz or AMPL'],
+  ['calibrate', './jobs/calibrate', 'weight the records of a survey to known totals'],
+  ['balance', './jobs/balance', 'weight two groups to the same covariate means'],
+  ['fit-table', './jobs/fit-table', 'scale a table to known margins'],
+  ['transport', './jobs/transport', 'find a plan of entropic optimal transport'],
 ];
 
 const load = createRequire(__filename);

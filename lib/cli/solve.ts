@@ -1,15 +1,17 @@
 import { plainNumber } from '../io/numbers';
 import { readResult, RESULT_FORMATS, resultContent, resultFormatOf, type ResultFormat } from '../io/result-file';
 import { paperTime, PAPER_MACHINE, PAPER_SETTINGS } from '../paper';
+import { solveReport } from '../report/solve';
 import { solve } from '../solve';
 import type { Problem, SolveOptions, Vector } from '../types';
 import { exitCodeFor } from './exit';
 import { usageError, type Arguments, type Command, type FlagGroup } from './flags';
 import { isPaperProblem, parseSize, partFiles, PROBLEM_FLAGS, problemFrom, vectorFrom } from './problem-input';
 import { MATRIX_FLAGS } from './reading';
+import { checkOutputs, Reporter, REPORT_FLAG } from './reporting';
 import { RALG_FLAGS, runSolver, SOLVER_FLAGS, solverOptions } from './solving';
 import { summaryOf, type PaperRun } from './summary';
-import { checkOutput, emit, print } from './terminal';
+import { emit, print } from './terminal';
 
 const OUTPUT_FLAGS: FlagGroup = {
   title: 'Output',
@@ -17,6 +19,7 @@ const OUTPUT_FLAGS: FlagGroup = {
     out: { value: 'FILE', help: 'save the result as .json, .csv, .tsv or .npz; "-" is standard output' },
     to: { value: 'FORMAT', help: 'json, csv, tsv or npz, whatever the name of the output' },
     json: { help: 'print the whole result as JSON, in place of the summary' },
+    ...REPORT_FLAG,
   },
 };
 
@@ -64,10 +67,11 @@ export const command: Command = {
   ],
   async run(args) {
     const [options, output, file] = [solverOptions(args), outputOf(args), args.operands.at(0)];
-    await checkOutput(output?.path, [file, ...partFiles(args)]);
+    await checkOutputs([output?.path, args.text('report')], [file, ...partFiles(args)]);
     const problem = await problemFrom(args, file);
     options.u0 = await startFrom(args, problem);
-    const result = await runSolver(args, options, (all) => solve(problem, all));
+    const reporter = new Reporter(args, options);
+    const result = await runSolver(args, reporter.options, (all) => solve(problem, all));
 
     const paper = paperRun(args, options);
     const time = paper && paperTime(paper.n, paper.m, paper.q1);
@@ -77,6 +81,8 @@ export const command: Command = {
       const isJson = args.has('json');
       await print(isJson ? resultContent('json', result, problem, extra) : summaryOf(result, problem, !output, paper));
     }
+    const source = file ?? args.text('A') ?? `generated, ${args.text('generate')}`;
+    await reporter.write(source, (context) => solveReport(problem, result, context));
     return exitCodeFor(result.status);
   },
 };

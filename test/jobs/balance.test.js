@@ -25,7 +25,11 @@ test.each([
 
 test('two moments match the variance, even far from zero', async () => {
   const data = rows.map((row) => ({ ...row, income: row.income + 1e7, flag: Number(row.sex === 'F') }));
-  const { status, weights, diagnostics } = await balance(data, { treatment: 't', covariates: ['income', 'flag'], moments: 2 });
+  const { status, weights, diagnostics } = await balance(data, {
+    treatment: 't',
+    covariates: ['income', 'flag'],
+    moments: 2,
+  });
   expect(status).toBe('optimal');
   const powers = [(row) => row.income, (row) => row.income ** 2];
   expectClose(profile(weights, isControl, powers), profile(weights, isTreated, powers));
@@ -62,7 +66,12 @@ test('a level that no control has is named', async () => {
 });
 
 test('constant covariates, and means at the very end of the range, are met', async () => {
-  const data = { t: [1, 1, 1, 0, 0], same: [0.1, 0.1, 0.1, 0.1, 0.1], near: [0.1, 0.3, 0.2, 0.2, 0.2], edge: [1, 1, 1, 1, 0] };
+  const data = {
+    t: [1, 1, 1, 0, 0],
+    same: [0.1, 0.1, 0.1, 0.1, 0.1],
+    near: [0.1, 0.3, 0.2, 0.2, 0.2],
+    edge: [1, 1, 1, 1, 0],
+  };
   const { status, weights } = await balance(data, { treatment: 't', covariates: ['same', 'near', 'edge'] });
   expect(status).toBe('optimal');
   expect([...weights]).toEqual([1, 1, 1, expect.closeTo(3, 6), expect.closeTo(0, 6)]);

@@ -36,7 +36,11 @@ describe('weights', () => {
   test('keep the ratios of unequal base weights within a cell', async () => {
     const { weights } = await optimal(rows, { margins, baseWeight: 'base' });
     const ratios = rows.flatMap((row, i) => (row.sex === 'M' && row.age === 'old' ? [weights[i] / row.base] : []));
-    expectClose(ratios, ratios.map(() => ratios[0]), 1e-13);
+    expectClose(
+      ratios,
+      ratios.map(() => ratios[0]),
+      1e-13,
+    );
   });
 
   test('do not depend on the order of the rows, or on rows against columns', async () => {
@@ -66,7 +70,10 @@ describe('weights', () => {
 
   test('meet totals and means; means alone keep the sum of the base weights', async () => {
     const total = await optimal(rows, { margins, totals: { income: 45_000 } });
-    expectClose(weighted(rows, total.weights, (row) => row.income), 45_000);
+    expectClose(
+      weighted(rows, total.weights, (row) => row.income),
+      45_000,
+    );
     const mean = await optimal(rows, { means: { income: 60 } });
     expectClose([meanOf(rows, mean.weights, (row) => row.income), sum(mean.weights)], [60, 300]);
   });
@@ -76,11 +83,21 @@ describe('weights', () => {
       const [data, next] = [survey(count, seed), uniform(seed + 1)];
       const truth = data.map((row) => row.base * (row.sex === 'F' ? 0.7 + 0.1 * next() : 1.1 + 0.2 * next()));
       const wanted = { sex: {}, age: {} };
-      data.forEach((row, i) => ['sex', 'age'].forEach((c) => (wanted[c][row[c]] = (wanted[c][row[c]] ?? 0) + truth[i])));
+      data.forEach((row, i) =>
+        ['sex', 'age'].forEach((c) => (wanted[c][row[c]] = (wanted[c][row[c]] ?? 0) + truth[i])),
+      );
       const income = meanOf(data, truth, (row) => row.income);
-      const { weights } = await optimal(data, { margins: wanted, means: { income }, baseWeight: 'base', bounds: [0.7, 1.3] });
+      const { weights } = await optimal(data, {
+        margins: wanted,
+        means: { income },
+        baseWeight: 'base',
+        bounds: [0.7, 1.3],
+      });
       expectMargins(data, weights, wanted);
-      expectClose(meanOf(data, weights, (row) => row.income), income);
+      expectClose(
+        meanOf(data, weights, (row) => row.income),
+        income,
+      );
     });
     await fc.assert(property, { seed: 5, numRuns: 100 });
   });
@@ -106,7 +123,10 @@ describe('sums that differ', () => {
     const sex = { F: 0.5, M: 0.5 };
     for (const old of [0.333, 0.2]) {
       const result = await calibrate(rows, { margins: { sex, age: { young: 0.333, middle: 0.333, old } } });
-      expect(result).toMatchObject({ status: 'infeasible', message: expect.stringMatching(/"age" sum to 0\.\d+, but/) });
+      expect(result).toMatchObject({
+        status: 'infeasible',
+        message: expect.stringMatching(/"age" sum to 0\.\d+, but/),
+      });
     }
     const result = await calibrate(rows, { margins: { sex: margins.sex }, population: 1200 });
     expect(result.message).toMatch('"sex" sums to 1000, but the population is 1200');
@@ -120,7 +140,10 @@ test('shares take their total from the population, a margin of counts, or the ba
   expectMargins(rows, (await optimal(rows, { margins: { ...shares, age: margins.age } })).weights, margins);
   const { weights, diagnostics } = await optimal(rows, { margins: shares });
   expectMargins(rows, weights, { sex: { F: 150, M: 150 } });
-  expectClose(diagnostics.targets.map(({ after }) => after), [0.5, 0.5, 0.25, 0.4, 0.35]);
+  expectClose(
+    diagnostics.targets.map(({ after }) => after),
+    [0.5, 0.5, 0.25, 0.4, 0.35],
+  );
 });
 
 describe('levels', () => {
@@ -133,7 +156,9 @@ describe('levels', () => {
     [of('Male', 'male '), { Male: 2, 'male ': 2 }, /"Male" and "male " look like/],
     [of('a b', 'a\u00a0b'), { 'a b': 2 }, /"a\\u\{a0\}b"/],
     [of('constructor', 'a'), { a: 2 }, /no target for "constructor"/],
-  ])('that do not match are named: %j', (data, g, pattern) => expectRefusal(calibrate(data, { margins: { g } }), pattern));
+  ])('that do not match are named: %j', (data, g, pattern) =>
+    expectRefusal(calibrate(data, { margins: { g } }), pattern),
+  );
 
   test('1 and "1" are one, and any name will do', async () => {
     const g = JSON.parse('{"1": 6, "constructor": 4, "__proto__": 5, "a": 7, "A": 8}');
@@ -160,9 +185,20 @@ describe('missing values', () => {
     const { weights } = await optimal(data, { margins, means: { income: 52 }, missing: 'exempt' });
     expectMargins(data, weights, { sex: margins.sex });
     const ages = totalsOf(data, weights, 'age', ['young', 'middle', 'old']);
-    expectClose(ages.map((total) => total / sum(ages)), [0.25, 0.4, 0.35]);
+    expectClose(
+      ages.map((total) => total / sum(ages)),
+      [0.25, 0.4, 0.35],
+    );
     expectClose(sum(ages), 900, 0.02);
-    expectClose(meanOf(data, weights, (row) => row.income, (row) => row.income !== null), 52);
+    expectClose(
+      meanOf(
+        data,
+        weights,
+        (row) => row.income,
+        (row) => row.income !== null,
+      ),
+      52,
+    );
   });
 
   test('when exempt from counts that leave room for them, let the others meet those counts', async () => {
@@ -185,7 +221,12 @@ describe('missing values', () => {
 describe('bounds', () => {
   test('hold exactly, together with the targets', async () => {
     const [low, high] = [0.6, 1.45];
-    const { weights } = await optimal(rows, { margins, means: { income: 53 }, baseWeight: 'base', bounds: [low, high] });
+    const { weights } = await optimal(rows, {
+      margins,
+      means: { income: 53 },
+      baseWeight: 'base',
+      bounds: [low, high],
+    });
     expectMargins(rows, weights, margins);
     const isWithin = ({ base }, i) =>
       weights[i] / base >= low && weights[i] / base <= high && weights[i] >= low * base && weights[i] <= high * base;
@@ -233,5 +274,9 @@ test.each([
   [rows, { means: { sex: 1 } }, /column "sex", record 1: expected a number/],
   [rows, { margins, bounds: [2, 1] }, /bounds\[1\]/],
   [{ g: ['a', 'a'], w: [1, -2] }, { margins: { g: { a: 2 } }, baseWeight: 'w' }, /record 2: expected a base weight/],
-  [{ g: ['a', 'a'], w: [1, null] }, { margins: { g: { a: 2 } }, baseWeight: 'w', missing: 'exempt' }, /1 missing value/],
+  [
+    { g: ['a', 'a'], w: [1, null] },
+    { margins: { g: { a: 2 } }, baseWeight: 'w', missing: 'exempt' },
+    /1 missing value/,
+  ],
 ])('bad input is refused: case %#', (data, spec, pattern) => expectRefusal(calibrate(data, spec), pattern));

@@ -35,11 +35,17 @@ describe('elp calibrate', () => {
 
   test('answers a European spreadsheet in its own dialect', () => {
     write({ 'data.csv': 'g;w\r\nä;1,5\r\nä;0,5\r\n', 'targets.csv': 'variable;level;total\r\ng;ä;100%\r\n' });
-    expect(elp('calibrate data.csv --targets targets.csv --base-weight w').stdout).toBe('g;w;weight\r\nä;1,5;1,5\r\nä;0,5;0,5\r\n');
+    expect(elp('calibrate data.csv --targets targets.csv --base-weight w').stdout).toBe(
+      'g;w;weight\r\nä;1,5;1,5\r\nä;0,5;0,5\r\n',
+    );
   });
 
   test('takes NA as missing, unless it has a target', () => {
-    write({ 'data.csv': 'id,g\n1,EU\n2,NA\n3,NA\n', 'targets.csv': `${TARGETS}g,EU,4\n`, 'all.csv': `${TARGETS}g,EU,4\ng,NA,6` });
+    write({
+      'data.csv': 'id,g\n1,EU\n2,NA\n3,NA\n',
+      'targets.csv': `${TARGETS}g,EU,4\n`,
+      'all.csv': `${TARGETS}g,EU,4\ng,NA,6`,
+    });
     expectFailure('calibrate data.csv --targets targets.csv', 2, /column "g" has 2 missing values/);
     expectClose(lastColumn(elp('calibrate data.csv --targets targets.csv --missing exempt').stdout), [4, 1, 1]);
     expectClose(lastColumn(elp('calibrate data.csv --targets all.csv').stdout), [4, 3, 3]);
@@ -97,9 +103,16 @@ describe('elp fit-table', () => {
   });
 
   test('fits a grid, matching totals by name even where the names are numbers', () => {
-    write({ 'seed.csv': ',2020,2021\nx,1,1\ny,1,1\n', 'rows.csv': 'y,70\nx,30\n', 'cols.csv': 'year,n\n2021,80\n2020,20\n' });
+    write({
+      'seed.csv': ',2020,2021\nx,1,1\ny,1,1\n',
+      'rows.csv': 'y,70\nx,30\n',
+      'cols.csv': 'year,n\n2021,80\n2020,20\n',
+    });
     const [header, ...rows] = cellsOf(elp('fit-table seed.csv --row-totals rows.csv --col-totals cols.csv').stdout);
-    expect([header, rows.map(([name]) => name)]).toEqual([['', '2020', '2021'], ['x', 'y']]);
+    expect([header, rows.map(([name]) => name)]).toEqual([
+      ['', '2020', '2021'],
+      ['x', 'y'],
+    ]);
     expectClose(numbersOf(rows.map((cells) => cells.slice(1))), [6, 24, 14, 56]);
   });
 

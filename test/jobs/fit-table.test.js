@@ -33,24 +33,38 @@ test('a flat seed gives the table of independence', async () => {
 
 test('a seed scaled along its margins is recovered, and its zeros stay exactly zero', async () => {
   const shapes = fc.array(fc.integer({ min: 1, max: 4 }), { minLength: 3, maxLength: 3 });
-  const property = fc.asyncProperty(shapes, fc.subarray(OVERLAPPING, { minLength: 1 }), fc.nat(), async (sizes, kept, n) => {
-    const random = uniform(n);
-    const start = Array.from({ length: sizes[0] * sizes[1] * sizes[2] }, (_, k) => (k % 11 === 5 ? 0 : 0.5 + random()));
-    const factors = Array.from({ length: sizes[kept[0][0]] }, () => 0.2 + 3 * random());
-    const stride = sizes.slice(kept[0][0] + 1).reduce((a, b) => a * b, 1);
-    const expected = start.map((value, cell) => value * factors[Math.floor(cell / stride) % factors.length]);
-    const margins = kept.toReversed().map((axes) => marginOf(sizes, expected, axes));
-    const { status, table, diagnostics } = await fitTable({ shape: sizes, seed: start, margins });
-    expect(status).toBe('optimal');
-    expectClose(table, expected, 1e-5);
-    expectClose(diagnostics.targets.map(({ after }) => after), margins.flatMap(({ totals }) => totals));
-  });
+  const property = fc.asyncProperty(
+    shapes,
+    fc.subarray(OVERLAPPING, { minLength: 1 }),
+    fc.nat(),
+    async (sizes, kept, n) => {
+      const random = uniform(n);
+      const start = Array.from({ length: sizes[0] * sizes[1] * sizes[2] }, (_, k) =>
+        k % 11 === 5 ? 0 : 0.5 + random(),
+      );
+      const factors = Array.from({ length: sizes[kept[0][0]] }, () => 0.2 + 3 * random());
+      const stride = sizes.slice(kept[0][0] + 1).reduce((a, b) => a * b, 1);
+      const expected = start.map((value, cell) => value * factors[Math.floor(cell / stride) % factors.length]);
+      const margins = kept.toReversed().map((axes) => marginOf(sizes, expected, axes));
+      const { status, table, diagnostics } = await fitTable({ shape: sizes, seed: start, margins });
+      expect(status).toBe('optimal');
+      expectClose(table, expected, 1e-5);
+      expectClose(
+        diagnostics.targets.map(({ after }) => after),
+        margins.flatMap(({ totals }) => totals),
+      );
+    },
+  );
   await fc.assert(property, { seed: 5, numRuns: 100 });
 });
 
 test('a seed that fits overlapping margins comes back unchanged, as a copy', async () => {
   const given = Float64Array.from(seed);
-  const { table } = await fitTable({ shape, seed: given, margins: OVERLAPPING.map((axes) => marginOf(shape, seed, axes)) });
+  const { table } = await fitTable({
+    shape,
+    seed: given,
+    margins: OVERLAPPING.map((axes) => marginOf(shape, seed, axes)),
+  });
   expect([...table]).toEqual(seed);
   expect(table.buffer).not.toBe(given.buffer);
 });

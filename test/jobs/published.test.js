@@ -19,7 +19,9 @@ describeShared('data/survey', 'raking, against the survey package for R', () => 
   const ways = {
     function: async (margins) => (await calibrate(await rowsOf(file), { margins, baseWeight: 'pw' })).weights,
     async command(margins) {
-      const lines = Object.entries(margins).flatMap(([name, levels]) => Object.entries(levels).map((cells) => [name, ...cells]));
+      const lines = Object.entries(margins).flatMap(([name, levels]) =>
+        Object.entries(levels).map((cells) => [name, ...cells]),
+      );
       write({ 'targets.csv': ['variable,level,total', ...lines].join('\n') });
       return lastColumn(elp('calibrate --targets targets.csv --base-weight pw', file).stdout);
     },
@@ -28,7 +30,12 @@ describeShared('data/survey', 'raking, against the survey package for R', () => 
     const rows = await rowsOf(file);
     for (const { margins, mean_api00, total_enroll } of published('survey/published_raking.json').cases) {
       const weights = await ways[way](margins);
-      expect(rounded(meanOf(rows, weights, (row) => row.api00), 2)).toBe(mean_api00);
+      expect(
+        rounded(
+          meanOf(rows, weights, (row) => row.api00),
+          2,
+        ),
+      ).toBe(mean_api00);
       if (total_enroll) expect(Math.round(weighted(rows, weights, (row) => row.enroll))).toBe(total_enroll);
     }
   });
@@ -42,7 +49,11 @@ describeShared('data/balancing', 'entropy balancing, against WeightIt', () => {
     command: async () => lastColumn(elp(`balance --treatment treat --covariates ${covariates}`, file).stdout),
   };
   test.each(Object.keys(ways))('through the %s', async (way) => {
-    const [rows, weights, expected] = [await rowsOf(file), await ways[way](), published('balancing/published_ebal.json')];
+    const [rows, weights, expected] = [
+      await rowsOf(file),
+      await ways[way](),
+      published('balancing/published_ebal.json'),
+    ];
     const own = [...weights].filter((_, i) => rows[i].treat === '0').sort((a, b) => a - b);
     const controls = own.map((weight) => (weight * own.length) / sum(own));
     expect({
@@ -51,7 +62,13 @@ describeShared('data/balancing', 'entropy balancing, against WeightIt', () => {
       entropy_mean_w_ln_w: rounded(sum(controls.map((w) => w * Math.log(w))) / own.length, 3),
     }).toEqual(expected.control_weights_scaled_to_mean_1);
     expect(rounded(sum(own) ** 2 / sum(own.map((w) => w * w)), 2)).toBe(expected.control_effective_sample_size);
-    const pay = (group) => meanOf(rows, weights, (row) => row.re78, (row) => row.treat === group);
+    const pay = (group) =>
+      meanOf(
+        rows,
+        weights,
+        (row) => row.re78,
+        (row) => row.treat === group,
+      );
     expect(Math.round(pay('1') - pay('0'))).toBe(expected.att_re78);
   });
 });

@@ -16,11 +16,25 @@ write({
   'data.csv': csv([A, B, 't'], [B, 1, 1], [C, 3, 1], [B, 0, 0], [B, 4, 0], [C, 2, 0], [C, 5, 0]),
   'targets.json': JSON.stringify({ margins: { [A]: { [B]: 4, [C]: 9 } }, means: { [B]: 3 } }),
   'grid.csv': csv(['from', A, B], [B, 1, 2], [C, 3, 1]),
-  'problem.json': JSON.stringify({ A: [[1, 1, 1], [0, 1, 2], [1, 0, 0]], bLower: [3, 4, null], bUpper: [3, 4, 9], rowNames: HOSTILE }),
+  'problem.json': JSON.stringify({
+    A: [
+      [1, 1, 1],
+      [0, 1, 2],
+      [1, 0, 0],
+    ],
+    bLower: [3, 4, null],
+    bUpper: [3, 4, 9],
+    rowNames: HOSTILE,
+  }),
 });
 
 const REPORTS = [
-  ['calibrate data.csv --targets targets.json', [], 0, ['Convergence', 'Spread of the weights', 'Distance from each target']],
+  [
+    'calibrate data.csv --targets targets.json',
+    [],
+    0,
+    ['Convergence', 'Spread of the weights', 'Distance from each target'],
+  ],
   ['calibrate data.csv --targets targets.json --bounds 1,1.1', [], 3, ['Distance from each target']],
   ['balance data.csv --treatment t', ['--covariates', A, '--covariates', B], 0, ['Treated minus control']],
   ['fit-table grid.csv --row-totals 5,6 --col-totals 8,3', [], 0, ['Fitted table by row and column']],
@@ -36,7 +50,10 @@ test.each(REPORTS)('the report of elp %s holds no script, link or broken number'
 test('the report of a large table stays small', () => {
   const row = (i) => Array.from({ length: 400 }, (_, j) => Math.abs(i - j));
   write({ 'large.csv': Array.from({ length: 400 }, (_, i) => row(i)).join('\n'), 'ones.csv': '1\n'.repeat(400) });
-  expect(elp('transport large.csv --supply ones.csv --demand ones.csv --epsilon 20 --out plan.csv --report large.html').status).toBe(0);
+  expect(
+    elp('transport large.csv --supply ones.csv --demand ones.csv --epsilon 20 --out plan.csv --report large.html')
+      .status,
+  ).toBe(0);
   expect(read('large.html')).toMatch('The 500 furthest off, of 800');
   expect(read('large.html').length).toBeLessThan(1e6);
 });

@@ -73,4 +73,17 @@ const lastColumn = (text) =>
     .slice(1)
     .map((cells) => Number(cells.at(-1)));
 
-module.exports = { ROOT, cellsOf, conflictOf, expectClose, expectRefusal, lastColumn, meanOf, sum, survey, uniform, weighted, workspace };
+module.exports = {
+  ROOT,
+  cellsOf,
+  conflictOf,
+  expectClose,
+  expectRefusal,
+  lastColumn,
+  meanOf,
+  sum,
+  survey,
+  uniform,
+  weighted,
+  workspace,
+};

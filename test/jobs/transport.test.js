@@ -16,9 +16,14 @@ async function expectOptimal(spec) {
   expect(status).toBe('optimal');
   expect([...potentials.supply, ...potentials.demand].every(Number.isFinite)).toBe(true);
   expectClose(plan.map(sum), supply);
-  expectClose(demand.map((_, j) => sum(plan.map((row) => row[j]))), demand);
+  expectClose(
+    demand.map((_, j) => sum(plan.map((row) => row[j]))),
+    demand,
+  );
   const implied = (i, j) => Math.exp((potentials.supply[i] + potentials.demand[j] - cost[i][j]) / epsilon);
-  expect(sum(plan.flatMap((row, i) => row.map((flow, j) => Math.abs(flow - implied(i, j)))))).toBeLessThan(1e-7 * sum(supply));
+  expect(sum(plan.flatMap((row, i) => row.map((flow, j) => Math.abs(flow - implied(i, j)))))).toBeLessThan(
+    1e-7 * sum(supply),
+  );
   expectClose(result.cost, sum(plan.flatMap((row, i) => row.map((flow, j) => flow && flow * cost[i][j]))), 1e-12);
   return result;
 }
@@ -58,21 +63,39 @@ describe('the plan is laid out like the cost', () => {
     [{ format: 'csr', indptr: [0, 2, 5], indices: [1, 0, 0, 1, 2], data: [2, 0, 3, 1, 2] }, [1, 0, 3, 4, 5]],
     [{ format: 'csc', indptr: [0, 2, 4, 5], indices: [0, 1, 0, 1, 1], data: [0, 3, 2, 1, 2] }, [0, 3, 1, 4, 5]],
     // The pair (0, 1) is listed twice: its costs add up, and its flow goes to the first entry.
-    [{ format: 'coo', row: [1, 0, 0, 1, 1, 0], col: [2, 1, 0, 0, 1, 1], data: [2, 0.5, 0, 3, 1, 1.5] }, [5, 1, 0, 3, 4, 2]],
+    [
+      { format: 'coo', row: [1, 0, 0, 1, 1, 0], col: [2, 1, 0, 0, 1, 1], data: [2, 0.5, 0, 3, 1, 1.5] },
+      [5, 1, 0, 3, 4, 2],
+    ],
   ])('%j', async (layout, cells) => {
     const reference = await transport({ ...masses, cost: rows });
     const flows = reference.plan.flatMap((row) => [...row]);
     const { plan, cost, potentials, diagnostics } = await transport({ ...masses, cost: { ...size, ...layout } });
     expect({ ...plan, data: null }).toEqual({ ...size, ...layout, data: null });
-    expectClose(plan.data, cells.map((cell) => flows[cell]), 1e-6);
+    expectClose(
+      plan.data,
+      cells.map((cell) => flows[cell]),
+      1e-6,
+    );
     expectClose(cost, reference.cost, 1e-6);
     expectClose(Math.exp(potentials.supply[1] + potentials.demand[2] - 2), flows[5], 1e-6);
-    expectClose(diagnostics.targets.map(({ after }) => after), [2, 3, 1, 2, 2]);
+    expectClose(
+      diagnostics.targets.map(({ after }) => after),
+      [2, 3, 1, 2, 2],
+    );
   });
 });
 
 test('too few allowed pairs give a proof that names the sources and sinks', async () => {
-  const spec = { cost: [[1, Infinity], [1, 1]], supply: [3, 1], demand: [2, 2], epsilon: 0.1 };
+  const spec = {
+    cost: [
+      [1, Infinity],
+      [1, 1],
+    ],
+    supply: [3, 1],
+    demand: [2, 2],
+    epsilon: 0.1,
+  };
   const result = await transport({ ...spec, labels: { supply: ['East', 'West'], demand: ['Ash', 'Birch'] } });
   expect(result.message).toMatch(/"supply of East" and "demand of Ash"|"supply of West" and "demand of Birch"/);
   expect(result.status).toBe('infeasible');
@@ -84,15 +107,24 @@ test('unequal masses give both sums and a proof, unless reconciled', async () =>
   const result = await transport(spec);
   expect(result).toMatchObject({ status: 'infeasible', message: expect.stringMatching(/supply sums to 10000.*10001/) });
   expect(isProved(spec, result)).toBe(true);
-  expectClose((await transport({ ...spec, reconcile: true })).plan[0], [5000, 5001].map((mass) => mass / 1.0001));
+  expectClose(
+    (await transport({ ...spec, reconcile: true })).plan[0],
+    [5000, 5001].map((mass) => mass / 1.0001),
+  );
 });
 
 test.each([
   [{ cost: [[1, NaN]] }, /cost\[0\]\[1\]: expected a finite cost, or Infinity/],
   [{ cost: [[-Infinity, 1]] }, /cost\[0\]\[0\]/],
   [{ cost: [[1e300, 1]], epsilon: 1e-100 }, /ratio to epsilon/],
-  [{ cost: { format: 'coo', rows: 1, cols: 2, row: [0], col: [2], data: [1] } }, /cost.col\[0\]: .* from 0 to 1, got 2/],
-  [{ cost: { format: 'csr', rows: 1, cols: 2, indptr: [0, 3], indices: [0], data: [1] } }, /cost.indptr\[1\]: expected 1/],
+  [
+    { cost: { format: 'coo', rows: 1, cols: 2, row: [0], col: [2], data: [1] } },
+    /cost.col\[0\]: .* from 0 to 1, got 2/,
+  ],
+  [
+    { cost: { format: 'csr', rows: 1, cols: 2, indptr: [0, 3], indices: [0], data: [1] } },
+    /cost.indptr\[1\]: expected 1/,
+  ],
   [{ supply: [1, 1] }, /supply: expected 1 entries \(one per row of cost\)/],
   [{ demand: [3, -1] }, /demand\[1\]/],
   [{ epsilon: 0 }, /epsilon: expected a finite number above 0/],

@@ -33,7 +33,11 @@ export function readWithOrWithoutHeader(
     const text = await openText(source, options.encoding);
     const bare = await parseTable(text, { ...options, header: false });
     const hasHeader = isHeader(bare);
-    return { bare, table: hasHeader ? requireRows(await parseTable(text, { ...options, header: true })) : bare, hasHeader };
+    return {
+      bare,
+      table: hasHeader ? requireRows(await parseTable(text, { ...options, header: true })) : bare,
+      hasHeader,
+    };
   });
 }
 
@@ -65,7 +69,12 @@ const areRowNumbers = (names: readonly string[]): boolean =>
   [0, 1].some((first) => names.every((name, k) => name === String(first + k)));
 
 /** Names and amounts for the lines of a grid: matched by name when both have names, and otherwise by position. */
-export function matched(amounts: Amounts, count: number, labels: string[] | undefined, line: string): Required<Amounts> {
+export function matched(
+  amounts: Amounts,
+  count: number,
+  labels: string[] | undefined,
+  line: string,
+): Required<Amounts> {
   const { flag, values, names } = amounts;
   const position = new Map(names?.map((name, k) => [name, k]));
   const without = labels?.filter((label) => !position.has(label)) ?? [];

@@ -10,7 +10,9 @@ import { commonFlags, JobCommand, newColumnName, numberTable } from './job';
 
 /** The columns that a flag lists. A value that is a column's whole name is not split at its commas. */
 function listedColumns(args: Arguments, flag: string, table: Table): string[] {
-  return args.all(flag).flatMap((value) => (table.names.includes(value) ? [value] : value.split(',').map((name) => name.trim())));
+  return args
+    .all(flag)
+    .flatMap((value) => (table.names.includes(value) ? [value] : value.split(',').map((name) => name.trim())));
 }
 
 function columnsFor({ treatment, covariates, categorical, baseWeight }: BalanceSpec, table: Table): object {
@@ -41,7 +43,10 @@ export const command: Command = {
         estimand: { value: 'NAME', help: 'ATT (default), ATC or ATE' },
         moments: { value: 'N', help: 'moments of numeric covariates to balance (default 1; 2 adds the variance)' },
         'base-weight': { value: 'COLUMN', help: 'the starting weights (default 1)' },
-        missing: { value: 'RULE', help: 'error (default), or exempt: balance each covariate among the records that have it' },
+        missing: {
+          value: 'RULE',
+          help: 'error (default), or exempt: balance each covariate among the records that have it',
+        },
       },
     },
     ...commonFlags('weight'),
@@ -68,7 +73,10 @@ export const command: Command = {
       rows: withColumn(table, column, result.weights),
       dialect: table.dialect,
       figures: weightFigures(result.diagnostics),
-      details: numberTable(['standardised mean difference', 'before', 'after'], differences.map(({ name, before, after }) => [name, before, after])),
+      details: numberTable(
+        ['standardised mean difference', 'before', 'after'],
+        differences.map(({ name, before, after }) => [name, before, after]),
+      ),
       report: (context) => balanceReport(result, context),
     });
   },

@@ -56,7 +56,10 @@ export const command: Command = {
         targets: { value: 'FILE', help: 'counts or shares of levels, and totals or means of numeric columns' },
         'base-weight': { value: 'COLUMN', help: 'the starting weights (default 1)' },
         bounds: { value: 'LOW,HIGH', help: 'limits on each weight, as ratios to its base weight' },
-        missing: { value: 'RULE', help: 'error (default), or exempt: leave a record out of the targets it has no value for' },
+        missing: {
+          value: 'RULE',
+          help: 'error (default), or exempt: leave a record out of the targets it has no value for',
+        },
         population: { value: 'N', help: 'what the weights sum to, for targets that are shares' },
         reconcile: { help: 'rescale margins whose sums differ' },
       },

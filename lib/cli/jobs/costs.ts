@@ -80,7 +80,8 @@ export async function readCosts(file: string, args: Arguments): Promise<Costs> {
   const reading = readOptions(args);
   const given = [await readAmounts(args, 'supply', reading), await readAmounts(args, 'demand', reading)] as const;
   if (/\.(npy|npz|mtx)(\.gz)?$/i.test(file)) return fromMatrixFile(file, args, ...given);
-  const isPairs = ({ columns }: Table): boolean => args.has('pairs') || (columns.length === 3 && columns[1].every(isText));
+  const isPairs = ({ columns }: Table): boolean =>
+    args.has('pairs') || (columns.length === 3 && columns[1].every(isText));
   const { bare, table, hasHeader } = await readWithOrWithoutHeader(file, reading, (found) =>
     isPairs(found) ? endsInText(found) : gridFrame(found, ...given).hasHeader,
   );

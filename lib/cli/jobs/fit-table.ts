@@ -30,7 +30,10 @@ async function longSeed(args: Arguments, file: string): Promise<Seed> {
 
 async function gridSeed(args: Arguments, file: string): Promise<Seed> {
   const reading = readOptions(args);
-  const given = [await readAmounts(args, 'row-totals', reading), await readAmounts(args, 'col-totals', reading)] as const;
+  const given = [
+    await readAmounts(args, 'row-totals', reading),
+    await readAmounts(args, 'col-totals', reading),
+  ] as const;
   const { bare, table } = await readWithOrWithoutHeader(file, reading, (found) => gridFrame(found, ...given).hasHeader);
   const grid = { table, ...gridFrame(bare, ...given) };
   const sides = gridSides(grid, ...given);
@@ -52,7 +55,10 @@ async function report({ shape, labels }: Seed['spec'], result: FitTableResult, c
 }
 
 export const command: Command = {
-  usage: ['fit-table SEED --targets FILE [--out FILE]', 'fit-table SEED --row-totals FILE --col-totals FILE [--out FILE]'],
+  usage: [
+    'fit-table SEED --targets FILE [--out FILE]',
+    'fit-table SEED --row-totals FILE --col-totals FILE [--out FILE]',
+  ],
   description:
     'Scales a table to known margins (iterative proportional fitting).\n' +
     'With --targets, SEED has a row per cell: a column per axis and a count. It is written with a new column.\n' +

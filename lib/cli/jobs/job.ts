@@ -96,7 +96,7 @@ export class JobCommand {
 
   /** Writes whatever was asked for, and gives the exit code. An answer that is not optimal is never written. */
   async deliver(result: JobResult, delivery: Delivery): Promise<number> {
- const { rows, dialect, extra, report } = delivery;
+    const { rows, dialect, extra, report } = delivery;
     const { args } = this;
     const { status, message, residual, iterations, seconds, diagnostics } = result;
     if (status === 'optimal') {

@@ -23,7 +23,9 @@ export interface LongTable {
 
 function countColumn(table: Table, axes: ReadonlyMap<string, unknown>, chosen?: string): number {
   if (chosen !== undefined) return table.indexOf(chosen);
-  const numeric = [...table.names.keys()].filter((k) => table.names[k] !== '' && !axes.has(table.names[k]) && table.isNumeric(k));
+  const numeric = [...table.names.keys()].filter(
+    (k) => table.names[k] !== '' && !axes.has(table.names[k]) && table.isNumeric(k),
+  );
   if (numeric.length === 1) return numeric[0];
   const found = numeric.length > 0 ? numeric.map((k) => quoted(table.names[k])).join(' or ') : 'missing';
   throw usageError(`${atLine(table.file, table.lines[0])}: the column of counts is ${found}; name it with --count`);
@@ -38,12 +40,16 @@ function cellsOf(axes: readonly LevelColumn[], rowCount: number): Float64Array {
 
 export async function readLongTable(table: Table, targets: CalibrateSpec, count?: string): Promise<LongTable> {
   const { margins: given = {}, ...others } = targets;
-  const extra = Object.entries(others).find(([, value]) => typeof value !== 'object' || Object.keys(value ?? {}).length > 0);
+  const extra = Object.entries(others).find(
+    ([, value]) => typeof value !== 'object' || Object.keys(value ?? {}).length > 0,
+  );
   if (extra) throw invalid(`--targets: a table is fitted to margins alone, got ${extra[0]}; see elp calibrate`);
   const targeted = targetedLevels(targets, table);
   if (targeted.size === 0) throw invalid('--targets: expected at least one margin, got none');
   const names = [...targeted.keys()].sort((a, b) => table.indexOf(a) - table.indexOf(b));
-  const records = recordsOf(Object.fromEntries(names.map((name) => [name, levelsOf(table, table.indexOf(name), targeted.get(name))])));
+  const records = recordsOf(
+    Object.fromEntries(names.map((name) => [name, levelsOf(table, table.indexOf(name), targeted.get(name))])),
+  );
   const counts = amountsOf(table, countColumn(table, targeted, count));
 
   const run = new JobRun(undefined);
@@ -64,7 +70,10 @@ export async function readLongTable(table: Table, targets: CalibrateSpec, count?
     const [{ codes }, amounts] = [await readMargin(records, name, wanted, 'error', run), [...wanted.values()]];
     const kept = columnsOfMargin(name, records.has).map((column) => names.indexOf(column));
     const totals = new Float64Array(cellCount(shapeOf(shape, kept)));
-    cellsOf(kept.map((axis) => axes[axis]), table.rowCount).forEach((cell, row) => (totals[cell] = amounts[codes[row]]));
+    cellsOf(
+      kept.map((axis) => axes[axis]),
+      table.rowCount,
+    ).forEach((cell, row) => (totals[cell] = amounts[codes[row]]));
     margins.push({ axes: kept, totals });
   }
   const labels = names.map((name, axis) => ({ name, levels: axes[axis].levels }));

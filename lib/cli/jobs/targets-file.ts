@@ -27,7 +27,10 @@ function targetColumns(table: Table): number[] {
   if (Math.min(variable, level, total) >= 0) return [variable, level, total];
   const named = [...names.keys()].filter((k) => names[k] !== '');
   if (named.length === 3) return named;
-  throw malformed(table.file, `expected the columns variable, level and total, got ${table.names.map(quoted).join(', ')}`);
+  throw malformed(
+    table.file,
+    `expected the columns variable, level and total, got ${table.names.map(quoted).join(', ')}`,
+  );
 }
 
 function fromTable(table: Table): CalibrateSpec {
@@ -42,7 +45,10 @@ function fromTable(table: Table): CalibrateSpec {
     const what = quoted(kind ? name : `${name} = ${key}`);
     if (entry in targets) throw malformed(table.placeOf(row, level), `${what} has a target already`);
     if (!Number.isFinite(amounts[row])) {
-      throw malformed(table.placeOf(row, total), `expected a target for ${what}, got ${quoted(table.columns[total][row])}`);
+      throw malformed(
+        table.placeOf(row, total),
+        `expected a target for ${what}, got ${quoted(table.columns[total][row])}`,
+      );
     }
     targets[entry] = amounts[row];
   });
