@@ -74,7 +74,10 @@ interface Addon {
   /** For tests: the vector exp at each instruction set this CPU runs. */
   vectorExp(z: Float64Array): Record<string, Float64Array>;
   /** For benchmarks: seconds taken by each of `repeats` evaluations, and by as many bare reads of a dense A. */
-  timePasses(problem: NativeProblem, cores: number, repeats: number): { evaluation: number[]; read: number[] };
+  timePasses(
+    problem: NativeProblem,
+    settings: { cores: number; repeats: number },
+  ): { evaluation: number[]; read: number[] };
   buildInfo(): { blas: string; kernels: string };
 }
 

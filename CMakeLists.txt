@@ -1,0 +1,35 @@
+# The development and sanitizer builds, through cmake-js. What ships is built by binding.gyp, from the same sources.
+cmake_minimum_required(VERSION 3.15)
+project(entropy_lp CXX)
+
+set(ELP_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS native/sources.txt)
+file(STRINGS native/sources.txt sources)
+
+foreach(part include libs)
+  execute_process(COMMAND node scripts/openblas.cjs ${part} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+                  OUTPUT_VARIABLE words OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE failed)
+  if(failed)
+    message(FATAL_ERROR "OpenBLAS was not found; see the message above.")
+  endif()
+  separate_arguments(openblas_${part} UNIX_COMMAND "${words}")
+endforeach()
+
+add_library(entropy_lp MODULE ${sources} ${CMAKE_JS_SRC})
+set_target_properties(entropy_lp PROPERTIES PREFIX "" SUFFIX ".node" CXX_STANDARD 17 CXX_VISIBILITY_PRESET hidden)
+target_include_directories(entropy_lp PRIVATE native)
+target_include_directories(entropy_lp SYSTEM PRIVATE ${CMAKE_JS_INC} ${openblas_include})
+target_compile_definitions(entropy_lp PRIVATE NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
+target_compile_options(entropy_lp PRIVATE -g1 -fopenmp-simd -fno-trapping-math -fno-math-errno -Wall -Wextra -Werror)
+target_link_libraries(entropy_lp PRIVATE ${CMAKE_JS_LIB} ${openblas_libs})
+
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  target_link_libraries(entropy_lp PRIVATE -pthread -ldl -Wl,-z,nodelete)
+endif()
+
+if(ELP_SANITIZE)
+  target_compile_options(entropy_lp PRIVATE -O1 -fsanitize=${ELP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  target_compile_definitions(entropy_lp PRIVATE _GLIBCXX_ASSERTIONS)
+  target_link_options(entropy_lp PRIVATE -fsanitize=${ELP_SANITIZE})
+endif()

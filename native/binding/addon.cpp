@@ -1,0 +1,43 @@
+#include "binding/arguments.h"
+#include "binding/entry_points.h"
+#include "binding/results.h"
+#include "linalg/blas.h"
+
+namespace elp {
+namespace {
+
+template <Napi::Value (*function)(const Napi::CallbackInfo&)>
+Napi::Value guarded(const Napi::CallbackInfo& info) {
+  try {
+    return function(info);
+  } catch (const JavaScriptStopped&) {
+    return {};
+  } catch (const Napi::Error&) {
+    throw;
+  } catch (...) {
+    return toJs(info.Env(), currentFailure());
+  }
+}
+
+Napi::Value enablePinning(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), BufferHold::enablePinning());
+}
+
+Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  configureBlas();
+  exports["start"] = Napi::Function::New<guarded<startSolve>>(env);
+  exports["solveSync"] = Napi::Function::New<guarded<solveSync>>(env);
+  exports["checkValues"] = Napi::Function::New<guarded<checkValues>>(env);
+  exports["minimize"] = Napi::Function::New<guarded<minimize>>(env);
+  exports["enablePinning"] = Napi::Function::New<guarded<enablePinning>>(env);
+  exports["vectorExp"] = Napi::Function::New<guarded<vectorExp>>(env);
+  exports["timePasses"] = Napi::Function::New<guarded<timePasses>>(env);
+  exports["buildInfo"] = Napi::Function::New<guarded<buildInfo>>(env);
+  return exports;
+}
+
+}  // namespace
+
+NODE_API_MODULE(entropy_lp, initialise)
+
+}  // namespace elp

@@ -1,0 +1,204 @@
+#include "binding/arguments.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace elp {
+namespace {
+
+[[noreturn]] void rejectArgument(const std::string& name, const char* expected) {
+  throw Failure{"ERR_ELP_INVALID_INPUT", name + ": expected " + expected};
+}
+
+size_t toCount(const char* name, Napi::Value value) {
+  const double number = value.IsNumber() ? value.As<Napi::Number>().DoubleValue() : -1;
+  if (!(number >= 0 && number <= INT32_MAX && number == std::floor(number))) rejectArgument(name, "a count below 2^31");
+  return static_cast<size_t>(number);
+}
+
+template <class Read>
+auto toList(const char* name, Napi::Value value, Read read) {
+  constexpr uint32_t kLongest = 1 << 16;
+  if (!value.IsArray() || value.As<Napi::Array>().Length() > kLongest) rejectArgument(name, "a short array");
+  const auto array = value.As<Napi::Array>();
+  std::vector<decltype(read(name, value))> list;
+  for (uint32_t k = 0, length = array.Length(); k < length; k++) list.push_back(read(name, array.Get(k)));
+  return list;
+}
+
+std::vector<size_t> toCounts(const char* name, Napi::Value value) { return toList(name, value, toCount); }
+
+NumberView::Type elementType(const char* name, napi_typedarray_type type) {
+  using Type = NumberView::Type;
+  constexpr std::pair<napi_typedarray_type, Type> kTypes[] = {
+      {napi_float64_array, Type::kF64},  {napi_float32_array, Type::kF32},  {napi_int32_array, Type::kI32},
+      {napi_uint32_array, Type::kU32},   {napi_int16_array, Type::kI16},    {napi_uint16_array, Type::kU16},
+      {napi_int8_array, Type::kI8},      {napi_uint8_array, Type::kU8},     {napi_uint8_clamped_array, Type::kU8},
+      {napi_bigint64_array, Type::kI64}, {napi_biguint64_array, Type::kU64}};
+  for (const auto& [theirs, ours] : kTypes) {
+    if (theirs == type) return ours;
+  }
+  rejectArgument(name, "a typed array of a known kind");
+}
+
+MatrixInput readMatrix(const Fields& A) {
+  using Format = MatrixInput::Format;
+  MatrixInput input;
+  input.rows = A.count("rows");
+  input.cols = A.count("cols");
+  const std::string format = A.text("format");
+  const auto readIndices = [&](Format kind, const char* first, const char* second) {
+    input.format = kind;
+    input.first = A.array(first);
+    input.second = A.array(second);
+  };
+  if (format == "table") {
+    input.format = Format::kTable;
+    input.shape = A.counts("shape");
+    input.margins = A.countLists("margins");
+    return input;
+  }
+  if (format == "pairs") {
+    readIndices(Format::kPairs, "source", "sink");
+    input.sources = A.count("sources");
+    return input;
+  }
+  input.data = A.array("data");
+  if (format == "dense") {
+    input.format = A.text("order") == "col" ? Format::kDenseByColumns : Format::kDenseByRows;
+  } else if (format == "coo") {
+    readIndices(Format::kCoo, "row", "col");
+  } else if (format == "csr" || format == "csc") {
+    readIndices(format == "csr" ? Format::kCsr : Format::kCsc, "indptr", "indices");
+  } else {
+    rejectArgument("A.format", "a known format");
+  }
+  return input;
+}
+
+Method readMethod(const Fields& options) {
+  const std::string name = options.text("method");
+  for (const Method method : {Method::kAuto, Method::kRalg, Method::kLbfgs, Method::kNewton}) {
+    if (name == nameOf(method)) return method;
+  }
+  rejectArgument("method", "a known method");
+}
+
+}  // namespace
+
+Failure currentFailure() {
+  try {
+    throw;
+  } catch (const Failure& failure) {
+    return failure;
+  } catch (const Interruption&) {
+    return {"ABORTED", "the solve was aborted"};
+  } catch (const std::bad_alloc&) {
+    return {"ERR_ELP_TOO_LARGE", "the solve ran out of memory"};
+  } catch (const std::exception& error) {
+    return {"ERR_ELP_INTERNAL", error.what()};
+  }
+}
+
+Fields::Fields(Napi::Value object, BufferHolds& holds) : holds_(holds) {
+  if (!object.IsObject()) rejectArgument("argument", "an object");
+  object_ = object.As<Napi::Object>();
+}
+
+bool Fields::has(const char* name) const { return !object_.Get(name).IsUndefined(); }
+
+Fields Fields::object(const char* name) const { return {object_.Get(name), holds_}; }
+
+double Fields::number(const char* name) const {
+  const Napi::Value value = object_.Get(name);
+  if (!value.IsNumber()) rejectArgument(name, "a number");
+  return value.As<Napi::Number>().DoubleValue();
+}
+
+bool Fields::flag(const char* name) const { return object_.Get(name).ToBoolean(); }
+
+std::string Fields::text(const char* name) const {
+  const Napi::Value value = object_.Get(name);
+  if (!value.IsString()) rejectArgument(name, "a string");
+  return value.As<Napi::String>();
+}
+
+size_t Fields::count(const char* name) const { return toCount(name, object_.Get(name)); }
+
+std::vector<size_t> Fields::counts(const char* name) const { return toCounts(name, object_.Get(name)); }
+
+std::vector<std::vector<size_t>> Fields::countLists(const char* name) const {
+  return toList(name, object_.Get(name), toCounts);
+}
+
+NumberView Fields::array(const char* name) const {
+  const Napi::Value value = object_.Get(name);
+  auto type = static_cast<napi_typedarray_type>(15);
+  NumberView view;
+  void* data = nullptr;
+  napi_value buffer = nullptr;
+  if (!value.IsTypedArray() ||
+      napi_get_typedarray_info(value.Env(), value, &type, &view.size, &data, &buffer, nullptr) != napi_ok) {
+    rejectArgument(name, "a typed array");
+  }
+  view.type = elementType(name, type);
+  view.data = data;
+  holds_.emplace_back(Napi::Value(value.Env(), buffer));
+  return view;
+}
+
+NumberView Fields::vector(const char* name, size_t size) const {
+  if (object_.Get(name).IsNumber()) return {NumberView::Type::kConstant, nullptr, size, number(name)};
+  const NumberView view = array(name);
+  if (view.size != size) rejectInput(name, std::to_string(size) + " entries", static_cast<double>(view.size));
+  return view;
+}
+
+double* Fields::output(const char* name, size_t size) const {
+  const NumberView view = vector(name, size);
+  if (view.type != NumberView::Type::kF64) rejectArgument(name, "a Float64Array");
+  return const_cast<double*>(view.doubles());
+}
+
+ProblemInput readProblem(const Fields& problem) {
+  ProblemInput input;
+  input.A = readMatrix(problem.object("A"));
+  const size_t m = input.A.rows, n = input.A.cols;
+  input.bLower = problem.vector("bLower", m);
+  input.bUpper = problem.vector("bUpper", m);
+  input.fromB = problem.flag("fromB");
+  input.penalty = problem.vector("penalty", m);
+  input.variables = {problem.vector("c", n), problem.has("cScale") ? problem.number("cScale") : 1,
+                     problem.vector("prior", n), problem.vector("xLower", n), problem.vector("xUpper", n)};
+  return input;
+}
+
+RalgSettings readRalg(const Fields& settings) {
+  return {settings.number("alpha"), settings.number("h0"),   settings.number("q1"),  settings.number("q2"),
+          settings.number("nh"),    settings.number("epsx"), settings.number("epsg")};
+}
+
+Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(info[0], holds))) {
+  const size_t m = problem.A.rows;
+  const Fields given(info[1], holds), resources(info[2], holds);
+  options.method = readMethod(given);
+  options.tolerance = given.number("tolerance");
+  options.maxIterations = given.number("maxIterations");
+  options.presolve = given.flag("presolve");
+  if (given.has("u0")) options.u0 = given.vector("u0", m);
+  if (options.method == Method::kRalg) options.ralg = readRalg(given.object("ralg"));
+  options.memoryBytes = resources.number("memoryBytes");
+  outputs = {resources.output("x", problem.A.cols), resources.output("u", m), resources.output("certificate", m)};
+  wantsProgress = given.has("onProgress");
+
+  const size_t cores = resources.count("cores");
+  Cores::instance().setCount(cores);
+  const double threads = given.number("threads");
+  team.threads = threads >= 1 && threads < static_cast<double>(cores) ? static_cast<size_t>(threads) : cores;
+  if (const double seconds = given.number("timeLimitSeconds"); seconds < 1e9) {
+    const std::chrono::duration<double> limit(std::max(seconds, 0.0));
+    team.deadline = startedAt + std::chrono::duration_cast<Clock::duration>(limit);
+  }
+}
+
+}  // namespace elp

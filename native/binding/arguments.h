@@ -1,0 +1,58 @@
+// Reads JavaScript values into plain structs. lib/ has checked them already, but nothing here relies on that: a wrong
+// type or length becomes a Failure.
+#pragma once
+
+#include <napi.h>
+
+#include "binding/buffer_hold.h"
+#include "linalg/failure.h"
+#include "methods/solve.h"
+
+namespace elp {
+
+// Makes a Failure of whatever is being thrown. Call it inside a catch block.
+Failure currentFailure();
+
+class Fields {
+ public:
+  // Every array read through this is added to `holds`, which must outlive its use.
+  Fields(Napi::Value object, BufferHolds& holds);
+
+  bool has(const char* name) const;
+  Fields object(const char* name) const;
+  double number(const char* name) const;
+  bool flag(const char* name) const;
+  std::string text(const char* name) const;
+  // A whole number from 0 to 2³¹ − 1.
+  size_t count(const char* name) const;
+  std::vector<size_t> counts(const char* name) const;
+  std::vector<std::vector<size_t>> countLists(const char* name) const;
+  NumberView array(const char* name) const;
+  // An array of that size, or one number.
+  NumberView vector(const char* name, size_t size) const;
+  // A Float64Array of that size.
+  double* output(const char* name, size_t size) const;
+
+ private:
+  Napi::Object object_;
+  BufferHolds& holds_;
+};
+
+ProblemInput readProblem(const Fields& problem);
+RalgSettings readRalg(const Fields& settings);
+
+// All that a solve is told.
+struct Request {
+  // From the arguments (problem, options, resources).
+  explicit Request(const Napi::CallbackInfo& info);
+
+  BufferHolds holds;
+  ProblemInput problem;
+  Options options;
+  Outputs outputs{};
+  Team::Settings team;
+  Clock::time_point startedAt = Clock::now();
+  bool wantsProgress = false;
+};
+
+}  // namespace elp

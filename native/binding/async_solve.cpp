@@ -1,0 +1,117 @@
+// A solve on a thread of its own, so that it takes nothing from the event loop or from libuv's pool.
+#include <optional>
+#include <thread>
+#include <utility>
+
+#include "binding/arguments.h"
+#include "binding/entry_points.h"
+#include "binding/exit_guard.h"
+#include "binding/results.h"
+
+namespace elp {
+namespace {
+
+// If the event loop falls this far behind, newer progress replaces the last entry.
+constexpr size_t kMostPendingProgress = 2048;
+
+// Owned by its thread-safe function, whose finalizer deletes it: after the outcome is delivered, or when the worker or
+// the process that started it shuts down.
+class AsyncSolve {
+ public:
+  explicit AsyncSolve(const Napi::CallbackInfo& info) : request_(info) { request_.team.takesTurns = true; }
+
+  ~AsyncSolve() {
+    if (!thread_.joinable()) return;
+    if (!delivered_) abort_->raise();
+    thread_.join();
+  }
+
+  static Napi::Value start(const Napi::CallbackInfo& info) {
+    const Napi::Env env = info.Env();
+    auto owner = std::make_unique<AsyncSolve>(info);
+    AsyncSolve* job = owner.get();
+    const auto abort = Napi::Function::New(env, [flag = job->abort_](const Napi::CallbackInfo&) { flag->raise(); });
+    const auto finalize = [](napi_env, void* data, void*) { delete static_cast<AsyncSolve*>(data); };
+    if (!info[3].IsFunction() ||
+        napi_create_threadsafe_function(env, info[3], nullptr, Napi::String::New(env, "entropy-lp"), 0, 1, job,
+                                        finalize, job, deliver, &job->notifier_) != napi_ok) {
+      throw Failure{"ERR_ELP_INVALID_INPUT", "notify: expected a function"};
+    }
+    owner.release();
+    try {
+      job->thread_ = std::thread([job] { job->run(); });
+    } catch (const std::system_error& error) {
+      napi_release_threadsafe_function(job->notifier_, napi_tsfn_abort);
+      throw Failure{"ERR_ELP_TOO_LARGE",
+                    std::string("the system has no thread to spare for this solve: ") + error.what()};
+    }
+    return abort;
+  }
+
+ private:
+  void run() {
+    Outcome outcome;
+    try {
+      const ExitGuard guard(*abort_);
+      Team team(request_.team, *abort_);
+      const ProgressSink sink = [this](const Progress& progress) { post(progress); };
+      outcome =
+          solve(request_.problem, request_.options, request_.outputs, team, request_.wantsProgress ? sink : nullptr);
+    } catch (...) {
+      outcome = currentFailure();
+    }
+    const std::lock_guard lock(mutex_);
+    outcome_ = std::move(outcome);
+    notify();
+  }
+
+  void post(const Progress& progress) {
+    const std::lock_guard lock(mutex_);
+    if (pending_.size() == kMostPendingProgress) pending_.pop_back();
+    pending_.push_back({progress, secondsSince(request_.startedAt)});
+    notify();
+  }
+
+  // With the mutex held. One notice at a time is enough, as it collects everything pending.
+  void notify() {
+    if (!std::exchange(notified_, true)) napi_call_threadsafe_function(notifier_, nullptr, napi_tsfn_nonblocking);
+  }
+
+  // On the JavaScript thread. A null environment means that the job is gone already.
+  static void deliver(napi_env rawEnv, napi_value callback, void* context, void*) {
+    if (!rawEnv) return;
+    auto& job = *static_cast<AsyncSolve*>(context);
+    std::unique_lock lock(job.mutex_);
+    const auto batch = std::exchange(job.pending_, {});
+    const auto outcome = job.outcome_;
+    job.notified_ = false;
+    lock.unlock();
+    if (outcome) {
+      job.delivered_ = true;
+      napi_release_threadsafe_function(job.notifier_, napi_tsfn_release);
+    }
+    try {
+      const Napi::Env env(rawEnv);
+      callBack({env, callback}, {toJs(env, batch), outcome ? toJs(env, *outcome) : env.Undefined()});
+    } catch (...) {
+      job.abort_->raise();  // JavaScript can no longer run here, so nobody awaits the result.
+    }
+  }
+
+  Request request_;
+  const std::shared_ptr<AbortFlag> abort_ = std::make_shared<AbortFlag>();
+  napi_threadsafe_function notifier_ = nullptr;
+  std::thread thread_;
+  bool delivered_ = false;
+
+  std::mutex mutex_;
+  std::vector<TimedProgress> pending_;
+  std::optional<Outcome> outcome_;
+  bool notified_ = false;
+};
+
+}  // namespace
+
+Napi::Value startSolve(const Napi::CallbackInfo& info) { return AsyncSolve::start(info); }
+
+}  // namespace elp

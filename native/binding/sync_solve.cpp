@@ -1,0 +1,34 @@
+// Work on the calling JavaScript thread. It needs no ExitGuard: Node stops its workers before it exits.
+#include "binding/arguments.h"
+#include "binding/entry_points.h"
+#include "binding/results.h"
+
+namespace elp {
+
+Napi::Value solveSync(const Napi::CallbackInfo& info) {
+  const Napi::Env env = info.Env();
+  Request request(info);
+  AbortFlag abort;
+  const auto poll = [&](const std::vector<TimedProgress>& batch) {
+    const Napi::HandleScope scope(env);
+    if (!callBack(info[3], {toJs(env, batch)}).ToBoolean()) throw Interruption::kAborted;
+  };
+  // Calling into JavaScript is the only way to learn that this worker is being terminated.
+  request.team.heartbeat = [&] { poll({}); };
+  const ProgressSink sink = [&](const Progress& progress) { poll({{progress, secondsSince(request.startedAt)}}); };
+  Team team(request.team, abort);
+  return toJs(env,
+              solve(request.problem, request.options, request.outputs, team, request.wantsProgress ? sink : nullptr));
+}
+
+Napi::Value checkValues(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const ProblemInput problem = readProblem(Fields(info[0], holds));
+  requireMemory(problem.bytesToLoad(), info[1].ToNumber(), "checking this problem");
+  AbortFlag abort;
+  Team team({}, abort);
+  loadModel(problem, false, team);
+  return info.Env().Undefined();
+}
+
+}  // namespace elp

@@ -1,0 +1,178 @@
+#include "dual/evaluator.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/simd.h"
+
+namespace elp {
+namespace {
+
+// The sums over columns, which stand before the sums over rows in a pass's totals.
+enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kCurvature, kTotals = 8 };
+
+// x = exp(base + price), with its share of the totals.
+void exponentiate(size_t size, const double* base, const double* price, double* x, double* totals) {
+  vectorized([=] {
+    double mass = 0, paid = 0, overflows = 0;
+#pragma omp simd reduction(+ : mass, paid, overflows)
+    for (size_t i = 0; i < size; i++) {
+      const double z = base[i] + price[i];
+      x[i] = cappedExp(z);
+      mass += x[i];
+      paid += x[i] > 0 ? x[i] * price[i] : 0.0;
+      overflows += z < kLargestExponent ? 0.0 : 1.0;
+    }
+    totals[kMass] += mass;
+    totals[kGain] += mass - paid;
+    totals[kOverflows] += overflows;
+  });
+}
+
+// The same within bounds. A clipped variable adds x(z − ln x) to the dual, beside x itself.
+void exponentiateWithin(size_t size, const double* base, const double* price, const double* lower, const double* upper,
+                        double* x, double* totals) {
+  vectorized([=] {
+#pragma omp simd
+    for (size_t i = 0; i < size; i++) x[i] = cappedExp(base[i] + price[i]);
+  });
+  double mass = 0, gain = 0, clippedPart = 0;
+  for (size_t i = 0; i < size; i++) {
+    const double z = base[i] + price[i];
+    const bool isCapped = !(z < kLargestExponent);
+    if (isCapped && !(upper[i] < x[i])) totals[kOverflows]++;
+    if (x[i] >= lower[i] && x[i] <= upper[i]) {
+      if (x[i] > 0) gain += x[i] * (1 - price[i]);
+    } else if ((x[i] = x[i] < lower[i] ? lower[i] : upper[i]) > 0) {
+      const double logX = std::log(x[i]);
+      gain += x[i] * (base[i] + 1 - logX);
+      clippedPart += x[i] * (z - logX);
+    }
+    mass += x[i];
+  }
+  totals[kMass] += mass;
+  totals[kGain] += gain;
+  totals[kClippedPart] += clippedPart;
+}
+
+void computePrices(const Matrix& A, Block block, const Vector& u, double* price) {
+  std::fill_n(price, block.size, 0.0);
+  A.addTransposed(block, u.data(), price);
+}
+
+}  // namespace
+
+Evaluator::Evaluator(Model model, double* x, Team& team)
+    : model_(std::move(model)), fullSoftness_(model_.softness), x_(x), sweeper_(*model_.A, team) {}
+
+void Evaluator::setSharpness(double sharpness) {
+  holdsPoint_ = false;
+  model_.sharpness = sharpness;
+  for (size_t j = 0; j < model_.rows(); j++) model_.softness[j] = std::min(fullSoftness_[j] / sharpness, 1e300);
+}
+
+double* Evaluator::borrowX() {
+  holdsPoint_ = false;
+  return x_;
+}
+
+void Evaluator::copyScaled(const double* sums, Vector& out) const {
+  out.assign(sums, sums + model_.rows());
+  multiplyEntries(model_.rowScale.data(), out.data(), out.size());
+}
+
+void Evaluator::evaluate(Point& point, bool withMoments) {
+  const Matrix& A = *model_.A;
+  const Variables& variables = *model_.variables;
+  const size_t m = A.rows();
+  // Where each vector stands in the totals. Without mixed signs |A|x = |Ax|; without bounds the first moment is Ax.
+  const size_t activityAt = kTotals;
+  const size_t magnitudeAt = activityAt + (model_.hasMixedRow ? m : 0);
+  const size_t secondAt = magnitudeAt + m;
+  const size_t firstAt = variables.isBounded() ? secondAt + m : activityAt;
+  const size_t width = withMoments ? std::max(secondAt, firstAt) + m : secondAt;
+
+  holdsPoint_ = false;
+  model_.unscale(point.u, userU_);
+  const double* totals = sweeper_.run(width, [&](Block block, double* sums) {
+    BlockScratch base, price;
+    double* x = x_ + block.begin;
+    model_.readBase(block, base);
+    computePrices(A, block, userU_, price);
+    if (variables.isBounded()) {
+      exponentiateWithin(block.size, base, price, variables.lower() + block.begin, variables.upper() + block.begin, x,
+                         sums);
+    } else {
+      exponentiate(block.size, base, price, x, sums);
+    }
+    A.addProduct(block, x, sums + activityAt, model_.hasMixedRow ? sums + magnitudeAt : nullptr);
+    if (!withMoments) return;
+    const double* w = curvatureOf(block, base);
+    A.addSquares(block, w, model_.rowScale.data(), sums + secondAt);
+    if (firstAt != activityAt) A.addProduct(block, w, sums + firstAt, nullptr);
+    sums[kCurvature] += sum(w, block.size);
+  });
+  evaluations_++;
+  heldU_ = point.u;
+  holdsPoint_ = true;
+
+  copyScaled(totals + activityAt, point.activity);
+  copyScaled(totals + magnitudeAt, point.magnitude);
+  for (double& magnitude : point.magnitude) magnitude = std::abs(magnitude);
+  point.mass = totals[kMass];
+  point.gain = totals[kGain];
+  point.conjugate = totals[kMass] + totals[kClippedPart];
+  point.overflowed = totals[kOverflows] > 0;
+  if (withMoments) {
+    point.moments.weight = totals[kCurvature];
+    copyScaled(totals + firstAt, point.moments.first);
+    point.moments.second.assign(totals + secondAt, totals + secondAt + m);
+  }
+  measure(model_, point);
+}
+
+const double* Evaluator::curvatureOf(Block block, double* scratch) const {
+  const Variables& variables = *model_.variables;
+  const double* x = x_ + block.begin;
+  if (!variables.isBounded()) return x;
+  vectorized([=, lower = variables.lower() + block.begin, upper = variables.upper() + block.begin] {
+#pragma omp simd
+    for (size_t i = 0; i < block.size; i++) scratch[i] = (x[i] > lower[i]) & (x[i] < upper[i]) ? x[i] : 0.0;
+  });
+  return scratch;
+}
+
+ColumnWeights Evaluator::curvature() const {
+  return [this](Block block, double* scratch) { return curvatureOf(block, scratch); };
+}
+
+Vector Evaluator::stretchResponse(const Vector& u) {
+  model_.unscale(u, userU_);
+  const double* totals = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
+    BlockScratch exponents, scratch;
+    model_.readBase(block, exponents);
+    model_.A->addTransposed(block, userU_.data(), exponents);
+    vectorized([=, z = exponents.values, w = curvatureOf(block, scratch), typical = model_.typicalExponent] {
+#pragma omp simd
+      for (size_t i = 0; i < block.size; i++) z[i] = w[i] > 0 ? w[i] * (z[i] - typical) : 0.0;
+    });
+    model_.A->addProduct(block, exponents, sums, nullptr);
+  });
+  Vector response;
+  copyScaled(totals, response);
+  return response;
+}
+
+void Evaluator::rescale(const Vector& factors, Vector& activity) {
+  double* x = borrowX();
+  const double* totals = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
+    BlockScratch perCell;
+    computePrices(*model_.A, block, factors, perCell);
+    multiplyEntries(perCell, x + block.begin, block.size);
+    model_.A->addProduct(block, x + block.begin, sums, nullptr);
+  });
+  evaluations_++;
+  copyScaled(totals, activity);
+}
+
+}  // namespace elp

@@ -1,0 +1,55 @@
+// The dual function, as the methods see it. Each call is one pass over A, whatever its format.
+#pragma once
+
+#include "dual/verdict.h"
+#include "linalg/sweeper.h"
+
+namespace elp {
+
+class Evaluator {
+ public:
+  // `x` has room for one value per variable. Every evaluation leaves x(u) there.
+  Evaluator(Model model, double* x, Team& team);
+
+  const Model& model() const { return model_; }
+  Sweeper& sweeper() { return sweeper_; }
+  size_t evaluations() const { return evaluations_; }
+
+  // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
+  void setSharpness(double sharpness);
+
+  // Fills in the point at point.u.
+  void evaluate(Point& point, bool withMoments = false);
+
+  // Whether `x` now holds x(u) for this u.
+  bool holds(const Vector& u) const { return holdsPoint_ && u == heldU_; }
+
+  const double* x() const { return x_; }
+
+  // Lends `x` out as scratch; it holds no point until the next evaluation.
+  double* borrowX();
+
+  // The weights of the Hessian at the last point evaluated: x where it is strictly inside its bounds, and else 0.
+  ColumnWeights curvature() const;
+
+  // A (curvature · (ln x − typicalExponent)) at the last point: how fast Ax moves as all exponents are stretched.
+  Vector stretchResponse(const Vector& u);
+
+  // x ← x · Aᵀfactors, with no `exp`, and sets `activity` to the new Ax.
+  void rescale(const Vector& factors, Vector& activity);
+
+ private:
+  const double* curvatureOf(Block block, double* scratch) const;
+  void copyScaled(const double* sums, Vector& out) const;
+
+  Model model_;
+  const Vector fullSoftness_;
+  double* const x_;
+  Sweeper sweeper_;
+  Vector userU_;
+  Vector heldU_;
+  bool holdsPoint_ = false;
+  size_t evaluations_ = 0;
+};
+
+}  // namespace elp

@@ -1,0 +1,126 @@
+#include "dual/model.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "linalg/failure.h"
+#include "linalg/simd.h"
+#include "linalg/sweeper.h"
+
+namespace elp {
+namespace {
+
+Vector readAll(const NumberView& view, size_t size) {
+  Vector values(size);
+  view.read(0, size, values.data());
+  return values;
+}
+
+void loadRanges(const ProblemInput& input, Model& model) {
+  const size_t m = input.A.rows;
+  model.lower = readAll(input.bLower, m);
+  model.upper = readAll(input.bUpper, m);
+  model.softness = readAll(input.penalty, m);
+  for (size_t j = 0; j < m; j++) {
+    const auto reject = [&](const char* field, const NumberView& view, const std::string& expected) {
+      rejectInput(view.isConstant() ? field : indexed(field, j), expected, view[j]);
+    };
+    const double lower = model.lower[j], upper = model.upper[j], penalty = model.softness[j];
+    if (input.fromB && !(lower < kInfinity && upper > -kInfinity)) reject("b", input.bLower, "a finite number");
+    if (!(lower < kInfinity)) reject("bLower", input.bLower, "a finite number or -Infinity");
+    if (!(upper > -kInfinity)) reject("bUpper", input.bUpper, "a finite number or Infinity");
+    if (lower > upper) reject("bUpper", input.bUpper, "at least " + indexed("bLower", j) + ", " + describe(lower));
+    if (!(penalty > 0)) reject("penalty", input.penalty, "a number above 0, or Infinity for a hard row");
+    model.softness[j] = std::min(1 / penalty, 1e300);
+  }
+}
+
+// Returns Σᵢ|Aⱼᵢ| for each row. A NaN or an infinity in A shows in these sums, so they check A at no extra cost.
+Vector surveyRows(const ProblemInput& input, Model& model, Team& team) {
+  const size_t m = model.rows();
+  Sweeper sweeper(*model.A, team);
+  const auto body = [&](Block block, double* sums) { model.A->survey(block, sums, sums + m, sums + 2 * m); };
+  const double* above = sweeper.run(3 * m, body, 2 * m);
+  const double* below = above + m;
+  Vector totals(above + 2 * m, above + 3 * m);
+  if (!allFinite(totals)) rejectNonFinite(input.A, *model.A, team);
+  model.largest.resize(m);
+  model.signs.resize(m);
+  for (size_t j = 0; j < m; j++) {
+    model.largest[j] = std::max(above[j], below[j]);
+    model.signs[j] = {above[j] > 0, below[j] > 0};
+    model.hasMixedRow = model.hasMixedRow || (above[j] > 0 && below[j] > 0);
+  }
+  return totals;
+}
+
+// The median over the rows of ln(the least |Ax| that the row allows / Σ|A|).
+double typicalExponent(const Model& model, const Vector& totals) {
+  Vector exponents;
+  for (size_t j = 0; j < model.rows(); j++) {
+    const double needed = std::max(model.lower[j], -model.upper[j]);
+    if (needed > 0 && totals[j] > 0) exponents.push_back(std::log(needed) - std::log(totals[j]));
+  }
+  if (exponents.empty()) return 0;
+  const auto middle = exponents.begin() + static_cast<ptrdiff_t>(exponents.size() / 2);
+  std::nth_element(exponents.begin(), middle, exponents.end());
+  return std::clamp(*middle, -650.0, 650.0);
+}
+
+void scaleRow(Model& model, size_t j) {
+  // Rows of ordinary size stay as written, so that the r-algorithm's h0 and epsx keep their meaning.
+  const double largest = model.largest[j];
+  if (!std::isnormal(largest) || (largest >= 1.0 / 8 && largest <= 8)) return;
+  const double scale = std::ldexp(1.0, -std::ilogb(largest));
+  const auto survives = [](double before, double after) { return std::isnormal(before) == std::isnormal(after); };
+  const double lower = model.lower[j] * scale, upper = model.upper[j] * scale;
+  const double softness = model.softness[j] * scale * scale;
+  if (!survives(model.lower[j], lower) || !survives(model.upper[j], upper) || !survives(model.softness[j], softness))
+    return;
+  model.rowScale[j] = scale;
+  model.largest[j] *= scale;
+  model.lower[j] = lower;
+  model.upper[j] = upper;
+  model.softness[j] = softness;
+}
+
+}  // namespace
+
+double ProblemInput::bytesToLoad() const {
+  return A.bytesToLoad() + variables.bytesPerVariable() * static_cast<double>(A.cols) +
+         80 * static_cast<double>(A.rows);
+}
+
+void Model::readBase(Block block, double* base) const {
+  variables->readBase(block, base);
+  const uint8_t* isRemoved = removed ? removed->data() + block.begin : nullptr;
+  vectorized([=, factor = sharpness, offset = (1 - sharpness) * typicalExponent] {
+    if (factor != 1) {
+#pragma omp simd
+      for (size_t i = 0; i < block.size; i++) base[i] = factor * base[i] + offset;
+    }
+    if (isRemoved) {
+#pragma omp simd
+      for (size_t i = 0; i < block.size; i++) base[i] = isRemoved[i] ? -kInfinity : base[i];
+    }
+  });
+}
+
+void Model::unscale(const Vector& u, Vector& out) const {
+  out.resize(u.size());
+  for (size_t j = 0; j < u.size(); j++) out[j] = u[j] * rowScale[j];
+}
+
+Model loadModel(const ProblemInput& input, bool scaleRows, Team& team) {
+  Model model;
+  model.A = loadMatrix(input.A, team);
+  const Vector totals = surveyRows(input, model, team);
+  loadRanges(input, model);
+  model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
+  model.typicalExponent = typicalExponent(model, totals);
+  model.rowScale.assign(model.rows(), 1);
+  for (size_t j = 0; scaleRows && j < model.rows(); j++) scaleRow(model, j);
+  return model;
+}
+
+}  // namespace elp

@@ -1,0 +1,69 @@
+// A checked problem. Row j is multiplied by rowScale[j], and its multiplier divided by it. The scales are powers of
+// two, so this changes no rounding: a residual or a gap found here is the user's own, bit for bit.
+#pragma once
+
+#include "dual/variables.h"
+#include "linalg/matrix_input.h"
+
+namespace elp {
+
+struct ProblemInput {
+  MatrixInput A;
+  NumberView bLower;
+  NumberView bUpper;
+  // Whether both ranges are the user's `b`.
+  bool fromB = false;
+  NumberView penalty;
+  VariablesInput variables;
+
+  double bytesToLoad() const;
+};
+
+struct RowSigns {
+  bool positive = false;
+  bool negative = false;
+};
+
+// Copies share the matrix and the variables, so a variant of a problem costs only vectors over the rows.
+struct Model {
+  std::shared_ptr<const Matrix> A;
+  std::shared_ptr<const Variables> variables;
+  // Not zero for each variable that presolve has fixed at zero; null if there is none.
+  std::shared_ptr<const std::vector<uint8_t>> removed;
+
+  Vector rowScale;
+  Vector lower;
+  Vector upper;
+  // 1/penalty; 0 for a hard row.
+  Vector softness;
+  // maxᵢ|Aⱼᵢ|
+  Vector largest;
+  std::vector<RowSigns> signs;
+  bool hasMixedRow = false;
+
+  // ln x for a typical variable, as the targets suggest.
+  double typicalExponent = 0;
+  // Below 1, the bases are drawn this far toward typicalExponent, which gives a smoother problem with the same rows.
+  double sharpness = 1;
+
+  size_t rows() const { return A->rows(); }
+  size_t cols() const { return A->cols(); }
+  bool isEquality(size_t row) const { return lower[row] == upper[row]; }
+  bool isHard(size_t row) const { return softness[row] == 0; }
+
+  // The least value of weight·y over the row's range.
+  double support(size_t row, double weight) const {
+    return weight == 0 ? 0 : weight * (weight > 0 ? lower : upper)[row];
+  }
+
+  // The exponents of x at u = 0; −∞ where x is zero whatever u is.
+  void readBase(Block block, double* base) const;
+
+  // Multipliers in the user's units, from ours.
+  void unscale(const Vector& u, Vector& out) const;
+};
+
+// Throws a Failure that names the first bad value.
+Model loadModel(const ProblemInput& input, bool scaleRows, Team& team);
+
+}  // namespace elp

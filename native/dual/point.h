@@ -1,0 +1,36 @@
+// Multipliers u, and all that is known of the dual function there.
+#pragma once
+
+#include "linalg/preconditioner.h"
+
+namespace elp {
+
+struct Point {
+  Vector u;
+
+  // From the pass over A, with x = x(u).
+  Vector activity;       // Ax
+  Vector magnitude;      // |A|x
+  double mass = 0;       // Σx
+  double gain = 0;       // c·x − Σ x ln(x/prior)
+  double conjugate = 0;  // gain + u·Ax, summed without their cancellation
+  bool overflowed = false;
+  // Of the variables strictly inside their bounds. Only if asked for.
+  Moments moments;
+
+  // From the verdict.
+  Vector target;
+  Vector gradient;  // Ax + u/w − target
+  Vector scale;     // What each row's error is measured against.
+  double objective = 0;
+  double dual = 0;
+  double residual = kInfinity;
+  double gap = kInfinity;
+  ptrdiff_t worstRow = -1;
+  // How far rounding in Aᵀu can move Σx.
+  double rounding = 0;
+  // False if anything overflowed; nothing else then says how good the point is.
+  bool usable = false;
+};
+
+}  // namespace elp

@@ -1,0 +1,129 @@
+#include "dual/variables.h"
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+
+#include "linalg/failure.h"
+#include "linalg/simd.h"
+#include "linalg/sweeper.h"
+
+namespace elp {
+namespace {
+
+constexpr const char* kExpectedC = "a finite number or -Infinity";
+
+std::string placeOf(const char* field, const NumberView& view, size_t index) {
+  return view.isConstant() ? field : indexed(field, index);
+}
+
+double logPrior(const NumberView& view, size_t index, double prior) {
+  if (!(prior >= 0 && prior < kInfinity))
+    rejectInput(placeOf("prior", view, index), "a finite number, 0 or more", prior);
+  return std::log(prior);
+}
+
+void computeBase(const VariablesInput& input, Block block, double* base) {
+  BlockScratch prior;
+  input.c.read(block.begin, block.size, base);
+  input.prior.read(block.begin, block.size, prior);
+  for (size_t i = 0; i < block.size; i++)
+    base[i] = (input.cScale * base[i] - 1) + logPrior(input.prior, block.begin + i, prior[i]);
+}
+
+struct Range {
+  double lowest;
+  double highest;
+  // Entries that are NaN or +∞.
+  double invalid;
+};
+
+Range rangeOf(const double* base, size_t size) {
+  return vectorized([=] {
+    double lowest = kInfinity, highest = -kInfinity, invalid = 0;
+#pragma omp simd reduction(min : lowest) reduction(max : highest) reduction(+ : invalid)
+    for (size_t i = 0; i < size; i++) {
+      lowest = lowest < base[i] ? lowest : base[i];
+      highest = highest > base[i] ? highest : base[i];
+      invalid += base[i] < kInfinity ? 0.0 : 1.0;
+    }
+    return Range{lowest, highest, invalid};
+  });
+}
+
+}  // namespace
+
+Variables::Variables(const VariablesInput& input, size_t count, Team& team) : count_(count) {
+  if (input.hasPlainBase()) {
+    values_ = input.c.doubles();
+    factor_ = input.cScale;
+    offset_ = ((values_ ? 0 : input.cScale * input.c.constant) - 1) + logPrior(input.prior, 0, input.prior.constant);
+  } else {
+    ownValues_ = Buffer<double>(count);
+    values_ = ownValues_.data();
+  }
+  if (input.isBounded()) {
+    lower_ = Buffer<double>(count);
+    upper_ = Buffer<double>(count);
+  }
+  std::mutex mutex;
+  forBlocksInParallel(team, count, [&](Block block) {
+    if (ownValues_.data()) computeBase(input, block, &ownValues_[block.begin]);
+    BlockScratch base;
+    readBase(block, base);
+    const Range range = rangeOf(base, block.size);
+    for (size_t i = 0; range.invalid > 0 && i < block.size; i++) {
+      if (!(base[i] < kInfinity))
+        rejectInput(placeOf("c", input.c, block.begin + i), kExpectedC, input.c[block.begin + i]);
+    }
+    if (isBounded()) checkBounds(input, block, base);
+    const bool anyZero =
+        range.lowest == -kInfinity || (isBounded() && rangeOf(&upper_[block.begin], block.size).lowest == 0);
+    const std::lock_guard lock(mutex);
+    anyZero_ = anyZero_ || anyZero;
+    highestBase_ = std::max(highestBase_, range.highest);
+  });
+}
+
+void Variables::checkBounds(const VariablesInput& input, Block block, const double* base) {
+  input.xLower.read(block.begin, block.size, &lower_[block.begin]);
+  input.xUpper.read(block.begin, block.size, &upper_[block.begin]);
+  for (size_t i = block.begin; i < block.begin + block.size; i++) {
+    if (!(lower_[i] >= 0 && lower_[i] < kInfinity)) {
+      rejectInput(placeOf("xLower", input.xLower, i), "a finite number, 0 or more", lower_[i]);
+    }
+    if (!(upper_[i] >= lower_[i])) {
+      rejectInput(placeOf("xUpper", input.xUpper, i), "at least " + indexed("xLower", i) + ", " + describe(lower_[i]),
+                  upper_[i]);
+    }
+    if (lower_[i] > 0 && base[i - block.begin] == -kInfinity) {
+      rejectInput(placeOf("xLower", input.xLower, i), "0, as c or the prior forces " + indexed("x", i) + " to zero",
+                  lower_[i]);
+    }
+  }
+}
+
+void Variables::readBase(Block block, double* base) const {
+  if (!values_) return void(std::fill_n(base, block.size, offset_));
+  vectorized([=, values = values_ + block.begin, factor = factor_, offset = offset_] {
+#pragma omp simd
+    for (size_t i = 0; i < block.size; i++) base[i] = factor * values[i] + offset;
+  });
+}
+
+double Variables::baseQuantile(double share) const {
+  constexpr size_t kSampleSize = 1024;
+  constexpr size_t kLargePrime = 2147483659;  // Stepping by it meets every column of a table alike.
+  Vector sample;
+  for (size_t k = 0; k < std::min(count_, kSampleSize); k++) {
+    double base;
+    readBase({k * kLargePrime % count_, 1}, &base);
+    if (std::isfinite(base)) sample.push_back(base);
+  }
+  if (sample.empty()) return highestBase_;
+  const auto at = sample.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(sample.size() - 1));
+  std::nth_element(sample.begin(), at, sample.end());
+  return *at;
+}
+
+}  // namespace elp

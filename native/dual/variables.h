@@ -1,0 +1,60 @@
+// What the problem says of each variable: xᵢ(u) = clip(exp(baseᵢ + (Aᵀu)ᵢ), lowerᵢ, upperᵢ), base = c + ln(prior) − 1.
+#pragma once
+
+#include "linalg/matrix.h"
+#include "linalg/number_view.h"
+
+namespace elp {
+
+struct VariablesInput {
+  NumberView c;
+  double cScale = 1;
+  NumberView prior;
+  NumberView xLower;
+  NumberView xUpper;
+
+  bool isBounded() const { return !xLower.isAlways(0) || !xUpper.isAlways(kInfinity); }
+  // Whether `c` can serve where it is, without a copy.
+  bool hasPlainBase() const { return prior.isConstant() && (c.isConstant() || c.doubles()); }
+  double bytesPerVariable() const { return (hasPlainBase() ? 0 : 8) + (isBounded() ? 16 : 0); }
+};
+
+class Variables {
+ public:
+  // Throws a Failure that names the first bad entry.
+  Variables(const VariablesInput& input, size_t count, Team& team);
+
+  // −∞ for a variable that c or the prior forces to zero.
+  void readBase(Block block, double* base) const;
+
+  bool isBounded() const { return lower_.data() != nullptr; }
+  // Only if isBounded().
+  const double* lower() const { return lower_.data(); }
+  const double* upper() const { return upper_.data(); }
+  double lowerOf(size_t index) const { return isBounded() ? lower_[index] : 0; }
+  double upperOf(size_t index) const { return isBounded() ? upper_[index] : kInfinity; }
+
+  // Whether some variable can only be zero.
+  bool anyZero() const { return anyZero_; }
+
+  // Of the finite bases; −∞ if there are none.
+  double highestBase() const { return highestBase_; }
+  // The finite base that about `share` of them lie below, from a sample.
+  double baseQuantile(double share) const;
+
+ private:
+  void checkBounds(const VariablesInput& input, Block block, const double* base);
+
+  size_t count_;
+  // baseᵢ = factor·values[i] + offset, or just the offset without values.
+  const double* values_ = nullptr;
+  double factor_ = 1;
+  double offset_ = 0;
+  Buffer<double> ownValues_;
+  Buffer<double> lower_;
+  Buffer<double> upper_;
+  bool anyZero_ = false;
+  double highestBase_ = -kInfinity;
+};
+
+}  // namespace elp

@@ -1,0 +1,79 @@
+#include "dual/verdict.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace elp {
+namespace {
+
+constexpr double kGapFactor = 100;
+
+// `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. A proof made here
+// is held to more, so that it passes in any order of summation.
+constexpr double kSurelyZero = 1e-11;
+constexpr double kMaybeZero = 2e-9;
+constexpr double kLeastMargin = 1.01e-9;
+
+}  // namespace
+
+void measure(const Model& model, Point& point) {
+  const size_t m = model.rows();
+  for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
+  const double meanX = point.mass / static_cast<double>(std::max<size_t>(model.cols(), 1));
+  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0;
+  point.worstRow = -1;
+  for (size_t j = 0; j < m; j++) {
+    const double u = point.u[j], lower = model.lower[j], upper = model.upper[j], softness = model.softness[j];
+    const double y = point.activity[j] + u * softness;
+    const double target = u > 0 ? lower : u < 0 ? upper : std::clamp(y, lower, upper);
+    const double scale = std::max(point.magnitude[j], target == 0 ? model.largest[j] * meanX : std::abs(target));
+    const double error = y == target ? 0 : std::abs(y - target) / scale;
+    if (!(error <= residual)) {
+      residual = std::isnan(error) ? kInfinity : error;
+      point.worstRow = static_cast<ptrdiff_t>(j);
+    }
+    point.target[j] = target;
+    point.gradient[j] = y - target;
+    point.scale[j] = scale;
+    dual += u * (u * softness / 2 - target);
+    exposure += std::abs(u) * point.magnitude[j];
+    if (softness > 0) {
+      const double distance = point.activity[j] - std::clamp(point.activity[j], lower, upper);
+      objective -= distance * (distance / softness) / 2;
+    }
+  }
+  point.objective = objective;
+  point.dual = dual;
+  point.residual = residual;
+  point.gap = dual == objective ? 0 : std::abs(dual - objective) / std::max(std::abs(objective), point.mass);
+  if (std::isnan(point.gap)) point.gap = kInfinity;
+  point.rounding = kEpsilon * exposure;
+  point.usable = !point.overflowed && std::isfinite(dual + objective + exposure);
+}
+
+bool isOptimal(const Point& point, double tolerance) {
+  // With huge multipliers that cancel, x = x(u) would hold only in our own order of summation.
+  const bool reproducible = point.rounding <= kGapFactor * tolerance * point.mass;
+  return point.usable && point.residual <= tolerance && point.gap <= kGapFactor * tolerance && reproducible;
+}
+
+void RayMeasure::addRow(const Model& model, size_t row, double weight) {
+  const double term = model.support(row, weight);
+  if (weight != 0 && !model.isHard(row)) flaws++;
+  margin += term;
+  magnitude += std::abs(term);
+}
+
+void RayMeasure::addColumn(double combined, double terms, double lower, double upper) {
+  if (upper == 0) return;
+  if (!(terms < kInfinity)) return void(flaws++);
+  if (combined <= kSurelyZero * terms && combined >= -kMaybeZero * terms) return;
+  if (combined > 0 && upper == kInfinity) return void(flaws++);
+  const double term = combined * (combined > 0 ? upper : lower);
+  margin -= term;
+  magnitude += std::abs(term);
+}
+
+bool RayMeasure::provesInfeasible() const { return flaws == 0 && margin > kLeastMargin * magnitude; }
+
+}  // namespace elp

@@ -1,0 +1,31 @@
+// The one place that decides what a point or a certificate proves. No method sets a status itself.
+#pragma once
+
+#include "dual/model.h"
+#include "dual/point.h"
+
+namespace elp {
+
+enum class Status { kOptimal, kInfeasible, kIterationLimit, kTimeLimit, kStalled };
+
+// Fills in the point's residual, objectives and gap from the sums of its pass over A.
+void measure(const Model& model, Point& point);
+
+bool isOptimal(const Point& point, double tolerance);
+
+// The sums that judge a Farkas vector y.
+struct RayMeasure {
+  // The least y·Ax that the rows allow, less the most that the finite bounds on x allow.
+  double margin = 0;
+  // The sum of the sizes of the margin's terms.
+  double magnitude = 0;
+  // Columns with (Aᵀy)ᵢ > 0 and no upper bound, and soft rows that y uses.
+  double flaws = 0;
+
+  void addRow(const Model& model, size_t row, double weight);
+  // `combined` is (Aᵀy)ᵢ and `terms` is (|A|ᵀ|y|)ᵢ.
+  void addColumn(double combined, double terms, double lower, double upper);
+  bool provesInfeasible() const;
+};
+
+}  // namespace elp

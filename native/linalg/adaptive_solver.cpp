@@ -1,0 +1,54 @@
+#include "linalg/adaptive_solver.h"
+
+#include <algorithm>
+
+#include "linalg/cholesky_solver.h"
+
+namespace elp {
+namespace {
+
+constexpr size_t kMostDirectRows = 6000;
+
+// A factorisation that costs no more passes than this is always the better choice.
+constexpr double kCheapPasses = 12;
+
+}  // namespace
+
+AdaptiveSolver::AdaptiveSolver(Sweeper& sweeper, const Vector& rowScale, double memoryBytes)
+    : sweeper_(sweeper), iterative_(sweeper, rowScale), direct_(sweeper.matrix().structuredSolver(sweeper.team())) {
+  const Matrix& A = sweeper.matrix();
+  if (!direct_ && A.rows() <= kMostDirectRows) direct_ = std::make_unique<CholeskySolver>(A, rowScale, sweeper.team());
+  if (direct_ && direct_->cost().bytes > std::max(memoryBytes, 1e6)) direct_.reset();
+  if (!direct_) {
+    iterative_.setBudget(std::clamp<size_t>(2 * A.rows(), 200, 5000), false);
+    return;
+  }
+  // On small problems either way takes no time, and the factorisation is the more exact.
+  constexpr double kNegligibleCost = 1e6;
+  const double passes = directCost() / (A.passCost() + 4.0 * static_cast<double>(A.rows()) + 1);
+  usesDirect_ = passes <= kCheapPasses || directCost() <= kNegligibleCost;
+  iterative_.setBudget(static_cast<size_t>(std::min(passes, 2000.0)), true);
+}
+
+void AdaptiveSolver::setWeights(const ColumnWeights& weights) {
+  weights_ = weights;
+  if (!usesDirect_) return iterative_.setWeights(weights);
+  sweeper_.addWork(directCost());
+  direct_->setWeights(weights);
+}
+
+void AdaptiveSolver::multiply(const Vector& v, Vector& out) {
+  usesDirect_ ? direct_->multiply(v, out) : iterative_.multiply(v, out);
+}
+
+bool AdaptiveSolver::solve(const Vector& shift, const Vector& rhs, double accuracy, Vector& d) {
+  if (!usesDirect_) {
+    if (iterative_.solve(shift, rhs, accuracy, d)) return true;
+    if (!direct_) return false;
+    usesDirect_ = true;
+    setWeights(weights_);
+  }
+  return direct_->solve(shift, rhs, accuracy, d);
+}
+
+}  // namespace elp

@@ -1,0 +1,111 @@
+// The operations of Matrix for any format that can list the non-zeros of each column.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "linalg/matrix.h"
+#include "linalg/sweeper.h"
+#include "linalg/symmetric.h"
+
+namespace elp {
+
+// Stands in for the values of a column that holds only ones.
+struct Ones {
+  double operator[](size_t) const { return 1; }
+};
+
+// `Format` provides forColumns(block, f), which calls f(i, count, rows, values) for each column of the block, with i
+// counted from the block's first column and `rows` ascending.
+template <class Format>
+class ColumnMatrix : public Matrix {
+ public:
+  using Matrix::Matrix;
+
+  size_t blockWidth() const override {
+    constexpr size_t kBlockEntries = 8192;
+    return std::clamp<size_t>(kBlockEntries * cols() / std::max<size_t>(entries(), 1), 8, 1024);
+  }
+
+  void addTransposed(Block block, const double* u, double* z) const override {
+    format().forColumns(block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      double sum = 0;
+      for (size_t k = 0; k < count; k++) sum += values[k] * u[rows[k]];
+      z[i] += sum;
+    });
+  }
+
+  void addTransposedMagnitude(Block block, const double* u, double* z) const override {
+    forEntries(block, [=](size_t j, size_t i, double a) { z[i] += std::abs(a * u[j]); });
+  }
+
+  void addProduct(Block block, const double* x, double* y, double* magnitude) const override {
+    format().forColumns(block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      const double weight = x[i];
+      for (size_t k = 0; k < count; k++) {
+        const double term = values[k] * weight;
+        y[rows[k]] += term;
+        if (magnitude) magnitude[rows[k]] += std::abs(term);
+      }
+    });
+  }
+
+  void addSquares(Block block, const double* w, const double* rowScale, double* y) const override {
+    forEntries(block, [=](size_t j, size_t i, double a) { y[j] += (a * rowScale[j]) * (a * rowScale[j]) * w[i]; });
+  }
+
+  void survey(Block block, double* above, double* below, double* total) const override {
+    forEntries(block, [=](size_t j, size_t, double a) {
+      double& extreme = a > 0 ? above[j] : below[j];
+      extreme = std::max(extreme, std::abs(a));
+      total[j] += std::abs(a);
+    });
+  }
+
+  void visit(Block block, const EntryVisitor& visitor) const override { forEntries(block, std::cref(visitor)); }
+
+  void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override {
+    const size_t order = rows();
+    const size_t parts = std::min<size_t>(Sweeper::chunkCount(entries(), order * order, cols()), 32);
+    addPartialGrams(team, order, cols(), parts, gram, [&](Block columns, double* partial) {
+      BlockScratch scratch;
+      Vector scaled(order);
+      forBlocks(columns, blockWidth(), [&](Block block) {
+        if (team.mustStop()) return;
+        const double* w = weights(block, scratch);
+        format().forColumns(block, [&](size_t i, size_t count, const uint32_t* rows, auto values) {
+          if (w[i] == 0) return;
+          for (size_t k = 0; k < count; k++) scaled[k] = values[k] * rowScale[rows[k]];
+          for (size_t k = 0; k < count; k++) {
+            const double factor = w[i] * scaled[k];
+            double* column = partial + rows[k] * order;
+            for (size_t l = k; l < count; l++) column[rows[l]] += factor * scaled[l];
+          }
+        });
+      });
+    });
+  }
+
+  double passCost() const override { return 1.5 * static_cast<double>(entries()) + 4.0 * static_cast<double>(cols()); }
+
+  double gramCost() const override { return passCost() + 0.5 * entryPairs(); }
+
+ protected:
+  // The sum over the columns of their squared lengths.
+  virtual double entryPairs() const {
+    return std::pow(static_cast<double>(entries()), 2) / static_cast<double>(std::max<size_t>(cols(), 1));
+  }
+
+ private:
+  const Format& format() const { return static_cast<const Format&>(*this); }
+
+  template <class Visitor>
+  void forEntries(Block block, Visitor visitor) const {
+    format().forColumns(block, [&](size_t i, size_t count, const uint32_t* rows, auto values) {
+      for (size_t k = 0; k < count; k++) visitor(rows[k], i, values[k]);
+    });
+  }
+};
+
+}  // namespace elp

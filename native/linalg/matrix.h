@@ -1,0 +1,77 @@
+// The constraint matrix, seen one block of columns at a time. Vectors over columns start at the block's first column;
+// vectors over rows are whole. Every operation adds to its output.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "linalg/team.h"
+#include "linalg/vector.h"
+
+namespace elp {
+
+struct Block {
+  size_t begin;
+  size_t size;
+};
+
+// No block is wider, so scratch for a block fits on the stack.
+constexpr size_t kWidestBlock = 4096;
+struct alignas(64) BlockScratch {
+  double values[kWidestBlock];
+  operator double*() { return values; }
+};
+
+// Gives the weights of a block's columns, in `scratch` or in memory of its own.
+using ColumnWeights = std::function<const double*(Block block, double* scratch)>;
+
+// Receives one non-zero entry; `column` counts from the block's first.
+using EntryVisitor = std::function<void(size_t row, size_t column, double value)>;
+
+class DirectSolver;
+
+class Matrix {
+ public:
+  Matrix(size_t rows, size_t cols) : rows_(rows), cols_(cols) {}
+  virtual ~Matrix() = default;
+
+  size_t rows() const { return rows_; }
+  size_t cols() const { return cols_; }
+  virtual size_t entries() const = 0;
+
+  // How many columns to take at once, so that a block stays in cache between two operations on it.
+  virtual size_t blockWidth() const = 0;
+
+  // z += Aᵀu
+  virtual void addTransposed(Block block, const double* u, double* z) const = 0;
+  // z += |A|ᵀ|u|
+  virtual void addTransposedMagnitude(Block block, const double* u, double* z) const = 0;
+  // y += Ax and, unless it is null, magnitude += |A|x.
+  virtual void addProduct(Block block, const double* x, double* y, double* magnitude) const = 0;
+  // yⱼ += Σᵢ (rowScaleⱼ Aⱼᵢ)² wᵢ
+  virtual void addSquares(Block block, const double* w, const double* rowScale, double* y) const = 0;
+  // Raises `above` to each row's largest entry and `below` to its largest negated entry, and adds Σᵢ|Aⱼᵢ| to `total`.
+  virtual void survey(Block block, double* above, double* below, double* total) const = 0;
+  // Slow; for what is done rarely.
+  virtual void visit(Block block, const EntryVisitor& visitor) const = 0;
+
+  // Adds the lower triangle of S A diag(w) Aᵀ S, S = diag(rowScale), to the column-major `gram`.
+  virtual void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const = 0;
+
+  // Rough single-core times, in nanoseconds. They steer choices between methods, so they must not be measured: results
+  // would stop repeating.
+  virtual double passCost() const = 0;
+  virtual double gramCost() const = 0;
+
+  // A direct solver that uses this matrix's structure, if there is one.
+  virtual std::unique_ptr<DirectSolver> structuredSolver(Team& team) const;
+
+  // Boundaries of groups of rows in each of which every column has a single 1; empty if A has no such form.
+  virtual std::vector<size_t> partitions() const { return {}; }
+
+ private:
+  size_t rows_;
+  size_t cols_;
+};
+
+}  // namespace elp

@@ -1,0 +1,39 @@
+// A pool thread that lends a hand with one parallel loop at a time.
+#pragma once
+
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+
+namespace elp {
+
+// Work that several threads can join. `help` returns when nothing is left to take.
+struct SharedWork {
+  virtual void help() noexcept = 0;
+
+ protected:
+  ~SharedWork() = default;
+};
+
+// Its thread runs until the process ends, so a Worker is never destroyed. Idle, it sleeps.
+class Worker {
+ public:
+  // Throws std::system_error if the system has no thread to give.
+  Worker();
+
+  void assign(SharedWork& work);
+
+  // Returns once the worker is done with its assignment, or takes the assignment back if it has not begun.
+  void release();
+
+ private:
+  void serve();
+  SharedWork* awaitWork();
+
+  std::atomic<SharedWork*> assigned_{nullptr};
+  std::atomic<bool> done_{true};
+  std::mutex mutex_;
+  std::condition_variable wake_;
+};
+
+}  // namespace elp

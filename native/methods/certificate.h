@@ -1,0 +1,20 @@
+// Turns a direction that is nearly a Farkas vector into an exact one.
+#pragma once
+
+#include "dual/evaluator.h"
+#include "linalg/gram_solver.h"
+
+namespace elp {
+
+struct Proof {
+  // Empty if none was found.
+  Vector certificate;
+  double margin = 0;
+  // Whether the attempt went as far as solving linear systems.
+  bool wasCostly = false;
+};
+
+// The evaluator must hold `point`, and may not afterwards. The solver's weights are replaced.
+Proof refineCertificate(Evaluator& evaluator, GramSolver& solver, const Point& point, Vector y);
+
+}  // namespace elp

@@ -1,0 +1,40 @@
+// The r-algorithm's matrix B, and the direction d = B Bᵀg / ‖Bᵀg‖ that it gives.
+//
+// Written plainly, an iteration goes over B five times. Here it goes once: Bᵀg and d follow by recurrence, and each
+// dilation waits until the next pass has the block in cache.
+#pragma once
+
+#include "linalg/dense_matrix.h"
+#include "linalg/sweeper.h"
+
+namespace elp {
+
+class DilatedSpace {
+ public:
+  DilatedSpace(const Vector& gradient, Team& team);
+
+  // B ← I
+  void reset(const Vector& gradient);
+
+  const Vector& direction() const { return direction_; }
+
+  // B ← B + (1/α − 1)(Bξ)ξᵀ, with ξ the unit vector along Bᵀ(gradient − the last one). False if B has lost the
+  // gradient altogether, and must be reset.
+  bool dilate(const Vector& gradient, double alpha);
+
+  // Every dilation shrinks B. Before it underflows, this multiplies it by a power of two, and returns that factor.
+  double renormalise();
+
+ private:
+  const size_t order_;
+  Buffer<double> entries_;
+  DenseMatrix view_;
+  Sweeper sweeper_;
+  Vector transformed_;  // Bᵀg
+  Vector direction_;
+  // The dilation not yet added to `entries_`: pendingImage_ · pendingAxis_ᵀ. The axis is empty if there is none.
+  Vector pendingImage_;
+  Vector pendingAxis_;
+};
+
+}  // namespace elp

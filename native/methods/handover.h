@@ -1,0 +1,30 @@
+// How `auto` chooses between L-BFGS, whose steps are cheap, and Newton's method, whose steps are few.
+#pragma once
+
+#include "methods/monitor.h"
+
+namespace elp {
+
+class Handover {
+ public:
+  // `directCost` is that of one factorised Newton system.
+  Handover(const Evaluator& evaluator, double directCost, double tolerance);
+
+  bool prefersLbfgs() const;
+
+  // Call after each L-BFGS iteration. True once Newton's method is likely to finish sooner.
+  bool isTooSlow(const Point& point);
+
+ private:
+  const Evaluator& evaluator_;
+  const double tolerance_;
+  // The cost of a Newton step, in passes over A.
+  double stepPasses_;
+  struct Mark {
+    double evaluations;
+    double logResidual;
+  };
+  std::vector<Mark> history_;
+};
+
+}  // namespace elp

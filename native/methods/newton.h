@@ -1,0 +1,53 @@
+// Damped Newton on the dual: the method that takes every kind of row, and proves infeasibility.
+#pragma once
+
+#include "linalg/adaptive_solver.h"
+#include "methods/monitor.h"
+#include "methods/newton_step.h"
+
+namespace elp {
+
+class Newton {
+ public:
+  enum class Ending { kReached, kInfeasible, kStalled };
+
+  struct Goal {
+    // Stop at this residual. An optimum always stops the run.
+    double residual = 0;
+    size_t iterations = SIZE_MAX;
+  };
+
+  // A direct solver is used only if it fits in `memoryBytes`.
+  Newton(Evaluator& evaluator, Monitor& monitor, double memoryBytes);
+
+  // `point` is the usable start, and ends as the last point accepted.
+  Ending run(Point& point, const Goal& goal);
+
+  // The change in u that undoes, to first order, a change of `response` in Ax. The evaluator must hold the point.
+  Vector compensation(const Point& point, const Vector& response);
+
+  double directCost() const { return solver_.directCost(); }
+
+  // A Farkas vector, if one was found. When the conflict is within the tolerance, a run may still end at an optimum.
+  const Vector& certificate() const { return certificate_; }
+
+ private:
+  double takeStep(Point& point);
+  bool findsProof(const Point& point, double stepLength);
+  bool collapsesToZero(Point& point);
+  double dampingAt(const Point& point) const;
+
+  Evaluator& evaluator_;
+  Monitor& monitor_;
+  AdaptiveSolver solver_;
+  NewtonStep step_;
+  Point next_;
+  // The damping, as a multiple of the residual: it then fades as fast as Newton's method converges.
+  double caution_;
+  Vector certificate_;
+  size_t suspiciousSteps_ = 0;
+  size_t nextProofAttempt_ = 0;
+  size_t proofAttempts_ = 0;
+};
+
+}  // namespace elp

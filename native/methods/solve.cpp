@@ -1,0 +1,119 @@
+#include "methods/solve.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dual/presolve.h"
+#include "dual/ray.h"
+#include "linalg/failure.h"
+#include "methods/strategy.h"
+#include "methods/thinning.h"
+#include "methods/workspace.h"
+
+namespace elp {
+namespace {
+
+// Thinning may take as long again as the proof did, and this long (in the units of Matrix::passCost) in any case.
+constexpr double kLeastThinningWork = 2e8;
+
+void requireSupport(const Model& model, Method method) {
+  if (method != Method::kRalg && method != Method::kLbfgs) return;
+  for (size_t j = 0; j < model.rows(); j++) {
+    if (model.isEquality(j)) continue;
+    throw Failure{"ERR_ELP_UNSUPPORTED", std::string("method \"") + nameOf(method) +
+                                             "\" takes only equality rows, and row " + std::to_string(j) +
+                                             " is a range; use \"auto\" or \"newton\""};
+  }
+}
+
+Vector startingMultipliers(const Model& model, const Presolve& presolve, const Options& options) {
+  Vector u(model.rows());
+  if (!options.u0) return u;
+  options.u0->read(0, u.size(), u.data());
+  for (size_t j = 0; j < u.size(); j++) {
+    if (!std::isfinite(u[j])) {
+      throw Failure{"ERR_ELP_INVALID_OPTION",
+                    indexed("options.u0", j) + ": expected a finite number, got " + describe(u[j])};
+    }
+    u[j] /= model.rowScale[j];
+    // A multiplier cannot hold its row at an end that the range does not have.
+    if (presolve.isForcing(j) || !std::isfinite(model.support(j, u[j]))) u[j] = 0;
+  }
+  return u;
+}
+
+// Runs `work` under the limits. Returns the status to give if the result proves nothing better.
+template <class Work>
+Status withinLimits(Team& team, Work work) {
+  Status status = Status::kStalled;
+  team.enforceDeadline(true);
+  try {
+    work();
+  } catch (const Interruption interruption) {
+    if (interruption == Interruption::kAborted) throw;
+    status = interruption == Interruption::kTimeLimit ? Status::kTimeLimit : Status::kIterationLimit;
+  }
+  team.enforceDeadline(false);
+  return status;
+}
+
+// In the user's units, with a largest entry near 1.
+void writeCertificate(const Model& model, const Vector& certificate, double* out) {
+  Vector y;
+  model.unscale(certificate, y);
+  double largest = 0;
+  for (double entry : y) largest = std::max(largest, std::abs(entry));
+  for (size_t j = 0; j < y.size(); j++) out[j] = std::ldexp(y[j], -std::ilogb(largest));
+}
+
+}  // namespace
+
+Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
+              const ProgressSink& progress) {
+  const double spareBytes = requireWorkspace(problem, options);
+  preferHugePages(outputs.x, problem.A.cols * sizeof(double));
+  const Model model = loadModel(problem, options.presolve, team);
+  requireSupport(model, options.method);
+  Sweeper sweeper(*model.A, team);
+  Presolve presolve(model, sweeper);
+  if (options.presolve) presolve.reduce();
+  Vector start = startingMultipliers(model, presolve, options);
+
+  Evaluator evaluator(presolve.reduced(), outputs.x, team);
+  Monitor monitor(evaluator, options.tolerance, options.maxIterations, progress);
+  Vector certificate = presolve.sawUnreachableRow() ? unreachableRow(evaluator.model(), sweeper) : Vector();
+  Status status = Status::kStalled;
+  Point point;
+  if (Strategy strategy(evaluator, monitor, options, spareBytes); certificate.empty()) {
+    status = withinLimits(team, [&] { strategy.run(std::move(start)); });
+    point = strategy.point();
+    if (!monitor.hasOptimum()) certificate = strategy.certificate();
+  }
+
+  // From here on, everything is judged on the user's own problem.
+  if (!certificate.empty()) {
+    presolve.restoreCertificate(certificate);
+    if (provesInfeasible(model, sweeper, certificate)) {
+      const ThinningBudget budget{std::max(kLeastThinningWork, evaluator.sweeper().work()), spareBytes};
+      evaluator.borrowX();
+      withinLimits(team, [&] { thinCertificate(model, outputs.x, team, budget, certificate); });
+      writeCertificate(model, certificate, outputs.certificate);
+      status = Status::kInfeasible;
+    }
+  }
+  size_t evaluations = evaluator.evaluations();
+  const Vector& best = monitor.bestMultipliers();
+  if (presolve.changesProblem() || evaluator.model().sharpness != 1 || point.u != best || !evaluator.holds(best)) {
+    point.u = best;
+    presolve.restoreMultipliers(point.u);
+    Evaluator(model, outputs.x, team).evaluate(point);
+    evaluations++;
+  }
+  if (status != Status::kInfeasible && isOptimal(point, options.tolerance)) status = Status::kOptimal;
+
+  for (size_t j = 0; j < model.rows(); j++) outputs.u[j] = point.u[j] * model.rowScale[j];
+  return {status,    monitor.method(), point.objective,      point.dual, point.residual,
+          point.gap, point.worstRow,   monitor.iterations(), evaluations};
+}
+
+}  // namespace elp
