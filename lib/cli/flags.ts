@@ -9,6 +9,8 @@ export interface Flag {
   help: string;
   /** Whether it may be given more than once. */
   repeats?: boolean;
+  /** Another spelling of its name. */
+  alias?: string;
 }
 
 export interface FlagGroup {
@@ -83,10 +85,11 @@ export function parseArguments(command: Command, words: string[]): Arguments {
   const values = new Map<string, string[]>();
   const rest = [...words];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-    const [, name, attached] = /^--?([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
+    const [, typed, attached] = /^--?([^=]+)(?:=(.*))?$/s.exec(word) ?? [];
     if (word === '--') operands.push(...rest.splice(0));
-    else if (name === undefined) operands.push(word);
+    else if (typed === undefined) operands.push(word);
     else {
+      const name = [...known].find(([, { alias }]) => alias === typed)?.[0] ?? typed;
       const flag = word.startsWith('--') ? known.get(name) : undefined;
       if (!flag) {
         const nearest = nearestName(name, [...known.keys(), 'help']);

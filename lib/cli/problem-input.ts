@@ -6,9 +6,11 @@ import { readNamedMatrix, readVector, type Role } from '../io/matrix-file';
 import { plainNumber } from '../io/numbers';
 import { DEFAULTS, VECTOR_FIELDS } from '../io/plain';
 import { readProblem } from '../io/problem-file';
-import type { VectorField } from '../io/types';
+import type { ReadOptions, VectorField } from '../io/types';
 import type { Problem } from '../types';
 import { wholeNumber } from '../validate/fields';
+import { checkMatrix } from '../validate/matrix';
+import { checkLength } from '../validate/vector';
 import { usageError, type Arguments, type FlagGroup } from './flags';
 import { readOptions } from './reading';
 
@@ -73,20 +75,29 @@ function checkOrder(file: string, names: string[] = [], expected: readonly strin
   throw malformed(file, `${problem}; put them in the same order`, 'ERR_ELP_INVALID_INPUT');
 }
 
-/** A flag's vector: one number, or a file. `names` are those of the rows or columns it belongs to. */
+/** A flag's vector, with an entry for each of the problem's rows or columns: one number, or a file. */
 export async function vectorFrom(
   args: Arguments,
   flag: string,
   role: Role,
-  names?: readonly string[],
+  problem: Problem,
+  side: 'rows' | 'cols',
 ): Promise<Float64Array | number> {
   const value = args.required(flag);
   if (!Number.isNaN(plainNumber(value))) return plainNumber(value);
-  // --header and --skip describe the matrix, where there is one; its vectors seldom share them.
-  const options = { ...readOptions(args), ...(args.has('A') && { header: undefined, skip: undefined }) };
-  const vector = await readVector(value, options, role);
-  checkOrder(value, vector.names, names);
-  return vector.values;
+  const length = checkMatrix('A', problem.A)[side];
+  const read = async (options: ReadOptions): Promise<Float64Array> => {
+    const { values, names } = await readVector(value, options, role);
+    checkLength(`--${flag} ${value}`, values, length, `one per ${side === 'rows' ? 'row' : 'column'} of A`);
+    checkOrder(value, names, side === 'rows' ? problem.rowNames : problem.colNames);
+    return values;
+  };
+  const { header, skip, ...shared } = readOptions(args);
+  return read({ header, skip, ...shared }).catch((error) => {
+    // --header and --skip may be meant for the matrix alone. The vector's known length shows whether they are.
+    if (header === undefined && skip === undefined) throw error;
+    return read(shared).catch(() => Promise.reject(error));
+  });
 }
 
 export async function problemFrom(args: Arguments, file: string | undefined): Promise<Problem> {
@@ -98,8 +109,8 @@ export async function problemFrom(args: Arguments, file: string | undefined): Pr
   for (const field of VECTOR_FIELDS.filter((name) => args.has(flagOf(name)))) {
     // An empty cell is a limit that is absent. In b, c or the prior it is far more likely a mistake.
     const absent = /Lower|Upper|penalty/.test(field) ? DEFAULTS[field] : undefined;
-    const names = /^(b|penalty)/.test(field) ? problem.rowNames : problem.colNames;
-    problem[field] = await vectorFrom(args, flagOf(field), { field, absent }, names);
+    const side = /^(b|penalty)/.test(field) ? 'rows' : 'cols';
+    problem[field] = await vectorFrom(args, flagOf(field), { field, absent }, problem, side);
   }
   return problem;
 }

@@ -1,3 +1,4 @@
+import { extensionOf } from '../io/detect';
 import { plainNumber } from '../io/numbers';
 import { readResult, RESULT_FORMATS, resultContent, resultFormatOf, type ResultFormat } from '../io/result-file';
 import { paperTime, PAPER_MACHINE, PAPER_SETTINGS } from '../paper';
@@ -29,7 +30,7 @@ function outputOf(args: Arguments): { path: string; format: ResultFormat } | und
   const [given, chosen] = [args.text('out'), args.choice('to', RESULT_FORMATS)];
   if (given === undefined && !chosen) return undefined;
   const path = given ?? '-';
-  const format = chosen ?? (path === '-' ? 'json' : resultFormatOf(path));
+  const format = chosen ?? (extensionOf(path) === '' ? 'json' : resultFormatOf(path));
   if (!format) throw usageError(`cannot tell the format of ${path}: end it in .json, .csv, .tsv or .npz, or give --to`);
   if (path === '-' && format !== 'json' && args.has('json'))
     throw usageError(`--json and --to ${format} both print; give --out FILE`);
@@ -41,7 +42,7 @@ async function startFrom(args: Arguments, problem: Problem): Promise<Vector | un
   const value = args.text('u0');
   if (value === undefined) return undefined;
   const earlier = Number.isNaN(plainNumber(value)) ? await readResult(value) : undefined;
-  return (earlier?.u as Vector | undefined) ?? vectorFrom(args, 'u0', { field: 'u' }, problem.rowNames);
+  return (earlier?.u as Vector | undefined) ?? vectorFrom(args, 'u0', { field: 'u' }, problem, 'rows');
 }
 
 function paperRun(args: Arguments, { method, ralg }: SolveOptions): PaperRun | undefined {

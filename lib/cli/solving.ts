@@ -2,7 +2,7 @@
 import type { Progress, RalgOptions, SolveOptions } from '../types';
 import { wholeNumber } from '../validate/fields';
 import { checkOptions, ITERATIONS, METHODS, RALG_FIELDS, TOLERANCE } from '../validate/options';
-import type { Arguments, FlagGroup } from './flags';
+import { usageError, type Arguments, type FlagGroup } from './flags';
 import { interruptibly } from './interrupt';
 
 export const SOLVER_FLAGS: FlagGroup = {
@@ -11,7 +11,7 @@ export const SOLVER_FLAGS: FlagGroup = {
     method: { value: 'NAME', help: 'auto (default), ralg, lbfgs or newton' },
     tolerance: { value: 'T', help: 'the largest relative error in a target (default 1e-8)' },
     'max-iterations': { value: 'N', help: 'stop after this many iterations' },
-    'time-limit': { value: 'SECONDS', help: 'stop after this long' },
+    'time-limit': { value: 'SECONDS', help: 'stop after this long', alias: 'time-limit-seconds' },
     threads: { value: 'N', help: 'the most threads to use (default: all cores)' },
     'no-presolve': { help: 'run on the problem as written, with no scaling' },
     quiet: { help: 'show no progress' },
@@ -19,7 +19,7 @@ export const SOLVER_FLAGS: FlagGroup = {
 };
 
 export const RALG_FLAGS: FlagGroup = {
-  title: 'The r-algorithm (--method ralg)',
+  title: 'The r-algorithm (each implies --method ralg)',
   flags: {
     alpha: { value: 'A', help: 'space dilation (default 2)' },
     h0: { value: 'H', help: 'the first step length (default 1)' },
@@ -35,8 +35,10 @@ export const RALG_FLAGS: FlagGroup = {
 export function solverOptions(args: Arguments): SolveOptions {
   const given = RALG_FIELDS.filter((name) => args.has(name));
   const ralg: RalgOptions = Object.fromEntries(given.map((name) => [name, args.number(name)]));
+  const method = args.choice('method', METHODS) ?? (given.length > 0 ? 'ralg' : undefined);
+  if (given.length > 0 && method !== 'ralg') throw usageError(`--${given[0]} goes with --method ralg`);
   const options = {
-    method: args.choice('method', METHODS),
+    method,
     tolerance: args.number('tolerance', TOLERANCE),
     maxIterations: args.number('max-iterations', ITERATIONS),
     timeLimitSeconds: args.number('time-limit', { expected: 'a number, 0 or more', accepts: (v) => v >= 0 }),

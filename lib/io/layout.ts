@@ -1,11 +1,11 @@
 // Works out from a table's first records how it is laid out: its delimiter, its width and where its titles end.
 import { atLine, malformed } from './failures';
-import { isMissing, isNumber, type Decimal } from './numbers';
+import { isNumber, isText, type Decimal } from './numbers';
 import { isBlank, SPACES, splitRecords, type TextRecord } from './records';
 
 export const SAMPLE_RECORDS = 200;
-/** In a tie the earlier wins, since commas and spaces also occur inside numbers. */
-const DELIMITERS = ['\t', ';', '|', ',', SPACES];
+/** In a tie the earlier wins, since commas also occur inside numbers. */
+const DELIMITERS = ['\t', ';', '|', ','];
 /** For a table of one column: the unit separator, which text does not contain. */
 export const NO_DELIMITER = '\x1f';
 
@@ -24,7 +24,7 @@ function usualLength(records: TextRecord[]): { length: number; count: number } {
 /** Whether the commas or spaces of these lines lie inside numbers, as in "weight", "1,5", "2,25". */
 function isOneColumn(name: string, lines: TextRecord[], decimal?: Decimal): boolean {
   const [first, ...rest] = lines.map(({ cells }) => cells[0].trim());
-  if (!rest.every((cell) => isNumber(cell) || isMissing(cell))) return false;
+  if (first === undefined || rest.some(isText)) return false;
   if (isNumber(first)) return decimal === ',' && [first, ...rest].every((cell) => !cell.includes(' '));
   if (/[,;\t|]/.test(first) || (first.includes(' ') && rest.every((cell) => cell.includes(' ')))) return false;
   if (!decimal && rest.length > 1 && rest.every((cell, k) => cell.startsWith(`${k + 1},`))) {
@@ -37,34 +37,36 @@ function isOneColumn(name: string, lines: TextRecord[], decimal?: Decimal): bool
   return true;
 }
 
+/** How many records a delimiter splits into the same number of cells, and the last of them. */
+function fitOf(records: TextRecord[]): { count: number; example: TextRecord } | undefined {
+  const { length, count } = usualLength(records.filter(({ cells }) => cells.length > 1));
+  const example = records.findLast(({ cells }) => cells.length === length);
+  const isStray = 3 * count < records.length && records.at(-1)?.cells.length === 1;
+  return example && !isStray ? { count, example } : undefined;
+}
+
 export function detectDelimiter(name: string, sample: string, firstLine: number, decimal?: Decimal): string {
+  const split = (delimiter: string): TextRecord[] => splitRecords(sample, delimiter, firstLine, SAMPLE_RECORDS).records;
   const lines = splitRecords(sample, NO_DELIMITER, firstLine, SAMPLE_RECORDS);
-  const isWhole = !lines.fault && lines.records.length > 0;
-  if (isWhole && !sample.includes('\t') && isOneColumn(name, lines.records, decimal)) return NO_DELIMITER;
-  let best = { delimiter: NO_DELIMITER, score: 0 };
-  for (const delimiter of DELIMITERS.filter((mark) => mark === SPACES || sample.includes(mark))) {
-    const { records } = splitRecords(sample, delimiter, firstLine, SAMPLE_RECORDS);
-    const { length, count } = usualLength(records.filter(({ cells }) => cells.length > 1));
-    const last = records.findLast(({ cells }) => cells.length === length);
-    if (!last || (3 * count < records.length && records.at(-1)?.cells.length === 1)) continue;
-    const cells = last.cells.slice(0, 100);
-    if (delimiter === SPACES) {
-      // Text has spaces too, so they displace another delimiter only between numbers, as in "1,5 2,5".
-      const isNumeric = cells.every(isNumber) && !cells.some((cell) => cell.endsWith(','));
-      const isAlone = best.score === 0 && (last.quoted || cells.some(isNumber) || count === records.length);
-      if (isAlone || (isNumeric && count >= best.score && best.delimiter !== ';')) {
-        if (best.delimiter !== '\t' || count > best.score) best = { delimiter, score: count };
-      }
-    } else {
-      // A header one cell short, as R writes it, and short titles must not hand the win to a decimal comma.
-      const score =
-        delimiter === ',' && best.score > 0 && cells.some((cell) => cell.includes(best.delimiter))
-          ? count - 0.5
-          : count;
-      if (score > best.score) best = { delimiter, score };
-    }
+  if (!lines.fault && !sample.includes('\t') && isOneColumn(name, lines.records, decimal)) return NO_DELIMITER;
+  let best = { delimiter: NO_DELIMITER, count: 0 };
+  for (const delimiter of DELIMITERS.filter((mark) => sample.includes(mark))) {
+    const { count = 0, example } = fitOf(split(delimiter)) ?? {};
+    // In "1,5;2,5" the commas split every line evenly too, and a title with two of them would tip the balance.
+    const isInside = delimiter === ',' && example?.cells.some((cell) => cell.includes(best.delimiter));
+    if (count > (isInside ? 2 * best.count : best.count)) best = { delimiter, count };
   }
-  return best.delimiter;
+
+  const spaced = split(SPACES);
+  const fit = fitOf(spaced);
+  if (!fit) return best.delimiter;
+  const { count, example } = fit;
+  if (best.count === 0) {
+    return example.quoted || example.cells.some(isNumber) || count === spaced.length ? SPACES : NO_DELIMITER;
+  }
+  // Text has spaces too, so they displace another delimiter only between numbers, as in "1,5 2,5".
+  const isNumeric = example.cells.slice(0, 100).every((cell) => isNumber(cell) && !cell.endsWith(','));
+  return isNumeric && (count > best.count || (count === best.count && best.delimiter === ',')) ? SPACES : best.delimiter;
 }
 
 export interface Layout {
@@ -82,8 +84,30 @@ const filledLength = ({ cells }: TextRecord): number => cells.findLastIndex((cel
 function looksLikeHeader(records: TextRecord[], index: number): boolean {
   const below = records.slice(index + 1);
   const { cells } = records[index];
+  if (below.length === 0) return false;
   if (isBlank(cells[0]) && below.every((record) => !isBlank(record.cells[0]))) return true;
   return cells.every((cell, k) => isBlank(cell) || !(isNumber(cell) || below.some((row) => row.cells[k] === cell)));
+}
+
+function isHeaderOfR(record: TextRecord, next: TextRecord, width: number): boolean {
+  if (record.cells.length !== width - 1 || next.cells.length < width) return false;
+  const namesRows = next.quoted || !isNumber(next.cells[0]) || (width > 2 && next.cells[0] === '1');
+  return namesRows && (record.quoted || record.cells.some(isText));
+}
+
+/** A title starts with text. It is much narrower than the table, or is not a full row and lies above the header. */
+function isTitle(records: TextRecord[], index: number, width: number, isAboveHeader: boolean): boolean {
+  const { cells } = records[index];
+  const filled = cells.filter((cell) => !isBlank(cell));
+  if (isNumber(filled[0])) return false;
+  if (width === 1) {
+    const numbersFrom = records.findIndex((record) => !isText(record.cells[0]));
+    return index + 1 < numbersFrom && !records.slice(numbersFrom).some((record) => isText(record.cells[0]));
+  }
+  const left = cells.indexOf(filled[0]);
+  const isAlone = filled.length === 1 && records.every((record) => record.cells.slice(0, left).every(isBlank));
+  if ((isAlone && left < width - 1) || cells.length < width - 1) return true;
+  return isAboveHeader && (filled.length + left !== width || cells[0].startsWith('#'));
 }
 
 export function detectLayout(records: TextRecord[], mayHaveTitles: boolean): Layout {
@@ -91,19 +115,11 @@ export function detectLayout(records: TextRecord[], mayHaveTitles: boolean): Lay
   const usual = usualLength(wide.length > 0 ? wide : records).length;
   const width = Math.max(...records.filter(({ cells }) => cells.length === usual).map(filledLength));
   for (const [first, record] of records.slice(0, -1).entries()) {
-    const [filled, next] = [filledLength(record), records[first + 1]];
-    const isText = record.cells.some((cell) => !isNumber(cell) && !isMissing(cell));
-    const isAboveHeader = filledLength(next) >= width - 1 && looksLikeHeader(records, first + 1);
-    const namesRows = next.quoted || !isNumber(next.cells[0]) || (width > 2 && next.cells[0] === '1');
-    const isShort = record.cells.length === width - 1 && next.cells.length >= width;
-    if (isShort && (isText || record.quoted) && namesRows && !(mayHaveTitles && isAboveHeader)) {
-      return { width, first, isShortHeader: true };
-    }
-    const isNarrow = filled < width && (filled === 1 || record.cells.length < width - 1);
-    const isOverlong = filled > width && isAboveHeader;
-    const isRemark = isAboveHeader && (filled < width || record.cells[0].startsWith('#'));
-    if (!(mayHaveTitles && isText && (isNarrow || isOverlong || isRemark))) {
-      return { width: Math.max(width, isText ? filled : 0), first, isShortHeader: false };
+    const next = records[first + 1];
+    const isAboveHeader = mayHaveTitles && filledLength(next) >= width - 1 && looksLikeHeader(records, first + 1);
+    if (!isAboveHeader && isHeaderOfR(record, next, width)) return { width, first, isShortHeader: true };
+    if (!mayHaveTitles || !isTitle(records, first, width, isAboveHeader)) {
+      return { width: Math.max(width, filledLength(record)), first, isShortHeader: false };
     }
   }
   return { width, first: records.length - 1, isShortHeader: false };

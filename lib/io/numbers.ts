@@ -44,6 +44,8 @@ export function styledNumber(cell: string, decimal: Decimal): number {
 export const isNumber = (cell: string): boolean =>
   !Number.isNaN(styledNumber(cell, '.')) || !Number.isNaN(styledNumber(cell, ','));
 
+export const isText = (cell: string): boolean => !isNumber(cell) && !isMissing(cell);
+
 /** The decimal mark that a cell proves, as "1,5" and "1,234.5" do but "12" and "1,234" do not. */
 export function markProvedBy(cell: string): Decimal | undefined {
   if (!/[.,]/.test(cell)) return undefined;

@@ -2,7 +2,7 @@
 import { describe } from '../errors';
 import { Growable } from './arrays';
 import { atLine, malformed, requireHeap } from './failures';
-import { isMissing, isNumber, NumberReader } from './numbers';
+import { isMissing, isNumber, isText, NumberReader } from './numbers';
 import { isBlank, type TextRecord } from './records';
 import { openRows } from './table';
 import type { Text } from './text';
@@ -17,8 +17,6 @@ export interface NamedMatrix {
 /** As NumPy, R and Octave write them. */
 const COMMENTS = /^[ \t]*(?:#(?!N\/A|[A-Z]+[!?/]|[,;\t])|%(?![,;\t])).*/gm;
 const NAMES_COLUMN = /^(|row\.?_?names?|Unnamed: 0)$/i;
-
-const isText = (cell: string): boolean => !isNumber(cell) && !isMissing(cell);
 
 /** Whether the first row holds names. `left` is the first column that is not empty. */
 function hasHeader(name: string, [first, ...below]: TextRecord[], left: number): boolean {

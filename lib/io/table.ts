@@ -3,7 +3,7 @@ import { describe, ElpError, mismatch } from '../errors';
 import { checkChoice, checkFields, checkNumber, nearestName, wholeNumber } from '../validate/fields';
 import { atLine, malformed, requireHeap } from './failures';
 import { detectDelimiter, detectLayout, NO_DELIMITER, SAMPLE_RECORDS } from './layout';
-import { isMissing, isNumber, markProvedBy, NumberReader, type Decimal, type NumberHints } from './numbers';
+import { isMissing, isText, markProvedBy, NumberReader, type Decimal, type NumberHints } from './numbers';
 import { isBlank, piecesAfter, recordBatches, SPACES, splitRecords, type TextRecord } from './records';
 import { withSource } from './source';
 import { countLines, openText, type Text } from './text';
@@ -146,7 +146,7 @@ export class Table {
 
   /** Whether every cell of a column is a number or missing. */
   isNumeric(column: number): boolean {
-    return this.columns[column].every((cell) => isNumber(cell) || isMissing(cell));
+    return !this.columns[column].some(isText);
   }
 
   /** A column as numbers, with NaN for missing cells. Any other text is an error that names its line. */

@@ -1,9 +1,10 @@
 // The one place where bytes become text.
 import { constants, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { describe, mismatch } from '../errors';
+import { mismatch } from '../errors';
 import { formatBytes } from '../machine';
-import { atLine, atOffset, malformed, requireHeap } from './failures';
+import { codePage } from './code-page';
+import { atOffset, malformed, requireHeap } from './failures';
 import { chunksOf, firstBytes, type Source } from './source';
 
 export interface Text {
@@ -54,34 +55,6 @@ async function isAllUtf8(source: Source): Promise<boolean> {
     rest = bytes.subarray(end);
   }
   return isUtf8(rest);
-}
-
-// Without `stream`, some versions of Node decode Windows-1252 as ISO 8859-1.
-const decodeAs = (encoding: string, latin1: string): string =>
-  new TextDecoder(encoding).decode(Buffer.from(latin1, 'latin1'), { stream: true });
-
-/** A Cyrillic word is all high bytes; a Western word has a few among its ASCII letters. */
-async function codePage(source: Source): Promise<string> {
-  let [western, cyrillic, line] = [0, 0, 1];
-  let doubt: { line: number; word: string } | undefined;
-  for await (const chunk of chunksOf(source)) {
-    const text = chunk.toString('latin1');
-    for (const { 0: word, index } of text.matchAll(/[A-Za-z]?[\x80-\x9f\xa1-\xff]+[A-Za-z]?/g)) {
-      const letters = word.replace(/[^\xc0-\xff]/g, '').length;
-      if (letters >= 3) cyrillic++;
-      else if (/[A-Za-z]/.test(word) && letters > 0) western++;
-      else if (letters === 2 && !/[A-Za-z]/.test(word)) cyrillic++;
-      if (!doubt && letters > 0) doubt = { line: line + countLines(text, 0, index), word };
-    }
-    line += countLines(text);
-    if (western + cyrillic > 1000) break;
-  }
-  if (!doubt || western > 4 * cyrillic) return 'windows-1252';
-  if (cyrillic > 4 * western) return 'windows-1251';
-  const { word } = doubt;
-  const readings = ['windows-1252', 'windows-1251'].map((page) => `${describe(decodeAs(page, word))} in ${page}`);
-  const problem = `the text is not UTF-8, and reads ${readings.join(' or ')}; choose with --encoding`;
-  throw malformed(atLine(source.name, doubt.line), problem);
 }
 
 function checkEncoding(label: unknown): string {
