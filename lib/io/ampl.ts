@@ -44,7 +44,12 @@ function* denseData({ rows, cols, order, data }: CheckedMatrix & { format: 'dens
 function* sparseData(A: CheckedMatrix): Generator<string> {
   const [row, col, order] = [0, 0, 0].map(() => allocate(Uint32Array, A.data.length, 'the AMPL data'));
   let count = 0;
-  forEachEntry(A, (j, i) => ([row[count], col[count], order[count]] = [j, i, count++]));
+  forEachEntry(A, (j, i) => {
+    row[count] = j;
+    col[count] = i;
+    order[count] = count;
+    count++;
+  });
   order.sort((a, b) => row[a] - row[b] || col[a] - col[b] || a - b);
   yield 'param: ENTRIES: A :=\n';
   for (let k = 0; k < count;) {

@@ -10,8 +10,7 @@ const ENOUGH_WORDS = 1000;
 const WORD = /[A-Za-z]?[\x80-\x9f\xa1-\xff]+[A-Za-z]?|\n/g;
 
 // Without `stream`, some versions of Node decode Windows-1252 as ISO 8859-1.
-const decodeAs = (encoding: string, bytes: Buffer): string =>
-  new TextDecoder(encoding).decode(bytes, { stream: true });
+const decodeAs = (encoding: string, bytes: Buffer): string => new TextDecoder(encoding).decode(bytes, { stream: true });
 
 /** A Cyrillic word is all high bytes; a Western word has a few among its ASCII letters. */
 function kindOf(word: string, bytes: Buffer): 'utf8' | 'western' | 'cyrillic' | 'foreign' | 'unclear' | 'sign' {

@@ -66,7 +66,9 @@ export function detectDelimiter(name: string, sample: string, firstLine: number,
   }
   // Text has spaces too, so they displace another delimiter only between numbers, as in "1,5 2,5".
   const isNumeric = example.cells.slice(0, 100).every((cell) => isNumber(cell) && !cell.endsWith(','));
-  return isNumeric && (count > best.count || (count === best.count && best.delimiter === ',')) ? SPACES : best.delimiter;
+  return isNumeric && (count > best.count || (count === best.count && best.delimiter === ','))
+    ? SPACES
+    : best.delimiter;
 }
 
 export interface Layout {

@@ -21,7 +21,7 @@ const BOMS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
 const OTHER_FORMATS: [RegExp, string][] = [
   [/^504b0304/, 'a zip archive or a workbook; save the sheet as CSV'],
   [/^d0cf11e0/, 'an Excel workbook; save the sheet as CSV'],
-  [/^4d41544c414220[357]2e/, 'a MATLAB .mat file; save it with writematrix'],
+  [/^4d41544c4142203[57]2e/, 'a MATLAB .mat file; save it with writematrix'],
   [/^89484446/, 'an HDF5 file; save it as .npy or CSV'],
   [/^800[2-5]/, 'pickled Python data, which is never read; save it with numpy.save'],
   [/^(580a0000|524458)/, "R's binary data; save it with write.csv or Matrix::writeMM"],

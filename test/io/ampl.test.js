@@ -10,7 +10,14 @@ const { at, put } = scratchFolder();
 
 const DENSE = generateProblem({ n: 30, m: 11 });
 const SPARSE = {
-  A: { format: 'coo', rows: 2, cols: 4, row: [1, 0, 0, 1, 0, 0, 1], col: [2, 0, 1, 1, 1, 3, 3], data: [2, 1, 0.25, -1e-7, 0.5, 1, 1] },
+  A: {
+    format: 'coo',
+    rows: 2,
+    cols: 4,
+    row: [1, 0, 0, 1, 0, 0, 1],
+    col: [2, 0, 1, 1, 1, 3, 3],
+    data: [2, 1, 0.25, -1e-7, 0.5, 1, 1],
+  },
   b: [2, 3],
   c: [1, 0, -2, -Infinity],
   prior: [1, 2, 3, 4],
@@ -19,7 +26,7 @@ const SPARSE = {
 const GENERAL = {
   A: { format: 'dense', rows: 3, cols: 4, data: [1, 1, 1, 1, 1, 2, 3, 4, 1, 0, -1, 0] },
   bLower: [3, -Infinity, 2],
-  bUpper: [3, 5, 2.5],
+  bUpper: [3, 5.6, 2.5],
   penalty: [Infinity, Infinity, 4],
   prior: [1, 1, 2, 0],
   xLower: [0, 0, 0.6, 0],
@@ -54,14 +61,22 @@ describeTool('glpsol', ['--version'], 'read by GLPK', (glpsol) => {
     ['in row order', GENERAL, 'ROWS, i in COLS'],
     ['sparse, with a repeated entry', SPARSE, 'ROWS, i in COLS: (j, i) in ENTRIES'],
   ])('a matrix %s arrives exactly', async (_, problem, domain) => {
-    const lines = await evaluate(problem, 'primal', (model) => `${declarations(model)} printf{j in ${domain}} "%d %d %.17g\\n", j, i, A[j, i];`);
+    const lines = await evaluate(
+      problem,
+      'primal',
+      (model) => `${declarations(model)} printf{j in ${domain}} "%d %d %.17g\\n", j, i, A[j, i];`,
+    );
     const rows = Array.from({ length: problem.A.rows }, () => Array(problem.A.cols).fill(0));
     for (const [j, i, value] of lines.map((line) => line.split(' ').map(Number))) rows[j - 1][i - 1] = value;
     expect(rows).toEqual(rowsOf(problem.A));
   });
 
   test('names stay text', async () => {
-    const lines = await evaluate(SPARSE, 'primal', (model) => `${declarations(model)} printf{j in ROWS} "%s\\n", rowName[j];`);
+    const lines = await evaluate(
+      SPARSE,
+      'primal',
+      (model) => `${declarations(model)} printf{j in ROWS} "%s\\n", rowName[j];`,
+    );
     expect(lines).toEqual(["it's; param n := 9; #", 'two lines']);
   });
 
@@ -74,6 +89,7 @@ describeTool('glpsol', ['--version'], 'read by GLPK', (glpsol) => {
     expect(status).toBe('optimal');
     const point = { x: numbered(x).slice(0, live), ...(kind === 'general' && { miss: [[3, -u[2] / 4]] }) };
     expect(Number(await evaluate(problem, 'primal', withFixedVariables, point))).toBeCloseTo(objective, 6);
-    if (kind !== 'general') expect(Number(await evaluate(problem, 'dual', withFixedVariables, { u: numbered(u) }))).toBeCloseTo(objective, 6);
+    if (kind !== 'general')
+      expect(Number(await evaluate(problem, 'dual', withFixedVariables, { u: numbered(u) }))).toBeCloseTo(objective, 6);
   });
 });

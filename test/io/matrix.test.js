@@ -20,14 +20,25 @@ test.each(
     "R's write.table": '"V1" "V2" "V3"\n"1" 1.5 2 3\n"2" 4 5000 -6\n',
     pandas: ',0,1,2\n0,1.5,2,3\n1,4,5000,-6\n',
     'numpy.savetxt': '# a b c\n1.5e+00 2.0e+00 3.0e+00\n4.0e+00 5.0e+03 -6.0e+00\n',
-    "MATLAB's save -ascii": '   1.5000000e+00   2.0000000e+00   3.0000000e+00\r\n   4.0000000e+00   5.0000000e+03  -6.0000000e+00\r\n',
+    "MATLAB's save -ascii":
+      '   1.5000000e+00   2.0000000e+00   3.0000000e+00\r\n   4.0000000e+00   5.0000000e+03  -6.0000000e+00\r\n',
     'trailing tabs': '1.5\t2\t3\t\n4\t5000\t-6\t\n',
     'tabs and spaces mixed': '1.5\t2 3\n4 5000  -6\n',
     semicolons: '1,5;2;3\n4;5.000;-6\n',
     'spaces and decimal commas': '1,5 2,0 3,0\n4,0 5000,0 -6,0\n',
     'a sheet that starts at B2': ',,,\n,Title,,\n,1.5,2,3\n,4,5000,-6\n',
     'a Matrix Market array': market('array real general', '% note', '', '2 3', 1.5, 4, 2, '5D3', 3, -6),
-    'repeated coordinates': market('coordinate REAL General', '2 3 7', '2 3 -6', '1 1 1', '1 1 .5', '1 2 2', '1 3 3', '2 1 4', '2 2 5e3'),
+    'repeated coordinates': market(
+      'coordinate REAL General',
+      '2 3 7',
+      '2 3 -6',
+      '1 1 1',
+      '1 1 .5',
+      '1 2 2',
+      '1 3 3',
+      '2 1 4',
+      '2 2 5e3',
+    ),
     JSON: JSON.stringify(MATRIX),
     '.npy': npy('<f8', '2, 3', Buffer.from(Float64Array.from(MATRIX.flat()).buffer)),
   }),
@@ -78,7 +89,9 @@ test.each([
   ['a.npz', 'PK\x03\x04', 'FORMAT', /offset 4: .*truncated/],
   ['a.mat', 'MATLAB 5.0 MAT-file', 'UNSUPPORTED', /MATLAB/],
   ['a.csv.gz', gzipSync('1,2\n'.repeat(1000)).subarray(0, 30), 'FORMAT', /offset \d+: .*truncated/],
-])('%s %# is refused', (name, content, code, message) => expect(read(name, content)).rejects.toMatchObject(refusal(code, message)));
+])('%s %# is refused', (name, content, code, message) =>
+  expect(read(name, content)).rejects.toMatchObject(refusal(code, message)),
+);
 
 test('paths and options are checked', async () => {
   await expect(readMatrix(at('absent.csv'))).rejects.toMatchObject(refusal('FILE', /absent\.csv: no such file/));

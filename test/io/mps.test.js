@@ -86,11 +86,14 @@ test.each([
   [' Y UP 3.', ' Y UP 3,5', 'FORMAT', /line 13: expected a number, got "3,5"/],
   [' E UP', ' E LIM2', 'FORMAT', /line 7: .*twice/],
   ['RANGES', 'RANGE', 'FORMAT', /line 19: expected an MPS section/],
-])('%j as %j is refused', (from, to, code, message) => expect(read(FREE.replace(from, to))).rejects.toMatchObject(refusal(code, message)));
+])('%j as %j is refused', (from, to, code, message) =>
+  expect(read(FREE.replace(from, to))).rejects.toMatchObject(refusal(code, message)),
+);
 
 describeShared('data/netlib', 'Netlib', () => {
   const cases = Object.entries(require(sharedPath('data/netlib/expected.json')));
-  const files = (isRefused) => cases.filter(([, { status }]) => (status === 'refused') === isRefused).map(([file]) => file);
+  const files = (isRefused) =>
+    cases.filter(([, { status }]) => (status === 'refused') === isRefused).map(([file]) => file);
 
   test.each(files(true))('%s is refused', (file) =>
     expect(readProblem(sharedPath('data/netlib', file))).rejects.toMatchObject(refusal('UNSUPPORTED', /negative/)),
@@ -100,7 +103,10 @@ describeShared('data/netlib', 'Netlib', () => {
     /** GLPK's own plain format, whose rows and columns are numbered and whose ranges are spelled out. */
     function viaGlpk(file) {
       glpsol('--mps', file, '--check', '--wglp', at('model.glp'));
-      const lines = require('node:fs').readFileSync(at('model.glp'), 'utf8').split('\n').map((line) => line.split(' '));
+      const lines = require('node:fs')
+        .readFileSync(at('model.glp'), 'utf8')
+        .split('\n')
+        .map((line) => line.split(' '));
       const [m, n] = lines[0].slice(3).map(Number);
       const filled = (length, value) => Array(length).fill(value);
       const [A, c] = [Array.from({ length: m }, () => filled(n, 0)), filled(n, 0)];

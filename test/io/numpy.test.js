@@ -32,7 +32,8 @@ np.savez_compressed('long.npz', long)
 out['long.npz'] = long.tolist()
 print(json.dumps(out))`);
     expect(Object.keys(expected)).toHaveLength(61);
-    for (const [file, rows] of Object.entries(expected)) expect([file, rowsOf(await readMatrix(at(file)))]).toEqual([file, rows]);
+    for (const [file, rows] of Object.entries(expected))
+      expect([file, rowsOf(await readMatrix(at(file)))]).toEqual([file, rows]);
   });
 
   test('a problem saved by numpy.savez opens, and what cannot is refused by name', async () => {

@@ -5,17 +5,20 @@ const { refusal, scratchFolder } = require('./support');
 const { at, folder, put } = scratchFolder();
 const textOf = (file) => fs.readFileSync(file, 'utf8');
 
-test.each(['kept.txt', 'kept.txt.gz'])('a write to %s that fails half way leaves the old file and nothing else', async (name) => {
-  const file = put(name, 'old');
-  const before = fs.readdirSync(folder);
-  function* failing() {
-    yield 'x'.repeat(1e6);
-    expect(textOf(file)).toBe('old');
-    throw new Error('broke');
-  }
-  await expect(writeAtomically(file, failing())).rejects.toThrow('broke');
-  expect([textOf(file), fs.readdirSync(folder)]).toEqual(['old', before]);
-});
+test.each(['kept.txt', 'kept.txt.gz'])(
+  'a write to %s that fails half way leaves the old file and nothing else',
+  async (name) => {
+    const file = put(name, 'old');
+    const before = fs.readdirSync(folder);
+    function* failing() {
+      yield 'x'.repeat(1e6);
+      expect(textOf(file)).toBe('old');
+      throw new Error('broke');
+    }
+    await expect(writeAtomically(file, failing())).rejects.toThrow('broke');
+    expect([textOf(file), fs.readdirSync(folder)]).toEqual(['old', before]);
+  },
+);
 
 test('a replaced file keeps its permissions, and a link stays a link', async () => {
   fs.chmodSync(put('private.txt', 'old'), 0o640);

@@ -32,14 +32,23 @@ function matrix(rows, cols) {
 
 const problems = fc.tuple(fc.nat(4), fc.integer({ min: 1, max: 5 })).chain(([m, n]) => {
   const optional = { c: vector(n), prior: vector(n), xLower: vector(n), xUpper: vector(n), penalty: vector(m) };
-  const rest = fc.record({ A: matrix(m, n), ...optional, rowNames: listOf(name, m), colNames: listOf(name, n) }, { requiredKeys: ['A'] });
-  const targets = fc.oneof(fc.record({ b: vector(m) }), fc.record({ bLower: vector(m), bUpper: vector(m) }, { requiredKeys: ['bUpper'] }));
+  const rest = fc.record(
+    { A: matrix(m, n), ...optional, rowNames: listOf(name, m), colNames: listOf(name, n) },
+    { requiredKeys: ['A'] },
+  );
+  const targets = fc.oneof(
+    fc.record({ b: vector(m) }),
+    fc.record({ bLower: vector(m), bUpper: vector(m) }, { requiredKeys: ['bUpper'] }),
+  );
   return fc.tuple(rest, targets).map((parts) => Object.assign({}, ...parts));
 });
 
 describe.each(NAMES)('%s', (file) => {
   test('any problem reads back bit for bit', () =>
-    fc.assert(fc.asyncProperty(problems, async (problem) => expect(await roundTrip(file, problem)).toEqual(problem)), { seed: 4, numRuns: 200 }));
+    fc.assert(
+      fc.asyncProperty(problems, async (problem) => expect(await roundTrip(file, problem)).toEqual(problem)),
+      { seed: 4, numRuns: 200 },
+    ));
 
   test('rows, nulls, views and other array types keep their meaning', async () => {
     const c = Float64Array.of(9, 1, 2, 9).subarray(1, 3);
@@ -51,7 +60,14 @@ describe.each(NAMES)('%s', (file) => {
       prior: [Math.fround(0.1), 1],
       xLower: [0, 1],
     });
-    const A = { format: 'coo', rows: 1, cols: 2, row: BigInt64Array.of(0n), col: Uint8Array.of(1), data: Int8Array.of(-3) };
+    const A = {
+      format: 'coo',
+      rows: 1,
+      cols: 2,
+      row: BigInt64Array.of(0n),
+      col: Uint8Array.of(1),
+      data: Int8Array.of(-3),
+    };
     expect((await roundTrip(file, { A, b: 1 })).A).toEqual({ ...A, row: [0], col: [1], data: [-3] });
     expect(plain(await readMatrix(at(file))).data).toEqual([-3]);
   });
@@ -60,7 +76,9 @@ describe.each(NAMES)('%s', (file) => {
     put(file, 'old');
     const A = { format: 'coo', rows: 1, cols: 1, row: [0], col: [2 ** 32], data: [1] };
     await expect(writeProblem(at(file), { A, b: 1 })).rejects.toMatchObject(refusal('INVALID_INPUT', /A\.col\[0\]/));
-    await expect(writeProblem(at(file), { A: [[1]], b: [NaN] })).rejects.toMatchObject(refusal('INVALID_INPUT', /b\[0\].*NaN/));
+    await expect(writeProblem(at(file), { A: [[1]], b: [NaN] })).rejects.toMatchObject(
+      refusal('INVALID_INPUT', /b\[0\].*NaN/),
+    );
     expect(fs.readFileSync(at(file), 'utf8')).toBe('old');
   });
 });
@@ -96,7 +114,9 @@ describe('JSON', () => {
     ['{"A": [[1]], "b": 1, "prio": 1}', 'INVALID_INPUT', /p\.json: .*did you mean "prior"/],
     ['{"A": [[1]], "b": [1, 2]}', 'INVALID_INPUT', /p\.json: b: expected 1 entries/],
     ['', 'FORMAT', /empty/],
-  ])('%j is refused', (text, code, message) => expect(readProblem(put('p.json', text))).rejects.toMatchObject(refusal(code, message)));
+  ])('%j is refused', (text, code, message) =>
+    expect(readProblem(put('p.json', text))).rejects.toMatchObject(refusal(code, message)),
+  );
 });
 
 test('a matrix is not a problem, and an unknown extension is not a format', async () => {
@@ -107,7 +127,9 @@ test('a matrix is not a problem, and an unknown extension is not a format', asyn
 test("the checksum for older versions of Node agrees with gzip's", () => {
   const bytes = Buffer.from('The quick brown fox \xff');
   const packed = zlib.gzipSync(bytes);
-  expect(portableCrc32(bytes.subarray(5), portableCrc32(bytes.subarray(0, 5), 0))).toBe(packed.readUInt32LE(packed.length - 8));
+  expect(portableCrc32(bytes.subarray(5), portableCrc32(bytes.subarray(0, 5), 0))).toBe(
+    packed.readUInt32LE(packed.length - 8),
+  );
 });
 
 test('loading the package loads no file reader', () => {

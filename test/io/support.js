@@ -21,13 +21,16 @@ function findTool(name, probe) {
 /** Gives `body` a function that runs the tool and returns what it prints; skips visibly without the tool. */
 function describeTool(name, probe, title, body) {
   const tool = findTool(name, probe);
-  if (tool) return describe(title, () => body((...args) => execFileSync(tool, args, { encoding: 'utf8', maxBuffer: 1e9 })));
+  if (tool)
+    return describe(title, () => body((...args) => execFileSync(tool, args, { encoding: 'utf8', maxBuffer: 1e9 })));
   process.stderr.write(`SKIPPED "${title}": no ${name} on PATH passes "${probe.join(' ')}"\n`);
   return test.skip(`${title} (needs ${name})`, () => body());
 }
 
 const describePython = (title, body) =>
-  describeTool('python3', ['-c', 'import numpy, scipy'], title, (run) => body((code, ...args) => run('-c', code, ...args)));
+  describeTool('python3', ['-c', 'import numpy, scipy'], title, (run) =>
+    body((code, ...args) => run('-c', code, ...args)),
+  );
 
 /** Any loaded matrix as an array of rows. */
 function rowsOf(A) {
@@ -56,7 +59,10 @@ const refusal = (code, message) => ({ code: `ERR_ELP_${code}`, message: expect.s
 /** An .npy file of version 1. */
 function npy(descr, shape, data = Buffer.alloc(0)) {
   const header = `{'descr': '${descr}', 'fortran_order': False, 'shape': (${shape}), }\n`;
-  return Buffer.concat([Buffer.from(`\x93NUMPY\x01\x00${String.fromCharCode(header.length)}\x00${header}`, 'latin1'), data]);
+  return Buffer.concat([
+    Buffer.from(`\x93NUMPY\x01\x00${String.fromCharCode(header.length)}\x00${header}`, 'latin1'),
+    data,
+  ]);
 }
 
 /** A problem with every field, and the values that formats most easily lose. */

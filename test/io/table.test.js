@@ -7,7 +7,10 @@ const { put } = scratchFolder();
 const read = (content, options) => readTable(put('table.csv', content), options);
 const values = (table) =>
   Object.fromEntries(
-    table.names.map((name, k) => [name, table.isNumeric(k) ? [...table.numbers(k)] : table.columns[k].map((cell) => cell.trim())]),
+    table.names.map((name, k) => [
+      name,
+      table.isNumeric(k) ? [...table.numbers(k)] : table.columns[k].map((cell) => cell.trim()),
+    ]),
   );
 const utf16 = (text) => Buffer.from(text, 'utf16le');
 const bytes = (text) => Buffer.from(text, 'latin1');
@@ -56,7 +59,10 @@ describe('a table as people save it reads like a clean one', () => {
   });
 
   test('Windows-1251, and the letters in which Windows-1252 differs from Latin-1', async () => {
-    expect(values(await read(bytes('\xec\xb3\xf1\xf2\xee,n\n\xca\xe8\xbf\xe2,1\n')))).toEqual({ місто: ['Київ'], n: [1] });
+    expect(values(await read(bytes('\xec\xb3\xf1\xf2\xee,n\n\xca\xe8\xbf\xe2,1\n')))).toEqual({
+      місто: ['Київ'],
+      n: [1],
+    });
     expect(values(await read(bytes('a,n\nc\x9cur \x80 caf\xe9,1\n'))).a).toEqual(['cœur € café']);
   });
 
@@ -84,7 +90,9 @@ describe('numbers', () => {
 
   test.each(['0x10', '1_000', '1.2.3', '12,34.5', '1e', '-', 'true'])('%s is not one', async (cell) => {
     const table = await read(`a\tb\n1\t1\n${cell}\t2\n`);
-    await expect(async () => table.numbers(0)).rejects.toMatchObject(refusal('FORMAT', /line 3, column "a": expected a number/));
+    await expect(async () => table.numbers(0)).rejects.toMatchObject(
+      refusal('FORMAT', /line 3, column "a": expected a number/),
+    );
   });
 });
 
@@ -95,11 +103,13 @@ describe('what is ambiguous names the flag that settles it', () => {
     ['a\n1,5\n2,5\n', /line 2.*--decimal comma or --delimiter/, { decimal: ',' }, [1.5, 2.5]],
     [bytes('a,b\n\xc6,1\n'), /line 2.*"Æ".*"Ж".*--encoding/, { encoding: 'windows-1251' }, ['Ж']],
     [bytes('a,b\n\xc1\xd0\xb4\xbe\xb0\xe7\xb2\xcb,1\n'), /--encoding/, { encoding: 'gbk' }, ['列淳扮菜']],
-    ['Made,by,us\na,b,c\n1,2,3\n1,2\n', /line 4.*--skip/, undefined],
-    ['a;b\n1,5;1\n2.5;1\n', /line 3.*decimal comma.*--decimal/, undefined],
-    [bytes('a,b\nK\xc3\xb6ln,1\nZ\xfcrich,2\n'), /line 3.*UTF-8 elsewhere/, undefined],
-  ])('%#', async (content, message, options, expected) => {
-    await expect(read(content).then((table) => (table.isNumeric(0) ? table.numbers(0) : table))).rejects.toMatchObject(refusal('FORMAT', message));
+    ['Made,by,us\na,b,c\n1,2,3\n1,2\n', /line 4.*--skip/],
+    ['a;b\n1,5;1\n2.5;1\n', /line 3.*decimal comma.*--decimal/],
+    [bytes('a,b\nK\xc3\xb6ln,1\nZ\xfcrich,2\n'), /line 3.*UTF-8 elsewhere/],
+  ])('%#', async (content, message, ...[options, expected]) => {
+    await expect(read(content).then((table) => (table.isNumeric(0) ? table.numbers(0) : table))).rejects.toMatchObject(
+      refusal('FORMAT', message),
+    );
     if (options) expect(values(await read(content, options)).a).toEqual(expected);
   });
 
@@ -113,7 +123,9 @@ test.each([
   ['a,b\n1,2\n3,4\n"x"y",5\n', /line 4: .*quote/],
   ['\n\n', /no rows/],
   ['a,b\n1,\0\0\0\0', /offset 6: .*binary/],
-])('%j is refused with its place', (content, message) => expect(read(content)).rejects.toMatchObject(refusal('FORMAT', message)));
+])('%j is refused with its place', (content, message) =>
+  expect(read(content)).rejects.toMatchObject(refusal('FORMAT', message)),
+);
 
 test('an unknown or repeated column is named', async () => {
   const table = await read('age,age,income\n1,2,3\n');
@@ -123,7 +135,9 @@ test('an unknown or repeated column is named', async () => {
 
 test('quoted line breaks and wide characters survive the seams between chunks', async () => {
   const cell = 'й\n𝑥,\n\n"';
-  const table = await read([...csvLines([['n', 'text'], ...Array.from({ length: 150_000 }, (_, k) => [k, cell])])].join(''));
+  const table = await read(
+    [...csvLines([['n', 'text'], ...Array.from({ length: 150_000 }, (_, k) => [k, cell])])].join(''),
+  );
   expect(new Set(table.columns[1])).toEqual(new Set([cell]));
   expect(table.numbers(0).every((value, k) => value === k)).toBe(true);
   expect(table.lines.at(-1)).toBe(2 + 4 * 149_999);
@@ -138,11 +152,19 @@ describe('writing', () => {
 
   test('any cells read back unchanged', () => {
     const cell = fc.string({ unit: fc.constantFrom(...'a1 ,;"\n\t.é') });
-    const property = fc.asyncProperty(fc.array(fc.tuple(cell, cell), { minLength: 1 }), fc.constantFrom(...',;\t'), async (rows, delimiter) => {
-      const lines = csvLines([['a', 'b', 'n'], ...rows.map((row, k) => [...row, k])], { delimiter, decimal: '.', newline: '\r\n' });
-      const table = await read([...lines].join(''), { delimiter, skip: 0 });
-      expect(table.columns.slice(0, 2)).toEqual([0, 1].map((k) => rows.map((row) => row[k])));
-    });
+    const property = fc.asyncProperty(
+      fc.array(fc.tuple(cell, cell), { minLength: 1 }),
+      fc.constantFrom(...',;\t'),
+      async (rows, delimiter) => {
+        const lines = csvLines([['a', 'b', 'n'], ...rows.map((row, k) => [...row, k])], {
+          delimiter,
+          decimal: '.',
+          newline: '\r\n',
+        });
+        const table = await read([...lines].join(''), { delimiter, skip: 0 });
+        expect(table.columns.slice(0, 2)).toEqual([0, 1].map((k) => rows.map((row) => row[k])));
+      },
+    );
     return fc.assert(property, { seed: 1, numRuns: 300 });
   });
 
