@@ -29,9 +29,11 @@ void exponentiate(size_t size, const double* base, const double* price, double* 
   });
 }
 
-// The same within bounds. A clipped variable adds x(z − ln x) to the dual, beside x itself.
-void exponentiateWithin(size_t size, const double* base, const double* price, const double* lower, const double* upper,
+// The same within bounds, and with denormal numbers if `isExact`. A clipped variable adds x(z − ln x) to the dual,
+// beside x itself.
+void exponentiateWithin(const Variables& variables, Block block, bool isExact, const double* base, const double* price,
                         double* x, double* totals) {
+  const size_t size = block.size;
   vectorized([=] {
 #pragma omp simd
     for (size_t i = 0; i < size; i++) x[i] = cappedExp(base[i] + price[i]);
@@ -39,11 +41,12 @@ void exponentiateWithin(size_t size, const double* base, const double* price, co
   double mass = 0, gain = 0, clippedPart = 0;
   for (size_t i = 0; i < size; i++) {
     const double z = base[i] + price[i];
-    const bool isCapped = !(z < kLargestExponent);
-    if (isCapped && !(upper[i] < x[i])) totals[kOverflows]++;
-    if (x[i] >= lower[i] && x[i] <= upper[i]) {
+    const double lower = variables.lowerOf(block.begin + i), upper = variables.upperOf(block.begin + i);
+    if (isExact && x[i] == 0) x[i] = std::exp(z);
+    if (!(z < kLargestExponent) && !(upper < x[i])) totals[kOverflows]++;
+    if (x[i] >= lower && x[i] <= upper) {
       if (x[i] > 0) gain += x[i] * (1 - price[i]);
-    } else if ((x[i] = x[i] < lower[i] ? lower[i] : upper[i]) > 0) {
+    } else if ((x[i] = x[i] < lower ? lower : upper) > 0) {
       const double logX = std::log(x[i]);
       gain += x[i] * (base[i] + 1 - logX);
       clippedPart += x[i] * (z - logX);
@@ -82,6 +85,14 @@ void Evaluator::copyScaled(const double* sums, Vector& out) const {
 }
 
 void Evaluator::evaluate(Point& point, bool withMoments) {
+  sweep(point, withMoments, false);
+  // The fast pass rounds denormal values of x to zero, which is harmless unless all of x is about that small.
+  if (point.mass < 1e-280) sweep(point, withMoments, true);
+  evaluations_++;
+  measure(model_, point);
+}
+
+void Evaluator::sweep(Point& point, bool withMoments, bool isExact) {
   const Matrix& A = *model_.A;
   const Variables& variables = *model_.variables;
   const size_t m = A.rows();
@@ -95,13 +106,13 @@ void Evaluator::evaluate(Point& point, bool withMoments) {
   holdsPoint_ = false;
   model_.unscale(point.u, userU_);
   const double* totals = sweeper_.run(width, [&](Block block, double* sums) {
+    const FlushDenormals flush(!isExact);
     BlockScratch base, price;
     double* x = x_ + block.begin;
     model_.readBase(block, base);
     computePrices(A, block, userU_, price);
-    if (variables.isBounded()) {
-      exponentiateWithin(block.size, base, price, variables.lower() + block.begin, variables.upper() + block.begin, x,
-                         sums);
+    if (variables.isBounded() || isExact) {
+      exponentiateWithin(variables, block, isExact, base, price, x, sums);
     } else {
       exponentiate(block.size, base, price, x, sums);
     }
@@ -112,7 +123,6 @@ void Evaluator::evaluate(Point& point, bool withMoments) {
     if (firstAt != activityAt) A.addProduct(block, w, sums + firstAt, nullptr);
     sums[kCurvature] += sum(w, block.size);
   });
-  evaluations_++;
   heldU_ = point.u;
   holdsPoint_ = true;
 
@@ -128,7 +138,6 @@ void Evaluator::evaluate(Point& point, bool withMoments) {
     copyScaled(totals + firstAt, point.moments.first);
     point.moments.second.assign(totals + secondAt, totals + secondAt + m);
   }
-  measure(model_, point);
 }
 
 const double* Evaluator::curvatureOf(Block block, double* scratch) const {

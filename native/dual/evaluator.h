@@ -39,6 +39,7 @@ class Evaluator {
   void rescale(const Vector& factors, Vector& activity);
 
  private:
+  void sweep(Point& point, bool withMoments, bool isExact);
   const double* curvatureOf(Block block, double* scratch) const;
   void copyScaled(const double* sums, Vector& out) const;
 

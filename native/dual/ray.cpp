@@ -18,7 +18,7 @@ RayPass examineRay(const Model& model, Sweeper& sweeper, const Vector& y, size_t
                    const std::function<void(const RayBlock&, double* sums)>& visitor) {
   Vector userY;
   model.unscale(y, userY);
-  const double* totals = sweeper.run(3 + extra, [&](Block block, double* sums) {
+  const double* totals = sweeper.run(4 + extra, [&](Block block, double* sums) {
     BlockScratch combined, terms, upper;
     std::fill_n(combined.values, block.size, 0.0);
     std::fill_n(terms.values, block.size, 0.0);
@@ -32,11 +32,12 @@ RayPass examineRay(const Model& model, Sweeper& sweeper, const Vector& y, size_t
     sums[0] += part.margin;
     sums[1] += part.magnitude;
     sums[2] += part.flaws;
-    if (visitor) visitor({block, combined, terms, upper}, sums + 3);
+    sums[3] += part.doubts;
+    if (visitor) visitor({block, combined, terms, upper}, sums + 4);
   });
-  RayMeasure measure{totals[0], totals[1], totals[2]};
+  RayMeasure measure{totals[0], totals[1], totals[2], totals[3]};
   for (size_t j = 0; j < y.size(); j++) measure.addRow(model, j, y[j]);
-  return {measure, totals + 3};
+  return {measure, totals + 4};
 }
 
 Vector unreachableRow(const Model& model, Sweeper& sweeper) {

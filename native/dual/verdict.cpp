@@ -11,6 +11,7 @@ constexpr double kGapFactor = 100;
 // `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. A proof made here
 // is held to more, so that it passes in any order of summation.
 constexpr double kSurelyZero = 1e-11;
+constexpr double kNearlyZero = 8e-10;
 constexpr double kMaybeZero = 2e-9;
 constexpr double kLeastMargin = 1.01e-9;
 
@@ -68,7 +69,7 @@ void RayMeasure::addColumn(double combined, double terms, double lower, double u
   if (upper == 0) return;
   if (!(terms < kInfinity)) return void(flaws++);
   if (combined <= kSurelyZero * terms && combined >= -kMaybeZero * terms) return;
-  if (combined > 0 && upper == kInfinity) return void(flaws++);
+  if (combined > 0 && upper == kInfinity) return void((combined <= kNearlyZero * terms ? doubts : flaws)++);
   const double term = combined * (combined > 0 ? upper : lower);
   margin -= term;
   magnitude += std::abs(term);

@@ -21,6 +21,8 @@ struct RayMeasure {
   double magnitude = 0;
   // Columns with (Aᵀy)ᵢ > 0 and no upper bound, and soft rows that y uses.
   double flaws = 0;
+  // Such columns where the sum is small enough to pass for zero, but larger than rounding explains.
+  double doubts = 0;
 
   void addRow(const Model& model, size_t row, double weight);
   // `combined` is (Aᵀy)ᵢ and `terms` is (|A|ᵀ|y|)ᵢ.

@@ -83,17 +83,20 @@ inline double cappedExp(double z) {
   return capped >= kSmallestExponent ? series * powerOfTwo : 0;
 }
 
-// While it lives, this thread rounds denormal results to zero: they slow some CPUs a hundredfold.
+// While it lives, this thread rounds denormal results to zero, as they slow some CPUs a hundredfold; or keeps them.
 class FlushDenormals {
  public:
 #if defined(__x86_64__)
-  FlushDenormals() : saved_(__builtin_ia32_stmxcsr()) { __builtin_ia32_ldmxcsr(saved_ | 0x8000); }
+  explicit FlushDenormals(bool flush = true) : saved_(__builtin_ia32_stmxcsr()) {
+    constexpr unsigned kFlushToZero = 0x8000;
+    __builtin_ia32_ldmxcsr(flush ? saved_ | kFlushToZero : saved_ & ~kFlushToZero);
+  }
   ~FlushDenormals() { __builtin_ia32_ldmxcsr(saved_); }
 
  private:
   unsigned saved_;
 #else
-  FlushDenormals() {}
+  explicit FlushDenormals(bool = true) {}
 #endif
 };
 

@@ -12,6 +12,11 @@ struct Proof {
   double margin = 0;
   // Whether the attempt went as far as solving linear systems.
   bool wasCostly = false;
+  // False if it leans on the tolerance within which a sum counts as zero.
+  bool isFirm = false;
+
+  // Takes y if it is a proof. Returns whether it is a firm one.
+  bool offer(const Vector& y, const RayMeasure& measure);
 };
 
 // The evaluator must hold `point`, and may not afterwards. The solver's weights are replaced.

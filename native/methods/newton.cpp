@@ -4,32 +4,29 @@
 #include <cmath>
 #include <utility>
 
-#include "dual/ray.h"
 #include "methods/certificate.h"
 #include "methods/line_search.h"
+#include "methods/walls.h"
 
 namespace elp {
 namespace {
 
-constexpr double kFirstCaution = 1e-2;
-constexpr double kLeastCaution = 1e-18;
+constexpr int kMostAttempts = 12;
 constexpr size_t kPatience = 20;
 
-// How long to go on seeking an optimum after proving a conflict too small to rule one out.
-constexpr size_t kStepsAfterSlimProof = 15;
+// How long to go on seeking an optimum after a proof too slim to rule one out.
+constexpr size_t kStepsAfterSlimProof = 30;
 
 }  // namespace
 
 Newton::Newton(Evaluator& evaluator, Monitor& monitor, double memoryBytes)
-    : evaluator_(evaluator),
-      monitor_(monitor),
-      solver_(evaluator.sweeper(), evaluator.model().rowScale, memoryBytes),
-      caution_(kFirstCaution) {}
+    : evaluator_(evaluator), monitor_(monitor), solver_(evaluator.sweeper(), evaluator.model().rowScale, memoryBytes) {}
 
 Newton::Ending Newton::run(Point& point, const Goal& goal) {
   StallDetector stall(kPatience);
   const double firstMass = point.mass;
   size_t sinceProof = 0;
+  damping_.forgetWalls();
   for (size_t iteration = 0; !monitor_.hasOptimum() && !(point.residual < goal.residual); iteration++) {
     const auto giveUp = [&] { return certificate_.empty() ? Ending::kStalled : Ending::kInfeasible; };
     if (iteration == goal.iterations) return Ending::kStalled;
@@ -45,26 +42,26 @@ Newton::Ending Newton::run(Point& point, const Goal& goal) {
   return Ending::kReached;
 }
 
-double Newton::dampingAt(const Point& point) const { return caution_ * std::clamp(point.residual, 1e-12, 1.0); }
-
 // Returns the length of the step taken, as a multiple of the Newton step, or 0 if no damping gives one that helps.
 double Newton::takeStep(Point& point) {
-  for (int attempt = 0; attempt < 12; attempt++, caution_ = std::max(caution_ * 30, 1e-12)) {
-    const bool isStale = !evaluator_.holds(point.u);
-    if (isStale) evaluator_.evaluate(point);
-    if (attempt == 0) solver_.setWeights(evaluator_.curvature());
-    // Solving more exactly than the step can use, or than the tolerance needs, would waste passes.
-    const double accuracy =
-        std::clamp(std::max(std::sqrt(point.residual) / 3, 0.1 * monitor_.tolerance() / point.residual), 1e-4, 0.1);
-    if (!computeNewtonStep(evaluator_.model(), solver_, point, dampingAt(point), accuracy, step_)) continue;
+  // Solving more exactly than the step can use, or than the tolerance needs, would waste passes.
+  const double useful = std::max(std::sqrt(point.residual) / 3, 0.1 * monitor_.tolerance() / point.residual);
+  const double accuracy = std::clamp(useful, 1e-4, 0.1);
+  for (int attempt = 0; attempt < kMostAttempts; attempt++, damping_.afterFailure()) {
+    if (!evaluator_.holds(point.u)) evaluator_.evaluate(point);
+    if (damping_.wallLevel() > 0) {
+      solver_.setWeights(wallAwareCurvature(evaluator_, point.u, damping_.wallLevel()));
+    } else if (attempt == 0) {
+      solver_.setWeights(evaluator_.curvature());
+    }
+    if (!computeNewtonStep(evaluator_.model(), solver_, point, damping_.diagonal(point), accuracy, step_)) continue;
     const double length = searchLine(evaluator_, point, step_.direction, {0.25, std::min(step_.longest, 8.0)}, next_);
     if (length == 0) continue;
+    damping_.afterStep(length, -dot(point.gradient, step_.direction));
     std::swap(point, next_);
-    caution_ *= length >= 1 ? 0.25 / std::sqrt(length) : std::clamp(0.5 / length, 1.0, 30.0);
-    caution_ = std::clamp(caution_, kLeastCaution, 1e12);
     return length;
   }
-  caution_ = kFirstCaution;
+  damping_ = {};
   return 0;
 }
 
@@ -72,7 +69,8 @@ double Newton::takeStep(Point& point) {
 // damping limits them. Returns true for a proof that also rules out any point within the tolerance.
 bool Newton::findsProof(const Point& point, double stepLength) {
   const bool isLastChance = stepLength == 0;
-  if (!isLastChance && (!(step_.dampedShare > 0.5) || ++suspiciousSteps_ < nextProofAttempt_)) return false;
+  const bool isSuspicious = step_.dampedShare > 0.5 || damping_.isStruggling();
+  if (!isLastChance && (!isSuspicious || ++suspiciousSteps_ < nextProofAttempt_)) return false;
   for (const Vector* candidate : {&std::as_const(step_.direction), &point.u}) {
     if (candidate->empty()) continue;
     const Proof proof = refineCertificate(evaluator_, solver_, point, *candidate);
@@ -81,7 +79,7 @@ bool Newton::findsProof(const Point& point, double stepLength) {
     certificate_ = proof.certificate;
     double excusable = 0;
     for (size_t j = 0; j < certificate_.size(); j++) excusable += std::abs(certificate_[j]) * point.scale[j];
-    return proof.margin > monitor_.tolerance() * excusable;
+    if (proof.isFirm && proof.margin > monitor_.tolerance() * excusable) return true;
   }
   return false;
 }
@@ -107,7 +105,7 @@ Vector Newton::compensation(const Point& point, const Vector& response) {
   Vector shift(model.rows()), rhs(model.rows()), change;
   for (size_t j = 0; j < shift.size(); j++) {
     const bool isSlack = !model.isEquality(j) && point.u[j] == 0;
-    shift[j] = isSlack ? kInfinity : model.softness[j] + 1e-6 * model.largest[j] * point.scale[j];
+    shift[j] = isSlack ? kInfinity : model.softness[j] + 1e-10 * model.largest[j] * point.scale[j];
     rhs[j] = isSlack ? 0 : -response[j];
   }
   solver_.setWeights(evaluator_.curvature());

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "linalg/adaptive_solver.h"
+#include "methods/damping.h"
 #include "methods/monitor.h"
 #include "methods/newton_step.h"
 
@@ -35,15 +36,13 @@ class Newton {
   double takeStep(Point& point);
   bool findsProof(const Point& point, double stepLength);
   bool collapsesToZero(Point& point);
-  double dampingAt(const Point& point) const;
 
   Evaluator& evaluator_;
   Monitor& monitor_;
   AdaptiveSolver solver_;
   NewtonStep step_;
   Point next_;
-  // The damping, as a multiple of the residual: it then fades as fast as Newton's method converges.
-  double caution_;
+  Damping damping_;
   Vector certificate_;
   size_t suspiciousSteps_ = 0;
   size_t nextProofAttempt_ = 0;

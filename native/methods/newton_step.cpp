@@ -21,32 +21,72 @@ double dampingWeight(const Model& model, const Point& point, size_t row) {
   return largest * std::max(point.scale[row], std::abs(point.gradient[row]));
 }
 
-// Holds at zero each multiplier that the direction would take across it. Returns whether there was one.
-bool pinCrossings(const Model& model, const Point& point, NewtonStep& step) {
-  bool found = false;
-  for (size_t j = 0; j < model.rows(); j++) {
-    if (sideOf(model, point, j) * (point.u[j] + step.direction[j]) >= 0) continue;
-    step.direction[j] = -point.u[j];
-    step.shift[j] = kInfinity;
-    found = true;
-  }
-  return found;
-}
+// Minimises the quadratic model g·d + d·(H + diag(shift))d/2 over the steps that keep each multiplier on its side. A
+// multiplier that reaches zero is pinned there, and the others are solved for again. The model falls at every round.
+class BoundedQuadratic {
+ public:
+  BoundedQuadratic(const Model& model, GramSolver& solver, const Point& point, NewtonStep& step)
+      : model_(model), solver_(solver), point_(point), step_(step), diagonal_(step.shift), slope_(point.gradient) {}
 
-// Solves for the free rows, given that the pinned ones go to zero.
-bool solveFreeRows(GramSolver& solver, const Point& point, double accuracy, NewtonStep& step) {
-  const size_t m = point.u.size();
-  Vector pinnedMove(m), rhs(m);
-  bool anyMoves = false;
-  for (size_t j = 0; j < m; j++) {
-    if (step.shift[j] == kInfinity && point.u[j] != 0) anyMoves = (pinnedMove[j] = -point.u[j], true);
+  bool minimise(double accuracy) {
+    const size_t m = model_.rows();
+    step_.direction.assign(m, 0);
+    Vector rhs(m), move;
+    for (int round = 0; round < kMostPinningRounds; round++) {
+      for (size_t j = 0; j < m; j++) rhs[j] = step_.shift[j] < kInfinity ? -slope_[j] : 0;
+      if (!solver_.solve(step_.shift, rhs, accuracy, move)) return false;
+      double firstStop = 1;
+      for (size_t j = 0; j < m; j++) firstStop = std::min(firstStop, stopOf(j, move));
+      if (firstStop == 1) {
+        addScaled(1, move, step_.direction);
+        break;
+      }
+      // Going further pins more rows at once, but only up to the first stop is a fall certain.
+      double share = 1;
+      while (!advance(move, share, share == firstStop))
+        share = share > 0.02 ? std::max(share / 4, firstStop) : firstStop;
+    }
+    return true;
   }
-  if (anyMoves) solver.multiply(pinnedMove, rhs);
-  for (size_t j = 0; j < m; j++) rhs[j] = step.shift[j] < kInfinity ? -point.gradient[j] - rhs[j] : 0;
-  if (!solver.solve(step.shift, rhs, accuracy, step.direction)) return false;
-  addScaled(1, pinnedMove, step.direction);
-  return true;
-}
+
+ private:
+  // The share of `move` at which the row's multiplier reaches zero.
+  double stopOf(size_t row, const Vector& move) const {
+    if (sideOf(model_, point_, row) * move[row] >= 0) return kInfinity;
+    return std::max(0.0, -(point_.u[row] + step_.direction[row]) / move[row]);
+  }
+
+  // Takes that share of the move, stopping each multiplier at zero, if it lowers the model or `isForced`.
+  bool advance(const Vector& move, double share, bool isForced) {
+    const size_t m = model_.rows();
+    Vector next(m), slope;
+    for (size_t j = 0; j < m; j++)
+      next[j] = stopOf(j, move) <= share ? -point_.u[j] : step_.direction[j] + share * move[j];
+    solver_.multiply(next, slope);
+    double value = 0;
+    for (size_t j = 0; j < m; j++) {
+      slope[j] += point_.gradient[j] + (next[j] != 0 ? diagonal_[j] * next[j] : 0);
+      value += next[j] * (point_.gradient[j] + slope[j]) / 2;
+    }
+    if (!isForced && !(value < value_)) return false;
+    for (size_t j = 0; j < m; j++) {
+      if (stopOf(j, move) <= share) step_.shift[j] = kInfinity;
+    }
+    step_.direction = std::move(next);
+    slope_ = std::move(slope);
+    value_ = value;
+    return true;
+  }
+
+  const Model& model_;
+  GramSolver& solver_;
+  const Point& point_;
+  NewtonStep& step_;
+  const Vector diagonal_;
+  // The model's gradient and value at the direction so far.
+  Vector slope_;
+  double value_ = 0;
+};
 
 }  // namespace
 
@@ -58,10 +98,7 @@ bool computeNewtonStep(const Model& model, GramSolver& solver, const Point& poin
     const bool isSlack = !model.isEquality(j) && point.u[j] == 0 && point.gradient[j] == 0;
     step.shift[j] = isSlack ? kInfinity : model.softness[j] + damping * dampingWeight(model, point, j);
   }
-  for (int round = 0; round < kMostPinningRounds; round++) {
-    if (!solveFreeRows(solver, point, accuracy, step)) return false;
-    if (!pinCrossings(model, point, step)) break;
-  }
+  if (!BoundedQuadratic(model, solver, point, step).minimise(accuracy)) return false;
 
   step.longest = kInfinity;
   double damped = 0;
