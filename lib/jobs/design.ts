@@ -15,8 +15,8 @@ export interface Design {
   rows: number;
   cols: number;
   indptr: Int32Array | Float64Array;
-  indices: Int32Array;
-  data: Float64Array;
+  indices: Uint8Array | Int32Array;
+  data: Uint8Array | Float64Array;
 }
 
 function mostEntries({ base, groups }: Sample): number {
@@ -68,20 +68,24 @@ export async function buildDesign(samples: readonly Sample[], run: JobRun): Prom
   const cols = samples.reduce((count, { base }) => count + base.length, 0);
   const capacity = samples.reduce((entries, sample) => entries + mostEntries(sample), 0);
   requireMemory(12 * capacity + 8 * cols, `weighting ${cols} records to these targets`);
+  const allGroups = samples.flatMap((sample) => sample.groups);
+  const rows = allGroups.reduce((count, { names }) => count + names.length, 0);
+  const isAllOnes = allGroups.every(({ term }) => 'column' in term && !term.spread);
+  // The solver takes a copy in its own types, so this one is as narrow as it can be.
   const design: Design = {
     format: 'csc',
-    rows: 0,
+    rows,
     cols,
     indptr: capacity < 2 ** 31 ? new Int32Array(cols + 1) : new Float64Array(cols + 1),
-    indices: new Int32Array(capacity),
-    data: new Float64Array(capacity),
+    indices: rows <= 256 ? new Uint8Array(capacity) : new Int32Array(capacity),
+    data: isAllOnes ? new Uint8Array(capacity) : new Float64Array(capacity),
   };
-  let firstColumn = 0;
+  let [firstRow, firstColumn] = [0, 0];
   for (const { base, groups } of samples) {
     const terms: PlacedTerm[] = [];
     for (const group of groups) {
-      terms.push(placed(group, design.rows));
-      design.rows += group.names.length;
+      terms.push(placed(group, firstRow));
+      firstRow += group.names.length;
     }
     await run.inSlices(base.length, (from, to) => fillColumns(design, terms, firstColumn, from, to), terms.length);
     firstColumn += base.length;
