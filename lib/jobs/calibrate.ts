@@ -1,10 +1,10 @@
 import type { SolveOptions } from '../types';
-import { checkFields, checkNumber, NON_NEGATIVE, POSITIVE, type NumberRule } from '../validate/fields';
+import { checkFields, checkNumber, POSITIVE, type NumberRule } from '../validate/fields';
 import { checkBounds, limitsOf } from './bounds';
-import { checkEntries, checkFlag, checkMissingRule, checkTargets } from './checks';
+import { checkFlag, checkMargins, checkMissingRule, checkTargets } from './checks';
 import { checkMissing, readBaseWeights, readNumbers } from './columns';
-import { readMargin } from './levels';
-import { settleScale, type GivenMargin } from './population';
+import { readMargins } from './levels';
+import { settleScale } from './population';
 import { recordsOf, requireColumn } from './records';
 import { reweight, unweighted } from './reweight';
 import { JobRun } from './run';
@@ -12,7 +12,7 @@ import { joined, sumOf } from './sums';
 import { describeWeights } from './tally';
 import { marginGroup, meanGroup, sizeGroup, totalGroup } from './targets';
 import type { CalibrateResult, CalibrateSpec, Data } from './types';
-import { invalid, quoted } from './wording';
+import { invalid } from './wording';
 
 export const CALIBRATE_FIELDS = [
   'margins',
@@ -32,9 +32,7 @@ export async function calibrate(data: Data, spec: CalibrateSpec, options?: Solve
   const run = new JobRun(options);
   const records = recordsOf(data);
   const fields = checkFields('calibrate', spec, CALIBRATE_FIELDS);
-  const margins = checkEntries('margins', fields.margins ?? {}, 'margins').map(
-    ([name, levels]) => [name, checkTargets(`margins[${quoted(name)}]`, levels, NON_NEGATIVE)] as const,
-  );
+  const margins = checkMargins(fields.margins);
   const totals = checkTargets('totals', fields.totals ?? {}, FINITE);
   const means = checkTargets('means', fields.means ?? {}, FINITE);
   const population =
@@ -47,11 +45,8 @@ export async function calibrate(data: Data, spec: CalibrateSpec, options?: Solve
   }
 
   const base = await readBaseWeights(records, fields.baseWeight, run);
-  const given: GivenMargin[] = [];
-  for (const [name, targets] of margins) {
-    const column = await readMargin(records, name, targets, rule, run);
-    given.push({ name, column, targets: Float64Array.from(targets.values()) });
-  }
+  const columns = await readMargins(records, margins, rule, run);
+  const given = margins.map(({ name, targets }, k) => ({ name, column: columns[k], targets: Float64Array.from(targets.values()) }));
   const scale = settleScale(given, { population, baseSum: sumOf(base), hasTotals: totals.size > 0, reconcile });
   const groups = scale.margins.map((margin) => marginGroup(margin, run));
   if (scale.size !== undefined) groups.push(sizeGroup('population', records.count, scale.size));

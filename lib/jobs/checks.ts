@@ -47,6 +47,13 @@ export function checkTargets(place: string, value: unknown, rule: NumberRule): M
   return new Map(entries.map(([key, target]) => [key, checkNumber(`${place}[${quoted(key)}]`, target, rule)]));
 }
 
+export function checkMargins(value: unknown): { name: string; targets: Map<string, number> }[] {
+  return checkEntries('margins', value ?? {}, 'margins').map(([name, levels]) => ({
+    name,
+    targets: checkTargets(`margins[${quoted(name)}]`, levels, NON_NEGATIVE),
+  }));
+}
+
 export const checkMissingRule = (value: unknown): MissingRule =>
   checkChoice<MissingRule>('missing', value ?? 'error', ['error', 'exempt']);
 

@@ -31,36 +31,64 @@ const isAbsent = (value: unknown): boolean => value === null || value === undefi
 const placeOf = (column: string, record: number): string => `column ${quoted(column)}, record ${record + 1}`;
 
 /** A value's level is its text, so 1 and "1" are one level. Blank text is missing unless `blankIsLevel`. */
+export class LevelReader implements LevelColumn {
+  readonly codes: Int32Array;
+  readonly levels: string[] = [];
+  missing = 0;
+  // Twice as fast as a Map here. Without a prototype, any text is a safe key.
+  private readonly known: Record<string | number, number | undefined> = Object.create(null);
+
+  constructor(
+    records: Records,
+    readonly column: string,
+    private readonly blankIsLevel: boolean = false,
+  ) {
+    this.codes = new Int32Array(records.count);
+  }
+
+  /** `slice` starts with the value of record `from`. */
+  read(slice: readonly unknown[], from: number, to: number): void {
+    const { codes, known } = this;
+    for (let i = from; i < to; i++) {
+      const value = slice[i - from];
+      const isKey = typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
+      const code = (isKey ? known[value] : undefined) ?? this.learn(value, i);
+      codes[i] = code;
+      if (code === MISSING) this.missing++;
+    }
+  }
+
+  private learn(value: unknown, record: number): number {
+    if (isAbsent(value)) return MISSING;
+    if (typeof value === 'object' || typeof value === 'function' || typeof value === 'symbol') {
+      throw mismatch(placeOf(this.column, record), 'text, a number or a boolean', value);
+    }
+    const text = String(value);
+    return (this.known[text] ??= text.trim() === '' && !this.blankIsLevel ? MISSING : this.levels.push(text) - 1);
+  }
+}
+
+/** Row objects are scattered in memory, so all the readers take their turn while a few hundred are in the cache. */
+export async function readTogether(records: Records, readers: readonly LevelReader[], run: JobRun): Promise<void> {
+  const slice: unknown[] = [];
+  const readSlice = (from: number, to: number): void => {
+    for (const reader of readers) {
+      records.copy(reader.column, from, to, slice);
+      reader.read(slice, from, to);
+    }
+  };
+  await run.inSlices(records.count, readSlice, 64);
+}
+
 export async function readLevels(
   records: Records,
   column: string,
   run: JobRun,
   blankIsLevel: boolean = false,
 ): Promise<LevelColumn> {
-  const codes = new Int32Array(records.count);
-  const levels: string[] = [];
-  // Twice as fast as a Map here. Without a prototype, any text is a safe key.
-  const known: Record<string | number, number | undefined> = Object.create(null);
-  const learn = (value: unknown, record: number): number => {
-    if (isAbsent(value)) return MISSING;
-    if (typeof value === 'object' || typeof value === 'function' || typeof value === 'symbol') {
-      throw mismatch(placeOf(column, record), 'text, a number or a boolean', value);
-    }
-    const text = String(value);
-    return (known[text] ??= text.trim() === '' && !blankIsLevel ? MISSING : levels.push(text) - 1);
-  };
-  const slice: unknown[] = [];
-  let missing = 0;
-  await run.inSlices(records.count, (from, to) => {
-    records.copy(column, from, to, slice);
-    for (let i = from; i < to; i++) {
-      const value = slice[i - from];
-      const isKey = typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
-      const code = (isKey ? known[value] : undefined) ?? learn(value, i);
-      codes[i] = code;
-      if (code === MISSING) missing++;
-    }
-  });
+  const reader = new LevelReader(records, column, blankIsLevel);
+  await readTogether(records, [reader], run);
+  const { codes, levels, missing } = reader;
   return { codes, levels, missing };
 }
 

@@ -1,7 +1,7 @@
 // Reads the covariates of a comparison, and says what balancing each one asks of a group.
 import { gather, type Arm } from './arms';
 import { checkMissing, isNumberText, MISSING, readLevels, tryNumbers, type LevelColumn } from './columns';
-import { spellingFaults } from './levels';
+import { recode, spellingFaults } from './levels';
 import { requireColumn, type Records } from './records';
 import type { JobRun } from './run';
 import { scaled, sumOf } from './sums';
@@ -26,7 +26,7 @@ function sortLevels({ codes, levels, missing }: LevelColumn): LevelColumn {
   const order = [...levels.keys()].sort((a, b) => (levels[a] < levels[b] ? -1 : 1));
   const rank = new Int32Array(order.length);
   order.forEach((code, k) => (rank[code] = k));
-  for (let i = 0; i < codes.length; i++) if (codes[i] !== MISSING) codes[i] = rank[codes[i]];
+  recode(codes, rank, 0, codes.length);
   return { codes, levels: order.map((code) => levels[code]), missing };
 }
 

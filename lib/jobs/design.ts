@@ -64,13 +64,24 @@ function fillColumns(design: Design, terms: PlacedTerm[], firstColumn: number, f
   }
 }
 
+/** The usual case, and the quickest: every record has a 1 for each term, so its entries lie at known places. */
+function fillOnes({ indptr, indices, data }: Design, terms: PlacedTerm[], firstColumn: number, from: number, to: number): void {
+  const [start, stride] = [indptr[firstColumn + from], terms.length];
+  terms.forEach(({ row, codes = [] }, t) => {
+    for (let i = from, at = start + t; i < to; i++, at += stride) indices[at] = row + codes[i];
+  });
+  for (let i = from; i < to; i++) indptr[firstColumn + i + 1] = start + (i + 1 - from) * stride;
+  data.fill(1, start, indptr[firstColumn + to]);
+}
+
 export async function buildDesign(samples: readonly Sample[], run: JobRun): Promise<Design> {
   const cols = samples.reduce((count, { base }) => count + base.length, 0);
   const capacity = samples.reduce((entries, sample) => entries + mostEntries(sample), 0);
   requireMemory(12 * capacity + 8 * cols, `weighting ${cols} records to these targets`);
   const allGroups = samples.flatMap((sample) => sample.groups);
   const rows = allGroups.reduce((count, { names }) => count + names.length, 0);
-  const isAllOnes = allGroups.every(({ term }) => 'column' in term && !term.spread);
+  const isAllOnes = allGroups.every(({ term }) => 'column' in term && term.column.missing === 0);
+  const fill = isAllOnes ? fillOnes : fillColumns;
   // The solver takes a copy in its own types, so this one is as narrow as it can be.
   const design: Design = {
     format: 'csc',
@@ -87,7 +98,7 @@ export async function buildDesign(samples: readonly Sample[], run: JobRun): Prom
       terms.push(placed(group, firstRow));
       firstRow += group.names.length;
     }
-    await run.inSlices(base.length, (from, to) => fillColumns(design, terms, firstColumn, from, to), terms.length);
+    await run.inSlices(base.length, (from, to) => fill(design, terms, firstColumn, from, to), terms.length);
     firstColumn += base.length;
   }
   const entries = design.indptr[cols];

@@ -1,6 +1,6 @@
 // Matches the levels in the data with those in the targets. None is ever merged or dropped.
 import { listOf } from '../messages';
-import { checkMissing, isNumberText, MISSING, readLevels, type LevelColumn } from './columns';
+import { checkMissing, isNumberText, LevelReader, MISSING, readTogether, type LevelColumn } from './columns';
 import { requireColumn, type Records } from './records';
 import type { JobRun } from './run';
 import type { MissingRule } from './types';
@@ -76,33 +76,49 @@ function requireMatch(place: string, found: LevelColumn, targets: ReadonlyMap<st
   if (faults.length > 0) throw invalid(`${place}: ${faults.join('; ')}`);
 }
 
-/** Each record's level in a margin, coded in the order of `targets`. */
-export async function readMargin(
-  records: Records,
-  name: string,
-  targets: ReadonlyMap<string, number>,
-  rule: MissingRule,
-  run: JobRun,
-): Promise<LevelColumn> {
-  const place = `margin ${quoted(name)}`;
-  const columns = columnsOfMargin(name, records.has);
-  const levels = [...targets.keys()];
-  const read = async (k: number): Promise<LevelColumn> => {
-    requireColumn(records, place, columns[k]);
-    const blankIsLevel = levels.some((level) => (columns.length > 1 ? level.split(':')[k] : level) === '');
-    const column = await readLevels(records, columns[k], run, blankIsLevel);
-    checkMissing(columns[k], column, rule);
-    return column;
-  };
-  let found = await read(0);
-  for (let k = 1; k < columns.length; k++) found = await crossed(place, found, await read(k), run);
-  requireMatch(place, found, targets);
+/** Replaces each code by its entry in `recoded`. */
+export function recode(codes: Int32Array, recoded: Int32Array, from: number, to: number): void {
+  for (let i = from; i < to; i++) if (codes[i] !== MISSING) codes[i] = recoded[codes[i]];
+}
 
+export interface MarginRequest {
+  name: string;
+  targets: ReadonlyMap<string, number>;
+}
+
+function readersFor(records: Records, { name, targets }: MarginRequest): LevelReader[] {
+  const columns = columnsOfMargin(name, records.has);
+  return columns.map((column, k) => {
+    requireColumn(records, `margin ${quoted(name)}`, column);
+    const blankIsLevel = [...targets.keys()].some((level) => (columns.length > 1 ? level.split(':')[k] : level) === '');
+    return new LevelReader(records, column, blankIsLevel);
+  });
+}
+
+async function matched({ name, targets }: MarginRequest, parts: LevelColumn[], run: JobRun): Promise<LevelColumn> {
+  const place = `margin ${quoted(name)}`;
+  let found = parts[0];
+  for (const part of parts.slice(1)) found = await crossed(place, found, part, run);
+  requireMatch(place, found, targets);
+  const levels = [...targets.keys()];
   const position = new Map(levels.map((level, k) => [level, k]));
   const recoded = Int32Array.from(found.levels, (level) => position.get(level) ?? MISSING);
   const { codes, missing } = found;
-  await run.inSlices(codes.length, (from, to) => {
-    for (let i = from; i < to; i++) if (codes[i] !== MISSING) codes[i] = recoded[codes[i]];
-  });
+  await run.inSlices(codes.length, (from, to) => recode(codes, recoded, from, to));
   return { codes, levels, missing };
+}
+
+/** Each record's level in each margin, coded in the order of the margin's targets. */
+export async function readMargins(
+  records: Records,
+  margins: readonly MarginRequest[],
+  rule: MissingRule,
+  run: JobRun,
+): Promise<LevelColumn[]> {
+  const readers = margins.map((margin) => readersFor(records, margin));
+  await readTogether(records, readers.flat(), run);
+  for (const reader of readers.flat()) checkMissing(reader.column, reader, rule);
+  const columns: LevelColumn[] = [];
+  for (const [k, margin] of margins.entries()) columns.push(await matched(margin, readers[k], run));
+  return columns;
 }

@@ -1,7 +1,13 @@
 // Weighted sums over records.
-import { MISSING } from './columns';
 import type { JobRun } from './run';
 import type { WeightDiagnostics } from './types';
+
+function addByLevel(totals: Float64Array, codes: Int32Array, weights: Float64Array, from: number, to: number): void {
+  for (let i = from; i < to; i++) {
+    const code = codes[i];
+    if (code >= 0) totals[code] += weights[i];
+  }
+}
 
 export async function levelTotals(
   codes: Int32Array,
@@ -10,9 +16,7 @@ export async function levelTotals(
   run: JobRun,
 ): Promise<Float64Array> {
   const totals = new Float64Array(levels);
-  await run.inSlices(codes.length, (from, to) => {
-    for (let i = from; i < to; i++) if (codes[i] !== MISSING) totals[codes[i]] += weights[i];
-  });
+  await run.inSlices(codes.length, (from, to) => addByLevel(totals, codes, weights, from, to));
   return totals;
 }
 

@@ -1,5 +1,5 @@
 // The report of each job.
-import type { BalanceResult, CalibrateResult, FitTableResult, TransportResult, WeightDiagnostics } from '../jobs/types';
+import type { BalanceResult, BalanceSpec, CalibrateResult, FitTableResult, TransportResult, WeightDiagnostics } from '../jobs/types';
 import { histogram } from './charts';
 import { heatMap, type HeatTable } from './heat-map';
 import { readable } from './markup';
@@ -30,12 +30,18 @@ export function calibrateReport(result: CalibrateResult, context: Context): stri
   ]);
 }
 
-export function balanceReport(result: BalanceResult, context: Context): string {
+type Estimand = BalanceSpec['estimand'];
+
+export function balanceFigures({ diagnostics }: BalanceResult, estimand: Estimand = 'ATT'): Figure[] {
+  return [['Reweighted', { ATT: 'controls', ATC: 'treated', ATE: 'all' }[estimand]], ...weightFigures(diagnostics)];
+}
+
+export function balanceReport(result: BalanceResult, estimand: Estimand, context: Context): string {
   const { weights, diagnostics } = result;
-  const figures: Figure[] = [['Records', readable(weights.length)], ...weightFigures(diagnostics)];
+  const figures: Figure[] = [['Records', readable(weights.length)], ...balanceFigures(result, estimand)];
   return page('Balancing', context, result, figures, [
     convergenceSection(context),
-    section('Spread of the weights', histogram(weights, 'weight'), 'half'),
+    section('Spread of the weights, in both groups', histogram(weights, 'weight'), 'half'),
     shiftSection('Treated minus control', diagnostics.standardizedMeanDifferences, 'standardised mean difference'),
     targetTable(diagnostics.targets),
   ]);

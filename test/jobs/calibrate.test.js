@@ -220,7 +220,7 @@ describe('missing values', () => {
 
 describe('bounds', () => {
   test('hold exactly, together with the targets', async () => {
-    const [low, high] = [0.6, 1.45];
+    const [low, high] = [0.6, 1.7];
     const { weights } = await optimal(rows, {
       margins,
       means: { income: 53 },

@@ -2,7 +2,7 @@ import { withColumn } from '../../io/csv';
 import { readTable, type Table } from '../../io/table';
 import { balance, ESTIMANDS, MOMENTS } from '../../jobs/balance';
 import type { BalanceSpec } from '../../jobs/types';
-import { balanceReport, weightFigures } from '../../report/jobs';
+import { balanceFigures, balanceReport } from '../../report/jobs';
 import type { Arguments, Command } from '../flags';
 import { readOptions } from '../reading';
 import { levelsOf, requireRows } from './cells';
@@ -72,12 +72,12 @@ export const command: Command = {
     return job.deliver(result, {
       rows: withColumn(table, column, result.weights),
       dialect: table.dialect,
-      figures: weightFigures(result.diagnostics),
+      figures: balanceFigures(result, spec.estimand),
       details: numberTable(
         ['standardised mean difference', 'before', 'after'],
         differences.map(({ name, before, after }) => [name, before, after]),
       ),
-      report: (context) => balanceReport(result, context),
+      report: (context) => balanceReport(result, spec.estimand, context),
     });
   },
 };

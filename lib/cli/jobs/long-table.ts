@@ -1,16 +1,15 @@
 // A table of any number of axes, written as a row per cell: its levels, then its count.
 import { atLine } from '../../io/failures';
 import type { Table } from '../../io/table';
-import { checkTargets } from '../../jobs/checks';
+import { checkMargins } from '../../jobs/checks';
 import { checkMissing, readLevels, type LevelColumn } from '../../jobs/columns';
-import { columnsOfMargin, readMargin } from '../../jobs/levels';
+import { columnsOfMargin, readMargins } from '../../jobs/levels';
 import { recordsOf } from '../../jobs/records';
 import { JobRun } from '../../jobs/run';
 import { cellCount, shapeOf } from '../../jobs/table-cells';
 import type { CalibrateSpec, FitTableSpec, TableMargin } from '../../jobs/types';
 import { invalid, quoted } from '../../jobs/wording';
 import { requireMemory } from '../../machine';
-import { NON_NEGATIVE } from '../../validate/fields';
 import { usageError } from '../flags';
 import { amountsOf, levelsOf } from './cells';
 import { targetedLevels } from './targets-file';
@@ -65,10 +64,10 @@ export async function readLongTable(table: Table, targets: CalibrateSpec, count?
   cells.forEach((cell, row) => (seed[cell] += counts[row]));
 
   const margins: TableMargin[] = [];
-  for (const [name, levels] of Object.entries(given)) {
-    const wanted = checkTargets(`margins[${quoted(name)}]`, levels, NON_NEGATIVE);
-    const [{ codes }, amounts] = [await readMargin(records, name, wanted, 'error', run), [...wanted.values()]];
-    const kept = columnsOfMargin(name, records.has).map((column) => names.indexOf(column));
+  for (const margin of checkMargins(given)) {
+    const [{ codes }] = await readMargins(records, [margin], 'error', run);
+    const amounts = [...margin.targets.values()];
+    const kept = columnsOfMargin(margin.name, records.has).map((column) => names.indexOf(column));
     const totals = new Float64Array(cellCount(shapeOf(shape, kept)));
     cellsOf(
       kept.map((axis) => axes[axis]),

@@ -7,7 +7,7 @@ import { parseTable, type Table } from '../../io/table';
 import { openText, wholeText, type Text } from '../../io/text';
 import type { ReadOptions } from '../../io/types';
 import { CALIBRATE_FIELDS } from '../../jobs/calibrate';
-import { checkEntries } from '../../jobs/checks';
+import { checkEntries, checkMargins } from '../../jobs/checks';
 import { columnsOfMargin } from '../../jobs/levels';
 import type { CalibrateSpec } from '../../jobs/types';
 import { quoted } from '../../jobs/wording';
@@ -97,11 +97,10 @@ export function readTargets(path: string, { decimal, encoding }: ReadOptions): P
 /** For each column of `table` that a margin uses, the levels that the targets name. */
 export function targetedLevels(spec: CalibrateSpec, table: Table): Map<string, Set<string>> {
   const targeted = new Map<string, Set<string>>();
-  for (const [name, targets] of checkEntries('margins', spec.margins ?? {}, 'margins')) {
+  for (const { name, targets } of checkMargins(spec.margins)) {
     const columns = columnsOfMargin(name, (column) => table.names.includes(column));
-    const keys = checkEntries(`margins[${quoted(name)}]`, targets, 'numbers').map(([key]) => key);
     columns.forEach((column, k) => {
-      const levels = keys.map((key) => (columns.length > 1 ? key.split(':')[k] : key));
+      const levels = [...targets.keys()].map((key) => (columns.length > 1 ? key.split(':')[k] : key));
       targeted.set(column, new Set([...(targeted.get(column) ?? []), ...levels]));
     });
   }
