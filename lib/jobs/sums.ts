@@ -1,8 +1,8 @@
 // Sums that must agree, such as those of two margins.
 import { figure } from './wording';
 
-/** Sums closer than this differ by floating-point noise: no certificate can tell them apart, and the solver absorbs it. */
-const INDISTINGUISHABLE = 4e-9;
+/** No certificate can prove a smaller relative difference, so such sums are left to the solver and its tolerance. */
+const INDISTINGUISHABLE = 2.1e-9;
 
 export const differ = (a: number, b: number): boolean => Math.abs(a - b) > INDISTINGUISHABLE * Math.max(a, b);
 

@@ -1,16 +1,28 @@
+import { MessageChannel } from 'node:worker_threads';
 import { requireMemory } from '../machine';
 import { solveImplicit } from '../solve';
-import type { Matrix, SolveOptions } from '../types';
+import type { Matrix, NumericArray, SolveOptions } from '../types';
 import { checkFields, checkNumber, POSITIVE } from '../validate/fields';
 import { checkMatrix } from '../validate/matrix';
 import { checkAmounts, checkFlag, checkNames } from './checks';
 import { routesOf, tallyFlows } from './routes';
-import { JobRun, refuted, verdictOf } from './run';
+import { JobRun, refuted, verdictOf, type Verdict } from './run';
 import { differ, joined, RECONCILE_ADVICE, rescaledNote, scaled, sumOf } from './sums';
-import type { Plan, TransportResult, TransportSpec } from './types';
+import type { JobOutcome, Plan, TransportResult, TransportSpec } from './types';
 import { figure, invalid } from './wording';
 
 const FIELDS = ['cost', 'supply', 'demand', 'epsilon', 'labels', 'reconcile'];
+
+/** Frees our own flat copy of the costs now: the garbage collector would keep it while the plan's rows are made. */
+function release({ buffer }: NumericArray): void {
+  const { port1 } = new MessageChannel();
+  port1.close();
+  try {
+    port1.postMessage(undefined, [buffer as ArrayBuffer]);
+  } catch {
+    // It was marked as untransferable for the solve, so it must wait for the collector.
+  }
+}
 
 /** Shares `flows` wherever the layout allows, since a plan is as large as its cost matrix. */
 async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Promise<Matrix> {
@@ -19,9 +31,11 @@ async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Prom
   const rows = cost.map((_, i) => flows.subarray(i * cols, (i + 1) * cols));
   if (!Array.isArray(cost[0])) return rows;
   const plan: number[][] = [];
+  // A row that started as integers would be allocated a second time when it took its first fraction.
+  const blank = Array.from({ length: cols }, () => 0.5);
   const copyRows = (from: number, to: number): void => {
     for (let i = from; i < to; i++) {
-      const row = new Array<number>(cols);
+      const row = blank.slice();
       for (let j = 0; j < cols; j++) row[j] = rows[i][j];
       plan.push(row);
     }
@@ -30,12 +44,9 @@ async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Prom
   return plan;
 }
 
-/** Entropic optimal transport: the plan that meets supply and demand at the least Σ plan·(cost + epsilon·ln plan). */
-export async function transport<Cost extends Matrix>(
-  spec: TransportSpec<Cost>,
-  options?: SolveOptions,
-): Promise<TransportResult<Cost>> {
-  const run = new JobRun(options);
+type Solution = Omit<TransportResult, 'plan' | keyof JobOutcome> & { verdict: Verdict; notes: string[]; flows: Float64Array };
+
+async function findFlows(spec: TransportSpec, run: JobRun): Promise<Solution> {
   const fields = checkFields('transport', spec, FIELDS);
   const matrix = checkMatrix('cost', fields.cost);
   const { rows, cols } = matrix;
@@ -60,9 +71,10 @@ export async function transport<Cost extends Matrix>(
   const routes = await routesOf(matrix, epsilon, run);
 
   const problem = { A: routes.A, b, c: routes.costs, cScale: -1 / epsilon, rowNames: names };
-  const result = differ(sent, wanted) && !isRescaled ? undefined : await solveImplicit(problem, options);
+  const result = differ(sent, wanted) && !isRescaled ? undefined : await solveImplicit(problem, run.options);
   const flows = result?.x ?? new Float64Array(routes.costs.length);
   const { cost, sums } = await tallyFlows(routes, flows, rows, cols, run);
+  if (Array.isArray(spec.cost)) release(matrix.data);
   const targets = names.map((name, j) => ({ name, target: b[j], after: sums[j] }));
   // The solver's x is exp(u + v − cost/ε − 1), and each side takes half of the 1.
   const potentials = (result?.u ?? new Float64Array(b.length)).map((u) => epsilon * (u - 0.5));
@@ -73,12 +85,23 @@ export async function transport<Cost extends Matrix>(
   const verdict = result
     ? verdictOf(result, names, 'no plan over the allowed pairs meets')
     : refuted(imbalance, targets);
-  const plan = (await laidOutLike(spec.cost, flows, run)) as Plan<Cost>;
   return {
-    ...run.finish(verdict, isRescaled && differ(sent, wanted) ? [rescaledNote('the demand', wanted, sent)] : []),
-    plan,
+    verdict,
+    notes: isRescaled && differ(sent, wanted) ? [rescaledNote('the demand', wanted, sent)] : [],
+    flows,
     cost,
     potentials: { supply: potentials.slice(0, rows), demand: potentials.slice(rows) },
     diagnostics: { targets },
   };
+}
+
+/** Entropic optimal transport: the plan that meets supply and demand at the least Σ plan·(cost + epsilon·ln plan). */
+export async function transport<Cost extends Matrix>(
+  spec: TransportSpec<Cost>,
+  options?: SolveOptions,
+): Promise<TransportResult<Cost>> {
+  const run = new JobRun(options);
+  const { verdict, notes, flows, ...rest } = await findFlows(spec, run);
+  const plan = (await laidOutLike(spec.cost, flows, run)) as Plan<Cost>;
+  return { ...run.finish(verdict, notes), plan, ...rest };
 }

@@ -40,6 +40,11 @@ describe('elp calibrate', () => {
     );
   });
 
+  test('matches Unicode targets with data in an old code page', () => {
+    write({ 'data.csv': Buffer.from('id,g\n1,\xe6\n', 'latin1'), 'targets.json': '{"g": {"ж": 7}}' });
+    expectClose(lastColumn(elp('calibrate data.csv --targets targets.json --encoding windows-1251').stdout), [7]);
+  });
+
   test('takes NA as missing, unless it has a target', () => {
     write({
       'data.csv': 'id,g\n1,EU\n2,NA\n3,NA\n',
@@ -133,6 +138,19 @@ describe('elp transport', () => {
     const rows = cellsOf(elp(`transport cost.csv ${masses} --diagnostics d.json`).stdout).slice(1);
     expectClose(numbersOf(rows.map((cells) => cells.slice(1))), [1, 0, 1, 2], 1e-6);
     expectClose(JSON.parse(read('d.json')).cost, 9, 1e-6);
+  });
+
+  test.each([
+    'West,3\nEast,1',
+    't,depot\n3,West\n1,East',
+    'depot,t,note\nWest,3,new\nEast,1,old',
+    '"","depot","t"\n"1","West",3\n"2","East",1',
+    ',0\nWest,3\nEast,1',
+    't\n1\n3',
+    '1,3',
+  ])('reads the supply from %j', (supply) => {
+    write({ 'cost.csv': 'from,Ash,Birch\nEast,1,1\nWest,1,1\n', 'supply.csv': supply });
+    expectClose(lastColumn(elp(`transport cost.csv ${masses}`).stdout), [0.5, 1.5]);
   });
 
   test('reads a list of pairs and adds their flows', () => {

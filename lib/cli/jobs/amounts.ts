@@ -20,9 +20,6 @@ export interface Amounts {
 
 export const isText = (cell: string): boolean => !isNumber(cell) && !isMissing(cell);
 
-/** Whether the first row has text where its amount would be. */
-export const endsInText = ({ columns }: Table): boolean => isText(columns[columns.length - 1][0]);
-
 /** Reads a table with its first row as a header if `isHeader` says so of the table read without one. */
 export function readWithOrWithoutHeader(
   path: string,
@@ -47,20 +44,27 @@ function fromTable(flag: string, table: Table, hasHeader: boolean): Amounts {
     const values = Float64Array.from(table.columns, (_, column) => amountsOf(table, column)[0]);
     return { flag, values, names: hasHeader ? checkNames(table.file, table.names) : undefined };
   }
-  if (last > (table.names[0] === '' ? 2 : 1)) {
-    throw malformed(table.file, `expected a column of amounts, or names and amounts, got ${last + 1} columns`);
+  const columns = [...table.names.keys()].filter((k) => last < 2 || table.names[k] !== '');
+  const numeric = columns.filter((k) => table.isNumeric(k));
+  if (numeric.length !== 1 && columns.length > 2) {
+    throw malformed(table.file, `expected one column of amounts, got ${counted(numeric.length, 'numeric column')}`);
   }
-  const names = last > 0 ? checkNames(table.file, namesOf(table, last - 1)) : undefined;
-  return { flag, values: amountsOf(table, last), names };
+  const amounts = numeric.length === 1 && (columns.length > 2 || table.columns[last].every(isText)) ? numeric[0] : last;
+  const label = columns.find((k) => k !== amounts);
+  const names = label === undefined ? undefined : checkNames(table.file, namesOf(table, label));
+  return { flag, values: amountsOf(table, amounts), names };
 }
+
+/** A header has an empty corner, or text above a number. */
+const startsWithHeader = ({ columns }: Table): boolean =>
+  columns[0][0].trim() === '' || columns.some(([top, below = '']) => isText(top) && isNumber(below));
 
 /** The flag's value is a list such as "10,20,30", or a file with one row or column of amounts, named or not. */
 export async function readAmounts(args: Arguments, name: string, { decimal, encoding }: ReadOptions): Promise<Amounts> {
   const [flag, value] = [`--${name}`, args.required(name)];
   const listed = Float64Array.from(value.split(','), (entry) => plainNumber(entry.trim()));
   if (!listed.some(Number.isNaN) && !existsSync(value)) return { flag, values: listed };
-  const isHeader = (bare: Table): boolean => bare.columns[0][0].trim() === '' || endsInText(bare);
-  const { table, hasHeader } = await readWithOrWithoutHeader(value, { decimal, encoding }, isHeader);
+  const { table, hasHeader } = await readWithOrWithoutHeader(value, { decimal, encoding }, startsWithHeader);
   return fromTable(flag, table, hasHeader);
 }
 

@@ -8,7 +8,7 @@ import { checkMatrix, forEachEntry } from '../../validate/matrix';
 import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../../types';
 import { usageError, type Arguments } from '../flags';
 import { readOptions } from '../reading';
-import { endsInText, isText, matched, readAmounts, readWithOrWithoutHeader, type Amounts } from './amounts';
+import { isText, matched, readAmounts, readWithOrWithoutHeader, type Amounts } from './amounts';
 import { namesOf } from './cells';
 import { gridFrame, gridRows, gridSides, gridValues } from './grid';
 import { newColumnName, type Delivery } from './job';
@@ -83,7 +83,7 @@ export async function readCosts(file: string, args: Arguments): Promise<Costs> {
   const isPairs = ({ columns }: Table): boolean =>
     args.has('pairs') || (columns.length === 3 && columns[1].every(isText));
   const { bare, table, hasHeader } = await readWithOrWithoutHeader(file, reading, (found) =>
-    isPairs(found) ? endsInText(found) : gridFrame(found, ...given).hasHeader,
+    isPairs(found) ? isText(found.columns[found.columns.length - 1][0]) : gridFrame(found, ...given).hasHeader,
   );
   if (isPairs(bare)) return fromPairs(args, table, hasHeader, ...given);
   const grid = { table, ...gridFrame(bare, ...given) };

@@ -86,7 +86,9 @@ async function isJson(text: Text): Promise<boolean> {
 /** The values are checked by the job. Of `options`, the layout of the data is not taken to be that of this file. */
 export function readTargets(path: string, { decimal, encoding }: ReadOptions): Promise<CalibrateSpec> {
   return withSource(path, async (source) => {
-    const text = await openText(source, encoding);
+    // The code page of old data says nothing about a targets file that is plainly Unicode.
+    const detected = await openText(source).catch(() => undefined);
+    const text = detected?.encoding.startsWith('utf') ? detected : await openText(source, encoding);
     if (await isJson(text)) return fromJson(text);
     const table = await parseTable(text, { decimal });
     const hasHeader = !isNumber(table.names[table.names.length - 1]);
