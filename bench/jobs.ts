@@ -2,7 +2,16 @@
 import { calibrate, fitTable, transport, type JobOutcome } from '../dist';
 import { Random } from '../dist/random';
 import { inFreshProcess, medianRun, peakMemory, timed } from './support/measure';
-import { atMost, digits, formatMegabytes, formatSeconds, formatSize, printHeader, printRow, runBenchmark } from './support/report';
+import {
+  atMost,
+  digits,
+  formatMegabytes,
+  formatSeconds,
+  formatSize,
+  printHeader,
+  printRow,
+  runBenchmark,
+} from './support/report';
 
 const LEVELS = [2, 4, 5, 6, 8, 10, 10, 15];
 const RECORDS = [200_000, 600_000, 2_000_000];
@@ -21,7 +30,8 @@ async function timeCalibration(count: number): Promise<number> {
     const [a, b, c, d, e, f, g, h] = names.map((levels, v) => levels[Math.floor(levels.length * draws[v] ** 1.3)]);
     return { a, b, c, d, e, f, g, h, base: 1 + draws[LEVELS.length] };
   });
-  const equal = (levels: string[]): Record<string, number> => Object.fromEntries(levels.map((level) => [level, 6e7 / levels.length]));
+  const equal = (levels: string[]): Record<string, number> =>
+    Object.fromEntries(levels.map((level) => [level, 6e7 / levels.length]));
   const margins = Object.fromEntries(names.map((levels, v) => ['abcdefgh'[v], equal(levels)]));
   return (await medianRun(5, () => calibrate(rows, { margins, baseWeight: 'base' }), requireOptimal)).seconds;
 }

@@ -1,4 +1,5 @@
 // Redraws docs/report.svg: lays out a real report in Chromium, and copies its boxes, text and charts into plain SVG.
+/// <reference lib="dom" />
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
@@ -9,21 +10,24 @@ const ROOT = path.join(__dirname, '..');
 const COMMAND =
   'calibrate examples/data/survey.csv --targets examples/data/survey-targets.csv --base-weight design_weight';
 
-/* global document, getComputedStyle, XMLSerializer */
+/* global document, getComputedStyle, SVGSVGElement, XMLSerializer */
 
 /** Runs in the page. No text in this report wraps, so each text node is one line. */
 function trace() {
   const { width, height } = document.body.getBoundingClientRect();
-  const picture = document.createElementNS('http://www.w3.org/2000/svg', 'svg');
+  const SVG = 'http://www.w3.org/2000/svg';
+  const picture = document.createElementNS(SVG, 'svg');
+  /** @type {(node: Element, attributes: object) => Element} */
   const set = (node, attributes) => {
     for (const [name, value] of Object.entries(attributes)) {
       node.setAttribute(name, typeof value === 'number' ? String(Math.round(value * 10) / 10) : value);
     }
     return node;
   };
+  /** @type {(tag: string, attributes: object) => Element} */
   const add = (tag, attributes) => {
     picture.append('\n');
-    return picture.appendChild(set(document.createElementNS(picture.namespaceURI, tag), attributes));
+    return picture.appendChild(set(document.createElementNS(SVG, tag), attributes));
   };
   set(picture, { width, height, viewBox: `0 0 ${width} ${Math.ceil(height)}` });
   set(picture, { 'font-family': getComputedStyle(document.body).fontFamily });
@@ -35,7 +39,7 @@ function trace() {
 
   for (const element of document.querySelectorAll('body, body *:not(svg *)')) {
     const [{ x, y, width, height }, style] = [element.getBoundingClientRect(), getComputedStyle(element)];
-    if (element.tagName === 'svg') {
+    if (element instanceof SVGSVGElement) {
       const scale = width / element.viewBox.baseVal.width;
       add('g', { transform: `translate(${x} ${y}) scale(${scale})` }).append(...element.cloneNode(true).childNodes);
       continue;

@@ -46,7 +46,11 @@ export async function calibrate(data: Data, spec: CalibrateSpec, options?: Solve
 
   const base = await readBaseWeights(records, fields.baseWeight, run);
   const columns = await readMargins(records, margins, rule, run);
-  const given = margins.map(({ name, targets }, k) => ({ name, column: columns[k], targets: Float64Array.from(targets.values()) }));
+  const given = margins.map(({ name, targets }, k) => ({
+    name,
+    column: columns[k],
+    targets: Float64Array.from(targets.values()),
+  }));
   const scale = settleScale(given, { population, baseSum: sumOf(base), hasTotals: totals.size > 0, reconcile });
   const groups = scale.margins.map((margin) => marginGroup(margin, run));
   if (scale.size !== undefined) groups.push(sizeGroup('population', records.count, scale.size));

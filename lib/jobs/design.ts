@@ -65,7 +65,13 @@ function fillColumns(design: Design, terms: PlacedTerm[], firstColumn: number, f
 }
 
 /** The usual case, and the quickest: every record has a 1 for each term, so its entries lie at known places. */
-function fillOnes({ indptr, indices, data }: Design, terms: PlacedTerm[], firstColumn: number, from: number, to: number): void {
+function fillOnes(
+  { indptr, indices, data }: Design,
+  terms: PlacedTerm[],
+  firstColumn: number,
+  from: number,
+  to: number,
+): void {
   const [start, stride] = [indptr[firstColumn + from], terms.length];
   terms.forEach(({ row, codes = [] }, t) => {
     for (let i = from, at = start + t; i < to; i++, at += stride) indices[at] = row + codes[i];

@@ -59,7 +59,7 @@ export async function fitTable(spec: FitTableSpec, options?: SolveOptions): Prom
   const b = joined(margins.map(({ totals }) => totals));
   const result = await solveImplicit({ A, b, c: 1, prior: seed, rowNames: names }, options);
   const table = result.x;
-  if (stayedAtStart(result)) table.set(seed);
+  if (stayedAtStart(result, seed)) table.set(seed);
   const diagnostics = await diagnose(checked, names, table, run);
   if (result.status === 'infeasible') {
     const empty = supportOf(b).filter((row) => diagnostics.targets[row].before === 0);

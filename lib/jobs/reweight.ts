@@ -51,7 +51,7 @@ export async function reweight(samples: readonly Sample[], run: JobRun, limits?:
   const A = await buildDesign(samples, run);
   const result = await solve({ A, b, c: 1, prior, rowNames, ...limits }, run.options);
 
-  const weights = stayedAtStart(result) ? clipped(prior, limits) : result.x;
+  const weights = stayedAtStart(result, prior) ? clipped(prior, limits) : result.x;
   const targets = await measureTargets(samples, weights);
   const verdict = verdictOf(result, rowNames, limits ? 'no weights within the bounds meet' : 'no weights meet');
   const hollow = verdict.status === 'optimal' ? hollowTargets(samples, targets, run.tolerance) : [];

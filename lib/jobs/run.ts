@@ -75,6 +75,6 @@ export function refuted(contradiction: Contradiction, targets: readonly { target
 }
 
 /** Whether x is the prior. It then went through exp(ln prior), so the prior itself is the more exact answer. */
-export function stayedAtStart(result: Result): boolean {
-  return result.status === 'optimal' && result.iterations === 0 && result.u.every((u) => u === 0);
+export function stayedAtStart({ status, iterations, x }: Result, prior: Float64Array): boolean {
+  return status === 'optimal' && iterations === 0 && x.every((value, i) => Math.abs(value - prior[i]) <= 1e-12 * prior[i]);
 }

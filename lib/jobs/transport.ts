@@ -44,7 +44,11 @@ async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Prom
   return plan;
 }
 
-type Solution = Omit<TransportResult, 'plan' | keyof JobOutcome> & { verdict: Verdict; notes: string[]; flows: Float64Array };
+type Solution = Omit<TransportResult, 'plan' | keyof JobOutcome> & {
+  verdict: Verdict;
+  notes: string[];
+  flows: Float64Array;
+};
 
 async function findFlows(spec: TransportSpec, run: JobRun): Promise<Solution> {
   const fields = checkFields('transport', spec, FIELDS);

@@ -1,5 +1,12 @@
 // The report of each job.
-import type { BalanceResult, BalanceSpec, CalibrateResult, FitTableResult, TransportResult, WeightDiagnostics } from '../jobs/types';
+import type {
+  BalanceResult,
+  BalanceSpec,
+  CalibrateResult,
+  FitTableResult,
+  TransportResult,
+  WeightDiagnostics,
+} from '../jobs/types';
 import { histogram } from './charts';
 import { heatMap, type HeatTable } from './heat-map';
 import { readable } from './markup';

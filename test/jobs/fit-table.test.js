@@ -69,6 +69,11 @@ test('a seed that fits overlapping margins comes back unchanged, as a copy', asy
   expect(table.buffer).not.toBe(given.buffer);
 });
 
+test('a seed that fits comes back unchanged when a whole row is zero', async () => {
+  const start = [0, 0, 0.1, 3, 7, 11];
+  expect([...(await fitTable(twoWay(start, [0, 3.1, 18], [7.1, 14]))).table]).toEqual(start);
+});
+
 test('totals that differ are infeasible with both sums, and reconcile rescales them', async () => {
   const result = await fitTable(twoWay(1, [4000, 6000], [5000, 5001]));
   expect(result.status).toBe('infeasible');
