@@ -23,7 +23,7 @@ export function levelsOf(table: Table, column: number, targeted: ReadonlySet<str
     if (!spellings.get(level)?.push(cell)) spellings.set(level, [cell]);
     return level;
   };
-  const levels = table.columns[column].map((cell) => (known.has(cell) ? (known.get(cell) ?? null) : learn(cell)));
+  const levels = table.columns[column].map((cell) => known.get(cell) ?? (known.has(cell) ? null : learn(cell)));
   const merged = [...spellings].filter(([level, cells]) => level !== null && cells.length > 1);
   const clauses = merged.map(([level, cells]) => `${cells.map(quoted).join(' and ')} as ${quoted(level ?? '')}`);
   if (clauses.length > 0) tell(`In column ${quoted(table.names[column])}, read ${listOf(clauses)}.`);
