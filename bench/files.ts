@@ -7,7 +7,7 @@ import path from 'node:path';
 import { readMatrix, writeProblem } from '../dist';
 import { batched } from '../dist/io/output';
 import { inFreshProcess, median, peakMemory, timed } from './support/measure';
-import { atMost, formatMegabytes, formatSeconds, printHeader, printRow, runBenchmark } from './support/report';
+import { atMost, digits, formatMegabytes, formatSeconds, printHeader, printRow, runBenchmark } from './support/report';
 
 const ROWS = 40;
 const REPEATS = 3;
@@ -101,8 +101,8 @@ async function binaryFormats(folder: string): Promise<void> {
   ] as const) {
     for (const cols of [1_000_000, 7_000_000]) {
       const { size, seconds, bare, memory } = await measure(path.join(folder, `a${extension}`), write, cols);
-      // An archive also has a checksum to compute.
-      const ratio = bare ? atMost(seconds / bare, extension === '.npy' ? 2 : 4) : '';
+      // An archive also has a checksum to compute, so it has no target.
+      const ratio = !bare ? '' : extension === '.npy' ? atMost(seconds / bare, 2) : digits(seconds / bare);
       printRow([extension, formatMegabytes(size), formatSeconds(seconds), ratio, atMost(memory / size, 1.2)]);
     }
   }

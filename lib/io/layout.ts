@@ -103,8 +103,10 @@ function isTitle(records: TextRecord[], index: number, width: number, isAboveHea
   const filled = cells.filter((cell) => !isBlank(cell));
   if (isNumber(filled[0])) return false;
   if (width === 1) {
-    const numbersFrom = records.findIndex((record) => !isText(record.cells[0]));
-    return index + 1 < numbersFrom && !records.slice(numbersFrom).some((record) => isText(record.cells[0]));
+    // In one column, only an empty line tells a title from a header above a mistyped number.
+    const header = records.findIndex((record) => isNumber(record.cells[0])) - 1;
+    if (index >= header || records[header].line === records[header - 1].line + 1) return false;
+    return !records.slice(header + 1).some((record) => isText(record.cells[0]));
   }
   const left = cells.indexOf(filled[0]);
   const isAlone = filled.length === 1 && records.every((record) => record.cells.slice(0, left).every(isBlank));

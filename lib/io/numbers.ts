@@ -31,7 +31,7 @@ export const isMissing = (cell: string): boolean => MISSING.test(cell.trim());
 
 /** A cell read with the given decimal mark, or NaN. Takes groups, a currency sign, "(5)" for −5 and "5%" for 0.05. */
 export function styledNumber(cell: string, decimal: Decimal): number {
-  const plain = decimal === '.' || !cell.includes('.') ? plainNumber(cell) : NaN;
+  const plain = decimal === '.' ? plainNumber(cell) : cell.includes('.') ? NaN : plainNumber(cell.replace(',', '.'));
   if (!Number.isNaN(plain) || cell.length > 400) return plain;
   const signed = cell.trim().replace(/^\((.*)\)$/, '-$1');
   const bare = signed.replace('−', '-').replace(CURRENCY, '$1');

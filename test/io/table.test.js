@@ -70,7 +70,8 @@ describe('a table as people save it reads like a clean one', () => {
     expect(values(await read('w\n1,5\n3,25\n'))).toEqual({ w: [1.5, 3.25] });
     expect(values(await read('w\n1 500\n3 250\n'))).toEqual({ w: [1500, 3250] });
     expect(values(await read('town\nNew York\nLos Angeles\n'))).toEqual({ town: ['New York', 'Los Angeles'] });
-    expect(values(await read('Weights\nw\n1\n2\n'))).toEqual({ w: [1, 2] });
+    expect(values(await read('Weights\n\nw\n1\n2\n'))).toEqual({ w: [1, 2] });
+    expect(values(await read('sex\nM\nF\nNA\n'))).toEqual({ sex: ['M', 'F', 'NA'] });
   });
 
   test('a header of text above rows of text is kept', async () => {
