@@ -41,7 +41,7 @@ function isOneColumn(name: string, lines: TextRecord[], decimal?: Decimal): bool
 function fitOf(records: TextRecord[]): { count: number; example: TextRecord } | undefined {
   const { length, count } = usualLength(records.filter(({ cells }) => cells.length > 1));
   const example = records.findLast(({ cells }) => cells.length === length);
-  const isStray = 3 * count < records.length && records.at(-1)?.cells.length === 1;
+  const isStray = 2 * count < records.length && records.at(-1)?.cells.length === 1;
   return example && !isStray ? { count, example } : undefined;
 }
 
