@@ -4,14 +4,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "dual/point.h"
+#include "methods/newton_step.h"
 
 namespace elp {
 
 class Damping {
  public:
   // λ of Levenberg and Marquardt. As a multiple of the residual, it fades as fast as Newton's method converges.
-  double diagonal(const Point& point) const { return caution_ * std::clamp(point.residual, 1e-12, 1.0); }
+  double diagonal(const Point& point) const { return std::max(fading(point), floor_); }
 
   // Above 0 once steps keep being cut short; see walls.h.
   double wallLevel() const { return wallLevel_; }
@@ -19,7 +19,14 @@ class Damping {
   // Whether this no longer looks like a smooth problem on its way to convergence.
   bool isStruggling() const { return wallLevel_ > 0 || caution_ < 1e-9; }
 
-  void afterStep(double length, double predictedFall) {
+  void afterStep(const Point& from, const Point& to, const NewtonStep& step, double length) {
+    if (to.residual < 0.03 * from.residual) {
+      floor_ = std::min(4 * floor_, kFirstFloor);
+    } else if (floor_ > fading(from) && (step.dampedShare > 0.05 || to.residual > 0.5 * from.residual)) {
+      floor_ = std::max(floor_ / 10, 1e-30);
+    }
+
+    const double predictedFall = -dot(from.gradient, step.direction);
     constexpr double kLevelPerFall = 0.02;
     if (wallLevel_ > 0) {
       // The predicted fall varies inversely with the level, so their geometric mean settles at once.
@@ -40,6 +47,13 @@ class Damping {
   }
 
  private:
+  double fading(const Point& point) const { return caution_ * std::clamp(point.residual, 1e-12, 1.0); }
+
+  // When dependent rows disagree by e, far below the tolerance, a step sends u a distance e/λ along the dependence, and
+  // the duality gap grows with it. So λ stays above a floor, which gives way only when it holds back progress.
+  static constexpr double kFirstFloor = 1e-8;
+
+  double floor_ = kFirstFloor;
   double caution_ = 1e-2;
   double wallLevel_ = 0;
   int shortSteps_ = 0;

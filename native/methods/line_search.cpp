@@ -24,6 +24,8 @@ double interpolate(const Trial& low, const Trial& high, double valueNoise) {
   const double fullness = bend > 100 * valueNoise ? bend / (rise * width) : 0.5;
   const double rate = fullness > 0 && fullness < 0.45 ? 1 / fullness - 4 * fullness : 0;
   const double linear = -low.slope / rise;
+  // Above 1/2 the slope rose early and then levelled, as at a bound: aim for where the two tangents cross.
+  if (fullness > 0.6) return std::clamp(1 - fullness, 0.01, 0.4);
   const double share = rate == 0    ? linear
                        : rate > 500 ? 1 + std::log(linear) / rate
                                     : std::log1p(std::expm1(rate) * linear) / rate;
@@ -60,6 +62,8 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
     const Trial trial = tryStep(step);
     const bool isBracketed = high.step < kInfinity;
     if (trial.slope <= slopeNoise) {
+      // Dependent rows that disagree slightly keep the slope steep for ever; going on would undo the real progress.
+      if (to.residual < 0.2 * from.residual) return step;
       const double steepness = isBracketed ? std::max(rule.steepness, 0.7) : rule.steepness;
       if (trial.slope >= steepness * firstSlope - slopeNoise || step >= rule.longestStep) return step;
       low = trial;

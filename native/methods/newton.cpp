@@ -32,7 +32,7 @@ Newton::Ending Newton::run(Point& point, const Goal& goal) {
     if (iteration == goal.iterations) return Ending::kStalled;
     monitor_.beginIteration();
     const double length = takeStep(point);
-    if (point.mass < 1e-6 * firstMass) collapsesToZero(point);
+    if (point.mass <= 1e-6 * firstMass) tryCollapseToZero(point);
     monitor_.report(point);
     if (monitor_.hasOptimum()) break;
     if (findsProof(point, length)) return Ending::kInfeasible;
@@ -57,7 +57,7 @@ double Newton::takeStep(Point& point) {
     if (!computeNewtonStep(evaluator_.model(), solver_, point, damping_.diagonal(point), accuracy, step_)) continue;
     const double length = searchLine(evaluator_, point, step_.direction, {0.25, std::min(step_.longest, 8.0)}, next_);
     if (length == 0) continue;
-    damping_.afterStep(length, -dot(point.gradient, step_.direction));
+    damping_.afterStep(point, next_, step_, length);
     std::swap(point, next_);
     return length;
   }
@@ -86,18 +86,16 @@ bool Newton::findsProof(const Point& point, double stepLength) {
 
 // If x = 0 is the only feasible point, the relative error stays large however small x gets, until x underflows. Going
 // far on along u gets there at once.
-bool Newton::collapsesToZero(Point& point) {
+void Newton::tryCollapseToZero(Point& point) {
   const Model& model = evaluator_.model();
   next_.u = point.u;
   for (size_t j = 0; j < model.rows(); j++) {
-    if (!model.isHard(j)) continue;
-    if (model.lower[j] > 0 || model.upper[j] < 0) return false;
-    next_.u[j] = point.target[j] == 0 ? 1000 * point.u[j] : 0;
+    const double nearest = std::clamp(0.0, model.lower[j], model.upper[j]);
+    if (model.isHard(j) && nearest != 0) return;
+    next_.u[j] = !model.isHard(j) ? nearest / model.softness[j] : point.target[j] == 0 ? 1000 * point.u[j] : 0;
   }
   evaluator_.evaluate(next_);
-  if (!next_.usable || next_.mass != 0 || next_.dual > point.dual + 1e-12 * std::abs(point.dual)) return false;
-  std::swap(point, next_);
-  return true;
+  if (next_.usable && next_.mass == 0 && next_.residual <= monitor_.tolerance()) std::swap(point, next_);
 }
 
 Vector Newton::compensation(const Point& point, const Vector& response) {

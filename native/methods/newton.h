@@ -35,7 +35,7 @@ class Newton {
  private:
   double takeStep(Point& point);
   bool findsProof(const Point& point, double stepLength);
-  bool collapsesToZero(Point& point);
+  void tryCollapseToZero(Point& point);
 
   Evaluator& evaluator_;
   Monitor& monitor_;
