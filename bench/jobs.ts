@@ -1,6 +1,7 @@
 // Calibration's time against the number of records, and the memory of dense transport and of table fitting.
 import { calibrate, fitTable, transport, type JobOutcome } from '../dist';
-import { Random } from '../dist/random';
+import { requireOptimal } from './support/checked';
+import { distances, survey } from './support/instances';
 import { inFreshProcess, medianRun, peakMemory, timed } from './support/measure';
 import {
   atMost,
@@ -13,39 +14,12 @@ import {
   runBenchmark,
 } from './support/report';
 
-const LEVELS = [2, 4, 5, 6, 8, 10, 10, 15];
 const RECORDS = [200_000, 600_000, 2_000_000];
 const SIDE = 4000;
 
-function requireOptimal({ status, message }: JobOutcome): void {
-  if (status !== 'optimal') throw new Error(message);
-}
-
-/** Row objects in which the first levels are too common, weighted to equal levels. */
 async function timeCalibration(count: number): Promise<number> {
-  const names = LEVELS.map((length) => Array.from({ length }, (_, k) => `level ${k}`));
-  const [random, draws] = [new Random(1), new Float64Array(LEVELS.length + 1)];
-  const rows = Array.from({ length: count }, () => {
-    random.fill(draws);
-    const [a, b, c, d, e, f, g, h] = names.map((levels, v) => levels[Math.floor(levels.length * draws[v] ** 1.3)]);
-    return { a, b, c, d, e, f, g, h, base: 1 + draws[LEVELS.length] };
-  });
-  const equal = (levels: string[]): Record<string, number> =>
-    Object.fromEntries(levels.map((level) => [level, 6e7 / levels.length]));
-  const margins = Object.fromEntries(names.map((levels, v) => ['abcdefgh'[v], equal(levels)]));
+  const { rows, margins } = survey(count);
   return (await medianRun(5, () => calibrate(rows, { margins, baseWeight: 'base' }), requireOptimal)).seconds;
-}
-
-/** Squared distances between two clouds of points in the unit square. */
-function distances(): Float64Array {
-  const points = new Random(2).fill(new Float64Array(4 * SIDE));
-  const data = new Float64Array(SIDE * SIDE);
-  for (let i = 0; i < SIDE; i++) {
-    for (let j = 0; j < SIDE; j++) {
-      data[i * SIDE + j] = (points[4 * i] - points[4 * j + 2]) ** 2 + (points[4 * i + 1] - points[4 * j + 3]) ** 2;
-    }
-  }
-  return data;
 }
 
 interface Footprint {
@@ -58,7 +32,7 @@ interface Footprint {
 async function footprint(epsilon: number): Promise<Footprint> {
   await transport({ cost: [[1]], supply: 1, demand: 1, epsilon: 1 });
   const idle = process.memoryUsage.rss();
-  const data = distances();
+  const data = distances(SIDE);
   const margins = [0, 1].map((axis) => ({ axes: [axis], totals: new Float64Array(SIDE).fill(1) }));
   const { seconds, value } = await timed<JobOutcome>(() =>
     epsilon > 0

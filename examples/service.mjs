@@ -1,0 +1,67 @@
+// A small HTTP service: POST a problem as JSON to /solve, and get the result as JSON.
+//   node examples/service.mjs [port]
+//   curl -d '{"A": [[1,1,1,1,1,1], [1,2,3,4,5,6]], "b": [1, 4.5]}' http://127.0.0.1:8080/solve
+import { createServer } from 'node:http';
+import { ElpError, solve } from 'entropy-lp';
+
+const MAX_BYTES = Number(process.env.MAX_BYTES ?? 5e6);
+// A few bytes of sparse JSON can claim a huge shape, so the shape has a limit of its own.
+const MAX_DIMENSION = Number(process.env.MAX_DIMENSION ?? 1e6);
+const TIME_LIMIT_SECONDS = Number(process.env.TIME_LIMIT_SECONDS ?? 10);
+
+/**
+ * @param {import('node:http').IncomingMessage} request
+ * @returns {Promise<import('entropy-lp').Problem>}
+ */
+async function readPosted(request) {
+  const chunks = [];
+  let size = 0;
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    size += chunk.length;
+    if (size > MAX_BYTES) throw new ElpError('ERR_ELP_TOO_LARGE', `the body is larger than ${MAX_BYTES} bytes`);
+    chunks.push(chunk);
+  }
+  const problem = JSON.parse(Buffer.concat(chunks).toString());
+  const { rows, cols } = problem?.A ?? {};
+  if (rows > MAX_DIMENSION || cols > MAX_DIMENSION) {
+    throw new ElpError('ERR_ELP_TOO_LARGE', `A has more than ${MAX_DIMENSION} rows or columns`);
+  }
+  return problem;
+}
+
+/**
+ * @param {unknown} error
+ * @returns {[number, object]} The HTTP status and the body.
+ */
+function explain(error) {
+  if (error instanceof SyntaxError) return [400, { error: `the body is not JSON: ${error.message}` }];
+  if (error instanceof ElpError) return [error.code === 'ERR_ELP_TOO_LARGE' ? 413 : 400, { error: error.message }];
+  console.error(error);
+  return [500, { error: 'internal error' }];
+}
+
+const server = createServer(async (request, response) => {
+  /** @type {(status: number, body: object) => void} */
+  const reply = (status, body) => {
+    request.resume();
+    response.writeHead(status, { 'content-type': 'application/json' });
+    response.end(JSON.stringify(body, (_, value) => (value instanceof Float64Array ? [...value] : value)));
+  };
+  if (request.method !== 'POST' || request.url !== '/solve') return reply(404, { error: 'POST a problem to /solve' });
+
+  const disconnected = new AbortController();
+  response.on('close', () => disconnected.abort());
+  try {
+    const problem = await readPosted(request);
+    console.log('solving');
+    reply(200, await solve(problem, { timeLimitSeconds: TIME_LIMIT_SECONDS, signal: disconnected.signal }));
+  } catch (error) {
+    if (disconnected.signal.aborted) console.log('abandoned: the client disconnected');
+    else reply(...explain(error));
+  }
+});
+
+server.listen(Number(process.argv[2] ?? 8080), '127.0.0.1', () => {
+  const { port } = /** @type {import('node:net').AddressInfo} */ (server.address());
+  console.log(`listening on http://127.0.0.1:${port}`);
+});

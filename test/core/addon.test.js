@@ -1,0 +1,70 @@
+// The addon by itself, without the checks that lib/ makes first.
+const { addon } = require('../../dist/addon');
+const { checkOptions } = require('../../dist/validate/options');
+const { checkProblem } = require('../../dist/validate/problem');
+const { DICE } = require('../support/checks');
+const { Dice, inFormat, list } = require('../support/random-problems');
+
+describe('the vector exp, at every instruction set this CPU has', () => {
+  const each = (inputs) => Object.values(addon().vectorExp(Float64Array.from(inputs)));
+
+  test('is within 2 ULP of Math.exp over its whole range', () => {
+    const dice = new Dice(1);
+    const inputs = [-708, 690, 1e-300, ...list(50_000, (k) => (k % 2 ? dice.uniform(-708, 690) : dice.uniform(-1, 1)))];
+    for (const outputs of each(inputs)) {
+      const worst = inputs.reduce((most, z, k) => Math.max(most, Math.abs(outputs[k] / Math.exp(z) - 1)), 0);
+      expect(worst).toBeLessThanOrEqual(2 * Number.EPSILON);
+    }
+  });
+
+  test('is exact at 0, zero below its range, and capped above it', () => {
+    for (const outputs of each([0, -708.1, -1e308, -Infinity, 690, 691, 1e308, Infinity, NaN])) {
+      expect([...outputs]).toEqual([1, 0, 0, 0, ...list(5, () => outputs[4])]);
+    }
+  });
+});
+
+const JUNK = [
+  ...[undefined, null, true, 'csr', 'table', 'pairs', 'ralg', 1n, Symbol('junk'), {}, [], [[0]], [2, 3], () => true],
+  ...[NaN, -1, 0, 1, 0.5, 7, 2 ** 31, 1e300, Infinity, new ArrayBuffer(8), new DataView(new ArrayBuffer(8))],
+  ...[0, 1, 2, 3, 6, 7, 12].flatMap((size) => [
+    new Float64Array(size).fill(NaN),
+    new Int32Array(size).fill(-1),
+    new BigUint64Array(size).fill(2n ** 63n),
+    new Uint8Array(size).fill(1),
+  ]),
+];
+
+function validArguments(dice) {
+  const problem = checkProblem({ ...DICE, A: inFormat(DICE.A, dice.pick(['row', 'col', 'csr', 'csc', 'coo'])) });
+  const ends = { source: new Int32Array(6), sink: new Int32Array(6) };
+  const table = { format: 'table', rows: 2, cols: 6, shape: [2, 3], margins: [[0]] };
+  problem.A = dice.pick([problem.A, problem.A, table, { format: 'pairs', rows: 2, cols: 6, sources: 1, ...ends }]);
+  const options = checkOptions({ method: dice.pick(['auto', 'ralg', 'lbfgs']), maxIterations: 50, u0: 0, ralg: {} }, 2);
+  const outputs = { x: new Float64Array(6), u: new Float64Array(2), certificate: new Float64Array(2) };
+  return [problem, options, { cores: 2, memoryBytes: 1e8, ...outputs }, () => true];
+}
+
+test('returns a result or a failure whatever one field is replaced by', async () => {
+  const dice = new Dice(2);
+  const kinds = new Set();
+  for (let trial = 0; trial < 4000; trial++) {
+    const args = validArguments(dice);
+    const holder = dice.pick([args[0], args[0].A, args[0].A, args[1], args[1].ralg, args[2]]);
+    holder[dice.pick(Object.keys(holder))] = dice.pick(JUNK);
+    const outcome =
+      trial % 10
+        ? addon().solveSync(...args)
+        : await new Promise((resolve) => {
+            const started = addon().start(...args.slice(0, 3), (_, result) => result && resolve(result));
+            if (started.code) resolve(started);
+          });
+    kinds.add(outcome.code ?? outcome.status);
+  }
+  expect([...kinds]).toEqual(expect.arrayContaining(['optimal', 'ERR_ELP_INVALID_INPUT']));
+  expect(kinds).not.toContain('ERR_ELP_INTERNAL');
+});
+
+test.each(['start', 'solveSync', 'checkValues', 'minimize', 'timePasses'])('%s refuses any junk argument', (name) => {
+  for (const junk of JUNK) expect(addon()[name](junk, junk, junk, junk)).toMatchObject({ code: 'ERR_ELP_INVALID_INPUT' });
+});
