@@ -6,7 +6,15 @@ import { checkProblem } from '../dist/validate/problem';
 import { requireVerified, timedSolve } from './support/checked';
 import { LARGE_SIZES, network } from './support/instances';
 import { inFreshProcess, median, medianRun, peakMemory } from './support/measure';
-import { atMost, formatMegabytes, formatSeconds, formatSize, printHeader, printRow, runBenchmark } from './support/report';
+import {
+  atMost,
+  formatMegabytes,
+  formatSeconds,
+  formatSize,
+  printHeader,
+  printRow,
+  runBenchmark,
+} from './support/report';
 
 function passes(): void {
   printHeader('One evaluation on 320 MB', ['n × m', 'Order', 'Evaluation', 'Bare threaded read', 'Ratio']);
@@ -52,19 +60,31 @@ async function networks(): Promise<void> {
 
 async function warmStarts(): Promise<void> {
   printHeader('Evaluations after a 1% change in b', ['n × m', 'Cold', 'Warm: b × 1.01', 'Warm: b from x ± 1%']);
-  for (const [n, m] of [[4000, 400], [100_000, 400]]) {
+  for (const [n, m] of [
+    [4000, 400],
+    [100_000, 400],
+  ]) {
     const problem = generateProblem({ n, m });
     const { u, x, evaluations } = await solve(problem);
     const moved = new Float64Array(m);
-    problem.A.data.forEach((a, k) => (moved[k % m] += a * x[Math.floor(k / m)] * (Math.floor(k / m) % 2 ? 1.01 : 0.99)));
-    const warm = async (b: Float64Array): Promise<number> => (await timedSolve({ ...problem, b }, 1, { u0: u })).value.evaluations;
+    problem.A.data.forEach(
+      (a, k) => (moved[k % m] += a * x[Math.floor(k / m)] * (Math.floor(k / m) % 2 ? 1.01 : 0.99)),
+    );
+    const warm = async (b: Float64Array): Promise<number> =>
+      (await timedSolve({ ...problem, b }, 1, { u0: u })).value.evaluations;
     printRow([formatSize(n, m), evaluations, await warm(problem.b.map((b) => 1.01 * b)), await warm(moved)]);
   }
 }
 
 async function tinyCalls(): Promise<void> {
   const CALLS = 2000;
-  const die = { A: [[1, 1, 1, 1, 1, 1], [1, 2, 3, 4, 5, 6]], b: [1, 4.5] };
+  const die = {
+    A: [
+      [1, 1, 1, 1, 1, 1],
+      [1, 2, 3, 4, 5, 6],
+    ],
+    b: [1, 4.5],
+  };
   const batch = (): ReturnType<typeof solveSync>[] => Array.from({ length: CALLS }, () => solveSync(die));
   const { seconds } = await medianRun(9, batch, (results) => results.forEach((result) => requireVerified(die, result)));
   printHeader('A 6-variable `solveSync`', ['Time a call']);

@@ -12,7 +12,8 @@ const name = args.length === 0 || args[0].startsWith('-') ? 'paper' : args.shift
 if (name && NAMES.includes(name)) {
   const { blas, kernels } = addon().buildInfo();
   console.log(`${os.cpus()[0].model}, ${availableCores()} cores, ${kernels}; Node ${process.version}; ${blas}`);
-  process.exitCode = spawnSync(process.execPath, [path.join(__dirname, name), ...args], { stdio: 'inherit' }).status ?? 2;
+  process.exitCode =
+    spawnSync(process.execPath, [path.join(__dirname, name), ...args], { stdio: 'inherit' }).status ?? 2;
 } else {
   console.error(`There is no benchmark "${name}". Choose from: ${NAMES.join(', ')}.`);
   process.exitCode = 2;

@@ -8,7 +8,11 @@ import { atMost, formatSeconds, formatSize, printHeader, printRow, runBenchmark 
 /** A method that takes this many times as long as `auto` is not the best, and is stopped. */
 const PATIENCE = 4;
 
-async function compare(name: string, problem: Problem, methods: readonly ('lbfgs' | 'newton' | 'ralg')[]): Promise<void> {
+async function compare(
+  name: string,
+  problem: Problem,
+  methods: readonly ('lbfgs' | 'newton' | 'ralg')[],
+): Promise<void> {
   const repeats = (await timed(() => solve(problem))).seconds < 0.3 ? 9 : 3;
   const auto = await timedSolve(problem, repeats);
   const cells = ['not run', 'not run', 'not run'];
@@ -30,8 +34,15 @@ async function compare(name: string, problem: Problem, methods: readonly ('lbfgs
 
 runBenchmark(async () => {
   const all = ['lbfgs', 'newton', 'ralg'] as const;
-  printHeader('`auto` against each method', ['Problem', '`auto`', 'Evaluations', ...all.map((name) => `\`${name}\``), '`auto` over the best']);
-  for (const [n, m] of [...PEER_SIZES, [4000, 800]]) await compare(`paper, ${formatSize(n, m)}`, generateProblem({ n, m }), all);
+  printHeader('`auto` against each method', [
+    'Problem',
+    '`auto`',
+    'Evaluations',
+    ...all.map((name) => `\`${name}\``),
+    '`auto` over the best',
+  ]);
+  for (const [n, m] of [...PEER_SIZES, [4000, 800]])
+    await compare(`paper, ${formatSize(n, m)}`, generateProblem({ n, m }), all);
   for (const [n, m] of PEER_SIZES) await compare(`correlated, ${formatSize(n, m)}`, correlatedProblem(n, m), all);
   // The r-algorithm's matrix would take 20 GB.
   await compare('network, 50,000 pages', network(50_000), ['lbfgs', 'newton']);

@@ -22,22 +22,48 @@ const delp = (q1: number): Parameters<typeof solve>[1] => ({
 async function table1(): Promise<void> {
   const { n, m, solvers } = TABLE_1;
   const ours = ['Our time', 'Primal objective', 'Dual objective', 'Gap'];
-  printHeader(`Table 1: ${formatSize(n, m)}; NEOS times are primal / dual, in seconds`, ['Problem', ...solvers.map(({ name }) => name), ...ours]);
+  printHeader(`Table 1: ${formatSize(n, m)}; NEOS times are primal / dual, in seconds`, [
+    'Problem',
+    ...solvers.map(({ name }) => name),
+    ...ours,
+  ]);
   const runs: Timed<Result>[] = [];
   for (const [k, seed] of seeds(10).entries()) {
     runs.push(await timedSolve(generateProblem({ n, m, seed }), 1));
     const { objective, dualObjective, gap } = runs[k].value;
     const printed = solvers.map(({ primal, dual }) => `${primal[k]} / ${dual[k]}`);
-    printRow([k + 1, ...printed, formatSeconds(runs[k].seconds), objective.toFixed(3), dualObjective.toFixed(3), gap.toExponential(0)]);
+    printRow([
+      k + 1,
+      ...printed,
+      formatSeconds(runs[k].seconds),
+      objective.toFixed(3),
+      dualObjective.toFixed(3),
+      gap.toExponential(0),
+    ]);
   }
-  printRow(['mean', ...solvers.map(({ primalMean, dualMean }) => `${primalMean} / ${dualMean}`), meanTime(runs), '', '', '']);
+  printRow([
+    'mean',
+    ...solvers.map(({ primalMean, dualMean }) => `${primalMean} / ${dualMean}`),
+    meanTime(runs),
+    '',
+    '',
+    '',
+  ]);
 
-  printHeader("The text's larger runs on NEOS", ['n × m', 'Solver', 'Primal', 'Dual', 'Our mean time', 'Our largest gap']);
+  printHeader("The text's larger runs on NEOS", [
+    'n × m',
+    'Solver',
+    'Primal',
+    'Dual',
+    'Our mean time',
+    'Our largest gap',
+  ]);
   const measured = new Map<string, Timed<Result>[]>();
   for (const { n, m, name, primalMean, dualMean } of NEOS_LARGER) {
     const size = formatSize(n, m);
     const ourRuns = measured.get(size) ?? [];
-    for (const seed of seeds(FULL ? 10 : 3).slice(ourRuns.length)) ourRuns.push(await timedSolve(generateProblem({ n, m, seed }), 1));
+    for (const seed of seeds(FULL ? 10 : 3).slice(ourRuns.length))
+      ourRuns.push(await timedSolve(generateProblem({ n, m, seed }), 1));
     measured.set(size, ourRuns);
     const gap = Math.max(...ourRuns.map(({ value }) => value.gap)).toExponential(0);
     printRow([size, name, primalMean ? `${primalMean} s` : 'out of memory', `${dualMean} s`, meanTime(ourRuns), gap]);
@@ -46,7 +72,14 @@ async function table1(): Promise<void> {
 
 async function table2(): Promise<void> {
   const count = FULL ? 7 : 2;
-  printHeader(`Table 2: means over ${count} problems`, ['n × m', 'Paper', '`ralg`', 'Evaluations', '`auto`', 'Evaluations']);
+  printHeader(`Table 2: means over ${count} problems`, [
+    'n × m',
+    'Paper',
+    '`ralg`',
+    'Evaluations',
+    '`auto`',
+    'Evaluations',
+  ]);
   for (const { n, m, mean: printed } of TABLE_2) {
     const [ralg, auto]: Timed<Result>[][] = [[], []];
     for (const seed of seeds(count)) {
@@ -54,7 +87,14 @@ async function table2(): Promise<void> {
       ralg.push(await timedSolve(problem, 1, delp(PAPER_SETTINGS.q1)));
       auto.push(await timedSolve(problem, 1));
     }
-    printRow([formatSize(n, m), `${printed} s`, meanTime(ralg), meanEvaluations(ralg), meanTime(auto), meanEvaluations(auto)]);
+    printRow([
+      formatSize(n, m),
+      `${printed} s`,
+      meanTime(ralg),
+      meanEvaluations(ralg),
+      meanTime(auto),
+      meanEvaluations(auto),
+    ]);
   }
 }
 
@@ -67,17 +107,32 @@ async function table3(): Promise<void> {
     const problem = generateProblem({ n, m });
     const { seconds, value } = await timed(() => solve(problem, delp(q1)));
     if (value.status === 'optimal') requireVerified(problem, value, 1e-7);
-    const status = value.status === 'optimal' ? 'optimal' : `${value.status}, residual ${verify(problem, value).residual.toExponential(0)}`;
-    const off = Math.round(100 * Math.max(Math.abs(value.iterations / iterations - 1), Math.abs(value.evaluations / evaluations - 1)));
+    const status =
+      value.status === 'optimal'
+        ? 'optimal'
+        : `${value.status}, residual ${verify(problem, value).residual.toExponential(0)}`;
+    const off = Math.round(
+      100 * Math.max(Math.abs(value.iterations / iterations - 1), Math.abs(value.evaluations / evaluations - 1)),
+    );
     const counts = [`${iterations} / ${evaluations}`, `${value.iterations} / ${value.evaluations}`];
-    printRow([formatSize(n, m), q1, ...counts, isSlow ? `${off}%` : atMost(off, 20, '%'), `${printed} s`, formatSeconds(seconds), status]);
+    printRow([
+      formatSize(n, m),
+      q1,
+      ...counts,
+      isSlow ? `${off}%` : atMost(off, 20, '%'),
+      `${printed} s`,
+      formatSeconds(seconds),
+      status,
+    ]);
   }
 }
 
 runBenchmark(async () => {
   console.log(`Printed figures: ${PAPER_SOURCE}.`);
   console.log(`The printed times are from 2015 hardware (NEOS's servers; ${PAPER_MACHINE}), on other random problems`);
-  console.log('of the same family. Only the counts here, and the side-by-side figures of bench:peers, compare algorithms.');
+  console.log(
+    'of the same family. Only the counts here, and the side-by-side figures of bench:peers, compare algorithms.',
+  );
   await table1();
   await table2();
   await table3();

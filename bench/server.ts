@@ -41,18 +41,33 @@ async function responsiveness(): Promise<void> {
 
 async function concurrency(): Promise<void> {
   printHeader('64 solves', ['n × m', 'In a row', 'At once', 'Ratio']);
-  for (const [n, m] of [[1000, 50], [4000, 400], [40_000, 100]]) {
+  for (const [n, m] of [
+    [1000, 50],
+    [4000, 400],
+    [40_000, 100],
+  ]) {
     const problems = Array.from({ length: 64 }, (_, seed) => generateProblem({ n, m, seed }));
     const [inRow, atOnce]: number[][] = [[], []];
     for (let round = 0; round < 5; round++) {
       const results: Result[] = [];
-      inRow.push((await timed(async () => { for (const problem of problems) results.push(await solve(problem)); })).seconds);
+      inRow.push(
+        (
+          await timed(async () => {
+            for (const problem of problems) results.push(await solve(problem));
+          })
+        ).seconds,
+      );
       const { seconds, value } = await timed(() => Promise.all(problems.map((problem) => solve(problem))));
       atOnce.push(seconds);
       if (value.some(({ x }, k) => x.some((entry, i) => entry !== results[k].x[i]))) throw new Error('the bits differ');
       if (round === 0) problems.forEach((problem, k) => requireVerified(problem, value[k]));
     }
-    printRow([formatSize(n, m), formatSeconds(median(inRow)), formatSeconds(median(atOnce)), atMost(median(atOnce) / median(inRow), 1.25)]);
+    printRow([
+      formatSize(n, m),
+      formatSeconds(median(inRow)),
+      formatSeconds(median(atOnce)),
+      atMost(median(atOnce) / median(inRow), 1.25),
+    ]);
   }
 }
 
@@ -69,7 +84,9 @@ async function stopping(): Promise<void> {
         const ended = solve(problem, { ...options, signal: stop.signal }).catch(() => undefined);
         await sleep(moment);
         aborts.push(1000 * (await timed(() => (stop.abort(), ended))).seconds);
-        limits.push(1000 * (await timed(() => solve(problem, { ...options, timeLimitSeconds: moment / 1000 }))).seconds - moment);
+        limits.push(
+          1000 * (await timed(() => solve(problem, { ...options, timeLimitSeconds: moment / 1000 }))).seconds - moment,
+        );
       }
     }
     printRow([formatSize(n, m), atMost(Math.max(...aborts), 100), atMost(Math.max(...limits), 100)]);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "linalg/simd.h"
 
@@ -106,9 +107,11 @@ void Evaluator::sweep(Point& point, bool withMoments, bool isExact) {
   holdsPoint_ = false;
   model_.unscale(point.u, userU_);
   const double* totals = sweeper_.run(width, [&](Block block, double* sums) {
-    const FlushDenormals flush(!isExact);
+    std::optional<FlushDenormals> keepDenormals;
+    if (isExact) keepDenormals.emplace(false);
     BlockScratch base, price;
     double* x = x_ + block.begin;
+    prefetchNext(x_, block, A.cols());
     model_.readBase(block, base);
     computePrices(A, block, userU_, price);
     if (variables.isBounded() || isExact) {
@@ -175,10 +178,7 @@ Vector Evaluator::stretchResponse(const Vector& u) {
 void Evaluator::rescale(const Vector& factors, Vector& activity) {
   double* x = borrowX();
   const double* totals = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
-    BlockScratch perCell;
-    computePrices(*model_.A, block, factors, perCell);
-    multiplyEntries(perCell, x + block.begin, block.size);
-    model_.A->addProduct(block, x + block.begin, sums, nullptr);
+    model_.A->addRoundTrip(block, factors.data(), x + block.begin, x + block.begin, sums);
   });
   evaluations_++;
   copyScaled(totals, activity);

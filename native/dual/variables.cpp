@@ -105,6 +105,7 @@ void Variables::checkBounds(const VariablesInput& input, Block block, const doub
 
 void Variables::readBase(Block block, double* base) const {
   if (!values_) return void(std::fill_n(base, block.size, offset_));
+  prefetchNext(values_, block, count_);
   vectorized([=, values = values_ + block.begin, factor = factor_, offset = offset_] {
 #pragma omp simd
     for (size_t i = 0; i < block.size; i++) base[i] = factor * values[i] + offset;

@@ -11,9 +11,9 @@
 extern "C" char* __wrap_getenv(const char* name) {
   // With its own pool running, OpenBLAS hangs when the process forks during a call, and serialises concurrent callers.
   if (std::strcmp(name, "OPENBLAS_NUM_THREADS") == 0) return const_cast<char*>("1");
-  char* value = secure_getenv(name);
-  if (value || std::strcmp(name, "OPENBLAS_CORETYPE") != 0) return value;
-  // It picks kernels by CPU model, so a CPU newer than the library would get slow ones. Pick by features instead.
+  if (std::strcmp(name, "OPENBLAS_CORETYPE") != 0) return secure_getenv(name);
+  // It picks kernels by CPU model, so a CPU newer than the library would get slow ones, and a setting meant for another
+  // program's OpenBLAS could name kernels that this CPU cannot run. Pick by the CPU's features instead.
   switch (elp::bestInstructionSet()) {
     case elp::InstructionSet::kAvx512:
       return const_cast<char*>("SkylakeX");

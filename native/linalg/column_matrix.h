@@ -29,7 +29,7 @@ class ColumnMatrix : public Matrix {
   }
 
   void addTransposed(Block block, const double* u, double* z) const override {
-    format().forColumns(block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+    forColumnsUsing(u, u, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
       double sum = 0;
       for (size_t k = 0; k < count; k++) sum += values[k] * u[rows[k]];
       z[i] += sum;
@@ -41,18 +41,33 @@ class ColumnMatrix : public Matrix {
   }
 
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override {
-    format().forColumns(block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
-      const double weight = x[i];
-      for (size_t k = 0; k < count; k++) {
-        const double term = values[k] * weight;
-        y[rows[k]] += term;
-        if (magnitude) magnitude[rows[k]] += std::abs(term);
-      }
+    forColumnsUsing(y, magnitude ? magnitude : y, block,
+                    [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+                      const double weight = x[i];
+                      for (size_t k = 0; k < count; k++) {
+                        const double term = values[k] * weight;
+                        y[rows[k]] += term;
+                        if (magnitude) magnitude[rows[k]] += std::abs(term);
+                      }
+                    });
+  }
+
+  void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override {
+    forColumnsUsing(v, y, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      double sum = 0;
+      for (size_t k = 0; k < count; k++) sum += values[k] * v[rows[k]];
+      t[i] = sum *= w[i];
+      for (size_t k = 0; k < count; k++) y[rows[k]] += values[k] * sum;
     });
   }
 
   void addSquares(Block block, const double* w, const double* rowScale, double* y) const override {
-    forEntries(block, [=](size_t j, size_t i, double a) { y[j] += (a * rowScale[j]) * (a * rowScale[j]) * w[i]; });
+    forColumnsUsing(rowScale, y, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      for (size_t k = 0; k < count; k++) {
+        const double scaled = values[k] * rowScale[rows[k]];
+        y[rows[k]] += scaled * scaled * w[i];
+      }
+    });
   }
 
   void survey(Block block, double* above, double* below, double* total) const override {
@@ -92,6 +107,9 @@ class ColumnMatrix : public Matrix {
   double gramCost() const override { return passCost() + 0.5 * entryPairs(); }
 
  protected:
+  // How many row indices follow the block's own in memory.
+  virtual size_t indicesAfter(Block) const { return 0; }
+
   // The sum over the columns of their squared lengths.
   virtual double entryPairs() const {
     return std::pow(static_cast<double>(entries()), 2) / static_cast<double>(std::max<size_t>(cols(), 1));
@@ -99,6 +117,21 @@ class ColumnMatrix : public Matrix {
 
  private:
   const Format& format() const { return static_cast<const Format&>(*this); }
+
+  // forColumns, for a visitor that looks up the rows in two vectors. Once those outgrow the cache, each lookup would
+  // wait for memory, so the entries that later columns need are fetched ahead.
+  template <class Visitor>
+  void forColumnsUsing(const double* first, const double* second, Block block, Visitor visitor) const {
+    constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
+    if (rows() <= kCachedRows || indicesAfter(block) < kAhead) return format().forColumns(block, visitor);
+    format().forColumns(block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      for (size_t k = kAhead; k < kAhead + count; k++) {
+        __builtin_prefetch(first + rows[k]);
+        __builtin_prefetch(second + rows[k]);
+      }
+      visitor(i, count, rows, values);
+    });
+  }
 
   template <class Visitor>
   void forEntries(Block block, Visitor visitor) const {

@@ -3,46 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/simd.h"
+#include "linalg/panel_products.h"
 #include "linalg/symmetric.h"
 
 namespace elp {
 namespace {
 
-// out[r] += Σ_c term(entry, r, c). Four columns at a time, to load and store `out` less often.
-template <class Term>
-void sumAcross(Panel panel, double* out, Term term) {
-  vectorized([=] {
-    size_t c = 0;
-    for (; c + 4 <= panel.cols; c += 4) {
-      const double* a = panel.data + c * panel.stride;
-      const size_t s = panel.stride;
-#pragma omp simd
-      for (size_t r = 0; r < panel.rows; r++) {
-        out[r] +=
-            term(a[r], r, c) + term(a[r + s], r, c + 1) + term(a[r + 2 * s], r, c + 2) + term(a[r + 3 * s], r, c + 3);
-      }
-    }
-    for (; c < panel.cols; c++) {
-#pragma omp simd
-      for (size_t r = 0; r < panel.rows; r++) out[r] += term(panel.data[c * panel.stride + r], r, c);
-    }
-  });
-}
-
-// out[c] += Σ_r term(entry, c, r)
-template <class Term>
-void sumDown(Panel panel, double* out, Term term) {
-  vectorized([=] {
-    for (size_t c = 0; c < panel.cols; c++) {
-      const double* a = panel.data + c * panel.stride;
-      double sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (size_t r = 0; r < panel.rows; r++) sum += term(a[r], c, r);
-      out[c] += sum;
-    }
-  });
-}
+// In 'row' order a range of columns is one piece of each row, and shorter pieces defeat the CPU's prefetching.
+constexpr size_t kRowPiece = 1024;
 
 // out[k] += Σ_l term(entry, k, l), where k runs along the panel's columns if `perColumn`, and else along its rows.
 template <class Term>
@@ -62,23 +30,32 @@ Panel DenseMatrix::stored(Block block) const {
   return {data_ + block.begin * rows(), rows(), block.size, rows()};
 }
 
-size_t DenseMatrix::blockWidth() const {
-  // In 'row' order a block is one short piece of each row, and short pieces defeat the CPU's prefetching.
-  if (byRows_) return kWidestBlock;
-  constexpr size_t kBlockEntries = 128 * 1024 / sizeof(double);
-  return std::clamp<size_t>(kBlockEntries / std::max<size_t>(rows(), 1) / 8 * 8, 8, 1024);
+const double* DenseMatrix::ahead(Block block, size_t half) const {
+  // Long columns are streams that the CPU follows by itself, and fetching on top of that is slower.
+  constexpr size_t kLongColumn = 1024;
+  if (byRows_ || rows() > kLongColumn || block.begin + 2 * block.size > cols()) return nullptr;
+  return data_ + (block.begin + block.size) * rows() + half * block.size * rows() / 2;
 }
 
-void DenseMatrix::addTransposed(Block block, const double* u, double* z) const { gemv(stored(block), !byRows_, u, z); }
+size_t DenseMatrix::blockWidth() const {
+  if (byRows_) return rows() > 1024 ? 2 * kRowPiece : kRowPiece;
+  // This block and the one being fetched both stay in the first-level cache.
+  constexpr size_t kBlockEntries = 10 * 1024 / sizeof(double);
+  return std::clamp<size_t>(kBlockEntries / std::max<size_t>(rows(), 1) / 8 * 8, 8, 256);
+}
+
+size_t DenseMatrix::narrowestChunk() const { return byRows_ ? kRowPiece : 1; }
+
+void DenseMatrix::addTransposed(Block block, const double* u, double* z) const {
+  (byRows_ ? addPanelProduct : addPanelTransposed)(stored(block), u, z, nullptr, ahead(block, 0));
+}
 
 void DenseMatrix::addTransposedMagnitude(Block block, const double* u, double* z) const {
   sumTerms(stored(block), !byRows_, z, [=](double a, size_t, size_t j) { return std::abs(a * u[j]); });
 }
 
 void DenseMatrix::addProduct(Block block, const double* x, double* y, double* magnitude) const {
-  gemv(stored(block), byRows_, x, y);
-  if (!magnitude) return;
-  sumTerms(stored(block), byRows_, magnitude, [=](double a, size_t, size_t i) { return std::abs(a) * x[i]; });
+  (byRows_ ? addPanelTransposed : addPanelProduct)(stored(block), x, y, magnitude, ahead(block, 1));
 }
 
 void DenseMatrix::addSquares(Block block, const double* w, const double* rowScale, double* y) const {

@@ -13,6 +13,7 @@ class DenseMatrix final : public Matrix {
 
   size_t entries() const override { return rows() * cols(); }
   size_t blockWidth() const override;
+  size_t narrowestChunk() const override;
   void addTransposed(Block block, const double* u, double* z) const override;
   void addTransposedMagnitude(Block block, const double* u, double* z) const override;
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override;
@@ -26,6 +27,8 @@ class DenseMatrix final : public Matrix {
  private:
   // The block as it lies in memory: A's block in 'col' order, its transpose in 'row' order.
   Panel stored(Block block) const;
+  // The first or second half of the next block, to fetch during this one's first or second product; or null.
+  const double* ahead(Block block, size_t half) const;
 
   const double* data_;
   bool byRows_;

@@ -22,6 +22,14 @@ struct alignas(64) BlockScratch {
   operator double*() { return values; }
 };
 
+// Fetches the next block of a vector over the columns. Beside the flood of A, the CPU does not notice so thin a stream.
+inline void prefetchNext(const double* values, Block block, size_t size) {
+  constexpr size_t kWidestWorthIt = 256;
+  const size_t next = block.begin + block.size;
+  if (block.size > kWidestWorthIt || next + block.size > size) return;
+  for (size_t k = 0; k < block.size; k += 8) __builtin_prefetch(values + next + k);
+}
+
 // Gives the weights of a block's columns, in `scratch` or in memory of its own.
 using ColumnWeights = std::function<const double*(Block block, double* scratch)>;
 
@@ -41,6 +49,8 @@ class Matrix {
 
   // How many columns to take at once, so that a block stays in cache between two operations on it.
   virtual size_t blockWidth() const = 0;
+  // The fewest columns worth giving to a thread.
+  virtual size_t narrowestChunk() const { return 1; }
 
   // z += Aᵀu
   virtual void addTransposed(Block block, const double* u, double* z) const = 0;
@@ -48,6 +58,8 @@ class Matrix {
   virtual void addTransposedMagnitude(Block block, const double* u, double* z) const = 0;
   // y += Ax and, unless it is null, magnitude += |A|x.
   virtual void addProduct(Block block, const double* x, double* y, double* magnitude) const = 0;
+  // t = w·(Aᵀv), entry by entry, and y += At. `t` may be `w` itself.
+  virtual void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const;
   // yⱼ += Σᵢ (rowScaleⱼ Aⱼᵢ)² wᵢ
   virtual void addSquares(Block block, const double* w, const double* rowScale, double* y) const = 0;
   // Raises `above` to each row's largest entry and `below` to its largest negated entry, and adds Σᵢ|Aⱼᵢ| to `total`.

@@ -31,6 +31,7 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   }
 
  private:
+  size_t indicesAfter(Block block) const override { return entries() - columns_.starts[block.begin + block.size]; }
   double entryPairs() const override { return entryPairs_; }
 
   // `values` is empty when every entry is 1.

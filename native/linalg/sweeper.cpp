@@ -21,7 +21,9 @@ size_t Sweeper::chunkCount(size_t entries, size_t rows, size_t cols) {
 }
 
 Sweeper::Sweeper(const Matrix& matrix, Team& team)
-    : matrix_(matrix), team_(team), chunks_(chunkCount(matrix.entries(), matrix.rows(), matrix.cols())) {}
+    : matrix_(matrix),
+      team_(team),
+      chunks_(chunkCount(matrix.entries(), matrix.rows(), matrix.cols() / matrix.narrowestChunk())) {}
 
 const double* Sweeper::run(size_t width, const Body& body, size_t maxima) {
   const size_t stride = (width / kDoublesPerCacheLine + 1) * kDoublesPerCacheLine;
@@ -31,9 +33,10 @@ const double* Sweeper::run(size_t width, const Body& body, size_t maxima) {
     double* sums = &partials_[chunk * stride];
     std::fill_n(sums, width, 0.0);
     size_t blocks = 0;
+    const size_t blocksPerLook = matrix_.narrowestChunk() > 1 ? 1 : 256;
     bool stopped = false;
     forBlocks(partOf(matrix_.cols(), chunk, chunks_), matrix_.blockWidth(), [&](Block block) {
-      stopped = stopped || (++blocks % 64 == 0 && team_.mustStop());
+      stopped = stopped || (++blocks % blocksPerLook == 0 && team_.mustStop());
       if (!stopped) body(block, sums);
     });
   });

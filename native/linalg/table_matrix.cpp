@@ -16,6 +16,7 @@ TableMatrix::TableMatrix(size_t rows, size_t cols, Axes shape, const std::vector
     }
     firstRows_.push_back(firstRows_.back() + cells);
   }
+  isTwoWay_ = strides_ == std::vector<Axes>{{1, 0}, {0, 1}};
 }
 
 template <class Visitor>
@@ -61,6 +62,27 @@ void TableMatrix::addProduct(Block block, const double* x, double* y, double* ma
   if (magnitude) addProduct(block, x, magnitude, nullptr);
 }
 
+// Transport spends most of its time here, so the two-way case is a single loop.
+void TableMatrix::addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const {
+  if (!isTwoWay_) return Matrix::addRoundTrip(block, v, w, t, y);
+  vectorized([=, height = shape_[0], width = shape_[1]] {
+    for (size_t done = 0, row = block.begin / width, col = block.begin % width; done < block.size; row++, col = 0) {
+      const size_t length = std::min(width - col, block.size - done), first = height + col;
+      const double own = v[row];
+      double sum = 0;
+#pragma omp simd reduction(+ : sum)
+      for (size_t k = 0; k < length; k++) {
+        const double term = w[done + k] * (own + v[first + k]);
+        t[done + k] = term;
+        y[first + k] += term;
+        sum += term;
+      }
+      y[row] += sum;
+      done += length;
+    }
+  });
+}
+
 // Rows of ones are never rescaled, and 1² = 1.
 void TableMatrix::addSquares(Block block, const double* w, const double*, double* y) const {
   addProduct(block, w, y, nullptr);
@@ -77,12 +99,12 @@ void TableMatrix::survey(Block block, double* above, double*, double* total) con
 }
 
 double TableMatrix::passCost() const {
-  const double perEntry = 0.2 + 8.0 / static_cast<double>(std::max<size_t>(shape_.back(), 1));
+  const double perEntry = (isTwoWay_ ? 0.12 : 0.25) + 8.0 / static_cast<double>(std::max<size_t>(shape_.back(), 1));
   return perEntry * static_cast<double>(entries());
 }
 
 std::unique_ptr<DirectSolver> TableMatrix::structuredSolver(Team& team) const {
-  if (strides_ != std::vector<Axes>{{1, 0}, {0, 1}}) return nullptr;
+  if (!isTwoWay_) return nullptr;
   return std::make_unique<SchurSolver>(*this, shape_[0], shape_[1], team);
 }
 

@@ -17,6 +17,7 @@ class TableMatrix final : public ColumnMatrix<TableMatrix> {
   size_t blockWidth() const override { return 2048; }
   void addTransposed(Block block, const double* u, double* z) const override;
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override;
+  void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override;
   void addSquares(Block block, const double* w, const double* rowScale, double* y) const override;
   void survey(Block block, double* above, double* below, double* total) const override;
   double passCost() const override;
@@ -63,6 +64,8 @@ class TableMatrix final : public ColumnMatrix<TableMatrix> {
   void forMarginRuns(Block block, Visitor visitor) const;
 
   Axes shape_;
+  // Whether the margins are a two-way table's row totals and then its column totals.
+  bool isTwoWay_ = false;
   // strides_[m][axis] is how far margin m's row moves for one step along the axis; 0 if the margin sums over it.
   std::vector<Axes> strides_;
   // Where each margin's rows begin, then the number of rows.

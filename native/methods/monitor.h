@@ -43,7 +43,8 @@ class Monitor {
   void report(const Point& point);
 
   bool hasOptimum() const { return hasOptimum_; }
-  // Zero until a usable point is seen.
+  // What `bestMultipliers` gives until a usable point is seen.
+  void setFallback(const Vector& u) { bestU_ = u; }
   const Vector& bestMultipliers() const { return bestU_; }
 
  private:

@@ -81,6 +81,7 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
 
   Evaluator evaluator(presolve.reduced(), outputs.x, team);
   Monitor monitor(evaluator, options.tolerance, options.maxIterations, progress);
+  monitor.setFallback(start);
   Vector certificate = presolve.sawUnreachableRow() ? unreachableRow(evaluator.model(), sweeper) : Vector();
   Status status = Status::kStalled;
   Point point;

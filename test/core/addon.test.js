@@ -66,5 +66,6 @@ test('returns a result or a failure whatever one field is replaced by', async ()
 });
 
 test.each(['start', 'solveSync', 'checkValues', 'minimize', 'timePasses'])('%s refuses any junk argument', (name) => {
-  for (const junk of JUNK) expect(addon()[name](junk, junk, junk, junk)).toMatchObject({ code: 'ERR_ELP_INVALID_INPUT' });
+  for (const junk of JUNK)
+    expect(addon()[name](junk, junk, junk, junk)).toMatchObject({ code: 'ERR_ELP_INVALID_INPUT' });
 });

@@ -19,7 +19,9 @@ describeShared('cases', 'the checked cases', () => {
 
   // The limits are 1.3 times what a NumPy prototype of preconditioned L-BFGS needed.
   test.each([
-    ...[400, 600, 800].flatMap((m) => [4000, 10_000, 40_000].map((n) => [n, m, n === 4000 && m === 400 ? 52 : Infinity])),
+    ...[400, 600, 800].flatMap((m) =>
+      [4000, 10_000, 40_000].map((n) => [n, m, n === 4000 && m === 400 ? 52 : Infinity]),
+    ),
     [1_000_000, 40, 7],
     [100_000, 400, 13],
     [10_000, 4000, 133],

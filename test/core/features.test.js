@@ -76,7 +76,10 @@ test.each([1e-200, 1e-30, 1e30, 1e200])('rows, or totals, scaled by %d change no
   const { x } = solveSync(DICE);
   near(solved({ A: [DICE.A[0], DICE.A[1].map((a) => a * factor)], b: [1, 4.5 * factor] }).x, x);
   const scaled = solved({ ...DICE, b: DICE.b.map((b) => b * factor) }).x;
-  near(scaled.map((value) => value / factor), x);
+  near(
+    scaled.map((value) => value / factor),
+    x,
+  );
 });
 
 test('a mean on the edge of its range puts all the mass there', () => {

@@ -16,7 +16,11 @@ test.each([
   const rows = [list(n, () => dice.uniform(-1, 1))];
   while (rows.length < m) rows.push(rows.at(-1).map((a) => a + 0.02 * dice.uniform(-1, 1)));
   const x0 = list(n, () => dice.uniform(0.8, 1.2));
-  const problem = { A: inFormat(rows, format), c: 1, b: rows.map((row) => row.reduce((sum, a, i) => sum + a * x0[i], 0)) };
+  const problem = {
+    A: inFormat(rows, format),
+    c: 1,
+    b: rows.map((row) => row.reduce((sum, a, i) => sum + a * x0[i], 0)),
+  };
   const result = solveSync(problem, { method: 'newton' });
   expectProved(problem, result);
   expect(result.iterations).toBeLessThan(12);
@@ -30,14 +34,27 @@ test('conjugate gradients on a dense matrix', () => {
 });
 
 test.each([
-  [[30, 170], [[0], [1]]],
-  [[170, 30], [[0], [1]]],
-  [[2, 5000], [[0], [1]]],
-  [[5, 7, 70], [[2, 0], [1], [1, 2], []]],
+  [
+    [30, 170],
+    [[0], [1]],
+  ],
+  [
+    [170, 30],
+    [[0], [1]],
+  ],
+  [
+    [2, 5000],
+    [[0], [1]],
+  ],
+  [
+    [5, 7, 70],
+    [[2, 0], [1], [1, 2], []],
+  ],
 ])('a table of shape %j with margins %j equals its stored matrix', async (shape, margins) => {
   const dice = new Dice(shape[0]);
   const cols = shape.reduce((cells, size) => cells * size);
-  const positionOf = (cell) => shape.map((size, axis) => Math.floor(cell / shape.slice(axis + 1).reduce((a, b) => a * b, 1)) % size);
+  const positionOf = (cell) =>
+    shape.map((size, axis) => Math.floor(cell / shape.slice(axis + 1).reduce((a, b) => a * b, 1)) % size);
   const [row, col, b] = [[], [], []];
   const truth = list(cols, () => dice.uniform(0.5, 2));
   for (const axes of margins) {

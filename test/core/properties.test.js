@@ -28,7 +28,10 @@ test.each(['ralg', 'lbfgs'])('%s is never wrong, and settles most', (method) => 
 
 const rewrites = {
   'scaling rows': (rows, dice) => rows.map((row) => scaledRow(row, dice.pick([1, -1]) * 10 ** dice.uniform(-6, 6))),
-  'repeating hard rows': (rows, dice) => [...rows, ...rows.filter((row) => row.penalty === Infinity && dice.chance(0.5))],
+  'repeating hard rows': (rows, dice) => [
+    ...rows,
+    ...rows.filter((row) => row.penalty === Infinity && dice.chance(0.5)),
+  ],
   'reordering rows': (rows, dice) => dice.shuffled(rows),
   'changing the format alone': (rows) => rows,
 };

@@ -18,7 +18,13 @@ const pieces = list(5, (piece) => {
 });
 
 function maxquad(x, gradient) {
-  const values = pieces.map(({ A, b }) => dot(A.map((row) => dot(row, x)), x) - dot(b, x));
+  const values = pieces.map(
+    ({ A, b }) =>
+      dot(
+        A.map((row) => dot(row, x)),
+        x,
+      ) - dot(b, x),
+  );
   const { A, b } = pieces[values.indexOf(Math.max(...values))];
   A.forEach((row, r) => (gradient[r] = 2 * dot(row, x) - b[r]));
   return Math.max(...values);
@@ -30,7 +36,12 @@ function plainRalg(oracle, start, iterations, { alpha, h0, q1, q2, nh }) {
   let [B, h, x, g] = [list(n, (r) => list(n, (s) => Number(r === s))), h0, start, list(n, () => 0)];
   const timesB = (v) => B.map((row) => dot(row, v));
   const unitImage = (v) => {
-    const image = list(n, (s) => dot(B.map((row) => row[s]), v));
+    const image = list(n, (s) =>
+      dot(
+        B.map((row) => row[s]),
+        v,
+      ),
+    );
     return image.map((value) => value / Math.hypot(...image));
   };
   const points = [x];
@@ -97,7 +108,10 @@ test('runs on after B would have underflowed', () => {
 });
 
 test('does not call an unbounded function, or a limit, optimal', () => {
-  expect(minimize(([x], gradient) => ((gradient[0] = 1), x), [0])).toMatchObject({ status: 'stalled', evaluations: 501 });
+  expect(minimize(([x], gradient) => ((gradient[0] = 1), x), [0])).toMatchObject({
+    status: 'stalled',
+    evaluations: 501,
+  });
   expect(minimize(maxquad, ones, { maxIterations: 5 })).toMatchObject({ status: 'iteration-limit', iterations: 5 });
 });
 
@@ -119,5 +133,8 @@ test.each([
   [() => minimize(maxquad, ones, { alfa: 2 }), /did you mean "alpha"/],
   [() => minimize((x) => (structuredClone(x, { transfer: [x.buffer] }), 0), [0]), /transferred/],
 ])('rejects misuse %#', (call, message) => {
-  expect(thrownBy(call)).toMatchObject({ code: expect.stringMatching(/^ERR_ELP_/), message: expect.stringMatching(message) });
+  expect(thrownBy(call)).toMatchObject({
+    code: expect.stringMatching(/^ERR_ELP_/),
+    message: expect.stringMatching(message),
+  });
 });

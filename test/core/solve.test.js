@@ -75,6 +75,11 @@ describe.each(METHODS)('method %s', (method) => {
   });
 });
 
+test('a solve with no time at all returns its u0', () => {
+  const u0 = Float64Array.of(-1, 0.25);
+  expect([...solveSync(DICE, { u0, timeLimitSeconds: 0 }).u]).toEqual([...u0]);
+});
+
 test('a warm start after a 1% change in b takes clearly fewer evaluations than a cold one', () => {
   const problem = generateProblem({ n: 4000, m: 400, seed: 3 });
   const { u } = solveSync(problem);

@@ -18,7 +18,12 @@ test.each([
   ['an unfinished result', DICE, { status: 'stalled' }, /claims neither/],
   ['a certificate for a feasible problem', DICE, { status: 'infeasible', certificate: [-6, 1] }, /proves nothing/],
   ['a missing certificate', DICE, { status: 'infeasible' }, /no certificate/],
-  ['a certificate on a soft row', { ...DICE, b: [1, 7], penalty: 1 }, { status: 'infeasible', certificate: [-6, 1] }, /soft/],
+  [
+    'a certificate on a soft row',
+    { ...DICE, b: [1, 7], penalty: 1 },
+    { status: 'infeasible', certificate: [-6, 1] },
+    /soft/,
+  ],
 ])('refuses %s', (_, problem, change, reason) => {
   const { ok, failures } = verify(problem, { ...good, ...change });
   expect(ok).toBe(false);

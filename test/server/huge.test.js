@@ -7,7 +7,9 @@ function allocate() {
   try {
     return new Float64Array(rows * cols);
   } catch {
-    process.stderr.write('SKIPPED the matrix with more than 2^31 entries: this machine refuses 17 GB of address space\n');
+    process.stderr.write(
+      'SKIPPED the matrix with more than 2^31 entries: this machine refuses 17 GB of address space\n',
+    );
     return undefined;
   }
 }

@@ -4,7 +4,12 @@ const { names } = require('./scenarios.cjs');
 test.each(names)('no crash or hang when %s', (name) => {
   const args = ['--expose-gc', require.resolve('./scenarios.cjs'), name];
   const { status, signal, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 100_000 });
-  expect({ status, signal, stdout: stdout.trim(), stderr }).toEqual({ status: 0, signal: null, stdout: 'survived', stderr: '' });
+  expect({ status, signal, stdout: stdout.trim(), stderr }).toEqual({
+    status: 0,
+    signal: null,
+    stdout: 'survived',
+    stderr: '',
+  });
 });
 
 test('a failed load says what to do', () => {

@@ -103,7 +103,10 @@ const scenarios = {
     for (let round = 0; round < 10; round++) {
       const col = Int32Array.from({ length: 300_000 }, (_, k) => k);
       const A = { format: 'coo', rows: 7, cols: col.length, row: col.map((k) => k % 7), col, data: col.map(() => 1) };
-      const outcome = solve({ A, b: 5 }).then(({ status }) => status, ({ code }) => code);
+      const outcome = solve({ A, b: 5 }).then(
+        ({ status }) => status,
+        ({ code }) => code,
+      );
       await sleep(round / 2);
       for (const indices of [A.row, A.col]) indices.fill(2 ** 31 - 1);
       assert.match(await outcome, /^(optimal|ERR_ELP_INVALID_INPUT)$/);
@@ -112,7 +115,9 @@ const scenarios = {
   'every libuv thread is needed for files': async () => {
     const stop = new AbortController();
     const problem = makeProblem();
-    const solves = await Promise.all(Array.from({ length: 8 }, () => underWay(problem, { ...ENDLESS, signal: stop.signal })));
+    const solves = await Promise.all(
+      Array.from({ length: 8 }, () => underWay(problem, { ...ENDLESS, signal: stop.signal })),
+    );
     await fs.promises.readFile(__filename);
     stop.abort();
     for (const { result } of solves) await assert.rejects(result, { name: 'AbortError' });

@@ -7,7 +7,10 @@ const { list } = require('../support/random-problems');
 
 async function withService(env, body) {
   const script = path.join(__dirname, '../../examples/service.mjs');
-  const child = spawn(process.execPath, [script, '0'], { env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 2] });
+  const child = spawn(process.execPath, [script, '0'], {
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 2],
+  });
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   const nextLine = async () => (await lines.next()).value;
   try {
@@ -38,7 +41,9 @@ test('solves a posted problem, and explains bad ones', () =>
     expect(await post({ ...DICE, b: [1] })).toMatchObject({ http: 400, error: expect.stringMatching(/^b: /) });
     expect(await post('{')).toMatchObject({ http: 400, error: expect.stringMatching(/not JSON/) });
     expect(await post(' '.repeat(200_000))).toMatchObject({ http: 413 });
-    expect(await post({ A: { format: 'coo', rows: 1, cols: 2e9, row: [], col: [], data: [] }, b: 0 })).toMatchObject({ http: 413 });
+    expect(await post({ A: { format: 'coo', rows: 1, cols: 2e9, row: [], col: [], data: [] }, b: 0 })).toMatchObject({
+      http: 413,
+    });
   }));
 
 test('stops at its time limit', () =>

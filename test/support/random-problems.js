@@ -141,7 +141,12 @@ function inFormat(matrix, format) {
   const columns = list(shape.cols, (i) => matrix.map((row) => row[i]));
   if (format === 'rows') return matrix;
   if (format === 'row' || format === 'col') {
-    return { format: 'dense', ...shape, order: format, data: Float64Array.from((format === 'row' ? matrix : columns).flat()) };
+    return {
+      format: 'dense',
+      ...shape,
+      order: format,
+      data: Float64Array.from((format === 'row' ? matrix : columns).flat()),
+    };
   }
   // Each line's entries go in backwards, as they need not be sorted.
   const lines = (format === 'csc' ? columns : matrix).map((line, at) =>

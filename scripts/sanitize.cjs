@@ -1,0 +1,37 @@
+// Builds the addon with sanitizers through CMake, and runs the native code's tests on it.
+// Usage: node scripts/sanitize.cjs address|thread      (`address` includes UBSan)
+const os = require('node:os');
+const path = require('node:path');
+const { ROOT, main, outputOf, run, withTools } = require('./run.cjs');
+
+/** @type {Record<string, {flags: string, runtime: string} | undefined>} */
+const KINDS = {
+  address: { flags: 'address,undefined', runtime: 'libasan.so' },
+  thread: { flags: 'thread', runtime: 'libtsan.so' },
+};
+
+// The tests left out solve the largest problems, which take too long when instrumented.
+const TESTS = ['test/core/(?!cases|ralg)', 'test/server/(control|lifecycle)', 'test/jobs/(transport|fit-table)'];
+
+main(() => {
+  const kind = KINDS[process.argv[2]];
+  if (!kind) throw new Error('name a sanitizer: address or thread');
+  const out = `build-${process.argv[2]}`;
+  const parallel = String(os.availableParallelism());
+  run(
+    'cmake-js',
+    ['build', '--out', out, '--parallel', parallel, '--log-level', 'error', `--CDELP_SANITIZE=${kind.flags}`],
+    {
+      env: withTools(),
+    },
+  );
+  const env = withTools({
+    ENTROPY_LP_ADDON: path.join(ROOT, out, 'Release/entropy_lp.node'),
+    // Node itself is not instrumented, so the runtime must be loaded ahead of it.
+    LD_PRELOAD: [kind.runtime, 'libstdc++.so'].map((name) => outputOf('g++', [`-print-file-name=${name}`])).join(' '),
+    // Node leaves much unfreed at exit; `npm run bench -- server` shows that memory stays flat.
+    ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
+    TSAN_OPTIONS: `halt_on_error=1:suppressions=${path.join(__dirname, 'tsan-suppressions.txt')}`,
+  });
+  run(process.execPath, [require.resolve('jest/bin/jest'), ...TESTS, ...process.argv.slice(3)], { env });
+});
