@@ -30,6 +30,8 @@ endif()
 
 if(ELP_SANITIZE)
   target_compile_options(entropy_lp PRIVATE -O1 -fsanitize=${ELP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # Node is built without RTTI, which this check needs to recognise V8's shared pointers.
+  target_compile_options(entropy_lp PRIVATE -fno-sanitize=vptr)
   target_compile_definitions(entropy_lp PRIVATE _GLIBCXX_ASSERTIONS)
   target_link_options(entropy_lp PRIVATE -fsanitize=${ELP_SANITIZE})
 endif()

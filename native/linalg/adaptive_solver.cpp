@@ -9,6 +9,8 @@ namespace {
 
 constexpr size_t kMostDirectRows = 6000;
 
+constexpr size_t kFirstIterations = 200;
+
 // A factorisation that costs no more passes than this is always the better choice.
 constexpr double kCheapPasses = 12;
 
@@ -20,7 +22,7 @@ AdaptiveSolver::AdaptiveSolver(Sweeper& sweeper, const Vector& rowScale, double 
   if (!direct_ && A.rows() <= kMostDirectRows) direct_ = std::make_unique<CholeskySolver>(A, rowScale, sweeper.team());
   if (direct_ && direct_->cost().bytes > std::max(memoryBytes, 1e6)) direct_.reset();
   if (!direct_) {
-    iterative_.setBudget(std::clamp<size_t>(2 * A.rows(), 200, 5000), false);
+    iterative_.setBudget(kFirstIterations, false);
     return;
   }
   // On small problems either way takes no time, and the factorisation is the more exact.

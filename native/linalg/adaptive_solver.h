@@ -14,9 +14,7 @@ class AdaptiveSolver final : public GramSolver {
   // The cost of one new system by the direct solver; infinite if there can be none.
   double directCost() const { return direct_ ? direct_->cost().time : kInfinity; }
 
-  // Whether systems are now solved exactly, whatever accuracy is asked for.
-  bool isDirect() const { return usesDirect_; }
-
+  bool isDirect() const override { return usesDirect_; }
   void setWeights(const ColumnWeights& weights) override;
   void multiply(const Vector& v, Vector& out) override;
   bool solve(const Vector& shift, const Vector& rhs, double accuracy, Vector& d) override;

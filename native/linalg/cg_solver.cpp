@@ -1,5 +1,7 @@
 #include "linalg/cg_solver.h"
 
+#include <algorithm>
+
 namespace elp {
 
 CgSolver::CgSolver(Sweeper& sweeper, const Vector& rowScale) : sweeper_(sweeper), rowScale_(rowScale) {}
@@ -43,7 +45,10 @@ bool CgSolver::solve(const Vector& shift, const Vector& rhs, double accuracy, Ve
   double size = dot(residual_, direction_);
   const double goal = accuracy * accuracy * size;
   for (size_t iteration = 0; size > goal; iteration++) {
-    if (iteration == budget_) return !strict_ && allFinite(d);
+    if (iteration == budget_) {
+      budget_ = std::min(budget_ + budget_ / 16, 2 * m + 200);
+      return !strict_ && allFinite(d);
+    }
     multiply(direction_, product_);
     for (size_t j = 0; j < m; j++) {
       const double lift = shift[j] + kDiagonalLifts[0] * moments_.second[j];

@@ -11,7 +11,9 @@ class CgSolver final : public GramSolver {
  public:
   CgSolver(Sweeper& sweeper, const Vector& rowScale);
 
-  // After `iterations` in one solve it gives up if `strict`, and otherwise returns the approximation it has.
+  // After `iterations` in one solve it gives up if `strict`, and otherwise returns the approximation it has. A
+  // rough step now is usually worth more than an exact one later, so the budget starts low and grows each time it runs
+  // out.
   void setBudget(size_t iterations, bool strict);
 
   void setWeights(const ColumnWeights& weights) override;

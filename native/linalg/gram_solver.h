@@ -10,6 +10,9 @@ class GramSolver {
  public:
   virtual ~GramSolver() = default;
 
+  // Whether systems are now solved exactly, whatever accuracy is asked for.
+  virtual bool isDirect() const { return false; }
+
   // The weights must keep their values until the next call.
   virtual void setWeights(const ColumnWeights& weights) = 0;
 
@@ -30,6 +33,7 @@ struct DirectCost {
 // Holds no large memory until it is first used.
 class DirectSolver : public GramSolver {
  public:
+  bool isDirect() const final { return true; }
   virtual DirectCost cost() const = 0;
 };
 

@@ -6,7 +6,9 @@
 namespace elp {
 namespace {
 
-constexpr int kMostPinningRounds = 20;
+// Conjugate gradients start afresh at each round, so they get fewer, and the next step pins the rest.
+constexpr int kDirectRounds = 20;
+constexpr int kIterativeRounds = 5;
 
 // +1 if the row's multiplier must stay at or above zero, −1 if at or below, and 0 if it is free.
 int sideOf(const Model& model, const Point& point, size_t row) {
@@ -32,9 +34,9 @@ class BoundedQuadratic {
     const size_t m = model_.rows();
     step_.direction.assign(m, 0);
     Vector rhs(m), move;
-    for (int round = 0; round < kMostPinningRounds; round++) {
+    for (int round = 0; round < (solver_.isDirect() ? kDirectRounds : kIterativeRounds); round++) {
       for (size_t j = 0; j < m; j++) rhs[j] = step_.shift[j] < kInfinity ? -slope_[j] : 0;
-      if (!solver_.solve(step_.shift, rhs, accuracy, move)) return false;
+      if (!solver_.solve(step_.shift, rhs, round == 0 ? accuracy : std::max(accuracy, 0.2), move)) return false;
       double firstStop = 1;
       for (size_t j = 0; j < m; j++) firstStop = std::min(firstStop, stopOf(j, move));
       if (firstStop == 1) {

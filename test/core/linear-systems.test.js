@@ -76,3 +76,22 @@ test.each([
     expect(result.iterations).toBeLessThan(25);
   }
 });
+
+test('ranges, bounds and a sharp objective, on more rows than are ever factored', () => {
+  const [dice, m, n] = [new Dice(1), 6500, 20_000];
+  const x0 = list(n, () => dice.uniform(0, 3));
+  const [row, col] = [list(3 * n, () => dice.integer(0, m - 1)), list(3 * n, (k) => Math.floor(k / 3))];
+  const [data, y] = [list(3 * n, () => dice.uniform(-1, 2)), new Float64Array(m)];
+  data.forEach((a, k) => (y[row[k]] += a * x0[col[k]]));
+  const problem = {
+    A: { format: 'coo', rows: m, cols: n, row, col, data },
+    bLower: y.map((value, j) => (j % 3 ? value - 0.1 : value)),
+    bUpper: y.map((value, j) => (j % 3 === 1 ? Infinity : value)),
+    xUpper: 3,
+    c: list(n, () => dice.uniform(-20, 20)),
+  };
+  expectProved(problem, solveSync(problem));
+  // Now ask more of one row than its variables can give.
+  problem.bLower[0] = problem.bUpper[0] = 1000;
+  expectProved(problem, solveSync(problem), 'infeasible');
+});
