@@ -31,7 +31,8 @@ main(() => {
     LD_PRELOAD: [kind.runtime, 'libstdc++.so'].map((name) => outputOf('g++', [`-print-file-name=${name}`])).join(' '),
     // Node leaves much unfreed at exit; `npm run bench -- server` shows that memory stays flat.
     ASAN_OPTIONS: 'detect_leaks=0:allocator_may_return_null=1',
-    TSAN_OPTIONS: `halt_on_error=1:suppressions=${path.join(__dirname, 'tsan-suppressions.txt')}`,
+    // process.exit() stops the solves' threads but has no reason to join them.
+    TSAN_OPTIONS: `halt_on_error=1:report_thread_leaks=0:suppressions=${path.join(__dirname, 'tsan-suppressions.txt')}`,
   });
   run(process.execPath, [require.resolve('jest/bin/jest'), ...TESTS, ...process.argv.slice(3)], { env });
 });

@@ -96,7 +96,10 @@ const scenarios = {
   },
   'a dense input is overwritten': async () => {
     for (const value of [NaN, 1e308, 0]) {
-      assert.notEqual((await tamper(makeProblem(), ({ A }) => A.data.fill(value))).status, 'optimal');
+      const problem = generateProblem({ n: 1000, m: 100 });
+      const { result } = await underWay(problem, ENDLESS);
+      problem.A.data.fill(value);
+      assert.notEqual((await result).status, 'optimal');
     }
   },
   'sparse indices are overwritten while they are read': async () => {
