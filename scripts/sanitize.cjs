@@ -4,10 +4,11 @@ const os = require('node:os');
 const path = require('node:path');
 const { ROOT, main, outputOf, run, withTools } = require('./run.cjs');
 
-/** @type {Record<string, {flags: string, runtime: string} | undefined>} */
+/** @type {Record<string, {flags: string, runtime: string, jest: string[]} | undefined>} */
 const KINDS = {
-  address: { flags: 'address,undefined', runtime: 'libasan.so' },
-  thread: { flags: 'thread', runtime: 'libtsan.so' },
+  address: { flags: 'address,undefined', runtime: 'libasan.so', jest: [] },
+  // Overwriting a matrix while it is read is a data race on purpose.
+  thread: { flags: 'thread', runtime: 'libtsan.so', jest: ['-t', '^(?!.*dense input is overwritten)'] },
 };
 
 // The tests left out solve the largest problems, which take too long when instrumented.
@@ -34,5 +35,5 @@ main(() => {
     // process.exit() stops the solves' threads but has no reason to join them.
     TSAN_OPTIONS: `halt_on_error=1:report_thread_leaks=0:suppressions=${path.join(__dirname, 'tsan-suppressions.txt')}`,
   });
-  run(process.execPath, [require.resolve('jest/bin/jest'), ...TESTS, ...process.argv.slice(3)], { env });
+  run(process.execPath, [require.resolve('jest/bin/jest'), ...TESTS, ...kind.jest], { env });
 });
