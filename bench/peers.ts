@@ -1,14 +1,20 @@
 // Other solvers on the same instances, in the same run. See docs/benchmarks.md for what to install.
+// `--chart FILE.svg` also draws the README's chart.
+import { writeFileSync } from 'node:fs';
+import { parseArgs } from 'node:util';
 import { calibrate, generateProblem, solveSync, transport, verify, type GeneratedProblem } from '../dist';
 import { PAPER_SETTINGS } from '../dist/paper';
 import { COMMANDS, judged, offer, preparePeers, runPeer, type PeerRun } from './peers/runner';
 import { solveWithScs } from './peers/scs';
+import { speedUpChart, type Bar } from './support/chart';
 import { requireOptimal, timedSolve } from './support/checked';
 import { distances, PEER_SIZES, survey } from './support/instances';
 import { mean, medianRun } from './support/measure';
 import { atLeast, digits, formatSeconds, formatSize, printHeader, printRow, runBenchmark } from './support/report';
 
 const TIME_LIMIT = 300;
+
+const bars: Bar[] = [];
 
 /** The speed-up against its target; a peer that did not count proves no target. */
 const speedUp = (peer: PeerRun, ours: number, target: number): string =>
@@ -37,6 +43,8 @@ async function paperFamily(): Promise<void> {
     const ipopt = runPeer(COMMANDS.ipopt, [n, m], Math.min(octave.seconds, scipy.seconds, TIME_LIMIT), residualOf);
     const [fastest] = [scipy, ipopt, octave].sort((a, b) => a.seconds - b.seconds);
     ratios.push(fastest.seconds / ours.seconds);
+    const peer = fastest === scipy ? 'SciPy' : fastest === ipopt ? 'Ipopt' : 'Octave';
+    bars.push({ work: `solve, ${formatSize(n, m)}`, peer, speedUp: fastest.seconds / ours.seconds });
     printRow([
       formatSize(n, m),
       formatSeconds(ours.seconds),
@@ -70,6 +78,7 @@ async function calibration(): Promise<void> {
   requireFit(residualOf(ours.value.weights));
   offer({ 'records.csv': [Object.keys(rows[0]), ...rows.map(Object.values), ''].join('\n') });
   const peer = runPeer(COMMANDS.survey, [2 * rows.length], TIME_LIMIT, residualOf);
+  bars.push({ work: 'calibrate, 200,000 records', peer: 'R survey', speedUp: peer.seconds / ours.seconds });
   printRow([
     '`calibrate`, 200,000 records',
     formatSeconds(ours.seconds),
@@ -103,6 +112,7 @@ async function transports(): Promise<void> {
     );
     requireFit(residualOf(ours.value.plan.data));
     const peer = runPeer(COMMANDS.sinkhorn, [SIDE, epsilon], TIME_LIMIT, residualOf);
+    bars.push({ work: `transport, ε = ${epsilon}`, peer: 'POT', speedUp: peer.seconds / ours.seconds });
     const work = `\`transport\`, ${formatSize(SIDE, SIDE)}, ε = ${epsilon}`;
     printRow([work, formatSeconds(ours.seconds), 'POT `sinkhorn`', peer.text, speedUp(peer, ours.seconds, target)]);
   }
@@ -126,7 +136,9 @@ async function otherWork(): Promise<void> {
 }
 
 runBenchmark(async () => {
+  const { chart } = parseArgs({ options: { chart: { type: 'string' } } }).values;
   preparePeers();
-  for (const [name, run] of Object.entries({ otherWork, paperFamily }))
-    if ([undefined, name].includes(process.argv[2])) await run();
+  await paperFamily();
+  await otherWork();
+  if (chart) writeFileSync(chart, speedUpChart(bars.filter(({ speedUp }) => speedUp < Infinity)));
 });

@@ -43,10 +43,7 @@ test.each(Object.keys(rewrites))('%s leaves x unchanged', (name) => {
     const first = solveSync(toProblem(built, 'rows'));
     const second = solveSync(toProblem({ ...built, rows: rewrites[name](built.rows, dice) }, dice.pick(FORMATS)));
     if (second.status !== 'optimal') return second.status;
-    // The entropy is strongly concave, so a gap g leaves x within √(2g) of the optimum, relative to Σx.
-    const mass = first.x.reduce((sum, x) => sum + x, 0);
-    const gap = 1e-6 * Math.max(1, Math.abs(first.objective) / mass || 0);
-    return distance(second.x, first.x) > Math.min(2 * Math.sqrt(2 * gap), 1e-2) && distance(second.x, first.x);
+    return distance(second.x, first.x) > 1e-5 && distance(second.x, first.x);
   };
   expect(failing(seeds, moved)).toEqual([]);
 });
