@@ -112,7 +112,9 @@ async function residentMemory(): Promise<number[]> {
 
 function flatMemory(): void {
   printHeader('Resident memory, in MB', ['5,000 solves', '10,000', '15,000', '20,000', 'Last over first']);
-  const sizes = inFreshProcess<number[]>(__filename, ['resident']);
+  // Left to itself, V8 enlarges its young generation in steps of many megabytes, which would hide a leak or mimic one.
+  const youngGeneration = ['--min-semi-space-size=4', '--max-semi-space-size=4'];
+  const sizes = inFreshProcess<number[]>(__filename, ['resident'], youngGeneration);
   printRow([...sizes.map((size) => size.toFixed(1)), atMost(sizes[3] / sizes[0], 1.1)]);
 }
 

@@ -43,8 +43,8 @@ export function peakMemory(): number {
 }
 
 /** Runs `script` with `args` in a new process, and returns the JSON that it prints. */
-export function inFreshProcess<T>(script: string, args: readonly (string | number)[]): T {
-  const output = execFileSync(process.execPath, ['--expose-gc', script, ...args.map(String)], {
+export function inFreshProcess<T>(script: string, args: readonly (string | number)[], flags: string[] = []): T {
+  const output = execFileSync(process.execPath, ['--expose-gc', ...flags, script, ...args.map(String)], {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'inherit'],
   });
