@@ -37,6 +37,9 @@ const ROUNDING = 1e-13;
 /** In a certificate, a sum this small beside its terms is zero. */
 const CANCELLATION = 1e-9;
 
+/** A row with a zero target balances relative to its own terms, until those are this small beside the mean variable. */
+const VANISHED = 1e-12;
+
 const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
 
 /** A sparse matrix with repeated entries added up, since |A| and max|A| are those of the sums. */
@@ -126,7 +129,7 @@ function measure(problem: CheckedProblem, x: Numbers, u: Numbers): Measures {
     const [low, high, w] = [entryOf(problem.bLower, j), entryOf(problem.bUpper, j), entryOf(problem.penalty, j)];
     const y = activity[j] + u[j] / w;
     const target = u[j] > 0 ? low : u[j] < 0 ? high : clamp(y, low, high);
-    const size = target === 0 ? largest[j] * (mass / cols) : Math.abs(target);
+    const size = target === 0 ? VANISHED * largest[j] * (mass / cols) : Math.abs(target);
     if (y !== target) residual = Math.max(residual, Math.abs(y - target) / Math.max(absolute[j], size));
     if (w < Infinity) objective -= (w / 2) * (activity[j] - clamp(activity[j], low, high)) ** 2;
     dualObjective += (u[j] * (u[j] / w)) / 2 - leastOverRange(problem, j, u[j]);

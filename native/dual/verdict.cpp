@@ -8,6 +8,9 @@ namespace {
 
 constexpr double kGapFactor = 100;
 
+// A row with a zero target balances relative to its own terms, until those are this small beside the mean variable.
+constexpr double kVanished = 1e-12;
+
 // `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. A proof made here
 // is held to more, so that it passes in any order of summation.
 constexpr double kSurelyZero = 1e-11;
@@ -20,14 +23,14 @@ constexpr double kLeastMargin = 1.01e-9;
 void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
-  const double meanX = point.mass / static_cast<double>(std::max<size_t>(model.cols(), 1));
+  const double vanishedX = kVanished * point.mass / static_cast<double>(std::max<size_t>(model.cols(), 1));
   double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0;
   point.worstRow = -1;
   for (size_t j = 0; j < m; j++) {
     const double u = point.u[j], lower = model.lower[j], upper = model.upper[j], softness = model.softness[j];
     const double y = point.activity[j] + u * softness;
     const double target = u > 0 ? lower : u < 0 ? upper : std::clamp(y, lower, upper);
-    const double scale = std::max(point.magnitude[j], target == 0 ? model.largest[j] * meanX : std::abs(target));
+    const double scale = std::max(point.magnitude[j], target == 0 ? model.largest[j] * vanishedX : std::abs(target));
     const double error = y == target ? 0 : std::abs(y - target) / scale;
     if (!(error <= residual)) {
       residual = std::isnan(error) ? kInfinity : error;

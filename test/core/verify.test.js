@@ -41,3 +41,27 @@ test('judges by the tolerance it is given', () => {
 test('a result of the wrong size is an error', () => {
   expect(thrownBy(() => verify(DICE, { ...good, x: [1] })).message).toMatch(/result\.x: expected 6 entries/);
 });
+
+describe('a zero-target row beside an unrelated huge variable', () => {
+  const problem = {
+    A: [
+      [1, -1, 0],
+      [0, 0, 1],
+    ],
+    b: [0, 1e9],
+    prior: [1, 4, 1e9],
+    c: 1,
+  };
+
+  test('is not met by 1 = 4', () => {
+    const { failures, residual } = verify(problem, { status: 'optimal', x: [1, 4, 1e9], u: [0, 0] });
+    expect(failures.join()).toMatch(/residual/);
+    expect(residual).toBeCloseTo(3 / 5, 12);
+  });
+
+  test.each(['auto', 'newton'])('is balanced by %s', (method) => {
+    const { status, x } = solveSync(problem, { method });
+    expect(status).toBe('optimal');
+    for (const value of x.slice(0, 2)) expect(value).toBeCloseTo(2, 7);
+  });
+});
