@@ -117,7 +117,7 @@ function obtainOpenBlas(arch = process.env.PREBUILD_ARCH ?? process.arch) {
  */
 function linkerArguments({ library }) {
   if (!library.endsWith('.a')) return [library, `-Wl,-rpath,${path.dirname(library)}`];
-  // --wrap lets native/linalg/blas.cpp configure this private copy without touching the process's environment.
+  // --wrap lets native/kernels/blas.cpp configure this private copy without touching the process's environment.
   return [library, '-Wl,--exclude-libs,ALL', '-Wl,--wrap=getenv'];
 }
 

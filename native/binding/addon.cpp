@@ -1,7 +1,7 @@
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
 #include "binding/results.h"
-#include "linalg/blas.h"
+#include "kernels/blas.h"
 
 namespace elp {
 namespace {

@@ -5,8 +5,8 @@
 #include <napi.h>
 
 #include "binding/buffer_hold.h"
-#include "linalg/failure.h"
 #include "methods/solve.h"
+#include "runtime/failure.h"
 
 namespace elp {
 

@@ -2,8 +2,8 @@
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
 #include "binding/results.h"
-#include "linalg/blas.h"
-#include "linalg/simd.h"
+#include "kernels/blas.h"
+#include "kernels/simd.h"
 
 namespace elp {
 namespace {

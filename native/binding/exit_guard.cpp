@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <set>
 
-#include "linalg/failure.h"
+#include "runtime/failure.h"
 
 namespace elp {
 namespace {

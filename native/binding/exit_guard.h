@@ -2,7 +2,7 @@
 // computes; at exit they are all aborted, and awaited, before that destructor runs.
 #pragma once
 
-#include "linalg/team.h"
+#include "runtime/team.h"
 
 namespace elp {
 

@@ -5,8 +5,8 @@
 
 #include <variant>
 
-#include "linalg/failure.h"
 #include "methods/solve.h"
+#include "runtime/failure.h"
 
 namespace elp {
 

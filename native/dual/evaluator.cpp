@@ -4,7 +4,8 @@
 #include <cmath>
 #include <optional>
 
-#include "linalg/simd.h"
+#include "kernels/simd.h"
+#include "runtime/denormals.h"
 
 namespace elp {
 namespace {

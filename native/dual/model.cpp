@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/failure.h"
-#include "linalg/simd.h"
-#include "linalg/sweeper.h"
+#include "kernels/simd.h"
+#include "matrix/sweeper.h"
+#include "runtime/failure.h"
 
 namespace elp {
 namespace {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "dual/variables.h"
-#include "linalg/matrix_input.h"
+#include "matrix/matrix_input.h"
 
 namespace elp {
 

@@ -1,7 +1,7 @@
 // Multipliers u, and all that is known of the dual function there.
 #pragma once
 
-#include "linalg/preconditioner.h"
+#include "solvers/preconditioner.h"
 
 namespace elp {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dual/model.h"
-#include "linalg/sweeper.h"
+#include "matrix/sweeper.h"
 
 namespace elp {
 

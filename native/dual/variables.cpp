@@ -4,9 +4,9 @@
 #include <cmath>
 #include <mutex>
 
-#include "linalg/failure.h"
-#include "linalg/simd.h"
-#include "linalg/sweeper.h"
+#include "kernels/simd.h"
+#include "matrix/sweeper.h"
+#include "runtime/failure.h"
 
 namespace elp {
 namespace {

@@ -1,8 +1,8 @@
 // What the problem says of each variable: xᵢ(u) = clip(exp(baseᵢ + (Aᵀu)ᵢ), lowerᵢ, upperᵢ), base = c + ln(prior) − 1.
 #pragma once
 
-#include "linalg/matrix.h"
-#include "linalg/number_view.h"
+#include "matrix/matrix.h"
+#include "matrix/number_view.h"
 
 namespace elp {
 

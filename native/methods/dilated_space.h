@@ -4,8 +4,8 @@
 // dilation waits until the next pass has the block in cache.
 #pragma once
 
-#include "linalg/dense_matrix.h"
-#include "linalg/sweeper.h"
+#include "matrix/dense_matrix.h"
+#include "matrix/sweeper.h"
 
 namespace elp {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linalg/failure.h"
+#include "runtime/failure.h"
 
 namespace elp {
 

@@ -1,10 +1,10 @@
 // Damped Newton on the dual: the method that takes every kind of row, and proves infeasibility.
 #pragma once
 
-#include "linalg/adaptive_solver.h"
 #include "methods/damping.h"
 #include "methods/monitor.h"
 #include "methods/newton_step.h"
+#include "solvers/adaptive_solver.h"
 
 namespace elp {
 

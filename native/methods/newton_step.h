@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dual/evaluator.h"
-#include "linalg/gram_solver.h"
+#include "solvers/gram_solver.h"
 
 namespace elp {
 

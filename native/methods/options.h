@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "linalg/number_view.h"
+#include "matrix/number_view.h"
 #include "methods/monitor.h"
 #include "methods/ralg.h"
 

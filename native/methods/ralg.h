@@ -1,8 +1,8 @@
 // Shor's r-algorithm with constant space dilation and an adaptive step (Stetsyuk's `ralgb5`), for any convex function.
 #pragma once
 
-#include "linalg/team.h"
-#include "linalg/vector.h"
+#include "kernels/vector.h"
+#include "runtime/team.h"
 
 namespace elp {
 

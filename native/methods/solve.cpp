@@ -5,10 +5,10 @@
 
 #include "dual/presolve.h"
 #include "dual/ray.h"
-#include "linalg/failure.h"
 #include "methods/strategy.h"
 #include "methods/thinning.h"
 #include "methods/workspace.h"
+#include "runtime/failure.h"
 
 namespace elp {
 namespace {

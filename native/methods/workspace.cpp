@@ -1,8 +1,8 @@
 #include "methods/workspace.h"
 
-#include "linalg/failure.h"
-#include "linalg/sweeper.h"
+#include "matrix/sweeper.h"
 #include "methods/lbfgs.h"
+#include "runtime/failure.h"
 
 namespace elp {
 namespace {
@@ -11,7 +11,7 @@ namespace {
 double leastBytes(const ProblemInput& problem, Method method) {
   const MatrixInput& A = problem.A;
   const auto m = static_cast<double>(A.rows);
-  const auto chunks = static_cast<double>(Sweeper::chunkCount(A.data.size, A.rows, A.cols));
+  const auto chunks = static_cast<double>(chunkCount(A.data.size, A.rows, A.cols));
   double vectors = 60 + 4 * chunks;
   if (method == Method::kLbfgs) vectors += 2 * kLbfgsMemory;
   if (method == Method::kRalg) vectors += m;

@@ -1,0 +1,55 @@
+// Products of a panel with a vector.
+//
+// A pass reads a block from memory for one product and from cache for the next, so with BLAS `gemv` the memory stands
+// idle during the second. The kernels here fetch the next block meanwhile. They need AVX2; other CPUs use `gemv`.
+#pragma once
+
+#include "kernels/blas.h"
+#include "kernels/simd.h"
+
+namespace elp {
+
+// `ahead`, unless it is null, is memory to fetch during the product: half as many entries as the panel has.
+
+// y += P x and, unless it is null, magnitude += |P| x.
+void addPanelProduct(const Panel& panel, const double* x, double* y, double* magnitude, const double* ahead);
+
+// y += Pᵀ x and, unless it is null, magnitude += |P|ᵀ x.
+void addPanelTransposed(const Panel& panel, const double* x, double* y, double* magnitude, const double* ahead);
+
+// out[r] += Σ_c term(entry, r, c). Four columns at a time, to load and store `out` less often.
+template <class Term>
+void sumAcross(Panel panel, double* out, Term term) {
+  vectorized([=] {
+    size_t c = 0;
+    for (; c + 4 <= panel.cols; c += 4) {
+      const double* a = panel.data + c * panel.stride;
+      const size_t s = panel.stride;
+#pragma omp simd
+      for (size_t r = 0; r < panel.rows; r++) {
+        out[r] +=
+            term(a[r], r, c) + term(a[r + s], r, c + 1) + term(a[r + 2 * s], r, c + 2) + term(a[r + 3 * s], r, c + 3);
+      }
+    }
+    for (; c < panel.cols; c++) {
+#pragma omp simd
+      for (size_t r = 0; r < panel.rows; r++) out[r] += term(panel.data[c * panel.stride + r], r, c);
+    }
+  });
+}
+
+// out[c] += Σ_r term(entry, c, r)
+template <class Term>
+void sumDown(Panel panel, double* out, Term term) {
+  vectorized([=] {
+    for (size_t c = 0; c < panel.cols; c++) {
+      const double* a = panel.data + c * panel.stride;
+      double sum = 0;
+#pragma omp simd reduction(+ : sum)
+      for (size_t r = 0; r < panel.rows; r++) sum += term(a[r], c, r);
+      out[c] += sum;
+    }
+  });
+}
+
+}  // namespace elp

@@ -1,0 +1,86 @@
+// Vector code chosen for the CPU at run time, so that one binary serves every x86-64 machine.
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+
+namespace elp {
+
+enum class InstructionSet { kBaseline, kAvx2, kAvx512 };
+
+inline InstructionSet bestInstructionSet() {
+#if defined(__x86_64__)
+  static const InstructionSet best = [] {
+    __builtin_cpu_init();
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return InstructionSet::kBaseline;
+    const bool has512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+                        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
+    return has512 ? InstructionSet::kAvx512 : InstructionSet::kAvx2;
+  }();
+  return best;
+#else
+  return InstructionSet::kBaseline;
+#endif
+}
+
+inline const char* nameOf(InstructionSet set) {
+  return set == InstructionSet::kAvx512 ? "avx512" : set == InstructionSet::kAvx2 ? "avx2" : "baseline";
+}
+
+#if defined(__x86_64__)
+template <class Loops>
+__attribute__((target("avx2,fma"), flatten)) auto withAvx2(Loops loops) {
+  return loops();
+}
+
+template <class Loops>
+__attribute__((target("avx2,fma,avx512f,avx512dq,avx512vl,avx512bw"), flatten)) auto withAvx512(Loops loops) {
+  return loops();
+}
+#endif
+
+// Compiles the lambda once for each instruction set and runs the best. Capture by value: loops over captured
+// references do not vectorise.
+template <class Loops>
+auto vectorized(Loops loops, [[maybe_unused]] InstructionSet set = bestInstructionSet()) {
+#if defined(__x86_64__)
+  if (set == InstructionSet::kAvx512) return withAvx512(loops);
+  if (set == InstructionSet::kAvx2) return withAvx2(loops);
+#endif
+  return loops();
+}
+
+// The cap leaves room to add up many terms; below the floor the result would be denormal, which is slow.
+constexpr double kLargestExponent = 690;
+constexpr double kSmallestExponent = -708;
+
+// exp(z) within 1 ULP, without branches so that loops over it vectorise. It is 0 below kSmallestExponent, and
+// exp(kLargestExponent) above that cap and for NaN.
+inline double cappedExp(double z) {
+  constexpr double kLog2e = 1.4426950408889634;
+  constexpr double kLn2High = 0x1.62e42feep-1;
+  constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
+  constexpr double kRounder = 0x1.8p52;  // Adding it leaves the nearest integer in the low bits.
+  const double capped = z <= kLargestExponent ? z : kLargestExponent;
+  const double inRange = capped >= kSmallestExponent ? capped : 0;
+
+  // z = k ln 2 + r with |r| ≤ (ln 2)/2, where Taylor's series to r¹³ is exact to rounding.
+  const double rounded = inRange * kLog2e + kRounder;
+  const double k = rounded - kRounder;
+  const double r = (inRange - k * kLn2High) - k * kLn2Low;
+  const double r2 = r * r;
+  const double r4 = r2 * r2;
+  const double low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
+  const double middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
+  const double high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
+  const double series = 1 + (r + r2 * (low + r4 * (middle + r4 * high)));
+
+  uint64_t bits;
+  std::memcpy(&bits, &rounded, sizeof bits);
+  bits = (bits + 1023) << 52;
+  double powerOfTwo;
+  std::memcpy(&powerOfTwo, &bits, sizeof bits);
+  return capped >= kSmallestExponent ? series * powerOfTwo : 0;
+}
+
+}  // namespace elp

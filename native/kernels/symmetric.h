@@ -1,0 +1,35 @@
+// Threaded level-3 operations on the lower triangle of a column-major symmetric matrix.
+#pragma once
+
+#include "runtime/blocks.h"
+
+namespace elp {
+
+// A matrix F with `order` rows, whose columns are produced on demand.
+struct GramFactor {
+  size_t order;
+  size_t cols;
+  // Whether `pack` writes a block row by row, rather than column by column.
+  bool packsRows;
+  std::function<void(Block columns, double* packed)> pack;
+};
+
+// gram += sign·F Fᵀ, by `syrk`, without ever holding the whole of F.
+void addOuterProducts(Team& team, const GramFactor& factor, double sign, double* gram);
+
+// Runs add(columns, partialGram) over parts of the columns in parallel, and adds the partial matrices to `gram` in a
+// fixed order.
+void addPartialGrams(Team& team, size_t order, size_t cols, size_t parts, double* gram,
+                     const std::function<void(Block, double*)>& add);
+
+// Overwrites the lower triangle with its Cholesky factor. False if it is not positive definite.
+bool factorCholesky(Team& team, size_t order, double* matrix);
+
+// rhs ← (L Lᵀ)⁻¹ rhs
+void solveCholesky(size_t order, const double* factor, double* rhs);
+
+// In the units of Matrix::passCost.
+constexpr double kCostPerFlop = 0.014;
+inline double choleskyCost(double order) { return order * order * (order / 3 * kCostPerFlop + 2); }
+
+}  // namespace elp

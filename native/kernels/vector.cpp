@@ -1,0 +1,61 @@
+#include "kernels/vector.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/simd.h"
+
+namespace elp {
+
+double dot(const double* a, const double* b, size_t size) {
+  return vectorized([=] {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (size_t k = 0; k < size; k++) sum += a[k] * b[k];
+    return sum;
+  });
+}
+
+double sum(const double* a, size_t size) {
+  return vectorized([=] {
+    double total = 0;
+#pragma omp simd reduction(+ : total)
+    for (size_t k = 0; k < size; k++) total += a[k];
+    return total;
+  });
+}
+
+double norm(const Vector& a) {
+  const double squares = dot(a, a);
+  if (std::isnan(squares) || (squares > 1e-280 && squares < 1e280)) return std::sqrt(squares);
+  double largest = 0;
+  for (double entry : a) largest = std::max(largest, std::abs(entry));
+  if (largest == 0 || largest == kInfinity) return largest;
+  double sum = 0;
+  for (double entry : a) sum += (entry / largest) * (entry / largest);
+  return largest * std::sqrt(sum);
+}
+
+void addScaled(double factor, const double* x, double* y, size_t size) {
+  vectorized([=] {
+#pragma omp simd
+    for (size_t k = 0; k < size; k++) y[k] += factor * x[k];
+  });
+}
+
+void multiplyEntries(const double* factors, double* y, size_t size) {
+  vectorized([=] {
+#pragma omp simd
+    for (size_t k = 0; k < size; k++) y[k] *= factors[k];
+  });
+}
+
+void scale(double factor, Vector& y) {
+  for (double& entry : y) entry *= factor;
+}
+
+bool allFinite(const Vector& a) {
+  return std::all_of(a.begin(), a.end(), [](double entry) { return std::isfinite(entry); });
+}
+
+}  // namespace elp

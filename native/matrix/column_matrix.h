@@ -1,0 +1,144 @@
+// The operations of Matrix for any format that can list the non-zeros of each column.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+
+#include "kernels/symmetric.h"
+#include "matrix/matrix.h"
+#include "matrix/sweeper.h"
+
+namespace elp {
+
+// Stands in for the values of a column that holds only ones.
+struct Ones {
+  double operator[](size_t) const { return 1; }
+};
+
+// `Format` provides forColumns(block, f), which calls f(i, count, rows, values) for each column of the block, with i
+// counted from the block's first column and `rows` ascending.
+template <class Format>
+class ColumnMatrix : public Matrix {
+ public:
+  using Matrix::Matrix;
+
+  size_t blockWidth() const override {
+    constexpr size_t kBlockEntries = 8192;
+    return std::clamp<size_t>(kBlockEntries * cols() / std::max<size_t>(entries(), 1), 8, 1024);
+  }
+
+  void addTransposed(Block block, const double* u, double* z) const override {
+    forColumnsUsing(u, u, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      double sum = 0;
+      for (size_t k = 0; k < count; k++) sum += values[k] * u[rows[k]];
+      z[i] += sum;
+    });
+  }
+
+  void addTransposedMagnitude(Block block, const double* u, double* z) const override {
+    forEntries(block, [=](size_t j, size_t i, double a) { z[i] += std::abs(a * u[j]); });
+  }
+
+  void addProduct(Block block, const double* x, double* y, double* magnitude) const override {
+    forColumnsUsing(y, magnitude ? magnitude : y, block,
+                    [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+                      const double weight = x[i];
+                      for (size_t k = 0; k < count; k++) {
+                        const double term = values[k] * weight;
+                        y[rows[k]] += term;
+                        if (magnitude) magnitude[rows[k]] += std::abs(term);
+                      }
+                    });
+  }
+
+  void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override {
+    forColumnsUsing(v, y, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      double sum = 0;
+      for (size_t k = 0; k < count; k++) sum += values[k] * v[rows[k]];
+      t[i] = sum *= w[i];
+      for (size_t k = 0; k < count; k++) y[rows[k]] += values[k] * sum;
+    });
+  }
+
+  void addSquares(Block block, const double* w, const double* rowScale, double* y) const override {
+    forColumnsUsing(rowScale, y, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      for (size_t k = 0; k < count; k++) {
+        const double scaled = values[k] * rowScale[rows[k]];
+        y[rows[k]] += scaled * scaled * w[i];
+      }
+    });
+  }
+
+  void survey(Block block, double* above, double* below, double* total) const override {
+    forEntries(block, [=](size_t j, size_t, double a) {
+      double& extreme = a > 0 ? above[j] : below[j];
+      extreme = std::max(extreme, std::abs(a));
+      total[j] += std::abs(a);
+    });
+  }
+
+  void visit(Block block, const EntryVisitor& visitor) const override { forEntries(block, std::cref(visitor)); }
+
+  void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override {
+    const size_t order = rows();
+    const size_t parts = std::min<size_t>(chunkCount(entries(), order * order, cols()), 32);
+    addPartialGrams(team, order, cols(), parts, gram, [&](Block columns, double* partial) {
+      BlockScratch scratch;
+      Vector scaled(order);
+      forBlocks(columns, blockWidth(), [&](Block block) {
+        if (team.mustStop()) return;
+        const double* w = weights(block, scratch);
+        format().forColumns(block, [&](size_t i, size_t count, const uint32_t* rows, auto values) {
+          if (w[i] == 0) return;
+          for (size_t k = 0; k < count; k++) scaled[k] = values[k] * rowScale[rows[k]];
+          for (size_t k = 0; k < count; k++) {
+            const double factor = w[i] * scaled[k];
+            double* column = partial + rows[k] * order;
+            for (size_t l = k; l < count; l++) column[rows[l]] += factor * scaled[l];
+          }
+        });
+      });
+    });
+  }
+
+  double passCost() const override { return 1.5 * static_cast<double>(entries()) + 4.0 * static_cast<double>(cols()); }
+
+  double gramCost() const override { return passCost() + 0.5 * entryPairs(); }
+
+ protected:
+  // How many row indices follow the block's own in memory.
+  virtual size_t indicesAfter(Block) const { return 0; }
+
+  // The sum over the columns of their squared lengths.
+  virtual double entryPairs() const {
+    return std::pow(static_cast<double>(entries()), 2) / static_cast<double>(std::max<size_t>(cols(), 1));
+  }
+
+ private:
+  const Format& format() const { return static_cast<const Format&>(*this); }
+
+  // forColumns, for a visitor that looks up the rows in two vectors. Once those outgrow the cache, each lookup would
+  // wait for memory, so the entries that later columns need are fetched ahead.
+  template <class Visitor>
+  void forColumnsUsing(const double* first, const double* second, Block block, Visitor visitor) const {
+    constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
+    if (rows() <= kCachedRows || indicesAfter(block) < kAhead) return format().forColumns(block, visitor);
+    format().forColumns(block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+      for (size_t k = kAhead; k < kAhead + count; k++) {
+        __builtin_prefetch(first + rows[k]);
+        __builtin_prefetch(second + rows[k]);
+      }
+      visitor(i, count, rows, values);
+    });
+  }
+
+  template <class Visitor>
+  void forEntries(Block block, Visitor visitor) const {
+    format().forColumns(block, [&](size_t i, size_t count, const uint32_t* rows, auto values) {
+      for (size_t k = 0; k < count; k++) visitor(rows[k], i, values[k]);
+    });
+  }
+};
+
+}  // namespace elp

@@ -1,0 +1,38 @@
+// A dense matrix in either order, read where the caller keeps it.
+#pragma once
+
+#include "kernels/blas.h"
+#include "matrix/matrix.h"
+
+namespace elp {
+
+class DenseMatrix final : public Matrix {
+ public:
+  // `owned`, if not empty, is the memory behind `data`.
+  DenseMatrix(size_t rows, size_t cols, const double* data, bool byRows, Buffer<double> owned = {});
+
+  size_t entries() const override { return rows() * cols(); }
+  size_t blockWidth() const override;
+  size_t narrowestChunk() const override;
+  void addTransposed(Block block, const double* u, double* z) const override;
+  void addTransposedMagnitude(Block block, const double* u, double* z) const override;
+  void addProduct(Block block, const double* x, double* y, double* magnitude) const override;
+  void addSquares(Block block, const double* w, const double* rowScale, double* y) const override;
+  void survey(Block block, double* above, double* below, double* total) const override;
+  void visit(Block block, const EntryVisitor& visitor) const override;
+  void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override;
+  double passCost() const override;
+  double gramCost() const override;
+
+ private:
+  // The block as it lies in memory: A's block in 'col' order, its transpose in 'row' order.
+  Panel stored(Block block) const;
+  // The first or second half of the next block, to fetch during this one's first or second product; or null.
+  const double* ahead(Block block, size_t half) const;
+
+  const double* data_;
+  bool byRows_;
+  Buffer<double> owned_;
+};
+
+}  // namespace elp

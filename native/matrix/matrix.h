@@ -1,0 +1,82 @@
+// The constraint matrix, seen one block of columns at a time. Vectors over columns start at the block's first column;
+// vectors over rows are whole. Every operation adds to its output.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "kernels/vector.h"
+#include "runtime/blocks.h"
+#include "runtime/buffer.h"
+
+namespace elp {
+
+// Fetches the next block of a vector over the columns. Beside the flood of A, the CPU does not notice so thin a stream.
+inline void prefetchNext(const double* values, Block block, size_t size) {
+  constexpr size_t kWidestWorthIt = 256;
+  const size_t next = block.begin + block.size;
+  if (block.size > kWidestWorthIt || next + block.size > size) return;
+  for (size_t k = 0; k < block.size; k += 8) __builtin_prefetch(values + next + k);
+}
+
+// Gives the weights of a block's columns, in `scratch` or in memory of its own.
+using ColumnWeights = std::function<const double*(Block block, double* scratch)>;
+
+// Receives one non-zero entry; `column` counts from the block's first.
+using EntryVisitor = std::function<void(size_t row, size_t column, double value)>;
+
+struct TableShape {
+  size_t height;
+  size_t width;
+};
+
+class Matrix {
+ public:
+  Matrix(size_t rows, size_t cols) : rows_(rows), cols_(cols) {}
+  virtual ~Matrix() = default;
+
+  size_t rows() const { return rows_; }
+  size_t cols() const { return cols_; }
+  virtual size_t entries() const = 0;
+
+  // How many columns to take at once, so that a block stays in cache between two operations on it.
+  virtual size_t blockWidth() const = 0;
+  // The fewest columns worth giving to a thread.
+  virtual size_t narrowestChunk() const { return 1; }
+
+  // z += Aᵀu
+  virtual void addTransposed(Block block, const double* u, double* z) const = 0;
+  // z += |A|ᵀ|u|
+  virtual void addTransposedMagnitude(Block block, const double* u, double* z) const = 0;
+  // y += Ax and, unless it is null, magnitude += |A|x.
+  virtual void addProduct(Block block, const double* x, double* y, double* magnitude) const = 0;
+  // t = w·(Aᵀv), entry by entry, and y += At. `t` may be `w` itself.
+  virtual void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const;
+  // yⱼ += Σᵢ (rowScaleⱼ Aⱼᵢ)² wᵢ
+  virtual void addSquares(Block block, const double* w, const double* rowScale, double* y) const = 0;
+  // Raises `above` to each row's largest entry and `below` to its largest negated entry, and adds Σᵢ|Aⱼᵢ| to `total`.
+  virtual void survey(Block block, double* above, double* below, double* total) const = 0;
+  // Slow; for what is done rarely.
+  virtual void visit(Block block, const EntryVisitor& visitor) const = 0;
+
+  // Adds the lower triangle of S A diag(w) Aᵀ S, S = diag(rowScale), to the column-major `gram`.
+  virtual void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const = 0;
+
+  // Rough single-core times, in nanoseconds. They steer choices between methods, so they must not be measured: results
+  // would stop repeating.
+  virtual double passCost() const = 0;
+  virtual double gramCost() const = 0;
+
+  // The table's shape, if the rows are a two-way table's row totals and then its column totals.
+  virtual std::optional<TableShape> twoWayShape() const { return {}; }
+
+  // Boundaries of groups of rows in each of which every column has a single 1; empty if A has no such form.
+  virtual std::vector<size_t> partitions() const { return {}; }
+
+ private:
+  size_t rows_;
+  size_t cols_;
+};
+
+}  // namespace elp

@@ -1,0 +1,187 @@
+#include "matrix/matrix_input.h"
+
+#include <cmath>
+
+#include "matrix/dense_matrix.h"
+#include "matrix/pairs_matrix.h"
+#include "matrix/sparse_matrix.h"
+#include "matrix/table_matrix.h"
+#include "runtime/failure.h"
+
+namespace elp {
+namespace {
+
+using Format = MatrixInput::Format;
+
+void requireSize(const char* field, size_t size, size_t expected) {
+  if (size != expected) rejectInput(field, std::to_string(expected) + " entries", static_cast<double>(size));
+}
+
+// Reads a block of indices and checks that each is a whole number below `limit`.
+template <class Index>
+void readIndices(const char* field, const NumberView& view, Block block, size_t limit, Index* out) {
+  BlockScratch values;
+  view.read(block.begin, block.size, values);
+  const auto end = static_cast<double>(limit);
+  for (size_t k = 0; k < block.size; k++) {
+    const double value = values[k];
+    const int64_t index = value >= 0 && value < end ? static_cast<int64_t>(value) : -1;
+    if (index < 0 || static_cast<double>(index) != value) {
+      rejectInput(indexed(field, block.begin + k), "a whole number, at least 0 and below " + describe(end), value);
+    }
+    out[k] = static_cast<Index>(index);
+  }
+}
+
+template <class Index>
+Buffer<Index> copyIndices(const char* field, const NumberView& view, size_t size, size_t limit, Team& team) {
+  requireSize(field, view.size, size);
+  Buffer<Index> indices(size);
+  forBlocksInParallel(team, size, [&](Block block) { readIndices(field, view, block, limit, &indices[block.begin]); });
+  return indices;
+}
+
+Buffer<double> copyValues(const NumberView& view, Team& team) {
+  Buffer<double> values(view.size);
+  forBlocksInParallel(team, view.size, [&](Block block) { view.read(block.begin, block.size, &values[block.begin]); });
+  return values;
+}
+
+Buffer<size_t> copyPointers(const MatrixInput& input, size_t lines, Team& team) {
+  const size_t entries = input.data.size;
+  auto starts = copyIndices<size_t>("A.indptr", input.first, lines + 1, entries + 1, team);
+  const auto reject = [&](size_t at, const std::string& expected) {
+    rejectInput(indexed("A.indptr", at), expected, static_cast<double>(starts[at]));
+  };
+  if (starts[0] != 0) reject(0, "0");
+  for (size_t k = 1; k <= lines; k++) {
+    if (starts[k] < starts[k - 1]) reject(k, "at least the entry before it, " + std::to_string(starts[k - 1]));
+  }
+  if (starts[lines] != entries) reject(lines, "the length of A.data, " + std::to_string(entries));
+  return starts;
+}
+
+// A counting sort of the entries by column. rowOf(k) is called for k = 0, 1, 2, … in turn.
+template <class RowOf>
+CompressedColumns groupByColumn(const MatrixInput& input, const Buffer<uint32_t>& columnOf, RowOf rowOf, Team& team) {
+  const size_t entries = input.data.size;
+  CompressedColumns columns{Buffer<size_t>(input.cols + 2), Buffer<uint32_t>(entries), Buffer<double>(entries)};
+  size_t* starts = columns.starts.data();
+  std::fill_n(starts, input.cols + 2, 0);
+  for (size_t k = 0; k < entries; k++) starts[columnOf[k] + size_t{2}]++;
+  for (size_t i = 0; i < input.cols; i++) starts[i + 2] += starts[i + 1];
+  forBlocks({0, entries}, kWidestBlock, [&](Block block) {
+    team.checkpoint();
+    BlockScratch values;
+    input.data.read(block.begin, block.size, values);
+    for (size_t k = 0; k < block.size; k++) {
+      const size_t place = starts[columnOf[block.begin + k] + size_t{1}]++;
+      columns.rows[place] = rowOf(block.begin + k);
+      columns.values[place] = values[k];
+    }
+  });
+  return columns;
+}
+
+CompressedColumns loadColumns(const MatrixInput& input, Team& team) {
+  const size_t entries = input.data.size;
+  if (input.format == Format::kCsc) {
+    return {copyPointers(input, input.cols, team),
+            copyIndices<uint32_t>("A.indices", input.second, entries, input.rows, team), copyValues(input.data, team)};
+  }
+  if (input.format == Format::kCoo) {
+    const auto rows = copyIndices<uint32_t>("A.row", input.first, entries, input.rows, team);
+    const auto rowOf = [&](size_t k) { return rows[k]; };
+    return groupByColumn(input, copyIndices<uint32_t>("A.col", input.second, entries, input.cols, team), rowOf, team);
+  }
+  const auto starts = copyPointers(input, input.rows, team);
+  const auto rowOf = [&, row = uint32_t{0}](size_t k) mutable {
+    while (starts[row + 1] <= k) row++;
+    return row;
+  };
+  return groupByColumn(input, copyIndices<uint32_t>("A.indices", input.second, entries, input.cols, team), rowOf, team);
+}
+
+std::shared_ptr<const Matrix> loadDense(const MatrixInput& input, Team& team) {
+  requireSize("A.data", input.data.size, input.rows * input.cols);
+  Buffer<double> converted = input.data.doubles() ? Buffer<double>() : copyValues(input.data, team);
+  const double* data = input.data.doubles() ? input.data.doubles() : converted.data();
+  const bool byRows = input.format == Format::kDenseByRows;
+  return std::make_shared<DenseMatrix>(input.rows, input.cols, data, byRows, std::move(converted));
+}
+
+std::shared_ptr<const Matrix> loadPairs(const MatrixInput& input, Team& team) {
+  if (input.sources > input.rows) rejectInput("A.sources", "at most A.rows", static_cast<double>(input.sources));
+  const size_t sinks = input.rows - input.sources;
+  const auto source = copyIndices<uint32_t>("A.source", input.first, input.cols, input.sources, team);
+  const auto sink = copyIndices<uint32_t>("A.sink", input.second, input.cols, sinks, team);
+  Buffer<uint32_t> ends(2 * input.cols);
+  for (size_t k = 0; k < input.cols; k++) {
+    ends[2 * k] = source[k];
+    ends[2 * k + 1] = static_cast<uint32_t>(input.sources + sink[k]);
+  }
+  return std::make_shared<PairsMatrix>(input.sources, sinks, std::move(ends));
+}
+
+std::shared_ptr<const Matrix> loadTable(const MatrixInput& input) {
+  double cells = input.shape.empty() ? 0 : 1;
+  for (size_t size : input.shape) cells *= static_cast<double>(size);
+  if (cells == 0 || cells != static_cast<double>(input.cols)) rejectInput("A.shape", "A.cols cells, at least 1", cells);
+  size_t rows = 0;
+  for (const auto& axes : input.margins) {
+    size_t marginCells = 1;
+    for (size_t axis : axes) {
+      if (axis >= input.shape.size() || std::count(axes.begin(), axes.end(), axis) > 1) {
+        rejectInput("A.margins", "distinct axes of the table", static_cast<double>(axis));
+      }
+      marginCells *= input.shape[axis];
+    }
+    rows += marginCells;
+  }
+  requireSize("A.margins", rows, input.rows);
+  return std::make_shared<TableMatrix>(input.rows, input.cols, input.shape, input.margins);
+}
+
+}  // namespace
+
+double MatrixInput::bytesToLoad() const {
+  const auto entries = static_cast<double>(data.size);
+  if (format == Format::kDenseByColumns || format == Format::kDenseByRows) return data.doubles() ? 0 : 8 * entries;
+  if (format == Format::kTable) return 0;
+  if (format == Format::kPairs) return 16 * static_cast<double>(cols);
+  return (format == Format::kCsc ? 12 : 20) * entries + 8 * static_cast<double>(rows + cols);
+}
+
+std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team) {
+  switch (input.format) {
+    case Format::kDenseByColumns:
+    case Format::kDenseByRows:
+      return loadDense(input, team);
+    case Format::kPairs:
+      return loadPairs(input, team);
+    case Format::kTable:
+      return loadTable(input);
+    default:
+      return std::make_shared<SparseMatrix>(input.rows, input.cols, loadColumns(input, team), team);
+  }
+}
+
+void rejectNonFinite(const MatrixInput& input, const Matrix& matrix, Team& team) {
+  Sweeper(matrix, team).run(0, [&](Block block, double*) {
+    matrix.visit(block, [&](size_t row, size_t column, double value) {
+      if (std::isfinite(value)) return;
+      const size_t col = block.begin + column;
+      std::string place = indexed(indexed("A", row), col);
+      place += " (row " + std::to_string(row) + ", column " + std::to_string(col);
+      size_t stored = input.format == Format::kDenseByRows      ? row * input.cols + col
+                      : input.format == Format::kDenseByColumns ? col * input.rows + row
+                                                                : 0;
+      // A sparse entry has lost its position, and may be a sum that overflowed.
+      while (stored < input.data.size && std::isfinite(input.data[stored])) stored++;
+      if (stored < input.data.size) place += "; " + indexed("A.data", stored);
+      rejectInput(place + ")", "a finite number", value);
+    });
+  });
+}
+
+}  // namespace elp

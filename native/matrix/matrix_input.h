@@ -1,0 +1,35 @@
+// A matrix as the caller gave it, and the checks that turn it into a Matrix.
+#pragma once
+
+#include "matrix/matrix.h"
+#include "matrix/number_view.h"
+
+namespace elp {
+
+// Nothing here is trusted: not the lengths, and not that the arrays stay the same while they are read.
+struct MatrixInput {
+  enum class Format { kDenseByColumns, kDenseByRows, kCsc, kCsr, kCoo, kPairs, kTable };
+
+  Format format = Format::kDenseByColumns;
+  size_t rows = 0;
+  size_t cols = 0;
+  NumberView data;
+  // indptr and indices; or row and col; or source and sink.
+  NumberView first;
+  NumberView second;
+  size_t sources = 0;
+  std::vector<size_t> shape;
+  std::vector<std::vector<size_t>> margins;
+
+  // The memory that loadMatrix will take.
+  double bytesToLoad() const;
+};
+
+// Throws a Failure that names the first bad place. A dense matrix's values are left for the survey of its rows to
+// check.
+std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team);
+
+// Throws for the first entry of A that is not finite, if there is one.
+void rejectNonFinite(const MatrixInput& input, const Matrix& matrix, Team& team);
+
+}  // namespace elp

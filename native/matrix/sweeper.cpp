@@ -1,0 +1,53 @@
+#include "matrix/sweeper.h"
+
+#include <algorithm>
+
+namespace elp {
+namespace {
+
+constexpr size_t kDoublesPerCacheLine = 8;
+constexpr double kCostOfCall = 500;
+
+}  // namespace
+
+Sweeper::Sweeper(const Matrix& matrix, Team& team)
+    : matrix_(matrix),
+      team_(team),
+      chunks_(chunkCount(matrix.entries(), matrix.rows(), matrix.cols() / matrix.narrowestChunk())) {}
+
+const double* Sweeper::run(size_t width, const Body& body, size_t maxima) {
+  const size_t stride = (width / kDoublesPerCacheLine + 1) * kDoublesPerCacheLine;
+  if (partials_.size() < chunks_ * stride) partials_ = Buffer<double>(chunks_ * stride);
+  work_ += matrix_.passCost() + kCostOfCall;
+  team_.forEach(chunks_, [&](size_t chunk) {
+    double* sums = &partials_[chunk * stride];
+    std::fill_n(sums, width, 0.0);
+    size_t blocks = 0;
+    const size_t blocksPerLook = matrix_.narrowestChunk() > 1 ? 1 : 256;
+    bool stopped = false;
+    forBlocks(partOf(matrix_.cols(), chunk, chunks_), matrix_.blockWidth(), [&](Block block) {
+      stopped = stopped || (++blocks % blocksPerLook == 0 && team_.mustStop());
+      if (!stopped) body(block, sums);
+    });
+  });
+  if (chunks_ > 1) combine(width, stride, maxima);
+  return partials_.data();
+}
+
+void Sweeper::combine(size_t width, size_t stride, size_t maxima) {
+  const size_t tasks = std::clamp<size_t>(width * chunks_ / (4 * kEntriesPerTask), 1, 16);
+  team_.forEach(tasks, [&](size_t task) {
+    forBlocks(partOf(width, task, tasks), kWidestBlock, [&](Block part) {
+      const size_t end = part.begin + part.size;
+      const size_t split = std::clamp(maxima, part.begin, end);
+      double* totals = partials_.data();
+      for (size_t chunk = 1; chunk < chunks_; chunk++) {
+        const double* sums = totals + chunk * stride;
+        for (size_t k = part.begin; k < split; k++) totals[k] = std::max(totals[k], sums[k]);
+        addScaled(1, sums + split, totals + split, end - split);
+      }
+    });
+  });
+}
+
+}  // namespace elp

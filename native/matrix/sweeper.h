@@ -1,0 +1,36 @@
+// One threaded pass over a matrix. The columns are cut into chunks that depend on the matrix alone, each chunk has its
+// own partial sums, and they are combined here in a fixed order: results repeat bit for bit on any number of threads.
+#pragma once
+
+#include "matrix/matrix.h"
+
+namespace elp {
+
+class Sweeper {
+ public:
+  // Adds a block's share to `sums`.
+  using Body = std::function<void(Block block, double* sums)>;
+
+  Sweeper(const Matrix& matrix, Team& team);
+
+  // Returns `width` totals, valid until the next pass. The first `maxima` of them are combined by max instead of +.
+  const double* run(size_t width, const Body& body, size_t maxima = 0);
+
+  const Matrix& matrix() const { return matrix_; }
+  Team& team() const { return team_; }
+
+  // The estimated cost of everything done through this sweeper, in the units of Matrix::passCost.
+  double work() const { return work_; }
+  void addWork(double cost) { work_ += cost; }
+
+ private:
+  void combine(size_t width, size_t stride, size_t maxima);
+
+  const Matrix& matrix_;
+  Team& team_;
+  size_t chunks_;
+  Buffer<double> partials_;
+  double work_ = 0;
+};
+
+}  // namespace elp

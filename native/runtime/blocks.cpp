@@ -1,0 +1,19 @@
+#include "runtime/blocks.h"
+
+namespace elp {
+
+size_t chunkCount(size_t entries, size_t sums, size_t cols) {
+  constexpr size_t kMostChunks = 128;
+  // A chunk's sums must stay small beside its share of the entries.
+  const size_t limit = std::min({kMostChunks, cols, (entries + cols) / std::max(kEntriesPerTask, 8 * sums)});
+  size_t chunks = 1;
+  while (2 * chunks <= limit) chunks *= 2;
+  return chunks;
+}
+
+void forBlocksInParallel(Team& team, size_t size, const std::function<void(Block)>& body) {
+  const size_t tasks = size / kEntriesPerTask + 1;
+  team.forEach(tasks, [&](size_t task) { forBlocks(partOf(size, task, tasks), kWidestBlock, body); });
+}
+
+}  // namespace elp

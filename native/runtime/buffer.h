@@ -1,0 +1,37 @@
+// Memory for large arrays.
+#pragma once
+
+#include <cstddef>
+#include <cstdlib>
+#include <memory>
+
+namespace elp {
+
+// Asks for huge pages under a large array that is about to be written: first touches then cost far less.
+void preferHugePages(void* data, size_t bytes);
+
+// Cache-line aligned, uninitialised memory; throws std::bad_alloc.
+void* allocateAligned(size_t bytes, bool hugePages);
+
+// A large array that is not cleared when it is made.
+template <class T>
+class Buffer {
+ public:
+  Buffer() = default;
+  // Without huge pages, parts that are never touched take no memory.
+  explicit Buffer(size_t size, bool hugePages = true)
+      : data_(static_cast<T*>(allocateAligned(size * sizeof(T), hugePages))), size_(size) {}
+
+  T* data() const { return data_.get(); }
+  size_t size() const { return size_; }
+  T& operator[](size_t index) const { return data_.get()[index]; }
+
+ private:
+  struct Free {
+    void operator()(T* data) const { std::free(data); }
+  };
+  std::unique_ptr<T, Free> data_;
+  size_t size_ = 0;
+};
+
+}  // namespace elp

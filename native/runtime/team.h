@@ -1,0 +1,65 @@
+// One solve's share of the machine: its parallel loops, and the points at which it can be stopped.
+#pragma once
+
+#include <atomic>
+#include <functional>
+
+#include "runtime/cores.h"
+
+namespace elp {
+
+// Lets any thread stop a solve.
+class AbortFlag {
+ public:
+  void raise() {
+    raised_ = true;
+    Cores::instance().wakeQueue();
+  }
+  bool isRaised() const { return raised_.load(std::memory_order_relaxed); }
+
+ private:
+  std::atomic<bool> raised_{false};
+};
+
+class Team {
+ public:
+  struct Settings {
+    size_t threads = 1;
+    Clock::time_point deadline = never();
+    // False on a JavaScript thread, which must not wait for other solves.
+    bool takesTurns = false;
+    // Called on the solve's own thread every few milliseconds.
+    std::function<void()> heartbeat;
+  };
+
+  static Clock::time_point never() { return Clock::now() + std::chrono::hours(24 * 365 * 100); }
+
+  // Holds a core until it is destroyed.
+  Team(Settings settings, const AbortFlag& abort);
+  ~Team();
+  Team(const Team&) = delete;
+  Team& operator=(const Team&) = delete;
+
+  // Runs task(0) … task(count − 1) on any threads, in any order. If several throw, the lowest index wins.
+  void forEach(size_t count, const std::function<void(size_t)>& task);
+
+  // Throws an Interruption if the solve must stop, and lets waiting solves have a turn. Only for the solve's own
+  // thread.
+  void checkpoint();
+
+  // For long tasks: they may return early, and forEach then throws.
+  bool mustStop() const;
+
+  // The deadline is enforced only while there is a point to fall back on.
+  void enforceDeadline(bool enforce) { enforcesDeadline_ = enforce; }
+
+ private:
+  void takeCore();
+
+  Settings settings_;
+  const AbortFlag& abort_;
+  bool enforcesDeadline_ = false;
+  Clock::time_point turnEnds_;
+};
+
+}  // namespace elp

@@ -1,0 +1,67 @@
+#include "runtime/worker.h"
+
+#include <chrono>
+#include <thread>
+
+namespace elp {
+namespace {
+
+// Passes over a small matrix follow each other faster than a sleeping thread can wake.
+constexpr std::chrono::microseconds kSpinTime{300};
+
+template <class Condition>
+bool spinUntil(Condition condition) {
+  const auto end = std::chrono::steady_clock::now() + kSpinTime;
+  while (!condition()) {
+    if (std::chrono::steady_clock::now() > end) return false;
+    std::this_thread::yield();
+  }
+  return true;
+}
+
+}  // namespace
+
+Worker::Worker() {
+  std::thread([this] { serve(); }).detach();
+}
+
+void Worker::assign(SharedWork& work) {
+  {
+    const std::lock_guard lock(mutex_);
+    done_ = false;
+    assigned_ = &work;
+  }
+  wake_.notify_all();
+}
+
+void Worker::release() {
+  if (assigned_.exchange(nullptr)) return;
+  const auto isDone = [this] { return done_.load(); };
+  if (spinUntil(isDone)) return;
+  std::unique_lock lock(mutex_);
+  wake_.wait(lock, isDone);
+}
+
+SharedWork* Worker::awaitWork() {
+  const auto hasWork = [this] { return assigned_.load() != nullptr; };
+  if (!spinUntil(hasWork)) {
+    std::unique_lock lock(mutex_);
+    wake_.wait(lock, hasWork);
+  }
+  return assigned_.exchange(nullptr);
+}
+
+void Worker::serve() {
+  for (;;) {
+    SharedWork* work = awaitWork();
+    if (!work) continue;
+    work->help();
+    {
+      const std::lock_guard lock(mutex_);
+      done_ = true;
+    }
+    wake_.notify_all();
+  }
+}
+
+}  // namespace elp
