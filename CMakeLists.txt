@@ -7,19 +7,25 @@ set(ELP_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS native/sources.txt)
 file(STRINGS native/sources.txt sources)
 
-foreach(part include libs)
-  execute_process(COMMAND node scripts/openblas.cjs ${part} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+# Sets `variable` to the words that a script prints.
+function(ask variable)
+  execute_process(COMMAND node ${ARGN} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
                   OUTPUT_VARIABLE words OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE failed)
   if(failed)
-    message(FATAL_ERROR "OpenBLAS was not found; see the message above.")
+    message(FATAL_ERROR "A library was not found; see the message above.")
   endif()
-  separate_arguments(openblas_${part} UNIX_COMMAND "${words}")
-endforeach()
+  separate_arguments(words UNIX_COMMAND "${words}")
+  set(${variable} ${words} PARENT_SCOPE)
+endfunction()
+
+ask(openblas_include scripts/openblas.cjs include)
+ask(openblas_libs scripts/openblas.cjs libs)
+ask(eigen_include scripts/eigen.cjs)
 
 add_library(entropy_lp MODULE ${sources} ${CMAKE_JS_SRC})
 set_target_properties(entropy_lp PROPERTIES PREFIX "" SUFFIX ".node" CXX_STANDARD 17 CXX_VISIBILITY_PRESET hidden)
 target_include_directories(entropy_lp PRIVATE native)
-target_include_directories(entropy_lp SYSTEM PRIVATE ${CMAKE_JS_INC} ${openblas_include})
+target_include_directories(entropy_lp SYSTEM PRIVATE ${CMAKE_JS_INC} ${eigen_include} ${openblas_include})
 target_compile_definitions(entropy_lp PRIVATE NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
 target_compile_options(entropy_lp PRIVATE -g1 -fopenmp-simd -fno-trapping-math -fno-math-errno -Wall -Wextra -Werror)
 target_link_libraries(entropy_lp PRIVATE ${CMAKE_JS_LIB} ${openblas_libs})

@@ -8,6 +8,7 @@
         "native",
         "<!(node -p \"require('node-addon-api').include_dir\")",
         "<!@(node scripts/openblas.cjs include)",
+        "<!@(node scripts/eigen.cjs)",
       ],
       "libraries": ["<!@(node scripts/openblas.cjs libs)"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],

@@ -1,11 +1,11 @@
 // Judges a result from the definitions alone. It shares no arithmetic with the solver.
+import { checkProblemFully } from './check-values';
 import { mismatch } from './errors';
 import type { Numbers, Problem, Status } from './types';
 import { checkChoice, checkFields, isRecord } from './validate/fields';
 import { forEachEntry, type CheckedMatrix } from './validate/matrix';
 import { DEFAULT_TOLERANCE, numberOption, TOLERANCE } from './validate/options';
 import type { CheckedProblem } from './validate/problem';
-import { checkProblemFully } from './validate/values';
 import { checkLength, checkNumbers, entryOf } from './validate/vector';
 
 /** What `verify` reads of a result. Plain arrays will do, so a result that went through JSON can be checked. */

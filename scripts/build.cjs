@@ -5,6 +5,7 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
+const { obtainEigen } = require('./eigen.cjs');
 const { obtainOpenBlas } = require('./openblas.cjs');
 const { ROOT, compilerEnvironment, main, run, withTools } = require('./run.cjs');
 
@@ -57,7 +58,8 @@ function installDependencies() {
  */
 function buildAddon(arch) {
   const folder = `prebuilds/${process.platform}-${arch}`;
-  refresh(folder, ['native', 'binding.gyp', 'scripts/openblas.cjs'], () => {
+  const eigen = obtainEigen();
+  refresh(folder, ['native', 'binding.gyp', 'scripts/openblas.cjs', 'scripts/eigen.cjs'], () => {
     const { licence } = obtainOpenBlas(arch);
     const prefix = arch === process.arch ? undefined : { arm64: 'aarch64-linux-gnu-', x64: 'x86_64-linux-gnu-' }[arch];
     /** @type {Record<string, string>} */
@@ -74,6 +76,7 @@ function buildAddon(arch) {
       fs.rmSync(path.join(ROOT, 'build'), { recursive: true, force: true });
     }
     if (licence) fs.copyFileSync(licence, path.join(ROOT, folder, 'OpenBLAS-LICENSE.txt'));
+    fs.copyFileSync(path.join(eigen, 'LICENSE.txt'), path.join(ROOT, folder, 'Eigen-LICENSE.txt'));
   });
 }
 

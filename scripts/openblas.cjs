@@ -1,16 +1,13 @@
 // Finds OpenBLAS for the builds. `node scripts/openblas.cjs include|libs` prints what the compiler and linker need.
 const fs = require('node:fs');
-const os = require('node:os');
 const path = require('node:path');
-const { ROOT, main, outputOf, run } = require('./run.cjs');
+const { unpackPackage } = require('./debian.cjs');
+const { ROOT, main } = require('./run.cjs');
 
 /** @typedef {{include: string, library: string, licence?: string}} OpenBlas `licence` must ship with a static link. */
 
-/** @type {Record<string, {debian: string, triplet: string} | undefined>} */
-const ARCHITECTURES = {
-  x64: { debian: 'amd64', triplet: 'x86_64-linux-gnu' },
-  arm64: { debian: 'arm64', triplet: 'aarch64-linux-gnu' },
-};
+/** @type {Record<string, string | undefined>} */
+const TRIPLETS = { x64: 'x86_64-linux-gnu', arm64: 'aarch64-linux-gnu' };
 
 /** @param {string} arch */
 const privateCopy = (arch) => path.join(ROOT, '.deps', `openblas-${arch}`);
@@ -31,7 +28,7 @@ function installCommand() {
  * @returns {OpenBlas | undefined}
  */
 function findUnder(prefix, arch) {
-  const debian = `${ARCHITECTURES[arch]?.triplet}/openblas-pthread`;
+  const debian = `${TRIPLETS[arch]}/openblas-pthread`;
   const include = [`include/${debian}`, 'include/openblas', 'include']
     .map((folder) => path.join(prefix, folder))
     .find((folder) => fs.existsSync(path.join(folder, 'openblas_config.h')));
@@ -58,39 +55,6 @@ function findOpenBlas(arch) {
 }
 
 /**
- * Unpacks the distribution's package into .deps. Apt works in a private folder, so this needs no root and changes nothing.
- * @param {string} arch
- * @returns {void}
- */
-function download(arch) {
-  const debian = ARCHITECTURES[arch]?.debian;
-  if (!debian || !outputOf('apt-get', ['--version'])) throw new Error('this system has no apt-get');
-  const work = fs.mkdtempSync(path.join(os.tmpdir(), 'openblas-'));
-  const unpacked = `${privateCopy(arch)}.${process.pid}`;
-  try {
-    for (const folder of ['lists/partial', 'cache']) fs.mkdirSync(path.join(work, folder), { recursive: true });
-    // The system's hooks would clean its own caches; everything else in its configuration, such as a proxy, is kept.
-    const hooks = ['Pre-Invoke', 'Post-Invoke', 'Post-Invoke-Success'].map((hook) => `#clear APT::Update::${hook};`);
-    const settings = [
-      `Dir::State::Lists "${work}/lists"; Dir::Cache "${work}/cache"; Dir::State::status "/dev/null";`,
-      `#clear APT::Architectures; APT::Architecture "${debian}"; APT::Architectures { "${debian}"; };`,
-      `APT::Sandbox::User "${os.userInfo().username}"; Acquire::Languages "none"; Acquire::http::Timeout "30";`,
-    ];
-    const config = path.join(work, 'apt.conf');
-    fs.writeFileSync(config, [...hooks, ...settings, ''].join('\n'));
-    run('apt-get', ['-qq', '-c', config, 'update']);
-    run('apt-get', ['-qq', '-c', config, 'download', 'libopenblas-pthread-dev'], { cwd: work });
-    fs.mkdirSync(unpacked, { recursive: true });
-    for (const file of fs.readdirSync(work))
-      if (file.endsWith('.deb')) run('dpkg', ['-x', path.join(work, file), unpacked]);
-    fs.rmSync(privateCopy(arch), { recursive: true, force: true });
-    fs.renameSync(unpacked, privateCopy(arch));
-  } finally {
-    for (const folder of [work, unpacked]) fs.rmSync(folder, { recursive: true, force: true });
-  }
-}
-
-/**
  * The system's OpenBLAS or else a private copy; throws with the command to run if there can be neither.
  * @param {string} [arch]
  * @returns {OpenBlas}
@@ -100,7 +64,7 @@ function obtainOpenBlas(arch = process.env.PREBUILD_ARCH ?? process.arch) {
   if (!findOpenBlas(arch) && !process.env.OPENBLAS_PREFIX) {
     console.error('entropy-lp: OpenBLAS is not installed; fetching a private copy into .deps');
     try {
-      download(arch);
+      unpackPackage('libopenblas-pthread-dev', arch, privateCopy(arch));
       reason = 'the package has an unknown layout';
     } catch (error) {
       reason = error instanceof Error ? error.message : String(error);

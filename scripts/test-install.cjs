@@ -43,7 +43,8 @@ function fromTarball(folder) {
   if (process.platform !== 'linux') return;
 
   const prebuilds = path.join(installed(folder), `prebuilds/linux-${process.arch}`);
-  assert.ok(fs.existsSync(path.join(prebuilds, 'OpenBLAS-LICENSE.txt')));
+  for (const library of ['OpenBLAS', 'Eigen']) assert.ok(fs.existsSync(path.join(prebuilds, `${library}-LICENSE.txt`)));
+  assert.ok(fs.existsSync(path.join(installed(folder), '.deps/eigen/Eigen/OrderingMethods')));
   const libraries = outputIn(prebuilds, ['ldd', 'entropy-lp.glibc.node']);
   assert.doesNotMatch(libraries, /blas|lapack|fortran/);
   if (process.arch !== 'x64') return;

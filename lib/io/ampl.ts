@@ -3,7 +3,7 @@ import { ElpError } from '../errors';
 import type { Problem } from '../types';
 import { forEachEntry, type CheckedMatrix } from '../validate/matrix';
 import type { CheckedProblem } from '../validate/problem';
-import { checkProblemFully } from '../validate/values';
+import { checkProblemFully } from '../check-values';
 import { entryOf } from '../validate/vector';
 import { commandsText, modelText, type AmplForm } from './ampl-model';
 import { allocate } from './arrays';

@@ -1,6 +1,6 @@
 import { supportOf } from '../messages';
-import { solveImplicit } from '../solve';
 import type { SolveOptions } from '../types';
+import { solveCells } from './live-cells';
 import { JobRun, refuted, stayedAtStart, verdictOf } from './run';
 import { joined } from './sums';
 import { findContradiction, reconcileMargins, sharesToCounts } from './table-agreement';
@@ -57,7 +57,7 @@ export async function fitTable(spec: FitTableSpec, options?: SolveOptions): Prom
 
   const A = { format: 'table', shape, margins: margins.map(({ axes }) => axes) } as const;
   const b = joined(margins.map(({ totals }) => totals));
-  const result = await solveImplicit({ A, b, c: 1, prior: seed, rowNames: names }, options);
+  const result = await solveCells({ A, b, c: 1, prior: seed, rowNames: names }, 'prior', run);
   const table = result.x;
   if (stayedAtStart(result, seed)) table.set(seed);
   const diagnostics = await diagnose(checked, names, table, run);

@@ -1,10 +1,9 @@
-import { MessageChannel } from 'node:worker_threads';
 import { requireMemory } from '../machine';
-import { solveImplicit } from '../solve';
-import type { Matrix, NumericArray, SolveOptions } from '../types';
+import type { Matrix, SolveOptions } from '../types';
 import { checkFields, checkNumber, POSITIVE } from '../validate/fields';
 import { checkMatrix } from '../validate/matrix';
 import { checkAmounts, checkFlag, checkNames } from './checks';
+import { solveCells } from './live-cells';
 import { routesOf, tallyFlows } from './routes';
 import { JobRun, refuted, verdictOf, type Verdict } from './run';
 import { differ, joined, RECONCILE_ADVICE, rescaledNote, scaled, sumOf } from './sums';
@@ -12,17 +11,6 @@ import type { JobOutcome, Plan, TransportResult, TransportSpec } from './types';
 import { figure, invalid } from './wording';
 
 const FIELDS = ['cost', 'supply', 'demand', 'epsilon', 'labels', 'reconcile'];
-
-/** Frees our own flat copy of the costs now: the garbage collector would keep it while the plan's rows are made. */
-function release({ buffer }: NumericArray): void {
-  const { port1 } = new MessageChannel();
-  port1.close();
-  try {
-    port1.postMessage(undefined, [buffer as ArrayBuffer]);
-  } catch {
-    // It was marked as untransferable for the solve, so it must wait for the collector.
-  }
-}
 
 /** Shares `flows` wherever the layout allows, since a plan is as large as its cost matrix. */
 async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Promise<Matrix> {
@@ -75,10 +63,9 @@ async function findFlows(spec: TransportSpec, run: JobRun): Promise<Solution> {
   const routes = await routesOf(matrix, epsilon, run);
 
   const problem = { A: routes.A, b, c: routes.costs, cScale: -1 / epsilon, rowNames: names };
-  const result = differ(sent, wanted) && !isRescaled ? undefined : await solveImplicit(problem, run.options);
+  const result = differ(sent, wanted) && !isRescaled ? undefined : await solveCells(problem, 'c', run);
   const flows = result?.x ?? new Float64Array(routes.costs.length);
   const { cost, sums } = await tallyFlows(routes, flows, rows, cols, run);
-  if (Array.isArray(spec.cost)) release(matrix.data);
   const targets = names.map((name, j) => ({ name, target: b[j], after: sums[j] }));
   // The solver's x is exp(u + v − cost/ε − 1), and each side takes half of the 1.
   const potentials = (result?.u ?? new Float64Array(b.length)).map((u) => epsilon * (u - 0.5));

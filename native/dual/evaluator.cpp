@@ -10,6 +10,8 @@
 namespace elp {
 namespace {
 
+constexpr double kNearlyDenormal = 1e-280;
+
 // The sums over columns, which stand before the sums over rows in a pass's totals.
 enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kCurvature, kTotals = 8 };
 
@@ -44,7 +46,7 @@ void exponentiateWithin(const Variables& variables, Block block, bool isExact, c
   for (size_t i = 0; i < size; i++) {
     const double z = base[i] + price[i];
     const double lower = variables.lowerOf(block.begin + i), upper = variables.upperOf(block.begin + i);
-    if (isExact && x[i] == 0) x[i] = std::exp(z);
+    if (isExact && x[i] == 0 && z > -746) x[i] = std::exp(z);
     if (!(z < kLargestExponent) && !(upper < x[i])) totals[kOverflows]++;
     if (x[i] >= lower && x[i] <= upper) {
       if (x[i] > 0) gain += x[i] * (1 - price[i]);
@@ -68,7 +70,12 @@ void computePrices(const Matrix& A, Block block, const Vector& u, double* price)
 }  // namespace
 
 Evaluator::Evaluator(Model model, double* x, Team& team)
-    : model_(std::move(model)), fullSoftness_(model_.softness), x_(x), sweeper_(*model_.A, team) {}
+    : model_(std::move(model)), fullSoftness_(model_.softness), x_(x), sweeper_(*model_.A, team) {
+  const auto isTiny = [](double end) { return end != 0 && std::abs(end) < kNearlyDenormal; };
+  for (const Vector* ends : {&model_.lower, &model_.upper}) {
+    if (std::any_of(ends->begin(), ends->end(), isTiny)) team.keepDenormals();
+  }
+}
 
 void Evaluator::setSharpness(double sharpness) {
   holdsPoint_ = false;
@@ -76,25 +83,53 @@ void Evaluator::setSharpness(double sharpness) {
   for (size_t j = 0; j < model_.rows(); j++) model_.softness[j] = std::min(fullSoftness_[j] / sharpness, 1e300);
 }
 
+void Evaluator::anchorAt(Point& point) {
+  Vector anchor = model_.anchor;
+  anchor.resize(model_.rows());
+  double largest = 1;
+  for (size_t j = 0; j < anchor.size(); j++) largest = std::max(largest, std::abs(anchor[j] + point.u[j]));
+  // On a common grid, a few of them add up without rounding.
+  const double grid = std::ldexp(1.0, std::ilogb(largest) - 48);
+  for (size_t j = 0; j < anchor.size(); j++) {
+    if (!model_.isEquality(j) || !model_.isHard(j)) continue;
+    const double moved = std::trunc((anchor[j] + point.u[j]) / grid) * grid;
+    point.u[j] -= moved - anchor[j];
+    anchor[j] = moved;
+  }
+  model_.setAnchor(anchor);
+  evaluate(point);
+}
+
+void Evaluator::reset() {
+  if (model_.sharpness == 1 && model_.anchor.empty()) return;
+  setSharpness(1);
+  model_.setAnchor({});
+}
+
 double* Evaluator::borrowX() {
   holdsPoint_ = false;
   return x_;
 }
 
-void Evaluator::copyScaled(const double* sums, Vector& out) const {
-  out.assign(sums, sums + model_.rows());
-  multiplyEntries(model_.rowScale.data(), out.data(), out.size());
+void Evaluator::evaluate(Point& point, bool withMoments) {
+  holdsPoint_ = false;
+  evaluate(point, withMoments, true);
+  heldU_ = point.u;
+  holdsPoint_ = true;
 }
 
-void Evaluator::evaluate(Point& point, bool withMoments) {
-  sweep(point, withMoments, false);
-  // The fast pass rounds denormal values of x to zero, which is harmless unless all of x is about that small.
-  if (point.mass < 1e-280) sweep(point, withMoments, true);
+void Evaluator::probe(Point& point) { evaluate(point, false, false); }
+
+void Evaluator::evaluate(Point& point, bool withMoments, bool keepsX) {
+  // The fast pass rounds denormal values of x to zero, which is harmless unless a target or all of x is that small.
+  const bool isExact = sweeper_.team().keepsDenormals();
+  sweep(point, withMoments, isExact, keepsX);
+  if (!isExact && point.mass < kNearlyDenormal) sweep(point, withMoments, true, keepsX);
   evaluations_++;
   measure(model_, point);
 }
 
-void Evaluator::sweep(Point& point, bool withMoments, bool isExact) {
+void Evaluator::sweep(Point& point, bool withMoments, bool isExact, bool keepsX) {
   const Matrix& A = *model_.A;
   const Variables& variables = *model_.variables;
   const size_t m = A.rows();
@@ -105,13 +140,12 @@ void Evaluator::sweep(Point& point, bool withMoments, bool isExact) {
   const size_t firstAt = variables.isBounded() ? secondAt + m : activityAt;
   const size_t width = withMoments ? std::max(secondAt, firstAt) + m : secondAt;
 
-  holdsPoint_ = false;
   model_.unscale(point.u, userU_);
   const double* totals = sweeper_.run(width, [&](Block block, double* sums) {
     std::optional<FlushDenormals> keepDenormals;
     if (isExact) keepDenormals.emplace(false);
-    BlockScratch base, price;
-    double* x = x_ + block.begin;
+    BlockScratch base, price, passing;
+    double* x = keepsX ? x_ + block.begin : passing.values;
     prefetchNext(x_, block, A.cols());
     model_.readBase(block, base);
     computePrices(A, block, userU_, price);
@@ -127,11 +161,9 @@ void Evaluator::sweep(Point& point, bool withMoments, bool isExact) {
     if (firstAt != activityAt) A.addProduct(block, w, sums + firstAt, nullptr);
     sums[kCurvature] += sum(w, block.size);
   });
-  heldU_ = point.u;
-  holdsPoint_ = true;
 
-  copyScaled(totals + activityAt, point.activity);
-  copyScaled(totals + magnitudeAt, point.magnitude);
+  model_.scaleSums(totals + activityAt, point.activity);
+  model_.scaleSums(totals + magnitudeAt, point.magnitude);
   for (double& magnitude : point.magnitude) magnitude = std::abs(magnitude);
   point.mass = totals[kMass];
   point.gain = totals[kGain];
@@ -139,9 +171,28 @@ void Evaluator::sweep(Point& point, bool withMoments, bool isExact) {
   point.overflowed = totals[kOverflows] > 0;
   if (withMoments) {
     point.moments.weight = totals[kCurvature];
-    copyScaled(totals + firstAt, point.moments.first);
+    model_.scaleSums(totals + firstAt, point.moments.first);
     point.moments.second.assign(totals + secondAt, totals + secondAt + m);
+  } else {
+    point.moments.second.clear();
   }
+}
+
+void Evaluator::measureX(Point& point) {
+  const size_t m = model_.rows();
+  const double* totals = sweeper_.run(kTotals + 2 * m, [&](Block block, double* sums) {
+    BlockScratch base;
+    const double* x = x_ + block.begin;
+    model_.readBase(block, base);
+    for (size_t i = 0; i < block.size; i++) sums[kGain] += x[i] > 0 ? x[i] * (base[i] + 1 - std::log(x[i])) : 0;
+    sums[kMass] += sum(x, block.size);
+    model_.A->addProduct(block, x, sums + kTotals, sums + kTotals + m);
+  });
+  model_.scaleSums(totals + kTotals, point.activity);
+  model_.scaleSums(totals + kTotals + m, point.magnitude);
+  point.mass = totals[kMass];
+  point.gain = totals[kGain];
+  measure(model_, point);
 }
 
 const double* Evaluator::curvatureOf(Block block, double* scratch) const {
@@ -172,7 +223,7 @@ Vector Evaluator::stretchResponse(const Vector& u) {
     model_.A->addProduct(block, exponents, sums, nullptr);
   });
   Vector response;
-  copyScaled(totals, response);
+  model_.scaleSums(totals, response);
   return response;
 }
 
@@ -182,7 +233,7 @@ void Evaluator::rescale(const Vector& factors, Vector& activity) {
     model_.A->addRoundTrip(block, factors.data(), x + block.begin, x + block.begin, sums);
   });
   evaluations_++;
-  copyScaled(totals, activity);
+  model_.scaleSums(totals, activity);
 }
 
 }  // namespace elp

@@ -18,8 +18,20 @@ class Evaluator {
   // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
   void setSharpness(double sharpness);
 
+  // Moves the bulk of point.u into the model's anchor, and evaluates the point anew.
+  void anchorAt(Point& point);
+
+  // Back to the problem itself: sharp, and with no anchor.
+  void reset();
+
   // Fills in the point at point.u.
   void evaluate(Point& point, bool withMoments = false);
+
+  // The same, but leaves `x` as it is.
+  void probe(Point& point);
+
+  // Measures `x` as it stands in place of x(u). The point must have been evaluated, for its dual value.
+  void measureX(Point& point);
 
   // Whether `x` now holds x(u) for this u.
   bool holds(const Vector& u) const { return holdsPoint_ && u == heldU_; }
@@ -39,9 +51,9 @@ class Evaluator {
   void rescale(const Vector& factors, Vector& activity);
 
  private:
-  void sweep(Point& point, bool withMoments, bool isExact);
+  void sweep(Point& point, bool withMoments, bool isExact, bool keepsX);
+  void evaluate(Point& point, bool withMoments, bool keepsX);
   const double* curvatureOf(Block block, double* scratch) const;
-  void copyScaled(const double* sums, Vector& out) const;
 
   Model model_;
   const Vector fullSoftness_;

@@ -104,6 +104,16 @@ void Model::readBase(Block block, double* base) const {
       for (size_t i = 0; i < block.size; i++) base[i] = isRemoved[i] ? -kInfinity : base[i];
     }
   });
+  if (anchor.empty()) return;
+  BlockScratch price;
+  std::fill_n(price.values, block.size, 0.0);
+  A->addTransposed(block, userAnchor.data(), price);
+  addScaled(1, price, base, block.size);
+}
+
+void Model::setAnchor(const Vector& multipliers) {
+  anchor = multipliers;
+  unscale(anchor, userAnchor);
 }
 
 void Model::unscale(const Vector& u, Vector& out) const {
@@ -111,13 +121,19 @@ void Model::unscale(const Vector& u, Vector& out) const {
   for (size_t j = 0; j < u.size(); j++) out[j] = u[j] * rowScale[j];
 }
 
-Model loadModel(const ProblemInput& input, bool scaleRows, Team& team) {
+void Model::scaleSums(const double* sums, Vector& out) const {
+  out.assign(sums, sums + rows());
+  multiplyEntries(rowScale.data(), out.data(), out.size());
+}
+
+Model loadModel(const ProblemInput& input, bool scaleRows, Team& team, double spareBytes) {
   Model model;
-  model.A = loadMatrix(input.A, team);
+  model.A = loadMatrix(input.A, team, spareBytes);
   const Vector totals = surveyRows(input, model, team);
   loadRanges(input, model);
   model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
   model.typicalExponent = typicalExponent(model, totals);
+  model.anchorsExactly = input.A.format == MatrixInput::Format::kPairs || input.A.format == MatrixInput::Format::kTable;
   model.rowScale.assign(model.rows(), 1);
   for (size_t j = 0; scaleRows && j < model.rows(); j++) scaleRow(model, j);
   return model;

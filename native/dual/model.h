@@ -46,6 +46,14 @@ struct Model {
   // Below 1, the bases are drawn this far toward typicalExponent, which gives a smoother problem with the same rows.
   double sharpness = 1;
 
+  // Multipliers that are folded into the bases, so that a point's u holds only the rest, and with many more digits.
+  // Empty, or 0 except on hard equality rows. Set by setAnchor.
+  Vector anchor;
+  Vector userAnchor;
+  // A holds a few ones in each column, so the anchor folds in exactly; and the caller wants x alone, so it does not
+  // matter that the sum of anchor and u is rounded when it is returned.
+  bool anchorsExactly = false;
+
   size_t rows() const { return A->rows(); }
   size_t cols() const { return A->cols(); }
   bool isEquality(size_t row) const { return lower[row] == upper[row]; }
@@ -56,14 +64,18 @@ struct Model {
     return weight == 0 ? 0 : weight * (weight > 0 ? lower : upper)[row];
   }
 
+  void setAnchor(const Vector& multipliers);
+
   // The exponents of x at u = 0; −∞ where x is zero whatever u is.
   void readBase(Block block, double* base) const;
 
   // Multipliers in the user's units, from ours.
   void unscale(const Vector& u, Vector& out) const;
+  // Sums along the rows in our units, from the user's.
+  void scaleSums(const double* sums, Vector& out) const;
 };
 
-// Throws a Failure that names the first bad value.
-Model loadModel(const ProblemInput& input, bool scaleRows, Team& team);
+// Throws a Failure that names the first bad value. For `spareBytes`, see loadMatrix.
+Model loadModel(const ProblemInput& input, bool scaleRows, Team& team, double spareBytes = 0);
 
 }  // namespace elp

@@ -29,6 +29,8 @@ struct Point {
   ptrdiff_t worstRow = -1;
   // How far rounding in Aᵀu can move Σx.
   double rounding = 0;
+  // The same for the multipliers as the user gets them, with the anchor added.
+  double drift = 0;
   // False if anything overflowed; nothing else then says how good the point is.
   bool usable = false;
 };

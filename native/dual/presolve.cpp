@@ -90,11 +90,13 @@ void Presolve::removeForcedVariables() {
 }
 
 // A row of a later round may raise the exponent of a variable removed earlier, so the rounds are undone last first.
-void Presolve::restore(Vector& u, bool underflow) const {
+void Presolve::restore(Vector& u, const Vector& anchor, bool underflow) const {
   const size_t m = original_.rows();
   Vector userU;
   for (uint8_t round = rounds_; round > 0; round--) {
-    original_.unscale(u, userU);
+    userU = u;
+    if (!anchor.empty()) addScaled(1, anchor, userU);
+    original_.unscale(userU, userU);
     const auto body = [&](Block block, double* sums) {
       BlockScratch excess;
       original_.readBase(block, excess);

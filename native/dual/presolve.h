@@ -23,14 +23,14 @@ class Presolve {
   bool sawUnreachableRow() const { return sawUnreachableRow_; }
 
   // Give the forcing rows finite entries, so that u yields the same x in the original problem, and y proves the same.
-  void restoreMultipliers(Vector& u) const { restore(u, true); }
-  void restoreCertificate(Vector& y) const { restore(y, false); }
+  void restoreMultipliers(Vector& u, const Vector& anchor) const { restore(u, anchor, true); }
+  void restoreCertificate(Vector& y) const { restore(y, {}, false); }
 
  private:
   std::vector<RowSigns> liveSigns() const;
   bool markForcingRows(const std::vector<RowSigns>& signs);
   void removeForcedVariables();
-  void restore(Vector& u, bool underflow) const;
+  void restore(Vector& u, const Vector& anchor, bool underflow) const;
 
   const Model& original_;
   Sweeper& sweeper_;

@@ -33,6 +33,7 @@ void computeBase(const VariablesInput& input, Block block, double* base) {
 
 struct Range {
   double lowest;
+  double lowestFinite;
   double highest;
   // Entries that are NaN or +∞.
   double invalid;
@@ -40,14 +41,16 @@ struct Range {
 
 Range rangeOf(const double* base, size_t size) {
   return vectorized([=] {
-    double lowest = kInfinity, highest = -kInfinity, invalid = 0;
-#pragma omp simd reduction(min : lowest) reduction(max : highest) reduction(+ : invalid)
+    double lowest = kInfinity, lowestFinite = kInfinity, highest = -kInfinity, invalid = 0;
+#pragma omp simd reduction(min : lowest, lowestFinite) reduction(max : highest) reduction(+ : invalid)
     for (size_t i = 0; i < size; i++) {
       lowest = lowest < base[i] ? lowest : base[i];
+      const double finite = base[i] > -kInfinity ? base[i] : kInfinity;
+      lowestFinite = lowestFinite < finite ? lowestFinite : finite;
       highest = highest > base[i] ? highest : base[i];
       invalid += base[i] < kInfinity ? 0.0 : 1.0;
     }
-    return Range{lowest, highest, invalid};
+    return Range{lowest, lowestFinite, highest, invalid};
   });
 }
 
@@ -82,6 +85,7 @@ Variables::Variables(const VariablesInput& input, size_t count, Team& team) : co
     const std::lock_guard lock(mutex);
     anyZero_ = anyZero_ || anyZero;
     highestBase_ = std::max(highestBase_, range.highest);
+    lowestBase_ = std::min(lowestBase_, range.lowestFinite);
   });
 }
 
@@ -110,21 +114,6 @@ void Variables::readBase(Block block, double* base) const {
 #pragma omp simd
     for (size_t i = 0; i < block.size; i++) base[i] = factor * values[i] + offset;
   });
-}
-
-double Variables::baseQuantile(double share) const {
-  constexpr size_t kSampleSize = 1024;
-  constexpr size_t kLargePrime = 2147483659;  // Stepping by it meets every column of a table alike.
-  Vector sample;
-  for (size_t k = 0; k < std::min(count_, kSampleSize); k++) {
-    double base;
-    readBase({k * kLargePrime % count_, 1}, &base);
-    if (std::isfinite(base)) sample.push_back(base);
-  }
-  if (sample.empty()) return highestBase_;
-  const auto at = sample.begin() + static_cast<ptrdiff_t>(share * static_cast<double>(sample.size() - 1));
-  std::nth_element(sample.begin(), at, sample.end());
-  return *at;
 }
 
 }  // namespace elp

@@ -37,10 +37,9 @@ class Variables {
   // Whether some variable can only be zero.
   bool anyZero() const { return anyZero_; }
 
-  // Of the finite bases; −∞ if there are none.
+  // Of the finite bases; −∞ and ∞ if there are none.
   double highestBase() const { return highestBase_; }
-  // The finite base that about `share` of them lie below, from a sample.
-  double baseQuantile(double share) const;
+  double lowestBase() const { return lowestBase_; }
 
  private:
   void checkBounds(const VariablesInput& input, Block block, const double* base);
@@ -55,6 +54,7 @@ class Variables {
   Buffer<double> upper_;
   bool anyZero_ = false;
   double highestBase_ = -kInfinity;
+  double lowestBase_ = kInfinity;
 };
 
 }  // namespace elp

@@ -24,7 +24,7 @@ void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
   const double vanishedX = kVanished * point.mass / static_cast<double>(std::max<size_t>(model.cols(), 1));
-  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0;
+  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, anchoredExposure = 0;
   point.worstRow = -1;
   for (size_t j = 0; j < m; j++) {
     const double u = point.u[j], lower = model.lower[j], upper = model.upper[j], softness = model.softness[j];
@@ -41,6 +41,11 @@ void measure(const Model& model, Point& point) {
     point.scale[j] = scale;
     dual += u * (u * softness / 2 - target);
     exposure += std::abs(u) * point.magnitude[j];
+    if (!model.anchor.empty() && model.anchor[j] != 0) {
+      objective -= model.anchor[j] * point.activity[j];
+      dual -= model.anchor[j] * target;
+      anchoredExposure += std::abs(model.anchor[j]) * point.magnitude[j];
+    }
     if (softness > 0) {
       const double distance = point.activity[j] - std::clamp(point.activity[j], lower, upper);
       objective -= distance * (distance / softness) / 2;
@@ -52,12 +57,13 @@ void measure(const Model& model, Point& point) {
   point.gap = dual == objective ? 0 : std::abs(dual - objective) / std::max(std::abs(objective), point.mass);
   if (std::isnan(point.gap)) point.gap = kInfinity;
   point.rounding = kEpsilon * exposure;
+  point.drift = point.rounding + (model.anchorsExactly ? 0 : kEpsilon * anchoredExposure);
   point.usable = !point.overflowed && std::isfinite(dual + objective + exposure);
 }
 
 bool isOptimal(const Point& point, double tolerance) {
   // With huge multipliers that cancel, x = x(u) would hold only in our own order of summation.
-  const bool reproducible = point.rounding <= kGapFactor * tolerance * point.mass;
+  const bool reproducible = point.drift <= kGapFactor * tolerance * point.mass;
   return point.usable && point.residual <= tolerance && point.gap <= kGapFactor * tolerance && reproducible;
 }
 

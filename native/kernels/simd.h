@@ -83,4 +83,21 @@ inline double cappedExp(double z) {
   return capped >= kSmallestExponent ? series * powerOfTwo : 0;
 }
 
+// ln x within a few ULP, for a positive normal x, without branches. It is finite for 0 too.
+inline double plainLog(double x) {
+  // x = 2ᵏ f with 1/√2 ≤ f < √2, and ln f = 2 atanh(s), where |s| < 0.172.
+  constexpr uint64_t kOne = 0x3ff0000000000000, kRootHalf = 0x3fe6a09e667f3bcd, kTwoTo52 = 0x4330000000000000;
+  uint64_t bits;
+  std::memcpy(&bits, &x, sizeof bits);
+  const uint64_t biased = (bits + (kOne - kRootHalf)) >> 52;
+  const uint64_t fractionBits = bits - (biased << 52) + kOne, powerBits = biased | kTwoTo52;
+  double fraction, power;
+  std::memcpy(&fraction, &fractionBits, sizeof bits);
+  std::memcpy(&power, &powerBits, sizeof bits);
+  const double s = (fraction - 1) / (fraction + 1), s2 = s * s, s4 = s2 * s2;
+  const double odd = 1.0 / 3 + s4 * (1.0 / 7 + s4 * (1.0 / 11 + s4 * (1.0 / 15 + s4 * (1.0 / 19))));
+  const double even = 1.0 / 5 + s4 * (1.0 / 9 + s4 * (1.0 / 13 + s4 * (1.0 / 17 + s4 * (1.0 / 21))));
+  return (power - (0x1p52 + 1023)) * 0.6931471805599453 + 2 * (s + s * (s2 * odd + s4 * even));
+}
+
 }  // namespace elp

@@ -68,10 +68,10 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
   if (order == 0 || factor.cols == 0) return;
   // Many short columns: each thread takes some of them. Few long ones: each takes strips of the result.
   constexpr size_t kPartialDoubles = 1 << 22;
-  const size_t affordable = std::min(factor.cols / (4 * order), kPartialDoubles / (order * order));
+  const size_t affordable = std::min(factor.cols / (2 * order), kPartialDoubles / (order * order));
   if (affordable >= 2 || order <= 96) {
     const size_t parts = std::clamp<size_t>(affordable / 2 * 2, 1, chunkCount(order * factor.cols, order, 32));
-    const size_t width = std::min(factor.cols, std::clamp<size_t>((1 << 15) / order, 2 * kPanelWidth, kWidestBlock));
+    const size_t width = std::min(factor.cols, std::clamp<size_t>((1 << 12) / order, 2 * kPanelWidth, kWidestBlock));
     return addPartialGrams(team, order, factor.cols, parts, gram, [&](Block columns, double* partial) {
       const Buffer<double> packed(order * width, false);
       forBlocks(columns, width, [&](Block block) {

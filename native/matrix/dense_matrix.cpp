@@ -103,23 +103,42 @@ void DenseMatrix::visit(Block block, const EntryVisitor& visitor) const {
 }
 
 void DenseMatrix::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
+  // Columns without weight are skipped, so a sample costs only its share.
+  const Buffer<uint32_t> used(cols());
+  const Buffer<double> usedWeights(cols());
+  size_t count = 0;
+  forBlocks({0, cols()}, kWidestBlock, [&](Block block) {
+    team.checkpoint();
+    BlockScratch scratch;
+    const double* w = weights(block, scratch);
+    for (size_t i = 0; i < block.size; i++) {
+      used[count] = static_cast<uint32_t>(block.begin + i);
+      usedWeights[count] = w[i];
+      count += w[i] != 0;
+    }
+  });
+  // A loop down a column this short would be mostly overhead.
+  const bool packsRows = byRows_ || rows() < 24;
   const auto pack = [&](Block block, double* packed) {
-    BlockScratch roots;
-    const double* w = weights(block, roots);
-    for (size_t i = 0; i < block.size; i++) roots[i] = std::sqrt(w[i]);
-    const Panel panel = stored(block);
-    const double* perRow = byRows_ ? roots : rowScale;
-    const double* perColumn = byRows_ ? rowScale : roots;
-    vectorized([=] {
-      for (size_t c = 0; c < panel.cols; c++) {
+    vectorized([=, m = rows(), rowStep = byRows_ ? cols() : 1, columnStep = byRows_ ? 1 : rows(),
+                columns = &used[block.begin], w = &usedWeights[block.begin]] {
+      BlockScratch roots;
 #pragma omp simd
-        for (size_t r = 0; r < panel.rows; r++) {
-          packed[c * panel.rows + r] = panel.data[c * panel.stride + r] * (perRow[r] * perColumn[c]);
-        }
+      for (size_t k = 0; k < block.size; k++) roots.values[k] = std::sqrt(w[k]);
+      for (size_t j = 0; packsRows && j < m; j++) {
+        const double *row = data_ + j * rowStep, scale = rowScale[j];
+#pragma omp simd
+        for (size_t k = 0; k < block.size; k++)
+          packed[j * block.size + k] = row[columns[k] * columnStep] * (roots.values[k] * scale);
+      }
+      for (size_t k = 0; !packsRows && k < block.size; k++) {
+        const double *column = data_ + columns[k] * m, root = roots.values[k];
+#pragma omp simd
+        for (size_t j = 0; j < m; j++) packed[k * m + j] = column[j] * (root * rowScale[j]);
       }
     });
   };
-  addOuterProducts(team, {rows(), cols(), byRows_, pack}, 1, gram);
+  addOuterProducts(team, {rows(), count, packsRows, pack}, 1, gram);
 }
 
 double DenseMatrix::passCost() const {

@@ -11,6 +11,7 @@ class DenseMatrix final : public Matrix {
   // `owned`, if not empty, is the memory behind `data`.
   DenseMatrix(size_t rows, size_t cols, const double* data, bool byRows, Buffer<double> owned = {});
 
+  const double* data() const { return data_; }
   size_t entries() const override { return rows() * cols(); }
   size_t blockWidth() const override;
   size_t narrowestChunk() const override;
@@ -23,6 +24,7 @@ class DenseMatrix final : public Matrix {
   void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override;
   double passCost() const override;
   double gramCost() const override;
+  bool isDense() const override { return true; }
 
  private:
   // The block as it lies in memory: A's block in 'col' order, its transpose in 'row' order.

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "matrix/dense_matrix.h"
-#include "matrix/pairs_matrix.h"
+#include "matrix/sparse_copy.h"
 #include "matrix/sparse_matrix.h"
 #include "matrix/table_matrix.h"
 #include "runtime/failure.h"
@@ -47,6 +47,18 @@ Buffer<double> copyValues(const NumberView& view, Team& team) {
   return values;
 }
 
+bool isAllOnes(const NumberView& view, Team& team) {
+  std::atomic<bool> allOnes{true};
+  forBlocksInParallel(team, view.size, [&](Block block) {
+    if (!allOnes) return;
+    BlockScratch values;
+    view.read(block.begin, block.size, values);
+    if (std::count(values.values, values.values + block.size, 1.0) != static_cast<ptrdiff_t>(block.size))
+      allOnes = false;
+  });
+  return allOnes;
+}
+
 Buffer<size_t> copyPointers(const MatrixInput& input, size_t lines, Team& team) {
   const size_t entries = input.data.size;
   auto starts = copyIndices<size_t>("A.indptr", input.first, lines + 1, entries + 1, team);
@@ -87,7 +99,8 @@ CompressedColumns loadColumns(const MatrixInput& input, Team& team) {
   const size_t entries = input.data.size;
   if (input.format == Format::kCsc) {
     return {copyPointers(input, input.cols, team),
-            copyIndices<uint32_t>("A.indices", input.second, entries, input.rows, team), copyValues(input.data, team)};
+            copyIndices<uint32_t>("A.indices", input.second, entries, input.rows, team),
+            isAllOnes(input.data, team) ? Buffer<double>() : copyValues(input.data, team)};
   }
   if (input.format == Format::kCoo) {
     const auto rows = copyIndices<uint32_t>("A.row", input.first, entries, input.rows, team);
@@ -102,12 +115,14 @@ CompressedColumns loadColumns(const MatrixInput& input, Team& team) {
   return groupByColumn(input, copyIndices<uint32_t>("A.indices", input.second, entries, input.cols, team), rowOf, team);
 }
 
-std::shared_ptr<const Matrix> loadDense(const MatrixInput& input, Team& team) {
+std::shared_ptr<const Matrix> loadDense(const MatrixInput& input, Team& team, double spareBytes) {
   requireSize("A.data", input.data.size, input.rows * input.cols);
   Buffer<double> converted = input.data.doubles() ? Buffer<double>() : copyValues(input.data, team);
   const double* data = input.data.doubles() ? input.data.doubles() : converted.data();
   const bool byRows = input.format == Format::kDenseByRows;
-  return std::make_shared<DenseMatrix>(input.rows, input.cols, data, byRows, std::move(converted));
+  const auto dense = std::make_shared<DenseMatrix>(input.rows, input.cols, data, byRows, std::move(converted));
+  const auto sparse = spareBytes > 0 ? sparseCopy(*dense, team, spareBytes) : nullptr;
+  return sparse ? sparse : dense;
 }
 
 std::shared_ptr<const Matrix> loadPairs(const MatrixInput& input, Team& team) {
@@ -115,12 +130,13 @@ std::shared_ptr<const Matrix> loadPairs(const MatrixInput& input, Team& team) {
   const size_t sinks = input.rows - input.sources;
   const auto source = copyIndices<uint32_t>("A.source", input.first, input.cols, input.sources, team);
   const auto sink = copyIndices<uint32_t>("A.sink", input.second, input.cols, sinks, team);
-  Buffer<uint32_t> ends(2 * input.cols);
+  CompressedColumns columns{Buffer<size_t>(input.cols + 1), Buffer<uint32_t>(2 * input.cols), {}};
   for (size_t k = 0; k < input.cols; k++) {
-    ends[2 * k] = source[k];
-    ends[2 * k + 1] = static_cast<uint32_t>(input.sources + sink[k]);
+    columns.rows[2 * k] = source[k];
+    columns.rows[2 * k + 1] = static_cast<uint32_t>(input.sources + sink[k]);
   }
-  return std::make_shared<PairsMatrix>(input.sources, sinks, std::move(ends));
+  for (size_t k = 0; k <= input.cols; k++) columns.starts[k] = 2 * k;
+  return std::make_shared<SparseMatrix>(input.rows, input.cols, std::move(columns), team);
 }
 
 std::shared_ptr<const Matrix> loadTable(const MatrixInput& input) {
@@ -148,15 +164,15 @@ double MatrixInput::bytesToLoad() const {
   const auto entries = static_cast<double>(data.size);
   if (format == Format::kDenseByColumns || format == Format::kDenseByRows) return data.doubles() ? 0 : 8 * entries;
   if (format == Format::kTable) return 0;
-  if (format == Format::kPairs) return 16 * static_cast<double>(cols);
+  if (format == Format::kPairs) return 24 * static_cast<double>(cols);
   return (format == Format::kCsc ? 12 : 20) * entries + 8 * static_cast<double>(rows + cols);
 }
 
-std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team) {
+std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team, double spareBytes) {
   switch (input.format) {
     case Format::kDenseByColumns:
     case Format::kDenseByRows:
-      return loadDense(input, team);
+      return loadDense(input, team, spareBytes);
     case Format::kPairs:
       return loadPairs(input, team);
     case Format::kTable:

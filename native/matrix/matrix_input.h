@@ -26,8 +26,8 @@ struct MatrixInput {
 };
 
 // Throws a Failure that names the first bad place. A dense matrix's values are left for the survey of its rows to
-// check.
-std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team);
+// check. If it is mostly zeros, it is copied to a sparse one that takes at most `spareBytes`.
+std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team, double spareBytes);
 
 // Throws for the first entry of A that is not finite, if there is one.
 void rejectNonFinite(const MatrixInput& input, const Matrix& matrix, Team& team);

@@ -2,54 +2,116 @@
 
 #include <utility>
 
+#include "kernels/simd.h"
+
 namespace elp {
 namespace {
 
-// Stable, so that repeated entries add up in the order they were given.
+// Stable, so that repeated entries add up in the order they were given. `values` may be null.
 void sortByRow(uint32_t* rows, double* values, size_t count) {
-  if (count <= 32) {
-    for (size_t k = 1; k < count; k++) {
-      for (size_t l = k; l > 0 && rows[l - 1] > rows[l]; l--) {
-        std::swap(rows[l - 1], rows[l]);
-        std::swap(values[l - 1], values[l]);
-      }
-    }
-  } else if (!std::is_sorted(rows, rows + count)) {
+  constexpr size_t kShort = 128;
+  if (std::is_sorted(rows, rows + count)) return;
+  if (count > kShort) {
     std::vector<std::pair<uint32_t, double>> entries(count);
-    for (size_t k = 0; k < count; k++) entries[k] = {rows[k], values[k]};
+    for (size_t k = 0; k < count; k++) entries[k] = {rows[k], values ? values[k] : 1};
     std::stable_sort(entries.begin(), entries.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
-    for (size_t k = 0; k < count; k++) std::tie(rows[k], values[k]) = entries[k];
+    for (size_t k = 0; k < count; k++) rows[k] = entries[k].first;
+    for (size_t k = 0; values && k < count; k++) values[k] = entries[k].second;
+    return;
   }
+  // Counting the entries that go before each one takes no branch that could be mispredicted.
+  vectorized([=] {
+    uint32_t givenRows[kShort] = {};
+    double givenValues[kShort];
+    std::copy_n(rows, count, givenRows);
+    if (values) std::copy_n(values, count, givenValues);
+    uint32_t places[kShort] = {};
+    for (uint32_t k = 0; k < count; k++) {
+      const uint32_t row = givenRows[k];
+#pragma omp simd
+      for (uint32_t l = 0; l < (count + 15) / 16 * 16; l++)
+        places[l] += (row < givenRows[l]) | ((row == givenRows[l]) & (k < l));
+    }
+    for (size_t k = 0; k < count; k++) rows[places[k]] = givenRows[k];
+    for (size_t k = 0; values && k < count; k++) values[places[k]] = givenValues[k];
+  });
 }
 
 }  // namespace
 
 SparseMatrix::SparseMatrix(size_t rows, size_t cols, CompressedColumns columns, Team& team)
     : ColumnMatrix(rows, cols), columns_(std::move(columns)) {
+  if (!sortColumns(team)) addUpEntries(team);
+  const double* values = columns_.values.data();
+  if (values && std::all_of(values, values + entries(), [](double value) { return value == 1; })) columns_.values = {};
+  commonLength_ = cols > 0 ? columns_.starts[1] : 0;
+  for (size_t i = 0; i < cols; i++) {
+    const size_t length = columns_.starts[i + 1] - columns_.starts[i];
+    entryPairs_ += static_cast<double>(length * length);
+    if (length != commonLength_) commonLength_ = 0;
+  }
+  if (commonLength_ > 0 && !columns_.values.data()) findPartitions();
+}
+
+// Returns whether that was all that they needed.
+bool SparseMatrix::sortColumns(Team& team) {
+  std::atomic<bool> isTidy{true};
+  const size_t tasks = chunkCount(entries(), 1, cols());
+  team.forEach(tasks, [&](size_t task) {
+    const Block part = partOf(cols(), task, tasks);
+    for (size_t i = part.begin; i < part.begin + part.size; i++) {
+      const size_t begin = columns_.starts[i], count = columns_.starts[i + 1] - begin;
+      uint32_t* rows = &columns_.rows[begin];
+      double* values = columns_.values.data() ? &columns_.values[begin] : nullptr;
+      bool isAscending = true, hasZero = false;
+      for (size_t k = 1; k < count; k++) isAscending &= rows[k - 1] < rows[k];
+      for (size_t k = 0; values && k < count; k++) hasZero |= values[k] == 0;
+      if (!isAscending) sortByRow(rows, values, count);
+      if (hasZero || (!isAscending && std::adjacent_find(rows, rows + count) != rows + count))
+        isTidy.store(false, std::memory_order_relaxed);
+    }
+  });
+  return isTidy;
+}
+
+void SparseMatrix::addUpEntries(Team& team) {
+  if (!columns_.values.data()) {
+    columns_.values = Buffer<double>(entries());
+    std::fill_n(columns_.values.data(), entries(), 1.0);
+  }
   size_t* starts = columns_.starts.data();
-  uint32_t* indices = columns_.rows.data();
+  uint32_t* rows = columns_.rows.data();
   double* values = columns_.values.data();
   size_t kept = 0;
-  bool allOnes = true;
-  for (size_t i = 0; i < cols; i++) {
+  for (size_t i = 0; i < cols(); i++) {
     if (i % kWidestBlock == 0) team.checkpoint();
-    const size_t begin = std::exchange(starts[i], kept);
     const size_t end = starts[i + 1];
-    sortByRow(indices + begin, values + begin, end - begin);
-    for (size_t k = begin; k < end;) {
-      const uint32_t row = indices[k];
+    for (size_t k = std::exchange(starts[i], kept); k < end;) {
+      const uint32_t row = rows[k];
       double sum = values[k];
-      while (++k < end && indices[k] == row) sum += values[k];
+      while (++k < end && rows[k] == row) sum += values[k];
       if (sum == 0) continue;
-      allOnes = allOnes && sum == 1;
-      indices[kept] = row;
+      rows[kept] = row;
       values[kept++] = sum;
     }
-    const auto length = static_cast<double>(kept - starts[i]);
-    entryPairs_ += length * length;
   }
-  starts[cols] = kept;
-  if (allOnes) columns_.values = {};
+  starts[cols()] = kept;
+}
+
+// The k-th entries of the columns form a group if they all lie above the entries that follow them.
+void SparseMatrix::findPartitions() {
+  std::vector<size_t> firstRows;
+  for (size_t k = 0, end = 0; k < commonLength_; k++) {
+    uint32_t lowest = UINT32_MAX, highest = 0;
+    for (size_t at = k; at < entries(); at += commonLength_) {
+      lowest = std::min(lowest, columns_.rows[at]);
+      highest = std::max(highest, columns_.rows[at]);
+    }
+    if (lowest < end) return;
+    firstRows.push_back(std::exchange(end, highest + size_t{1}));
+  }
+  partitions_ = std::move(firstRows);
+  partitions_.push_back(rows());
 }
 
 }  // namespace elp

@@ -8,6 +8,7 @@ namespace elp {
 struct CompressedColumns {
   Buffer<size_t> starts;
   Buffer<uint32_t> rows;
+  // Empty when every entry is 1.
   Buffer<double> values;
 };
 
@@ -17,26 +18,40 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   SparseMatrix(size_t rows, size_t cols, CompressedColumns columns, Team& team);
 
   size_t entries() const override { return columns_.starts[cols()]; }
+  double entryPairs() const override { return entryPairs_; }
+  const SparseMatrix* asSparse() const override { return this; }
+  std::vector<size_t> partitions() const override { return partitions_; }
+
+  const CompressedColumns& columns() const { return columns_; }
 
   template <class Visitor>
   void forColumns(Block block, Visitor visitor) const {
     const size_t* starts = &columns_.starts[block.begin];
     const uint32_t* rows = columns_.rows.data();
-    if (const double* values = columns_.values.data()) {
-      for (size_t i = 0; i < block.size; i++)
-        visitor(i, starts[i + 1] - starts[i], rows + starts[i], values + starts[i]);
-    } else {
-      for (size_t i = 0; i < block.size; i++) visitor(i, starts[i + 1] - starts[i], rows + starts[i], Ones{});
-    }
+    const auto visitAll = [&](auto valuesFrom) {
+      // The columns of a graph are so short that a loop over one would cost more than its arithmetic.
+      if (commonLength_ == 2) {
+        for (size_t i = 0, k = starts[0]; i < block.size; i++, k += 2) visitor(i, 2, rows + k, valuesFrom(k));
+      } else {
+        for (size_t i = 0; i < block.size; i++)
+          visitor(i, starts[i + 1] - starts[i], rows + starts[i], valuesFrom(starts[i]));
+      }
+    };
+    const double* values = columns_.values.data();
+    values ? visitAll([=](size_t k) { return values + k; }) : visitAll([](size_t) { return Ones{}; });
   }
 
  private:
   size_t indicesAfter(Block block) const override { return entries() - columns_.starts[block.begin + block.size]; }
-  double entryPairs() const override { return entryPairs_; }
+  bool sortColumns(Team& team);
+  void addUpEntries(Team& team);
+  void findPartitions();
 
-  // `values` is empty when every entry is 1.
   CompressedColumns columns_;
   double entryPairs_ = 0;
+  // The length of every column, if they all have the same; else 0.
+  size_t commonLength_ = 0;
+  std::vector<size_t> partitions_;
 };
 
 }  // namespace elp

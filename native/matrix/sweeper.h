@@ -33,4 +33,7 @@ class Sweeper {
   double work_ = 0;
 };
 
+// A diag(w) Aᵀ v in one pass; valid until the sweeper's next.
+const double* multiplyByGram(Sweeper& sweeper, const ColumnWeights& weights, const double* v);
+
 }  // namespace elp

@@ -126,7 +126,7 @@ class Projection {
       rhs[j] = pull[j] * model_.rowScale[j];
     }
     solver_.setWeights([weights = weights_](Block block, double*) { return weights + block.begin; });
-    if (!solver_.solve(shift, rhs, 1e-8, change)) return false;
+    if (!solver_.solve(shift, rhs, {1e-8}, change)) return false;
     for (size_t j = 0; j < m; j++) {
       y_[j] += change[j];
       if (std::abs(y_[j]) < 1e-6 * std::abs(first_[j]) || !std::isfinite(model_.support(j, y_[j]))) y_[j] = 0;

@@ -40,13 +40,6 @@ double sharpen(Evaluator& evaluator, Newton& newton, double ratio, Point& point)
 
 }  // namespace
 
-double exponentReach(const Model& model, double ignoredShare) {
-  const Variables& variables = *model.variables;
-  if (variables.highestBase() == -kInfinity) return 0;
-  return std::max(variables.highestBase() - model.typicalExponent,
-                  model.typicalExponent - variables.baseQuantile(ignoredShare));
-}
-
 Newton::Ending runContinuation(Evaluator& evaluator, Monitor& monitor, Newton& newton, double reach, bool usesScaling,
                                Point& point) {
   evaluator.setSharpness(std::min(1.0, kFirstReach / reach));

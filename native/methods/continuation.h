@@ -6,15 +6,8 @@
 
 namespace elp {
 
-// How far the exponents at u = 0 lie from the typical one. The lowest `ignoredShare` of them do not count: a few tiny
-// variables do no harm.
-double exponentReach(const Model& model, double ignoredShare);
-
-// Beyond this reach, continuation is faster than going straight to the problem itself.
-constexpr double kDirectReach = 30;
-
 // Brings `point` near the solution of the problem itself, and leaves it evaluated there; or ends early with a proof of
-// infeasibility, or a stall.
+// infeasibility, or a stall. For `reach`, see reach.h.
 Newton::Ending runContinuation(Evaluator& evaluator, Monitor& monitor, Newton& newton, double reach, bool usesScaling,
                                Point& point);
 

@@ -41,6 +41,8 @@ class Damping {
 
   void afterFailure() { caution_ = std::max(caution_ * 30, 1e-12); }
 
+  void trust(double diagonal) { caution_ = floor_ = diagonal; }
+
   void forgetWalls() {
     wallLevel_ = 0;
     shortSteps_ = 0;

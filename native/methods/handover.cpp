@@ -5,21 +5,10 @@
 
 namespace elp {
 
-Handover::Handover(const Evaluator& evaluator, double directCost, double tolerance)
+Handover::Handover(const Evaluator& evaluator, double factorCost, double tolerance)
     : evaluator_(evaluator), tolerance_(tolerance) {
   constexpr double kPassesByConjugateGradients = 60;
-  stepPasses_ = 1 + std::min(directCost / (evaluator.model().A->passCost() + 1), kPassesByConjugateGradients);
-}
-
-bool Handover::prefersLbfgs() const {
-  const Model& model = evaluator_.model();
-  for (size_t j = 0; j < model.rows(); j++) {
-    if (!model.isEquality(j)) return false;
-  }
-  // L-BFGS also works through its memory at each step, which is small beside a pass only if the rows are long.
-  const bool hasLongRows = model.A->entries() > 200 * model.rows();
-  constexpr double kNegligibleCost = 1e5;
-  return hasLongRows && stepPasses_ * model.A->passCost() > kNegligibleCost;
+  stepPasses_ = 1 + std::min(factorCost / (evaluator.model().A->passCost() + 1), kPassesByConjugateGradients);
 }
 
 bool Handover::isTooSlow(const Point& point) {

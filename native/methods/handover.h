@@ -1,4 +1,4 @@
-// How `auto` chooses between L-BFGS, whose steps are cheap, and Newton's method, whose steps are few.
+// When `auto` turns from L-BFGS, whose steps are cheap, to Newton's method, whose steps are few.
 #pragma once
 
 #include "methods/monitor.h"
@@ -7,10 +7,8 @@ namespace elp {
 
 class Handover {
  public:
-  // `directCost` is that of one factorised Newton system.
-  Handover(const Evaluator& evaluator, double directCost, double tolerance);
-
-  bool prefersLbfgs() const;
+  // `factorCost` is that of one factorised Newton system.
+  Handover(const Evaluator& evaluator, double factorCost, double tolerance);
 
   // Call after each L-BFGS iteration. True once Newton's method is likely to finish sooner.
   bool isTooSlow(const Point& point);

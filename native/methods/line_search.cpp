@@ -58,6 +58,7 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
 
   Trial low{0, from.dual, firstSlope}, high{kInfinity, 0, 0};
   double step = 1;
+  bool isDecaying = false;
   for (int count = 0; count < kMostTrials; count++) {
     const Trial trial = tryStep(step);
     const bool isBracketed = high.step < kInfinity;
@@ -65,15 +66,21 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
       // Dependent rows that disagree slightly keep the slope steep for ever; going on would undo the real progress.
       if (to.residual < 0.2 * from.residual) return step;
       const double steepness = isBracketed ? std::max(rule.steepness, 0.7) : rule.steepness;
-      if (trial.slope >= steepness * firstSlope - slopeNoise || step >= rule.longestStep) return step;
+      // A sum of decaying exponentials falls ever more slowly. A slope that is heading for a root falls faster.
+      const double lowRate = std::log(low.slope / firstSlope) / low.step;
+      isDecaying = !isBracketed && low.step > 0 && lowRate < -0.3 && step < rule.longestDecay &&
+                   trial.slope < std::exp(1.05 * lowRate * step) * firstSlope - slopeNoise;
+      if (!isDecaying && (trial.slope >= steepness * firstSlope - slopeNoise || step >= rule.longestStep)) return step;
       low = trial;
     } else {
       const double enough = low.value + 0.01 * (step - low.step) * low.slope + 8 * valueNoise;
-      if (trial.slope <= -0.8 * firstSlope && trial.value <= enough) return step;
+      if (!isDecaying && trial.slope <= -0.8 * firstSlope && trial.value <= enough) return step;
+      if (isDecaying) break;
       high = trial;
     }
-    step = high.step < kInfinity ? low.step + (high.step - low.step) * interpolate(low, high, valueNoise)
-                                 : std::min(step * (count == 0 ? 2 : 4), rule.longestStep);
+    step = high.step < kInfinity
+               ? low.step + (high.step - low.step) * interpolate(low, high, valueNoise)
+               : std::min(step * (count == 0 ? 2 : 4), isDecaying ? rule.longestDecay : rule.longestStep);
   }
   if (low.step > 0) tryStep(low.step);
   return low.step;

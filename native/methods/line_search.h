@@ -12,6 +12,9 @@ struct SearchRule {
   // At least 1. No multiplier of an inequality row may change sign within it.
   double longestStep;
   bool withMoments = false;
+  // The step may be this long if the slope only decays, as it does while variables that must vanish shrink by a factor
+  // e for each unit of it. The same holds for the multipliers' signs.
+  double longestDecay = 0;
 };
 
 // Tries the step 1 first. Returns the step taken, with `to` evaluated there last of all, or 0 if no step helps.

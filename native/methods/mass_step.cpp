@@ -44,13 +44,13 @@ Vector normalModelStep(const Model& model, const Point& point) {
 
 }  // namespace
 
-bool takeMassStep(Evaluator& evaluator, Point& point, bool withMoments) {
+bool takeMassStep(Evaluator& evaluator, Point& point) {
   // Clipped variables do not follow the model.
   if (!(point.moments.weight > 0.5 * point.mass)) return false;
   const Vector step = normalModelStep(evaluator.model(), point);
   if (step.empty()) return false;
   Point next;
-  if (searchLine(evaluator, point, step, {0.9, 1, withMoments}, next) > 0) {
+  if (searchLine(evaluator, point, step, {0.9, 1, true}, next) > 0) {
     point = std::move(next);
     return true;
   }

@@ -5,7 +5,8 @@
 
 namespace elp {
 
-// `point` must have its moments. Returns whether it moved; either way the evaluator holds it afterwards.
-bool takeMassStep(Evaluator& evaluator, Point& point, bool withMoments);
+// `point` must have its moments. Returns whether it moved; either way it has them afterwards, and the evaluator holds
+// it.
+bool takeMassStep(Evaluator& evaluator, Point& point);
 
 }  // namespace elp

@@ -12,7 +12,7 @@ Monitor::Monitor(const Evaluator& evaluator, double tolerance, double maxIterati
       tolerance_(tolerance),
       maxIterations_(maxIterations),
       sink_(std::move(sink)),
-      bestU_(evaluator.model().rows()) {}
+      best_{Vector(evaluator.model().rows()), {}} {}
 
 void Monitor::beginIteration() {
   if (static_cast<double>(iterations_) >= maxIterations_) throw Interruption::kIterationLimit;
@@ -20,16 +20,21 @@ void Monitor::beginIteration() {
 }
 
 void Monitor::consider(const Point& point) {
-  if (!point.usable || evaluator_.model().sharpness != 1) return;
+  const Model& model = evaluator_.model();
+  if (point.usable && model.sharpness != 1 && point.residual < 0.5) smoothed_ = {point.u, model.sharpness};
+  if (!point.usable || model.sharpness != 1) return;
   const bool optimal = isOptimal(point, tolerance_);
-  if (optimal == hasOptimum_ ? point.residual > bestError_ : hasOptimum_) return;
+  if (optimal == hasOptimum_ ? point.residual > best_.residual : hasOptimum_) return;
   hasOptimum_ = optimal;
-  bestError_ = point.residual;
-  bestU_ = point.u;
+  best_ = {point.u, model.anchor, point.residual};
 }
 
 void Monitor::report(const Point& point) {
   consider(point);
+  announce(point);
+}
+
+void Monitor::announce(const Point& point) const {
   if (sink_) sink_({iterations_, evaluator_.evaluations(), point.residual, point.dual, method_});
 }
 

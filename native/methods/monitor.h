@@ -42,10 +42,27 @@ class Monitor {
   // `consider`, and tells the caller of the solve. Once for the start and once for each iteration.
   void report(const Point& point);
 
+  // Only tells the caller. For a point whose x is not x(u).
+  void announce(const Point& point) const;
+
   bool hasOptimum() const { return hasOptimum_; }
-  // What `bestMultipliers` gives until a usable point is seen.
-  void setFallback(const Vector& u) { bestU_ = u; }
-  const Vector& bestMultipliers() const { return bestU_; }
+
+  struct Best {
+    Vector u;
+    // The model's, when u was found.
+    Vector anchor;
+    double residual = kInfinity;
+  };
+  const Best& best() const { return best_; }
+  // What `best` gives until a usable point is seen.
+  void setFallback(const Vector& u) { best_.u = u; }
+
+  // The last point of a smoothed problem that was roughly solved; `u` is empty if there was none.
+  struct Smoothed {
+    Vector u;
+    double sharpness = 1;
+  };
+  const Smoothed& lastSmoothed() const { return smoothed_; }
 
  private:
   const Evaluator& evaluator_;
@@ -54,8 +71,8 @@ class Monitor {
   const ProgressSink sink_;
   Method method_ = Method::kNewton;
   size_t iterations_ = 0;
-  Vector bestU_;
-  double bestError_ = kInfinity;
+  Best best_;
+  Smoothed smoothed_;
   bool hasOptimum_ = false;
 };
 

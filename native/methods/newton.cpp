@@ -19,12 +19,11 @@ constexpr size_t kStepsAfterSlimProof = 30;
 
 }  // namespace
 
-Newton::Newton(Evaluator& evaluator, Monitor& monitor, double memoryBytes)
-    : evaluator_(evaluator), monitor_(monitor), solver_(evaluator.sweeper(), evaluator.model().rowScale, memoryBytes) {}
+Newton::Newton(Evaluator& evaluator, Monitor& monitor, GramSolver& solver)
+    : evaluator_(evaluator), monitor_(monitor), solver_(solver) {}
 
 Newton::Ending Newton::run(Point& point, const Goal& goal) {
   StallDetector stall(kPatience);
-  const double firstMass = point.mass;
   size_t sinceProof = 0;
   damping_.forgetWalls();
   for (size_t iteration = 0; !monitor_.hasOptimum() && !(point.residual < goal.residual); iteration++) {
@@ -32,7 +31,6 @@ Newton::Ending Newton::run(Point& point, const Goal& goal) {
     if (iteration == goal.iterations) return Ending::kStalled;
     monitor_.beginIteration();
     const double length = takeStep(point);
-    if (point.mass <= 1e-6 * firstMass) tryCollapseToZero(point);
     monitor_.report(point);
     if (monitor_.hasOptimum()) break;
     if (findsProof(point, length)) return Ending::kInfeasible;
@@ -52,10 +50,12 @@ double Newton::takeStep(Point& point) {
     if (damping_.wallLevel() > 0) {
       solver_.setWeights(wallAwareCurvature(evaluator_, point.u, damping_.wallLevel()));
     } else if (attempt == 0) {
-      solver_.setWeights(evaluator_.curvature());
+      solver_.setWeights(evaluator_.curvature(), point.moments, point.magnitude);
     }
     if (!computeNewtonStep(evaluator_.model(), solver_, point, damping_.diagonal(point), accuracy, step_)) continue;
-    const double length = searchLine(evaluator_, point, step_.direction, {0.25, std::min(step_.longest, 8.0)}, next_);
+    const double length =
+        searchLine(evaluator_, point, step_.direction,
+                   {0.25, std::min(step_.longest, 8.0), !solver_.usesFactor(), std::min(step_.longest, 1e4)}, next_);
     if (length == 0) continue;
     damping_.afterStep(point, next_, step_, length);
     std::swap(point, next_);
@@ -84,20 +84,6 @@ bool Newton::findsProof(const Point& point, double stepLength) {
   return false;
 }
 
-// If x = 0 is the only feasible point, the relative error stays large however small x gets, until x underflows. Going
-// far on along u gets there at once.
-void Newton::tryCollapseToZero(Point& point) {
-  const Model& model = evaluator_.model();
-  next_.u = point.u;
-  for (size_t j = 0; j < model.rows(); j++) {
-    const double nearest = std::clamp(0.0, model.lower[j], model.upper[j]);
-    if (model.isHard(j) && nearest != 0) return;
-    next_.u[j] = !model.isHard(j) ? nearest / model.softness[j] : point.target[j] == 0 ? 1000 * point.u[j] : 0;
-  }
-  evaluator_.evaluate(next_);
-  if (next_.usable && next_.mass == 0 && next_.residual <= monitor_.tolerance()) std::swap(point, next_);
-}
-
 Vector Newton::compensation(const Point& point, const Vector& response) {
   const Model& model = evaluator_.model();
   Vector shift(model.rows()), rhs(model.rows()), change;
@@ -107,7 +93,7 @@ Vector Newton::compensation(const Point& point, const Vector& response) {
     rhs[j] = isSlack ? 0 : -response[j];
   }
   solver_.setWeights(evaluator_.curvature());
-  if (!solver_.solve(shift, rhs, 1e-2, change)) change.assign(shift.size(), 0);
+  if (!solver_.solve(shift, rhs, {1e-2}, change)) change.assign(shift.size(), 0);
   return change;
 }
 

@@ -4,7 +4,7 @@
 #include "methods/damping.h"
 #include "methods/monitor.h"
 #include "methods/newton_step.h"
-#include "solvers/adaptive_solver.h"
+#include "solvers/gram_solver.h"
 
 namespace elp {
 
@@ -18,8 +18,7 @@ class Newton {
     size_t iterations = SIZE_MAX;
   };
 
-  // A direct solver is used only if it fits in `memoryBytes`.
-  Newton(Evaluator& evaluator, Monitor& monitor, double memoryBytes);
+  Newton(Evaluator& evaluator, Monitor& monitor, GramSolver& solver);
 
   // `point` is the usable start, and ends as the last point accepted.
   Ending run(Point& point, const Goal& goal);
@@ -27,7 +26,8 @@ class Newton {
   // The change in u that undoes, to first order, a change of `response` in Ax. The evaluator must hold the point.
   Vector compensation(const Point& point, const Vector& response);
 
-  double directCost() const { return solver_.directCost(); }
+  // For a start that other steps have brought near the solution with this damping.
+  void trust(double damping) { damping_.trust(damping); }
 
   // A Farkas vector, if one was found. When the conflict is within the tolerance, a run may still end at an optimum.
   const Vector& certificate() const { return certificate_; }
@@ -35,11 +35,10 @@ class Newton {
  private:
   double takeStep(Point& point);
   bool findsProof(const Point& point, double stepLength);
-  void tryCollapseToZero(Point& point);
 
   Evaluator& evaluator_;
   Monitor& monitor_;
-  AdaptiveSolver solver_;
+  GramSolver& solver_;
   NewtonStep step_;
   Point next_;
   Damping damping_;

@@ -36,7 +36,8 @@ class BoundedQuadratic {
     Vector rhs(m), move;
     for (int round = 0; round < (solver_.isDirect() ? kDirectRounds : kIterativeRounds); round++) {
       for (size_t j = 0; j < m; j++) rhs[j] = step_.shift[j] < kInfinity ? -slope_[j] : 0;
-      if (!solver_.solve(step_.shift, rhs, round == 0 ? accuracy : std::max(accuracy, 0.2), move)) return false;
+      if (!solver_.solve(step_.shift, rhs, {round == 0 ? accuracy : std::max(accuracy, 0.2), &point_.scale}, move))
+        return false;
       double firstStop = 1;
       for (size_t j = 0; j < m; j++) firstStop = std::min(firstStop, stopOf(j, move));
       if (firstStop == 1) {

@@ -5,6 +5,7 @@
 
 #include "dual/presolve.h"
 #include "dual/ray.h"
+#include "methods/answer.h"
 #include "methods/strategy.h"
 #include "methods/thinning.h"
 #include "methods/workspace.h"
@@ -72,7 +73,7 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
               const ProgressSink& progress) {
   const double spareBytes = requireWorkspace(problem, options);
   preferHugePages(outputs.x, problem.A.cols * sizeof(double));
-  const Model model = loadModel(problem, options.presolve, team);
+  const Model model = loadModel(problem, options.presolve, team, options.presolve ? spareBytes / 2 : 0);
   requireSupport(model, options.method);
   Sweeper sweeper(*model.A, team);
   Presolve presolve(model, sweeper);
@@ -84,10 +85,12 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
   monitor.setFallback(start);
   Vector certificate = presolve.sawUnreachableRow() ? unreachableRow(evaluator.model(), sweeper) : Vector();
   Status status = Status::kStalled;
-  Point point;
+  Point last;
+  bool isInterior = false;
   if (Strategy strategy(evaluator, monitor, options, spareBytes); certificate.empty()) {
     status = withinLimits(team, [&] { strategy.run(std::move(start)); });
-    point = strategy.point();
+    last = strategy.point();
+    isInterior = strategy.isInterior();
     if (!monitor.hasOptimum()) certificate = strategy.certificate();
   }
 
@@ -102,19 +105,17 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
       status = Status::kInfeasible;
     }
   }
-  size_t evaluations = evaluator.evaluations();
-  const Vector& best = monitor.bestMultipliers();
-  if (presolve.changesProblem() || evaluator.model().sharpness != 1 || point.u != best || !evaluator.holds(best)) {
-    point.u = best;
-    presolve.restoreMultipliers(point.u);
-    Evaluator(model, outputs.x, team).evaluate(point);
-    evaluations++;
-  }
-  if (status != Status::kInfeasible && isOptimal(point, options.tolerance)) status = Status::kOptimal;
+  // With no iteration allowed, a caller who gives u0 asks for x(u0).
+  const bool mayBeRough =
+      status != Status::kInfeasible && options.presolve && !(options.u0 && options.maxIterations == 0);
+  const auto [point, isOptimal, evaluations] =
+      findAnswer({model, presolve, evaluator, monitor, last, isInterior}, mayBeRough);
+  if (status != Status::kInfeasible && isOptimal) status = Status::kOptimal;
 
   for (size_t j = 0; j < model.rows(); j++) outputs.u[j] = point.u[j] * model.rowScale[j];
-  return {status,    monitor.method(), point.objective,      point.dual, point.residual,
-          point.gap, point.worstRow,   monitor.iterations(), evaluations};
+  return {status,         monitor.method(),     point.objective,
+          point.dual,     point.residual,       point.gap,
+          point.worstRow, monitor.iterations(), evaluator.evaluations() + evaluations};
 }
 
 }  // namespace elp

@@ -1,15 +1,15 @@
 // Which methods run, from which start, and in what order.
 #pragma once
 
-#include "methods/handover.h"
+#include "methods/interior.h"
 #include "methods/newton.h"
-#include "methods/options.h"
+#include "methods/plan.h"
 
 namespace elp {
 
 class Strategy {
  public:
-  // A direct solver may take `spareBytes`.
+  // Linear systems and interior steps may take `spareBytes`.
   Strategy(Evaluator& evaluator, Monitor& monitor, const Options& options, double spareBytes);
 
   // Works until the monitor has an optimum, there is a certificate, or nothing more can be done.
@@ -19,22 +19,41 @@ class Strategy {
   const Point& point() const { return point_; }
   // Empty without a proof of infeasibility.
   const Vector& certificate() const { return certificate_.empty() ? newton_.certificate() : certificate_; }
+  // Whether the run was stopped while the evaluator's x was that of the interior steps.
+  bool isInterior() const { return isInterior_; }
 
  private:
+  // One path for each method.
+  void followRalg();
+  void followLbfgs();
+  void followAuto();
+  void followNewton();
+
+  // Each of these ends with Newton's method, from a start of its own.
+  void tryInterior(double reach, const InteriorPace& pace);
+  void tryFromHere();
+  void tryContinuation(double reach);
+  void finishByNewton();
+
   bool isSettled() const { return monitor_.hasOptimum() || !certificate().empty(); }
-  bool needsContinuation() const;
-  bool startByContinuation(double ignoredShare);
-  void runFirstOrder();
-  void runToTheEnd();
+  const Vector& reaches();
+  bool needsSmoothing();
+  bool smoothStart(double reach);
+  bool rescueFirstOrderStart();
+  void correctMass();
+  void tryMultipliersAsProof();
 
   Evaluator& evaluator_;
   Monitor& monitor_;
   const Options& options_;
+  GramSolver solver_;
   Newton newton_;
-  Handover handover_;
-  const bool usesScaling_;
-  const Method firstMethod_;
+  const Plan plan_;
+  Vector reaches_;
   Point point_;
+  // Whether the start says little about the solution.
+  bool isFar_ = true;
+  bool isInterior_ = false;
   Vector certificate_;
 };
 

@@ -37,7 +37,8 @@ Vector proveAlone(const Model& model, const Rows& rows, double* x, Team& team, T
   constexpr double kTolerance = 1e-9;
   Evaluator evaluator(std::move(part), x, team);
   Monitor monitor(evaluator, kTolerance, kInfinity);
-  Newton newton(evaluator, monitor, budget.memoryBytes);
+  GramSolver solver(evaluator.sweeper(), evaluator.model().rowScale, budget.memoryBytes);
+  Newton newton(evaluator, monitor, solver);
   Point point;
   point.u.resize(model.rows());
   evaluator.evaluate(point);

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdlib>
 #include <memory>
+#include <vector>
 
 namespace elp {
 
@@ -33,5 +34,24 @@ class Buffer {
   std::unique_ptr<T, Free> data_;
   size_t size_ = 0;
 };
+
+// The same kind of memory, for a std::vector.
+template <class T>
+struct LargeAllocator {
+  using value_type = T;
+  LargeAllocator() = default;
+  template <class Other>
+  LargeAllocator(const LargeAllocator<Other>&) {}
+
+  T* allocate(size_t size) { return static_cast<T*>(allocateAligned(size * sizeof(T), true)); }
+  void deallocate(T* data, size_t) { std::free(data); }
+  // Growing the vector leaves the new entries unset.
+  void construct(T* place) { new (place) T; }
+  bool operator==(const LargeAllocator&) const { return true; }
+  bool operator!=(const LargeAllocator&) const { return false; }
+};
+
+template <class T>
+using LargeVector = std::vector<T, LargeAllocator<T>>;
 
 }  // namespace elp

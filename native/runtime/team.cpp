@@ -18,7 +18,7 @@ class Loop final : public SharedWork {
       : team_(team), count_(count), task_(task), failedAt_(count) {}
 
   void help() noexcept override {
-    const FlushDenormals flush;
+    const FlushDenormals flush(!team_.keepsDenormals());
     for (size_t index; (index = next_++) < count_ && (index == 0 || !team_.mustStop());) {
       try {
         task_(index);

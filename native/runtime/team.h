@@ -53,12 +53,17 @@ class Team {
   // The deadline is enforced only while there is a point to fall back on.
   void enforceDeadline(bool enforce) { enforcesDeadline_ = enforce; }
 
+  // Tasks round denormal results to zero, unless told that numbers so small matter.
+  void keepDenormals() { keepsDenormals_ = true; }
+  bool keepsDenormals() const { return keepsDenormals_; }
+
  private:
   void takeCore();
 
   Settings settings_;
   const AbortFlag& abort_;
   bool enforcesDeadline_ = false;
+  bool keepsDenormals_ = false;
   Clock::time_point turnEnds_;
 };
 

@@ -1,13 +1,209 @@
 #include "solvers/gram_solver.h"
 
-namespace elp {
+#include <algorithm>
+#include <cmath>
 
-const double* multiplyByGram(Sweeper& sweeper, const ColumnWeights& weights, const double* v) {
-  const Matrix& A = sweeper.matrix();
-  return sweeper.run(A.rows(), [&](Block block, double* sums) {
-    BlockScratch scratch, product;
-    A.addRoundTrip(block, v, weights(block, scratch), product, sums);
+#include "solvers/column_sample.h"
+
+namespace elp {
+namespace {
+
+using Ending = ConjugateGradients::Ending;
+
+// A factor that costs no more iterations than this is always the better choice.
+constexpr double kCheapIterations = 12;
+// Below this cost either way takes no time, and a factor is the more exact.
+constexpr double kNegligibleCost = 1e6;
+// A system that takes no more iterations than this gives no cause to look for a factor.
+constexpr double kEasyIterations = 20;
+constexpr double kMostIterations = 2000;
+// An old factor is not worth trying for fewer iterations than this.
+constexpr double kLeastReuse = 3;
+constexpr double kSampledColumnsPerRow = 12;
+
+}  // namespace
+
+GramSolver::GramSolver(Sweeper& sweeper, const Vector& rowScale, double memoryBytes)
+    : sweeper_(sweeper),
+      rowScale_(rowScale),
+      search_(sweeper.matrix(), rowScale, sweeper.team(), memoryBytes),
+      sampleSize_(kSampledColumnsPerRow * static_cast<double>(sweeper.matrix().rows())) {
+  while (search_.nextCost() <= kNegligibleCost) search_.advance();
+  usesFactor_ = factorCost() <= std::max(kCheapIterations * iterationCost(), kNegligibleCost);
+}
+
+double GramSolver::iterationCost() const {
+  return sweeper_.matrix().passCost() + 4.0 * static_cast<double>(sweeper_.matrix().rows()) + 1;
+}
+
+bool GramSolver::samples() const {
+  const Matrix& A = sweeper_.matrix();
+  const double saved = factor().cost().forming * (1 - sampleSize_ / static_cast<double>(A.cols()));
+  return A.isDense() && saved > std::max(6 * A.passCost(), kNegligibleCost);
+}
+
+double GramSolver::formingCost() const {
+  const Matrix& A = sweeper_.matrix();
+  const double whole = factor().cost().forming;
+  return samples() ? 1.5 * A.passCost() + whole * sampleSize_ / static_cast<double>(A.cols()) : whole;
+}
+
+double GramSolver::factorCost() const {
+  return search_.found() ? formingCost() + factor().cost().factoring + factor().cost().solving : kInfinity;
+}
+
+// The first also pays for its memory, as the system hands that out page by page.
+double GramSolver::firstFactorCost() const {
+  return search_.found() ? factorCost() + 0.3 * factor().cost().bytes : kInfinity;
+}
+
+// A factor far dearer than all the work so far waits, as rough steps may yet be enough.
+bool GramSolver::isAffordable() const {
+  return factorCost() <= 4 * std::max(credit_, kEasyIterations * iterationCost());
+}
+
+bool GramSolver::isDirect() const { return usesFactor_ && !samples(); }
+
+void GramSolver::setWeights(const ColumnWeights& weights, const Moments& moments, const Vector& magnitude) {
+  weights_ = weights;
+  moments_ = moments;
+  magnitude_ = magnitude;
+  isCurrent_ = false;
+}
+
+void GramSolver::measureWeights() {
+  const Matrix& A = sweeper_.matrix();
+  const size_t m = A.rows();
+  const double* totals = sweeper_.run(3 * m + 1, [&](Block block, double* sums) {
+    BlockScratch scratch;
+    const double* w = weights_(block, scratch);
+    A.addProduct(block, w, sums, usesFactor_ ? sums + m : nullptr);
+    A.addSquares(block, w, rowScale_.data(), sums + 2 * m);
+    sums[3 * m] += sum(w, block.size);
   });
+  moments_ = {totals[3 * m], Vector(totals, totals + m), Vector(totals + 2 * m, totals + 3 * m)};
+  multiplyEntries(rowScale_.data(), moments_.first.data(), m);
+  if (!usesFactor_) return;
+  magnitude_.assign(totals + m, totals + 2 * m);
+  multiplyEntries(rowScale_.data(), magnitude_.data(), m);
+}
+
+void GramSolver::multiply(const Vector& v, Vector& out) {
+  if (usesFactor_ && hasExactMatrix()) return factor().multiply(v, out);
+  unscaled_ = v;
+  multiplyEntries(rowScale_.data(), unscaled_.data(), v.size());
+  const double* product = multiplyByGram(sweeper_, weights_, unscaled_.data());
+  out.assign(product, product + v.size());
+  multiplyEntries(rowScale_.data(), out.data(), v.size());
+}
+
+// Rounding can make H slightly indefinite, so its `diagonal`, if known, is raised as a factorisation would raise it.
+ConjugateGradients::Operator GramSolver::shiftedMatrix(const Vector& shift, const Vector* diagonal) {
+  return [this, &shift, diagonal](const Vector& v, Vector& out) {
+    multiply(v, out);
+    for (size_t j = 0; j < v.size(); j++) {
+      const double lift = shift[j] + (diagonal ? kDiagonalLifts[0] * (*diagonal)[j] : 0);
+      out[j] = shift[j] < kInfinity ? out[j] + lift * v[j] : 0;
+    }
+  };
+}
+
+bool GramSolver::solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d) {
+  const System system{shift, rhs, accuracy};
+  if (!usesFactor_ && solveWithoutFactor(system, d)) return allFinite(d);
+  if (!usesFactor_) return false;
+  try {
+    return solveWithFactor(system, d) && allFinite(d);
+  } catch (const std::bad_alloc&) {
+    search_.discard();
+    usesFactor_ = false;
+    return solve(shift, rhs, accuracy, d);
+  }
+}
+
+// If this fails and there is a factor to turn to, it sets usesFactor_.
+bool GramSolver::solveWithoutFactor(const System& system, Vector& d) {
+  if (moments_.second.empty()) measureWeights();
+  preconditioner_.update(moments_, system.shift);
+  iteration_.start(
+      shiftedMatrix(system.shift, &moments_.second),
+      [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); }, system.rhs, system.accuracy);
+  const double step = iterationCost();
+  Ending ending;
+  for (;;) {
+    const double untilSearch = std::max(kEasyIterations, (2 * search_.nextCost() - credit_) / step);
+    const double budget = search_.found() ? std::min(0.7 * firstFactorCost() / step, kMostIterations) : roughBudget_;
+    ending = iteration_.run(std::min(untilSearch, budget), budget < untilSearch && isAffordable());
+    if (ending != Ending::kUnfinished || budget < untilSearch) break;
+    sweeper_.addWork(search_.nextCost());
+    search_.advance();
+  }
+  credit_ += step * static_cast<double>(iteration_.iterations());
+  d = iteration_.solution();
+  if (ending == Ending::kConverged) return true;
+  usesFactor_ = isAffordable();
+  if (ending == Ending::kUnfinished) {
+    roughBudget_ = std::min(roughBudget_ * 17 / 16, 2 * static_cast<double>(d.size()) + 200);
+  }
+  return !usesFactor_ && iteration_.iterations() > 0;
+}
+
+void GramSolver::form() {
+  isSampled_ = samples();
+  sweeper_.addWork(formingCost());
+  if (isSampled_) {
+    if (magnitude_.empty()) measureWeights();
+    const Buffer<double> sample = sampleColumns(sweeper_, weights_, magnitude_, rowScale_, sampleSize_);
+    factor().setWeights([&](Block block, double*) { return &sample[block.begin]; });
+  } else {
+    factor().setWeights(weights_);
+  }
+  isFormed_ = isCurrent_ = true;
+}
+
+bool GramSolver::refactor(const Vector& shift) {
+  if (factor().isFactoredFor(shift)) return true;
+  sweeper_.addWork(factor().cost().factoring);
+  return factor().factor(shift);
+}
+
+bool GramSolver::iterateOnFactor(const System& system, double budget, Vector& d) {
+  const auto precondition = [&](const Vector& r, Vector& out) {
+    factor().solve(r, out);
+    sweeper_.addWork(factor().cost().solving);
+    for (size_t j = 0; j < out.size(); j++) out[j] = system.shift[j] < kInfinity ? out[j] : 0;
+  };
+  iteration_.start(shiftedMatrix(system.shift, nullptr), precondition, system.rhs, system.accuracy);
+  const bool converged = iteration_.run(budget, true) == Ending::kConverged;
+  d = iteration_.solution();
+  return converged;
+}
+
+bool GramSolver::solveWithFactor(const System& system, Vector& d) {
+  const FactorCost cost = factor().cost();
+  const double step = iterationCost() + cost.solving;
+  const bool isExact = hasExactMatrix();
+  if (isFormed_ && !(isExact && factor().isFactoredFor(system.shift)) && (isCurrent_ || factor().outlivesWeights())) {
+    const double renewal = cost.factoring + (isCurrent_ ? 0 : formingCost());
+    // A new sample would still leave some iterations to do.
+    const double budget = 0.6 * renewal / step + (isSampled_ && !isCurrent_ ? 3 : 0);
+    if (budget >= kLeastReuse && renewal > kNegligibleCost && (isCurrent_ || --reusesToSkip_ < 0)) {
+      const bool isCheap = cost.factoring < step;
+      const bool isReady = isCheap ? refactor(system.shift) : factor().covers(system.shift);
+      const bool served = isReady && iterateOnFactor(system, budget, d);
+      reusesToSkip_ = served ? 0 : std::min(failedReuses_, 3);
+      failedReuses_ = served ? 0 : failedReuses_ + 1;
+      if (served) return true;
+    }
+  }
+  for (;; sampleSize_ *= 4, isCurrent_ = false) {
+    if (!isCurrent_) form();
+    if (!refactor(system.shift)) return false;
+    if (hasExactMatrix()) return factor().solve(system.rhs, d), true;
+    const double budget = isSampled_ ? std::max(3 * formingCost() / step, kCheapIterations) : roughBudget_;
+    if (iterateOnFactor(system, budget, d)) return true;
+    if (!isSampled_) return iteration_.iterations() > 0;
+  }
 }
 
 }  // namespace elp

@@ -1,46 +1,88 @@
 // Solves systems in the weighted Gram matrix H = S A diag(w) Aᵀ S, where S scales the rows. With w = x it is the
 // Hessian of the dual.
+//
+// It takes the cheapest of these that works, and moves down the list as each proves dearer than the next:
+//   1. conjugate gradients with the Preconditioner;
+//   2. conjugate gradients with the factor of an earlier system, or of a sample of the columns;
+//   3. a new factor.
 #pragma once
 
 #include "matrix/sweeper.h"
+#include "solvers/conjugate_gradients.h"
+#include "solvers/factor_search.h"
+#include "solvers/preconditioner.h"
 
 namespace elp {
 
 class GramSolver {
  public:
-  virtual ~GramSolver() = default;
+  // A factorisation is used only if it needs at most `memoryBytes`.
+  GramSolver(Sweeper& sweeper, const Vector& rowScale, double memoryBytes);
 
-  // Whether systems are now solved exactly, whatever accuracy is asked for.
-  virtual bool isDirect() const { return false; }
+  // The cost of a new factor, in the units of Matrix::passCost; infinite if there is none, or none is known yet.
+  double factorCost() const;
+  // Whether it has turned to factors.
+  bool usesFactor() const { return usesFactor_; }
+  // Whether a solve with another shift costs little beside a pass over A.
+  bool isDirect() const;
 
-  // The weights must keep their values until the next call.
-  virtual void setWeights(const ColumnWeights& weights) = 0;
+  // The weights must keep their values until the next call. Where the caller has their moments (wanted unless
+  // usesFactor) or |A|w, they save a pass.
+  void setWeights(const ColumnWeights& weights, const Moments& moments = {}, const Vector& magnitude = {});
 
   // out = H v
-  virtual void multiply(const Vector& v, Vector& out) = 0;
+  void multiply(const Vector& v, Vector& out);
 
-  // Solves (H + diag(shift)) d = rhs, to a relative `accuracy` at least. An infinite shift holds that entry of d at 0.
-  // False if the matrix is too near singular, or the solver's budget runs out.
-  virtual bool solve(const Vector& shift, const Vector& rhs, double accuracy, Vector& d) = 0;
+  // Solves (H + diag(shift)) d = rhs. An infinite shift holds that entry of d at 0. False if the matrix is too near
+  // singular.
+  bool solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);
+
+ private:
+  struct System {
+    const Vector& shift;
+    const Vector& rhs;
+    const Accuracy& accuracy;
+  };
+
+  Factorisation& factor() const { return *search_.found(); }
+  bool hasExactMatrix() const { return isCurrent_ && !isSampled_ && factor().isComplete(); }
+  double iterationCost() const;
+  double formingCost() const;
+  double firstFactorCost() const;
+  bool isAffordable() const;
+  bool samples() const;
+  void measureWeights();
+  void form();
+  bool refactor(const Vector& shift);
+  bool solveWithoutFactor(const System& system, Vector& d);
+  bool solveWithFactor(const System& system, Vector& d);
+  bool iterateOnFactor(const System& system, double budget, Vector& d);
+  ConjugateGradients::Operator shiftedMatrix(const Vector& shift, const Vector* diagonal);
+
+  Sweeper& sweeper_;
+  const Vector& rowScale_;
+  FactorSearch search_;
+  ConjugateGradients iteration_;
+  Preconditioner preconditioner_;
+
+  ColumnWeights weights_;
+  Moments moments_;
+  Vector magnitude_;
+  Vector unscaled_;
+
+  bool usesFactor_ = false;
+  // The cost of the iterations made without a factor, less that of the search for one.
+  double credit_ = 0;
+  // With no factor to turn to, a rough step now is usually worth more than an exact one later.
+  double roughBudget_ = 200;
+  // An old factor that keeps failing is tried less often.
+  int failedReuses_ = 0;
+  int reusesToSkip_ = 0;
+  double sampleSize_;
+  // Whether the factor's matrix was ever formed; from the present weights; from a sample of them.
+  bool isFormed_ = false;
+  bool isCurrent_ = false;
+  bool isSampled_ = false;
 };
-
-struct DirectCost {
-  // Of one new system, in the units of Matrix::passCost.
-  double time;
-  double bytes;
-};
-
-// Holds no large memory until it is first used.
-class DirectSolver : public GramSolver {
- public:
-  bool isDirect() const final { return true; }
-  virtual DirectCost cost() const = 0;
-};
-
-// A diag(w) Aᵀ v in one pass; valid until the sweeper's next.
-const double* multiplyByGram(Sweeper& sweeper, const ColumnWeights& weights, const double* v);
-
-// Rounding makes a singular H slightly indefinite. Factorisations raise its diagonal by these fractions in turn.
-constexpr double kDiagonalLifts[] = {4e-15, 1e-13, 1e-11, 1e-8};
 
 }  // namespace elp

@@ -3,21 +3,22 @@
 #pragma once
 
 #include "matrix/sweeper.h"
-#include "solvers/gram_solver.h"
+#include "solvers/factorisation.h"
 
 namespace elp {
 
-class SchurSolver final : public DirectSolver {
+class SchurCholesky final : public Factorisation {
  public:
-  SchurSolver(const Matrix& table, size_t tableRows, size_t tableCols, Team& team);
+  SchurCholesky(const Matrix& table, TableShape shape, Team& team);
 
-  DirectCost cost() const override;
-  void setWeights(const ColumnWeights& weights) override;
+  FactorCost cost() const override;
+  bool outlivesWeights() const override { return false; }
+  void solve(const Vector& rhs, Vector& d) override;
   void multiply(const Vector& v, Vector& out) override;
-  bool solve(const Vector& shift, const Vector& rhs, double accuracy, Vector& d) override;
 
  private:
-  bool factor(const Vector& shift, double lift);
+  void form(const ColumnWeights& weights) override;
+  bool tryFactor(const Vector& shift, double lift) override;
   void packEliminated(Block lines, double* packed) const;
 
   Sweeper sweeper_;
@@ -31,8 +32,6 @@ class SchurSolver final : public DirectSolver {
   // 1/√diagonal of the shifted H; 0 for a row held at zero.
   Vector unitScale_;
   Buffer<double> factor_;
-  // The shift that `factor_` was made for; empty if it is out of date.
-  Vector factoredShift_;
 };
 
 }  // namespace elp

@@ -1,6 +1,6 @@
-import { addon, toError } from '../addon';
-import { availableMemory } from '../machine';
-import { checkProblem, type CheckedProblem } from './problem';
+import { addon, toError } from './addon';
+import { availableMemory } from './machine';
+import { checkProblem, type CheckedProblem } from './validate/problem';
 
 /** Every check that `solve` makes, values and indices included, for code that does not go on to solve. */
 export function checkProblemFully(problem: unknown): CheckedProblem {

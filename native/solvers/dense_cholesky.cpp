@@ -1,11 +1,10 @@
-#include "solvers/cholesky_solver.h"
+#include "solvers/dense_cholesky.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "kernels/blas.h"
 #include "kernels/symmetric.h"
-#include "matrix/sweeper.h"
 
 namespace elp {
 namespace {
@@ -22,32 +21,32 @@ void forColumns(Team& team, size_t order, Body body) {
 
 }  // namespace
 
-CholeskySolver::CholeskySolver(const Matrix& matrix, const Vector& rowScale, Team& team)
+DenseCholesky::DenseCholesky(const Matrix& matrix, const Vector& rowScale, Team& team)
     : matrix_(matrix), rowScale_(rowScale), team_(team), order_(matrix.rows()) {}
 
-DirectCost CholeskySolver::cost() const {
+FactorCost DenseCholesky::cost() const {
   const auto order = static_cast<double>(order_);
-  return {matrix_.gramCost() + choleskyCost(order), 2 * order * order * sizeof(double)};
+  return {matrix_.gramCost(), choleskyCost(order), 0.3 * order * order,
+          16 * (order * order + static_cast<double>(matrix_.cols()))};
 }
 
-void CholeskySolver::setWeights(const ColumnWeights& weights) {
+void DenseCholesky::form(const ColumnWeights& weights) {
   if (gram_.size() == 0) {
     gram_ = Buffer<double>(order_ * order_);
     factor_ = Buffer<double>(order_ * order_);
   }
-  factoredShift_.clear();
   forColumns(team_, order_, [&](size_t k) { std::fill_n(&gram_[k * (order_ + 1)], order_ - k, 0.0); });
   matrix_.addGram(team_, weights, rowScale_.data(), gram_.data());
 }
 
-void CholeskySolver::multiply(const Vector& v, Vector& out) {
+void DenseCholesky::multiply(const Vector& v, Vector& out) {
   out.assign(order_, 0);
   if (order_ == 0) return;
   cblas_dsymv(CblasColMajor, CblasLower, blasSize(order_), 1, gram_.data(), blasSize(order_), v.data(), 1, 1,
               out.data(), 1);
 }
 
-void CholeskySolver::gatherFreeRows(const Vector& shift, double lift) {
+bool DenseCholesky::tryFactor(const Vector& shift, double lift) {
   free_.clear();
   unitScale_.clear();
   for (size_t j = 0; j < order_; j++) {
@@ -63,27 +62,15 @@ void CholeskySolver::gatherFreeRows(const Vector& shift, double lift) {
     column[k] = 1 + lift;
     for (size_t l = k + 1; l < size; l++) column[l] = source[free_[l]] * unitScale_[l] * unitScale_[k];
   });
+  return factorCholesky(team_, size, factor_.data());
 }
 
-bool CholeskySolver::factor(const Vector& shift) {
-  factoredShift_.clear();
-  for (const double lift : kDiagonalLifts) {
-    gatherFreeRows(shift, lift);
-    if (!factorCholesky(team_, free_.size(), factor_.data())) continue;
-    factoredShift_ = shift;
-    return true;
-  }
-  return false;
-}
-
-bool CholeskySolver::solve(const Vector& shift, const Vector& rhs, double, Vector& d) {
-  if (shift != factoredShift_ && !factor(shift)) return false;
+void DenseCholesky::solve(const Vector& rhs, Vector& d) {
   Vector packed(free_.size());
   for (size_t k = 0; k < free_.size(); k++) packed[k] = rhs[free_[k]] * unitScale_[k];
   solveCholesky(free_.size(), factor_.data(), packed.data());
   d.assign(order_, 0);
   for (size_t k = 0; k < free_.size(); k++) d[free_[k]] = packed[k] * unitScale_[k];
-  return allFinite(d);
 }
 
 }  // namespace elp

@@ -1,4 +1,4 @@
-#include "solvers/schur_solver.h"
+#include "solvers/schur_cholesky.h"
 
 #include <algorithm>
 #include <cmath>
@@ -8,22 +8,23 @@
 
 namespace elp {
 
-SchurSolver::SchurSolver(const Matrix& table, size_t tableRows, size_t tableCols, Team& team)
+SchurCholesky::SchurCholesky(const Matrix& table, TableShape shape, Team& team)
     : sweeper_(table, team),
-      tableCols_(tableCols),
-      keepsRows_(tableRows < tableCols),
-      kept_(keepsRows_ ? Block{0, tableRows} : Block{tableRows, tableCols}),
-      eliminated_(keepsRows_ ? Block{tableRows, tableCols} : Block{0, tableRows}) {}
+      tableCols_(shape.width),
+      keepsRows_(shape.height < shape.width),
+      kept_(keepsRows_ ? Block{0, shape.height} : Block{shape.height, shape.width}),
+      eliminated_(keepsRows_ ? Block{shape.height, shape.width} : Block{0, shape.height}) {}
 
-DirectCost SchurSolver::cost() const {
+FactorCost SchurCholesky::cost() const {
   const auto order = static_cast<double>(kept_.size);
   const double forming = order * order * static_cast<double>(eliminated_.size) * kCostPerFlop;
-  return {forming + choleskyCost(order) + 6 * sweeper_.matrix().passCost(), order * order * sizeof(double)};
+  const double pass = sweeper_.matrix().passCost();
+  return {pass, forming + choleskyCost(order) + 3 * pass, 2 * pass + 0.3 * order * order,
+          order * order * sizeof(double)};
 }
 
-void SchurSolver::setWeights(const ColumnWeights& weights) {
+void SchurCholesky::form(const ColumnWeights& weights) {
   weights_ = weights;
-  factoredShift_.clear();
   const Matrix& table = sweeper_.matrix();
   const double* totals = sweeper_.run(table.rows(), [&](Block block, double* sums) {
     BlockScratch scratch;
@@ -32,13 +33,13 @@ void SchurSolver::setWeights(const ColumnWeights& weights) {
   totals_.assign(totals, totals + table.rows());
 }
 
-void SchurSolver::multiply(const Vector& v, Vector& out) {
+void SchurCholesky::multiply(const Vector& v, Vector& out) {
   const double* product = multiplyByGram(sweeper_, weights_, v.data());
   out.assign(product, product + v.size());
 }
 
 // The off-diagonal block of H at a unit diagonal, for some of the eliminated lines, in the table's own order.
-void SchurSolver::packEliminated(Block lines, double* packed) const {
+void SchurCholesky::packEliminated(Block lines, double* packed) const {
   const Block rows = keepsRows_ ? kept_ : lines;
   const Block cols = keepsRows_ ? lines : Block{0, tableCols_};
   const double* colScale = &unitScale_[unitScale_.size() - tableCols_];
@@ -56,7 +57,7 @@ void SchurSolver::packEliminated(Block lines, double* packed) const {
   }
 }
 
-bool SchurSolver::factor(const Vector& shift, double lift) {
+bool SchurCholesky::tryFactor(const Vector& shift, double lift) {
   const size_t order = kept_.size;
   // Only the lower triangle is touched, so on small pages about half of this takes memory.
   if (factor_.size() == 0) factor_ = Buffer<double>(order * order, false);
@@ -70,17 +71,10 @@ bool SchurSolver::factor(const Vector& shift, double lift) {
   }
   const auto pack = [this](Block lines, double* packed) { packEliminated(lines, packed); };
   addOuterProducts(sweeper_.team(), {order, eliminated_.size, keepsRows_, pack}, -1, factor_.data());
-  if (!factorCholesky(sweeper_.team(), order, factor_.data())) return false;
-  factoredShift_ = shift;
-  return true;
+  return factorCholesky(sweeper_.team(), order, factor_.data());
 }
 
-bool SchurSolver::solve(const Vector& shift, const Vector& rhs, double, Vector& d) {
-  if (shift != factoredShift_) {
-    factoredShift_.clear();
-    const auto succeeds = [&](double lift) { return factor(shift, lift); };
-    if (std::none_of(std::begin(kDiagonalLifts), std::end(kDiagonalLifts), succeeds)) return false;
-  }
+void SchurCholesky::solve(const Vector& rhs, Vector& d) {
   // d = (rhs − H other) / diagonal on one side, where `other` is zero on that side.
   const auto solveDiagonal = [&](Block side, const Vector& coupling) {
     for (size_t j = side.begin; j < side.begin + side.size; j++) {
@@ -100,7 +94,6 @@ bool SchurSolver::solve(const Vector& shift, const Vector& rhs, double, Vector& 
 
   multiply(d, coupling);
   solveDiagonal(eliminated_, coupling);
-  return allFinite(d);
 }
 
 }  // namespace elp

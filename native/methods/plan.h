@@ -1,0 +1,23 @@
+// What is known of a problem before any method runs, and what follows from that for the choice of method.
+#pragma once
+
+#include "methods/options.h"
+
+namespace elp {
+
+struct Plan {
+  Plan(const Model& model, const Options& options, double factorCost, double spareBytes);
+
+  // With `presolve: false`, a method runs from the given start and gets no help.
+  bool mayChooseStart;
+  // The rows are the margins of a table, so scaling sweeps go ahead of Newton's steps.
+  bool scales;
+  // Under `auto`: dense equality rows, where a step of L-BFGS costs far less than a linear system.
+  bool triesLbfgs;
+  // Interior steps fit in memory.
+  bool mayGoInterior;
+  // They go ahead of steps on the dual, unless scaling sweeps do the same work for less.
+  bool prefersInterior;
+};
+
+}  // namespace elp
