@@ -73,6 +73,11 @@ interface Addon {
   ): NativeMinimum | NativeFailure;
   /** For tests: the vector exp at each instruction set this CPU runs. */
   vectorExp(z: Float64Array): Record<string, Float64Array>;
+  /** For tests: solves (A diag(weights) Aᵀ + diag(shift)) solution = rhs by the factorisation for A's format. */
+  solveGram(
+    problem: NativeProblem,
+    system: Record<'weights' | 'shift' | 'rhs' | 'solution', Float64Array> & { cores: number },
+  ): boolean;
   /** For benchmarks: seconds taken by each of `repeats` evaluations, and by as many bare reads of a dense A. */
   timePasses(
     problem: NativeProblem,

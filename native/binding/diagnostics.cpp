@@ -4,6 +4,8 @@
 #include "binding/results.h"
 #include "kernels/blas.h"
 #include "kernels/simd.h"
+#include "solvers/dense_cholesky.h"
+#include "solvers/sparse_cholesky.h"
 
 namespace elp {
 namespace {
@@ -24,6 +26,13 @@ double readBare(const NumberView& view, Team& team) {
     });
   });
   return sum(sums.data(), kTasks);
+}
+
+Team::Settings onCores(size_t cores) {
+  Cores::instance().setCount(cores);
+  Team::Settings settings;
+  settings.threads = cores;
+  return settings;
 }
 
 }  // namespace
@@ -53,11 +62,8 @@ Napi::Value timePasses(const Napi::CallbackInfo& info) {
   const ProblemInput problem = readProblem(Fields(info[0], holds));
   const Fields settings(info[1], holds);
   if (!problem.A.data.doubles()) throw Failure{"ERR_ELP_INVALID_INPUT", "A.data: expected a Float64Array"};
-  Team::Settings share;
-  share.threads = settings.count("cores");
-  Cores::instance().setCount(share.threads);
   AbortFlag abort;
-  Team team(share, abort);
+  Team team(onCores(settings.count("cores")), abort);
   const Buffer<double> x(problem.A.cols);
   Evaluator evaluator(loadModel(problem, true, team), x.data(), team);
   Point point;
@@ -76,6 +82,35 @@ Napi::Value timePasses(const Napi::CallbackInfo& info) {
   result["evaluation"] = evaluations;
   result["read"] = reads;
   return result;
+}
+
+Napi::Value solveGram(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const ProblemInput problem = readProblem(Fields(info[0], holds));
+  const Fields system(info[1], holds);
+  const size_t m = problem.A.rows;
+  const NumberView weights = system.vector("weights", problem.A.cols);
+  Vector shift(m), rhs(m), d;
+  system.vector("shift", m).read(0, m, shift.data());
+  system.vector("rhs", m).read(0, m, rhs.data());
+  double* solution = system.output("solution", m);
+  AbortFlag abort;
+  Team team(onCores(system.count("cores")), abort);
+  const Model model = loadModel(problem, false, team);
+
+  std::unique_ptr<Factorisation> factor = std::make_unique<DenseCholesky>(*model.A, model.rowScale, team);
+  if (const SparseMatrix* sparse = model.A->asSparse()) {
+    auto gram = std::make_unique<SparseGram>(*sparse, model.rowScale, team, kInfinity);
+    Graph graph = graphOf(gram->pattern(), team);
+    const Indices order = Ordering(graph, team).rows(graph, team);
+    factor = std::make_unique<SparseCholesky>(std::move(gram), std::move(graph), order, team);
+  }
+  factor->setWeights(
+      [&](Block block, double* scratch) { return weights.read(block.begin, block.size, scratch), scratch; });
+  if (!factor->factor(shift)) return Napi::Boolean::New(info.Env(), false);
+  factor->solve(rhs, d);
+  std::copy(d.begin(), d.end(), solution);
+  return Napi::Boolean::New(info.Env(), true);
 }
 
 Napi::Value buildInfo(const Napi::CallbackInfo& info) {

@@ -11,6 +11,7 @@ Napi::Value solveSync(const Napi::CallbackInfo& info);
 Napi::Value checkValues(const Napi::CallbackInfo& info);
 Napi::Value minimize(const Napi::CallbackInfo& info);
 Napi::Value vectorExp(const Napi::CallbackInfo& info);
+Napi::Value solveGram(const Napi::CallbackInfo& info);
 Napi::Value timePasses(const Napi::CallbackInfo& info);
 Napi::Value buildInfo(const Napi::CallbackInfo& info);
 

@@ -58,4 +58,12 @@ bool allFinite(const Vector& a) {
   return std::all_of(a.begin(), a.end(), [](double entry) { return std::isfinite(entry); });
 }
 
+double leastOverLargest(const Vector& a) {
+  double least = kInfinity, largest = 0;
+  for (const double entry : a) {
+    if (entry > 0) least = std::min(least, entry), largest = std::max(largest, entry);
+  }
+  return least / largest;
+}
+
 }  // namespace elp

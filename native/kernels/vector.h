@@ -30,4 +30,7 @@ void multiplyEntries(const double* factors, double* y, size_t size);
 void scale(double factor, Vector& y);
 bool allFinite(const Vector& a);
 
+// The least positive entry over the largest; infinite if there is none.
+double leastOverLargest(const Vector& a);
+
 }  // namespace elp

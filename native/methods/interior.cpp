@@ -55,7 +55,7 @@ class Interior {
     InteriorRows rows(model_, own_, level_);
     Record move, residual, errors;
     bool isNear = false;
-    for (int idle = 0, waits = 0; idle < pace.patience; idle++) {
+    for (int idle = 0, waits = 0; idle < pace.patience && blockedSteps_ < pace.patience / 4; idle++) {
       monitor_.beginIteration();
       if (!step(rows)) return monitor_.cancelIteration(), InteriorEnding{false, damping_};
       if (move.isBrokenBy(move_)) idle = 0;
@@ -64,8 +64,8 @@ class Interior {
         evaluator_.probe(point);
         monitor_.report(point);
         isNear = point.usable && point.residual < kNearResidual;
-        // With bounds or ranges, these steps also finish sooner.
-        if (monitor_.hasOptimum() || (isNear && (level_ == 0 || idle > 2))) return {true, damping_};
+        const bool finishesSooner = level_ > 0 || leastOverLargest(own_.scale) < kInvisibleRow;
+        if (monitor_.hasOptimum() || (isNear && (!finishesSooner || idle > 2))) return {true, damping_};
         if (point.usable && residual.isBrokenBy(point.residual)) idle = 0;
         if (point.usable && errors.isBrokenBy(meanError(point))) idle = 0;
       } else {
@@ -90,16 +90,13 @@ class Interior {
 
   bool step(InteriorRows& rows) {
     rows.linearise(u_, own_, reached_, level_, shift_, rhs_);
-    const auto dampingOf = [&](size_t j) { return damping_ * model_.largest[j] * own_.scale[j]; };
     for (size_t j = 0; j < shift_.size(); j++) shift_[j] += dampingOf(j);
     solver_.setWeights(variables_.weights(), own_.moments, own_.magnitude);
     const double accuracy = std::clamp(0.3 * move_, 3e-3, 0.03);
     if (!allFinite(rhs_) || !solver_.solve(shift_, rhs_, {accuracy, &own_.scale}, change_)) return false;
     addScaled(1, change_, u_);
 
-    double damped = 0;
-    for (size_t j = 0; j < change_.size(); j++) damped += dampingOf(j) * change_[j] * change_[j];
-    if (damped > 0.01 * dot(rhs_, change_)) damping_ = std::max(damping_ / 100, kLeastDamping);
+    adaptDamping();
 
     const auto [size, ends] = variables_.move(u_, level_);
     const Complementarity rangeEnds = rows.move(u_, level_);
@@ -107,6 +104,20 @@ class Interior {
     move_ = size;
     lowerBarrier({ends.products + rangeEnds.products, ends.sizes + rangeEnds.sizes});
     return std::isfinite(move_ + level_);
+  }
+
+  double dampingOf(size_t row) const { return damping_ * model_.largest[row] * own_.scale[row]; }
+
+  void adaptDamping() {
+    double damped = 0, unmet = 0;
+    for (size_t j = 0; j < change_.size(); j++) {
+      damped += dampingOf(j) * change_[j] * change_[j];
+      unmet = std::max(unmet, damping_ * model_.largest[j] * std::abs(change_[j]));
+    }
+    const double share = damped / dot(rhs_, change_);
+    const bool holdsBack = share > 0.01 || unmet > std::max(0.1 * own_.residual, monitor_.tolerance());
+    if (holdsBack) damping_ = std::max(damping_ / 100, kLeastDamping);
+    blockedSteps_ = share > 0.5 && unmet > 1e-5 ? blockedSteps_ + 1 : 0;
   }
 
   // The barrier falls faster as x settles, but not below what the last step gained: it would then hold variables at
@@ -127,6 +138,8 @@ class Interior {
   double damping_ = kFirstDamping;
   // The size of the last step; see InteriorVariables::Move.
   double move_ = 1;
+  // Steps in a row that only the damping has limited. If lowering it does not help, the rows are likely to conflict.
+  int blockedSteps_ = 0;
   InteriorVariables variables_;
   Vector u_;
   // The multipliers as the dual has them, with the sums of this method's own x.

@@ -11,6 +11,9 @@
 
 namespace elp {
 
+// A row this small beside another is lost in the sums over all rows by which steps on the dual are judged.
+constexpr double kInvisibleRow = 1e-10;
+
 struct InteriorPace {
   // Steps without progress before it gives up.
   int patience;

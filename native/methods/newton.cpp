@@ -13,6 +13,7 @@ namespace {
 
 constexpr int kMostAttempts = 12;
 constexpr size_t kPatience = 20;
+constexpr size_t kWaryShortSteps = 1, kWarySteps = 8;
 
 // How long to go on seeking an optimum after a proof too slim to rule one out.
 constexpr size_t kStepsAfterSlimProof = 30;
@@ -24,7 +25,7 @@ Newton::Newton(Evaluator& evaluator, Monitor& monitor, GramSolver& solver)
 
 Newton::Ending Newton::run(Point& point, const Goal& goal) {
   StallDetector stall(kPatience);
-  size_t sinceProof = 0;
+  size_t sinceProof = 0, shortSteps = 0;
   damping_.forgetWalls();
   for (size_t iteration = 0; !monitor_.hasOptimum() && !(point.residual < goal.residual); iteration++) {
     const auto giveUp = [&] { return certificate_.empty() ? Ending::kStalled : Ending::kInfeasible; };
@@ -36,6 +37,8 @@ Newton::Ending Newton::run(Point& point, const Goal& goal) {
     if (findsProof(point, length)) return Ending::kInfeasible;
     if (!certificate_.empty() && ++sinceProof > kStepsAfterSlimProof) return giveUp();
     if (length == 0 || stall.hasStalled(point)) return giveUp();
+    shortSteps += length < 0.5;
+    if (point.residual > goal.waryAbove && (shortSteps > kWaryShortSteps || iteration > kWarySteps)) return giveUp();
   }
   return Ending::kReached;
 }

@@ -16,6 +16,8 @@ class Newton {
     // Stop at this residual. An optimum always stops the run.
     double residual = 0;
     size_t iterations = SIZE_MAX;
+    // While the residual is above this, give up at the first signs that steps on the dual will be many.
+    double waryAbove = kInfinity;
   };
 
   Newton(Evaluator& evaluator, Monitor& monitor, GramSolver& solver);
@@ -28,6 +30,7 @@ class Newton {
 
   // For a start that other steps have brought near the solution with this damping.
   void trust(double damping) { damping_.trust(damping); }
+  void forgetDamping() { damping_ = {}; }
 
   // A Farkas vector, if one was found. When the conflict is within the tolerance, a run may still end at an optimum.
   const Vector& certificate() const { return certificate_; }

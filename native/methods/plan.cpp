@@ -2,28 +2,26 @@
 
 #include <algorithm>
 
+#include "methods/interior.h"
 #include "methods/interior_variables.h"
 #include "methods/scaling.h"
 
 namespace elp {
 namespace {
 
+bool hasRanges(const Model& model) { return model.lower != model.upper; }
+
 bool suitsLbfgs(const Model& model, double factorCost) {
-  for (size_t j = 0; j < model.rows(); j++) {
-    if (!model.isEquality(j)) return false;
-  }
   // L-BFGS also works through its memory at each step, which is small beside a pass only if the rows are long.
   constexpr double kNegligibleCost = 4e5;
-  return model.A->isDense() && model.cols() > 200 && factorCost + model.A->passCost() > kNegligibleCost;
+  return !hasRanges(model) && model.A->isDense() && model.cols() > 200 &&
+         factorCost + model.A->passCost() > kNegligibleCost;
 }
 
-// Whether some rows are too small beside others to count in a sum over all rows, by which steps on the dual are judged.
 bool hasInvisibleRows(const Model& model) {
-  double least = kInfinity, most = 0;
-  for (size_t j = 0; j < model.rows(); j++) {
-    if (model.lower[j] > 0) least = std::min(least, model.lower[j]), most = std::max(most, model.lower[j]);
-  }
-  return least < 1e-10 * most;
+  Vector needed(model.rows());
+  for (size_t j = 0; j < needed.size(); j++) needed[j] = std::max(model.lower[j], -model.upper[j]);
+  return leastOverLargest(needed) < kInvisibleRow;
 }
 
 }  // namespace
@@ -31,8 +29,9 @@ bool hasInvisibleRows(const Model& model) {
 Plan::Plan(const Model& model, const Options& options, double factorCost, double spareBytes)
     : mayChooseStart(options.presolve),
       scales(options.method == Method::kAuto && suitsScaling(model)),
+      isFullTable(scales && !model.A->asSparse()),
       triesLbfgs(options.method == Method::kAuto && !scales && suitsLbfgs(model, factorCost)),
       mayGoInterior(mayChooseStart && InteriorVariables::bytes(model) <= spareBytes / 2),
-      prefersInterior(mayGoInterior && (!scales || model.A->asSparse() || hasInvisibleRows(model))) {}
+      suitsInterior(model.variables->isBounded() || hasRanges(model) || hasInvisibleRows(model)) {}
 
 }  // namespace elp

@@ -12,12 +12,14 @@ struct Plan {
   bool mayChooseStart;
   // The rows are the margins of a table, so scaling sweeps go ahead of Newton's steps.
   bool scales;
+  // And all its cells are there, so a sweep costs next to nothing beside a linear system.
+  bool isFullTable;
   // Under `auto`: dense equality rows, where a step of L-BFGS costs far less than a linear system.
   bool triesLbfgs;
   // Interior steps fit in memory.
   bool mayGoInterior;
-  // They go ahead of steps on the dual, unless scaling sweeps do the same work for less.
-  bool prefersInterior;
+  // Steps on the dual do badly here: there are bounds or ranges, or rows too small to count in a sum over all rows.
+  bool suitsInterior;
 };
 
 }  // namespace elp

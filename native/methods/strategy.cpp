@@ -1,6 +1,7 @@
 #include "methods/strategy.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "dual/ray.h"
 #include "dual/reach.h"
@@ -16,6 +17,17 @@ namespace {
 
 // Below this residual Newton's method needs no help.
 constexpr double kNear = 0.1;
+// See reach.h.
+constexpr double kMildReach = 20;
+
+// Whether x is of about the size that each row's target asks for, though it may be far from meeting them.
+bool isOnScale(const Point& point) {
+  for (size_t j = 0; j < point.target.size(); j++) {
+    const double ratio = point.magnitude[j] / std::abs(point.target[j]);
+    if (point.target[j] != 0 && !(ratio > 1e-6 && ratio < 1e9)) return false;
+  }
+  return point.usable;
+}
 
 }  // namespace
 
@@ -33,7 +45,7 @@ Strategy::Strategy(Evaluator& evaluator, Monitor& monitor, const Options& option
 void Strategy::run(Vector start) {
   const bool isCold = std::all_of(start.begin(), start.end(), [](double u) { return u == 0; });
   point_.u = std::move(start);
-  evaluator_.evaluate(point_, monitor_.method() == Method::kLbfgs);
+  evaluator_.evaluate(point_, monitor_.method() != Method::kRalg && !plan_.scales && !plan_.suitsInterior);
   monitor_.report(point_);
   if (monitor_.hasOptimum()) return;
   isFar_ = !point_.usable || point_.residual > (isCold ? kNear : 0.9);
@@ -72,31 +84,51 @@ void Strategy::followAuto() {
   if (!isSettled()) followNewton();
 }
 
+// The likeliest start first, and then each of the others.
 void Strategy::followNewton() {
   monitor_.setMethod(Method::kNewton);
-  if (!plan_.mayChooseStart) return tryFromHere();
-  const bool goesInteriorFirst = isFar_ && plan_.prefersInterior;
-  const Vector start = point_.u;
-  if (goesInteriorFirst) tryInterior(reaches()[0], kBrisk);
-  const bool goesStraight = !isSettled() && !needsSmoothing();
-  if (goesStraight && goesInteriorFirst) {
-    evaluator_.reset();
-    point_.u = start;
-    evaluator_.evaluate(point_);
-  }
-  if (goesStraight) tryFromHere();
+  if (!plan_.mayChooseStart) return tryFromHere({});
+  const Point start = point_;
+  const auto canGoInterior = [&] { return !isSettled() && plan_.mayGoInterior; };
+  const auto tryDual = [&](const Newton::Goal& goal) {
+    if (isSettled()) return;
+    restart();
+    point_ = start;
+    needsSmoothing() || !start.usable ? tryContinuation(reaches()[0], goal) : tryFromHere(goal);
+  };
 
-  // The start may be to blame: a bad u0, or variables that matter although they are tiny at u = 0.
-  const bool wasCold = std::all_of(start.begin(), start.end(), [](double u) { return u == 0; });
-  for (size_t k = 0; !isSettled() && k < reaches().size(); k++) {
-    if (k > 0 && goesInteriorFirst) tryInterior(reaches()[k], kBrisk);
-    if (!isSettled() && (k > 0 || !goesStraight || !wasCold)) tryContinuation(reaches()[k]);
+  const bool isDualThorough = !plan_.mayGoInterior || (plan_.isFullTable && !prefersInterior());
+  if (!prefersInterior()) tryDual(isDualThorough ? Newton::Goal{} : Newton::Goal{0, SIZE_MAX, kNear});
+  if (canGoInterior()) tryInterior(reaches()[0], kBrisk);
+  // Exponents may spread widely because the rows do, and smoothing them then loses the scales.
+  if (canGoInterior() && isOnScale(start) && reaches().back() > kDirectReach) tryInterior(0, kBrisk);
+  if (!isDualThorough) tryDual({});
+
+  // A bad u0 may be to blame, or a huge cost may have to be paid after all.
+  if (!isSettled() && options_.u0 && !needsSmoothing()) tryContinuation(reaches()[0], {});
+  for (size_t k = 1; !isSettled() && k < reaches().size(); k++) {
+    if (canGoInterior()) tryInterior(reaches()[k], kBrisk);
+    if (!isSettled()) tryContinuation(reaches()[k], {});
   }
-  if (!isSettled() && plan_.mayGoInterior && monitor_.best().residual > 1e-5) tryInterior(reaches().back(), kPatient);
+  // Below this residual it is rounding that stands in the way.
+  constexpr double kSolvedButForRounding = 1e-5;
+  if (canGoInterior() && monitor_.best().residual > kSolvedButForRounding) tryInterior(reaches().back(), kPatient);
+}
+
+void Strategy::restart() {
+  evaluator_.reset();
+  newton_.forgetDamping();
+}
+
+// Steps on the dual take fewer passes each, which counts where the problem is mild and its systems are easy.
+bool Strategy::prefersInterior() {
+  if (!plan_.mayGoInterior || !isFar_) return false;
+  if (plan_.suitsInterior) return true;
+  return !plan_.isFullTable && (!point_.usable || solver_.usesFactor() || reaches()[0] > kMildReach);
 }
 
 void Strategy::tryInterior(double reach, const InteriorPace& pace) {
-  evaluator_.reset();
+  restart();
   isInterior_ = true;
   const InteriorEnding ending = runInterior(evaluator_, monitor_, solver_, reach, pace, point_);
   isInterior_ = false;
@@ -105,23 +137,24 @@ void Strategy::tryInterior(double reach, const InteriorPace& pace) {
   finishByNewton();
 }
 
-void Strategy::tryFromHere() {
+void Strategy::tryFromHere(const Newton::Goal& goal) {
   if (!point_.usable) return;
+  if (!evaluator_.holds(point_.u)) evaluator_.evaluate(point_, !plan_.scales);
   if (plan_.scales) {
     runScaling(evaluator_, monitor_, point_, monitor_.tolerance());
   } else {
     correctMass();
   }
-  finishByNewton();
+  finishByNewton(goal);
 }
 
-void Strategy::tryContinuation(double reach) {
+void Strategy::tryContinuation(double reach, const Newton::Goal& goal) {
   if (!smoothStart(reach)) return;
   if (plan_.scales && !monitor_.hasOptimum()) runScaling(evaluator_, monitor_, point_, monitor_.tolerance());
-  finishByNewton();
+  finishByNewton(goal);
 }
 
-void Strategy::finishByNewton() {
+void Strategy::finishByNewton(const Newton::Goal& goal) {
   if (monitor_.hasOptimum()) return;
   // Where the multipliers are huge, their last digit moves x by more than the tolerance.
   const auto anchorIfCoarse = [&] {
@@ -131,7 +164,7 @@ void Strategy::finishByNewton() {
     return point_.usable;
   };
   anchorIfCoarse();
-  if (point_.usable) newton_.run(point_, {});
+  if (point_.usable) newton_.run(point_, goal);
   if (!isSettled() && point_.residual < kNear && anchorIfCoarse()) newton_.run(point_, {});
 }
 
@@ -144,7 +177,7 @@ bool Strategy::needsSmoothing() { return plan_.mayChooseStart && isFar_ && reach
 
 // Returns whether there is still work to do from the point it reaches.
 bool Strategy::smoothStart(double reach) {
-  evaluator_.reset();
+  restart();
   const auto ending = runContinuation(evaluator_, monitor_, newton_, reach, plan_.scales, point_);
   monitor_.consider(point_);
   return ending == Newton::Ending::kReached;

@@ -31,13 +31,15 @@ class Strategy {
 
   // Each of these ends with Newton's method, from a start of its own.
   void tryInterior(double reach, const InteriorPace& pace);
-  void tryFromHere();
-  void tryContinuation(double reach);
-  void finishByNewton();
+  void tryFromHere(const Newton::Goal& goal);
+  void tryContinuation(double reach, const Newton::Goal& goal);
+  void finishByNewton(const Newton::Goal& goal = {});
 
   bool isSettled() const { return monitor_.hasOptimum() || !certificate().empty(); }
+  void restart();
   const Vector& reaches();
   bool needsSmoothing();
+  bool prefersInterior();
   bool smoothStart(double reach);
   bool rescueFirstOrderStart();
   void correctMass();

@@ -9,6 +9,8 @@ void ConjugateGradients::start(Operator multiply, Operator precondition, const V
   multiply_ = std::move(multiply);
   precondition_ = std::move(precondition);
   accuracy_ = accuracy;
+  // Over a narrow span of sizes, the norm sees every row well enough.
+  if (accuracy.rowSize && leastOverLargest(*accuracy.rowSize) > 1e-6) accuracy_.rowSize = nullptr;
   iterations_ = 0;
   solution_.assign(rhs.size(), 0);
   residual_ = rhs;

@@ -65,7 +65,10 @@ test('returns a result or a failure whatever one field is replaced by', async ()
   expect(kinds).not.toContain('ERR_ELP_INTERNAL');
 });
 
-test.each(['start', 'solveSync', 'checkValues', 'minimize', 'timePasses'])('%s refuses any junk argument', (name) => {
-  for (const junk of JUNK)
-    expect(addon()[name](junk, junk, junk, junk)).toMatchObject({ code: 'ERR_ELP_INVALID_INPUT' });
-});
+test.each(['start', 'solveSync', 'checkValues', 'minimize', 'solveGram', 'timePasses'])(
+  '%s refuses any junk argument',
+  (name) => {
+    for (const junk of JUNK)
+      expect(addon()[name](junk, junk, junk, junk)).toMatchObject({ code: 'ERR_ELP_INVALID_INPUT' });
+  },
+);

@@ -77,7 +77,7 @@ test.each([
   }
 });
 
-test('ranges, bounds and a sharp objective, on more rows than are ever factored', () => {
+test('ranges, bounds and a sharp objective, on a sparse matrix whose factor would fill in', () => {
   const [dice, m, n] = [new Dice(1), 6500, 20_000];
   const x0 = list(n, () => dice.uniform(0, 3));
   const [row, col] = [list(3 * n, () => dice.integer(0, m - 1)), list(3 * n, (k) => Math.floor(k / 3))];

@@ -1,0 +1,61 @@
+// Seeded sparse matrices with the shapes that decide how a system is factored. A column is a list of [row, value].
+const { list } = require('./random-problems');
+
+const link = (dice, from, to) => [
+  [from, dice.uniform(0.5, 2)],
+  [to, -dice.uniform(0.5, 2)],
+];
+
+/** Each gives the columns of a matrix with `m` rows. */
+const SHAPES = {
+  lattice(dice, m) {
+    const side = Math.ceil(Math.sqrt(m));
+    return list(m, (j) =>
+      [j + 1, j + side].filter((to) => to < m).flatMap((to) => [link(dice, j, to), link(dice, to, j)]),
+    ).flat();
+  },
+  staircase: (dice, m) =>
+    list(4 * m, (i) => list(4, () => [Math.min(m - 1, (i >> 2) + dice.integer(0, 12)), dice.uniform(-1, 2)])),
+  'blocks with linking rows': (dice, m) =>
+    list(5 * m, (i) => [
+      [dice.integer(0, 2) % m, 1],
+      ...list(3, () => [Math.min(m - 1, 3 + 9 * Math.floor(i / 45) + dice.integer(0, 8)), 1]),
+    ]),
+  hubs: (dice, m) =>
+    list(3 * m, (i) => link(dice, i % m, dice.chance(0.3) ? i % Math.min(4, m) : dice.integer(0, m - 1))),
+  'well filled': (dice, m) => list(2 * m, () => list(12, () => [dice.integer(0, m - 1), dice.uniform(-1, 1)])),
+  'scattered, with empty rows': (dice, m) =>
+    list(Math.ceil(m / 2), () => list(dice.integer(0, 3), () => [dice.integer(0, m - 1), dice.uniform(0.5, 2)])),
+};
+
+function toSparse(rows, columns) {
+  const indptr = [0];
+  for (const column of columns) indptr.push(indptr.at(-1) + column.length);
+  const entries = columns.flat();
+  const [indices, data] = [Int32Array.from(entries, ([row]) => row), Float64Array.from(entries, ([, value]) => value)];
+  return { format: 'csc', rows, cols: columns.length, indptr: Int32Array.from(indptr), indices, data };
+}
+
+function toDense(rows, columns, order = 'col') {
+  const cols = columns.length;
+  const data = new Float64Array(rows * cols);
+  columns.forEach((column, i) =>
+    column.forEach(([j, a]) => (data[order === 'col' ? i * rows + j : j * cols + i] += a)),
+  );
+  return { format: 'dense', order, rows, cols, data };
+}
+
+function product(rows, columns, x) {
+  const y = new Float64Array(rows);
+  columns.forEach((column, i) => column.forEach(([j, a]) => (y[j] += a * x[i])));
+  return y;
+}
+
+/** Feasible, with costs of up to `sharpness`. */
+function problemOn(dice, rows, columns, sharpness = 3) {
+  const truth = columns.map(() => Math.exp(dice.uniform(-2, 2)));
+  const c = Float64Array.from(columns, () => -sharpness * dice.uniform());
+  return { problem: { A: toSparse(rows, columns), b: product(rows, columns, truth), c }, truth };
+}
+
+module.exports = { SHAPES, problemOn, product, toDense, toSparse };
