@@ -103,6 +103,8 @@ export interface SolveOptions {
   timeLimitSeconds?: number;
   /** The most threads this solve may use. The result does not depend on it. */
   threads?: number;
+  /** `'blas'` runs every pass over a dense A on BLAS `gemv`, as the paper does. Default `'auto'`, which is faster. */
+  kernels?: 'auto' | 'blas';
   /** Multipliers to start from, such as an earlier result's `u`. */
   u0?: Vector;
   /** `false` runs on the problem as written, from `u0` or 0, with no scaling. Default `true`. */

@@ -1,7 +1,7 @@
 // The solver's flags, and running a solve with a progress display and Ctrl-C.
 import type { Progress, RalgOptions, SolveOptions } from '../types';
 import { wholeNumber } from '../validate/fields';
-import { checkOptions, ITERATIONS, METHODS, RALG_FIELDS, TOLERANCE } from '../validate/options';
+import { checkOptions, ITERATIONS, KERNELS, METHODS, RALG_FIELDS, TOLERANCE } from '../validate/options';
 import { usageError, type Arguments, type FlagGroup } from './flags';
 import { interruptibly } from './interrupt';
 
@@ -13,6 +13,7 @@ export const SOLVER_FLAGS: FlagGroup = {
     'max-iterations': { value: 'N', help: 'stop after this many iterations' },
     'time-limit': { value: 'SECONDS', help: 'stop after this long', alias: 'time-limit-seconds' },
     threads: { value: 'N', help: 'the most threads to use (default: all cores)' },
+    kernels: { value: 'NAME', help: 'auto (default), or blas to pass over a dense A by gemv' },
     'no-presolve': { help: 'run on the problem as written, with no scaling' },
     quiet: { help: 'show no progress' },
   },
@@ -43,6 +44,7 @@ export function solverOptions(args: Arguments): SolveOptions {
     maxIterations: args.number('max-iterations', ITERATIONS),
     timeLimitSeconds: args.number('time-limit', { expected: 'a number, 0 or more', accepts: (v) => v >= 0 }),
     threads: args.number('threads', wholeNumber(1)),
+    kernels: args.choice('kernels', KERNELS),
     presolve: args.has('no-presolve') ? false : undefined,
     ralg: given.length > 0 ? ralg : undefined,
   };

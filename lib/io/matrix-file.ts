@@ -11,7 +11,7 @@ import { parseMatrixMarket } from './matrix-market';
 import { parseMps } from './mps';
 import { NpyArray } from './npy';
 import { Archive, denseMatrix, sparseMatrix } from './npz';
-import { inFile, plainMatrix } from './plain';
+import { doubles, inFile, plainMatrix } from './plain';
 import { checkArchiveVersion, matrixOfArchive, PROBLEM_ARRAYS, unwrapped } from './problem-file';
 import { streamOf, withSource, type Source } from './source';
 import { checkReadOptions } from './table';
@@ -94,7 +94,7 @@ export async function readVector(
     throw malformed(path, `expected one row or one column of numbers, got ${rows} × ${cols}${hint}`);
   }
   const names = cols === 1 ? rowNames : colNames;
-  if (matrix.format === 'dense') return { values: matrix.data, names };
+  if (matrix.format === 'dense') return { values: doubles(matrix.data), names };
   const values = allocate(Float64Array, rows * cols, path);
   forEachEntry(checkMatrix('A', matrix), (j, i, value) => (values[j + i] += value));
   return { values, names };

@@ -115,7 +115,7 @@ export class NpyArray {
   }
 
   /** Data stored as `Type` goes straight into place; any other is converted a block at a time. */
-  private async readAs<T extends Float64Array | Int32Array>(Type: ArrayType<T>): Promise<T> {
+  private async readAs<T extends Float64Array | Float32Array | Int32Array>(Type: ArrayType<T>): Promise<T> {
     const { kind, size } = this.type;
     const Stored = STORAGE.get(kind + size);
     if (!Stored) throw malformed(this.name, 'expected numbers, got text');
@@ -141,6 +141,11 @@ export class NpyArray {
 
   numbers(): Promise<Float64Array> {
     return this.readAs<Float64Array>(Float64Array);
+  }
+
+  /** As `numbers`, but single precision stays single. */
+  entries(): Promise<Float64Array | Float32Array> {
+    return this.type.kind + this.type.size === 'f4' ? this.readAs<Float32Array>(Float32Array) : this.numbers();
   }
 
   indices(): Promise<Int32Array> {

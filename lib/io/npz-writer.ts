@@ -7,7 +7,7 @@ import { NPY_MAGIC } from './npy';
 import { OVERFLOW, SIGNATURE } from './zip';
 
 export interface Shaped {
-  values: Float64Array | Int32Array;
+  values: Float64Array | Float32Array | Int32Array;
   shape: number[];
   isFortran?: boolean;
 }
@@ -15,6 +15,7 @@ export interface Shaped {
 export type NpzValue = number | bigint | string | readonly string[] | Float64Array | Int32Array | Shaped;
 
 const ORDER = endianness() === 'LE' ? '<' : '>';
+const TYPES = { Float64Array: 'f8', Float32Array: 'f4', Int32Array: 'i4' };
 const ZIP64_VERSION = 45;
 /** 1 January 1980, so that the same arrays always give the same bytes. */
 const DATE = 0x21;
@@ -46,7 +47,7 @@ function arrayBytes(name: string, value: NpzValue): Buffer[] {
   const { values, shape, isFortran } = (
     ArrayBuffer.isView(value) ? { values: value, shape: [value.length] } : value
   ) as Shaped;
-  return npyBytes(values.BYTES_PER_ELEMENT === 8 ? 'f8' : 'i4', shape, values, isFortran);
+  return npyBytes(TYPES[values[Symbol.toStringTag]], shape, values, isFortran);
 }
 
 /** Little-endian integers, each of the width in bytes that the matching digit of `widths` gives. */

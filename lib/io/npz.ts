@@ -78,7 +78,7 @@ export async function denseMatrix(array: NpyArray): Promise<LoadedMatrix> {
   if (array.shape.length > 2) throw malformed(array.name, `expected a matrix, got shape (${array.shape.join(', ')})`);
   const [rows, cols] = [1, 1, ...array.shape].slice(-2);
   const order = array.isFortran ? 'col' : 'row';
-  return plainMatrix(array.name, { format: 'dense', rows, cols, order, data: await array.numbers() });
+  return plainMatrix(array.name, { format: 'dense', rows, cols, order, data: await array.entries() });
 }
 
 type Entries = { row: Int32Array; col: Int32Array; data: Float64Array };

@@ -1,4 +1,5 @@
-// Problems and matrices in the one form that files hold: doubles, 32-bit indices, and only the fields that were given.
+// Problems and matrices in the one form that files hold: doubles, or singles in a dense matrix; 32-bit indices; and only
+// the fields that were given.
 import { ElpError, mismatch } from '../errors';
 import type { NumericArray } from '../types';
 import { checkMatrix, type CheckedMatrix } from '../validate/matrix';
@@ -46,8 +47,11 @@ function checkedIndices(
 
 function plainLayout(A: CheckedMatrix): LoadedMatrix {
   const { rows, cols } = A;
+  if (A.format === 'dense') {
+    const data = isA(A.data, 'Float32Array') ? (A.data as Float32Array) : doubles(A.data);
+    return { format: 'dense', rows, cols, order: A.order, data };
+  }
   const data = doubles(A.data);
-  if (A.format === 'dense') return { format: 'dense', rows, cols, order: A.order, data };
   if (A.format === 'coo') {
     const [row, col] = [checkedIndices('A.row', A.row, rows - 1), checkedIndices('A.col', A.col, cols - 1)];
     return { format: 'coo', rows, cols, row, col, data };

@@ -89,7 +89,7 @@ function arraysOf(A: LoadedMatrix): Record<string, NpzValue> {
 }
 
 /** JSON would turn NaN into the entry's default, and no problem may hold it. */
-function refuseNaN(place: string, values: Float64Array | number | undefined): void {
+function refuseNaN(place: string, values: Float64Array | Float32Array | number | undefined): void {
   if (typeof values !== 'object') {
     if (Number.isNaN(values)) throw mismatch(place, 'a number', NaN);
   } else

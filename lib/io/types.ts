@@ -18,8 +18,9 @@ export interface ReadMatrixOptions extends ReadOptions {
   array?: string;
 }
 
-/** A matrix from a file: dense or sparse as the file is, with its values as doubles. */
-export type LoadedMatrix = (DenseMatrix | CompressedMatrix | CooMatrix) & { data: Float64Array };
+/** A matrix from a file: dense or sparse as the file is. Its values are doubles, unless it is dense and single. */
+export type LoadedMatrix =
+  (DenseMatrix & { data: Float64Array | Float32Array }) | ((CompressedMatrix | CooMatrix) & { data: Float64Array });
 
 export type VectorField = 'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'xLower' | 'xUpper' | 'penalty';
 

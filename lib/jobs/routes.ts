@@ -70,19 +70,24 @@ async function withRepeatsAdded(A: PairsMatrix, given: NumericArray, run: JobRun
   return costs;
 }
 
+/** The first entry of a range that is neither within ±`limit` nor Infinity, or `to`. */
+function firstBadCost(data: NumericArray, from: number, to: number, limit: number): number {
+  let k = from;
+  while (k < to && (Math.abs(data[k]) <= limit || data[k] === Infinity)) k++;
+  return k;
+}
+
 async function checkCosts(
-  cost: CheckedMatrix,
+  { data }: CheckedMatrix,
   placeOf: (k: number) => string,
   limit: number,
   run: JobRun,
 ): Promise<void> {
-  const { data } = cost;
   await run.inSlices(data.length, (from, to) => {
-    for (let k = from; k < to; k++) {
-      if (Math.abs(data[k]) <= limit || data[k] === Infinity) continue;
-      const expected = Number.isFinite(data[k]) ? 'a cost whose ratio to epsilon is finite' : 'a finite cost';
-      throw mismatch(placeOf(k), `${expected}, or Infinity to forbid the pair`, data[k]);
-    }
+    const k = firstBadCost(data, from, to, limit);
+    if (k === to) return;
+    const expected = Number.isFinite(data[k]) ? 'a cost whose ratio to epsilon is finite' : 'a finite cost';
+    throw mismatch(placeOf(k), `${expected}, or Infinity to forbid the pair`, data[k]);
   });
 }
 
@@ -117,6 +122,19 @@ export async function routesOf(cost: CheckedMatrix, epsilon: number, run: JobRun
   return { A, costs: await withRepeatsAdded(A, data, run) };
 }
 
+/** Adds each flow to the sum that crosses it, and returns their total and their cost. A forbidden pair has no flow. */
+function addLine(flows: Float64Array, costs: NumericArray, first: number, crossing: Float64Array): [number, number] {
+  let sum = 0;
+  let cost = 0;
+  for (let j = 0; j < crossing.length; j++) {
+    const flow = flows[first + j];
+    sum += flow;
+    crossing[j] += flow;
+    if (flow !== 0) cost += flow * costs[first + j];
+  }
+  return [sum, cost];
+}
+
 /** Σ flow·cost, and what each source sends followed by what each sink receives. */
 export async function tallyFlows(
   { A, costs }: Routes,
@@ -141,16 +159,10 @@ export async function tallyFlows(
   }
   const [lines, length] = A.shape;
   const [along, across] = A.margins[0][0] === 0 ? [0, sources] : [sources, 0];
+  const crossing = sums.subarray(across, across + length);
   const addLines = (from: number, to: number): void => {
     for (let line = from; line < to; line++) {
-      let [sum, part] = [0, 0];
-      for (let j = 0, k = line * length; j < length; j++, k++) {
-        const flow = flows[k];
-        if (flow === 0) continue;
-        part += flow * costs[k];
-        sum += flow;
-        sums[across + j] += flow;
-      }
+      const [sum, part] = addLine(flows, costs, line * length, crossing);
       sums[along + line] = sum;
       cost += part;
     }

@@ -6,6 +6,7 @@ import { checkVector, type CheckedVector } from './vector';
 const CODE = 'ERR_ELP_INVALID_OPTION';
 
 export const METHODS = ['auto', 'ralg', 'lbfgs', 'newton'] as const;
+export const KERNELS = ['auto', 'blas'] as const;
 
 const RALG_RULES: Record<keyof RalgOptions, NumberRule> = {
   alpha: { expected: 'a finite number above 1', accepts: (v) => v > 1 && v < Infinity },
@@ -35,6 +36,7 @@ const FIELDS = [
   'maxIterations',
   'timeLimitSeconds',
   'threads',
+  'kernels',
   'u0',
   'presolve',
   'signal',
@@ -48,6 +50,7 @@ export interface CheckedOptions {
   maxIterations: number;
   timeLimitSeconds: number;
   threads: number;
+  kernels: (typeof KERNELS)[number];
   u0?: CheckedVector;
   presolve: boolean;
   signal?: AbortSignal;
@@ -91,6 +94,7 @@ export function checkOptions(options: unknown, rows: number): CheckedOptions {
     maxIterations: numberOption('options.maxIterations', fields.maxIterations, ITERATIONS, 20_000),
     timeLimitSeconds: numberOption('options.timeLimitSeconds', fields.timeLimitSeconds, SECONDS, Infinity),
     threads: numberOption('options.threads', fields.threads, wholeNumber(1), Infinity),
+    kernels: checkChoice('options.kernels', fields.kernels ?? 'auto', KERNELS, CODE),
     u0: u0 === undefined ? undefined : checkVector('options.u0', u0, perRow, 0, CODE),
     presolve,
     signal,

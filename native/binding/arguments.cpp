@@ -182,6 +182,7 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   const size_t m = problem.A.rows;
   const Fields given(info[1], holds), resources(info[2], holds);
   options.method = readMethod(given);
+  problem.A.usesBlas = given.text("kernels") == "blas";
   options.tolerance = given.number("tolerance");
   options.maxIterations = given.number("maxIterations");
   options.presolve = given.flag("presolve");

@@ -65,7 +65,7 @@ Napi::Value timePasses(const Napi::CallbackInfo& info) {
   AbortFlag abort;
   Team team(onCores(settings.count("cores")), abort);
   const Buffer<double> x(problem.A.cols);
-  Evaluator evaluator(loadModel(problem, true, team), x.data(), team);
+  Evaluator evaluator(loadModel(problem, {true}, team), x.data(), team);
   Point point;
   point.u.assign(problem.A.rows, -1 / static_cast<double>(problem.A.rows));
 
@@ -96,7 +96,7 @@ Napi::Value solveGram(const Napi::CallbackInfo& info) {
   double* solution = system.output("solution", m);
   AbortFlag abort;
   Team team(onCores(system.count("cores")), abort);
-  const Model model = loadModel(problem, false, team);
+  const Model model = loadModel(problem, {}, team);
 
   std::unique_ptr<Factorisation> factor = std::make_unique<DenseCholesky>(*model.A, model.rowScale, team);
   if (const SparseMatrix* sparse = model.A->asSparse()) {

@@ -27,7 +27,7 @@ Napi::Value checkValues(const Napi::CallbackInfo& info) {
   requireMemory(problem.bytesToLoad(), info[1].ToNumber(), "checking this problem");
   AbortFlag abort;
   Team team({}, abort);
-  loadModel(problem, false, team);
+  loadModel(problem, {}, team);
   return info.Env().Undefined();
 }
 

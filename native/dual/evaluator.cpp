@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
+#include "dual/estimator.h"
 #include "kernels/simd.h"
 #include "runtime/denormals.h"
 
@@ -13,7 +15,7 @@ namespace {
 constexpr double kNearlyDenormal = 1e-280;
 
 // The sums over columns, which stand before the sums over rows in a pass's totals.
-enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kCurvature, kTotals = 8 };
+enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kCurvature, kColumns, kTotals = 8 };
 
 // x = exp(base + price), with its share of the totals.
 void exponentiate(size_t size, const double* base, const double* price, double* x, double* totals) {
@@ -101,6 +103,7 @@ void Evaluator::anchorAt(Point& point) {
 }
 
 void Evaluator::reset() {
+  stopEstimating();
   if (model_.sharpness == 1 && model_.anchor.empty()) return;
   setSharpness(1);
   model_.setAnchor({});
@@ -112,10 +115,33 @@ double* Evaluator::borrowX() {
 }
 
 void Evaluator::evaluate(Point& point, bool withMoments) {
+  if (isEstimating_) return estimate(model_, sweeper_, lastExact_ ? &*lastExact_ : nullptr, x_, point, withMoments);
   holdsPoint_ = false;
   evaluate(point, withMoments, true);
   heldU_ = point.u;
   holdsPoint_ = true;
+}
+
+void Evaluator::startEstimating(const Point* exact) {
+  isEstimating_ = model_.sketch != nullptr;
+  exact ? void(lastExact_ = *exact) : lastExact_.reset();
+}
+
+void Evaluator::makeExact(Point& point) {
+  const bool wasEstimating = std::exchange(isEstimating_, false);
+  evaluate(point);
+  if (wasEstimating) startEstimating(&point);
+}
+
+void Evaluator::glance(Point& point) {
+  constexpr size_t kStride = 31, kLeastSample = 8000;
+  startEstimating(nullptr);
+  if (isEstimating_ || model_.cols() < kStride * std::max(kLeastSample, 4 * model_.A->blockWidth()))
+    return evaluate(point, true);
+  holdsPoint_ = false;
+  sweep(point, {true, true, false, kStride});
+  measure(model_, point);
+  point.isEstimate = true;
 }
 
 void Evaluator::probe(Point& point) { evaluate(point, false, false); }
@@ -123,16 +149,19 @@ void Evaluator::probe(Point& point) { evaluate(point, false, false); }
 void Evaluator::evaluate(Point& point, bool withMoments, bool keepsX) {
   // The fast pass rounds denormal values of x to zero, which is harmless unless a target or all of x is that small.
   const bool isExact = sweeper_.team().keepsDenormals();
-  sweep(point, withMoments, isExact, keepsX);
-  if (!isExact && point.mass < kNearlyDenormal) sweep(point, withMoments, true, keepsX);
+  sweep(point, {withMoments, keepsX, isExact});
+  if (!isExact && point.mass < kNearlyDenormal) sweep(point, {withMoments, keepsX, true});
   evaluations_++;
   measure(model_, point);
 }
 
-void Evaluator::sweep(Point& point, bool withMoments, bool isExact, bool keepsX) {
+void Evaluator::sweep(Point& point, const Pass& pass) {
+  const bool withMoments = pass.withMoments, isExact = pass.keepsDenormals;
   const Matrix& A = *model_.A;
   const Variables& variables = *model_.variables;
   const size_t m = A.rows();
+  // In a matrix of ones the second moment is the first.
+  const bool needsSquares = withMoments && A.partitions().empty();
   // Where each vector stands in the totals. Without mixed signs |A|x = |Ax|; without bounds the first moment is Ax.
   const size_t activityAt = kTotals;
   const size_t magnitudeAt = activityAt + (model_.hasMixedRow ? m : 0);
@@ -142,10 +171,12 @@ void Evaluator::sweep(Point& point, bool withMoments, bool isExact, bool keepsX)
 
   model_.unscale(point.u, userU_);
   const double* totals = sweeper_.run(width, [&](Block block, double* sums) {
+    if (pass.stride > 1 && block.begin / A.blockWidth() % pass.stride != 0) return;
+    sums[kColumns] += static_cast<double>(block.size);
     std::optional<FlushDenormals> keepDenormals;
     if (isExact) keepDenormals.emplace(false);
     BlockScratch base, price, passing;
-    double* x = keepsX ? x_ + block.begin : passing.values;
+    double* x = pass.keepsX ? x_ + block.begin : passing.values;
     prefetchNext(x_, block, A.cols());
     model_.readBase(block, base);
     computePrices(A, block, userU_, price);
@@ -157,10 +188,16 @@ void Evaluator::sweep(Point& point, bool withMoments, bool isExact, bool keepsX)
     A.addProduct(block, x, sums + activityAt, model_.hasMixedRow ? sums + magnitudeAt : nullptr);
     if (!withMoments) return;
     const double* w = curvatureOf(block, base);
-    A.addSquares(block, w, model_.rowScale.data(), sums + secondAt);
+    if (needsSquares) A.addSquares(block, w, model_.rowScale.data(), sums + secondAt);
     if (firstAt != activityAt) A.addProduct(block, w, sums + firstAt, nullptr);
     sums[kCurvature] += sum(w, block.size);
   });
+  Vector enlarged;
+  if (pass.stride > 1) {
+    enlarged.assign(totals, totals + width);
+    scale(static_cast<double>(A.cols()) / totals[kColumns], enlarged);
+    totals = enlarged.data();
+  }
 
   model_.scaleSums(totals + activityAt, point.activity);
   model_.scaleSums(totals + magnitudeAt, point.magnitude);
@@ -172,7 +209,7 @@ void Evaluator::sweep(Point& point, bool withMoments, bool isExact, bool keepsX)
   if (withMoments) {
     point.moments.weight = totals[kCurvature];
     model_.scaleSums(totals + firstAt, point.moments.first);
-    point.moments.second.assign(totals + secondAt, totals + secondAt + m);
+    point.moments.second = needsSquares ? Vector(totals + secondAt, totals + secondAt + m) : point.moments.first;
   } else {
     point.moments.second.clear();
   }

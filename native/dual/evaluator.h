@@ -21,13 +21,24 @@ class Evaluator {
   // Moves the bulk of point.u into the model's anchor, and evaluates the point anew.
   void anchorAt(Point& point);
 
-  // Back to the problem itself: sharp, and with no anchor.
+  // Back to the problem itself: sharp, exact, and with no anchor.
   void reset();
 
   // Fills in the point at point.u.
   void evaluate(Point& point, bool withMoments = false);
 
-  // The same, but leaves `x` as it is.
+  // Between these two calls `evaluate` gives estimates, if the model has a sketch. `exact` is the point held, or null.
+  void startEstimating(const Point* exact);
+  void stopEstimating() { isEstimating_ = false; }
+  bool isEstimating() const { return isEstimating_; }
+  // An evaluation on A itself. Later estimates start from it.
+  void makeExact(Point& point);
+
+  // An estimate with moments, at a small share of a pass: from the sketch, or from a sample of the columns. Exact where
+  // the columns are too few for that.
+  void glance(Point& point);
+
+  // An exact evaluation that leaves `x` as it is.
   void probe(Point& point);
 
   // Measures `x` as it stands in place of x(u). The point must have been evaluated, for its dual value.
@@ -51,7 +62,16 @@ class Evaluator {
   void rescale(const Vector& factors, Vector& activity);
 
  private:
-  void sweep(Point& point, bool withMoments, bool isExact, bool keepsX);
+  struct Pass {
+    // Only with keepsX.
+    bool withMoments;
+    bool keepsX;
+    bool keepsDenormals = false;
+    // Reads one block in this many, and scales the sums up.
+    size_t stride = 1;
+  };
+
+  void sweep(Point& point, const Pass& pass);
   void evaluate(Point& point, bool withMoments, bool keepsX);
   const double* curvatureOf(Block block, double* scratch) const;
 
@@ -63,6 +83,8 @@ class Evaluator {
   Vector heldU_;
   bool holdsPoint_ = false;
   size_t evaluations_ = 0;
+  bool isEstimating_ = false;
+  std::optional<Point> lastExact_;
 };
 
 }  // namespace elp

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/simd.h"
+#include "matrix/sketch.h"
 #include "matrix/sweeper.h"
 #include "runtime/failure.h"
 
@@ -35,13 +36,28 @@ void loadRanges(const ProblemInput& input, Model& model) {
   }
 }
 
+// A sketch serves L-BFGS, and pays where passes are most of the work.
+std::shared_ptr<Sketch> blankSketch(const ProblemInput& input, const Matrix& A, const LoadSettings& settings) {
+  const bool suits = input.fromB && !input.variables.isBounded() && A.rows() >= 64 && A.cols() >= 2 * A.rows() &&
+                     A.entries() >= 400'000;
+  return settings.sketches && suits && Sketch::bytes(A.rows(), A.cols()) <= settings.spareBytes ? A.blankSketch()
+                                                                                                : nullptr;
+}
+
 // Returns Σᵢ|Aⱼᵢ| for each row. A NaN or an infinity in A shows in these sums, so they check A at no extra cost.
-Vector surveyRows(const ProblemInput& input, Model& model, Team& team) {
+Vector surveyRows(const ProblemInput& input, const LoadSettings& settings, Model& model, Team& team) {
+  const Matrix& A = *model.A;
   const size_t m = model.rows();
-  Sweeper sweeper(*model.A, team);
-  const auto body = [&](Block block, double* sums) { model.A->survey(block, sums, sums + m, sums + 2 * m); };
-  const double* above = sweeper.run(3 * m, body, 2 * m);
+  const std::shared_ptr<Sketch> sketch = blankSketch(input, A, settings);
+  Sweeper sweeper(A, team);
+  const auto body = [&](Block block, double* sums) {
+    sketch ? A.surveyInto(*sketch, block, sums, sums + m, sums + 2 * m) : A.survey(block, sums, sums + m, sums + 2 * m);
+  };
+  const double* above =
+      sketch ? sweeper.runTiles(std::max(sketch->tileWidth(), A.narrowestChunk()), A.passCost(), 3 * m, body, 2 * m)
+             : sweeper.run(3 * m, body, 2 * m);
   const double* below = above + m;
+  if (sketch && sketch->spans(above, below)) model.sketch = sketch;
   Vector totals(above + 2 * m, above + 3 * m);
   if (!allFinite(totals)) rejectNonFinite(input.A, *model.A, team);
   model.largest.resize(m);
@@ -126,16 +142,16 @@ void Model::scaleSums(const double* sums, Vector& out) const {
   multiplyEntries(rowScale.data(), out.data(), out.size());
 }
 
-Model loadModel(const ProblemInput& input, bool scaleRows, Team& team, double spareBytes) {
+Model loadModel(const ProblemInput& input, const LoadSettings& settings, Team& team) {
   Model model;
-  model.A = loadMatrix(input.A, team, spareBytes);
-  const Vector totals = surveyRows(input, model, team);
+  model.A = loadMatrix(input.A, team, settings.spareBytes);
+  const Vector totals = surveyRows(input, settings, model, team);
   loadRanges(input, model);
   model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
   model.typicalExponent = typicalExponent(model, totals);
   model.anchorsExactly = input.A.format == MatrixInput::Format::kPairs || input.A.format == MatrixInput::Format::kTable;
   model.rowScale.assign(model.rows(), 1);
-  for (size_t j = 0; scaleRows && j < model.rows(); j++) scaleRow(model, j);
+  for (size_t j = 0; settings.scalesRows && j < model.rows(); j++) scaleRow(model, j);
   return model;
 }
 

@@ -27,6 +27,8 @@ struct RowSigns {
 // Copies share the matrix and the variables, so a variant of a problem costs only vectors over the rows.
 struct Model {
   std::shared_ptr<const Matrix> A;
+  // Of A, unscaled; or null.
+  std::shared_ptr<const Sketch> sketch;
   std::shared_ptr<const Variables> variables;
   // Not zero for each variable that presolve has fixed at zero; null if there is none.
   std::shared_ptr<const std::vector<uint8_t>> removed;
@@ -75,7 +77,15 @@ struct Model {
   void scaleSums(const double* sums, Vector& out) const;
 };
 
-// Throws a Failure that names the first bad value. For `spareBytes`, see loadMatrix.
-Model loadModel(const ProblemInput& input, bool scaleRows, Team& team, double spareBytes = 0);
+struct LoadSettings {
+  bool scalesRows = false;
+  // Whether to make a sketch, where the problem suits one.
+  bool sketches = false;
+  // For that, or for a sparse copy; see loadMatrix.
+  double spareBytes = 0;
+};
+
+// Throws a Failure that names the first bad value.
+Model loadModel(const ProblemInput& input, const LoadSettings& settings, Team& team);
 
 }  // namespace elp

@@ -35,11 +35,13 @@ Vector reachesOf(const Model& model, Sweeper& sweeper) {
   const double fullDepth = std::min(highest - variables.lowestBase(), 1e308);
   if (reachTo(fullDepth) <= kDirectReach) return {reachTo(fullDepth)};
 
+  // Where there is no room for a gap, a sample is enough. A prime stride meets every column of a table alike.
+  const size_t stride = binOf(fullDepth) <= binOf(kDirectReach) + kWideGap && model.cols() > 100'000 ? 13 : 1;
   // The last bin holds the variables that are zero.
   const double* counts = sweeper.run(kBins, [&](Block block, double* sums) {
     BlockScratch base;
     variables.readBase(block, base);
-    for (size_t i = 0; i < block.size; i++) sums[binOf(highest - base[i])]++;
+    for (size_t i = 0; i < block.size; i += stride) sums[binOf(highest - base[i])]++;
   });
   std::vector<size_t> groupEnds;
   for (size_t bin = 0; bin + 1 < kBins; bin++) {
@@ -47,7 +49,8 @@ Vector reachesOf(const Model& model, Sweeper& sweeper) {
     if (groupEnds.empty() || bin > std::max(groupEnds.back(), binOf(kDirectReach)) + kWideGap) groupEnds.push_back(bin);
     groupEnds.back() = bin;
   }
-  if (groupEnds.empty()) return {reachTo(0)};
+  if (groupEnds.empty()) return {reachTo(fullDepth)};
+  groupEnds.back() = std::max(groupEnds.back(), binOf(fullDepth));
   size_t bulkEnd = 0;
   for (double left = 0.75 * sum(counts, groupEnds[0] + 1); (left -= counts[bulkEnd]) > 0;) bulkEnd++;
 

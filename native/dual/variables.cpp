@@ -59,8 +59,10 @@ Range rangeOf(const double* base, size_t size) {
 Variables::Variables(const VariablesInput& input, size_t count, Team& team) : count_(count) {
   if (input.hasPlainBase()) {
     values_ = input.c.doubles();
+    singleValues_ = input.c.floats();
     factor_ = input.cScale;
-    offset_ = ((values_ ? 0 : input.cScale * input.c.constant) - 1) + logPrior(input.prior, 0, input.prior.constant);
+    offset_ = ((input.c.isConstant() ? input.cScale * input.c.constant : 0) - 1) +
+              logPrior(input.prior, 0, input.prior.constant);
   } else {
     ownValues_ = Buffer<double>(count);
     values_ = ownValues_.data();
@@ -108,12 +110,16 @@ void Variables::checkBounds(const VariablesInput& input, Block block, const doub
 }
 
 void Variables::readBase(Block block, double* base) const {
+  const auto scale = [&](auto* values) {
+    vectorized([=, factor = factor_, offset = offset_] {
+#pragma omp simd
+      for (size_t i = 0; i < block.size; i++) base[i] = factor * values[i] + offset;
+    });
+  };
+  if (singleValues_) return scale(singleValues_ + block.begin);
   if (!values_) return void(std::fill_n(base, block.size, offset_));
   prefetchNext(values_, block, count_);
-  vectorized([=, values = values_ + block.begin, factor = factor_, offset = offset_] {
-#pragma omp simd
-    for (size_t i = 0; i < block.size; i++) base[i] = factor * values[i] + offset;
-  });
+  scale(values_ + block.begin);
 }
 
 }  // namespace elp

@@ -15,7 +15,7 @@ struct VariablesInput {
 
   bool isBounded() const { return !xLower.isAlways(0) || !xUpper.isAlways(kInfinity); }
   // Whether `c` can serve where it is, without a copy.
-  bool hasPlainBase() const { return prior.isConstant() && (c.isConstant() || c.doubles()); }
+  bool hasPlainBase() const { return prior.isConstant() && (c.isConstant() || c.doubles() || c.floats()); }
   double bytesPerVariable() const { return (hasPlainBase() ? 0 : 8) + (isBounded() ? 16 : 0); }
 };
 
@@ -45,8 +45,9 @@ class Variables {
   void checkBounds(const VariablesInput& input, Block block, const double* base);
 
   size_t count_;
-  // baseᵢ = factor·values[i] + offset, or just the offset without values.
+  // baseᵢ = factor·values[i] + offset, or just the offset without values of either kind.
   const double* values_ = nullptr;
+  const float* singleValues_ = nullptr;
   double factor_ = 1;
   double offset_ = 0;
   Buffer<double> ownValues_;

@@ -58,13 +58,15 @@ void measure(const Model& model, Point& point) {
   if (std::isnan(point.gap)) point.gap = kInfinity;
   point.rounding = kEpsilon * exposure;
   point.drift = point.rounding + (model.anchorsExactly ? 0 : kEpsilon * anchoredExposure);
+  point.isEstimate = false;
   point.usable = !point.overflowed && std::isfinite(dual + objective + exposure);
 }
 
 bool isOptimal(const Point& point, double tolerance) {
   // With huge multipliers that cancel, x = x(u) would hold only in our own order of summation.
   const bool reproducible = point.drift <= kGapFactor * tolerance * point.mass;
-  return point.usable && point.residual <= tolerance && point.gap <= kGapFactor * tolerance && reproducible;
+  return point.usable && !point.isEstimate && point.residual <= tolerance && point.gap <= kGapFactor * tolerance &&
+         reproducible;
 }
 
 void RayMeasure::addRow(const Model& model, size_t row, double weight) {

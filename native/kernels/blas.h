@@ -13,12 +13,14 @@ void configureBlas();
 std::string describeBlas();
 
 // A rectangle of a column-major matrix.
-struct Panel {
-  const double* data;
+template <class T>
+struct PanelOf {
+  const T* data;
   size_t rows;
   size_t cols;
   size_t stride;
 };
+using Panel = PanelOf<double>;
 
 inline blasint blasSize(size_t size) { return static_cast<blasint>(size); }
 

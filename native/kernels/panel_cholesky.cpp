@@ -72,7 +72,7 @@ void solveWithBlock(const double* panel, size_t stride, size_t width, double* y)
       for (size_t r = c + 1; r < end; r++) y[r] -= panel[c * stride + r] * y[c];
     }
     if (end == width) return;
-    sumAcross({panel + first * stride + end, width - end, end - first, stride}, y + end,
+    sumAcross(Panel{panel + first * stride + end, width - end, end - first, stride}, y + end,
               [known = y + first](double a, size_t, size_t c) { return -a * known[c]; });
   }
 }
@@ -90,13 +90,13 @@ void solveWithBlockTransposed(const double* panel, size_t stride, size_t width, 
 
 void multiplyPanel(const Panel& panel, const double* x, double* y) {
   std::fill_n(y, panel.rows, 0.0);
-  addPanelProduct(panel, x, y, nullptr, nullptr);
+  addPanelProduct(panel, x, y, nullptr);
 }
 
 void subtractTransposed(const Panel& panel, const double* x, double* y) {
   if (panel.rows == 0) return;
   for (size_t c = 0; c < panel.cols; c++) y[c] = -y[c];
-  addPanelTransposed(panel, x, y, nullptr, nullptr);
+  addPanelTransposed(panel, x, y, nullptr);
   for (size_t c = 0; c < panel.cols; c++) y[c] = -y[c];
 }
 

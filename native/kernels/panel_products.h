@@ -9,21 +9,32 @@
 
 namespace elp {
 
-// `ahead`, unless it is null, is memory to fetch during the product: half as many entries as the panel has.
+struct PanelRoute {
+  // Leaves all the work to `gemv`.
+  bool usesBlas = false;
+  // Unless it is null, memory to fetch during the product: half as much as the panel takes.
+  const void* ahead = nullptr;
+};
+
+// The entries are doubles or floats; the sums are doubles.
 
 // y += P x and, unless it is null, magnitude += |P| x.
-void addPanelProduct(const Panel& panel, const double* x, double* y, double* magnitude, const double* ahead);
+template <class T>
+void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double* magnitude,
+                     const PanelRoute& route = {});
 
 // y += Pᵀ x and, unless it is null, magnitude += |P|ᵀ x.
-void addPanelTransposed(const Panel& panel, const double* x, double* y, double* magnitude, const double* ahead);
+template <class T>
+void addPanelTransposed(const PanelOf<T>& panel, const double* x, double* y, double* magnitude,
+                        const PanelRoute& route = {});
 
 // out[r] += Σ_c term(entry, r, c). Four columns at a time, to load and store `out` less often.
-template <class Term>
-void sumAcross(Panel panel, double* out, Term term) {
+template <class T, class Term>
+void sumAcross(PanelOf<T> panel, double* out, Term term) {
   vectorized([=] {
     size_t c = 0;
     for (; c + 4 <= panel.cols; c += 4) {
-      const double* a = panel.data + c * panel.stride;
+      const T* a = panel.data + c * panel.stride;
       const size_t s = panel.stride;
 #pragma omp simd
       for (size_t r = 0; r < panel.rows; r++) {
@@ -39,11 +50,11 @@ void sumAcross(Panel panel, double* out, Term term) {
 }
 
 // out[c] += Σ_r term(entry, c, r)
-template <class Term>
-void sumDown(Panel panel, double* out, Term term) {
+template <class T, class Term>
+void sumDown(PanelOf<T> panel, double* out, Term term) {
   vectorized([=] {
     for (size_t c = 0; c < panel.cols; c++) {
-      const double* a = panel.data + c * panel.stride;
+      const T* a = panel.data + c * panel.stride;
       double sum = 0;
 #pragma omp simd reduction(+ : sum)
       for (size_t r = 0; r < panel.rows; r++) sum += term(a[r], c, r);

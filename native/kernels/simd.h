@@ -4,6 +4,9 @@
 #include <cstdint>
 #include <cstring>
 
+// For what vector code calls: a function that is not inlined is compiled for the baseline.
+#define ELP_INLINE inline __attribute__((always_inline))
+
 namespace elp {
 
 enum class InstructionSet { kBaseline, kAvx2, kAvx512 };
@@ -56,7 +59,7 @@ constexpr double kSmallestExponent = -708;
 
 // exp(z) within 1 ULP, without branches so that loops over it vectorise. It is 0 below kSmallestExponent, and
 // exp(kLargestExponent) above that cap and for NaN.
-inline double cappedExp(double z) {
+ELP_INLINE double cappedExp(double z) {
   constexpr double kLog2e = 1.4426950408889634;
   constexpr double kLn2High = 0x1.62e42feep-1;
   constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
@@ -84,7 +87,7 @@ inline double cappedExp(double z) {
 }
 
 // ln x within a few ULP, for a positive normal x, without branches. It is finite for 0 too.
-inline double plainLog(double x) {
+ELP_INLINE double plainLog(double x) {
   // x = 2ᵏ f with 1/√2 ≤ f < √2, and ln f = 2 atanh(s), where |s| < 0.172.
   constexpr uint64_t kOne = 0x3ff0000000000000, kRootHalf = 0x3fe6a09e667f3bcd, kTwoTo52 = 0x4330000000000000;
   uint64_t bits;

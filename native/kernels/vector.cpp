@@ -3,17 +3,32 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/simd.h"
+#include "kernels/lanes.h"
 
 namespace elp {
 
 double dot(const double* a, const double* b, size_t size) {
-  return vectorized([=] {
+  double total = 0;
+  withWidest([=, &total](auto bytes) {
+    // Several sums, so that each addition need not wait for the last.
+    constexpr size_t kLanes = bytes / sizeof(double), kSums = 4;
+    Lanes<double, kLanes> sums[kSums] = {}, first, second;
+    size_t k = 0;
+    for (; k + kSums * kLanes <= size; k += kSums * kLanes) {
+      ELP_UNROLL
+      for (size_t s = 0; s < kSums; s++) {
+        load(a + k + s * kLanes, first);
+        load(b + k + s * kLanes, second);
+        sums[s] += first * second;
+      }
+    }
+    first = (sums[0] + sums[1]) + (sums[2] + sums[3]);
     double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (size_t k = 0; k < size; k++) sum += a[k] * b[k];
-    return sum;
+    for (size_t lane = 0; lane < kLanes; lane++) sum += first[lane];
+    for (; k < size; k++) sum += a[k] * b[k];
+    total = sum;
   });
+  return total;
 }
 
 double sum(const double* a, size_t size) {

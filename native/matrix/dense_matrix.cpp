@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/panel_products.h"
 #include "kernels/symmetric.h"
+#include "matrix/sketch.h"
 
 namespace elp {
 namespace {
@@ -13,87 +13,129 @@ namespace {
 constexpr size_t kRowPiece = 1024;
 
 // out[k] += Σ_l term(entry, k, l), where k runs along the panel's columns if `perColumn`, and else along its rows.
-template <class Term>
-void sumTerms(Panel panel, bool perColumn, double* out, Term term) {
+template <class T, class Term>
+void sumTerms(PanelOf<T> panel, bool perColumn, double* out, Term term) {
   perColumn ? sumDown(panel, out, term) : sumAcross(panel, out, term);
 }
 
-inline double larger(double a, double b) { return a > b ? a : b; }
+ELP_INLINE double larger(double a, double b) { return a > b ? a : b; }
 
-}  // namespace
-
-DenseMatrix::DenseMatrix(size_t rows, size_t cols, const double* data, bool byRows, Buffer<double> owned)
-    : Matrix(rows, cols), data_(data), byRows_(byRows), owned_(std::move(owned)) {}
-
-Panel DenseMatrix::stored(Block block) const {
-  if (byRows_) return {data_ + block.begin, block.size, rows(), cols()};
-  return {data_ + block.begin * rows(), rows(), block.size, rows()};
-}
-
-const double* DenseMatrix::ahead(Block block, size_t half) const {
-  // Long columns are streams that the CPU follows by itself, and fetching on top of that is slower.
-  constexpr size_t kLongColumn = 1024;
-  if (byRows_ || rows() > kLongColumn || block.begin + 2 * block.size > cols()) return nullptr;
-  return data_ + (block.begin + block.size) * rows() + half * block.size * rows() / 2;
-}
-
-size_t DenseMatrix::blockWidth() const {
-  if (byRows_) return rows() > 1024 ? 2 * kRowPiece : kRowPiece;
-  // This block and the one being fetched both stay in the first-level cache.
-  constexpr size_t kBlockEntries = 10 * 1024 / sizeof(double);
-  return std::clamp<size_t>(kBlockEntries / std::max<size_t>(rows(), 1) / 8 * 8, 8, 256);
-}
-
-size_t DenseMatrix::narrowestChunk() const { return byRows_ ? kRowPiece : 1; }
-
-void DenseMatrix::addTransposed(Block block, const double* u, double* z) const {
-  (byRows_ ? addPanelProduct : addPanelTransposed)(stored(block), u, z, nullptr, ahead(block, 0));
-}
-
-void DenseMatrix::addTransposedMagnitude(Block block, const double* u, double* z) const {
-  sumTerms(stored(block), !byRows_, z, [=](double a, size_t, size_t j) { return std::abs(a * u[j]); });
-}
-
-void DenseMatrix::addProduct(Block block, const double* x, double* y, double* magnitude) const {
-  (byRows_ ? addPanelTransposed : addPanelProduct)(stored(block), x, y, magnitude, ahead(block, 1));
-}
-
-void DenseMatrix::addSquares(Block block, const double* w, const double* rowScale, double* y) const {
-  sumTerms(stored(block), byRows_, y,
-           [=](double a, size_t j, size_t i) { return (a * rowScale[j]) * (a * rowScale[j]) * w[i]; });
-}
-
-void DenseMatrix::survey(Block block, double* above, double* below, double* total) const {
-  const Panel panel = stored(block);
-  const bool byRows = byRows_;
+// Four lines at a time, which keeps more of memory on its way. A line that is not there repeats the last, at no weight.
+template <class T>
+void surveyPanel(PanelOf<T> panel, bool byRows, double* above, double* below, double* total) {
   vectorized([=] {
-    for (size_t c = 0; c < panel.cols; c++) {
-      const double* a = panel.data + c * panel.stride;
+    for (size_t c = 0; c < panel.cols; c += 4) {
+      const auto line = [=](size_t k) { return panel.data + std::min(c + k, panel.cols - 1) * panel.stride; };
+      const T *a0 = line(0), *a1 = line(1), *a2 = line(2), *a3 = line(3);
       if (byRows) {
-        double high = above[c], low = below[c], sum = 0;
-#pragma omp simd reduction(max : high, low) reduction(+ : sum)
+        double h0 = 0, h1 = 0, h2 = 0, h3 = 0, l0 = 0, l1 = 0, l2 = 0, l3 = 0, s0 = 0, s1 = 0, s2 = 0, s3 = 0;
+#pragma omp simd reduction(max : h0, h1, h2, h3, l0, l1, l2, l3) reduction(+ : s0, s1, s2, s3)
         for (size_t i = 0; i < panel.rows; i++) {
-          high = larger(high, a[i]);
-          low = larger(low, -a[i]);
-          sum += std::abs(a[i]);
+          const double e0 = a0[i], e1 = a1[i], e2 = a2[i], e3 = a3[i];
+          h0 = larger(h0, e0), h1 = larger(h1, e1), h2 = larger(h2, e2), h3 = larger(h3, e3);
+          l0 = larger(l0, -e0), l1 = larger(l1, -e1), l2 = larger(l2, -e2), l3 = larger(l3, -e3);
+          s0 += std::abs(e0), s1 += std::abs(e1), s2 += std::abs(e2), s3 += std::abs(e3);
         }
-        above[c] = high;
-        below[c] = low;
-        total[c] += sum;
-      } else {
+        const double found[4][3] = {{h0, l0, s0}, {h1, l1, s1}, {h2, l2, s2}, {h3, l3, s3}};
+        for (size_t j = c; j < std::min(c + 4, panel.cols); j++) {
+          above[j] = larger(above[j], found[j - c][0]);
+          below[j] = larger(below[j], found[j - c][1]);
+          total[j] += found[j - c][2];
+        }
+        continue;
+      }
+      const double w1 = c + 1 < panel.cols, w2 = c + 2 < panel.cols, w3 = c + 3 < panel.cols;
 #pragma omp simd
-        for (size_t j = 0; j < panel.rows; j++) {
-          above[j] = larger(above[j], a[j]);
-          below[j] = larger(below[j], -a[j]);
-          total[j] += std::abs(a[j]);
-        }
+      for (size_t j = 0; j < panel.rows; j++) {
+        const double e0 = a0[j], e1 = a1[j], e2 = a2[j], e3 = a3[j];
+        above[j] = larger(above[j], larger(larger(e0, e1), larger(e2, e3)));
+        below[j] = larger(below[j], larger(larger(-e0, -e1), larger(-e2, -e3)));
+        total[j] += std::abs(e0) + w1 * std::abs(e1) + w2 * std::abs(e2) + w3 * std::abs(e3);
       }
     }
   });
 }
 
-void DenseMatrix::visit(Block block, const EntryVisitor& visitor) const {
-  const Panel panel = stored(block);
+}  // namespace
+
+template <class T>
+DenseMatrix<T>::DenseMatrix(size_t rows, size_t cols, const T* data, bool byRows, bool usesBlas, Buffer<T> owned)
+    : Matrix(rows, cols), data_(data), byRows_(byRows), usesBlas_(usesBlas), owned_(std::move(owned)) {}
+
+template <class T>
+PanelOf<T> DenseMatrix<T>::stored(Block block) const {
+  if (byRows_) return {data_ + block.begin, block.size, rows(), cols()};
+  return {data_ + block.begin * rows(), rows(), block.size, rows()};
+}
+
+template <class T>
+PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
+  // Long columns are streams that the CPU follows by itself, and fetching on top of that is slower.
+  constexpr size_t kLongColumn = 8192 / sizeof(T);
+  if (byRows_ || rows() > kLongColumn || block.begin + 2 * block.size > cols()) return {usesBlas_};
+  return {usesBlas_, data_ + (block.begin + block.size) * rows() + half * block.size * rows() / 2};
+}
+
+template <class T>
+size_t DenseMatrix<T>::blockWidth() const {
+  if (byRows_) return rows() > 1024 ? 2 * kRowPiece : kRowPiece;
+  // This block and the one being fetched both stay in the first-level cache. BLAS wants more work for each call.
+  const size_t blockEntries = (usesBlas_ ? 128 : 10) * 1024 / sizeof(T);
+  return std::clamp<size_t>(blockEntries / std::max<size_t>(rows(), 1) / 8 * 8, 8, 256);
+}
+
+template <class T>
+size_t DenseMatrix<T>::narrowestChunk() const {
+  return byRows_ ? kRowPiece : 1;
+}
+
+template <class T>
+void DenseMatrix<T>::addTransposed(Block block, const double* u, double* z) const {
+  (byRows_ ? addPanelProduct<T> : addPanelTransposed<T>)(stored(block), u, z, nullptr, route(block, 0));
+}
+
+template <class T>
+void DenseMatrix<T>::addTransposedMagnitude(Block block, const double* u, double* z) const {
+  sumTerms(stored(block), !byRows_, z, [=](double a, size_t, size_t j) { return std::abs(a * u[j]); });
+}
+
+template <class T>
+void DenseMatrix<T>::addProduct(Block block, const double* x, double* y, double* magnitude) const {
+  (byRows_ ? addPanelTransposed<T> : addPanelProduct<T>)(stored(block), x, y, magnitude, route(block, 1));
+}
+
+template <class T>
+void DenseMatrix<T>::addSquares(Block block, const double* w, const double* rowScale, double* y) const {
+  sumTerms(stored(block), byRows_, y,
+           [=](double a, size_t j, size_t i) { return (a * rowScale[j]) * (a * rowScale[j]) * w[i]; });
+}
+
+template <class T>
+void DenseMatrix<T>::survey(Block block, double* above, double* below, double* total) const {
+  surveyPanel(stored(block), byRows_, above, below, total);
+}
+
+template <class T>
+std::shared_ptr<Sketch> DenseMatrix<T>::blankSketch() const {
+  return std::make_shared<Sketch>(data_, rows(), cols(), byRows_);
+}
+
+// A few lines at a time, which stay in cache between the two.
+template <class T>
+void DenseMatrix<T>::surveyInto(Sketch& sketch, Block block, double* above, double* below, double* total) const {
+  const PanelOf<T> panel = stored(block);
+  const size_t groups = std::max<size_t>(2048 / (BytePanel::kColumnStep * rows()), 1);
+  forBlocks({0, panel.cols}, byRows_ ? BytePanel::kRowStep : groups * BytePanel::kColumnStep, [&](Block part) {
+    const PanelOf<T> lines{panel.data + part.begin * panel.stride, panel.rows, part.size, panel.stride};
+    const size_t row = byRows_ ? part.begin : 0;
+    surveyPanel(lines, byRows_, above + row, below + row, total + row);
+    sketch.store(lines, row, byRows_ ? block.begin : block.begin + part.begin);
+  });
+}
+
+template <class T>
+void DenseMatrix<T>::visit(Block block, const EntryVisitor& visitor) const {
+  const PanelOf<T> panel = stored(block);
   for (size_t c = 0; c < panel.cols; c++) {
     for (size_t r = 0; r < panel.rows; r++) {
       const double a = panel.data[c * panel.stride + r];
@@ -102,7 +144,8 @@ void DenseMatrix::visit(Block block, const EntryVisitor& visitor) const {
   }
 }
 
-void DenseMatrix::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
+template <class T>
+void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
   // Columns without weight are skipped, so a sample costs only its share.
   const Buffer<uint32_t> used(cols());
   const Buffer<double> usedWeights(cols());
@@ -126,13 +169,15 @@ void DenseMatrix::addGram(Team& team, const ColumnWeights& weights, const double
 #pragma omp simd
       for (size_t k = 0; k < block.size; k++) roots.values[k] = std::sqrt(w[k]);
       for (size_t j = 0; packsRows && j < m; j++) {
-        const double *row = data_ + j * rowStep, scale = rowScale[j];
+        const T* row = data_ + j * rowStep;
+        const double scale = rowScale[j];
 #pragma omp simd
         for (size_t k = 0; k < block.size; k++)
           packed[j * block.size + k] = row[columns[k] * columnStep] * (roots.values[k] * scale);
       }
       for (size_t k = 0; !packsRows && k < block.size; k++) {
-        const double *column = data_ + columns[k] * m, root = roots.values[k];
+        const T* column = data_ + columns[k] * m;
+        const double root = roots.values[k];
 #pragma omp simd
         for (size_t j = 0; j < m; j++) packed[k * m + j] = column[j] * (root * rowScale[j]);
       }
@@ -141,13 +186,19 @@ void DenseMatrix::addGram(Team& team, const ColumnWeights& weights, const double
   addOuterProducts(team, {rows(), count, packsRows, pack}, 1, gram);
 }
 
-double DenseMatrix::passCost() const {
+template <class T>
+double DenseMatrix<T>::passCost() const {
   constexpr size_t kCachedEntries = 2 << 20;
-  return static_cast<double>(entries()) * (entries() > kCachedEntries ? 0.6 : 0.3) + 2.0 * static_cast<double>(cols());
+  return static_cast<double>(entries()) * (entries() > kCachedEntries ? 0.075 * sizeof(T) : 0.3) +
+         2.0 * static_cast<double>(cols());
 }
 
-double DenseMatrix::gramCost() const {
+template <class T>
+double DenseMatrix<T>::gramCost() const {
   return 1.5 * passCost() + static_cast<double>(entries()) * static_cast<double>(rows() + 16) * kCostPerFlop;
 }
+
+template class DenseMatrix<double>;
+template class DenseMatrix<float>;
 
 }  // namespace elp

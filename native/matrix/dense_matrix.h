@@ -1,17 +1,17 @@
-// A dense matrix in either order, read where the caller keeps it.
+// A dense matrix of doubles or floats, in either order, read where the caller keeps it.
 #pragma once
 
-#include "kernels/blas.h"
+#include "kernels/panel_products.h"
 #include "matrix/matrix.h"
 
 namespace elp {
 
+template <class T>
 class DenseMatrix final : public Matrix {
  public:
   // `owned`, if not empty, is the memory behind `data`.
-  DenseMatrix(size_t rows, size_t cols, const double* data, bool byRows, Buffer<double> owned = {});
+  DenseMatrix(size_t rows, size_t cols, const T* data, bool byRows, bool usesBlas = false, Buffer<T> owned = {});
 
-  const double* data() const { return data_; }
   size_t entries() const override { return rows() * cols(); }
   size_t blockWidth() const override;
   size_t narrowestChunk() const override;
@@ -25,16 +25,19 @@ class DenseMatrix final : public Matrix {
   double passCost() const override;
   double gramCost() const override;
   bool isDense() const override { return true; }
+  std::shared_ptr<Sketch> blankSketch() const override;
+  void surveyInto(Sketch& sketch, Block block, double* above, double* below, double* total) const override;
 
  private:
   // The block as it lies in memory: A's block in 'col' order, its transpose in 'row' order.
-  Panel stored(Block block) const;
-  // The first or second half of the next block, to fetch during this one's first or second product; or null.
-  const double* ahead(Block block, size_t half) const;
+  PanelOf<T> stored(Block block) const;
+  // With the first or second half of the next block, to fetch during this one's first or second product.
+  PanelRoute route(Block block, size_t half) const;
 
-  const double* data_;
+  const T* data_;
   bool byRows_;
-  Buffer<double> owned_;
+  bool usesBlas_;
+  Buffer<T> owned_;
 };
 
 }  // namespace elp

@@ -115,13 +115,21 @@ CompressedColumns loadColumns(const MatrixInput& input, Team& team) {
   return groupByColumn(input, copyIndices<uint32_t>("A.indices", input.second, entries, input.cols, team), rowOf, team);
 }
 
-std::shared_ptr<const Matrix> loadDense(const MatrixInput& input, Team& team, double spareBytes) {
-  requireSize("A.data", input.data.size, input.rows * input.cols);
+std::shared_ptr<const Matrix> viewDense(const MatrixInput& input, Team& team) {
+  const bool byRows = input.format == Format::kDenseByRows;
+  if (const float* floats = input.data.floats()) {
+    return std::make_shared<DenseMatrix<float>>(input.rows, input.cols, floats, byRows, input.usesBlas);
+  }
   Buffer<double> converted = input.data.doubles() ? Buffer<double>() : copyValues(input.data, team);
   const double* data = input.data.doubles() ? input.data.doubles() : converted.data();
-  const bool byRows = input.format == Format::kDenseByRows;
-  const auto dense = std::make_shared<DenseMatrix>(input.rows, input.cols, data, byRows, std::move(converted));
-  const auto sparse = spareBytes > 0 ? sparseCopy(*dense, team, spareBytes) : nullptr;
+  return std::make_shared<DenseMatrix<double>>(input.rows, input.cols, data, byRows, input.usesBlas,
+                                               std::move(converted));
+}
+
+std::shared_ptr<const Matrix> loadDense(const MatrixInput& input, Team& team, double spareBytes) {
+  requireSize("A.data", input.data.size, input.rows * input.cols);
+  const auto dense = viewDense(input, team);
+  const auto sparse = spareBytes > 0 && !input.usesBlas ? sparseCopy(*dense, input.data, team, spareBytes) : nullptr;
   return sparse ? sparse : dense;
 }
 
@@ -162,7 +170,8 @@ std::shared_ptr<const Matrix> loadTable(const MatrixInput& input) {
 
 double MatrixInput::bytesToLoad() const {
   const auto entries = static_cast<double>(data.size);
-  if (format == Format::kDenseByColumns || format == Format::kDenseByRows) return data.doubles() ? 0 : 8 * entries;
+  if (format == Format::kDenseByColumns || format == Format::kDenseByRows)
+    return data.doubles() || data.floats() ? 0 : 8 * entries;
   if (format == Format::kTable) return 0;
   if (format == Format::kPairs) return 24 * static_cast<double>(cols);
   return (format == Format::kCsc ? 12 : 20) * entries + 8 * static_cast<double>(rows + cols);

@@ -14,6 +14,8 @@ struct MatrixInput {
   size_t rows = 0;
   size_t cols = 0;
   NumberView data;
+  // Whether passes over a dense matrix run on `gemv` alone.
+  bool usesBlas = false;
   // indptr and indices; or row and col; or source and sink.
   NumberView first;
   NumberView second;

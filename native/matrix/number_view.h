@@ -20,8 +20,9 @@ struct NumberView {
   bool isConstant() const { return type == Type::kConstant; }
   bool isAlways(double value) const { return isConstant() && constant == value; }
 
-  // The memory itself, if it holds doubles.
+  // The memory itself, if it holds that type.
   const double* doubles() const { return type == Type::kF64 ? static_cast<const double*>(data) : nullptr; }
+  const float* floats() const { return type == Type::kF32 ? static_cast<const float*>(data) : nullptr; }
 
   void read(size_t begin, size_t count, double* out) const {
     const auto convert = [&](auto sample) {

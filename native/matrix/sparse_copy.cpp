@@ -11,18 +11,18 @@ namespace {
 constexpr double kFullest = 0.06;
 constexpr size_t kLeastEntries = 100'000;
 
-bool looksSparse(const DenseMatrix& A) {
+bool looksSparse(const NumberView& data) {
   constexpr size_t kSamples = 512;
   constexpr size_t kLargePrime = 2147483659;  // Stepping by it meets all rows and columns alike.
   size_t full = 0;
-  for (size_t k = 0; k < kSamples; k++) full += A.data()[k * kLargePrime % A.entries()] != 0;
+  for (size_t k = 0; k < kSamples; k++) full += data[k * kLargePrime % data.size] != 0;
   return static_cast<double>(full) <= kFullest * kSamples;
 }
 
 }  // namespace
 
-std::shared_ptr<const Matrix> sparseCopy(const DenseMatrix& A, Team& team, double spareBytes) {
-  if (A.entries() < kLeastEntries || !looksSparse(A)) return nullptr;
+std::shared_ptr<const Matrix> sparseCopy(const Matrix& A, const NumberView& data, Team& team, double spareBytes) {
+  if (A.entries() < kLeastEntries || !looksSparse(data)) return nullptr;
   struct Entry {
     uint32_t row, column;
     double value;

@@ -16,32 +16,44 @@ Sweeper::Sweeper(const Matrix& matrix, Team& team)
       chunks_(chunkCount(matrix.entries(), matrix.rows(), matrix.cols() / matrix.narrowestChunk())) {}
 
 const double* Sweeper::run(size_t width, const Body& body, size_t maxima) {
-  const size_t stride = (width / kDoublesPerCacheLine + 1) * kDoublesPerCacheLine;
-  if (partials_.size() < chunks_ * stride) partials_ = Buffer<double>(chunks_ * stride);
   work_ += matrix_.passCost() + kCostOfCall;
-  team_.forEach(chunks_, [&](size_t chunk) {
+  return run({chunks_, 1, matrix_.blockWidth()}, width, body, maxima);
+}
+
+const double* Sweeper::runTiles(size_t tile, double cost, size_t width, const Body& body, size_t maxima) {
+  work_ += cost + kCostOfCall;
+  const size_t tiles = (matrix_.cols() + tile - 1) / tile;
+  return run({chunkCount(static_cast<size_t>(2 * cost), 8 * matrix_.rows(), tiles), tile, tile}, width, body, maxima);
+}
+
+const double* Sweeper::run(const Cut& cut, size_t width, const Body& body, size_t maxima) {
+  const size_t stride = (width / kDoublesPerCacheLine + 1) * kDoublesPerCacheLine;
+  if (partials_.size() < cut.chunks * stride) partials_ = Buffer<double>(cut.chunks * stride);
+  team_.forEach(cut.chunks, [&](size_t chunk) {
     double* sums = &partials_[chunk * stride];
     std::fill_n(sums, width, 0.0);
     size_t blocks = 0;
     const size_t blocksPerLook = matrix_.narrowestChunk() > 1 ? 1 : 256;
     bool stopped = false;
-    forBlocks(partOf(matrix_.cols(), chunk, chunks_), matrix_.blockWidth(), [&](Block block) {
+    const Block part = partOf((matrix_.cols() + cut.alignment - 1) / cut.alignment, chunk, cut.chunks);
+    const size_t begin = part.begin * cut.alignment;
+    forBlocks({begin, std::min(part.size * cut.alignment, matrix_.cols() - begin)}, cut.blockWidth, [&](Block block) {
       stopped = stopped || (++blocks % blocksPerLook == 0 && team_.mustStop());
       if (!stopped) body(block, sums);
     });
   });
-  if (chunks_ > 1) combine(width, stride, maxima);
+  if (cut.chunks > 1) combine(cut.chunks, width, stride, maxima);
   return partials_.data();
 }
 
-void Sweeper::combine(size_t width, size_t stride, size_t maxima) {
-  const size_t tasks = std::clamp<size_t>(width * chunks_ / (4 * kEntriesPerTask), 1, 16);
+void Sweeper::combine(size_t chunks, size_t width, size_t stride, size_t maxima) {
+  const size_t tasks = std::clamp<size_t>(width * chunks / (4 * kEntriesPerTask), 1, 16);
   team_.forEach(tasks, [&](size_t task) {
     forBlocks(partOf(width, task, tasks), kWidestBlock, [&](Block part) {
       const size_t end = part.begin + part.size;
       const size_t split = std::clamp(maxima, part.begin, end);
       double* totals = partials_.data();
-      for (size_t chunk = 1; chunk < chunks_; chunk++) {
+      for (size_t chunk = 1; chunk < chunks; chunk++) {
         const double* sums = totals + chunk * stride;
         for (size_t k = part.begin; k < split; k++) totals[k] = std::max(totals[k], sums[k]);
         addScaled(1, sums + split, totals + split, end - split);

@@ -16,6 +16,9 @@ class Sweeper {
   // Returns `width` totals, valid until the next pass. The first `maxima` of them are combined by max instead of +.
   const double* run(size_t width, const Body& body, size_t maxima = 0);
 
+  // The same in blocks `tile` wide that begin at its multiples, for a pass that costs `cost`.
+  const double* runTiles(size_t tile, double cost, size_t width, const Body& body, size_t maxima = 0);
+
   const Matrix& matrix() const { return matrix_; }
   Team& team() const { return team_; }
 
@@ -24,7 +27,13 @@ class Sweeper {
   void addWork(double cost) { work_ += cost; }
 
  private:
-  void combine(size_t width, size_t stride, size_t maxima);
+  // Chunks begin at multiples of `alignment`.
+  struct Cut {
+    size_t chunks, alignment, blockWidth;
+  };
+
+  const double* run(const Cut& cut, size_t width, const Body& body, size_t maxima);
+  void combine(size_t chunks, size_t width, size_t stride, size_t maxima);
 
   const Matrix& matrix_;
   Team& team_;

@@ -36,7 +36,7 @@ Answer findAnswer(const RunState& run, bool mayBeRough) {
   Answer answer{run.last, false, 0};
   Point& point = answer.point;
   const bool isAtHand = !run.presolve.changesProblem() && reduced.sharpness == 1 && reduced.anchor == best.anchor &&
-                        point.u == best.u && run.evaluator.holds(best.u);
+                        point.u == best.u && !point.isEstimate && run.evaluator.holds(best.u);
   const bool seemsRough = mayBeRough && !(best.residual < kRoughResidual);
   bool isRough = false;
   if (!isAtHand || seemsRough) {

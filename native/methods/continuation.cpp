@@ -9,6 +9,8 @@ namespace elp {
 namespace {
 
 constexpr double kFirstReach = 10;
+// Scaling sweeps cross a long way in a step, where Newton's gain a factor of e.
+constexpr double kFirstReachByScaling = 150;
 constexpr double kRatio = 4;
 constexpr Newton::Goal kStageGoal{0.03, 60};
 
@@ -42,7 +44,7 @@ double sharpen(Evaluator& evaluator, Newton& newton, double ratio, Point& point)
 
 Newton::Ending runContinuation(Evaluator& evaluator, Monitor& monitor, Newton& newton, double reach, bool usesScaling,
                                Point& point) {
-  evaluator.setSharpness(std::min(1.0, kFirstReach / reach));
+  evaluator.setSharpness(std::min(1.0, (usesScaling ? kFirstReachByScaling : kFirstReach) / reach));
   point.u.assign(evaluator.model().rows(), 0);
   evaluator.evaluate(point);
   double ratio = kRatio;

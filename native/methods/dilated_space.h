@@ -28,7 +28,7 @@ class DilatedSpace {
  private:
   const size_t order_;
   Buffer<double> entries_;
-  DenseMatrix view_;
+  DenseMatrix<double> view_;
   Sweeper sweeper_;
   Vector transformed_;  // Bᵀg
   Vector direction_;

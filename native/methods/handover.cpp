@@ -2,24 +2,32 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace elp {
 
-Handover::Handover(const Evaluator& evaluator, double factorCost, double tolerance)
-    : evaluator_(evaluator), tolerance_(tolerance) {
+Handover::Handover(const Sweeper& sweeper, double factorCost, double tolerance)
+    : sweeper_(sweeper), tolerance_(tolerance) {
   constexpr double kPassesByConjugateGradients = 60;
-  stepPasses_ = 1 + std::min(factorCost / (evaluator.model().A->passCost() + 1), kPassesByConjugateGradients);
+  // Beside its factor, a step takes an evaluation or two and a few conjugate gradients.
+  stepPasses_ = 4 + std::min(factorCost / (sweeper.matrix().passCost() + 1), kPassesByConjugateGradients);
 }
 
 bool Handover::isTooSlow(const Point& point) {
   const double logResidual = std::log(point.residual);
+  // Where an estimate proves too hopeful, the gains before it were still real.
+  if (std::exchange(wasEstimate_, point.isEstimate) && !point.isEstimate) {
+    const double rise = std::max(0.0, logResidual - history_.back().logResidual);
+    for (Mark& mark : history_) mark.logResidual += rise;
+    if (rise > 0) return false;
+  }
   const double best = history_.empty() ? logResidual : std::min(logResidual, history_.back().logResidual);
-  history_.push_back({static_cast<double>(evaluator_.evaluations()), best});
+  history_.push_back({sweeper_.work() / (sweeper_.matrix().passCost() + 1), best});
   const Mark& now = history_.back();
   // The rate over the later half of the run, once that has cost about as much as a Newton step.
   const Mark& before = history_[(history_.size() - 1) / 2];
-  if (history_.size() < 3 || now.evaluations - history_.front().evaluations < stepPasses_ / 2) return false;
-  const double rate = (before.logResidual - now.logResidual) / (now.evaluations - before.evaluations);
+  if (history_.size() < 3 || now.passes - history_.front().passes < (stepPasses_ - 3) / 2) return false;
+  const double rate = (before.logResidual - now.logResidual) / (now.passes - before.passes);
   const double digitsLeft = now.logResidual - std::log(tolerance_);
   // Newton's method doubles the correct digits at each step, once it has a couple.
   const double newtonSteps = 1 + std::max(0.0, std::log2(std::log(tolerance_) / std::min(now.logResidual, -1.0)));

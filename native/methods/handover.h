@@ -8,21 +8,22 @@ namespace elp {
 class Handover {
  public:
   // `factorCost` is that of one factorised Newton system.
-  Handover(const Evaluator& evaluator, double factorCost, double tolerance);
+  Handover(const Sweeper& sweeper, double factorCost, double tolerance);
 
   // Call after each L-BFGS iteration. True once Newton's method is likely to finish sooner.
   bool isTooSlow(const Point& point);
 
  private:
-  const Evaluator& evaluator_;
+  const Sweeper& sweeper_;
   const double tolerance_;
   // The cost of a Newton step, in passes over A.
   double stepPasses_;
   struct Mark {
-    double evaluations;
+    double passes;
     double logResidual;
   };
   std::vector<Mark> history_;
+  bool wasEstimate_ = false;
 };
 
 }  // namespace elp

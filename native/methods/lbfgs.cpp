@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "methods/line_search.h"
+#include "methods/sketch_schedule.h"
 
 namespace elp {
 namespace {
@@ -67,6 +68,7 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
   Preconditioner preconditioner;
   refresh(evaluator.model(), point, preconditioner);
   StallDetector stall(60);
+  SketchSchedule schedule(evaluator, monitor.tolerance(), point);
   Point next;
   Vector direction;
   for (size_t iteration = 1; !monitor.hasOptimum(); iteration++) {
@@ -75,6 +77,11 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
     const bool refreshes = (iteration & (iteration - 1)) == 0 && point.residual > 1e-4;
     memory.computeDirection(preconditioner, point.gradient, direction);
     if (searchLine(evaluator, point, direction, {0.9, 1e6, refreshes}, next) == 0) {
+      if (evaluator.isEstimating()) {
+        schedule.check(point, true);
+        monitor.report(point);
+        continue;
+      }
       if (memory.isEmpty()) return;
       memory.clear();
       continue;
@@ -82,6 +89,8 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
     memory.remember(point, next);
     std::swap(point, next);
     if (refreshes) refresh(evaluator.model(), point, preconditioner);
+    schedule.check(point, false);
+    if (!point.usable) return;
     monitor.report(point);
     if (stall.hasStalled(point) || (isTooSlow && isTooSlow(point))) return;
   }

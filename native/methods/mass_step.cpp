@@ -54,7 +54,7 @@ bool takeMassStep(Evaluator& evaluator, Point& point) {
     point = std::move(next);
     return true;
   }
-  if (!evaluator.holds(point.u)) evaluator.evaluate(point, true);
+  if (!evaluator.isEstimating() && !evaluator.holds(point.u)) evaluator.evaluate(point, true);
   return false;
 }
 

@@ -95,8 +95,8 @@ Vector Newton::compensation(const Point& point, const Vector& response) {
     shift[j] = isSlack ? kInfinity : model.softness[j] + 1e-10 * model.largest[j] * point.scale[j];
     rhs[j] = isSlack ? 0 : -response[j];
   }
-  solver_.setWeights(evaluator_.curvature());
-  if (!solver_.solve(shift, rhs, {1e-2}, change)) change.assign(shift.size(), 0);
+  solver_.setWeights(evaluator_.curvature(), point.moments, point.magnitude);
+  if (!solver_.solve(shift, rhs, {0.05}, change)) change.assign(shift.size(), 0);
   return change;
 }
 

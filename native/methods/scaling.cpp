@@ -4,6 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "matrix/two_way.h"
+#include "solvers/reduced_table.h"
+
 namespace elp {
 namespace {
 
@@ -22,6 +25,54 @@ double largestError(const Model& model, const Vector& activity) {
   return largest;
 }
 
+double factorFor(double target, double sum) {
+  return sum > 0 && target > 0 ? std::clamp(target / sum, 1 / kLargestFactor, kLargestFactor) : 1;
+}
+
+// Calls sweep(), which returns the error, for as long as that falls below `slowest` times the last.
+template <class Sweep>
+void repeat(double error, double goal, double slowest, Sweep sweep) {
+  for (size_t count = 1; count <= kMostSweeps && error > goal / 2; count++) {
+    const double before = std::exchange(error, sweep());
+    if (count >= kLeastSweeps && error > slowest * before) break;
+  }
+}
+
+void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
+  const Model& model = evaluator.model();
+  const std::vector<size_t> bounds = model.A->partitions();
+  Vector activity = point.activity, factors;
+  repeat(point.residual, goal, 0.7, [&] {
+    for (size_t margin = 0; margin + 1 < bounds.size(); margin++) {
+      factors.assign(model.rows(), 0);
+      for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
+        point.u[j] += std::log(factors[j] = factorFor(model.lower[j], activity[j]));
+      }
+      evaluator.rescale(factors, activity);
+    }
+    return largestError(model, activity);
+  });
+}
+
+// Leaves x as it is and keeps only the factors, so a sweep is one pass that writes nothing.
+void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
+  const Model& model = evaluator.model();
+  const size_t height = model.A->twoWayShape()->height, m = model.rows();
+  Vector factors(m, 1), activity = model.lower;
+  repeat(point.residual, goal, 0.92, [&] {
+    const double* sums =
+        passOverTable(evaluator.sweeper(), evaluator.curvature(), &factors[height], [&](size_t line, double product) {
+          return factors[line] *= factorFor(model.lower[line], factors[line] * product);
+        });
+    for (size_t j = height; j < m; j++) {
+      activity[j] = factors[j] * sums[j - height];
+      factors[j] *= factorFor(model.lower[j], activity[j]);
+    }
+    return largestError(model, activity);
+  });
+  for (size_t j = 0; j < m; j++) point.u[j] += std::isnormal(factors[j]) ? std::log(factors[j]) : 0;
+}
+
 }  // namespace
 
 bool suitsScaling(const Model& model) {
@@ -33,26 +84,10 @@ bool suitsScaling(const Model& model) {
 }
 
 void runScaling(Evaluator& evaluator, Monitor& monitor, Point& point, double goal) {
-  const Model& model = evaluator.model();
-  const std::vector<size_t> bounds = model.A->partitions();
   monitor.beginIteration();
   const Vector start = point.u;
-  Vector activity = point.activity, factors;
-  double error = point.residual;
-  for (size_t sweep = 1; sweep <= kMostSweeps && error > goal / 2; sweep++) {
-    for (size_t margin = 0; margin + 1 < bounds.size(); margin++) {
-      factors.assign(model.rows(), 0);
-      for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
-        const bool canScale = activity[j] > 0 && model.lower[j] > 0;
-        factors[j] = canScale ? std::clamp(model.lower[j] / activity[j], 1 / kLargestFactor, kLargestFactor) : 1;
-        point.u[j] += std::log(factors[j]);
-      }
-      evaluator.rescale(factors, activity);
-    }
-    const double before = std::exchange(error, largestError(model, activity));
-    if (sweep >= kLeastSweeps && error > 0.7 * before) break;
-  }
-  evaluator.evaluate(point);
+  (ReducedTable::suits(*evaluator.model().A) ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
+  evaluator.evaluate(point, true);
   if (!point.usable) {
     point.u = start;
     evaluator.evaluate(point);

@@ -73,7 +73,9 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
               const ProgressSink& progress) {
   const double spareBytes = requireWorkspace(problem, options);
   preferHugePages(outputs.x, problem.A.cols * sizeof(double));
-  const Model model = loadModel(problem, options.presolve, team, options.presolve ? spareBytes / 2 : 0);
+  const Model model = loadModel(
+      problem, options.presolve ? LoadSettings{true, options.method == Method::kAuto, spareBytes / 2} : LoadSettings{},
+      team);
   requireSupport(model, options.method);
   Sweeper sweeper(*model.A, team);
   Presolve presolve(model, sweeper);

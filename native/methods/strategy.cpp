@@ -45,7 +45,9 @@ Strategy::Strategy(Evaluator& evaluator, Monitor& monitor, const Options& option
 void Strategy::run(Vector start) {
   const bool isCold = std::all_of(start.begin(), start.end(), [](double u) { return u == 0; });
   point_.u = std::move(start);
-  evaluator_.evaluate(point_, monitor_.method() != Method::kRalg && !plan_.scales && !plan_.suitsInterior);
+  const bool wantsMoments = monitor_.method() != Method::kRalg && !plan_.scales && !plan_.suitsInterior;
+  plan_.triesLbfgs&& plan_.mayChooseStart&& isCold ? evaluator_.glance(point_)
+                                                   : evaluator_.evaluate(point_, wantsMoments);
   monitor_.report(point_);
   if (monitor_.hasOptimum()) return;
   isFar_ = !point_.usable || point_.residual > (isCold ? kNear : 0.9);
@@ -75,13 +77,27 @@ void Strategy::followLbfgs() {
 }
 
 void Strategy::followAuto() {
-  if (plan_.triesLbfgs && point_.usable && !needsSmoothing()) {
+  // The start may be the answer.
+  if (point_.isEstimate && point_.residual < 1e-3) confirm();
+  if (plan_.triesLbfgs && point_.usable && !isSettled() && !needsSmoothing()) {
+    if (!point_.isEstimate) evaluator_.startEstimating(&point_);
     correctMass();
-    Handover handover(evaluator_, solver_.factorCost(), options_.tolerance);
-    runLbfgs(evaluator_, monitor_, point_, [&](const Point& point) { return handover.isTooSlow(point); });
-    isFar_ = point_.residual > kNear;
+    if (!evaluator_.isEstimating()) confirm();
+    Handover handover(evaluator_.sweeper(), solver_.factorCost(), options_.tolerance);
+    if (point_.usable)
+      runLbfgs(evaluator_, monitor_, point_, [&](const Point& point) { return handover.isTooSlow(point); });
+    isFar_ = !point_.usable || point_.residual > kNear;
   }
+  confirm();
   if (!isSettled()) followNewton();
+}
+
+// Ends the use of estimates.
+void Strategy::confirm() {
+  evaluator_.stopEstimating();
+  if (!point_.isEstimate) return;
+  evaluator_.evaluate(point_, true);
+  monitor_.consider(point_);
 }
 
 // The likeliest start first, and then each of the others.

@@ -36,6 +36,7 @@ class Strategy {
   void finishByNewton(const Newton::Goal& goal = {});
 
   bool isSettled() const { return monitor_.hasOptimum() || !certificate().empty(); }
+  void confirm();
   void restart();
   const Vector& reaches();
   bool needsSmoothing();

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "solvers/column_sample.h"
+#include "solvers/reduced_table.h"
 
 namespace elp {
 namespace {
@@ -124,10 +125,14 @@ bool GramSolver::solve(const Vector& shift, const Vector& rhs, const Accuracy& a
 // If this fails and there is a factor to turn to, it sets usesFactor_.
 bool GramSolver::solveWithoutFactor(const System& system, Vector& d) {
   if (moments_.second.empty()) measureWeights();
-  preconditioner_.update(moments_, system.shift);
-  iteration_.start(
-      shiftedMatrix(system.shift, &moments_.second),
-      [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); }, system.rhs, system.accuracy);
+  std::optional<ReducedTable> table;
+  if (ReducedTable::suits(sweeper_.matrix())) {
+    table.emplace(sweeper_, weights_, moments_.first, system.shift, system.rhs).start(iteration_, system.accuracy);
+  } else {
+    preconditioner_.update(moments_, system.shift);
+    const auto precondition = [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); };
+    iteration_.start(shiftedMatrix(system.shift, &moments_.second), precondition, system.rhs, system.accuracy);
+  }
   const double step = iterationCost();
   Ending ending;
   for (;;) {
@@ -139,7 +144,7 @@ bool GramSolver::solveWithoutFactor(const System& system, Vector& d) {
     search_.advance();
   }
   credit_ += step * static_cast<double>(iteration_.iterations());
-  d = iteration_.solution();
+  d = table ? table->expand(iteration_.solution()) : iteration_.solution();
   if (ending == Ending::kConverged) return true;
   usesFactor_ = isAffordable();
   if (ending == Ending::kUnfinished) {

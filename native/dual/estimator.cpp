@@ -1,0 +1,90 @@
+#include "dual/estimator.h"
+
+#include <cmath>
+
+#include "dual/verdict.h"
+#include "kernels/simd.h"
+#include "matrix/sketch.h"
+
+namespace elp {
+namespace {
+
+// Of x, of x₀·(u − u₀)ᵀÃ, and the exponents that overflow.
+enum Total : size_t { kMass, kPaid, kOverflows, kTotals = 8 };
+
+// `start` is x₀ or, for kIsChange false, the bases. `prices` becomes x, and `change` x − x₀.
+template <bool kIsChange>
+void exponentiate(size_t size, const double* start, double* prices, double* change, double* totals) {
+  vectorized([=] {
+    double mass = 0, paid = 0, overflows = 0;
+#pragma omp simd reduction(+ : mass, paid, overflows)
+    for (size_t i = 0; i < size; i++) {
+      const double before = kIsChange ? start[i] : 0, z = kIsChange ? prices[i] : start[i] + prices[i];
+      const double x = kIsChange ? before * cappedExp(z) : cappedExp(z);
+      mass += x;
+      paid += before * prices[i];
+      overflows += z < kLargestExponent ? 0.0 : 1.0;
+      prices[i] = x;
+      change[i] = x - before;
+    }
+    totals[kMass] += mass;
+    totals[kPaid] += paid;
+    totals[kOverflows] += overflows;
+  });
+}
+
+// Σ x a² from the sums of squares about the sketch's centres.
+void setMoments(const Model& model, const double* squares, Point& point) {
+  point.moments = {point.mass, point.activity, Vector(model.rows())};
+  for (size_t j = 0; j < model.rows(); j++) {
+    const double scale = model.rowScale[j], centre = model.sketch->centres()[j] * scale;
+    point.moments.second[j] = squares[j] * scale * scale + centre * (2 * point.activity[j] - centre * point.mass);
+  }
+}
+
+}  // namespace
+
+void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const double* x, Point& point,
+              bool withMoments) {
+  const Sketch& sketch = *model.sketch;
+  const size_t m = model.rows();
+  Vector move = point.u, userMove;
+  if (exact) addScaled(-1, exact->u, move);
+  model.unscale(move, userMove);
+  const Sketch::Multipliers multipliers = sketch.prepare(userMove);
+
+  const auto body = [&](Block tile, double* sums) {
+    BlockScratch values, change;
+    sketch.setPrices(tile, multipliers, values);
+    if (exact) {
+      exponentiate<true>(tile.size, x + tile.begin, values, change, sums);
+    } else {
+      model.readBase(tile, change);
+      exponentiate<false>(tile.size, change, values, change, sums);
+    }
+    sketch.addProduct(tile, change, sums + kTotals);
+    if (withMoments) sketch.addSquares(tile, values, sums + kTotals + m);
+  };
+  const double* totals =
+      sweeper.runTiles(sketch.tileWidth(), sketch.passCost(), kTotals + (withMoments ? 2 : 1) * m, body);
+
+  model.scaleSums(totals + kTotals, point.activity);
+  if (exact) addScaled(1, exact->activity, point.activity);
+  point.mass = totals[kMass];
+  point.conjugate = point.mass + (exact ? dot(exact->activity, move) - totals[kPaid] : 0);
+  point.gain = point.conjugate - dot(point.u, point.activity);
+  point.overflowed = totals[kOverflows] > 0;
+  point.magnitude.resize(m);
+  for (size_t j = 0; j < m; j++) {
+    const bool isMixed = model.signs[j].positive && model.signs[j].negative;
+    const double guess = exact ? exact->magnitude[j] / exact->mass : model.largest[j] / 4;
+    point.magnitude[j] = std::max(std::abs(point.activity[j]), isMixed ? guess * point.mass : 0);
+  }
+  withMoments ? setMoments(model, totals + kTotals + m, point) : point.moments.second.clear();
+  measure(model, point);
+  point.isEstimate = true;
+  // The prices are of single precision.
+  if (!exact) point.rounding += 1e-8 * point.mass;
+}
+
+}  // namespace elp

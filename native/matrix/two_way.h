@@ -1,0 +1,13 @@
+// A two-way table W times a vector, and its transpose times another, in one pass: each line is used twice while it is
+// in cache. That is a whole sweep of scaling, or a product with the Schur complement of the table's Hessian.
+#pragma once
+
+#include "matrix/sweeper.h"
+
+namespace elp {
+
+// Returns Wᵀt, valid until the sweeper's next pass, where tᵢ = factorOf(i, (Wv)ᵢ). The matrix has a twoWayShape.
+const double* passOverTable(Sweeper& sweeper, const ColumnWeights& cells, const double* v,
+                            const std::function<double(size_t line, double product)>& factorOf);
+
+}  // namespace elp

@@ -1,0 +1,31 @@
+#include "methods/sketch_schedule.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace elp {
+
+// Rounding to a byte is an error of about 1/256 in each entry, and it averages out over the columns.
+SketchSchedule::SketchSchedule(Evaluator& evaluator, double tolerance, const Point& start)
+    : evaluator_(evaluator), tolerance_(tolerance) {
+  const auto rows = static_cast<double>(evaluator.model().rows()), cols = static_cast<double>(evaluator.model().cols());
+  gain_ = std::min(2e-2 * std::sqrt(rows / cols), 0.01);
+  goal_ = std::max(2e-2 / std::sqrt(cols), tolerance / 2);
+  if (!start.isEstimate) aimBelow(start);
+}
+
+void SketchSchedule::aimBelow(const Point& exact) {
+  lastExact_ = exact.residual;
+  goal_ = gain_ * exact.residual;
+  if (goal_ < 5 * tolerance_) goal_ = tolerance_ * 0.5;
+}
+
+void SketchSchedule::check(Point& point, bool isStuck) {
+  if (!evaluator_.isEstimating() || (point.residual > goal_ && !isStuck)) return;
+  if (point.isEstimate) evaluator_.makeExact(point);
+  if (isStuck || !point.usable || !(point.residual < 0.3 * std::min(lastExact_, 1.0)))
+    return evaluator_.stopEstimating();
+  aimBelow(point);
+}
+
+}  // namespace elp
