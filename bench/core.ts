@@ -59,20 +59,34 @@ async function networks(): Promise<void> {
 }
 
 async function warmStarts(): Promise<void> {
-  printHeader('Evaluations after a 1% change in b', ['n × m', 'Cold', 'Warm: b × 1.01', 'Warm: b from x ± 1%']);
+  printHeader('Steps after a 1% change in b', [
+    'n × m',
+    'Cold',
+    'Warm: b × 1.01',
+    'Warm: b from x ± 1%',
+    'Each row ± 1%: cold, warm',
+  ]);
   for (const [n, m] of [
     [4000, 400],
     [100_000, 400],
   ]) {
     const problem = generateProblem({ n, m });
-    const { u, x, evaluations } = await solve(problem);
+    const { u, x, iterations } = await solve(problem);
     const moved = new Float64Array(m);
     problem.A.data.forEach(
       (a, k) => (moved[k % m] += a * x[Math.floor(k / m)] * (Math.floor(k / m) % 2 ? 1.01 : 0.99)),
     );
     const warm = async (b: Float64Array): Promise<number> =>
-      (await timedSolve({ ...problem, b }, 1, { u0: u })).value.evaluations;
-    printRow([formatSize(n, m), evaluations, await warm(problem.b.map((b) => 1.01 * b)), await warm(moved)]);
+      (await timedSolve({ ...problem, b }, 1, { u0: u })).value.iterations;
+    const shaken = problem.b.map((b, j) => b * (1 + 0.01 * Math.sin(j * j)));
+    const afterShaking = `${(await timedSolve({ ...problem, b: shaken }, 1)).value.iterations}, ${await warm(shaken)}`;
+    printRow([
+      formatSize(n, m),
+      iterations,
+      await warm(problem.b.map((b) => 1.01 * b)),
+      await warm(moved),
+      afterShaking,
+    ]);
   }
 }
 

@@ -10,8 +10,12 @@ const seeds = (count: number): number[] => Array.from({ length: count }, (_, k) 
 const meanTime = (runs: Timed<Result>[]): string => formatSeconds(mean(runs.map(({ seconds }) => seconds)));
 const meanEvaluations = (runs: Timed<Result>[]): number => Math.round(mean(runs.map(({ value }) => value.evaluations)));
 
+/** The paper evaluates its gradient by `gemv`. */
+const GEMV = { kernels: 'blas' } as const;
+
 /** The paper's program: from u = 0, unscaled, stopped by the step length. It reports residuals of up to 1e-7. */
 const delp = (q1: number): Parameters<typeof solve>[1] => ({
+  ...GEMV,
   method: 'ralg',
   presolve: false,
   tolerance: 1e-7,
@@ -29,7 +33,7 @@ async function table1(): Promise<void> {
   ]);
   const runs: Timed<Result>[] = [];
   for (const [k, seed] of seeds(10).entries()) {
-    runs.push(await timedSolve(generateProblem({ n, m, seed }), 1));
+    runs.push(await timedSolve(generateProblem({ n, m, seed }), 1, GEMV));
     const { objective, dualObjective, gap } = runs[k].value;
     const printed = solvers.map(({ primal, dual }) => `${primal[k]} / ${dual[k]}`);
     printRow([
@@ -63,7 +67,7 @@ async function table1(): Promise<void> {
     const size = formatSize(n, m);
     const ourRuns = measured.get(size) ?? [];
     for (const seed of seeds(FULL ? 10 : 3).slice(ourRuns.length))
-      ourRuns.push(await timedSolve(generateProblem({ n, m, seed }), 1));
+      ourRuns.push(await timedSolve(generateProblem({ n, m, seed }), 1, GEMV));
     measured.set(size, ourRuns);
     const gap = Math.max(...ourRuns.map(({ value }) => value.gap)).toExponential(0);
     printRow([size, name, primalMean ? `${primalMean} s` : 'out of memory', `${dualMean} s`, meanTime(ourRuns), gap]);
@@ -85,7 +89,7 @@ async function table2(): Promise<void> {
     for (const seed of seeds(count)) {
       const problem = generateProblem({ n, m, seed });
       ralg.push(await timedSolve(problem, 1, delp(PAPER_SETTINGS.q1)));
-      auto.push(await timedSolve(problem, 1));
+      auto.push(await timedSolve(problem, 1, GEMV));
     }
     printRow([
       formatSize(n, m),

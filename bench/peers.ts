@@ -51,7 +51,7 @@ async function paperFamily(): Promise<void> {
       scipy.text,
       ipopt.text,
       octave.text,
-      speedUp(fastest, ours.seconds, 5),
+      speedUp(fastest, ours.seconds, 12),
     ]);
     if (n * m < 4e7) continue;
     const options = { method: 'ralg', presolve: false, tolerance: 1e-7, ralg: { ...PAPER_SETTINGS, q1: 0.9 } } as const;
@@ -59,7 +59,7 @@ async function paperFamily(): Promise<void> {
     ralgRows.push([formatSize(n, m), formatSeconds(seconds), octave.text, speedUp(octave, seconds, 1.8)]);
   }
   const overall = Math.exp(mean(ratios.map(Math.log)));
-  printRow(['geometric mean', '', '', '', '', speedUp({ seconds: overall, text: '' }, 1, 12)]);
+  printRow(['geometric mean', '', '', '', '', speedUp({ seconds: overall, text: '' }, 1, 25)]);
   printHeader('The r-algorithm, q1 = 0.9', ['n × m', '`ralg`', 'Octave', 'Speed-up']);
   ralgRows.forEach(printRow);
 }
@@ -101,8 +101,8 @@ async function transports(): Promise<void> {
     return largestError(sums, 1 / SIDE);
   };
   for (const [epsilon, target] of [
-    [1e-2, 1.5],
-    [1e-3, 5],
+    [1e-2, 5],
+    [1e-3, 20],
     [2e-4, 15],
   ]) {
     const ours = await medianRun(

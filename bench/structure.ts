@@ -1,21 +1,11 @@
 // Sparse and block structure: how the cost grows, and the gain over the first release.
 import * as current from '../dist';
-import type { JobOutcome, Problem } from '../dist';
-import { requireOptimal, requireVerified, timedSolve } from './support/checked';
+import type { Problem } from '../dist';
+import { race, requireOptimal, requireVerified, timedSolve, type Runner } from './support/checked';
 import { EARLIER_COMMIT, loadEarlier } from './support/earlier';
-import { network, PEER_SIZES } from './support/instances';
-import { inFreshProcess, median, peakMemory, timed } from './support/measure';
-import {
-  atLeast,
-  atMost,
-  digits,
-  formatMegabytes,
-  formatSeconds,
-  formatSize,
-  printHeader,
-  printRow,
-  runBenchmark,
-} from './support/report';
+import { network } from './support/instances';
+import { inFreshProcess, peakMemory, timed } from './support/measure';
+import { atLeast, atMost, formatMegabytes, formatSeconds, printHeader, printRow, runBenchmark } from './support/report';
 import { band, hubs, neighbours, zones } from './support/structured';
 
 const FAMILIES: Record<string, { make: (size: number) => Problem; size: number }> = {
@@ -83,45 +73,25 @@ function growth(): void {
   print('neighbours, 500,000', inFreshProcess<Cost>(__filename, ['transport', 500_000]));
 }
 
-type Job = (elp: typeof current) => Promise<Pick<JobOutcome, 'status' | 'message'>>;
-
-/** Median times of the earlier commit and of this one, taking turns so that both meet the same machine. */
-async function race(job: Job, repeats: number): Promise<number[]> {
-  const packages = [loadEarlier(), current];
-  const times: number[][] = [[], []];
-  for (let k = 0; k < 2 * repeats; k++) {
-    const { seconds, value } = await timed(() => job(packages[k % 2]));
-    requireOptimal(value);
-    times[k % 2].push(seconds);
-  }
-  return times.map(median);
-}
-
 async function gains(): Promise<void> {
   printHeader(`Against commit ${EARLIER_COMMIT}`, ['Problem', 'Then', 'Now', 'Speed-up']);
-  const print = async (label: string, job: Job, repeats: number, least?: number): Promise<number> => {
-    const [then, now] = await race(job, repeats);
-    printRow([
-      label,
-      formatSeconds(then),
-      formatSeconds(now),
-      least ? atLeast(then / now, least, '×') : `${digits(then / now)}×`,
-    ]);
-    return then / now;
+  const print = async (
+    label: string,
+    job: (elp: typeof current) => ReturnType<Runner>,
+    repeats: number,
+    least: number,
+  ): Promise<void> => {
+    const [then, now] = await race(
+      [loadEarlier(), current].map((elp) => () => job(elp)),
+      repeats,
+    );
+    printRow([label, formatSeconds(then), formatSeconds(now), atLeast(then / now, least, '×')]);
   };
-  const solving =
-    (problem: Problem): Job =>
-    (elp) =>
-      elp.solve(problem);
-  const spec = neighbours(40_000);
+  const [spec, withHubs, web] = [neighbours(40_000), hubs(100_000), network(50_000)];
   await print('neighbours, 40,000', (elp) => elp.transport(spec), 1, 10);
-  // "No slower" leaves a tenth for the noise between runs.
-  await print('hubs, 100,000', solving(hubs(100_000)), 9, 0.9);
-  await print('network, 50,000', solving(network(50_000)), 9, 0.9);
-  let product = 1;
-  for (const [n, m] of PEER_SIZES)
-    product *= await print(`paper, ${formatSize(n, m)}`, solving(current.generateProblem({ n, m })), 9);
-  printRow(['paper, geometric mean', '', '', atLeast(product ** (1 / PEER_SIZES.length), 0.95, '×')]);
+  // Conjugate gradients suit these two, so they must be no slower. A tenth is left for the noise between runs.
+  await print('hubs, 100,000', (elp) => elp.solve(withHubs), 15, 0.9);
+  await print('network, 50,000', (elp) => elp.solve(web), 15, 0.9);
 }
 
 runBenchmark(async () => {

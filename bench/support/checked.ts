@@ -1,6 +1,6 @@
 // No time of ours is reported unless its answer is verified.
 import { solve, verify, type JobOutcome, type Problem, type Result, type SolveOptions } from '../../dist';
-import { medianRun, type Timed } from './measure';
+import { median, medianRun, timed, type Timed } from './measure';
 
 export function requireOptimal({ status, message }: Pick<JobOutcome, 'status' | 'message'>): void {
   if (status !== 'optimal') throw new Error(message);
@@ -23,4 +23,19 @@ export function timedSolve(problem: Problem, repeats: number, options?: SolveOpt
     }
   };
   return medianRun(repeats, () => solve(problem, options), check);
+}
+
+export type Runner = () => Promise<Pick<JobOutcome, 'status' | 'message'>>;
+
+/** The median time of each runner. They take turns, so that all meet the same machine. */
+export async function race(runners: readonly Runner[], repeats: number): Promise<number[]> {
+  const times = runners.map((): number[] => []);
+  for (let round = 0; round < repeats; round++) {
+    for (const [k, runner] of runners.entries()) {
+      const { seconds, value } = await timed(runner);
+      requireOptimal(value);
+      times[k].push(seconds);
+    }
+  }
+  return times.map(median);
 }

@@ -115,7 +115,10 @@ double* Evaluator::borrowX() {
 }
 
 void Evaluator::evaluate(Point& point, bool withMoments) {
-  if (isEstimating_) return estimate(model_, sweeper_, lastExact_ ? &*lastExact_ : nullptr, x_, point, withMoments);
+  if (isEstimating_) {
+    estimates_++;
+    return estimate(model_, sweeper_, lastExact_ ? &*lastExact_ : nullptr, x_, point, withMoments);
+  }
   holdsPoint_ = false;
   evaluate(point, withMoments, true);
   heldU_ = point.u;
@@ -238,7 +241,7 @@ const double* Evaluator::curvatureOf(Block block, double* scratch) const {
   if (!variables.isBounded()) return x;
   vectorized([=, lower = variables.lower() + block.begin, upper = variables.upper() + block.begin] {
 #pragma omp simd
-    for (size_t i = 0; i < block.size; i++) scratch[i] = (x[i] > lower[i]) & (x[i] < upper[i]) ? x[i] : 0.0;
+    for (size_t i = 0; i < block.size; i++) scratch[i] = ((x[i] > lower[i]) & (x[i] < upper[i])) ? x[i] : 0.0;
   });
   return scratch;
 }

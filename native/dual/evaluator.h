@@ -13,7 +13,8 @@ class Evaluator {
 
   const Model& model() const { return model_; }
   Sweeper& sweeper() { return sweeper_; }
-  size_t evaluations() const { return evaluations_; }
+  // An estimate on the sketch counts as what it costs: a quarter of a pass.
+  size_t evaluations() const { return evaluations_ + estimates_ / 4; }
 
   // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
   void setSharpness(double sharpness);
@@ -83,6 +84,7 @@ class Evaluator {
   Vector heldU_;
   bool holdsPoint_ = false;
   size_t evaluations_ = 0;
+  size_t estimates_ = 0;
   bool isEstimating_ = false;
   std::optional<Point> lastExact_;
 };

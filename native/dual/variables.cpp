@@ -4,6 +4,7 @@
 #include <cmath>
 #include <mutex>
 
+#include "kernels/extremes.h"
 #include "kernels/simd.h"
 #include "matrix/sweeper.h"
 #include "runtime/failure.h"
@@ -31,29 +32,6 @@ void computeBase(const VariablesInput& input, Block block, double* base) {
     base[i] = (input.cScale * base[i] - 1) + logPrior(input.prior, block.begin + i, prior[i]);
 }
 
-struct Range {
-  double lowest;
-  double lowestFinite;
-  double highest;
-  // Entries that are NaN or +∞.
-  double invalid;
-};
-
-Range rangeOf(const double* base, size_t size) {
-  return vectorized([=] {
-    double lowest = kInfinity, lowestFinite = kInfinity, highest = -kInfinity, invalid = 0;
-#pragma omp simd reduction(min : lowest, lowestFinite) reduction(max : highest) reduction(+ : invalid)
-    for (size_t i = 0; i < size; i++) {
-      lowest = lowest < base[i] ? lowest : base[i];
-      const double finite = base[i] > -kInfinity ? base[i] : kInfinity;
-      lowestFinite = lowestFinite < finite ? lowestFinite : finite;
-      highest = highest > base[i] ? highest : base[i];
-      invalid += base[i] < kInfinity ? 0.0 : 1.0;
-    }
-    return Range{lowest, lowestFinite, highest, invalid};
-  });
-}
-
 }  // namespace
 
 Variables::Variables(const VariablesInput& input, size_t count, Team& team) : count_(count) {
@@ -77,7 +55,7 @@ Variables::Variables(const VariablesInput& input, size_t count, Team& team) : co
     BlockScratch base;
     readBase(block, base);
     const Range range = rangeOf(base, block.size);
-    for (size_t i = 0; range.invalid > 0 && i < block.size; i++) {
+    for (size_t i = 0; range.hasInvalid && i < block.size; i++) {
       if (!(base[i] < kInfinity))
         rejectInput(placeOf("c", input.c, block.begin + i), kExpectedC, input.c[block.begin + i]);
     }

@@ -39,7 +39,8 @@ struct Kernels {
       for (size_t r = 0; r < panel.rows; r += kLanes) {
         Floats sums[2] = {};
         unpack<kSquares>(panel.words + c / 4 * panel.rows + r, panel.rows,
-                         [&](size_t k, const Floats& entries) { sums[k % 2] += entries * weights[k]; });
+                         [&](size_t k, const Floats& entries)
+                             ELP_INLINE_LAMBDA { sums[k % 2] += entries * weights[k]; });
         addTo(y + r, sums[0] += sums[1]);
       }
     }
@@ -57,7 +58,7 @@ struct Kernels {
         __builtin_prefetch(reinterpret_cast<void*>(ahead));
         __builtin_prefetch(reinterpret_cast<void*>(ahead + 4 * panel.rows));
         unpack<false>(panel.words + c / 4 * panel.rows + r, panel.rows,
-                      [&](size_t k, const Floats& entries) { sums[k] += entries * weights; });
+                      [&](size_t k, const Floats& entries) ELP_INLINE_LAMBDA { sums[k] += entries * weights; });
       }
       addSumsOfLanes<kLanes, kGroup>(sums, y + c);
     }
@@ -66,7 +67,7 @@ struct Kernels {
 
 // The word of four entries of one row.
 ELP_INLINE uint32_t wordOf(double first, double second, double third, double fourth, double centre, double gain) {
-  const auto append = [=](uint32_t word, double value) {
+  const auto append = [=](uint32_t word, double value) ELP_INLINE_LAMBDA {
     auto entry = static_cast<float>((value - centre) * gain);
     entry = entry > -126.0f ? entry : -126.0f;
     entry = entry < 126.0f ? entry : 126.0f;
@@ -88,7 +89,7 @@ void packColumns(const T* values, size_t rows, size_t cols, size_t stride, const
       const T *a0 = column(0), *a1 = column(1), *a2 = column(2), *a3 = column(3);
       // The last run of rows overlaps the one before it, rather than leave a slow remainder.
       const size_t run = std::min(rows, BytePanel::kRowStep);
-      const auto packRun = [=](size_t first, size_t count) {
+      const auto packRun = [=](size_t first, size_t count) ELP_INLINE_LAMBDA {
 #pragma omp simd
         for (size_t r = first; r < first + count; r++)
           words[r] = wordOf(a0[r], a1[r], a2[r], a3[r], scale.centre[r], scale.gain[r]);
@@ -132,14 +133,14 @@ template void packRows(const double*, size_t, size_t, size_t, const ByteScale&, 
 template void packRows(const float*, size_t, size_t, size_t, const ByteScale&, const BytePanel&);
 
 void addByteProduct(const BytePanel& panel, const float* x, float* y, bool squares) {
-  withWidest([=](auto bytes) {
+  withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
     using K = Kernels<bytes>;
     squares ? K::template product<true>(panel, x, y) : K::template product<false>(panel, x, y);
   });
 }
 
 void addByteTransposed(const BytePanel& panel, const float* x, float* y) {
-  withWidest([=](auto bytes) { Kernels<bytes>::transposed(panel, x, y); });
+  withWidest([=](auto bytes) ELP_INLINE_LAMBDA { Kernels<bytes>::transposed(panel, x, y); });
 }
 
 }  // namespace elp

@@ -42,6 +42,24 @@ ELP_INLINE void addTo(void* to, const V& term) {
   std::memcpy(to, &sum, sizeof sum);
 }
 
+template <class V, class T, size_t... kLane>
+ELP_INLINE void widen(const T* from, V& to, std::index_sequence<kLane...>) {
+  // GCC makes one instruction of this, and three of __builtin_convertvector.
+  to = V{static_cast<double>(from[kLane])...};
+}
+
+// Doubles, from doubles or floats.
+template <class V, class T>
+ELP_INLINE void loadDoubles(const T* from, V& to) {
+  std::is_same_v<T, double> ? load(from, to) : widen(from, to, std::make_index_sequence<sizeof(V) / sizeof(double)>{});
+}
+
+// Compilers vectorise a loop that seeks a maximum only if told that there is no NaN, so such loops use this.
+template <class V>
+ELP_INLINE void raiseTo(V& most, const V& values) {
+  most = most > values ? most : values;
+}
+
 // out ← the sums of neighbouring lanes: those of a, then those of b.
 template <class V, size_t... kLane>
 ELP_INLINE void addNeighbours(const V& a, const V& b, V& out, std::index_sequence<kLane...>) {

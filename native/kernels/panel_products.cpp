@@ -15,14 +15,6 @@ template <class T, size_t kLanes>
 struct Kernels {
   using Doubles = Lanes<double, kLanes>;
 
-  template <size_t... kLane>
-  ELP_INLINE static void widen(const T* from, Doubles& to, std::index_sequence<kLane...>) {
-    // GCC makes one instruction of this, and three of __builtin_convertvector.
-    to = Doubles{static_cast<double>(from[kLane])...};
-  }
-  ELP_INLINE static void loadEntries(const T* from, Doubles& to) {
-    std::is_same_v<T, double> ? load(from, to) : widen(from, to, std::make_index_sequence<kLanes>{});
-  }
   ELP_INLINE static void dropSigns(Doubles& lanes) {
     lanes = reinterpret_cast<Doubles>(reinterpret_cast<Lanes<int64_t, kLanes>>(lanes) & INT64_MAX);
   }
@@ -59,11 +51,11 @@ struct Kernels {
       Doubles weights[kGroup];
       ELP_UNROLL
       for (size_t k = 0; k < kGroup; k++) weights[k] = x[c + k] - Doubles{};
-      forRuns(panel.rows, [&](size_t row, const double* keep) {
+      forRuns(panel.rows, [&](size_t row, const double* keep) ELP_INLINE_LAMBDA {
         Doubles sums[2] = {}, sizes[2] = {}, entries;
         ELP_UNROLL
         for (size_t k = 0; k < kGroup; k++) {
-          loadEntries(a + k * panel.stride + row, entries);
+          loadDoubles(a + k * panel.stride + row, entries);
           sums[k % 2] += entries * weights[k];
           dropSigns(entries);
           if (kMagnitude) sizes[k % 2] += entries * weights[k];
@@ -82,13 +74,13 @@ struct Kernels {
     for (size_t c = 0; c < panel.cols; c += kGroup) {
       const T* a = panel.data + c * panel.stride;
       Doubles sums[kGroup] = {}, sizes[kGroup] = {};
-      forRuns(panel.rows, [&](size_t row, const double* keep) {
+      forRuns(panel.rows, [&](size_t row, const double* keep) ELP_INLINE_LAMBDA {
         Doubles weights, entries;
         load(x + row, weights);
         mask(keep, weights);
         ELP_UNROLL
         for (size_t k = 0; k < kGroup; k++) {
-          loadEntries(a + k * panel.stride + row, entries);
+          loadDoubles(a + k * panel.stride + row, entries);
           sums[k] += entries * weights;
           dropSigns(entries);
           if (kMagnitude) sizes[k] += entries * weights;
@@ -106,7 +98,7 @@ template <class T, class Kernel>
 PanelOf<T> runWholeGroups(Kernel kernel, const PanelOf<T>& panel, bool withMagnitude, const PanelRoute& route) {
   if (route.usesBlas || bestInstructionSet() == InstructionSet::kBaseline || panel.rows < 8) return panel;
   const size_t done = panel.cols / kGroup * kGroup;
-  withWidest([=, groups = PanelOf<T>{panel.data, panel.rows, done, panel.stride}](auto bytes) {
+  withWidest([=, groups = PanelOf<T>{panel.data, panel.rows, done, panel.stride}](auto bytes) ELP_INLINE_LAMBDA {
     if constexpr (bytes >= 32) {
       const Kernels<T, bytes / sizeof(double)> kernels;
       withMagnitude ? kernel(kernels, std::true_type{}, groups) : kernel(kernels, std::false_type{}, groups);
@@ -135,10 +127,9 @@ void gemv(const PanelOf<float>& panel, bool transposed, const double* x, double*
 
 template <class T>
 void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double* magnitude, const PanelRoute& route) {
-  const auto kernel = [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto withMagnitude,
-                                                                            PanelOf<T> groups) {
-    kernels.template product<withMagnitude>(groups, x, y, magnitude, ahead);
-  };
+  const auto kernel =
+      [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto withMagnitude, PanelOf<T> groups)
+          ELP_INLINE_LAMBDA { kernels.template product<withMagnitude>(groups, x, y, magnitude, ahead); };
   const PanelOf<T> rest = runWholeGroups(kernel, panel, magnitude, route);
   if (rest.cols == 0) return;
   x += panel.cols - rest.cols;
@@ -149,10 +140,9 @@ void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double
 template <class T>
 void addPanelTransposed(const PanelOf<T>& panel, const double* x, double* y, double* magnitude,
                         const PanelRoute& route) {
-  const auto kernel = [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto withMagnitude,
-                                                                            PanelOf<T> groups) {
-    kernels.template transposed<withMagnitude>(groups, x, y, magnitude, ahead);
-  };
+  const auto kernel =
+      [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto withMagnitude, PanelOf<T> groups)
+          ELP_INLINE_LAMBDA { kernels.template transposed<withMagnitude>(groups, x, y, magnitude, ahead); };
   const PanelOf<T> rest = runWholeGroups(kernel, panel, magnitude, route);
   if (rest.cols == 0) return;
   const size_t done = panel.cols - rest.cols;

@@ -5,7 +5,14 @@
 #include <cstring>
 
 // For what vector code calls: a function that is not inlined is compiled for the baseline.
+// GCC's `flatten` inlines all the way down, and clang's only one level.
 #define ELP_INLINE inline __attribute__((always_inline))
+#define ELP_INLINE_LAMBDA __attribute__((always_inline))
+
+// The baseline has no vector form of some loops that the other instruction sets have.
+#if defined(__clang__)
+#pragma clang diagnostic ignored "-Wpass-failed"
+#endif
 
 namespace elp {
 

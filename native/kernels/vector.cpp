@@ -9,7 +9,7 @@ namespace elp {
 
 double dot(const double* a, const double* b, size_t size) {
   double total = 0;
-  withWidest([=, &total](auto bytes) {
+  withWidest([=, &total](auto bytes) ELP_INLINE_LAMBDA {
     // Several sums, so that each addition need not wait for the last.
     constexpr size_t kLanes = bytes / sizeof(double), kSums = 4;
     Lanes<double, kLanes> sums[kSums] = {}, first, second;

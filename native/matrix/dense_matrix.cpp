@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/extremes.h"
 #include "kernels/symmetric.h"
 #include "matrix/sketch.h"
 
@@ -16,44 +17,6 @@ constexpr size_t kRowPiece = 1024;
 template <class T, class Term>
 void sumTerms(PanelOf<T> panel, bool perColumn, double* out, Term term) {
   perColumn ? sumDown(panel, out, term) : sumAcross(panel, out, term);
-}
-
-ELP_INLINE double larger(double a, double b) { return a > b ? a : b; }
-
-// Four lines at a time, which keeps more of memory on its way. A line that is not there repeats the last, at no weight.
-template <class T>
-void surveyPanel(PanelOf<T> panel, bool byRows, double* above, double* below, double* total) {
-  vectorized([=] {
-    for (size_t c = 0; c < panel.cols; c += 4) {
-      const auto line = [=](size_t k) { return panel.data + std::min(c + k, panel.cols - 1) * panel.stride; };
-      const T *a0 = line(0), *a1 = line(1), *a2 = line(2), *a3 = line(3);
-      if (byRows) {
-        double h0 = 0, h1 = 0, h2 = 0, h3 = 0, l0 = 0, l1 = 0, l2 = 0, l3 = 0, s0 = 0, s1 = 0, s2 = 0, s3 = 0;
-#pragma omp simd reduction(max : h0, h1, h2, h3, l0, l1, l2, l3) reduction(+ : s0, s1, s2, s3)
-        for (size_t i = 0; i < panel.rows; i++) {
-          const double e0 = a0[i], e1 = a1[i], e2 = a2[i], e3 = a3[i];
-          h0 = larger(h0, e0), h1 = larger(h1, e1), h2 = larger(h2, e2), h3 = larger(h3, e3);
-          l0 = larger(l0, -e0), l1 = larger(l1, -e1), l2 = larger(l2, -e2), l3 = larger(l3, -e3);
-          s0 += std::abs(e0), s1 += std::abs(e1), s2 += std::abs(e2), s3 += std::abs(e3);
-        }
-        const double found[4][3] = {{h0, l0, s0}, {h1, l1, s1}, {h2, l2, s2}, {h3, l3, s3}};
-        for (size_t j = c; j < std::min(c + 4, panel.cols); j++) {
-          above[j] = larger(above[j], found[j - c][0]);
-          below[j] = larger(below[j], found[j - c][1]);
-          total[j] += found[j - c][2];
-        }
-        continue;
-      }
-      const double w1 = c + 1 < panel.cols, w2 = c + 2 < panel.cols, w3 = c + 3 < panel.cols;
-#pragma omp simd
-      for (size_t j = 0; j < panel.rows; j++) {
-        const double e0 = a0[j], e1 = a1[j], e2 = a2[j], e3 = a3[j];
-        above[j] = larger(above[j], larger(larger(e0, e1), larger(e2, e3)));
-        below[j] = larger(below[j], larger(larger(-e0, -e1), larger(-e2, -e3)));
-        total[j] += std::abs(e0) + w1 * std::abs(e1) + w2 * std::abs(e2) + w3 * std::abs(e3);
-      }
-    }
-  });
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/extremes.h"
 #include "kernels/simd.h"
 
 namespace elp {
@@ -101,14 +102,11 @@ void Sketch::setPrices(Block tile, const Multipliers& u, double* z) const {
 void Sketch::addRowSums(Block tile, const double* x, bool squares, double* y) const {
   // Single precision has a narrow range, so the tile's x is brought to a largest entry of 1.
   alignas(64) float weights[kWidestTile];
-  const double largest = vectorized([=, weights = +weights] {
-    double most = 1e-300;
-#pragma omp simd reduction(max : most)
-    for (size_t i = 0; i < tile.size; i++) most = most > std::abs(x[i]) ? most : std::abs(x[i]);
-    const double factor = 1 / most;
+  const Range range = rangeOf(x, tile.size);
+  const double largest = std::max({range.highest, -range.lowest, 1e-300});
+  vectorized([=, weights = +weights, factor = 1 / largest] {
 #pragma omp simd
     for (size_t i = 0; i < tile.size; i++) weights[i] = static_cast<float>(x[i] * factor);
-    return most;
   });
   std::fill(weights + tile.size, weights + tileWidth_, 0.0f);
   std::vector<float> sums(paddedRows_);

@@ -21,14 +21,14 @@ TableMatrix::TableMatrix(size_t rows, size_t cols, Axes shape, const std::vector
 template <class Visitor>
 void TableMatrix::forMarginRuns(Block block, Visitor visitor) const {
   vectorized([=] {
-    forRuns(block, [=](Block run, const size_t* firstRows) {
+    forRuns(block, [=](Block run, const size_t* firstRows) ELP_INLINE_LAMBDA {
       for (size_t m = 0; m < strides_.size(); m++) visitor(run, firstRows[m], strides_[m].back());
     });
   });
 }
 
 void TableMatrix::addTransposed(Block block, const double* u, double* z) const {
-  forMarginRuns(block, [=](Block run, size_t row, size_t stride) {
+  forMarginRuns(block, [=](Block run, size_t row, size_t stride) ELP_INLINE_LAMBDA {
     double* cells = z + run.begin;
     if (stride == 0) {
       const double value = u[row];
@@ -44,7 +44,7 @@ void TableMatrix::addTransposed(Block block, const double* u, double* z) const {
 }
 
 void TableMatrix::addProduct(Block block, const double* x, double* y, double* magnitude) const {
-  forMarginRuns(block, [=](Block run, size_t row, size_t stride) {
+  forMarginRuns(block, [=](Block run, size_t row, size_t stride) ELP_INLINE_LAMBDA {
     const double* cells = x + run.begin;
     if (stride == 0) {
       double sum = 0;

@@ -2,6 +2,7 @@
 // is stored but the shape.
 #pragma once
 
+#include "kernels/simd.h"
 #include "matrix/column_matrix.h"
 
 namespace elp {
@@ -39,7 +40,7 @@ class TableMatrix final : public ColumnMatrix<TableMatrix> {
   // Calls visitor(run, firstRows) for each stretch of the block along the last axis. `run` counts from the block's
   // first cell, and firstRows[m] is the row of the run's first cell in margin m.
   template <class Visitor>
-  void forRuns(Block block, Visitor visitor) const {
+  ELP_INLINE void forRuns(Block block, Visitor visitor) const {
     Axes position(shape_.size());
     Axes rows = firstRows_;
     for (size_t axis = shape_.size(), rest = block.begin; axis-- > 0; rest /= shape_[axis]) {

@@ -1,9 +1,9 @@
 #include "methods/interior.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "methods/interior_rows.h"
-#include "methods/rough_plan.h"
 
 namespace elp {
 namespace {
@@ -57,7 +57,10 @@ class Interior {
     bool isNear = false;
     for (int idle = 0, waits = 0; idle < pace.patience && blockedSteps_ < pace.patience / 4; idle++) {
       monitor_.beginIteration();
-      if (!step(rows)) return monitor_.cancelIteration(), InteriorEnding{false, damping_};
+      if (!step(rows)) {
+        monitor_.cancelIteration();
+        return {false, damping_};
+      }
       if (move.isBrokenBy(move_)) idle = 0;
       if (model_.sharpness == 1 && move_ < kNearMove && level_ < kNearMove * kNearMove) {
         point.u = own_.u;
@@ -95,7 +98,6 @@ class Interior {
     const double accuracy = std::clamp(0.3 * move_, 3e-3, 0.03);
     if (!allFinite(rhs_) || !solver_.solve(shift_, rhs_, {accuracy, &own_.scale}, change_)) return false;
     addScaled(1, change_, u_);
-
     adaptDamping();
 
     const auto [size, ends] = variables_.move(u_, level_);
@@ -151,8 +153,6 @@ class Interior {
 
 InteriorEnding runInterior(Evaluator& evaluator, Monitor& monitor, GramSolver& solver, double reach,
                            const InteriorPace& pace, Point& point) {
-  flattenedStart(evaluator, reach);
-  scaleToTargets(evaluator);
   evaluator.setSharpness(std::min(1.0, kFirstReach / reach));
   return Interior(evaluator, monitor, solver).run(pace, point);
 }

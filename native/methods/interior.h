@@ -29,7 +29,7 @@ struct InteriorEnding {
   double damping;
 };
 
-// Starts from a problem smoothed to suit `reach` (see reach.h), and sharpens it on the way.
+// Starts from the evaluator's x, on a problem smoothed to suit `reach` (see reach.h), and sharpens it on the way.
 InteriorEnding runInterior(Evaluator& evaluator, Monitor& monitor, GramSolver& solver, double reach,
                            const InteriorPace& pace, Point& point);
 

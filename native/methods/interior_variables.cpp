@@ -46,7 +46,7 @@ void InteriorVariables::forVariables(Block block, const double* exponents, doubl
 #pragma omp simd
     for (size_t k = 0; k < block.size; k++) {
       Interval interval{lower[k], upper[k], x[k], lowerMultipliers[k], upperMultipliers[k]};
-      const bool isFree = (interval.below() > 0) & (interval.above() > 0);
+      const bool isFree = (x[k] > lower[k]) & (x[k] < upper[k]);
       const double weight = isFree ? x[k] / (1 + x[k] * interval.stiffness()) : 0;
       body(k, interval, weight, isFree ? weight * (exponents[k] + interval.push(level * x[k]) - plainLog(x[k])) : 0);
     }
@@ -67,8 +67,9 @@ Vector InteriorVariables::linearise(const Vector& u, Point& point, double level,
     double *steps = scratch, *x = x_ + block.begin, *w = isBounded ? &weights_[block.begin] : x;
     readExponents(block, steps);
     if (isBounded) {
-      forVariables(block, steps, level,
-                   [=](size_t k, Interval&, double weight, double step) { w[k] = weight, steps[k] = step; });
+      forVariables(block, steps, level, [=](size_t k, Interval&, double weight, double step) ELP_INLINE_LAMBDA {
+        w[k] = weight, steps[k] = step;
+      });
     } else {
       vectorized([=] {
 #pragma omp simd
@@ -109,7 +110,7 @@ InteriorVariables::Move InteriorVariables::move(const Vector& u, double level) {
     if (model_.variables->isBounded()) {
       BlockScratch productsScratch, sizesScratch;
       double *products = productsScratch, *sizes = sizesScratch;
-      forVariables(block, z, level, [=](size_t k, Interval& interval, double, double step) {
+      forVariables(block, z, level, [=](size_t k, Interval& interval, double, double step) ELP_INLINE_LAMBDA {
         squares[k] = std::abs(step) < x[k] ? step * (step / x[k]) : x[k];
         interval.move(step, level * x[k]);
         products[k] = interval.products();

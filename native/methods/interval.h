@@ -6,13 +6,14 @@
 
 #include <algorithm>
 
+#include "kernels/simd.h"
 #include "kernels/vector.h"
 
 namespace elp {
 
 // The factor by which to multiply a positive number for which Newton's step proposes the relative `change`. Near zero
 // it bends smoothly away. Each number is limited on its own, so that no single one cuts the whole step short.
-inline double limitedFactor(double change) {
+ELP_INLINE double limitedFactor(double change) {
   constexpr double kBend = 0.3, kLeast = 0.03;
   const double bent = kBend * kBend / (2 * kBend - 1 - change);
   return change > kBend - 1 ? 1 + change : bent > kLeast ? bent : kLeast;
@@ -47,7 +48,7 @@ struct Interval {
   }
   double ends() const { return double(hasLower()) + double(hasUpper()); }
 
-  void move(double step, double barrier) {
+  ELP_INLINE void move(double step, double barrier) {
     const auto follow = [&](double multiplier, double distance, double growth) {
       const double next = multiplier * limitedFactor((barrier / multiplier - growth) / distance - 1);
       return multiplier > 0 ? next : 0;
@@ -58,7 +59,7 @@ struct Interval {
     const double taken = distance < 0.5 * room ? distance : room * (1 - limitedFactor(-distance / room));
     const double next = value + (step < 0 ? -taken : taken);
     // Rounding must not put it on an end.
-    value = (next > lower) & (next < upper) ? next : value;
+    value = ((next > lower) & (next < upper)) ? next : value;
     // A limited move can leave a product far above the barrier, and the next step would be wilder still.
     const double most = 50 * barrier;
     lowerMultiplier = lowerMultiplier * below() > most ? most / below() : lowerMultiplier;

@@ -24,10 +24,10 @@ void Monitor::consider(const Point& point) {
   if (point.usable && model.sharpness != 1 && point.residual < 0.5) smoothed_ = {point.u, model.sharpness};
   if (!point.usable || model.sharpness != 1) return;
   const bool optimal = isOptimal(point, tolerance_);
-  const bool correctsEstimate = !point.isEstimate && point.u == best_.u && !hasOptimum_;
+  const bool correctsEstimate = best_.isEstimate && !point.isEstimate;
   if (!correctsEstimate && (optimal == hasOptimum_ ? point.residual > best_.residual : hasOptimum_)) return;
   hasOptimum_ = optimal;
-  best_ = {point.u, model.anchor, point.residual};
+  best_ = {point.u, model.anchor, point.residual, point.isEstimate};
 }
 
 void Monitor::report(const Point& point) {

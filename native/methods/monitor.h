@@ -52,6 +52,7 @@ class Monitor {
     // The model's, when u was found.
     Vector anchor;
     double residual = kInfinity;
+    bool isEstimate = false;
   };
   const Best& best() const { return best_; }
   // What `best` gives until a usable point is seen.

@@ -10,6 +10,7 @@
 #include "methods/handover.h"
 #include "methods/lbfgs.h"
 #include "methods/mass_step.h"
+#include "methods/rough_plan.h"
 #include "methods/scaling.h"
 
 namespace elp {
@@ -46,8 +47,11 @@ void Strategy::run(Vector start) {
   const bool isCold = std::all_of(start.begin(), start.end(), [](double u) { return u == 0; });
   point_.u = std::move(start);
   const bool wantsMoments = monitor_.method() != Method::kRalg && !plan_.scales && !plan_.suitsInterior;
-  plan_.triesLbfgs&& plan_.mayChooseStart&& isCold ? evaluator_.glance(point_)
-                                                   : evaluator_.evaluate(point_, wantsMoments);
+  if (plan_.triesLbfgs && plan_.mayChooseStart && isCold) {
+    evaluator_.glance(point_);
+  } else {
+    evaluator_.evaluate(point_, wantsMoments);
+  }
   monitor_.report(point_);
   if (monitor_.hasOptimum()) return;
   isFar_ = !point_.usable || point_.residual > (isCold ? kNear : 0.9);
@@ -84,8 +88,8 @@ void Strategy::followAuto() {
     correctMass();
     if (!evaluator_.isEstimating()) confirm();
     Handover handover(evaluator_.sweeper(), solver_.factorCost(), options_.tolerance);
-    if (point_.usable)
-      runLbfgs(evaluator_, monitor_, point_, [&](const Point& point) { return handover.isTooSlow(point); });
+    const auto isTooSlow = [&](const Point& point) { return handover.isTooSlow(point); };
+    if (point_.usable) runLbfgs(evaluator_, monitor_, point_, isTooSlow);
     isFar_ = !point_.usable || point_.residual > kNear;
   }
   confirm();
@@ -145,6 +149,8 @@ bool Strategy::prefersInterior() {
 
 void Strategy::tryInterior(double reach, const InteriorPace& pace) {
   restart();
+  flattenedStart(evaluator_, reach);
+  scaleToTargets(evaluator_);
   isInterior_ = true;
   const InteriorEnding ending = runInterior(evaluator_, monitor_, solver_, reach, pace, point_);
   isInterior_ = false;

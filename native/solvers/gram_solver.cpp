@@ -184,27 +184,34 @@ bool GramSolver::iterateOnFactor(const System& system, double budget, Vector& d)
   return converged;
 }
 
-bool GramSolver::solveWithFactor(const System& system, Vector& d) {
+// Iterates on the factor of other weights, or of another shift, for as long as that costs less than a new one.
+bool GramSolver::reuseFactor(const System& system, Vector& d) {
+  if (!isFormed_ || (!isCurrent_ && !factor().outlivesWeights())) return false;
+  if (hasExactMatrix() && factor().isFactoredFor(system.shift)) return false;
   const FactorCost cost = factor().cost();
   const double step = iterationCost() + cost.solving;
-  const bool isExact = hasExactMatrix();
-  if (isFormed_ && !(isExact && factor().isFactoredFor(system.shift)) && (isCurrent_ || factor().outlivesWeights())) {
-    const double renewal = cost.factoring + (isCurrent_ ? 0 : formingCost());
-    // A new sample would still leave some iterations to do.
-    const double budget = 0.6 * renewal / step + (isSampled_ && !isCurrent_ ? 3 : 0);
-    if (budget >= kLeastReuse && renewal > kNegligibleCost && (isCurrent_ || --reusesToSkip_ < 0)) {
-      const bool isCheap = cost.factoring < step;
-      const bool isReady = isCheap ? refactor(system.shift) : factor().covers(system.shift);
-      const bool served = isReady && iterateOnFactor(system, budget, d);
-      reusesToSkip_ = served ? 0 : std::min(failedReuses_, 3);
-      failedReuses_ = served ? 0 : failedReuses_ + 1;
-      if (served) return true;
-    }
-  }
+  const double renewal = cost.factoring + (isCurrent_ ? 0 : formingCost());
+  // A new sample would still leave some iterations to do.
+  const double budget = 0.6 * renewal / step + (isSampled_ && !isCurrent_ ? 3 : 0);
+  if (budget < kLeastReuse || renewal <= kNegligibleCost || (!isCurrent_ && --reusesToSkip_ >= 0)) return false;
+
+  const bool isReady = cost.factoring < step ? refactor(system.shift) : factor().covers(system.shift);
+  const bool served = isReady && iterateOnFactor(system, budget, d);
+  reusesToSkip_ = served ? 0 : std::min(failedReuses_, 3);
+  failedReuses_ = served ? 0 : failedReuses_ + 1;
+  return served;
+}
+
+bool GramSolver::solveWithFactor(const System& system, Vector& d) {
+  if (reuseFactor(system, d)) return true;
+  const double step = iterationCost() + factor().cost().solving;
   for (;; sampleSize_ *= 4, isCurrent_ = false) {
     if (!isCurrent_) form();
     if (!refactor(system.shift)) return false;
-    if (hasExactMatrix()) return factor().solve(system.rhs, d), true;
+    if (hasExactMatrix()) {
+      factor().solve(system.rhs, d);
+      return true;
+    }
     const double budget = isSampled_ ? std::max(3 * formingCost() / step, kCheapIterations) : roughBudget_;
     if (iterateOnFactor(system, budget, d)) return true;
     if (!isSampled_) return iteration_.iterations() > 0;

@@ -23,7 +23,7 @@ class GramSolver {
   double factorCost() const;
   // Whether it has turned to factors.
   bool usesFactor() const { return usesFactor_; }
-  // Whether a solve with another shift costs little beside a pass over A.
+  // Whether it solves with a factor of the whole matrix, rather than by iterating.
   bool isDirect() const;
 
   // The weights must keep their values until the next call. Where the caller has their moments (wanted unless
@@ -56,6 +56,7 @@ class GramSolver {
   bool refactor(const Vector& shift);
   bool solveWithoutFactor(const System& system, Vector& d);
   bool solveWithFactor(const System& system, Vector& d);
+  bool reuseFactor(const System& system, Vector& d);
   bool iterateOnFactor(const System& system, double budget, Vector& d);
   ConjugateGradients::Operator shiftedMatrix(const Vector& shift, const Vector* diagonal);
 

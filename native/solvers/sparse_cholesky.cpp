@@ -88,7 +88,9 @@ void SparseCholesky::applyUpdates(uint32_t index, Block strip, const Workspace& 
     const size_t count = static_cast<size_t>(bottom - top), cols = end - first;
     const double* values = panelOf(from);
     const PanelUpdate update{count, cols, source.width, values + (top - rows), values + first, source.height};
-    const auto columnOf = [&](size_t c) { return panel + size_t{rows[first + c] - node.firstColumn} * node.height; };
+    const auto columnOf = [&, targets = rows + first](size_t c) {
+      return panel + size_t{targets[c] - node.firstColumn} * node.height;
+    };
     const bool isContiguous = workspace.position[bottom[-1]] - workspace.position[*top] == count - 1;
     if (isContiguous && rows[end - 1] - rows[first] == cols - 1) {
       subtractProduct(update, 1, columnOf(0) + workspace.position[*top], node.height);
