@@ -6,7 +6,7 @@ import { EARLIER_COMMIT, loadEarlier } from './support/earlier';
 import { network } from './support/instances';
 import { inFreshProcess, peakMemory, timed } from './support/measure';
 import { atLeast, atMost, formatMegabytes, formatSeconds, printHeader, printRow, runBenchmark } from './support/report';
-import { band, hubs, neighbours, zones } from './support/structured';
+import { band, hubs, lattice, neighbours, zones } from './support/structured';
 
 const FAMILIES: Record<string, { make: (size: number) => Problem; size: number }> = {
   zones: { make: zones, size: 2000 },
@@ -94,9 +94,25 @@ async function gains(): Promise<void> {
   await print('network, 50,000', (elp) => elp.solve(web), 15, 0.9);
 }
 
+/** The solve spends most of its time on the pattern, the ordering and the factors. */
+async function stops(): Promise<void> {
+  const problem = lattice(500);
+  const { seconds } = await current.solve(problem);
+  let [afterAbort, afterLimit] = [0, 0];
+  for (let k = 1; k <= 14; k++) {
+    const moment = (seconds * k) / 25;
+    const signal = AbortSignal.timeout(Math.round(1000 * moment));
+    const aborted = await timed(() => current.solve(problem, { signal }).catch(() => undefined));
+    afterAbort = Math.max(afterAbort, aborted.seconds - moment);
+    afterLimit = Math.max(afterLimit, (await current.solve(problem, { timeLimitSeconds: moment })).seconds - moment);
+  }
+  printHeader('The slowest stop over 14 moments, in ms', ['Problem', 'Abort', 'Time limit']);
+  printRow(['lattice, 500²', atMost(1000 * afterAbort, 100), atMost(1000 * afterLimit, 100)]);
+}
+
 runBenchmark(async () => {
   const [part, first, second] = process.argv.slice(2);
   if (part === 'family') return console.log(JSON.stringify(await costOfFamily(first, Number(second))));
   if (part === 'transport') return console.log(JSON.stringify(await costOfTransport(Number(first))));
-  for (const [name, run] of Object.entries({ growth, gains })) if (!part || part === name) await run();
+  for (const [name, run] of Object.entries({ growth, gains, stops })) if (!part || part === name) await run();
 });

@@ -21,6 +21,18 @@ function feasibleProblem(
   return { A: { format: 'csc', rows, cols: truth.length, indptr, indices, data }, b };
 }
 
+/** `ends` holds the two nodes of each link. */
+function flowProblem(nodes: number, ends: Int32Array, next: () => number): Problem {
+  const data = new Float64Array(ends.length).map((_, k) => (k % 2 ? -1 : 1));
+  return feasibleProblem(
+    nodes,
+    2,
+    ends,
+    data,
+    new Float64Array(ends.length / 2).map(() => Math.exp(3 * next())),
+  );
+}
+
 /** One sample of 400 households weighted to 20 counts in each zone, and to 10 totals over all zones. */
 export function zones(count: number): Problem {
   const [households, levels, linking] = [400, [3, 5, 6, 6], 10];
@@ -65,6 +77,17 @@ export function band(bins: number): Problem {
   };
 }
 
+/** Flow both ways along the links of a square lattice. */
+export function lattice(side: number): Problem {
+  const next = uniforms(5);
+  const ends: number[] = [];
+  for (let node = 0; node < side * side; node++) {
+    if (node % side > 0) ends.push(node, node - 1, node - 1, node);
+    if (node >= side) ends.push(node, node - side, node - side, node);
+  }
+  return flowProblem(side * side, Int32Array.from(ends), next);
+}
+
 /** Flow over a graph in which a fifth of the links end at five hubs, and the rest at nodes that are popular already. */
 export function hubs(nodes: number): Problem {
   const next = uniforms(3);
@@ -75,14 +98,7 @@ export function hubs(nodes: number): Problem {
     const end = other === node ? 0 : other;
     indices.set([node, end, end, node], k);
   }
-  const data = new Float64Array(indices.length).map((_, k) => (k % 2 ? -1 : 1));
-  return feasibleProblem(
-    nodes,
-    2,
-    indices,
-    data,
-    new Float64Array(indices.length / 2).map(() => Math.exp(3 * next())),
-  );
+  return flowProblem(nodes, indices, next);
 }
 
 /**

@@ -33,7 +33,7 @@ struct Point {
   double drift = 0;
   // False if anything overflowed; nothing else then says how good the point is.
   bool usable = false;
-  // Whether all this comes from a sketch of A, and so proves nothing.
+  // Whether all this comes from a sketch or a sample of A, and so proves nothing.
   bool isEstimate = false;
 };
 

@@ -8,24 +8,50 @@
 namespace elp {
 namespace {
 
-// x(u) with a smaller residual has about the right size.
+// x(u) with a smaller residual will do.
 constexpr double kRoughResidual = 0.3;
 
-// The evaluator's x ← the most telling x that the run has seen, scaled toward the targets.
-void makeRoughPlan(const RunState& run, const Point& best) {
+// Whether x is within a quarter of the size that the targets ask for, taken together.
+bool hasRightSize(const Model& model, const Point& point) {
+  double asked = 0, found = 0;
+  for (size_t j = 0; j < model.rows(); j++) {
+    if (point.target[j] == 0 || model.largest[j] == 0) continue;
+    asked += std::abs(point.target[j]) / model.largest[j];
+    found += std::abs(point.activity[j]) / model.largest[j];
+  }
+  return point.usable && point.mass > 0 && std::abs(found - asked) <= asked / 4;
+}
+
+// The evaluator's x ← that of the interior steps, of the last smoothed problem, or else a flat one; scaled toward the
+// targets.
+void makeRoughPlan(const RunState& run) {
   Evaluator& evaluator = run.evaluator;
-  if (!run.isInterior) {
-    evaluator.reset();
-    const Monitor::Smoothed& smoothed = run.monitor.lastSmoothed();
+  const Monitor::Smoothed& smoothed = run.monitor.lastSmoothed();
+  evaluator.reset();
+  if (!run.isInterior && smoothed.u.empty()) {
+    flattenedStart(evaluator, reachesOf(evaluator.model(), evaluator.sweeper())[0]);
+  } else if (!run.isInterior) {
     Point point;
-    point.u = smoothed.u.empty() ? best.u : smoothed.u;
+    point.u = smoothed.u;
     evaluator.setSharpness(smoothed.sharpness);
     evaluator.evaluate(point);
-    evaluator.reset();
-    if (!point.usable || !(point.residual < 1))
-      flattenedStart(evaluator, reachesOf(evaluator.model(), evaluator.sweeper())[0]);
   }
   scaleToTargets(evaluator);
+}
+
+// Whether a rough plan is the better answer, and then it is in x and measured in `point`.
+bool takesRoughPlan(const RunState& run, Evaluator& judge, Point& point) {
+  const bool isOffScale = !hasRightSize(judge.model(), point);
+  if (!isOffScale && !run.isInterior) return false;
+  Point rough = point;
+  makeRoughPlan(run);
+  judge.measureX(rough);
+  if (!std::isfinite(rough.objective) || !(rough.residual < point.residual || (isOffScale && point.residual > 0.99))) {
+    judge.borrowX();
+    return false;
+  }
+  point = std::move(rough);
+  return true;
 }
 
 }  // namespace
@@ -37,7 +63,7 @@ Answer findAnswer(const RunState& run, bool mayBeRough) {
   Point& point = answer.point;
   const bool isAtHand = !run.presolve.changesProblem() && reduced.sharpness == 1 && reduced.anchor == best.anchor &&
                         point.u == best.u && !point.isEstimate && run.evaluator.holds(best.u);
-  const bool seemsRough = mayBeRough && !(best.residual < kRoughResidual);
+  const bool seemsRough = mayBeRough && !run.monitor.hasOptimum() && !(best.residual < kRoughResidual);
   bool isRough = false;
   if (!isAtHand || seemsRough) {
     Model model = run.original;
@@ -45,17 +71,10 @@ Answer findAnswer(const RunState& run, bool mayBeRough) {
     point.u = best.u;
     run.presolve.restoreMultipliers(point.u, best.anchor);
     Evaluator judge(std::move(model), run.evaluator.borrowX(), run.evaluator.sweeper().team());
-    if (seemsRough) {
-      judge.probe(point);
-      Point rough = point;
-      makeRoughPlan(run, point);
-      judge.measureX(rough);
-      const bool isOffScale = !(point.mass > rough.mass / 2 && point.mass < rough.mass * 2);
-      isRough =
-          std::isfinite(rough.objective) && (rough.residual < point.residual || (isOffScale && point.residual > 0.99));
-      if (isRough) point = std::move(rough);
-    }
-    if (!isRough) judge.evaluate(point);
+    // The interior steps' x must outlast this look at x(u).
+    (run.isInterior && seemsRough) ? judge.probe(point) : judge.evaluate(point);
+    isRough = seemsRough && takesRoughPlan(run, judge, point);
+    if (!isRough && !judge.holds(point.u)) judge.evaluate(point);
     answer.evaluations = judge.evaluations();
   }
   answer.isOptimal = !isRough && isOptimal(point, run.monitor.tolerance());

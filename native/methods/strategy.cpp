@@ -30,6 +30,15 @@ bool isOnScale(const Point& point) {
   return point.usable;
 }
 
+// Whether some multiplier that can be anchored is so large that its last digit moves x by about the tolerance.
+bool isCoarse(const Model& model, const Point& point, double tolerance) {
+  for (size_t j = 0; j < model.rows(); j++) {
+    const double move = kEpsilon * std::abs(point.u[j]) * model.largest[j];
+    if (move > 0.01 * tolerance && model.isEquality(j) && model.isHard(j) && point.magnitude[j] > 0) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 Strategy::Strategy(Evaluator& evaluator, Monitor& monitor, const Options& options, double spareBytes)
@@ -178,9 +187,8 @@ void Strategy::tryContinuation(double reach, const Newton::Goal& goal) {
 
 void Strategy::finishByNewton(const Newton::Goal& goal) {
   if (monitor_.hasOptimum()) return;
-  // Where the multipliers are huge, their last digit moves x by more than the tolerance.
   const auto anchorIfCoarse = [&] {
-    if (!plan_.mayChooseStart || point_.rounding <= 0.03 * monitor_.tolerance() * point_.mass) return false;
+    if (!plan_.mayChooseStart || !isCoarse(evaluator_.model(), point_, monitor_.tolerance())) return false;
     evaluator_.anchorAt(point_);
     monitor_.consider(point_);
     return point_.usable;
