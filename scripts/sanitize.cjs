@@ -12,7 +12,11 @@ const KINDS = {
 };
 
 // The tests left out solve the largest problems, which take too long when instrumented.
-const TESTS = ['test/core/(?!cases|ralg)', 'test/server/(control|lifecycle)', 'test/jobs/(transport|fit-table)'];
+const TESTS = [
+  'test/core/(?!cases|ralg)',
+  'test/server/(control|lifecycle)',
+  'test/jobs/(transport|fit-table|sparse-tables)',
+];
 
 main(() => {
   const kind = KINDS[process.argv[2]];

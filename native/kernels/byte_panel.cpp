@@ -66,9 +66,10 @@ struct Kernels {
 };
 
 // The word of four entries of one row.
-ELP_INLINE uint32_t wordOf(double first, double second, double third, double fourth, double centre, double gain) {
-  const auto append = [=](uint32_t word, double value) ELP_INLINE_LAMBDA {
-    auto entry = static_cast<float>((value - centre) * gain);
+template <class T>
+ELP_INLINE uint32_t wordOf(T first, T second, T third, T fourth, double centre, double gain) {
+  const auto append = [=](uint32_t word, T value) ELP_INLINE_LAMBDA {
+    auto entry = static_cast<float>((value - static_cast<T>(centre)) * static_cast<T>(gain));
     entry = entry > -126.0f ? entry : -126.0f;
     entry = entry < 126.0f ? entry : 126.0f;
     const auto units = static_cast<uint32_t>(static_cast<int32_t>(entry * 0x1p24f)), fraction = word >> 8;

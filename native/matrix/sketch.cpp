@@ -52,9 +52,9 @@ Sketch::Sketch(const T* data, size_t rows, size_t cols, bool byRows)
   // The sample's range takes this many steps of the 252, and the rest are for entries beyond it.
   constexpr double kSteps = 220;
   for (size_t j = 0; j < rows; j++) {
-    centre_[j] = low[j] / 2 + high[j] / 2;
+    centre_[j] = static_cast<T>(low[j] / 2 + high[j] / 2);
     step_[j] = high[j] / kSteps - low[j] / kSteps;
-    gain_[j] = step_[j] > 1e-300 ? 1 / step_[j] : 0;
+    gain_[j] = step_[j] > std::numeric_limits<T>::min() ? 1 / step_[j] : 0;
   }
 }
 

@@ -6,11 +6,12 @@
 
 namespace elp {
 
-Handover::Handover(const Sweeper& sweeper, double factorCost, double tolerance)
+Handover::Handover(const Sweeper& sweeper, const GramSolver& solver, double tolerance)
     : sweeper_(sweeper), tolerance_(tolerance) {
   constexpr double kPassesByConjugateGradients = 60;
-  // Beside its factor, a step takes an evaluation or two and a few conjugate gradients.
-  stepPasses_ = 4 + std::min(factorCost / (sweeper.matrix().passCost() + 1), kPassesByConjugateGradients);
+  factorPasses_ = std::min(solver.factorCost() / (sweeper.matrix().passCost() + 1), kPassesByConjugateGradients);
+  // Beside its factor a step takes an evaluation and, unless the factor is exact, a few conjugate gradients.
+  stepPasses_ = factorPasses_ + (solver.isDirect() ? 1 : 4);
 }
 
 bool Handover::isTooSlow(const Point& point) {
@@ -26,7 +27,8 @@ bool Handover::isTooSlow(const Point& point) {
   const Mark& now = history_.back();
   // The rate over the later half of the run, once that has cost about as much as a Newton step.
   const Mark& before = history_[(history_.size() - 1) / 2];
-  if (history_.size() < 3 || now.passes - history_.front().passes < (stepPasses_ - 3) / 2) return false;
+  if (history_.size() < (factorPasses_ < 4 ? 2 : 3) || now.passes - history_.front().passes < (1 + factorPasses_) / 2)
+    return false;
   const double rate = (before.logResidual - now.logResidual) / (now.passes - before.passes);
   const double digitsLeft = now.logResidual - std::log(tolerance_);
   // Newton's method doubles the correct digits at each step, once it has a couple.

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "methods/monitor.h"
+#include "solvers/gram_solver.h"
 
 namespace elp {
 
 class Handover {
  public:
-  // `factorCost` is that of one factorised Newton system.
-  Handover(const Sweeper& sweeper, double factorCost, double tolerance);
+  Handover(const Sweeper& sweeper, const GramSolver& solver, double tolerance);
 
   // Call after each L-BFGS iteration. True once Newton's method is likely to finish sooner.
   bool isTooSlow(const Point& point);
@@ -16,7 +16,8 @@ class Handover {
  private:
   const Sweeper& sweeper_;
   const double tolerance_;
-  // The cost of a Newton step, in passes over A.
+  // The costs of a factor and of a whole Newton step, in passes over A.
+  double factorPasses_;
   double stepPasses_;
   struct Mark {
     double passes;

@@ -13,7 +13,7 @@ namespace {
 
 constexpr int kMostAttempts = 12;
 constexpr size_t kPatience = 20;
-constexpr size_t kWaryShortSteps = 1, kWarySteps = 8;
+constexpr size_t kWaryPoorSteps = 1, kWarySteps = 8;
 
 // How long to go on seeking an optimum after a proof too slim to rule one out.
 constexpr size_t kStepsAfterSlimProof = 30;
@@ -25,20 +25,21 @@ Newton::Newton(Evaluator& evaluator, Monitor& monitor, GramSolver& solver)
 
 Newton::Ending Newton::run(Point& point, const Goal& goal) {
   StallDetector stall(kPatience);
-  size_t sinceProof = 0, shortSteps = 0;
+  size_t sinceProof = 0, poorSteps = 0;
   damping_.forgetWalls();
   for (size_t iteration = 0; !monitor_.hasOptimum() && !(point.residual < goal.residual); iteration++) {
     const auto giveUp = [&] { return certificate_.empty() ? Ending::kStalled : Ending::kInfeasible; };
     if (iteration == goal.iterations) return Ending::kStalled;
     monitor_.beginIteration();
+    const double before = point.residual;
     const double length = takeStep(point);
     monitor_.report(point);
     if (monitor_.hasOptimum()) break;
     if (findsProof(point, length)) return Ending::kInfeasible;
     if (!certificate_.empty() && ++sinceProof > kStepsAfterSlimProof) return giveUp();
     if (length == 0 || stall.hasStalled(point)) return giveUp();
-    shortSteps += length < 0.5;
-    if (point.residual > goal.waryAbove && (shortSteps > kWaryShortSteps || iteration > kWarySteps)) return giveUp();
+    poorSteps += length < 0.5 || point.residual > goal.slowest * before;
+    if (point.residual > goal.waryAbove && (poorSteps > kWaryPoorSteps || iteration > kWarySteps)) return giveUp();
   }
   return Ending::kReached;
 }

@@ -18,6 +18,8 @@ class Newton {
     size_t iterations = SIZE_MAX;
     // While the residual is above this, give up at the first signs that steps on the dual will be many.
     double waryAbove = kInfinity;
+    // Such signs are steps that are cut short, or that leave more than this share of the residual.
+    double slowest = kInfinity;
   };
 
   Newton(Evaluator& evaluator, Monitor& monitor, GramSolver& solver);

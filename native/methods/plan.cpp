@@ -13,9 +13,14 @@ bool hasRanges(const Model& model) { return model.lower != model.upper; }
 
 bool suitsLbfgs(const Model& model, double factorCost) {
   // L-BFGS also works through its memory at each step, which is small beside a pass only if the rows are long.
-  constexpr double kNegligibleCost = 4e5;
+  constexpr double kNegligibleCost = 1e5;
   return !hasRanges(model) && model.A->isDense() && model.cols() > 200 &&
          factorCost + model.A->passCost() > kNegligibleCost;
+}
+
+bool hasManyKinks(const Model& model) {
+  constexpr size_t kFewRows = 200;
+  return (model.variables->isBounded() || hasRanges(model)) && model.rows() > kFewRows;
 }
 
 bool hasInvisibleRows(const Model& model) {
@@ -26,12 +31,12 @@ bool hasInvisibleRows(const Model& model) {
 
 }  // namespace
 
-Plan::Plan(const Model& model, const Options& options, double factorCost, double spareBytes)
+Plan::Plan(const Model& model, const Options& options, const GramSolver& solver, double spareBytes)
     : mayChooseStart(options.presolve),
-      scales(options.method == Method::kAuto && suitsScaling(model)),
+      scales(options.method == Method::kAuto && suitsScaling(model) && !(model.A->asSparse() && solver.usesFactor())),
       isFullTable(scales && !model.A->asSparse()),
-      triesLbfgs(options.method == Method::kAuto && !scales && suitsLbfgs(model, factorCost)),
+      triesLbfgs(options.method == Method::kAuto && !scales && suitsLbfgs(model, solver.factorCost())),
       mayGoInterior(mayChooseStart && InteriorVariables::bytes(model) <= spareBytes / 2),
-      suitsInterior(model.variables->isBounded() || hasRanges(model) || hasInvisibleRows(model)) {}
+      suitsInterior(hasManyKinks(model) || hasInvisibleRows(model)) {}
 
 }  // namespace elp

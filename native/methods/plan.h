@@ -2,15 +2,17 @@
 #pragma once
 
 #include "methods/options.h"
+#include "solvers/gram_solver.h"
 
 namespace elp {
 
 struct Plan {
-  Plan(const Model& model, const Options& options, double factorCost, double spareBytes);
+  Plan(const Model& model, const Options& options, const GramSolver& solver, double spareBytes);
 
   // With `presolve: false`, a method runs from the given start and gets no help.
   bool mayChooseStart;
-  // The rows are the margins of a table, so scaling sweeps go ahead of Newton's steps.
+  // The rows are the margins of a table, so scaling sweeps go ahead of Newton's steps. Not for a list of cells whose
+  // factor is as cheap as a sweep.
   bool scales;
   // And all its cells are there, so a sweep costs next to nothing beside a linear system.
   bool isFullTable;
@@ -18,7 +20,8 @@ struct Plan {
   bool triesLbfgs;
   // Interior steps fit in memory.
   bool mayGoInterior;
-  // Steps on the dual do badly here: there are bounds or ranges, or rows too small to count in a sum over all rows.
+  // Steps on the dual do badly here: there are many rows with bounds or ranges, or rows too small to count in a sum
+  // over all rows.
   bool suitsInterior;
 };
 

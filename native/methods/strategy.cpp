@@ -47,7 +47,7 @@ Strategy::Strategy(Evaluator& evaluator, Monitor& monitor, const Options& option
       options_(options),
       solver_(evaluator.sweeper(), evaluator.model().rowScale, spareBytes),
       newton_(evaluator, monitor, solver_),
-      plan_(evaluator.model(), options, solver_.factorCost(), spareBytes) {
+      plan_(evaluator.model(), options, solver_, spareBytes) {
   const Method automatic = plan_.triesLbfgs ? Method::kLbfgs : Method::kNewton;
   monitor.setMethod(options.method == Method::kAuto ? automatic : options.method);
 }
@@ -96,10 +96,10 @@ void Strategy::followAuto() {
     if (!point_.isEstimate) evaluator_.startEstimating(&point_);
     correctMass();
     if (!evaluator_.isEstimating()) confirm();
-    Handover handover(evaluator_.sweeper(), solver_.factorCost(), options_.tolerance);
+    Handover handover(evaluator_.sweeper(), solver_, options_.tolerance);
     const auto isTooSlow = [&](const Point& point) { return handover.isTooSlow(point); };
     if (point_.usable) runLbfgs(evaluator_, monitor_, point_, isTooSlow);
-    isFar_ = !point_.usable || point_.residual > kNear;
+    provedHard_ = isFar_ = !point_.usable || point_.residual > kNear;
   }
   confirm();
   if (!isSettled()) followNewton();
@@ -127,7 +127,10 @@ void Strategy::followNewton() {
   };
 
   const bool isDualThorough = !plan_.mayGoInterior || (plan_.isFullTable && !prefersInterior());
-  if (!prefersInterior()) tryDual(isDualThorough ? Newton::Goal{} : Newton::Goal{0, SIZE_MAX, kNear});
+  // Where factors are cheap, an easy problem shows itself at once.
+  const Newton::Goal wary =
+      solver_.usesFactor() ? Newton::Goal{0, SIZE_MAX, kNear / 5, 0.7} : Newton::Goal{0, SIZE_MAX, kNear};
+  if (!prefersInterior()) tryDual(isDualThorough ? Newton::Goal{} : wary);
   if (canGoInterior()) tryInterior(reaches()[0], kBrisk);
   // Exponents may spread widely because the rows do, and smoothing them then loses the scales.
   if (canGoInterior() && isOnScale(start) && reaches().back() > kDirectReach) tryInterior(0, kBrisk);
@@ -149,11 +152,11 @@ void Strategy::restart() {
   newton_.forgetDamping();
 }
 
-// Steps on the dual take fewer passes each, which counts where the problem is mild and its systems are easy.
+// Steps on the dual take fewer passes each, which counts where the problem is mild.
 bool Strategy::prefersInterior() {
   if (!plan_.mayGoInterior || !isFar_) return false;
-  if (plan_.suitsInterior) return true;
-  return !plan_.isFullTable && (!point_.usable || solver_.usesFactor() || reaches()[0] > kMildReach);
+  if (plan_.suitsInterior || provedHard_) return true;
+  return !plan_.isFullTable && (!point_.usable || reaches()[0] > kMildReach);
 }
 
 void Strategy::tryInterior(double reach, const InteriorPace& pace) {

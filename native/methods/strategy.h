@@ -56,6 +56,8 @@ class Strategy {
   Point point_;
   // Whether the start says little about the solution.
   bool isFar_ = true;
+  // Whether L-BFGS gave up far from it.
+  bool provedHard_ = false;
   bool isInterior_ = false;
   Vector certificate_;
 };
