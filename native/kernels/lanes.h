@@ -76,8 +76,9 @@ template <size_t kLanes, size_t kCount, class V, class T>
 ELP_INLINE void addSumsOfLanes(V* vectors, T* out) {
   ELP_UNROLL
   for (size_t folded = 2; folded <= kLanes; folded *= 2) {
+    const size_t left = (kCount + folded - 1) / folded;
     ELP_UNROLL
-    for (size_t k = 0; k < (kCount + folded - 1) / folded; k++) {
+    for (size_t k = 0; k < left; k++) {
       addNeighbours(vectors[2 * k], vectors[2 * k + 1], vectors[k], std::make_index_sequence<kLanes>{});
     }
   }
