@@ -130,8 +130,9 @@ async function conicSolver(): Promise<void> {
 
 async function otherWork(): Promise<void> {
   printHeader('Other work', ['Work', 'Ours', 'Peer', 'Its time', 'Speed-up']);
-  await calibration();
+  // Transport first: the collector would otherwise walk the survey's row objects during it.
   await transports();
+  await calibration();
   await conicSolver();
 }
 

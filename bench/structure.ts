@@ -61,7 +61,10 @@ function growth(): void {
       ratios[1] ?? '',
     ]);
   for (const [name, { size }] of Object.entries(FAMILIES)) {
-    const [small, large] = [size, 10 * size].map((count) => inFreshProcess<Cost>(__filename, ['family', name, count]));
+    const measure = (count: number): Cost => inFreshProcess<Cost>(__filename, ['family', name, count]);
+    // The small size runs before and after the large, so that a drift in the machine's speed cancels.
+    const [before, large, after] = [size, 10 * size, size].map(measure);
+    const small = { ...before, seconds: (before.seconds + after.seconds) / 2 };
     print(`${name}, ${size.toLocaleString('en')}`, small);
     print(
       `${name}, ${(10 * size).toLocaleString('en')}`,
@@ -114,5 +117,5 @@ runBenchmark(async () => {
   const [part, first, second] = process.argv.slice(2);
   if (part === 'family') return console.log(JSON.stringify(await costOfFamily(first, Number(second))));
   if (part === 'transport') return console.log(JSON.stringify(await costOfTransport(Number(first))));
-  for (const [name, run] of Object.entries({ growth, gains, stops })) if (!part || part === name) await run();
+  for (const [name, run] of Object.entries({ stops, growth, gains })) if (!part || part === name) await run();
 });

@@ -54,10 +54,13 @@ export function availableCores(): number {
 
 let memory = { bytes: 0, measuredAt: -Infinity };
 
-/** The bytes this process can still allocate. Measured at most ten times a second, as small solves cannot pay for it. */
-export function availableMemory(): number {
+/**
+ * The bytes this process can still allocate. Small solves cannot pay for measuring it, so that is done at most ten
+ * times a second, and not at all while the last figure is many times the most that is `needed`.
+ */
+export function availableMemory(needed: number = Infinity): number {
   const now = performance.now();
-  if (now - memory.measuredAt > 100) {
+  if (now - memory.measuredAt > 100 && 100 * needed > memory.bytes) {
     const used = process.memoryUsage.rss();
     // Only on Linux does the free figure count the caches that the system would give up.
     const free = process.platform === 'linux' ? os.freemem() : os.totalmem() - used;

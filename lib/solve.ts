@@ -25,7 +25,7 @@ class Attempt {
     requireMemory(8 * (cols + 2 * rows), `the result of a problem with ${cols} variables and ${rows} rows`);
     this.resources = {
       cores: availableCores(),
-      memoryBytes: availableMemory(),
+      memoryBytes: availableMemory(2 ** 20 + 64 * (rows + 1) * (rows + cols)),
       x: new Float64Array(cols),
       u: new Float64Array(rows),
       certificate: new Float64Array(rows),

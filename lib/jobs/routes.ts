@@ -72,7 +72,15 @@ async function withRepeatsAdded(A: PairsMatrix, given: NumericArray, run: JobRun
 
 /** The first entry of a range that is neither within ±`limit` nor Infinity, or `to`. */
 function firstBadCost(data: NumericArray, from: number, to: number, limit: number): number {
+  // A sum within the limit clears them all, and takes no branch.
   let k = from;
+  let even = 0;
+  let odd = 0;
+  for (; k + 1 < to; k += 2) {
+    even += Math.abs(data[k]);
+    odd += Math.abs(data[k + 1]);
+  }
+  if (!(even + odd <= limit)) k = from;
   while (k < to && (Math.abs(data[k]) <= limit || data[k] === Infinity)) k++;
   return k;
 }

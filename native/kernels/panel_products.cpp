@@ -73,7 +73,10 @@ struct Kernels {
   ELP_INLINE static void transposed(PanelOf<T> panel, const double* x, double* y, double* magnitude, uintptr_t ahead) {
     for (size_t c = 0; c < panel.cols; c += kGroup) {
       const T* a = panel.data + c * panel.stride;
-      Doubles sums[kGroup] = {}, sizes[kGroup] = {};
+      Doubles sums[kGroup], sizes[kGroup];
+      // GCC would clear a whole array in memory, which takes longer than a short column's arithmetic.
+      ELP_UNROLL
+      for (size_t k = 0; k < kGroup; k++) sums[k] = sizes[k] = Doubles{};
       forRuns(panel.rows, [&](size_t row, const double* keep) ELP_INLINE_LAMBDA {
         Doubles weights, entries;
         load(x + row, weights);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/blas.h"
+#include "kernels/lanes.h"
 #include "kernels/vector.h"
 #include "runtime/buffer.h"
 
@@ -35,6 +36,48 @@ void updateStrip(Block strip, size_t order, const FactorPanel& panel, double sig
   cblas_dgemm(CblasColMajor, first, second, blasSize(order - end), blasSize(strip.size), blasSize(panel.depth), sign,
               panel.fromRow(end), blasSize(panel.stride), panel.fromRow(strip.begin), blasSize(panel.stride), 1,
               corner + strip.size, blasSize(stride));
+}
+
+// The same for all of a matrix so small that BLAS would spend its time packing. F is stored by rows.
+void addRowProducts(size_t order, const FactorPanel& panel, double sign, double* target) {
+  withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
+    constexpr size_t kLanes = bytes / sizeof(double), kSide = bytes == 64 ? 4 : 3;
+    const size_t whole = panel.depth / kLanes * kLanes;
+    for (size_t left = 0; left < order; left += kSide) {
+      for (size_t top = left; top < order; top += kSide) {
+        const double *across[kSide], *down[kSide];
+        Lanes<double, kLanes> sums[kSide][kSide], first[kSide], second;
+        ELP_UNROLL
+        for (size_t c = 0; c < kSide; c++) {
+          across[c] = panel.fromRow(std::min(left + c, order - 1));
+          down[c] = panel.fromRow(std::min(top + c, order - 1));
+          ELP_UNROLL
+          for (size_t r = 0; r < kSide; r++) sums[c][r] = Lanes<double, kLanes>{};
+        }
+        for (size_t k = 0; k < whole; k += kLanes) {
+          ELP_UNROLL
+          for (size_t r = 0; r < kSide; r++) load(down[r] + k, first[r]);
+          ELP_UNROLL
+          for (size_t c = 0; c < kSide; c++) {
+            load(across[c] + k, second);
+            ELP_UNROLL
+            for (size_t r = 0; r < kSide; r++) sums[c][r] += first[r] * second;
+          }
+        }
+        ELP_UNROLL
+        for (size_t c = 0; c < kSide; c++) {
+          ELP_UNROLL
+          for (size_t r = 0; r < kSide; r++) {
+            if (top + r >= order || top + r < left + c) continue;
+            double sum = 0;
+            for (size_t lane = 0; lane < kLanes; lane++) sum += sums[c][r][lane];
+            for (size_t k = whole; k < panel.depth; k++) sum += down[r][k] * across[c][k];
+            target[(left + c) * order + top + r] += sign * sum;
+          }
+        }
+      }
+    }
+  });
 }
 
 void forStrips(Team& team, size_t order, const std::function<void(Block)>& body) {
@@ -71,12 +114,15 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
   const size_t affordable = std::min(factor.cols / (2 * order), kPartialDoubles / (order * order));
   if (affordable >= 2 || order <= 96) {
     const size_t parts = std::clamp<size_t>(affordable / 2 * 2, 1, chunkCount(order * factor.cols, order, 32));
-    const size_t width = std::min(factor.cols, std::clamp<size_t>((1 << 12) / order, 2 * kPanelWidth, kWidestBlock));
+    const size_t width =
+        std::min(factor.cols, std::clamp<size_t>((1 << 12) / order / 8 * 8, 2 * kPanelWidth, kWidestBlock));
     return addPartialGrams(team, order, factor.cols, parts, gram, [&](Block columns, double* partial) {
       const Buffer<double> packed(order * width, false);
       forBlocks(columns, width, [&](Block block) {
-        if (!team.mustStop())
-          updateStrip({0, order}, order, packPanel(factor, block, packed.data()), sign, partial, order);
+        if (team.mustStop()) return;
+        const FactorPanel panel = packPanel(factor, block, packed.data());
+        panel.byRows&& order < kSmallOrder ? addRowProducts(order, panel, sign, partial)
+                                           : updateStrip({0, order}, order, panel, sign, partial, order);
       });
     });
   }

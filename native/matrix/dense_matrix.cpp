@@ -123,8 +123,7 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
       count += w[i] != 0;
     }
   });
-  // A loop down a column this short would be mostly overhead.
-  const bool packsRows = byRows_ || rows() < 24;
+  const bool packsRows = byRows_ || rows() < kSmallOrder;
   const auto pack = [&](Block block, double* packed) {
     vectorized([=, m = rows(), rowStep = byRows_ ? cols() : 1, columnStep = byRows_ ? 1 : rows(),
                 columns = &used[block.begin], w = &usedWeights[block.begin]] {

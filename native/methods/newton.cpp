@@ -35,7 +35,8 @@ Newton::Ending Newton::run(Point& point, const Goal& goal) {
     const double length = takeStep(point);
     monitor_.report(point);
     if (monitor_.hasOptimum()) break;
-    if (findsProof(point, length)) return Ending::kInfeasible;
+    const bool converges = point.residual < before / 3 && point.residual < 0.01;
+    if (!converges && findsProof(point, length)) return Ending::kInfeasible;
     if (!certificate_.empty() && ++sinceProof > kStepsAfterSlimProof) return giveUp();
     if (length == 0 || stall.hasStalled(point)) return giveUp();
     poorSteps += length < 0.5 || point.residual > goal.slowest * before;

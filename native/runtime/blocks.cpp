@@ -16,4 +16,13 @@ void forBlocksInParallel(Team& team, size_t size, const std::function<void(Block
   team.forEach(tasks, [&](size_t task) { forBlocks(partOf(size, task, tasks), kWidestBlock, body); });
 }
 
+void touchPages(Team& team, void* data, size_t bytes) {
+  constexpr size_t kPage = 4096, kBytesPerTask = 4 << 20;
+  const size_t tasks = bytes / kBytesPerTask;
+  if (tasks < 2) return;
+  team.forEach(tasks, [&](size_t task) {
+    forBlocks(partOf(bytes, task, tasks), kPage, [&](Block page) { static_cast<char*>(data)[page.begin] = 0; });
+  });
+}
+
 }  // namespace elp

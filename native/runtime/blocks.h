@@ -41,4 +41,8 @@ void forBlocks(Block range, size_t width, Body body) {
 // Calls `body` on the blocks of 0 … size − 1 in parallel. For work with nothing to add up.
 void forBlocksInParallel(Team& team, size_t size, const std::function<void(Block)>& body);
 
+// Writes to each page of fresh memory that one thread is about to fill. The system clears a page at its first touch,
+// which can take longer than the filling; this way all threads share that.
+void touchPages(Team& team, void* data, size_t bytes);
+
 }  // namespace elp

@@ -29,8 +29,9 @@ Lines<uint32_t> listRows(const Supernodes& supernodes, const Graph& graph, const
   return rows;
 }
 
-Lines<FactorPlan::Update> listUpdates(const Nodes& nodes, const Lines<uint32_t>& rows, const Indices& nodeOfColumn) {
-  return groupIntoLines<FactorPlan::Update>(nodes.size(), [&](auto add) {
+Lines<FactorPlan::Update> listUpdates(const Nodes& nodes, const Lines<uint32_t>& rows, const Indices& nodeOfColumn,
+                                      Team& team) {
+  return groupIntoLines<FactorPlan::Update>(team, nodes.size(), [&](auto add) {
     for (uint32_t source = 0; source < nodes.size(); source++) {
       const uint32_t* own = rows[source].begin();
       for (uint32_t first = nodes[source].width, end = first; first < nodes[source].height; first = end) {
@@ -46,9 +47,8 @@ Lines<FactorPlan::Entry> listEntries(const Supernodes& supernodes, const Lines<u
                                      const Lines<uint32_t>& pattern, const Indices& nodeOfColumn, Team& team) {
   const Indices columnOf = inverseOf(supernodes.rowOf);
   // At first `place` holds row × kWidestSupernode + the column within the panel, for want of the row's position.
-  auto entries = groupIntoLines<FactorPlan::Entry>(supernodes.nodes.size(), [&](auto add) {
+  auto entries = groupIntoLines<FactorPlan::Entry>(team, supernodes.nodes.size(), [&](auto add) {
     for (uint32_t j = 0; j < pattern.size(); j++) {
-      if (j % 256 == 0) team.checkpoint();
       for (size_t item = pattern.starts[j] + 1; item < pattern.starts[j + 1]; item++) {
         const auto [column, row] = std::minmax(columnOf[j], columnOf[pattern.items[item]]);
         const uint32_t node = nodeOfColumn[column];
@@ -70,13 +70,15 @@ Lines<FactorPlan::Entry> listEntries(const Supernodes& supernodes, const Lines<u
 }
 
 // A supernode joins the task of its latest children while that stays small, and else begins one in the next stage.
-std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<FactorPlan::Update>& updates, double total) {
+std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<FactorPlan::Update>& updates, double total,
+                                          Team& team) {
   const double grain = std::clamp(total / 32, 1e5, 2e6), heavy = std::min(grain, 3e5);
   const size_t size = nodes.size();
   Indices stage(size), task(size);
   std::vector<double> work(size);
   std::vector<bool> isHeavy(size), joins(size);
   for (size_t k = 0; k < size; k++) {
+    if (k % 256 == 0) team.checkpoint();
     const Supernode& node = nodes[k];
     double own = 200 + node.height * (node.width * (2 + kCostPerFlop * node.width));
     for (const auto& [source, first, end] : updates[k]) {
@@ -95,7 +97,7 @@ std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<Factor
     const uint32_t parent = nodes[k].parent;
     task[k] = parent != kNoIndex && joins[parent] && stage[parent] == stage[k] ? task[parent] : k;
   }
-  const auto members = groupIntoLines<uint32_t>(size, [&](auto add) {
+  const auto members = groupIntoLines<uint32_t>(team, size, [&](auto add) {
     for (uint32_t k = 0; k < size; k++) add(task[k], k);
   });
 
@@ -122,9 +124,9 @@ FactorPlan::FactorPlan(const Supernodes& supernodes, const Graph& graph, const L
   for (uint32_t k = 0; k < nodes.size(); k++) nodeOfColumn.insert(nodeOfColumn.end(), nodes[k].width, k);
   for (size_t k = 0; k < graph.size(); k++) nodeOfRow[supernodes.rowOf[k]] = nodeOfColumn[k];
   rows = listRows(supernodes, graph, nodeOfRow, team);
-  updates = listUpdates(nodes, rows, nodeOfColumn);
+  updates = listUpdates(nodes, rows, nodeOfColumn, team);
   entries = listEntries(supernodes, rows, pattern, nodeOfColumn, team);
-  stages = planStages(nodes, updates, supernodes.cost);
+  stages = planStages(nodes, updates, supernodes.cost, team);
 }
 
 }  // namespace elp

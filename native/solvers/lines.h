@@ -5,6 +5,7 @@
 #include <numeric>
 #include <vector>
 
+#include "runtime/blocks.h"
 #include "runtime/buffer.h"
 
 namespace elp {
@@ -31,13 +32,19 @@ struct Lines {
 
 // A counting sort. list(add) must call add(line, item) for each item, in the same order both times that it is called.
 template <class Item, class List>
-Lines<Item> groupIntoLines(size_t count, List list) {
+Lines<Item> groupIntoLines(Team& team, size_t count, List list) {
   Lines<Item> lines;
+  size_t added = 0;
+  const auto countOf = [&](size_t slot) -> size_t& {
+    if (++added % kEntriesPerTask == 0) team.checkpoint();
+    return lines.starts[slot];
+  };
   lines.starts.assign(count + 2, 0);
-  list([&](size_t line, const Item&) { lines.starts[line + 2]++; });
+  list([&](size_t line, const Item&) { countOf(line + 2)++; });
   std::partial_sum(lines.starts.begin(), lines.starts.end(), lines.starts.begin());
   lines.items.resize(lines.starts.back());
-  list([&](size_t line, const Item& item) { lines.items[lines.starts[line + 1]++] = item; });
+  touchPages(team, lines.items.data(), lines.items.size() * sizeof(Item));
+  list([&](size_t line, const Item& item) { lines.items[countOf(line + 1)++] = item; });
   lines.starts.pop_back();
   return lines;
 }

@@ -25,9 +25,8 @@ struct Search {
 }  // namespace
 
 Graph graphOf(const Lines<uint32_t>& pattern, Team& team) {
-  return groupIntoLines<uint32_t>(pattern.size(), [&](auto add) {
+  return groupIntoLines<uint32_t>(team, pattern.size(), [&](auto add) {
     for (uint32_t j = 0; j < pattern.size(); j++) {
-      if (j % 256 == 0) team.checkpoint();
       for (const uint32_t other : pattern[j]) {
         if (other != j) add(j, other), add(other, j);
       }

@@ -27,7 +27,7 @@ SparseCholesky::SparseCholesky(std::unique_ptr<SparseGram> gram, Graph graph, co
     : team_(team),
       gram_(std::move(gram)),
       graph_(std::move(graph)),
-      supernodes_(EliminationTree(graph_, order, team)),
+      supernodes_(EliminationTree(graph_, order, team), team),
       positions_(graph_.size()),
       products_(std::min(kStripRows, graph_.size()) * std::min<size_t>(kWidestSupernode, graph_.size())) {}
 
@@ -46,6 +46,7 @@ void SparseCholesky::form(const ColumnWeights& weights) {
     values_ = Buffer<double>(supernodes_.values);
     plan_.emplace(supernodes_, graph_, gram_->pattern(), team_);
     graph_ = {};
+    touchPages(team_, values_.data(), values_.size() * sizeof(double));
     passed_ = Buffer<double>(plan_->rows.items.size());
   }
   gram_->form(weights);

@@ -56,9 +56,8 @@ double SparseGram::bytes() const {
 void SparseGram::listTails(size_t longest) {
   const size_t* starts = A_.columns().starts.data();
   const uint32_t* rows = A_.columns().rows.data();
-  tails_ = groupIntoLines<Tail>(A_.rows(), [&](auto add) {
+  tails_ = groupIntoLines<Tail>(team_, A_.rows(), [&](auto add) {
     for (uint32_t i = 0; i < A_.cols(); i++) {
-      if (i % kWidestBlock == 0) team_.checkpoint();
       const auto first = static_cast<uint32_t>(starts[i]), end = static_cast<uint32_t>(starts[i + 1]);
       for (uint32_t k = first; k < end && end - first <= longest; k++) add(rows[k], {i, k, end});
     }

@@ -16,9 +16,9 @@ double panelCost(double width, double height) {
 namespace {
 
 // For each column, the topmost column of its supernode.
-Indices mergeColumns(const EliminationTree& tree) {
+Indices mergeColumns(const EliminationTree& tree, Team& team) {
   const size_t size = tree.parent.size();
-  Lines<uint32_t> children = groupIntoLines<uint32_t>(size, [&](auto add) {
+  Lines<uint32_t> children = groupIntoLines<uint32_t>(team, size, [&](auto add) {
     for (uint32_t k = 0; k < size; k++) {
       if (tree.parent[k] != kNoIndex) add(tree.parent[k], k);
     }
@@ -26,6 +26,7 @@ Indices mergeColumns(const EliminationTree& tree) {
   Indices top(size), width(size, 1);
   std::iota(top.begin(), top.end(), 0);
   for (uint32_t k = 0; k < size; k++) {
+    if (k % 1024 == 0) team.checkpoint();
     // Those with the most rows in common first.
     std::sort(children.items.data() + children.starts[k], children.items.data() + children.starts[k + 1],
               [&](uint32_t a, uint32_t b) { return std::pair(tree.length[a], a) > std::pair(tree.length[b], b); });
@@ -46,9 +47,9 @@ Indices mergeColumns(const EliminationTree& tree) {
 
 }  // namespace
 
-Supernodes::Supernodes(const EliminationTree& tree) {
-  const Indices top = mergeColumns(tree);
-  const Lines<uint32_t> members = groupIntoLines<uint32_t>(top.size(), [&](auto add) {
+Supernodes::Supernodes(const EliminationTree& tree, Team& team) {
+  const Indices top = mergeColumns(tree, team);
+  const Lines<uint32_t> members = groupIntoLines<uint32_t>(team, top.size(), [&](auto add) {
     for (uint32_t k = 0; k < top.size(); k++) add(top[k], k);
   });
   Indices firstNode(top.size()), lastNode(top.size());

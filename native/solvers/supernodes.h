@@ -20,7 +20,7 @@ struct Supernode {
 
 struct Supernodes {
   // Merges columns into their parents wherever the zeros that this stores cost less than a panel of their own.
-  explicit Supernodes(const EliminationTree& tree);
+  Supernodes(const EliminationTree& tree, Team& team);
 
   // Each comes before its parent.
   std::vector<Supernode> nodes;

@@ -1,0 +1,36 @@
+// Anderson's acceleration of a fixed-point iteration v ← v + step(v). Where the step is linear in v it converges as a
+// Krylov method does, for no more evaluations than the plain iteration takes.
+#pragma once
+
+#include <deque>
+
+#include "kernels/vector.h"
+
+namespace elp {
+
+class Anderson {
+ public:
+  // Steps are compared in the norm Σ weight·step².
+  explicit Anderson(Vector weights) : weights_(std::move(weights)) {}
+
+  // v ← the mix of the last few v + step(v) whose steps cancel best.
+  void advance(const Vector& step, Vector& v);
+
+  // The next advance is a plain step.
+  void forget();
+
+ private:
+  Vector bestShares(const Vector& step) const;
+
+  // Between two iterations in a row.
+  struct Change {
+    Vector ofWeightedStep, ofImage;
+    // With itself and each earlier change, latest first.
+    Vector products;
+  };
+  const Vector weights_;
+  std::deque<Change> changes_;
+  Vector lastStep_, lastImage_;
+};
+
+}  // namespace elp
