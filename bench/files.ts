@@ -5,7 +5,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { readMatrix, writeProblem } from '../dist';
-import { batched } from '../dist/io/output';
+import { batched } from '../dist/io/bytes/output';
 import { inFreshProcess, median, peakMemory, timed } from './support/measure';
 import { atMost, digits, formatMegabytes, formatSeconds, printHeader, printRow, runBenchmark } from './support/report';
 

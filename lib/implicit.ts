@@ -22,7 +22,7 @@ export interface PairsMatrix {
 
 export type ImplicitMatrix = (TableMatrix | PairsMatrix) & { rows: number; cols: number };
 
-export interface ImplicitProblem extends Pick<Problem, 'b' | 'c' | 'prior' | 'rowNames'> {
+export interface ImplicitProblem extends Pick<Problem, 'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'rowNames'> {
   A: TableMatrix | PairsMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;

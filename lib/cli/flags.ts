@@ -1,6 +1,6 @@
 // What a command declares, and the parser and help text that follow from it.
 import { describe, ElpError, mismatch } from '../errors';
-import { plainNumber } from '../io/numbers';
+import { plainNumber } from '../io/tables/numbers';
 import { checkChoice, checkNumber, nearestName, type NumberRule } from '../validate/fields';
 
 export interface Flag {
@@ -93,7 +93,7 @@ export function parseArguments(command: Command, words: string[]): Arguments {
       const flag = word.startsWith('--') ? known.get(name) : undefined;
       if (!flag) {
         const nearest = nearestName(name, [...known.keys(), 'help']);
-        throw usageError(`unknown flag ${word.split('=')[0]}; did you mean --${nearest}?`);
+        throw usageError(`unknown flag ${word.split('=')[0]}; ${nearest ? `did you mean --${nearest}?` : 'see --help'}`);
       }
       if (!flag.value && attached !== undefined) throw usageError(`--${name} takes no value`);
       if (values.has(name) && !flag.repeats) throw usageError(`--${name} is given twice`);

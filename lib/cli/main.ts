@@ -2,7 +2,7 @@
 // The `elp` command.
 import { createRequire } from 'node:module';
 import { describe, ElpError } from '../errors';
-import { nearestName } from '../validate/fields';
+import { hint } from '../validate/fields';
 import { EXIT } from './exit';
 import { aligned, helpFor, parseArguments, usageError, type Command } from './flags';
 import { handleSignals, Interrupted } from './interrupt';
@@ -34,8 +34,8 @@ function overview(): string {
 function commandNamed(name: string): Command {
   const entry = COMMANDS.find(([known]) => known === name);
   if (entry) return (load(entry[1]) as { command: Command }).command;
-  const nearest = nearestName(name, [...COMMANDS.map(([known]) => known), '--help', '--version']);
-  throw usageError(`unknown command ${describe(name)}; did you mean "${nearest}"? See elp --help`);
+  const names = [...COMMANDS.map(([known]) => known), '--help', '--version'];
+  throw usageError(`unknown command ${describe(name)}${hint(name, names, '.')} See elp --help`);
 }
 
 async function run(words: string[]): Promise<number> {

@@ -1,18 +1,14 @@
 // A command's problem: from a file, from its parts, or generated. Parts replace the fields of the other two.
-import { describe, mismatch } from '../errors';
+import { mismatch } from '../errors';
 import { generateProblem } from '../generate';
-import { malformed } from '../io/failures';
-import { readNamedMatrix, readVector, type Role } from '../io/matrix-file';
-import { plainNumber } from '../io/numbers';
-import { DEFAULTS, VECTOR_FIELDS } from '../io/plain';
-import { readProblem } from '../io/problem-file';
-import type { ReadOptions, VectorField } from '../io/types';
+import { plainNumber } from '../io/tables/numbers';
+import { DEFAULTS, VECTOR_FIELDS } from '../io/models/plain';
+import { readProblem } from '../io/models/problem-file';
+import type { VectorField } from '../io/types';
 import type { Problem } from '../types';
 import { wholeNumber } from '../validate/fields';
-import { checkMatrix } from '../validate/matrix';
-import { checkLength } from '../validate/vector';
 import { usageError, type Arguments, type FlagGroup } from './flags';
-import { readOptions } from './reading';
+import { matrixFrom, vectorFrom } from './inputs/parts';
 
 export const SEED_FLAG = { seed: { value: 'S', help: 'the seed of the generated problem (default 2015)' } };
 
@@ -21,7 +17,7 @@ export const PROBLEM_FLAGS: FlagGroup = {
   flags: {
     generate: { value: 'NxM', help: "a problem of the paper's family, with N variables and M rows" },
     ...SEED_FLAG,
-    A: { value: 'FILE', help: 'the matrix: .mtx, .npy, .npz, .json, or CSV, TSV or space-separated text' },
+    A: { value: 'FILE', help: 'the matrix: .mtx, .npy, .npz, .json, .xlsx, .parquet, or CSV and other delimited text' },
     b: { value: 'V', help: "the rows' targets" },
     c: { value: 'V', help: 'the linear term (default 0)' },
     prior: { value: 'V', help: 'the prior (default 1)' },
@@ -62,42 +58,7 @@ async function baseProblem(args: Arguments, file: string | undefined): Promise<P
   if (file !== undefined) return readProblem(file, { encoding: args.text('encoding') });
   if (!['b', 'b-lower', 'b-upper'].some((flag) => args.has(flag)))
     throw usageError('--A needs --b, --b-lower or --b-upper');
-  const { matrix, ...names } = await readNamedMatrix(args.required('A'), readOptions(args), { field: 'A' });
-  return { A: matrix, ...names };
-}
-
-/** Values are matched by position, so the same names in another order would give a wrong answer in silence. */
-function checkOrder(file: string, names: string[] = [], expected: readonly string[] = []): void {
-  const k = names.findIndex((name, at) => name !== expected[at]);
-  const known = new Set(expected);
-  if (k < 0 || names.length !== expected.length || !names.every((name) => known.has(name))) return;
-  const problem = `entry ${k + 1} is ${describe(names[k])}, where the matrix has ${describe(expected[k])}`;
-  throw malformed(file, `${problem}; put them in the same order`, 'ERR_ELP_INVALID_INPUT');
-}
-
-/** A flag's vector, with an entry for each of the problem's rows or columns: one number, or a file. */
-export async function vectorFrom(
-  args: Arguments,
-  flag: string,
-  role: Role,
-  problem: Problem,
-  side: 'rows' | 'cols',
-): Promise<Float64Array | number> {
-  const value = args.required(flag);
-  if (!Number.isNaN(plainNumber(value))) return plainNumber(value);
-  const length = checkMatrix('A', problem.A)[side];
-  const read = async (options: ReadOptions): Promise<Float64Array> => {
-    const { values, names } = await readVector(value, options, role);
-    checkLength(`--${flag} ${value}`, values, length, `one per ${side === 'rows' ? 'row' : 'column'} of A`);
-    checkOrder(value, names, side === 'rows' ? problem.rowNames : problem.colNames);
-    return values;
-  };
-  const { header, skip, ...shared } = readOptions(args);
-  return read({ header, skip, ...shared }).catch((error) => {
-    // --header and --skip may be meant for the matrix alone. The vector's known length shows whether they are.
-    if (header === undefined && skip === undefined) throw error;
-    return read(shared).catch(() => Promise.reject(error));
-  });
+  return matrixFrom(args);
 }
 
 export async function problemFrom(args: Arguments, file: string | undefined): Promise<Problem> {

@@ -1,7 +1,7 @@
 // Where `elp generate` and `elp convert` put a problem.
-import { amplFiles } from '../io/ampl';
+import { amplFiles } from '../io/models/ampl';
 import { extensionOf } from '../io/detect';
-import { problemContent } from '../io/problem-file';
+import { problemContent } from '../io/models/problem-file';
 import type { Problem } from '../types';
 import { usageError, type Arguments, type FlagGroup } from './flags';
 import { checkOutput, emit, tell } from './terminal';

@@ -1,15 +1,20 @@
-// The flags that settle what a text file leaves ambiguous.
+// The flags that settle what a table's file leaves ambiguous.
+import { checkReadOptions } from '../io/options';
+import type { OpenOptions } from '../io/tables/types';
 import type { ReadOptions } from '../io/types';
 import { wholeNumber } from '../validate/fields';
 import { usageError, type Arguments, type FlagGroup } from './flags';
+import { drawPass, showsProgress } from './progress';
+import { tell } from './terminal';
 
 export const TABLE_FLAGS: FlagGroup = {
-  title: 'Reading text (each is detected unless given)',
+  title: 'Reading tables (each is detected unless given)',
   flags: {
     delimiter: { value: 'D', help: 'comma, semicolon, tab, space, or one character' },
     decimal: { value: 'MARK', help: 'point or comma' },
     encoding: { value: 'NAME', help: 'such as utf-8, utf-16le, windows-1252 or windows-1251' },
     skip: { value: 'N', help: 'the number of lines above the table' },
+    sheet: { value: 'NAME', help: "a workbook's sheet, by name or number; FILE.xlsx#NAME names one for any file" },
   },
 };
 
@@ -29,11 +34,23 @@ export function readOptions(args: Arguments): ReadOptions {
   const delimiter = args.text('delimiter');
   const decimal = args.choice('decimal', ['point', 'comma', '.', ',']);
   if (args.has('header') && args.has('no-header')) throw usageError('give --header or --no-header, not both');
-  return {
+  return checkReadOptions({
     delimiter: delimiter && (SPELLED.get(delimiter) ?? delimiter),
     decimal: decimal && (decimal === 'point' || decimal === '.' ? '.' : ','),
     encoding: args.text('encoding'),
     skip: args.number('skip', wholeNumber(0)),
     header: args.has('header') || (args.has('no-header') ? false : undefined),
-  };
+    sheet: args.text('sheet'),
+  });
+}
+
+/** For a command's first file. */
+export function mainOptions(args: Arguments): OpenOptions {
+  return { ...readOptions(args), onNote: tell, onProgress: showsProgress(args) ? drawPass : undefined };
+}
+
+/** For a job's other files, which need not be laid out like the first. `--sheet` is theirs if that is no workbook. */
+export function sideOptions(args: Arguments): OpenOptions {
+  const { decimal, encoding, sheet } = readOptions(args);
+  return { decimal, encoding, sheet: /\.xls[xm]$/i.test(args.operands[0]) ? undefined : sheet, onNote: tell };
 }

@@ -1,13 +1,14 @@
 import { extensionOf } from '../io/detect';
-import { plainNumber } from '../io/numbers';
-import { readResult, RESULT_FORMATS, resultContent, resultFormatOf, type ResultFormat } from '../io/result-file';
+import { plainNumber } from '../io/tables/numbers';
+import { readResult, RESULT_FORMATS, resultContent, resultFormatOf, type ResultFormat } from '../io/models/result-file';
 import { paperTime, PAPER_MACHINE, PAPER_SETTINGS } from '../paper';
 import { solveReport } from '../report/solve';
 import { solve } from '../solve';
 import type { Problem, SolveOptions, Vector } from '../types';
 import { exitCodeFor } from './exit';
 import { usageError, type Arguments, type Command, type FlagGroup } from './flags';
-import { isPaperProblem, parseSize, partFiles, PROBLEM_FLAGS, problemFrom, vectorFrom } from './problem-input';
+import { vectorFrom } from './inputs/parts';
+import { isPaperProblem, parseSize, partFiles, PROBLEM_FLAGS, problemFrom } from './problem-input';
 import { MATRIX_FLAGS } from './reading';
 import { checkOutputs, Reporter, REPORT_FLAG } from './reporting';
 import { RALG_FLAGS, runSolver, SOLVER_FLAGS, solverOptions } from './solving';
@@ -17,8 +18,8 @@ import { emit, print } from './terminal';
 const OUTPUT_FLAGS: FlagGroup = {
   title: 'Output',
   flags: {
-    out: { value: 'FILE', help: 'save the result as .json, .csv, .tsv or .npz; "-" is standard output' },
-    to: { value: 'FORMAT', help: 'json, csv, tsv or npz, whatever the name of the output' },
+    out: { value: 'FILE', help: 'save the result as .json, .csv, .tsv, .npz, .xlsx or .parquet; "-" is standard output' },
+    to: { value: 'FORMAT', help: 'json, csv, tsv, npz, xlsx or parquet, whatever the name of the output' },
     json: { help: 'print the whole result as JSON, in place of the summary' },
     ...REPORT_FLAG,
   },
@@ -31,10 +32,10 @@ function outputOf(args: Arguments): { path: string; format: ResultFormat } | und
   if (given === undefined && !chosen) return undefined;
   const path = given ?? '-';
   const format = chosen ?? (extensionOf(path) === '' ? 'json' : resultFormatOf(path));
-  if (!format) throw usageError(`cannot tell the format of ${path}: end it in .json, .csv, .tsv or .npz, or give --to`);
+  if (!format) throw usageError(`cannot tell the format of ${path}: end it in .json, .csv, .tsv, .npz, .xlsx or .parquet, or give --to`);
   if (path === '-' && format !== 'json' && args.has('json'))
     throw usageError(`--json and --to ${format} both print; give --out FILE`);
-  if (path === '-' && format === 'npz' && process.stdout.isTTY) throw usageError('.npz is binary; give --out FILE');
+  if (path === '-' && !/json|sv/.test(format) && process.stdout.isTTY) throw usageError(`.${format} is binary; give --out FILE`);
   return { path, format };
 }
 
@@ -77,10 +78,10 @@ export const command: Command = {
     const paper = paperRun(args, options);
     const time = paper && paperTime(paper.n, paper.m, paper.q1);
     const extra = { paper: time && { ...time, machine: PAPER_MACHINE } };
-    if (output) await emit(output.path, resultContent(output.format, result, problem, extra));
+    if (output) await emit(output.path, await resultContent(output.format, result, problem, extra));
     if (output?.path !== '-') {
       const isJson = args.has('json');
-      await print(isJson ? resultContent('json', result, problem, extra) : summaryOf(result, problem, !output, paper));
+      await print(isJson ? await resultContent('json', result, problem, extra) : summaryOf(result, problem, !output, paper));
     }
     const source = file ?? args.text('A') ?? `generated, ${args.text('generate')}`;
     await reporter.write(source, (context) => solveReport(problem, result, context));

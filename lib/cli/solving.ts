@@ -4,6 +4,7 @@ import { wholeNumber } from '../validate/fields';
 import { checkOptions, ITERATIONS, KERNELS, METHODS, RALG_FIELDS, TOLERANCE } from '../validate/options';
 import { usageError, type Arguments, type FlagGroup } from './flags';
 import { interruptibly } from './interrupt';
+import { drawProgress, eraseProgress, showsProgress } from './progress';
 
 export const SOLVER_FLAGS: FlagGroup = {
   title: 'Solver',
@@ -52,38 +53,21 @@ export function solverOptions(args: Arguments): SolveOptions {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 
-const REDRAW_MILLISECONDS = 80;
-const BAR = 20;
-const ERASE_LINE = '\r\x1b[K';
-
-/** The bar counts the digits of accuracy gained, of those the tolerance asks for. */
-function progressLine({ method, iterations, residual, seconds }: Progress, tolerance: number): string {
-  const filled = Math.round(BAR * Math.min(1, Math.max(0, Math.log(residual) / Math.log(tolerance) || 0)));
-  const bar = `[${'#'.repeat(filled).padEnd(BAR, '.')}]`;
-  return `${bar} ${method}, iteration ${iterations}, residual ${residual.toExponential(1)}, ${seconds.toFixed(1)} s`;
-}
-
 /** Calls `solve` with `options` plus the signal of Ctrl-C and, on a terminal, a line of progress on standard error. */
 export async function runSolver<T>(
   args: Arguments,
   options: SolveOptions,
   solve: (options: SolveOptions) => Promise<T>,
 ): Promise<T> {
-  const { stderr } = process;
-  if (!stderr.isTTY || args.has('quiet') || process.env.TERM === 'dumb') {
-    return interruptibly((signal) => solve({ ...options, signal }));
-  }
+  if (!showsProgress(args)) return interruptibly((signal) => solve({ ...options, signal }));
   const { tolerance } = checkOptions({ tolerance: options.tolerance }, 0);
-  let drawnAt = -Infinity;
   const onProgress = (progress: Progress): void => {
     options.onProgress?.(progress);
-    if (performance.now() - drawnAt < REDRAW_MILLISECONDS) return;
-    drawnAt = performance.now();
-    stderr.write(ERASE_LINE + progressLine(progress, tolerance).slice(0, (stderr.columns || 80) - 1));
+    const { method, iterations, residual, seconds } = progress;
+    const text = `${method}, iteration ${iterations}, residual ${residual.toExponential(1)}, ${seconds.toFixed(1)} s`;
+    // The bar counts the digits of accuracy gained, of those that the tolerance asks for.
+    drawProgress(Math.log(residual) / Math.log(tolerance), text);
   };
-  try {
-    return await interruptibly((signal) => solve({ ...options, signal, onProgress }));
-  } finally {
-    stderr.write(ERASE_LINE);
-  }
+  eraseProgress();
+  return interruptibly((signal) => solve({ ...options, signal, onProgress })).finally(eraseProgress);
 }

@@ -1,8 +1,10 @@
 // Standard output and standard error.
 import { stat } from 'node:fs/promises';
 import { fileFailure } from '../io/failures';
-import { batched, checkWritable, writeAtomically, type Content } from '../io/output';
+import { batched, checkWritable, writeAtomically, type Content } from '../io/bytes/output';
+import { splitSheet } from '../io/tables/open';
 import { usageError } from './flags';
+import { eraseProgress } from './progress';
 
 /** Users' text with its control characters spelled out, so that a file cannot command the terminal. */
 export const printable = (text: string): string =>
@@ -10,8 +12,9 @@ export const printable = (text: string): string =>
 
 /** Writes to standard output. A reader that has had enough, such as `head`, is no error. */
 export async function print(content: Content): Promise<void> {
+  eraseProgress();
   try {
-    for (const chunk of batched(content)) {
+    for await (const chunk of batched(content)) {
       await new Promise<void>((resolve, reject) =>
         process.stdout.write(chunk, (error) => (error ? reject(error) : resolve())),
       );
@@ -24,6 +27,7 @@ export async function print(content: Content): Promise<void> {
 
 /** A line for people, on standard error. */
 export function tell(line: string): void {
+  eraseProgress();
   process.stderr.write(`${printable(line)}\n`);
 }
 
@@ -37,7 +41,7 @@ export async function checkOutput(path: string | undefined, inputs: (string | un
   if (path === undefined || path === '-') return;
   await checkWritable(path);
   const identity = async (file?: string): Promise<string | undefined> => {
-    const stats = file === undefined ? undefined : await stat(file, { bigint: true }).catch(() => undefined);
+    const stats = file === undefined ? undefined : await stat(splitSheet(file)[0], { bigint: true }).catch(() => undefined);
     return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
   };
   const [output, ...others] = await Promise.all([path, ...inputs].map(identity));

@@ -1,6 +1,6 @@
 import { malformed } from '../io/failures';
-import { jsonChunks } from '../io/json';
-import { readResult } from '../io/result-file';
+import { jsonChunks } from '../io/models/json';
+import { readResult } from '../io/models/result-file';
 import { TOLERANCE } from '../validate/options';
 import { verify, type Claim, type Verification } from '../verify';
 import { EXIT } from './exit';

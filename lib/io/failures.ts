@@ -20,6 +20,15 @@ export function fileFailure(action: 'read' | 'write', file: string, cause: unkno
   return new ElpError('ERR_ELP_FILE', `cannot ${action} ${file}: ${reason}`, { cause });
 }
 
+/** For what a library throws at a file. `kind` is as in "a workbook". */
+export function refusedBy(file: string, kind: string): (cause: unknown) => never {
+  return (cause) => {
+    if (cause instanceof ElpError || (cause as NodeJS.ErrnoException | undefined)?.syscall) throw cause;
+    const reason = String((cause as Error | undefined)?.message).slice(0, 200);
+    throw new ElpError('ERR_ELP_FORMAT', `${file}: cannot be read as ${kind}; it may be damaged (${reason})`, { cause });
+  };
+}
+
 /** Exhausting the JavaScript heap ends the process, so whatever builds many strings or arrays asks here first. */
 export function requireHeap(bytes: number, file: string): void {
   const { heap_size_limit: limit, used_heap_size: used } = getHeapStatistics();

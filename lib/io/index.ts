@@ -1,12 +1,14 @@
 // The public face of the file formats. Their code loads on first use, so that a program that only solves starts fast.
 import { createRequire } from 'node:module';
 import type { Problem } from '../types';
-import type * as MatrixFile from './matrix-file';
-import type * as ProblemFile from './problem-file';
-import type { LoadedMatrix, LoadedProblem, ReadMatrixOptions, ReadOptions } from './types';
+import type * as MatrixFile from './arrays/matrix-file';
+import type * as ProblemFile from './models/problem-file';
+import type * as TableData from './tables/data';
+import type { LoadedMatrix, LoadedProblem, LoadedTable, ReadMatrixOptions, ReadOptions, ReadTableOptions } from './types';
 
-const problemFile = (): typeof ProblemFile => createRequire(__filename)('./problem-file');
-const matrixFile = (): typeof MatrixFile => createRequire(__filename)('./matrix-file');
+const problemFile = (): typeof ProblemFile => createRequire(__filename)('./models/problem-file');
+const matrixFile = (): typeof MatrixFile => createRequire(__filename)('./arrays/matrix-file');
+const tableData = (): typeof TableData => createRequire(__filename)('./tables/data');
 
 /** Reads a problem from JSON, `.npz` or MPS, gzipped or not. */
 export async function readProblem(path: string | URL, options?: Pick<ReadOptions, 'encoding'>): Promise<LoadedProblem> {
@@ -21,7 +23,12 @@ export async function writeProblem(path: string | URL, problem: Problem): Promis
   return problemFile().writeProblem(path, problem);
 }
 
-/** Reads a matrix from Matrix Market, `.npy`, `.npz`, JSON, or comma-, tab- or space-separated text, gzipped or not. */
+/** Reads a matrix from Matrix Market, `.npy`, `.npz`, JSON, or any table that `readTable` reads, gzipped or not. */
 export async function readMatrix(path: string | URL, options?: ReadMatrixOptions): Promise<LoadedMatrix> {
   return matrixFile().readMatrix(path, options);
+}
+
+/** Reads delimited text, an `.xlsx` sheet or Parquet as an object of columns, which `calibrate` and `balance` take. */
+export async function readTable(path: string | URL, options?: ReadTableOptions): Promise<LoadedTable> {
+  return tableData().readTable(path, options);
 }

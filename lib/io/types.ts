@@ -11,7 +11,17 @@ export interface ReadOptions {
   skip?: number;
   /** Whether the table's first row holds names. */
   header?: boolean;
+  /** A workbook's sheet, by name or counted from 1. */
+  sheet?: string | number;
 }
+
+export interface ReadTableOptions extends ReadOptions {
+  /** The columns to read. Default: all. */
+  columns?: readonly string[];
+}
+
+/** By name: numbers with NaN, or text with null, where a value is missing. */
+export type LoadedTable = Record<string, Float64Array | (string | null)[]>;
 
 export interface ReadMatrixOptions extends ReadOptions {
   /** Which array of an `.npz` archive to read, if it holds several. */

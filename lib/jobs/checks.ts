@@ -1,10 +1,9 @@
 // Checks on the fields of a job's specification.
 import { mismatch } from '../errors';
 import { requireMemory } from '../machine';
-import { checkChoice, checkNumber, isRecord, NON_NEGATIVE, type NumberRule } from '../validate/fields';
+import { checkNumber, FINITE, isRecord, NON_NEGATIVE, type NumberRule } from '../validate/fields';
 import { checkLength, checkNumbers, type Extent } from '../validate/vector';
 import type { JobRun } from './run';
-import type { MissingRule } from './types';
 import { invalid, quoted } from './wording';
 
 export function checkFlag(place: string, value: unknown): boolean {
@@ -47,28 +46,22 @@ export function checkTargets(place: string, value: unknown, rule: NumberRule): M
   return new Map(entries.map(([key, target]) => [key, checkNumber(`${place}[${quoted(key)}]`, target, rule)]));
 }
 
-export function checkMargins(value: unknown): { name: string; targets: Map<string, number> }[] {
-  return checkEntries('margins', value ?? {}, 'margins').map(([name, levels]) => ({
-    name,
-    targets: checkTargets(`margins[${quoted(name)}]`, levels, NON_NEGATIVE),
-  }));
-}
-
-export const checkMissingRule = (value: unknown): MissingRule =>
-  checkChoice<MissingRule>('missing', value ?? 'error', ['error', 'exempt']);
-
-/** Finite amounts, 0 or more, from an array or from one number for every entry. A Float64Array is not copied. */
-export async function checkAmounts(place: string, value: unknown, extent: Extent, run: JobRun): Promise<Float64Array> {
+/**
+ * Finite amounts, from an array or from one number for every entry. They are 0 or more unless `isSigned`. A Float64Array
+ * is not copied.
+ */
+export async function checkAmounts(place: string, value: unknown, extent: Extent, run: JobRun, isSigned: boolean = false): Promise<Float64Array> {
+  const [rule, least] = isSigned ? [FINITE, -Number.MAX_VALUE] : [NON_NEGATIVE, 0];
   if (typeof value === 'number') {
     requireMemory(8 * extent.length, place);
-    return new Float64Array(extent.length).fill(checkNumber(place, value, NON_NEGATIVE));
+    return new Float64Array(extent.length).fill(checkNumber(place, value, rule));
   }
   const given = checkNumbers(place, value);
   checkLength(place, given, extent.length, extent.because);
   const amounts = given[Symbol.toStringTag] === 'Float64Array' ? (given as Float64Array) : new Float64Array(given);
   await run.inSlices(amounts.length, (from, to) => {
     for (let k = from; k < to; k++) {
-      if (!(amounts[k] >= 0 && amounts[k] < Infinity)) checkNumber(`${place}[${k}]`, amounts[k], NON_NEGATIVE);
+      if (!(amounts[k] >= least && amounts[k] < Infinity)) checkNumber(`${place}[${k}]`, amounts[k], rule);
     }
   });
   return amounts;

@@ -4,11 +4,14 @@ import { supportOf } from '../messages';
 import type { Result, SolveOptions } from '../types';
 import { isRecord } from '../validate/fields';
 import { checkOptions } from '../validate/options';
+import { INDISTINGUISHABLE, relativeGap } from './sums';
 import type { JobOutcome } from './types';
 import { quotedList } from './wording';
 
 const SLICE_STEPS = 1 << 15;
 const BUSY_MILLISECONDS = 10;
+/** The share of the tolerance that a disagreement between targets may use up. */
+export const MOST_SLIP = 0.9;
 
 /** An outcome that still lacks the job's running time. */
 export type Verdict = Pick<JobOutcome, 'status' | 'message' | 'residual' | 'iterations'> & {
@@ -26,11 +29,14 @@ export class JobRun {
   private readonly signal?: AbortSignal;
   private readonly startedAt = performance.now();
   private yieldedAt = this.startedAt;
+  private readonly timeLimitSeconds: number;
+  private firstSolveAt?: number;
 
   constructor(readonly options: SolveOptions | undefined) {
     // The length of u0 is known only once the targets are, so solve checks that.
     const checked = checkOptions(isRecord(options) ? { ...options, u0: undefined } : options, 0);
     this.tolerance = checked.tolerance;
+    this.timeLimitSeconds = checked.timeLimitSeconds;
     this.signal = checked.signal;
     this.signal?.throwIfAborted();
   }
@@ -40,11 +46,30 @@ export class JobRun {
     const size = Math.ceil(SLICE_STEPS / Math.max(1, steps));
     for (let from = 0; from < count; from += size) {
       work(from, Math.min(count, from + size));
-      if (performance.now() - this.yieldedAt < BUSY_MILLISECONDS) continue;
-      await setImmediate();
-      this.signal?.throwIfAborted();
-      this.yieldedAt = performance.now();
+      if (performance.now() - this.yieldedAt >= BUSY_MILLISECONDS) await this.pause();
     }
+  }
+
+  private async pause(): Promise<void> {
+    await setImmediate();
+    this.signal?.throwIfAborted();
+    this.yieldedAt = performance.now();
+  }
+
+  /**
+   * The options for one of the job's solves, which share its time limit. `slip` is how far the targets were moved to
+   * make them agree, and comes off the tolerance.
+   */
+  solveOptions(slip: number = 0): SolveOptions {
+    const now = performance.now();
+    const spent = (now - (this.firstSolveAt ??= now)) / 1000;
+    const timeLimitSeconds = spent === 0 ? this.timeLimitSeconds : Math.max(0, this.timeLimitSeconds - spent);
+    return { ...this.options, timeLimitSeconds, tolerance: this.tolerance - slip };
+  }
+
+  /** Whether two sums are too far apart to be met within the tolerance. `size` is that of their terms. */
+  differ(a: number, b: number, size: number = Math.max(Math.abs(a), Math.abs(b))): boolean {
+    return Math.abs(a - b) > Math.max(INDISTINGUISHABLE, MOST_SLIP * this.tolerance) * size;
   }
 
   /** `notes` are sentences to add to the message. */
@@ -55,10 +80,13 @@ export class JobRun {
 }
 
 /** `failure` begins the sentence that names conflicting targets, such as "no weights meet". */
-export function verdictOf(result: Result, names: readonly string[], failure: string): Verdict {
-  const { status, message, residual, iterations } = result;
-  if (result.status !== 'infeasible') return { status, message, residual, iterations };
-  const { certificate } = result;
+export function verdictOf(result: Verdict, names: readonly string[], failure: string, slip: number = 0): Verdict {
+  const { status, message, iterations, certificate } = result;
+  const residual = result.residual + slip;
+  if (!certificate) {
+    const gap = slip > INDISTINGUISHABLE ? ` The targets themselves disagree by ${slip.toExponential(1)}.` : '';
+    return { status, message: message + gap, residual, iterations };
+  }
   const conflicting = supportOf(certificate).map((row) => names[row]);
   const conflict = `Infeasible: ${failure} ${quotedList(conflicting)}${conflicting.length > 1 ? ' together' : ''}.`;
   return { status, message: conflict, residual, iterations, certificate };
@@ -66,10 +94,7 @@ export function verdictOf(result: Result, names: readonly string[], failure: str
 
 export function refuted(contradiction: Contradiction, targets: readonly { target: number; after: number }[]): Verdict {
   let residual = 0;
-  for (const { target, after } of targets) {
-    const error = Math.abs(after - target) / Math.max(Math.abs(after), Math.abs(target));
-    if (error > residual) residual = error;
-  }
+  for (const { target, after } of targets) residual = Math.max(residual, relativeGap(after, target));
   const { message, certificate } = contradiction;
   return { status: 'infeasible', message: `Infeasible: ${message}`, residual, iterations: 0, certificate };
 }
@@ -77,6 +102,6 @@ export function refuted(contradiction: Contradiction, targets: readonly { target
 /** Whether x is the prior. It then went through exp(ln prior), so the prior itself is the more exact answer. */
 export function stayedAtStart({ status, iterations, x }: Result, prior: Float64Array): boolean {
   return (
-    status === 'optimal' && iterations === 0 && x.every((value, i) => Math.abs(value - prior[i]) <= 1e-12 * prior[i])
+    status === 'optimal' && iterations === 0 && x.every((value, i) => Math.abs(value - prior[i]) <= 1e-12 * Math.abs(prior[i]))
   );
 }

@@ -1,10 +1,13 @@
 // Sums that must agree, such as those of two margins.
+import type { Problem } from '../types';
+import type { JobRun } from './run';
 import { figure } from './wording';
 
-/** No certificate can prove a smaller relative difference, so such sums are left to the solver and its tolerance. */
-const INDISTINGUISHABLE = 2.1e-9;
+/** No certificate can prove a smaller relative difference. */
+export const INDISTINGUISHABLE = 2.1e-9;
 
-export const differ = (a: number, b: number): boolean => Math.abs(a - b) > INDISTINGUISHABLE * Math.max(a, b);
+/** 0 if either is unknown (NaN). */
+export const relativeGap = (a: number, b: number): number => Math.abs(a - b) / Math.max(Math.abs(a), Math.abs(b)) || 0;
 
 export function sumOf(values: ArrayLike<number>): number {
   let sum = 0;
@@ -24,7 +27,27 @@ export function joined(parts: readonly ArrayLike<number>[]): Float64Array {
   return whole;
 }
 
+export async function ratioRange(weights: Float64Array, base: Float64Array, run: JobRun): Promise<[number, number]> {
+  const range = Float64Array.of(Infinity, 0);
+  await run.inSlices(weights.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (base[i] === 0) continue;
+      const ratio = weights[i] / base[i];
+      if (ratio < range[0]) range[0] = ratio;
+      if (ratio > range[1]) range[1] = ratio;
+    }
+  });
+  return [Math.min(range[0], range[1]), range[1]];
+}
+
 export const rescaledNote = (what: string, from: number, to: number): string =>
   `Rescaled ${what} from a sum of ${figure(from)} to ${figure(to)}.`;
 
 export const RECONCILE_ADVICE = 'Correct the targets, or use reconcile to rescale them.';
+
+/** The fields of a problem whose rows have these targets. One that is not known (NaN) leaves its row free. */
+export function rowTargets(totals: Float64Array): Pick<Problem, 'b' | 'bLower' | 'bUpper'> {
+  if (!totals.some(Number.isNaN)) return { b: totals };
+  const [bLower, bUpper] = [-Infinity, Infinity].map((end) => totals.map((total) => (Number.isNaN(total) ? end : total)));
+  return { bLower, bUpper };
+}

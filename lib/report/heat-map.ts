@@ -12,9 +12,10 @@ export interface HeatTable {
 
 const MOST_BLOCKS = 60;
 const [LEFT, TOP] = [170, 100];
-const [PALE, DEEP] = [
+const [PALE, DEEP, DEEP_RED] = [
   [232, 241, 250],
   [12, 58, 120],
+  [150, 30, 20],
 ];
 
 const blockOf = (index: number, length: number): number => Math.floor(index / Math.ceil(length / MOST_BLOCKS));
@@ -27,15 +28,15 @@ function blockNames(names: readonly string[]): string[] {
   });
 }
 
-const shade = (level: number): string =>
-  `rgb(${PALE.map((pale, k) => Math.round(pale + level * (DEEP[k] - pale))).join(',')})`;
+const shade = (level: number, deep: number[] = DEEP): string =>
+  `rgb(${PALE.map((pale, k) => Math.round(pale + level * (deep[k] - pale))).join(',')})`;
 
-function legend(most: number, y: number, isSummed: boolean): Content {
+function legend(most: number, y: number, isSummed: boolean, isSigned: boolean): Content {
   const steps = Array.from(
     { length: 10 },
     (_, k) => markup`<rect x="${LEFT + 16 * k}" y="${y}" width="16" height="12" fill="${shade(k / 9)}"/>`,
   );
-  const note = `${readable(most)}; white is exactly 0${isSummed ? '; neighbouring cells are summed' : ''}`;
+  const note = `${readable(most)}; white is exactly 0${isSigned ? '; red is below 0' : ''}${isSummed ? '; neighbouring cells are summed' : ''}`;
   return [
     steps,
     markup`<text x="${LEFT - 6}" y="${y + 10}" text-anchor="end">0</text><text x="${LEFT + 166}" y="${y + 10}">${note}</text>`,
@@ -48,13 +49,13 @@ export function heatMap(table: HeatTable): Markup {
   table.forEach((row, col, value) => {
     sums[blockOf(row, table.rows.length) * cols.length + blockOf(col, table.cols.length)] += value;
   });
-  const most = extentOf(sums)[1];
+  const most = extentOf(sums.map(Math.abs))[1];
   const width = Math.min(110, (FULL_WIDTH - LEFT - 60) / cols.length);
   const height = Math.max(9, Math.min(28, 500 / rows.length));
   const cell = (value: number, k: number): Markup => {
-    const [row, col, level] = [Math.floor(k / cols.length), k % cols.length, value / most];
+    const [row, col, level] = [Math.floor(k / cols.length), k % cols.length, Math.abs(value) / most];
     const [x, y] = [LEFT + col * width, TOP + row * height];
-    const box = markup`x="${x}" y="${y}" width="${width}" height="${height}" fill="${value > 0 ? shade(level) : '#fff'}"`;
+    const box = markup`x="${x}" y="${y}" width="${width}" height="${height}" fill="${value === 0 ? '#fff' : shade(level, value < 0 ? DEEP_RED : DEEP)}"`;
     const tip = `${rows[row].slice(0, 80)}, ${cols[col].slice(0, 80)}: ${readable(value, 6)}`;
     const place = markup`x="${x + width / 2}" y="${y + height / 2 + 4}" text-anchor="middle"`;
     const text = markup`<text class="${level > 0.55 ? 'on-deep' : 'on-pale'}" ${place}>${readable(value)}</text>`;
@@ -71,6 +72,6 @@ export function heatMap(table: HeatTable): Markup {
     Array.from(sums, cell),
     rows.map(rowLabel),
     cols.map(colLabel),
-    legend(most, bottom + 14, sums.length < table.rows.length * table.cols.length),
+    legend(most, bottom + 14, sums.length < table.rows.length * table.cols.length, sums.some((sum) => sum < 0)),
   ]);
 }

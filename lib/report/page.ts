@@ -20,6 +20,8 @@ export interface Outcome {
 
 export type Figure = [label: string, value: string];
 
+export const span = ([least, most]: [number, number]): string => `${readable(least, 3)} to ${readable(most, 3)}`;
+
 const STYLE = markup`
 body { margin: 0 auto; max-width: 880px; padding: 24px; font: 14px/1.45 system-ui, sans-serif; color: #1c2530; background: #fff; overflow-wrap: anywhere }
 h1 { margin: 0 0 12px; font-size: 22px }
@@ -36,6 +38,10 @@ section { flex: 1 1 100%; min-width: 0 }
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: 3px 8px; border-bottom: 1px solid #e3e7ec; text-align: right; white-space: nowrap }
 th:first-child, td:first-child { text-align: left; white-space: pre-wrap; min-width: 8em }
+.settings th, .settings td { text-align: left; white-space: normal; font-weight: normal }
+summary { margin-top: 14px; font-weight: 600; cursor: pointer }
+details table { table-layout: fixed; min-width: 560px }
+details th:first-child { width: 40% }
 .scrolls { overflow-x: auto }
 svg { display: block; width: 100% }
 svg text { font-size: 12px; fill: #3b4652 }

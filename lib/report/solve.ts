@@ -6,7 +6,7 @@ import { entryOf } from '../validate/vector';
 import { histogram } from './charts';
 import { readable } from './markup';
 import { convergenceSection, page, section, type Context, type Figure } from './page';
-import { targetChart, targetTable, type TargetRow } from './targets';
+import { shownTargets, targetChart, targetTable, type TargetRow } from './targets';
 
 const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
 
@@ -31,17 +31,17 @@ function rowsOf(problem: CheckedProblem, x: Float64Array): TargetRow[] {
 }
 
 export function solveReport(problem: Problem, result: Result, context: Context): string {
-  const rows = rowsOf(checkProblem(problem), result.x);
+  const [rows, isUsable] = [shownTargets(rowsOf(checkProblem(problem), result.x), result), result.status !== 'infeasible'];
   const figures: Figure[] = [
     ['Variables', readable(result.x.length)],
     ['Rows', readable(rows.length)],
-    ['Objective', readable(result.objective, 8)],
-    ['Duality gap', readable(result.gap, 2)],
+    ['Objective', readable(isUsable ? result.objective : NaN, 8)],
+    ['Duality gap', readable(isUsable ? result.gap : NaN, 2)],
     ['Method', result.method],
   ];
   return page('Solution', context, result, figures, [
     convergenceSection(context),
-    section('Spread of x', histogram(result.x, 'value of x'), 'half'),
+    isUsable && section('Spread of x', histogram(result.x, 'value of x'), 'half'),
     targetChart(rows),
     targetTable(rows),
   ]);

@@ -1,24 +1,35 @@
 // The sections that show targets before and after.
 import { shiftChart, type Shift } from './charts';
 import { readable, type Content } from './markup';
-import { note, section, table } from './page';
+import { note, section, table, type Outcome } from './page';
 
 export interface TargetRow extends Shift {
   target: number;
+  /** Whether the proof of infeasibility rests on it. */
+  conflicts?: boolean;
+}
+
+/** A point that is no solution must not pass for one, so where `isUsable` fails, "after" becomes NaN. */
+export function shownTargets(
+  targets: readonly TargetRow[],
+  { status, certificate }: Outcome & { certificate?: Float64Array },
+  isUsable: (name: string) => boolean = () => status !== 'infeasible',
+): TargetRow[] {
+  return targets.map((row, k) => (isUsable(row.name) ? row : { ...row, after: NaN, conflicts: Boolean(certificate?.[k]) }));
 }
 
 const MOST_PLOTTED = 40;
 const MOST_LISTED = 500;
 
 /** The `most` furthest from zero, in their own order. What still misses comes before what only used to. */
-function furthest(shifts: readonly Shift[], most: number): number[] {
+export function furthest(shifts: readonly (Shift & Pick<TargetRow, 'conflicts'>)[], most: number): number[] {
   const size = (value: number = 0): number => (Math.abs(value) > 1e-4 ? Math.abs(value) : 0);
-  const [after, before] = [shifts.map((shift) => size(shift.after)), shifts.map((shift) => size(shift.before))];
+  const [after, before] = [shifts.map((shift) => (shift.conflicts ? Number.MAX_VALUE : size(shift.after))), shifts.map((shift) => size(shift.before))];
   const ranked = [...shifts.keys()].sort((a, b) => after[b] - after[a] || before[b] - before[a]);
   return ranked.slice(0, most).sort((a, b) => a - b);
 }
 
-const omission = (shown: number, total: number): Content =>
+export const omission = (shown: number, total: number): Content =>
   shown < total && note(`The ${shown} furthest off, of ${readable(total)}.`);
 
 export function shiftSection(title: string, shifts: readonly Shift[], quantity: string): Content {
@@ -27,21 +38,30 @@ export function shiftSection(title: string, shifts: readonly Shift[], quantity: 
 }
 
 /** A target of 0 has no percentages, so its larger miss counts as 100. */
-function percentOff({ name, target, before, after }: TargetRow): Shift {
-  const unit = Math.abs(target) || Math.max(Math.abs(before ?? 0), Math.abs(after));
+export function percentOff(row: TargetRow): TargetRow {
+  const { target, before, after } = row;
+  const unit = Math.abs(target) || Math.max(Math.abs(before ?? 0), Math.abs(after) || 0);
   const percent = (value: number): number => (value === target ? 0 : (100 * (value - target)) / unit);
-  return { name, before: before === undefined ? undefined : percent(before), after: percent(after) };
+  return { ...row, before: before === undefined ? undefined : percent(before), after: percent(after) };
 }
 
 export const targetChart = (targets: readonly TargetRow[]): Content =>
   shiftSection('Distance from each target', targets.map(percentOff), 'difference from the target, %');
 
+/** The columns for which some target has a value. */
+export function targetColumns(targets: readonly TargetRow[]): { header: string[]; cellsOf(row: TargetRow): string[] } {
+  const all: [string, boolean, (row: TargetRow) => string][] = [
+    ['Target', true, ({ target }) => readable(target, 6)],
+    ['Before', targets.some(({ before }) => before !== undefined), ({ before = NaN }) => readable(before, 6)],
+    ['After', targets.some(({ after }) => !Number.isNaN(after)), ({ after }) => readable(after, 6)],
+    ['In conflict', targets.some(({ conflicts }) => conflicts), ({ conflicts }) => (conflicts ? 'yes' : '')],
+  ];
+  const columns = all.filter(([, isShown]) => isShown);
+  return { header: columns.map(([heading]) => heading), cellsOf: (row) => columns.map(([, , cell]) => cell(row)) };
+}
+
 export function targetTable(targets: readonly TargetRow[]): Content {
-  const hasBefore = targets.some(({ before }) => before !== undefined);
-  const rows = furthest(targets.map(percentOff), MOST_LISTED).map((k) => {
-    const { name, target, before = NaN, after } = targets[k];
-    return [name, ...(hasBefore ? [target, before, after] : [target, after]).map((value) => readable(value, 6))];
-  });
-  const header = hasBefore ? ['Name', 'Target', 'Before', 'After'] : ['Name', 'Target', 'After'];
-  return rows.length > 0 && section('Targets', [omission(rows.length, targets.length), table(header, rows)]);
+  const { header, cellsOf } = targetColumns(targets);
+  const rows = furthest(targets.map(percentOff), MOST_LISTED).map((k) => [targets[k].name, ...cellsOf(targets[k])]);
+  return rows.length > 0 && section('Targets', [omission(rows.length, targets.length), table(['Name', ...header], rows)]);
 }

@@ -13,17 +13,29 @@ function editDistance(a: string, b: string): number {
   return previous[b.length];
 }
 
-/** The known name most like `name`, ignoring case. A name that begins another ("tol") counts as very near. */
+/**
+ * The known name most like `name`, ignoring case, if a slip could have made one of the other. A name that begins
+ * another ("tol", "column" for "col") counts as very near.
+ */
 export function nearestName(name: string, known: readonly string[]): string | undefined {
   const typed = name.slice(0, 100).toLowerCase();
   let [nearest, least]: [string | undefined, number] = [undefined, Infinity];
   for (const candidate of known) {
     const spelled = candidate.slice(0, 100).toLowerCase();
     const distance = editDistance(typed, spelled);
-    const score = typed.length > 2 && spelled.startsWith(typed) ? Math.min(distance, 0.5) : distance;
-    if (score < least) [nearest, least] = [candidate, score];
+    const [shorter, longer] = [typed, spelled].sort((a, b) => a.length - b.length);
+    const score = shorter.length > 2 && longer.startsWith(shorter) ? Math.min(distance, 0.5 + distance / 100) : distance;
+    const isSwap = distance === 2 && shorter.length > 2 && [...typed].sort().join() === [...spelled].sort().join();
+    const isClose = score <= (longer.length < 3 ? 0 : Math.max(1, 0.4 * longer.length)) || isSwap;
+    if (isClose && score < least) [nearest, least] = [candidate, score];
   }
   return nearest;
+}
+
+/** The end of a message about an unknown name: the name that was probably meant, or else `otherwise`. */
+export function hint(name: string, known: readonly string[], otherwise: string = ''): string {
+  const nearest = nearestName(name, known);
+  return nearest === undefined ? otherwise : `; did you mean ${JSON.stringify(nearest)}?`;
 }
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
@@ -40,7 +52,7 @@ export function checkFields(
   if (!isRecord(value) || typeof value.then === 'function') throw mismatch(place, 'an object', value, code);
   for (const key of Object.keys(value)) {
     if (!known.includes(key)) {
-      throw new ElpError(code, `${place}: unknown field "${key}"; did you mean "${nearestName(key, known)}"?`);
+      throw new ElpError(code, `${place}: unknown field "${key}"${hint(key, known, `; the fields are ${known.join(', ')}`)}`);
     }
   }
   return value;
@@ -54,7 +66,7 @@ export function checkChoice<T extends string>(
 ): T {
   if (choices.includes(value as T)) return value as T;
   const error = mismatch(place, `one of ${choices.map((choice) => `"${choice}"`).join(', ')}`, value, code);
-  if (typeof value === 'string') error.message += `; did you mean "${nearestName(value, choices)}"?`;
+  if (typeof value === 'string') error.message += hint(value, choices);
   throw error;
 }
 
@@ -63,6 +75,7 @@ export interface NumberRule {
   accepts: (value: number) => boolean;
 }
 
+export const FINITE: NumberRule = { expected: 'a finite number', accepts: Number.isFinite };
 export const POSITIVE: NumberRule = { expected: 'a finite number above 0', accepts: (v) => v > 0 && v < Infinity };
 export const NON_NEGATIVE: NumberRule = {
   expected: 'a finite number, 0 or more',

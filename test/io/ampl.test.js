@@ -2,8 +2,8 @@
 // objectives are checked by fixing the variables at our solution.
 const fs = require('node:fs');
 const { generateProblem, solveSync } = require('../../dist');
-const { amplFiles } = require('../../dist/io/ampl');
-const { writeAtomically } = require('../../dist/io/output');
+const { amplFiles } = require('../../dist/io/models/ampl');
+const { writeAtomically } = require('../../dist/io/bytes/output');
 const { describeTool, rowsOf, scratchFolder } = require('./support');
 
 const { at, put } = scratchFolder();

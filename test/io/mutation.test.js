@@ -3,7 +3,7 @@ const fs = require('node:fs');
 const { gzipSync } = require('node:zlib');
 const fc = require('fast-check');
 const { readMatrix, readProblem, writeProblem } = require('../../dist');
-const { readTable } = require('../../dist/io/table');
+const { readTable } = require('../../dist/io/tables/table');
 const { EVERY_FIELD, npy, plain, scratchFolder } = require('./support');
 
 const { at, put } = scratchFolder();

@@ -1,5 +1,5 @@
 const fs = require('node:fs');
-const { writeAtomically } = require('../../dist/io/output');
+const { writeAtomically } = require('../../dist/io/bytes/output');
 const { refusal, scratchFolder } = require('./support');
 
 const { at, folder, put } = scratchFolder();

@@ -4,7 +4,7 @@ const path = require('node:path');
 const zlib = require('node:zlib');
 const fc = require('fast-check');
 const { readMatrix, readProblem, writeProblem } = require('../../dist');
-const { portableCrc32 } = require('../../dist/io/crc32');
+const { portableCrc32 } = require('../../dist/io/bytes/crc32');
 const { EVERY_FIELD, plain, refusal, scratchFolder } = require('./support');
 
 const { at, put } = scratchFolder();

@@ -1,6 +1,6 @@
 const fc = require('fast-check');
-const { asText, csvLines, withColumn } = require('../../dist/io/csv');
-const { readTable } = require('../../dist/io/table');
+const { asText, csvLines, withColumn } = require('../../dist/io/tables/csv-writer');
+const { readTable } = require('../../dist/io/tables/table');
 const { refusal, scratchFolder } = require('./support');
 
 const { put } = scratchFolder();

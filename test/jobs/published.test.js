@@ -1,7 +1,7 @@
 // Published results, matched to their printed digits through the functions and through the commands.
 const fs = require('node:fs');
 const { balance, calibrate, fitTable } = require('../../dist');
-const { readTable } = require('../../dist/io/table');
+const { readTable } = require('../../dist/io/tables/table');
 const { describeShared, sharedPath } = require('../support/shared');
 const { cellsOf, lastColumn, meanOf, sum, weighted, workspace } = require('./support');
 

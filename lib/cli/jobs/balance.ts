@@ -1,52 +1,79 @@
-import { withColumn } from '../../io/csv';
-import { readTable, type Table } from '../../io/table';
-import { balance, ESTIMANDS, MOMENTS } from '../../jobs/balance';
-import type { BalanceSpec } from '../../jobs/types';
-import { balanceFigures, balanceReport } from '../../report/jobs';
-import type { Arguments, Command } from '../flags';
-import { readOptions } from '../reading';
-import { levelsOf, requireRows } from './cells';
-import { commonFlags, JobCommand, newColumnName, numberTable } from './job';
+import { withTable } from '../../io/tables/open';
+import type { Table } from '../../io/tables/table';
+import type { OpenOptions, TableFile } from '../../io/tables/types';
+import { withColumns } from '../../io/tables/write';
+import { balance, ESTIMANDS, MOMENTS } from '../../jobs/weights/balance';
+import type { BalanceResult, BalanceSpec } from '../../jobs/weights/types';
+import { quotedList } from '../../jobs/wording';
+import { balanceFigures, balanceReport } from '../../report/weights';
+import type { Command } from '../flags';
+import { levelsOf } from '../inputs/cells';
+import { listedColumns, readColumns } from '../inputs/columns';
+import { newColumnName } from '../inputs/new-column';
+import { mainOptions } from '../reading';
+import { tell } from '../terminal';
+import { commonFlags, JobCommand, numberTable } from './job';
+import { columnsIn, numberByName, usableWeights, weightingFlags, weightingFrom } from './weighting';
 
-/** The columns that a flag lists. A value that is a column's whole name is not split at its commas. */
-function listedColumns(args: Arguments, flag: string, table: Table): string[] {
-  return args
-    .all(flag)
-    .flatMap((value) => (table.names.includes(value) ? [value] : value.split(',').map((name) => name.trim())));
+interface Sample {
+  table: Table;
+  data: Record<string, ArrayLike<unknown>>;
+  /** Covariates whose leading zeros show that their numbers are codes. */
+  coded: string[];
 }
 
-function columnsFor({ treatment, covariates, categorical, baseWeight }: BalanceSpec, table: Table): object {
-  const columns = new Map<string, ArrayLike<unknown>>([[treatment, levelsOf(table, table.indexOf(treatment))]]);
-  for (const name of covariates) {
-    const column = table.indexOf(name);
-    const isNumeric = !categorical?.includes(name) && table.isNumeric(column);
-    columns.set(name, isNumeric ? table.numbers(column) : levelsOf(table, column));
+async function readSample(file: TableFile, spec: BalanceSpec, options: OpenOptions): Promise<Sample> {
+  const { treatment, treated, covariates, categorical = [], moments } = spec;
+  const levels = [treatment, ...columnsIn(spec, 'by', 'cluster'), ...categorical.filter((name) => covariates.includes(name))];
+  const base = columnsIn(spec, 'baseWeight');
+  let table = await readColumns(file, { levels, numbers: [...covariates, ...base] }, options);
+  const measured = covariates.filter((name) => !levels.includes(name));
+  const worded = measured.filter((name) => !table.isNumeric(table.indexOf(name)));
+  const hasMoments = (name: string): boolean => typeof moments === 'object' && Object.hasOwn(moments, name);
+  const coded = measured.filter((name) => !worded.includes(name) && !hasMoments(name) && table.hasCodes(table.indexOf(name)));
+  // Among text, "1.10" is not "1.1".
+  if (worded.some((name) => table.columns[table.indexOf(name)].mark)) {
+    table = await readColumns(file, { levels: [...levels, ...worded], numbers: [...covariates, ...base] }, { ...options, onNote: undefined });
   }
-  if (baseWeight !== undefined) columns.set(baseWeight, table.numbers(table.indexOf(baseWeight)));
-  return Object.fromEntries(columns);
+  const columns = new Map<string, ArrayLike<unknown>>();
+  for (const name of new Set([...covariates, ...levels, ...base])) {
+    const [column, isLevels] = [table.indexOf(name), [levels, worded, coded].some((names) => names.includes(name))];
+    const targeted = name === treatment && treated !== undefined ? new Set([String(treated)]) : undefined;
+    columns.set(name, isLevels ? levelsOf(table, column, targeted) : table.numbers(column));
+  }
+  return { table, data: Object.fromEntries(columns), coded };
+}
+
+function details({ diagnostics: { standardizedMeanDifferences, missingShares } }: BalanceResult): string {
+  const differences = numberTable(
+    ['standardised mean difference', 'before', 'after'],
+    standardizedMeanDifferences.map(({ name, before, after }) => [name, before, after]),
+  );
+  if (missingShares.length === 0) return differences;
+  const shares = missingShares.map(({ name, arm, before, after }): [string, number, number] => [`${name}, in arm ${arm}`, before, after]);
+  return `${differences}\n${numberTable(['share with no value', 'before', 'after'], shares)}`;
 }
 
 export const command: Command = {
   usage: ['balance DATA --treatment COLUMN --covariates A,B,C [--out FILE]'],
   description:
-    'Weights the records of a CSV so that the treated and the controls have the same covariate means (entropy\n' +
-    'balancing), and writes the CSV with a column of weights.',
+    'Weights the records of a table so that the arms of a comparison have the same covariate means (entropy\n' +
+    'balancing), and writes the table with a column of weights.',
   operands: 1,
   groups: [
     {
       title: 'Balancing',
       flags: {
-        treatment: { value: 'COLUMN', help: 'tells the two groups apart' },
-        treated: { value: 'VALUE', help: 'marks the treated; not needed for 0 and 1, or false and true' },
-        covariates: { value: 'A,B,C', help: 'the columns to balance', repeats: true },
+        treatment: { value: 'COLUMN', help: 'tells the arms apart' },
+        treated: { value: 'VALUE', help: 'marks the treated; not needed for 0 and 1, for false and true, or under ATE' },
+        covariates: { value: 'A,B,C', help: 'the columns to balance; "x*" matches many', repeats: true },
         categorical: { value: 'A,B', help: 'covariates whose numbers are codes for levels', repeats: true },
         estimand: { value: 'NAME', help: 'ATT (default), ATC or ATE' },
-        moments: { value: 'N', help: 'moments of numeric covariates to balance (default 1; 2 adds the variance)' },
-        'base-weight': { value: 'COLUMN', help: 'the starting weights (default 1)' },
-        missing: {
-          value: 'RULE',
-          help: 'error (default), or exempt: balance each covariate among the records that have it',
-        },
+        moments: { value: 'N', help: 'moments of numeric covariates to balance (default 1); or by name, as age=2' },
+        ...weightingFlags({
+          slack: 'the largest standardised mean difference allowed',
+          missing: 'balance each covariate among the records that have it',
+        }),
       },
     },
     ...commonFlags('weight'),
@@ -57,27 +84,29 @@ export const command: Command = {
       treatment: args.required('treatment'),
       treated: args.text('treated'),
       estimand: args.choice('estimand', ESTIMANDS),
-      moments: args.number('moments', MOMENTS),
-      baseWeight: args.text('base-weight'),
-      missing: args.choice('missing', ['error', 'exempt'] as const),
+      moments: numberByName(args, 'moments', MOMENTS),
+      ...weightingFrom(args),
     };
     args.required('covariates');
-    const job = await JobCommand.start(args, [dataFile]);
-    const table = requireRows(await readTable(dataFile, readOptions(args)));
-    const [covariates, categorical] = ['covariates', 'categorical'].map((flag) => listedColumns(args, flag, table));
-    const spec = { ...settings, covariates, categorical };
-    const [data, column] = [columnsFor(spec, table), newColumnName(args, table, 'weight')];
-    const result = await job.solve((options) => balance(data, spec, options));
-    const differences = result.diagnostics.standardizedMeanDifferences;
-    return job.deliver(result, {
-      rows: withColumn(table, column, result.weights),
-      dialect: table.dialect,
-      figures: balanceFigures(result, spec.estimand),
-      details: numberTable(
-        ['standardised mean difference', 'before', 'after'],
-        differences.map(({ name, before, after }) => [name, before, after]),
-      ),
-      report: (context) => balanceReport(result, spec.estimand, context),
+    const [job, options] = [await JobCommand.start(args, [dataFile]), mainOptions(args)];
+    return withTable(dataFile, options, async (file) => {
+      const [covariates, categorical] = ['covariates', 'categorical'].map((flag) => listedColumns(args, flag, file));
+      const { table, data, coded } = await readSample(file, { ...settings, covariates, categorical }, options);
+      if (coded.length > 0) {
+        tell(`Read ${quotedList(coded)} as levels, for the leading zeros; --moments ${coded[0]}=1 would read numbers.`);
+      }
+      const spec = { ...settings, covariates, categorical: [...categorical, ...coded] };
+      const name = newColumnName(args, table, 'weight');
+      job.requireRoom(table.rowCount, table.names.length + 1);
+      const result = await job.solve((solving) => balance(data, spec, solving));
+      const values = usableWeights(result.weights, result.status, result.diagnostics.groups, data[spec.by ?? '']);
+      const moved = new Set<unknown>(result.diagnostics.arms.filter((arm) => arm.reweighted).map((arm) => arm.name));
+      return job.deliver(result, {
+        output: values && (() => withColumns(table, [{ name, values }])),
+        figures: balanceFigures(result, spec),
+        details: details(result),
+        report: (context) => balanceReport(result, spec, values?.filter((_, k) => moved.has(data[spec.treatment][k])), context),
+      });
     });
   },
 };

@@ -1,84 +1,144 @@
-import { mismatch } from '../../errors';
-import { withColumn } from '../../io/csv';
-import { plainNumber } from '../../io/numbers';
-import { readTable, type Table } from '../../io/table';
-import { calibrate } from '../../jobs/calibrate';
-import { checkText } from '../../jobs/checks';
-import type { CalibrateSpec } from '../../jobs/types';
-import { calibrateReport, weightFigures } from '../../report/jobs';
-import { POSITIVE } from '../../validate/fields';
-import type { Arguments, Command } from '../flags';
-import { readOptions } from '../reading';
-import { levelsOf, requireRows } from './cells';
-import { commonFlags, JobCommand, newColumnName } from './job';
-import { readTargets, targetedLevels } from './targets-file';
+import { withTable } from '../../io/tables/open';
+import { namesIn, type Table } from '../../io/tables/table';
+import type { NewColumn, TableFile } from '../../io/tables/types';
+import { withColumns } from '../../io/tables/write';
+import { checkNames } from '../../jobs/checks';
+import { calibrate } from '../../jobs/weights/calibrate';
+import type { CalibrateResult, CalibrateSpec } from '../../jobs/weights/types';
+import { calibrateReport, weightFigures } from '../../report/weights';
+import { isRecord, POSITIVE } from '../../validate/fields';
+import { usageError, type Arguments, type Command } from '../flags';
+import { levelsOf } from '../inputs/cells';
+import { listedColumns, readColumns } from '../inputs/columns';
+import { newColumnName } from '../inputs/new-column';
+import { mainOptions, sideOptions } from '../reading';
+import { readTargets } from '../targets/file';
+import { dropTotals, targetedLevels, targetSets, withGroupMargins } from '../targets/margins';
+import { referenceTargets } from '../targets/reference';
+import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
+import { columnsIn, definedIn, usableWeights, weightingFlags, weightingFrom } from './weighting';
 
-function parseBounds(text: string): number[] {
-  const bounds = text.split(',').map((end) => plainNumber(end.trim()));
-  if (bounds.length === 2 && !bounds.some(Number.isNaN)) return bounds;
-  throw mismatch('--bounds', 'two numbers, such as 0.5,2 or 0.2,inf', text, 'ERR_ELP_INVALID_OPTION');
+const TARGET_FILES = ['targets', 'groups', 'cluster-margins', 'targets-from'];
+
+/** Objects are joined field by field; otherwise the later value wins. */
+function merged(earlier: unknown, later: unknown, isLevels: (key: string) => boolean = () => false): unknown {
+  if (!isRecord(earlier) || !isRecord(later)) return later === undefined ? earlier : later;
+  const own = (fields: Record<string, unknown>, key: string): unknown => (Object.hasOwn(fields, key) ? fields[key] : undefined);
+  const join = (key: string): unknown =>
+    isLevels(key) ? (own(later, key) ?? own(earlier, key)) : merged(own(earlier, key), own(later, key), () => /^(margins|clusterMargins)$/.test(key));
+  return Object.fromEntries([...new Set([...Object.keys(earlier), ...Object.keys(later)])].map((key) => [key, join(key)]));
 }
 
-/** Only the flags that were given, since they override the targets file. */
-function specFromFlags(args: Arguments): CalibrateSpec {
-  const spec = {
-    baseWeight: args.text('base-weight'),
-    bounds: args.has('bounds') ? parseBounds(args.required('bounds')) : undefined,
-    missing: args.choice('missing', ['error', 'exempt']),
-    population: args.number('population', POSITIVE),
-    reconcile: args.has('reconcile') || undefined,
-  };
-  return Object.fromEntries(Object.entries(spec).filter(([, value]) => value !== undefined));
-}
-
-function columnsFor(spec: CalibrateSpec, table: Table): object {
-  const columns = new Map<string, ArrayLike<unknown>>();
-  for (const [name, levels] of targetedLevels(spec, table)) {
-    columns.set(name, levelsOf(table, table.indexOf(name), levels));
+/** Flags override the files, and the files override a reference sample. */
+async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile): Promise<CalibrateSpec> {
+  let spec: CalibrateSpec = {};
+  for (const flag of TARGET_FILES.slice(0, -1).filter((name) => args.has(name))) {
+    const context = { data, by: flags.by ?? spec.by, column: args.text('targets-column') };
+    const read = await readTargets(args.required(flag), sideOptions(args), context, flag === 'groups' ? 'groups' : 'margins');
+    const { margins, ...rest } = read;
+    spec = merged(spec, flag === 'cluster-margins' ? merged(rest, { clusterMargins: margins }) : read) as CalibrateSpec;
   }
-  const numeric = [...Object.keys(spec.totals ?? {}), ...Object.keys(spec.means ?? {})];
-  if (spec.baseWeight !== undefined) numeric.push(checkText('baseWeight', spec.baseWeight));
-  for (const name of numeric) columns.set(name, table.numbers(table.indexOf(name)));
-  return Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]);
+  spec = { ...spec, ...flags };
+  if (args.has('replicates')) spec.replicates = listedColumns(args, 'replicates', data);
+  return args.has('targets-from') ? (merged(await referenceTargets(args, spec), spec) as CalibrateSpec) : spec;
+}
+
+interface Sample {
+  table: Table;
+  spec: CalibrateSpec;
+  data: Record<string, ArrayLike<unknown>>;
+}
+
+async function readSample(args: Arguments, file: TableFile, given: CalibrateSpec): Promise<Sample> {
+  const known = namesIn(file);
+  const classes = columnsIn(given, 'by', 'cluster');
+  const numbers = [
+    ...targetSets(given).flatMap(({ totals, means }) => [totals, means].flatMap((own) => (isRecord(own) ? Object.keys(own) : []))),
+    ...columnsIn(given, 'baseWeight'),
+    ...checkNames('replicates', given.replicates ?? []),
+  ];
+  const table = await readColumns(file, { levels: [...targetedLevels(given, known).keys(), ...classes], numbers }, mainOptions(args));
+  dropTotals(given, table);
+  const spec = withGroupMargins(given, known);
+  const targeted = targetedLevels(spec, known);
+  if (spec.by !== undefined) targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
+  const columns = new Map<string, ArrayLike<unknown>>();
+  for (const name of new Set([...targeted.keys(), ...classes])) columns.set(name, levelsOf(table, table.indexOf(name), targeted.get(name)));
+  // Levels serve as numbers too, and keep the spelling that their targets have.
+  for (const name of new Set(numbers)) {
+    const values = table.numbers(table.indexOf(name));
+    const levels = columns.get(name);
+    if (!levels || values.some((value, k) => Number(levels[k] ?? NaN) !== value && !Number.isNaN(value))) columns.set(name, values);
+  }
+  return { table, spec, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
+}
+
+function replicateColumns({ replicateWeights = {}, diagnostics }: CalibrateResult, stem: string): NewColumn[] {
+  return (diagnostics.replicates ?? []).map(({ name, status }) => ({
+    name: `${stem}_${name}`,
+    values: status === 'optimal' ? replicateWeights[name] : replicateWeights[name].map(() => NaN),
+  }));
 }
 
 export const command: Command = {
-  usage: ['calibrate DATA --targets FILE [--base-weight COLUMN] [--out FILE]'],
+  usage: [
+    'calibrate DATA --targets FILE [--base-weight COLUMN] [--out FILE]',
+    'calibrate DATA --targets-from FILE --margins A,B [--means X] [--out FILE]',
+  ],
   description:
-    'Weights the records of a CSV to known totals (raking), and writes the CSV with a column of weights.\n' +
-    'The targets are JSON, as {"margins": {"sex": {"F": 510, "M": 490}}, "means": {"age": 41}}, or a CSV of\n' +
-    'variable, level and total. There, the level "(total)" or "(mean)" marks a target for a numeric column.',
+    'Weights the records of a table to known totals (raking), and writes the table with a column of weights.\n' +
+    'The targets are JSON, as {"margins": {"sex": {"F": 510, "M": 490}}, "means": {"age": 41}}, or a table of\n' +
+    'variable, level and total. There, the level "(total)" or "(mean)" marks a target for a numeric column.\n' +
+    'A frequency table or a cross-tab serves too.',
   operands: 1,
   groups: [
     {
-      title: 'Calibration',
+      title: 'Targets',
       flags: {
         targets: { value: 'FILE', help: 'counts or shares of levels, and totals or means of numeric columns' },
-        'base-weight': { value: 'COLUMN', help: 'the starting weights (default 1)' },
-        bounds: { value: 'LOW,HIGH', help: 'limits on each weight, as ratios to its base weight' },
-        missing: {
-          value: 'RULE',
-          help: 'error (default), or exempt: leave a record out of the targets it has no value for',
-        },
+        ...TARGETS_COLUMN_FLAG,
+        groups: { value: 'FILE', help: "with --by: the groups' own targets" },
+        'cluster-margins': { value: 'FILE', help: 'with --cluster: margins that count each cluster once' },
+        'targets-from': { value: 'FILE', help: 'a reference sample to take targets from' },
+        margins: { value: 'A,B', help: 'the columns whose counts it gives; "a:b" is a joint margin', repeats: true },
+        means: { value: 'X,Y', help: 'the columns whose means it gives', repeats: true },
+        weight: { value: 'COLUMN', help: "the reference sample's weights (default 1)" },
         population: { value: 'N', help: 'what the weights sum to, for targets that are shares' },
         reconcile: { help: 'rescale margins whose sums differ' },
+      },
+    },
+    {
+      title: 'Calibration',
+      flags: {
+        ...weightingFlags({
+          slack: 'the fraction of itself by which a target may be missed',
+          missing: 'leave a record out of the targets it has no value for',
+        }),
+        replicates: { value: 'A,B', help: 'replicate base weights to calibrate too; "rep*" matches many', repeats: true },
       },
     },
     ...commonFlags('weight'),
   ],
   async run(args) {
-    const [dataFile, targetsFile] = [args.operand(0, 'DATA'), args.required('targets')];
-    const [flags, reading] = [specFromFlags(args), readOptions(args)];
-    const job = await JobCommand.start(args, [dataFile, targetsFile]);
-    const spec = { ...(await readTargets(targetsFile, reading)), ...flags };
-    const table = requireRows(await readTable(dataFile, reading));
-    const [data, column] = [columnsFor(spec, table), newColumnName(args, table, 'weight')];
-    const result = await job.solve((options) => calibrate(data, spec, options));
-    return job.deliver(result, {
-      rows: withColumn(table, column, result.weights),
-      dialect: table.dialect,
-      figures: weightFigures(result.diagnostics),
-      report: (context) => calibrateReport(result, context),
+    const dataFile = args.operand(0, 'DATA');
+    if (!TARGET_FILES.some((flag) => args.has(flag))) args.required('targets');
+    const stray = ['margins', 'means', 'weight'].find((flag) => args.has(flag) && !args.has('targets-from'));
+    if (stray) throw usageError(`--${stray} goes with --targets-from${stray === 'weight' ? '; see --base-weight' : ''}`);
+    const flags = definedIn({ ...weightingFrom(args), population: args.number('population', POSITIVE), reconcile: args.has('reconcile') || undefined });
+    const job = await JobCommand.start(args, [dataFile, ...TARGET_FILES.map((flag) => args.text(flag))]);
+    return withTable(dataFile, mainOptions(args), async (file) => {
+      const { table, spec, data } = await readSample(args, file, await specFrom(args, flags, file));
+      const endings = (spec.replicates ?? []).map((replicate) => `_${replicate}`);
+      const name = newColumnName(args, table, 'weight', endings);
+      job.requireRoom(table.rowCount, table.names.length + 1 + endings.length);
+      const result = await job.solve((options) => calibrate(data, spec, options));
+      const { groups, fullSampleStatus = result.status } = result.diagnostics;
+      const values = usableWeights(result.weights, fullSampleStatus, groups, data[spec.by ?? '']);
+      return job.deliver(result, {
+        output: values && (() => withColumns(table, [{ name, values }, ...replicateColumns(result, name)])),
+        figures: weightFigures(result.diagnostics),
+        report: (context) => calibrateReport(result, spec, values, context),
+      });
     });
   },
 };

@@ -1,49 +1,64 @@
-import { withColumn } from '../../io/csv';
-import { readTable } from '../../io/table';
-import { fitTable } from '../../jobs/fit-table';
+import { withTable } from '../../io/tables/open';
+import { readRecords } from '../../io/tables/records';
+import { readBare } from '../../io/tables/table';
+import type { TableFile, TableOutput } from '../../io/tables/types';
+import { withColumns } from '../../io/tables/write';
 import { JobRun } from '../../jobs/run';
-import { marginSums } from '../../jobs/table-cells';
-import type { FitTableResult } from '../../jobs/types';
-import { tableReport, weightFigures } from '../../report/jobs';
+import { marginCell, marginSums, positionOf } from '../../jobs/tables/cells';
+import { fitTable } from '../../jobs/tables/fit-table';
+import type { FitTableResult } from '../../jobs/tables/types';
+import { counted } from '../../jobs/wording';
 import type { Context } from '../../report/page';
+import { tableFigures, tableReport } from '../../report/plans';
 import { usageError, type Arguments, type Command } from '../flags';
-import { readOptions } from '../reading';
-import { readAmounts, readWithOrWithoutHeader } from './amounts';
-import { amountsOf, requireRows } from './cells';
-import { gridFrame, gridRows, gridSides, gridValues, gridView } from './grid';
-import { commonFlags, JobCommand, newColumnName, type Delivery } from './job';
-import { readLongTable, type LongTable } from './long-table';
-import { readTargets } from './targets-file';
+import { readAmounts, type Amounts } from '../inputs/amounts';
+import { amountsOf } from '../inputs/cells';
+import { gridView, MOST_LABEL_COLUMNS, readGrid } from '../inputs/grid';
+import { readLongTable, type LongTable } from '../inputs/long-table';
+import { newColumnName } from '../inputs/new-column';
+import { mainOptions, sideOptions } from '../reading';
+import { readTargets } from '../targets/file';
+import { tell } from '../terminal';
+import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
+import { withoutSmallFlows } from './small-flows';
 
-interface Seed extends Pick<Delivery, 'dialect'> {
+interface Seed {
   spec: LongTable['spec'];
-  rowsFor(fitted: Float64Array): Delivery['rows'];
+  outputFor(fitted: Float64Array): TableOutput;
 }
 
-async function longSeed(args: Arguments, file: string): Promise<Seed> {
-  const targets = await readTargets(args.required('targets'), readOptions(args));
-  const table = requireRows(await readTable(file, readOptions(args)));
-  const { spec, fittedRows } = await readLongTable(table, targets, args.text('count'));
-  const column = newColumnName(args, table, 'fitted');
-  return { spec, dialect: table.dialect, rowsFor: (fitted) => withColumn(table, column, fittedRows(fitted)) };
+async function longSeed(args: Arguments, file: TableFile): Promise<Seed> {
+  const context = { data: file, column: args.text('targets-column'), mayBeBlank: true };
+  const targets = await readTargets(args.required('targets'), sideOptions(args), context);
+  const whole = await readRecords(file, new Map(file.sample[0].cells.map((_, k) => [k, 'text'])), mainOptions(args));
+  const { table, spec, fittedRows } = await readLongTable(whole, targets, args.text('count'));
+  const name = newColumnName(args, table, 'fitted');
+  return { spec, outputFor: (fitted) => withColumns(table, [{ name, values: fittedRows(fitted) }]) };
 }
 
-async function gridSeed(args: Arguments, file: string): Promise<Seed> {
-  const reading = readOptions(args);
-  const given = [
-    await readAmounts(args, 'row-totals', reading),
-    await readAmounts(args, 'col-totals', reading),
-  ] as const;
-  const { bare, table } = await readWithOrWithoutHeader(file, reading, (found) => gridFrame(found, ...given).hasHeader);
-  const grid = { table, ...gridFrame(bare, ...given) };
-  const sides = gridSides(grid, ...given);
+async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
+  const rule = { isSigned: true, mayBeBlank: true };
+  const amounts: Amounts[] = [];
+  for (const flag of ['row-totals', 'col-totals']) amounts.push(await readAmounts(args, flag, sideOptions(args), rule));
+  const bare = await readBare(file, mainOptions(args), MOST_LABEL_COLUMNS);
+  const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => amountsOf(table, column, rule));
+  const blanks = values.reduce((count, value) => count + Number(Number.isNaN(value)), 0);
+  if (blanks > 0) tell(`${file.name}: read ${counted(blanks, 'blank cell')} as 0.`);
   const spec = {
-    shape: sides.map(({ values }) => values.length),
-    seed: gridValues(grid, (column) => amountsOf(table, column)),
-    margins: sides.map(({ values }, axis) => ({ axes: [axis], totals: values })),
+    shape: sides.map(({ names }) => names.length),
+    seed: values.map((value) => value || 0),
+    margins: sides.map((side, axis) => ({ axes: [axis], totals: Array.from(side.values, (total) => (Number.isNaN(total) ? null : total)) })),
     labels: sides.map(({ names }, axis) => ({ name: axis === 0 ? 'row' : 'column', levels: names })),
   };
-  return { spec, dialect: table.dialect, rowsFor: (fitted) => gridRows(grid, fitted) };
+  return { spec, outputFor };
+}
+
+function writtenCells({ shape, margins }: Seed['spec'], table: Float64Array, tolerance: number): Float64Array {
+  const sums = margins.map(({ axes, totals }) => {
+    const lines = new Int32Array(table.length).map((_, cell) => marginCell(shape, axes, positionOf(shape, cell)));
+    return { count: totals.length, of: (cell: number) => lines[cell] };
+  });
+  return withoutSmallFlows(table, sums, tolerance);
 }
 
 async function report({ shape, labels }: Seed['spec'], result: FitTableResult, context: Context): Promise<string> {
@@ -68,9 +83,10 @@ export const command: Command = {
     {
       title: 'Fitting',
       flags: {
-        targets: { value: 'FILE', help: 'JSON, or a CSV of variable, level and total; "a:b" is a joint margin' },
+        targets: { value: 'FILE', help: 'JSON, or a table of variable, level and total; "a:b" is a joint margin' },
+        ...TARGETS_COLUMN_FLAG,
         count: { value: 'COLUMN', help: "the seed's counts (default: its one numeric column without targets)" },
-        'row-totals': { value: 'FILE', help: 'amounts, with or without names; or a list such as 10,20,30' },
+        'row-totals': { value: 'FILE', help: 'amounts, with or without names; or a list such as 10,,30. A blank is not known' },
         'col-totals': { value: 'FILE', help: 'the same for the columns' },
         reconcile: { help: 'rescale each margin to agree with those before it' },
       },
@@ -84,13 +100,14 @@ export const command: Command = {
     if (isGrid && (args.has('count') || args.has('column'))) throw usageError('a grid takes no --count or --column');
     const inputs = ['targets', 'row-totals', 'col-totals'].map((flag) => args.text(flag));
     const job = await JobCommand.start(args, [file, ...inputs]);
-    const { spec, dialect, rowsFor } = await (isGrid ? gridSeed : longSeed)(args, file);
-    const result = await job.solve((options) => fitTable({ ...spec, reconcile: args.has('reconcile') }, options));
-    return job.deliver(result, {
-      rows: rowsFor(result.table),
-      dialect,
-      figures: weightFigures(result.diagnostics),
-      report: (context) => report(spec, result, context),
+    return withTable(file, mainOptions(args), async (opened) => {
+      const { spec, outputFor } = await (isGrid ? gridSeed : longSeed)(args, opened);
+      const result = await job.solve((options) => fitTable({ ...spec, reconcile: args.has('reconcile') }, options));
+      return job.deliver(result, {
+        output: result.status === 'optimal' ? () => outputFor(writtenCells(spec, result.table, job.tolerance)) : undefined,
+        figures: tableFigures(result),
+        report: (context) => report(spec, result, context),
+      });
     });
   },
 };

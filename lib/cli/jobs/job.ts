@@ -1,13 +1,14 @@
 // What the four job commands share: their output flags, and how a result is delivered.
-import { csvLines, dialectFor, type Cell } from '../../io/csv';
-import type { Dialect, Table } from '../../io/table';
+import type { TableOutput } from '../../io/tables/types';
+import { requireRoom, tableContent, tableFormatOf } from '../../io/tables/write';
 import type { JobOutcome } from '../../jobs/types';
-import { quoted } from '../../jobs/wording';
 import { readable } from '../../report/markup';
 import type { Context, Figure } from '../../report/page';
 import type { SolveOptions } from '../../types';
+import { DEFAULT_TOLERANCE } from '../../validate/options';
 import { exitCodeFor } from '../exit';
-import { aligned, usageError, type Arguments, type FlagGroup } from '../flags';
+import { aligned, type Arguments, type FlagGroup } from '../flags';
+import { namePasses } from '../progress';
 import { TABLE_FLAGS } from '../reading';
 import { checkOutputs, Reporter, REPORT_FLAG } from '../reporting';
 import { runSolver, SOLVER_FLAGS, solverOptions } from '../solving';
@@ -18,7 +19,7 @@ export const commonFlags = (column: string): FlagGroup[] => [
   {
     title: 'Output',
     flags: {
-      out: { value: 'FILE', help: 'the CSV to write, only if the status is optimal (default: standard output)' },
+      out: { value: 'FILE', help: 'the table to write: .csv, .tsv, .xlsx or .parquet (default: CSV on standard output)' },
       column: { value: 'NAME', help: `the name of the new column (default "${column}")` },
       diagnostics: { value: 'FILE.json', help: 'write the status, the message and the diagnostics' },
       ...REPORT_FLAG,
@@ -28,25 +29,17 @@ export const commonFlags = (column: string): FlagGroup[] => [
   TABLE_FLAGS,
 ];
 
-/** A name for the new column that none of the user's has. */
-export function newColumnName(args: Arguments, table: Table, usual: string): string {
-  const isTaken = (name: string): boolean => table.names.some((own) => own.toLowerCase() === name.toLowerCase());
-  const chosen = args.text('column');
-  if (chosen !== undefined && !isTaken(chosen)) return chosen;
-  if (chosen !== undefined) throw usageError(`--column: ${table.file} already has a column ${quoted(chosen)}`);
-  let name = usual;
-  for (let k = 2; isTaken(name); k++) name = `${usual}_${k}`;
-  if (name !== usual) tell(`The new column is ${quoted(name)}, since ${quoted(usual)} is taken.`);
-  return name;
-}
+export const TARGETS_COLUMN_FLAG = {
+  'targets-column': { value: 'NAME', help: 'the column of targets, in a table that has several of numbers' },
+};
 
 type JobResult = JobOutcome & {
   diagnostics: { targets: { name: string; target: number; before?: number; after: number }[] };
 };
 
 export interface Delivery {
-  rows: Iterable<readonly Cell[]>;
-  dialect?: Dialect;
+  /** Absent if no part of the answer is optimal. */
+  output?: () => TableOutput;
   figures: Figure[];
   /** More to tell, between the targets and the figures. */
   details?: string;
@@ -77,17 +70,24 @@ function summary({ diagnostics: { targets } }: JobResult, { figures, details }: 
 }
 
 export class JobCommand {
+  readonly tolerance: number;
   private readonly reporter: Reporter;
 
   private constructor(private readonly args: Arguments) {
     this.reporter = new Reporter(args, solverOptions(args));
+    this.tolerance = this.reporter.options.tolerance ?? DEFAULT_TOLERANCE;
   }
 
   /** Checks the solver's flags and the outputs, before any of `inputs` is read. */
   static async start(args: Arguments, inputs: (string | undefined)[]): Promise<JobCommand> {
     const job = new JobCommand(args);
+    tableFormatOf(args.text('out'));
     await checkOutputs([args.text('out') ?? '-', args.text('diagnostics'), args.text('report')], inputs);
     return job;
+  }
+
+  requireRoom(rows: number, columns: number): void {
+    requireRoom(this.args.text('out'), rows, columns);
   }
 
   solve<T>(work: (options: SolveOptions) => Promise<T>): Promise<T> {
@@ -96,14 +96,15 @@ export class JobCommand {
 
   /** Writes whatever was asked for, and gives the exit code. An answer that is not optimal is never written. */
   async deliver(result: JobResult, delivery: Delivery): Promise<number> {
-    const { rows, dialect, extra, report } = delivery;
+    const { output, extra, report } = delivery;
     const { args } = this;
     const { status, message, residual, iterations, seconds, diagnostics } = result;
-    if (status === 'optimal') {
-      await emit(args.text('out'), csvLines(rows, dialectFor(args.text('out'), dialect)));
-      if (!args.has('quiet')) tell(summary(result, delivery));
-    }
-    tell(status === 'optimal' ? message : `${message}\nNo CSV was written.`);
+    const path = args.text('out') ?? '-';
+    namePasses(path === '-' && process.stdout.isTTY ? undefined : 'writing');
+    if (output) await emit(path, await tableContent(path, output()));
+    if (status === 'optimal' && !args.has('quiet')) tell(summary(result, delivery));
+    const unwritten = output ? 'The weights that were not found are written as missing.' : 'No table was written.';
+    tell(status === 'optimal' ? message : `${message}\n${unwritten}`);
     if (args.has('diagnostics')) {
       const certificate = status === 'infeasible' ? Array.from(result.certificate) : undefined;
       const content = { status, message, residual, iterations, seconds, ...extra, diagnostics, certificate };

@@ -1,15 +1,29 @@
-import { transport } from '../../jobs/transport';
+import { transport } from '../../jobs/transport/transport';
+import type { TransportResult } from '../../jobs/transport/types';
 import type { HeatTable } from '../../report/heat-map';
-import { transportReport } from '../../report/jobs';
-import { readable } from '../../report/markup';
+import { transportFigures, transportReport } from '../../report/plans';
 import { POSITIVE } from '../../validate/fields';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
-import type { Command } from '../flags';
-import { readCosts } from './costs';
+import { type Command } from '../flags';
+import { withCosts, type FlatMatrix } from '../inputs/costs';
 import { commonFlags, JobCommand } from './job';
+import { withoutSmallFlows } from './small-flows';
+
+function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number): Float64Array {
+  const { rows, cols, data } = plan;
+  const ends = [new Int32Array(data.length), new Int32Array(data.length)];
+  // With each entry's position as its value, the walk tells where it lies in any layout.
+  forEachEntry(checkMatrix('plan', { ...plan, data: data.map((_, k) => k) }), (i, j, k) => {
+    ends[0][k] = i;
+    ends[1][k] = j;
+  });
+  return withoutSmallFlows(data, [rows, cols].map((count, side) => ({ count, of: (k) => ends[side][k] })), tolerance);
+}
 
 export const command: Command = {
-  usage: ['transport COST --supply FILE --demand FILE --epsilon E [--out FILE]'],
+  usage: [
+    'transport COST --supply FILE --demand FILE --epsilon E [--out FILE]',
+  ],
   description:
     'Finds the plan of entropic optimal transport, and writes it in the layout of COST.\n' +
     'COST is a grid with a row per source and a column per sink, where an empty cell, NA or Inf forbids a pair; or a\n' +
@@ -31,21 +45,20 @@ export const command: Command = {
   async run(args) {
     const file = args.operand(0, 'COST');
     const inputs = [file, args.required('supply'), args.required('demand')];
-    const epsilon = args.number('epsilon', POSITIVE) ?? Number(args.required('epsilon'));
+    const model = { epsilon: args.number('epsilon', POSITIVE) ?? Number(args.required('epsilon')), reconcile: args.has('reconcile') };
     const job = await JobCommand.start(args, inputs);
-    const { cost, sides, dialect, rowsFor } = await readCosts(file, args);
-    const [supply, demand] = sides;
-    const labels = { supply: supply.names, demand: demand.names };
-    const spec = { cost, supply: supply.values, demand: demand.values, epsilon, labels };
-    const result = await job.solve((options) => transport({ ...spec, reconcile: args.has('reconcile') }, options));
-    const { plan, potentials } = result;
-    const forEach: HeatTable['forEach'] = (visit) => forEachEntry(checkMatrix('plan', plan), visit);
-    return job.deliver(result, {
-      rows: rowsFor(plan),
-      dialect,
-      figures: [['Cost', readable(result.cost, 10)]],
-      extra: { cost: result.cost, potentials: { supply: [...potentials.supply], demand: [...potentials.demand] } },
-      report: (context) => transportReport(result, { rows: supply.names, cols: demand.names, forEach }, context),
+    return withCosts(file, args, async ({ cost, sides: [supply, demand], outputFor }) => {
+      const labels = { supply: supply.names, demand: demand.names };
+      const spec = { cost, supply: supply.values, demand: demand.values, labels, ...model };
+      const result = await job.solve((options) => transport(spec, options));
+      const { plan, potentials, epsilon } = result;
+      const forEach: HeatTable['forEach'] = (visit) => forEachEntry(checkMatrix('plan', plan), visit);
+      return job.deliver(result, {
+        output: result.status === 'optimal' ? () => outputFor(writtenFlows(result, job.tolerance)) : undefined,
+        figures: transportFigures(result, 10),
+        extra: { cost: result.cost, epsilon, potentials: { supply: [...potentials.supply], demand: [...potentials.demand] } },
+        report: (context) => transportReport(result, { rows: supply.names, cols: demand.names, forEach }, context),
+      });
     });
   },
 };

@@ -1,0 +1,84 @@
+// Turns the cells of a user's table into the values that the jobs take.
+import { malformed } from '../../io/failures';
+import { isMissing } from '../../io/tables/numbers';
+import type { Table } from '../../io/tables/table';
+import { quoted } from '../../jobs/wording';
+import { listOf } from '../../messages';
+import { tell } from '../terminal';
+import { partners, valueKey } from './names';
+
+/** The level of each distinct cell of a column, or null for a missing one. See `levelsOf`. */
+export function spellingsOf(table: Table, column: number, targeted: ReadonlySet<string> = new Set()): Map<string, string | null> {
+  const levels = new Map<string, string | null>();
+  for (const cell of table.columns[column].distinct()) {
+    const text = cell.trim();
+    levels.set(cell, targeted.has(text) ? text : isMissing(text) ? null : text.replace(/^(-?\d+)\.0{1,2}$/, '$1'));
+  }
+  if (targeted.size === 0) return levels;
+  const inTargets = partners([...levels.values()].filter((level) => level !== null), targeted, valueKey);
+  for (const [cell, level] of levels) if (level !== null) levels.set(cell, inTargets.get(level) ?? level);
+  return levels;
+}
+
+/**
+ * A column as levels, with null where it is missing. Stray spaces go, and 1.0 becomes 1; if that makes one level of two
+ * spellings, the user is told. A value takes the spelling of the `targeted` level that stands for it, as 1 does for 01,
+ * and a cell that is one of them, such as "NA" for Namibia, stays as it is.
+ */
+export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<string>): (string | null)[] {
+  const levels = spellingsOf(table, column, targeted);
+  const merged = new Map<string, string[]>();
+  for (const [cell, level] of levels) {
+    if (level === null || cell === level) continue;
+    if (!merged.get(level)?.push(cell)) merged.set(level, levels.get(level) === level ? [level, cell] : [cell]);
+  }
+  const clauses = [...merged]
+    .filter(([, cells]) => cells.length > 1)
+    .map(([level, cells]) => `${cells.map(quoted).join(' and ')} as ${quoted(level)}`);
+  if (clauses.length > 0) tell(`In column ${quoted(table.names[column])}, read ${listOf(clauses)}.`);
+  return table.columns[column].map((cell) => levels.get(cell) ?? null);
+}
+
+export interface AmountRule {
+  isSigned?: boolean;
+  mayBeBlank?: boolean;
+}
+
+/** A column of finite numbers, with NaN for any blank that the rule allows. */
+export function amountsOf(table: Table, column: number, { isSigned, mayBeBlank }: AmountRule): Float64Array {
+  const amounts = table.numbers(column);
+  const bad = amounts.findIndex((amount) =>
+    Number.isNaN(amount) ? !mayBeBlank : !Number.isFinite(amount) || (amount < 0 && !isSigned),
+  );
+  if (bad < 0) return amounts;
+  const problem = `expected a finite number${isSigned ? '' : ', 0 or more'}, got ${quoted(table.cell(bad, column))}`;
+  throw malformed(table.placeOf(bad, column), problem, 'ERR_ELP_INVALID_INPUT');
+}
+
+/** A column of names, none of them blank. */
+export function namesOf(table: Table, column: number): string[] {
+  const names = table.cells(column);
+  const blank = names.indexOf('');
+  if (blank >= 0) throw malformed(table.placeOf(blank, column), 'expected a name, got an empty cell');
+  return names;
+}
+
+/** A spreadsheet saves merged cells as one value with blanks below it. */
+export function filledDown(cells: readonly string[]): string[] {
+  let last = '';
+  return cells.map((cell) => (last = cell || last));
+}
+
+/** Of a table read with its first row as data: the same with that row as its header, if it is one. */
+export function headedIf(isHeader: boolean, bare: Table): Table {
+  if (!isHeader && bare.file.format !== 'parquet') return bare;
+  if (bare.rowCount < 2) throw malformed(bare.file.name, 'expected rows below the header, got none');
+  return bare.withHeader();
+}
+
+/** Whether a heading is that of the row numbers that R and pandas write. */
+export const isIndexName = (heading: string): boolean => /^(|Unnamed: 0|__index_level_0__)$/.test(heading);
+
+export function tellOfTotal(place: string, kind: string, name: string | undefined): void {
+  tell(`${place}: left out the ${name ? `${kind} ${quoted(name)}` : `last ${kind}`}, which totals the others.`);
+}

@@ -1,0 +1,58 @@
+// Matches the names in one file with those in another, which a different program may have written.
+import { plainNumber } from '../../io/tables/numbers';
+
+/** One key for "01", "1" and "1.0", for "1e+05" and "100000", and for "TRUE" and "true". */
+export function valueKey(name: string): string {
+  if (/^(true|false)$/i.test(name)) return name.toLowerCase();
+  // "1D3" and "2E4" are codes, and a double does not keep the digits of a long identifier.
+  const isNumeral = /^[+-]?\d{1,15}(\.\d*)?(e[+-]\d+)?$/i.test(name);
+  return isNumeral ? String(plainNumber(name)) : name.normalize();
+}
+
+/** As `valueKey`, and also whatever the case and the spacing. */
+export const looseKey = (name: string): string => valueKey(name).toLowerCase().replace(/\s+/g, ' ');
+
+function uniqueBy(names: Iterable<string>, keyOf: (name: string) => string): Map<string, string | undefined> {
+  const byKey = new Map<string, string | undefined>();
+  for (const name of names) byKey.set(keyOf(name), byKey.has(keyOf(name)) ? undefined : name);
+  return byKey;
+}
+
+/** For each of `names` that has one, its partner: the same text, or else the only one on each side with its key. */
+export function partners(
+  names: Iterable<string>,
+  others: Iterable<string>,
+  keyOf: (name: string) => string = looseKey,
+): Map<string, string> {
+  const [own, known] = [new Set(names), new Set(others)];
+  const found = new Map([...own].filter((name) => known.has(name)).map((name) => [name, name]));
+  if (found.size === own.size || found.size === known.size) return found;
+  const candidates = uniqueBy(known, keyOf);
+  for (const [key, name] of uniqueBy(own, keyOf)) {
+    const partner = candidates.get(key);
+    if (name !== undefined && partner !== undefined) found.set(name, partner);
+  }
+  return found;
+}
+
+/** For each of `names`, the position of its partner among `others`, or −1. */
+export function positionsIn(names: readonly string[], others: readonly string[]): number[] {
+  const [found, position] = [partners(names, others), new Map(others.map((name, k) => [name, k]))];
+  return names.map((name) => (found.has(name) ? (position.get(found.get(name) as string) as number) : -1));
+}
+
+/** Whether the names are only the numbers that R and pandas put before each row. */
+export const areRowNumbers = (names: readonly string[]): boolean =>
+  [0, 1].some((first) => names.every((name, k) => name === String(first + k)));
+
+const PERCENT = /%|(^|[^\p{L}])(per ?cent\p{L}*|perc|pct|pro[zc]ent\p{L}*|po[u]?rcent\p{L}*|процент\p{L}*|відсот\p{L}*|shares?|prop|proportions?|anteil|доля|частка)($|[^\p{L}])/iu;
+
+/** Whether a column's heading says that it holds parts of a whole, as percentages or as fractions. */
+export const namesParts = (heading: string): boolean => PERCENT.test(heading);
+
+/** What such parts are out of. A spreadsheet stores 51% as 0.51. */
+export function wholeOf(parts: readonly number[] | Float64Array): 1 | 100 {
+  let sum = 0;
+  for (const part of parts) sum += part || 0;
+  return sum > 10 || parts.some((part) => part > 1.05) ? 100 : 1;
+}

@@ -1,0 +1,76 @@
+// Targets as a list: a row for each, with its variable, its level and its amount.
+import { malformed } from '../../io/failures';
+import type { Table } from '../../io/tables/table';
+import { isSumOf, isTotalName } from '../../io/tables/totals';
+import { namesIn } from '../../io/tables/table';
+import type { CalibrateSpec } from '../../jobs/weights/types';
+import { quoted } from '../../jobs/wording';
+import { filledDown, tellOfTotal } from '../inputs/cells';
+import { entriesOf } from './amount-column';
+import { byMargin, isOfMargin, specOf, type Entry, type TargetContext } from './entries';
+
+/** In place of a level, these mark a target for a numeric column. */
+const NUMERIC_KINDS = new Map<string, Entry['kind']>([
+  ['', 'totals'],
+  ['(total)', 'totals'],
+  ['(mean)', 'means'],
+]);
+
+/** A blank marks a target that all groups share, unless the cells were merged: each name once, above its blanks. */
+function groupsIn(cells: string[]): string[] {
+  return cells.every((cell, row) => cell === '' || cells[row + 1] === '') ? filledDown(cells) : cells;
+}
+
+/** Whether a row with no level is only the sum of its variable's levels, or one headed "Total" that of the list. */
+function isSubtotal({ kind, variable, level, group, value }: Entry, margins: Entry[][], columns: string[]): boolean {
+  const isOverall = isTotalName(variable) && !columns.includes(variable);
+  if (!isOverall && (kind !== 'totals' || level !== '')) return false;
+  const own = margins.filter(([first]) => first.group === group && (isOverall ? first.variable !== variable : first.variable === variable));
+  return [...own, own.flat()].some((parts) => parts.length > 0 && isSumOf(value, parts.map((part) => part.value), true));
+}
+
+function slackIn(table: Table, column: number, variables: string[]): Record<string, number> {
+  const slack = new Map<string, number>();
+  table.numbers(column).forEach((value, row) => {
+    if (Number.isNaN(value)) return;
+    if ((slack.get(variables[row]) ?? value) !== value) {
+      throw malformed(table.placeOf(row, column), `${quoted(variables[row])} has another slack already`);
+    }
+    slack.set(variables[row], value);
+  });
+  return Object.fromEntries(slack);
+}
+
+/** `columns` are all but an index, and `[variable, level]` two of them. */
+export function listedTargets(table: Table, columns: number[], [variable, level]: number[], context: TargetContext): CalibrateSpec {
+  const others = columns.filter((k) => k !== variable && k !== level);
+  const find = (...names: (string | undefined)[]): number | undefined =>
+    others.length > 1 ? others.find((k) => names.includes(table.names[k]) || names.includes(table.names[k].toLowerCase())) : undefined;
+  const [group, slack, per] = [find('group', context.by), find('slack'), find('per')];
+  const [variables, levels] = [filledDown(table.cells(variable)), table.cells(level)];
+  if (variables[0] === '') throw malformed(table.placeOf(0, variable), 'expected a name, got an empty cell');
+  const groups = group === undefined ? [] : groupsIn(table.cells(group));
+  const isPerCluster = (row: number): boolean => {
+    const unit = per === undefined ? '' : table.cell(row, per).toLowerCase();
+    if (/^(|record|cluster)$/.test(unit)) return unit === 'cluster';
+    throw malformed(table.placeOf(row, per ?? 0), `expected "record" or "cluster", got ${quoted(unit)}`);
+  };
+  const candidates = others.filter((k) => ![group, slack, per].includes(k));
+  const entries = entriesOf(table, candidates, context, (row, value) => {
+    // A variable's name alone on its row heads the levels below it, or is a remark at the foot.
+    const isAlone = levels[row] === '' && Number.isNaN(value);
+    const isLast = row === table.rowCount - 1;
+    if (isAlone && (isLast ? !namesIn(context.data).includes(variables[row]) : table.cell(row + 1, variable) === '')) return undefined;
+    const numeric = variables[row].toLowerCase() === '(population)' ? 'population' : NUMERIC_KINDS.get(levels[row].toLowerCase());
+    const kind = numeric ?? (isPerCluster(row) ? 'clusterMargins' : 'margins');
+    return { kind, variable: variables[row], level: levels[row], group: groups[row] || undefined };
+  });
+  const [margins, names] = [byMargin(entries), namesIn(context.data)];
+  const kept = entries.filter((entry) => {
+    if (isOfMargin(entry) && names.includes(entry.variable)) return true;
+    if (!isSubtotal(entry, margins, names)) return true;
+    tellOfTotal(entry.cell()[0], 'row', entry.variable);
+    return false;
+  });
+  return Object.assign(specOf(kept, context), slack !== undefined && { slack: slackIn(table, slack, variables) });
+}

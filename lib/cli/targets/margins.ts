@@ -1,0 +1,111 @@
+// Fits the margins of a specification to the data that was read: their levels, their totals and their groups.
+import type { Table } from '../../io/tables/table';
+import { countTerms, isSumOf, isTotalName, LEAST_TERMS } from '../../io/tables/totals';
+import { sumOf } from '../../jobs/sums';
+import { columnsOfMargin } from '../../jobs/weights/levels';
+import type { CalibrateSpec, CalibrationTargets } from '../../jobs/weights/types';
+import { invalid, quoted } from '../../jobs/wording';
+import { isRecord } from '../../validate/fields';
+import { spellingsOf, tellOfTotal } from '../inputs/cells';
+
+type Levels = Record<string, number>;
+
+interface Margin {
+  name: string;
+  columns: string[];
+  /** The specification's own object. */
+  levels: Levels;
+}
+
+/** What is not an object is passed over here, and refused by the job. */
+const entriesOf = <T>(value: Readonly<Record<string, T>> | undefined): [string, T][] =>
+  isRecord(value) ? Object.entries(value).filter(([, entry]) => isRecord(entry)) : [];
+
+export const targetSets = (spec: CalibrateSpec): CalibrationTargets[] => [spec, ...entriesOf(spec.groups).map(([, own]) => own)];
+
+function marginsOf(spec: CalibrateSpec, known: readonly string[]): Margin[] {
+  const all = targetSets(spec).flatMap(({ margins, clusterMargins }) => [...entriesOf(margins), ...entriesOf(clusterMargins)]);
+  return all.map(([name, levels]) => ({ name, levels, columns: columnsOfMargin(name, (column) => known.includes(column)) }));
+}
+
+const partsOf = ({ columns }: Margin, level: string): string[] => (columns.length > 1 ? level.split(':') : [level]);
+
+/** For each column that a margin uses, the levels that the targets name. `known` are the names of the data's columns. */
+export function targetedLevels(spec: CalibrateSpec, known: readonly string[]): Map<string, Set<string>> {
+  const targeted = new Map<string, Set<string>>();
+  for (const margin of marginsOf(spec, known)) {
+    margin.columns.forEach((column, k) => {
+      const levels = targeted.get(column) ?? new Set();
+      for (const level of Object.keys(margin.levels)) levels.add(partsOf(margin, level)[k] ?? '');
+      targeted.set(column, levels);
+    });
+  }
+  return targeted;
+}
+
+/** The cells of a margin at one level of one of its columns, if each is the sum of its fellows at the other levels. */
+function totallingCells(margin: Margin, axis: number, part: string): string[] {
+  const lines = new Map<string, { total?: string; parts: number[] }>();
+  for (const [level, amount] of Object.entries(margin.levels)) {
+    const parts = partsOf(margin, level);
+    const key = parts.filter((_, k) => k !== axis).join(':');
+    const line = lines.get(key) ?? { parts: [] };
+    if (parts[axis] === part) line.total = level;
+    else line.parts.push(amount);
+    lines.set(key, line);
+  }
+  const isNamed = isTotalName(part);
+  const summed = [...lines.values()].flatMap(({ total, parts }) => (total === undefined || parts.length === 0 ? [] : [{ total, parts }]));
+  const areSums = summed.every(({ total, parts }) => isSumOf(margin.levels[total], parts, isNamed));
+  if (!areSums || !summed.some(({ parts }) => countTerms(parts) >= (isNamed ? 1 : LEAST_TERMS))) return [];
+  return [...lines.values()].flatMap(({ total }) => total ?? []);
+}
+
+/** Takes out of `spec` the levels that only total the others: those that add up so, and that no record has. */
+export function dropTotals(spec: CalibrateSpec, table: Table): void {
+  const absent = new Map<string, Set<string>>();
+  for (const [column, levels] of targetedLevels(spec, table.names)) {
+    const present = new Set(spellingsOf(table, table.indexOf(column), levels).values());
+    absent.set(column, new Set([...levels].filter((level) => !present.has(level))));
+  }
+  const told = new Set<string>();
+  for (const margin of marginsOf(spec, table.names)) {
+    margin.columns.forEach((column, axis) => {
+      const parts = Object.keys(margin.levels).map((level) => partsOf(margin, level)[axis]);
+      for (const part of new Set(parts)) {
+        const isLikely = absent.get(column)?.has(part) && (part === parts[parts.length - 1] || isTotalName(part));
+        const cells = isLikely ? totallingCells(margin, axis, part) : [];
+        for (const level of cells) delete margin.levels[level];
+        const key = JSON.stringify([column, part]);
+        if (cells.length > 0 && !told.has(key)) tellOfTotal(`The targets of ${quoted(column)}`, 'level', part);
+        if (cells.length > 0) told.add(key);
+      }
+    });
+  }
+}
+
+/** Under `by`, a margin that crosses that column with others is each group's own margin of the others. */
+export function withGroupMargins(spec: CalibrateSpec, known: readonly string[]): CalibrateSpec {
+  const crossing = marginsOf({ margins: spec.margins }, known).filter(({ columns }) => columns.includes(spec.by as string));
+  if (crossing.length === 0) return spec;
+  const groups = new Map(Object.entries(spec.groups ?? {}));
+  for (const margin of crossing) {
+    const axis = margin.columns.indexOf(spec.by as string);
+    const rest = (parts: string[]): string => parts.filter((_, k) => k !== axis).join(':');
+    const slices = new Map<string, [string, number][]>();
+    for (const [level, amount] of Object.entries(margin.levels)) {
+      const parts = partsOf(margin, level);
+      if (!slices.get(parts[axis])?.push([rest(parts), amount])) slices.set(parts[axis], [[rest(parts), amount]]);
+    }
+    const areShares = Math.abs(sumOf(Object.values(margin.levels)) - 1) <= 0.05;
+    if (areShares && margin.columns.length === 1) throw invalid(`margin ${quoted(margin.name)}: under by, give the groups' sizes as counts`);
+    for (const [group, slice] of slices) {
+      const [own, sum] = [groups.get(group), sumOf(slice.map(([, amount]) => amount))];
+      const levels = Object.fromEntries(slice.map(([level, amount]) => [level, areShares ? amount / sum : amount]));
+      const added = margin.columns.length === 1 ? { population: sum } : { margins: { ...own?.margins, [rest(margin.columns)]: levels } };
+      groups.set(group, { ...own, ...added });
+    }
+  }
+  const margins = Object.entries(spec.margins ?? {}).filter(([name]) => !crossing.some((margin) => margin.name === name));
+  return { ...spec, margins: Object.fromEntries(margins), groups: Object.fromEntries(groups) };
+}

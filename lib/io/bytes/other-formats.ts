@@ -1,0 +1,33 @@
+// Files that are not read here, and what to do with each.
+import { malformed } from '../failures';
+
+const hexOf = (text: string): string => Buffer.from(text, 'latin1').toString('hex');
+
+/** By their first bytes. */
+const FORMATS: [RegExp, string][] = [
+  [/^504b0304/, 'a zip archive; unpack it'],
+  [/^d0cf11e0/, 'an old or password-protected Excel workbook; save it as .xlsx without a password, or as CSV'],
+  [/^4d41544c4142203[57]2e/, 'a MATLAB .mat file; save it with writematrix'],
+  [/^89484446/, 'an HDF5 file; save it as .npy or CSV'],
+  [/^4152524f573100/, 'an Arrow or Feather file; save it as Parquet'],
+  [/^800[2-5]/, 'pickled Python data, which is never read; save it with numpy.save'],
+  [/^(580a0000|524458)/, "R's binary data; save it with write.csv or Matrix::writeMM"],
+  [/^(425a683.314159|fd377a58|28b52ffd)/, 'compressed, but not by gzip; unpack it'],
+  [/^(fffe0000|0000feff)/, 'UTF-32 text; save it as UTF-8'],
+];
+
+const STATISTICAL: [RegExp, string][] = [
+  [new RegExp(`^${hexOf('$FL')}3[23]|${hexOf('SPSS PORT FILE')}`), 'an SPSS'],
+  [new RegExp(`^${hexOf('<stata_dta>')}|^(6[6-9a-f]|7[0-3])0[12]01`), 'a Stata'],
+  [new RegExp(`^(00){12}c2ea816|^${hexOf('HEADER RECORD*******LIB')}`), 'a SAS'],
+];
+
+export function refuseOtherFormats(name: string, head: Buffer): void {
+  const hex = head.toString('hex', 0, 100);
+  const maker = STATISTICAL.find(([magic]) => magic.test(hex))?.[1];
+  const file = /^[\w./-]+$/.test(name) ? name : 'FILE';
+  const what = maker
+    ? `${maker} file; convert it with ReadStat: readstat ${file} data.csv, or readstat ${file} - | elp …`
+    : FORMATS.find(([magic]) => magic.test(hex))?.[1];
+  if (what) throw malformed(name, `this is ${what}`, 'ERR_ELP_UNSUPPORTED');
+}

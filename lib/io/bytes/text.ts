@@ -1,0 +1,158 @@
+// The one place where bytes become text.
+import { constants, isUtf8 } from 'node:buffer';
+import { TextDecoder } from 'node:util';
+import { mismatch } from '../../errors';
+import { formatBytes } from '../../machine';
+import { codePage } from './code-page';
+import { refuseOtherFormats } from './other-formats';
+import { atOffset, malformed, requireHeap } from '../failures';
+import { bytesAt, CHUNK, chunksOf, firstBytes, type Source } from './source';
+
+export interface Text {
+  name: string;
+  /** An upper bound on the number of characters. */
+  size: number;
+  encoding: string;
+  hasBom: boolean;
+  /** The text in pieces of about a megabyte, each of whole lines. Lines end in "\n" or "\r\n". */
+  pieces(): AsyncGenerator<string>;
+  /** The same as UTF-8, with an ending to the last line too. */
+  utf8(): AsyncGenerator<Buffer>;
+}
+
+const BOMS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
+const [LF, CTRL_Z] = [0x0a, 0x1a];
+
+export const countLines = (text: string, from: number = 0, to: number = text.length): number => {
+  let count = 0;
+  for (let at = text.indexOf('\n', from); at >= 0 && at < to; at = text.indexOf('\n', at + 1)) count++;
+  return count;
+};
+
+/** In UTF-16, separators and digits put zero bytes at every second place. */
+function unmarkedUtf16(head: Buffer): string | undefined {
+  const zeros = [0, 0];
+  head.forEach((byte, at) => (zeros[at % 2] += Number(byte === 0)));
+  if (zeros[1] > head.length / 16 + 8 * zeros[0]) return 'utf-16le';
+  return zeros[0] > head.length / 16 + 8 * zeros[1] ? 'utf-16be' : undefined;
+}
+
+async function isAllUtf8(source: Source): Promise<boolean> {
+  let rest: Buffer = Buffer.alloc(0);
+  for await (const chunk of chunksOf(source)) {
+    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
+    let end = bytes.length;
+    // Hold back a last character that the next chunk may complete.
+    while (end > bytes.length - 3 && (bytes[end - 1] & 0xc0) === 0x80) end--;
+    if (bytes[end - 1] >= 0xc0) end--;
+    if (!isUtf8(bytes.subarray(0, end))) return false;
+    rest = bytes.subarray(end);
+  }
+  return isUtf8(rest);
+}
+
+function checkEncoding(label: unknown): string {
+  try {
+    return new TextDecoder(String(label).replace(/^utf-?16-?/i, 'utf-16')).encoding;
+  } catch {
+    throw mismatch('encoding', 'a name such as utf-8, utf-16le or windows-1251', label, 'ERR_ELP_INVALID_OPTION');
+  }
+}
+
+async function* decoded(source: Source, encoding: string): AsyncGenerator<string> {
+  const decoder = new TextDecoder(encoding, { fatal: true });
+  let offset = 0;
+  const decode = (chunk?: Buffer): string => {
+    const place = atOffset(source.name, offset);
+    offset += chunk?.length ?? 0;
+    let text;
+    try {
+      text = decoder.decode(chunk, { stream: chunk !== undefined });
+    } catch {
+      throw malformed(place, `what follows is not valid ${encoding}; it is damaged, or needs another --encoding`);
+    }
+    if (text.includes('\0')) throw malformed(place, 'expected text, got binary data');
+    return text;
+  };
+  for await (const chunk of chunksOf(source)) yield decode(chunk);
+  yield decode();
+}
+
+function requireStringOf(length: number, name: string, what: string): void {
+  requireHeap(2 * length, name);
+  if (length <= constants.MAX_STRING_LENGTH) return;
+  const limit = formatBytes(constants.MAX_STRING_LENGTH);
+  throw malformed(name, `${what} passes the limit of ${limit}; use .npy or .npz`, 'ERR_ELP_TOO_LARGE');
+}
+
+async function* wholeLines(name: string, chunks: AsyncIterable<string>): AsyncGenerator<string> {
+  // Old Macs end lines with a lone CR. DOS ends a file with Ctrl-Z.
+  const mend = (text: string): string => (text.includes('\n') ? text : text.replaceAll('\r', '\n'));
+  let rest = '';
+  for await (const chunk of chunks) {
+    requireStringOf(rest.length + chunk.length, name, 'a line');
+    const end = chunk.lastIndexOf('\n') + 1 || chunk.slice(0, -1).lastIndexOf('\r') + 1;
+    if (end > 0) yield mend(rest + chunk.slice(0, end));
+    rest = end > 0 ? chunk.slice(end) : rest + chunk;
+  }
+  if (rest.endsWith('\x1a')) rest = rest.slice(0, -1);
+  if (rest !== '') yield mend(rest);
+}
+
+async function* encoded(pieces: AsyncIterable<string>): AsyncGenerator<Buffer> {
+  for await (const piece of pieces) yield Buffer.from(piece.endsWith('\n') ? piece : `${piece}\n`);
+}
+
+/** The lines of a file that is UTF-8 already, without making strings of them. */
+async function* ownLines(source: Source, start: number): AsyncGenerator<Buffer> {
+  for (let [at, length] = [start, CHUNK]; at < source.size; ) {
+    const bytes = await bytesAt(source, at, Math.min(length, source.size - at));
+    if (bytes.includes(0)) throw malformed(atOffset(source.name, at + bytes.indexOf(0)), 'expected text, got binary data');
+    const end = bytes.lastIndexOf(LF) + 1;
+    if (end > 0) yield bytes.subarray(0, end);
+    else if (at + bytes.length < source.size) requireStringOf((length *= 2), source.name, 'a line');
+    else return yield Buffer.concat([bytes.subarray(0, bytes.at(-1) === CTRL_Z ? -1 : undefined), Buffer.of(LF)]);
+    at += end;
+  }
+}
+
+/** A byte-order mark decides the encoding, then `given`, then the bytes themselves. */
+export async function openText(source: Source, given?: string): Promise<Text> {
+  const { name, size } = source;
+  const head = await firstBytes(source, 4096);
+  const hex = head.toString('hex', 0, 12);
+  refuseOtherFormats(name, head);
+  const chosen = given === undefined ? undefined : checkEncoding(given);
+  const marked = Object.entries(BOMS).find(([bom]) => hex.startsWith(bom))?.[1];
+  let encoding = marked ?? chosen ?? unmarkedUtf16(head);
+  if (!encoding && head.includes(0)) throw malformed(atOffset(name, head.indexOf(0)), 'expected text, got binary data');
+  const isUtf8Text = (encoding ?? 'utf-8') === 'utf-8' && (await isAllUtf8(source));
+  const found = (encoding ??= isUtf8Text ? 'utf-8' : await codePage(source));
+  const pieces = (): AsyncGenerator<string> => wholeLines(name, decoded(source, found));
+  const isUsable = isUtf8Text && head.includes(LF);
+  const utf8 = (): AsyncGenerator<Buffer> => (isUsable ? ownLines(source, marked ? 3 : 0) : encoded(pieces()));
+  return { name, size, encoding, hasBom: marked !== undefined, pieces, utf8 };
+}
+
+export async function wholeText(text: Text): Promise<string> {
+  let whole = '';
+  for await (const piece of text.pieces()) {
+    requireStringOf(whole.length + piece.length, text.name, 'the text');
+    whole += piece;
+  }
+  return whole;
+}
+
+/** Visits each line, without its ending. Returns the number of lines. */
+export async function forEachLine(text: Text, visit: (line: string, number: number) => void): Promise<number> {
+  let number = 0;
+  for await (const piece of text.pieces()) {
+    for (let start = 0; start < piece.length;) {
+      const found = piece.indexOf('\n', start);
+      const end = found < 0 ? piece.length : found;
+      visit(piece.slice(start, end > start && piece[end - 1] === '\r' ? end - 1 : end), ++number);
+      start = end + 1;
+    }
+  }
+  return number;
+}

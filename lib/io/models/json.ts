@@ -1,0 +1,134 @@
+// JSON that keeps every bit of a number, and errors that name their line.
+import { constants } from 'node:buffer';
+import { describe } from '../../errors';
+import { formatBytes } from '../../machine';
+import { isRecord } from '../../validate/fields';
+import { atLine, malformed, requireHeap } from '../failures';
+import { exactText } from '../tables/numbers';
+import { withSource } from '../bytes/source';
+import { countLines, openText, wholeText, type Text } from '../bytes/text';
+
+/** V8 ends the process on an array much longer than this. */
+const MOST_VALUES = 1e8;
+const PER_CHUNK = 4096;
+
+/** Where the string that opens at `start` ends, or −1 if it is not a JSON string. */
+function endOfString(text: string, start: number): number {
+  const stop = /\\.|["\n]/g;
+  stop.lastIndex = start + 1;
+  for (let found = stop.exec(text); found && found[0] !== '\n'; found = stop.exec(text)) {
+    if (found[0] === '"') return tryParse(text.slice(start, stop.lastIndex)) ? stop.lastIndex : -1;
+  }
+  return -1;
+}
+
+function tryParse(text: string): { value: unknown } | undefined {
+  try {
+    return { value: JSON.parse(text) };
+  } catch {
+    return undefined;
+  }
+}
+
+/** Walks text that JSON.parse refused. Throws at the fault, or returns the text with Python's Infinity respelled. */
+function diagnose(name: string, text: string): string {
+  const token = /[ \t\r\n]*(?:([{}[\]:,"])|(-?Infinity)|true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)/y;
+  const closers: string[] = [];
+  let [expected, previous, at, respelled, copied] = ['a value', '', 0, '', 0];
+  const afterValue = (): string => (closers.length > 0 ? `"," or "${closers.at(-1)}"` : 'the end of the file');
+  for (; ; at = token.lastIndex) {
+    const [found, mark = '', infinity] = token.exec(text) ?? [];
+    if (found === undefined) break;
+    if (mark === '"' && (token.lastIndex = endOfString(text, token.lastIndex - 1)) < 0) break;
+    const isAfterValue = expected.startsWith('","');
+    if (mark === closers.at(-1) && (isAfterValue || /[{[]/.test(previous))) expected = (closers.pop(), afterValue());
+    else if (mark === ',' && isAfterValue) expected = closers.at(-1) === '}' ? 'a key in quotes' : 'a value';
+    else if (mark === '"' && expected === 'a key in quotes') expected = '":"';
+    else if (mark === ':' && expected === '":"') expected = 'a value';
+    else if (expected !== 'a value' || /[}\]:,]/.test(mark)) break;
+    else if (mark === '{') expected = (closers.push('}'), 'a key in quotes');
+    else if (mark === '[') closers.push(']');
+    else expected = afterValue();
+    if (infinity)
+      [respelled, copied] = [`${respelled}${text.slice(copied, token.lastIndex - 8)}1e999`, token.lastIndex];
+    previous = mark;
+  }
+  const rest = text.slice(at).replace(/^[ \t\r\n]+/, '');
+  if (rest === '' && expected === 'the end of the file') return respelled + text.slice(copied);
+  const got = rest === '' ? 'the end of the file; it is truncated' : describe(rest.slice(0, 20).split('\n')[0]);
+  const offset = rest === '' ? at : text.length - rest.length;
+  const column = offset - text.slice(0, offset).lastIndexOf('\n');
+  const place = `${atLine(name, 1 + countLines(text, 0, offset))}, column ${column}`;
+  throw malformed(place, `not valid JSON: expected ${expected}, got ${got}`);
+}
+
+function countOf(character: string, text: string): number {
+  let count = 0;
+  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
+  return count;
+}
+
+export async function parseJson(source: Text): Promise<unknown> {
+  const text = await wholeText(source);
+  const [values, containers] = [countOf(',', text), countOf('[', text) + countOf('{', text)];
+  if (values > MOST_VALUES) {
+    throw malformed(source.name, `passes the limit of ${MOST_VALUES} values; use .npz`, 'ERR_ELP_TOO_LARGE');
+  }
+  requireHeap(24 * values + 64 * containers, source.name);
+  return (tryParse(text) ?? { value: JSON.parse(diagnose(source.name, text)) }).value;
+}
+
+export function readJson(path: string, encoding?: string): Promise<unknown> {
+  return withSource(path, async (source) => parseJson(await openText(source, encoding)));
+}
+
+/** JSON has no infinity, but 1e999 overflows to it in JavaScript, Python and R alike. */
+function numberText(value: number): string {
+  if (Number.isFinite(value)) return Object.is(value, -0) ? '-0.0' : exactText(value);
+  return Number.isNaN(value) ? 'null' : value > 0 ? '1e999' : '-1e999';
+}
+
+/** `infinity` gives, for a key, the infinite value that `null` stands for in its array. */
+function* valueChunks(
+  value: unknown,
+  indent: string,
+  infinity: Record<string, number>,
+  key?: string,
+): Generator<string> {
+  if (isRecord(value)) {
+    const entries = Object.entries(value).filter(([, entry]) => entry !== undefined);
+    yield '{';
+    for (const [k, [name, entry]] of entries.entries()) {
+      yield `${k > 0 ? ',' : ''}\n${indent}  ${JSON.stringify(name)}: `;
+      yield* valueChunks(entry, `${indent}  `, infinity, name);
+    }
+    yield `\n${indent}}`;
+  } else if (ArrayBuffer.isView(value)) {
+    const [numbers, absent] = [value as Float64Array, infinity[key ?? '']];
+    const spell = (entry: number): string => (entry === absent && !Number.isFinite(entry) ? 'null' : numberText(entry));
+    yield '[';
+    for (let at = 0; at < numbers.length; at += PER_CHUNK) {
+      yield (at > 0 ? ',' : '') + Array.from(numbers.subarray(at, at + PER_CHUNK), spell).join(',');
+    }
+    yield ']';
+  } else yield typeof value === 'number' ? numberText(value) : JSON.stringify(value);
+}
+
+/** The text of a value, in pieces. Typed arrays become arrays. */
+export function* jsonChunks(value: unknown, infinity: Record<string, number> = {}): Generator<string> {
+  yield* valueChunks(value, '', infinity);
+  yield '\n';
+}
+
+/** Passes text on, but fails rather than finish a file that `parseJson` could not open. */
+export function* readableJson(name: string, chunks: Iterable<string>): Generator<string> {
+  let [length, values] = [0, 0];
+  for (const chunk of chunks) {
+    [length, values] = [length + chunk.length, values + countOf(',', chunk)];
+    if (length > constants.MAX_STRING_LENGTH || values > MOST_VALUES) {
+      const limits = `${formatBytes(constants.MAX_STRING_LENGTH)} or ${MOST_VALUES} values`;
+      throw malformed(name, `JSON holds at most ${limits}; write .npz instead`, 'ERR_ELP_TOO_LARGE');
+    }
+    yield chunk;
+  }
+}

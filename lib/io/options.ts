@@ -1,0 +1,23 @@
+import { mismatch } from '../errors';
+import { checkChoice, checkFields, checkNumber, wholeNumber } from '../validate/fields';
+import type { ReadOptions } from './types';
+
+const OPTION = 'ERR_ELP_INVALID_OPTION';
+
+/** `others` are further fields that the caller checks. */
+export function checkReadOptions(options: unknown, others: string[] = []): ReadOptions {
+  const known = ['delimiter', 'decimal', 'encoding', 'skip', 'header', 'sheet', ...others];
+  const fields = checkFields('options', options ?? {}, known, OPTION);
+  const { delimiter, decimal, skip, header, sheet } = fields;
+  if (delimiter !== undefined && (typeof delimiter !== 'string' || !/^[^"\r\n\w\uFEFF]$/.test(delimiter))) {
+    throw mismatch('delimiter', 'one character, such as "," or "\\t"', delimiter, OPTION);
+  }
+  if (decimal !== undefined) checkChoice('decimal', decimal, ['.', ','], OPTION);
+  if (skip !== undefined) checkNumber('skip', skip, wholeNumber(0), OPTION);
+  if (header !== undefined && typeof header !== 'boolean') throw mismatch('header', 'true or false', header, OPTION);
+  if (sheet !== undefined && typeof sheet !== 'string') checkNumber('sheet', sheet, wholeNumber(1), OPTION);
+  return fields;
+}
+
+/** Where a program, rather than the command, hears what a reader left out. */
+export const warn = (sentence: string): void => process.emitWarning(sentence, 'ElpWarning');

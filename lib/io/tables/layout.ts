@@ -1,0 +1,87 @@
+// Works out from a table's first rows how it is laid out: its width, and where its titles end and its footnotes begin.
+import { isNumber, isText } from './numbers';
+import type { Row } from './types';
+
+export const SAMPLE_ROWS = 200;
+
+export const isBlank = (cell: string): boolean => cell.trim() === '';
+
+/** The commonest number of cells; of equally common ones, the last to appear. */
+export function usualLength(records: Row[]): { length: number; count: number } {
+  const counts = new Map<number, number>();
+  let usual = { length: 0, count: 0 };
+  for (const { length } of records.map((record) => record.cells)) {
+    const count = (counts.get(length) ?? 0) + 1;
+    counts.set(length, count);
+    if (count >= usual.count) usual = { length, count };
+  }
+  return usual;
+}
+
+export interface Layout {
+  /** The cells in a record, not counting empty ones after the last column. */
+  width: number;
+  /** The index of the first record that is not a title. */
+  first: number;
+  /** Whether that record is a header with no cell above the row names, as R's write.table leaves it. */
+  isShortHeader: boolean;
+}
+
+const filledLength = ({ cells }: Row): number => cells.findLastIndex((cell) => !isBlank(cell)) + 1;
+
+/** Names, as opposed to data: no number, and nothing that comes again lower in its column. */
+function looksLikeHeader(records: Row[], index: number): boolean {
+  const below = records.slice(index + 1);
+  const { cells } = records[index];
+  if (below.length === 0) return false;
+  if (isBlank(cells[0]) && below.every((record) => !isBlank(record.cells[0]))) return true;
+  return cells.every((cell, k) => isBlank(cell) || !(isNumber(cell) || below.some((row) => row.cells[k] === cell)));
+}
+
+function isHeaderOfR(record: Row, next: Row, width: number): boolean {
+  if (record.cells.length !== width - 1 || next.cells.length < width) return false;
+  const namesRows = next.quoted || !isNumber(next.cells[0]) || (width > 2 && next.cells[0] === '1');
+  return namesRows && (record.quoted || record.cells.some(isText));
+}
+
+/** A title starts with text. It is much narrower than the table, or is not a full row and lies above the header. */
+function isTitle(records: Row[], index: number, width: number, isAboveHeader: boolean): boolean {
+  const { cells } = records[index];
+  const filled = cells.filter((cell) => !isBlank(cell));
+  if (isNumber(filled[0])) return false;
+  if (width === 1) {
+    // In one column, only an empty line tells a title from a header above a mistyped number.
+    const header = records.findIndex((record) => isNumber(record.cells[0])) - 1;
+    if (index >= header || records[header].line === records[header - 1].line + 1) return false;
+    return !records.slice(header + 1).some((record) => isText(record.cells[0]));
+  }
+  const left = cells.indexOf(filled[0]);
+  const isAlone = filled.length === 1 && records.every((record) => record.cells.slice(0, left).every(isBlank));
+  if ((isAlone && left < width - 1) || cells.length < width - 1) return true;
+  return isAboveHeader && (filled.length + left !== width || cells[0].startsWith('#'));
+}
+
+export function detectLayout(records: Row[], mayHaveTitles: boolean): Layout {
+  const wide = records.filter(({ cells }) => cells.length > 1);
+  const usual = usualLength(wide.length > 0 ? wide : records).length;
+  const width = Math.max(...records.filter(({ cells }) => cells.length === usual).map(filledLength));
+  for (const [first, record] of records.slice(0, -1).entries()) {
+    const next = records[first + 1];
+    const isAboveHeader = mayHaveTitles && filledLength(next) >= width - 1 && looksLikeHeader(records, first + 1);
+    if (!isAboveHeader && isHeaderOfR(record, next, width)) return { width, first, isShortHeader: true };
+    if (!mayHaveTitles || !isTitle(records, first, width, isAboveHeader)) {
+      return { width: Math.max(width, filledLength(record)), first, isShortHeader: false };
+    }
+  }
+  return { width, first: records.length - 1, isShortHeader: false };
+}
+
+/** Whether a row would be a footnote, were it at the end. `isApart`: an empty line or a footnote lies above it. */
+export function isFootnote(row: Row, width: number, isApart: boolean): boolean {
+  const first = row.cells[0].trim();
+  const [isAlone, isRagged] = [filledLength(row) === 1, row.cells.length !== width];
+  if (width === 1 || !isText(first) || !(isAlone || isRagged)) return false;
+  if (/^([*†‡¹²³]|\p{L}[\p{L} ]{0,20}(: |：))/u.test(first)) return true;
+  const words = first.split(/\s+/).length;
+  return isAlone && (isApart ? words >= 3 || isRagged : words >= 4 && isRagged);
+}

@@ -1,0 +1,104 @@
+// A table of numbers, with or without names above and beside them.
+import { describe } from '../../errors';
+import type { Source } from '../bytes/source';
+import { Growable } from '../bytes/typed-arrays';
+import { atLine, malformed, requireHeap } from '../failures';
+import type { LoadedMatrix } from '../types';
+import { isBlank } from './layout';
+import { isMissing, isNumber, isText, NumberReader } from './numbers';
+import { openTable } from './open';
+import type { OpenOptions, Row } from './types';
+
+export interface NamedMatrix {
+  matrix: LoadedMatrix;
+  rowNames?: string[];
+  colNames?: string[];
+  /** Set if the first row, read as numbers, is 0, 1, 2 and so on: the header that pandas gives unnamed columns. */
+  numbered?: 'possible' | 'likely';
+}
+
+/** As NumPy, R and Octave write them. */
+const COMMENTS = /^[ \t]*(?:#(?!N\/A|NV|\p{Lu}+[!?/]|[,;\t])|%(?![,;\t])).*/gmu;
+const NAMES_COLUMN = /^(|row\.?_?names?|Unnamed: 0)$/i;
+
+/** Whether the first row holds names. `left` is the first column that is not empty. */
+function hasHeader(name: string, [first, ...below]: Row[], left: number): boolean {
+  const [corner, ...rest] = first.cells.slice(left);
+  if (rest.length === 0) return isText(corner);
+  if (rest.some(isText) && !rest.some(isNumber) && !isNumber(corner)) return true;
+  const counts = rest.every((cell, k) => isNumber(cell) && Number(cell) === Number(rest[0]) + k);
+  const hasNames = below.every(({ cells }) => isText(cells[left]));
+  // pandas numbers both the rows and the columns from 0, and leaves the corner empty.
+  const isIndexed = counts && Number(rest[0]) === 0 && Number(below[0]?.cells[left]) === 0;
+  if (isBlank(corner) && below.length > 0 && (first.quoted || hasNames || isIndexed)) return true;
+  const isYears = counts && rest.length > 1 && Number(rest[0]) >= 1900;
+  const isOddCorner = isBlank(corner) || (isText(corner) && (!hasNames || isYears));
+  if (!isOddCorner && !rest.some(isText)) return false;
+  const odd = describe(isOddCorner ? corner : rest.find(isText));
+  throw malformed(atLine(name, first.line), `expected a number, got ${odd}; if this row holds names, give --header`);
+}
+
+export const countsFromZero = (cells: readonly string[]): boolean => cells.every((cell, k) => cell.trim() === String(k));
+
+/** A program that writes 1.0 would not have written the first row as 0, 1, 2. */
+function numberingOf([first, ...below]: Row[]): NamedMatrix['numbered'] {
+  if (below.length === 0 || !countsFromZero(first.cells)) return undefined;
+  const cells = below.flatMap((row) => row.cells.slice(0, 100));
+  const areFloats = cells.every((cell) => /[.,e]/.test(cell));
+  return areFloats && (first.cells.length > 3 || cells.some((cell) => /[.,]0$/.test(cell))) ? 'likely' : 'possible';
+}
+
+/** The same, with a numbered first row taken as its header. */
+export function withoutNumbering({ matrix }: NamedMatrix): NamedMatrix {
+  return { matrix: { ...matrix, rows: matrix.rows - 1, data: matrix.data.subarray(matrix.cols) } as LoadedMatrix };
+}
+
+/** `absent` is the value of a missing cell; without it, one is an error. */
+export async function readTableMatrix(source: Source, options: OpenOptions, absent?: number): Promise<NamedMatrix> {
+  const file = await openTable(source, options, COMMENTS);
+  const { name, sample, hints } = file;
+  const [first] = sample;
+  const left = first.cells.findIndex((_, k) => sample.some(({ cells }) => !isBlank(cells[k])));
+  const isHeaded = file.format === 'parquet' || (options.header ?? hasHeader(name, sample, left));
+  const header = isHeaded ? first.cells.map((cell) => cell.trim()) : undefined;
+  const body = sample.slice(header ? 1 : 0);
+  if (body.length === 0)
+    throw malformed(atLine(name, first.line), `expected numbers, got only ${describe(first.cells[left])}`);
+  const isLabelled = header && NAMES_COLUMN.test(header[left]);
+  const holdsNames = (k: number): boolean => first.cells.length > k + 1 && body.every(({ cells }) => isText(cells[k]));
+  // An index may stand before the names.
+  const nameAt = isLabelled && holdsNames(left + 1) ? left + 1 : left;
+  const hasNames = holdsNames(nameAt) || (first.cells.length > left + 1 && isLabelled);
+  const start = nameAt + (hasNames ? 1 : 0);
+  const cols = first.cells.length - start;
+
+  const values = new Growable<Float64Array>(Float64Array, name);
+  const [lines, rowNames]: [number[], string[]] = [[], []];
+  const placeOf = (k: number): string =>
+    `${atLine(name, lines[Math.floor(k / cols)])}, column ${start + (k % cols) + 1}`;
+  const reader = new NumberReader(hints, placeOf);
+  for await (const batch of file.rows()) {
+    requireHeap(12 * lines.length, name);
+    for (const row of batch) {
+      const { cells, values: typed, line } = file.squared(row);
+      if (header && line === first.line) continue;
+      lines.push(line);
+      if (hasNames) rowNames.push(cells[nameAt].trim());
+      if (left > 0 && !cells.slice(0, left).every(isBlank)) {
+        throw malformed(atLine(name, line), 'a cell is filled in a column that is empty above it');
+      }
+      for (let k = start; k < cells.length; k++) {
+        const value = typeof typed?.[k] === 'number' ? (typed[k] as number) : reader.read(cells[k], values.length);
+        if (!Number.isNaN(value) || !isMissing(cells[k])) values.push(value);
+        else if (absent !== undefined) values.push(absent);
+        else throw malformed(placeOf(values.length), `expected a number, got the missing value ${describe(cells[k])}`);
+      }
+    }
+  }
+  return {
+    matrix: { format: 'dense', rows: lines.length, cols, order: 'row', data: reader.finish(values.finish()) },
+    rowNames: hasNames ? rowNames : undefined,
+    colNames: header?.slice(start),
+    numbered: header || options.header === false ? undefined : numberingOf(sample),
+  };
+}

@@ -1,0 +1,86 @@
+// What CSV, xlsx and Parquet have in common.
+import type { Content } from '../bytes/output';
+import type { ReadOptions } from '../types';
+import type { Column } from './column';
+import type { Decimal, NumberHints } from './numbers';
+
+export type Cell = string | number | boolean | Date | null;
+
+export interface Row {
+  cells: string[];
+  /** The same cells with their types, in a format that has any. */
+  values?: Cell[];
+  /** The line on which it starts, from 1. */
+  line: number;
+  /** Whether its first cell was in quotes. */
+  quoted?: boolean;
+}
+
+/** How a table was written, so that output can be written the same way. */
+export interface Dialect {
+  delimiter: string;
+  decimal: Decimal;
+  newline: '\n' | '\r\n';
+  /** Output is always UTF-8. A spreadsheet needs this mark to see that, where the input had one or was not UTF-8. */
+  bom: boolean;
+}
+
+export const PLAIN_CSV: Dialect = { delimiter: ',', decimal: '.', newline: '\n', bom: false };
+
+export interface OpenOptions extends ReadOptions {
+  /** Hears of whatever is left out or read in a way that the user may not expect. */
+  onNote?: (sentence: string) => void;
+  /** Hears how much of a pass over the file is done, from 0 to 1. */
+  onProgress?: (done: number) => void;
+}
+
+/** By position. `'text'` keeps every spelling; `'numbers'` keeps plain numbers as numbers, which is far quicker. */
+export type Wanted = ReadonlyMap<number, 'text' | 'numbers'>;
+
+/** The rows below the header. */
+export interface Body {
+  /** By position; only those that were wanted. */
+  columns: Column[];
+  lines: Int32Array;
+  last?: Row;
+  footnotes: Row[];
+}
+
+export interface NewColumn {
+  name: string;
+  values: Float64Array;
+}
+
+export type TableFormat = 'csv' | 'xlsx' | 'parquet';
+
+export interface TableFile {
+  /** For messages. */
+  name: string;
+  format: TableFormat;
+  dialect: Dialect;
+  hints: NumberHints;
+  /** The first rows, from the header on, all of one width. */
+  sample: Row[];
+  /** The end of a message about a column that is not there. */
+  advice?: string;
+  /** Every row from the header on, as it is. */
+  rows(): AsyncIterable<Row[]>;
+  /** The row at the table's width. Throws if it has another. */
+  squared(row: Row): Row;
+  read(wanted: Wanted, hasHeader: boolean): Promise<Body>;
+  /**
+   * The file in its own format with more columns, made without taking the rows apart; undefined if that cannot be done.
+   * `lines` are the rows to keep, of those that were read below a header.
+   */
+  extended?(lines: Int32Array, added: readonly NewColumn[], dialect: Dialect): Content | undefined;
+}
+
+export interface TableOutput {
+  header?: readonly string[];
+  rowCount: number;
+  /** May be called twice. */
+  rows(): AsyncIterable<Cell[][]> | Iterable<Cell[][]>;
+  /** Set if the strings are cells of the user's own text file, which may stand for numbers. */
+  dialect?: Dialect;
+  shortcut?(format: TableFormat, dialect: Dialect): Content | undefined;
+}

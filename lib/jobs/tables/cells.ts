@@ -1,0 +1,51 @@
+// Indexing of flat tables, last axis fastest.
+import type { JobRun } from '../run';
+
+export const cellCount = (shape: readonly number[]): number => shape.reduce((cells, size) => cells * size, 1);
+
+export const shapeOf = (shape: readonly number[], axes: readonly number[]): number[] => axes.map((axis) => shape[axis]);
+
+/** A cell's position along each axis. */
+export function positionOf(shape: readonly number[], cell: number): number[] {
+  const position = shape.map(() => 0);
+  for (let axis = shape.length - 1, rest = cell; axis >= 0; axis--) {
+    position[axis] = rest % shape[axis];
+    rest = Math.floor(rest / shape[axis]);
+  }
+  return position;
+}
+
+/** The cell, of the margin that keeps `axes`, which holds the table's cell at `position`. */
+export const marginCell = (shape: readonly number[], axes: readonly number[], position: readonly number[]): number =>
+  axes.reduce((cell, axis) => cell * shape[axis] + position[axis], 0);
+
+/** The sums of a table over every axis but `axes`. */
+export async function marginSums(
+  shape: readonly number[],
+  table: Float64Array,
+  axes: readonly number[],
+  run: JobRun,
+): Promise<Float64Array> {
+  if (shape.length === 0) return table.slice();
+  const sums = new Float64Array(cellCount(shapeOf(shape, axes)));
+  const strides = shape.map((_, axis) =>
+    axes.includes(axis) ? cellCount(shapeOf(shape, axes.slice(axes.indexOf(axis) + 1))) : 0,
+  );
+  const last = shape.length - 1;
+  const [length, step] = [shape[last], strides[last]];
+  const addLines = (from: number, to: number): void => {
+    const position = positionOf(shape, from * length);
+    let first = marginCell(shape, axes, position);
+    for (let line = from; line < to; line++) {
+      for (let k = 0, cell = line * length; k < length; k++) sums[first + k * step] += table[cell + k];
+      for (let axis = last - 1; axis >= 0; axis--) {
+        first += strides[axis];
+        if (++position[axis] < shape[axis]) break;
+        first -= strides[axis] * shape[axis];
+        position[axis] = 0;
+      }
+    }
+  };
+  await run.inSlices(table.length / length, addLines, length);
+  return sums;
+}

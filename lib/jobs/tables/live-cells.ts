@@ -1,0 +1,101 @@
+// A table in which few cells can be above zero is solved as the list of those cells. Passes are then quicker, and the
+// solver sees the pattern that a sparse factorisation needs.
+import type { ImplicitProblem, TableMatrix } from '../../implicit';
+import { solve, solveImplicit } from '../../solve';
+import type { NumericArray, Result } from '../../types';
+import type { JobRun } from '../run';
+import { cellCount, marginCell, positionOf, shapeOf } from './cells';
+
+const LEAST_CELLS = 10_000;
+/** With a greater share of live cells, passes over the whole table are as quick. */
+const FULLEST = 0.1;
+
+/** The cells whose value is not `dead`, or undefined if they are too many. */
+async function liveCells(values: NumericArray, dead: number, run: JobRun): Promise<number[] | undefined> {
+  const [samples, prime] = [500, 2_147_483_659];
+  let sampled = 0;
+  for (let k = 0; k < samples; k++) if (values[(k * prime) % values.length] !== dead) sampled++;
+  if (values.length < LEAST_CELLS || sampled > FULLEST * samples) return undefined;
+  const cells: number[] = [];
+  const most = 2 * FULLEST * values.length;
+  await run.inSlices(values.length, (from, to) => {
+    for (let cell = from; cell < to && cells.length <= most; cell++) if (values[cell] !== dead) cells.push(cell);
+  });
+  return cells.length > 0 && cells.length <= most ? cells : undefined;
+}
+
+async function solveListed(
+  table: TableMatrix,
+  cells: number[],
+  rest: Omit<ImplicitProblem, 'A'>,
+  run: JobRun,
+  slip: number,
+  signs?: Float64Array,
+): Promise<Result> {
+  const { shape, margins } = table;
+  const sizes = margins.map((axes) => cellCount(shapeOf(shape, axes)));
+  const inMargin = margins.map(() => new Int32Array(cells.length));
+  const locate = (from: number, to: number): void => {
+    for (let k = from; k < to; k++) {
+      const position = positionOf(shape, cells[k]);
+      margins.forEach((axes, m) => (inMargin[m][k] = marginCell(shape, axes, position)));
+    }
+  };
+  await run.inSlices(cells.length, locate, 10 * margins.length);
+  if (margins.length === 2 && !signs) {
+    const [[sources, sinks], [source, sink]] = [sizes, inMargin];
+    return solveImplicit({ ...rest, A: { format: 'pairs', sources, sinks, source, sink } }, run.solveOptions(slip));
+  }
+  const indices = new Int32Array(cells.length * margins.length);
+  let rows = 0;
+  for (const [m, size] of sizes.entries()) {
+    await run.inSlices(cells.length, (from, to) => {
+      for (let k = from; k < to; k++) indices[k * margins.length + m] = rows + inMargin[m][k];
+    });
+    rows += size;
+  }
+  const indptr = new Float64Array(cells.length + 1).map((_, k) => k * margins.length);
+  const data = new Float32Array(indices.length).map((_, k) => signs?.[Math.floor(k / margins.length)] ?? 1);
+  return solve({ ...rest, A: { format: 'csc', rows, cols: cells.length, indptr, indices, data } }, run.solveOptions(slip));
+}
+
+/**
+ * As `solveImplicit`. `field` is the one that holds a value for each cell: a prior, in which 0 closes the cell, or the
+ * costs of a table with two margins, in which Infinity does.
+ */
+export async function solveCells<Field extends 'prior' | 'c'>(
+  problem: ImplicitProblem & Record<Field, NumericArray>,
+  field: Field,
+  run: JobRun,
+  slip: number,
+): Promise<Result> {
+  const { A, ...rest } = problem;
+  const values: NumericArray = problem[field];
+  const cells = A.format === 'table' && (await liveCells(values, field === 'prior' ? 0 : Infinity, run));
+  if (!cells) return solveImplicit(problem, run.solveOptions(slip));
+  const listed = new Float64Array(cells.length);
+  await run.inSlices(cells.length, (from, to) => {
+    for (let k = from; k < to; k++) listed[k] = values[cells[k]];
+  });
+  const result = await solveListed(A, cells, { ...rest, [field]: listed }, run, slip);
+  const x = new Float64Array(values.length);
+  await run.inSlices(cells.length, (from, to) => {
+    for (let k = from; k < to; k++) x[cells[k]] = result.x[k];
+  });
+  return { ...result, x };
+}
+
+/** GRAS: the variables are the sizes of the cells that are not zero, and a negative cell counts −1 in its margins. */
+export async function solveSigned(problem: ImplicitProblem & { A: TableMatrix; prior: Float64Array }, run: JobRun, slip: number): Promise<Result> {
+  const { A, prior: seed, ...rest } = problem;
+  const cells: number[] = [];
+  await run.inSlices(seed.length, (from, to) => {
+    for (let cell = from; cell < to; cell++) if (seed[cell] !== 0) cells.push(cell);
+  });
+  const listed = Float64Array.from(cells, (cell) => seed[cell]);
+  const signs = listed.map(Math.sign);
+  const result = await solveListed(A, cells, { ...rest, prior: listed.map(Math.abs) }, run, slip, signs);
+  const x = new Float64Array(seed.length);
+  cells.forEach((cell, k) => (x[cell] = signs[k] * result.x[k] || 0));
+  return { ...result, x };
+}

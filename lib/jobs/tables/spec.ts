@@ -1,0 +1,79 @@
+// Checks the specification of a table, and names its margins and their cells.
+import { ElpError } from '../../errors';
+import { checkFields, checkNumber, wholeNumber } from '../../validate/fields';
+import { MAX_DIMENSION } from '../../validate/matrix';
+import { checkLength, checkNumbers, type Extent } from '../../validate/vector';
+import type { Margin } from '../agreement';
+import { checkAmounts, checkFlag, checkList, checkNames, checkText } from '../checks';
+import type { JobRun } from '../run';
+import { cellCount, positionOf, shapeOf } from './cells';
+import type { FitTableSpec } from './types';
+import { invalid, quoted } from '../wording';
+
+export interface CheckedTable {
+  shape: number[];
+  seed: Float64Array;
+  margins: Margin[];
+  labels: FitTableSpec['labels'];
+  reconcile: boolean;
+}
+
+const checkWholeNumbers = (place: string, value: unknown, least: number, most?: number): number[] =>
+  Array.from(checkNumbers(place, value), (entry, k) => checkNumber(`${place}[${k}]`, entry, wholeNumber(least, most)));
+
+function checkLabels(value: unknown, shape: readonly number[]): FitTableSpec['labels'] {
+  if (value === undefined) return undefined;
+  const labels = checkList('labels', value, 'an array of {name, levels}');
+  checkLength('labels', labels, shape.length, 'one per axis');
+  return labels.map((label, axis) => {
+    const { name, levels } = checkFields(`labels[${axis}]`, label, ['name', 'levels']);
+    return {
+      name: checkText(`labels[${axis}].name`, name, 'a string'),
+      levels: checkNames(`labels[${axis}].levels`, levels, { length: shape[axis], because: `shape[${axis}]` }),
+    };
+  });
+}
+
+/** With NaN for each null. */
+async function checkTotals(place: string, value: unknown, extent: Extent, run: JobRun): Promise<Float64Array> {
+  if (!Array.isArray(value)) return checkAmounts(place, value, extent, run, true);
+  const totals = await checkAmounts(place, value.map((total) => (total === null ? 0 : total)), extent, run, true);
+  return totals.map((total, k) => (value[k] === null ? NaN : total));
+}
+
+export async function checkTable(spec: unknown, run: JobRun): Promise<CheckedTable> {
+  const fields = checkFields('fitTable', spec, ['shape', 'seed', 'margins', 'labels', 'reconcile']);
+  const shape = checkWholeNumbers('shape', fields.shape, 1);
+  if (shape.length === 0) throw invalid('shape: expected at least one axis, got none');
+  if (cellCount(shape) > MAX_DIMENSION) {
+    throw new ElpError('ERR_ELP_TOO_LARGE', `shape: ${cellCount(shape)} cells are over the limit of ${MAX_DIMENSION}`);
+  }
+  const extentOf = (sizes: number[]): Extent => ({
+    length: cellCount(sizes),
+    because: `flat, for a shape of [${sizes.join(', ')}]`,
+  });
+  const seed = await checkAmounts('seed', fields.seed, extentOf(shape), run, true);
+  const labels = checkLabels(fields.labels, shape);
+
+  const margins: Margin[] = [];
+  for (const [k, margin] of checkList('margins', fields.margins, 'an array of {axes, totals}').entries()) {
+    const place = `margins[${k}]`;
+    const given = checkFields(place, margin, ['axes', 'totals']);
+    const axes = checkWholeNumbers(`${place}.axes`, given.axes, 0, shape.length - 1);
+    if (new Set(axes).size < axes.length) throw invalid(`${place}.axes: an axis is listed twice in [${axes}]`);
+    const totals = await checkTotals(`${place}.totals`, given.totals, extentOf(shapeOf(shape, axes)), run);
+    const title = labels && axes.length > 0 && `margin ${quoted(axes.map((axis) => labels[axis].name).join(':'))}`;
+    margins.push({ name: title || `${place} (axes [${axes.join(', ')}])`, axes, totals });
+  }
+  if (margins.length === 0) throw invalid('margins: expected at least one margin, got none');
+  return { shape, seed, margins, labels, reconcile: checkFlag('reconcile', fields.reconcile) };
+}
+
+/** "region = North, age = 18-29", or "axis 0 = 2, axis 1 = 0" for a table without labels. */
+export function cellName({ shape, labels }: CheckedTable, axes: readonly number[], cell: number): string {
+  if (axes.length === 0) return 'grand total';
+  const position = positionOf(shapeOf(shape, axes), cell);
+  const part = (axis: number, k: number): string =>
+    labels ? `${labels[axis].name} = ${labels[axis].levels[position[k]]}` : `axis ${axis} = ${position[k]}`;
+  return axes.map(part).join(', ');
+}

@@ -1,0 +1,31 @@
+import type { Numbers } from '../../types';
+import type { JobOutcome, TargetDiagnostic, WeightDiagnostics } from '../types';
+
+export interface TableMargin {
+  /** The axes that the margin keeps, counted from 0. */
+  axes: readonly number[];
+  /** Flat, with the last listed axis fastest. `null` is a total that is not known. */
+  totals: Numbers | readonly (number | null)[];
+}
+
+export interface FitTableSpec {
+  shape: readonly number[];
+  /** Flat, last axis fastest, or one number for every cell. Cells keep their signs. */
+  seed: Numbers | number;
+  margins: readonly TableMargin[];
+  /** For each axis, the names to use in messages and diagnostics. */
+  labels?: readonly { name: string; levels: readonly string[] }[];
+  /** Rescale each margin to agree with those before it. Default `false`. */
+  reconcile?: boolean;
+}
+
+export type FitTableResult = JobOutcome & {
+  /** Laid out like the seed. */
+  table: Float64Array;
+  /** The seed is read as counts of records, each weighted by its cell's fitted value over its seed. */
+  diagnostics: Omit<WeightDiagnostics, 'weightRange'> & {
+    /** A total that is not known has the target NaN. */
+    targets: TargetDiagnostic[];
+  };
+};
+

@@ -1,0 +1,180 @@
+// A cost matrix as the solver sees it: one variable per stored entry, each a route from a source to a sink.
+import { mismatch } from '../../errors';
+import type { PairsMatrix, TableMatrix } from '../../implicit';
+import { requireMemory } from '../../machine';
+import type { NumericArray } from '../../types';
+import type { CheckedMatrix } from '../../validate/matrix';
+import type { IndexArray } from '../../validate/vector';
+import type { JobRun } from '../run';
+
+export interface Routes {
+  A: TableMatrix | PairsMatrix;
+  costs: NumericArray;
+}
+
+async function checkedIndices(place: string, given: IndexArray, limit: number, run: JobRun): Promise<Int32Array> {
+  const indices = new Int32Array(given.length);
+  await run.inSlices(given.length, (from, to) => {
+    for (let k = from; k < to; k++) {
+      const index = Number(given[k]);
+      if (!(Number.isInteger(index) && index >= 0 && index < limit)) {
+        throw mismatch(`${place}[${k}]`, `a whole number from 0 to ${limit - 1}`, given[k]);
+      }
+      indices[k] = index;
+    }
+  });
+  return indices;
+}
+
+/** The line of each entry of a compressed matrix. */
+function linesOf(indptr: IndexArray, entries: number): Int32Array {
+  const lines = new Int32Array(entries);
+  for (let line = 0, start = 0; line < indptr.length; line++) {
+    const end = Number(indptr[line]);
+    const [least, most] = [line === indptr.length - 1 ? entries : start, line === 0 ? 0 : entries];
+    if (!(Number.isInteger(end) && end >= least && end <= most)) {
+      const expected = least === most ? String(least) : `a whole number from ${least} to ${most}`;
+      throw mismatch(`cost.indptr[${line}]`, expected, indptr[line]);
+    }
+    lines.fill(line - 1, start, end);
+    start = end;
+  }
+  return lines;
+}
+
+/** Repeated entries add up, so the first of them takes the whole cost and the rest are closed. */
+async function withRepeatsAdded(A: PairsMatrix, given: NumericArray, run: JobRun): Promise<NumericArray> {
+  const { source, sink } = A;
+  const [head, next] = [new Int32Array(A.sources).fill(-1), new Int32Array(source.length)];
+  for (let k = source.length - 1; k >= 0; k--) {
+    next[k] = head[source[k]];
+    head[source[k]] = k;
+  }
+  const firstAt = new Int32Array(A.sinks).fill(-1);
+  let costs = given;
+  const scan = (from: number, to: number): void => {
+    for (let i = from; i < to; i++) {
+      for (let k = head[i]; k >= 0; k = next[k]) {
+        const first = firstAt[sink[k]];
+        if (first < 0 || source[first] !== i) {
+          firstAt[sink[k]] = k;
+          continue;
+        }
+        if (costs === given) costs = new Float64Array(given);
+        costs[first] += costs[k];
+        costs[k] = Infinity;
+      }
+    }
+  };
+  await run.inSlices(A.sources, scan, source.length / A.sources);
+  return costs;
+}
+
+/** The first entry of a range that is neither within ±`limit` nor Infinity, or `to`. */
+function firstBadCost(data: NumericArray, from: number, to: number, limit: number): number {
+  // A sum within the limit clears them all, and takes no branch.
+  let k = from;
+  let even = 0;
+  let odd = 0;
+  for (; k + 1 < to; k += 2) {
+    even += Math.abs(data[k]);
+    odd += Math.abs(data[k + 1]);
+  }
+  if (!(even + odd <= limit)) k = from;
+  while (k < to && (Math.abs(data[k]) <= limit || data[k] === Infinity)) k++;
+  return k;
+}
+
+async function checkCosts(
+  { data }: CheckedMatrix,
+  placeOf: (k: number) => string,
+  limit: number,
+  run: JobRun,
+): Promise<void> {
+  await run.inSlices(data.length, (from, to) => {
+    const k = firstBadCost(data, from, to, limit);
+    if (k === to) return;
+    const expected = Number.isFinite(data[k]) ? 'a cost whose ratio to epsilon is finite' : 'a finite cost';
+    throw mismatch(placeOf(k), `${expected}, or Infinity to forbid the pair`, data[k]);
+  });
+}
+
+export async function routesOf(cost: CheckedMatrix, epsilon: number, run: JobRun): Promise<Routes> {
+  const { rows, cols, data } = cost;
+  const limit = Number.MAX_VALUE * Math.min(1, epsilon);
+  if (cost.format === 'dense') {
+    const byRow = cost.order === 'row';
+    const position = (k: number): number[] => (byRow ? [k / cols, k % cols] : [k % rows, k / rows]).map(Math.floor);
+    await checkCosts(cost, (k) => `cost[${position(k).join('][')}]`, limit, run);
+    // Either way the sources' rows come first.
+    const [shape, margins] = byRow
+      ? [
+          [rows, cols],
+          [[0], [1]],
+        ]
+      : [
+          [cols, rows],
+          [[1], [0]],
+        ];
+    return { A: { format: 'table', shape, margins }, costs: data };
+  }
+  await checkCosts(cost, (k) => `cost.data[${k}]`, limit, run);
+  requireMemory(12 * data.length, `a list of ${data.length} pairs`);
+  const along = async (axis: 'row' | 'col', size: number): Promise<Int32Array> => {
+    if (cost.format === 'coo') return checkedIndices(`cost.${axis}`, cost[axis], size, run);
+    const isCompressed = (cost.format === 'csr') === (axis === 'row');
+    return isCompressed ? linesOf(cost.indptr, data.length) : checkedIndices('cost.indices', cost.indices, size, run);
+  };
+  const [source, sink] = [await along('row', rows), await along('col', cols)];
+  const A = { format: 'pairs', sources: rows, sinks: cols, source, sink } as const;
+  return { A, costs: await withRepeatsAdded(A, data, run) };
+}
+
+/** Adds each flow to the sum that crosses it, and returns their total and their cost. A forbidden pair has no flow. */
+function addLine(flows: Float64Array, costs: NumericArray, first: number, crossing: Float64Array): [number, number] {
+  let sum = 0;
+  let cost = 0;
+  for (let j = 0; j < crossing.length; j++) {
+    const flow = flows[first + j];
+    sum += flow;
+    crossing[j] += flow;
+    if (flow !== 0) cost += flow * costs[first + j];
+  }
+  return [sum, cost];
+}
+
+/** Σ flow·cost, and what each source sends followed by what each sink receives. */
+export async function tallyFlows(
+  { A, costs }: Routes,
+  flows: Float64Array,
+  sources: number,
+  sinks: number,
+  run: JobRun,
+): Promise<{ cost: number; sums: Float64Array }> {
+  const sums = new Float64Array(sources + sinks);
+  let cost = 0;
+  if (A.format === 'pairs') {
+    await run.inSlices(flows.length, (from, to) => {
+      let part = 0;
+      for (let k = from; k < to; k++) {
+        if (flows[k] > 0) part += flows[k] * costs[k];
+        sums[A.source[k]] += flows[k];
+        sums[sources + A.sink[k]] += flows[k];
+      }
+      cost += part;
+    });
+    return { cost, sums };
+  }
+  const [lines, length] = A.shape;
+  const [along, across] = A.margins[0][0] === 0 ? [0, sources] : [sources, 0];
+  const crossing = sums.subarray(across, across + length);
+  const addLines = (from: number, to: number): void => {
+    for (let line = from; line < to; line++) {
+      const [sum, part] = addLine(flows, costs, line * length, crossing);
+      sums[along + line] = sum;
+      cost += part;
+    }
+  };
+  await run.inSlices(lines, addLines, length);
+  return { cost, sums };
+}

@@ -1,0 +1,38 @@
+import type { CompressedMatrix, CooMatrix, DenseMatrix, Matrix, NumericArray, Numbers } from '../../types';
+import type { JobOutcome, TargetDiagnostic } from '../types';
+
+export interface TransportSpec<Cost extends Matrix = Matrix> {
+  /** A row per source and a column per sink. Infinity, or an absent sparse entry, forbids a pair. */
+  cost: Cost;
+  /** One per source, or one number for all. */
+  supply: Numbers | number;
+  demand: Numbers | number;
+  /** The weight of the entropy term, in the units of the cost. */
+  epsilon: number;
+  /** Names to use in messages and diagnostics. */
+  labels?: { supply: readonly string[]; demand: readonly string[] };
+  /** Rescale the demand to the sum of the supply. Default `false`. */
+  reconcile?: boolean;
+}
+
+/** The layout of `Cost`, holding flows. */
+export type Plan<Cost extends Matrix = Matrix> = Cost extends DenseMatrix
+  ? DenseMatrix & { data: Float64Array }
+  : Cost extends CompressedMatrix
+    ? CompressedMatrix & { data: Float64Array }
+    : Cost extends CooMatrix
+      ? CooMatrix & { data: Float64Array }
+      : Cost extends readonly NumericArray[]
+        ? Float64Array[]
+        : number[][];
+
+export type TransportResult<Cost extends Matrix = Matrix> = JobOutcome & {
+  plan: Plan<Cost>;
+  /** Σ plan·cost, without the entropy term. */
+  cost: number;
+  epsilon: number;
+  /** plan[i][j] = exp((supply[i] + demand[j] − cost[i][j]) / epsilon). */
+  potentials: { supply: Float64Array; demand: Float64Array };
+  /** The sources, then the sinks. */
+  diagnostics: { targets: Omit<TargetDiagnostic, 'before'>[] };
+};

@@ -1,0 +1,131 @@
+import type { Status } from '../../types';
+import type { JobOutcome, TargetDiagnostic, WeightDiagnostics } from '../types';
+
+/** An array of row objects, or an object of columns of one length. */
+export type Data = readonly object[] | object;
+
+/** `'error'` refuses missing values; `'exempt'` leaves a record out of the targets for which it has no value. */
+export type MissingRule = 'error' | 'exempt';
+
+type ByName<T> = Readonly<Record<string, T>>;
+
+/** What `calibrate` and `balance` both take. */
+export interface WeightingSpec {
+  /** The column of starting weights. Default: 1 for every record. */
+  baseWeight?: string;
+  /** Limits on each weight, as multiples of what `boundsOn` names. `null` is no limit. */
+  bounds?: readonly (number | null)[];
+  /** The record's base weight (default), the mean final weight, or 1. */
+  boundsOn?: 'base' | 'mean' | 'weight';
+  /** How far a target may be missed, for all variables or by name. The sum of the weights stays exact. */
+  slack?: number | ByName<number>;
+  /** A column. Each of its groups is weighted on its own. */
+  by?: string;
+  /** A column. Records with the same value share one ratio of weight to base weight. */
+  cluster?: string;
+  /** Default `'error'`. */
+  missing?: MissingRule;
+}
+
+export interface CalibrationTargets {
+  /** Counts or shares for each level of a column, or of columns joined by `:`, as in `{'sex:age': {'F:young': 120}}`. */
+  margins?: ByName<ByName<number>>;
+  /** Weighted sums of numeric columns. */
+  totals?: ByName<number>;
+  /** Weighted means of numeric columns. */
+  means?: ByName<number>;
+  /** What the weights sum to. Default: the sum of a margin of counts, or else of the base weights. */
+  population?: number;
+  /** With `cluster`: margins that count each cluster once, at the mean of its weights. */
+  clusterMargins?: ByName<ByName<number>>;
+}
+
+export interface CalibrateSpec extends CalibrationTargets, WeightingSpec {
+  /** With `by`: targets of single groups, which add to the shared ones and replace those of the same name. */
+  groups?: ByName<CalibrationTargets>;
+  /** Columns of replicate base weights, each calibrated to the same targets. */
+  replicates?: readonly string[];
+  /** Rescale margins that disagree with the population or with each other. Default `false`. */
+  reconcile?: boolean;
+}
+
+export interface ReferenceSpec {
+  /** Columns, or columns joined by `:`. */
+  margins?: readonly string[];
+  means?: readonly string[];
+  /** The reference sample's column of weights. Default: 1 for every record. */
+  weight?: string;
+}
+
+export type ReferenceTargets = Required<Pick<CalibrationTargets, 'margins' | 'means' | 'population'>>;
+
+/** The targets that come from one column. They follow each other in `diagnostics.targets`. */
+export interface VariableDiagnostic {
+  name: string;
+  /** What its numbers were read as. */
+  unit: 'counts' | 'shares' | 'percentages' | 'total' | 'mean';
+  /** For each of its targets, the number of records (or of clusters) that count towards it. */
+  records: number[];
+}
+
+/** How one group or one replicate ended. */
+export interface PartDiagnostic {
+  name: string;
+  status: Status;
+  message: string;
+}
+
+export interface WeightingDiagnostics extends WeightDiagnostics {
+  targets: TargetDiagnostic[];
+  variables: VariableDiagnostic[];
+  /** Of the base weights. */
+  baseDesignEffect: number;
+  /** With `bounds`: the number of records at each. */
+  atBounds?: { low: number; high: number };
+  /** With `by`. */
+  groups?: (PartDiagnostic & { records: number; effectiveSampleSize: number })[];
+}
+
+export type CalibrateResult = JobOutcome & {
+  /** One per record, in the data's order. */
+  weights: Float64Array;
+  /** With `replicates`: by column. */
+  replicateWeights?: Record<string, Float64Array>;
+  diagnostics: WeightingDiagnostics & {
+    /** With `replicates`: how each ended, and how the full sample did. */
+    replicates?: PartDiagnostic[];
+    fullSampleStatus?: Status;
+  };
+};
+
+export interface BalanceSpec extends WeightingSpec {
+  /** The column that tells the arms apart. */
+  treatment: string;
+  /** The value that marks the treated. Not needed for 0 and 1, for false and true, or under `'ATE'`. */
+  treated?: string | number | boolean;
+  /** Columns of numbers are balanced in their means, columns of text in the share of each level. */
+  covariates: readonly string[];
+  /** Covariates whose numbers are codes for levels. */
+  categorical?: readonly string[];
+  /** Default `'ATT'`. */
+  estimand?: 'ATT' | 'ATC' | 'ATE';
+  /** How many moments of numeric covariates to balance, for all or by name. Default 1; 2 adds the variance. */
+  moments?: number | ByName<number>;
+}
+
+export type BalanceResult = JobOutcome & {
+  /** One per record, in the data's order. */
+  weights: Float64Array;
+  /** The figures at the top level describe the reweighted records: the controls, under ATT. */
+  diagnostics: WeightingDiagnostics & {
+    /** Treated minus control, in standard deviations of the estimand's population before weighting. */
+    standardizedMeanDifferences: { name: string; before: number; after: number }[];
+    treated: WeightDiagnostics;
+    /** All the other arms together. */
+    control: WeightDiagnostics;
+    /** The treated first. `name` is the value of `treatment`. */
+    arms: (WeightDiagnostics & { name: string; records: number; reweighted: boolean })[];
+    /** For each covariate with missing values and each arm: the share of its weight that has none. */
+    missingShares: { name: string; arm: string; before: number; after: number }[];
+  };
+};
