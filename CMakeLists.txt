@@ -1,4 +1,5 @@
-# The development and sanitizer builds, through cmake-js. What ships is built by binding.gyp, from the same sources.
+# The development and sanitizer builds, through cmake-js, and the Windows prebuild, through scripts/prebuild.cjs.
+# binding.gyp builds the other prebuilds from the same sources.
 cmake_minimum_required(VERSION 3.15)
 project(entropy_lp CXX)
 
@@ -18,20 +19,29 @@ function(ask variable)
   set(${variable} ${words} PARENT_SCOPE)
 endfunction()
 
-ask(openblas_include scripts/openblas.cjs include)
-ask(openblas_libs scripts/openblas.cjs libs)
+ask(blas_include scripts/blas.cjs include)
+ask(blas_defines scripts/blas.cjs defines)
+ask(blas_libs scripts/blas.cjs libs)
 ask(eigen_include scripts/eigen.cjs)
 
 add_library(entropy_lp MODULE ${sources} ${CMAKE_JS_SRC})
 set_target_properties(entropy_lp PROPERTIES PREFIX "" SUFFIX ".node" CXX_STANDARD 17 CXX_VISIBILITY_PRESET hidden)
 target_include_directories(entropy_lp PRIVATE native)
-target_include_directories(entropy_lp SYSTEM PRIVATE ${CMAKE_JS_INC} ${eigen_include} ${openblas_include})
-target_compile_definitions(entropy_lp PRIVATE NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS)
+target_include_directories(entropy_lp SYSTEM PRIVATE ${CMAKE_JS_INC} ${eigen_include} ${blas_include})
+target_compile_definitions(entropy_lp PRIVATE NAPI_CPP_EXCEPTIONS NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS ${blas_defines})
 target_compile_options(entropy_lp PRIVATE -g1 -fopenmp-simd -fno-trapping-math -fno-math-errno -Wall -Wextra -Werror)
-target_link_libraries(entropy_lp PRIVATE ${CMAKE_JS_LIB} ${openblas_libs})
+target_link_libraries(entropy_lp PRIVATE ${CMAKE_JS_LIB} ${blas_libs})
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-  target_link_libraries(entropy_lp PRIVATE -pthread -ldl -Wl,-z,nodelete)
+  target_link_libraries(entropy_lp PRIVATE -pthread -ldl)
+elseif(WIN32)
+  set(node_api ${PROJECT_SOURCE_DIR}/node_modules/node-api-headers)
+  execute_process(COMMAND ${CMAKE_DLLTOOL} -d ${node_api}/def/node_api.def -l ${PROJECT_BINARY_DIR}/libnode.a)
+  target_include_directories(entropy_lp SYSTEM PRIVATE ${node_api}/include node_modules/node-addon-api)
+  target_compile_definitions(entropy_lp PRIVATE NAPI_VERSION=8 WIN32_LEAN_AND_MEAN)
+  # On Windows GCC spills AVX registers to a stack that it has not aligned for them.
+  target_compile_options(entropy_lp PRIVATE -Wa,-muse-unaligned-vector-move)
+  target_link_libraries(entropy_lp PRIVATE ${PROJECT_BINARY_DIR}/libnode.a -static -pthread -s)
 endif()
 
 if(ELP_SANITIZE)

@@ -5,7 +5,6 @@ import { createServer } from 'node:http';
 import { ElpError, solve } from 'entropy-lp';
 
 const MAX_BYTES = Number(process.env.MAX_BYTES ?? 5e6);
-// A few bytes of sparse JSON can claim a huge shape, so the shape has a limit of its own.
 const MAX_DIMENSION = Number(process.env.MAX_DIMENSION ?? 1e6);
 const TIME_LIMIT_SECONDS = Number(process.env.TIME_LIMIT_SECONDS ?? 10);
 
@@ -22,9 +21,14 @@ async function readPosted(request) {
     chunks.push(chunk);
   }
   const problem = JSON.parse(Buffer.concat(chunks).toString());
-  const { rows, cols } = problem?.A ?? {};
-  if (rows > MAX_DIMENSION || cols > MAX_DIMENSION) {
-    throw new ElpError('ERR_ELP_TOO_LARGE', `A has more than ${MAX_DIMENSION} rows or columns`);
+  // A few bytes of sparse JSON can declare a huge shape, and the answer has a number for each row and column. A real
+  // problem spends several bytes on each, so the body's own size is a fair limit. `solve` refuses what is no number.
+  const most = Math.min(size, MAX_DIMENSION);
+  for (const field of ['rows', 'cols']) {
+    const declared = problem?.A?.[field];
+    if (typeof declared === 'number' && declared > most) {
+      throw new ElpError('ERR_ELP_TOO_LARGE', `A.${field}: a body of ${size} bytes may declare at most ${most}`);
+    }
   }
   return problem;
 }
@@ -35,7 +39,9 @@ async function readPosted(request) {
  */
 function explain(error) {
   if (error instanceof SyntaxError) return [400, { error: `the body is not JSON: ${error.message}` }];
-  if (error instanceof ElpError) return [error.code === 'ERR_ELP_TOO_LARGE' ? 413 : 400, { error: error.message }];
+  if (error instanceof ElpError && error.code !== 'ERR_ELP_INTERNAL' && error.code !== 'ERR_ELP_LOAD') {
+    return [error.code === 'ERR_ELP_TOO_LARGE' ? 413 : 400, { error: error.message }];
+  }
   console.error(error);
   return [500, { error: 'internal error' }];
 }

@@ -50,6 +50,8 @@ export interface NativeMinimum {
 interface Addon {
   /** Whether a running solve keeps its input's memory alive even if the caller transfers the buffer away. */
   enablePinning(): boolean;
+  /** Makes every transfer of the buffer throw, until the key is `undefined` again. It needs pinning. */
+  setDetachKey(buffer: ArrayBufferLike, key: symbol | undefined): void;
   checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
   /** `poll` receives new progress, at least every few milliseconds, and returns false to abort. */
   solveSync(
@@ -91,12 +93,13 @@ function loadFailure(cause: unknown): ElpError {
   const lines = [
     `entropy-lp could not load its native addon on ${process.platform}-${process.arch}, Node ${process.version}.`,
     `Cause: ${String((cause as Error | undefined)?.message ?? cause).trim()}`,
-    'Prebuilt binaries need Linux with glibc 2.34 or later. To build from source instead:',
-    '  1. Install a C++17 compiler, make, Python 3 and OpenBLAS:',
+    'The prebuilt binaries need Linux x64 or arm64 with glibc 2.34 or later, or Windows x64 with node.exe.',
+    'To build from source instead, on Linux or macOS:',
+    '  1. Install a C++17 compiler, make, Python 3 and a BLAS:',
     '       Debian, Ubuntu:  sudo apt-get install g++ make python3 libopenblas-dev',
     '       Fedora, RHEL:    sudo dnf install gcc-c++ make python3 openblas-devel',
     '       Alpine:          apk add g++ make python3 openblas-dev',
-    '       macOS:           brew install openblas',
+    '       macOS:           xcode-select --install',
     `  2. Run "npm rebuild entropy-lp" with install scripts allowed, or "npm run install" in ${root}.`,
     'If you bundle your program, leave entropy-lp out of the bundle.',
   ];

@@ -38,12 +38,40 @@ export function containerCores(root: string = '/'): number {
   return tightest(quotas);
 }
 
-/** The container's memory limit in bytes, or Infinity. */
-export function containerMemory(root: string = '/'): number {
-  const files = controlGroups(root, 'memory').flatMap((folder) =>
-    ['memory.max', 'memory.limit_in_bytes'].map((file) => path.join(folder, file)),
+/** The number that follows `name` among a file's words, or NaN. */
+const valueAfter = (words: string[], name: string): number =>
+  words.includes(name) ? Number(words[words.indexOf(name) + 1]) : NaN;
+
+/** A group's limit, its use, and the parts of that use which the kernel can reclaim, in cgroup v2 and v1. */
+const MEMORY_FILES = [
+  { limit: 'memory.max', use: 'memory.current', caches: ['active_file', 'inactive_file', 'slab_reclaimable'] },
+  { limit: 'memory.limit_in_bytes', use: 'memory.usage_in_bytes', caches: ['total_active_file', 'total_inactive_file'] },
+];
+
+/** The bytes that the container has left, or Infinity. `ownUse` stands in where a group does not tell its use. */
+export function containerMemory(root: string = '/', ownUse: number = 0): number {
+  const left = controlGroups(root, 'memory').flatMap((folder) =>
+    MEMORY_FILES.map((files) => {
+      const read = (file: string): string[] => readWords(path.join(folder, file));
+      const limit = Number(read(files.limit)[0]);
+      // cgroup v1 spells "no limit" as a number near 2⁶³.
+      if (!(limit < 2 ** 62)) return Infinity;
+      const statistics = read('memory.stat');
+      const caches = files.caches.reduce((sum, name) => sum + (valueAfter(statistics, name) || 0), 0);
+      return limit - Math.max(0, Number(read(files.use)[0] ?? ownUse) - caches);
+    }),
   );
-  return tightest(files.map((file) => Number(readWords(file)[0])));
+  return Math.max(0, Math.min(...left));
+}
+
+/** The bytes left under `ulimit -v` and `ulimit -d`, or Infinity. */
+function addressSpaceLeft(): number {
+  const limits = readWords('/proc/self/limits').join(' ');
+  const left = Object.entries({ 'address space': 'VmSize:', 'data size': 'VmData:' }).map(([name, field]) => {
+    const limit = new RegExp(`Max ${name} (\\d+)`).exec(limits)?.[1];
+    return limit ? Number(limit) - 1024 * (valueAfter(readWords('/proc/self/status'), field) || 0) : Infinity;
+  });
+  return Math.min(...left);
 }
 
 let cores: number | undefined;
@@ -63,8 +91,11 @@ export function availableMemory(needed: number = Infinity): number {
   if (now - memory.measuredAt > 100 && 100 * needed > memory.bytes) {
     const used = process.memoryUsage.rss();
     // Only on Linux does the free figure count the caches that the system would give up.
-    const free = process.platform === 'linux' ? os.freemem() : os.totalmem() - used;
-    memory = { bytes: Math.max(0, Math.min(free, containerMemory() - used)), measuredAt: now };
+    const free =
+      process.platform === 'linux'
+        ? Math.min(os.freemem(), containerMemory('/', used), addressSpaceLeft())
+        : os.totalmem() - used;
+    memory = { bytes: Math.max(0, free), measuredAt: now };
   }
   return memory.bytes;
 }
@@ -73,6 +104,18 @@ export function formatBytes(bytes: number): string {
   const units = ['bytes', 'kB', 'MB', 'GB', 'TB', 'PB', 'EB'];
   const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
   return `${Number((bytes / 1000 ** power).toPrecision(3))} ${units[power]}`;
+}
+
+/** Runs `allocate`, which makes typed arrays of `bytes` in all. The system may refuse them though they seem to fit. */
+export function withMemory<T>(bytes: number, what: string, allocate: () => T): T {
+  requireMemory(bytes, what);
+  try {
+    return allocate();
+  } catch (cause) {
+    if ((cause as Error).name !== 'RangeError') throw cause;
+    const message = `${what} needs ${formatBytes(bytes)} of memory, which the system refused`;
+    throw new ElpError('ERR_ELP_TOO_LARGE', message, { cause });
+  }
 }
 
 /** Refuses an allocation that cannot succeed, before it is tried. */

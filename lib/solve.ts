@@ -1,8 +1,8 @@
 import { addon, isFailure, toError, type NativeOutcome, type NativeProblem, type NativeResources } from './addon';
 import { enterWhenFree, leave, tryEnter } from './admission';
-import { secureBuffers } from './buffers';
+import { SecuredInputs } from './buffers';
 import { withShape, type ImplicitProblem } from './implicit';
-import { availableCores, availableMemory, requireMemory } from './machine';
+import { availableCores, availableMemory, withMemory } from './machine';
 import { explain } from './messages';
 import type { Problem, Progress, Result, SolveOptions } from './types';
 import { checkOptions, type CheckedOptions } from './validate/options';
@@ -22,13 +22,15 @@ class Attempt {
   ) {
     options.signal?.throwIfAborted();
     const { rows, cols } = problem.A;
-    requireMemory(8 * (cols + 2 * rows), `the result of a problem with ${cols} variables and ${rows} rows`);
+    const what = `the result of a problem with ${cols} variables and ${rows} rows`;
     this.resources = {
       cores: availableCores(),
       memoryBytes: availableMemory(2 ** 20 + 64 * (rows + 1) * (rows + cols)),
-      x: new Float64Array(cols),
-      u: new Float64Array(rows),
-      certificate: new Float64Array(rows),
+      ...withMemory(8 * (cols + 2 * rows), what, () => ({
+        x: new Float64Array(cols),
+        u: new Float64Array(rows),
+        certificate: new Float64Array(rows),
+      })),
     };
   }
 
@@ -70,9 +72,11 @@ function runOnThread(problem: NativeProblem, options: CheckedOptions, attempt: A
   });
 }
 
-async function solveChecked(checked: NativeProblem, given: SolveOptions | undefined, start: number): Promise<Result> {
-  const options = secureBuffers(checkOptions(given, checked.A.rows));
-  const problem = { ...secureBuffers(checked), A: secureBuffers(checked.A) };
+function secureProblem(inputs: SecuredInputs, problem: NativeProblem): NativeProblem {
+  return { ...inputs.secure(problem), A: inputs.secure(problem.A) };
+}
+
+async function solveInTurn(problem: NativeProblem, options: CheckedOptions, start: number): Promise<Result> {
   const secondsLeft = (): number => Math.max(0, options.timeLimitSeconds - secondsSince(start));
   options.signal?.throwIfAborted();
   if (!tryEnter()) await enterWhenFree(options.signal, secondsLeft());
@@ -81,6 +85,16 @@ async function solveChecked(checked: NativeProblem, given: SolveOptions | undefi
     return attempt.finish(await runOnThread(problem, { ...options, timeLimitSeconds: secondsLeft() }, attempt));
   } finally {
     leave();
+  }
+}
+
+async function solveChecked(checked: NativeProblem, given: SolveOptions | undefined, start: number): Promise<Result> {
+  const inputs = new SecuredInputs();
+  try {
+    const options = inputs.secure(checkOptions(given, checked.A.rows));
+    return await solveInTurn(secureProblem(inputs, checked), options, start);
+  } finally {
+    inputs.release();
   }
 }
 
@@ -99,10 +113,15 @@ export async function solveImplicit(problem: ImplicitProblem, options?: SolveOpt
 /** As `solve`, but blocks the calling thread. It suits scripts, workers and very small problems. */
 export function solveSync(problem: Problem, options?: SolveOptions): Result {
   const start = performance.now();
-  let checked = checkProblem(problem);
+  const checked = checkProblem(problem);
   const settings = checkOptions(options, checked.A.rows);
-  // Only through onProgress can the caller's code run, and free a buffer, during this call.
-  if (settings.onProgress) checked = { ...secureBuffers(checked), A: secureBuffers(checked.A) };
-  const attempt = new Attempt(checked, settings, start);
-  return attempt.finish(addon().solveSync(checked, settings, attempt.resources, (batch) => attempt.report(batch)));
+  const inputs = new SecuredInputs();
+  try {
+    // Only through onProgress can the caller's code run, and free a buffer, during this call.
+    const secured = settings.onProgress ? secureProblem(inputs, checked) : checked;
+    const attempt = new Attempt(secured, settings, start);
+    return attempt.finish(addon().solveSync(secured, settings, attempt.resources, (batch) => attempt.report(batch)));
+  } finally {
+    inputs.release();
+  }
 }

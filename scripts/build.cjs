@@ -1,13 +1,14 @@
 // Brings a checkout up to date: dependencies, the addon in prebuilds/, and dist/. Whatever is current is left alone.
-// Usage: node scripts/build.cjs [--arch arm64] [--bench]
+// Usage: node scripts/build.cjs [--platform win32] [--arch arm64] [--bench]
 const crypto = require('node:crypto');
 const fs = require('node:fs');
-const os = require('node:os');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
+const { privateCopy } = require('./blas.cjs');
 const { obtainEigen } = require('./eigen.cjs');
-const { obtainOpenBlas } = require('./openblas.cjs');
-const { ROOT, compilerEnvironment, main, run, withTools } = require('./run.cjs');
+const { makePrebuild } = require('./prebuild.cjs');
+const { ROOT, main, run, runNpm } = require('./run.cjs');
+const { buildWindowsOpenBlas } = require('./windows-openblas.cjs');
 
 /**
  * @param {string[]} inputs Files and folders.
@@ -49,35 +50,23 @@ function installDependencies() {
   const { dependencies, devDependencies } = require('../package.json');
   const isInstalled = (/** @type {string} */ name) => fs.existsSync(path.join(ROOT, 'node_modules', name));
   if (Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) return;
-  run('npm', ['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--dry-run=false']);
+  runNpm(['ci', '--ignore-scripts', '--include=dev', '--no-audit', '--no-fund', '--dry-run=false']);
 }
 
 /**
- * @param {string} arch
+ * @param {import('./blas.cjs').Target} target
  * @returns {void}
  */
-function buildAddon(arch) {
-  const folder = `prebuilds/${process.platform}-${arch}`;
-  const eigen = obtainEigen();
-  refresh(folder, ['native', 'binding.gyp', 'scripts/openblas.cjs', 'scripts/eigen.cjs'], () => {
-    const { licence } = obtainOpenBlas(arch);
-    const prefix = arch === process.arch ? undefined : { arm64: 'aarch64-linux-gnu-', x64: 'x86_64-linux-gnu-' }[arch];
-    /** @type {Record<string, string>} */
-    const cross = prefix ? { CC: `${prefix}gcc`, CXX: `${prefix}g++`, PREBUILD_STRIP_BIN: `${prefix}strip` } : {};
-    const env = withTools({ ...compilerEnvironment(), ...cross, JOBS: String(os.availableParallelism()) });
-    const target = `node@${process.versions.node}`;
-    try {
-      run('prebuildify', ['--napi', '--strip', '--tag-libc', '--arch', arch, '--target', target], {
-        env: { ...env, npm_config_loglevel: 'error' },
-        stdio: ['ignore', 'ignore', 2],
-      });
-    } finally {
-      // The loader would prefer anything left in build/ to the prebuild.
-      fs.rmSync(path.join(ROOT, 'build'), { recursive: true, force: true });
-    }
-    if (licence) fs.copyFileSync(licence, path.join(ROOT, folder, 'OpenBLAS-LICENSE.txt'));
-    fs.copyFileSync(path.join(eigen, 'LICENSE.txt'), path.join(ROOT, folder, 'Eigen-LICENSE.txt'));
-  });
+function buildAddon(target) {
+  const folder = `prebuilds/${target.platform}-${target.arch}`;
+  const recipe = ['binding.gyp', 'scripts/prebuild.cjs', 'scripts/blas.cjs', 'scripts/eigen.cjs'];
+  if (target.platform === 'win32') recipe.push('CMakeLists.txt', 'scripts/windows-openblas.cjs');
+  if (target.platform === 'win32' && process.platform !== 'win32') {
+    const prefix = path.join(privateCopy(target), 'usr');
+    refresh(path.relative(ROOT, prefix), ['scripts/windows-openblas.cjs'], () => buildWindowsOpenBlas(prefix));
+  }
+  obtainEigen();
+  refresh(folder, ['native', ...recipe], () => makePrebuild(target, path.join(ROOT, folder)));
 }
 
 /**
@@ -89,14 +78,16 @@ function buildAddon(arch) {
 function compile(output, project, inputs) {
   refresh(output, [...inputs, 'tsconfig.json'], () => {
     fs.rmSync(path.join(ROOT, output), { recursive: true, force: true });
-    run('tsc', ['-p', project], { env: withTools() });
+    run(process.execPath, ['node_modules/typescript/bin/tsc', '-p', project]);
   });
 }
 
 main(() => {
-  const { values } = parseArgs({ options: { arch: { type: 'string' }, bench: { type: 'boolean' } } });
+  const { values } = parseArgs({
+    options: { platform: { type: 'string' }, arch: { type: 'string' }, bench: { type: 'boolean' } },
+  });
   installDependencies();
-  buildAddon(values.arch ?? process.arch);
+  buildAddon({ platform: values.platform ?? process.platform, arch: values.arch ?? process.arch });
   compile('dist', '.', ['lib']);
   fs.chmodSync(path.join(ROOT, 'dist/cli/main.js'), 0o755);
   if (values.bench) compile('build-bench', 'bench', ['lib', 'bench']);

@@ -1,4 +1,4 @@
-// Fetches a Debian package for the builds. Apt works in a private folder, so this needs no root and changes nothing.
+// Fetches Debian packages for the builds. Apt works in a private folder, so this needs no root and changes nothing.
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
@@ -8,16 +8,15 @@ const { outputOf, run } = require('./run.cjs');
 const ARCHITECTURES = { x64: 'amd64', arm64: 'arm64' };
 
 /**
- * Replaces `folder` by the package's files.
- * @param {string} name
- * @param {string} arch
+ * Replaces `folder` by what `fill` puts in a new one. `aptGet` runs in the scratch folder `work`.
  * @param {string} folder
+ * @param {(work: string) => string[]} configure Gives apt's further settings.
+ * @param {(aptGet: (...args: string[]) => void, work: string, unpacked: string) => void} fill
  * @returns {void}
  */
-function unpackPackage(name, arch, folder) {
-  const debian = ARCHITECTURES[arch];
-  if (!debian || !outputOf('apt-get', ['--version'])) throw new Error('this system has no apt-get');
-  const work = fs.mkdtempSync(path.join(os.tmpdir(), `${name}-`));
+function fetchInto(folder, configure, fill) {
+  if (!outputOf('apt-get', ['--version'])) throw new Error('this system has no apt-get');
+  const work = fs.mkdtempSync(path.join(os.tmpdir(), 'elp-apt-'));
   const unpacked = `${folder}.${process.pid}`;
   try {
     for (const part of ['lists/partial', 'cache']) fs.mkdirSync(path.join(work, part), { recursive: true });
@@ -25,16 +24,15 @@ function unpackPackage(name, arch, folder) {
     const hooks = ['Pre-Invoke', 'Post-Invoke', 'Post-Invoke-Success'].map((hook) => `#clear APT::Update::${hook};`);
     const settings = [
       `Dir::State::Lists "${work}/lists"; Dir::Cache "${work}/cache"; Dir::State::status "/dev/null";`,
-      `#clear APT::Architectures; APT::Architecture "${debian}"; APT::Architectures { "${debian}"; };`,
       `APT::Sandbox::User "${os.userInfo().username}"; Acquire::Languages "none"; Acquire::http::Timeout "30";`,
     ];
     const config = path.join(work, 'apt.conf');
-    fs.writeFileSync(config, [...hooks, ...settings, ''].join('\n'));
-    run('apt-get', ['-qq', '-c', config, 'update']);
-    run('apt-get', ['-qq', '-c', config, 'download', name], { cwd: work });
-    fs.mkdirSync(unpacked, { recursive: true });
-    for (const file of fs.readdirSync(work))
-      if (file.endsWith('.deb')) run('dpkg', ['-x', path.join(work, file), unpacked]);
+    fs.writeFileSync(config, [...hooks, ...settings, ...configure(work), ''].join('\n'));
+    /** @param {string[]} args */
+    const aptGet = (...args) => run('apt-get', ['-qq', '-c', config, ...args], { cwd: work });
+    aptGet('update');
+    fs.mkdirSync(path.dirname(folder), { recursive: true });
+    fill(aptGet, work, unpacked);
     fs.rmSync(folder, { recursive: true, force: true });
     fs.renameSync(unpacked, folder);
   } finally {
@@ -42,4 +40,62 @@ function unpackPackage(name, arch, folder) {
   }
 }
 
-module.exports = { unpackPackage };
+/**
+ * @param {string} folder
+ * @param {string} ending
+ */
+const filesIn = (folder, ending) =>
+  fs.readdirSync(folder).flatMap((file) => (file.endsWith(ending) ? [path.join(folder, file)] : []));
+
+/**
+ * Replaces `folder` by the package's files.
+ * @param {string} name
+ * @param {string} arch
+ * @param {string} folder
+ * @returns {void}
+ */
+function unpackPackage(name, arch, folder) {
+  const debian = arch === process.arch ? outputOf('dpkg', ['--print-architecture']) : ARCHITECTURES[arch];
+  if (!debian) throw new Error(`this system has no Debian packages for ${arch}`);
+  fetchInto(
+    folder,
+    () => [`#clear APT::Architectures; APT::Architecture "${debian}"; APT::Architectures { "${debian}"; };`],
+    (aptGet, work, unpacked) => {
+      aptGet('download', name);
+      run('dpkg', ['-x', filesIn(work, '.deb')[0], unpacked]);
+    },
+  );
+}
+
+/**
+ * Asks the archives that the system takes binaries from for their sources instead.
+ * @param {string} work
+ * @returns {string[]}
+ */
+function sourceArchives(work) {
+  const parts = path.join(work, 'sources');
+  fs.mkdirSync(parts);
+  const lists = ['/etc/apt', '/etc/apt/sources.list.d'].flatMap((folder) =>
+    ['.list', '.sources'].flatMap((ending) => filesIn(folder, ending)),
+  );
+  for (const [index, list] of lists.entries()) {
+    const text = fs.readFileSync(list, 'utf8').replace(/^deb /gm, 'deb-src ');
+    fs.writeFileSync(path.join(parts, index + path.extname(list)), text.replace(/^Types:.*/gm, 'Types: deb-src'));
+  }
+  return [`Dir::Etc::SourceList "/dev/null"; Dir::Etc::SourceParts "${parts}";`];
+}
+
+/**
+ * Replaces `folder` by the package's source, with the distribution's patches.
+ * @param {string} name
+ * @param {string} folder
+ * @returns {void}
+ */
+function unpackSource(name, folder) {
+  fetchInto(folder, sourceArchives, (aptGet, work, unpacked) => {
+    aptGet('source', '--download-only', name);
+    run('dpkg-source', ['-q', '--no-copy', '-x', filesIn(work, '.dsc')[0], unpacked]);
+  });
+}
+
+module.exports = { unpackPackage, unpackSource };

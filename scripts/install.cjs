@@ -1,9 +1,9 @@
 // Runs on `npm install`. With a prebuild that loads it does nothing; otherwise it compiles the addon against the
-// system's OpenBLAS. It never downloads OpenBLAS, and writes only inside the package.
+// system's BLAS. It never downloads one, and writes only inside the package.
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { findOpenBlas, installCommand } = require('./openblas.cjs');
+const { findBlas, installCommand } = require('./blas.cjs');
 const { ROOT, compilerEnvironment, main, outputOf, run } = require('./run.cjs');
 
 /** @returns {boolean} Tried in a child process, as a binary for another system might crash. */
@@ -16,8 +16,13 @@ main(() => {
   // In a checkout, which is also how npm installs from git, `prepare` builds the addon.
   if (fs.existsSync(path.join(ROOT, 'lib'))) return;
   if (process.env.npm_config_build_from_source !== 'true' && addonLoads()) return;
-  if (!findOpenBlas(process.arch)) {
-    const platform = `${process.platform}-${process.arch}`;
+  const platform = `${process.platform}-${process.arch}`;
+  if (process.platform === 'win32') {
+    throw new Error(
+      `no prebuilt addon loads on ${platform}, and Windows has no build at install. Use the x64 build of Node, or WSL.`,
+    );
+  }
+  if (!findBlas()) {
     throw new Error(
       `no prebuilt addon loads on ${platform}, and building one needs OpenBLAS:\n\n    ${installCommand()}\n`,
     );

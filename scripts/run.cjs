@@ -18,6 +18,18 @@ function run(command, args, options = {}) {
 }
 
 /**
+ * Runs the npm that started this script, if one did: on Windows the `npm` command cannot start without a shell.
+ * @param {string[]} args
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ * @returns {void}
+ */
+function runNpm(args, options) {
+  const script = process.env.npm_execpath;
+  if (script?.endsWith('npm-cli.js')) run(process.execPath, [script, ...args], options);
+  else run('npm', args, options);
+}
+
+/**
  * A command's trimmed output, or undefined if it fails or does not exist.
  * @param {string} command
  * @param {string[]} args
@@ -61,4 +73,4 @@ function main(body) {
   }
 }
 
-module.exports = { ROOT, compilerEnvironment, main, outputOf, run, withTools };
+module.exports = { ROOT, compilerEnvironment, main, outputOf, run, runNpm, withTools };

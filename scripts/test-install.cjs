@@ -3,8 +3,8 @@
 const assert = require('node:assert/strict');
 const fs = require('node:fs');
 const path = require('node:path');
+const { obtainBlas } = require('./blas.cjs');
 const { SOLVED, assertSolves, inNewProject, install, outputIn, pack } = require('./consumer.cjs');
-const { obtainOpenBlas } = require('./openblas.cjs');
 const { ROOT, main, outputOf, run, withTools } = require('./run.cjs');
 
 const TYPED_USE = `import { solveSync, type Result } from 'entropy-lp';
@@ -75,7 +75,7 @@ function fromGit(folder) {
 function fromSource(folder) {
   install(folder, ['--ignore-scripts', pack(folder)]);
   fs.rmSync(path.join(installed(folder), 'prebuilds'), { recursive: true });
-  const OPENBLAS_PREFIX = obtainOpenBlas().include.replace(/\/include(\/.*)?$/, '');
+  const OPENBLAS_PREFIX = obtainBlas().include[0].replace(/\/include(\/.*)?$/, '');
   outputIn(folder, ['npm', 'rebuild', 'entropy-lp'], { OPENBLAS_PREFIX });
   assertSolves(folder);
 }

@@ -1,5 +1,6 @@
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
+#include "binding/host.h"
 #include "binding/results.h"
 #include "kernels/blas.h"
 
@@ -23,13 +24,20 @@ Napi::Value enablePinning(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), BufferHold::enablePinning());
 }
 
+Napi::Value setDetachKey(const Napi::CallbackInfo& info) {
+  BufferHold::setDetachKey(info[0], info[1]);
+  return info.Env().Undefined();
+}
+
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  keepAddonLoaded();
   configureBlas();
   exports["start"] = Napi::Function::New<guarded<startSolve>>(env);
   exports["solveSync"] = Napi::Function::New<guarded<solveSync>>(env);
   exports["checkValues"] = Napi::Function::New<guarded<checkValues>>(env);
   exports["minimize"] = Napi::Function::New<guarded<minimize>>(env);
   exports["enablePinning"] = Napi::Function::New<guarded<enablePinning>>(env);
+  exports["setDetachKey"] = Napi::Function::New<guarded<setDetachKey>>(env);
   exports["vectorExp"] = Napi::Function::New<guarded<vectorExp>>(env);
   exports["solveGram"] = Napi::Function::New<guarded<solveGram>>(env);
   exports["timePasses"] = Napi::Function::New<guarded<timePasses>>(env);

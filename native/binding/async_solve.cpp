@@ -1,12 +1,13 @@
 // A solve on a thread of its own, so that it takes nothing from the event loop or from libuv's pool.
 #include <optional>
-#include <thread>
+#include <system_error>
 #include <utility>
 
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
 #include "binding/exit_guard.h"
 #include "binding/results.h"
+#include "runtime/thread.h"
 
 namespace elp {
 namespace {
@@ -21,9 +22,9 @@ class AsyncSolve {
   explicit AsyncSolve(const Napi::CallbackInfo& info) : request_(info) { request_.team.takesTurns = true; }
 
   ~AsyncSolve() {
-    if (!thread_.joinable()) return;
+    if (!thread_) return;
     if (!delivered_) abort_->raise();
-    thread_.join();
+    thread_->join();
   }
 
   static Napi::Value start(const Napi::CallbackInfo& info) {
@@ -39,7 +40,7 @@ class AsyncSolve {
     }
     owner.release();
     try {
-      job->thread_ = std::thread([job] { job->run(); });
+      job->thread_.emplace([job] { job->run(); });
     } catch (const std::system_error& error) {
       napi_release_threadsafe_function(job->notifier_, napi_tsfn_abort);
       throw Failure{"ERR_ELP_TOO_LARGE",
@@ -101,7 +102,7 @@ class AsyncSolve {
   Request request_;
   const std::shared_ptr<AbortFlag> abort_ = std::make_shared<AbortFlag>();
   napi_threadsafe_function notifier_ = nullptr;
-  std::thread thread_;
+  std::optional<Thread> thread_;
   bool delivered_ = false;
 
   std::mutex mutex_;

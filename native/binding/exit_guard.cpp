@@ -23,11 +23,13 @@ Registry& registry() {
 }
 
 void stopAll() {
+#ifndef _WIN32  // Windows has ended the other threads by now, perhaps with the mutex held.
   Registry& all = registry();
   std::unique_lock lock(all.mutex);
   all.exiting = true;
   for (AbortFlag* abort : all.running) abort->raise();
   all.emptied.wait(lock, [&] { return all.running.empty(); });
+#endif
 }
 
 }  // namespace

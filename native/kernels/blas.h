@@ -1,7 +1,11 @@
-// OpenBLAS, kept at one thread: the package's own threads call it on separate blocks. All matrices are column-major.
+// BLAS, kept at one thread: the package's own threads call it on separate blocks. All matrices are column-major.
 #pragma once
 
+#ifdef ELP_ACCELERATE
+#include "kernels/accelerate.h"
+#else
 #include <cblas.h>
+#endif
 
 #include <cstddef>
 #include <string>

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdlib>
 #include <memory>
 #include <vector>
 
@@ -13,6 +12,7 @@ void preferHugePages(void* data, size_t bytes);
 
 // Cache-line aligned, uninitialised memory; throws std::bad_alloc.
 void* allocateAligned(size_t bytes, bool hugePages);
+void freeAligned(void* data);
 
 // A large array that is not cleared when it is made.
 template <class T>
@@ -29,7 +29,7 @@ class Buffer {
 
  private:
   struct Free {
-    void operator()(T* data) const { std::free(data); }
+    void operator()(T* data) const { freeAligned(data); }
   };
   std::unique_ptr<T, Free> data_;
   size_t size_ = 0;
@@ -44,7 +44,7 @@ struct LargeAllocator {
   LargeAllocator(const LargeAllocator<Other>&) {}
 
   T* allocate(size_t size) { return static_cast<T*>(allocateAligned(size * sizeof(T), true)); }
-  void deallocate(T* data, size_t) { std::free(data); }
+  void deallocate(T* data, size_t) { freeAligned(data); }
   // Growing the vector leaves the new entries unset.
   void construct(T* place) { new (place) T; }
   bool operator==(const LargeAllocator&) const { return true; }

@@ -2,7 +2,8 @@
 
 #include <future>
 #include <system_error>
-#include <thread>
+
+#include "runtime/thread.h"
 
 namespace elp {
 
@@ -10,7 +11,7 @@ void runDetached(Team& team, std::function<void()> work) {
   const auto task = std::make_shared<std::packaged_task<void()>>(std::move(work));
   std::future<void> done = task->get_future();
   try {
-    std::thread([task] { (*task)(); }).detach();
+    const Thread thread([task] { (*task)(); });
   } catch (const std::system_error&) {
     (*task)();  // Without a thread to spare, a late stop is the lesser harm.
   }

@@ -3,6 +3,8 @@
 #include <chrono>
 #include <thread>
 
+#include "runtime/thread.h"
+
 namespace elp {
 namespace {
 
@@ -22,7 +24,7 @@ bool spinUntil(Condition condition) {
 }  // namespace
 
 Worker::Worker() {
-  std::thread([this] { serve(); }).detach();
+  const Thread thread([this] { serve(); });
 }
 
 void Worker::assign(SharedWork& work) {

@@ -14,6 +14,8 @@ const makeProblem = () => generateProblem({ n: 16_000, m: 300 });
 /** Options for a solve that goes on until it is stopped. */
 const ENDLESS = { method: 'ralg', tolerance: 1e-30, maxIterations: Infinity, ralg: { q1: 1, alpha: 1.0001, h0: 0.01 } };
 
+const collectGarbage = () => (process.versions.bun ? globalThis.Bun.gc(true) : globalThis.gc());
+
 /** Starts a solve, and resolves once it is under way. */
 function underWay(problem, options) {
   return new Promise((resolve, reject) => {
@@ -51,20 +53,46 @@ const inWorker = {
 async function tamper(problem, mischief) {
   const { result } = await underWay(problem, { method: 'ralg', maxIterations: 60 });
   mischief(problem);
-  for (let round = 0; round < 3; round++) await sleep(5).then(global.gc);
+  for (let round = 0; round < 3; round++) await sleep(5).then(collectGarbage);
   return result;
 }
 
-async function expectUnharmed(mischief) {
+async function expectUnharmed(mischief, problem = makeProblem()) {
   const expected = await solve(makeProblem(), { method: 'ralg', maxIterations: 60 });
-  assert.deepEqual((await tamper(makeProblem(), mischief)).u, expected.u);
+  assert.deepEqual((await tamper(problem, mischief)).u, expected.u);
 }
+
+/** The problem with its matrix in the buffer that `allocate` makes for that many bytes. */
+function problemIn(allocate) {
+  const problem = makeProblem();
+  const data = new Float64Array(allocate(problem.A.data.byteLength), 0, problem.A.data.length);
+  data.set(problem.A.data);
+  return { ...problem, A: { ...problem.A, data } };
+}
+
+/** Node 22 may refuse `move` during the solve. It must allow it afterwards. */
+async function expectMovable(move) {
+  let refused;
+  await expectUnharmed(({ A }) => {
+    try {
+      move(A.data.buffer);
+    } catch (error) {
+      assert.match(`${process.versions.node} ${error.name}`, /^22\.\S+ (TypeError|DataCloneError)$/);
+      refused = A.data.buffer;
+    }
+  });
+  if (!refused) return;
+  move(refused);
+  assert.equal(refused.byteLength, 0);
+}
+
+const transferAway = (buffer) => structuredClone(buffer, { transfer: [buffer] });
 
 const scenarios = {
   'a child process is spawned': async () => {
     const problem = makeProblem();
     const { result } = await underWay(problem, { method: 'newton' });
-    for (let round = 0; round < 10; round++) execFileSync('true');
+    for (let round = 0; round < 10; round++) execFileSync(process.execPath, ['--version']);
     assert.ok(verify(problem, await result).ok);
   },
   'the process exits': async () => {
@@ -84,16 +112,44 @@ const scenarios = {
   'a worker is terminated during solveSync': () => terminateWorkers('sync'),
   'a worker is terminated during minimize': () => terminateWorkers('oracle'),
   'the input is dropped': () => expectUnharmed((problem) => (problem.A = problem.c = null)),
-  "the input's buffer is transferred": () =>
-    expectUnharmed(({ A }) => void structuredClone(null, { transfer: [A.data.buffer] })),
-  "the input's buffer shrinks": async () => {
-    const problem = makeProblem();
-    const bytes = problem.A.data.byteLength;
-    const data = new Float64Array(new ArrayBuffer(bytes, { maxByteLength: bytes }));
-    data.set(problem.A.data);
-    const result = await tamper({ ...problem, A: { ...problem.A, data } }, () => data.buffer.resize(0));
-    assert.equal(result.iterations, 60);
+  "the input's buffer is transferred": () => expectMovable(transferAway),
+  "the input's buffer is transferred to another length": async () => {
+    const { transfer, transferToFixedLength } = ArrayBuffer.prototype;
+    await expectMovable((buffer) => transfer.call(buffer, 8));
+    await expectMovable((buffer) => transferToFixedLength.call(buffer, 2 * buffer.byteLength));
+    await expectMovable((buffer) => transferAway(buffer).transfer(8));
   },
+  "the input's buffer is transferred to another length from onProgress": () => {
+    const options = { method: 'ralg', maxIterations: 20 };
+    const problem = makeProblem();
+    const { buffer } = problem.A.data;
+    const expected = solveSync(problem, options);
+    const onProgress = () => {
+      // This solve of the same buffer ends first, and must leave it safe for the other.
+      if (!buffer.detached) solveSync(problem, { maxIterations: 0, onProgress: () => {} });
+      try {
+        buffer.transfer(8);
+      } catch (error) {
+        assert.equal(error.name, 'TypeError');
+      }
+    };
+    assert.deepEqual(solveSync(problem, { ...options, onProgress }).u, expected.u);
+  },
+  "the input's buffer shrinks": () =>
+    expectUnharmed(
+      ({ A }) => A.data.buffer.resize(0),
+      problemIn((bytes) => new ArrayBuffer(bytes, { maxByteLength: bytes })),
+    ),
+  'the WebAssembly memory that holds the input grows': async () => {
+    let memory;
+    const problem = problemIn((bytes) => (memory = new WebAssembly.Memory({ initial: 1 + (bytes >> 16) })).buffer);
+    await expectUnharmed(() => (memory.grow(4000), (memory = problem.A = null)), problem);
+  },
+  'shared memory that holds the input is dropped': () =>
+    expectUnharmed(
+      (problem) => (problem.A = null),
+      problemIn((bytes) => new SharedArrayBuffer(bytes)),
+    ),
   'a dense input is overwritten': async () => {
     for (const value of [NaN, 1e308, 0]) {
       const problem = generateProblem({ n: 1000, m: 100 });

@@ -1,0 +1,91 @@
+// Takes over the settings and the memory of a statically linked OpenBLAS. The linker's --wrap, which
+// scripts/blas.cjs asks for, sends the library's calls of `name` to `__wrap_name`.
+#ifdef ELP_PRIVATE_OPENBLAS
+
+#include <condition_variable>
+#include <cstdlib>
+#include <cstring>
+#include <mutex>
+#include <new>
+#include <vector>
+
+#include "kernels/simd.h"
+#include "runtime/failure.h"
+
+namespace elp {
+namespace {
+
+// OpenBLAS picks kernels by CPU model, so a CPU newer than the library would get slow ones, and a setting meant for
+// another program's OpenBLAS could name kernels that this CPU cannot run. Pick by the CPU's features instead.
+const char* coreType() {
+  const InstructionSet set = bestInstructionSet();
+  return set == InstructionSet::kAvx512 ? "SkylakeX" : set == InstructionSet::kAvx2 ? "Haswell" : nullptr;
+}
+
+// One area for each call under way, in which it packs its operands. OpenBLAS's own allocator retries for ever when the
+// system refuses one. Here the call waits for another's area, and fails if there is none.
+class PackingAreas {
+ public:
+  static PackingAreas& instance() {
+    static PackingAreas* const areas = new PackingAreas;  // Never destroyed, like the threads that use it.
+    return *areas;
+  }
+
+  void* take() {
+    std::unique_lock lock(mutex_);
+    if (free_.empty()) grow();
+    returned_.wait(lock, [this] { return !free_.empty(); });
+    void* area = free_.back();
+    free_.pop_back();
+    return area;
+  }
+
+  void giveBack(void* area) {
+    const std::lock_guard lock(mutex_);
+    free_.push_back(area);
+    returned_.notify_one();
+  }
+
+ private:
+  // OpenBLAS's BUFFER_SIZE, the largest on x64 and arm64. Only a few megabytes of it are ever touched.
+  static constexpr size_t kBytes = 128 << 20;
+  static constexpr std::align_val_t kPage{4096};
+
+  void grow() {
+    free_.reserve(count_ + 1);
+    if (void* area = operator new(kBytes, kPage, std::nothrow)) {
+      free_.push_back(area);
+      count_++;
+    }
+    if (count_ > 0) return;
+    // This unwinds through one BLAS entry point, which has taken nothing yet.
+    throw Failure{"ERR_ELP_TOO_LARGE",
+                  "BLAS needs " + describeBytes(kBytes) + " of address space, which the system refused"};
+  }
+
+  std::mutex mutex_;
+  std::condition_variable returned_;
+  std::vector<void*> free_;
+  size_t count_ = 0;
+};
+
+}  // namespace
+}  // namespace elp
+
+extern "C" {
+
+const char* __real_getenv(const char* name);
+
+// OpenBLAS reads the environment as it loads, before any of our code could call it.
+const char* __wrap_getenv(const char* name) {
+  // With its own pool running, OpenBLAS hangs when the process forks during a call, and serialises concurrent callers.
+  if (std::strcmp(name, "OPENBLAS_NUM_THREADS") == 0) return "1";
+  return std::strcmp(name, "OPENBLAS_CORETYPE") == 0 ? elp::coreType() : __real_getenv(name);
+}
+
+void* __wrap_blas_memory_alloc(int) { return elp::PackingAreas::instance().take(); }
+
+void __wrap_blas_memory_free(void* area) { elp::PackingAreas::instance().giveBack(area); }
+}
+
+#endif

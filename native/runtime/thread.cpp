@@ -1,0 +1,44 @@
+#include "runtime/thread.h"
+
+#include <exception>
+#include <memory>
+#include <system_error>
+
+namespace elp {
+namespace {
+
+// Several times what the deepest nest of BlockScratch and BLAS kernels takes, even in a sanitizer build.
+constexpr size_t kStackBytes = 2 << 20;
+
+void* runBody(void* argument) {
+  const std::unique_ptr<std::function<void()>> body(static_cast<std::function<void()>*>(argument));
+  // A thread's exception state is allocated at its first use, and the process aborts if that fails. It must not wait
+  // until the thread throws for want of memory.
+  [[maybe_unused]] const volatile int inFlight = std::uncaught_exceptions();
+  (*body)();
+  return nullptr;
+}
+
+}  // namespace
+
+Thread::Thread(std::function<void()> body) {
+  auto owned = std::make_unique<std::function<void()>>(std::move(body));
+  pthread_attr_t attributes;
+  pthread_attr_init(&attributes);
+  pthread_attr_setstacksize(&attributes, kStackBytes);
+  const int error = pthread_create(&handle_, &attributes, runBody, owned.get());
+  pthread_attr_destroy(&attributes);
+  if (error != 0) throw std::system_error(error, std::generic_category());
+  owned.release();
+}
+
+Thread::~Thread() {
+  if (!isJoined_) pthread_detach(handle_);
+}
+
+void Thread::join() {
+  pthread_join(handle_, nullptr);
+  isJoined_ = true;
+}
+
+}  // namespace elp

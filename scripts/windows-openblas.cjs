@@ -1,0 +1,55 @@
+// Cross-builds a static OpenBLAS for Windows x64 from Debian's source, with only the routines that the addon calls.
+const fs = require('node:fs');
+const os = require('node:os');
+const path = require('node:path');
+const { unpackSource } = require('./debian.cjs');
+const { run } = require('./run.cjs');
+
+const ROUTINES = [...['gemm', 'gemv', 'ger', 'symv', 'syrk', 'trsm', 'trsv'].map((name) => `cblas_d${name}`), 'dpotrf'];
+
+const SETTINGS = {
+  CC: 'x86_64-w64-mingw32-gcc-posix',
+  CROSS_SUFFIX: 'x86_64-w64-mingw32-',
+  HOSTCC: 'gcc',
+  BINARY: 64,
+  // The baseline, and the two kernel sets that native/kernels/private_openblas.cpp asks for.
+  TARGET: 'PRESCOTT',
+  DYNAMIC_ARCH: 1,
+  DYNAMIC_LIST: 'HASWELL SKYLAKEX',
+  // The double-precision kernels do not build without the single-precision ones.
+  BUILD_SINGLE: 1,
+  BUILD_DOUBLE: 1,
+  NOFORTRAN: 1,
+  NO_LAPACKE: 1,
+  NO_SHARED: 1,
+  USE_THREAD: 0,
+  USE_LOCKING: 1,
+  // On Windows GCC spills AVX registers to a stack that it has not aligned for them.
+  COMMON_OPT: '-O2 -w -DWIN32_LEAN_AND_MEAN -Wa,-muse-unaligned-vector-move',
+};
+
+/**
+ * @param {string} prefix Receives include/, lib/ and LICENSE.
+ * @returns {void}
+ */
+function buildWindowsOpenBlas(prefix) {
+  const work = fs.mkdtempSync(path.join(os.tmpdir(), 'elp-openblas-'));
+  const source = path.join(work, 'source');
+  const settings = Object.entries(SETTINGS).map(([name, value]) => `${name}=${value}`);
+  /** @param {string[]} args */
+  const make = (...args) =>
+    run('make', ['-s', `-j${os.availableParallelism()}`, ...settings, ...args], { cwd: source });
+  try {
+    unpackSource('openblas', source);
+    make('libs', 'SUBDIRS=driver/others');
+    for (const folder of ['driver/level2', 'driver/level3', 'lapack/potrf', 'lapack/potf2'])
+      make('-C', folder, 'libs', 'BLASOBJS=$(DBLASOBJS)');
+    make('-C', 'interface', 'libs', `BLASOBJS=${ROUTINES.map((name) => `${name}.obj`).join(' ')}`);
+    make('install', `PREFIX=${prefix}`);
+    fs.copyFileSync(path.join(source, 'LICENSE'), path.join(prefix, 'LICENSE'));
+  } finally {
+    fs.rmSync(work, { recursive: true, force: true });
+  }
+}
+
+module.exports = { buildWindowsOpenBlas };
