@@ -50,8 +50,6 @@ export interface NativeMinimum {
 interface Addon {
   /** Whether a running solve keeps its input's memory alive even if the caller transfers the buffer away. */
   enablePinning(): boolean;
-  /** Makes every transfer of the buffer throw, until the key is `undefined` again. It needs pinning. */
-  setDetachKey(buffer: ArrayBufferLike, key: symbol | undefined): void;
   checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
   /** `poll` receives new progress, at least every few milliseconds, and returns false to abort. */
   solveSync(

@@ -45,7 +45,11 @@ const valueAfter = (words: string[], name: string): number =>
 /** A group's limit, its use, and the parts of that use which the kernel can reclaim, in cgroup v2 and v1. */
 const MEMORY_FILES = [
   { limit: 'memory.max', use: 'memory.current', caches: ['active_file', 'inactive_file', 'slab_reclaimable'] },
-  { limit: 'memory.limit_in_bytes', use: 'memory.usage_in_bytes', caches: ['total_active_file', 'total_inactive_file'] },
+  {
+    limit: 'memory.limit_in_bytes',
+    use: 'memory.usage_in_bytes',
+    caches: ['total_active_file', 'total_inactive_file'],
+  },
 ];
 
 /** The bytes that the container has left, or Infinity. `ownUse` stands in where a group does not tell its use. */

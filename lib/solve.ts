@@ -1,6 +1,6 @@
 import { addon, isFailure, toError, type NativeOutcome, type NativeProblem, type NativeResources } from './addon';
 import { enterWhenFree, leave, tryEnter } from './admission';
-import { SecuredInputs } from './buffers';
+import { secureBuffers } from './buffers';
 import { withShape, type ImplicitProblem } from './implicit';
 import { availableCores, availableMemory, withMemory } from './machine';
 import { explain } from './messages';
@@ -72,11 +72,14 @@ function runOnThread(problem: NativeProblem, options: CheckedOptions, attempt: A
   });
 }
 
-function secureProblem(inputs: SecuredInputs, problem: NativeProblem): NativeProblem {
-  return { ...inputs.secure(problem), A: inputs.secure(problem.A) };
-}
+const secureProblem = (problem: NativeProblem): NativeProblem => ({
+  ...secureBuffers(problem),
+  A: secureBuffers(problem.A),
+});
 
-async function solveInTurn(problem: NativeProblem, options: CheckedOptions, start: number): Promise<Result> {
+async function solveChecked(checked: NativeProblem, given: SolveOptions | undefined, start: number): Promise<Result> {
+  const options = secureBuffers(checkOptions(given, checked.A.rows));
+  const problem = secureProblem(checked);
   const secondsLeft = (): number => Math.max(0, options.timeLimitSeconds - secondsSince(start));
   options.signal?.throwIfAborted();
   if (!tryEnter()) await enterWhenFree(options.signal, secondsLeft());
@@ -85,16 +88,6 @@ async function solveInTurn(problem: NativeProblem, options: CheckedOptions, star
     return attempt.finish(await runOnThread(problem, { ...options, timeLimitSeconds: secondsLeft() }, attempt));
   } finally {
     leave();
-  }
-}
-
-async function solveChecked(checked: NativeProblem, given: SolveOptions | undefined, start: number): Promise<Result> {
-  const inputs = new SecuredInputs();
-  try {
-    const options = inputs.secure(checkOptions(given, checked.A.rows));
-    return await solveInTurn(secureProblem(inputs, checked), options, start);
-  } finally {
-    inputs.release();
   }
 }
 
@@ -115,13 +108,8 @@ export function solveSync(problem: Problem, options?: SolveOptions): Result {
   const start = performance.now();
   const checked = checkProblem(problem);
   const settings = checkOptions(options, checked.A.rows);
-  const inputs = new SecuredInputs();
-  try {
-    // Only through onProgress can the caller's code run, and free a buffer, during this call.
-    const secured = settings.onProgress ? secureProblem(inputs, checked) : checked;
-    const attempt = new Attempt(secured, settings, start);
-    return attempt.finish(addon().solveSync(secured, settings, attempt.resources, (batch) => attempt.report(batch)));
-  } finally {
-    inputs.release();
-  }
+  // Only through onProgress can the caller's code run, and free a buffer, during this call.
+  const secured = settings.onProgress ? secureProblem(checked) : checked;
+  const attempt = new Attempt(secured, settings, start);
+  return attempt.finish(addon().solveSync(secured, settings, attempt.resources, (batch) => attempt.report(batch)));
 }

@@ -46,6 +46,16 @@ function openBlasAt(include, library, licence) {
 }
 
 /**
+ * Debian's name for the folder of the compiler's libraries, such as arm-linux-gnueabihf. Recent clangs do not tell it.
+ * @param {string} compiler
+ * @returns {string}
+ */
+function multiarch(compiler) {
+  const [command, ...words] = compiler.trim().split(/\s+/);
+  return outputOf(command, [...words, '-print-multiarch']) ?? outputOf('gcc', ['-print-multiarch']) ?? '';
+}
+
+/**
  * OpenBLAS under an installation prefix, static if possible.
  * @param {string} prefix
  * @param {Target} target
@@ -55,8 +65,7 @@ function openBlasAt(include, library, licence) {
 function findUnder(prefix, { platform, arch }, compiler) {
   /** @param {string[]} files */
   const first = (files) => files.map((file) => path.join(prefix, file)).find((file) => fs.existsSync(file));
-  const [command, ...words] = compiler.trim().split(/\s+/);
-  const debian = `${outputOf(command, [...words, '-print-multiarch']) ?? ''}/openblas-pthread`;
+  const debian = `${multiarch(compiler)}/openblas-pthread`;
   const header = first([debian, 'openblas', '.'].map((folder) => `include/${folder}/openblas_config.h`));
   // Fedora's libopenblas is its serial build; libopenblasp is the one that many threads may call.
   const shared = ['libopenblasp.so', 'libopenblas.so'].flatMap((name) =>

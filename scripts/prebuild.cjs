@@ -11,6 +11,9 @@ const { ROOT, compilerEnvironment, outputOf, run, withTools } = require('./run.c
 
 const GCC_NOTICE = path.join(__dirname, 'gcc-runtime-notice.txt');
 
+// Unused parts are dropped, as one of them, std::random_device, needs glibc 2.36.
+const PRIVATE_RUNTIME = '-static-libstdc++ -Wl,--gc-sections,--version-script=../native/exports.map';
+
 /**
  * @param {Target} target
  * @returns {Notices}
@@ -26,8 +29,7 @@ function withGyp(target) {
   // the static one would need a newer glibc. Some systems have no static runtime; a build there serves only itself.
   const isStatic =
     target.platform === 'linux' && path.isAbsolute(outputOf(compiler, ['-print-file-name=libstdc++.a']) ?? '');
-  if (isStatic)
-    env.LDFLAGS = `${process.env.LDFLAGS ?? ''} -static-libstdc++ -Wl,--version-script=../native/exports.map`;
+  if (isStatic) env.LDFLAGS = `${process.env.LDFLAGS ?? ''} ${PRIVATE_RUNTIME}`;
   const node = `node@${process.versions.node}`;
   try {
     run('prebuildify', ['--napi', '--strip', '--tag-libc', '--arch', arch, '--target', node], {

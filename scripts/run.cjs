@@ -36,7 +36,7 @@ function runNpm(args, options) {
  * @returns {string | undefined}
  */
 function outputOf(command, args) {
-  const { status, stdout } = spawnSync(command, args, { encoding: 'utf8' });
+  const { status, stdout } = spawnSync(command, args, { encoding: 'utf8', maxBuffer: Infinity });
   return status === 0 ? stdout.trim() : undefined;
 }
 

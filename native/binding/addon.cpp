@@ -24,11 +24,6 @@ Napi::Value enablePinning(const Napi::CallbackInfo& info) {
   return Napi::Boolean::New(info.Env(), BufferHold::enablePinning());
 }
 
-Napi::Value setDetachKey(const Napi::CallbackInfo& info) {
-  BufferHold::setDetachKey(info[0], info[1]);
-  return info.Env().Undefined();
-}
-
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   keepAddonLoaded();
   configureBlas();
@@ -37,7 +32,6 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["checkValues"] = Napi::Function::New<guarded<checkValues>>(env);
   exports["minimize"] = Napi::Function::New<guarded<minimize>>(env);
   exports["enablePinning"] = Napi::Function::New<guarded<enablePinning>>(env);
-  exports["setDetachKey"] = Napi::Function::New<guarded<setDetachKey>>(env);
   exports["vectorExp"] = Napi::Function::New<guarded<vectorExp>>(env);
   exports["solveGram"] = Napi::Function::New<guarded<solveGram>>(env);
   exports["timePasses"] = Napi::Function::New<guarded<timePasses>>(env);

@@ -19,12 +19,14 @@ constexpr size_t kMostPendingProgress = 2048;
 // the process that started it shuts down.
 class AsyncSolve {
  public:
-  explicit AsyncSolve(const Napi::CallbackInfo& info) : request_(info) { request_.team.takesTurns = true; }
+  explicit AsyncSolve(const Napi::CallbackInfo& info) : env_(info.Env()), request_(info) {
+    request_.team.takesTurns = true;
+  }
 
   ~AsyncSolve() {
     if (!thread_) return;
-    if (!delivered_) abort_->raise();
-    thread_->join();
+    napi_remove_env_cleanup_hook(env_, stop, this);
+    stop(this);
   }
 
   static Napi::Value start(const Napi::CallbackInfo& info) {
@@ -46,10 +48,19 @@ class AsyncSolve {
       throw Failure{"ERR_ELP_TOO_LARGE",
                     std::string("the system has no thread to spare for this solve: ") + error.what()};
     }
+    // Deno frees a terminated worker's arrays without calling the finalizer.
+    napi_add_env_cleanup_hook(env, stop, job);
     return abort;
   }
 
  private:
+  static void stop(void* context) {
+    auto& job = *static_cast<AsyncSolve*>(context);
+    if (!job.delivered_) job.abort_->raise();
+    job.thread_->join();
+    job.thread_.reset();
+  }
+
   void run() {
     Outcome outcome;
     try {
@@ -99,6 +110,7 @@ class AsyncSolve {
     }
   }
 
+  const napi_env env_;
   Request request_;
   const std::shared_ptr<AbortFlag> abort_ = std::make_shared<AbortFlag>();
   napi_threadsafe_function notifier_ = nullptr;

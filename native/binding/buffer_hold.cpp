@@ -7,17 +7,8 @@
 namespace elp {
 namespace {
 
-// A member function of v8::ArrayBuffer, by its names under the Itanium and Microsoft ABIs. A napi_value is the handle
-// that it takes as `this`.
-template <class Signature>
-Signature* findMember([[maybe_unused]] const char* itanium, [[maybe_unused]] const char* microsoft) {
-#ifdef _WIN32
-  return reinterpret_cast<Signature*>(findHostFunction(microsoft));
-#else
-  return reinterpret_cast<Signature*>(findHostFunction(itanium));
-#endif
-}
-
+// std::shared_ptr<v8::BackingStore> v8::ArrayBuffer::GetBackingStore(). A napi_value is the handle that it takes as
+// `this`.
 #ifdef _WIN32
 // Node is built with Microsoft's library and the addon with GCC's, so Node's std::shared_ptr is spelt out here.
 struct HostSharedPointer {
@@ -32,6 +23,8 @@ struct HostSharedPointer {
   Counts* counts;
 };
 using GetBackingStore = void(napi_value buffer, HostSharedPointer* result);
+constexpr const char* kGetBackingStore =
+    "?GetBackingStore@ArrayBuffer@v8@@QEAA?AV?$shared_ptr@VBackingStore@v8@@@std@@XZ";
 
 std::shared_ptr<void> share(GetBackingStore* get, napi_value buffer) {
   HostSharedPointer store{};
@@ -44,39 +37,23 @@ std::shared_ptr<void> share(GetBackingStore* get, napi_value buffer) {
 }
 #else
 using GetBackingStore = std::shared_ptr<void>(napi_value buffer);
+constexpr const char* kGetBackingStore = "_ZN2v811ArrayBuffer15GetBackingStoreEv";
 
 std::shared_ptr<void> share(GetBackingStore* get, napi_value buffer) { return get(buffer); }
 #endif
 
-struct V8Members {
-  GetBackingStore* getBackingStore =
-      findMember<GetBackingStore>("_ZN2v811ArrayBuffer15GetBackingStoreEv",
-                                  "?GetBackingStore@ArrayBuffer@v8@@QEAA?AV?$shared_ptr@VBackingStore@v8@@@std@@XZ");
-  bool (*isDetachable)(napi_value buffer) = findMember<bool(napi_value)>("_ZNK2v811ArrayBuffer12IsDetachableEv",
-                                                                         "?IsDetachable@ArrayBuffer@v8@@QEBA_NXZ");
-  void (*setDetachKey)(napi_value buffer, napi_value key) =
-      findMember<void(napi_value, napi_value)>("_ZN2v811ArrayBuffer12SetDetachKeyENS_5LocalINS_5ValueEEE",
-                                               "?SetDetachKey@ArrayBuffer@v8@@QEAAXV?$Local@VValue@v8@@@2@@Z");
-};
-
-std::atomic<const V8Members*> v8{nullptr};
+std::atomic<GetBackingStore*> getBackingStore{nullptr};
 
 }  // namespace
 
 bool BufferHold::enablePinning() {
-  static const V8Members members;
-  if (members.getBackingStore && members.isDetachable && members.setDetachKey) v8 = &members;
-  return v8 != nullptr;
-}
-
-// The buffer of a WebAssembly.Memory is not detachable, and a key on it would abort the process when the memory grows.
-void BufferHold::setDetachKey(Napi::Value buffer, Napi::Value key) {
-  if (v8 && buffer.IsArrayBuffer() && v8.load()->isDetachable(buffer)) v8.load()->setDetachKey(buffer, key);
+  getBackingStore = reinterpret_cast<GetBackingStore*>(findHostFunction(kGetBackingStore));
+  return getBackingStore != nullptr;
 }
 
 // A SharedArrayBuffer is not an ArrayBuffer here, and needs no more than the reference: it cannot be transferred.
 BufferHold::BufferHold(Napi::Value buffer) : reference_(Napi::Persistent(buffer)) {
-  if (v8 && buffer.IsArrayBuffer()) backingStore_ = share(v8.load()->getBackingStore, buffer);
+  if (GetBackingStore* get = getBackingStore; get && buffer.IsArrayBuffer()) backingStore_ = share(get, buffer);
 }
 
 }  // namespace elp

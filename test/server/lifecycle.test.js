@@ -1,14 +1,28 @@
-const { spawnSync } = require('node:child_process');
+// Runs the scenarios on this Node, and on each further node, bun or deno that ELP_RUNTIMES lists as PATH would.
+const { execFileSync, spawnSync } = require('node:child_process');
+const path = require('node:path');
 const { names } = require('./scenarios.cjs');
 
-test.each(names)('no crash or hang when %s', (name) => {
-  const args = ['--expose-gc', require.resolve('./scenarios.cjs'), name];
-  const { status, signal, stdout, stderr } = spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 100_000 });
-  expect({ status, signal, stdout: stdout.trim(), stderr }).toEqual({
-    status: 0,
-    signal: null,
-    stdout: 'survived',
-    stderr: '',
+/** The arguments that let a runtime run a scenario, collect garbage on demand, and resize a buffer by transfer. */
+function argumentsFor(runtime, name) {
+  if (path.parse(runtime).name === 'bun') return [];
+  if (path.parse(runtime).name === 'deno') return ['run', '--allow-all', '--v8-flags=--expose-gc'];
+  const needsFlag = name.includes('another length') && /^v20\./.test(execFileSync(runtime, ['--version']));
+  return ['--expose-gc', ...(needsFlag ? ['--harmony-rab-gsab-transfer'] : [])];
+}
+
+const others = (process.env.ELP_RUNTIMES ?? '').split(path.delimiter).filter(Boolean);
+
+describe.each([process.execPath, ...others])('on %s', (runtime) => {
+  test.each(names)('no crash or hang when %s', (name) => {
+    const args = [...argumentsFor(runtime, name), require.resolve('./scenarios.cjs'), name];
+    const { status, signal, stdout, stderr } = spawnSync(runtime, args, { encoding: 'utf8', timeout: 100_000 });
+    expect({ status, signal, stdout: stdout.trim(), stderr }).toEqual({
+      status: 0,
+      signal: null,
+      stdout: 'survived',
+      stderr: '',
+    });
   });
 });
 

@@ -70,21 +70,7 @@ function problemIn(allocate) {
   return { ...problem, A: { ...problem.A, data } };
 }
 
-/** Node 22 may refuse `move` during the solve. It must allow it afterwards. */
-async function expectMovable(move) {
-  let refused;
-  await expectUnharmed(({ A }) => {
-    try {
-      move(A.data.buffer);
-    } catch (error) {
-      assert.match(`${process.versions.node} ${error.name}`, /^22\.\S+ (TypeError|DataCloneError)$/);
-      refused = A.data.buffer;
-    }
-  });
-  if (!refused) return;
-  move(refused);
-  assert.equal(refused.byteLength, 0);
-}
+const expectMovable = (move) => expectUnharmed(({ A }) => move(A.data.buffer));
 
 const transferAway = (buffer) => structuredClone(buffer, { transfer: [buffer] });
 
@@ -124,15 +110,7 @@ const scenarios = {
     const problem = makeProblem();
     const { buffer } = problem.A.data;
     const expected = solveSync(problem, options);
-    const onProgress = () => {
-      // This solve of the same buffer ends first, and must leave it safe for the other.
-      if (!buffer.detached) solveSync(problem, { maxIterations: 0, onProgress: () => {} });
-      try {
-        buffer.transfer(8);
-      } catch (error) {
-        assert.equal(error.name, 'TypeError');
-      }
-    };
+    const onProgress = () => buffer.byteLength > 0 && buffer.transfer(8);
     assert.deepEqual(solveSync(problem, { ...options, onProgress }).u, expected.u);
   },
   "the input's buffer shrinks": () =>

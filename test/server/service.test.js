@@ -46,6 +46,34 @@ test('solves a posted problem, and explains bad ones', () =>
     });
   }));
 
+test('a short request cannot ask for a long answer', () =>
+  withService({}, async (post) => {
+    const declaring = (rows, cols) => ({ A: { format: 'coo', rows, cols, row: [], col: [], data: [] }, b: 0 });
+    expect(await post(declaring(1, 1e6))).toMatchObject({ http: 413, error: expect.stringMatching(/^A\.cols: /) });
+    expect(await post(declaring(1e6, 1))).toMatchObject({ http: 413, error: expect.stringMatching(/^A\.rows: /) });
+    expect(await post(declaring(2, 10))).toMatchObject({ http: 200, status: 'optimal' });
+  }));
+
+test('answers junk in any field with a solution or a 4xx', () =>
+  withService({}, async (post) => {
+    const sparse = { format: 'coo', rows: 1, cols: 2, row: [0, 0], col: [0, 1], data: [1, 1] };
+    const fields = ['A', 'b', 'bLower', 'c', 'prior', 'xLower', 'xUpper', 'penalty', 'rowNames', 'colNames', 'other'];
+    // No comparison or template can turn this object into a number or a string.
+    const opaque = { valueOf: 0, toString: 0 };
+    for (const junk of [null, true, '', '7', -1, 0.5, 1e308, {}, [], [[]], [null], opaque, [opaque], [[opaque]]]) {
+      const problems = [
+        ...fields.map((field) => ({ A: sparse, b: 1, [field]: junk })),
+        ...Object.keys(sparse).map((field) => ({ A: { ...sparse, [field]: junk }, b: 1 })),
+      ];
+      expect((await post(JSON.stringify(junk))).http).toBe(400);
+      for (const problem of problems) {
+        const { http } = await post(problem);
+        expect({ problem, http: String(http) }).toEqual({ problem, http: expect.stringMatching(/^(200|400|413)$/) });
+      }
+    }
+    expect(await post(`{"A":${'['.repeat(1e5)}${']'.repeat(1e5)}}`)).toMatchObject({ http: 400 });
+  }));
+
 test('stops at its time limit', () =>
   withService({ TIME_LIMIT_SECONDS: '0.2' }, async (post) => {
     expect(await post(slowProblem())).toMatchObject({ http: 200, status: 'time-limit' });
