@@ -137,7 +137,9 @@ NumberView Fields::array(const char* name) const {
   NumberView view;
   void* data = nullptr;
   napi_value buffer = nullptr;
+  // Bun moves a small array's entries when its buffer is first asked for, so that comes before their address.
   if (!value.IsTypedArray() ||
+      napi_get_typedarray_info(value.Env(), value, nullptr, nullptr, nullptr, &buffer, nullptr) != napi_ok ||
       napi_get_typedarray_info(value.Env(), value, &type, &view.size, &data, &buffer, nullptr) != napi_ok) {
     rejectArgument(name, "a typed array");
   }

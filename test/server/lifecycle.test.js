@@ -11,10 +11,15 @@ function argumentsFor(runtime, name) {
   return ['--expose-gc', ...(needsFlag ? ['--harmony-rab-gsab-transfer'] : [])];
 }
 
+/** The limits that docs/installing.md states. */
+const BEYOND_REACH = { bun: /a worker is terminated/, deno: /a worker is terminated during solveSync/ };
+
 const others = (process.env.ELP_RUNTIMES ?? '').split(path.delimiter).filter(Boolean);
 
 describe.each([process.execPath, ...others])('on %s', (runtime) => {
-  test.each(names)('no crash or hang when %s', (name) => {
+  const promised = names.filter((name) => !BEYOND_REACH[path.parse(runtime).name]?.test(name));
+
+  test.each(promised)('no crash or hang when %s', (name) => {
     const args = [...argumentsFor(runtime, name), require.resolve('./scenarios.cjs'), name];
     const { status, signal, stdout, stderr } = spawnSync(runtime, args, { encoding: 'utf8', timeout: 100_000 });
     expect({ status, signal, stdout: stdout.trim(), stderr }).toEqual({

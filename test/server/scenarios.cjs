@@ -25,11 +25,14 @@ function underWay(problem, options) {
 }
 
 async function terminateWorkers(task) {
+  // Bun would exit while it waits for terminate().
+  const keepAlive = setInterval(() => {}, 1000);
   for (let round = 0; round < 3; round++) {
     const worker = new Worker(__filename, { workerData: task });
     await once(worker, 'message');
     await worker.terminate();
   }
+  clearInterval(keepAlive);
   assert.equal((await solve(makeProblem())).status, 'optimal');
 }
 
