@@ -1,5 +1,6 @@
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
+#include "binding/host.h"
 #include "binding/results.h"
 #include "kernels/blas.h"
 
@@ -24,6 +25,7 @@ Napi::Value enablePinning(const Napi::CallbackInfo& info) {
 }
 
 Napi::Object initialise(Napi::Env env, Napi::Object exports) {
+  keepAddonLoaded();
   configureBlas();
   exports["start"] = Napi::Function::New<guarded<startSolve>>(env);
   exports["solveSync"] = Napi::Function::New<guarded<solveSync>>(env);

@@ -1,12 +1,13 @@
 // A solve on a thread of its own, so that it takes nothing from the event loop or from libuv's pool.
 #include <optional>
-#include <thread>
+#include <system_error>
 #include <utility>
 
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
 #include "binding/exit_guard.h"
 #include "binding/results.h"
+#include "runtime/thread.h"
 
 namespace elp {
 namespace {
@@ -18,12 +19,14 @@ constexpr size_t kMostPendingProgress = 2048;
 // the process that started it shuts down.
 class AsyncSolve {
  public:
-  explicit AsyncSolve(const Napi::CallbackInfo& info) : request_(info) { request_.team.takesTurns = true; }
+  explicit AsyncSolve(const Napi::CallbackInfo& info) : env_(info.Env()), request_(info) {
+    request_.team.takesTurns = true;
+  }
 
   ~AsyncSolve() {
-    if (!thread_.joinable()) return;
-    if (!delivered_) abort_->raise();
-    thread_.join();
+    if (!thread_) return;
+    napi_remove_env_cleanup_hook(env_, stop, this);
+    stop(this);
   }
 
   static Napi::Value start(const Napi::CallbackInfo& info) {
@@ -39,16 +42,25 @@ class AsyncSolve {
     }
     owner.release();
     try {
-      job->thread_ = std::thread([job] { job->run(); });
+      job->thread_.emplace([job] { job->run(); });
     } catch (const std::system_error& error) {
       napi_release_threadsafe_function(job->notifier_, napi_tsfn_abort);
       throw Failure{"ERR_ELP_TOO_LARGE",
                     std::string("the system has no thread to spare for this solve: ") + error.what()};
     }
+    // Deno frees a terminated worker's arrays without calling the finalizer.
+    napi_add_env_cleanup_hook(env, stop, job);
     return abort;
   }
 
  private:
+  static void stop(void* context) {
+    auto& job = *static_cast<AsyncSolve*>(context);
+    if (!job.delivered_) job.abort_->raise();
+    job.thread_->join();
+    job.thread_.reset();
+  }
+
   void run() {
     Outcome outcome;
     try {
@@ -98,10 +110,11 @@ class AsyncSolve {
     }
   }
 
+  const napi_env env_;
   Request request_;
   const std::shared_ptr<AbortFlag> abort_ = std::make_shared<AbortFlag>();
   napi_threadsafe_function notifier_ = nullptr;
-  std::thread thread_;
+  std::optional<Thread> thread_;
   bool delivered_ = false;
 
   std::mutex mutex_;
