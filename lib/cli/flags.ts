@@ -93,7 +93,9 @@ export function parseArguments(command: Command, words: string[]): Arguments {
       const flag = word.startsWith('--') ? known.get(name) : undefined;
       if (!flag) {
         const nearest = nearestName(name, [...known.keys(), 'help']);
-        throw usageError(`unknown flag ${word.split('=')[0]}; ${nearest ? `did you mean --${nearest}?` : 'see --help'}`);
+        throw usageError(
+          `unknown flag ${word.split('=')[0]}; ${nearest ? `did you mean --${nearest}?` : 'see --help'}`,
+        );
       }
       if (!flag.value && attached !== undefined) throw usageError(`--${name} takes no value`);
       if (values.has(name) && !flag.repeats) throw usageError(`--${name} is given twice`);

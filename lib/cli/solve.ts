@@ -18,7 +18,10 @@ import { emit, print } from './terminal';
 const OUTPUT_FLAGS: FlagGroup = {
   title: 'Output',
   flags: {
-    out: { value: 'FILE', help: 'save the result as .json, .csv, .tsv, .npz, .xlsx or .parquet; "-" is standard output' },
+    out: {
+      value: 'FILE',
+      help: 'save the result as .json, .csv, .tsv, .npz, .xlsx or .parquet; "-" is standard output',
+    },
     to: { value: 'FORMAT', help: 'json, csv, tsv, npz, xlsx or parquet, whatever the name of the output' },
     json: { help: 'print the whole result as JSON, in place of the summary' },
     ...REPORT_FLAG,
@@ -32,10 +35,14 @@ function outputOf(args: Arguments): { path: string; format: ResultFormat } | und
   if (given === undefined && !chosen) return undefined;
   const path = given ?? '-';
   const format = chosen ?? (extensionOf(path) === '' ? 'json' : resultFormatOf(path));
-  if (!format) throw usageError(`cannot tell the format of ${path}: end it in .json, .csv, .tsv, .npz, .xlsx or .parquet, or give --to`);
+  if (!format)
+    throw usageError(
+      `cannot tell the format of ${path}: end it in .json, .csv, .tsv, .npz, .xlsx or .parquet, or give --to`,
+    );
   if (path === '-' && format !== 'json' && args.has('json'))
     throw usageError(`--json and --to ${format} both print; give --out FILE`);
-  if (path === '-' && !/json|sv/.test(format) && process.stdout.isTTY) throw usageError(`.${format} is binary; give --out FILE`);
+  if (path === '-' && !/json|sv/.test(format) && process.stdout.isTTY)
+    throw usageError(`.${format} is binary; give --out FILE`);
   return { path, format };
 }
 
@@ -81,7 +88,9 @@ export const command: Command = {
     if (output) await emit(output.path, await resultContent(output.format, result, problem, extra));
     if (output?.path !== '-') {
       const isJson = args.has('json');
-      await print(isJson ? await resultContent('json', result, problem, extra) : summaryOf(result, problem, !output, paper));
+      await print(
+        isJson ? await resultContent('json', result, problem, extra) : summaryOf(result, problem, !output, paper),
+      );
     }
     const source = file ?? args.text('A') ?? `generated, ${args.text('generate')}`;
     await reporter.write(source, (context) => solveReport(problem, result, context));

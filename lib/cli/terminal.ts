@@ -41,7 +41,8 @@ export async function checkOutput(path: string | undefined, inputs: (string | un
   if (path === undefined || path === '-') return;
   await checkWritable(path);
   const identity = async (file?: string): Promise<string | undefined> => {
-    const stats = file === undefined ? undefined : await stat(splitSheet(file)[0], { bigint: true }).catch(() => undefined);
+    const stats =
+      file === undefined ? undefined : await stat(splitSheet(file)[0], { bigint: true }).catch(() => undefined);
     return stats?.isFile() ? `${stats.dev}:${stats.ino}` : undefined;
   };
   const [output, ...others] = await Promise.all([path, ...inputs].map(identity));

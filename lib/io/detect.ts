@@ -27,7 +27,11 @@ export async function detectContainer(source: Source): Promise<'npy' | 'npz' | '
   if (!head.startsWith('PK\x03\x04') && !head.startsWith('PK\x05\x06')) return undefined;
   const names = (await listMembers(source)).map(({ name }) => name);
   if (names.includes('xl/workbook.bin') || names.includes('content.xml')) {
-    throw malformed(source.name, 'this is an .xlsb or OpenDocument workbook; save it as .xlsx or CSV', 'ERR_ELP_UNSUPPORTED');
+    throw malformed(
+      source.name,
+      'this is an .xlsb or OpenDocument workbook; save it as .xlsx or CSV',
+      'ERR_ELP_UNSUPPORTED',
+    );
   }
   return names.some((name) => /^xl\/.*\.xml$/.test(name)) ? 'xlsx' : 'npz';
 }
@@ -37,7 +41,8 @@ export async function detect(source: Source, encoding?: string): Promise<Detecte
   if (container) return { format: container === 'npy' || container === 'npz' ? container : 'table' };
   const extension = extensionOf(source.name);
   // Pickles are often given NumPy's extensions, and openText refuses them by name.
-  if ((extension === 'npy' || extension === 'npz') && (await firstBytes(source, 1))[0] !== 0x80) return { format: extension };
+  if ((extension === 'npy' || extension === 'npz') && (await firstBytes(source, 1))[0] !== 0x80)
+    return { format: extension };
   const text = await openText(source, encoding);
   const head = String((await text.pieces().next()).value ?? '')
     .slice(0, 2 ** 16)

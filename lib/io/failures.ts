@@ -25,7 +25,9 @@ export function refusedBy(file: string, kind: string): (cause: unknown) => never
   return (cause) => {
     if (cause instanceof ElpError || (cause as NodeJS.ErrnoException | undefined)?.syscall) throw cause;
     const reason = String((cause as Error | undefined)?.message).slice(0, 200);
-    throw new ElpError('ERR_ELP_FORMAT', `${file}: cannot be read as ${kind}; it may be damaged (${reason})`, { cause });
+    throw new ElpError('ERR_ELP_FORMAT', `${file}: cannot be read as ${kind}; it may be damaged (${reason})`, {
+      cause,
+    });
   };
 }
 

@@ -4,7 +4,14 @@ import type { Problem } from '../types';
 import type * as MatrixFile from './arrays/matrix-file';
 import type * as ProblemFile from './models/problem-file';
 import type * as TableData from './tables/data';
-import type { LoadedMatrix, LoadedProblem, LoadedTable, ReadMatrixOptions, ReadOptions, ReadTableOptions } from './types';
+import type {
+  LoadedMatrix,
+  LoadedProblem,
+  LoadedTable,
+  ReadMatrixOptions,
+  ReadOptions,
+  ReadTableOptions,
+} from './types';
 
 const problemFile = (): typeof ProblemFile => createRequire(__filename)('./models/problem-file');
 const matrixFile = (): typeof MatrixFile => createRequire(__filename)('./arrays/matrix-file');

@@ -98,7 +98,10 @@ async function agreeing(overlaps: Comparison[], totals: Float64Array[], run: Job
   const data = new Float64Array(indices.length).map((_, k) => (own[Math.floor(k / overlaps.length)] < 0 ? -1 : 1));
   const A = { format: 'csc', rows, cols: own.length, indptr, indices, data } as const;
   const options = { tolerance: 1e-12, signal: run.options?.signal, threads: run.options?.threads };
-  const { status, x } = await solve({ A, ...rowTargets(joined(wanted)), c: 1, prior: own.map((total) => Math.abs(total) || 0) }, options);
+  const { status, x } = await solve(
+    { A, ...rowTargets(joined(wanted)), c: 1, prior: own.map((total) => Math.abs(total) || 0) },
+    options,
+  );
   return status === 'optimal' ? x.map((size, cell) => size * Math.sign(own[cell])) : own;
 }
 
@@ -157,5 +160,7 @@ export async function agreeOn(
     return { targets, exact: targets, slip: 0, notes, contradiction: { message, certificate: joined(rows) } };
   }
   const slip = Math.max(...targets.map((totals, k) => largestMove(totals, exact[k])));
-  return slip <= MOST_SLIP * run.tolerance ? { targets, exact, slip, notes } : { targets, exact: targets, slip: 0, notes };
+  return slip <= MOST_SLIP * run.tolerance
+    ? { targets, exact, slip, notes }
+    : { targets, exact: targets, slip: 0, notes };
 }

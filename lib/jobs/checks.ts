@@ -50,7 +50,13 @@ export function checkTargets(place: string, value: unknown, rule: NumberRule): M
  * Finite amounts, from an array or from one number for every entry. They are 0 or more unless `isSigned`. A Float64Array
  * is not copied.
  */
-export async function checkAmounts(place: string, value: unknown, extent: Extent, run: JobRun, isSigned: boolean = false): Promise<Float64Array> {
+export async function checkAmounts(
+  place: string,
+  value: unknown,
+  extent: Extent,
+  run: JobRun,
+  isSigned: boolean = false,
+): Promise<Float64Array> {
   const [rule, least] = isSigned ? [FINITE, -Number.MAX_VALUE] : [NON_NEGATIVE, 0];
   if (typeof value === 'number') {
     requireMemory(8 * extent.length, place);

@@ -102,6 +102,8 @@ export function refuted(contradiction: Contradiction, targets: readonly { target
 /** Whether x is the prior. It then went through exp(ln prior), so the prior itself is the more exact answer. */
 export function stayedAtStart({ status, iterations, x }: Result, prior: Float64Array): boolean {
   return (
-    status === 'optimal' && iterations === 0 && x.every((value, i) => Math.abs(value - prior[i]) <= 1e-12 * Math.abs(prior[i]))
+    status === 'optimal' &&
+    iterations === 0 &&
+    x.every((value, i) => Math.abs(value - prior[i]) <= 1e-12 * Math.abs(prior[i]))
   );
 }

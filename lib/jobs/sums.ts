@@ -48,6 +48,8 @@ export const RECONCILE_ADVICE = 'Correct the targets, or use reconcile to rescal
 /** The fields of a problem whose rows have these targets. One that is not known (NaN) leaves its row free. */
 export function rowTargets(totals: Float64Array): Pick<Problem, 'b' | 'bLower' | 'bUpper'> {
   if (!totals.some(Number.isNaN)) return { b: totals };
-  const [bLower, bUpper] = [-Infinity, Infinity].map((end) => totals.map((total) => (Number.isNaN(total) ? end : total)));
+  const [bLower, bUpper] = [-Infinity, Infinity].map((end) =>
+    totals.map((total) => (Number.isNaN(total) ? end : total)),
+  );
   return { bLower, bUpper };
 }

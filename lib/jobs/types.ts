@@ -34,4 +34,3 @@ export interface WeightDiagnostics {
   /** The least and the greatest ratio of a weight to its base weight. */
   ratioRange: [number, number];
 }
-

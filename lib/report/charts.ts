@@ -81,7 +81,9 @@ export function shiftChart(shifts: readonly Shift[], quantity: string): Markup {
     const text = markup`<text x="${left - 12}" y="${y + 4}" text-anchor="end">${label(name, 36)}</text>`;
     return markup`${text}${link}${dot('before', before, y)}${dot('after', after, y)}`;
   };
-  const kinds = (['before', 'after'] as const).filter((kind) => shifts.some((shift) => !Number.isNaN(shift[kind] ?? NaN)));
+  const kinds = (['before', 'after'] as const).filter((kind) =>
+    shifts.some((shift) => !Number.isNaN(shift[kind] ?? NaN)),
+  );
   const key = (kind: string, k: number): Markup =>
     markup`<circle class="${kind}" cx="${left + 80 * k}" cy="12" r="4"/><text x="${left + 80 * k + 10}" y="16">${kind}</text>`;
   return chart(FULL_WIDTH, bottom + 42, `The ${quantity}, before and after`, [

@@ -72,6 +72,11 @@ export function heatMap(table: HeatTable): Markup {
     Array.from(sums, cell),
     rows.map(rowLabel),
     cols.map(colLabel),
-    legend(most, bottom + 14, sums.length < table.rows.length * table.cols.length, sums.some((sum) => sum < 0)),
+    legend(
+      most,
+      bottom + 14,
+      sums.length < table.rows.length * table.cols.length,
+      sums.some((sum) => sum < 0),
+    ),
   ]);
 }

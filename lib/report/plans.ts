@@ -19,13 +19,19 @@ export function tableFigures({ diagnostics }: FitTableResult): Figure[] {
 export function tableReport(result: FitTableResult, view: HeatTable & { title: string }, context: Context): string {
   const { table, diagnostics } = result;
   const [isUsable, targets] = [result.status !== 'infeasible', shownTargets(diagnostics.targets, result)];
-  return page('Table fitting', context, result, [['Cells', readable(table.length)], ...(isUsable ? tableFigures(result) : [])], [
-    isUsable && section(view.title, heatMap(view)),
-    convergenceSection(context),
-    isUsable && section('Spread of the cells', histogram(table, 'fitted value'), 'half'),
-    targetChart(targets),
-    targetTable(targets),
-  ]);
+  return page(
+    'Table fitting',
+    context,
+    result,
+    [['Cells', readable(table.length)], ...(isUsable ? tableFigures(result) : [])],
+    [
+      isUsable && section(view.title, heatMap(view)),
+      convergenceSection(context),
+      isUsable && section('Spread of the cells', histogram(table, 'fitted value'), 'half'),
+      targetChart(targets),
+      targetTable(targets),
+    ],
+  );
 }
 
 export const transportFigures = ({ cost, epsilon }: TransportResult, digits: number): Figure[] => [

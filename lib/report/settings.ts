@@ -8,7 +8,11 @@ type Spec = Partial<CalibrateSpec & BalanceSpec>;
 const BOUNDS_ON = { base: ' times the base weight', mean: ' times the mean weight', weight: '' };
 
 const byName = (value: number | Readonly<Record<string, number>> | undefined): string | undefined =>
-  typeof value === 'object' ? Object.entries(value).map(([name, own]) => `${name}: ${own}`).join(', ') : value?.toString();
+  typeof value === 'object'
+    ? Object.entries(value)
+        .map(([name, own]) => `${name}: ${own}`)
+        .join(', ')
+    : value?.toString();
 
 export function settingsSection(spec: Spec, tolerance: number): Markup {
   const { bounds, boundsOn = 'base', treatment, population, replicates } = spec;
@@ -19,7 +23,10 @@ export function settingsSection(spec: Spec, tolerance: number): Markup {
     ['Estimand', treatment !== undefined && (spec.estimand ?? 'ATT')],
     ['Moments', treatment !== undefined && byName(spec.moments ?? 1)],
     ['Base weight', spec.baseWeight ?? '1 for every record'],
-    ['Bounds', bounds ? `${readable(bounds[0] ?? 0)} to ${readable(bounds[1] ?? Infinity)}${BOUNDS_ON[boundsOn]}` : 'none'],
+    [
+      'Bounds',
+      bounds ? `${readable(bounds[0] ?? 0)} to ${readable(bounds[1] ?? Infinity)}${BOUNDS_ON[boundsOn]}` : 'none',
+    ],
     ['Slack', byName(spec.slack) ?? 'none'],
     ['Groups', spec.by],
     ['Clusters', spec.cluster],
@@ -29,6 +36,8 @@ export function settingsSection(spec: Spec, tolerance: number): Markup {
     ['Missing values', spec.missing === 'exempt' ? 'exempt from their targets' : 'not allowed'],
     ['Tolerance', readable(tolerance)],
   ];
-  const rows = settings.map(([name, value]) => typeof value === 'string' && markup`<tr><th scope="row">${name}</th><td>${value}</td></tr>`);
+  const rows = settings.map(
+    ([name, value]) => typeof value === 'string' && markup`<tr><th scope="row">${name}</th><td>${value}</td></tr>`,
+  );
   return section('Settings', markup`<table class="settings">${rows}</table>`, 'half');
 }

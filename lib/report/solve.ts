@@ -31,7 +31,10 @@ function rowsOf(problem: CheckedProblem, x: Float64Array): TargetRow[] {
 }
 
 export function solveReport(problem: Problem, result: Result, context: Context): string {
-  const [rows, isUsable] = [shownTargets(rowsOf(checkProblem(problem), result.x), result), result.status !== 'infeasible'];
+  const [rows, isUsable] = [
+    shownTargets(rowsOf(checkProblem(problem), result.x), result),
+    result.status !== 'infeasible',
+  ];
   const figures: Figure[] = [
     ['Variables', readable(result.x.length)],
     ['Rows', readable(rows.length)],

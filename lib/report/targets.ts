@@ -15,7 +15,9 @@ export function shownTargets(
   { status, certificate }: Outcome & { certificate?: Float64Array },
   isUsable: (name: string) => boolean = () => status !== 'infeasible',
 ): TargetRow[] {
-  return targets.map((row, k) => (isUsable(row.name) ? row : { ...row, after: NaN, conflicts: Boolean(certificate?.[k]) }));
+  return targets.map((row, k) =>
+    isUsable(row.name) ? row : { ...row, after: NaN, conflicts: Boolean(certificate?.[k]) },
+  );
 }
 
 const MOST_PLOTTED = 40;
@@ -24,7 +26,10 @@ const MOST_LISTED = 500;
 /** The `most` furthest from zero, in their own order. What still misses comes before what only used to. */
 export function furthest(shifts: readonly (Shift & Pick<TargetRow, 'conflicts'>)[], most: number): number[] {
   const size = (value: number = 0): number => (Math.abs(value) > 1e-4 ? Math.abs(value) : 0);
-  const [after, before] = [shifts.map((shift) => (shift.conflicts ? Number.MAX_VALUE : size(shift.after))), shifts.map((shift) => size(shift.before))];
+  const [after, before] = [
+    shifts.map((shift) => (shift.conflicts ? Number.MAX_VALUE : size(shift.after))),
+    shifts.map((shift) => size(shift.before)),
+  ];
   const ranked = [...shifts.keys()].sort((a, b) => after[b] - after[a] || before[b] - before[a]);
   return ranked.slice(0, most).sort((a, b) => a - b);
 }
@@ -63,5 +68,7 @@ export function targetColumns(targets: readonly TargetRow[]): { header: string[]
 export function targetTable(targets: readonly TargetRow[]): Content {
   const { header, cellsOf } = targetColumns(targets);
   const rows = furthest(targets.map(percentOff), MOST_LISTED).map((k) => [targets[k].name, ...cellsOf(targets[k])]);
-  return rows.length > 0 && section('Targets', [omission(rows.length, targets.length), table(['Name', ...header], rows)]);
+  return (
+    rows.length > 0 && section('Targets', [omission(rows.length, targets.length), table(['Name', ...header], rows)])
+  );
 }

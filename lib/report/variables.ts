@@ -28,13 +28,19 @@ function overview(variables: readonly Variable[], hasAfter: boolean): Content {
     readable(levels.reduce((least, { records }) => Math.min(least, records), Infinity)),
     ...times.map((when) => readable(Math.round(100 * largestMiss(levels, when)) / 100)),
   ]);
-  return table(['Variable', 'Read as', 'Targets', 'Fewest records', ...times.map((when) => `Largest miss ${when}, %`)], rows);
+  return table(
+    ['Variable', 'Read as', 'Targets', 'Fewest records', ...times.map((when) => `Largest miss ${when}, %`)],
+    rows,
+  );
 }
 
 function details({ name, levels }: Variable, most: number, columns: ReturnType<typeof targetColumns>): Content {
   const shown = furthest(levels.map(percentOff), most).map((k) => levels[k]);
   const rows = shown.map((level) => [level.name, readable(level.records), ...columns.cellsOf(level)]);
-  const body = [omission(shown.length, levels.length), table(['Target', 'Records', 'Wanted', ...columns.header.slice(1)], rows)];
+  const body = [
+    omission(shown.length, levels.length),
+    table(['Target', 'Records', 'Wanted', ...columns.header.slice(1)], rows),
+  ];
   const isOpen = levels.length <= MOST_UNFOLDED || levels.some(({ conflicts }) => conflicts);
   return markup`<details${isOpen && markup` open`}><summary>${name}</summary>${body}</details>`;
 }
@@ -42,14 +48,25 @@ function details({ name, levels }: Variable, most: number, columns: ReturnType<t
 /** The targets of each variable follow each other. */
 export function variableSections(all: readonly VariableDiagnostic[], targets: readonly TargetRow[]): Content {
   let next = 0;
-  const grouped = all.map(({ records, ...rest }): Variable => ({ ...rest, levels: records.map((count) => ({ ...targets[next++], records: count })) }));
+  const grouped = all.map(({ records, ...rest }): Variable => ({
+    ...rest,
+    levels: records.map((count) => ({ ...targets[next++], records: count })),
+  }));
   const isInConflict = ({ levels }: Variable): number => Number(levels.some(({ conflicts }) => conflicts));
-  const variables = grouped.length > MOST_VARIABLES ? grouped.toSorted((a, b) => isInConflict(b) - isInConflict(a)).slice(0, MOST_VARIABLES) : grouped;
+  const variables =
+    grouped.length > MOST_VARIABLES
+      ? grouped.toSorted((a, b) => isInConflict(b) - isInConflict(a)).slice(0, MOST_VARIABLES)
+      : grouped;
   const columns = targetColumns(targets);
   const most = targets.length <= MOST_LEVELS ? Infinity : Math.ceil(MOST_LEVELS / variables.length);
-  const rest = variables.length < all.length && note(`The first ${variables.length} of ${readable(all.length)}; the diagnostics file has them all.`);
+  const rest =
+    variables.length < all.length &&
+    note(`The first ${variables.length} of ${readable(all.length)}; the diagnostics file has them all.`);
   return [
     section('Variables', [rest, overview(variables, columns.header.includes('After'))]),
-    section('Targets', variables.map((variable) => details(variable, most, columns))),
+    section(
+      'Targets',
+      variables.map((variable) => details(variable, most, columns)),
+    ),
   ];
 }

@@ -24,7 +24,8 @@ export function nearestName(name: string, known: readonly string[]): string | un
     const spelled = candidate.slice(0, 100).toLowerCase();
     const distance = editDistance(typed, spelled);
     const [shorter, longer] = [typed, spelled].sort((a, b) => a.length - b.length);
-    const score = shorter.length > 2 && longer.startsWith(shorter) ? Math.min(distance, 0.5 + distance / 100) : distance;
+    const score =
+      shorter.length > 2 && longer.startsWith(shorter) ? Math.min(distance, 0.5 + distance / 100) : distance;
     const isSwap = distance === 2 && shorter.length > 2 && [...typed].sort().join() === [...spelled].sort().join();
     const isClose = score <= (longer.length < 3 ? 0 : Math.max(1, 0.4 * longer.length)) || isSwap;
     if (isClose && score < least) [nearest, least] = [candidate, score];
@@ -52,7 +53,10 @@ export function checkFields(
   if (!isRecord(value) || typeof value.then === 'function') throw mismatch(place, 'an object', value, code);
   for (const key of Object.keys(value)) {
     if (!known.includes(key)) {
-      throw new ElpError(code, `${place}: unknown field "${key}"${hint(key, known, `; the fields are ${known.join(', ')}`)}`);
+      throw new ElpError(
+        code,
+        `${place}: unknown field "${key}"${hint(key, known, `; the fields are ${known.join(', ')}`)}`,
+      );
     }
   }
   return value;

@@ -42,6 +42,6 @@ onLinux.each([
 test('a table too large for the heap is an error, not a crash', () => {
   const file = put('wide.csv', `a,b\n${Array.from({ length: 1e6 }, (_, k) => `row${k},${k}.5\n`).join('')}`);
   const script = `require(process.argv[1]).readTable(process.argv[2]).catch((error) => console.log(error.code))`;
-  const args = ['--max-old-space-size=64', '-e', script, require.resolve('../../dist/io/tables/table'), file];
+  const args = ['--max-old-space-size=64', '-e', script, require.resolve('../../dist'), file];
   expect(execFileSync(process.execPath, args, { encoding: 'utf8' })).toBe('ERR_ELP_TOO_LARGE\n');
 });

@@ -2,8 +2,7 @@
 const fs = require('node:fs');
 const { gzipSync } = require('node:zlib');
 const fc = require('fast-check');
-const { readMatrix, readProblem, writeProblem } = require('../../dist');
-const { readTable } = require('../../dist/io/tables/table');
+const { readMatrix, readProblem, readTable, writeProblem } = require('../../dist');
 const { EVERY_FIELD, npy, plain, scratchFolder } = require('./support');
 
 const { at, put } = scratchFolder();
@@ -62,7 +61,7 @@ const asProblem = [readProblem, ({ A }) => expectMatrix(A)];
 const asOriginal = [readProblem, (problem) => expect(plain(problem)).toEqual(EVERY_FIELD)];
 const asTable = [
   readTable,
-  (table) => expect(table.columns.map(({ length }) => length)).toEqual(table.names.map(() => table.rowCount)),
+  (table) => expect(new Set(Object.values(table).map(({ length }) => length)).size).toBe(1),
 ];
 
 test.each([

@@ -1,10 +1,22 @@
 const fc = require('fast-check');
-const { asText, csvLines, withColumn } = require('../../dist/io/tables/csv-writer');
-const { readTable } = require('../../dist/io/tables/table');
+const { asText, csvContent } = require('../../dist/io/tables/csv-writer');
+const { withTable } = require('../../dist/io/tables/open');
+const { readRecords } = require('../../dist/io/tables/records');
+const { PLAIN_CSV } = require('../../dist/io/tables/types');
+const { tableContent, withColumns } = require('../../dist/io/tables/write');
 const { refusal, scratchFolder } = require('./support');
 
 const { put } = scratchFolder();
-const read = (content, options) => readTable(put('table.csv', content), options);
+const read = (content, options = {}, use = (table) => table) =>
+  withTable(put('table.csv', content), options, async (file) =>
+    use(await readRecords(file, new Map(file.sample[0].cells.map((_, k) => [k, 'text'])), options)),
+  );
+async function textOf(content) {
+  let text = '';
+  for await (const chunk of content) text += chunk;
+  return text;
+}
+const csv = (header, rows, dialect = PLAIN_CSV) => textOf(csvContent({ header, rows: () => [rows], dialect }, dialect));
 const values = (table) =>
   Object.fromEntries(
     table.names.map((name, k) => [
@@ -82,7 +94,7 @@ describe('a table as people save it reads like a clean one', () => {
 describe('numbers', () => {
   test.each([
     ['a,b\n"4,421",1\n755,2\n', [4421, 755]],
-    ['a;b\n4,421;1\n755;2\n', [4.421, 755]],
+    ['a;b\n4,421;1,5\n755;2\n', [4.421, 755]],
     ['a;b\n4.421;1,5\n755;2\n', [4421, 755]],
     ['a;b\n4.421;1\n0.5;2\n', [4.421, 0.5]],
     ['a,b\n"1,00,000",1\n1\'234.5,2\n', [100000, 1234.5]],
@@ -100,6 +112,8 @@ describe('numbers', () => {
 describe('what is ambiguous names the flag that settles it', () => {
   test.each([
     ['a\tb\n1,234\t1\n', /line 2.*1234 or 1\.234.*--decimal/, { decimal: ',' }, [1.234]],
+    ['a;b\n4,421;1\n755;2\n', /line 2.*--decimal/, { decimal: ',' }, [4.421, 755]],
+    ['a,b\n6.300,1\n800,2\n', /line 2.*--decimal/, { decimal: ',' }, [6300, 800]],
     ['a;b\n1.234;1\n', /line 2.*--decimal/, { decimal: '.' }, [1.234]],
     ['a\n1,5\n2,5\n', /line 2.*--decimal comma or --delimiter/, { decimal: ',' }, [1.5, 2.5]],
     [bytes('a,b\n\xc6,1\n'), /line 2.*"Æ".*"Ж".*--encoding/, { encoding: 'windows-1251' }, ['Ж']],
@@ -136,18 +150,17 @@ test('an unknown or repeated column is named', async () => {
 
 test('quoted line breaks and wide characters survive the seams between chunks', async () => {
   const cell = 'й\n𝑥,\n\n"';
-  const table = await read(
-    [...csvLines([['n', 'text'], ...Array.from({ length: 150_000 }, (_, k) => [k, cell])])].join(''),
-  );
-  expect(new Set(table.columns[1])).toEqual(new Set([cell]));
+  const table = await read(await csv(['n', 'text'], Array.from({ length: 150_000 }, (_, k) => [k, cell])));
+  expect(table.columns[1].distinct()).toEqual([cell]);
   expect(table.numbers(0).every((value, k) => value === k)).toBe(true);
   expect(table.lines.at(-1)).toBe(2 + 4 * 149_999);
 });
 
 describe('writing', () => {
   test("the user's cells and dialect come back beside a new column", async () => {
-    const table = await read('\uFEFFid; note\r\n007;"a;b"\r\n1,50; =x \r\n');
-    const text = [...csvLines(withColumn(table, 'w', [0.5, 2]), table.dialect)].join('');
+    const added = [{ name: 'w', values: Float64Array.of(0.5, 2) }];
+    const write = async (table) => textOf(await tableContent('-', withColumns(table, added)));
+    const text = await read('\uFEFFid; note\r\n007;"a;b"\r\n1,50; =x \r\n', {}, write);
     expect(text).toBe('\uFEFFid; note;w\r\n007;"a;b";0,5\r\n1,50; =x ;2\r\n');
   });
 
@@ -157,13 +170,9 @@ describe('writing', () => {
       fc.array(fc.tuple(cell, cell), { minLength: 1 }),
       fc.constantFrom(...',;\t'),
       async (rows, delimiter) => {
-        const lines = csvLines([['a', 'b', 'n'], ...rows.map((row, k) => [...row, k])], {
-          delimiter,
-          decimal: '.',
-          newline: '\r\n',
-        });
-        const table = await read([...lines].join(''), { delimiter, skip: 0 });
-        expect(table.columns.slice(0, 2)).toEqual([0, 1].map((k) => rows.map((row) => row[k])));
+        const text = await csv(['a', 'b', 'n'], rows.map((row, k) => [...row, k]), { delimiter, decimal: '.', newline: '\r\n' });
+        const { columns } = await read(text, { delimiter, skip: 0 });
+        expect([0, 1].map((k) => columns[k].map(String))).toEqual([0, 1].map((k) => rows.map((row) => row[k])));
       },
     );
     return fc.assert(property, { seed: 1, numRuns: 300 });

@@ -1,7 +1,6 @@
 // Published results, matched to their printed digits through the functions and through the commands.
 const fs = require('node:fs');
-const { balance, calibrate, fitTable } = require('../../dist');
-const { readTable } = require('../../dist/io/tables/table');
+const { balance, calibrate, fitTable, readTable } = require('../../dist');
 const { describeShared, sharedPath } = require('../support/shared');
 const { cellsOf, lastColumn, meanOf, sum, weighted, workspace } = require('./support');
 
@@ -10,8 +9,8 @@ const published = (file) => JSON.parse(fs.readFileSync(sharedPath('data', file),
 const rounded = (value, decimals) => Number(value.toFixed(decimals));
 
 async function rowsOf(file) {
-  const { names, columns, lines } = await readTable(file);
-  return lines.map((_, row) => Object.fromEntries(names.map((name, k) => [name, columns[k][row]])));
+  const columns = Object.entries(await readTable(file));
+  return Array.from(columns[0][1], (_, row) => Object.fromEntries(columns.map(([name, values]) => [name, values[row]])));
 }
 
 describeShared('data/survey', 'raking, against the survey package for R', () => {

@@ -29,7 +29,11 @@ export interface Amounts {
 export type NamedAmounts = Amounts & { names: string[] };
 
 /** Its first line may be pandas' header, 0, and an empty line may be an amount that is not known. */
-function otherReadings({ lines, hasHeader, file }: Table, values: Float64Array, rule: AmountRule): Amounts['otherwise'] {
+function otherReadings(
+  { lines, hasHeader, file }: Table,
+  values: Float64Array,
+  rule: AmountRule,
+): Amounts['otherwise'] {
   const [top, bottom] = [hasHeader ? file.sample[0].line : 0, lines[lines.length - 1]];
   return (count) => {
     if (count === values.length - 1 && !hasHeader && file.sample[0].cells[0].trim() === '0') return values.slice(1);
@@ -46,7 +50,9 @@ function columnOfAmounts(table: Table, columns: number[]): number {
   if (columns.length <= 2) return numeric.length === 1 && table.cells(last).every(isText) ? numeric[0] : last;
   // Beside counts, their percentages add nothing, and the first column may name the lines by number.
   const counts = numeric.filter((k) => !namesParts(table.names[k]));
-  const chosen = [numeric, counts].find(({ length }) => length === 1) ?? (counts.length < numeric.length && counts.filter((k) => k !== columns[0]));
+  const chosen =
+    [numeric, counts].find(({ length }) => length === 1) ??
+    (counts.length < numeric.length && counts.filter((k) => k !== columns[0]));
   if (chosen && chosen.length === 1) return chosen[0];
   throw malformed(table.file.name, `expected one column of amounts, got ${counted(numeric.length, 'numeric column')}`);
 }
@@ -54,11 +60,24 @@ function columnOfAmounts(table: Table, columns: number[]): number {
 function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
   const { hasHeader, names: headings, file } = table;
   const all = [...headings.keys()];
-  const isLabelled = all.length > 2 && !table.isNumeric(0) && all.slice(1).every((k) => table.isNumeric(k)) && !headings.some(namesParts);
+  const isLabelled =
+    all.length > 2 &&
+    !table.isNumeric(0) &&
+    all.slice(1).every((k) => table.isNumeric(k)) &&
+    !headings.some(namesParts);
   if (table.rowCount === 1 && all.length > 1 && (table.isNumeric(0) || isLabelled)) {
     const across = all.slice(Number(isLabelled || (hasHeader && isIndexName(headings[0]))));
     const values = Float64Array.from(across, (column) => amountsOf(table, column, rule)[0]);
-    return { flag, values, names: hasHeader ? checkNames(file.name, across.map((k) => headings[k])) : undefined };
+    return {
+      flag,
+      values,
+      names: hasHeader
+        ? checkNames(
+            file.name,
+            across.map((k) => headings[k]),
+          )
+        : undefined,
+    };
   }
   const columns = all.filter((k) => all.length < 3 || !isIndexName(headings[k]));
   const column = columnOfAmounts(table, columns);
@@ -69,7 +88,9 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
   if (label === undefined) return { flag, values, areShares, otherwise: otherReadings(table, values, rule) };
   const names = table.cells(label);
   // A sum at the foot often has no name.
-  const blank = names.findIndex((name, k) => name === '' && !(k === names.length - 1 && isSumOf(values[k], without(values, k), true)));
+  const blank = names.findIndex(
+    (name, k) => name === '' && !(k === names.length - 1 && isSumOf(values[k], without(values, k), true)),
+  );
   if (blank >= 0) throw malformed(table.placeOf(blank, label), 'expected a name, got an empty cell');
   return { flag, values, areShares, names: checkNames(file.name, names) };
 }
@@ -78,16 +99,24 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
 function startsWithHeader({ file: { sample } }: Table): boolean {
   const [top, ...below] = sample.map(({ cells }) => cells);
   if (below.length === 0) return false;
-  const isAboveNumbers = (k: number): boolean => below.some((cells) => isNumber(cells[k])) && !below.some((cells) => isText(cells[k]));
-  if (top.length > 1 && (top[0].trim() === '' || (below.length === 1 && top.length > 2 && countsFromZero(top)))) return true;
+  const isAboveNumbers = (k: number): boolean =>
+    below.some((cells) => isNumber(cells[k])) && !below.some((cells) => isText(cells[k]));
+  if (top.length > 1 && (top[0].trim() === '' || (below.length === 1 && top.length > 2 && countsFromZero(top))))
+    return true;
   return top.some((cell, k) => isText(cell) && (isAboveNumbers(k) || isNumber(below[0][k])));
 }
 
 /** The flag's value is a list such as "10,20,30", or a file with one row or column of amounts, named or not. */
-export async function readAmounts(args: Arguments, name: string, options: OpenOptions, rule: AmountRule): Promise<Amounts> {
+export async function readAmounts(
+  args: Arguments,
+  name: string,
+  options: OpenOptions,
+  rule: AmountRule,
+): Promise<Amounts> {
   const [flag, value] = [`--${name}`, args.required(name)];
   const entries = value.split(',').map((entry) => entry.trim());
-  const isAmount = (entry: string): boolean => !Number.isNaN(plainNumber(entry)) || (entries.length > 1 && isMissing(entry));
+  const isAmount = (entry: string): boolean =>
+    !Number.isNaN(plainNumber(entry)) || (entries.length > 1 && isMissing(entry));
   if (entries.every(isAmount) && !existsSync(value)) {
     const values = Float64Array.from(entries, plainNumber);
     if (rule.mayBeBlank || !values.some(Number.isNaN)) return { flag, values };
@@ -102,11 +131,17 @@ export async function readAmounts(args: Arguments, name: string, options: OpenOp
 /** Whether the amount at `at` is the sum of the others, as far as they are known. */
 export function totalsOthers({ values }: Amounts, at: number): boolean {
   const parts = without(values, at);
-  return isSumOf(values[at], parts, true) || (parts.some(Number.isNaN) && values[at] > sumOf(parts.map((part) => part || 0)));
+  return (
+    isSumOf(values[at], parts, true) || (parts.some(Number.isNaN) && values[at] > sumOf(parts.map((part) => part || 0)))
+  );
 }
 
 /** The position of a sum of the others that has no line of its own, by `isLine`. It is the last, or is named as one. */
-export function spareTotal(amounts: Amounts, isLine: (k: number) => boolean, leastTerms: number = LEAST_TERMS): number | undefined {
+export function spareTotal(
+  amounts: Amounts,
+  isLine: (k: number) => boolean,
+  leastTerms: number = LEAST_TERMS,
+): number | undefined {
   const { values, names } = amounts;
   return [values.length - 1, 0].find((at) => {
     if (values.length < 2 || isLine(at)) return false;
@@ -127,8 +162,13 @@ export function withoutTotal(amounts: Amounts, at: number | undefined): Amounts 
 export function positionsOf(labels: string[] | undefined, { names }: Amounts): number[] | undefined {
   if (!labels || !names) return undefined;
   const positions = positionsIn(labels, names);
-  const [areIndices, isShifted] = [[names, labels].map(areRowNumbers), positions.includes(-1) && names.length === labels.length];
-  const byPosition = areIndices.every(Boolean) ? isShifted : areIndices.includes(true) && positions.every((at) => at < 0);
+  const [areIndices, isShifted] = [
+    [names, labels].map(areRowNumbers),
+    positions.includes(-1) && names.length === labels.length,
+  ];
+  const byPosition = areIndices.every(Boolean)
+    ? isShifted
+    : areIndices.includes(true) && positions.every((at) => at < 0);
   return byPosition ? undefined : positions;
 }
 

@@ -8,14 +8,22 @@ import { tell } from '../terminal';
 import { partners, valueKey } from './names';
 
 /** The level of each distinct cell of a column, or null for a missing one. See `levelsOf`. */
-export function spellingsOf(table: Table, column: number, targeted: ReadonlySet<string> = new Set()): Map<string, string | null> {
+export function spellingsOf(
+  table: Table,
+  column: number,
+  targeted: ReadonlySet<string> = new Set(),
+): Map<string, string | null> {
   const levels = new Map<string, string | null>();
   for (const cell of table.columns[column].distinct()) {
     const text = cell.trim();
     levels.set(cell, targeted.has(text) ? text : isMissing(text) ? null : text.replace(/^(-?\d+)\.0{1,2}$/, '$1'));
   }
   if (targeted.size === 0) return levels;
-  const inTargets = partners([...levels.values()].filter((level) => level !== null), targeted, valueKey);
+  const inTargets = partners(
+    [...levels.values()].filter((level) => level !== null),
+    targeted,
+    valueKey,
+  );
   for (const [cell, level] of levels) if (level !== null) levels.set(cell, inTargets.get(level) ?? level);
   return levels;
 }

@@ -9,11 +9,19 @@ export function listedColumns(args: Arguments, flag: string, file: TableFile): s
   const known = namesIn(file);
   const matching = (name: string): string[] => {
     if (known.includes(name) || !name.includes('*')) return [name];
-    const pattern = new RegExp(`^${name.split(/\*+/).map((text) => text.replace(/[\\^$.+?()[\]{}|]/g, '\\$&')).join('.*')}$`, 's');
+    const pattern = new RegExp(
+      `^${name
+        .split(/\*+/)
+        .map((text) => text.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'))
+        .join('.*')}$`,
+      's',
+    );
     const found = known.filter((column) => pattern.test(column));
     return found.length > 0 ? found : [name];
   };
-  return args.all(flag).flatMap((value) => (known.includes(value) ? [value] : value.split(',').flatMap((name) => matching(name.trim()))));
+  return args
+    .all(flag)
+    .flatMap((value) => (known.includes(value) ? [value] : value.split(',').flatMap((name) => matching(name.trim()))));
 }
 
 export interface ColumnNames {

@@ -36,7 +36,10 @@ function endsIn(table: Table, column: number, given: Amounts): { indices: Int32A
   const cells = namesOf(table, column);
   const listed = [...new Set(cells)];
   const used = new Set(positionsIn(listed, given.names));
-  const side = withoutTotal(given, spareTotal(given, (at) => used.has(at))) as NamedAmounts;
+  const side = withoutTotal(
+    given,
+    spareTotal(given, (at) => used.has(at)),
+  ) as NamedAmounts;
   const position = new Map(positionsIn(listed, side.names).map((at, k) => [listed[k], at]));
   const indices = Int32Array.from(cells, (name) => position.get(name) ?? -1);
   const row = indices.indexOf(-1);
@@ -48,12 +51,17 @@ const hasIndex = ({ sample: [{ cells }] }: TableFile): boolean => cells.length =
 
 function isPairs(file: TableFile): boolean {
   const [first, { sample }] = [Number(hasIndex(file)), file];
-  return sample[0].cells.length === first + 3 && sample.every(({ cells }) => isText(cells[first + 1])) && (first === 0 || sample.slice(1).every(({ cells }) => isText(cells[2])));
+  return (
+    sample[0].cells.length === first + 3 &&
+    sample.every(({ cells }) => isText(cells[first + 1])) &&
+    (first === 0 || sample.slice(1).every(({ cells }) => isText(cells[2])))
+  );
 }
 
 function fromPairs(args: Arguments, bare: Table, amounts: Amounts[]): Costs {
   const [first, width] = [Number(hasIndex(bare.file)), bare.names.length];
-  if (width !== first + 3) throw malformed(bare.file.name, `expected the columns source, sink and cost, got ${width} columns`);
+  if (width !== first + 3)
+    throw malformed(bare.file.name, `expected the columns source, sink and cost, got ${width} columns`);
   const table = headedIf(isText(bare.cell(0, width - 1)), bare);
   const ends = amounts.map((given, k) => endsIn(table, first + k, given));
   const [[row, col], [rows, cols]] = [ends.map(({ indices }) => indices), ends.map(({ side }) => side.values.length)];
@@ -91,7 +99,8 @@ export async function withCosts<T>(path: string, args: Arguments, use: (costs: C
   if (/\.(npy|npz|mtx)(\.gz)?$/i.test(path)) return use(await fromMatrixFile(path, args, amounts));
   const options = mainOptions(args);
   return withTable(path, options, async (file) => {
-    if (args.has('pairs') || isPairs(file)) return use(fromPairs(args, await readBare(file, options, file.sample[0].cells.length - 1), amounts));
+    if (args.has('pairs') || isPairs(file))
+      return use(fromPairs(args, await readBare(file, options, file.sample[0].cells.length - 1), amounts));
     const bare = await readBare(file, options, MOST_LABEL_COLUMNS);
     const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => table.numbers(column));
     const [rows, cols] = sides.map(({ names }) => names.length);

@@ -43,7 +43,12 @@ export function totalLines(
 ): (number | undefined)[] {
   const candidates = [
     candidateOf((k) => columns[k], columns.length, labels[0], amounts[0]),
-    candidateOf((k) => Float64Array.from(columns, (column) => column[k]), columns[0]?.length ?? 0, labels[1], amounts[1]),
+    candidateOf(
+      (k) => Float64Array.from(columns, (column) => column[k]),
+      columns[0]?.length ?? 0,
+      labels[1],
+      amounts[1],
+    ),
   ];
   const [rows, cols] = amounts.map(({ values }, axis) => sumOf(values) - (candidates[axis]?.amount ?? 0));
   const agree = relativeGap(rows, cols) < 0.01;

@@ -39,22 +39,31 @@ function fits(count: number, lastName: string, amounts: Amounts): boolean {
 function frameOf(bare: Table, rows: Amounts, cols: Amounts): { hasHeader: boolean; left: number } {
   const head = bare.file.sample[0].cells.map((cell) => cell.trim());
   const [first, second] = [0, 1].map((k) => (k < head.length ? bare.cells(k) : []));
-  const holdsNames = second.length > 1 && (second.slice(1).every(isText) || (areNamesOf(second, rows) && !areNamesOf(first, rows)));
-  if (head.length > 2 && isIndexName(head[0]) && holdsNames && first.slice(1, -1).every(isNumber)) return { hasHeader: true, left: 2 };
+  const holdsNames =
+    second.length > 1 && (second.slice(1).every(isText) || (areNamesOf(second, rows) && !areNamesOf(first, rows)));
+  if (head.length > 2 && isIndexName(head[0]) && holdsNames && first.slice(1, -1).every(isNumber))
+    return { hasHeader: true, left: 2 };
 
   const isTaller = fits(bare.rowCount - 1, first[first.length - 1], rows);
   const isWider = fits(head.length - 1, head[head.length - 1], cols);
   const isFramed = isTaller && isWider && (head[0] === '' || isText(head[0]));
   const isNumbered = countsFromZero(head) && (rows.values.length < bare.rowCount || cols.values.length > head.length);
   const hasHeader =
-    isFramed || bare.file.format === 'parquet' || head.slice(1).some(isText) || (isTaller && (areNamesOf(head, cols) || head.every(isText) || isNumbered));
+    isFramed ||
+    bare.file.format === 'parquet' ||
+    head.slice(1).some(isText) ||
+    (isTaller && (areNamesOf(head, cols) || head.every(isText) || isNumbered));
   const labels = first.slice(Number(hasHeader));
   const hasLabels = isFramed || labels.every(isText) || (isWider && (labels.some(isText) || areNamesOf(labels, rows)));
   return { hasHeader, left: Number(hasLabels) };
 }
 
 /** `bare` has the first row as data. `read` gives the numbers of one of the table's columns. */
-export function readGrid(bare: Table, amounts: readonly Amounts[], read: (table: Table, column: number) => Float64Array): Grid {
+export function readGrid(
+  bare: Table,
+  amounts: readonly Amounts[],
+  read: (table: Table, column: number) => Float64Array,
+): Grid {
   const { hasHeader, left } = frameOf(bare, amounts[0], amounts[1]);
   const whole = headedIf(hasHeader, bare);
   const { file } = whole;
@@ -67,8 +76,16 @@ export function readGrid(bare: Table, amounts: readonly Amounts[], read: (table:
 
   const table = totals[0] === undefined ? whole : whole.filter((row) => row !== totals[0]);
   const rowNames = left > 0 ? checkNames(`the rows of ${file.name}`, namesOf(table, left - 1)) : undefined;
-  const colNames = hasHeader ? checkNames(`the columns of ${file.name}`, cols.map((k) => table.names[left + k])) : undefined;
-  const sides = [matched(amounts[0], rows.length, rowNames, 'row'), matched(amounts[1], cols.length, colNames, 'column')];
+  const colNames = hasHeader
+    ? checkNames(
+        `the columns of ${file.name}`,
+        cols.map((k) => table.names[left + k]),
+      )
+    : undefined;
+  const sides = [
+    matched(amounts[0], rows.length, rowNames, 'row'),
+    matched(amounts[1], cols.length, colNames, 'column'),
+  ];
   const width = cols.length;
   const values = new Float64Array(rows.length * width);
   cols.forEach((col, j) => rows.forEach((row, i) => (values[i * width + j] = columns[col][row])));
@@ -76,7 +93,10 @@ export function readGrid(bare: Table, amounts: readonly Amounts[], read: (table:
   const outputFor = (numbers: Float64Array): TableOutput => ({
     header: hasHeader ? [...before, ...cols.map((k) => left + k)].map((k) => file.sample[0].cells[k]) : undefined,
     dialect: file.format === 'csv' ? file.dialect : undefined,
-    ...rowsFrom(rows.length, (i) => [...before.map((k) => table.columns[k].cell(i)), ...numbers.subarray(i * width, (i + 1) * width)]),
+    ...rowsFrom(rows.length, (i) => [
+      ...before.map((k) => table.columns[k].cell(i)),
+      ...numbers.subarray(i * width, (i + 1) * width),
+    ]),
   });
   return { values, sides: onOneScale(sides), outputFor };
 }

@@ -27,10 +27,14 @@ export interface LongTable {
 
 function countColumn(table: Table, axes: ReadonlyMap<string, unknown>, chosen?: string): number {
   if (chosen !== undefined) return table.indexOf(chosen);
-  const numeric = [...table.names.keys()].filter((k) => !isIndexName(table.names[k]) && !axes.has(table.names[k]) && table.isNumeric(k));
+  const numeric = [...table.names.keys()].filter(
+    (k) => !isIndexName(table.names[k]) && !axes.has(table.names[k]) && table.isNumeric(k),
+  );
   if (numeric.length === 1) return numeric[0];
   const found = numeric.length > 0 ? numeric.map((k) => quoted(table.names[k])).join(' or ') : 'missing';
-  throw usageError(`${atLine(table.file.name, table.lines[0])}: the column of counts is ${found}; name it with --count`);
+  throw usageError(
+    `${atLine(table.file.name, table.lines[0])}: the column of counts is ${found}; name it with --count`,
+  );
 }
 
 /** Without the rows of a level such as R's "Sum", whose counts add up to those of all the other levels. */
@@ -41,7 +45,15 @@ function withoutTotalLevels(whole: Table, count: number): Table {
       const [counts, isOwn] = [table.numbers(count), table.columns[column].map((cell) => cell === level)];
       const total = counts.reduce((sum, value, row) => sum + (isOwn[row] ? value : 0), 0);
       const hasTerms = table.columns[column].texts.length > 2 && total !== 0;
-      if (!hasTerms || !isSumOf(total, counts.filter((_, row) => !isOwn[row]), true)) continue;
+      if (
+        !hasTerms ||
+        !isSumOf(
+          total,
+          counts.filter((_, row) => !isOwn[row]),
+          true,
+        )
+      )
+        continue;
       tellOfTotal(`${table.file.name}, column ${quoted(table.names[column])}`, 'level', level);
       table = table.filter((row) => !isOwn[row]);
     }
@@ -60,7 +72,12 @@ function cellsOf(axes: readonly LevelColumn[], rowCount: number): Float64Array {
 function checkTotals(name: string, levels: unknown): Map<string, number> {
   const place = `margins[${quoted(name)}]`;
   const entries = checkEntries(place, levels, 'numbers');
-  return new Map(entries.map(([level, total]) => [level, total === null ? NaN : checkNumber(`${place}[${quoted(level)}]`, total, FINITE)]));
+  return new Map(
+    entries.map(([level, total]) => [
+      level,
+      total === null ? NaN : checkNumber(`${place}[${quoted(level)}]`, total, FINITE),
+    ]),
+  );
 }
 
 /** Under GRAS the rows of one cell move together only if they have one sign. */
@@ -68,7 +85,9 @@ function seedOf(table: Table, count: number, counts: Float64Array, cells: Float6
   const seed = new Float64Array(size);
   cells.forEach((cell, row) => {
     if (seed[cell] * counts[row] < 0) {
-      throw invalid(`${table.placeOf(row, count)}: this row shares a cell with one of the other sign; give their other columns a margin too`);
+      throw invalid(
+        `${table.placeOf(row, count)}: this row shares a cell with one of the other sign; give their other columns a margin too`,
+      );
     }
     seed[cell] += counts[row];
   });
@@ -77,16 +96,22 @@ function seedOf(table: Table, count: number, counts: Float64Array, cells: Float6
 
 export async function readLongTable(whole: Table, targets: CalibrateSpec, chosen?: string): Promise<LongTable> {
   const { margins: given = {}, ...others } = targets;
-  const extra = Object.entries(others).find(([, value]) => typeof value !== 'object' || Object.keys(value ?? {}).length > 0);
+  const extra = Object.entries(others).find(
+    ([, value]) => typeof value !== 'object' || Object.keys(value ?? {}).length > 0,
+  );
   if (extra) throw invalid(`--targets: a table is fitted to margins alone, got ${extra[0]}; see elp calibrate`);
   const count = countColumn(whole, targetedLevels(targets, whole.names), chosen);
   const table = withoutTotalLevels(whole, count);
   dropTotals(targets, table);
-  const wanted = new Map(checkEntries('margins', given, 'margins').map(([name, levels]) => [name, checkTotals(name, levels)]));
+  const wanted = new Map(
+    checkEntries('margins', given, 'margins').map(([name, levels]) => [name, checkTotals(name, levels)]),
+  );
   if (wanted.size === 0) throw invalid('--targets: expected at least one margin, got none');
   const targeted = targetedLevels(targets, table.names);
   const names = [...targeted.keys()].sort((a, b) => table.indexOf(a) - table.indexOf(b));
-  const records = recordsOf(Object.fromEntries(names.map((name) => [name, levelsOf(table, table.indexOf(name), targeted.get(name))])));
+  const records = recordsOf(
+    Object.fromEntries(names.map((name) => [name, levelsOf(table, table.indexOf(name), targeted.get(name))])),
+  );
   const counts = amountsOf(table, count, { isSigned: true });
 
   const run = new JobRun(undefined);
@@ -103,10 +128,17 @@ export async function readLongTable(whole: Table, targets: CalibrateSpec, chosen
   const margins: TableMargin[] = [];
   for (const [name, found] of await readMarginColumns(records, wanted, 'error', run)) {
     const levels = wanted.get(name) ?? new Map<string, number>();
-    const { column, targets: amounts } = await new MarginReader(`margin ${quoted(name)}`, found, levels).select(levels, { suffix: '' }, run);
+    const { column, targets: amounts } = await new MarginReader(`margin ${quoted(name)}`, found, levels).select(
+      levels,
+      { suffix: '' },
+      run,
+    );
     const kept = columnsOfMargin(name, records.has).map((own) => names.indexOf(own));
     const totals = new Array<number | null>(cellCount(shapeOf(shape, kept))).fill(0);
-    cellsOf(kept.map((axis) => axes[axis]), table.rowCount).forEach((cell, row) => {
+    cellsOf(
+      kept.map((axis) => axes[axis]),
+      table.rowCount,
+    ).forEach((cell, row) => {
       const amount = amounts[column.codes[row]];
       totals[cell] = Number.isNaN(amount) ? null : amount;
     });

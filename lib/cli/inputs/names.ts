@@ -45,7 +45,8 @@ export function positionsIn(names: readonly string[], others: readonly string[])
 export const areRowNumbers = (names: readonly string[]): boolean =>
   [0, 1].some((first) => names.every((name, k) => name === String(first + k)));
 
-const PERCENT = /%|(^|[^\p{L}])(per ?cent\p{L}*|perc|pct|pro[zc]ent\p{L}*|po[u]?rcent\p{L}*|процент\p{L}*|відсот\p{L}*|shares?|prop|proportions?|anteil|доля|частка)($|[^\p{L}])/iu;
+const PERCENT =
+  /%|(^|[^\p{L}])(per ?cent\p{L}*|perc|pct|pro[zc]ent\p{L}*|po[u]?rcent\p{L}*|процент\p{L}*|відсот\p{L}*|shares?|prop|proportions?|anteil|доля|частка)($|[^\p{L}])/iu;
 
 /** Whether a column's heading says that it holds parts of a whole, as percentages or as fractions. */
 export const namesParts = (heading: string): boolean => PERCENT.test(heading);

@@ -51,7 +51,8 @@ export async function matrixFrom(args: Arguments): Promise<Problem> {
 function inOrder(file: string, values: Float64Array, names?: string[], expected?: readonly string[]): Float64Array {
   if (!names || !expected) return values;
   const positions = positionsIn(expected, names);
-  if (!positions.includes(-1) && new Set(positions).size === values.length) return Float64Array.from(positions, (at) => values[at]);
+  if (!positions.includes(-1) && new Set(positions).size === values.length)
+    return Float64Array.from(positions, (at) => values[at]);
   const k = positions.findIndex((at, own) => at >= 0 && at !== own && names[own] !== expected[own]);
   if (k < 0 || areRowNumbers(names) || areRowNumbers(expected)) return values;
   const problem = `entry ${k + 1} is ${describe(names[k])}, where the matrix has ${describe(expected[k])}`;
@@ -59,14 +60,23 @@ function inOrder(file: string, values: Float64Array, names?: string[], expected?
 }
 
 /** A flag's vector, with an entry for each of the problem's rows or columns: one number, or a file. */
-export async function vectorFrom(args: Arguments, flag: string, role: Role, problem: Problem, side: 'rows' | 'cols'): Promise<Float64Array | number> {
+export async function vectorFrom(
+  args: Arguments,
+  flag: string,
+  role: Role,
+  problem: Problem,
+  side: 'rows' | 'cols',
+): Promise<Float64Array | number> {
   const path = args.required(flag);
   if (!isFile(path)) return plainNumber(path);
   const length = checkMatrix('A', problem.A)[side];
   const read = async (options: OpenOptions): Promise<Float64Array> => {
     const found = await readPart(path, options, role);
     const { rows, cols } = found.matrix;
-    const { values, names } = asVector(path, found.numbered && (rows - 1) * cols === length ? withoutNumbering(found) : found);
+    const { values, names } = asVector(
+      path,
+      found.numbered && (rows - 1) * cols === length ? withoutNumbering(found) : found,
+    );
     checkLength(`--${flag} ${path}`, values, length, `one per ${side === 'rows' ? 'row' : 'column'} of A`);
     return inOrder(path, values, names, side === 'rows' ? problem.rowNames : problem.colNames);
   };

@@ -24,16 +24,26 @@ interface Sample {
 
 async function readSample(file: TableFile, spec: BalanceSpec, options: OpenOptions): Promise<Sample> {
   const { treatment, treated, covariates, categorical = [], moments } = spec;
-  const levels = [treatment, ...columnsIn(spec, 'by', 'cluster'), ...categorical.filter((name) => covariates.includes(name))];
+  const levels = [
+    treatment,
+    ...columnsIn(spec, 'by', 'cluster'),
+    ...categorical.filter((name) => covariates.includes(name)),
+  ];
   const base = columnsIn(spec, 'baseWeight');
   let table = await readColumns(file, { levels, numbers: [...covariates, ...base] }, options);
   const measured = covariates.filter((name) => !levels.includes(name));
   const worded = measured.filter((name) => !table.isNumeric(table.indexOf(name)));
   const hasMoments = (name: string): boolean => typeof moments === 'object' && Object.hasOwn(moments, name);
-  const coded = measured.filter((name) => !worded.includes(name) && !hasMoments(name) && table.hasCodes(table.indexOf(name)));
+  const coded = measured.filter(
+    (name) => !worded.includes(name) && !hasMoments(name) && table.hasCodes(table.indexOf(name)),
+  );
   // Among text, "1.10" is not "1.1".
   if (worded.some((name) => table.columns[table.indexOf(name)].mark)) {
-    table = await readColumns(file, { levels: [...levels, ...worded], numbers: [...covariates, ...base] }, { ...options, onNote: undefined });
+    table = await readColumns(
+      file,
+      { levels: [...levels, ...worded], numbers: [...covariates, ...base] },
+      { ...options, onNote: undefined },
+    );
   }
   const columns = new Map<string, ArrayLike<unknown>>();
   for (const name of new Set([...covariates, ...levels, ...base])) {
@@ -50,7 +60,11 @@ function details({ diagnostics: { standardizedMeanDifferences, missingShares } }
     standardizedMeanDifferences.map(({ name, before, after }) => [name, before, after]),
   );
   if (missingShares.length === 0) return differences;
-  const shares = missingShares.map(({ name, arm, before, after }): [string, number, number] => [`${name}, in arm ${arm}`, before, after]);
+  const shares = missingShares.map(({ name, arm, before, after }): [string, number, number] => [
+    `${name}, in arm ${arm}`,
+    before,
+    after,
+  ]);
   return `${differences}\n${numberTable(['share with no value', 'before', 'after'], shares)}`;
 }
 
@@ -65,7 +79,10 @@ export const command: Command = {
       title: 'Balancing',
       flags: {
         treatment: { value: 'COLUMN', help: 'tells the arms apart' },
-        treated: { value: 'VALUE', help: 'marks the treated; not needed for 0 and 1, for false and true, or under ATE' },
+        treated: {
+          value: 'VALUE',
+          help: 'marks the treated; not needed for 0 and 1, for false and true, or under ATE',
+        },
         covariates: { value: 'A,B,C', help: 'the columns to balance; "x*" matches many', repeats: true },
         categorical: { value: 'A,B', help: 'covariates whose numbers are codes for levels', repeats: true },
         estimand: { value: 'NAME', help: 'ATT (default), ATC or ATE' },
@@ -105,7 +122,13 @@ export const command: Command = {
         output: values && (() => withColumns(table, [{ name, values }])),
         figures: balanceFigures(result, spec),
         details: details(result),
-        report: (context) => balanceReport(result, spec, values?.filter((_, k) => moved.has(data[spec.treatment][k])), context),
+        report: (context) =>
+          balanceReport(
+            result,
+            spec,
+            values?.filter((_, k) => moved.has(data[spec.treatment][k])),
+            context,
+          ),
       });
     });
   },

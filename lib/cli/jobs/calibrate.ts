@@ -23,10 +23,15 @@ const TARGET_FILES = ['targets', 'groups', 'cluster-margins', 'targets-from'];
 /** Objects are joined field by field; otherwise the later value wins. */
 function merged(earlier: unknown, later: unknown, isLevels: (key: string) => boolean = () => false): unknown {
   if (!isRecord(earlier) || !isRecord(later)) return later === undefined ? earlier : later;
-  const own = (fields: Record<string, unknown>, key: string): unknown => (Object.hasOwn(fields, key) ? fields[key] : undefined);
+  const own = (fields: Record<string, unknown>, key: string): unknown =>
+    Object.hasOwn(fields, key) ? fields[key] : undefined;
   const join = (key: string): unknown =>
-    isLevels(key) ? (own(later, key) ?? own(earlier, key)) : merged(own(earlier, key), own(later, key), () => /^(margins|clusterMargins)$/.test(key));
-  return Object.fromEntries([...new Set([...Object.keys(earlier), ...Object.keys(later)])].map((key) => [key, join(key)]));
+    isLevels(key)
+      ? (own(later, key) ?? own(earlier, key))
+      : merged(own(earlier, key), own(later, key), () => /^(margins|clusterMargins)$/.test(key));
+  return Object.fromEntries(
+    [...new Set([...Object.keys(earlier), ...Object.keys(later)])].map((key) => [key, join(key)]),
+  );
 }
 
 /** Flags override the files, and the files override a reference sample. */
@@ -34,7 +39,12 @@ async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile):
   let spec: CalibrateSpec = {};
   for (const flag of TARGET_FILES.slice(0, -1).filter((name) => args.has(name))) {
     const context = { data, by: flags.by ?? spec.by, column: args.text('targets-column') };
-    const read = await readTargets(args.required(flag), sideOptions(args), context, flag === 'groups' ? 'groups' : 'margins');
+    const read = await readTargets(
+      args.required(flag),
+      sideOptions(args),
+      context,
+      flag === 'groups' ? 'groups' : 'margins',
+    );
     const { margins, ...rest } = read;
     spec = merged(spec, flag === 'cluster-margins' ? merged(rest, { clusterMargins: margins }) : read) as CalibrateSpec;
   }
@@ -53,22 +63,31 @@ async function readSample(args: Arguments, file: TableFile, given: CalibrateSpec
   const known = namesIn(file);
   const classes = columnsIn(given, 'by', 'cluster');
   const numbers = [
-    ...targetSets(given).flatMap(({ totals, means }) => [totals, means].flatMap((own) => (isRecord(own) ? Object.keys(own) : []))),
+    ...targetSets(given).flatMap(({ totals, means }) =>
+      [totals, means].flatMap((own) => (isRecord(own) ? Object.keys(own) : [])),
+    ),
     ...columnsIn(given, 'baseWeight'),
     ...checkNames('replicates', given.replicates ?? []),
   ];
-  const table = await readColumns(file, { levels: [...targetedLevels(given, known).keys(), ...classes], numbers }, mainOptions(args));
+  const table = await readColumns(
+    file,
+    { levels: [...targetedLevels(given, known).keys(), ...classes], numbers },
+    mainOptions(args),
+  );
   dropTotals(given, table);
   const spec = withGroupMargins(given, known);
   const targeted = targetedLevels(spec, known);
-  if (spec.by !== undefined) targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
+  if (spec.by !== undefined)
+    targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
   const columns = new Map<string, ArrayLike<unknown>>();
-  for (const name of new Set([...targeted.keys(), ...classes])) columns.set(name, levelsOf(table, table.indexOf(name), targeted.get(name)));
+  for (const name of new Set([...targeted.keys(), ...classes]))
+    columns.set(name, levelsOf(table, table.indexOf(name), targeted.get(name)));
   // Levels serve as numbers too, and keep the spelling that their targets have.
   for (const name of new Set(numbers)) {
     const values = table.numbers(table.indexOf(name));
     const levels = columns.get(name);
-    if (!levels || values.some((value, k) => Number(levels[k] ?? NaN) !== value && !Number.isNaN(value))) columns.set(name, values);
+    if (!levels || values.some((value, k) => Number(levels[k] ?? NaN) !== value && !Number.isNaN(value)))
+      columns.set(name, values);
   }
   return { table, spec, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
 }
@@ -114,7 +133,11 @@ export const command: Command = {
           slack: 'the fraction of itself by which a target may be missed',
           missing: 'leave a record out of the targets it has no value for',
         }),
-        replicates: { value: 'A,B', help: 'replicate base weights to calibrate too; "rep*" matches many', repeats: true },
+        replicates: {
+          value: 'A,B',
+          help: 'replicate base weights to calibrate too; "rep*" matches many',
+          repeats: true,
+        },
       },
     },
     ...commonFlags('weight'),
@@ -123,8 +146,13 @@ export const command: Command = {
     const dataFile = args.operand(0, 'DATA');
     if (!TARGET_FILES.some((flag) => args.has(flag))) args.required('targets');
     const stray = ['margins', 'means', 'weight'].find((flag) => args.has(flag) && !args.has('targets-from'));
-    if (stray) throw usageError(`--${stray} goes with --targets-from${stray === 'weight' ? '; see --base-weight' : ''}`);
-    const flags = definedIn({ ...weightingFrom(args), population: args.number('population', POSITIVE), reconcile: args.has('reconcile') || undefined });
+    if (stray)
+      throw usageError(`--${stray} goes with --targets-from${stray === 'weight' ? '; see --base-weight' : ''}`);
+    const flags = definedIn({
+      ...weightingFrom(args),
+      population: args.number('population', POSITIVE),
+      reconcile: args.has('reconcile') || undefined,
+    });
     const job = await JobCommand.start(args, [dataFile, ...TARGET_FILES.map((flag) => args.text(flag))]);
     return withTable(dataFile, mainOptions(args), async (file) => {
       const { table, spec, data } = await readSample(args, file, await specFrom(args, flags, file));

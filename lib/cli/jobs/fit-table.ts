@@ -47,7 +47,10 @@ async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
   const spec = {
     shape: sides.map(({ names }) => names.length),
     seed: values.map((value) => value || 0),
-    margins: sides.map((side, axis) => ({ axes: [axis], totals: Array.from(side.values, (total) => (Number.isNaN(total) ? null : total)) })),
+    margins: sides.map((side, axis) => ({
+      axes: [axis],
+      totals: Array.from(side.values, (total) => (Number.isNaN(total) ? null : total)),
+    })),
     labels: sides.map(({ names }, axis) => ({ name: axis === 0 ? 'row' : 'column', levels: names })),
   };
   return { spec, outputFor };
@@ -86,7 +89,10 @@ export const command: Command = {
         targets: { value: 'FILE', help: 'JSON, or a table of variable, level and total; "a:b" is a joint margin' },
         ...TARGETS_COLUMN_FLAG,
         count: { value: 'COLUMN', help: "the seed's counts (default: its one numeric column without targets)" },
-        'row-totals': { value: 'FILE', help: 'amounts, with or without names; or a list such as 10,,30. A blank is not known' },
+        'row-totals': {
+          value: 'FILE',
+          help: 'amounts, with or without names; or a list such as 10,,30. A blank is not known',
+        },
         'col-totals': { value: 'FILE', help: 'the same for the columns' },
         reconcile: { help: 'rescale each margin to agree with those before it' },
       },
@@ -104,7 +110,8 @@ export const command: Command = {
       const { spec, outputFor } = await (isGrid ? gridSeed : longSeed)(args, opened);
       const result = await job.solve((options) => fitTable({ ...spec, reconcile: args.has('reconcile') }, options));
       return job.deliver(result, {
-        output: result.status === 'optimal' ? () => outputFor(writtenCells(spec, result.table, job.tolerance)) : undefined,
+        output:
+          result.status === 'optimal' ? () => outputFor(writtenCells(spec, result.table, job.tolerance)) : undefined,
         figures: tableFigures(result),
         report: (context) => report(spec, result, context),
       });

@@ -19,7 +19,10 @@ export const commonFlags = (column: string): FlagGroup[] => [
   {
     title: 'Output',
     flags: {
-      out: { value: 'FILE', help: 'the table to write: .csv, .tsv, .xlsx or .parquet (default: CSV on standard output)' },
+      out: {
+        value: 'FILE',
+        help: 'the table to write: .csv, .tsv, .xlsx or .parquet (default: CSV on standard output)',
+      },
       column: { value: 'NAME', help: `the name of the new column (default "${column}")` },
       diagnostics: { value: 'FILE.json', help: 'write the status, the message and the diagnostics' },
       ...REPORT_FLAG,

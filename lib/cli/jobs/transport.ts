@@ -17,13 +17,15 @@ function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number):
     ends[0][k] = i;
     ends[1][k] = j;
   });
-  return withoutSmallFlows(data, [rows, cols].map((count, side) => ({ count, of: (k) => ends[side][k] })), tolerance);
+  return withoutSmallFlows(
+    data,
+    [rows, cols].map((count, side) => ({ count, of: (k) => ends[side][k] })),
+    tolerance,
+  );
 }
 
 export const command: Command = {
-  usage: [
-    'transport COST --supply FILE --demand FILE --epsilon E [--out FILE]',
-  ],
+  usage: ['transport COST --supply FILE --demand FILE --epsilon E [--out FILE]'],
   description:
     'Finds the plan of entropic optimal transport, and writes it in the layout of COST.\n' +
     'COST is a grid with a row per source and a column per sink, where an empty cell, NA or Inf forbids a pair; or a\n' +
@@ -45,7 +47,10 @@ export const command: Command = {
   async run(args) {
     const file = args.operand(0, 'COST');
     const inputs = [file, args.required('supply'), args.required('demand')];
-    const model = { epsilon: args.number('epsilon', POSITIVE) ?? Number(args.required('epsilon')), reconcile: args.has('reconcile') };
+    const model = {
+      epsilon: args.number('epsilon', POSITIVE) ?? Number(args.required('epsilon')),
+      reconcile: args.has('reconcile'),
+    };
     const job = await JobCommand.start(args, inputs);
     return withCosts(file, args, async ({ cost, sides: [supply, demand], outputFor }) => {
       const labels = { supply: supply.names, demand: demand.names };
@@ -56,7 +61,11 @@ export const command: Command = {
       return job.deliver(result, {
         output: result.status === 'optimal' ? () => outputFor(writtenFlows(result, job.tolerance)) : undefined,
         figures: transportFigures(result, 10),
-        extra: { cost: result.cost, epsilon, potentials: { supply: [...potentials.supply], demand: [...potentials.demand] } },
+        extra: {
+          cost: result.cost,
+          epsilon,
+          potentials: { supply: [...potentials.supply], demand: [...potentials.demand] },
+        },
         report: (context) => transportReport(result, { rows: supply.names, cols: demand.names, forEach }, context),
       });
     });

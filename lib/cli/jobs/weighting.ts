@@ -14,7 +14,10 @@ const OPTION = 'ERR_ELP_INVALID_OPTION';
 export const weightingFlags = (help: { slack: string; missing: string }): Record<string, Flag> => ({
   'base-weight': { value: 'COLUMN', help: 'the starting weights (default 1)' },
   bounds: { value: 'LOW,HIGH', help: 'limits on each weight, as ratios to its base weight' },
-  'bounds-on': { value: 'WHAT', help: 'what the bounds multiply: base (default), mean (the mean weight) or weight (1)' },
+  'bounds-on': {
+    value: 'WHAT',
+    help: 'what the bounds multiply: base (default), mean (the mean weight) or weight (1)',
+  },
   slack: { value: 'S', help: `${help.slack}; or by variable, as age=0.02,sex=0.01` },
   by: { value: 'COLUMN', help: 'weight each of its groups on its own' },
   cluster: { value: 'COLUMN', help: 'its records share one ratio of weight to base weight' },
@@ -28,12 +31,17 @@ function parseBounds(text: string): number[] {
 }
 
 /** One number, or a list such as "age=2,income=3". */
-export function numberByName(args: Arguments, flag: string, rule: NumberRule): number | Record<string, number> | undefined {
+export function numberByName(
+  args: Arguments,
+  flag: string,
+  rule: NumberRule,
+): number | Record<string, number> | undefined {
   const text = args.text(flag);
   if (!text?.includes('=')) return args.number(flag, rule);
   const entries = text.split(',').map((entry) => {
     const [, name, value = ''] = /^(.+)=([^=]*)$/s.exec(entry) ?? [];
-    if (!rule.accepts(plainNumber(value.trim()))) throw mismatch(`--${flag}`, `a name, "=" and ${rule.expected}`, entry, OPTION);
+    if (!rule.accepts(plainNumber(value.trim())))
+      throw mismatch(`--${flag}`, `a name, "=" and ${rule.expected}`, entry, OPTION);
     return [name.trim(), plainNumber(value.trim())];
   });
   return Object.fromEntries(entries);

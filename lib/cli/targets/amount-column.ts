@@ -32,13 +32,19 @@ export function entriesOf(
   describe: (row: number, value: number) => Pick<Entry, 'kind' | 'variable' | 'level' | 'group'> | undefined,
 ): Entry[] {
   const { names } = table;
-  const filled = candidates.filter((k) => candidates.length === 1 || (table.isNumeric(k) && table.cells(k).some(Boolean)));
+  const filled = candidates.filter(
+    (k) => candidates.length === 1 || (table.isNumeric(k) && table.cells(k).some(Boolean)),
+  );
   const parts = filled.filter((k) => namesParts(names[k]) && !/cum|kum/i.test(names[k]));
   const counts = filled.filter((k) => !namesParts(names[k]));
-  const named = chosen === undefined ? candidates.find((k) => names[k].toLowerCase() === 'total') : table.indexOf(chosen);
+  const named =
+    chosen === undefined ? candidates.find((k) => names[k].toLowerCase() === 'total') : table.indexOf(chosen);
   const choices = named !== undefined ? [named] : counts.length > 0 ? counts : parts;
   if (choices.length !== 1) {
-    const found = choices.length > 1 ? `${quotedList(choices.map((k) => names[k]))}; ${REMEDY}` : `none among ${names.map(quoted).join(', ')}`;
+    const found =
+      choices.length > 1
+        ? `${quotedList(choices.map((k) => names[k]))}; ${REMEDY}`
+        : `none among ${names.map(quoted).join(', ')}`;
     throw malformed(table.file.name, `expected one column of targets, got ${found}`);
   }
   const [column] = choices;

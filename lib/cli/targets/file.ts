@@ -39,7 +39,8 @@ async function fromJson(text: Text, bare: BareField): Promise<CalibrateSpec> {
   const isSpec = checkEntries(file, value, 'targets').some(
     ([key, field]) =>
       isRecord(field) &&
-      (['margins', 'totals', 'means'].includes(key) || (['groups', 'clusterMargins'].includes(key) && Object.values(field).every(isRecord))),
+      (['margins', 'totals', 'means'].includes(key) ||
+        (['groups', 'clusterMargins'].includes(key) && Object.values(field).every(isRecord))),
   );
   return isSpec ? checkFields(file, value, CALIBRATE_FIELDS) : { [bare]: value };
 }
@@ -56,7 +57,12 @@ async function textOf(source: Source, encoding?: string): Promise<Text> {
 }
 
 /** The values are checked by the job. */
-export function readTargets(path: string, given: OpenOptions, context: TargetContext, bare: BareField = 'margins'): Promise<CalibrateSpec> {
+export function readTargets(
+  path: string,
+  given: OpenOptions,
+  context: TargetContext,
+  bare: BareField = 'margins',
+): Promise<CalibrateSpec> {
   return withSheet(path, given, async (source, options) => {
     const text = (await detectContainer(source)) ? undefined : await textOf(source, options.encoding);
     if (text && (await isJson(text))) return fromJson(text, bare);

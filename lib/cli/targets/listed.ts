@@ -25,8 +25,18 @@ function groupsIn(cells: string[]): string[] {
 function isSubtotal({ kind, variable, level, group, value }: Entry, margins: Entry[][], columns: string[]): boolean {
   const isOverall = isTotalName(variable) && !columns.includes(variable);
   if (!isOverall && (kind !== 'totals' || level !== '')) return false;
-  const own = margins.filter(([first]) => first.group === group && (isOverall ? first.variable !== variable : first.variable === variable));
-  return [...own, own.flat()].some((parts) => parts.length > 0 && isSumOf(value, parts.map((part) => part.value), true));
+  const own = margins.filter(
+    ([first]) => first.group === group && (isOverall ? first.variable !== variable : first.variable === variable),
+  );
+  return [...own, own.flat()].some(
+    (parts) =>
+      parts.length > 0 &&
+      isSumOf(
+        value,
+        parts.map((part) => part.value),
+        true,
+      ),
+  );
 }
 
 function slackIn(table: Table, column: number, variables: string[]): Record<string, number> {
@@ -42,10 +52,17 @@ function slackIn(table: Table, column: number, variables: string[]): Record<stri
 }
 
 /** `columns` are all but an index, and `[variable, level]` two of them. */
-export function listedTargets(table: Table, columns: number[], [variable, level]: number[], context: TargetContext): CalibrateSpec {
+export function listedTargets(
+  table: Table,
+  columns: number[],
+  [variable, level]: number[],
+  context: TargetContext,
+): CalibrateSpec {
   const others = columns.filter((k) => k !== variable && k !== level);
   const find = (...names: (string | undefined)[]): number | undefined =>
-    others.length > 1 ? others.find((k) => names.includes(table.names[k]) || names.includes(table.names[k].toLowerCase())) : undefined;
+    others.length > 1
+      ? others.find((k) => names.includes(table.names[k]) || names.includes(table.names[k].toLowerCase()))
+      : undefined;
   const [group, slack, per] = [find('group', context.by), find('slack'), find('per')];
   const [variables, levels] = [filledDown(table.cells(variable)), table.cells(level)];
   if (variables[0] === '') throw malformed(table.placeOf(0, variable), 'expected a name, got an empty cell');
@@ -60,8 +77,10 @@ export function listedTargets(table: Table, columns: number[], [variable, level]
     // A variable's name alone on its row heads the levels below it, or is a remark at the foot.
     const isAlone = levels[row] === '' && Number.isNaN(value);
     const isLast = row === table.rowCount - 1;
-    if (isAlone && (isLast ? !namesIn(context.data).includes(variables[row]) : table.cell(row + 1, variable) === '')) return undefined;
-    const numeric = variables[row].toLowerCase() === '(population)' ? 'population' : NUMERIC_KINDS.get(levels[row].toLowerCase());
+    if (isAlone && (isLast ? !namesIn(context.data).includes(variables[row]) : table.cell(row + 1, variable) === ''))
+      return undefined;
+    const numeric =
+      variables[row].toLowerCase() === '(population)' ? 'population' : NUMERIC_KINDS.get(levels[row].toLowerCase());
     const kind = numeric ?? (isPerCluster(row) ? 'clusterMargins' : 'margins');
     return { kind, variable: variables[row], level: levels[row], group: groups[row] || undefined };
   });

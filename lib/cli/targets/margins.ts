@@ -21,11 +21,21 @@ interface Margin {
 const entriesOf = <T>(value: Readonly<Record<string, T>> | undefined): [string, T][] =>
   isRecord(value) ? Object.entries(value).filter(([, entry]) => isRecord(entry)) : [];
 
-export const targetSets = (spec: CalibrateSpec): CalibrationTargets[] => [spec, ...entriesOf(spec.groups).map(([, own]) => own)];
+export const targetSets = (spec: CalibrateSpec): CalibrationTargets[] => [
+  spec,
+  ...entriesOf(spec.groups).map(([, own]) => own),
+];
 
 function marginsOf(spec: CalibrateSpec, known: readonly string[]): Margin[] {
-  const all = targetSets(spec).flatMap(({ margins, clusterMargins }) => [...entriesOf(margins), ...entriesOf(clusterMargins)]);
-  return all.map(([name, levels]) => ({ name, levels, columns: columnsOfMargin(name, (column) => known.includes(column)) }));
+  const all = targetSets(spec).flatMap(({ margins, clusterMargins }) => [
+    ...entriesOf(margins),
+    ...entriesOf(clusterMargins),
+  ]);
+  return all.map(([name, levels]) => ({
+    name,
+    levels,
+    columns: columnsOfMargin(name, (column) => known.includes(column)),
+  }));
 }
 
 const partsOf = ({ columns }: Margin, level: string): string[] => (columns.length > 1 ? level.split(':') : [level]);
@@ -55,7 +65,9 @@ function totallingCells(margin: Margin, axis: number, part: string): string[] {
     lines.set(key, line);
   }
   const isNamed = isTotalName(part);
-  const summed = [...lines.values()].flatMap(({ total, parts }) => (total === undefined || parts.length === 0 ? [] : [{ total, parts }]));
+  const summed = [...lines.values()].flatMap(({ total, parts }) =>
+    total === undefined || parts.length === 0 ? [] : [{ total, parts }],
+  );
   const areSums = summed.every(({ total, parts }) => isSumOf(margin.levels[total], parts, isNamed));
   if (!areSums || !summed.some(({ parts }) => countTerms(parts) >= (isNamed ? 1 : LEAST_TERMS))) return [];
   return [...lines.values()].flatMap(({ total }) => total ?? []);
@@ -86,7 +98,9 @@ export function dropTotals(spec: CalibrateSpec, table: Table): void {
 
 /** Under `by`, a margin that crosses that column with others is each group's own margin of the others. */
 export function withGroupMargins(spec: CalibrateSpec, known: readonly string[]): CalibrateSpec {
-  const crossing = marginsOf({ margins: spec.margins }, known).filter(({ columns }) => columns.includes(spec.by as string));
+  const crossing = marginsOf({ margins: spec.margins }, known).filter(({ columns }) =>
+    columns.includes(spec.by as string),
+  );
   if (crossing.length === 0) return spec;
   const groups = new Map(Object.entries(spec.groups ?? {}));
   for (const margin of crossing) {
@@ -98,14 +112,20 @@ export function withGroupMargins(spec: CalibrateSpec, known: readonly string[]):
       if (!slices.get(parts[axis])?.push([rest(parts), amount])) slices.set(parts[axis], [[rest(parts), amount]]);
     }
     const areShares = Math.abs(sumOf(Object.values(margin.levels)) - 1) <= 0.05;
-    if (areShares && margin.columns.length === 1) throw invalid(`margin ${quoted(margin.name)}: under by, give the groups' sizes as counts`);
+    if (areShares && margin.columns.length === 1)
+      throw invalid(`margin ${quoted(margin.name)}: under by, give the groups' sizes as counts`);
     for (const [group, slice] of slices) {
       const [own, sum] = [groups.get(group), sumOf(slice.map(([, amount]) => amount))];
       const levels = Object.fromEntries(slice.map(([level, amount]) => [level, areShares ? amount / sum : amount]));
-      const added = margin.columns.length === 1 ? { population: sum } : { margins: { ...own?.margins, [rest(margin.columns)]: levels } };
+      const added =
+        margin.columns.length === 1
+          ? { population: sum }
+          : { margins: { ...own?.margins, [rest(margin.columns)]: levels } };
       groups.set(group, { ...own, ...added });
     }
   }
-  const margins = Object.entries(spec.margins ?? {}).filter(([name]) => !crossing.some((margin) => margin.name === name));
+  const margins = Object.entries(spec.margins ?? {}).filter(
+    ([name]) => !crossing.some((margin) => margin.name === name),
+  );
   return { ...spec, margins: Object.fromEntries(margins), groups: Object.fromEntries(groups) };
 }

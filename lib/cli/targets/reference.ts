@@ -22,20 +22,31 @@ export function referenceTargets(args: Arguments, { by, population }: CalibrateS
   const options = sideOptions(args);
   return withTable(args.required('targets-from'), options, async (file) => {
     const known = namesIn(file);
-    const spec = { margins: listedColumns(args, 'margins', file), means: listedColumns(args, 'means', file), weight: args.text('weight') };
+    const spec = {
+      margins: listedColumns(args, 'margins', file),
+      means: listedColumns(args, 'means', file),
+      weight: args.text('weight'),
+    };
     if (spec.margins.length + spec.means.length === 0) throw usageError('--targets-from needs --margins or --means');
     const splitter = by !== undefined && known.includes(by) ? [by] : [];
-    const levels = [...spec.margins.flatMap((name) => columnsOfMargin(name, (column) => known.includes(column))), ...splitter];
+    const levels = [
+      ...spec.margins.flatMap((name) => columnsOfMargin(name, (column) => known.includes(column))),
+      ...splitter,
+    ];
     const numbers = [...spec.means, ...(spec.weight === undefined ? [] : [spec.weight])];
     const table = await readColumns(file, { levels, numbers }, options);
-    const columns = new Map<string, ArrayLike<unknown>>(levels.map((name) => [name, levelsOf(table, table.indexOf(name))]));
+    const columns = new Map<string, ArrayLike<unknown>>(
+      levels.map((name) => [name, levelsOf(table, table.indexOf(name))]),
+    );
     for (const name of numbers) columns.set(name, table.numbers(table.indexOf(name)));
     if (splitter.length === 0) {
       const targets = await targetsFrom(Object.fromEntries(columns), spec);
       return by === undefined && population === undefined ? targets : asShares(targets);
     }
     const members = new Map<unknown, number[]>();
-    Array.from(columns.get(splitter[0]) ?? []).forEach((group, row) => members.get(group)?.push(row) ?? members.set(group, [row]));
+    Array.from(columns.get(splitter[0]) ?? []).forEach(
+      (group, row) => members.get(group)?.push(row) ?? members.set(group, [row]),
+    );
     const groups: [string, ReferenceTargets][] = [];
     for (const [group, rows] of members) {
       const own = [...columns].map(([name, values]) => [name, rows.map((row) => values[row])]);

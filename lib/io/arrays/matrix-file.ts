@@ -67,7 +67,11 @@ async function load(source: Source, options: ReadMatrixOptions & OpenOptions, ro
 }
 
 /** A matrix, with the names of its rows and columns if it is a table that has them. */
-export function readNamedMatrix(path: string | URL, options: ReadMatrixOptions & OpenOptions, role: Role = {}): Promise<NamedMatrix> {
+export function readNamedMatrix(
+  path: string | URL,
+  options: ReadMatrixOptions & OpenOptions,
+  role: Role = {},
+): Promise<NamedMatrix> {
   return withSheet(path, options, (source, all) => load(source, all, role));
 }
 
@@ -79,12 +83,17 @@ export async function readMatrix(path: string | URL, options?: ReadMatrixOptions
   const read = await readNamedMatrix(path, { ...options, onNote: warn });
   if (!read.numbered || read.matrix.cols === 1) return read.matrix;
   const isHeader = read.numbered === 'likely';
-  warn(`${path}: read the first row, 0, 1 and so on, as ${isHeader ? 'a header' : 'numbers'}; the option "header" decides.`);
+  warn(
+    `${path}: read the first row, 0, 1 and so on, as ${isHeader ? 'a header' : 'numbers'}; the option "header" decides.`,
+  );
   return (isHeader ? withoutNumbering(read) : read).matrix;
 }
 
 /** The entries of a matrix of one row or one column. */
-export function asVector(path: string, { matrix, rowNames, colNames }: NamedMatrix): { values: Float64Array; names?: string[] } {
+export function asVector(
+  path: string,
+  { matrix, rowNames, colNames }: NamedMatrix,
+): { values: Float64Array; names?: string[] } {
   const { rows, cols } = matrix;
   if (rows > 1 && cols > 1) {
     const hint = cols === 2 ? '; if these are numbers with decimal commas, give --decimal comma' : '';

@@ -89,7 +89,8 @@ export class NpyArray {
     if (/descr['"]\s*:\s*\[/.test(header)) {
       throw malformed(stream.name, 'holds a structured array; save its columns as a plain one', UNSUPPORTED);
     }
-    const [, order, kind, digits] = /['"]descr['"]\s*:\s*['"]([<>|=]?)([a-zA-Z])(\d{0,9})[[\]\w]*['"]/.exec(header) ?? [];
+    const [, order, kind, digits] =
+      /['"]descr['"]\s*:\s*['"]([<>|=]?)([a-zA-Z])(\d{0,9})[[\]\w]*['"]/.exec(header) ?? [];
     const [, fortran] = /['"]fortran_order['"]\s*:\s*(True|False)/.exec(header) ?? [];
     const [, sizes] = /['"]shape['"]\s*:\s*\(\s*((?:\d{1,18}L?\s*,\s*){0,64}(?:\d{1,18}L?\s*)?)\)/.exec(header) ?? [];
     if (!kind || !fortran || sizes === undefined) {

@@ -100,7 +100,12 @@ function fileSource(name: string, handle: FileHandle, size: number): Source {
   };
 }
 
-async function* withinLimit(name: string, verb: string, limit: number, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* withinLimit(
+  name: string,
+  verb: string,
+  limit: number,
+  chunks: AsyncIterable<Buffer>,
+): AsyncGenerator<Buffer> {
   let size = 0;
   for await (const chunk of chunks) {
     size += chunk.length;

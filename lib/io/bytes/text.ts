@@ -105,9 +105,10 @@ async function* encoded(pieces: AsyncIterable<string>): AsyncGenerator<Buffer> {
 
 /** The lines of a file that is UTF-8 already, without making strings of them. */
 async function* ownLines(source: Source, start: number): AsyncGenerator<Buffer> {
-  for (let [at, length] = [start, CHUNK]; at < source.size; ) {
+  for (let [at, length] = [start, CHUNK]; at < source.size;) {
     const bytes = await bytesAt(source, at, Math.min(length, source.size - at));
-    if (bytes.includes(0)) throw malformed(atOffset(source.name, at + bytes.indexOf(0)), 'expected text, got binary data');
+    if (bytes.includes(0))
+      throw malformed(atOffset(source.name, at + bytes.indexOf(0)), 'expected text, got binary data');
     const end = bytes.lastIndexOf(LF) + 1;
     if (end > 0) yield bytes.subarray(0, end);
     else if (at + bytes.length < source.size) requireStringOf((length *= 2), source.name, 'a line');

@@ -14,7 +14,10 @@ type Splitter = (line: string, section: string, model: MpsModel) => string[];
 
 /** The fields of a free line, with "" for a set's name that was left out. */
 const freeFields: Splitter = (line, section, model) => {
-  const fields = line.replace(/\s\$(\s.*)?$/s, '').trim().split(/\s+/);
+  const fields = line
+    .replace(/\s\$(\s.*)?$/s, '')
+    .trim()
+    .split(/\s+/);
   if (section === 'BOUNDS') {
     const hasValue = !BOUNDS_WITHOUT_VALUE.includes(fields[0].toUpperCase());
     const lacksSet = fields.length === 2 || (fields.length === 3 && (hasValue || !model.hasColumn(fields[2])));
@@ -24,7 +27,14 @@ const freeFields: Splitter = (line, section, model) => {
 };
 
 const fixedFields: Splitter = (whole, section, model) => {
-  const comment = [2, 4].map((k) => FIXED_FIELDS[k]).find((at) => whole.slice(at, at + 8).trimStart().startsWith('$'));
+  const comment = [2, 4]
+    .map((k) => FIXED_FIELDS[k])
+    .find((at) =>
+      whole
+        .slice(at, at + 8)
+        .trimStart()
+        .startsWith('$'),
+    );
   const line = whole.slice(0, comment);
   if (FIXED_GAPS.some((at) => (line[at] ?? ' ') !== ' ')) throw model.fault('the fields are not in their columns');
   const fields = FIXED_FIELDS.slice(1).map((end, k) => line.slice(FIXED_FIELDS[k], end).trim());

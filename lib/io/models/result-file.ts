@@ -31,10 +31,21 @@ function resultTable(result: Result, problem: Problem): TableOutput {
     const names = part === 0 ? problem.colNames : problem.rowNames;
     return [result.status, VECTORS[part], k, names?.[k] ?? '', vectors[part][k]];
   };
-  return { header: COLUMNS, ...rowsFrom(vectors.reduce((count, { length }) => count + length, 0), rowAt) };
+  return {
+    header: COLUMNS,
+    ...rowsFrom(
+      vectors.reduce((count, { length }) => count + length, 0),
+      rowAt,
+    ),
+  };
 }
 
-export async function resultContent(format: ResultFormat, result: Result, problem: Problem, extra: object = {}): Promise<Content> {
+export async function resultContent(
+  format: ResultFormat,
+  result: Result,
+  problem: Problem,
+  extra: object = {},
+): Promise<Content> {
   if (format !== 'json' && format !== 'npz') return tableContent(`result.${format}`, resultTable(result, problem));
   const { x, u, ...summary } = result;
   const vectors = { x, u, rowNames: problem.rowNames, colNames: problem.colNames };
@@ -84,7 +95,9 @@ export function readResult(path: string, given: OpenOptions = {}): Promise<Recor
     }
     if (file.format === 'table') {
       const table = await openTable(source, options);
-      return namesIn(table).includes('vector') ? fromTable((await readBare(table, options, 0)).withHeader()) : undefined;
+      return namesIn(table).includes('vector')
+        ? fromTable((await readBare(table, options, 0)).withHeader())
+        : undefined;
     }
     const content = file.format === 'json' ? await parseJson(file.text) : undefined;
     if (!isRecord(content) || !('status' in content)) return undefined;

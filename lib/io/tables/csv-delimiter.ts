@@ -44,7 +44,8 @@ function fitOf(records: Row[]): { count: number; example: Row } | undefined {
 }
 
 export function detectDelimiter(name: string, sample: string, firstLine: number, decimal?: Decimal): string {
-  const split = (delimiter: string): Row[] => splitRows(tidied(sample, delimiter), delimiter, firstLine, SAMPLE_ROWS).rows;
+  const split = (delimiter: string): Row[] =>
+    splitRows(tidied(sample, delimiter), delimiter, firstLine, SAMPLE_ROWS).rows;
   const lines = splitRows(sample, NO_DELIMITER, firstLine, SAMPLE_ROWS);
   if (lines.isWhole && !sample.includes('\t') && isOneColumn(name, lines.rows, decimal)) return NO_DELIMITER;
   let best = { delimiter: NO_DELIMITER, count: 0 };
@@ -68,4 +69,3 @@ export function detectDelimiter(name: string, sample: string, firstLine: number,
     ? SPACES
     : best.delimiter;
 }
-

@@ -22,7 +22,10 @@ interface Lines {
 }
 
 /** In pieces that each end a line. */
-async function* bytesOf({ text, skip, comments, delimiter = '' }: Lines, onProgress?: (done: number) => void): AsyncGenerator<Buffer> {
+async function* bytesOf(
+  { text, skip, comments, delimiter = '' }: Lines,
+  onProgress?: (done: number) => void,
+): AsyncGenerator<Buffer> {
   let done = 0;
   for await (const piece of text.utf8()) {
     let start = 0;
@@ -67,7 +70,9 @@ class CsvFile implements TableFile {
     this.layout = detectLayout(rows, options.skip === undefined);
     const { first, width } = this.layout;
     this.firstLine = rows[first].line;
-    const end = rows.findLastIndex((row, k) => k <= first + 1 || row.cells.length === width || !isFootnote(row, width, true));
+    const end = rows.findLastIndex(
+      (row, k) => k <= first + 1 || row.cells.length === width || !isFootnote(row, width, true),
+    );
     this.sample = rows.slice(first, end + 1).map((row) => this.squared(row));
     this.hints = hintsFrom(this.sample, delimiter, options.decimal);
     const { proved } = this.hints;
@@ -86,7 +91,10 @@ class CsvFile implements TableFile {
     if (cells.length === width) return row;
     const between = delimiter === SPACES ? 'spaces' : describe(delimiter);
     const remedy = 'if the table was misread, see --delimiter, --decimal and --skip';
-    throw malformed(atLine(this.name, line), `expected ${width} cells separated by ${between}, got ${cells.length}; ${remedy}`);
+    throw malformed(
+      atLine(this.name, line),
+      `expected ${width} cells separated by ${between}, got ${cells.length}; ${remedy}`,
+    );
   }
 
   private scan(): [Scanner, AsyncGenerator<number>] {
@@ -113,7 +121,12 @@ class CsvFile implements TableFile {
       const end = offset + scanner.endOf(Math.min(count, width));
       if (line < firstLine) {
         spans.header = [start, end];
-      } else if (count >= width && line > this.firstLine && scanner.areEmptyFrom(width) && (width === 1 || !scanner.areEmptyFrom(1))) {
+      } else if (
+        count >= width &&
+        line > this.firstLine &&
+        scanner.areEmptyFrom(width) &&
+        (width === 1 || !scanner.areEmptyFrom(1))
+      ) {
         body.begin(line);
         for (let k = 0; k < positions.length; k++) {
           if (scanner.hasEscapes) builders[k].addText(scanner.cell(positions[k]));
@@ -140,7 +153,8 @@ class CsvFile implements TableFile {
   }
 
   extended(lines: Int32Array, added: readonly NewColumn[], dialect: Dialect): Content | undefined {
-    if (!this.spans?.header || dialect.delimiter !== this.lines.delimiter || this.layout.isShortHeader) return undefined;
+    if (!this.spans?.header || dialect.delimiter !== this.lines.delimiter || this.layout.isShortHeader)
+      return undefined;
     return copyRecords(this.name, bytesOf(this.lines, this.options.onProgress), this.spans, { lines, added, dialect });
   }
 }

@@ -150,7 +150,12 @@ export class Scanner {
 }
 
 /** The rows of some whole lines, up to `most` of them or the first fault. */
-export function splitRows(text: string, delimiter: string, line: number, most: number): { rows: Row[]; isWhole: boolean } {
+export function splitRows(
+  text: string,
+  delimiter: string,
+  line: number,
+  most: number,
+): { rows: Row[]; isWhole: boolean } {
   const scanner = new Scanner(delimiter, line).feed(Buffer.from(text));
   const rows: Row[] = [];
   while (rows.length < most && scanner.next()) rows.push(scanner.row());
@@ -165,7 +170,10 @@ export async function* scanAll(name: string, pieces: AsyncIterable<Buffer>, scan
     scanner.feed(rest.length > 0 ? Buffer.concat([rest, piece]) : piece);
     yield offset;
     if (scanner.fault === 'stray') {
-      throw malformed(atLine(name, scanner.nextLine), 'text follows a closing quote; a quote inside a cell must be doubled');
+      throw malformed(
+        atLine(name, scanner.nextLine),
+        'text follows a closing quote; a quote inside a cell must be doubled',
+      );
     }
     [rest, offset] = [scanner.bytes.subarray(scanner.position), offset + scanner.position];
     if (rest.length > LONGEST_QUOTED) break;

@@ -29,7 +29,8 @@ function cellText(cell: Cell, { delimiter, decimal }: Dialect): string {
 
 /** Numbers are exact. The cells of a text file are written as they were; other text is guarded by `asText`. */
 export async function* csvContent(table: TableOutput, dialect: Dialect): AsyncGenerator<string> {
-  const textFor = (cell: Cell): string => cellText(typeof cell === 'string' && !table.dialect ? asText(cell) : cell, dialect);
+  const textFor = (cell: Cell): string =>
+    cellText(typeof cell === 'string' && !table.dialect ? asText(cell) : cell, dialect);
   const lineOf = (cells: readonly Cell[]): string => cells.map(textFor).join(dialect.delimiter) + dialect.newline;
   yield (dialect.bom ? '\uFEFF' : '') + (table.header ? lineOf(table.header) : '');
   for await (const rows of table.rows()) yield rows.map(lineOf).join('');

@@ -38,7 +38,8 @@ function hasHeader(name: string, [first, ...below]: Row[], left: number): boolea
   throw malformed(atLine(name, first.line), `expected a number, got ${odd}; if this row holds names, give --header`);
 }
 
-export const countsFromZero = (cells: readonly string[]): boolean => cells.every((cell, k) => cell.trim() === String(k));
+export const countsFromZero = (cells: readonly string[]): boolean =>
+  cells.every((cell, k) => cell.trim() === String(k));
 
 /** A program that writes 1.0 would not have written the first row as 0, 1, 2. */
 function numberingOf([first, ...below]: Row[]): NamedMatrix['numbered'] {

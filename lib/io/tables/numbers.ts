@@ -7,7 +7,8 @@ export type Decimal = '.' | ',';
 const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?$/i;
 const INFINITE = /^[+-]?(?:inf|infinity|∞)$/i;
 /** R's and pandas' marks; Stata's and SAS's, ".a" to ".z"; and the errors of spreadsheets and SPSS, in any language. */
-const MISSING = /^(?:|NA|N\/A|n\/a|<NA>|NaN|nan|NULL|null|\.[a-zA-Z_]?|#(?:NV|\p{Lu}\/\p{Lu}|[¡¿]?\p{Lu}[\p{Lu}/0_]+[!?]))$/u;
+const MISSING =
+  /^(?:|NA|N\/A|n\/a|<NA>|NaN|nan|NULL|null|\.[a-zA-Z_]?|#(?:NV|\p{Lu}\/\p{Lu}|[¡¿]?\p{Lu}[\p{Lu}/0_]+[!?]))$/u;
 const CURRENCY = /^([+-]?)[$€£¥₴₽]\s?|\s?[$€£¥₴₽]$/;
 
 /** Groups are of three digits, or of two before the last as in India. */
@@ -120,7 +121,8 @@ export class NumberReader {
   /** Whether "6.300" stands beside such numbers as 800, as it does where the mark sets off thousands. */
   private seemsGrouped(mark: Decimal): boolean {
     const { largestBare, waiting, hints } = this;
-    if (hints.proved.includes(mark) || !waiting[0].cell.includes(mark) || largestBare < 10 || largestBare >= 1000) return false;
+    if (hints.proved.includes(mark) || !waiting[0].cell.includes(mark) || largestBare < 10 || largestBare >= 1000)
+      return false;
     // Whoever writes 800 for 800.000 would write 6.3 for 6.300.
     if (largestBare >= 100 || waiting.some(({ cell }) => /0\D*$/.test(cell))) return true;
     return waiting.every(({ cell }) => 5 * Math.abs(styledNumber(cell, mark)) < largestBare);

@@ -33,11 +33,16 @@ export async function openTable(source: Source, options: OpenOptions, comments?:
   const container = await detectContainer(source);
   if (container === 'xlsx') return (load('./xlsx-reader') as typeof Xlsx).openXlsx(source, options);
   if (container === 'parquet') return (load('./parquet-reader') as typeof Parquet).openParquet(source, options);
-  if (container) throw malformed(source.name, 'expected a table, got a zip archive or NumPy data', 'ERR_ELP_UNSUPPORTED');
+  if (container)
+    throw malformed(source.name, 'expected a table, got a zip archive or NumPy data', 'ERR_ELP_UNSUPPORTED');
   return openCsv(await openText(source, options.encoding), options, comments);
 }
 
 /** Opens a table for as long as `use` runs. */
-export function withTable<T>(path: string | URL, options: OpenOptions, use: (file: TableFile) => Promise<T>): Promise<T> {
+export function withTable<T>(
+  path: string | URL,
+  options: OpenOptions,
+  use: (file: TableFile) => Promise<T>,
+): Promise<T> {
   return withSheet(path, options, async (source, all) => use(await openTable(source, all)));
 }

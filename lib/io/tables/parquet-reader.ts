@@ -21,7 +21,11 @@ function checkGroup(source: Source, { columns, num_rows: rows }: RowGroup, names
   let unpacked = 0;
   for (const { meta_data: chunk } of columns) {
     if (!chunk || !names.includes(chunk.path_in_schema[0])) continue;
-    requireBytes(source, Number(chunk.dictionary_page_offset || chunk.data_page_offset), Number(chunk.total_compressed_size));
+    requireBytes(
+      source,
+      Number(chunk.dictionary_page_offset || chunk.data_page_offset),
+      Number(chunk.total_compressed_size),
+    );
     unpacked += Number(chunk.total_uncompressed_size);
   }
   if (!(unpacked <= inflationLimit())) {
@@ -47,7 +51,12 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
   const [metadata, names] = await describeFile().catch(refuse);
   const sizes = metadata.row_groups.map((group) => Number(group.num_rows));
   const count = sizes.reduce((sum, size) => sum + size, 0);
-  if (names.length === 0 || sizes.some((size) => !(size >= 0)) || count !== Number(metadata.num_rows) || count >= 2 ** 31) {
+  if (
+    names.length === 0 ||
+    sizes.some((size) => !(size >= 0)) ||
+    count !== Number(metadata.num_rows) ||
+    count >= 2 ** 31
+  ) {
     refuse(new Error('its counts of rows and columns are wrong'));
   }
   if (!names.every((name) => typeof name === 'string')) refuse(new Error('a column has no name'));
@@ -56,19 +65,39 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
   async function columnsOf(wanted: string[], group: number, from: number, to: number): Promise<unknown[][]> {
     const columns = wanted.map(() => new Array<unknown>(to - from));
     let filled = 0;
-    const onChunk = ({ columnName, columnData, rowStart }: { columnName: string; columnData: ArrayLike<unknown>; rowStart: number }): void => {
+    const onChunk = ({
+      columnName,
+      columnData,
+      rowStart,
+    }: {
+      columnName: string;
+      columnData: ArrayLike<unknown>;
+      rowStart: number;
+    }): void => {
       const column = columns[wanted.indexOf(columnName)] ?? [];
       const end = Math.min(to, rowStart + columnData.length);
-      for (let row = Math.max(from, rowStart); row < end; row++, filled++) column[row - from] = columnData[row - rowStart];
+      for (let row = Math.max(from, rowStart); row < end; row++, filled++)
+        column[row - from] = columnData[row - rowStart];
     };
     if (wanted.length > 0 && to > from) {
-      await library.parquetRead({ file: bytes, metadata, compressors, columns: wanted, rowStart: from, rowEnd: to, onChunk });
+      await library.parquetRead({
+        file: bytes,
+        metadata,
+        compressors,
+        columns: wanted,
+        rowStart: from,
+        rowEnd: to,
+        onChunk,
+      });
     }
     if (filled !== wanted.length * (to - from)) throw new Error(`group ${group + 1} has too few or too many values`);
     return columns;
   }
   const readRows = async (wanted: string[], group: number, from: number, to: number): Promise<unknown[][]> => {
-    const read = async (): Promise<unknown[][]> => (checkGroup(source, metadata.row_groups[group], wanted), columnsOf(wanted, group, from, to));
+    const read = async (): Promise<unknown[][]> => (
+      checkGroup(source, metadata.row_groups[group], wanted),
+      columnsOf(wanted, group, from, to)
+    );
     return read().catch(refuse);
   };
   function* groups(): Generator<[group: number, from: number, to: number]> {

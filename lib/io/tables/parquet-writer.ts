@@ -67,7 +67,11 @@ export async function* parquetContent({ header, kinds, rows }: TypedTable): Asyn
 }
 
 /** The file's own pages as they are, then those of the new columns, and a footer that lists both. */
-export async function* extendedParquet(source: Source, metadata: FileMetaData, added: readonly NewColumn[]): AsyncGenerator<Uint8Array> {
+export async function* extendedParquet(
+  source: Source,
+  metadata: FileMetaData,
+  added: readonly NewColumn[],
+): AsyncGenerator<Uint8Array> {
   const end = source.size - 8 - (await bytesAt(source, source.size - 8, 4)).readUInt32LE();
   yield* chunksOf(source, 0, end);
   const elements = added.map(({ name }) => elementFor(name, 'number'));
@@ -83,7 +87,10 @@ export async function* extendedParquet(source: Source, metadata: FileMetaData, a
     await file.write({ columnData, rowGroupSize: size });
     const fresh = file.row_groups[file.row_groups.length - 1];
     // The reader has converted the statistics, and they would not all convert back.
-    const own = group.columns.map((chunk) => ({ ...chunk, meta_data: chunk.meta_data && { ...chunk.meta_data, statistics: undefined } }));
+    const own = group.columns.map((chunk) => ({
+      ...chunk,
+      meta_data: chunk.meta_data && { ...chunk.meta_data, statistics: undefined },
+    }));
     Object.assign(fresh, {
       columns: [...own, ...fresh.columns],
       total_byte_size: group.total_byte_size + fresh.total_byte_size,

@@ -27,7 +27,9 @@ function possibleSums(file: TableFile, { cells }: Row, others: readonly Row[]): 
 /** The row's label, if it totals the others. `at` is its place among the rows. */
 async function totalLabel(table: Table, row: Row, at: number): Promise<string | undefined> {
   const { file, hasHeader, lines } = table;
-  const others = file.sample.slice(Number(hasHeader)).filter(({ line }) => line !== lines[at] && line <= lines[lines.length - 1]);
+  const others = file.sample
+    .slice(Number(hasHeader))
+    .filter(({ line }) => line !== lines[at] && line <= lines[lines.length - 1]);
   const isNew = (cell: string, k: number): boolean => others.every(({ cells }) => cells[k].trim() !== cell.trim());
   const labels = row.cells.filter((cell, k) => isText(cell) && isNew(cell, k));
   const name = labels.find(isTotalName);
@@ -65,10 +67,15 @@ export async function readRecords(file: TableFile, wanted: Wanted, options: Open
   const body = await file.read(wanted, hasHeader);
   const table = tableFrom(file, hasHeader, body, options);
   if (!body.last) throw malformed(file.name, 'expected rows below the header, got none');
-  for (const [row, at] of [[body.last, table.rowCount - 1], [file.sample[Number(hasHeader)], 0]] as const) {
+  for (const [row, at] of [
+    [body.last, table.rowCount - 1],
+    [file.sample[Number(hasHeader)], 0],
+  ] as const) {
     const label = row && (await totalLabel(table, { ...row, cells: row.cells.slice(0, table.names.length) }, at));
     if (label === undefined) continue;
-    options.onNote?.(`${atLine(file.name, table.lines[at])}: left out the row ${describe(label.trim())}, which totals the others.`);
+    options.onNote?.(
+      `${atLine(file.name, table.lines[at])}: left out the row ${describe(label.trim())}, which totals the others.`,
+    );
     return table.filter((other) => other !== at);
   }
   return table;

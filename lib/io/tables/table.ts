@@ -78,14 +78,20 @@ export class Table {
     for (let row = 0; !mark && row < values.length; row++) reader.noteBare(values[row]);
     const ofText = reader.finish(Float64Array.from(texts, (text, code) => reader.read(text, code)));
     const numbers = new Float64Array(codes.length);
-    for (let row = 0; row < codes.length; row++) numbers[row] = codes[row] === NUMBER ? values[row] : ofText[codes[row]];
+    for (let row = 0; row < codes.length; row++)
+      numbers[row] = codes[row] === NUMBER ? values[row] : ofText[codes[row]];
     return numbers;
   }
 
   filter(keeps: (row: number) => boolean, hasHeader: boolean = this.hasHeader): Table {
     const rows = this.lines.map((_, row) => row).filter(keeps);
     const columns = this.columns.map((column) => column.pick(rows));
-    return new Table(this.file, hasHeader, columns, rows.map((row) => this.lines[row]));
+    return new Table(
+      this.file,
+      hasHeader,
+      columns,
+      rows.map((row) => this.lines[row]),
+    );
   }
 
   /** Of a table read without one: the same, with its first row as the header. */
@@ -96,7 +102,8 @@ export class Table {
 
 export function tableFrom(file: TableFile, hasHeader: boolean, body: Body, { onNote }: OpenOptions): Table {
   const [note] = body.footnotes;
-  if (note) onNote?.(`${atLine(file.name, note.line)}: left out ${describe(note.cells[0])} and what follows, as a footnote.`);
+  if (note)
+    onNote?.(`${atLine(file.name, note.line)}: left out ${describe(note.cells[0])} and what follows, as a footnote.`);
   return new Table(file, hasHeader, body.columns, body.lines);
 }
 

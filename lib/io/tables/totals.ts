@@ -40,6 +40,7 @@ export function isSumOf(total: number, parts: ArrayLike<number>, rounded: boolea
 /** With fewer terms than this, a sum may well be chance. */
 export const LEAST_TERMS = 3;
 
-export const countTerms = (parts: ArrayLike<number>): number => Array.from(parts).filter((part) => Math.abs(part) > 0).length;
+export const countTerms = (parts: ArrayLike<number>): number =>
+  Array.from(parts).filter((part) => Math.abs(part) > 0).length;
 
 export const without = (values: Float64Array, at: number): Float64Array => values.filter((_, k) => k !== at);

@@ -12,7 +12,10 @@ export interface TypedTable {
 }
 
 /** Only what a number stands for without loss: no leading zero, and no identifier of more than 15 digits. */
-const NUMERALS = { '.': /^-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]?\d{1,2})?$/i, ',': /^-?(0|[1-9]\d{0,14})(,\d+)?(e[+-]?\d{1,2})?$/i };
+const NUMERALS = {
+  '.': /^-?(0|[1-9]\d{0,14})(\.\d+)?(e[+-]?\d{1,2})?$/i,
+  ',': /^-?(0|[1-9]\d{0,14})(,\d+)?(e[+-]?\d{1,2})?$/i,
+};
 
 /** `decimal` is given where a string may stand for a number. */
 function valueOf(cell: Cell, decimal?: Decimal): Cell {
@@ -21,7 +24,8 @@ function valueOf(cell: Cell, decimal?: Decimal): Cell {
 }
 
 function kindOf(cell: Cell, value: Exclude<Cell, null>): Kind {
-  if (typeof value === 'number') return Number.isSafeInteger(value) && !/[.,]/.test(String(cell)) ? 'integer' : 'number';
+  if (typeof value === 'number')
+    return Number.isSafeInteger(value) && !/[.,]/.test(String(cell)) ? 'integer' : 'number';
   return typeof value === 'boolean' ? 'boolean' : value instanceof Date ? 'date' : 'text';
 }
 
@@ -40,7 +44,8 @@ export async function withTypes(table: TableOutput): Promise<TypedTable> {
     }
   }
   const kinds = found.map((kind = 'number') => kind);
-  const typed = (cell: Cell, k: number): Cell => (kinds[k] === 'text' && typeof cell === 'string' ? cell || null : valueOf(cell, decimal));
+  const typed = (cell: Cell, k: number): Cell =>
+    kinds[k] === 'text' && typeof cell === 'string' ? cell || null : valueOf(cell, decimal);
   async function* rows(): AsyncGenerator<Cell[][]> {
     for await (const batch of table.rows()) yield batch.map((cells) => cells.map(typed));
   }

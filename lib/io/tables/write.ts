@@ -12,7 +12,8 @@ import type * as Xlsx from './xlsx-writer';
 
 const load = createRequire(__filename);
 
-const OTHER_FORMATS = /^(xls[mb]?|ods|sav|zsav|por|dta|sas7bdat|xpt|rds|rdata|rda|feather|arrow|orc|json|jsonl|np[yz]|mat|mtx|h5|pkl|pdf|docx|html?|xml|zip|bz2|xz|zst)$/;
+const OTHER_FORMATS =
+  /^(xls[mb]?|ods|sav|zsav|por|dta|sas7bdat|xpt|rds|rdata|rda|feather|arrow|orc|json|jsonl|np[yz]|mat|mtx|h5|pkl|pdf|docx|html?|xml|zip|bz2|xz|zst)$/;
 const BATCH_CELLS = 50_000;
 
 /** Any name that does not promise another format is CSV. */
@@ -21,12 +22,17 @@ export function tableFormatOf(path: string = '-'): TableFormat {
   if (extension === 'xlsx') return 'xlsx';
   if (extension === 'parquet' || extension === 'pq') return 'parquet';
   if (!OTHER_FORMATS.test(extension)) return 'csv';
-  throw malformed(path, `a table cannot be written as .${extension}; use .csv, .tsv, .xlsx or .parquet`, 'ERR_ELP_INVALID_OPTION');
+  throw malformed(
+    path,
+    `a table cannot be written as .${extension}; use .csv, .tsv, .xlsx or .parquet`,
+    'ERR_ELP_INVALID_OPTION',
+  );
 }
 
 /** Refuses now, rather than after a long solve, a table that the format cannot hold. */
 export function requireRoom(path: string | undefined, rows: number, columns: number): void {
-  if (path && tableFormatOf(path) === 'xlsx') (load('./xlsx-writer') as typeof Xlsx).requireSheetOf(path, rows + 1, columns);
+  if (path && tableFormatOf(path) === 'xlsx')
+    (load('./xlsx-writer') as typeof Xlsx).requireSheetOf(path, rows + 1, columns);
 }
 
 export async function tableContent(path: string, table: TableOutput): Promise<Content> {
@@ -43,7 +49,7 @@ export async function tableContent(path: string, table: TableOutput): Promise<Co
 /** The rows of a table whose row `k` is `rowAt(k)`. */
 export function rowsFrom(rowCount: number, rowAt: (k: number) => Cell[]): Pick<TableOutput, 'rowCount' | 'rows'> {
   function* rows(): Generator<Cell[][]> {
-    for (let k = 0; k < rowCount; ) {
+    for (let k = 0; k < rowCount;) {
       const batch: Cell[][] = [];
       while (k < rowCount && batch.length * (batch[0]?.length ?? 0) < BATCH_CELLS) batch.push(rowAt(k++));
       yield batch;
@@ -58,7 +64,8 @@ export function withColumns({ file, lines, hasHeader }: Table, added: readonly N
     header: hasHeader ? [...file.sample[0].cells, ...added.map(({ name }) => name)] : undefined,
     rowCount: lines.length,
     dialect: file.format === 'csv' ? file.dialect : undefined,
-    shortcut: (format, dialect) => (format === file.format && hasHeader ? file.extended?.(lines, added, dialect) : undefined),
+    shortcut: (format, dialect) =>
+      format === file.format && hasHeader ? file.extended?.(lines, added, dialect) : undefined,
     async *rows() {
       let next = 0;
       for await (const rows of file.rows()) {

@@ -20,9 +20,15 @@ const TOO_LARGE = 'ERR_ELP_TOO_LARGE';
 /** The cells up to the furthest row and column that hold anything. The library fills in all of them. */
 function extentOf(xml: string): number {
   let [rows, cols] = [0, 0];
-  for (const [, tag, letters, digits, isEmpty] of xml.matchAll(/<(?:\w+:)?(c|row)\s[^<>]{0,400}?\br=["']([A-Z]*)(\d+)["'][^<>]{0,400}?(\/?)>/g)) {
+  for (const [, tag, letters, digits, isEmpty] of xml.matchAll(
+    /<(?:\w+:)?(c|row)\s[^<>]{0,400}?\br=["']([A-Z]*)(\d+)["'][^<>]{0,400}?(\/?)>/g,
+  )) {
     rows = Math.max(rows, Number(digits));
-    if (tag === 'c' && !isEmpty) cols = Math.max(cols, [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0));
+    if (tag === 'c' && !isEmpty)
+      cols = Math.max(
+        cols,
+        [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
+      );
   }
   return rows * Math.max(1, cols);
 }
@@ -77,7 +83,14 @@ export async function openXlsx(source: Source, options: OpenOptions): Promise<Ta
     .map((values, k) => ({ values, line: k + 1 }))
     .filter(({ values, line }) => line > (options.skip ?? 0) && !values.every((cell) => isBlank(textOf(cell))));
   if (filled.length === 0) throw malformed(name, 'expected a table, but the sheet has no rows');
-  const left = filled.reduce((least, { values }) => Math.min(least, values.findIndex((cell) => cell !== null)), Infinity);
+  const left = filled.reduce(
+    (least, { values }) =>
+      Math.min(
+        least,
+        values.findIndex((cell) => cell !== null),
+      ),
+    Infinity,
+  );
   const rowOf = ({ values, line }: (typeof filled)[number]): Row => {
     const own = values.slice(left);
     return { values: own, cells: own.map(cellText), line };

@@ -22,7 +22,11 @@ export function requireSheetOf(name: string, rows: number, columns: number): voi
 
 function sheetCell(name: string, cell: Cell): SheetCell {
   if (cell instanceof Date) {
-    return { value: cell, type: Date, format: cell.getTime() % 86_400_000 === 0 ? 'yyyy-mm-dd' : 'yyyy-mm-dd hh:mm:ss' };
+    return {
+      value: cell,
+      type: Date,
+      format: cell.getTime() % 86_400_000 === 0 ? 'yyyy-mm-dd' : 'yyyy-mm-dd hh:mm:ss',
+    };
   }
   if (typeof cell === 'number' && !Number.isFinite(cell)) return cell > 0 ? 'Inf' : '-Inf';
   if (typeof cell !== 'string') return cell;

@@ -38,7 +38,12 @@ async function diagnose(
 }
 
 /** Sentences that name the totals whose slices have no cell of their sign. */
-async function outOfReach({ shape, seed, margins }: CheckedTable, totals: Float64Array, names: readonly string[], run: JobRun): Promise<string[]> {
+async function outOfReach(
+  { shape, seed, margins }: CheckedTable,
+  totals: Float64Array,
+  names: readonly string[],
+  run: JobRun,
+): Promise<string[]> {
   const reach = async (sign: number): Promise<Float64Array> => {
     const part = seed.map((cell) => Math.max(0, sign * cell));
     return joined(await Promise.all(margins.map(({ axes }) => marginSums(shape, part, axes, run))));

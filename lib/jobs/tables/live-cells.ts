@@ -56,7 +56,10 @@ async function solveListed(
   }
   const indptr = new Float64Array(cells.length + 1).map((_, k) => k * margins.length);
   const data = new Float32Array(indices.length).map((_, k) => signs?.[Math.floor(k / margins.length)] ?? 1);
-  return solve({ ...rest, A: { format: 'csc', rows, cols: cells.length, indptr, indices, data } }, run.solveOptions(slip));
+  return solve(
+    { ...rest, A: { format: 'csc', rows, cols: cells.length, indptr, indices, data } },
+    run.solveOptions(slip),
+  );
 }
 
 /**
@@ -86,7 +89,11 @@ export async function solveCells<Field extends 'prior' | 'c'>(
 }
 
 /** GRAS: the variables are the sizes of the cells that are not zero, and a negative cell counts −1 in its margins. */
-export async function solveSigned(problem: ImplicitProblem & { A: TableMatrix; prior: Float64Array }, run: JobRun, slip: number): Promise<Result> {
+export async function solveSigned(
+  problem: ImplicitProblem & { A: TableMatrix; prior: Float64Array },
+  run: JobRun,
+  slip: number,
+): Promise<Result> {
   const { A, prior: seed, ...rest } = problem;
   const cells: number[] = [];
   await run.inSlices(seed.length, (from, to) => {

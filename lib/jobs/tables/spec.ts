@@ -37,7 +37,13 @@ function checkLabels(value: unknown, shape: readonly number[]): FitTableSpec['la
 /** With NaN for each null. */
 async function checkTotals(place: string, value: unknown, extent: Extent, run: JobRun): Promise<Float64Array> {
   if (!Array.isArray(value)) return checkAmounts(place, value, extent, run, true);
-  const totals = await checkAmounts(place, value.map((total) => (total === null ? 0 : total)), extent, run, true);
+  const totals = await checkAmounts(
+    place,
+    value.map((total) => (total === null ? 0 : total)),
+    extent,
+    run,
+    true,
+  );
   return totals.map((total, k) => (value[k] === null ? NaN : total));
 }
 

@@ -28,4 +28,3 @@ export type FitTableResult = JobOutcome & {
     targets: TargetDiagnostic[];
   };
 };
-

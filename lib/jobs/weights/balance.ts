@@ -72,7 +72,9 @@ export async function balance(data: Data, spec: BalanceSpec, options?: SolveOpti
       outcome.notes.push(...advice.flat().slice(0, 1));
     }
     for (const covariate of covariates) {
-      differences.push(await standardizedDifferences(covariate, arms, { weights, estimand, suffix: group.suffix }, run));
+      differences.push(
+        await standardizedDifferences(covariate, arms, { weights, estimand, suffix: group.suffix }, run),
+      );
     }
     return { ...outcome, differences: differences.flat() };
   });
@@ -89,7 +91,12 @@ export async function balance(data: Data, spec: BalanceSpec, options?: SolveOpti
   const { verdict, notes, diagnostics } = await summarize(groups, outcomes, moved, run);
   const arms = [];
   for (const arm of allArms) {
-    arms.push({ name: arm.name, records: arm.members.length, reweighted: arm.isReweighted, ...(await describe([arm])) });
+    arms.push({
+      name: arm.name,
+      records: arm.members.length,
+      reweighted: arm.isReweighted,
+      ...(await describe([arm])),
+    });
   }
   const comparison = {
     standardizedMeanDifferences: outcomes.flatMap(({ differences }) => differences),

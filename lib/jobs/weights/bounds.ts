@@ -39,10 +39,17 @@ const countWeighted = (base: Float64Array): number => base.reduce((count, weight
  * Limits that hold in floating point whether they are checked as a ratio or as a product. `size` is the sum of the
  * weights, unless it is free. A record with no base weight keeps none, and does not count towards the mean.
  */
-export async function limitsOf(base: Float64Array, bounds: Bounds, size: number | undefined, run: JobRun): Promise<Limits> {
+export async function limitsOf(
+  base: Float64Array,
+  bounds: Bounds,
+  size: number | undefined,
+  run: JobRun,
+): Promise<Limits> {
   const { low, high, on } = bounds;
   if (on === 'mean' && size === undefined) {
-    throw invalid('boundsOn: "mean" needs to know the sum of the weights, which these targets leave free; set population');
+    throw invalid(
+      'boundsOn: "mean" needs to know the sum of the weights, which these targets leave free; set population',
+    );
   }
   const common = on === 'mean' ? (size ?? 0) / countWeighted(base) : 1;
   const [xLower, xUpper] = [new Float64Array(base.length), new Float64Array(base.length)];
@@ -69,10 +76,17 @@ export function countAtBounds(weights: Float64Array, { xLower, xUpper }: Limits)
 }
 
 /** For a failed run: bounds on the base weights are often meant for the mean weight. */
-export function adviceOnBounds(bounds: Bounds, base: Float64Array, size: number | undefined, hasBase: boolean): string[] {
+export function adviceOnBounds(
+  bounds: Bounds,
+  base: Float64Array,
+  size: number | undefined,
+  hasBase: boolean,
+): string[] {
   const growth = (size ?? NaN) / sumOf(base);
   if (bounds.on !== 'base' || (hasBase && !(growth < bounds.low || growth > bounds.high))) return [];
-  const fact = hasBase ? 'The bounds multiply the base weights' : 'With no baseWeight the base is 1, and the bounds multiply that';
+  const fact = hasBase
+    ? 'The bounds multiply the base weights'
+    : 'With no baseWeight the base is 1, and the bounds multiply that';
   const need = Number.isFinite(growth) ? `; the weights must be ${figure(growth, 4)} times the base on average` : '';
   return [`${fact}${need}. Set boundsOn to "mean" for bounds on each weight over the mean weight.`];
 }

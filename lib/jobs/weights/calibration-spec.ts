@@ -20,7 +20,9 @@ export interface Targets {
 
 function checkMargins(value: unknown, place: string): Map<string, Levels> {
   const entries = checkEntries(place, value ?? {}, 'margins');
-  return new Map(entries.map(([name, levels]) => [name, checkTargets(`${place}[${quoted(name)}]`, levels, NON_NEGATIVE)]));
+  return new Map(
+    entries.map(([name, levels]) => [name, checkTargets(`${place}[${quoted(name)}]`, levels, NON_NEGATIVE)]),
+  );
 }
 
 function checkOwnTargets(prefix: string, fields: Record<string, unknown>): Targets {

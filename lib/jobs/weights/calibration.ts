@@ -11,7 +11,16 @@ import { settleScale, type Scale } from './population';
 import { requireColumn, type Records } from './records';
 import type { Weighting } from './reweight';
 import type { Settings } from './settings';
-import { emptiness, marginSet, meanSet, sizeSet, totalSet, withScale, type MarginTargets, type TargetSet } from './targets';
+import {
+  emptiness,
+  marginSet,
+  meanSet,
+  sizeSet,
+  totalSet,
+  withScale,
+  type MarginTargets,
+  type TargetSet,
+} from './targets';
 import type { GivenMargin } from './units';
 
 export interface Calibration {
@@ -37,7 +46,10 @@ function levelsAnywhere(kind: MarginKind, { shared, byGroup }: AllTargets): Map<
 }
 
 export class Calibrations {
-  private readonly readers = { margins: new Map<string, MarginReader>(), clusterMargins: new Map<string, MarginReader>() };
+  private readonly readers = {
+    margins: new Map<string, MarginReader>(),
+    clusterMargins: new Map<string, MarginReader>(),
+  };
   private readonly numbers = new Map<string, Float64Array>();
 
   private constructor(
@@ -84,7 +96,12 @@ export class Calibrations {
       const levels = targets[kind].get(name);
       if (!levels) continue;
       const isShared = group.members !== undefined && levels === this.targets.shared[kind].get(name);
-      given.push({ name, ...(await reader.select(levels, group, this.run)), slack: this.settings.slackOf(name), isShared });
+      given.push({
+        name,
+        ...(await reader.select(levels, group, this.run)),
+        slack: this.settings.slackOf(name),
+        isShared,
+      });
     }
     return given;
   }
@@ -103,7 +120,12 @@ export class Calibrations {
     return sets;
   }
 
-  private async clusterSets(scale: Scale, given: GivenMargin[], base: Float64Array, group: Group): Promise<TargetSet[]> {
+  private async clusterSets(
+    scale: Scale,
+    given: GivenMargin[],
+    base: Float64Array,
+    group: Group,
+  ): Promise<TargetSet[]> {
     const suffix = ` (clusters)${group.suffix}`;
     const sets: TargetSet[] = [];
     for (const [k, margin] of scale.margins.entries()) {
@@ -119,7 +141,8 @@ export class Calibrations {
     const { run, settings } = this;
     const { name = '', suffix, members } = group;
     const targets = this.targets.byGroup.get(name) ?? this.targets.shared;
-    if (isEmpty(targets)) throw invalid(`groups: there is no target for ${quoted(name)}, and none that all groups share`);
+    if (isEmpty(targets))
+      throw invalid(`groups: there is no target for ${quoted(name)}, and none that all groups share`);
     const base = gather(settings.base, members);
     const clusters = settings.clusters && clustersAt(settings.clusters, members);
     const baseSum = sumOf(base);
@@ -138,7 +161,9 @@ export class Calibrations {
     const firstOfClusters = sets.length;
     if (clusters && perCluster.length > 0) {
       const shares = sharesOfCluster(clusters);
-      sets.push(...(await this.clusterSets(clusterScale, perCluster, base, group)).map((set) => withScale(set, shares)));
+      sets.push(
+        ...(await this.clusterSets(clusterScale, perCluster, base, group)).map((set) => withScale(set, shares)),
+      );
     }
     for (const kind of ['total', 'mean'] as const) {
       for (const [column, target] of targets[`${kind}s`]) {
@@ -155,7 +180,9 @@ export class Calibrations {
       slip: Math.max(scale.slip, clusterScale.slip),
       isPart: members !== undefined,
     };
-    const [{ contradiction, margins, needsSizeRow }, first] = scale.contradiction ? [scale, 0] : [clusterScale, firstOfClusters];
+    const [{ contradiction, margins, needsSizeRow }, first] = scale.contradiction
+      ? [scale, 0]
+      : [clusterScale, firstOfClusters];
     if (baseSum === 0) {
       weighting.contradiction = emptiness(sets, base.length > 0 ? 'its base weights are all 0.' : 'it has no records.');
     } else if (contradiction) {

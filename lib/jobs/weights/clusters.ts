@@ -23,7 +23,9 @@ export async function readClusters(
       const code = clusters.codes[i];
       if (home[code] >= 0 && home[code] !== k) {
         const both = [home[code], k].map((group) => quoted(groups[group].name ?? '')).join(' and ');
-        throw invalid(`cluster: ${quoted(clusters.levels[code])} has records in the groups ${both}; it must lie in one`);
+        throw invalid(
+          `cluster: ${quoted(clusters.levels[code])} has records in the groups ${both}; it must lie in one`,
+        );
       }
       home[code] = k;
     }
@@ -72,7 +74,12 @@ export interface Variables {
   limits?: Limits;
 }
 
-function clusterLimits({ codes, levels }: LevelColumn, base: Float64Array, limits: Limits, prior: Float64Array): Limits {
+function clusterLimits(
+  { codes, levels }: LevelColumn,
+  base: Float64Array,
+  limits: Limits,
+  prior: Float64Array,
+): Limits {
   const [low, high] = [new Float64Array(levels.length), new Float64Array(levels.length).fill(Infinity)];
   codes.forEach((code, i) => {
     if (base[i] === 0) return;
@@ -80,7 +87,8 @@ function clusterLimits({ codes, levels }: LevelColumn, base: Float64Array, limit
     high[code] = Math.min(high[code], limits.xUpper[i] / base[i]);
   });
   const torn = low.findIndex((least, code) => least > high[code] * (1 + 1e-14));
-  if (torn >= 0) throw invalid(`bounds: no one ratio keeps all the records of cluster ${quoted(levels[torn])} within them`);
+  if (torn >= 0)
+    throw invalid(`bounds: no one ratio keeps all the records of cluster ${quoted(levels[torn])} within them`);
   return {
     xLower: prior.map((sum, code) => sum * Math.min(low[code], high[code])),
     xUpper: prior.map((sum, code) => sum && sum * high[code]),

@@ -174,7 +174,12 @@ export async function readWeights(
   return columns;
 }
 
-export async function readBaseWeights(records: Records, place: string, name: unknown, run: JobRun): Promise<Float64Array> {
+export async function readBaseWeights(
+  records: Records,
+  place: string,
+  name: unknown,
+  run: JobRun,
+): Promise<Float64Array> {
   if (name === undefined) return new Float64Array(records.count).fill(1);
   const column = checkText(place, name);
   const [values] = await readWeights(records, place, [column], run);

@@ -35,10 +35,18 @@ export function flawOf(covariates: readonly Covariate[], arms: readonly ArmRecor
 }
 
 /** The ratio of a cluster that reaches into the arm that keeps its weights is 1. */
-function pinned(start: Start, moving: Int32Array, fixed: ArmRecords, { codes, levels }: LevelColumn): Limits | undefined {
+function pinned(
+  start: Start,
+  moving: Int32Array,
+  fixed: ArmRecords,
+  { codes, levels }: LevelColumn,
+): Limits | undefined {
   const held = new Set(fixed.members.filter((_, k) => fixed.base[k] > 0).map((i) => codes[i]));
   if (!moving.some((i) => held.has(codes[i]))) return start.limits;
-  const { xLower, xUpper } = start.limits ?? { xLower: start.base.map(() => 0), xUpper: start.base.map(() => Infinity) };
+  const { xLower, xUpper } = start.limits ?? {
+    xLower: start.base.map(() => 0),
+    xUpper: start.base.map(() => Infinity),
+  };
   moving.forEach((i, k) => {
     if (!held.has(codes[i])) return;
     if (start.base[k] < xLower[k] || start.base[k] > xUpper[k]) {
@@ -71,7 +79,14 @@ export async function poseComparison(
       const suffix = `${reweighted.length > 1 ? ` (${label})` : ''}${group.suffix}`;
       if ('column' in feature) {
         const column = gatherLevels(feature.column, members);
-        const margin = { name, column, totals: scaled(means, size), shares: means, size, room: room && scaled(room, size) };
+        const margin = {
+          name,
+          column,
+          totals: scaled(means, size),
+          shares: means,
+          size,
+          room: room && scaled(room, size),
+        };
         samples[k].sets.push(marginSet({ ...margin, unit: 'shares', coversAll: true }, { suffix, owner }, run));
       } else {
         const mean = { name: `mean of ${name}${suffix}`, target: means[0], room: room?.[0] ?? 0 };
@@ -97,7 +112,10 @@ export async function poseComparison(
   if (bounds) {
     const each: Limits[] = [];
     for (const arm of reweighted) each.push(await limitsOf(arm.base, bounds, size, run));
-    start.limits = { xLower: joined(each.map(({ xLower }) => xLower)), xUpper: joined(each.map(({ xUpper }) => xUpper)) };
+    start.limits = {
+      xLower: joined(each.map(({ xLower }) => xLower)),
+      xUpper: joined(each.map(({ xUpper }) => xUpper)),
+    };
   }
   if (clusters && fixed) start.limits = pinned(start, moving, fixed, clusters);
   const weighting = {
@@ -105,7 +123,12 @@ export async function poseComparison(
     clusters: clusters && clustersAt(clusters, moving),
     slip: 0,
     isPart: group.members !== undefined,
-    contradiction: flaw ? emptiness(samples.flatMap(({ sets }) => sets), `${flaw}.`) : undefined,
+    contradiction: flaw
+      ? emptiness(
+          samples.flatMap(({ sets }) => sets),
+          `${flaw}.`,
+        )
+      : undefined,
   };
   return { weighting, start, moving, size };
 }

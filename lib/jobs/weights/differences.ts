@@ -11,8 +11,14 @@ import type { BalanceResult } from './types';
 type Diagnostics = BalanceResult['diagnostics'];
 
 /** One entry for numbers, and one per level for categories. */
-export async function meansOf(feature: Feature, members: Int32Array, weights: Float64Array, run: JobRun): Promise<Float64Array> {
-  if ('values' in feature) return Float64Array.of((await tallyValues(gather(feature.values, members), weights, run)).mean);
+export async function meansOf(
+  feature: Feature,
+  members: Int32Array,
+  weights: Float64Array,
+  run: JobRun,
+): Promise<Float64Array> {
+  if ('values' in feature)
+    return Float64Array.of((await tallyValues(gather(feature.values, members), weights, run)).mean);
   const { codes, levels } = feature.column;
   const totals = await levelTotals(gather(codes, members), levels.length, weights, run);
   const sum = sumOf(totals);
@@ -21,7 +27,8 @@ export async function meansOf(feature: Feature, members: Int32Array, weights: Fl
 
 /** The weighted variance, which for equal weights is the usual one with n − 1. */
 async function variancesOf(feature: Feature, { members, base }: ArmRecords, run: JobRun): Promise<Float64Array> {
-  if ('column' in feature || feature.isIndicator) return (await meansOf(feature, members, base, run)).map((p) => p * (1 - p));
+  if ('column' in feature || feature.isIndicator)
+    return (await meansOf(feature, members, base, run)).map((p) => p * (1 - p));
   const values = gather(feature.values, members);
   const { mean, weight } = await tallyValues(values, base, run);
   let [deviations, squares] = [0, 0];
@@ -56,7 +63,10 @@ export async function standardizedDifferences(
   const deviations = await deviationsOf(covariate, arms, run);
   const means: Float64Array[][] = [];
   for (const { members, base } of arms) {
-    means.push([await meansOf(covariate, members, base, run), await meansOf(covariate, members, gather(weights, members), run)]);
+    means.push([
+      await meansOf(covariate, members, base, run),
+      await meansOf(covariate, members, gather(weights, members), run),
+    ]);
   }
   const isAgainstAll = estimand === 'ATE' && arms.length > 2;
   const whole = isAgainstAll && (await meansOf(covariate, allMembers(arms), joined(arms.map(({ base }) => base)), run));
@@ -64,7 +74,9 @@ export async function standardizedDifferences(
     if (at === 0 && !whole) return [];
     const [left, right] = whole ? [means[at], [whole, whole]] : [means[0], means[at]];
     return names.map((level, k) => {
-      const [before, after] = [0, 1].map((when) => left[when][k] - right[when][k]).map((gap) => gap && gap / deviations[k]);
+      const [before, after] = [0, 1]
+        .map((when) => left[when][k] - right[when][k])
+        .map((gap) => gap && gap / deviations[k]);
       return { name: `${level}${arms.length > 2 ? ` (${label})` : ''}${suffix}`, before, after };
     });
   });

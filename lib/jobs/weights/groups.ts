@@ -59,7 +59,12 @@ export function requireOneSpelling(place: string, levels: Iterable<string>, deli
 }
 
 /** In the order in which they first appear, then those that are only `named`. */
-export async function readGroups(records: Records, by: unknown, named: readonly string[], run: JobRun): Promise<Group[]> {
+export async function readGroups(
+  records: Records,
+  by: unknown,
+  named: readonly string[],
+  run: JobRun,
+): Promise<Group[]> {
   if (by === undefined) return [{ suffix: '' }];
   const { codes, levels } = await readClasses(records, 'by', by, run);
   const names = [...new Set([...levels, ...named])];

@@ -184,7 +184,9 @@ export class MarginReader {
       }
     });
     if (members && codes.includes(UNTARGETED)) {
-      throw invalid(`${this.place}${suffix}: ${withoutTargets({ ...found, codes: members.map((i) => all[i]) }, wanted)[0]}`);
+      throw invalid(
+        `${this.place}${suffix}: ${withoutTargets({ ...found, codes: members.map((i) => all[i]) }, wanted)[0]}`,
+      );
     }
     return { column: { ...found, codes, levels, parts, missing }, targets };
   }

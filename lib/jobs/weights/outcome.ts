@@ -74,7 +74,8 @@ export async function summarize(
     variables: outcomes.flatMap(({ variables }) => variables),
   };
   if (outcomes.some(({ atBounds }) => atBounds)) {
-    const count = (end: 'low' | 'high'): number => outcomes.reduce((sum, { atBounds }) => sum + (atBounds?.[end] ?? 0), 0);
+    const count = (end: 'low' | 'high'): number =>
+      outcomes.reduce((sum, { atBounds }) => sum + (atBounds?.[end] ?? 0), 0);
     diagnostics.atBounds = { low: count('low'), high: count('high') };
   }
   if (!groups[0].members) return { verdict: outcomes[0].verdict, notes: outcomes[0].notes, diagnostics };

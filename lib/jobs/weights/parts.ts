@@ -56,7 +56,9 @@ export function overall(noun: string, parts: readonly Part[]): Verdict {
     return { status, message, residual, iterations };
   }
   const opening = `${status === 'infeasible' ? 'Infeasible' : 'Unfinished'} for ${failed.length} of ${counted(parts.length, noun)}`;
-  const reasons = failed.slice(0, MOST_EXPLAINED).map((part) => `For ${quoted(part.name)}: ${describePart(part).message}`);
+  const reasons = failed
+    .slice(0, MOST_EXPLAINED)
+    .map((part) => `For ${quoted(part.name)}: ${describePart(part).message}`);
   const message = [`${opening}: ${quotedList(failed.map(({ name }) => name))}.`, ...reasons].join(' ');
   return { status, message, residual, iterations };
 }
@@ -73,12 +75,15 @@ export function overallOfGroups(groups: readonly (Part & { targets: readonly unk
 export function notesOfGroups(groups: readonly Part[]): string[] {
   const about = new Map<string, string[]>();
   for (const { name, verdict, notes } of groups) {
-    if (verdict.status === 'optimal') for (const note of notes) if (!about.get(note)?.push(name)) about.set(note, [name]);
+    if (verdict.status === 'optimal')
+      for (const note of notes) if (!about.get(note)?.push(name)) about.set(note, [name]);
   }
   const told = [...about].slice(0, 2 * MOST_EXPLAINED);
   const rest = [...new Set([...about.values()].slice(told.length).flat())];
   return [
     ...told.map(([note, names]) => (names.length === groups.length ? note : `For ${quotedList(names)}: ${note}`)),
-    ...(rest.length > 0 ? [`See the diagnostics for more on ${listOf(rest.slice(0, 100).map(quoted), rest.length)}.`] : []),
+    ...(rest.length > 0
+      ? [`See the diagnostics for more on ${listOf(rest.slice(0, 100).map(quoted), rest.length)}.`]
+      : []),
   ];
 }

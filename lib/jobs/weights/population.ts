@@ -66,13 +66,24 @@ function toScale(margin: ReadMargin, size: number | undefined, reconcile: boolea
   const meant = reconcile && sum > 0 && sum !== expected ? scaled(targets, expected / sum) : targets;
   const totals = whole ? scaled(meant, size / whole) : meant;
   const shares = whole ? scaled(meant, 1 / whole) : undefined;
-  return { name, unit, column, totals, coversAll: true, shares, size: slack > 0 ? size : undefined, room: roomFor(totals) };
+  return {
+    name,
+    unit,
+    column,
+    totals,
+    coversAll: true,
+    shares,
+    size: slack > 0 ? size : undefined,
+    room: roomFor(totals),
+  };
 }
 
 function noteOn(margin: ReadMargin, { coversAll }: MarginTargets, size: number, reconcile: boolean): string[] {
   const { name, sum, whole = size, column } = margin;
   if (coversAll) {
-    return reconcile && relativeGap(sum, whole) > INDISTINGUISHABLE ? [rescaledNote(`margin ${quoted(name)}`, sum, whole)] : [];
+    return reconcile && relativeGap(sum, whole) > INDISTINGUISHABLE
+      ? [rescaledNote(`margin ${quoted(name)}`, sum, whole)]
+      : [];
   }
   if (isFairRoom(1 - sum / size, column)) return [];
   const [records, weight] = [column.missing / column.codes.length, 1 - sum / size].map((part) => figure(100 * part, 4));

@@ -152,7 +152,9 @@ export class Reweighter {
     for (const [{ ratio, names, measure }, own] of this.setsWith(weights)) {
       if (!ratio) continue;
       const [after, room] = [await measure(own), Math.sqrt(this.run.tolerance) * ratio.grossMiss];
-      hollow.push(...names.filter((_, k) => !(after[k] >= ratio.lowest[k] - room && after[k] <= ratio.highest[k] + room)));
+      hollow.push(
+        ...names.filter((_, k) => !(after[k] >= ratio.lowest[k] - room && after[k] <= ratio.highest[k] + room)),
+      );
     }
     return hollow;
   }
@@ -193,7 +195,8 @@ export class Reweighter {
     const system = await (this.system ??= this.build());
     const { verdict: found, weights } = await this.attempt(system, start, changes);
     let verdict = found;
-    const hollow = verdict.status === 'optimal' || verdict.status === 'stalled' ? await this.hollowTargets(weights) : [];
+    const hollow =
+      verdict.status === 'optimal' || verdict.status === 'stalled' ? await this.hollowTargets(weights) : [];
     if (hollow.length > 0) {
       const message = `Stalled: the other targets leave no weight for the records behind ${quotedList(hollow)}.`;
       const stalled = verdict.status === 'optimal' ? ({ ...verdict, status: 'stalled', message } as const) : verdict;

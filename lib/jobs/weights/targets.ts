@@ -101,7 +101,9 @@ export function marginSet(margin: MarginTargets, { suffix, owner }: Labels, run:
     async obstacles(base) {
       const found = await levelTotals(column.codes, totals.length, base, run);
       const absent = names.filter((_, k) => lower[k] > 0 && found[k] === 0);
-      return absent.length > 0 ? [`None of ${owner} has ${quotedList(absent)}, so no weights can give it a share.`] : [];
+      return absent.length > 0
+        ? [`None of ${owner} has ${quotedList(absent)}, so no weights can give it a share.`]
+        : [];
     },
   };
 }
@@ -198,6 +200,8 @@ export async function describeVariable({ variable, unit, rows }: TargetSet, run:
 
 /** With no weight to give, every target that is not zero is out of reach. */
 export function emptiness(sets: readonly TargetSet[], message: string): Contradiction {
-  const signs = sets.map(({ unit, targets }) => Array.from(targets, (target) => (unit === 'mean' ? 0 : Math.sign(target) || 0)));
+  const signs = sets.map(({ unit, targets }) =>
+    Array.from(targets, (target) => (unit === 'mean' ? 0 : Math.sign(target) || 0)),
+  );
   return { message, certificate: joined(signs) };
 }
