@@ -5,7 +5,20 @@ import path from 'node:path';
 import { addon } from '../dist/addon';
 import { availableCores } from '../dist/machine';
 
-const NAMES = ['paper', 'peers', 'methods', 'core', 'dense', 'structure', 'server', 'jobs', 'weights', 'files', 'records'];
+const NAMES = [
+  'paper',
+  'peers',
+  'methods',
+  'core',
+  'dense',
+  'structure',
+  'server',
+  'jobs',
+  'weights',
+  'plans',
+  'files',
+  'records',
+];
 
 const args = process.argv.slice(2);
 const name = args.length === 0 || args[0].startsWith('-') ? 'paper' : args.shift();

@@ -7,11 +7,28 @@ import path from 'node:path';
 import { batched } from '../dist/io/bytes/output';
 import { Random } from '../dist/random';
 import { median } from './support/measure';
-import { atMost, formatMegabytes, formatSeconds, formatSize, printHeader, printRow, runBenchmark } from './support/report';
+import {
+  atMost,
+  formatMegabytes,
+  formatSeconds,
+  formatSize,
+  printHeader,
+  printRow,
+  runBenchmark,
+} from './support/report';
 
-const SHAPES = [[2_000_000, 8], [100_000, 300], [100_000, 8]];
-const LEVELS = { sex: ['F', 'M'], age: ['18-34', '35-54', '55-74', '75+'], region: ['North', 'South', 'East', 'West', 'Centre'] };
-const COPY = 'library(data.table); setDTthreads(1); a <- commandArgs(TRUE); d <- fread(a[1]); d[, weight := base / 3]; fwrite(d, a[2])';
+const SHAPES = [
+  [2_000_000, 8],
+  [100_000, 300],
+  [100_000, 8],
+];
+const LEVELS = {
+  sex: ['F', 'M'],
+  age: ['18-34', '35-54', '55-74', '75+'],
+  region: ['North', 'South', 'East', 'West', 'Centre'],
+};
+const COPY =
+  'library(data.table); setDTthreads(1); a <- commandArgs(TRUE); d <- fread(a[1]); d[, weight := base / 3]; fwrite(d, a[2])';
 
 /** An identifier, three columns of levels, a base weight, and answers: whole numbers and decimals in turn. */
 function* records(rows: number, cols: number): Generator<string> {
@@ -20,7 +37,9 @@ function* records(rows: number, cols: number): Generator<string> {
   for (let row = 0; row < rows; row++) {
     random.fill(draws);
     const levels = Object.values(LEVELS).map((names, k) => names[Math.floor(names.length * draws[k] ** 1.2)]);
-    const answers = Array.from(draws.subarray(5), (draw, k) => (k % 2 ? (1000 * draw).toFixed(2) : Math.floor(10 * draw)));
+    const answers = Array.from(draws.subarray(5), (draw, k) =>
+      k % 2 ? (1000 * draw).toFixed(2) : Math.floor(10 * draw),
+    );
     yield `${row + 1},${levels},${(0.5 + draws[4]).toFixed(4)},${answers}\n`;
   }
 }
@@ -32,22 +51,52 @@ function usage(command: string[]): { cpu: number; bytes: number } {
     if (status !== 0) throw error ?? new Error(stderr);
     return stderr.trim().split(/\s/).slice(-3).map(Number);
   });
-  return { cpu: median(runs.map(([user, system]) => user + system)), bytes: 1024 * median(runs.map(([, , peak]) => peak)) };
+  return {
+    cpu: median(runs.map(([user, system]) => user + system)),
+    bytes: 1024 * median(runs.map(([, , peak]) => peak)),
+  };
 }
 
 runBenchmark(async () => {
   const folder = mkdtempSync(path.join(os.tmpdir(), 'elp-bench-'));
   const [data, targets, out] = ['data.csv', 'targets.json', 'out.csv'].map((name) => path.join(folder, name));
   try {
-    const shares = Object.entries(LEVELS).map(([name, levels]) => [name, Object.fromEntries(levels.map((level) => [level, 1 / levels.length]))]);
+    const shares = Object.entries(LEVELS).map(([name, levels]) => [
+      name,
+      Object.fromEntries(levels.map((level) => [level, 1 / levels.length])),
+    ]);
     await writeFile(targets, JSON.stringify(Object.fromEntries(shares)));
-    printHeader('elp calibrate on a CSV file', ['Records × columns', 'Size', 'CPU', "data.table's CPU", 'Ratio', 'Peak memory']);
+    printHeader('elp calibrate on a CSV file', [
+      'Records × columns',
+      'Size',
+      'CPU',
+      "data.table's CPU",
+      'Ratio',
+      'Peak memory',
+    ]);
     for (const [rows, cols] of SHAPES) {
       await writeFile(data, batched(records(rows, cols)));
-      const ours = usage([process.execPath, require.resolve('../dist/cli/main'), 'calibrate', data, '--targets', targets, '--base-weight', 'base', '--out', out]);
+      const ours = usage([
+        process.execPath,
+        require.resolve('../dist/cli/main'),
+        'calibrate',
+        data,
+        '--targets',
+        targets,
+        '--base-weight',
+        'base',
+        '--out',
+        out,
+      ]);
       const peer = usage(['Rscript', '-e', COPY, data, out]);
       const times = [ours, peer].map(({ cpu }) => formatSeconds(cpu));
-      printRow([formatSize(rows, cols), formatMegabytes(statSync(data).size), ...times, atMost(ours.cpu / peer.cpu, 3), atMost(ours.bytes / 1e6, 500, ' MB')]);
+      printRow([
+        formatSize(rows, cols),
+        formatMegabytes(statSync(data).size),
+        ...times,
+        atMost(ours.cpu / peer.cpu, 3),
+        atMost(ours.bytes / 1e6, 500, ' MB'),
+      ]);
     }
   } finally {
     rmSync(folder, { recursive: true, force: true });

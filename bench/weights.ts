@@ -12,7 +12,13 @@ function columnsOf(rows: readonly object[]): Columns {
   return Object.fromEntries(Object.keys(rows[0]).map((name) => [name, rows.map((row) => Reflect.get(row, name))]));
 }
 
-async function compare(title: string, data: Columns, one: CalibrateSpec, more: CalibrateSpec, limit: number): Promise<void> {
+async function compare(
+  title: string,
+  data: Columns,
+  one: CalibrateSpec,
+  more: CalibrateSpec,
+  limit: number,
+): Promise<void> {
   const time = async (spec: CalibrateSpec, repeats: number): Promise<number> =>
     (await medianRun(repeats, () => calibrate(data, spec), requireOptimal)).seconds;
   const [single, many] = [await time(one, 5), await time({ ...one, ...more }, 3)];
@@ -25,7 +31,9 @@ async function replicates(): Promise<void> {
   const names = Array.from({ length: 80 }, (_, k) => `replicate${k}`);
   // Fay's method: each base weight is multiplied by 0.5 or 1.5.
   for (const name of names) {
-    data[name] = random.fill(new Float64Array(rows.length)).map((draw, i) => Number(data.base[i]) * (draw < 0.5 ? 0.5 : 1.5));
+    data[name] = random
+      .fill(new Float64Array(rows.length))
+      .map((draw, i) => Number(data.base[i]) * (draw < 0.5 ? 0.5 : 1.5));
   }
   await compare('80 replicates of 200,000 records', data, { margins, baseWeight: 'base' }, { replicates: names }, 30);
 }

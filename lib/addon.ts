@@ -2,13 +2,13 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { ElpError, type ErrorCode } from './errors';
-import type { ImplicitMatrix } from './implicit';
+import type { ImplicitMatrix, ImplicitProblem } from './implicit';
 import type { Method, Progress, RalgOptions, Status } from './types';
 import type { CheckedMatrix } from './validate/matrix';
 import type { CheckedOptions } from './validate/options';
 import type { CheckedProblem } from './validate/problem';
 
-export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix> & { cScale?: number };
+export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix> & Pick<ImplicitProblem, 'cScale' | 'rests'>;
 
 /** What the solve may use, and the arrays it writes. */
 export interface NativeResources {

@@ -9,6 +9,8 @@ export interface TableMatrix {
   format: 'table';
   shape: readonly number[];
   margins: readonly (readonly number[])[];
+  /** One per cell. Where it is negative, the cell counts −1. */
+  signs?: Float64Array;
 }
 
 /** Variable k has a 1 in row `source[k]` and in row `sources + sink[k]`. */
@@ -22,10 +24,15 @@ export interface PairsMatrix {
 
 export type ImplicitMatrix = (TableMatrix | PairsMatrix) & { rows: number; cols: number };
 
-export interface ImplicitProblem extends Pick<Problem, 'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'rowNames'> {
+export interface ImplicitProblem extends Pick<
+  Problem,
+  'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'penalty' | 'rowNames'
+> {
   A: TableMatrix | PairsMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
+  /** For two margins: a soft row then costs `penalty·KL(Ax ‖ b) − rest·Ax`, not a square. */
+  rests?: Float64Array;
 }
 
 export function withShape(A: TableMatrix | PairsMatrix): ImplicitMatrix {

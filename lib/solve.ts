@@ -91,7 +91,7 @@ async function solveChecked(checked: NativeProblem, given: SolveOptions | undefi
   }
 }
 
-/** Solves off the event loop. Large typed arrays are read in place: leave them unchanged until the promise settles. */
+/** Solves off the event loop. Large typed arrays may be read in place: leave them unchanged until the promise settles. */
 export async function solve(problem: Problem, options?: SolveOptions): Promise<Result> {
   const start = performance.now();
   return solveChecked(checkProblem(problem), options, start);
@@ -100,7 +100,8 @@ export async function solve(problem: Problem, options?: SolveOptions): Promise<R
 /** As `solve`, for a table's margins or a list of pairs. */
 export async function solveImplicit(problem: ImplicitProblem, options?: SolveOptions): Promise<Result> {
   const start = performance.now();
-  return solveChecked({ ...checkAround(withShape(problem.A), problem), cScale: problem.cScale }, options, start);
+  const { cScale, rests } = problem;
+  return solveChecked({ ...checkAround(withShape(problem.A), problem), cScale, rests }, options, start);
 }
 
 /** As `solve`, but blocks the calling thread. It suits scripts, workers and very small problems. */

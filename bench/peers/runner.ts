@@ -21,15 +21,20 @@ const python = process.env.PYTHON ?? '/usr/bin/python3';
 export const COMMANDS = {
   lbfgsb: [python, driver('lbfgsb.py')],
   sinkhorn: [python, driver('sinkhorn.py')],
+  plans: [python, driver('plans.py')],
   octave: ['octave-cli', '--quiet', '--norc', driver('ralg.m')],
   survey: ['Rscript', driver('calibrate.R')],
   ipopt: [path.join(PEERS_FOLDER, 'ipopt')],
 };
 
-/** Builds and fetches what can be had without changing the system. A peer that is missing shows as failed. */
-export function preparePeers(): void {
+export function openExchange(): void {
   mkdirSync(EXCHANGE, { recursive: true });
   process.on('exit', () => rmSync(EXCHANGE, { recursive: true, force: true }));
+}
+
+/** Builds and fetches what can be had without changing the system. A peer that is missing shows as failed. */
+export function preparePeers(): void {
+  openExchange();
   const compile = 'g++ -O3 -march=native "$0" -o "$1" $(pkg-config --cflags --libs ipopt)';
   spawnSync('sh', ['-c', compile, driver('ipopt.cpp'), COMMANDS.ipopt[0]], { stdio: 'inherit' });
   spawnSync('npm', ['install', '--silent', '--ignore-scripts', '--prefix', PEERS_FOLDER, 'scs-solver@1'], {

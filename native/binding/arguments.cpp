@@ -56,6 +56,7 @@ MatrixInput readMatrix(const Fields& A) {
     input.format = Format::kTable;
     input.shape = A.counts("shape");
     input.margins = A.countLists("margins");
+    if (A.has("signs")) input.data = A.array("signs");
     return input;
   }
   if (format == "pairs") {
@@ -170,6 +171,7 @@ ProblemInput readProblem(const Fields& problem) {
   input.bUpper = problem.vector("bUpper", m);
   input.fromB = problem.flag("fromB");
   input.penalty = problem.vector("penalty", m);
+  if (problem.has("rests")) input.rests = problem.vector("rests", m);
   input.variables = {problem.vector("c", n), problem.has("cScale") ? problem.number("cScale") : 1,
                      problem.vector("prior", n), problem.vector("xLower", n), problem.vector("xUpper", n)};
   return input;

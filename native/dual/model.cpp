@@ -22,6 +22,10 @@ void loadRanges(const ProblemInput& input, Model& model) {
   model.lower = readAll(input.bLower, m);
   model.upper = readAll(input.bUpper, m);
   model.softness = readAll(input.penalty, m);
+  if (input.rests) {
+    if (model.A->partitions().size() != 3 || !input.fromB) rejectInput("rests", "the two margins of a table", 0);
+    model.rests = readAll(*input.rests, m);
+  }
   for (size_t j = 0; j < m; j++) {
     const auto reject = [&](const char* field, const NumberView& view, const std::string& expected) {
       rejectInput(view.isConstant() ? field : indexed(field, j), expected, view[j]);

@@ -14,6 +14,8 @@ struct ProblemInput {
   // Whether both ranges are the user's `b`.
   bool fromB = false;
   NumberView penalty;
+  // See Model::rests.
+  std::optional<NumberView> rests;
   VariablesInput variables;
 
   double bytesToLoad() const;
@@ -38,6 +40,9 @@ struct Model {
   Vector upper;
   // 1/penalty; 0 for a hard row.
   Vector softness;
+  // Empty, or for the two margins of a table: a soft row then costs penalty·KL(Ax ‖ b) − rest·Ax, not a square, and so
+  // asks for Ax = b·exp(−softness·(u − rest)).
+  Vector rests;
   // maxᵢ|Aⱼᵢ|
   Vector largest;
   std::vector<RowSigns> signs;
@@ -60,6 +65,12 @@ struct Model {
   size_t cols() const { return A->cols(); }
   bool isEquality(size_t row) const { return lower[row] == upper[row]; }
   bool isHard(size_t row) const { return softness[row] == 0; }
+
+  bool isRelative(size_t row) const { return !rests.empty() && !isHard(row); }
+  // Smoothing moves every exponent, and each of the two margins takes half of that back.
+  double restOf(size_t row) const { return rests[row] - (1 - sharpness) * (1 + typicalExponent) / 2; }
+  // How fast what a row asks for falls as its multiplier grows.
+  double yieldOf(size_t row, double target) const { return isRelative(row) ? softness[row] * target : softness[row]; }
 
   // The least value of weight·y over the row's range.
   double support(size_t row, double weight) const {

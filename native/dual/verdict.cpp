@@ -18,6 +18,28 @@ constexpr double kNearlyZero = 8e-10;
 constexpr double kMaybeZero = 2e-9;
 constexpr double kLeastMargin = 1.01e-9;
 
+// What a row asks of Ax at its multiplier, and its parts of the two objectives.
+struct RowTerms {
+  double y, target, dual, loss;
+};
+
+RowTerms termsOfRange(const Model& model, size_t j, double u, double activity) {
+  const double lower = model.lower[j], upper = model.upper[j], softness = model.softness[j];
+  const double y = activity + u * softness;
+  const double target = u > 0 ? lower : u < 0 ? upper : std::clamp(y, lower, upper);
+  const double distance = softness > 0 ? activity - std::clamp(activity, lower, upper) : 0;
+  return {y, target, u * (u * softness / 2 - target), softness > 0 ? distance * (distance / softness) / 2 : 0};
+}
+
+RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity) {
+  const double b = model.lower[j], softness = model.softness[j], rest = model.restOf(j);
+  const double exponent = -softness * (u - rest), excess = activity - b;
+  const double logRatio = std::abs(excess) < b / 2 ? std::log1p(excess / b) : std::log(activity) - std::log(b);
+  const double divergence = (activity > 0 ? activity * logRatio : 0) - excess;
+  return {activity, b * std::exp(exponent), b * std::expm1(exponent) / softness,
+          divergence / softness - rest * activity};
+}
+
 }  // namespace
 
 void measure(const Model& model, Point& point) {
@@ -27,9 +49,9 @@ void measure(const Model& model, Point& point) {
   double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, anchoredExposure = 0;
   point.worstRow = -1;
   for (size_t j = 0; j < m; j++) {
-    const double u = point.u[j], lower = model.lower[j], upper = model.upper[j], softness = model.softness[j];
-    const double y = point.activity[j] + u * softness;
-    const double target = u > 0 ? lower : u < 0 ? upper : std::clamp(y, lower, upper);
+    const double u = point.u[j], activity = point.activity[j];
+    const auto [y, target, dualTerm, loss] =
+        model.isRelative(j) ? termsOfRelative(model, j, u, activity) : termsOfRange(model, j, u, activity);
     const double scale = std::max(point.magnitude[j], target == 0 ? model.largest[j] * vanishedX : std::abs(target));
     const double error = y == target ? 0 : std::abs(y - target) / scale;
     if (!(error <= residual)) {
@@ -39,16 +61,13 @@ void measure(const Model& model, Point& point) {
     point.target[j] = target;
     point.gradient[j] = y - target;
     point.scale[j] = scale;
-    dual += u * (u * softness / 2 - target);
+    dual += dualTerm;
+    objective -= loss;
     exposure += std::abs(u) * point.magnitude[j];
     if (!model.anchor.empty() && model.anchor[j] != 0) {
       objective -= model.anchor[j] * point.activity[j];
       dual -= model.anchor[j] * target;
       anchoredExposure += std::abs(model.anchor[j]) * point.magnitude[j];
-    }
-    if (softness > 0) {
-      const double distance = point.activity[j] - std::clamp(point.activity[j], lower, upper);
-      objective -= distance * (distance / softness) / 2;
     }
   }
   point.objective = objective;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "matrix/dense_matrix.h"
+#include "matrix/signed_table.h"
 #include "matrix/sparse_copy.h"
 #include "matrix/sparse_matrix.h"
 #include "matrix/table_matrix.h"
@@ -163,7 +164,10 @@ std::shared_ptr<const Matrix> loadTable(const MatrixInput& input) {
     rows += marginCells;
   }
   requireSize("A.margins", rows, input.rows);
-  return std::make_shared<TableMatrix>(input.rows, input.cols, input.shape, input.margins);
+  TableMatrix table(input.rows, input.cols, input.shape, input.margins);
+  if (input.data.size == 0) return std::make_shared<TableMatrix>(std::move(table));
+  requireSize("A.signs", input.data.size, input.cols);
+  return std::make_shared<SignedTable>(std::move(table), input.data);
 }
 
 }  // namespace
@@ -172,7 +176,7 @@ double MatrixInput::bytesToLoad() const {
   const auto entries = static_cast<double>(data.size);
   if (format == Format::kDenseByColumns || format == Format::kDenseByRows)
     return data.doubles() || data.floats() ? 0 : 8 * entries;
-  if (format == Format::kTable) return 0;
+  if (format == Format::kTable) return entries;
   if (format == Format::kPairs) return 24 * static_cast<double>(cols);
   return (format == Format::kCsc ? 12 : 20) * entries + 8 * static_cast<double>(rows + cols);
 }

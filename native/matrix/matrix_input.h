@@ -13,6 +13,7 @@ struct MatrixInput {
   Format format = Format::kDenseByColumns;
   size_t rows = 0;
   size_t cols = 0;
+  // For a table, empty or the cells' signs.
   NumberView data;
   // Whether passes over a dense matrix run on `gemv` alone.
   bool usesBlas = false;

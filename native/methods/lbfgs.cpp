@@ -55,8 +55,9 @@ class CurvatureMemory {
 
 void refresh(const Model& model, const Point& point, Preconditioner& preconditioner) {
   // The small addition gives a row whose variables are all clipped or tiny a finite step.
-  Vector shift = model.softness;
-  for (size_t j = 0; j < shift.size(); j++) shift[j] += 1e-4 * model.largest[j] * std::abs(point.gradient[j]);
+  Vector shift(model.rows());
+  for (size_t j = 0; j < shift.size(); j++)
+    shift[j] = model.yieldOf(j, point.target[j]) + 1e-4 * model.largest[j] * std::abs(point.gradient[j]);
   preconditioner.update(point.moments, shift);
 }
 

@@ -51,7 +51,8 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
     // The targets stay those of `from`: a multiplier that has just reached zero still holds its row at the same end.
     double slope = 0;
     for (size_t j = 0; j < direction.size(); j++) {
-      slope += direction[j] * (to.activity[j] + to.u[j] * model.softness[j] - from.target[j]);
+      const double gradient = to.activity[j] + to.u[j] * model.softness[j] - from.target[j];
+      slope += direction[j] * (model.isRelative(j) ? to.gradient[j] : gradient);
     }
     return Trial{step, to.dual, to.usable && std::isfinite(slope) ? slope : kInfinity};
   };

@@ -94,7 +94,7 @@ Vector Newton::compensation(const Point& point, const Vector& response) {
   Vector shift(model.rows()), rhs(model.rows()), change;
   for (size_t j = 0; j < shift.size(); j++) {
     const bool isSlack = !model.isEquality(j) && point.u[j] == 0;
-    shift[j] = isSlack ? kInfinity : model.softness[j] + 1e-10 * model.largest[j] * point.scale[j];
+    shift[j] = isSlack ? kInfinity : model.yieldOf(j, point.target[j]) + 1e-10 * model.largest[j] * point.scale[j];
     rhs[j] = isSlack ? 0 : -response[j];
   }
   solver_.setWeights(evaluator_.curvature(), point.moments, point.magnitude);

@@ -99,7 +99,7 @@ bool computeNewtonStep(const Model& model, GramSolver& solver, const Point& poin
   step.shift.resize(m);
   for (size_t j = 0; j < m; j++) {
     const bool isSlack = !model.isEquality(j) && point.u[j] == 0 && point.gradient[j] == 0;
-    step.shift[j] = isSlack ? kInfinity : model.softness[j] + damping * dampingWeight(model, point, j);
+    step.shift[j] = isSlack ? kInfinity : model.yieldOf(j, point.target[j]) + damping * dampingWeight(model, point, j);
   }
   if (!BoundedQuadratic(model, solver, point, step).minimise(accuracy)) return false;
 

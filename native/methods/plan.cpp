@@ -33,10 +33,11 @@ bool hasInvisibleRows(const Model& model) {
 
 Plan::Plan(const Model& model, const Options& options, const GramSolver& solver, double spareBytes)
     : mayChooseStart(options.presolve),
-      scales(options.method == Method::kAuto && suitsScaling(model) && !(model.A->asSparse() && solver.usesFactor())),
+      scales(options.method == Method::kAuto && suitsScaling(model) &&
+             !(model.A->asSparse() && solver.usesFactor() && model.rests.empty())),
       isFullTable(scales && !model.A->asSparse()),
       triesLbfgs(options.method == Method::kAuto && !scales && suitsLbfgs(model, solver.factorCost())),
-      mayGoInterior(mayChooseStart && InteriorVariables::bytes(model) <= spareBytes / 2),
+      mayGoInterior(mayChooseStart && model.rests.empty() && InteriorVariables::bytes(model) <= spareBytes / 2),
       suitsInterior(hasManyKinks(model) || hasInvisibleRows(model)) {}
 
 }  // namespace elp

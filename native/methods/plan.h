@@ -18,7 +18,7 @@ struct Plan {
   bool isFullTable;
   // Under `auto`: dense equality rows, where a step of L-BFGS costs far less than a linear system.
   bool triesLbfgs;
-  // Interior steps fit in memory.
+  // Interior steps fit in memory, and know every kind of row that there is.
   bool mayGoInterior;
   // Steps on the dual do badly here: there are many rows with bounds or ranges, or rows too small to count in a sum
   // over all rows.

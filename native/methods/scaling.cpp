@@ -19,34 +19,70 @@ constexpr size_t kMostSweeps = 60;
 // Accelerated sweeps go on while this many of them halve the error.
 constexpr size_t kPatience = 14;
 
-double largestError(const Model& model, const Vector& activity) {
+double largestError(const Vector& targets, const Vector& activity) {
   double largest = 0;
-  for (size_t j = 0; j < model.rows(); j++) {
-    const double target = model.lower[j];
-    if (activity[j] != target)
-      largest = std::max(largest, std::abs(activity[j] - target) / std::max(activity[j], target));
+  for (size_t j = 0; j < targets.size(); j++) {
+    if (activity[j] != targets[j])
+      largest = std::max(largest, std::abs(activity[j] - targets[j]) / std::max(activity[j], targets[j]));
   }
   return largest;
 }
 
-double factorFor(double target, double sum) {
-  return sum > 0 && target > 0 ? std::clamp(target / sum, 1 / kLargestFactor, kLargestFactor) : 1;
+// Scaling a relative row by a factor divides its target by factor^softness.
+double factorFor(double target, double sum, double softness) {
+  if (!(sum > 0 && target > 0)) return 1;
+  const double ratio = softness > 0 ? std::pow(target / sum, 1 / (1 + softness)) : target / sum;
+  return std::clamp(ratio, 1 / kLargestFactor, kLargestFactor);
 }
+
+// A row's target after its multiplier has moved, and what that adds to the dual beside the change in Σx.
+std::pair<double, double> afterMove(double target, double softness, double move) {
+  if (softness == 0 || target == 0) return {target, -target * move};
+  return {target * std::exp(-softness * move), target * std::expm1(-softness * move) / softness};
+}
+
+// The two margins of a table with relative rows. Raising one side's multipliers and lowering the other's leaves x as it
+// is and changes only the targets. Sweeps alone would crawl in that direction under a stiff penalty.
+struct Sides {
+  explicit Sides(const Model& model) : split(model.rests.empty() ? 0 : model.A->partitions()[1]) {
+    for (size_t j = 0; split > 0 && j < model.rows(); j++) {
+      double& own = j < split ? firstSoftness : secondSoftness;
+      own = std::max(own, model.softness[j]);
+    }
+  }
+
+  // The shift that brings the first side's mass, which it lowers at `rate`, to the sum of the second side's targets.
+  double shiftFor(double mass, double rate, const Vector& targets) const {
+    if (split == 0) return 0;
+    const double shift = std::log(mass / sum(&targets[split], targets.size() - split)) / (rate + secondSoftness);
+    return std::isfinite(shift) ? shift : 0;
+  }
+
+  size_t split;
+  double firstSoftness = 0, secondSoftness = 0;
+};
 
 void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
   const Model& model = evaluator.model();
   const std::vector<size_t> bounds = model.A->partitions();
-  Vector activity = point.activity, factors;
+  const Sides sides(model);
+  Vector activity = point.activity, targets = point.target, factors;
+  const auto move = [&](size_t j, double distance) {
+    point.u[j] += distance;
+    targets[j] = afterMove(targets[j], model.softness[j], distance).first;
+  };
   double error = point.residual;
   for (size_t count = 1; count <= kMostSweeps && error > goal / 2; count++) {
+    const double shift = sides.shiftFor(sum(targets.data(), sides.split), sides.firstSoftness, targets);
+    for (size_t j = 0; shift != 0 && j < model.rows(); j++) move(j, j < sides.split ? shift : -shift);
     for (size_t margin = 0; margin + 1 < bounds.size(); margin++) {
       factors.assign(model.rows(), 0);
       for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
-        point.u[j] += std::log(factors[j] = factorFor(model.lower[j], activity[j]));
+        move(j, std::log(factors[j] = factorFor(targets[j], activity[j], model.softness[j])));
       }
       evaluator.rescale(factors, activity);
     }
-    const double before = std::exchange(error, largestError(model, activity));
+    const double before = std::exchange(error, largestError(targets, activity));
     if (count >= kLeastSweeps && error > 0.7 * before) break;
   }
 }
@@ -56,32 +92,51 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
 void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   const Model& model = evaluator.model();
   const auto [height, width] = *model.A->twoWayShape();
-  const double* targets = &model.lower[height];
+  const Sides sides(model);
+  const double rate = sides.firstSoftness / (1 + sides.firstSoftness);
+  const Vector& softness = model.softness;
   struct Trial {
     Vector first, second, step;
+    // Added to the first side's multipliers, less the share `rate` of it, and taken from the second's.
+    double shift = 0;
     // Of the dual, but for a constant; and the size of its terms.
     double value = kInfinity, size = 0, error = kInfinity;
   };
   Trial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
-  Vector factors(width), activity = model.lower;
+  Vector factors(width), targets = point.target, activity(model.rows());
   const auto sweep = [&, height = height, width = width] {
     for (size_t k = 0; k < width; k++) factors[k] = std::exp(trial.second[k]);
     const double* sums =
         passOverTable(evaluator.sweeper(), evaluator.curvature(), factors.data(), [&](size_t line, double product) {
-          return trial.first[line] *= factorFor(model.lower[line], trial.first[line] * product);
+          double& factor = trial.first[line];
+          const double target = point.target[line] * (softness[line] > 0 ? std::pow(factor, -softness[line]) : 1);
+          return factor *= factorFor(target, factor * product, softness[line]);
         });
+    for (size_t k = 0; sides.split > 0 && k < width; k++) {
+      targets[height + k] = afterMove(point.target[height + k], softness[height + k], trial.second[k]).first;
+    }
+    trial.shift = sides.shiftFor(dot(factors.data(), sums, width), rate, targets);
     trial.value = trial.size = 0;
     const auto add = [&](double term) { trial.value += term, trial.size += std::abs(term); };
-    for (size_t j = 0; j < height; j++) add(-model.lower[j] * plainLog(trial.first[j]));
-    for (size_t k = 0; k < width; k++) {
-      activity[height + k] = factors[k] * sums[k];
-      trial.step[k] = plainLog(factorFor(targets[k], activity[height + k]));
-      add(activity[height + k] - targets[k] * trial.second[k]);
+    const auto move = [&](size_t j, double distance) {
+      const auto [target, term] = afterMove(point.target[j], softness[j], distance);
+      targets[j] = target;
+      add(term);
+    };
+    for (size_t j = 0; j < height; j++) {
+      move(j, plainLog(trial.first[j]) + (1 - rate) * trial.shift);
+      activity[j] = targets[j];
     }
-    trial.error = largestError(model, activity);
+    const double common = std::exp(-rate * trial.shift);
+    for (size_t k = 0, j = height; k < width; k++, j++) {
+      move(j, trial.second[k] - trial.shift);
+      add(activity[j] = common * factors[k] * sums[k]);
+      trial.step[k] = plainLog(factorFor(targets[j], activity[j], softness[j]));
+    }
+    trial.error = largestError(targets, activity);
   };
 
-  Anderson mixer(Vector(targets, targets + width));
+  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width));
   double errorToBeat = kInfinity;
   for (size_t idle = 0; idle < kPatience && best.error > goal / 2; idle++) {
     sweep();
@@ -96,8 +151,12 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
     if (best.error < errorToBeat) errorToBeat = best.error / 2, idle = 0;
     mixer.advance(trial.step, trial.second);
   }
-  for (size_t j = 0; j < height; j++) point.u[j] += std::isnormal(best.first[j]) ? std::log(best.first[j]) : 0;
-  for (size_t k = 0; k < width; k++) point.u[height + k] += best.second[k] + (best.error > goal ? best.step[k] : 0);
+  for (size_t j = 0; j < height; j++) {
+    point.u[j] += (std::isnormal(best.first[j]) ? std::log(best.first[j]) : 0) + (1 - rate) * best.shift;
+  }
+  for (size_t k = 0; k < width; k++) {
+    point.u[height + k] += best.second[k] - best.shift + (best.error > goal ? best.step[k] : 0);
+  }
 }
 
 }  // namespace
@@ -105,7 +164,7 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
 bool suitsScaling(const Model& model) {
   if (model.A->partitions().size() < 2 || model.variables->isBounded()) return false;
   for (size_t j = 0; j < model.rows(); j++) {
-    if (!model.isEquality(j) || !model.isHard(j) || model.lower[j] < 0) return false;
+    if (!model.isEquality(j) || !(model.isHard(j) || model.isRelative(j)) || model.lower[j] < 0) return false;
   }
   return true;
 }

@@ -37,7 +37,7 @@ test.each([
   ['solve --generate 10x2 --alpha 1', /alpha: expected/],
   ['solve --generate 10', /variables x rows/],
   ['solve --generate 1e9x1e6', /ERR_ELP_TOO_LARGE/],
-  ['solve --generate 10x2 --out r.xlsx', /cannot tell the format/],
+  ['solve --generate 10x2 --out r.docx', /cannot tell the format/],
   ['solve --generate 10x2 --out absent/r.json', /cannot write/],
   ['verify --generate 10x2', /RESULT is missing/],
 ])('"elp %s" is bad input', (line, message) => {

@@ -88,7 +88,7 @@ describe('parts', () => {
   });
 
   test.each([
-    ['row,target\ngap,1\ntotal,8\n', /same order/],
+    ['row,target\ngap,1\nmass,8\n', /same order/],
     ['1\n2\n3\n', /--b bad\.csv: expected 2 entries/],
     ['1,5\n2,5\n', /--decimal comma/],
     ['1\nNA\n', /line 2/],

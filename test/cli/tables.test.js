@@ -4,7 +4,10 @@ const { cellsOf, expectClose, lastColumn, workspace } = require('../jobs/support
 
 const { elp, exists, file, read, write } = workspace();
 const DATA = 'id,sex,age,income\n1,F,young,10\n2,F,old,30\n3,M,young,20\n4,M,old,50\n';
-const [JOINT, SIMPLE] = [[10, 20, 30, 40], [30, 30, 20, 20]];
+const [JOINT, SIMPLE] = [
+  [10, 20, 30, 40],
+  [30, 30, 20, 20],
+];
 
 function output(line, files = {}) {
   write(files);
@@ -12,7 +15,8 @@ function output(line, files = {}) {
   expect([status, stderr]).toEqual([0, stderr]);
   return stdout;
 }
-const weigh = (targets, flags = '', data = DATA) => lastColumn(output(`calibrate d.csv --targets t.csv${flags}`, { 'd.csv': data, 't.csv': targets }));
+const weigh = (targets, flags = '', data = DATA) =>
+  lastColumn(output(`calibrate d.csv --targets t.csv${flags}`, { 'd.csv': data, 't.csv': targets }));
 
 function expectRefused(line, files, pattern) {
   write(files);
@@ -42,7 +46,10 @@ describe('targets', () => {
 
   test('slack and clusters', () => {
     expectClose(weigh('variable,level,total,slack\nsex,F,60,0.1\nsex,M,40,\n'), [28, 28, 22, 22], 1e-6);
-    expectClose(weigh('variable,level,total,per\nsex,F,60,cluster\nsex,M,40,cluster\n', ' --cluster sex'), [60, 60, 40, 40]);
+    expectClose(
+      weigh('variable,level,total,per\nsex,F,60,cluster\nsex,M,40,cluster\n', ' --cluster sex'),
+      [60, 60, 40, 40],
+    );
   });
 
   test.each([
@@ -54,11 +61,17 @@ describe('targets', () => {
   });
 
   test('a level that is really called Total stays', () => {
-    expectClose(weigh('brand,n\nShell,10\nEsso,20\nTotal,30\n', '', 'id,brand\n1,Shell\n2,Total\n3,Esso\n'), [10, 30, 20]);
+    expectClose(
+      weigh('brand,n\nShell,10\nEsso,20\nTotal,30\n', '', 'id,brand\n1,Shell\n2,Total\n3,Esso\n'),
+      [10, 30, 20],
+    );
   });
 
-  test.each(['sex,N,Percent\nF,2,60\nM,2,40\n', 'variable,level,y2020,y2021\nsex,F,1,60\nsex,M,1,40\n'])('%j is ambiguous', (targets) =>
-    expectRefused('calibrate d.csv --targets t.csv', { 'd.csv': DATA, 't.csv': targets }, /--targets-column/));
+  test.each(['sex,N,Percent\nF,2,60\nM,2,40\n', 'variable,level,y2020,y2021\nsex,F,1,60\nsex,M,1,40\n'])(
+    '%j is ambiguous',
+    (targets) =>
+      expectRefused('calibrate d.csv --targets t.csv', { 'd.csv': DATA, 't.csv': targets }, /--targets-column/),
+  );
 
   test('from a reference sample', () => {
     const files = { 'd.csv': DATA, 'r.csv': 'sex,age,w\nF,young,10\nF,old,20\nM,young,30\nM,old,40\n' };
@@ -73,14 +86,20 @@ describe('records', () => {
   });
 
   test.each(['#NULL!', '#N/A', '.a'])('%s is missing', (mark) => {
-    expectRefused('balance d.csv --treatment t --covariates x', { 'd.csv': `t,x\n1,2\n0,1\n0,3\n0,${mark}\n` }, /1 missing value/);
+    expectRefused(
+      'balance d.csv --treatment t --covariates x',
+      { 'd.csv': `t,x\n1,2\n0,1\n0,3\n0,${mark}\n` },
+      /1 missing value/,
+    );
   });
 
   test('a failed group is written as missing, and replicates get a column each', () => {
     write({ 'd.csv': 'g,x,r1,r2\na,1,1,2\na,3,1,2\nb,5,1,2\n', 't.json': '{"means": {"x": 2}}' });
     const { status, stdout } = elp('calibrate d.csv --targets t.json --by g');
     expect([status, lastColumn(stdout)]).toEqual([3, [1, 1, NaN]]);
-    const [header, first] = cellsOf(output('calibrate d.csv --targets t.json --replicates r*', { 't.json': '{"g": {"a": 8, "b": 1}}' }));
+    const [header, first] = cellsOf(
+      output('calibrate d.csv --targets t.json --replicates r*', { 't.json': '{"g": {"a": 8, "b": 1}}' }),
+    );
     expect(header.slice(4)).toEqual(['weight', 'weight_r1', 'weight_r2']);
     expectClose(first.slice(4).map(Number), [4, 4, 4]);
   });
@@ -104,6 +123,7 @@ describe('grids', () => {
     'zone,n\nc,23\na,21\nb,26\nAll,70\n',
     'zone,n\nA,\nB,26\nC,23\n',
     'A,\nB,26\nC,23\n',
+    'Trips,\nA,21\nB,26\nC,23\n',
     'n\n21\n\n23\n',
     '0\n21\n26\n23\n',
     `zone,percent\nA,30\nB,${2600 / 70}\nC,${2300 / 70}\n`,
@@ -115,11 +135,18 @@ describe('grids', () => {
 
   test("R's margins in a row per cell", () => {
     const seed = 'a,b,Freq\nx,p,1\ny,p,1\nSum,p,2\nx,q,1\ny,q,1\nSum,q,2\nx,Sum,2\ny,Sum,2\nSum,Sum,4\n';
-    expectClose(lastColumn(output('fit-table s.csv --targets t.csv', { 's.csv': seed, 't.csv': 'a,n\nx,6\ny,4\nSum,10\n' })), [3, 2, 3, 2]);
+    expectClose(
+      lastColumn(output('fit-table s.csv --targets t.csv', { 's.csv': seed, 't.csv': 'a,n\nx,6\ny,4\nSum,10\n' })),
+      [3, 2, 3, 2],
+    );
   });
 
   test('pairs beside an index, and flows too small to matter', () => {
-    const files = { 'c.csv': ',from,to,km\n0,A,X,1\n1,A,Y,9\n2,B,X,9\n3,B,Y,1\n', 's.csv': 'A,2\nB,3\nTotal,5\n', 't.csv': 'X,2\nY,3\n' };
+    const files = {
+      'c.csv': ',from,to,km\n0,A,X,1\n1,A,Y,9\n2,B,X,9\n3,B,Y,1\n',
+      's.csv': 'A,2\nB,3\nTotal,5\n',
+      't.csv': 'X,2\nY,3\n',
+    };
     expectClose(lastColumn(output('transport c.csv --supply s.csv --demand t.csv --epsilon 0.1', files)), [2, 0, 0, 3]);
   });
 });
@@ -129,7 +156,11 @@ describe('the parts of a problem', () => {
 
   test('targets are matched by name', () => {
     expectClose(solved('name,p,q\nmen,1,0\nwomen,0,1\n', 'name,value\nWomen,30\nMen,70\n'), [70, 30]);
-    expectRefused('solve --A a.csv --b b.csv', { 'b.csv': 'name,value\nwomen,30\nmales,70\n' }, /same names, or the same order/);
+    expectRefused(
+      'solve --A a.csv --b b.csv',
+      { 'b.csv': 'name,value\nwomen,30\nmales,70\n' },
+      /same names, or the same order/,
+    );
   });
 
   test("pandas' numbered header", () => {
@@ -147,20 +178,36 @@ describe.each(['xlsx', 'parquet'])('%s', (format) => {
 
   test('is written, extended and read back, with text as text', () => {
     output(`calibrate ${name} --targets t.csv --base-weight weight --out again.${format}`);
-    const [header, ...rows] = cellsOf(output(`calibrate again.${format} --targets-from ${name} --margins sex --weight weight`));
+    const [header, ...rows] = cellsOf(
+      output(`calibrate again.${format} --targets-from ${name} --margins sex --weight weight`),
+    );
     expect(header).toEqual(['id', 'sex', 'note', 'weight', 'weight_2', 'weight_3']);
-    expect(rows.map((cells) => cells.slice(0, 3))).toEqual([['007', 'F', "'=1+1"], ['008', 'M', 'Київ']]);
-    expectClose(rows.flatMap((cells) => cells.slice(3).map(Number)), [6, 6, 6, 4, 4, 4]);
+    expect(rows.map((cells) => cells.slice(0, 3))).toEqual([
+      ['007', 'F', "'=1+1"],
+      ['008', 'M', 'Київ'],
+    ]);
+    expectClose(
+      rows.flatMap((cells) => cells.slice(3).map(Number)),
+      [6, 6, 6, 4, 4, 4],
+    );
   });
 
   test('is refused when cut short', () => {
-    expectRefused(`calibrate cut.${format} --targets t.csv --out none.csv`, { [`cut.${format}`]: fs.readFileSync(file(name)).subarray(0, -30) }, /cut\..*ERR_ELP_FORMAT/);
+    expectRefused(
+      `calibrate cut.${format} --targets t.csv --out none.csv`,
+      { [`cut.${format}`]: fs.readFileSync(file(name)).subarray(0, -30) },
+      /cut\..*ERR_ELP_FORMAT/,
+    );
     expect(exists('none.csv')).toBe(false);
   });
 });
 
 test('other formats are refused by name', () => {
-  expectRefused('calibrate d.sav --targets t.csv', { 'd.sav': `$FL2@(#) SPSS DATA FILE${'\0'.repeat(200)}` }, /SPSS.*readstat/);
+  expectRefused(
+    'calibrate d.sav --targets t.csv',
+    { 'd.sav': `$FL2@(#) SPSS DATA FILE${'\0'.repeat(200)}` },
+    /SPSS.*readstat/,
+  );
   expectRefused('calibrate d.csv --targets t.csv --out w.dta', { 'd.csv': DATA }, /cannot be written as \.dta/);
   expect(read('d.csv')).toBe(DATA);
 });

@@ -68,7 +68,7 @@ test.each([
   ['a.csv', '1,x,3\n4,5,6\n', 'FORMAT', /line 1: expected a number, got "x"/],
   ['a.csv', 'b\nabout 1\n2\n', 'FORMAT', /line 2, column 1: expected a number/],
   ['a.csv', 'a,b\nabout 1,2\n3,4\n', 'FORMAT', /line 2, column 1: expected a number/],
-  ['a.csv', '#DIV/0!,2\n3,4\n', 'FORMAT', /line 1: expected a number/],
+  ['a.csv', '#DIV/0!,2\n3,4\n', 'FORMAT', /line 1, column 1: expected a number/],
   ['a.csv', ',2,3\n4,5,6\n', 'FORMAT', /line 1: expected a number/],
   ['a.csv', '1,2\n3,4,5\n6,7,8\n', 'FORMAT', /line 1: expected 3 cells/],
   ['a.csv', '1,2,3\n4,5,6\n7,8', 'FORMAT', /line 3: expected 3 cells/],

@@ -59,10 +59,7 @@ const asMatrix = [readMatrix, expectMatrix];
 const asProblem = [readProblem, ({ A }) => expectMatrix(A)];
 /** A checksum covers the content, so whatever opens must be the original. */
 const asOriginal = [readProblem, (problem) => expect(plain(problem)).toEqual(EVERY_FIELD)];
-const asTable = [
-  readTable,
-  (table) => expect(new Set(Object.values(table).map(({ length }) => length)).size).toBe(1),
-];
+const asTable = [readTable, (table) => expect(new Set(Object.values(table).map(({ length }) => length)).size).toBe(1)];
 
 test.each([
   [

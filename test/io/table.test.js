@@ -150,7 +150,12 @@ test('an unknown or repeated column is named', async () => {
 
 test('quoted line breaks and wide characters survive the seams between chunks', async () => {
   const cell = 'й\n𝑥,\n\n"';
-  const table = await read(await csv(['n', 'text'], Array.from({ length: 150_000 }, (_, k) => [k, cell])));
+  const table = await read(
+    await csv(
+      ['n', 'text'],
+      Array.from({ length: 150_000 }, (_, k) => [k, cell]),
+    ),
+  );
   expect(table.columns[1].distinct()).toEqual([cell]);
   expect(table.numbers(0).every((value, k) => value === k)).toBe(true);
   expect(table.lines.at(-1)).toBe(2 + 4 * 149_999);
@@ -170,7 +175,11 @@ describe('writing', () => {
       fc.array(fc.tuple(cell, cell), { minLength: 1 }),
       fc.constantFrom(...',;\t'),
       async (rows, delimiter) => {
-        const text = await csv(['a', 'b', 'n'], rows.map((row, k) => [...row, k]), { delimiter, decimal: '.', newline: '\r\n' });
+        const text = await csv(
+          ['a', 'b', 'n'],
+          rows.map((row, k) => [...row, k]),
+          { delimiter, decimal: '.', newline: '\r\n' },
+        );
         const { columns } = await read(text, { delimiter, skip: 0 });
         expect([0, 1].map((k) => columns[k].map(String))).toEqual([0, 1].map((k) => rows.map((row) => row[k])));
       },

@@ -110,7 +110,7 @@ test('zeros that block the margins are infeasible, with the targets named', asyn
 
 test.each([
   [twoWay([1, 1, 1], [2, 2], [2, 2]), /seed: expected 4 entries/],
-  [twoWay([1, -1, 1, 1], [2, 2], [2, 2]), /seed\[1\]: expected a finite number, 0 or more, got -1/],
+  [twoWay([1, -Infinity, 1, 1], [2, 2], [2, 2]), /seed\[1\]: expected a finite number, got -Infinity/],
   [twoWay(1, [2, NaN], [2, 2]), /margins\[0\].totals\[1\]/],
   [{ shape: [2], seed: 1, margins: [{ axes: [1], totals: [1, 1] }] }, /axes\[0\]: expected a whole number from 0 to 0/],
   [{ shape: [1], seed: 1, margins: [{ axes: [0, 0], totals: [1] }] }, /listed twice/],

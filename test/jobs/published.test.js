@@ -10,7 +10,9 @@ const rounded = (value, decimals) => Number(value.toFixed(decimals));
 
 async function rowsOf(file) {
   const columns = Object.entries(await readTable(file));
-  return Array.from(columns[0][1], (_, row) => Object.fromEntries(columns.map(([name, values]) => [name, values[row]])));
+  return Array.from(columns[0][1], (_, row) =>
+    Object.fromEntries(columns.map(([name, values]) => [name, values[row]])),
+  );
 }
 
 describeShared('data/survey', 'raking, against the survey package for R', () => {
@@ -53,7 +55,7 @@ describeShared('data/balancing', 'entropy balancing, against WeightIt', () => {
       await ways[way](),
       published('balancing/published_ebal.json'),
     ];
-    const own = [...weights].filter((_, i) => rows[i].treat === '0').sort((a, b) => a - b);
+    const own = [...weights].filter((_, i) => rows[i].treat === 0).sort((a, b) => a - b);
     const controls = own.map((weight) => (weight * own.length) / sum(own));
     expect({
       min: rounded(controls[0], 3),
@@ -68,7 +70,7 @@ describeShared('data/balancing', 'entropy balancing, against WeightIt', () => {
         (row) => row.re78,
         (row) => row.treat === group,
       );
-    expect(Math.round(pay('1') - pay('0'))).toBe(expected.att_re78);
+    expect(Math.round(pay(1) - pay(0))).toBe(expected.att_re78);
   });
 });
 

@@ -17,7 +17,9 @@ const margins = { sex: { F: 390, M: 360 }, age: { young: 200, middle: 250, old: 
 const shares = { sex: { F: 0.5, M: 0.5 } };
 const baseWeight = 'base';
 const bases = rows.map(({ base }) => base);
-const indicators = Object.entries(margins).flatMap(([name, levels]) => Object.keys(levels).map((level) => rows.map((row) => Number(row[name] === level))));
+const indicators = Object.entries(margins).flatMap(([name, levels]) =>
+  Object.keys(levels).map((level) => rows.map((row) => Number(row[name] === level))),
+);
 const totals = Object.values(margins).flatMap(Object.values);
 const ones = rows.map(() => 1);
 
@@ -27,7 +29,7 @@ async function optimal(promise) {
   return result;
 }
 
-describeTool('Rscript', ['-e', 'library(survey)'], "R's survey package", (run) => {
+describeTool('Rscript', ['-e', 'library(survey); library(MASS)'], "R's survey package", (run) => {
   const { file, write } = workspace();
   write({ 'd.csv': [Object.keys(rows[0]), ...rows.map(Object.values)].join('\n') });
   const raked = (design, more, shown) => {
@@ -40,13 +42,17 @@ describeTool('Rscript', ['-e', 'library(survey)'], "R's survey package", (run) =
     const { weights } = await optimal(calibrate(rows, { margins, baseWeight: 'homeBase', cluster: 'home' }));
     expectClose(weights, raked('svydesign(~home, weights=~homeBase, data=d)', ', aggregate.stage=1', ''), 1e-6);
     const design = 'svrepdesign(data=d, weights=~homeBase, repweights=cbind(d$homeBase, d$homeBase), type="bootstrap")';
-    expectClose(weights, raked(design, ', aggregate.index=~home', ', "sampling"'), 1e-6);
+    expectClose(weights, raked(design, ', aggregate.index=~home, compress=FALSE', ', "sampling"'), 1e-6);
   });
 
   test('replicates are those of a replicate design', async () => {
     const { replicateWeights } = await optimal(calibrate(rows, { margins, baseWeight, replicates: ['r1', 'r2'] }));
     const design = 'svrepdesign(data=d, weights=~base, repweights=d[c("r1", "r2")], type="bootstrap")';
-    expectClose([...replicateWeights.r1, ...replicateWeights.r2], raked(design, ', compress=FALSE', ', "analysis"'), 1e-6);
+    expectClose(
+      [...replicateWeights.r1, ...replicateWeights.r2],
+      raked(design, ', compress=FALSE', ', "analysis"'),
+      1e-6,
+    );
   });
 });
 
@@ -75,18 +81,39 @@ describe('as posed for solve', () => {
     const homes = ['own', 'rent'].map((level) => rows.map(({ tenure }) => Number(tenure === level) / 3));
     const byHome = (values) => Array.from({ length: 80 }, (_, home) => sum(values.slice(3 * home, 3 * home + 3)));
     const prior = byHome(bases);
-    const A = [...indicators, ...homes].map((row) => byHome(row.map((a, i) => a * bases[i])).map((a, home) => a / prior[home]));
+    const A = [...indicators, ...homes].map((row) =>
+      byHome(row.map((a, i) => a * bases[i])).map((a, home) => a / prior[home]),
+    );
     const { x } = await solve({ A, b: [...totals, 110, 140], c: 1, prior });
-    expectClose(weights, rows.map(({ base, home }) => (base * x[home]) / prior[home]), 1e-6);
+    expectClose(
+      weights,
+      rows.map(({ base, home }) => (base * x[home]) / prior[home]),
+      1e-6,
+    );
   });
 
   test('three arms under ATT, with bounds', async () => {
     const spec = { treatment: 'arm', treated: 'b', covariates: ['income'], bounds: [0.9, 1.1] };
-    const { weights } = await optimal(balance(rows.map((row, i) => ({ ...row, income: (i * 7) % 40 + (i % 3) / 2 })), spec));
+    const { weights } = await optimal(
+      balance(
+        rows.map((row, i) => ({ ...row, income: ((i * 7) % 40) + (i % 3) / 2 })),
+        spec,
+      ),
+    );
     const incomes = (arm) => [...rows.keys()].filter((i) => i % 3 === arm).map((i) => ((i * 7) % 40) + arm / 2);
     for (const arm of [0, 1, 2]) {
-      const { x } = await solve({ A: [ones.slice(0, 80), incomes(arm)], b: [80, sum(incomes(1))], c: 1, xLower: 0.9, xUpper: 1.1 });
-      expectClose(weights.filter((_, i) => i % 3 === arm), x, 1e-6);
+      const { x } = await solve({
+        A: [ones.slice(0, 80), incomes(arm)],
+        b: [80, sum(incomes(1))],
+        c: 1,
+        xLower: 0.9,
+        xUpper: 1.1,
+      });
+      expectClose(
+        weights.filter((_, i) => i % 3 === arm),
+        x,
+        1e-6,
+      );
     }
   });
 });
@@ -108,7 +135,11 @@ describe('groups and replicates', () => {
 
   test('so is a replicate', async () => {
     const data = rows.map((row) => ({ ...row, men: row.sex === 'M' ? 1 : 0 }));
-    const { status, message, replicateWeights } = await calibrate(data, { margins, baseWeight, replicates: ['men', 'r1'] });
+    const { status, message, replicateWeights } = await calibrate(data, {
+      margins,
+      baseWeight,
+      replicates: ['men', 'r1'],
+    });
     expect([status, message]).toEqual(['infeasible', expect.stringMatching(/1 of 2 replicates: "men"/)]);
     expectClose(replicateWeights.r1, (await calibrate(rows, { margins, baseWeight: 'r1' })).weights, 1e-6);
   });
@@ -117,7 +148,10 @@ describe('groups and replicates', () => {
 test("a reference sample's targets give back its weighted figures", async () => {
   const targets = await targetsFrom(rows, { margins: ['sex:age'], means: ['income'], weight: 'r2' });
   const { weights } = await optimal(calibrate(rows, targets));
-  const figures = (own) => [weighted(rows, own, (row) => row.sex === 'F' && row.age === 'old'), meanOf(rows, own, (row) => row.income)];
+  const figures = (own) => [
+    weighted(rows, own, (row) => row.sex === 'F' && row.age === 'old'),
+    meanOf(rows, own, (row) => row.income),
+  ];
   expectClose(figures(weights), figures(rows.map(({ r2 }) => r2)));
 });
 
@@ -136,15 +170,25 @@ describe('weights that would mislead', () => {
   ])('percentages %j leave the blank records their part', async (age, population) => {
     const spec = { margins: { age, sex: { F: 60, M: 40 } }, population, reconcile: true, missing: 'exempt' };
     const { weights, diagnostics } = await optimal(calibrate(blanks, spec));
-    expectClose(meanOf(blanks, weights, (row) => row.age === null), 1 / 8, 0.05);
+    expectClose(
+      meanOf(blanks, weights, (row) => row.age === null),
+      1 / 8,
+      0.05,
+    );
     expect(diagnostics.variables.map(({ unit }) => unit)).toEqual(['percentages', 'percentages']);
   });
 
   test('shares within groups point to by', () =>
-    expectRefusal(calibrate(rows, { margins: { 'region:sex': { 'N:F': 0.3, 'N:M': 0.7, 'S:F': 0.5, 'S:M': 0.5 } } }), /set by to "region"/));
+    expectRefusal(
+      calibrate(rows, { margins: { 'region:sex': { 'N:F': 0.3, 'N:M': 0.7, 'S:F': 0.5, 'S:M': 0.5 } } }),
+      /set by to "region"/,
+    ));
 
   test('joint margins that differ by rounding are reconciled', async () => {
-    const joint = { 'region:sex': { 'N:F': 51, 'N:M': 50, 'S:F': 50, 'S:M': 49 }, 'region:tenure': { 'N:own': 50, 'N:rent': 50, 'S:own': 40, 'S:rent': 60 } };
+    const joint = {
+      'region:sex': { 'N:F': 51, 'N:M': 50, 'S:F': 50, 'S:M': 49 },
+      'region:tenure': { 'N:own': 50, 'N:rent': 50, 'S:own': 40, 'S:rent': 60 },
+    };
     expect((await calibrate(rows, { margins: joint })).message).toMatch(/"region = N".* 101, but .* 100/);
     expectClose(sum((await optimal(calibrate(rows, { margins: joint, reconcile: true }))).weights.slice(0, 90)), 101);
   });
@@ -162,12 +206,15 @@ describe('weights that would mislead', () => {
   ])('%j says why', async (spec, pattern) => expect((await calibrate(rows, spec)).message).toMatch(pattern));
 
   test('a level found only among the treated is named', async () => {
-    const result = await balance({ t: [1, 1, 0, 0], g: ['a', 'b', 'a', 'a'] }, { treatment: 't', covariates: ['g'] }).catch((error) => error);
-    expect(result.message).toMatch(/"b".*controls|controls.*"b"/);
+    const result = await balance({ t: [1, 1, 0, 0], g: ['a', 'b', 'a', 'a'] }, { treatment: 't', covariates: ['g'] });
+    expect(result.message).toMatch(/None of the controls has "g = b"/);
   });
 
   test('codes with leading zeros are levels', async () => {
     const data = { t: [1, 1, 1, 0, 0, 0, 0], g: ['01', '02', '03', '01', '02', '02', '03'] };
-    expectClose((await optimal(balance(data, { treatment: 't', covariates: ['g'] }))).weights, [1, 1, 1, 1, 0.5, 0.5, 1]);
+    expectClose(
+      (await optimal(balance(data, { treatment: 't', covariates: ['g'] }))).weights,
+      [1, 1, 1, 1, 0.5, 0.5, 1],
+    );
   });
 });

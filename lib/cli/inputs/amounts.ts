@@ -124,7 +124,8 @@ export async function readAmounts(
   }
   return withTable(value, options, async (file) => {
     const bare = await readBare(file, options);
-    return fromTable(flag, headedIf(startsWithHeader(bare), bare), rule);
+    const isTitled = !rule.mayBeBlank && bare.names.length === 2 && bare.rowCount > 1 && bare.cell(0, 1) === '';
+    return fromTable(flag, headedIf(isTitled || startsWithHeader(bare), bare), rule);
   });
 }
 
@@ -175,6 +176,10 @@ export function positionsOf(labels: string[] | undefined, { names }: Amounts): n
 /** Names and amounts for the lines of a grid: matched by name when both have names, and otherwise by position. */
 export function matched(given: Amounts, count: number, labels: string[] | undefined, line: string): NamedAmounts {
   const known = positionsOf(labels, given);
+  // A title above two columns reads as a name with a blank amount.
+  if (given.names && Number.isNaN(given.values[0]) && given.values.length > count && !known?.includes(0)) {
+    return matched({ ...given, values: given.values.slice(1), names: given.names.slice(1) }, count, labels, line);
+  }
   const isLine = (at: number): boolean => known?.includes(at) ?? given.values.length !== count + 1;
   const other = given.values.length === count ? undefined : given.otherwise?.(count);
   const amounts = other ? { ...given, values: other } : withoutTotal(given, spareTotal(given, isLine, 2));

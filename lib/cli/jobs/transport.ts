@@ -1,13 +1,24 @@
+import { mismatch } from '../../errors';
+import { plainNumber } from '../../io/tables/numbers';
 import { transport } from '../../jobs/transport/transport';
 import type { TransportResult } from '../../jobs/transport/types';
 import type { HeatTable } from '../../report/heat-map';
 import { transportFigures, transportReport } from '../../report/plans';
-import { POSITIVE } from '../../validate/fields';
+import { FINITE, POSITIVE } from '../../validate/fields';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
-import { type Command } from '../flags';
+import { usageError, type Arguments, type Command } from '../flags';
 import { withCosts, type FlatMatrix } from '../inputs/costs';
 import { commonFlags, JobCommand } from './job';
 import { withoutSmallFlows } from './small-flows';
+
+function marginPenalty(args: Arguments): number | [number, number] | undefined {
+  const text = args.text('margin-penalty');
+  if (text === undefined) return undefined;
+  const penalties = text.split(',').map((entry) => plainNumber(entry.trim()));
+  if (penalties.length <= 2 && penalties.every((penalty) => penalty > 0))
+    return penalties.length === 1 ? penalties[0] : [penalties[0], penalties[1]];
+  throw mismatch('--margin-penalty', 'a number above 0, or two such as 5,inf', text, 'ERR_ELP_INVALID_OPTION');
+}
 
 function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number): Float64Array {
   const { rows, cols, data } = plan;
@@ -25,7 +36,10 @@ function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number):
 }
 
 export const command: Command = {
-  usage: ['transport COST --supply FILE --demand FILE --epsilon E [--out FILE]'],
+  usage: [
+    'transport COST --supply FILE --demand FILE --epsilon E [--out FILE]',
+    'transport COST --supply FILE --demand FILE --mean-cost C [--out FILE]',
+  ],
   description:
     'Finds the plan of entropic optimal transport, and writes it in the layout of COST.\n' +
     'COST is a grid with a row per source and a column per sink, where an empty cell, NA or Inf forbids a pair; or a\n' +
@@ -38,6 +52,12 @@ export const command: Command = {
         supply: { value: 'FILE', help: 'amounts, with or without names; or a list such as 10,20,30' },
         demand: { value: 'FILE', help: 'the same for the sinks' },
         epsilon: { value: 'E', help: 'the weight of entropy, in units of cost; a smaller one gives a sharper plan' },
+        'mean-cost': { value: 'C', help: 'in place of --epsilon: the cost per unit of mass that the plan must have' },
+        mass: { value: 'M', help: 'move only this much; the supply and the demand become caps' },
+        'margin-penalty': {
+          value: 'R',
+          help: 'let the margins be missed at this price; R1,R2 prices each side, and inf is hard',
+        },
         pairs: { help: 'COST is a list of pairs; needed only if its sinks are named by numbers' },
         reconcile: { help: 'rescale the demand to the sum of the supply' },
       },
@@ -47,8 +67,13 @@ export const command: Command = {
   async run(args) {
     const file = args.operand(0, 'COST');
     const inputs = [file, args.required('supply'), args.required('demand')];
+    if (!args.has('epsilon') && !args.has('mean-cost'))
+      throw usageError('--epsilon is missing, or --mean-cost in its place; see --help');
     const model = {
-      epsilon: args.number('epsilon', POSITIVE) ?? Number(args.required('epsilon')),
+      epsilon: args.number('epsilon', POSITIVE),
+      meanCost: args.number('mean-cost', FINITE),
+      mass: args.number('mass', POSITIVE),
+      marginPenalty: marginPenalty(args),
       reconcile: args.has('reconcile'),
     };
     const job = await JobCommand.start(args, inputs);

@@ -57,6 +57,15 @@ function isTitle(records: Row[], index: number, width: number, isAboveHeader: bo
   }
   const left = cells.indexOf(filled[0]);
   const isAlone = filled.length === 1 && records.every((record) => record.cells.slice(0, left).every(isBlank));
+  // Of two columns, directly above others like it, this is a name whose value is blank.
+  if (
+    width === 2 &&
+    cells.length === 2 &&
+    !isAboveHeader &&
+    isNumber(records[index + 1].cells[1] ?? '') &&
+    records[index + 1].line === records[index].line + 1
+  )
+    return false;
   if ((isAlone && left < width - 1) || cells.length < width - 1) return true;
   return isAboveHeader && (filled.length + left !== width || cells[0].startsWith('#'));
 }
@@ -83,5 +92,5 @@ export function isFootnote(row: Row, width: number, isApart: boolean): boolean {
   if (width === 1 || !isText(first) || !(isAlone || isRagged)) return false;
   if (/^([*†‡¹²³]|\p{L}[\p{L} ]{0,20}(: |：))/u.test(first)) return true;
   const words = first.split(/\s+/).length;
-  return isAlone && (isApart ? words >= 3 || isRagged : words >= 4 && isRagged);
+  return isAlone && (isApart ? words >= (isRagged ? 2 : 3) : words >= 4 && isRagged);
 }

@@ -3,7 +3,7 @@ import { JobRun, refuted, stayedAtStart, verdictOf } from '../run';
 import { joined, ratioRange, rowTargets } from '../sums';
 import { quotedList } from '../wording';
 import { marginSums } from './cells';
-import { solveCells, solveSigned } from './live-cells';
+import { solveCells } from './live-cells';
 import { agreeOnTable } from './margins';
 import { cellName, checkTable, type CheckedTable } from './spec';
 import type { FitTableResult, FitTableSpec } from './types';
@@ -35,6 +35,14 @@ async function diagnose(
   });
   const effectiveSampleSize = range[1] > 0 ? sums[1] * (sums[1] / sums[2]) : 0;
   return { effectiveSampleSize, designEffect: sums[0] / effectiveSampleSize, ratioRange: range, targets };
+}
+
+async function hasNegatives(seed: Float64Array, run: JobRun): Promise<boolean> {
+  let found = false;
+  await run.inSlices(seed.length, (from, to) => {
+    for (let cell = from; cell < to; cell++) if (seed[cell] < 0) found = true;
+  });
+  return found;
 }
 
 /** Sentences that name the totals whose slices have no cell of their sign. */
@@ -75,12 +83,19 @@ export async function fitTable(spec: FitTableSpec, options?: SolveOptions): Prom
     return { ...run.finish(verdict, notes), table: seed.slice(), diagnostics };
   }
 
-  const A = { format: 'table', shape, margins: margins.map(({ axes }) => axes) } as const;
+  // GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins.
+  const isSigned = await hasNegatives(seed, run);
+  const A = {
+    format: 'table',
+    shape,
+    margins: margins.map(({ axes }) => axes),
+    signs: isSigned ? seed : undefined,
+  } as const;
   const b = joined(exact);
-  const problem = { A, ...rowTargets(b), c: 1, prior: seed, rowNames: names };
-  const isSigned = seed.some((cell) => cell < 0);
-  const result = await (isSigned ? solveSigned(problem, run, slip) : solveCells(problem, 'prior', run, slip));
+  const problem = { A, ...rowTargets(b), c: 1, prior: isSigned ? seed.map(Math.abs) : seed, rowNames: names };
+  const result = await solveCells(problem, 'prior', run, run.solveOptions(slip));
   const table = result.x;
+  if (isSigned) table.forEach((size, cell) => (table[cell] = Math.sign(seed[cell]) * size || 0));
   if (stayedAtStart(result, seed)) table.set(seed);
   const diagnostics = await diagnose(checked, names, table, run);
   if (result.status === 'infeasible') notes.unshift(...(await outOfReach(checked, b, names, run)));

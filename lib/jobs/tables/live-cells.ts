@@ -2,7 +2,7 @@
 // solver sees the pattern that a sparse factorisation needs.
 import type { ImplicitProblem, TableMatrix } from '../../implicit';
 import { solve, solveImplicit } from '../../solve';
-import type { NumericArray, Result } from '../../types';
+import type { NumericArray, Result, SolveOptions } from '../../types';
 import type { JobRun } from '../run';
 import { cellCount, marginCell, positionOf, shapeOf } from './cells';
 
@@ -24,15 +24,41 @@ async function liveCells(values: NumericArray, dead: number, run: JobRun): Promi
   return cells.length > 0 && cells.length <= most ? cells : undefined;
 }
 
+/** Variable k has an entry, 1 or its sign, in row `inMargin[m][k]` of each margin m. */
+export async function solveInRows(
+  sizes: readonly number[],
+  inMargin: readonly (Int32Array | Uint32Array)[],
+  { cScale = 1, ...rest }: Omit<ImplicitProblem, 'A'>,
+  run: JobRun,
+  options: SolveOptions,
+  signs?: Float64Array,
+): Promise<Result> {
+  const [count, margins] = [inMargin[0].length, sizes.length];
+  if (margins === 2 && !signs) {
+    const [[sources, sinks], [source, sink]] = [sizes, inMargin];
+    return solveImplicit({ ...rest, cScale, A: { format: 'pairs', sources, sinks, source, sink } }, options);
+  }
+  const indices = new Int32Array(count * margins);
+  let rows = 0;
+  for (const [m, size] of sizes.entries()) {
+    await run.inSlices(count, (from, to) => {
+      for (let k = from; k < to; k++) indices[k * margins + m] = rows + inMargin[m][k];
+    });
+    rows += size;
+  }
+  const indptr = new Float64Array(count + 1).map((_, k) => k * margins);
+  const data = new Float32Array(indices.length).map((_, k) => (signs && signs[Math.floor(k / margins)] < 0 ? -1 : 1));
+  const c = cScale === 1 ? rest.c : new Float64Array(rest.c as NumericArray).map((cost) => cScale * cost);
+  return solve({ ...rest, c, A: { format: 'csc', rows, cols: count, indptr, indices, data } }, options);
+}
+
 async function solveListed(
-  table: TableMatrix,
+  { shape, margins, signs }: TableMatrix,
   cells: number[],
   rest: Omit<ImplicitProblem, 'A'>,
   run: JobRun,
-  slip: number,
-  signs?: Float64Array,
+  options: SolveOptions,
 ): Promise<Result> {
-  const { shape, margins } = table;
   const sizes = margins.map((axes) => cellCount(shapeOf(shape, axes)));
   const inMargin = margins.map(() => new Int32Array(cells.length));
   const locate = (from: number, to: number): void => {
@@ -42,67 +68,31 @@ async function solveListed(
     }
   };
   await run.inSlices(cells.length, locate, 10 * margins.length);
-  if (margins.length === 2 && !signs) {
-    const [[sources, sinks], [source, sink]] = [sizes, inMargin];
-    return solveImplicit({ ...rest, A: { format: 'pairs', sources, sinks, source, sink } }, run.solveOptions(slip));
-  }
-  const indices = new Int32Array(cells.length * margins.length);
-  let rows = 0;
-  for (const [m, size] of sizes.entries()) {
-    await run.inSlices(cells.length, (from, to) => {
-      for (let k = from; k < to; k++) indices[k * margins.length + m] = rows + inMargin[m][k];
-    });
-    rows += size;
-  }
-  const indptr = new Float64Array(cells.length + 1).map((_, k) => k * margins.length);
-  const data = new Float32Array(indices.length).map((_, k) => signs?.[Math.floor(k / margins.length)] ?? 1);
-  return solve(
-    { ...rest, A: { format: 'csc', rows, cols: cells.length, indptr, indices, data } },
-    run.solveOptions(slip),
-  );
+  return solveInRows(sizes, inMargin, rest, run, options, signs && Float64Array.from(cells, (cell) => signs[cell]));
 }
 
 /**
  * As `solveImplicit`. `field` is the one that holds a value for each cell: a prior, in which 0 closes the cell, or the
- * costs of a table with two margins, in which Infinity does.
+ * costs of a transport, in which Infinity does.
  */
 export async function solveCells<Field extends 'prior' | 'c'>(
   problem: ImplicitProblem & Record<Field, NumericArray>,
   field: Field,
   run: JobRun,
-  slip: number,
+  options: SolveOptions,
 ): Promise<Result> {
   const { A, ...rest } = problem;
   const values: NumericArray = problem[field];
   const cells = A.format === 'table' && (await liveCells(values, field === 'prior' ? 0 : Infinity, run));
-  if (!cells) return solveImplicit(problem, run.solveOptions(slip));
+  if (!cells) return solveImplicit(problem, options);
   const listed = new Float64Array(cells.length);
   await run.inSlices(cells.length, (from, to) => {
     for (let k = from; k < to; k++) listed[k] = values[cells[k]];
   });
-  const result = await solveListed(A, cells, { ...rest, [field]: listed }, run, slip);
+  const result = await solveListed(A, cells, { ...rest, [field]: listed }, run, options);
   const x = new Float64Array(values.length);
   await run.inSlices(cells.length, (from, to) => {
     for (let k = from; k < to; k++) x[cells[k]] = result.x[k];
   });
-  return { ...result, x };
-}
-
-/** GRAS: the variables are the sizes of the cells that are not zero, and a negative cell counts −1 in its margins. */
-export async function solveSigned(
-  problem: ImplicitProblem & { A: TableMatrix; prior: Float64Array },
-  run: JobRun,
-  slip: number,
-): Promise<Result> {
-  const { A, prior: seed, ...rest } = problem;
-  const cells: number[] = [];
-  await run.inSlices(seed.length, (from, to) => {
-    for (let cell = from; cell < to; cell++) if (seed[cell] !== 0) cells.push(cell);
-  });
-  const listed = Float64Array.from(cells, (cell) => seed[cell]);
-  const signs = listed.map(Math.sign);
-  const result = await solveListed(A, cells, { ...rest, prior: listed.map(Math.abs) }, run, slip, signs);
-  const x = new Float64Array(seed.length);
-  cells.forEach((cell, k) => (x[cell] = signs[k] * result.x[k] || 0));
   return { ...result, x };
 }

@@ -6,6 +6,7 @@ import type { NumericArray } from '../../types';
 import type { CheckedMatrix } from '../../validate/matrix';
 import type { IndexArray } from '../../validate/vector';
 import type { JobRun } from '../run';
+import { sumOf } from '../sums';
 
 export interface Routes {
   A: TableMatrix | PairsMatrix;
@@ -177,4 +178,46 @@ export async function tallyFlows(
   };
   await run.inSlices(lines, addLines, length);
   return { cost, sums };
+}
+
+/** For a dense cost: how far apart in `costs` two sources lie, and two sinks. */
+const stridesOf = ({ shape, margins }: TableMatrix): number[] => (margins[0][0] === 0 ? [shape[1], 1] : [1, shape[1]]);
+
+/** For each source and then each sink, whether it has an allowed pair whose other end has an amount above 0. */
+export function connectedLines({ A, costs }: Routes, amounts: Float64Array, sources: number): Uint8Array {
+  const connected = new Uint8Array(amounts.length);
+  const link = (i: number, j: number, k: number): void => {
+    if (costs[k] < Infinity && amounts[i] > 0 && amounts[sources + j] > 0) connected[i] = connected[sources + j] = 1;
+  };
+  if (A.format === 'pairs') {
+    A.source.forEach((i, k) => link(i, A.sink[k], k));
+    return connected;
+  }
+  const [[down, across], sinks] = [stridesOf(A), amounts.length - sources];
+  for (let i = 0; i < sources; i++) for (let j = 0; j < sinks && !connected[i]; j++) link(i, j, i * down + j * across);
+  for (let j = 0; j < sinks; j++)
+    for (let i = 0; i < sources && !connected[sources + j]; i++) link(i, j, i * down + j * across);
+  return connected;
+}
+
+function leastOf(costs: NumericArray, from: number, to: number): number {
+  let least = Infinity;
+  for (let k = from; k < to; k++) if (costs[k] < least) least = costs[k];
+  return least;
+}
+
+/** A mean cost that no plan is below: each line of one side at its cheapest pair, or all at the cheapest if `areCaps`. */
+export function cheapestMean(
+  { A, costs }: Routes,
+  supply: Float64Array,
+  demand: Float64Array,
+  areCaps: boolean,
+): number {
+  if (areCaps) return leastOf(costs, 0, costs.length);
+  const amounts = A.format === 'table' && A.margins[0][0] === 1 ? demand : supply;
+  const least = amounts.map((_, line) =>
+    A.format === 'table' ? leastOf(costs, line * A.shape[1], (line + 1) * A.shape[1]) : Infinity,
+  );
+  if (A.format === 'pairs') A.source.forEach((i, k) => (least[i] = Math.min(least[i], costs[k])));
+  return sumOf(amounts.map((amount, line) => amount && amount * least[line])) / sumOf(amounts);
 }

@@ -8,7 +8,13 @@ export interface TransportSpec<Cost extends Matrix = Matrix> {
   supply: Numbers | number;
   demand: Numbers | number;
   /** The weight of the entropy term, in the units of the cost. */
-  epsilon: number;
+  epsilon?: number;
+  /** In place of `epsilon`: the cost per unit of mass that the plan must have. */
+  meanCost?: number;
+  /** Only this much moves; `supply` and `demand` become caps. */
+  mass?: number;
+  /** ρ, or one for supply and one for demand: a margin may be missed at the price ρ·KL. Infinity or null is hard. */
+  marginPenalty?: number | readonly (number | null)[];
   /** Names to use in messages and diagnostics. */
   labels?: { supply: readonly string[]; demand: readonly string[] };
   /** Rescale the demand to the sum of the supply. Default `false`. */
@@ -30,9 +36,10 @@ export type TransportResult<Cost extends Matrix = Matrix> = JobOutcome & {
   plan: Plan<Cost>;
   /** Σ plan·cost, without the entropy term. */
   cost: number;
+  /** As given, or as found for `meanCost`. */
   epsilon: number;
   /** plan[i][j] = exp((supply[i] + demand[j] − cost[i][j]) / epsilon). */
   potentials: { supply: Float64Array; demand: Float64Array };
-  /** The sources, then the sinks. */
+  /** The sources, then the sinks, then `mass` and `meanCost` if they are given. */
   diagnostics: { targets: Omit<TargetDiagnostic, 'before'>[] };
 };

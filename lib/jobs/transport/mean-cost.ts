@@ -1,0 +1,136 @@
+// Finds the epsilon at which a plan has a given mean cost. The mean falls as β = 1/ε grows from 0.
+import type { JobRun, Verdict } from '../run';
+import { sumOf } from '../sums';
+import { counted, figure } from '../wording';
+import type { Margins } from './margins';
+import { planAt, type FoundPlan } from './plan';
+import { cheapestMean } from './routes';
+import type { CheckedTransport } from './spec';
+
+const MOST_SOLVES = 80;
+/** Far from the root, margins this rough are enough. */
+const ROUGHEST = 1e-4;
+const LARGEST_JUMP = 30;
+
+interface Trial {
+  beta: number;
+  mean: number;
+  u: Float64Array;
+}
+
+/** The value at `at` of the polynomial through the points, as a weight for each. */
+const lagrange = (points: number[], at: number): number[] =>
+  points.map((own, k) =>
+    points.reduce((weight, other, l) => (l === k ? weight : (weight * (at - other)) / (own - other)), 1),
+  );
+
+/** The multipliers are smooth in β, so near earlier trials they can be read off. */
+function startFor(beta: number, trials: readonly Trial[]): Float64Array | undefined {
+  const near = trials.filter((trial) => Math.abs(Math.log(trial.beta / beta)) < 0.7).slice(-3);
+  if (near.length === 0) return undefined;
+  const weights = lagrange(
+    near.map((trial) => trial.beta),
+    beta,
+  );
+  if (!weights.every((weight) => Math.abs(weight) < 5)) return near[near.length - 1].u;
+  return near[0].u.map((_, j) => near.reduce((sum, { u }, k) => sum + weights[k] * u[j], 0));
+}
+
+class Search {
+  readonly trials: Trial[] = [];
+  /** Values of β that lie on either side of the root. */
+  private low = 0;
+  private high = Infinity;
+
+  /** No plan has a mean below `floor`. */
+  constructor(
+    private readonly target: number,
+    private readonly floor: number,
+  ) {}
+
+  add(trial: Trial, isSideSure: boolean): void {
+    if (this.trials.at(-1)?.beta === trial.beta) this.trials.pop();
+    this.trials.push(trial);
+    if (isSideSure && trial.mean > this.target) this.low = Math.max(this.low, trial.beta);
+    else if (isSideSure) this.high = Math.min(this.high, trial.beta);
+  }
+
+  /** 1/(mean − floor) is nearly linear in β, with a slope near 1 for distances in a plane. */
+  next(): number {
+    const { target, floor, low, high } = this;
+    const straightened = (mean: number): number => 1 / (mean - floor);
+    const last = this.trials.slice(-3);
+    if (last.length === 1)
+      return straightened(target > floor ? target : (floor + last[0].mean) / 2) - straightened(last[0].mean) || 1;
+    const guesses = [last, last.slice(-2)].map((trials) => {
+      const weights = lagrange(
+        trials.map(({ mean }) => straightened(mean)),
+        straightened(target),
+      );
+      return trials.reduce((sum, { beta }, k) => sum + weights[k] * beta, 0);
+    });
+    // Every few steps the bracket is halved, so that interpolation cannot creep.
+    const halves = this.trials.length > 8 && this.trials.length % 3 === 0;
+    const top = Math.min(high, LARGEST_JUMP * Math.max(low, last[last.length - 1].beta));
+    const guess = halves || target <= floor ? undefined : guesses.find((beta) => beta > low && beta < top);
+    return guess ?? (high === Infinity ? top / 4 : low > 0 ? Math.sqrt(low * high) : high / 8);
+  }
+}
+
+export async function planWithMean(
+  transport: CheckedTransport,
+  margins: Margins,
+  target: number,
+  run: JobRun,
+): Promise<FoundPlan> {
+  const { routes, supply, mass } = transport;
+  const tolerance = run.tolerance - margins.slip;
+  const floor = cheapestMean(routes, supply, transport.demand, mass !== undefined);
+  const search = new Search(target, floor);
+  let [beta, error, iterations] = [0, 1, 0];
+  for (let solves = 1; ; solves++) {
+    const accuracy = Math.max(tolerance / 4, beta === 0 ? 0 : Math.min(ROUGHEST, 0.01 * error * error));
+    const options = { ...run.solveOptions(), tolerance: accuracy, u0: startFor(beta, search.trials) };
+    const plan = await planAt(transport, margins, 1 / beta, options, run);
+    iterations += plan.verdict.iterations;
+    const mean = plan.cost / sumOf(plan.sums.subarray(0, supply.length));
+    error = Math.abs(mean - target) / Math.max(Math.abs(target), Math.abs(mean), -floor) || 0;
+    const ending = (verdict: Partial<Verdict>): FoundPlan => ({
+      ...plan,
+      verdict: { ...plan.verdict, residual: Math.max(plan.verdict.residual, error), iterations, ...verdict },
+    });
+    const outOfReach = (limit: string): FoundPlan => {
+      const message = `Infeasible: no epsilon gives a mean cost of ${figure(target)}; ${limit}.`;
+      return ending({ status: 'infeasible', message });
+    };
+    if (plan.verdict.status !== 'optimal') return ending({});
+    if (Number.isNaN(mean)) return outOfReach('there is no mass to move');
+
+    const [flattest = { mean }, before] = [search.trials[0], search.trials.at(-1)];
+    if (beta > 0 && error <= tolerance && plan.verdict.residual <= tolerance) {
+      return ending({
+        message: `Optimal: an epsilon of ${figure(1 / beta, 8)} gives that mean cost, found in ${counted(solves, 'solve')}.`,
+      });
+    }
+    // Where the target is the limit itself, one more trial shows whether every epsilon gives it.
+    const isAtLimit = beta === 0 && error <= tolerance;
+    if (
+      !isAtLimit &&
+      target >= flattest.mean - tolerance * Math.abs(flattest.mean) &&
+      (beta === 0 || error > 30 * accuracy)
+    ) {
+      return outOfReach(`it must be below ${figure(flattest.mean, 8)}, which it approaches as epsilon grows`);
+    }
+    // Entropy is worth at most ε ln(pairs) for each unit of mass, so no plan's mean is lower than this.
+    const least = Math.max(floor, mean - Math.log(routes.costs.length) / beta - 30 * accuracy * Math.abs(mean));
+    const hasSettled = before !== undefined && beta > 2 * before.beta && before.mean - mean <= 1e-5 * (mean - target);
+    if (target < least && hasSettled) {
+      return outOfReach(`it must be above ${figure(mean, 4)}, that of the cheapest plan`);
+    }
+    if (solves === MOST_SOLVES)
+      return ending({ status: 'stalled', message: `Stalled at a mean cost of ${figure(mean)}.` });
+    search.add({ beta, mean, u: plan.u }, error > 30 * accuracy || accuracy <= tolerance);
+    const next = isAtLimit ? 1 / (mean - floor) : search.next();
+    beta = next > 0 && next < Infinity ? next : 1;
+  }
+}

@@ -1,0 +1,78 @@
+// Checks the specification of a transport.
+import { mismatch } from '../../errors';
+import { requireMemory } from '../../machine';
+import { checkFields, checkNumber, FINITE, POSITIVE, type NumberRule } from '../../validate/fields';
+import { checkMatrix } from '../../validate/matrix';
+import { checkAmounts, checkFlag, checkNames } from '../checks';
+import type { JobRun } from '../run';
+import { invalid } from '../wording';
+import { routesOf, type Routes } from './routes';
+
+const FIELDS = ['cost', 'supply', 'demand', 'epsilon', 'meanCost', 'mass', 'marginPenalty', 'labels', 'reconcile'];
+const EXCLUSIVE = [
+  ['epsilon', 'meanCost'],
+  ['marginPenalty', 'meanCost'],
+  ['marginPenalty', 'mass'],
+  ['reconcile', 'mass'],
+  ['reconcile', 'marginPenalty'],
+];
+const PENALTY: NumberRule = { expected: 'a number above 0, or Infinity', accepts: (value) => value > 0 };
+
+export interface CheckedTransport {
+  routes: Routes;
+  supply: Float64Array;
+  demand: Float64Array;
+  /** Of the sources, then the sinks. */
+  names: string[];
+  goal: { epsilon: number } | { meanCost: number };
+  mass?: number;
+  /** For the supply and the demand. Absent if both are hard. */
+  penalties?: number[];
+  reconcile: boolean;
+}
+
+function checkPenalties(value: unknown): number[] | undefined {
+  if (value === undefined) return undefined;
+  if (Array.isArray(value) && value.length !== 2)
+    throw mismatch('marginPenalty', 'a number, or one for supply and one for demand', value);
+  const penalties = [0, 1].map((side) =>
+    Array.isArray(value)
+      ? checkNumber(`marginPenalty[${side}]`, value[side] ?? Infinity, PENALTY)
+      : checkNumber('marginPenalty', value, PENALTY),
+  );
+  return penalties.some(Number.isFinite) ? penalties : undefined;
+}
+
+export async function checkTransport(spec: unknown, run: JobRun): Promise<CheckedTransport> {
+  const fields = checkFields('transport', spec, FIELDS);
+  const clash = EXCLUSIVE.find((pair) => pair.every((name) => fields[name] !== undefined && fields[name] !== false));
+  if (clash) throw invalid(`transport: ${clash.join(' and ')} cannot go together`);
+  const matrix = checkMatrix('cost', fields.cost);
+  const { rows, cols } = matrix;
+  if (rows === 0 || cols === 0) throw invalid(`cost: expected at least one source and one sink, got ${rows} × ${cols}`);
+  requireMemory(200 * (rows + cols), `a transport between ${rows} sources and ${cols} sinks`);
+  const goal: CheckedTransport['goal'] =
+    fields.meanCost === undefined
+      ? { epsilon: checkNumber('epsilon', fields.epsilon, POSITIVE) }
+      : { meanCost: checkNumber('meanCost', fields.meanCost, FINITE) };
+  const extents = {
+    supply: { length: rows, because: 'one per row of cost' },
+    demand: { length: cols, because: 'one per column of cost' },
+  };
+  const labels = fields.labels === undefined ? undefined : checkFields('labels', fields.labels, ['supply', 'demand']);
+  const names = (['supply', 'demand'] as const).flatMap((side) =>
+    labels
+      ? checkNames(`labels.${side}`, labels[side], extents[side]).map((label) => `${side} of ${label}`)
+      : Array.from({ length: extents[side].length }, (_, k) => `${side}[${k}]`),
+  );
+  return {
+    names,
+    goal,
+    supply: await checkAmounts('supply', fields.supply, extents.supply, run),
+    demand: await checkAmounts('demand', fields.demand, extents.demand, run),
+    mass: fields.mass === undefined ? undefined : checkNumber('mass', fields.mass, POSITIVE),
+    penalties: checkPenalties(fields.marginPenalty),
+    reconcile: checkFlag('reconcile', fields.reconcile),
+    routes: await routesOf(matrix, 'epsilon' in goal ? goal.epsilon : 1, run),
+  };
+}
