@@ -17,7 +17,7 @@ const byName = (value: number | Readonly<Record<string, number>> | undefined): s
 export function settingsSection(spec: Spec, tolerance: number): Markup {
   const { bounds, boundsOn = 'base', treatment, population, replicates } = spec;
   const settings: [string, string | undefined | false][] = [
-    ['Method', treatment === undefined ? 'raking (least Kullback–Leibler divergence)' : 'entropy balancing'],
+    ['Method', treatment === undefined ? 'raking' : 'entropy balancing'],
     ['Treatment', treatment],
     ['Treated', spec.treated?.toString()],
     ['Estimand', treatment !== undefined && (spec.estimand ?? 'ATT')],

@@ -1,4 +1,5 @@
 // Tables as spreadsheets, R and pandas lay them out give what a clean file gives.
+const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const { cellsOf, expectClose, lastColumn, workspace } = require('../jobs/support');
 
@@ -35,6 +36,8 @@ describe('targets', () => {
     ['variable,level,percent\nsex,F,60\nsex,M,40\n', [1.2, 1.2, 0.8, 0.8]],
     ['Var,Cat,N,%\nsex,F,60,60\n,M,40,40\n,Total,100,100\nage,young,50,50\n,old,50,50\n\nSource: the census\n', SIMPLE],
     ['variable,level,total\nsex,,\n,F,60\n,M,40\nTotal,,100\n', SIMPLE],
+    ['variable,level,shares\nsex,F,600\nsex,M,400\n', [300, 300, 200, 200]],
+    [',sex\nF,60\nM,40\n', SIMPLE],
   ])('%j', (targets, expected) => expectClose(weigh(targets), expected));
 
   test.each([
@@ -59,6 +62,20 @@ describe('targets', () => {
   ])('%s and %s match %s and %s', (a, b, c, d) => {
     expectClose(weigh(`variable,level,total\ng,${d},30\ng,${c},10\n`, '', `id,g\n1,${a}\n2,${b}\n`), [10, 30]);
   });
+
+  test("the data's index is no variable", () => {
+    expectClose(
+      weigh('"","young","old"\n"F",1,2\n"M",3,4\n', '', ',sex,age\n0,F,young\n1,F,old\n2,M,young\n3,M,old\n'),
+      [1, 2, 3, 4],
+    );
+  });
+
+  test('percentages that fall far short are refused', () =>
+    expectRefused(
+      'calibrate d.csv --targets t.csv',
+      { 'd.csv': DATA, 't.csv': 'sex,percent\nF,30\nM,20\n' },
+      /only 50%/,
+    ));
 
   test('a level that is really called Total stays', () => {
     expectClose(
@@ -190,6 +207,13 @@ describe.each(['xlsx', 'parquet'])('%s', (format) => {
       rows.flatMap((cells) => cells.slice(3).map(Number)),
       [6, 6, 6, 4, 4, 4],
     );
+  });
+
+  test('gives a clean error or a table when damaged', () => {
+    const script = require.resolve('../io/damage.cjs');
+    const { stdout, stderr } = spawnSync(process.execPath, [script, file(name)], { encoding: 'utf8', timeout: 60_000 });
+    expect([JSON.parse(stdout).unclean, stderr]).toEqual([[], '']);
+    expect(JSON.parse(stdout).refused).toBeGreaterThan(20);
   });
 
   test('is refused when cut short', () => {

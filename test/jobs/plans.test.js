@@ -127,8 +127,8 @@ test('a mean cost finds its epsilon, with part of the mass too', async () => {
 test.each([
   // The independent plan costs 76300/120, and the cheapest 35·4 + 15·6 + 30·3 + 40·4.
   [{ meanCost: 6 }, /below 5\.298611/],
-  [{ meanCost: 3.9 }, /above 4,/],
-  [{ meanCost: 1 }, /above 4,/],
+  [{ meanCost: 3.9 }, /above .* about 4\./],
+  [{ meanCost: 1 }, /above .* about 4\./],
   [{ epsilon: 1, mass: 121 }, /sums to only 120/],
 ])('%j is infeasible', async (spec, pattern) => {
   const { status, message, certificate, diagnostics } = await transport({ ...routes, ...spec });

@@ -83,8 +83,8 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
   const column = columnOfAmounts(table, columns);
   const label = columns.find((k) => k !== column);
   const read = amountsOf(table, column, rule);
-  const areShares = namesParts(headings[column]);
-  const values = areShares ? scaled(read, 1 / wholeOf(read)) : read;
+  const whole = namesParts(headings[column]) ? wholeOf(read) : undefined;
+  const [areShares, values] = [whole !== undefined, scaled(read, 1 / (whole ?? 1))];
   if (label === undefined) return { flag, values, areShares, otherwise: otherReadings(table, values, rule) };
   const names = table.cells(label);
   // A sum at the foot often has no name.
@@ -100,7 +100,7 @@ function startsWithHeader({ file: { sample } }: Table): boolean {
   const [top, ...below] = sample.map(({ cells }) => cells);
   if (below.length === 0) return false;
   const isAboveNumbers = (k: number): boolean =>
-    below.some((cells) => isNumber(cells[k])) && !below.some((cells) => isText(cells[k]));
+    below.some((cells) => isNumber(cells[k])) && (k === top.length - 1 || !below.some((cells) => isText(cells[k])));
   if (top.length > 1 && (top[0].trim() === '' || (below.length === 1 && top.length > 2 && countsFromZero(top))))
     return true;
   return top.some((cell, k) => isText(cell) && (isAboveNumbers(k) || isNumber(below[0][k])));

@@ -51,8 +51,9 @@ const PERCENT =
 /** Whether a column's heading says that it holds parts of a whole, as percentages or as fractions. */
 export const namesParts = (heading: string): boolean => PERCENT.test(heading);
 
-/** What such parts are out of. A spreadsheet stores 51% as 0.51. */
-export function wholeOf(parts: readonly number[] | Float64Array): 1 | 100 {
+/** What such parts are out of. A spreadsheet stores 51% as 0.51. Undefined if they are too large to be parts. */
+export function wholeOf(parts: readonly number[] | Float64Array): 1 | 100 | undefined {
+  if (parts.some((part) => part > 105)) return undefined;
   let sum = 0;
   for (const part of parts) sum += part || 0;
   return sum > 10 || parts.some((part) => part > 1.05) ? 100 : 1;

@@ -16,7 +16,7 @@ function requireInStep(table: Table, entries: (Entry & { row: number })[], count
   for (const margin of byMargin(entries)) {
     const both = margin.filter(({ value, row }) => Number.isFinite(value + shown[row]));
     const [sum, own] = [sumOf(both.map(({ value }) => value)), both.map(({ row }) => shown[row])];
-    const [factor, room] = [sumOf(own) / sum, ROUNDING * wholeOf(own)];
+    const [factor, room] = [sumOf(own) / sum, ROUNDING * (wholeOf(own) ?? 100)];
     const odd = both.find(({ value }, k) => Math.abs(value * factor - own[k]) > room);
     if (!odd) continue;
     const columns = quotedList([counts, parts].map((k) => table.names[k]));

@@ -2,7 +2,7 @@
 import { malformed } from '../../io/failures';
 import type { TableFile } from '../../io/tables/types';
 import type { CalibrateSpec } from '../../jobs/weights/types';
-import { quoted } from '../../jobs/wording';
+import { figure, quoted } from '../../jobs/wording';
 import { wholeOf } from '../inputs/names';
 
 export interface TargetContext {
@@ -40,13 +40,21 @@ export function byMargin<T extends Entry>(entries: readonly T[]): T[][] {
   return [...margins.values()];
 }
 
+/** Margins that all fall far short of the whole would pass for tiny counts, so they are refused. */
+function toShares(margins: Entry[][]): void {
+  const sums = margins.map((margin) => {
+    const whole = wholeOf(margin.map(({ value }) => value)) ?? 1;
+    return margin.reduce((sum, entry) => sum + (entry.value /= whole), 0);
+  });
+  if (sums.length === 0 || !sums.every((sum) => sum < 0.95)) return;
+  const problem = `the shares of ${quoted(margins[0][0].variable)} sum to only ${figure(100 * sums[0], 4)}%`;
+  throw malformed(margins[0][0].cell()[0], `${problem}; if they are counts, head the column "total"`);
+}
+
 type Tree = { [key: string]: Tree | number | null };
 
 export function specOf(entries: readonly Entry[], { mayBeBlank }: TargetContext): CalibrateSpec {
-  for (const margin of byMargin(entries.filter(({ isPart }) => isPart))) {
-    const whole = wholeOf(margin.map(({ value }) => value));
-    for (const entry of margin) entry.value /= whole;
-  }
+  toShares(byMargin(entries.filter(({ isPart }) => isPart)));
   // Without prototypes, a level may be called anything.
   const spec: Tree = Object.create(null);
   for (const entry of entries) {

@@ -22,20 +22,20 @@ function groupsIn(cells: string[]): string[] {
 }
 
 /** Whether a row with no level is only the sum of its variable's levels, or one headed "Total" that of the list. */
-function isSubtotal({ kind, variable, level, group, value }: Entry, margins: Entry[][], columns: string[]): boolean {
+function isSubtotal(entry: Entry, entries: Entry[], columns: string[]): boolean {
+  const { kind, variable, level, group, value } = entry;
   const isOverall = isTotalName(variable) && !columns.includes(variable);
   if (!isOverall && (kind !== 'totals' || level !== '')) return false;
-  const own = margins.filter(
-    ([first]) => first.group === group && (isOverall ? first.variable !== variable : first.variable === variable),
+  const others = entries.filter(
+    (other) => other !== entry && other.group === group && (isOverall || other.variable === variable),
   );
-  return [...own, own.flat()].some(
-    (parts) =>
-      parts.length > 0 &&
-      isSumOf(
-        value,
-        parts.map((part) => part.value),
-        true,
-      ),
+  const sums = [...byMargin(others), ...(isOverall ? [others, others.filter(isOfMargin)] : [])];
+  return sums.some((parts) =>
+    isSumOf(
+      value,
+      parts.map((part) => part.value),
+      true,
+    ),
   );
 }
 
@@ -84,10 +84,9 @@ export function listedTargets(
     const kind = numeric ?? (isPerCluster(row) ? 'clusterMargins' : 'margins');
     return { kind, variable: variables[row], level: levels[row], group: groups[row] || undefined };
   });
-  const [margins, names] = [byMargin(entries), namesIn(context.data)];
+  const names = namesIn(context.data);
   const kept = entries.filter((entry) => {
-    if (isOfMargin(entry) && names.includes(entry.variable)) return true;
-    if (!isSubtotal(entry, margins, names)) return true;
+    if (!isSubtotal(entry, entries, names)) return true;
     tellOfTotal(entry.cell()[0], 'row', entry.variable);
     return false;
   });

@@ -87,7 +87,7 @@ export function dropTotals(spec: CalibrateSpec, table: Table): void {
       for (const part of new Set(parts)) {
         const isLikely = absent.get(column)?.has(part) && (part === parts[parts.length - 1] || isTotalName(part));
         const cells = isLikely ? totallingCells(margin, axis, part) : [];
-        for (const level of cells) delete margin.levels[level];
+        for (const level of cells) Reflect.deleteProperty(margin.levels, level);
         const key = JSON.stringify([column, part]);
         if (cells.length > 0 && !told.has(key)) tellOfTotal(`The targets of ${quoted(column)}`, 'level', part);
         if (cells.length > 0) told.add(key);

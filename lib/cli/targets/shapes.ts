@@ -13,7 +13,11 @@ import { listedTargets } from './listed';
 
 /** What R calls the axes of a table that has no names for them. */
 const UNNAMED_AXIS = /^(Var\d+|)$/;
+/** What stands between the two variables in the corner of a cross-tab. */
+const CORNER = /\s*[\\/:×]\s*|\s+(?:by|x)\s+/;
 const AMOUNT = /^(n|freq|frequency|counts?|total|target|pop|population|value|weight)$/i;
+
+const namedColumns = ({ data }: TargetContext): string[] => namesIn(data).filter(Boolean);
 
 /** The columns of the data whose first rows hold nothing but these levels. */
 function columnsWith(levels: readonly string[], { data }: TargetContext, taken: readonly string[]): string[] {
@@ -47,8 +51,9 @@ function columnWith(
 /** A column for each variable of one margin, then its amounts: R's `as.data.frame(table(…))`. */
 function frequencyTargets(table: Table, axes: number[], others: number[], context: TargetContext): CalibrateSpec {
   const levels = axes.map((k) => filledDown(table.cells(k)));
-  const known = namesIn(context.data);
-  const names = axes.map((k) => table.names[k]);
+  const known = namedColumns(context);
+  // pandas' value_counts may leave the variable's name above the counts.
+  const names = axes.map((k) => table.names[k] || table.names[others[0]]);
   names.forEach((name, k) => {
     if (!known.includes(name))
       names[k] = columnWith(table, levels[k], context, names, 'head them with the name of their column');
@@ -64,11 +69,11 @@ function frequencyTargets(table: Table, axes: number[], others: number[], contex
 
 /** The levels of some variables down the side, and those of one more along the top. */
 function crossedTargets(table: Table, axes: number[], others: number[], context: TargetContext): CalibrateSpec {
-  const known = namesIn(context.data);
+  const known = namedColumns(context);
   const [sides, top] = [axes.map((k) => filledDown(table.cells(k))), others.map((k) => table.names[k])];
   const names = axes.map((k) => table.names[k]);
   const corner = names.pop() as string;
-  const [down, across] = known.includes(corner) ? [corner] : corner.split(/\s*[\\/:×]\s*|\s+(?:by|x)\s+/);
+  const [down, across] = known.includes(corner) ? [corner] : corner.split(CORNER);
   const remedy = 'name both variables in the corner, as in "sex\\age"';
   names.push(known.includes(down) ? down : columnWith(table, sides[sides.length - 1], context, names, remedy));
   names.push(known.includes(across) ? across : columnWith(table, top, context, names, remedy));
@@ -85,63 +90,68 @@ function crossedTargets(table: Table, axes: number[], others: number[], context:
   return specOf(entries, context);
 }
 
+/** Whether a cell names a column of the data, or several joined by colons. */
+function namesVariable(cell: string, known: readonly string[]): boolean {
+  return known.includes(cell) || cell.split(':').every((part) => known.includes(part));
+}
+
+/** A cross-tab may have numbers along its top too, but then no level stands beside its corner, nor a variable below it. */
+function isListWithoutHeader(bare: Table, known: readonly string[]): boolean {
+  const head = namesIn(bare.file);
+  if (head.length !== 3 || head[0] === '' || !isNumber(head[2])) return false;
+  const below = bare.cells(0).slice(1);
+  return !isNumber(head[1]) || below.length === 0 || below.some((cell) => cell === '' || namesVariable(cell, known));
+}
+
+/** Numbers under a blank heading are an index, unless they are the levels down the side of a cross-tab. */
+function hasIndex(table: Table, context: TargetContext): boolean {
+  const { names } = table;
+  if (!isIndexName(names[0]) || names.length < 3 || !table.isNumeric(0)) return false;
+  if (!table.isNumeric(1)) return true;
+  return areRowNumbers(table.cells(0)) && !isNumber(names[1]) && columnsWith(names.slice(1), context, []).length === 0;
+}
+
+/** The columns from that of the variables on, if the table is a list. A column of groups may come before them. */
+function listColumns(table: Table, columns: number[], known: readonly string[]): number[] | undefined {
+  const headed = ['variable', 'level'].flatMap(
+    (name) => columns.find((k) => table.names[k].toLowerCase() === name) ?? [],
+  );
+  if (headed.length === 2) return headed;
+  const isVariable = (cell: string): boolean => namesVariable(cell, known);
+  const first = columns
+    .slice(0, 2)
+    .findIndex((k) => table.cells(k)[known.includes(table.names[k]) ? 'every' : 'some'](isVariable));
+  return first >= 0 && columns.length > first + 2 ? columns.slice(first) : undefined;
+}
+
+/** Undefined unless the table is levels of the data's columns, and then numbers. */
+function tabulatedTargets(table: Table, columns: number[], context: TargetContext): CalibrateSpec | undefined {
+  const [{ names }, known] = [table, namedColumns(context)];
+  const isAxis = (k: number): boolean => known.includes(names[k]) || UNNAMED_AXIS.test(names[k]);
+  const endsAxes = (k: number, at: number): boolean =>
+    at === columns.length - 1 || !isAxis(k) || names[k] === context.column || (at > 0 && AMOUNT.test(names[k]));
+  const axes = columns.slice(0, Math.max(1, columns.findIndex(endsAxes)));
+  const others = columns.slice(axes.length);
+  if (!table.hasHeader || others.length === 0 || !others.every((k) => table.isNumeric(k))) return undefined;
+  const isNamed = isAxis(axes[0]) || CORNER.test(names[axes[0]]);
+  if (!isNamed && columnsWith(table.cells(axes[0]), context, []).length === 0) return undefined;
+
+  const headings = others.map((k) => names[k]);
+  const nameAmounts = headings.some((name) => namesParts(name) || (AMOUNT.test(name) && !/^total$/i.test(name)));
+  const areLevels = !nameAmounts || columnsWith(headings, context, []).length > 0;
+  const isCrossed = others.length > 1 && context.column === undefined && areLevels;
+  return (isCrossed ? crossedTargets : frequencyTargets)(table, axes, others, context);
+}
+
 /** `bare` has its first row as data. */
 export function targetsInTable(bare: Table, context: TargetContext): CalibrateSpec {
-  const known = namesIn(context.data).filter(Boolean);
-  const isVariable = (cell: string): boolean =>
-    known.includes(cell) || cell.split(':').every((part) => known.includes(part));
-  const head = namesIn(bare.file);
-  // A cross-tab may have numbers along its top too, but its corner does not come again, and no level stands beside it.
-  const isData =
-    isNumber(head[head.length - 1]) &&
-    head.length === 3 &&
-    (!isNumber(head[1]) ||
-      bare
-        .cells(0)
-        .slice(1)
-        .some((cell) => cell === '' || isVariable(cell)) ||
-      bare.rowCount === 1) &&
-    head[0] !== '';
-  const table = headedIf(!isData, bare);
-  const { names } = table;
-  const isIndex =
-    isIndexName(names[0]) &&
-    names.length > 2 &&
-    table.isNumeric(0) &&
-    (areRowNumbers(table.cells(0))
-      ? !isNumber(names[1]) && columnsWith(names.slice(1), context, []).length === 0
-      : !table.isNumeric(1));
-  const columns = [...names.keys()].slice(Number(isIndex));
-  const [variable, level] = ['variable', 'level'].map((name) => columns.find((k) => names[k].toLowerCase() === name));
-  if (variable !== undefined && level !== undefined) return listedTargets(table, columns, [variable, level], context);
-  const listsVariables = columns
-    .slice(0, 2)
-    .findIndex(
-      (k) => table.cells(k).some(isVariable) && (!known.includes(names[k]) || table.cells(k).every(isVariable)),
-    );
-  if (listsVariables >= 0 && columns.length > listsVariables + 2)
-    return listedTargets(table, columns, columns.slice(listsVariables), context);
-
-  const isAxis = (k: number): boolean => known.includes(names[k]) || UNNAMED_AXIS.test(names[k]);
-  const firstOther = columns.findIndex(
-    (k, at) =>
-      at === columns.length - 1 || !isAxis(k) || names[k] === context.column || (at > 0 && AMOUNT.test(names[k])),
-  );
-  const axes = columns.slice(0, Math.max(1, firstOther));
-  const others = columns.slice(axes.length);
-  const isNamed = isAxis(axes[0]) || /[\\/:×]| by | x /.test(names[axes[0]]);
-  if (others.length > 0 && others.every((k) => table.isNumeric(k)) && table.hasHeader) {
-    const headings = others.map((k) => names[k]);
-    const isCrossed =
-      others.length > 1 &&
-      context.column === undefined &&
-      (columnsWith(headings, context, []).length > 0 ||
-        !headings.some((name) => namesParts(name) || (AMOUNT.test(name) && !/^total$/i.test(name))));
-    if (isNamed || columnsWith(table.cells(axes[0]), context, []).length > 0) {
-      return (isCrossed ? crossedTargets : frequencyTargets)(table, axes, others, context);
-    }
-  }
-  if (columns.length === 3) return listedTargets(table, columns, columns, context);
+  const known = namedColumns(context);
+  const table = headedIf(!isListWithoutHeader(bare, known), bare);
+  const columns = [...table.names.keys()].slice(Number(hasIndex(table, context)));
+  const listed = listColumns(table, columns, known);
+  const tabulated = listed ? undefined : tabulatedTargets(table, columns, context);
+  if (tabulated) return tabulated;
+  if (listed || columns.length === 3) return listedTargets(table, columns, listed ?? columns, context);
   const expected = "the columns variable, level and total, or columns named like the data's beside their counts";
-  throw malformed(table.file.name, `expected ${expected}, got ${names.map(quoted).join(', ')}`);
+  throw malformed(table.file.name, `expected ${expected}, got ${table.names.map(quoted).join(', ')}`);
 }

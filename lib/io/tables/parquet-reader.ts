@@ -1,10 +1,11 @@
 // A Parquet file, read with hyparquet: one group of rows at a time, and only the columns that are wanted.
-import type { FileMetaData, RowGroup } from 'hyparquet' with { 'resolution-mode': 'import' };
-import { formatBytes, requireMemory } from '../../machine';
-import { bytesAt, inflationLimit, requireBytes, type Source } from '../bytes/source';
-import { malformed, refusedBy, requireHeap } from '../failures';
+import type { FileMetaData } from 'hyparquet' with { 'resolution-mode': 'import' };
+import { requireMemory } from '../../machine';
+import { bytesAt, type Source } from '../bytes/source';
+import { refusedBy } from '../failures';
 import { addCell, BodyBuilder, textOf } from './body';
 import { SAMPLE_ROWS } from './layout';
+import { checkGroup } from './parquet-pages';
 import { extendedParquet } from './parquet-writer';
 import { PLAIN_CSV, type Cell, type OpenOptions, type Row, type TableFile } from './types';
 
@@ -14,25 +15,6 @@ function toCell(value: unknown): Cell {
   if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   if (typeof value !== 'object' || value === null || value instanceof Date) return (value ?? null) as Cell;
   return JSON.stringify(value, (_, entry) => (typeof entry === 'bigint' ? String(entry) : entry));
-}
-
-/** Refuses what the footer claims, before anything is unpacked. */
-function checkGroup(source: Source, { columns, num_rows: rows }: RowGroup, names: readonly string[]): void {
-  let unpacked = 0;
-  for (const { meta_data: chunk } of columns) {
-    if (!chunk || !names.includes(chunk.path_in_schema[0])) continue;
-    requireBytes(
-      source,
-      Number(chunk.dictionary_page_offset || chunk.data_page_offset),
-      Number(chunk.total_compressed_size),
-    );
-    unpacked += Number(chunk.total_uncompressed_size);
-  }
-  if (!(unpacked <= inflationLimit())) {
-    const problem = `a group of rows unpacks to ${formatBytes(unpacked)}, past the limit of ${formatBytes(inflationLimit())}`;
-    throw malformed(source.name, problem, 'ERR_ELP_TOO_LARGE');
-  }
-  requireHeap(32 * Number(rows) * names.length + unpacked, source.name);
 }
 
 export async function openParquet(source: Source, options: OpenOptions): Promise<TableFile> {
@@ -93,13 +75,10 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
     if (filled !== wanted.length * (to - from)) throw new Error(`group ${group + 1} has too few or too many values`);
     return columns;
   }
-  const readRows = async (wanted: string[], group: number, from: number, to: number): Promise<unknown[][]> => {
-    const read = async (): Promise<unknown[][]> => (
-      checkGroup(source, metadata.row_groups[group], wanted),
-      columnsOf(wanted, group, from, to)
-    );
-    return read().catch(refuse);
-  };
+  const readRows = (wanted: string[], group: number, from: number, to: number): Promise<unknown[][]> =>
+    checkGroup(source, metadata, group, wanted, compressors)
+      .then(() => columnsOf(wanted, group, from, to))
+      .catch(refuse);
   function* groups(): Generator<[group: number, from: number, to: number]> {
     for (let [group, from] = [0, 0]; group < sizes.length; from += sizes[group++]) {
       if (sizes[group] > 0) yield [group, from, from + sizes[group]];

@@ -123,14 +123,14 @@ export async function planWithMean(
     }
     // Entropy is worth at most ε ln(pairs) for each unit of mass, so no plan's mean is lower than this.
     const least = Math.max(floor, mean - Math.log(routes.costs.length) / beta - 30 * accuracy * Math.abs(mean));
-    const hasSettled = before !== undefined && beta > 2 * before.beta && before.mean - mean <= 1e-5 * (mean - target);
+    const hasSettled = before !== undefined && beta > 2 * before.beta && before.mean - mean <= 0.02 * (mean - target);
     if (target < least && hasSettled) {
-      return outOfReach(`it must be above ${figure(mean, 4)}, that of the cheapest plan`);
+      return outOfReach(`it must be above that of the cheapest plan, about ${figure(mean, 4)}`);
     }
     if (solves === MOST_SOLVES)
       return ending({ status: 'stalled', message: `Stalled at a mean cost of ${figure(mean)}.` });
     search.add({ beta, mean, u: plan.u }, error > 30 * accuracy || accuracy <= tolerance);
-    const next = isAtLimit ? 1 / (mean - floor) : search.next();
+    const next = isAtLimit ? 1 / Math.max(mean - floor, Math.abs(mean)) : search.next();
     beta = next > 0 && next < Infinity ? next : 1;
   }
 }
