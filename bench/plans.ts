@@ -26,7 +26,7 @@ function timePot(model: string, value: number, flows: Float64Array): PeerRun {
   const mass = flows.reduce((sum, flow) => sum + flow);
   const distance = (plan: Float64Array): number =>
     plan.reduce((sum, flow, k) => sum + Math.abs(flow - flows[k]), 0) / mass;
-  for (let iterations = 10; ; iterations = Math.round(1.5 * iterations)) {
+  for (let iterations = 2; ; iterations = Math.round(1.5 * iterations)) {
     const run = runPeer([...COMMANDS.plans, model], [SIDE, EPSILON, value, iterations], TIME_LIMIT, distance);
     if (!run.text.startsWith('residual')) return { ...run, text: `${run.text}, ${iterations} iterations` };
   }

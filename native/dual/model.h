@@ -2,6 +2,8 @@
 // two, so this changes no rounding: a residual or a gap found here is the user's own, bit for bit.
 #pragma once
 
+#include <algorithm>
+
 #include "dual/variables.h"
 #include "matrix/matrix_input.h"
 
@@ -65,6 +67,12 @@ struct Model {
   size_t cols() const { return A->cols(); }
   bool isEquality(size_t row) const { return lower[row] == upper[row]; }
   bool isHard(size_t row) const { return softness[row] == 0; }
+
+  bool hasRanges() const { return lower != upper; }
+  // The end at which a multiplier holds its row, or else the point of the range nearest to y.
+  double targetOf(size_t row, double u, double y) const {
+    return u > 0 ? lower[row] : u < 0 ? upper[row] : std::clamp(y, lower[row], upper[row]);
+  }
 
   bool isRelative(size_t row) const { return !rests.empty() && !isHard(row); }
   // Smoothing moves every exponent, and each of the two margins takes half of that back.

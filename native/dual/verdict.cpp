@@ -26,7 +26,7 @@ struct RowTerms {
 RowTerms termsOfRange(const Model& model, size_t j, double u, double activity) {
   const double lower = model.lower[j], upper = model.upper[j], softness = model.softness[j];
   const double y = activity + u * softness;
-  const double target = u > 0 ? lower : u < 0 ? upper : std::clamp(y, lower, upper);
+  const double target = model.targetOf(j, u, y);
   const double distance = softness > 0 ? activity - std::clamp(activity, lower, upper) : 0;
   return {y, target, u * (u * softness / 2 - target), softness > 0 ? distance * (distance / softness) / 2 : 0};
 }

@@ -9,18 +9,16 @@
 namespace elp {
 namespace {
 
-bool hasRanges(const Model& model) { return model.lower != model.upper; }
-
 bool suitsLbfgs(const Model& model, double factorCost) {
   // L-BFGS also works through its memory at each step, which is small beside a pass only if the rows are long.
   constexpr double kNegligibleCost = 1e5;
-  return !hasRanges(model) && model.A->isDense() && model.cols() > 200 &&
+  return !model.hasRanges() && model.A->isDense() && model.cols() > 200 &&
          factorCost + model.A->passCost() > kNegligibleCost;
 }
 
 bool hasManyKinks(const Model& model) {
   constexpr size_t kFewRows = 200;
-  return (model.variables->isBounded() || hasRanges(model)) && model.rows() > kFewRows;
+  return (model.variables->isBounded() || model.hasRanges()) && model.rows() > kFewRows;
 }
 
 bool hasInvisibleRows(const Model& model) {
@@ -33,8 +31,9 @@ bool hasInvisibleRows(const Model& model) {
 
 Plan::Plan(const Model& model, const Options& options, const GramSolver& solver, double spareBytes)
     : mayChooseStart(options.presolve),
-      scales(options.method == Method::kAuto && suitsScaling(model) &&
+      scales(options.method == Method::kAuto && suitsScaling(model) && !model.hasRanges() &&
              !(model.A->asSparse() && solver.usesFactor() && model.rests.empty())),
+      triesScaling(options.method == Method::kAuto && model.hasRanges() && !model.A->asSparse() && suitsScaling(model)),
       isFullTable(scales && !model.A->asSparse()),
       triesLbfgs(options.method == Method::kAuto && !scales && suitsLbfgs(model, solver.factorCost())),
       mayGoInterior(mayChooseStart && model.rests.empty() && InteriorVariables::bytes(model) <= spareBytes / 2),

@@ -14,7 +14,9 @@ struct Plan {
   // The rows are the margins of a table, so scaling sweeps go ahead of Newton's steps. Not for a list of cells whose
   // factor is as cheap as a sweep.
   bool scales;
-  // And all its cells are there, so a sweep costs next to nothing beside a linear system.
+  // The same for a full table with caps or free slices, where sweeps go only as far as they gain quickly.
+  bool triesScaling;
+  // It scales and all its cells are there, so a sweep costs next to nothing beside a linear system.
   bool isFullTable;
   // Under `auto`: dense equality rows, where a step of L-BFGS costs far less than a linear system.
   bool triesLbfgs;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 #include "kernels/simd.h"
@@ -62,6 +63,14 @@ struct Sides {
   double firstSoftness = 0, secondSoftness = 0;
 };
 
+// The move that brings a row into its range, or its multiplier to 0 if that comes first.
+double moveOfRange(const Model& model, size_t row, double u, double sum) {
+  const auto toward = [&](double end) { return std::log(factorFor(end, sum, 0)); };
+  const double least = model.lower[row] > 0 ? toward(model.lower[row]) : -kInfinity;
+  const double most = model.upper[row] < kInfinity ? toward(model.upper[row]) : kInfinity;
+  return std::max(least, std::min(-u, most));
+}
+
 void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
   const Model& model = evaluator.model();
   const std::vector<size_t> bounds = model.A->partitions();
@@ -71,16 +80,26 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
     point.u[j] += distance;
     targets[j] = afterMove(targets[j], model.softness[j], distance).first;
   };
+  // Caps met before the total would all bind at first, and be slow to let go.
+  std::vector<size_t> order(bounds.size() - 1);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_partition(order.begin(), order.end(), [&](size_t margin) { return model.isEquality(bounds[margin]); });
   double error = point.residual;
   for (size_t count = 1; count <= kMostSweeps && error > goal / 2; count++) {
     const double shift = sides.shiftFor(sum(targets.data(), sides.split), sides.firstSoftness, targets);
     for (size_t j = 0; shift != 0 && j < model.rows(); j++) move(j, j < sides.split ? shift : -shift);
-    for (size_t margin = 0; margin + 1 < bounds.size(); margin++) {
+    for (const size_t margin : order) {
       factors.assign(model.rows(), 0);
       for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
-        move(j, std::log(factors[j] = factorFor(targets[j], activity[j], model.softness[j])));
+        const double distance = model.isEquality(j) ? std::log(factorFor(targets[j], activity[j], model.softness[j]))
+                                                    : moveOfRange(model, j, point.u[j], activity[j]);
+        factors[j] = std::exp(distance);
+        move(j, distance);
       }
       evaluator.rescale(factors, activity);
+    }
+    for (size_t j = 0; j < model.rows(); j++) {
+      if (!model.isEquality(j)) targets[j] = model.targetOf(j, point.u[j], activity[j]);
     }
     const double before = std::exchange(error, largestError(targets, activity));
     if (count >= kLeastSweeps && error > 0.7 * before) break;
@@ -164,7 +183,7 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
 bool suitsScaling(const Model& model) {
   if (model.A->partitions().size() < 2 || model.variables->isBounded()) return false;
   for (size_t j = 0; j < model.rows(); j++) {
-    if (!model.isEquality(j) || !(model.isHard(j) || model.isRelative(j)) || model.lower[j] < 0) return false;
+    if (!(model.isHard(j) || model.isRelative(j)) || model.upper[j] < 0) return false;
   }
   return true;
 }
@@ -172,7 +191,8 @@ bool suitsScaling(const Model& model) {
 void runScaling(Evaluator& evaluator, Monitor& monitor, Point& point, double goal) {
   monitor.beginIteration();
   const Vector start = point.u;
-  (ReducedTable::suits(*evaluator.model().A) ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
+  const Model& model = evaluator.model();
+  (ReducedTable::suits(*model.A) && !model.hasRanges() ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
   evaluator.evaluate(point, true);
   if (!point.usable) {
     point.u = start;

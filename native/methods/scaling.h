@@ -5,7 +5,7 @@
 
 namespace elp {
 
-// Whether the model has such rows, all equalities that are hard or relative, and no bounds.
+// Whether the model has such rows, all hard or relative, and no bounds.
 bool suitsScaling(const Model& model);
 
 // Scales x to each margin in turn, for as long as that gains faster than Newton's method would, or until the residual

@@ -102,7 +102,17 @@ void Strategy::followAuto() {
     provedHard_ = isFar_ = !point_.usable || point_.residual > kNear;
   }
   confirm();
+  if (plan_.triesScaling && plan_.mayChooseStart && point_.usable) tryScaling();
   if (!isSettled()) followNewton();
+}
+
+// Leaves the start as it was, unless that ends in an answer.
+void Strategy::tryScaling() {
+  constexpr double kNearlySolved = 1e-3;
+  const Point start = point_;
+  runScaling(evaluator_, monitor_, point_, monitor_.tolerance());
+  if (point_.residual < kNearlySolved) finishByNewton({0, 8});
+  if (!isSettled()) point_ = start;
 }
 
 // Ends the use of estimates.

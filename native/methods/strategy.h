@@ -31,6 +31,7 @@ class Strategy {
 
   // Each of these ends with Newton's method, from a start of its own.
   void tryInterior(double reach, const InteriorPace& pace);
+  void tryScaling();
   void tryFromHere(const Newton::Goal& goal);
   void tryContinuation(double reach, const Newton::Goal& goal);
   void finishByNewton(const Newton::Goal& goal = {});
