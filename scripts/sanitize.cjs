@@ -15,7 +15,7 @@ const KINDS = {
 const TESTS = [
   'test/core/(?!cases|ralg)',
   'test/server/(control|lifecycle)',
-  'test/jobs/(transport|fit-table|sparse-tables)',
+  'test/jobs/(transport|plans|fit-table|sparse-tables)',
 ];
 
 main(() => {

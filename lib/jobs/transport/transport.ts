@@ -75,7 +75,7 @@ export async function transport<Cost extends Matrix>(
     verdict.certificate = joined([verdict.certificate, [0]]);
   // The solver's x is exp(u + v + the multiplier of the mass − cost/ε − 1), and each side takes half of the constants.
   const shared = ((u[lines.length] ?? 0) - 1) / 2;
-  const potentials = u.slice(0, lines.length).map((own) => epsilon * (own + shared));
+  const potentials = u.slice(0, lines.length).map((own) => (epsilon < Infinity ? epsilon * (own + shared) : 0));
   const plan = (await laidOutLike(spec.cost, flows, run)) as Plan<Cost>;
   return {
     ...run.finish(verdict, margins.notes),
