@@ -23,6 +23,6 @@ if (then.status !== 'optimal') throw new Error(then.message);
 
 for (const [title, { plan, cost }] of Object.entries({ Today: today, 'With the bridge': then })) {
   console.log(`${title}: the mean trip takes ${(cost / 10000).toFixed(1)} minutes`);
-  const row = (trips) => Object.fromEntries(trips.map((count, j) => [zones[j], Math.round(count)]));
-  console.table(Object.fromEntries(plan.map((trips, i) => [zones[i], row(trips)])));
+  const rows = plan.map((trips) => Object.fromEntries(trips.map((count, j) => [zones[j], Math.round(count)])));
+  console.table(Object.fromEntries(rows.map((row, i) => [zones[i], row])));
 }
