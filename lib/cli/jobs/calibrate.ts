@@ -92,10 +92,14 @@ async function readSample(args: Arguments, file: TableFile, given: CalibrateSpec
   return { table, spec, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
 }
 
-function replicateColumns({ replicateWeights = {}, diagnostics }: CalibrateResult, stem: string): NewColumn[] {
-  return (diagnostics.replicates ?? []).map(({ name, status }) => ({
+function replicateColumns(
+  { replicateWeights = {}, diagnostics }: CalibrateResult,
+  stem: string,
+  groupOf?: ArrayLike<unknown>,
+): NewColumn[] {
+  return (diagnostics.replicates ?? []).map(({ name, status, groups }) => ({
     name: `${stem}_${name}`,
-    values: status === 'optimal' ? replicateWeights[name] : replicateWeights[name].map(() => NaN),
+    values: usableWeights(replicateWeights[name], status, groups, groupOf) ?? replicateWeights[name].map(() => NaN),
   }));
 }
 
@@ -163,7 +167,9 @@ export const command: Command = {
       const { groups, fullSampleStatus = result.status } = result.diagnostics;
       const values = usableWeights(result.weights, fullSampleStatus, groups, data[spec.by ?? '']);
       return job.deliver(result, {
-        output: values && (() => withColumns(table, [{ name, values }, ...replicateColumns(result, name)])),
+        output:
+          values &&
+          (() => withColumns(table, [{ name, values }, ...replicateColumns(result, name, data[spec.by ?? ''])])),
         figures: weightFigures(result.diagnostics),
         report: (context) => calibrateReport(result, spec, values, context),
       });

@@ -8,7 +8,7 @@ import { describePart, mapParts, overall, overallOfGroups, type Part } from './p
 import type { Records } from './records';
 import type { Reweighter } from './reweight';
 import type { Settings } from './settings';
-import type { PartDiagnostic } from './types';
+import type { PartDiagnostic, ReplicateDiagnostic } from './types';
 
 export interface CalibratedGroup {
   reweighter: Reweighter;
@@ -18,7 +18,7 @@ export interface CalibratedGroup {
 export interface Replicates {
   weights: Record<string, Float64Array>;
   parts: Part[];
-  diagnostics: PartDiagnostic[];
+  diagnostics: ReplicateDiagnostic[];
 }
 
 export async function calibrateReplicates(
@@ -31,6 +31,7 @@ export async function calibrateReplicates(
 ): Promise<Replicates> {
   // All are read first, so that a bad cell is refused before any solve. Each is then overwritten by its weights.
   const columns = await readWeights(records, 'replicates', names, run);
+  const ofGroups: PartDiagnostic[][] = [];
   const parts = await mapParts([...names.keys()], async (k): Promise<Part> => {
     const isEmpty = !columns[k].some((weight) => weight > 0);
     const own = [];
@@ -43,11 +44,13 @@ export async function calibrateReplicates(
       else columns[k] = weights;
       own.push({ name: outcomes[at].name, verdict, notes, targets: outcomes[at].targets });
     }
+    if (groups[0].members) ofGroups[k] = own.map(describePart);
     const { verdict, notes } = groups[0].members ? { verdict: overallOfGroups(own), notes: [] } : own[0];
     return { name: names[k], verdict, notes: isEmpty ? ['Its base weights are all 0.'] : notes };
   });
   const weights = Object.fromEntries(names.map((name, k) => [name, columns[k]]));
-  return { weights, parts, diagnostics: parts.map(describePart) };
+  const diagnostics = parts.map((part, k) => ({ ...describePart(part), ...(ofGroups[k] && { groups: ofGroups[k] }) }));
+  return { weights, parts, diagnostics };
 }
 
 /** The full sample's verdict, unless it is optimal and a replicate's is not. */

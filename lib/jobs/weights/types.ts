@@ -75,6 +75,11 @@ export interface PartDiagnostic {
   message: string;
 }
 
+export interface ReplicateDiagnostic extends PartDiagnostic {
+  /** With `by`: how each group ended in this replicate. */
+  groups?: PartDiagnostic[];
+}
+
 export interface WeightingDiagnostics extends WeightDiagnostics {
   targets: TargetDiagnostic[];
   variables: VariableDiagnostic[];
@@ -93,7 +98,7 @@ export type CalibrateResult = JobOutcome & {
   replicateWeights?: Record<string, Float64Array>;
   diagnostics: WeightingDiagnostics & {
     /** With `replicates`: how each ended, and how the full sample did. */
-    replicates?: PartDiagnostic[];
+    replicates?: ReplicateDiagnostic[];
     fullSampleStatus?: Status;
   };
 };
