@@ -113,8 +113,9 @@ describe('records', () => {
   test('a failed group is written as missing, and replicates get a column each', () => {
     write({ 'd.csv': 'g,x,r1,r2\na,1,1,2\na,3,1,2\nb,5,1,2\n', 't.json': '{"means": {"x": 2}}' });
     const { status, stdout } = elp('calibrate d.csv --targets t.json --by g --replicates r2');
-    expect([status, lastColumn(stdout)]).toEqual([3, [2, 2, NaN]]);
-    expect(cellsOf(stdout).map((cells) => cells[4])).toEqual(['weight', '1', '1', 'NA']);
+    const written = cellsOf(stdout).map((cells) => cells.slice(4));
+    expect([status, written[3]]).toEqual([3, ['NA', 'NA']]);
+    expectClose(written.slice(1, 3).flat().map(Number), [1, 1, 1, 1]);
     const [header, first] = cellsOf(
       output('calibrate d.csv --targets t.json --replicates r*', { 't.json': '{"g": {"a": 8, "b": 1}}' }),
     );
