@@ -49,8 +49,12 @@ export function mainOptions(args: Arguments): OpenOptions {
   return { ...readOptions(args), onNote: tell, onProgress: showsProgress(args) ? drawPass : undefined };
 }
 
-/** For a job's other files, which need not be laid out like the first. `--sheet` is theirs if that is no workbook. */
+/** `--sheet` applies to a command's other files if its first is no workbook. */
+export const sheetBeside = (first: string, args: Arguments): string | undefined =>
+  /\.xls[xm]$/i.test(first) ? undefined : args.text('sheet');
+
+/** For a job's other files, which need not be laid out like the first. */
 export function sideOptions(args: Arguments): OpenOptions {
-  const { decimal, encoding, sheet } = readOptions(args);
-  return { decimal, encoding, sheet: /\.xls[xm]$/i.test(args.operands[0]) ? undefined : sheet, onNote: tell };
+  const { decimal, encoding } = readOptions(args);
+  return { decimal, encoding, sheet: sheetBeside(args.operands[0], args), onNote: tell };
 }

@@ -39,6 +39,9 @@ export function hint(name: string, known: readonly string[], otherwise: string =
   return nearest === undefined ? otherwise : `; did you mean ${JSON.stringify(nearest)}?`;
 }
 
+/** Whether text is a code such as "01", whose spelling a number would lose. */
+export const isCode = (text: string): boolean => /^\s*0\d+\s*$/.test(text);
+
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);
 }

@@ -9,7 +9,7 @@ import type { Problem } from '../../types';
 import { checkMatrix } from '../../validate/matrix';
 import { checkLength } from '../../validate/vector';
 import type { Arguments } from '../flags';
-import { mainOptions } from '../reading';
+import { mainOptions, sheetBeside } from '../reading';
 import { tell } from '../terminal';
 import { areRowNumbers, positionsIn } from './names';
 
@@ -80,8 +80,8 @@ export async function vectorFrom(
     checkLength(`--${flag} ${path}`, values, length, `one per ${side === 'rows' ? 'row' : 'column'} of A`);
     return inOrder(path, values, names, side === 'rows' ? problem.rowNames : problem.colNames);
   };
-  const { header, skip, sheet, ...rest } = mainOptions(args);
-  const shared = { ...rest, sheet: /\.xls[xm]$/i.test(args.text('A') ?? '') ? undefined : sheet };
+  const { header, skip, ...rest } = mainOptions(args);
+  const shared = { ...rest, sheet: sheetBeside(args.text('A') ?? '', args) };
   return read({ header, skip, ...shared }).catch((error) => {
     // --header and --skip may be meant for the matrix alone. The vector's known length shows whether they are.
     if (header === undefined && skip === undefined) throw error;

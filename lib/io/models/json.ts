@@ -5,8 +5,7 @@ import { formatBytes } from '../../machine';
 import { isRecord } from '../../validate/fields';
 import { atLine, malformed, requireHeap } from '../failures';
 import { exactText } from '../tables/numbers';
-import { withSource } from '../bytes/source';
-import { countLines, openText, wholeText, type Text } from '../bytes/text';
+import { countLines, wholeText, type Text } from '../bytes/text';
 
 /** V8 ends the process on an array much longer than this. */
 const MOST_VALUES = 1e8;
@@ -76,10 +75,6 @@ export async function parseJson(source: Text): Promise<unknown> {
   }
   requireHeap(24 * values + 64 * containers, source.name);
   return (tryParse(text) ?? { value: JSON.parse(diagnose(source.name, text)) }).value;
-}
-
-export function readJson(path: string, encoding?: string): Promise<unknown> {
-  return withSource(path, async (source) => parseJson(await openText(source, encoding)));
 }
 
 /** JSON has no infinity, but 1e999 overflows to it in JavaScript, Python and R alike. */

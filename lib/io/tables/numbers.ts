@@ -147,6 +147,3 @@ export class NumberReader {
 
 /** The shortest text that reads back as the same number, −0 included. */
 export const exactText = (value: number): string => (Object.is(value, -0) ? '-0' : String(value));
-
-/** Whether a cell is a code such as "01", whose spelling a number would lose. */
-export const isCode = (cell: string): boolean => /^\s*0\d+\s*$/.test(cell);

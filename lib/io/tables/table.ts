@@ -1,9 +1,9 @@
 // The columns that were read from a table. Cells stay the user's own text until a column is asked for as numbers.
 import { describe, ElpError } from '../../errors';
-import { hint } from '../../validate/fields';
+import { hint, isCode } from '../../validate/fields';
 import { atLine, requireHeap } from '../failures';
 import { NUMBER, type Column } from './column';
-import { isCode, isText, NumberReader } from './numbers';
+import { isText, NumberReader } from './numbers';
 import type { Body, OpenOptions, TableFile, Wanted } from './types';
 
 /** The header's cells without stray spaces. The column of R's row names has the name "". */

@@ -1,4 +1,5 @@
 // Reads the covariates of a comparison.
+import { isCode } from '../../validate/fields';
 import type { JobRun } from '../run';
 import { invalid, quoted, quotedList } from '../wording';
 import { checkMissing, isNumberText, readLevels, tryNumbers, type LevelColumn } from './columns';
@@ -57,7 +58,7 @@ async function holdsCodes(records: Records, name: string, run: JobRun): Promise<
   let found = false;
   await run.inSlices(records.count, (from, to) => {
     records.copy(name, from, to, slice);
-    found ||= slice.some((value) => typeof value === 'string' && /^\s*0\d+\s*$/.test(value));
+    found ||= slice.some((value) => typeof value === 'string' && isCode(value));
   });
   return found;
 }
