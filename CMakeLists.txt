@@ -1,9 +1,23 @@
-# The development and sanitizer builds, through cmake-js, and the Windows prebuild, through scripts/prebuild.cjs.
+# The development, sanitizer and MPI builds, through cmake-js, and the Windows prebuild, through scripts/prebuild.cjs.
 # binding.gyp builds the other prebuilds from the same sources.
 cmake_minimum_required(VERSION 3.15)
 project(entropy_lp CXX)
 
 set(ELP_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
+
+# Given an MPI compiler, this builds only the small addon that connects the solver to that MPI.
+if(MPI_C_COMPILER)
+  enable_language(C)
+  find_package(MPI REQUIRED COMPONENTS C)
+  add_library(entropy_lp_mpi MODULE native/binding/mpi_addon.cpp)
+  set_target_properties(entropy_lp_mpi PROPERTIES PREFIX "" SUFFIX ".node" CXX_STANDARD 17)
+  target_include_directories(entropy_lp_mpi PRIVATE native)
+  target_include_directories(entropy_lp_mpi SYSTEM PRIVATE ${CMAKE_JS_INC} ${ELP_NODE_ADDON_API})
+  target_compile_definitions(entropy_lp_mpi PRIVATE NAPI_CPP_EXCEPTIONS MPICH_SKIP_MPICXX OMPI_SKIP_MPICXX)
+  target_compile_options(entropy_lp_mpi PRIVATE -Wall -Wextra -Werror)
+  target_link_libraries(entropy_lp_mpi PRIVATE ${CMAKE_JS_LIB} MPI::MPI_C)
+  return()
+endif()
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS native/sources.txt)
 file(STRINGS native/sources.txt sources)

@@ -10,10 +10,14 @@ import type { CheckedProblem } from './validate/problem';
 
 export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix> & Pick<ImplicitProblem, 'cScale' | 'rests'>;
 
+/** The addon's side of the processes that share a problem; see native/runtime/ranks.h. */
+export type RanksHandle = { readonly brand: 'ranks' };
+
 /** What the solve may use, and the arrays it writes. */
 export interface NativeResources {
   cores: number;
   memoryBytes: number;
+  ranks?: RanksHandle;
   x: Float64Array;
   u: Float64Array;
   certificate: Float64Array;
@@ -84,6 +88,12 @@ interface Addon {
     settings: { cores: number; repeats: number },
   ): { evaluation: number[]; read: number[] };
   buildInfo(): { blas: string; kernels: string };
+  /** `wire` is from the MPI addon. */
+  joinRanks(wire: unknown): RanksHandle;
+  combineOverRanks(ranks: RanksHandle, sums: { values: Float64Array; maxima: number }): NativeFailure | undefined;
+  broadcastToRanks(ranks: RanksHandle, message: { text: string; from: number }): string | NativeFailure;
+  failRanks(ranks: RanksHandle, reason: string): string;
+  trafficOfRanks(ranks: RanksHandle): { exchanges: number; bytes: number };
 }
 
 function loadFailure(cause: unknown): ElpError {

@@ -78,6 +78,12 @@ function addressSpaceLeft(): number {
   return Math.min(...left);
 }
 
+/** The cores that this process is bound to, as Linux lists them; empty elsewhere. */
+export function allowedCores(): string {
+  const status = readWords('/proc/self/status');
+  return status[status.indexOf('Cpus_allowed_list:') + 1] ?? '';
+}
+
 let cores: number | undefined;
 
 export function availableCores(): number {

@@ -10,6 +10,9 @@ import { checkAround, checkProblem } from './validate/problem';
 
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
 
+/** What one of several ranks has to solve with. */
+type Share = Pick<NativeResources, 'ranks' | 'memoryBytes'>;
+
 /** One run of the addon: its output arrays, the progress on the way, and the result at the end. */
 class Attempt {
   readonly resources: NativeResources;
@@ -19,6 +22,7 @@ class Attempt {
     private readonly problem: NativeProblem,
     private readonly options: CheckedOptions,
     private readonly startedAt: number,
+    share?: Share,
   ) {
     options.signal?.throwIfAborted();
     const { rows, cols } = problem.A;
@@ -26,6 +30,7 @@ class Attempt {
     this.resources = {
       cores: availableCores(),
       memoryBytes: availableMemory(2 ** 20 + 64 * (rows + 1) * (rows + cols)),
+      ...share,
       ...withMemory(8 * (cols + 2 * rows), what, () => ({
         x: new Float64Array(cols),
         u: new Float64Array(rows),
@@ -102,6 +107,12 @@ export async function solveImplicit(problem: ImplicitProblem, options?: SolveOpt
   const start = performance.now();
   const { cScale, rests } = problem;
   return solveChecked({ ...checkAround(withShape(problem.A), problem), cScale, rests }, options, start);
+}
+
+/** As `solve`, for one rank's part. The arrays are never copied, so no user's code may have them. */
+export async function solveInPlace(part: NativeProblem, options: CheckedOptions, share: Share): Promise<Result> {
+  const attempt = new Attempt(part, options, performance.now(), share);
+  return attempt.finish(await runOnThread(part, options, attempt));
 }
 
 /** As `solve`, but blocks the calling thread. It suits scripts, workers and very small problems. */

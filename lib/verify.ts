@@ -29,6 +29,9 @@ export interface Verification {
   dualObjective: number;
 }
 
+/** Turns sums over one part's columns into the whole problem's, in place. The first `maxima` are maxima. */
+type Combine = (values: Float64Array, maxima: number) => Float64Array;
+
 const STATUSES: readonly Status[] = ['optimal', 'infeasible', 'iteration-limit', 'time-limit', 'stalled'];
 
 /** Sums taken in another order differ by rounding, so a point exactly at the tolerance gets this much room. */
@@ -69,19 +72,19 @@ function leastOverRange(problem: CheckedProblem, j: number, weight: number): num
   return weight === 0 ? 0 : weight * entryOf(weight > 0 ? problem.bLower : problem.bUpper, j);
 }
 
-function certificateFailures(problem: CheckedProblem, y: Numbers): string[] {
+function certificateFailures(problem: CheckedProblem, y: Numbers, combine: Combine): string[] {
   const { rows, cols } = problem.A;
   const [combined, terms] = [new Float64Array(cols), new Float64Array(cols)];
   forEachEntry(summed(problem.A), (j, i, a) => {
     combined[i] += a * y[j];
     terms[i] += Math.abs(a * y[j]);
   });
-  let [least, most, size] = [0, 0, 0];
+  let [least, most, rowSize, size] = [0, 0, 0, 0];
   for (let j = 0; j < rows; j++) {
     if (!Number.isFinite(y[j])) return [`certificate[${j}] is ${y[j]}`];
     if (y[j] !== 0 && entryOf(problem.penalty, j) < Infinity) return [`the certificate uses soft row ${j}`];
     least += leastOverRange(problem, j, y[j]);
-    size += Math.abs(leastOverRange(problem, j, y[j]));
+    rowSize += Math.abs(leastOverRange(problem, j, y[j]));
   }
   for (let i = 0; i < cols; i++) {
     const isForcedToZero = entryOf(problem.prior, i) === 0 || entryOf(problem.c, i) === -Infinity;
@@ -90,7 +93,8 @@ function certificateFailures(problem: CheckedProblem, y: Numbers): string[] {
     most += term;
     size += Math.abs(term);
   }
-  if (least - most > CANCELLATION * size) return [];
+  [most, size] = combine(Float64Array.of(most, size), 0);
+  if (least - most > CANCELLATION * (rowSize + size)) return [];
   return [`the certificate proves nothing: the rows need y·Ax ≥ ${least}, and the bounds allow up to ${most}`];
 }
 
@@ -103,7 +107,7 @@ interface Measures extends Omit<Verification, 'ok' | 'failures'> {
   stray: number;
 }
 
-function measure(problem: CheckedProblem, x: Numbers, u: Numbers): Measures {
+function measure(problem: CheckedProblem, x: Numbers, u: Numbers, combine: Combine): Measures {
   const { rows, cols } = problem.A;
   const [activity, absolute, largest] = [0, 0, 0].map(() => new Float64Array(rows));
   const price = new Float64Array(cols);
@@ -125,11 +129,14 @@ function measure(problem: CheckedProblem, x: Numbers, u: Numbers): Measures {
     mass += x[i];
     distance += Math.abs(x[i] - implied);
   }
+  for (const sums of [activity, absolute, largest]) combine(sums, sums === largest ? rows : 0);
+  const [variables] = combine(Float64Array.of(cols), 0);
+  [objective, dualObjective, mass, distance] = combine(Float64Array.of(objective, dualObjective, mass, distance), 0);
   for (let j = 0; j < rows; j++) {
     const [low, high, w] = [entryOf(problem.bLower, j), entryOf(problem.bUpper, j), entryOf(problem.penalty, j)];
     const y = activity[j] + u[j] / w;
     const target = u[j] > 0 ? low : u[j] < 0 ? high : clamp(y, low, high);
-    const size = target === 0 ? VANISHED * largest[j] * (mass / cols) : Math.abs(target);
+    const size = target === 0 ? VANISHED * largest[j] * (mass / variables) : Math.abs(target);
     if (y !== target) residual = Math.max(residual, Math.abs(y - target) / Math.max(absolute[j], size));
     if (w < Infinity) objective -= (w / 2) * (activity[j] - clamp(activity[j], low, high)) ** 2;
     dualObjective += (u[j] * (u[j] / w)) / 2 - leastOverRange(problem, j, u[j]);
@@ -153,8 +160,8 @@ function optimumFailures(measures: Measures, reported: unknown, tolerance: numbe
   return failures;
 }
 
-/** Checks a result against its problem. Give the `tolerance` it was solved to, if that was not the default. */
-export function verify(problem: Problem, result: Claim, options?: { tolerance?: number }): Verification {
+/** `verify`, where the problem and the result have only some of the columns. */
+export function verifyPart(problem: Problem, result: Claim, options: unknown, combine: Combine): Verification {
   const checked = checkProblemFully(problem);
   const fields = checkFields('options', options ?? {}, ['tolerance'], 'ERR_ELP_INVALID_OPTION');
   const tolerance = numberOption('options.tolerance', fields.tolerance, TOLERANCE, DEFAULT_TOLERANCE);
@@ -168,12 +175,17 @@ export function verify(problem: Problem, result: Claim, options?: { tolerance?: 
   };
 
   if (status === 'infeasible') {
-    const failures = result.certificate ? certificateFailures(checked, vector('certificate')) : ['no certificate'];
+    const failures = result.certificate ? certificateFailures(checked, vector('certificate'), combine) : ['no certificate'];
     return { ok: failures.length === 0, failures, residual: NaN, gap: NaN, objective: NaN, dualObjective: NaN };
   }
-  const measures = measure(checked, vector('x'), vector('u'));
+  const measures = measure(checked, vector('x'), vector('u'), combine);
   const failures = optimumFailures(measures, result.objective, tolerance);
   if (status !== 'optimal') failures.unshift(`the status "${status}" claims neither an optimum nor infeasibility`);
   const { residual, gap, objective, dualObjective } = measures;
   return { ok: failures.length === 0, failures, residual, gap, objective, dualObjective };
+}
+
+/** Checks a result against its problem. Give the `tolerance` it was solved to, if that was not the default. */
+export function verify(problem: Problem, result: Claim, options?: { tolerance?: number }): Verification {
+  return verifyPart(problem, result, options, (values) => values);
 }

@@ -1,4 +1,6 @@
+import { ElpError } from '../errors';
 import type { Status } from '../types';
+import { Interrupted } from './interrupt';
 
 export const EXIT = {
   ok: 0,
@@ -12,4 +14,15 @@ export const EXIT = {
 
 export function exitCodeFor(status: Status): number {
   return status === 'optimal' ? EXIT.ok : status === 'infeasible' ? EXIT.infeasible : EXIT.unfinished;
+}
+
+/** What to tell the user of an error that ends the command. */
+export function endingFor(error: unknown): { text: string; exitCode: number } {
+  if (error instanceof Interrupted) return { text: 'interrupted', exitCode: error.exitCode };
+  if (!(error instanceof ElpError)) {
+    const text = `unexpected failure: ${(error as Error | undefined)?.stack ?? String(error)}`;
+    return { text, exitCode: EXIT.failure };
+  }
+  const isOurs = error.code === 'ERR_ELP_LOAD' || error.code === 'ERR_ELP_INTERNAL';
+  return { text: `${error.message} [${error.code}]`, exitCode: isOurs ? EXIT.failure : EXIT.badInput };
 }

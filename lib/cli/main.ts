@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 // The `elp` command.
 import { createRequire } from 'node:module';
-import { describe, ElpError } from '../errors';
+import { describe } from '../errors';
 import { hint } from '../validate/fields';
-import { EXIT } from './exit';
+import { endingFor, EXIT } from './exit';
 import { aligned, helpFor, parseArguments, usageError, type Command } from './flags';
-import { handleSignals, Interrupted } from './interrupt';
+import { handleSignals } from './interrupt';
 import { print, tell } from './terminal';
 
 /** Only the module of the command that runs is loaded. */
@@ -51,22 +51,18 @@ async function run(words: string[]): Promise<number> {
     await print(topic === undefined || topic.startsWith('-') ? overview() : helpFor(commandNamed(topic)));
   } else {
     const command = commandNamed(words[0]);
+    if (command.runOnRanks && flags.includes('--mpi')) {
+      return (load('./mpi/job') as typeof import('./mpi/job')).runJob(command, words.slice(1));
+    }
     return command.run(parseArguments(command, words.slice(1)));
   }
   return EXIT.ok;
 }
 
 function report(error: unknown): number {
-  if (error instanceof Interrupted) {
-    tell('elp: interrupted');
-    return error.exitCode;
-  }
-  if (!(error instanceof ElpError)) {
-    tell(`elp: unexpected failure: ${(error as Error | undefined)?.stack ?? String(error)}`);
-    return EXIT.failure;
-  }
-  tell(`elp: ${error.message} [${error.code}]`);
-  return error.code === 'ERR_ELP_LOAD' || error.code === 'ERR_ELP_INTERNAL' ? EXIT.failure : EXIT.badInput;
+  const { text, exitCode } = endingFor(error);
+  tell(`elp: ${text}`);
+  return exitCode;
 }
 
 // `print` hears of a failed write through its callback, and a closed standard error leaves nobody to tell.

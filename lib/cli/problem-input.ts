@@ -1,6 +1,6 @@
 // A command's problem: from a file, from its parts, or generated. Parts replace the fields of the other two.
 import { mismatch } from '../errors';
-import { generateProblem } from '../generate';
+import { generateProblem, type GenerateOptions } from '../generate';
 import { plainNumber } from '../io/tables/numbers';
 import { DEFAULTS, VECTOR_FIELDS } from '../io/models/plain';
 import { readProblem } from '../io/models/problem-file';
@@ -41,19 +41,23 @@ export function parseSize(size: string): { n: number; m: number } {
   throw mismatch('the size', 'variables x rows, such as 100000x400', size, 'ERR_ELP_INVALID_OPTION');
 }
 
-export const generated = (args: Arguments, size: string): Problem =>
-  generateProblem({ ...parseSize(size), seed: args.number('seed', wholeNumber(0)) });
+export const sizeAndSeed = (args: Arguments, size: string): GenerateOptions => ({
+  ...parseSize(size),
+  seed: args.number('seed', wholeNumber(0)),
+});
+
+type Generate = (size: string) => Problem | Promise<Problem>;
 
 /** Whether the problem is exactly as generated, and so comparable with the paper's. */
 export const isPaperProblem = (args: Arguments): boolean =>
   args.has('generate') && partFiles(args).every((file) => file === undefined);
 
-async function baseProblem(args: Arguments, file: string | undefined): Promise<Problem> {
+async function baseProblem(args: Arguments, file: string | undefined, generate: Generate): Promise<Problem> {
   const [size, matrixFile] = [args.text('generate'), args.text('A')];
   if ([file, size, matrixFile].filter((source) => source !== undefined).length !== 1) {
     throw usageError('give exactly one of a problem file, --A with --b, or --generate; see --help');
   }
-  if (size !== undefined) return generated(args, size);
+  if (size !== undefined) return generate(size);
   if (args.has('seed')) throw usageError('--seed goes with --generate');
   if (file !== undefined) return readProblem(file, { encoding: args.text('encoding') });
   if (!['b', 'b-lower', 'b-upper'].some((flag) => args.has(flag)))
@@ -61,8 +65,8 @@ async function baseProblem(args: Arguments, file: string | undefined): Promise<P
   return matrixFrom(args);
 }
 
-export async function problemFrom(args: Arguments, file: string | undefined): Promise<Problem> {
-  const problem = await baseProblem(args, file);
+export async function problemFrom(args: Arguments, file: string | undefined, generate: Generate = (size) => generateProblem(sizeAndSeed(args, size))): Promise<Problem> {
+  const problem = await baseProblem(args, file, generate);
   if (args.has('b')) problem.bLower = problem.bUpper = undefined;
   else if (problem.b !== undefined && (args.has('b-lower') || args.has('b-upper'))) {
     [problem.bLower, problem.bUpper, problem.b] = [problem.b, problem.b, undefined];

@@ -1,5 +1,6 @@
 // Where `elp generate` and `elp convert` put a problem.
 import { amplFiles } from '../io/models/ampl';
+import type { Content } from '../io/bytes/output';
 import { extensionOf } from '../io/detect';
 import { problemContent } from '../io/models/problem-file';
 import type { Problem } from '../types';
@@ -17,11 +18,12 @@ export const PROBLEM_OUTPUT_FLAGS: FlagGroup = {
 
 const BY_EXTENSION = new Map(Object.entries({ json: 'json', npz: 'npz', mod: 'ampl' } as const));
 
-/** Checks the destination now, and returns the function that writes there. */
+/** Checks the destination now, and returns the function that writes there, by way of `write`. */
 export async function problemWriter(
   args: Arguments,
   path: string = '-',
   inputs: (string | undefined)[] = [],
+  write: (path: string, content: Content) => Promise<void> = emit,
 ): Promise<(problem: Problem) => Promise<void>> {
   const format =
     args.choice('to', ['json', 'npz', 'ampl']) ?? (path === '-' ? 'json' : BY_EXTENSION.get(extensionOf(path)));
@@ -31,8 +33,9 @@ export async function problemWriter(
     if (args.has('dual')) throw usageError('--dual goes with AMPL output');
     if (format === 'npz' && path === '-' && process.stdout.isTTY) throw usageError('.npz is binary; give --out FILE');
     await checkOutput(path, inputs);
-    return (problem) => emit(path, problemContent(path, format, problem));
+    return (problem) => write(path, problemContent(path, format, problem));
   }
+  if (args.has('parts') || args.has('mpi')) throw usageError('parts are written as JSON or .npz');
   if (path === '-') throw usageError('AMPL output is three files; give --out NAME.mod');
   const [, stem, gz = ''] = /^(.*?)(?:\.mod)?(\.gz)?$/is.exec(path) ?? [];
   // The data goes first: it is by far the likeliest to fail, and then no file has changed.

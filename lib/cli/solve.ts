@@ -1,6 +1,8 @@
 import { extensionOf } from '../io/detect';
 import { plainNumber } from '../io/tables/numbers';
+import { jsonChunks } from '../io/models/json';
 import { readResult, RESULT_FORMATS, resultContent, resultFormatOf, type ResultFormat } from '../io/models/result-file';
+import { solveShared } from '../mpi/shared-problem';
 import { paperTime, PAPER_MACHINE, PAPER_SETTINGS } from '../paper';
 import { solveReport } from '../report/solve';
 import { solve } from '../solve';
@@ -8,11 +10,13 @@ import type { Problem, SolveOptions, Vector } from '../types';
 import { exitCodeFor } from './exit';
 import { usageError, type Arguments, type Command, type FlagGroup } from './flags';
 import { vectorFrom } from './inputs/parts';
+import { MPI_FLAGS, requireOwnFiles } from './mpi/names';
+import { partFrom } from './mpi/part';
 import { isPaperProblem, parseSize, partFiles, PROBLEM_FLAGS, problemFrom } from './problem-input';
 import { MATRIX_FLAGS } from './reading';
 import { checkOutputs, Reporter, REPORT_FLAG } from './reporting';
-import { RALG_FLAGS, runSolver, SOLVER_FLAGS, solverOptions } from './solving';
-import { summaryOf, type PaperRun } from './summary';
+import { loggedProgress, RALG_FLAGS, runSolver, SOLVER_FLAGS, solverOptions } from './solving';
+import { sharedSummaryOf, summaryOf, type PaperRun } from './summary';
 import { emit, print } from './terminal';
 
 const OUTPUT_FLAGS: FlagGroup = {
@@ -62,7 +66,7 @@ function paperRun(args: Arguments, { method, ralg }: SolveOptions): PaperRun | u
 }
 
 export const command: Command = {
-  usage: ['solve PROBLEM', 'solve --A FILE --b V [--c V] [--prior V]', 'solve --generate NxM [--seed S]'],
+  usage: ['solve PROBLEM', 'solve --A FILE --b V [--c V] [--prior V]', 'solve --generate NxM [--seed S]', "solve --mpi 'part-{rank}.npz' --out 'x-{rank}.json'"],
   description:
     'Maximises c·x − Σ x ln(x/prior) subject to Ax = b. PROBLEM is JSON, .npz or MPS; "-" is standard input.\n' +
     'Exits with 0 if optimal, 2 for bad input, 3 if infeasible, 4 if unfinished, and 130 if interrupted.',
@@ -73,6 +77,7 @@ export const command: Command = {
     { ...SOLVER_FLAGS, flags: { ...SOLVER_FLAGS.flags, ...START_FLAG } },
     RALG_FLAGS,
     MATRIX_FLAGS,
+    MPI_FLAGS,
   ],
   async run(args) {
     const [options, output, file] = [solverOptions(args), outputOf(args), args.operands.at(0)];
@@ -94,6 +99,22 @@ export const command: Command = {
     }
     const source = file ?? args.text('A') ?? `generated, ${args.text('generate')}`;
     await reporter.write(source, (context) => solveReport(problem, result, context));
+    return exitCodeFor(result.status);
+  },
+  async runOnRanks(job) {
+    const { ranks, args, asTyped, signal } = job;
+    const [options, output] = [solverOptions(args), outputOf(args)];
+    if (args.has('report')) throw usageError('--report needs all of x in one process, so it does not go with --mpi');
+    requireOwnFiles('--out', output && (asTyped.text('out') ?? '-'), ranks.count);
+    await job.together(checkOutputs([output?.path], [args.operands.at(0), ...partFiles(args)]));
+    const part = await job.together(partFrom(job, args.operands.length > 0));
+    const u0 = await startFrom(args, part);
+    const onProgress = args.has('quiet') ? undefined : loggedProgress((line) => job.tell(line));
+    const result = await solveShared(ranks, part, { ...options, u0, signal, onProgress });
+
+    const run = { ranks: ranks.count, ...ranks.traffic(), variables: ranks.total(result.x.length) };
+    if (output) await job.write(output.path, await resultContent(output.format, result, part));
+    await job.print(args.has('json') ? jsonChunks({ ...result, x: undefined, ...run }) : sharedSummaryOf(result, run));
     return exitCodeFor(result.status);
   },
 };

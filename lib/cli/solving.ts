@@ -6,6 +6,8 @@ import { usageError, type Arguments, type FlagGroup } from './flags';
 import { interruptibly } from './interrupt';
 import { drawProgress, eraseProgress, showsProgress } from './progress';
 
+const SECONDS_BETWEEN_LINES = 2;
+
 export const SOLVER_FLAGS: FlagGroup = {
   title: 'Solver',
   flags: {
@@ -53,6 +55,19 @@ export function solverOptions(args: Arguments): SolveOptions {
   return Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
 }
 
+const inWords = ({ method, iterations, residual, seconds }: Progress): string =>
+  `${method}, iteration ${iterations}, residual ${residual.toExponential(1)}, ${seconds.toFixed(1)} s`;
+
+/** Progress for a batch job's log: a whole line, now and then. */
+export function loggedProgress(log: (line: string) => void): (progress: Progress) => void {
+  let loggedAt = 0;
+  return (progress) => {
+    if (progress.seconds - loggedAt < SECONDS_BETWEEN_LINES) return;
+    loggedAt = progress.seconds;
+    log(inWords(progress));
+  };
+}
+
 /** Calls `solve` with `options` plus the signal of Ctrl-C and, on a terminal, a line of progress on standard error. */
 export async function runSolver<T>(
   args: Arguments,
@@ -63,10 +78,8 @@ export async function runSolver<T>(
   const { tolerance } = checkOptions({ tolerance: options.tolerance }, 0);
   const onProgress = (progress: Progress): void => {
     options.onProgress?.(progress);
-    const { method, iterations, residual, seconds } = progress;
-    const text = `${method}, iteration ${iterations}, residual ${residual.toExponential(1)}, ${seconds.toFixed(1)} s`;
     // The bar counts the digits of accuracy gained, of those that the tolerance asks for.
-    drawProgress(Math.log(residual) / Math.log(tolerance), text);
+    drawProgress(Math.log(progress.residual) / Math.log(tolerance), inWords(progress));
   };
   eraseProgress();
   return interruptibly((signal) => solve({ ...options, signal, onProgress })).finally(eraseProgress);

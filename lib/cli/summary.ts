@@ -1,4 +1,5 @@
 // A result, for people.
+import { formatBytes } from '../machine';
 import { NEOS_LARGER, PAPER_MACHINE, paperTime, TABLE_1 } from '../paper';
 import type { Problem, Result } from '../types';
 import { aligned } from './flags';
@@ -38,8 +39,8 @@ function valuesOf({ x, status }: Result, problem: Problem): string {
   return `\n${aligned(Array.from(x, (value, i) => [problem.colNames?.[i] ?? `x[${i}]`, String(rounded(value, 10))]))}`;
 }
 
-export function summaryOf(result: Result, problem: Problem, showsValues: boolean, paper?: PaperRun): string {
-  const { status, x, u, objective, residual, gap, method, iterations, evaluations, seconds } = result;
+function factsOf(result: Result, variables: number, more: [string, string][]): string {
+  const { status, u, objective, residual, gap, method, iterations, evaluations, seconds } = result;
   const point: [string, string][] = [
     ['objective', String(rounded(objective, 12))],
     ['residual', residual.toExponential(1)],
@@ -47,11 +48,29 @@ export function summaryOf(result: Result, problem: Problem, showsValues: boolean
   ];
   const rows = aligned([
     ['status', status],
-    ['size', `${counted(x.length, 'variable')}, ${counted(u.length, 'row')}`],
+    ['size', `${counted(variables, 'variable')}, ${counted(u.length, 'row')}`],
     ...(status === 'infeasible' ? [] : point),
     ['method', `${method}: ${counted(iterations, 'iteration')}, ${counted(evaluations, 'evaluation')}`],
     ['time', `${rounded(seconds, 3)} s`],
-    ...(paper ? paperRows(paper) : []),
+    ...more,
   ]);
-  return printable(`${result.message}\n${rows}${showsValues ? valuesOf(result, problem) : ''}`);
+  return `${result.message}\n${rows}`;
+}
+
+export function summaryOf(result: Result, problem: Problem, showsValues: boolean, paper?: PaperRun): string {
+  const facts = factsOf(result, result.x.length, paper ? paperRows(paper) : []);
+  return printable(facts + (showsValues ? valuesOf(result, problem) : ''));
+}
+
+/** An MPI job: its ranks, all their variables, and what one of them put into exchanges. */
+export interface SharedRun {
+  ranks: number;
+  variables: number;
+  exchanges: number;
+  bytes: number;
+}
+
+export function sharedSummaryOf(result: Result, { ranks, variables, exchanges, bytes }: SharedRun): string {
+  const traffic = `${ranks}, with ${formatBytes(bytes)} from each in ${counted(exchanges, 'exchange')}`;
+  return printable(factsOf(result, variables, [['ranks', traffic]]));
 }

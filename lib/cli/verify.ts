@@ -1,10 +1,13 @@
 import { malformed } from '../io/failures';
 import { jsonChunks } from '../io/models/json';
 import { readResult } from '../io/models/result-file';
+import { verifyShared } from '../mpi/shared-problem';
 import { TOLERANCE } from '../validate/options';
 import { verify, type Claim, type Verification } from '../verify';
 import { EXIT } from './exit';
-import type { Command } from './flags';
+import type { Arguments, Command } from './flags';
+import { MPI_FLAGS, requireOwnFiles } from './mpi/names';
+import { partFrom } from './mpi/part';
 import { PROBLEM_FLAGS, problemFrom } from './problem-input';
 import { MATRIX_FLAGS, readOptions } from './reading';
 import { print } from './terminal';
@@ -15,8 +18,27 @@ function verdict({ ok, failures, objective, residual, gap }: Verification, statu
   return `Verified: optimal, with objective ${objective}, residual ${residual.toExponential(1)} and gap ${gap.toExponential(1)}.\n`;
 }
 
+const hasProblemFile = (args: Arguments): boolean =>
+  args.operands.length > 1 || !(args.has('A') || args.has('generate'));
+
+function resultFileOf(args: Arguments): string {
+  if (hasProblemFile(args)) args.operand(0, 'PROBLEM');
+  return args.operand(hasProblemFile(args) ? 1 : 0, 'RESULT');
+}
+
+async function claimIn(file: string, args: Arguments): Promise<Claim> {
+  const claim = await readResult(file, args.has('A') ? {} : readOptions(args));
+  if (!claim) throw malformed(file, 'expected a result with a status, as "elp solve --out" writes it');
+  return claim as unknown as Claim;
+}
+
+async function announce(findings: Verification, claim: Claim, args: Arguments, say: typeof print): Promise<number> {
+  await say(args.has('json') ? jsonChunks(findings) : verdict(findings, claim.status));
+  return findings.ok ? EXIT.ok : EXIT.notVerified;
+}
+
 export const command: Command = {
-  usage: ['verify PROBLEM RESULT', 'verify --A FILE --b V [--c V] [--prior V] RESULT'],
+  usage: ['verify PROBLEM RESULT', 'verify --A FILE --b V [--c V] [--prior V] RESULT', "verify --mpi 'part-{rank}.npz' 'x-{rank}.json'"],
   description:
     'Checks a result of "elp solve" against its problem, from the definitions alone.\n' +
     'Exits with 0 for a proved optimum or a proved infeasibility, and with 5 otherwise.',
@@ -31,17 +53,20 @@ export const command: Command = {
     },
     PROBLEM_FLAGS,
     MATRIX_FLAGS,
+    MPI_FLAGS,
   ],
   async run(args) {
+    const [tolerance, resultFile] = [args.number('tolerance', TOLERANCE), resultFileOf(args)];
+    const problem = await problemFrom(args, hasProblemFile(args) ? args.operands[0] : undefined);
+    const claim = await claimIn(resultFile, args);
+    return announce(verify(problem, claim, { tolerance }), claim, args, print);
+  },
+  async runOnRanks(job) {
+    const { ranks, args, asTyped } = job;
     const tolerance = args.number('tolerance', TOLERANCE);
-    const hasFile = args.operands.length > 1 || !(args.has('A') || args.has('generate'));
-    const file = hasFile ? args.operand(0, 'PROBLEM') : undefined;
-    const resultFile = args.operand(hasFile ? 1 : 0, 'RESULT');
-    const problem = await problemFrom(args, file);
-    const claim = await readResult(resultFile, args.has('A') ? {} : readOptions(args));
-    if (!claim) throw malformed(resultFile, 'expected a result with a status, as "elp solve --out" writes it');
-    const findings = verify(problem, claim as unknown as Claim, { tolerance });
-    await print(args.has('json') ? jsonChunks(findings) : verdict(findings, String(claim.status)));
-    return findings.ok ? EXIT.ok : EXIT.notVerified;
+    requireOwnFiles('RESULT', resultFileOf(asTyped), ranks.count);
+    const claim = await job.together(claimIn(resultFileOf(args), args));
+    const part = await job.together(partFrom(job, hasProblemFile(args)));
+    return announce(verifyShared(ranks, part, claim, tolerance), claim, args, (content) => job.print(content));
   },
 };

@@ -36,6 +36,11 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["solveGram"] = Napi::Function::New<guarded<solveGram>>(env);
   exports["timePasses"] = Napi::Function::New<guarded<timePasses>>(env);
   exports["buildInfo"] = Napi::Function::New<guarded<buildInfo>>(env);
+  exports["joinRanks"] = Napi::Function::New<guarded<joinRanks>>(env);
+  exports["combineOverRanks"] = Napi::Function::New<guarded<combineOverRanks>>(env);
+  exports["broadcastToRanks"] = Napi::Function::New<guarded<broadcastToRanks>>(env);
+  exports["failRanks"] = Napi::Function::New<guarded<failRanks>>(env);
+  exports["trafficOfRanks"] = Napi::Function::New<guarded<trafficOfRanks>>(env);
   return exports;
 }
 

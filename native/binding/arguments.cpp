@@ -182,6 +182,11 @@ RalgSettings readRalg(const Fields& settings) {
           settings.number("nh"),    settings.number("epsx"), settings.number("epsg")};
 }
 
+Ranks& ranksOf(Napi::Value handle) {
+  if (!handle.IsExternal()) throw Failure{"ERR_ELP_INVALID_INPUT", "ranks: expected a handle"};
+  return *handle.As<Napi::External<Ranks>>().Data();
+}
+
 Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(info[0], holds))) {
   const size_t m = problem.A.rows;
   const Fields given(info[1], holds), resources(info[2], holds);
@@ -196,6 +201,7 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   outputs = {resources.output("x", problem.A.cols), resources.output("u", m), resources.output("certificate", m)};
   wantsProgress = given.has("onProgress");
 
+  if (resources.has("ranks")) team.ranks = &ranksOf(info[2].As<Napi::Object>().Get("ranks"));
   const size_t cores = resources.count("cores");
   Cores::instance().setCount(cores);
   const double threads = given.number("threads");

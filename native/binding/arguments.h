@@ -40,6 +40,8 @@ class Fields {
 
 ProblemInput readProblem(const Fields& problem);
 RalgSettings readRalg(const Fields& settings);
+// From what joinRanks returned.
+Ranks& ranksOf(Napi::Value handle);
 
 // All that a solve is told.
 struct Request {

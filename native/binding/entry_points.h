@@ -14,6 +14,11 @@ Napi::Value vectorExp(const Napi::CallbackInfo& info);
 Napi::Value solveGram(const Napi::CallbackInfo& info);
 Napi::Value timePasses(const Napi::CallbackInfo& info);
 Napi::Value buildInfo(const Napi::CallbackInfo& info);
+Napi::Value joinRanks(const Napi::CallbackInfo& info);
+Napi::Value combineOverRanks(const Napi::CallbackInfo& info);
+Napi::Value broadcastToRanks(const Napi::CallbackInfo& info);
+Napi::Value failRanks(const Napi::CallbackInfo& info);
+Napi::Value trafficOfRanks(const Napi::CallbackInfo& info);
 
 // Thrown when a call into JavaScript fails. Its exception, or the worker's termination, is left pending for the caller.
 struct JavaScriptStopped {};

@@ -137,9 +137,9 @@ void Evaluator::makeExact(Point& point) {
 }
 
 void Evaluator::glance(Point& point) {
-  constexpr size_t kStride = 31, kLeastSample = 8000;
+  constexpr size_t kStride = 31, kLeastSample = 8192;
   startEstimating(nullptr);
-  if (isEstimating_ || model_.cols() < kStride * std::max(kLeastSample, 4 * model_.A->blockWidth()))
+  if (isEstimating_ || model_.A->whole().cols < kStride * kLeastSample)
     return evaluate(point, true);
   holdsPoint_ = false;
   sweep(point, {true, true, false, kStride});
@@ -198,7 +198,7 @@ void Evaluator::sweep(Point& point, const Pass& pass) {
   Vector enlarged;
   if (pass.stride > 1) {
     enlarged.assign(totals, totals + width);
-    scale(static_cast<double>(A.cols()) / totals[kColumns], enlarged);
+    scale(A.whole().cols / totals[kColumns], enlarged);
     totals = enlarged.data();
   }
 

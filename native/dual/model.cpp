@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/simd.h"
+#include "matrix/shared_matrix.h"
 #include "matrix/sketch.h"
 #include "matrix/sweeper.h"
 #include "runtime/failure.h"
@@ -41,18 +42,20 @@ void loadRanges(const ProblemInput& input, Model& model) {
 }
 
 // A sketch serves L-BFGS, and pays where passes are most of the work.
-std::shared_ptr<Sketch> blankSketch(const ProblemInput& input, const Matrix& A, const LoadSettings& settings) {
-  const bool suits = input.fromB && !input.variables.isBounded() && A.rows() >= 64 && A.cols() >= 2 * A.rows() &&
-                     A.entries() >= 400'000;
-  return settings.sketches && suits && Sketch::bytes(A.rows(), A.cols()) <= settings.spareBytes ? A.blankSketch()
-                                                                                                : nullptr;
+std::shared_ptr<Sketch> blankSketch(const ProblemInput& input, const Matrix& A, const LoadSettings& settings,
+                                    Ranks& ranks) {
+  const WholeShape whole = A.whole();
+  const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && A.rows() >= 64 &&
+                     whole.cols >= 2 * static_cast<double>(A.rows()) && whole.entries >= 400'000;
+  const bool fits = Sketch::bytes(A.rows(), whole.widestPart) <= settings.spareBytes;
+  return settings.sketches && suits && fits ? A.blankSketch(ranks) : nullptr;
 }
 
 // Returns Σᵢ|Aⱼᵢ| for each row. A NaN or an infinity in A shows in these sums, so they check A at no extra cost.
 Vector surveyRows(const ProblemInput& input, const LoadSettings& settings, Model& model, Team& team) {
   const Matrix& A = *model.A;
   const size_t m = model.rows();
-  const std::shared_ptr<Sketch> sketch = blankSketch(input, A, settings);
+  const std::shared_ptr<Sketch> sketch = blankSketch(input, A, settings, team.ranks());
   Sweeper sweeper(A, team);
   const auto body = [&](Block block, double* sums) {
     sketch ? A.surveyInto(*sketch, block, sums, sums + m, sums + 2 * m) : A.survey(block, sums, sums + m, sums + 2 * m);
@@ -149,6 +152,7 @@ void Model::scaleSums(const double* sums, Vector& out) const {
 Model loadModel(const ProblemInput& input, const LoadSettings& settings, Team& team) {
   Model model;
   model.A = loadMatrix(input.A, team, settings.spareBytes);
+  if (!team.ranks().isAlone()) model.A = std::make_shared<SharedMatrix>(model.A, team.ranks());
   const Vector totals = surveyRows(input, settings, model, team);
   loadRanges(input, model);
   model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);

@@ -64,6 +64,7 @@ struct Model {
   bool anchorsExactly = false;
 
   size_t rows() const { return A->rows(); }
+  // This rank's; see WholeShape.
   size_t cols() const { return A->cols(); }
   bool isEquality(size_t row) const { return lower[row] == upper[row]; }
   bool isHard(size_t row) const { return softness[row] == 0; }

@@ -36,7 +36,7 @@ Vector reachesOf(const Model& model, Sweeper& sweeper) {
   if (reachTo(fullDepth) <= kDirectReach) return {reachTo(fullDepth)};
 
   // Where there is no room for a gap, a sample is enough. A prime stride meets every column of a table alike.
-  const size_t stride = binOf(fullDepth) <= binOf(kDirectReach) + kWideGap && model.cols() > 100'000 ? 13 : 1;
+  const size_t stride = binOf(fullDepth) <= binOf(kDirectReach) + kWideGap && model.A->whole().cols > 100'000 ? 13 : 1;
   // The last bin holds the variables that are zero.
   const double* counts = sweeper.run(kBins, [&](Block block, double* sums) {
     BlockScratch base;

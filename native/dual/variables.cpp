@@ -45,7 +45,8 @@ Variables::Variables(const VariablesInput& input, size_t count, Team& team) : co
     ownValues_ = Buffer<double>(count);
     values_ = ownValues_.data();
   }
-  if (input.isBounded()) {
+  Ranks& ranks = team.ranks();
+  if (ranks.any(input.isBounded())) {
     lower_ = Buffer<double>(count);
     upper_ = Buffer<double>(count);
   }
@@ -67,6 +68,9 @@ Variables::Variables(const VariablesInput& input, size_t count, Team& team) : co
     highestBase_ = std::max(highestBase_, range.highest);
     lowestBase_ = std::min(lowestBase_, range.lowestFinite);
   });
+  anyZero_ = ranks.any(anyZero_);
+  highestBase_ = ranks.largest(highestBase_);
+  lowestBase_ = ranks.least(lowestBase_);
 }
 
 void Variables::checkBounds(const VariablesInput& input, Block block, const double* base) {

@@ -21,7 +21,7 @@ struct VariablesInput {
 
 class Variables {
  public:
-  // Throws a Failure that names the first bad entry.
+  // Throws a Failure that names the first bad entry. What is said below of all the variables covers every rank's.
   Variables(const VariablesInput& input, size_t count, Team& team);
 
   // −∞ for a variable that c or the prior forces to zero.

@@ -45,7 +45,7 @@ RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity
 void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
-  const double vanishedX = kVanished * point.mass / static_cast<double>(std::max<size_t>(model.cols(), 1));
+  const double vanishedX = kVanished * point.mass / std::max(model.A->whole().cols, 1.0);
   double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, anchoredExposure = 0;
   point.worstRow = -1;
   for (size_t j = 0; j < m; j++) {

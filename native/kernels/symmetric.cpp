@@ -140,6 +140,7 @@ bool factorCholesky(Team& team, size_t order, double* matrix) {
     const blasint width = blasSize(std::min(kPanelWidth, order - done));
     double* corner = matrix + done * (order + 1);
     blasint info = 0;
+    if (done > 0) team.meet();
     team.forEach(1, [&](size_t) { dpotrf_("L", &width, corner, &stride, &info, 1); });
     if (info != 0) return false;
     const size_t rest = order - done - width;

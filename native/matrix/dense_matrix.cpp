@@ -79,8 +79,8 @@ void DenseMatrix<T>::survey(Block block, double* above, double* below, double* t
 }
 
 template <class T>
-std::shared_ptr<Sketch> DenseMatrix<T>::blankSketch() const {
-  return std::make_shared<Sketch>(data_, rows(), cols(), byRows_);
+std::shared_ptr<Sketch> DenseMatrix<T>::blankSketch(Ranks& ranks) const {
+  return std::make_shared<Sketch>(data_, rows(), cols(), byRows_, ranks);
 }
 
 // A few lines at a time, which stay in cache between the two.

@@ -25,7 +25,7 @@ class DenseMatrix final : public Matrix {
   double passCost() const override;
   double gramCost() const override;
   bool isDense() const override { return true; }
-  std::shared_ptr<Sketch> blankSketch() const override;
+  std::shared_ptr<Sketch> blankSketch(Ranks& ranks) const override;
   void surveyInto(Sketch& sketch, Block block, double* above, double* below, double* total) const override;
 
  private:

@@ -34,6 +34,17 @@ struct TableShape {
   size_t width;
 };
 
+// The whole problem's matrix, of which a rank holds only some columns. Choices rest on this, so that all ranks make the
+// same.
+struct WholeShape {
+  double cols;
+  double entries;
+  // The most columns that one rank holds.
+  double widestPart;
+  // Where this rank's columns begin.
+  size_t firstColumn;
+};
+
 class Matrix {
  public:
   Matrix(size_t rows, size_t cols) : rows_(rows), cols_(cols) {}
@@ -42,6 +53,9 @@ class Matrix {
   size_t rows() const { return rows_; }
   size_t cols() const { return cols_; }
   virtual size_t entries() const = 0;
+  virtual WholeShape whole() const {
+    return {static_cast<double>(cols_), static_cast<double>(entries()), static_cast<double>(cols_), 0};
+  }
 
   // How many columns to take at once, so that a block stays in cache between two operations on it.
   virtual size_t blockWidth() const = 0;
@@ -61,14 +75,14 @@ class Matrix {
   // Raises `above` to each row's largest entry and `below` to its largest negated entry, and adds Σᵢ|Aⱼᵢ| to `total`.
   virtual void survey(Block block, double* above, double* below, double* total) const = 0;
   // A Sketch to fill, if the format has one; and the survey that fills it. The block is whole tiles of the sketch.
-  virtual std::shared_ptr<Sketch> blankSketch() const { return nullptr; }
+  virtual std::shared_ptr<Sketch> blankSketch(Ranks&) const { return nullptr; }
   virtual void surveyInto(Sketch&, Block block, double* above, double* below, double* total) const {
     survey(block, above, below, total);
   }
   // Slow; for what is done rarely.
   virtual void visit(Block block, const EntryVisitor& visitor) const = 0;
 
-  // Adds the lower triangle of S A diag(w) Aᵀ S, S = diag(rowScale), to the column-major `gram`.
+  // Adds the lower triangle of S A diag(w) Aᵀ S, S = diag(rowScale), to that of the column-major `gram`, which is zero.
   virtual void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const = 0;
 
   // Rough single-core times, in nanoseconds. They steer choices between methods, so they must not be measured: results

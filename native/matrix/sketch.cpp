@@ -24,12 +24,12 @@ size_t tileWidthFor(size_t rows) {
 }  // namespace
 
 template <class T>
-Sketch::Sketch(const T* data, size_t rows, size_t cols, bool byRows)
+Sketch::Sketch(const T* data, size_t rows, size_t cols, bool byRows, Ranks& ranks)
     : rows_(rows),
-      cols_(cols),
       byRows_(byRows),
       paddedRows_(roundUp(rows, BytePanel::kRowStep)),
       tileWidth_(tileWidthFor(rows)),
+      passCost_((0.07 * static_cast<double>(paddedRows_) + 3) * ranks.largest(static_cast<double>(cols))),
       centre_(rows),
       step_(rows),
       gain_(rows),
@@ -49,6 +49,9 @@ Sketch::Sketch(const T* data, size_t rows, size_t cols, bool byRows)
       }
     });
   }
+  scale(-1, low);
+  for (Vector* ends : {&low, &high}) ranks.combine(ends->data(), rows, rows);
+  scale(-1, low);
   // The sample's range takes this many steps of the 252, and the rest are for entries beyond it.
   constexpr double kSteps = 220;
   for (size_t j = 0; j < rows; j++) {
@@ -56,9 +59,9 @@ Sketch::Sketch(const T* data, size_t rows, size_t cols, bool byRows)
     step_[j] = high[j] / kSteps - low[j] / kSteps;
     gain_[j] = step_[j] > std::numeric_limits<T>::min() ? 1 / step_[j] : 0;
   }
+  // Parts in single and in double precision have rounded them differently.
+  ranks.combine(centre_.data(), rows, rows);
 }
-
-double Sketch::passCost() const { return (0.07 * static_cast<double>(paddedRows_) + 3) * static_cast<double>(cols_); }
 
 BytePanel Sketch::panelOf(Block columns) const {
   return {&words_[columns.begin / 4 * paddedRows_], paddedRows_, roundUp(columns.size, BytePanel::kColumnStep)};
@@ -125,8 +128,8 @@ void Sketch::addProduct(Block tile, const double* x, double* y) const { addRowSu
 
 void Sketch::addSquares(Block tile, const double* x, double* y) const { addRowSums(tile, x, true, y); }
 
-template Sketch::Sketch(const double*, size_t, size_t, bool);
-template Sketch::Sketch(const float*, size_t, size_t, bool);
+template Sketch::Sketch(const double*, size_t, size_t, bool, Ranks&);
+template Sketch::Sketch(const float*, size_t, size_t, bool, Ranks&);
 template void Sketch::store(const PanelOf<double>&, size_t, size_t);
 template void Sketch::store(const PanelOf<float>&, size_t, size_t);
 

@@ -10,16 +10,16 @@ namespace elp {
 
 class Sketch {
  public:
-  static double bytes(size_t rows, size_t cols) { return static_cast<double>(rows + 16) * static_cast<double>(cols); }
+  static double bytes(size_t rows, double cols) { return static_cast<double>(rows + 16) * cols; }
 
-  // Takes each row's range from a sample of the columns. `byRows` is A's order.
+  // Takes each row's range from a sample of every rank's columns. `byRows` is A's order.
   template <class T>
-  Sketch(const T* data, size_t rows, size_t cols, bool byRows);
+  Sketch(const T* data, size_t rows, size_t cols, bool byRows, Ranks& ranks);
 
   // Every block below is one tile: this many columns from a multiple of it, or the last few.
   size_t tileWidth() const { return tileWidth_; }
   // In the units of Matrix::passCost.
-  double passCost() const;
+  double passCost() const { return passCost_; }
 
   // Stores lines of A as they lie in memory, from this row and column on. In 'col' order they are whole columns, from a
   // multiple of BytePanel::kColumnStep; in 'row' order, up to BytePanel::kRowStep rows from a multiple of that.
@@ -49,9 +49,10 @@ class Sketch {
   BytePanel panelOf(Block columns) const;
   void addRowSums(Block tile, const double* x, bool squares, double* y) const;
 
-  const size_t rows_, cols_;
+  const size_t rows_;
   const bool byRows_;
   const size_t paddedRows_, tileWidth_;
+  const double passCost_;
   Vector centre_, step_, gain_;
   Buffer<uint32_t> words_;
 };

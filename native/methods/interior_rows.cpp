@@ -18,7 +18,7 @@ InteriorRows::InteriorRows(const Model& model, const Point& point, double level)
 }
 
 double InteriorRows::sizeOf(const Point& point, size_t row) const {
-  const double rowsPerColumn = static_cast<double>(model_.A->entries()) / static_cast<double>(model_.cols());
+  const double rowsPerColumn = model_.A->whole().entries / model_.A->whole().cols;
   return point.scale[row] / (model_.largest[row] > 0 ? model_.largest[row] : 1) / std::max(rowsPerColumn, 1.0);
 }
 

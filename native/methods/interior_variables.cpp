@@ -8,7 +8,7 @@
 namespace elp {
 
 double InteriorVariables::bytes(const Model& model) {
-  return model.variables->isBounded() ? 3 * sizeof(double) * static_cast<double>(model.cols()) : 0;
+  return model.variables->isBounded() ? 3 * sizeof(double) * model.A->whole().widestPart : 0;
 }
 
 InteriorVariables::InteriorVariables(Evaluator& evaluator, double level)

@@ -12,7 +12,7 @@ namespace {
 bool suitsLbfgs(const Model& model, double factorCost) {
   // L-BFGS also works through its memory at each step, which is small beside a pass only if the rows are long.
   constexpr double kNegligibleCost = 1e5;
-  return !model.hasRanges() && model.A->isDense() && model.cols() > 200 &&
+  return !model.hasRanges() && model.A->isDense() && model.A->whole().cols > 200 &&
          factorCost + model.A->passCost() > kNegligibleCost;
 }
 

@@ -8,7 +8,7 @@ namespace elp {
 // Rounding to a byte is an error of about 1/256 in each entry, and it averages out over the columns.
 SketchSchedule::SketchSchedule(Evaluator& evaluator, double tolerance, const Point& start)
     : evaluator_(evaluator), tolerance_(tolerance) {
-  const auto rows = static_cast<double>(evaluator.model().rows()), cols = static_cast<double>(evaluator.model().cols());
+  const double rows = static_cast<double>(evaluator.model().rows()), cols = evaluator.model().A->whole().cols;
   gain_ = std::min(2e-2 * std::sqrt(rows / cols), 0.01);
   goal_ = std::max(2e-2 / std::sqrt(cols), tolerance / 2);
   if (!start.isEstimate) aimBelow(start);

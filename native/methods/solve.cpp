@@ -71,7 +71,7 @@ void writeCertificate(const Model& model, const Vector& certificate, double* out
 
 Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
               const ProgressSink& progress) {
-  const double spareBytes = requireWorkspace(problem, options);
+  const double spareBytes = team.ranks().least(requireWorkspace(problem, options));
   preferHugePages(outputs.x, problem.A.cols * sizeof(double));
   const Model model = loadModel(
       problem, options.presolve ? LoadSettings{true, options.method == Method::kAuto, spareBytes / 2} : LoadSettings{},

@@ -72,7 +72,11 @@ void Team::forEach(size_t count, const std::function<void(size_t)>& task) {
   checkpoint();
 }
 
-bool Team::mustStop() const { return abort_.isRaised() || (enforcesDeadline_ && Clock::now() >= settings_.deadline); }
+bool Team::mustStop() const { return abort_.isRaised() || (!settings_.ranks && isLate()); }
+
+void Team::combine(double* values, size_t size, size_t maxima) {
+  if (settings_.ranks && settings_.ranks->combine(values, size, maxima, isLate())) throw Interruption::kTimeLimit;
+}
 
 void Team::checkpoint() {
   if (Clock::now() >= turnEnds_) {

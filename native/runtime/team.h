@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "runtime/cores.h"
+#include "runtime/ranks.h"
 
 namespace elp {
 
@@ -30,6 +31,8 @@ class Team {
     bool takesTurns = false;
     // Called on the solve's own thread every few milliseconds.
     std::function<void()> heartbeat;
+    // The processes that share the problem, if several do.
+    Ranks* ranks = nullptr;
   };
 
   static Clock::time_point never() { return Clock::now() + std::chrono::hours(24 * 365 * 100); }
@@ -50,6 +53,14 @@ class Team {
   // For long tasks: they may return early, and forEach then throws.
   bool mustStop() const;
 
+  Ranks& ranks() { return settings_.ranks ? *settings_.ranks : alone_; }
+
+  // Makes this rank's sums over its columns those of the whole problem; see Ranks::combine. Ranks obey the deadline
+  // only here and in `meet`, so that all stop at the same point.
+  void combine(double* values, size_t size, size_t maxima = 0);
+  // For long work that every rank does alike.
+  void meet() { combine(nullptr, 0); }
+
   // The deadline is enforced only while there is a point to fall back on.
   void enforceDeadline(bool enforce) { enforcesDeadline_ = enforce; }
 
@@ -59,8 +70,10 @@ class Team {
 
  private:
   void takeCore();
+  bool isLate() const { return enforcesDeadline_ && Clock::now() >= settings_.deadline; }
 
   Settings settings_;
+  Ranks alone_;
   const AbortFlag& abort_;
   bool enforcesDeadline_ = false;
   bool keepsDenormals_ = false;

@@ -22,6 +22,7 @@ Buffer<double> sampleColumns(Sweeper& sweeper, const ColumnWeights& weights, con
     perRow[j] = magnitude[j] > 1e-290 ? rowScale[j] * count / (static_cast<double>(A.rows()) * magnitude[j]) : 0;
   }
   Buffer<double> sample(A.cols());
+  const size_t first = A.whole().firstColumn;
   sweeper.run(0, [&](Block block, double*) {
     BlockScratch scratch;
     const double* w = weights(block, scratch);
@@ -30,7 +31,7 @@ Buffer<double> sampleColumns(Sweeper& sweeper, const ColumnWeights& weights, con
     A.addTransposedMagnitude(block, perRow.data(), out);
     for (size_t i = 0; i < block.size; i++) {
       const double chance = std::min(1.0, w[i] * out[i]);
-      out[i] = lotOf(block.begin + i) < chance ? w[i] / chance : 0;
+      out[i] = lotOf(first + block.begin + i) < chance ? w[i] / chance : 0;
     }
   });
   return sample;

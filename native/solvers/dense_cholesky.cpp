@@ -27,7 +27,7 @@ DenseCholesky::DenseCholesky(const Matrix& matrix, const Vector& rowScale, Team&
 FactorCost DenseCholesky::cost() const {
   const auto order = static_cast<double>(order_);
   return {matrix_.gramCost(), choleskyCost(order), 0.3 * order * order,
-          16 * (order * order + static_cast<double>(matrix_.cols()))};
+          16 * (order * order + matrix_.whole().widestPart)};
 }
 
 void DenseCholesky::form(const ColumnWeights& weights) {

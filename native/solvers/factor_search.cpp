@@ -19,7 +19,7 @@ FactorSearch::FactorSearch(const Matrix& A, const Vector& rowScale, Team& team, 
   } else if (!A.asSparse() || A.rows() <= kAlwaysDenseRows) {
     conclude(std::make_unique<DenseCholesky>(A, rowScale, team));
   } else if (A.rows() <= FactorPlan::kMostRows) {
-    nextCost_ = SparseGram::analysisCost(*A.asSparse());
+    nextCost_ = team.ranks().largest(SparseGram::analysisCost(*A.asSparse()));
   }
 }
 
@@ -28,21 +28,23 @@ void FactorSearch::conclude(std::unique_ptr<Factorisation> factorisation) {
   if (factorisation->cost().bytes <= memoryBytes_) found_ = std::move(factorisation);
 }
 
-void FactorSearch::advance() {
-  try {
-    if (ordering_) {
-      const Indices order = ordering_->rows(graph_, team_);
-      return conclude(std::make_unique<SparseCholesky>(std::move(gram_), std::move(graph_), order, team_));
-    }
-    gram_ = std::make_unique<SparseGram>(*A_.asSparse(), rowScale_, team_, memoryBytes_);
-    graph_ = graphOf(gram_->pattern(), team_);
-    nextCost_ = ordering_.emplace(graph_, team_).cost();
-  } catch (const std::bad_alloc&) {
-    gram_.reset();
-    graph_ = {};
-    // A well-filled Gram matrix takes less memory as a dense one.
-    conclude(std::make_unique<DenseCholesky>(A_, rowScale_, team_));
+void FactorSearch::takeStep() {
+  if (ordering_) {
+    const Indices order = ordering_->rows(graph_, team_);
+    return conclude(std::make_unique<SparseCholesky>(std::move(gram_), std::move(graph_), order, team_));
   }
+  gram_ = std::make_unique<SparseGram>(*A_.asSparse(), rowScale_, team_, memoryBytes_);
+  graph_ = graphOf(gram_->pattern(), team_);
+  nextCost_ = ordering_.emplace(graph_, team_).cost();
+}
+
+void FactorSearch::advance() {
+  if (team_.ranks().fits([this] { takeStep(); })) return;
+  found_.reset();
+  gram_.reset();
+  graph_ = {};
+  // A well-filled Gram matrix takes less memory as a dense one.
+  conclude(std::make_unique<DenseCholesky>(A_, rowScale_, team_));
 }
 
 }  // namespace elp

@@ -21,6 +21,7 @@ class FactorSearch {
   void discard() { found_.reset(); }
 
  private:
+  void takeStep();
   void conclude(std::unique_ptr<Factorisation> factorisation);
 
   const Matrix& A_;

@@ -39,14 +39,14 @@ double GramSolver::iterationCost() const {
 
 bool GramSolver::samples() const {
   const Matrix& A = sweeper_.matrix();
-  const double saved = factor().cost().forming * (1 - sampleSize_ / static_cast<double>(A.cols()));
+  const double saved = factor().cost().forming * (1 - sampleSize_ / A.whole().cols);
   return A.isDense() && saved > std::max(6 * A.passCost(), kNegligibleCost);
 }
 
 double GramSolver::formingCost() const {
   const Matrix& A = sweeper_.matrix();
   const double whole = factor().cost().forming;
-  return samples() ? 1.5 * A.passCost() + whole * sampleSize_ / static_cast<double>(A.cols()) : whole;
+  return samples() ? 1.5 * A.passCost() + whole * sampleSize_ / A.whole().cols : whole;
 }
 
 double GramSolver::factorCost() const {
@@ -116,6 +116,8 @@ bool GramSolver::solve(const Vector& shift, const Vector& rhs, const Accuracy& a
   try {
     return solveWithFactor(system, d) && allFinite(d);
   } catch (const std::bad_alloc&) {
+    // Ranks would be caught at different points of the work, and could not go on alike.
+    if (!sweeper_.team().ranks().isAlone()) throw;
     search_.discard();
     usesFactor_ = false;
     return solve(shift, rhs, accuracy, d);

@@ -150,6 +150,7 @@ bool SparseCholesky::tryFactor(const Vector& shift, double lift) {
       });
     });
     if (!succeeded || (!stage.heavy.empty() && !factorHeavy(stage.heavy, shift, lift))) return false;
+    if (!stage.heavy.empty()) team_.meet();
   }
   return true;
 }

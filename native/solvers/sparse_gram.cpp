@@ -4,6 +4,8 @@
 #include <tuple>
 #include <utility>
 
+#include "solvers/shared_pattern.h"
+
 namespace elp {
 namespace {
 
@@ -46,11 +48,14 @@ SparseGram::SparseGram(const SparseMatrix& A, const Vector& rowScale, Team& team
   listTails(longestKept(A));
   // The ordering and the factor's assembly need several copies of the pattern.
   constexpr double kBytesPerItem = 48;
-  findPattern(std::min((memoryBytes - fixedBytes) / kBytesPerItem, 0.3 * INT32_MAX));
-}
-
-double SparseGram::bytes() const {
-  return tails_.bytes() + pattern_.bytes() + sizeof(double) * static_cast<double>(pattern_.items.size() + A_.cols());
+  const double mostItems = std::min((memoryBytes - fixedBytes) / kBytesPerItem, 0.3 * INT32_MAX);
+  findPattern(mostItems);
+  Ranks& ranks = team.ranks();
+  if (!ranks.isAlone()) pattern_ = sharedPattern(pattern_, mostItems, team);
+  const auto items = static_cast<double>(pattern_.items.size()), cols = static_cast<double>(A.cols());
+  isComplete_ = ranks.all(isComplete_);
+  formingCost_ = ranks.largest(formingCost_ + (2 * items + cols));
+  bytes_ = ranks.largest(tails_.bytes() + pattern_.bytes() + sizeof(double) * (items + cols));
 }
 
 void SparseGram::listTails(size_t longest) {
@@ -108,7 +113,6 @@ void SparseGram::findPattern(double mostItems) {
   team_.forEach(tasks_.size(), [&](size_t task) {
     std::copy(found[task].begin(), found[task].end(), &pattern_.items[pattern_.starts[tasks_[task].begin]]);
   });
-  formingCost_ += 2 * static_cast<double>(total) + static_cast<double>(A_.cols());
 }
 
 // `sums` is all zeros, before and after.
@@ -153,6 +157,7 @@ void SparseGram::form(const ColumnWeights& weights) {
     sums_.lend(
         [&](double* sums) { entries ? formRows(tasks_[task], entries, sums) : formRows(tasks_[task], Ones{}, sums); });
   });
+  team_.combine(values_.data(), values_.size());
 }
 
 void SparseGram::multiply(const Vector& v, Vector& out) const {

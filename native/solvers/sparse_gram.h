@@ -1,4 +1,5 @@
 // The Gram matrix of a sparse A, as a sparse matrix: the pattern is found once, and the values for each set of weights.
+// Where ranks share the columns, each has the pattern and the values of the whole.
 #pragma once
 
 #include "matrix/sparse_matrix.h"
@@ -23,7 +24,7 @@ class SparseGram {
   // False if a few long columns, each of which would fill a large block, are left out.
   bool isComplete() const { return isComplete_; }
   double formingCost() const { return formingCost_; }
-  double bytes() const;
+  double bytes() const { return bytes_; }
 
   void form(const ColumnWeights& weights);
   void multiply(const Vector& v, Vector& out) const;
@@ -46,6 +47,7 @@ class SparseGram {
   Team& team_;
   bool isComplete_ = true;
   double formingCost_ = 0;
+  double bytes_ = 0;
   // By row of A.
   Lines<Tail> tails_;
   // Runs of rows that are about equally much work.

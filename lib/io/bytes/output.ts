@@ -73,10 +73,30 @@ export async function checkWritable(name: string): Promise<void> {
   await destinationOf(checkPath(name)).catch((error) => Promise.reject(fileFailure('write', name, error)));
 }
 
-async function replace(file: string, mode: number | undefined, name: string, content: Content): Promise<void> {
+/** Runs a step of the write of `temporary`, and removes that if it fails. */
+async function orDiscard(temporary: string, step: () => Promise<void>): Promise<void> {
+  try {
+    await step();
+  } catch (error) {
+    await rm(temporary, { force: true });
+    unfinished.delete(temporary);
+    throw error;
+  }
+}
+
+type Commit = () => Promise<void>;
+
+async function stage(name: string, content: Content): Promise<Commit> {
+  const { file, mode, inPlace } = await destinationOf(name);
+  if (inPlace) {
+    return async () => {
+      const handle = await open(file, 'a');
+      await fill(handle, name, content).finally(() => handle.close());
+    };
+  }
   const temporary = path.join(path.dirname(file), `.elp-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
   unfinished.add(temporary);
-  try {
+  await orDiscard(temporary, async () => {
     const handle = await open(temporary, 'wx', mode);
     try {
       if (mode !== undefined) await handle.chmod(mode);
@@ -85,24 +105,23 @@ async function replace(file: string, mode: number | undefined, name: string, con
     } finally {
       await handle.close();
     }
-    await rename(temporary, file);
-  } catch (error) {
-    await rm(temporary, { force: true });
-    throw error;
-  } finally {
+  });
+  return async () => {
+    await orDiscard(temporary, () => rename(temporary, file));
     unfinished.delete(temporary);
-  }
+  };
+}
+
+/** Writes beside `target`, and returns the step that puts the file in its place. */
+export async function prepareFile(target: string | URL, content: Content): Promise<Commit> {
+  const name = checkPath(target);
+  const refuse = (error: unknown): Promise<never> => Promise.reject(fileFailure('write', name, error));
+  const commit = await stage(name, content).catch(refuse);
+  return () => commit().catch(refuse);
 }
 
 /** Text is written as UTF-8. A name that ends in .gz is gzipped. A file that is replaced keeps its permissions. */
 export async function writeAtomically(target: string | URL, content: Content): Promise<void> {
-  const name = checkPath(target);
-  try {
-    const { file, mode, inPlace } = await destinationOf(name);
-    if (!inPlace) return await replace(file, mode, name, content);
-    const handle = await open(file, 'a');
-    await fill(handle, name, content).finally(() => handle.close());
-  } catch (error) {
-    throw fileFailure('write', name, error);
-  }
+  const commit = await prepareFile(target, content);
+  await commit();
 }

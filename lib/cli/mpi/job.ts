@@ -1,0 +1,69 @@
+// A command that every rank of an MPI job runs. They succeed or fail together, and only rank 0 prints.
+import { setTimeout } from 'node:timers/promises';
+import { discardUnfinished, prepareFile, type Content } from '../../io/bytes/output';
+import { Ranks } from '../../mpi/ranks';
+import { endingFor } from '../exit';
+import { parseArguments, type Arguments, type Command } from '../flags';
+import { interruptibly } from '../interrupt';
+import { print, tell } from '../terminal';
+import { forRank } from './names';
+
+const MILLISECONDS_BETWEEN_LOOKS = 200;
+
+export class Job {
+  constructor(
+    readonly ranks: Ranks,
+    /** With this rank's number in place of {rank}. */
+    readonly args: Arguments,
+    readonly asTyped: Arguments,
+    readonly signal: AbortSignal,
+  ) {}
+
+  /** Waits for every rank's own work, which may make no exchange. It throws as soon as any rank has failed. */
+  async together<T>(work: Promise<T>): Promise<T> {
+    let isDone = false;
+    const done = work.then(() => (isDone = true));
+    do {
+      await Promise.race([done, setTimeout(MILLISECONDS_BETWEEN_LOOKS, undefined, { ref: false })]);
+      this.signal.throwIfAborted();
+    } while (this.ranks.total(isDone ? 0 : 1) > 0);
+    return work;
+  }
+
+  /** No rank's file appears until every rank has written its own in full. */
+  async write(path: string, content: Content): Promise<void> {
+    const commit = await this.together(prepareFile(path, content));
+    await commit();
+  }
+
+  async print(content: Content): Promise<void> {
+    // Nothing is announced until all have got this far.
+    this.ranks.total(0);
+    if (this.ranks.rank === 0) await print(content);
+  }
+
+  tell(line: string): void {
+    if (this.ranks.rank === 0) tell(line);
+  }
+}
+
+export async function runJob(command: Command, words: string[]): Promise<number> {
+  return interruptibly(async (signal) => {
+    const ranks = new Ranks();
+    let exitCode: number;
+    try {
+      const own = words.map((word) => forRank(word, ranks.rank));
+      const job = new Job(ranks, parseArguments(command, own), parseArguments(command, words), signal);
+      exitCode = await (command as Required<Command>).runOnRanks(job);
+      ranks.total(0);
+    } catch (error) {
+      const first = ranks.fail({ rank: ranks.rank, ...endingFor(error) });
+      discardUnfinished();
+      if (ranks.rank === 0) tell(`elp: rank ${first.rank}: ${first.text}`);
+      exitCode = first.exitCode;
+    }
+    ranks.finish();
+    // After a failure, a read may still be under way.
+    process.exit(exitCode);
+  });
+}

@@ -1,0 +1,56 @@
+// One rank's columns of a matrix that several share. Blocks are this rank's own. All that steers a choice is agreed
+// between the ranks, whatever format each has, and costs are those of the slowest.
+#pragma once
+
+#include "matrix/matrix.h"
+
+namespace elp {
+
+class SharedMatrix final : public Matrix {
+ public:
+  SharedMatrix(std::shared_ptr<const Matrix> part, Ranks& ranks);
+
+  size_t entries() const override { return part_->entries(); }
+  size_t blockWidth() const override { return part_->blockWidth(); }
+  size_t narrowestChunk() const override { return part_->narrowestChunk(); }
+  void addTransposed(Block block, const double* u, double* z) const override { part_->addTransposed(block, u, z); }
+  void addTransposedMagnitude(Block block, const double* u, double* z) const override {
+    part_->addTransposedMagnitude(block, u, z);
+  }
+  void addProduct(Block block, const double* x, double* y, double* magnitude) const override {
+    part_->addProduct(block, x, y, magnitude);
+  }
+  void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override {
+    part_->addRoundTrip(block, v, w, t, y);
+  }
+  void addSquares(Block block, const double* w, const double* rowScale, double* y) const override {
+    part_->addSquares(block, w, rowScale, y);
+  }
+  void survey(Block block, double* above, double* below, double* total) const override {
+    part_->survey(block, above, below, total);
+  }
+  void surveyInto(Sketch& sketch, Block block, double* above, double* below, double* total) const override {
+    part_->surveyInto(sketch, block, above, below, total);
+  }
+  void visit(Block block, const EntryVisitor& visitor) const override { part_->visit(block, visitor); }
+
+  void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override;
+
+  WholeShape whole() const override { return whole_; }
+  double passCost() const override { return passCost_; }
+  double gramCost() const override { return gramCost_; }
+  bool isDense() const override { return isDense_; }
+  const SparseMatrix* asSparse() const override { return isSparse_ ? part_->asSparse() : nullptr; }
+  std::shared_ptr<Sketch> blankSketch(Ranks& ranks) const override {
+    return isDense_ ? part_->blankSketch(ranks) : nullptr;
+  }
+
+ private:
+  const std::shared_ptr<const Matrix> part_;
+  WholeShape whole_{};
+  double passCost_, gramCost_;
+  // Whether every part is.
+  bool isDense_, isSparse_;
+};
+
+}  // namespace elp
