@@ -18,6 +18,7 @@ const NAMES = [
   'plans',
   'files',
   'records',
+  'mpi',
 ];
 
 const args = process.argv.slice(2);

@@ -31,6 +31,18 @@ function assertUsable(folder) {
 }
 
 /**
+ * One rank needs no launcher, and shows that the build is found and loads.
+ * @param {string} folder
+ * @returns {void}
+ */
+function assertBuildsMpi(folder) {
+  if (!outputOf('mpicc', ['--version'])) return console.error('SKIPPED the MPI build: there is no mpicc');
+  outputIn(folder, ['npm', 'explore', 'entropy-lp', '--', 'npm', 'run', '--silent', 'build:mpi']);
+  const result = outputIn(folder, ['npx', '--no-install', 'elp', 'solve', '--mpi', '--generate', '300x10', '--json']);
+  assert.equal(JSON.parse(result).ranks, 1);
+}
+
+/**
  * @param {string} folder
  * @returns {void}
  */
@@ -41,6 +53,7 @@ function fromTarball(folder) {
   install(folder, ['--ignore-scripts', tarball]);
   assertUsable(folder);
   if (process.platform !== 'linux') return;
+  assertBuildsMpi(folder);
 
   const prebuilds = path.join(installed(folder), `prebuilds/linux-${process.arch}`);
   for (const library of ['OpenBLAS', 'Eigen']) assert.ok(fs.existsSync(path.join(prebuilds, `${library}-LICENSE.txt`)));

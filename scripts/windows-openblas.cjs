@@ -11,6 +11,8 @@ const SETTINGS = {
   CC: 'x86_64-w64-mingw32-gcc-posix',
   CROSS_SUFFIX: 'x86_64-w64-mingw32-',
   HOSTCC: 'gcc',
+  // A folder that is made on its own is not told this, and would see another layout of the table of kernels.
+  ARCH: 'x86_64',
   BINARY: 64,
   // The baseline, and the two kernel sets that native/kernels/private_openblas.cpp asks for.
   TARGET: 'PRESCOTT',

@@ -12,8 +12,8 @@ const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
-/** Installing, building and benchmarking have checks of their own. */
-const SETS_UP = /^(npm|sudo|git) |cmake-js/m;
+/** Installing, building, benchmarking and MPI have checks of their own. */
+const SETS_UP = /^(npm|sudo|git|mpiexec|srun) |cmake-js/m;
 
 const textOf = (page) => fs.readFileSync(path.join(ROOT, page), 'utf8');
 

@@ -53,6 +53,7 @@ class Matrix {
   size_t rows() const { return rows_; }
   size_t cols() const { return cols_; }
   virtual size_t entries() const = 0;
+  virtual bool isShared() const { return false; }
   virtual WholeShape whole() const {
     return {static_cast<double>(cols_), static_cast<double>(entries()), static_cast<double>(cols_), 0};
   }

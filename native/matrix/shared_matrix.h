@@ -36,6 +36,7 @@ class SharedMatrix final : public Matrix {
 
   void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override;
 
+  bool isShared() const override { return true; }
   WholeShape whole() const override { return whole_; }
   double passCost() const override { return passCost_; }
   double gramCost() const override { return gramCost_; }

@@ -43,7 +43,7 @@ const double* Sweeper::run(const Cut& cut, size_t width, const Body& body, size_
     });
   });
   if (cut.chunks > 1) combine(cut.chunks, width, stride, maxima);
-  team_.combine(partials_.data(), width, maxima);
+  if (matrix_.isShared()) team_.combine(partials_.data(), width, maxima);
   return partials_.data();
 }
 

@@ -1,6 +1,6 @@
 // One threaded pass over a matrix. The columns are cut into chunks that depend on the matrix alone, each chunk has its
 // own partial sums, and they are combined here in a fixed order: results repeat bit for bit on any number of threads.
-// Where ranks share the columns, the totals are those of all of them.
+// For a SharedMatrix, the totals are those of all the ranks.
 #pragma once
 
 #include "matrix/matrix.h"
