@@ -7,9 +7,23 @@ import { generateProblem, writeProblem, type GeneratedProblem } from '../dist';
 import { formatBytes } from '../dist/machine';
 import { correlatedProblem } from './support/instances';
 import { median } from './support/measure';
-import { atLeast, atMost, formatMegabytes, formatSeconds, formatSize, printHeader, printRow, runBenchmark } from './support/report';
+import {
+  atLeast,
+  atMost,
+  formatMegabytes,
+  formatSeconds,
+  formatSize,
+  printHeader,
+  printRow,
+  runBenchmark,
+} from './support/report';
 
-const ELP = [process.execPath, '--require', path.join(__dirname, 'support/tell-peak.js'), path.join(__dirname, '../dist/cli/main.js')];
+const ELP = [
+  process.execPath,
+  '--require',
+  path.join(__dirname, 'support/tell-peak.js'),
+  path.join(__dirname, '../dist/cli/main.js'),
+];
 const MPIEXEC = (process.env.MPIEXEC ?? 'mpiexec').split(' ');
 const REPEATS = 9;
 
@@ -28,7 +42,11 @@ interface Run {
 const folder = mkdtempSync(path.join(os.tmpdir(), 'elp-bench-'));
 
 function execute([command, ...words]: string[]): { stdout: string; stderr: string } {
-  const { status, stdout, stderr, error } = spawnSync(command, words, { cwd: folder, encoding: 'utf8', maxBuffer: Infinity });
+  const { status, stdout, stderr, error } = spawnSync(command, words, {
+    cwd: folder,
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
   if (status !== 0) throw new Error(`${[command, ...words].join(' ')} failed: ${error?.message ?? stderr + stdout}`);
   return { stdout, stderr };
 }
@@ -47,7 +65,8 @@ const SOLVE_PARTS = onRanks('solve', 'part-{rank}.npz', '--threads', '1', '--out
 async function writeHalves({ A, b, c }: GeneratedProblem): Promise<void> {
   const cols = A.cols / 2;
   for (const rank of [0, 1]) {
-    const half = (values: Float64Array): Float64Array => values.subarray((rank * values.length) / 2, ((rank + 1) * values.length) / 2);
+    const half = (values: Float64Array): Float64Array =>
+      values.subarray((rank * values.length) / 2, ((rank + 1) * values.length) / 2);
     await writeProblem(path.join(folder, `part-${rank}.npz`), { A: { ...A, cols, data: half(A.data) }, b, c: half(c) });
   }
 }
@@ -65,19 +84,33 @@ function speedAndMemory(size: string): void {
   }
   requireVerified();
   printHeader(`Two ranks against two threads at ${size}`, ['Time of', 'One process', 'Two ranks', 'Their speed']);
-  for (const [label, field] of [['the solve', 'seconds'], ['the whole command', 'wholeSeconds']] as const) {
+  for (const [label, field] of [
+    ['the solve', 'seconds'],
+    ['the whole command', 'wholeSeconds'],
+  ] as const) {
     const [alone, together] = [medianOf(single, field), medianOf(shared, field)];
     printRow([label, formatSeconds(alone), formatSeconds(together), atLeast(alone / together, 0.8, '×')]);
   }
   const part = statSync(path.join(folder, 'part-0.npz')).size;
-  const [bare, peak] = [measured(onRanks('solve', '--generate', '10x2')).peak, Math.max(...shared.map((run) => run.peak))];
-  printHeader("A rank's memory", ['Its part', 'The bare process', 'Its peak', 'Beyond the bare process, over the part']);
+  const [bare, peak] = [
+    measured(onRanks('solve', '--generate', '10x2')).peak,
+    Math.max(...shared.map((run) => run.peak)),
+  ];
+  printHeader("A rank's memory", [
+    'Its part',
+    'The bare process',
+    'Its peak',
+    'Beyond the bare process, over the part',
+  ]);
   printRow([...[part, bare, peak].map(formatMegabytes), atMost((peak - bare) / part, 1.2)]);
 }
 
 async function traffic(m: number): Promise<void> {
   printHeader('What two ranks exchange', ['Problem', 'Time', 'Steps', 'Evaluations', 'Exchanges', 'From each rank']);
-  const families = { paper: (n: number) => generateProblem({ n, m }), correlated: (n: number) => correlatedProblem(n, m) };
+  const families = {
+    paper: (n: number) => generateProblem({ n, m }),
+    correlated: (n: number) => correlatedProblem(n, m),
+  };
   for (const [name, make] of Object.entries(families)) {
     for (const n of [100_000, 400_000]) {
       await writeHalves(make(n));

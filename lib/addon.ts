@@ -21,6 +21,7 @@ export interface NativeResources {
   x: Float64Array;
   u: Float64Array;
   certificate: Float64Array;
+  tally?: Float64Array;
 }
 
 export interface NativeSummary {

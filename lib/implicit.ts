@@ -1,5 +1,6 @@
 // Problems whose constraint matrix is a rule rather than stored numbers. The jobs use these; they are not public.
 import type { Problem } from './types';
+import type { CheckedMatrix } from './validate/matrix';
 
 /**
  * One variable per cell of a table, last axis fastest, and one row per cell of each margin: first all of margin 0, then
@@ -28,14 +29,17 @@ export interface ImplicitProblem extends Pick<
   Problem,
   'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'penalty' | 'rowNames'
 > {
-  A: TableMatrix | PairsMatrix;
+  A: TableMatrix | PairsMatrix | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
   /** For two margins: a soft row then costs `penalty·KL(Ax ‖ b) − rest·Ax`, not a square. */
   rests?: Float64Array;
+  /** Receives Ax and then Σ cᵢxᵢ, with `c` as given. */
+  tally?: Float64Array;
 }
 
-export function withShape(A: TableMatrix | PairsMatrix): ImplicitMatrix {
+export function withShape(A: ImplicitProblem['A']): ImplicitMatrix | CheckedMatrix {
+  if (A.format !== 'pairs' && A.format !== 'table') return A;
   if (A.format === 'pairs') return { ...A, rows: A.sources + A.sinks, cols: A.source.length };
   const product = (sizes: readonly number[]): number => sizes.reduce((cells, size) => cells * size, 1);
   const rows = A.margins.reduce((sum, axes) => sum + product(axes.map((axis) => A.shape[axis])), 0);

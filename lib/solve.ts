@@ -10,8 +10,8 @@ import { checkAround, checkProblem } from './validate/problem';
 
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
 
-/** What one of several ranks has to solve with. */
-type Share = Pick<NativeResources, 'ranks' | 'memoryBytes'>;
+/** What a job or a rank adds to the usual resources, or puts in their place. */
+type Extras = Partial<Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally'>>;
 
 /** One run of the addon: its output arrays, the progress on the way, and the result at the end. */
 class Attempt {
@@ -22,7 +22,7 @@ class Attempt {
     private readonly problem: NativeProblem,
     private readonly options: CheckedOptions,
     private readonly startedAt: number,
-    share?: Share,
+    extras?: Extras,
   ) {
     options.signal?.throwIfAborted();
     const { rows, cols } = problem.A;
@@ -30,7 +30,7 @@ class Attempt {
     this.resources = {
       cores: availableCores(),
       memoryBytes: availableMemory(2 ** 20 + 64 * (rows + 1) * (rows + cols)),
-      ...share,
+      ...extras,
       ...withMemory(8 * (cols + 2 * rows), what, () => ({
         x: new Float64Array(cols),
         u: new Float64Array(rows),
@@ -82,14 +82,19 @@ const secureProblem = (problem: NativeProblem): NativeProblem => ({
   A: secureBuffers(problem.A),
 });
 
-async function solveChecked(checked: NativeProblem, given: SolveOptions | undefined, start: number): Promise<Result> {
+async function solveChecked(
+  checked: NativeProblem,
+  given: SolveOptions | undefined,
+  start: number,
+  extras?: Extras,
+): Promise<Result> {
   const options = secureBuffers(checkOptions(given, checked.A.rows));
   const problem = secureProblem(checked);
   const secondsLeft = (): number => Math.max(0, options.timeLimitSeconds - secondsSince(start));
   options.signal?.throwIfAborted();
   if (!tryEnter()) await enterWhenFree(options.signal, secondsLeft());
   try {
-    const attempt = new Attempt(problem, options, start);
+    const attempt = new Attempt(problem, options, start, extras);
     return attempt.finish(await runOnThread(problem, { ...options, timeLimitSeconds: secondsLeft() }, attempt));
   } finally {
     leave();
@@ -102,16 +107,16 @@ export async function solve(problem: Problem, options?: SolveOptions): Promise<R
   return solveChecked(checkProblem(problem), options, start);
 }
 
-/** As `solve`, for a table's margins or a list of pairs. */
+/** As `solve`, for the problems that the jobs pose. */
 export async function solveImplicit(problem: ImplicitProblem, options?: SolveOptions): Promise<Result> {
   const start = performance.now();
-  const { cScale, rests } = problem;
-  return solveChecked({ ...checkAround(withShape(problem.A), problem), cScale, rests }, options, start);
+  const { cScale, rests, tally } = problem;
+  return solveChecked({ ...checkAround(withShape(problem.A), problem), cScale, rests }, options, start, { tally });
 }
 
 /** As `solve`, for one rank's part. The arrays are never copied, so no user's code may have them. */
-export async function solveInPlace(part: NativeProblem, options: CheckedOptions, share: Share): Promise<Result> {
-  const attempt = new Attempt(part, options, performance.now(), share);
+export async function solveInPlace(part: NativeProblem, options: CheckedOptions, extras: Extras): Promise<Result> {
+  const attempt = new Attempt(part, options, performance.now(), extras);
   return attempt.finish(await runOnThread(part, options, attempt));
 }
 

@@ -175,7 +175,9 @@ export function verifyPart(problem: Problem, result: Claim, options: unknown, co
   };
 
   if (status === 'infeasible') {
-    const failures = result.certificate ? certificateFailures(checked, vector('certificate'), combine) : ['no certificate'];
+    const failures = result.certificate
+      ? certificateFailures(checked, vector('certificate'), combine)
+      : ['no certificate'];
     return { ok: failures.length === 0, failures, residual: NaN, gap: NaN, objective: NaN, dualObjective: NaN };
   }
   const measures = measure(checked, vector('x'), vector('u'), combine);

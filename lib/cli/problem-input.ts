@@ -65,7 +65,11 @@ async function baseProblem(args: Arguments, file: string | undefined, generate: 
   return matrixFrom(args);
 }
 
-export async function problemFrom(args: Arguments, file: string | undefined, generate: Generate = (size) => generateProblem(sizeAndSeed(args, size))): Promise<Problem> {
+export async function problemFrom(
+  args: Arguments,
+  file: string | undefined,
+  generate: Generate = (size) => generateProblem(sizeAndSeed(args, size)),
+): Promise<Problem> {
   const problem = await baseProblem(args, file, generate);
   if (args.has('b')) problem.bLower = problem.bUpper = undefined;
   else if (problem.b !== undefined && (args.has('b-lower') || args.has('b-upper'))) {

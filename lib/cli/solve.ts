@@ -66,7 +66,12 @@ function paperRun(args: Arguments, { method, ralg }: SolveOptions): PaperRun | u
 }
 
 export const command: Command = {
-  usage: ['solve PROBLEM', 'solve --A FILE --b V [--c V] [--prior V]', 'solve --generate NxM [--seed S]', "solve --mpi 'part-{rank}.npz' --out 'x-{rank}.json'"],
+  usage: [
+    'solve PROBLEM',
+    'solve --A FILE --b V [--c V] [--prior V]',
+    'solve --generate NxM [--seed S]',
+    "solve --mpi 'part-{rank}.npz' --out 'x-{rank}.json'",
+  ],
   description:
     'Maximises c·x − Σ x ln(x/prior) subject to Ax = b. PROBLEM is JSON, .npz or MPS; "-" is standard input.\n' +
     'Exits with 0 if optimal, 2 for bad input, 3 if infeasible, 4 if unfinished, and 130 if interrupted.',

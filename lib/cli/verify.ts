@@ -38,7 +38,11 @@ async function announce(findings: Verification, claim: Claim, args: Arguments, s
 }
 
 export const command: Command = {
-  usage: ['verify PROBLEM RESULT', 'verify --A FILE --b V [--c V] [--prior V] RESULT', "verify --mpi 'part-{rank}.npz' 'x-{rank}.json'"],
+  usage: [
+    'verify PROBLEM RESULT',
+    'verify --A FILE --b V [--c V] [--prior V] RESULT',
+    "verify --mpi 'part-{rank}.npz' 'x-{rank}.json'",
+  ],
   description:
     'Checks a result of "elp solve" against its problem, from the definitions alone.\n' +
     'Exits with 0 for a proved optimum or a proved infeasibility, and with 5 otherwise.',

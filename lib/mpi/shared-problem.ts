@@ -52,7 +52,8 @@ export function verifyShared(ranks: Ranks, part: Problem, claim: Claim, toleranc
   requireSameRows(ranks, checkProblem(part));
   const difference = differenceFromFirst(ranks, commonFacts(claim));
   const mixed = allFailures(ranks, difference ? [`the results are not of one run: ${difference}`] : []);
-  if (mixed.length > 0) return { ok: false, failures: mixed, residual: NaN, gap: NaN, objective: NaN, dualObjective: NaN };
+  if (mixed.length > 0)
+    return { ok: false, failures: mixed, residual: NaN, gap: NaN, objective: NaN, dualObjective: NaN };
   const findings = verifyPart(part, claim, { tolerance }, (values, maxima) => ranks.combine(values, maxima));
   const failures = allFailures(ranks, findings.failures);
   return { ...findings, ok: failures.length === 0, failures };

@@ -25,7 +25,9 @@ const HOW_TO_BUILD =
 function loadAddon(): MpiAddon {
   const { OMPI_COMM_WORLD_SIZE, PMIX_RANK } = process.env;
   const families = (OMPI_COMM_WORLD_SIZE ?? PMIX_RANK) ? ['openmpi', 'mpich'] : ['mpich', 'openmpi'];
-  const file = families.map((family) => path.join(ROOT, 'build-mpi', family, 'Release/entropy_lp_mpi.node')).find(existsSync);
+  const file = families
+    .map((family) => path.join(ROOT, 'build-mpi', family, 'Release/entropy_lp_mpi.node'))
+    .find(existsSync);
   if (!file) throw new ElpError('ERR_ELP_LOAD', `--mpi needs the MPI build. ${HOW_TO_BUILD}`);
   try {
     return createRequire(__filename)(file) as MpiAddon;

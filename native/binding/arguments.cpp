@@ -199,6 +199,7 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   if (options.method == Method::kRalg) options.ralg = readRalg(given.object("ralg"));
   options.memoryBytes = resources.number("memoryBytes");
   outputs = {resources.output("x", problem.A.cols), resources.output("u", m), resources.output("certificate", m)};
+  if (resources.has("tally")) outputs.tally = resources.output("tally", m + 1);
   wantsProgress = given.has("onProgress");
 
   if (resources.has("ranks")) team.ranks = &ranksOf(info[2].As<Napi::Object>().Get("ranks"));

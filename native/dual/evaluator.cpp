@@ -139,8 +139,7 @@ void Evaluator::makeExact(Point& point) {
 void Evaluator::glance(Point& point) {
   constexpr size_t kStride = 31, kLeastSample = 8192;
   startEstimating(nullptr);
-  if (isEstimating_ || model_.A->whole().cols < kStride * kLeastSample)
-    return evaluate(point, true);
+  if (isEstimating_ || model_.A->whole().cols < kStride * kLeastSample) return evaluate(point, true);
   holdsPoint_ = false;
   sweep(point, {true, true, false, kStride});
   measure(model_, point);

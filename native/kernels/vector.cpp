@@ -58,30 +58,6 @@ void addScaled(double factor, const double* x, double* y, size_t size) {
   });
 }
 
-double dotWhileAdding(const double* a, const double* b, double factor, const double* x, double* y, size_t size) {
-  double total = 0;
-  withWidest([=, &total](auto bytes) ELP_INLINE_LAMBDA {
-    constexpr size_t kLanes = bytes / sizeof(double), kSums = 2;
-    Lanes<double, kLanes> sums[kSums] = {}, first, second;
-    size_t k = 0;
-    for (; k + kSums * kLanes <= size; k += kSums * kLanes) {
-      ELP_UNROLL
-      for (size_t s = 0, at = k; s < kSums; s++, at += kLanes) {
-        load(a + at, first);
-        load(b + at, second);
-        sums[s] += first * second;
-        load(x + at, first);
-        addTo(y + at, first *= factor);
-      }
-    }
-    double sum = 0;
-    for (size_t lane = 0; lane < kLanes; lane++) sum += sums[0][lane] + sums[1][lane];
-    for (; k < size; k++) sum += a[k] * b[k], y[k] += factor * x[k];
-    total = sum;
-  });
-  return total;
-}
-
 void multiplyEntries(const double* factors, double* y, size_t size) {
   vectorized([=] {
 #pragma omp simd

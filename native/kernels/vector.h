@@ -24,9 +24,6 @@ double norm(const Vector& a);
 void addScaled(double factor, const double* x, double* y, size_t size);
 inline void addScaled(double factor, const Vector& x, Vector& y) { addScaled(factor, x.data(), y.data(), y.size()); }
 
-// Returns a·b, and does y += factor·x while it waits for `a` to come from memory.
-double dotWhileAdding(const double* a, const double* b, double factor, const double* x, double* y, size_t size);
-
 // y ← factors·y, entry by entry
 void multiplyEntries(const double* factors, double* y, size_t size);
 

@@ -15,7 +15,7 @@ class TableMatrix final : public ColumnMatrix<TableMatrix> {
   TableMatrix(size_t rows, size_t cols, Axes shape, const std::vector<Axes>& margins);
 
   size_t entries() const override { return cols() * strides_.size(); }
-  size_t blockWidth() const override { return 2048; }
+  size_t blockWidth() const override { return 1024; }
   void addTransposed(Block block, const double* u, double* z) const override;
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override;
   void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override;

@@ -5,9 +5,8 @@
 namespace elp {
 namespace {
 
-constexpr size_t kMemory = 24;
 // Successive changes are nearly parallel, and without this their shares would be huge.
-constexpr double kRidge = 1e-10;
+constexpr double kRidge = 1e-12;
 
 }  // namespace
 
@@ -34,7 +33,7 @@ Vector Anderson::bestShares(const Vector& step) const {
 void Anderson::advance(const Vector& step, Vector& v) {
   addScaled(1, step, v);
   if (!lastStep_.empty()) {
-    if (changes_.size() == kMemory) changes_.pop_back();
+    if (changes_.size() == memory_) changes_.pop_back();
     Vector ofStep = step;
     addScaled(-1, lastStep_, ofStep);
     Change& change = changes_.emplace_front(Change{ofStep, v, {}});

@@ -11,7 +11,7 @@ namespace elp {
 class Anderson {
  public:
   // Steps are compared in the norm Σ weight·step².
-  explicit Anderson(Vector weights) : weights_(std::move(weights)) {}
+  Anderson(Vector weights, size_t memory) : weights_(std::move(weights)), memory_(memory) {}
 
   // v ← the mix of the last few v + step(v) whose steps cancel best.
   void advance(const Vector& step, Vector& v);
@@ -29,6 +29,7 @@ class Anderson {
     Vector products;
   };
   const Vector weights_;
+  const size_t memory_;
   std::deque<Change> changes_;
   Vector lastStep_, lastImage_;
 };

@@ -11,7 +11,7 @@ namespace {
 constexpr double kFirstReach = 10;
 // Scaling sweeps cross a long way in a step, where Newton's gain a factor of e.
 constexpr double kFirstReachByScaling = 150;
-constexpr double kRatio = 4;
+constexpr double kRatio = 4, kStretch = 1.5;
 constexpr Newton::Goal kStageGoal{0.03, 60};
 
 // Moves to a problem up to `ratio` times sharper, and returns the ratio taken, or 0 if every try overflows.
@@ -25,7 +25,8 @@ double sharpen(Evaluator& evaluator, Newton& newton, double ratio, Point& point)
   const double sharpness = model.sharpness;
   Point next;
   next.u.resize(model.rows());
-  for (ratio = std::min(ratio, 1 / sharpness);; ratio = std::sqrt(ratio)) {
+  // What a step would leave over is not always worth a stage of its own.
+  for (ratio = ratio * kStretch * sharpness >= 1 ? 1 / sharpness : ratio;; ratio = std::sqrt(ratio)) {
     for (size_t j = 0; j < model.rows(); j++) {
       next.u[j] = point.u[j] + (ratio - 1) * (point.u[j] + correction[j]);
       if (!model.isEquality(j) && next.u[j] * point.u[j] < 0) next.u[j] = 0;
@@ -44,9 +45,13 @@ double sharpen(Evaluator& evaluator, Newton& newton, double ratio, Point& point)
 
 Newton::Ending runContinuation(Evaluator& evaluator, Monitor& monitor, Newton& newton, double reach, bool usesScaling,
                                Point& point) {
-  evaluator.setSharpness(std::min(1.0, (usesScaling ? kFirstReachByScaling : kFirstReach) / reach));
-  point.u.assign(evaluator.model().rows(), 0);
-  evaluator.evaluate(point);
+  const double sharpness = std::min(1.0, (usesScaling ? kFirstReachByScaling : kFirstReach) / reach);
+  const Vector origin(evaluator.model().rows());
+  if (sharpness != evaluator.model().sharpness || point.u != origin || !evaluator.holds(origin)) {
+    evaluator.setSharpness(sharpness);
+    point.u = origin;
+    evaluator.evaluate(point);
+  }
   double ratio = kRatio;
   while (point.usable && evaluator.model().sharpness < 1) {
     const size_t before = monitor.iterations();

@@ -155,7 +155,8 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
     trial.error = largestError(targets, activity);
   };
 
-  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width));
+  // A longer memory saves sweeps, but each step of it costs about as much as three lines of the table.
+  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width), std::clamp<size_t>(height / 16, 24, 48));
   double errorToBeat = kInfinity;
   for (size_t idle = 0; idle < kPatience && best.error > goal / 2; idle++) {
     sweep();

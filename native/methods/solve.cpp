@@ -5,6 +5,7 @@
 
 #include "dual/presolve.h"
 #include "dual/ray.h"
+#include "kernels/simd.h"
 #include "methods/answer.h"
 #include "methods/strategy.h"
 #include "methods/thinning.h"
@@ -67,6 +68,22 @@ void writeCertificate(const Model& model, const Vector& certificate, double* out
   for (size_t j = 0; j < y.size(); j++) out[j] = std::ldexp(y[j], -std::ilogb(largest));
 }
 
+void writeTally(Sweeper& sweeper, const NumberView& c, const double* x, double* tally) {
+  const size_t m = sweeper.matrix().rows();
+  const double* totals = sweeper.run(m + 1, [&](Block block, double* sums) {
+    BlockScratch terms;
+    c.read(block.begin, block.size, terms);
+    // An infinite c has no x.
+    vectorized([=, terms = terms.values, own = x + block.begin] {
+#pragma omp simd
+      for (size_t i = 0; i < block.size; i++) terms[i] = own[i] > 0 ? terms[i] * own[i] : 0.0;
+    });
+    sums[m] += sum(terms, block.size);
+    sweeper.matrix().addProduct(block, x + block.begin, sums, nullptr);
+  });
+  std::copy_n(totals, m + 1, tally);
+}
+
 }  // namespace
 
 Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
@@ -114,6 +131,7 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
       findAnswer({model, presolve, evaluator, monitor, last, isInterior}, mayBeRough);
   if (status != Status::kInfeasible && isOptimal) status = Status::kOptimal;
 
+  if (outputs.tally) writeTally(sweeper, problem.variables.c, outputs.x, outputs.tally);
   for (size_t j = 0; j < model.rows(); j++) outputs.u[j] = point.u[j] * model.rowScale[j];
   return {status,         monitor.method(),     point.objective,
           point.dual,     point.residual,       point.gap,

@@ -10,6 +10,8 @@ struct Outputs {
   double* x;
   double* u;
   double* certificate;
+  // Null, or room for Ax and then Σ cᵢxᵢ, with c before its scale.
+  double* tally = nullptr;
 };
 
 struct Summary {

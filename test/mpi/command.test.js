@@ -23,12 +23,16 @@ const onRanks = (line, count = 3, launcher = undefined) =>
   launch(Array(count).fill(wordsOf(line)), folder, launcher).ended;
 const outputs = () => fs.readdirSync(folder).filter((name) => /^x-|\.tmp$/.test(name));
 const resultOf = (rank) => JSON.parse(fs.readFileSync(at(`x-${rank}.json`), 'utf8'));
-const writePart = (problem, rank) => writeProblem(at(`part-${rank}.npz`), partOf(problem, CUTS[rank], CUTS[rank + 1], 'col'));
+const writePart = (problem, rank) =>
+  writeProblem(at(`part-${rank}.npz`), partOf(problem, CUTS[rank], CUTS[rank + 1], 'col'));
 const writeParts = (problem) => Promise.all(list(3, (rank) => writePart(problem, rank)));
 
 /** Three ranks, of which the middle one is started by way of a shell line. */
 function withMiddleRank(shellLine, line) {
-  return launch([wordsOf(line), ['sh', '-c', `${shellLine}; exec "$@"`, 'sh', ...wordsOf(line)], wordsOf(line)], folder);
+  return launch(
+    [wordsOf(line), ['sh', '-c', `${shellLine}; exec "$@"`, 'sh', ...wordsOf(line)], wordsOf(line)],
+    folder,
+  );
 }
 
 function expectOneMessage({ status, stdout, stderr }, exitCode, message) {
@@ -50,7 +54,12 @@ test('generate --parts cuts the very problem that it would write whole', async (
   const whole = generateProblem({ n: 1001, m: 300, seed: 4 });
   const parts = await Promise.all(list(3, (rank) => readProblem(at(`cut-${rank}.npz`))));
   expect(parts.map(({ A, b }) => [A.cols, b])).toEqual([334, 334, 333].map((cols) => [cols, whole.b]));
-  expect(distance(parts.flatMap(({ A }) => [...A.data]), whole.A.data)).toBe(0);
+  expect(
+    distance(
+      parts.flatMap(({ A }) => [...A.data]),
+      whole.A.data,
+    ),
+  ).toBe(0);
   expect(parts.flatMap(({ c }) => [...c])).toEqual([...whole.c]);
   expect(elp('generate 10x3 --parts 2 --out same.npz').stderr).toMatch(/--out must name one file for each part/);
 });
@@ -64,19 +73,31 @@ test('without the MPI build, --mpi says how to get it', () => {
 });
 
 describeMpi('elp --mpi', () => {
-  test.each(launchers.map((launcher) => [launcher[0], launcher]))('solves and verifies under %s', async (_, launcher) => {
-    const { status, stdout } = await onRanks(SOLVE, 3, launcher);
-    expect([status, stdout.match(/Optimal|90 variables/g)]).toEqual([0, ['Optimal', '90 variables']]);
-    const results = list(3, resultOf);
-    expect(distance(results.flatMap(({ x }) => x), solveSync(PROBLEM).x)).toBeLessThan(1e-6);
-    expect(new Set(results.map(({ u, objective }) => String([objective, u]))).size).toBe(1);
-    expect(await onRanks(VERIFY, 3, launcher)).toMatchObject({ status: 0, stdout: expect.stringMatching(/^Verified: optimal[^\n]*\n$/) });
-  });
+  test.each(launchers.map((launcher) => [launcher[0], launcher]))(
+    'solves and verifies under %s',
+    async (_, launcher) => {
+      const { status, stdout } = await onRanks(SOLVE, 3, launcher);
+      expect([status, stdout.match(/Optimal|90 variables/g)]).toEqual([0, ['Optimal', '90 variables']]);
+      const results = list(3, resultOf);
+      expect(
+        distance(
+          results.flatMap(({ x }) => x),
+          solveSync(PROBLEM).x,
+        ),
+      ).toBeLessThan(1e-6);
+      expect(new Set(results.map(({ u, objective }) => String([objective, u]))).size).toBe(1);
+      expect(await onRanks(VERIFY, 3, launcher)).toMatchObject({
+        status: 0,
+        stdout: expect.stringMatching(/^Verified: optimal[^\n]*\n$/),
+      });
+    },
+  );
 
   test('generates on the ranks what it generates alone', async () => {
     expect((await onRanks('generate 50x3 --mpi --out a-{rank}.json', 2)).status).toBe(0);
     elp('generate 50x3 --parts 2 --out b-{rank}.json');
-    for (const rank of [0, 1]) expect(fs.readFileSync(at(`a-${rank}.json`))).toEqual(fs.readFileSync(at(`b-${rank}.json`)));
+    for (const rank of [0, 1])
+      expect(fs.readFileSync(at(`a-${rank}.json`))).toEqual(fs.readFileSync(at(`b-${rank}.json`)));
   });
 
   test('proves the whole infeasible, and names the row', async () => {
@@ -164,7 +185,10 @@ describeMpi('elp --mpi', () => {
   test('a rank that cannot write its result keeps the others from appearing', async () => {
     fs.mkdirSync(at('gone'));
     const lines = ['x-{rank}.json', 'gone/x-{rank}.json'].map((out) => ENDLESS.replace('x-{rank}.json', out));
-    const { child, ended } = launch(lines.map((line) => wordsOf(`${line} --time-limit 3`)), folder);
+    const { child, ended } = launch(
+      lines.map((line) => wordsOf(`${line} --time-limit 3`)),
+      folder,
+    );
     await once(child.stderr, 'data');
     fs.rmdirSync(at('gone'));
     expect(await ended).toMatchObject({ status: 2, stderr: expect.stringMatching(/rank 1: cannot write gone/) });

@@ -69,7 +69,8 @@ async function faultOf(ranks, { problem, options = {}, storages }, dice) {
 async function main() {
   const ranks = new Ranks();
   const found = [];
-  for (const [seed, entry] of FAMILIES[process.argv[2]]().entries()) found.push(await faultOf(ranks, entry, new Dice(seed)));
+  for (const [seed, entry] of FAMILIES[process.argv[2]]().entries())
+    found.push(await faultOf(ranks, entry, new Dice(seed)));
   if (ranks.rank === 0) console.log(JSON.stringify(found));
   ranks.finish();
 }

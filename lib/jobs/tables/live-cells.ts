@@ -1,7 +1,7 @@
 // A table in which few cells can be above zero is solved as the list of those cells. Passes are then quicker, and the
 // solver sees the pattern that a sparse factorisation needs.
 import type { ImplicitProblem, TableMatrix } from '../../implicit';
-import { solve, solveImplicit } from '../../solve';
+import { solveImplicit } from '../../solve';
 import type { NumericArray, Result, SolveOptions } from '../../types';
 import type { JobRun } from '../run';
 import { cellCount, marginCell, positionOf, shapeOf } from './cells';
@@ -28,7 +28,7 @@ async function liveCells(values: NumericArray, dead: number, run: JobRun): Promi
 export async function solveInRows(
   sizes: readonly number[],
   inMargin: readonly (Int32Array | Uint32Array)[],
-  { cScale = 1, ...rest }: Omit<ImplicitProblem, 'A'>,
+  rest: Omit<ImplicitProblem, 'A'>,
   run: JobRun,
   options: SolveOptions,
   signs?: Float64Array,
@@ -36,7 +36,7 @@ export async function solveInRows(
   const [count, margins] = [inMargin[0].length, sizes.length];
   if (margins === 2 && !signs) {
     const [[sources, sinks], [source, sink]] = [sizes, inMargin];
-    return solveImplicit({ ...rest, cScale, A: { format: 'pairs', sources, sinks, source, sink } }, options);
+    return solveImplicit({ ...rest, A: { format: 'pairs', sources, sinks, source, sink } }, options);
   }
   const indices = new Int32Array(count * margins);
   let rows = 0;
@@ -48,8 +48,7 @@ export async function solveInRows(
   }
   const indptr = new Float64Array(count + 1).map((_, k) => k * margins);
   const data = new Float32Array(indices.length).map((_, k) => (signs && signs[Math.floor(k / margins)] < 0 ? -1 : 1));
-  const c = cScale === 1 ? rest.c : new Float64Array(rest.c as NumericArray).map((cost) => cScale * cost);
-  return solve({ ...rest, c, A: { format: 'csc', rows, cols: count, indptr, indices, data } }, options);
+  return solveImplicit({ ...rest, A: { format: 'csc', rows, cols: count, indptr, indices, data } }, options);
 }
 
 async function solveListed(

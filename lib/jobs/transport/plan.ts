@@ -4,7 +4,6 @@ import type { Result, SolveOptions } from '../../types';
 import type { JobRun, Verdict } from '../run';
 import { solveCells, solveInRows } from '../tables/live-cells';
 import type { Margins } from './margins';
-import { tallyFlows } from './routes';
 import type { CheckedTransport } from './spec';
 
 export interface FoundPlan {
@@ -21,13 +20,14 @@ function solveAt(
   { routes, mass }: CheckedTransport,
   margins: Margins,
   epsilon: number,
+  tally: Float64Array,
   options: SolveOptions,
   run: JobRun,
 ): Promise<Result> {
   const { A, costs } = routes;
   // A cost of Infinity must still forbid its pair when epsilon is infinite.
   const cScale = -Math.max(1 / epsilon, 1e-290);
-  const rest = { ...margins.rowsAt(epsilon), c: costs, cScale, rowNames: margins.names };
+  const rest = { ...margins.rowsAt(epsilon), c: costs, cScale, tally, rowNames: margins.names };
   if (A.format === 'table') {
     return solveCells(
       { ...rest, A: mass === undefined ? A : { ...A, margins: [...A.margins, []] } },
@@ -47,7 +47,9 @@ export async function planAt(
   options: SolveOptions,
   run: JobRun,
 ): Promise<FoundPlan> {
-  const result = await solveAt(transport, margins, epsilon, options, run);
-  const tally = await tallyFlows(transport.routes, result.x, transport.supply.length, transport.demand.length, run);
-  return { epsilon, verdict: result, flows: result.x, u: result.u, ...tally };
+  const rows = margins.names.length;
+  const tally = new Float64Array(rows + 1);
+  const result = await solveAt(transport, margins, epsilon, tally, options, run);
+  const sums = tally.subarray(0, transport.names.length);
+  return { epsilon, verdict: result, flows: result.x, u: result.u, cost: tally[rows], sums };
 }

@@ -131,55 +131,6 @@ export async function routesOf(cost: CheckedMatrix, epsilon: number, run: JobRun
   return { A, costs: await withRepeatsAdded(A, data, run) };
 }
 
-/** Adds each flow to the sum that crosses it, and returns their total and their cost. A forbidden pair has no flow. */
-function addLine(flows: Float64Array, costs: NumericArray, first: number, crossing: Float64Array): [number, number] {
-  let sum = 0;
-  let cost = 0;
-  for (let j = 0; j < crossing.length; j++) {
-    const flow = flows[first + j];
-    sum += flow;
-    crossing[j] += flow;
-    if (flow !== 0) cost += flow * costs[first + j];
-  }
-  return [sum, cost];
-}
-
-/** Σ flow·cost, and what each source sends followed by what each sink receives. */
-export async function tallyFlows(
-  { A, costs }: Routes,
-  flows: Float64Array,
-  sources: number,
-  sinks: number,
-  run: JobRun,
-): Promise<{ cost: number; sums: Float64Array }> {
-  const sums = new Float64Array(sources + sinks);
-  let cost = 0;
-  if (A.format === 'pairs') {
-    await run.inSlices(flows.length, (from, to) => {
-      let part = 0;
-      for (let k = from; k < to; k++) {
-        if (flows[k] > 0) part += flows[k] * costs[k];
-        sums[A.source[k]] += flows[k];
-        sums[sources + A.sink[k]] += flows[k];
-      }
-      cost += part;
-    });
-    return { cost, sums };
-  }
-  const [lines, length] = A.shape;
-  const [along, across] = A.margins[0][0] === 0 ? [0, sources] : [sources, 0];
-  const crossing = sums.subarray(across, across + length);
-  const addLines = (from: number, to: number): void => {
-    for (let line = from; line < to; line++) {
-      const [sum, part] = addLine(flows, costs, line * length, crossing);
-      sums[along + line] = sum;
-      cost += part;
-    }
-  };
-  await run.inSlices(lines, addLines, length);
-  return { cost, sums };
-}
-
 /** For a dense cost: how far apart in `costs` two sources lie, and two sinks. */
 const stridesOf = ({ shape, margins }: TableMatrix): number[] => (margins[0][0] === 0 ? [shape[1], 1] : [1, shape[1]]);
 
