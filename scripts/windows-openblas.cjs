@@ -3,12 +3,13 @@ const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
 const { unpackSource } = require('./debian.cjs');
-const { run } = require('./run.cjs');
+const { outputOf, run } = require('./run.cjs');
 
 const ROUTINES = [...['gemm', 'gemv', 'ger', 'symv', 'syrk', 'trsm', 'trsv'].map((name) => `cblas_d${name}`), 'dpotrf'];
 
+const COMPILER = 'x86_64-w64-mingw32-gcc-posix';
+
 const SETTINGS = {
-  CC: 'x86_64-w64-mingw32-gcc-posix',
   CROSS_SUFFIX: 'x86_64-w64-mingw32-',
   HOSTCC: 'gcc',
   // A folder that is made on its own is not told this, and would see another layout of the table of kernels.
@@ -31,13 +32,27 @@ const SETTINGS = {
 };
 
 /**
+ * Debian's MinGW gives its version as "12-posix". OpenBLAS takes that for a GCC too old for AVX2, and then builds
+ * Haswell's kernels with another CPU's block sizes, which give wrong factors.
+ * @param {string} folder
+ * @returns {string} A compiler that gives a plain number.
+ */
+function withPlainVersion(folder) {
+  const version = `${parseInt(outputOf(COMPILER, ['-dumpversion']) ?? '')}.1.0`;
+  const file = path.join(folder, COMPILER);
+  const script = `#!/bin/sh\ncase "$*" in *-dumpversion) exec echo ${version};; esac\nexec ${COMPILER} "$@"\n`;
+  fs.writeFileSync(file, script, { mode: 0o755 });
+  return file;
+}
+
+/**
  * @param {string} prefix Receives include/, lib/ and LICENSE.
  * @returns {void}
  */
 function buildWindowsOpenBlas(prefix) {
   const work = fs.mkdtempSync(path.join(os.tmpdir(), 'elp-openblas-'));
   const source = path.join(work, 'source');
-  const settings = Object.entries(SETTINGS).map(([name, value]) => `${name}=${value}`);
+  const settings = Object.entries({ ...SETTINGS, CC: withPlainVersion(work) }).map(([name, value]) => `${name}=${value}`);
   /** @param {string[]} args */
   const make = (...args) =>
     run('make', ['-s', `-j${os.availableParallelism()}`, ...settings, ...args], { cwd: source });
