@@ -52,7 +52,9 @@ function withPlainVersion(folder) {
 function buildWindowsOpenBlas(prefix) {
   const work = fs.mkdtempSync(path.join(os.tmpdir(), 'elp-openblas-'));
   const source = path.join(work, 'source');
-  const settings = Object.entries({ ...SETTINGS, CC: withPlainVersion(work) }).map(([name, value]) => `${name}=${value}`);
+  const settings = Object.entries({ ...SETTINGS, CC: withPlainVersion(work) }).map(
+    ([name, value]) => `${name}=${value}`,
+  );
   /** @param {string[]} args */
   const make = (...args) =>
     run('make', ['-s', `-j${os.availableParallelism()}`, ...settings, ...args], { cwd: source });

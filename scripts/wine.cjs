@@ -34,7 +34,8 @@ function nodeIn(folder, env) {
 }
 
 /**
- * The tarball's files beside the tests, and the Windows builds of the test tools.
+ * The tarball's files beside the tests, and test tools that need no native code: jest 30's resolver imports a
+ * library that Debian 12's Wine lacks.
  * @param {string} folder
  * @param {string} tarball
  * @returns {string}
@@ -44,7 +45,7 @@ function unpackWithTests(folder, tarball) {
   const unpacked = path.join(folder, 'package');
   for (const part of ['test', 'jest.config.cjs', 'package-lock.json'])
     fs.cpSync(path.join(ROOT, part), path.join(unpacked, part), { recursive: true });
-  runNpm(['ci', '--os=win32', '--cpu=x64', '--ignore-scripts', '--no-audit', '--no-fund'], { cwd: unpacked });
+  runNpm(['install', '--save-dev', 'jest@29', '--ignore-scripts', '--no-audit', '--no-fund'], { cwd: unpacked });
   const shared = path.join(ROOT, '../shared');
   if (fs.existsSync(shared)) fs.symlinkSync(shared, path.join(folder, 'shared'));
   return unpacked;

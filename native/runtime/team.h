@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "runtime/cores.h"
+#include "runtime/precision.h"
 #include "runtime/ranks.h"
 
 namespace elp {
@@ -72,6 +73,7 @@ class Team {
   void takeCore();
   bool isLate() const { return enforcesDeadline_ && Clock::now() >= settings_.deadline; }
 
+  FullPrecision precision_;
   Settings settings_;
   Ranks alone_;
   const AbortFlag& abort_;
