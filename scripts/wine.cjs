@@ -21,14 +21,14 @@ function nodeIn(folder, env) {
   return (cwd, ...args) => {
     // Under Wine, Node cannot write to a Unix pipe.
     const file = fs.openSync(log, 'w');
-    const { status } = spawnSync('wine', [path.join(bin, 'node.exe'), ...args], {
+    const { status, signal } = spawnSync('wine', [path.join(bin, 'node.exe'), ...args], {
       cwd,
       env: { ...env, WINEPATH: bin },
       stdio: ['ignore', file, file],
     });
     fs.closeSync(file);
     const output = fs.readFileSync(log, 'utf8').trim();
-    if (status !== 0) throw new Error(`"node.exe ${args.join(' ')}" failed under Wine:\n${output}`);
+    if (status !== 0) throw new Error(`"node.exe ${args.join(' ')}" ended with ${signal ?? status} under Wine:\n${output}`);
     return output;
   };
 }
