@@ -28,7 +28,8 @@ function nodeIn(folder, env) {
     });
     fs.closeSync(file);
     const output = fs.readFileSync(log, 'utf8').trim();
-    if (status !== 0) throw new Error(`"node.exe ${args.join(' ')}" ended with ${signal ?? status} under Wine:\n${output}`);
+    if (status !== 0)
+      throw new Error(`"node.exe ${args.join(' ')}" ended with ${signal ?? status} under Wine:\n${output}`);
     return output;
   };
 }

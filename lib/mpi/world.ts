@@ -22,7 +22,14 @@ const HOW_TO_BUILD =
   'Install MPI (on Debian: sudo apt-get install mpich libmpich-dev cmake g++), ' +
   `then run "npm run build:mpi" in ${ROOT}.`;
 
+/**
+ * UCX, the network layer of many MPIs, changes the process as it loads. It tries its memory hooks by growing the heap
+ * and shrinking it again, which drops a page in use if V8's code lies just above. It also takes signals that Node handles.
+ */
+const UCX_SETTINGS = { UCX_MEM_EVENTS: 'no', UCX_DEBUG_SIGNO: '0', UCX_ERROR_SIGNALS: '' };
+
 function loadAddon(): MpiAddon {
+  for (const [name, value] of Object.entries(UCX_SETTINGS)) process.env[name] ??= value;
   const { OMPI_COMM_WORLD_SIZE, PMIX_RANK } = process.env;
   const families = (OMPI_COMM_WORLD_SIZE ?? PMIX_RANK) ? ['openmpi', 'mpich'] : ['mpich', 'openmpi'];
   const file = families

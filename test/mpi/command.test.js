@@ -1,3 +1,4 @@
+const { execFileSync } = require('node:child_process');
 const { once } = require('node:events');
 const fs = require('node:fs');
 const path = require('node:path');
@@ -144,6 +145,20 @@ describeMpi('elp --mpi', () => {
     ['solve --mpi part-{rank}.npz --out absent/x-{rank}.json', /cannot write absent/],
   ])('%s is refused once', async (line, message) => expectOneMessage(await onRanks(line), 2, message));
 
+  // V8 puts its code at a random place, and now and then that is just above the heap.
+  test('solves where the heap cannot grow by brk', async () => {
+    const wall = `#include <stdlib.h>
+      #include <sys/mman.h>
+      #include <unistd.h>
+      __attribute__((constructor)) static void wall(void) {
+        free(malloc(1));
+        mmap(sbrk(0), 1 << 20, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+      }`;
+    execFileSync('cc', ['-shared', '-fPIC', put('wall.c', wall), '-o', at('wall.so')]);
+    const ending = await withMiddleRank(`export LD_PRELOAD=${at('wall.so')}`, 'solve --mpi --generate 9000x300').ended;
+    expect(ending).toMatchObject({ status: 0, stderr: '' });
+  });
+
   test('warns of a part that no rank takes', async () => {
     expect((await onRanks(SOLVE, 2)).stderr).toMatch(/^elp: warning: part-2\.npz exists.*\n$/);
   });
@@ -171,9 +186,12 @@ describeMpi('elp --mpi', () => {
     return ended;
   }
 
-  test('an interrupt of one rank ends all, and only rank 0 has logged', async () => {
-    const { status, stderr } = await afterSignal('SIGINT');
-    expect([status, outputs()]).toEqual([130, []]);
+  test.each([
+    ['SIGINT', 130],
+    ['SIGHUP', 129],
+  ])('%s to one rank ends all, and only rank 0 has logged', async (signal, exitCode) => {
+    const { status, stderr } = await afterSignal(signal);
+    expect([status, outputs()]).toEqual([exitCode, []]);
     expect(stderr).toMatch(/^ralg, iteration \d+, [^\n]*\nelp: rank 1: interrupted\n$/);
   });
 
