@@ -68,7 +68,10 @@ export function generateProblem(options: GenerateOptions): GeneratedProblem {
 /** The stream from its number `position` on. It cannot jump, so it is run through. */
 async function streamAt(seed: number, position: number): Promise<Random> {
   const [random, scratch] = [new Random(seed), new Float64Array(SLICE)];
-  for (let left = position; left > 0; left -= SLICE) await setImmediate(random.fill(scratch.subarray(0, left)));
+  for (let left = position; left > 0; left -= SLICE) {
+    random.fill(scratch.subarray(0, left));
+    await setImmediate();
+  }
   return random;
 }
 

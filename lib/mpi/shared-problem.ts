@@ -22,7 +22,7 @@ function shareOfMachine(ranks: Ranks): { threads: number; memoryBytes: number } 
 }
 
 const commonFacts = ({ status, objective, u, certificate }: Claim): Fact[] =>
-  Object.entries({ status, objective, u, certificate });
+  Object.entries({ status, objective, u, certificate: certificate ?? [] });
 
 /** The result has this rank's x, and the rest is the whole problem's. */
 export async function solveShared(ranks: Ranks, part: Problem, given: SolveOptions): Promise<Result> {

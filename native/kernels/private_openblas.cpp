@@ -2,12 +2,12 @@
 // scripts/blas.cjs asks for, sends the library's calls of `name` to `__wrap_name`.
 #ifdef ELP_PRIVATE_OPENBLAS
 
+#include <atomic>
 #include <condition_variable>
 #include <cstdlib>
 #include <cstring>
 #include <mutex>
 #include <new>
-#include <vector>
 
 #include "kernels/simd.h"
 #include "runtime/failure.h"
@@ -32,17 +32,22 @@ class PackingAreas {
   }
 
   void* take() {
+    if (void* area = slots_[ownSlot()].area.exchange(nullptr)) return area;
     std::unique_lock lock(mutex_);
-    if (free_.empty()) grow();
-    returned_.wait(lock, [this] { return !free_.empty(); });
-    void* area = free_.back();
-    free_.pop_back();
+    void* area = takeAny();
+    if (!area) area = grow();
+    waiting_++;
+    returned_.wait(lock, [&] { return area || (area = takeAny()); });
+    waiting_--;
     return area;
   }
 
   void giveBack(void* area) {
+    for (size_t k = ownSlot();; k = (k + 1) % kSlots) {
+      if (void* none = nullptr; slots_[k].area.compare_exchange_strong(none, area)) break;
+    }
+    if (waiting_ == 0) return;
     const std::lock_guard lock(mutex_);
-    free_.push_back(area);
     returned_.notify_one();
   }
 
@@ -51,13 +56,26 @@ class PackingAreas {
   static constexpr size_t kBytes = 128 << 20;
   static constexpr std::align_val_t kPage{4096};
 
-  void grow() {
-    free_.reserve(count_ + 1);
-    if (void* area = operator new(kBytes, kPage, std::nothrow)) {
-      free_.push_back(area);
-      count_++;
+  static constexpr size_t kSlots = 512;
+
+  // A sparse factor makes many small calls. A thread finds its last area in its own slot, with no lock and still in
+  // its cache.
+  size_t ownSlot() {
+    static thread_local size_t slot = kSlots;
+    return slot < kSlots ? slot : slot = threads_++ % kSlots;
+  }
+
+  void* takeAny() {
+    for (Slot& slot : slots_) {
+      if (void* area = slot.area.load() ? slot.area.exchange(nullptr) : nullptr) return area;
     }
-    if (count_ > 0) return;
+    return nullptr;
+  }
+
+  // Null if the call must wait.
+  void* grow() {
+    void* area = count_ < kSlots ? operator new(kBytes, kPage, std::nothrow) : nullptr;
+    if ((count_ += area != nullptr) > 0) return area;
     // This unwinds through one BLAS entry point, which has taken nothing yet.
     throw Failure{"ERR_ELP_TOO_LARGE",
                   "BLAS needs " + describeBytes(kBytes) + " of address space, which the system refused"};
@@ -65,7 +83,10 @@ class PackingAreas {
 
   std::mutex mutex_;
   std::condition_variable returned_;
-  std::vector<void*> free_;
+  struct alignas(64) Slot {
+    std::atomic<void*> area{nullptr};
+  } slots_[kSlots];
+  std::atomic<size_t> threads_{0}, waiting_{0};
   size_t count_ = 0;
 };
 

@@ -14,7 +14,36 @@ namespace elp {
 // Stands in for the values of a column that holds only ones.
 struct Ones {
   double operator[](size_t) const { return 1; }
+  Ones operator+(size_t) const { return {}; }
 };
+
+// Σ values[k]·v[rows[k]]. In a long column, one running sum would make each addition wait for the last.
+template <class Values>
+inline double gatherProducts(size_t count, const uint32_t* rows, Values values, const double* v) {
+  double sum = 0;
+  size_t k = 0;
+  if (count >= 8) {
+    double sums[4] = {};
+    for (; k + 4 <= count; k += 4) {
+      for (size_t l = 0; l < 4; l++) sums[l] += values[k + l] * v[rows[k + l]];
+    }
+    sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+  }
+  for (; k < count; k++) sum += values[k] * v[rows[k]];
+  return sum;
+}
+
+// y[rows[k]] += factor·values[k]. The rows differ, so several entries can be read before any is written.
+template <class Values>
+inline void scatterProducts(size_t count, const uint32_t* rows, Values values, double factor, double* y) {
+  size_t k = 0;
+  for (; k + 4 <= count; k += 4) {
+    double sums[4];
+    for (size_t l = 0; l < 4; l++) sums[l] = y[rows[k + l]] + values[k + l] * factor;
+    for (size_t l = 0; l < 4; l++) y[rows[k + l]] = sums[l];
+  }
+  for (; k < count; k++) y[rows[k]] += values[k] * factor;
+}
 
 // `Format` provides forColumns(block, f), which calls f(i, count, rows, values) for each column of the block, with i
 // counted from the block's first column and `rows` ascending.
@@ -30,9 +59,7 @@ class ColumnMatrix : public Matrix {
 
   void addTransposed(Block block, const double* u, double* z) const override {
     forColumnsUsing(u, u, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
-      double sum = 0;
-      for (size_t k = 0; k < count; k++) sum += values[k] * u[rows[k]];
-      z[i] += sum;
+      z[i] += gatherProducts(count, rows, values, u);
     });
   }
 
@@ -44,20 +71,19 @@ class ColumnMatrix : public Matrix {
     forColumnsUsing(y, magnitude ? magnitude : y, block,
                     [=](size_t i, size_t count, const uint32_t* rows, auto values) {
                       const double weight = x[i];
+                      if (!magnitude) return scatterProducts(count, rows, values, weight, y);
                       for (size_t k = 0; k < count; k++) {
                         const double term = values[k] * weight;
                         y[rows[k]] += term;
-                        if (magnitude) magnitude[rows[k]] += std::abs(term);
+                        magnitude[rows[k]] += std::abs(term);
                       }
                     });
   }
 
   void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override {
     forColumnsUsing(v, y, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
-      double sum = 0;
-      for (size_t k = 0; k < count; k++) sum += values[k] * v[rows[k]];
-      t[i] = sum *= w[i];
-      for (size_t k = 0; k < count; k++) y[rows[k]] += values[k] * sum;
+      t[i] = w[i] * gatherProducts(count, rows, values, v);
+      scatterProducts(count, rows, values, t[i], y);
     });
   }
 

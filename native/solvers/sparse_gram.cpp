@@ -134,7 +134,8 @@ void SparseGram::formRows(Block block, Values entries, double* sums) {
       }
       const double factor = weights[tail.column] * (entries[tail.first] * scale);
       diagonal += factor * entries[tail.first];
-      for (uint32_t k = tail.first + 1; k < tail.end; k++) sums[rows[k]] += factor * entries[k];
+      const size_t below = tail.first + size_t{1};
+      scatterProducts(tail.end - below, rows + below, entries + below, factor, sums);
     }
     sums[j] = diagonal;
     for (size_t k = pattern_.starts[j]; k < pattern_.starts[j + 1]; k++) {

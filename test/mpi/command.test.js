@@ -159,6 +159,11 @@ describeMpi('elp --mpi', () => {
     expect(ending).toMatchObject({ status: 0, stderr: '' });
   });
 
+  test("under another MPI's launcher, a part is not solved as the whole", () => {
+    const ending = elp(SOLVE, { env: { ...process.env, SLURM_STEP_NUM_TASKS: '3' } });
+    expectOneMessage(ending, 1, /3 processes were started, but MPI sees only one/);
+  });
+
   test('warns of a part that no rank takes', async () => {
     expect((await onRanks(SOLVE, 2)).stderr).toMatch(/^elp: warning: part-2\.npz exists.*\n$/);
   });
