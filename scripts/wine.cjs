@@ -42,8 +42,10 @@ function nodeIn(folder, env) {
  * @returns {string}
  */
 function unpackWithTests(folder, tarball) {
-  run('tar', ['-xzf', tarball, '-C', folder]);
-  const unpacked = path.join(folder, 'package');
+  // Under tar's own name for it, "package", jest would take the folder for the package.json beside it.
+  const unpacked = path.join(folder, 'unpacked');
+  fs.mkdirSync(unpacked);
+  run('tar', ['-xzf', tarball, '-C', unpacked, '--strip-components=1']);
   for (const part of ['test', 'jest.config.cjs', 'package-lock.json'])
     fs.cpSync(path.join(ROOT, part), path.join(unpacked, part), { recursive: true });
   runNpm(['install', '--save-dev', 'jest@29', '--ignore-scripts', '--no-audit', '--no-fund'], { cwd: unpacked });
