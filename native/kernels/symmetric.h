@@ -1,6 +1,7 @@
 // Threaded level-3 operations on the lower triangle of a column-major symmetric matrix.
 #pragma once
 
+#include "kernels/simd.h"
 #include "runtime/blocks.h"
 
 namespace elp {
@@ -31,8 +32,8 @@ bool factorCholesky(Team& team, size_t order, double* matrix);
 // rhs ← (L Lᵀ)⁻¹ rhs
 void solveCholesky(size_t order, const double* factor, double* rhs);
 
-// In the units of Matrix::passCost.
-constexpr double kCostPerFlop = 0.014;
-inline double choleskyCost(double order) { return order * order * (order / 3 * kCostPerFlop + 2); }
+// In the units of Matrix::passCost. Unlike a pass, a product of matrices is as fast as the CPU's vectors are wide.
+inline double costPerFlop() { return bestInstructionSet() == InstructionSet::kAvx512 ? 0.014 : 0.026; }
+inline double choleskyCost(double order) { return order * order * (order / 3 * costPerFlop() + 2); }
 
 }  // namespace elp

@@ -157,7 +157,7 @@ double DenseMatrix<T>::passCost() const {
 
 template <class T>
 double DenseMatrix<T>::gramCost() const {
-  return 1.5 * passCost() + static_cast<double>(entries()) * static_cast<double>(rows() + 16) * kCostPerFlop;
+  return 1.5 * passCost() + static_cast<double>(entries()) * static_cast<double>(rows() + 16) * costPerFlop();
 }
 
 template class DenseMatrix<double>;

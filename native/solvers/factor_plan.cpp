@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "kernels/symmetric.h"
+#include "runtime/scratch_pool.h"
 
 namespace elp {
 namespace {
@@ -31,41 +32,43 @@ Lines<uint32_t> listRows(const Supernodes& supernodes, const Graph& graph, const
 
 Lines<FactorPlan::Update> listUpdates(const Nodes& nodes, const Lines<uint32_t>& rows, const Indices& nodeOfColumn,
                                       Team& team) {
-  return groupIntoLines<FactorPlan::Update>(team, nodes.size(), [&](auto add) {
-    for (uint32_t source = 0; source < nodes.size(); source++) {
-      const uint32_t* own = rows[source].begin();
-      for (uint32_t first = nodes[source].width, end = first; first < nodes[source].height; first = end) {
-        const uint32_t target = nodeOfColumn[own[first]];
-        while (end < nodes[source].height && nodeOfColumn[own[end]] == target) end++;
-        add(target, {source, first, end});
-      }
-    }
-  });
+  return groupIntoLines<FactorPlan::Update>(
+      team, nodes.size(), {nodes.size(), rows.items.size()}, [&](uint32_t source, auto add) {
+        const uint32_t* own = rows[source].begin();
+        for (uint32_t first = nodes[source].width, end = first; first < nodes[source].height; first = end) {
+          const uint32_t target = nodeOfColumn[own[first]];
+          while (end < nodes[source].height && nodeOfColumn[own[end]] == target) end++;
+          add(target, {source, first, end});
+        }
+      });
 }
 
 Lines<FactorPlan::Entry> listEntries(const Supernodes& supernodes, const Lines<uint32_t>& rows,
                                      const Lines<uint32_t>& pattern, const Indices& nodeOfColumn, Team& team) {
   const Indices columnOf = inverseOf(supernodes.rowOf);
   // At first `place` holds row × kWidestSupernode + the column within the panel, for want of the row's position.
-  auto entries = groupIntoLines<FactorPlan::Entry>(team, supernodes.nodes.size(), [&](auto add) {
-    for (uint32_t j = 0; j < pattern.size(); j++) {
-      for (size_t item = pattern.starts[j] + 1; item < pattern.starts[j + 1]; item++) {
-        const auto [column, row] = std::minmax(columnOf[j], columnOf[pattern.items[item]]);
-        const uint32_t node = nodeOfColumn[column];
-        add(node, {static_cast<uint32_t>(item), row * kWidestSupernode + column - supernodes.nodes[node].firstColumn});
-      }
+  const Sources sources{pattern.size(), pattern.items.size()};
+  auto entries = groupIntoLines<FactorPlan::Entry>(team, supernodes.nodes.size(), sources, [&](uint32_t j, auto add) {
+    for (size_t item = pattern.starts[j] + 1; item < pattern.starts[j + 1]; item++) {
+      const auto [column, row] = std::minmax(columnOf[j], columnOf[pattern.items[item]]);
+      const uint32_t node = nodeOfColumn[column];
+      add(node, {static_cast<uint32_t>(item), row * kWidestSupernode + column - supernodes.nodes[node].firstColumn});
     }
   });
-  Indices position(pattern.size());
-  for (size_t node = 0; node < supernodes.nodes.size(); node++) {
-    if (node % 256 == 0) team.checkpoint();
-    uint32_t height = 0;
-    for (const uint32_t row : rows[node]) position[row] = height++;
-    for (size_t k = entries.starts[node]; k < entries.starts[node + 1]; k++) {
-      uint32_t& place = entries.items[k].place;
-      place = position[place / kWidestSupernode] + place % kWidestSupernode * height;
-    }
-  }
+  ScratchPool<uint32_t> positions(pattern.size());
+  const size_t tasks = chunkCount(pattern.items.size(), 1, entries.size());
+  team.forEach(tasks, [&](size_t task) {
+    positions.lend([&, part = partOf(entries.size(), task, tasks)](uint32_t* position) {
+      for (size_t node = part.begin; node < part.begin + part.size; node++) {
+        uint32_t height = 0;
+        for (const uint32_t row : rows[node]) position[row] = height++;
+        for (size_t k = entries.starts[node]; k < entries.starts[node + 1]; k++) {
+          uint32_t& place = entries.items[k].place;
+          place = position[place / kWidestSupernode] + place % kWidestSupernode * height;
+        }
+      }
+    });
+  });
   return entries;
 }
 
@@ -80,9 +83,9 @@ std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<Factor
   for (size_t k = 0; k < size; k++) {
     if (k % 256 == 0) team.checkpoint();
     const Supernode& node = nodes[k];
-    double own = 200 + node.height * (node.width * (2 + kCostPerFlop * node.width));
+    double own = 200 + node.height * (node.width * (2 + costPerFlop() * node.width));
     for (const auto& [source, first, end] : updates[k]) {
-      own += 60 + (nodes[source].height - first) * ((end - first) * (0.4 + 2 * kCostPerFlop * nodes[source].width));
+      own += 60 + (nodes[source].height - first) * ((end - first) * (0.4 + 2 * costPerFlop() * nodes[source].width));
     }
     // So far, stage[k] is that of the latest children, and work[k] is that of their tasks.
     isHeavy[k] = own > heavy && node.height > 128;
@@ -97,9 +100,7 @@ std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<Factor
     const uint32_t parent = nodes[k].parent;
     task[k] = parent != kNoIndex && joins[parent] && stage[parent] == stage[k] ? task[parent] : k;
   }
-  const auto members = groupIntoLines<uint32_t>(team, size, [&](auto add) {
-    for (uint32_t k = 0; k < size; k++) add(task[k], k);
-  });
+  const auto members = groupByIndex(team, task);
 
   // Small tasks are strung together.
   std::vector<FactorPlan::Stage> stages(size == 0 ? 0 : *std::max_element(stage.begin(), stage.end()) + size_t{1});

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "runtime/blocks.h"
@@ -30,23 +31,46 @@ struct Lines {
   double bytes() const { return static_cast<double>(sizeof(size_t) * starts.size() + sizeof(Item) * items.size()); }
 };
 
-// A counting sort. list(add) must call add(line, item) for each item, in the same order both times that it is called.
+// Where the items of a counting sort come from: `count` sources, which yield about `items` in all.
+struct Sources {
+  size_t count;
+  size_t items;
+};
+
+// A stable counting sort. list(source, add) must call add(line, item) for each item of that source, alike both times
+// that it is called.
 template <class Item, class List>
-Lines<Item> groupIntoLines(Team& team, size_t count, List list) {
-  Lines<Item> lines;
-  size_t added = 0;
-  const auto countOf = [&](size_t slot) -> size_t& {
-    if (++added % kEntriesPerTask == 0) team.checkpoint();
-    return lines.starts[slot];
+Lines<Item> groupIntoLines(Team& team, size_t count, Sources sources, List list) {
+  // Each part of the sources has a counter for every line.
+  const size_t parts = std::min<size_t>(chunkCount(2 * sources.items, count, sources.count), 8);
+  std::vector<std::vector<size_t>> next(parts);
+  const auto forItems = [&](auto take) {
+    team.forEach(parts, [&](size_t part) {
+      next[part].resize(count);
+      const auto add = [=, own = next[part].data()](size_t line, const Item& item) { take(own[line]++, item); };
+      forBlocks(partOf(sources.count, part, parts), 256, [&](Block block) {
+        if (team.mustStop()) return;
+        for (size_t k = block.begin; k < block.begin + block.size; k++) list(static_cast<uint32_t>(k), add);
+      });
+    });
   };
-  lines.starts.assign(count + 2, 0);
-  list([&](size_t line, const Item&) { countOf(line + 2)++; });
-  std::partial_sum(lines.starts.begin(), lines.starts.end(), lines.starts.begin());
+  forItems([](size_t, const Item&) {});
+  Lines<Item> lines;
+  lines.starts.resize(count + 1);
+  for (size_t line = 0, total = 0; line < count; lines.starts[++line] = total) {
+    for (auto& own : next) total += std::exchange(own[line], total);
+  }
   lines.items.resize(lines.starts.back());
   touchPages(team, lines.items.data(), lines.items.size() * sizeof(Item));
-  list([&](size_t line, const Item& item) { lines.items[countOf(line + 1)++] = item; });
-  lines.starts.pop_back();
+  forItems([items = lines.items.data()](size_t place, const Item& item) { items[place] = item; });
   return lines;
+}
+
+// Lists 0, 1, 2, … each in the line that it names, if that is not kNoIndex.
+inline Lines<uint32_t> groupByIndex(Team& team, const Indices& lineOf) {
+  return groupIntoLines<uint32_t>(team, lineOf.size(), {lineOf.size(), lineOf.size()}, [&](uint32_t k, auto add) {
+    if (lineOf[k] != kNoIndex) add(lineOf[k], k);
+  });
 }
 
 }  // namespace elp

@@ -25,11 +25,10 @@ struct Search {
 }  // namespace
 
 Graph graphOf(const Lines<uint32_t>& pattern, Team& team) {
-  return groupIntoLines<uint32_t>(team, pattern.size(), [&](auto add) {
-    for (uint32_t j = 0; j < pattern.size(); j++) {
-      for (const uint32_t other : pattern[j]) {
-        if (other != j) add(j, other), add(other, j);
-      }
+  const Sources sources{pattern.size(), 2 * pattern.items.size()};
+  return groupIntoLines<uint32_t>(team, pattern.size(), sources, [&](uint32_t j, auto add) {
+    for (const uint32_t other : pattern[j]) {
+      if (other != j) add(j, other), add(other, j);
     }
   });
 }
@@ -46,8 +45,10 @@ Ordering::Ordering(const Graph& graph, Team& team) : isHub_(graph.size()) {
   // The rows that wait in the queue cut the graph in two, and are about those that a column of the factor would hold.
   std::vector<uint8_t> seen(isHub_.begin(), isHub_.end());
   double widest = 0, squares = 0;
+  Block largest{0, 0};
   for (uint32_t start = 0, done = 0; start < graph.size(); start++) {
     if (!std::exchange(seen[start], true)) walk_.push_back(start);
+    const size_t first = done;
     for (; done < walk_.size(); done++) {
       if (done % 256 == 0) team.checkpoint();
       for (const uint32_t other : graph[walk_[done]]) {
@@ -57,6 +58,14 @@ Ordering::Ordering(const Graph& graph, Team& team) : isHub_(graph.size()) {
       widest = std::max(widest, waiting);
       squares += waiting * (waiting + 2 * static_cast<double>(hubs_.size()));
     }
+    if (done - first > largest.size) largest = {first, done - first};
+  }
+  // The two halves of a long band do not touch until they meet, so threads can eliminate them side by side.
+  constexpr double kLongBand = 50;
+  if (static_cast<double>(largest.size) > kLongBand * widest) {
+    uint32_t* band = &walk_[largest.begin];
+    std::reverse(band, band + largest.size / 2);
+    std::rotate(band, band + largest.size / 2, band + largest.size);
   }
   const double search = 25 * static_cast<double>(graph.items.size()) + 200 * size;
   constexpr double kFactorisations = 10, kCostPerProduct = 0.04;

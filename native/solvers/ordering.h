@@ -22,7 +22,8 @@ class Ordering {
   double cost() const { return cost_; }
 
   // In approximate minimum degree order, which takes separate blocks one by one and rows that link them last. For a
-  // band, or blocks so small that the search would cost more than it saves, the walk reversed.
+  // band, or blocks so small that the search would cost more than it saves, the walk reversed; a long
+  // band is taken from both ends.
   Indices rows(const Graph& graph, Team& team) const;
 
  private:

@@ -17,7 +17,7 @@ SchurCholesky::SchurCholesky(const Matrix& table, TableShape shape, Team& team)
 
 FactorCost SchurCholesky::cost() const {
   const auto order = static_cast<double>(kept_.size);
-  const double forming = order * order * static_cast<double>(eliminated_.size) * kCostPerFlop;
+  const double forming = order * order * static_cast<double>(eliminated_.size) * costPerFlop();
   const double pass = sweeper_.matrix().passCost();
   return {pass, forming + choleskyCost(order) + 3 * pass, 2 * pass + 0.3 * order * order,
           order * order * sizeof(double)};

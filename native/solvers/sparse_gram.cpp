@@ -61,11 +61,9 @@ SparseGram::SparseGram(const SparseMatrix& A, const Vector& rowScale, Team& team
 void SparseGram::listTails(size_t longest) {
   const size_t* starts = A_.columns().starts.data();
   const uint32_t* rows = A_.columns().rows.data();
-  tails_ = groupIntoLines<Tail>(team_, A_.rows(), [&](auto add) {
-    for (uint32_t i = 0; i < A_.cols(); i++) {
-      const auto first = static_cast<uint32_t>(starts[i]), end = static_cast<uint32_t>(starts[i + 1]);
-      for (uint32_t k = first; k < end && end - first <= longest; k++) add(rows[k], {i, k, end});
-    }
+  tails_ = groupIntoLines<Tail>(team_, A_.rows(), {A_.cols(), A_.entries()}, [=](uint32_t i, auto add) {
+    const auto first = static_cast<uint32_t>(starts[i]), end = static_cast<uint32_t>(starts[i + 1]);
+    for (uint32_t k = first; k < end && end - first <= longest; k++) add(rows[k], {i, k, end});
   });
   isComplete_ = tails_.items.size() == A_.entries();
 
@@ -82,8 +80,31 @@ void SparseGram::listTails(size_t longest) {
   }
 }
 
-void SparseGram::findPattern(double mostItems) {
+// Writes row j's line of the pattern, and returns its length. `seenBy` holds no mark of this row.
+size_t SparseGram::listCoupled(uint32_t j, uint32_t* seenBy, uint32_t* line) const {
   const uint32_t* rows = A_.columns().rows.data();
+  const auto tails = tails_[j];
+  const auto forCoupled = [&](auto visit) {
+    for (const Tail& tail : tails) {
+      if (&tail + kAhead < tails.end()) __builtin_prefetch(rows + (&tail)[kAhead].first);
+      for (uint32_t k = tail.first + 1, end = tail.end; k < end; k++) visit(rows[k]);
+    }
+  };
+  const uint32_t mark = j + 1;
+  size_t count = 0, products = 0;
+  line[count++] = j;
+  for (const Tail& tail : tails) products += tail.end - tail.first;
+  if (2 * products < A_.rows() - j) {
+    forCoupled([&](uint32_t row) { line[count] = row, count += std::exchange(seenBy[row], mark) != mark; });
+    return count;
+  }
+  // Marking alone waits for nothing, so where rows are met many times it pays to gather them afterwards.
+  forCoupled([=](uint32_t row) { seenBy[row] = mark; });
+  for (uint32_t row = j + 1; row < A_.rows(); row++) line[count] = row, count += seenBy[row] == mark;
+  return count;
+}
+
+void SparseGram::findPattern(double mostItems) {
   std::vector<Indices> found(tasks_.size());
   std::atomic<size_t> total{0};
   pattern_.starts.assign(A_.rows() + 1, 0);
@@ -92,18 +113,8 @@ void SparseGram::findPattern(double mostItems) {
     pool.lend([&](uint32_t* seenBy) {
       uint32_t* line = seenBy + A_.rows();
       for (size_t j = tasks_[task].begin; j < tasks_[task].begin + tasks_[task].size; j++) {
-        const auto mark = static_cast<uint32_t>(j + 1);
-        size_t count = 0;
-        line[count++] = static_cast<uint32_t>(j);
-        for (const Tail& tail : tails_[j]) {
-          if (&tail + kAhead < tails_[j].end()) __builtin_prefetch(rows + (&tail)[kAhead].first);
-          for (uint32_t k = tail.first + 1, end = tail.end; k < end; k++) {
-            line[count] = rows[k];
-            count += std::exchange(seenBy[rows[k]], mark) != mark;
-          }
-        }
+        const size_t count = pattern_.starts[j + 1] = listCoupled(static_cast<uint32_t>(j), seenBy, line);
         found[task].insert(found[task].end(), line, line + count);
-        pattern_.starts[j + 1] = count;
       }
     });
     if (static_cast<double>(total += found[task].size()) > mostItems) throw std::bad_alloc();

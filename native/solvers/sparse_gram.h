@@ -38,6 +38,7 @@ class SparseGram {
   };
 
   void listTails(size_t longest);
+  size_t listCoupled(uint32_t row, uint32_t* seenBy, uint32_t* line) const;
   void findPattern(double mostItems);
   template <class Values>
   void formRows(Block rows, Values entries, double* sums);

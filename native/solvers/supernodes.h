@@ -19,7 +19,7 @@ struct Supernode {
 };
 
 struct Supernodes {
-  // Merges columns into their parents wherever the zeros that this stores cost less than a panel of their own.
+  // Merges columns with their parents or siblings wherever the zeros that this stores cost less than another panel.
   Supernodes(const EliminationTree& tree, Team& team);
 
   // Each comes before its parent.
