@@ -45,7 +45,7 @@ void loadRanges(const ProblemInput& input, Model& model) {
 std::shared_ptr<Sketch> blankSketch(const ProblemInput& input, const Matrix& A, const LoadSettings& settings,
                                     Ranks& ranks) {
   const WholeShape whole = A.whole();
-  const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && A.rows() >= 64 &&
+  const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && A.rows() >= 32 &&
                      whole.cols >= 2 * static_cast<double>(A.rows()) && whole.entries >= 400'000;
   const bool fits = Sketch::bytes(A.rows(), whole.widestPart) <= settings.spareBytes;
   return settings.sketches && suits && fits ? A.blankSketch(ranks) : nullptr;

@@ -2,80 +2,39 @@
 
 #include <algorithm>
 
-#include "kernels/lanes.h"
+#include "kernels/simd.h"
 
 namespace elp {
 namespace {
 
-constexpr size_t kGroup = BytePanel::kColumnStep;
+constexpr size_t kGroup = BytePanel::kColumnStep, kRun = BytePanel::kRowStep, kHalf = BytePanel::kWordsPerRun;
 
-template <size_t kBytes>
-struct Kernels {
-  static constexpr size_t kLanes = kBytes / sizeof(float);
-  using Floats = Lanes<float, kLanes>;
-
-  // Calls use(k, entries) for the group's columns, at one run of rows.
-  template <bool kSquares, class Use>
-  ELP_INLINE static void unpack(const uint32_t* words, size_t rows, Use use) {
-    ELP_UNROLL
-    for (size_t half = 0; half < 2; half++) {
-      Lanes<uint32_t, kLanes> word;
-      load(words + half * rows, word);
-      ELP_UNROLL
-      for (unsigned k = 0; k < 4; k++) {
-        Floats entries = __builtin_convertvector(reinterpret_cast<Lanes<int32_t, kLanes>>(word << (8 * k)), Floats);
-        if (kSquares) entries *= entries;
-        use(4 * half + k, entries);
-      }
-    }
-  }
-
-  template <bool kSquares>
-  ELP_INLINE static void product(BytePanel panel, const float* x, float* y) {
-    for (size_t c = 0; c < panel.cols; c += kGroup) {
-      Floats weights[kGroup];
-      ELP_UNROLL
-      for (size_t k = 0; k < kGroup; k++) weights[k] = x[c + k] - Floats{};
-      for (size_t r = 0; r < panel.rows; r += kLanes) {
-        Floats sums[2] = {};
-        unpack<kSquares>(panel.words + c / 4 * panel.rows + r, panel.rows,
-                         [&](size_t k, const Floats& entries)
-                             ELP_INLINE_LAMBDA { sums[k % 2] += entries * weights[k]; });
-        addTo(y + r, sums[0] += sums[1]);
-      }
-    }
-  }
-
-  ELP_INLINE static void transposed(BytePanel panel, const float* x, float* y) {
-    const size_t distance = panel.rows > 1024 ? 1024 : (4096 / (kGroup * panel.rows) + 1) * kGroup * panel.rows;
-    for (size_t c = 0; c < panel.cols; c += kGroup) {
-      Floats sums[kGroup] = {};
-      for (size_t r = 0; r < panel.rows; r += kLanes) {
-        Floats weights;
-        load(x + r, weights);
-        // This product is the first to read the panel, so it fetches what follows.
-        const auto ahead = reinterpret_cast<uintptr_t>(panel.words + c / 4 * panel.rows + r) + distance;
-        __builtin_prefetch(reinterpret_cast<void*>(ahead));
-        __builtin_prefetch(reinterpret_cast<void*>(ahead + 4 * panel.rows));
-        unpack<false>(panel.words + c / 4 * panel.rows + r, panel.rows,
-                      [&](size_t k, const Floats& entries) ELP_INLINE_LAMBDA { sums[k] += entries * weights; });
-      }
-      addSumsOfLanes<kLanes, kGroup>(sums, y + c);
-    }
-  }
-};
-
-// The word of four entries of one row.
 template <class T>
-ELP_INLINE uint32_t wordOf(T first, T second, T third, T fourth, double centre, double gain) {
-  const auto append = [=](uint32_t word, T value) ELP_INLINE_LAMBDA {
-    auto entry = static_cast<float>((value - static_cast<T>(centre)) * static_cast<T>(gain));
-    entry = entry > -126.0f ? entry : -126.0f;
-    entry = entry < 126.0f ? entry : 126.0f;
-    const auto units = static_cast<uint32_t>(static_cast<int32_t>(entry * 0x1p24f)), fraction = word >> 8;
-    return ((units + (1u << 23) - fraction) & 0xff000000) | fraction;
-  };
-  return append(append(append(append(0, fourth), third), second), first);
+ELP_INLINE uint32_t byteOf(T value, double centre, double gain) {
+  auto entry = static_cast<float>((value - static_cast<T>(centre)) * static_cast<T>(gain) + T{BytePanel::kZero + 0.5});
+  entry = entry > 0.0f ? entry : 0.0f;
+  entry = entry < 255.0f ? entry : 255.0f;
+  return static_cast<uint32_t>(static_cast<int32_t>(entry));
+}
+
+// Callers pack a matrix piece by piece, and memory would stand idle during the rounding. This fetches the entries that
+// lie `distance` further on, which may be past the end.
+template <class T>
+ELP_INLINE void fetchAhead(const T* values, size_t count, size_t distance) {
+  const uintptr_t first = reinterpret_cast<uintptr_t>(values) + distance * sizeof(T);
+  for (size_t byte = 0; byte < count * sizeof(T); byte += 64)
+    __builtin_prefetch(reinterpret_cast<void*>(first + byte), 0, 2);
+}
+
+// One run of rows of two columns.
+template <class T>
+ELP_INLINE void packRun(const T* first, const T* second, const double* centre, const double* gain, uint32_t* words) {
+#pragma omp simd
+  for (size_t l = 0; l < kHalf; l++) {
+    const size_t h = l + kHalf;
+    words[l] = byteOf(first[l], centre[l], gain[l]) | byteOf(first[h], centre[h], gain[h]) << 8 |
+               byteOf(second[l], centre[l], gain[l]) << 16 | byteOf(second[h], centre[h], gain[h]) << 24;
+  }
 }
 
 }  // namespace
@@ -84,19 +43,20 @@ template <class T>
 void packColumns(const T* values, size_t rows, size_t cols, size_t stride, const ByteScale& scale,
                  const BytePanel& panel) {
   vectorized([=] {
-    for (size_t c = 0; c < (cols + kGroup - 1) / kGroup * kGroup; c += 4) {
-      uint32_t* words = panel.words + c / 4 * panel.rows;
-      const auto column = [=](size_t k) { return values + std::min(c + k, cols - 1) * stride; };
-      const T *a0 = column(0), *a1 = column(1), *a2 = column(2), *a3 = column(3);
-      // The last run of rows overlaps the one before it, rather than leave a slow remainder.
-      const size_t run = std::min(rows, BytePanel::kRowStep);
-      const auto packRun = [=](size_t first, size_t count) ELP_INLINE_LAMBDA {
-#pragma omp simd
-        for (size_t r = first; r < first + count; r++)
-          words[r] = wordOf(a0[r], a1[r], a2[r], a3[r], scale.centre[r], scale.gain[r]);
-      };
-      if (rows % run != 0) std::fill_n(words + panel.rows - run, run, 0), packRun(rows - run, run);
-      packRun(0, rows / run * run);
+    const size_t whole = rows / kRun * kRun;
+    for (size_t c = 0; c < (cols + kGroup - 1) / kGroup * kGroup; c += 2) {
+      const size_t first = std::min(c, cols - 1) * stride, second = std::min(c + 1, cols - 1) * stride;
+      // A short last run reads on into the next column, where there is one.
+      const size_t end = second + panel.rows <= (cols - 1) * stride + rows ? panel.rows : whole;
+      for (size_t r = 0; r < end; r += kRun) {
+        fetchAhead(values + first + 2 * r, 2 * kRun, cols * stride);
+        packRun(values + first + r, values + second + r, scale.centre + r, scale.gain + r, panel.at(r, c));
+      }
+      if (end == panel.rows) continue;
+      T rest[2][kRun] = {};
+      std::copy_n(values + first + whole, rows - whole, rest[0]);
+      std::copy_n(values + second + whole, rows - whole, rest[1]);
+      packRun(rest[0], rest[1], scale.centre + whole, scale.gain + whole, panel.at(whole, c));
     }
   });
 }
@@ -104,25 +64,26 @@ void packColumns(const T* values, size_t rows, size_t cols, size_t stride, const
 template <class T>
 void packRows(const T* values, size_t rows, size_t cols, size_t stride, const ByteScale& scale,
               const BytePanel& panel) {
-  constexpr size_t kWords = 64, kRows = BytePanel::kRowStep;
+  constexpr size_t kWords = 128;
   vectorized([=] {
-    for (size_t left = 0; left < cols; left += 4 * kWords) {
-      const size_t width = std::min(4 * kWords, cols - left), whole = width / 4,
-                   words = (width + kGroup - 1) / kGroup * 2;
-      uint32_t packed[kRows][kWords];
-      for (size_t r = rows; r < kRows; r++) std::fill_n(packed[r], kWords, 0);
-      for (size_t r = 0; r < rows; r++) {
-        const T* a = values + r * stride + left;
-        const double centre = scale.centre[r], gain = scale.gain[r];
+    for (size_t left = 0; left < cols; left += 2 * kWords) {
+      const size_t width = std::min(2 * kWords, cols - left), words = (width + kGroup - 1) / kGroup * kGroup / 2;
+      uint32_t packed[kHalf][kWords];
+      for (size_t l = 0; l < kHalf; l++) {
+        const size_t low = std::min(l, rows - 1), high = std::min(l + kHalf, rows - 1);
+        const T *a = values + low * stride + left, *b = values + high * stride + left;
+        const auto wordOf = [=, centreA = scale.centre[low], gainA = scale.gain[low], centreB = scale.centre[high],
+                             gainB = scale.gain[high]](size_t first, size_t second) ELP_INLINE_LAMBDA {
+          return byteOf(a[first], centreA, gainA) | byteOf(b[first], centreB, gainB) << 8 |
+                 byteOf(a[second], centreA, gainA) << 16 | byteOf(b[second], centreB, gainB) << 24;
+        };
+        fetchAhead(a, width, kRun * stride), fetchAhead(b, width, kRun * stride);
 #pragma omp simd
-        for (size_t k = 0; k < whole; k++)
-          packed[r][k] = wordOf(a[4 * k], a[4 * k + 1], a[4 * k + 2], a[4 * k + 3], centre, gain);
-        const auto at = [=](size_t c) { return a[std::min(c, width - 1)]; };
-        for (size_t k = whole; k < words; k++)
-          packed[r][k] = wordOf(at(4 * k), at(4 * k + 1), at(4 * k + 2), at(4 * k + 3), centre, gain);
+        for (size_t k = 0; k < width / 2; k++) packed[l][k] = wordOf(2 * k, 2 * k + 1);
+        std::fill(packed[l] + width / 2, packed[l] + words, wordOf(width - 1, width - 1));
       }
       for (size_t k = 0; k < words; k++) {
-        for (size_t r = 0; r < kRows; r++) panel.words[(left / 4 + k) * panel.rows + r] = packed[r][k];
+        for (size_t l = 0; l < kHalf; l++) panel.at(0, left + 2 * k)[l] = packed[l][k];
       }
     }
   });
@@ -132,16 +93,5 @@ template void packColumns(const double*, size_t, size_t, size_t, const ByteScale
 template void packColumns(const float*, size_t, size_t, size_t, const ByteScale&, const BytePanel&);
 template void packRows(const double*, size_t, size_t, size_t, const ByteScale&, const BytePanel&);
 template void packRows(const float*, size_t, size_t, size_t, const ByteScale&, const BytePanel&);
-
-void addByteProduct(const BytePanel& panel, const float* x, float* y, bool squares) {
-  withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
-    using K = Kernels<bytes>;
-    squares ? K::template product<true>(panel, x, y) : K::template product<false>(panel, x, y);
-  });
-}
-
-void addByteTransposed(const BytePanel& panel, const float* x, float* y) {
-  withWidest([=](auto bytes) ELP_INLINE_LAMBDA { Kernels<bytes>::transposed(panel, x, y); });
-}
 
 }  // namespace elp

@@ -1,8 +1,8 @@
-// A panel rounded to a byte an entry, and its products with vectors of single precision.
+// A panel rounded to a byte an entry.
 //
-// One 32-bit word holds an entry of each of four neighbouring columns. Shifted left by 0, 8, 16 or 24 bits and read as
-// a signed number, it is the entry in units of 2⁻²⁴: the bytes below act as a fraction, which the rounding allows for.
-// So unpacking takes no shuffles.
+// Two neighbouring columns make one line of 32-bit words. A run of 16 rows takes 8 words, and word l holds, from its
+// lowest byte up, rows l and l + 8 of the first column and then of the second. So its bytes pair up along a row or down
+// a column, as each of the two products needs.
 #pragma once
 
 #include <cstddef>
@@ -13,14 +13,19 @@ namespace elp {
 struct BytePanel {
   // Both sizes are padded to multiples of these.
   static constexpr size_t kRowStep = 16, kColumnStep = 8;
-  static constexpr double kUnit = 0x1p24;
+  static constexpr size_t kWordsPerRun = kRowStep / 2;
+  // The byte that stands for 0.
+  static constexpr int kZero = 128;
 
   uint32_t* words;
   size_t rows;
   size_t cols;
+
+  // The word of an even column at the start of a run.
+  uint32_t* at(size_t row, size_t column) const { return words + (column / 2 * rows + row) / 2; }
 };
 
-// An entry of row r is stored as (value − centre[r])·gain[r], clamped to ±126.
+// An entry of row r is stored as kZero + (value − centre[r])·gain[r], clamped to a byte. Both have the padded length.
 struct ByteScale {
   const double* centre;
   const double* gain;
@@ -33,10 +38,5 @@ void packColumns(const T* values, size_t rows, size_t cols, size_t stride, const
                  const BytePanel& panel);
 template <class T>
 void packRows(const T* values, size_t rows, size_t cols, size_t stride, const ByteScale& scale, const BytePanel& panel);
-
-// y += Pᵀ x
-void addByteTransposed(const BytePanel& panel, const float* x, float* y);
-// y += P x, or with the squares of P's entries.
-void addByteProduct(const BytePanel& panel, const float* x, float* y, bool squares);
 
 }  // namespace elp

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
-#include "kernels/extremes.h"
+#include "kernels/byte_products.h"
 #include "kernels/simd.h"
 
 namespace elp {
@@ -29,10 +30,10 @@ Sketch::Sketch(const T* data, size_t rows, size_t cols, bool byRows, Ranks& rank
       byRows_(byRows),
       paddedRows_(roundUp(rows, BytePanel::kRowStep)),
       tileWidth_(tileWidthFor(rows)),
-      passCost_((0.07 * static_cast<double>(paddedRows_) + 3) * ranks.largest(static_cast<double>(cols))),
-      centre_(rows),
+      passCost_((0.05 * static_cast<double>(paddedRows_) + 3) * ranks.largest(static_cast<double>(cols))),
+      centre_(paddedRows_),
       step_(rows),
-      gain_(rows),
+      gain_(paddedRows_),
       words_(paddedRows_ * roundUp(cols, BytePanel::kColumnStep) / 4) {
   // Runs of columns, so that in 'row' order each takes one cache line.
   const size_t run = std::min<size_t>(8, cols), runs = std::clamp<size_t>(cols / 512, 12, 64);
@@ -52,7 +53,7 @@ Sketch::Sketch(const T* data, size_t rows, size_t cols, bool byRows, Ranks& rank
   scale(-1, low);
   for (Vector* ends : {&low, &high}) ranks.combine(ends->data(), rows, rows);
   scale(-1, low);
-  // The sample's range takes this many steps of the 252, and the rest are for entries beyond it.
+  // The sample's range takes this many steps of the 255, and the rest are for entries beyond it.
   constexpr double kSteps = 220;
   for (size_t j = 0; j < rows; j++) {
     centre_[j] = static_cast<T>(low[j] / 2 + high[j] / 2);
@@ -71,7 +72,7 @@ template <class T>
 void Sketch::store(const PanelOf<T>& lines, size_t row, size_t column) {
   const auto [rows, cols] = byRows_ ? std::pair(lines.cols, lines.rows) : std::pair(lines.rows, lines.cols);
   BytePanel panel = panelOf({column, cols});
-  panel.words += row;
+  panel.words = panel.at(row, 0);
   (byRows_ ? packRows<T> : packColumns<T>)(lines.data, rows, cols, lines.stride, {&centre_[row], &gain_[row]}, panel);
 }
 
@@ -85,42 +86,38 @@ bool Sketch::spans(const double* above, const double* below) const {
 }
 
 Sketch::Multipliers Sketch::prepare(const Vector& u) const {
-  Multipliers prepared{std::vector<float>(paddedRows_), dot(centre_, u)};
-  for (size_t j = 0; j < rows_; j++) {
-    prepared.scaled[j] = static_cast<float>(std::clamp(u[j] * step_[j], -1e20, 1e20) / BytePanel::kUnit);
-  }
-  return prepared;
+  Vector paired(paddedRows_);
+  double common = 0;
+  for (size_t j = 0; j < rows_; j++) paired[pairedPlace(j)] = u[j] * step_[j], common += u[j] * centre_[j];
+  std::vector<int16_t> shorts(paddedRows_);
+  const double unit = roundToShorts(paired.data(), paddedRows_, shorts.data());
+  common -= unit * BytePanel::kZero * std::accumulate(shorts.begin(), shorts.end(), 0.0);
+  return {std::move(shorts), unit, common};
 }
 
 void Sketch::setPrices(Block tile, const Multipliers& u, double* z) const {
   alignas(64) float sums[kWidestTile];
   std::fill_n(sums, tileWidth_, 0.0f);
-  addByteTransposed(panelOf(tile), u.scaled.data(), sums);
-  vectorized([=, sums = +sums, common = u.common] {
+  addByteTransposed(panelOf(tile), u.shorts.data(), sums);
+  vectorized([=, sums = +sums, unit = u.unit, common = u.common] {
 #pragma omp simd
-    for (size_t i = 0; i < tile.size; i++) z[i] = common + sums[i];
+    for (size_t i = 0; i < tile.size; i++) z[i] = common + unit * sums[i];
   });
 }
 
 void Sketch::addRowSums(Block tile, const double* x, bool squares, double* y) const {
-  // Single precision has a narrow range, so the tile's x is brought to a largest entry of 1.
-  alignas(64) float weights[kWidestTile];
-  const Range range = rangeOf(x, tile.size);
-  const double largest = std::max({range.highest, -range.lowest, 1e-300});
-  vectorized([=, weights = +weights, factor = 1 / largest] {
-#pragma omp simd
-    for (size_t i = 0; i < tile.size; i++) weights[i] = static_cast<float>(x[i] * factor);
-  });
-  std::fill(weights + tile.size, weights + tileWidth_, 0.0f);
+  alignas(64) int16_t shorts[kWidestTile];
+  const double unit = roundToShorts(x, tile.size, shorts);
+  std::fill(shorts + tile.size, shorts + tileWidth_, 0);
   std::vector<float> sums(paddedRows_);
-  addByteProduct(panelOf(tile), weights, sums.data(), squares);
+  (squares ? addByteSquares : addByteProduct)(panelOf(tile), shorts, sums.data());
   const double total = squares ? 0 : sum(x, tile.size);
+  const double zero =
+      squares ? 0 : BytePanel::kZero * static_cast<double>(std::accumulate(shorts, shorts + tile.size, 0));
   vectorized([=, rows = rows_, sums = sums.data(), centre = centre_.data(), step = step_.data()] {
 #pragma omp simd
-    for (size_t j = 0; j < rows; j++) {
-      const double unit = step[j] / BytePanel::kUnit;
-      y[j] += centre[j] * total + (squares ? unit : 1) * unit * sums[j] * largest;
-    }
+    for (size_t j = 0; j < rows; j++)
+      y[j] += centre[j] * total + (squares ? step[j] : 1) * step[j] * (unit * (sums[j] - zero));
   });
 }
 

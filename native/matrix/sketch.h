@@ -31,7 +31,9 @@ class Sketch {
 
   // Multipliers, made ready for setPrices.
   struct Multipliers {
-    std::vector<float> scaled;
+    std::vector<int16_t> shorts;
+    double unit;
+    // The part of the price that all columns share.
     double common;
   };
   Multipliers prepare(const Vector& u) const;

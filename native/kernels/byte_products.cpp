@@ -1,0 +1,174 @@
+#include "kernels/byte_products.h"
+
+#if defined(__x86_64__)
+#include <immintrin.h>
+#endif
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/extremes.h"
+#include "kernels/lanes.h"
+
+namespace elp {
+namespace {
+
+constexpr size_t kRun = BytePanel::kRowStep, kHalf = BytePanel::kWordsPerRun;
+
+ELP_INLINE int32_t byteAt(uint32_t word, unsigned place) { return static_cast<int32_t>(word >> (8 * place) & 255); }
+
+void portableTransposed(const BytePanel& panel, const int16_t* x, float* y) {
+  for (size_t c = 0; c < panel.cols; c += 2) {
+    const uint32_t* words = panel.at(0, c);
+    float first = 0, second = 0;
+#pragma omp simd reduction(+ : first, second)
+    for (size_t k = 0; k < panel.rows / 2; k++) {
+      first += static_cast<float>(byteAt(words[k], 0) * x[2 * k] + byteAt(words[k], 1) * x[2 * k + 1]);
+      second += static_cast<float>(byteAt(words[k], 2) * x[2 * k] + byteAt(words[k], 3) * x[2 * k + 1]);
+    }
+    y[c] += first, y[c + 1] += second;
+  }
+}
+
+template <bool kSquares>
+void portableProduct(const BytePanel& panel, const int16_t* x, float* y) {
+  const auto entry = [](uint32_t word, unsigned place) {
+    const int32_t byte = byteAt(word, place), centred = byte - BytePanel::kZero;
+    return kSquares ? centred * centred : byte;
+  };
+  for (size_t c = 0; c < panel.cols; c += 2) {
+    const int32_t first = x[c], second = x[c + 1];
+    for (size_t r = 0; r < panel.rows; r += kRun) {
+      const uint32_t* words = panel.at(r, c);
+#pragma omp simd
+      for (size_t l = 0; l < kHalf; l++) {
+        y[r + l] += static_cast<float>(entry(words[l], 0) * first + entry(words[l], 2) * second);
+        y[r + kHalf + l] += static_cast<float>(entry(words[l], 1) * first + entry(words[l], 3) * second);
+      }
+    }
+  }
+}
+
+#if defined(__x86_64__)
+#define ELP_AVX2 __attribute__((target("avx2")))
+
+using Ints = Lanes<int32_t, 8>;
+using Floats = Lanes<float, 8>;
+constexpr size_t kLines = BytePanel::kColumnStep / 2;
+
+// sum += a₀b₀ + a₁b₁, a₂b₂ + a₃b₃, … for vectors of 16-bit numbers.
+ELP_AVX2 ELP_INLINE void addPairs(const __m256i& a, const __m256i& b, Ints& sum) {
+  sum += reinterpret_cast<Ints>(_mm256_madd_epi16(a, b));
+}
+
+ELP_AVX2 void avx2Transposed(const BytePanel& panel, const int16_t* x, float* y) {
+  // A 32-bit sum holds 256 terms, and a run of rows adds four to each.
+  constexpr size_t kRowsPerSum = 64 * kRun, kAhead = 4096;
+  const __m256i zero = _mm256_setzero_si256();
+  const size_t rows = panel.rows, stride = rows / 2;
+  for (size_t c = 0; c < panel.cols; c += 2 * kLines) {
+    const uint32_t* words = panel.at(0, c);
+    // This product is the first to read the panel, so it fetches what follows.
+    auto ahead = reinterpret_cast<uintptr_t>(words) + std::max(kAhead, 8 * rows);
+    Floats totals[kLines] = {};
+    for (size_t top = 0; top < rows; top += kRowsPerSum) {
+      Ints sums[kLines] = {};
+      for (size_t r = top; r < std::min(top + kRowsPerSum, rows); r += kRun, words += kHalf, ahead += 128) {
+        __builtin_prefetch(reinterpret_cast<void*>(ahead));
+        __builtin_prefetch(reinterpret_cast<void*>(ahead + 64));
+        __m256i pairs, bytes;
+        load(x + r, pairs);
+        const __m256i low = _mm256_unpacklo_epi32(pairs, pairs), high = _mm256_unpackhi_epi32(pairs, pairs);
+        ELP_UNROLL
+        for (size_t k = 0; k < kLines; k++) {
+          load(words + k * stride, bytes);
+          addPairs(_mm256_unpacklo_epi8(bytes, zero), low, sums[k]);
+          addPairs(_mm256_unpackhi_epi8(bytes, zero), high, sums[k]);
+        }
+      }
+      ELP_UNROLL
+      for (size_t k = 0; k < kLines; k++) totals[k] += __builtin_convertvector(sums[k], Floats);
+    }
+    // The lanes of a line belong to its two columns in turn.
+    const Floats left = _mm256_shuffle_ps(totals[0], totals[1], 0x44) + _mm256_shuffle_ps(totals[0], totals[1], 0xee);
+    const Floats right = _mm256_shuffle_ps(totals[2], totals[3], 0x44) + _mm256_shuffle_ps(totals[2], totals[3], 0xee);
+    addTo(y + c, Floats(_mm256_permute2f128_ps(left, right, 0x20) + _mm256_permute2f128_ps(left, right, 0x31)));
+  }
+}
+
+template <bool kSquares, size_t kLinesAtOnce>
+ELP_AVX2 ELP_INLINE void addLines(const uint32_t* words, size_t rows, const int16_t* x, float* y) {
+  const __m256i lowBytes = _mm256_set1_epi16(255), centre = _mm256_set1_epi16(BytePanel::kZero);
+  __m256i pairs[kLinesAtOnce];
+  ELP_UNROLL
+  for (size_t k = 0; k < kLinesAtOnce; k++) {
+    int32_t pair;
+    load(x + 2 * k, pair);
+    pairs[k] = _mm256_set1_epi32(pair);
+  }
+  for (size_t r = 0, stride = rows / 2; r < rows; r += kRun, words += kHalf) {
+    Ints sums[2] = {};
+    Floats totals[2];
+    std::memcpy(totals, y + r, sizeof(Floats)), std::memcpy(totals + 1, y + r + kHalf, sizeof(Floats));
+    ELP_UNROLL
+    for (size_t k = 0; k < kLinesAtOnce; k++) {
+      __m256i bytes;
+      load(words + k * stride, bytes);
+      ELP_UNROLL
+      for (size_t half = 0; half < 2; half++) {
+        __m256i entries = half == 0 ? bytes & lowBytes : _mm256_srli_epi16(bytes, 8);
+        if (kSquares) entries = _mm256_sub_epi16(entries, centre), entries = _mm256_mullo_epi16(entries, entries);
+        addPairs(entries, pairs[k], sums[half]);
+        // A 32-bit sum holds only four terms of squares.
+        if (kSquares ? k % 2 == 0 : k + 1 < kLinesAtOnce) continue;
+        totals[half] += __builtin_convertvector(sums[half], Floats);
+        sums[half] = Ints{};
+      }
+    }
+    std::memcpy(y + r, totals, sizeof(Floats)), std::memcpy(y + r + kHalf, totals + 1, sizeof(Floats));
+  }
+}
+
+template <bool kSquares>
+ELP_AVX2 void avx2Product(const BytePanel& panel, const int16_t* x, float* y) {
+  size_t c = 0;
+  for (; c + 4 * kLines <= panel.cols; c += 4 * kLines)
+    addLines<kSquares, 2 * kLines>(panel.at(0, c), panel.rows, x + c, y);
+  if (c < panel.cols) addLines<kSquares, kLines>(panel.at(0, c), panel.rows, x + c, y);
+}
+#endif
+
+template <bool kSquares>
+void addProduct(const BytePanel& panel, const int16_t* x, float* y) {
+#if defined(__x86_64__)
+  if (bestInstructionSet() != InstructionSet::kBaseline) return avx2Product<kSquares>(panel, x, y);
+#endif
+  portableProduct<kSquares>(panel, x, y);
+}
+
+}  // namespace
+
+double roundToShorts(const double* values, size_t size, int16_t* shorts) {
+  const Range range = rangeOf(values, size);
+  const double unit = std::max({range.highest, -range.lowest, 1e-300}) / INT16_MAX;
+  if (range.hasInvalid || !std::isfinite(unit)) return std::fill_n(shorts, size, 0), NAN;
+  vectorized([=, factor = 1 / unit] {
+#pragma omp simd
+    for (size_t k = 0; k < size; k++)
+      shorts[k] = static_cast<int16_t>(static_cast<int32_t>(values[k] * factor + (INT16_MAX + 0.5)) - INT16_MAX);
+  });
+  return unit;
+}
+
+void addByteTransposed(const BytePanel& panel, const int16_t* x, float* y) {
+#if defined(__x86_64__)
+  if (bestInstructionSet() != InstructionSet::kBaseline) return avx2Transposed(panel, x, y);
+#endif
+  portableTransposed(panel, x, y);
+}
+
+void addByteProduct(const BytePanel& panel, const int16_t* x, float* y) { addProduct<false>(panel, x, y); }
+
+void addByteSquares(const BytePanel& panel, const int16_t* x, float* y) { addProduct<true>(panel, x, y); }
+
+}  // namespace elp

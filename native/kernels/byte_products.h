@@ -1,0 +1,23 @@
+// Products of a BytePanel with vectors of 16-bit integers. One AVX2 instruction takes 16 such entries, and 8 floats.
+#pragma once
+
+#include "kernels/byte_panel.h"
+
+namespace elp {
+
+// Rounds values to multiples of the unit that it returns, the largest to 2¹⁵ − 1 of them.
+double roundToShorts(const double* values, size_t size, int16_t* shorts);
+
+// Where a row's number stands in a vector over the rows: beside that of the row that shares its words.
+constexpr size_t pairedPlace(size_t row) { return row / 16 * 16 + row % 8 * 2 + row / 8 % 2; }
+
+// The bytes count from 0, not from kZero. All vectors have the padded length.
+
+// y += Pᵀ x, where x is in paired order.
+void addByteTransposed(const BytePanel& panel, const int16_t* x, float* y);
+// y += P x
+void addByteProduct(const BytePanel& panel, const int16_t* x, float* y);
+// The same with (byte − kZero)² for each entry.
+void addByteSquares(const BytePanel& panel, const int16_t* x, float* y);
+
+}  // namespace elp
