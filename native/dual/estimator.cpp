@@ -16,11 +16,15 @@ enum Total : size_t { kMass, kPaid, kOverflows, kTotals = 8 };
 template <bool kIsChange>
 void exponentiate(size_t size, const double* start, double* prices, double* change, double* totals) {
   vectorized([=] {
+    BlockScratch powers;
+    const auto exponent = [=](size_t i) ELP_INLINE_LAMBDA { return kIsChange ? prices[i] : start[i] + prices[i]; };
+    ELP_SIMD_CHAINS
+    for (size_t i = 0; i < size; i++) powers.values[i] = cappedExp(exponent(i));
     double mass = 0, paid = 0, overflows = 0;
 #pragma omp simd reduction(+ : mass, paid, overflows)
     for (size_t i = 0; i < size; i++) {
-      const double before = kIsChange ? start[i] : 0, z = kIsChange ? prices[i] : start[i] + prices[i];
-      const double x = kIsChange ? before * cappedExp(z) : cappedExp(z);
+      const double before = kIsChange ? start[i] : 0, z = exponent(i);
+      const double x = kIsChange ? before * powers.values[i] : powers.values[i];
       mass += x;
       paid += before * prices[i];
       overflows += z < kLargestExponent ? 0.0 : 1.0;

@@ -20,14 +20,14 @@ enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kCurvature, kColum
 // x = exp(base + price), with its share of the totals.
 void exponentiate(size_t size, const double* base, const double* price, double* x, double* totals) {
   vectorized([=] {
+    ELP_SIMD_CHAINS
+    for (size_t i = 0; i < size; i++) x[i] = cappedExp(base[i] + price[i]);
     double mass = 0, paid = 0, overflows = 0;
 #pragma omp simd reduction(+ : mass, paid, overflows)
     for (size_t i = 0; i < size; i++) {
-      const double z = base[i] + price[i];
-      x[i] = cappedExp(z);
       mass += x[i];
-      paid += x[i] > 0 ? x[i] * price[i] : 0.0;
-      overflows += z < kLargestExponent ? 0.0 : 1.0;
+      paid += x[i] * (x[i] > 0 ? price[i] : 0.0);
+      overflows += base[i] + price[i] < kLargestExponent ? 0.0 : 1.0;
     }
     totals[kMass] += mass;
     totals[kGain] += mass - paid;
@@ -41,7 +41,7 @@ void exponentiateWithin(const Variables& variables, Block block, bool isExact, c
                         double* x, double* totals) {
   const size_t size = block.size;
   vectorized([=] {
-#pragma omp simd
+    ELP_SIMD_CHAINS
     for (size_t i = 0; i < size; i++) x[i] = cappedExp(base[i] + price[i]);
   });
   double mass = 0, gain = 0, clippedPart = 0;

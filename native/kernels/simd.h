@@ -9,6 +9,9 @@
 #define ELP_INLINE inline __attribute__((always_inline))
 #define ELP_INLINE_LAMBDA __attribute__((always_inline))
 
+// For a loop over exp or ln alone. Each is one long chain of steps, and several vectors side by side fill its waits.
+#define ELP_SIMD_CHAINS _Pragma("omp simd simdlen(16)")
+
 // The baseline has no vector form of some loops that the other instruction sets have.
 #if defined(__clang__)
 #pragma clang diagnostic ignored "-Wpass-failed"

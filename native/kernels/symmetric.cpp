@@ -110,7 +110,7 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
   const size_t order = factor.order;
   if (order == 0 || factor.cols == 0) return;
   // Many short columns: each thread takes some of them. Few long ones: each takes strips of the result.
-  constexpr size_t kPartialDoubles = 1 << 22;
+  constexpr size_t kPartialDoubles = 1 << 21;
   const size_t affordable = std::min(factor.cols / (2 * order), kPartialDoubles / (order * order));
   if (affordable >= 2 || order <= 96) {
     const size_t parts = std::clamp<size_t>(affordable / 2 * 2, 1, chunkCount(order * factor.cols, order, 32));

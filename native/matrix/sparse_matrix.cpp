@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "kernels/simd.h"
+#include "kernels/lanes.h"
 
 namespace elp {
 namespace {
@@ -11,6 +11,11 @@ namespace {
 void sortByRow(uint32_t* rows, double* values, size_t count) {
   constexpr size_t kShort = 128;
   if (std::is_sorted(rows, rows + count)) return;
+  if (count == 2) {
+    std::swap(rows[0], rows[1]);
+    if (values) std::swap(values[0], values[1]);
+    return;
+  }
   if (count > kShort) {
     std::vector<std::pair<uint32_t, double>> entries(count);
     for (size_t k = 0; k < count; k++) entries[k] = {rows[k], values ? values[k] : 1};
@@ -21,16 +26,19 @@ void sortByRow(uint32_t* rows, double* values, size_t count) {
   }
   // Counting the entries that go before each one takes no branch that could be mispredicted.
   vectorized([=] {
-    uint32_t givenRows[kShort] = {};
+    constexpr uint32_t kRun = 8;
+    uint32_t givenRows[kShort], places[kShort];
     double givenValues[kShort];
-    std::copy_n(rows, count, givenRows);
-    if (values) std::copy_n(values, count, givenValues);
-    uint32_t places[kShort] = {};
-    for (uint32_t k = 0; k < count; k++) {
-      const uint32_t row = givenRows[k];
-#pragma omp simd
-      for (uint32_t l = 0; l < (count + 15) / 16 * 16; l++)
-        places[l] += (row < givenRows[l]) | ((row == givenRows[l]) & (k < l));
+    for (uint32_t first = 0; first < count; first += kRun) {
+      Lanes<uint32_t, kRun> own, position, before{};
+      for (uint32_t l = 0; l < kRun; l++) {
+        const auto k = static_cast<uint32_t>(std::min<size_t>(first + l, count - 1));
+        own[l] = givenRows[first + l] = rows[k], position[l] = k;
+        if (values) givenValues[first + l] = values[k];
+      }
+      // A true comparison is −1.
+      for (uint32_t k = 0; k < count; k++) before -= (rows[k] < own) | ((rows[k] == own) & (k < position));
+      std::memcpy(places + first, &before, sizeof before);
     }
     for (size_t k = 0; k < count; k++) rows[places[k]] = givenRows[k];
     for (size_t k = 0; values && k < count; k++) values[places[k]] = givenValues[k];

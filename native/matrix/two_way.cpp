@@ -65,7 +65,8 @@ const double* passOverTable(Sweeper& sweeper, const ColumnWeights& cells, const 
     };
     double factors[kGroup] = {};
     for (size_t line = first; line < end + kGroup; line += kGroup) {
-      const bool hasFresh = line<end, hasLast = line> first;
+      const bool hasFresh = line < end;
+      const bool hasLast = line > first;
       const auto multiply = !hasLast   ? multiplyGroups<true, false>
                             : hasFresh ? multiplyGroups<true, true>
                                        : multiplyGroups<false, true>;

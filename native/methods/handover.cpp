@@ -25,10 +25,11 @@ bool Handover::isTooSlow(const Point& point) {
   const double best = history_.empty() ? logResidual : std::min(logResidual, history_.back().logResidual);
   history_.push_back({sweeper_.work() / (sweeper_.matrix().passCost() + 1), best});
   const Mark& now = history_.back();
-  // The rate over the later half of the run, once that has cost about as much as a Newton step.
+  // The rate over the later half of the run, once that has cost about as much as a Newton step, or has steps enough to
+  // tell a plateau from a stall.
   const Mark& before = history_[(history_.size() - 1) / 2];
-  if (history_.size() < (factorPasses_ < 4 ? 2 : 3) || now.passes - history_.front().passes < (1 + factorPasses_) / 2)
-    return false;
+  const double wait = (1 + factorPasses_) / (history_.size() < 16 ? 2 : 6);
+  if (history_.size() < (factorPasses_ < 4 ? 2 : 3) || now.passes - history_.front().passes < wait) return false;
   const double rate = (before.logResidual - now.logResidual) / (now.passes - before.passes);
   const double digitsLeft = now.logResidual - std::log(tolerance_);
   // Newton's method doubles the correct digits at each step, once it has a couple.

@@ -11,7 +11,7 @@ namespace {
 // The smoothest problem has its exponents within this reach.
 constexpr double kFirstReach = 5;
 // It is sharpened by this factor once the step, and the mean error of the rows, are below these.
-constexpr double kSharpening = 3, kSettledMove = 0.6, kSettledError = 0.5;
+constexpr double kSharpening = 3, kSettledMove = 0.6, kSettledError = 0.15;
 // x(u) is looked at once the step is below this, and Newton's method takes over below this residual.
 constexpr double kNearMove = 0.1, kNearResidual = 1e-2;
 constexpr double kFirstLevel = 0.3;
@@ -68,7 +68,9 @@ class Interior {
         monitor_.report(point);
         isNear = point.usable && point.residual < kNearResidual;
         const bool finishesSooner = level_ > 0 || leastOverLargest(own_.scale) < kInvisibleRow;
-        if (monitor_.hasOptimum() || (isNear && (!finishesSooner || idle > 2))) return {true, damping_};
+        // Without an exact factor, each round of a Newton step on ranges is a run of conjugate gradients.
+        const bool hasIdled = idle > (solver_.isDirect() ? 2 : 6);
+        if (monitor_.hasOptimum() || (isNear && (!finishesSooner || hasIdled))) return {true, damping_};
         if (point.usable && residual.isBrokenBy(point.residual)) idle = 0;
         if (point.usable && errors.isBrokenBy(meanError(point))) idle = 0;
       } else {
@@ -95,12 +97,14 @@ class Interior {
     rows.linearise(u_, own_, reached_, level_, shift_, rhs_);
     for (size_t j = 0; j < shift_.size(); j++) shift_[j] += dampingOf(j);
     solver_.setWeights(variables_.weights(), own_.moments, own_.magnitude);
-    const double accuracy = std::clamp(0.3 * move_, 3e-3, 0.03);
+    // A barrier or a sharpening relies on small rows keeping up, and a rough solve leaves them behind.
+    const double roughest = model_.sharpness < 1 || model_.hasRanges() || model_.variables->isBounded() ? 0.03 : 0.1;
+    const double accuracy = std::clamp(0.3 * move_, 3e-3, roughest);
     if (!allFinite(rhs_) || !solver_.solve(shift_, rhs_, {accuracy, &own_.scale}, change_)) return false;
     addScaled(1, change_, u_);
     adaptDamping();
 
-    const auto [size, ends] = variables_.move(u_, level_);
+    const auto [size, ends] = variables_.move(u_, level_, !solver_.usesFactor());
     const Complementarity rangeEnds = rows.move(u_, level_);
     own_.u = rows.dualMultipliers(u_, own_);
     move_ = size;
@@ -153,7 +157,8 @@ class Interior {
 
 InteriorEnding runInterior(Evaluator& evaluator, Monitor& monitor, GramSolver& solver, double reach,
                            const InteriorPace& pace, Point& point) {
-  evaluator.setSharpness(std::min(1.0, kFirstReach / reach));
+  // A slight smoothing is not worth the steps that it takes.
+  evaluator.setSharpness(reach > 1.5 * kFirstReach ? kFirstReach / reach : 1);
   return Interior(evaluator, monitor, solver).run(pace, point);
 }
 

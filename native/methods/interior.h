@@ -20,7 +20,7 @@ struct InteriorPace {
   // Steps for which small rows may hold back each sharpening.
   int waits;
 };
-constexpr InteriorPace kBrisk{12, 1}, kPatient{80, 10};
+constexpr InteriorPace kBrisk{12, 3}, kPatient{80, 10};
 
 struct InteriorEnding {
   // If so, the point has been evaluated for the problem itself.

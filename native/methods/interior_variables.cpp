@@ -1,11 +1,17 @@
 #include "methods/interior_variables.h"
 
 #include <cmath>
+#include <utility>
 
 #include "kernels/simd.h"
 #include "methods/interval.h"
 
 namespace elp {
+namespace {
+
+enum MoveTotal : size_t { kMass, kSquares, kProducts, kSizes, kMoveTotals };
+
+}  // namespace
 
 double InteriorVariables::bytes(const Model& model) {
   return model.variables->isBounded() ? 3 * sizeof(double) * model.A->whole().widestPart : 0;
@@ -53,83 +59,113 @@ void InteriorVariables::forVariables(Block block, const double* exponents, doubl
   });
 }
 
-Vector InteriorVariables::linearise(const Vector& u, Point& point, double level, bool withMoments) {
+// Mass and weight come first, then the vectors. Without mixed signs |A|x = |Ax|; without bounds the first moment is Ax.
+struct InteriorVariables::Layout {
+  Layout(const Model& model, bool moments)
+      : withMoments(moments),
+        activity(reached + model.rows()),
+        magnitude(activity + (model.hasMixedRow ? model.rows() : 0)),
+        second(magnitude + model.rows()),
+        first(model.variables->isBounded() ? second + model.rows() : activity),
+        width(withMoments ? std::max(second, first) + model.rows() : second) {}
+
+  static constexpr size_t reached = 2;
+  const bool withMoments;
+  const size_t activity, magnitude, second, first, width;
+};
+
+// Overwrites the exponents.
+void InteriorVariables::addLinearisation(Block block, double* exponents, double level, const Layout& at, double* sums) {
   const Matrix& A = *model_.A;
-  const size_t m = A.rows();
   const bool isBounded = model_.variables->isBounded();
-  // Mass and weight, then the vectors. Without mixed signs |A|x = |Ax|; without bounds the first moment is Ax.
-  const size_t reachedAt = 2, activityAt = reachedAt + m, magnitudeAt = activityAt + (model_.hasMixedRow ? m : 0);
-  const size_t secondAt = magnitudeAt + m, firstAt = isBounded ? secondAt + m : activityAt;
-  const size_t width = withMoments ? std::max(secondAt, firstAt) + m : secondAt;
-  model_.unscale(u, userU_);
-  const double* totals = evaluator_.sweeper().run(width, [&](Block block, double* sums) {
-    BlockScratch scratch;
-    double *steps = scratch, *x = x_ + block.begin, *w = isBounded ? &weights_[block.begin] : x;
-    readExponents(block, steps);
-    if (isBounded) {
-      forVariables(block, steps, level, [=](size_t k, Interval&, double weight, double step) ELP_INLINE_LAMBDA {
-        w[k] = weight, steps[k] = step;
-      });
-    } else {
-      vectorized([=] {
-#pragma omp simd
-        for (size_t k = 0; k < block.size; k++) steps[k] = x[k] > 0 ? x[k] * (steps[k] - plainLog(x[k])) : 0;
-      });
-    }
-    A.addProduct(block, steps, sums + reachedAt, nullptr);
-    A.addProduct(block, x, sums + activityAt, model_.hasMixedRow ? sums + magnitudeAt : nullptr);
-    sums[0] += sum(x, block.size);
-    if (!withMoments) return;
-    A.addSquares(block, w, model_.rowScale.data(), sums + secondAt);
-    if (isBounded) A.addProduct(block, w, sums + firstAt, nullptr);
-    sums[1] += sum(w, block.size);
-  });
+  double *steps = exponents, *x = x_ + block.begin, *w = isBounded ? &weights_[block.begin] : x;
+  if (isBounded) {
+    forVariables(block, steps, level, [=](size_t k, Interval&, double weight, double step) ELP_INLINE_LAMBDA {
+      w[k] = weight, steps[k] = step;
+    });
+  } else {
+    vectorized([=] {
+      ELP_SIMD_CHAINS
+      for (size_t k = 0; k < block.size; k++) steps[k] = x[k] > 0 ? x[k] * (steps[k] - plainLog(x[k])) : 0;
+    });
+  }
+  A.addProduct(block, steps, sums + at.reached, nullptr);
+  A.addProduct(block, x, sums + at.activity, model_.hasMixedRow ? sums + at.magnitude : nullptr);
+  sums[0] += sum(x, block.size);
+  if (!at.withMoments) return;
+  A.addSquares(block, w, model_.rowScale.data(), sums + at.second);
+  if (isBounded) A.addProduct(block, w, sums + at.first, nullptr);
+  sums[1] += sum(w, block.size);
+}
+
+Vector InteriorVariables::linearise(const Vector& u, Point& point, double level, bool withMoments) {
+  const Layout at(model_, withMoments);
+  const Vector known = std::exchange(nextTotals_, {});
+  const double* totals = known.data();
+  if (known.size() != at.width) {
+    model_.unscale(u, userU_);
+    totals = evaluator_.sweeper().run(at.width, [&](Block block, double* sums) {
+      BlockScratch exponents;
+      readExponents(block, exponents);
+      addLinearisation(block, exponents, level, at, sums);
+    });
+  }
   point.conjugate = point.mass = totals[0];
-  model_.scaleSums(totals + activityAt, point.activity);
-  model_.scaleSums(totals + magnitudeAt, point.magnitude);
+  model_.scaleSums(totals + at.activity, point.activity);
+  model_.scaleSums(totals + at.magnitude, point.magnitude);
   for (double& magnitude : point.magnitude) magnitude = std::abs(magnitude);
   point.moments = {};
   if (withMoments) {
-    point.moments = {totals[1], {}, Vector(totals + secondAt, totals + secondAt + m)};
-    model_.scaleSums(totals + firstAt, point.moments.first);
+    point.moments = {totals[1], {}, Vector(totals + at.second, totals + at.second + model_.rows())};
+    model_.scaleSums(totals + at.first, point.moments.first);
   }
   Vector reached;
-  model_.scaleSums(totals + reachedAt, reached);
+  model_.scaleSums(totals + at.reached, reached);
   addScaled(1, point.activity, reached);
   return reached;
 }
 
-InteriorVariables::Move InteriorVariables::move(const Vector& u, double level) {
-  enum : size_t { kMass, kSquares, kProducts, kSizes, kTotals };
+void InteriorVariables::moveBlock(Block block, const double* z, double level, double* sums) {
+  BlockScratch squaresScratch;
+  double *squares = squaresScratch, *x = x_ + block.begin;
+  sums[kMass] += sum(x, block.size);
+  if (model_.variables->isBounded()) {
+    BlockScratch productsScratch, sizesScratch;
+    double *products = productsScratch, *sizes = sizesScratch;
+    forVariables(block, z, level, [=](size_t k, Interval& interval, double, double step) ELP_INLINE_LAMBDA {
+      squares[k] = std::abs(step) < x[k] ? step * (step / x[k]) : x[k];
+      interval.move(step, level * x[k]);
+      products[k] = interval.products();
+      sizes[k] = interval.ends() * x[k];
+    });
+    sums[kProducts] += sum(products, block.size);
+    sums[kSizes] += sum(sizes, block.size);
+  } else {
+    vectorized([=] {
+      ELP_SIMD_CHAINS
+      for (size_t k = 0; k < block.size; k++) {
+        const double change = z[k] - plainLog(x[k]);
+        squares[k] = x[k] * (change * change < 1 ? change * change : 1);
+        x[k] *= limitedFactor(change);
+      }
+    });
+  }
+  sums[kSquares] += sum(squares, block.size);
+}
+
+InteriorVariables::Move InteriorVariables::move(const Vector& u, double level, bool withMoments) {
+  // With no barrier on the variables and no sharpening to come, the exponents of this pass are those of the next.
+  const bool looksAhead = !model_.variables->isBounded() && model_.sharpness == 1;
+  const Layout at(model_, withMoments);
+  const size_t width = kMoveTotals + (looksAhead ? at.width : 0);
   model_.unscale(u, userU_);
-  const double* totals = evaluator_.sweeper().run(kTotals, [&](Block block, double* sums) {
-    BlockScratch scratch, squaresScratch;
-    double *z = scratch, *squares = squaresScratch, *x = x_ + block.begin;
-    readExponents(block, z);
-    sums[kMass] += sum(x, block.size);
-    if (model_.variables->isBounded()) {
-      BlockScratch productsScratch, sizesScratch;
-      double *products = productsScratch, *sizes = sizesScratch;
-      forVariables(block, z, level, [=](size_t k, Interval& interval, double, double step) ELP_INLINE_LAMBDA {
-        squares[k] = std::abs(step) < x[k] ? step * (step / x[k]) : x[k];
-        interval.move(step, level * x[k]);
-        products[k] = interval.products();
-        sizes[k] = interval.ends() * x[k];
-      });
-      sums[kProducts] += sum(products, block.size);
-      sums[kSizes] += sum(sizes, block.size);
-    } else {
-      vectorized([=] {
-#pragma omp simd
-        for (size_t k = 0; k < block.size; k++) {
-          const double change = z[k] - plainLog(x[k]);
-          squares[k] = x[k] * (change * change < 1 ? change * change : 1);
-          x[k] *= limitedFactor(change);
-        }
-      });
-    }
-    sums[kSquares] += sum(squares, block.size);
+  const double* totals = evaluator_.sweeper().run(width, [&](Block block, double* sums) {
+    BlockScratch exponents;
+    readExponents(block, exponents);
+    moveBlock(block, exponents, level, sums);
+    if (looksAhead) addLinearisation(block, exponents, level, at, sums + kMoveTotals);
   });
+  nextTotals_.assign(totals + kMoveTotals, totals + width);
   return {std::sqrt(totals[kSquares] / totals[kMass]), {totals[kProducts], totals[kSizes]}};
 }
 

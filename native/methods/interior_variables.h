@@ -29,10 +29,15 @@ class InteriorVariables {
     double size;
     Complementarity ends;
   };
-  // Takes the step, now that the multipliers are `u`.
-  Move move(const Vector& u, double level);
+  // Takes the step, now that the multipliers are `u`. The next `linearise` must have the same `u` and `withMoments`.
+  Move move(const Vector& u, double level, bool withMoments);
 
  private:
+  // Where each sum stands among the totals of a linearisation.
+  struct Layout;
+
+  void addLinearisation(Block block, double* exponents, double level, const Layout& at, double* sums);
+  void moveBlock(Block block, const double* exponents, double level, double* sums);
   template <class Body>
   void forVariables(Block block, const double* exponents, double level, Body body) const;
   void readExponents(Block block, double* exponents) const;
@@ -41,6 +46,8 @@ class InteriorVariables {
   const Model& model_;
   double* const x_;
   Vector userU_;
+  // Those of the next linearisation, if `move` has made them.
+  Vector nextTotals_;
   // Only with bounds.
   Buffer<double> lowerMultipliers_, upperMultipliers_, weights_;
 };

@@ -1,57 +1,14 @@
 #include "methods/lbfgs.h"
 
+#include <algorithm>
 #include <cmath>
-#include <deque>
 
+#include "methods/curvature_memory.h"
 #include "methods/line_search.h"
 #include "methods/sketch_schedule.h"
 
 namespace elp {
 namespace {
-
-// The last few steps s and changes of gradient y, which together stand in for the inverse Hessian.
-class CurvatureMemory {
- public:
-  bool isEmpty() const { return pairs_.empty(); }
-  void clear() { pairs_.clear(); }
-
-  void remember(const Point& from, const Point& to) {
-    Pair pair{to.u, to.gradient, 0, 0};
-    addScaled(-1, from.u, pair.s);
-    addScaled(-1, from.gradient, pair.y);
-    pair.curvature = dot(pair.s, pair.y);
-    if (!(pair.curvature > 0 && std::isnormal(pair.curvature))) return;
-    if (pairs_.size() == kLbfgsMemory) pairs_.pop_front();
-    pairs_.push_back(std::move(pair));
-  }
-
-  // direction = −H⁻¹ gradient, by the two-loop recursion.
-  void computeDirection(const Preconditioner& initial, const Vector& gradient, Vector& direction) {
-    double sizing = 1;
-    if (!isEmpty()) {
-      initial.apply(pairs_.back().y, direction);
-      const double guessed = dot(pairs_.back().y, direction);
-      if (guessed > 0) sizing = pairs_.back().curvature / guessed;
-    }
-    direction = gradient;
-    for (auto pair = pairs_.rbegin(); pair != pairs_.rend(); ++pair) {
-      pair->share = dot(pair->s, direction) / pair->curvature;
-      addScaled(-pair->share, pair->y, direction);
-    }
-    initial.apply(direction, direction);
-    scale(sizing, direction);
-    for (const Pair& pair : pairs_) addScaled(pair.share - dot(pair.y, direction) / pair.curvature, pair.s, direction);
-    scale(-1, direction);
-  }
-
- private:
-  struct Pair {
-    Vector s, y;
-    double curvature;  // s·y
-    double share;
-  };
-  std::deque<Pair> pairs_;
-};
 
 void refresh(const Model& model, const Point& point, Preconditioner& preconditioner) {
   // The small addition gives a row whose variables are all clipped or tiny a finite step.
@@ -72,11 +29,16 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
   SketchSchedule schedule(evaluator, monitor.tolerance(), point);
   Point next;
   Vector direction;
+  double moved = 0;
   for (size_t iteration = 1; !monitor.hasOptimum(); iteration++) {
     monitor.beginIteration();
-    // The moments cost a little extra, and settle as x does: take them at iterations 1, 2, 4, 8, …
-    const bool refreshes = (iteration & (iteration - 1)) == 0 && point.residual > 1e-4;
-    memory.computeDirection(preconditioner, point.gradient, direction);
+    memory.computeDirection([&](const Vector& v, Vector& out) { preconditioner.apply(v, out); }, point.gradient,
+                            direction);
+    // The moments cost extra, and settle as x does: take them at iterations 1, 2, 4, 8, … while it still moves. The
+    // slope over the mass is about the mean square of the changes in ln x.
+    moved -= dot(point.gradient, direction) / point.mass;
+    const bool refreshes = (iteration & (iteration - 1)) == 0 && (point.residual > 0.03 || moved > 0.1);
+    if (refreshes) moved = 0;
     if (searchLine(evaluator, point, direction, {0.9, 1e6, refreshes}, next) == 0) {
       if (evaluator.isEstimating()) {
         schedule.check(point, true);
@@ -94,6 +56,36 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
     if (!point.usable) return;
     monitor.report(point);
     if (stall.hasStalled(point) || (isTooSlow && isTooSlow(point))) return;
+  }
+}
+
+void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, GramSolver& solver, Point& point) {
+  solver.setWeights(evaluator.curvature(), point.moments, point.magnitude);
+  if (!solver.formOnce()) return;
+  const Model& model = evaluator.model();
+  CurvatureMemory memory;
+  Vector shift(model.rows()), direction;
+  Point next;
+  // A step gains about as much as one of conjugate gradients would. If it does not, the Hessian is out of date.
+  constexpr size_t kPatience = 4;
+  double residualToBeat = kInfinity, damping = kInfinity;
+  for (size_t idle = 0; idle < kPatience && !monitor.hasOptimum(); idle++) {
+    // As in damping.h, but it falls in leaps, as each change costs a factor.
+    if (const double wanted = std::max(1e-5 * point.residual, 1e-10); wanted < damping / 30) {
+      damping = wanted;
+      for (size_t j = 0; j < shift.size(); j++)
+        shift[j] = model.yieldOf(j, point.target[j]) + damping * model.largest[j] * point.scale[j];
+    }
+    bool isSolved = true;
+    const auto guess = [&](const Vector& v, Vector& out) { isSolved = isSolved && solver.solveFormed(shift, v, out); };
+    memory.computeDirection(guess, point.gradient, direction);
+    if (!isSolved) return;
+    monitor.beginIteration();
+    if (searchLine(evaluator, point, direction, {0.9, 8, false}, next) == 0) return monitor.cancelIteration();
+    memory.remember(point, next);
+    std::swap(point, next);
+    monitor.report(point);
+    if (point.residual < residualToBeat) residualToBeat = point.residual / 3, idle = 0;
   }
 }
 

@@ -33,11 +33,12 @@ class BoundedQuadratic {
   bool minimise(double accuracy) {
     const size_t m = model_.rows();
     step_.direction.assign(m, 0);
+    const bool isNearEnd = point_.residual < 1e-4 && !model_.hasRanges();
     Vector rhs(m), move;
     for (int round = 0; round < (solver_.isDirect() ? kDirectRounds : kIterativeRounds); round++) {
       for (size_t j = 0; j < m; j++) rhs[j] = step_.shift[j] < kInfinity ? -slope_[j] : 0;
-      if (!solver_.solve(step_.shift, rhs, {round == 0 ? accuracy : std::max(accuracy, 0.2), &point_.scale}, move))
-        return false;
+      const Accuracy wanted{round == 0 ? accuracy : std::max(accuracy, 0.2), &point_.scale, isNearEnd};
+      if (!solver_.solve(step_.shift, rhs, wanted, move)) return false;
       double firstStop = 1;
       for (size_t j = 0; j < m; j++) firstStop = std::min(firstStop, stopOf(j, move));
       if (firstStop == 1) {

@@ -15,7 +15,7 @@ void flattenedStart(Evaluator& evaluator, double reach) {
   forBlocksInParallel(evaluator.sweeper().team(), flat.cols(), [&](Block block) {
     flat.readBase(block, x + block.begin);
     vectorized([=, z = x + block.begin] {
-#pragma omp simd
+      ELP_SIMD_CHAINS
       for (size_t i = 0; i < block.size; i++) z[i] = cappedExp(z[i]);
     });
   });

@@ -100,6 +100,8 @@ void Strategy::followAuto() {
     const auto isTooSlow = [&](const Point& point) { return handover.isTooSlow(point); };
     if (point_.usable) runLbfgs(evaluator_, monitor_, point_, isTooSlow);
     provedHard_ = isFar_ = !point_.usable || point_.residual > kNear;
+    confirm();
+    if (!isFar_ && !isSettled() && evaluator_.holds(point_.u)) runLbfgsOnHessian(evaluator_, monitor_, solver_, point_);
   }
   confirm();
   if (plan_.triesScaling && plan_.mayChooseStart && point_.usable) tryScaling();
@@ -166,7 +168,9 @@ void Strategy::restart() {
 bool Strategy::prefersInterior() {
   if (!plan_.mayGoInterior || !isFar_) return false;
   if (plan_.suitsInterior || provedHard_) return true;
-  return !plan_.isFullTable && (!point_.usable || reaches()[0] > kMildReach);
+  // Above 1, some row lies on the wrong side of zero, and no mere scaling of its variables will meet it.
+  const bool hasFarToGo = point_.residual > 1 && !solver_.usesFactor();
+  return !plan_.isFullTable && (!point_.usable || hasFarToGo || reaches()[0] > kMildReach);
 }
 
 void Strategy::tryInterior(double reach, const InteriorPace& pace) {

@@ -1,7 +1,7 @@
 #include "methods/workspace.h"
 
 #include "matrix/sweeper.h"
-#include "methods/lbfgs.h"
+#include "methods/curvature_memory.h"
 #include "runtime/failure.h"
 
 namespace elp {

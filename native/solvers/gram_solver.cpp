@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/symmetric.h"
 #include "solvers/column_sample.h"
 #include "solvers/reduced_table.h"
 
@@ -20,7 +21,13 @@ constexpr double kEasyIterations = 20;
 constexpr double kMostIterations = 2000;
 // An old factor is not worth trying for fewer iterations than this.
 constexpr double kLeastReuse = 3;
-constexpr double kSampledColumnsPerRow = 12;
+
+// A larger sample needs fewer passes after it, so it takes as many columns as cost about two passes.
+double firstSampleSize(const Matrix& A) {
+  constexpr double kLeastPerRow = 12, kMostPerRow = 48;
+  const auto rows = static_cast<double>(A.rows());
+  return std::clamp(2 * A.passCost() / (rows * rows * costPerFlop() + 1), kLeastPerRow * rows, kMostPerRow * rows);
+}
 
 }  // namespace
 
@@ -28,7 +35,7 @@ GramSolver::GramSolver(Sweeper& sweeper, const Vector& rowScale, double memoryBy
     : sweeper_(sweeper),
       rowScale_(rowScale),
       search_(sweeper.matrix(), rowScale, sweeper.team(), memoryBytes),
-      sampleSize_(kSampledColumnsPerRow * static_cast<double>(sweeper.matrix().rows())) {
+      sampleSize_(firstSampleSize(sweeper.matrix())) {
   while (search_.nextCost() <= kNegligibleCost) search_.advance();
   usesFactor_ = factorCost() <= std::max(kCheapIterations * iterationCost(), kNegligibleCost);
 }
@@ -37,10 +44,14 @@ double GramSolver::iterationCost() const {
   return sweeper_.matrix().passCost() + 4.0 * static_cast<double>(sweeper_.matrix().rows()) + 1;
 }
 
-bool GramSolver::samples() const {
+// Whether this much work on a dense Gram matrix is worth several passes to avoid.
+bool GramSolver::isDear(double cost) const {
   const Matrix& A = sweeper_.matrix();
-  const double saved = factor().cost().forming * (1 - sampleSize_ / A.whole().cols);
-  return A.isDense() && saved > std::max(6 * A.passCost(), kNegligibleCost);
+  return A.isDense() && cost > std::max(6 * A.passCost(), kNegligibleCost);
+}
+
+bool GramSolver::samples() const {
+  return isDear(factor().cost().forming * (1 - sampleSize_ / sweeper_.matrix().whole().cols));
 }
 
 double GramSolver::formingCost() const {
@@ -109,19 +120,40 @@ ConjugateGradients::Operator GramSolver::shiftedMatrix(const Vector& shift, cons
   };
 }
 
-bool GramSolver::solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d) {
-  const System system{shift, rhs, accuracy};
-  if (!usesFactor_ && solveWithoutFactor(system, d)) return allFinite(d);
-  if (!usesFactor_) return false;
+// Runs work() and returns true; or, if the system refuses it memory, gives up factors.
+template <class Work>
+bool GramSolver::fits(Work work) {
   try {
-    return solveWithFactor(system, d) && allFinite(d);
+    work();
+    return true;
   } catch (const std::bad_alloc&) {
     // Ranks would be caught at different points of the work, and could not go on alike.
     if (!sweeper_.team().ranks().isAlone()) throw;
     search_.discard();
-    usesFactor_ = false;
-    return solve(shift, rhs, accuracy, d);
+    return usesFactor_ = false;
   }
+}
+
+bool GramSolver::formOnce() {
+  if (!search_.found() || !isAffordable() || !isDear(factor().cost().forming)) return false;
+  usesFactor_ = true;
+  return fits([this] { form(); });
+}
+
+bool GramSolver::solveFormed(const Vector& shift, const Vector& rhs, Vector& d) {
+  if (!refactor(shift)) return false;
+  factor().solve(rhs, d);
+  sweeper_.addWork(factor().cost().solving);
+  return true;
+}
+
+bool GramSolver::solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d) {
+  const System system{shift, rhs, accuracy};
+  if (!usesFactor_ && solveWithoutFactor(system, d)) return allFinite(d);
+  if (!usesFactor_) return false;
+  bool isSolved = false;
+  if (!fits([&] { isSolved = solveWithFactor(system, d); })) return solve(shift, rhs, accuracy, d);
+  return isSolved && allFinite(d);
 }
 
 // If this fails and there is a factor to turn to, it sets usesFactor_.
@@ -136,10 +168,13 @@ bool GramSolver::solveWithoutFactor(const System& system, Vector& d) {
     iteration_.start(shiftedMatrix(system.shift, &moments_.second), precondition, system.rhs, system.accuracy);
   }
   const double step = iterationCost();
+  // Near the end, a factor must pay for itself on this system. If that keeps being said, it is not true.
+  const bool isNearEnd = system.accuracy.isNearEnd && ++systemsNearEnd_ <= 3;
+  const double credit = isNearEnd ? 0 : credit_, share = isNearEnd ? 2 : 0.7;
   Ending ending;
   for (;;) {
-    const double untilSearch = std::max(kEasyIterations, (2 * search_.nextCost() - credit_) / step);
-    const double budget = search_.found() ? std::min(0.7 * firstFactorCost() / step, kMostIterations) : roughBudget_;
+    const double untilSearch = std::max(kEasyIterations, (2 * search_.nextCost() - credit) / step);
+    const double budget = search_.found() ? std::min(share * firstFactorCost() / step, kMostIterations) : roughBudget_;
     ending = iteration_.run(std::min(untilSearch, budget), budget < untilSearch && isAffordable());
     if (ending != Ending::kUnfinished || budget < untilSearch) break;
     sweeper_.addWork(search_.nextCost());

@@ -37,6 +37,11 @@ class GramSolver {
   // singular.
   bool solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);
 
+  // Forms H, or a sample's, to serve for many steps. False unless it is dense, dear to form and yet affordable.
+  bool formOnce();
+  // As `solve`, with that matrix for H, whatever has become of the weights.
+  bool solveFormed(const Vector& shift, const Vector& rhs, Vector& d);
+
  private:
   struct System {
     const Vector& shift;
@@ -50,7 +55,10 @@ class GramSolver {
   double formingCost() const;
   double firstFactorCost() const;
   bool isAffordable() const;
+  bool isDear(double cost) const;
   bool samples() const;
+  template <class Work>
+  bool fits(Work work);
   void measureWeights();
   void form();
   bool refactor(const Vector& shift);
@@ -74,6 +82,7 @@ class GramSolver {
   bool usesFactor_ = false;
   // The cost of the iterations made without a factor, less that of the search for one.
   double credit_ = 0;
+  int systemsNearEnd_ = 0;
   // With no factor to turn to, a rough step now is usually worth more than an exact one later.
   double roughBudget_ = 200;
   // An old factor that keeps failing is tried less often.
