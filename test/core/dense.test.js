@@ -1,4 +1,5 @@
 // Dense matrices in each order and precision, on each route, with and without a sketch.
+const { spawnSync } = require('node:child_process');
 const { generateProblem, solveSync, transport } = require('../..');
 const { distance, expectProved, thrownBy } = require('../support/checks');
 const { Dice, list } = require('../support/random-problems');
@@ -79,6 +80,27 @@ describe('the sketch', () => {
   });
 
   test.each([
+    [20_001, 33],
+    [2403, 1101],
+  ])('saves passes at %d × %d', (n, m) => {
+    for (const form of formsOf(generateProblem({ n, m })).slice(0, 2)) {
+      const result = solveSync(form);
+      expectProved(form, result);
+      expect(result.evaluations).toBeLessThan(0.7 * solveSync(form, { method: 'lbfgs' }).evaluations);
+    }
+  });
+
+  // A sketch that gave wrong products would be dropped, and show only in the count.
+  const hasEmulator = process.arch === 'x64' && !process.env.LD_PRELOAD && !spawnSync('qemu-x86_64', ['-h']).error;
+  if (!hasEmulator) process.stderr.write('SKIPPED "the sketch without AVX2": it needs qemu-x86_64\n');
+  (hasEmulator ? test : test.skip)('serves as well on a CPU without AVX2', () => {
+    const script = `const { generateProblem, solveSync } = require(${JSON.stringify(require.resolve('../..'))});
+      console.log(solveSync(generateProblem({ n: 4003, m: 101 })).evaluations)`;
+    const { stdout } = spawnSync('qemu-x86_64', ['-cpu', 'Nehalem', process.execPath, '-e', script]);
+    expect(Math.abs(Number(stdout) - solveSync(generateProblem({ n: 4003, m: 101 })).evaluations)).toBeLessThan(2);
+  });
+
+  test.each([
     ['rows of very different sizes', (uniform, j) => (uniform + (j % 2)) * 10 ** ((j % 40) - 20)],
     ['heavy tails', (uniform) => uniform ** -0.6],
     ['a huge entry that the sample misses', (uniform, j, i) => (j === 5 && i === 77 ? 1e6 : uniform)],
@@ -116,6 +138,20 @@ describe('the sketch', () => {
     );
     expect(solveSync({ ...problem, c: 1 })).toMatchObject({ status: 'optimal', iterations: 0 });
   });
+});
+
+test.each([
+  ['a sample of the columns', 30_000, 200],
+  ['all the columns', 2500, 500],
+])('L-BFGS finishes rows that are much alike on one Hessian, of %s', (_, n, m) => {
+  const shared = (j, i) =>
+    Math.sin(i) * Math.cos(j) + Math.sin(1.7 * i) * Math.sin(3 * j) + Math.cos(0.3 * i) * (j % 3);
+  const problem = problemOf(n, m, (uniform, j, i) => (j ? shared(j, i) + 10 ** -(j % 3) * (uniform - 0.5) : 1));
+  const result = solveSync(problem);
+  expectProved(problem, result);
+  expect(result.method).toBe('lbfgs');
+  expect(result.evaluations).toBeLessThan(solveSync(problem, { method: 'lbfgs', maxIterations: 300 }).evaluations / 4);
+  expect(solveSync(problem, { threads: 1 }).u).toEqual(result.u);
 });
 
 test('a start from a sample of the columns saves the first pass', () => {

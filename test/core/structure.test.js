@@ -5,7 +5,7 @@ const { checkOptions } = require('../../dist/validate/options');
 const { checkProblem } = require('../../dist/validate/problem');
 const { distance, expectProved } = require('../support/checks');
 const { Dice, list } = require('../support/random-problems');
-const { SHAPES, problemOn, product, toDense } = require('../support/structured-problems');
+const { SHAPES, problemOn, product, toDense, toSparse } = require('../support/structured-problems');
 
 function build(shape, m, sharpness) {
   const dice = new Dice(m);
@@ -73,6 +73,24 @@ test('a path of 20,000 nodes, which conjugate gradients cannot cross', () => {
       list(2 * (m - 1), (i) => (i % 2 ? 0.5 : 2)),
     ),
   ).toBeLessThan(1e-6);
+});
+
+test('a sharp plan with no drift, between margins with thin tails, takes few steps', () => {
+  const size = 150;
+  const pairs = list(size * size, (k) => [Math.floor(k / size), k % size]);
+  const columns = pairs.map(([from, to]) => [
+    [from, 1],
+    [size + to, 1],
+    [2 * size + from, (to - from) / size],
+  ]);
+  const bell = (steps, width) => Math.exp(-((steps / width) ** 2));
+  const isBalanced = (from, to) => 2 * from - to >= 0 && 2 * from - to < size;
+  const flows = pairs.map(([from, to]) => (isBalanced(from, to) ? bell(from - 75, 25) * bell(to - from, 18) : 0));
+  const b = product(3 * size, columns, flows).fill(0, 2 * size);
+  const problem = { A: toSparse(3 * size, columns), b, c: pairs.map(([from, to]) => 10 * Math.abs(to - from)) };
+  const result = solveSync(problem);
+  expectProved(problem, result);
+  expect(result.iterations).toBeLessThan(30);
 });
 
 test('a few columns that touch every row', () => {

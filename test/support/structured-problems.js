@@ -21,6 +21,14 @@ const SHAPES = {
       [dice.integer(0, 2) % m, 1],
       ...list(3, () => [Math.min(m - 1, 3 + 9 * Math.floor(i / 45) + dice.integer(0, 8)), 1]),
     ]),
+  'narrow band': (dice, m) => list(3 * m, (i) => link(dice, i % m, Math.min(m - 1, (i % m) + 1 + Math.floor(i / m)))),
+  // Most rows meet all of the first 24 and no other, so they are siblings in the elimination tree.
+  'many rows on a few': (dice, m) =>
+    list(m, (j) =>
+      list(j < 24 ? 0 : 24, (hub) => hub)
+        .filter(() => j % 3 > 0 || dice.chance(0.7))
+        .map((hub) => link(dice, j, hub)),
+    ).flat(),
   hubs: (dice, m) =>
     list(3 * m, (i) => link(dice, i % m, dice.chance(0.3) ? i % Math.min(4, m) : dice.integer(0, m - 1))),
   'well filled': (dice, m) => list(2 * m, () => list(12, () => [dice.integer(0, m - 1), dice.uniform(-1, 1)])),
