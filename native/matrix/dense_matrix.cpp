@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "kernels/extremes.h"
+#include "kernels/lanes.h"
 #include "kernels/symmetric.h"
 #include "matrix/sketch.h"
 
@@ -117,6 +119,11 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
     team.checkpoint();
     BlockScratch scratch;
     const double* w = weights(block, scratch);
+    if (std::count(w, w + block.size, 0.0) == 0) {
+      std::iota(&used[count], &used[count] + block.size, static_cast<uint32_t>(block.begin));
+      std::copy_n(w, block.size, &usedWeights[count]);
+      return void(count += block.size);
+    }
     for (size_t i = 0; i < block.size; i++) {
       used[count] = static_cast<uint32_t>(block.begin + i);
       usedWeights[count] = w[i];
@@ -130,11 +137,23 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
       BlockScratch roots;
 #pragma omp simd
       for (size_t k = 0; k < block.size; k++) roots.values[k] = std::sqrt(w[k]);
+      // Short columns are turned into rows four at a time, so that each is read once.
+      const size_t turned = packsRows && rowStep == 1 ? block.size / 4 * 4 : 0;
+      for (size_t k = 0; k < turned; k += 4) {
+        const auto columnAt = [&](size_t l) ELP_INLINE_LAMBDA { return data_ + columns[k + l] * columnStep; };
+        const T *a = columnAt(0), *b = columnAt(1), *c = columnAt(2), *d = columnAt(3);
+        Lanes<double, 4> own;
+        load(roots.values + k, own);
+        for (size_t j = 0; j < m; j++) {
+          const Lanes<double, 4> entries = Lanes<double, 4>{a[j], b[j], c[j], d[j]} * (own * rowScale[j]);
+          std::memcpy(packed + j * block.size + k, &entries, sizeof entries);
+        }
+      }
       for (size_t j = 0; packsRows && j < m; j++) {
         const T* row = data_ + j * rowStep;
         const double scale = rowScale[j];
 #pragma omp simd
-        for (size_t k = 0; k < block.size; k++)
+        for (size_t k = turned; k < block.size; k++)
           packed[j * block.size + k] = row[columns[k] * columnStep] * (roots.values[k] * scale);
       }
       for (size_t k = 0; !packsRows && k < block.size; k++) {
