@@ -22,6 +22,44 @@ size_t tileWidthFor(size_t rows) {
   return width;
 }
 
+// Of each row, over a sample of every rank's columns.
+struct Sample {
+  double size;
+  Vector low, high, deviation;
+};
+
+template <class T>
+Sample sampleRows(const T* data, size_t rows, size_t cols, bool byRows, Ranks& ranks) {
+  // Runs of columns, so that in 'row' order each takes one cache line.
+  const size_t run = std::min<size_t>(8, cols), runs = std::clamp<size_t>(cols / 512, 12, 64);
+  // The largest negated entries and the largest entries; then the sums, and the sums of squares.
+  Vector totals(4 * rows);
+  std::fill_n(totals.data(), 2 * rows, -kInfinity);
+  double *below = totals.data(), *above = below + rows, *sums = above + rows, *squares = sums + rows;
+  for (size_t k = 0; k < runs; k++) {
+    const size_t first = (cols - run) * k / (runs - 1);
+    vectorized([=, along = byRows ? cols : 1, across = byRows ? 1 : rows] {
+      for (size_t i = first; i < first + run; i++) {
+#pragma omp simd
+        for (size_t j = 0; j < rows; j++) {
+          const double entry = data[j * along + i * across];
+          below[j] = -entry > below[j] ? -entry : below[j];
+          above[j] = entry > above[j] ? entry : above[j];
+          sums[j] += entry, squares[j] += entry * entry;
+        }
+      }
+    });
+  }
+  ranks.combine(totals.data(), 4 * rows, 2 * rows);
+  Sample sample{ranks.total(static_cast<double>(run * runs)), Vector(rows), Vector(above, above + rows), Vector(rows)};
+  for (size_t j = 0; j < rows; j++) {
+    const double mean = sums[j] / sample.size;
+    sample.low[j] = -below[j];
+    sample.deviation[j] = std::sqrt(std::max(squares[j] / sample.size - mean * mean, 0.0));
+  }
+  return sample;
+}
+
 }  // namespace
 
 template <class T>
@@ -35,29 +73,14 @@ Sketch::Sketch(const T* data, size_t rows, size_t cols, bool byRows, Ranks& rank
       step_(rows),
       gain_(paddedRows_),
       words_(paddedRows_ * roundUp(cols, BytePanel::kColumnStep) / 4) {
-  // Runs of columns, so that in 'row' order each takes one cache line.
-  const size_t run = std::min<size_t>(8, cols), runs = std::clamp<size_t>(cols / 512, 12, 64);
-  Vector low(rows, kInfinity), high(rows, -kInfinity);
-  for (size_t k = 0; k < runs; k++) {
-    const size_t first = (cols - run) * k / (runs - 1);
-    vectorized([=, low = low.data(), high = high.data(), along = byRows ? cols : 1, across = byRows ? 1 : rows] {
-      for (size_t i = first; i < first + run; i++) {
-        for (size_t j = 0; j < rows; j++) {
-          const double entry = data[j * along + i * across];
-          low[j] = entry < low[j] ? entry : low[j];
-          high[j] = entry > high[j] ? entry : high[j];
-        }
-      }
-    });
-  }
-  scale(-1, low);
-  for (Vector* ends : {&low, &high}) ranks.combine(ends->data(), rows, rows);
-  scale(-1, low);
-  // The sample's range takes this many steps of the 255, and the rest are for entries beyond it.
-  constexpr double kSteps = 220;
+  const Sample sample = sampleRows(data, rows, cols, byRows, ranks);
   for (size_t j = 0; j < rows; j++) {
-    centre_[j] = static_cast<T>(low[j] / 2 + high[j] / 2);
-    step_[j] = high[j] / kSteps - low[j] / kSteps;
+    // The sample's range takes most of the 255 steps, and the rest are for entries beyond it. A range of under four
+    // standard deviations has no tails, and few are needed. An even number keeps both ends exact, as of an indicator.
+    const double low = sample.low[j], high = sample.high[j];
+    const double steps = high - low < 4 * sample.deviation[j] ? 2 * std::floor(127 / (1 + 16 / sample.size)) : 220;
+    centre_[j] = static_cast<T>(low / 2 + high / 2);
+    step_[j] = high / steps - low / steps;
     gain_[j] = step_[j] > std::numeric_limits<T>::min() ? 1 / step_[j] : 0;
   }
   // Parts in single and in double precision have rounded them differently.

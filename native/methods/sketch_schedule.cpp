@@ -9,15 +9,15 @@ namespace elp {
 SketchSchedule::SketchSchedule(Evaluator& evaluator, double tolerance, const Point& start)
     : evaluator_(evaluator), tolerance_(tolerance) {
   const double rows = static_cast<double>(evaluator.model().rows()), cols = evaluator.model().A->whole().cols;
-  gain_ = std::min(2e-2 * std::sqrt(rows / cols), 0.01);
-  goal_ = std::max(2e-2 / std::sqrt(cols), tolerance / 2);
+  gain_ = std::min(4e-2 * std::sqrt(rows / cols), 0.02);
+  goal_ = std::max(4e-2 / std::sqrt(cols), tolerance / 2);
   if (!start.isEstimate) aimBelow(start);
 }
 
 void SketchSchedule::aimBelow(const Point& exact) {
   lastExact_ = exact.residual;
   goal_ = gain_ * exact.residual;
-  if (goal_ < 5 * tolerance_) goal_ = tolerance_ * 0.5;
+  if (goal_ < 4 * tolerance_) goal_ = tolerance_ * 0.5;
 }
 
 void SketchSchedule::check(Point& point, bool isStuck) {
