@@ -92,7 +92,7 @@ describe('the sketch', () => {
 
   // A sketch that gave wrong products would be dropped, and show only in the count.
   const hasEmulator = process.arch === 'x64' && !process.env.LD_PRELOAD && !spawnSync('qemu-x86_64', ['-h']).error;
-  if (!hasEmulator) process.stderr.write('SKIPPED "the sketch without AVX2": it needs qemu-x86_64\n');
+  if (!hasEmulator) process.stderr.write('SKIPPED "the sketch without AVX2": it needs qemu, and no sanitizer\n');
   (hasEmulator ? test : test.skip)('serves as well on a CPU without AVX2', () => {
     const script = `const { generateProblem, solveSync } = require(${JSON.stringify(require.resolve('../..'))});
       console.log(solveSync(generateProblem({ n: 4003, m: 101 })).evaluations)`;
