@@ -170,7 +170,9 @@ bool GramSolver::solveWithoutFactor(const System& system, Vector& d) {
   const double step = iterationCost();
   // Near the end, a factor must pay for itself on this system. If that keeps being said, it is not true.
   const bool isNearEnd = system.accuracy.isNearEnd && ++systemsNearEnd_ <= 3;
-  const double credit = isNearEnd ? 0 : credit_, share = isNearEnd ? 2 : 0.7;
+  const double credit = isNearEnd ? 0 : credit_;
+  // Otherwise a dense one is worth having sooner: later systems iterate on it at next to no cost beside their passes.
+  const double share = isNearEnd ? 2 : sweeper_.matrix().isDense() ? 0.35 : 0.7;
   Ending ending;
   for (;;) {
     const double untilSearch = std::max(kEasyIterations, (2 * search_.nextCost() - credit) / step);
