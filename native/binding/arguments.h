@@ -5,7 +5,7 @@
 #include <napi.h>
 
 #include "binding/buffer_hold.h"
-#include "methods/solve.h"
+#include "driver/solve.h"
 #include "runtime/failure.h"
 
 namespace elp {

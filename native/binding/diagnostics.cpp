@@ -4,8 +4,8 @@
 #include "binding/results.h"
 #include "kernels/blas.h"
 #include "kernels/simd.h"
-#include "solvers/dense_cholesky.h"
-#include "solvers/sparse_cholesky.h"
+#include "linear/dense/dense_cholesky.h"
+#include "linear/sparse/sparse_cholesky.h"
 
 namespace elp {
 namespace {

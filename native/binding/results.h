@@ -5,7 +5,7 @@
 
 #include <variant>
 
-#include "methods/solve.h"
+#include "driver/solve.h"
 #include "runtime/failure.h"
 
 namespace elp {

@@ -4,7 +4,7 @@
 
 #include "dual/verdict.h"
 #include "kernels/simd.h"
-#include "matrix/sketch.h"
+#include "matrix/quantised_matrix.h"
 
 namespace elp {
 namespace {
@@ -37,11 +37,11 @@ void exponentiate(size_t size, const double* start, double* prices, double* chan
   });
 }
 
-// Σ x a² from the sums of squares about the sketch's centres.
+// Σ x a² from the sums of squares about the quantised matrix's centres.
 void setMoments(const Model& model, const double* squares, Point& point) {
   point.moments = {point.mass, point.activity, Vector(model.rows())};
   for (size_t j = 0; j < model.rows(); j++) {
-    const double scale = model.rowScale[j], centre = model.sketch->centres()[j] * scale;
+    const double scale = model.rowScale[j], centre = model.quantised->centres()[j] * scale;
     point.moments.second[j] = squares[j] * scale * scale + centre * (2 * point.activity[j] - centre * point.mass);
   }
 }
@@ -50,27 +50,27 @@ void setMoments(const Model& model, const double* squares, Point& point) {
 
 void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const double* x, Point& point,
               bool withMoments) {
-  const Sketch& sketch = *model.sketch;
+  const QuantisedMatrix& quantised = *model.quantised;
   const size_t m = model.rows();
   Vector move = point.u, userMove;
   if (exact) addScaled(-1, exact->u, move);
   model.unscale(move, userMove);
-  const Sketch::Multipliers multipliers = sketch.prepare(userMove);
+  const QuantisedMatrix::Multipliers multipliers = quantised.prepare(userMove);
 
   const auto body = [&](Block tile, double* sums) {
     BlockScratch values, change;
-    sketch.setPrices(tile, multipliers, values);
+    quantised.setPrices(tile, multipliers, values);
     if (exact) {
       exponentiate<true>(tile.size, x + tile.begin, values, change, sums);
     } else {
       model.readBase(tile, change);
       exponentiate<false>(tile.size, change, values, change, sums);
     }
-    sketch.addProduct(tile, change, sums + kTotals);
-    if (withMoments) sketch.addSquares(tile, values, sums + kTotals + m);
+    quantised.addProduct(tile, change, sums + kTotals);
+    if (withMoments) quantised.addSquares(tile, values, sums + kTotals + m);
   };
   const double* totals =
-      sweeper.runTiles(sketch.tileWidth(), sketch.passCost(), kTotals + (withMoments ? 2 : 1) * m, body);
+      sweeper.runTiles(quantised.tileWidth(), quantised.passCost(), kTotals + (withMoments ? 2 : 1) * m, body);
 
   model.scaleSums(totals + kTotals, point.activity);
   if (exact) addScaled(1, exact->activity, point.activity);

@@ -1,11 +1,11 @@
-// The dual function as the Sketch Ã has it, at a fraction of the cost of an evaluation.
+// The dual function as the QuantisedMatrix Ã has it, at a fraction of the cost of an evaluation.
 //
-// Once an exact point u₀ is known, only the change from it goes through the sketch:
+// Once an exact point u₀ is known, only the change from it goes through the quantised matrix:
 //     x = x₀ exp(Ãᵀ(u − u₀)),   Ax ≈ Ax₀ + Ã(x − x₀).
 // That is still the gradient of a convex function, and its error shrinks with u − u₀.
 #pragma once
 
-#include "dual/model.h"
+#include "problem/model.h"
 #include "dual/point.h"
 #include "matrix/sweeper.h"
 

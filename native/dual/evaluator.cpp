@@ -126,7 +126,7 @@ void Evaluator::evaluate(Point& point, bool withMoments) {
 }
 
 void Evaluator::startEstimating(const Point* exact) {
-  isEstimating_ = model_.sketch != nullptr;
+  isEstimating_ = model_.quantised != nullptr;
   exact ? void(lastExact_ = *exact) : lastExact_.reset();
 }
 
@@ -136,7 +136,7 @@ void Evaluator::makeExact(Point& point) {
   if (wasEstimating) startEstimating(&point);
 }
 
-void Evaluator::glance(Point& point) {
+void Evaluator::evaluateSample(Point& point) {
   constexpr size_t kStride = 31, kLeastSample = 8192;
   startEstimating(nullptr);
   if (isEstimating_ || model_.A->whole().cols < kStride * kLeastSample) return evaluate(point, true);

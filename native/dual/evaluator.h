@@ -13,7 +13,7 @@ class Evaluator {
 
   const Model& model() const { return model_; }
   Sweeper& sweeper() { return sweeper_; }
-  // An estimate on the sketch counts as what it costs: a quarter of a pass.
+  // An estimate on the quantised matrix counts as what it costs: a quarter of a pass.
   size_t evaluations() const { return evaluations_ + estimates_ / 4; }
 
   // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
@@ -28,16 +28,16 @@ class Evaluator {
   // Fills in the point at point.u.
   void evaluate(Point& point, bool withMoments = false);
 
-  // Between these two calls `evaluate` gives estimates, if the model has a sketch. `exact` is the point held, or null.
+  // Between these two calls `evaluate` gives estimates, if the model has a quantised matrix. `exact` is the point held, or null.
   void startEstimating(const Point* exact);
   void stopEstimating() { isEstimating_ = false; }
   bool isEstimating() const { return isEstimating_; }
   // An evaluation on A itself. Later estimates start from it.
   void makeExact(Point& point);
 
-  // An estimate with moments, at a small share of a pass: from the sketch, or from a sample of the columns. Exact where
+  // An estimate with moments, at a small share of a pass: from the quantised matrix, or from a sample of the columns. Exact where
   // the columns are too few for that.
-  void glance(Point& point);
+  void evaluateSample(Point& point);
 
   // An exact evaluation that leaves `x` as it is.
   void probe(Point& point);

@@ -1,7 +1,7 @@
 // Multipliers u, and all that is known of the dual function there.
 #pragma once
 
-#include "solvers/preconditioner.h"
+#include "linear/iterative/preconditioner.h"
 
 namespace elp {
 
@@ -33,7 +33,7 @@ struct Point {
   double drift = 0;
   // False if anything overflowed; nothing else then says how good the point is.
   bool usable = false;
-  // Whether all this comes from a sketch or a sample of A, and so proves nothing.
+  // Whether all this comes from a quantised matrix or a sample of A, and so proves nothing.
   bool isEstimate = false;
 };
 

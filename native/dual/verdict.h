@@ -1,7 +1,7 @@
 // The one place that decides what a point or a certificate proves. No method sets a status itself.
 #pragma once
 
-#include "dual/model.h"
+#include "problem/model.h"
 #include "dual/point.h"
 
 namespace elp {

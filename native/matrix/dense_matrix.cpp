@@ -7,7 +7,7 @@
 #include "kernels/extremes.h"
 #include "kernels/lanes.h"
 #include "kernels/symmetric.h"
-#include "matrix/sketch.h"
+#include "matrix/quantised_matrix.h"
 
 namespace elp {
 namespace {
@@ -81,20 +81,20 @@ void DenseMatrix<T>::survey(Block block, double* above, double* below, double* t
 }
 
 template <class T>
-std::shared_ptr<Sketch> DenseMatrix<T>::blankSketch(Ranks& ranks) const {
-  return std::make_shared<Sketch>(data_, rows(), cols(), byRows_, ranks);
+std::shared_ptr<QuantisedMatrix> DenseMatrix<T>::blankQuantised(Ranks& ranks) const {
+  return std::make_shared<QuantisedMatrix>(data_, rows(), cols(), byRows_, ranks);
 }
 
 // A few lines at a time, which stay in cache between the two.
 template <class T>
-void DenseMatrix<T>::surveyInto(Sketch& sketch, Block block, double* above, double* below, double* total) const {
+void DenseMatrix<T>::surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below, double* total) const {
   const PanelOf<T> panel = stored(block);
   const size_t groups = std::max<size_t>(2048 / (BytePanel::kColumnStep * rows()), 1);
   forBlocks({0, panel.cols}, byRows_ ? BytePanel::kRowStep : groups * BytePanel::kColumnStep, [&](Block part) {
     const PanelOf<T> lines{panel.data + part.begin * panel.stride, panel.rows, part.size, panel.stride};
     const size_t row = byRows_ ? part.begin : 0;
     surveyPanel(lines, byRows_, above + row, below + row, total + row);
-    sketch.store(lines, row, byRows_ ? block.begin : block.begin + part.begin);
+    quantised.store(lines, row, byRows_ ? block.begin : block.begin + part.begin);
   });
 }
 

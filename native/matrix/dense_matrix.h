@@ -25,8 +25,8 @@ class DenseMatrix final : public Matrix {
   double passCost() const override;
   double gramCost() const override;
   bool isDense() const override { return true; }
-  std::shared_ptr<Sketch> blankSketch(Ranks& ranks) const override;
-  void surveyInto(Sketch& sketch, Block block, double* above, double* below, double* total) const override;
+  std::shared_ptr<QuantisedMatrix> blankQuantised(Ranks& ranks) const override;
+  void surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below, double* total) const override;
 
  private:
   // The block as it lies in memory: A's block in 'col' order, its transpose in 'row' order.

@@ -26,7 +26,7 @@ using ColumnWeights = std::function<const double*(Block block, double* scratch)>
 // Receives one non-zero entry; `column` counts from the block's first.
 using EntryVisitor = std::function<void(size_t row, size_t column, double value)>;
 
-class Sketch;
+class QuantisedMatrix;
 class SparseMatrix;
 
 struct TableShape {
@@ -75,9 +75,9 @@ class Matrix {
   virtual void addSquares(Block block, const double* w, const double* rowScale, double* y) const = 0;
   // Raises `above` to each row's largest entry and `below` to its largest negated entry, and adds Σᵢ|Aⱼᵢ| to `total`.
   virtual void survey(Block block, double* above, double* below, double* total) const = 0;
-  // A Sketch to fill, if the format has one; and the survey that fills it. The block is whole tiles of the sketch.
-  virtual std::shared_ptr<Sketch> blankSketch(Ranks&) const { return nullptr; }
-  virtual void surveyInto(Sketch&, Block block, double* above, double* below, double* total) const {
+  // A QuantisedMatrix to fill, if the format has one; and the survey that fills it. The block is whole tiles of the quantised matrix.
+  virtual std::shared_ptr<QuantisedMatrix> blankQuantised(Ranks&) const { return nullptr; }
+  virtual void surveyInto(QuantisedMatrix&, Block block, double* above, double* below, double* total) const {
     survey(block, above, below, total);
   }
   // Slow; for what is done rarely.

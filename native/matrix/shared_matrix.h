@@ -29,8 +29,8 @@ class SharedMatrix final : public Matrix {
   void survey(Block block, double* above, double* below, double* total) const override {
     part_->survey(block, above, below, total);
   }
-  void surveyInto(Sketch& sketch, Block block, double* above, double* below, double* total) const override {
-    part_->surveyInto(sketch, block, above, below, total);
+  void surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below, double* total) const override {
+    part_->surveyInto(quantised, block, above, below, total);
   }
   void visit(Block block, const EntryVisitor& visitor) const override { part_->visit(block, visitor); }
 
@@ -42,8 +42,8 @@ class SharedMatrix final : public Matrix {
   double gramCost() const override { return gramCost_; }
   bool isDense() const override { return isDense_; }
   const SparseMatrix* asSparse() const override { return isSparse_ ? part_->asSparse() : nullptr; }
-  std::shared_ptr<Sketch> blankSketch(Ranks& ranks) const override {
-    return isDense_ ? part_->blankSketch(ranks) : nullptr;
+  std::shared_ptr<QuantisedMatrix> blankQuantised(Ranks& ranks) const override {
+    return isDense_ ? part_->blankQuantised(ranks) : nullptr;
   }
 
  private:

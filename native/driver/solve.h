@@ -1,0 +1,33 @@
+// A whole solve, from unchecked input to a judged result.
+#pragma once
+
+#include "driver/options.h"
+
+namespace elp {
+
+// The caller's arrays: x over the variables, the others over the rows. `certificate` is written only with a proof.
+struct Outputs {
+  double* x;
+  double* u;
+  double* certificate;
+  // Null, or room for Ax and then Σ cᵢxᵢ, with c before its scale.
+  double* tally = nullptr;
+};
+
+struct Summary {
+  Status status;
+  Method method;
+  double objective;
+  double dualObjective;
+  double residual;
+  double gap;
+  ptrdiff_t worstRow;
+  size_t iterations;
+  size_t evaluations;
+};
+
+// Throws a Failure for bad input, and Interruption::kAborted.
+Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
+              const ProgressSink& progress);
+
+}  // namespace elp

@@ -1,0 +1,38 @@
+// Finds the factorisation that suits a matrix, and what it would cost. For a sparse matrix that is work in itself, so
+// it is done in steps, each only once iterating without a factor has cost about as much.
+#pragma once
+
+#include "linear/factorisation.h"
+#include "linear/sparse/ordering.h"
+#include "linear/sparse/sparse_gram.h"
+
+namespace elp {
+
+class FactorSearch {
+ public:
+  FactorSearch(const Matrix& A, const Vector& rowScale, Team& team, double memoryBytes);
+
+  // What the next step costs, in the units of Matrix::passCost; infinite once the search is over.
+  double nextCost() const { return nextCost_; }
+  void advance();
+
+  // Null until the search is over, and then if nothing fits in memory.
+  Factorisation* found() const { return found_.get(); }
+  void discard() { found_.reset(); }
+
+ private:
+  void takeStep();
+  void conclude(std::unique_ptr<Factorisation> factorisation);
+
+  const Matrix& A_;
+  const Vector& rowScale_;
+  Team& team_;
+  const double memoryBytes_;
+  double nextCost_ = kInfinity;
+  std::unique_ptr<SparseGram> gram_;
+  Graph graph_;
+  std::optional<Ordering> ordering_;
+  std::unique_ptr<Factorisation> found_;
+};
+
+}  // namespace elp

@@ -1,0 +1,51 @@
+// A Cholesky factorisation of H + diag(shift), where H = S A diag(w) Aᵀ S is the weighted Gram matrix and S scales the
+// rows. An infinite shift holds that entry of the solution at 0. It takes no large memory until it is first used.
+#pragma once
+
+#include "matrix/matrix.h"
+
+namespace elp {
+
+// Times are in the units of Matrix::passCost.
+struct FactorCost {
+  double forming;
+  double factoring;
+  double solving;
+  double bytes;
+};
+
+// Rounding makes a singular H slightly indefinite. Its diagonal is raised by these fractions in turn.
+constexpr double kPivotRegularisations[] = {4e-15, 1e-13, 1e-11, 1e-8};
+
+class Factorisation {
+ public:
+  virtual ~Factorisation() = default;
+
+  virtual FactorCost cost() const = 0;
+  // False if it leaves some columns of A out, and so serves only as a preconditioner.
+  virtual bool isComplete() const { return true; }
+  // False if it reads the weights again when it factors or solves, and so is of no use once they change.
+  virtual bool outlivesWeights() const { return true; }
+
+  void setWeights(const ColumnWeights& weights);
+
+  // False if the matrix is too near singular.
+  bool factor(const Vector& shift);
+  bool isFactoredFor(const Vector& shift) const { return isFactored_ && shift == shift_; }
+  // Whether there is a factor, and it leaves free every row that `shift` does.
+  bool covers(const Vector& shift) const;
+
+  // d = (H + diag(shift))⁻¹ rhs, for the shift last factored.
+  virtual void solve(const Vector& rhs, Vector& d) = 0;
+  // out = H v
+  virtual void multiply(const Vector& v, Vector& out) = 0;
+
+ private:
+  virtual void form(const ColumnWeights& weights) = 0;
+  virtual bool tryFactor(const Vector& shift, double regularisation) = 0;
+
+  bool isFactored_ = false;
+  Vector shift_;
+};
+
+}  // namespace elp

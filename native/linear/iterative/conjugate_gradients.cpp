@@ -1,0 +1,71 @@
+#include "linear/iterative/conjugate_gradients.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace elp {
+
+void ConjugateGradients::start(Operator multiply, Operator precondition, const Vector& rhs, const Accuracy& accuracy) {
+  multiply_ = std::move(multiply);
+  precondition_ = std::move(precondition);
+  accuracy_ = accuracy;
+  // Over a narrow span of sizes, the norm sees every row well enough.
+  if (accuracy.rowSize && leastOverLargest(*accuracy.rowSize) > 1e-6) accuracy_.rowSize = nullptr;
+  iterations_ = 0;
+  solution_.assign(rhs.size(), 0);
+  residual_ = rhs;
+  worstAllowed_ = 3 * accuracy.relative * worstRow();
+  restart();
+}
+
+void ConjugateGradients::restart() {
+  precondition_(residual_, direction_);
+  leastSize_ = firstSize_ = size_ = dot(residual_, direction_);
+}
+
+bool ConjugateGradients::hasConverged() {
+  const double goal = accuracy_.relative * accuracy_.relative * firstSize_;
+  if (size_ > goal) return false;
+  if (!(worstRow() > worstAllowed_)) return true;
+  if (size_ > 1e-6 * goal) return false;
+  // The rows still unmet are too small to show in the method's sums. They do once the others are taken as met.
+  for (size_t j = 0; j < residual_.size(); j++) {
+    if (std::abs(residual_[j]) <= worstAllowed_ * (*accuracy_.rowSize)[j]) residual_[j] = 0;
+  }
+  restart();
+  return !(size_ > 0);
+}
+
+double ConjugateGradients::worstRow() const {
+  double worst = 0;
+  for (size_t j = 0; accuracy_.rowSize && j < residual_.size(); j++) {
+    if (std::abs(residual_[j]) > worst * (*accuracy_.rowSize)[j])
+      worst = std::abs(residual_[j]) / (*accuracy_.rowSize)[j];
+  }
+  return worst;
+}
+
+ConjugateGradients::Ending ConjugateGradients::run(double budget, bool isImpatient) {
+  const double fall = accuracy_.relative * accuracy_.relative;
+  while (!hasConverged()) {
+    const auto taken = static_cast<double>(iterations_);
+    const bool isHopeless =
+        taken >= std::max(2.0, budget / 4) && taken * std::log(fall) < 1.5 * budget * std::log(leastSize_ / firstSize_);
+    if (taken + 1 > budget || (isImpatient && isHopeless)) return Ending::kUnfinished;
+    multiply_(direction_, product_);
+    const double curvature = dot(direction_, product_);
+    if (!(curvature > 0)) return Ending::kBrokeDown;
+    addScaled(size_ / curvature, direction_, solution_);
+    addScaled(-size_ / curvature, product_, residual_);
+    precondition_(residual_, preconditioned_);
+    const double nextSize = dot(residual_, preconditioned_);
+    addScaled(nextSize / size_, direction_, preconditioned_);
+    direction_.swap(preconditioned_);
+    size_ = nextSize;
+    leastSize_ = std::min(leastSize_, size_);
+    iterations_++;
+  }
+  return std::isfinite(size_) ? Ending::kConverged : Ending::kBrokeDown;
+}
+
+}  // namespace elp

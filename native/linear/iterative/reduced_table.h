@@ -1,0 +1,34 @@
+// The system of a two-way table W, [R, W; Wᵀ, C] d = rhs with R and C diagonal, with the first side eliminated:
+//     (C − Wᵀ R⁻¹ W) d₂ = rhs₂ − Wᵀ R⁻¹ rhs₁,   d₁ = R⁻¹ (rhs₁ − W d₂).
+// Conjugate gradients take half as many steps on it, and each is still one pass.
+#pragma once
+
+#include "matrix/sweeper.h"
+#include "linear/iterative/conjugate_gradients.h"
+
+namespace elp {
+
+class ReducedTable {
+ public:
+  // Whether the matrix is such a table, with lines long enough to pay for a call each.
+  static bool suits(const Matrix& A);
+
+  // `totals` are W's row and column totals. An infinite shift holds that entry at 0.
+  ReducedTable(Sweeper& sweeper, const ColumnWeights& cells, const Vector& totals, const Vector& shift,
+               const Vector& rhs);
+
+  void start(ConjugateGradients& iteration, const Accuracy& accuracy);
+  // The whole of d, from the iteration's solution.
+  Vector expand(const Vector& second) const;
+
+ private:
+  Sweeper& sweeper_;
+  const ColumnWeights& cells_;
+  const Vector& rhs_;
+  const size_t height_, width_;
+  // Of R and then C; 0 for an entry that is held.
+  Vector diagonal_, inverse_;
+  Vector rowSize_;
+};
+
+}  // namespace elp

@@ -1,0 +1,98 @@
+// Solves systems in the weighted Gram matrix H = S A diag(w) Aᵀ S, where S scales the rows. With w = x it is the
+// Hessian of the dual.
+//
+// It takes the cheapest of these that works, and moves down the list as each proves dearer than the next:
+//   1. conjugate gradients with the Preconditioner;
+//   2. conjugate gradients with the factor of an earlier system, or of a sample of the columns;
+//   3. a new factor.
+#pragma once
+
+#include "matrix/sweeper.h"
+#include "linear/iterative/conjugate_gradients.h"
+#include "linear/factor_search.h"
+#include "linear/iterative/preconditioner.h"
+
+namespace elp {
+
+class NormalEquations {
+ public:
+  // A factorisation is used only if it needs at most `memoryBytes`.
+  NormalEquations(Sweeper& sweeper, const Vector& rowScale, double memoryBytes);
+
+  // The cost of a new factor, in the units of Matrix::passCost; infinite if there is none, or none is known yet.
+  double factorCost() const;
+  // Whether it has turned to factors.
+  bool usesFactor() const { return usesFactor_; }
+  // Whether it solves with a factor of the whole matrix, rather than by iterating.
+  bool isDirect() const;
+
+  // The weights must keep their values until the next call. Where the caller has their moments (wanted unless
+  // usesFactor) or |A|w, they save a pass.
+  void setWeights(const ColumnWeights& weights, const Moments& moments = {}, const Vector& magnitude = {});
+
+  // out = H v
+  void multiply(const Vector& v, Vector& out);
+
+  // Solves (H + diag(shift)) d = rhs. An infinite shift holds that entry of d at 0. False if the matrix is too near
+  // singular.
+  bool solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);
+
+  // Forms H, or a sample's, to serve for many steps. False unless it is dense, dear to form and yet affordable.
+  bool formOnce();
+  // As `solve`, with that matrix for H, whatever has become of the weights.
+  bool solveFormed(const Vector& shift, const Vector& rhs, Vector& d);
+
+ private:
+  struct System {
+    const Vector& shift;
+    const Vector& rhs;
+    const Accuracy& accuracy;
+  };
+
+  Factorisation& factor() const { return *search_.found(); }
+  bool hasExactMatrix() const { return isCurrent_ && !isSampled_ && factor().isComplete(); }
+  double iterationCost() const;
+  double formingCost() const;
+  double firstFactorCost() const;
+  bool isAffordable() const;
+  bool isDear(double cost) const;
+  bool samples() const;
+  template <class Work>
+  bool fits(Work work);
+  void measureWeights();
+  void form();
+  bool refactor(const Vector& shift);
+  bool solveWithoutFactor(const System& system, Vector& d);
+  bool solveWithFactor(const System& system, Vector& d);
+  bool reuseFactor(const System& system, Vector& d);
+  bool iterateOnFactor(const System& system, double budget, Vector& d);
+  ConjugateGradients::Operator shiftedMatrix(const Vector& shift, const Vector* diagonal);
+
+  Sweeper& sweeper_;
+  const Vector& rowScale_;
+  FactorSearch search_;
+  ConjugateGradients iteration_;
+  Preconditioner preconditioner_;
+
+  ColumnWeights weights_;
+  Moments moments_;
+  Vector magnitude_;
+  Vector unscaled_;
+
+  bool usesFactor_ = false;
+  // The cost of the iterations made without a factor, less that of the search for one.
+  double credit_ = 0;
+  int systemsNearEnd_ = 0;
+  // With no factor to turn to, a rough step now is usually worth more than an exact one later.
+  double roughBudget_ = 200;
+  // An old factor that keeps failing is tried less often.
+  int failedReuses_ = 0;
+  int reusesToSkip_ = 0;
+  double sampleSize_;
+  // Whether the factor's matrix was ever formed; from the present weights; from a sample of them.
+  bool isFormed_ = false;
+  bool isCurrent_ = false;
+  bool isSampled_ = false;
+};
+
+}  // namespace elp

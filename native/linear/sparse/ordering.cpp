@@ -1,0 +1,114 @@
+#include "linear/sparse/ordering.h"
+
+#define EIGEN_MPL2_ONLY
+#include <Eigen/OrderingMethods>
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "kernels/symmetric.h"
+#include "runtime/detached.h"
+
+namespace elp {
+namespace {
+
+// Owns its input, as it may outlive the solve.
+struct Search {
+  // Only the pattern is read, so the values are of the smallest type.
+  Eigen::SparseMatrix<char> matrix;
+  Eigen::PermutationMatrix<Eigen::Dynamic> order;
+
+  // Eigen::AMDOrdering would first add the matrix to its transpose, which takes as long again.
+  void run() { Eigen::internal::minimum_degree_ordering(matrix, order); }
+};
+
+}  // namespace
+
+Graph graphOf(const Lines<uint32_t>& pattern, Team& team) {
+  const Sources sources{pattern.size(), 2 * pattern.items.size()};
+  return groupIntoLines<uint32_t>(team, pattern.size(), sources, [&](uint32_t j, auto add) {
+    for (const uint32_t other : pattern[j]) {
+      if (other != j) add(j, other), add(other, j);
+    }
+  });
+}
+
+Ordering::Ordering(const Graph& graph, Team& team) : isHub_(graph.size()) {
+  const auto size = static_cast<double>(graph.size());
+  const double hubDegree = 8 * std::sqrt(size) + 16;
+  for (uint32_t j = 0; j < graph.size(); j++) {
+    if (static_cast<double>(graph[j].size()) > hubDegree) isHub_[j] = true, hubs_.push_back(j);
+  }
+  std::stable_sort(hubs_.begin(), hubs_.end(),
+                   [&](uint32_t a, uint32_t b) { return graph[a].size() < graph[b].size(); });
+
+  // The rows that wait in the queue cut the graph in two, and are about those that a column of the factor would hold.
+  std::vector<uint8_t> seen(isHub_.begin(), isHub_.end());
+  double widest = 0, squares = 0;
+  Block largest{0, 0};
+  for (uint32_t start = 0, done = 0; start < graph.size(); start++) {
+    if (!std::exchange(seen[start], true)) walk_.push_back(start);
+    const size_t first = done;
+    for (; done < walk_.size(); done++) {
+      if (done % 256 == 0) team.checkpoint();
+      for (const uint32_t other : graph[walk_[done]]) {
+        if (!seen[other]) walk_.push_back(other), seen[other] = true;
+      }
+      const auto waiting = static_cast<double>(walk_.size() - done);
+      widest = std::max(widest, waiting);
+      squares += waiting * (waiting + 2 * static_cast<double>(hubs_.size()));
+    }
+    if (done - first > largest.size) largest = {first, done - first};
+  }
+  // The two halves of a long band do not touch until they meet, so threads can eliminate them side by side.
+  constexpr double kLongBand = 50;
+  if (static_cast<double>(largest.size) > kLongBand * widest) {
+    uint32_t* band = &walk_[largest.begin];
+    std::reverse(band, band + largest.size / 2);
+    std::rotate(band, band + largest.size / 2, band + largest.size);
+  }
+  const double search = 25 * static_cast<double>(graph.items.size()) + 200 * size;
+  constexpr double kFactorisations = 10, kCostPerProduct = 0.04;
+  walkWillDo_ = kFactorisations * kCostPerProduct * squares < search;
+  cost_ = search / 3 + (walkWillDo_ ? 0 : std::clamp(choleskyCost(widest) / 4, search, 15 * search));
+}
+
+Indices Ordering::rows(const Graph& graph, Team& team) const {
+  Indices order = walkWillDo_ ? Indices(walk_.rbegin(), walk_.rend()) : byMinimumDegree(graph, team);
+  order.insert(order.end(), hubs_.begin(), hubs_.end());
+  return order;
+}
+
+Indices Ordering::byMinimumDegree(const Graph& graph, Team& team) const {
+  Indices ordinary, numberOf(graph.size());
+  for (uint32_t j = 0; j < graph.size(); j++) {
+    numberOf[j] = static_cast<uint32_t>(ordinary.size());
+    if (!isHub_[j]) ordinary.push_back(j);
+  }
+  const auto search = std::make_shared<Search>();
+  const auto size = static_cast<Eigen::Index>(ordinary.size());
+  size_t items = ordinary.size();
+  for (const uint32_t j : ordinary) items += graph[j].size();
+  search->matrix.resize(size, size);
+  // With the room that the search adds, so that it need not copy.
+  search->matrix.reserve(static_cast<Eigen::Index>(items + items / 5) + 2 * size);
+  int* neighbours = search->matrix.innerIndexPtr();
+  int count = 0;
+  for (const uint32_t j : ordinary) {
+    if (j % 256 == 0) team.checkpoint();
+    neighbours[count++] = static_cast<int>(numberOf[j]);
+    for (const uint32_t other : graph[j]) {
+      if (!isHub_[other]) neighbours[count++] = static_cast<int>(numberOf[other]);
+    }
+    search->matrix.outerIndexPtr()[numberOf[j] + 1] = count;
+  }
+  search->matrix.resizeNonZeros(count);
+  constexpr int kQuickItems = 50'000;
+  count < kQuickItems ? search->run() : runDetached(team, [search] { search->run(); });
+
+  Indices order;
+  for (Eigen::Index k = 0; k < size; k++) order.push_back(ordinary[static_cast<size_t>(search->order.indices()[k])]);
+  return order;
+}
+
+}  // namespace elp

@@ -1,0 +1,11 @@
+// The pattern of a sum of sparse matrices, of which each rank has one.
+#pragma once
+
+#include "linear/sparse/lines.h"
+
+namespace elp {
+
+// The same on every rank. Each line keeps its first item in front. Throws std::bad_alloc rather than pass `mostItems`.
+Lines<uint32_t> sharedPattern(const Lines<uint32_t>& own, double mostItems, Team& team);
+
+}  // namespace elp

@@ -1,0 +1,211 @@
+#include "linear/sparse/sparse_cholesky.h"
+
+#include <algorithm>
+
+#include "kernels/panel_cholesky.h"
+
+namespace elp {
+namespace {
+
+// A panel is updated this many rows at a time, so that the product stays in cache until it is scattered.
+constexpr size_t kStripRows = 384;
+
+// In a solve, threads share a panel in parts of this size.
+constexpr size_t kSolveRows = 1024, kSolveColumns = 32;
+
+template <class Body>
+void forParts(Team& team, Block range, size_t largest, Body body) {
+  if (range.size <= largest) return body(range);
+  team.forEach((range.size + largest - 1) / largest, [&](size_t part) {
+    body({range.begin + part * largest, std::min(largest, range.size - part * largest)});
+  });
+}
+
+}  // namespace
+
+SparseCholesky::SparseCholesky(std::unique_ptr<SparseGram> gram, Graph graph, const Indices& order, Team& team)
+    : team_(team),
+      gram_(std::move(gram)),
+      graph_(std::move(graph)),
+      supernodes_(EliminationTree(graph_, order, team), team),
+      positions_(graph_.size()),
+      products_(std::min(kStripRows, graph_.size()) * std::min<size_t>(kWidestSupernode, graph_.size())) {}
+
+FactorCost SparseCholesky::cost() const {
+  const auto values = static_cast<double>(supernodes_.values),
+             items = static_cast<double>(gram_->pattern().items.size());
+  const auto rows = static_cast<double>(supernodes_.rowOf.size());
+  double heights = 0;
+  for (const Supernode& node : supernodes_.nodes) heights += node.height;
+  return {gram_->formingCost(), supernodes_.cost + 2 * items, 0.7 * values + 3 * heights + 20 * rows,
+          gram_->bytes() + 8 * values + 16 * heights + 16 * items + 100 * rows};
+}
+
+void SparseCholesky::form(const ColumnWeights& weights) {
+  if (!plan_) {
+    values_ = Buffer<double>(supernodes_.values);
+    plan_.emplace(supernodes_, graph_, gram_->pattern(), team_);
+    graph_ = {};
+    touchPages(team_, values_.data(), values_.size() * sizeof(double));
+    passed_ = Buffer<double>(plan_->rows.items.size());
+  }
+  gram_->form(weights);
+}
+
+template <class Work>
+void SparseCholesky::withWorkspace(Work work) {
+  positions_.lend([&](uint32_t* position) { products_.lend([&](double* product) { work({position, product}); }); });
+}
+
+void SparseCholesky::assemble(uint32_t index, const Vector& shift, double regularisation) {
+  const Supernode& node = supernodes_.nodes[index];
+  double* panel = panelOf(index);
+  const double* gram = gram_->values();
+  std::fill_n(panel, size_t{node.width} * node.height, 0.0);
+  for (const auto [item, place] : plan_->entries[index]) panel[place] = gram[item];
+  for (size_t c = 0; c < node.width; c++) {
+    const uint32_t row = supernodes_.rowOf[node.firstColumn + c];
+    const double diagonal = (gram[gram_->pattern().starts[row]] + shift[row]) * (1 + regularisation);
+    panel[c * (node.height + 1)] = diagonal > 0 ? diagonal : kInfinity;
+  }
+}
+
+// `strip` is at most kStripRows rows of the panel.
+void SparseCholesky::applyUpdates(uint32_t index, Block strip, const Workspace& workspace) {
+  const Supernode& node = supernodes_.nodes[index];
+  const uint32_t* ownRows = plan_->rows[index].begin() + strip.begin;
+  for (size_t r = 0; r < strip.size; r++) workspace.position[ownRows[r]] = static_cast<uint32_t>(strip.begin + r);
+  double* panel = panelOf(index);
+  uint32_t places[kStripRows];
+  for (const auto [from, first, end] : plan_->updates[index]) {
+    const Supernode& source = supernodes_.nodes[from];
+    const uint32_t* rows = plan_->rows[from].begin();
+    const uint32_t *top = rows + first, *bottom = rows + source.height;
+    if (strip.size < node.height) {
+      top = std::lower_bound(top, bottom, ownRows[0]);
+      bottom = std::upper_bound(top, bottom, ownRows[strip.size - 1]);
+      if (top == bottom) continue;
+    }
+    const size_t count = static_cast<size_t>(bottom - top), cols = end - first;
+    const double* values = panelOf(from);
+    const PanelUpdate update{count, cols, source.width, values + (top - rows), values + first, source.height};
+    const auto columnOf = [&, targets = rows + first](size_t c) {
+      return panel + size_t{targets[c] - node.firstColumn} * node.height;
+    };
+    const bool isContiguous = workspace.position[bottom[-1]] - workspace.position[*top] == count - 1;
+    if (isContiguous && rows[end - 1] - rows[first] == cols - 1) {
+      subtractProduct(update, 1, columnOf(0) + workspace.position[*top], node.height);
+      continue;
+    }
+    subtractProduct(update, 0, workspace.product, count);
+    for (size_t r = 0; r < count; r++) places[r] = workspace.position[top[r]];
+    const size_t skipped = static_cast<size_t>(top - rows) - first;
+    for (size_t c = 0; c < cols; c++) {
+      double* column = columnOf(c);
+      const double* product = workspace.product + c * count;
+      for (size_t r = c > skipped ? c - skipped : 0; r < count; r++) column[places[r]] += product[r];
+    }
+  }
+}
+
+bool SparseCholesky::factorHeavy(const Indices& nodes, const Vector& shift, double regularisation) {
+  // The first strip of a panel is its diagonal block, which the others need only at the end.
+  std::vector<std::pair<uint32_t, Block>> strips;
+  for (const uint32_t index : nodes) strips.push_back({index, {0, supernodes_.nodes[index].width}});
+  for (const uint32_t index : nodes) {
+    const Supernode& node = supernodes_.nodes[index];
+    const size_t below = node.height - node.width, count = (below + kStripRows - 1) / kStripRows;
+    for (size_t k = 0; k < count; k++) {
+      const Block part = partOf(below, k, count);
+      strips.push_back({index, {node.width + part.begin, part.size}});
+    }
+  }
+  std::atomic<bool> succeeded{true};
+  team_.forEach(nodes.size(), [&](size_t k) { assemble(nodes[k], shift, regularisation); });
+  team_.forEach(strips.size(), [&](size_t k) {
+    const Supernode& node = supernodes_.nodes[strips[k].first];
+    withWorkspace([&](const Workspace& workspace) { applyUpdates(strips[k].first, strips[k].second, workspace); });
+    if (k < nodes.size() && !factorPanel(panelOf(nodes[k]), node.height, node.width, node.width)) succeeded = false;
+  });
+  if (!succeeded) return false;
+  team_.forEach(strips.size() - nodes.size(), [&](size_t k) {
+    const auto [index, strip] = strips[nodes.size() + k];
+    finishRows(panelOf(index), supernodes_.nodes[index].height, supernodes_.nodes[index].width, strip);
+  });
+  return true;
+}
+
+bool SparseCholesky::tryFactor(const Vector& shift, double regularisation) {
+  std::atomic<bool> succeeded{true};
+  for (const FactorPlan::Stage& stage : plan_->stages) {
+    team_.forEach(stage.tasks.size(), [&](size_t task) {
+      withWorkspace([&](const Workspace& workspace) {
+        for (const uint32_t index : stage.tasks[task]) {
+          if (!succeeded) return;
+          const Supernode& node = supernodes_.nodes[index];
+          assemble(index, shift, regularisation);
+          forBlocks({0, node.height}, kStripRows, [&](Block strip) { applyUpdates(index, strip, workspace); });
+          if (!factorPanel(panelOf(index), node.height, node.width, node.height)) succeeded = false;
+        }
+      });
+    });
+    if (!succeeded || (!stage.heavy.empty() && !factorHeavy(stage.heavy, shift, regularisation))) return false;
+    if (!stage.heavy.empty()) team_.meet();
+  }
+  return true;
+}
+
+// A supernode writes only its own part of the solution and of `passed_`, so no two threads meet.
+void SparseCholesky::substituteForward(uint32_t index, bool isShared) {
+  const Supernode& node = supernodes_.nodes[index];
+  const Lines<uint32_t>& rows = plan_->rows;
+  for (const auto [from, first, end] : plan_->updates[index]) {
+    for (size_t k = rows.starts[from] + first; k < rows.starts[from] + end; k++) solution_[rows.items[k]] -= passed_[k];
+  }
+  double *own = &solution_[node.firstColumn], *passed = &passed_[rows.starts[index]];
+  solveWithBlock(panelOf(index), node.height, node.width, own);
+  forParts(team_, {node.width, node.height - node.width}, isShared ? kSolveRows : SIZE_MAX, [&](Block part) {
+    multiplyPanel({panelOf(index) + part.begin, part.size, node.width, node.height}, own, passed + part.begin);
+  });
+}
+
+void SparseCholesky::substituteBackward(uint32_t index, bool isShared) {
+  const Supernode& node = supernodes_.nodes[index];
+  const uint32_t* rows = plan_->rows[index].begin();
+  double *own = &solution_[node.firstColumn], *known = &passed_[plan_->rows.starts[index]];
+  for (size_t r = node.width; r < node.height; r++) known[r] = solution_[rows[r]];
+  forParts(team_, {0, node.width}, isShared ? kSolveColumns : SIZE_MAX, [&](Block part) {
+    const Panel below{panelOf(index) + part.begin * node.height + node.width, node.height - node.width, part.size,
+                      node.height};
+    subtractTransposed(below, known + node.width, own + part.begin);
+  });
+  solveWithBlockTransposed(panelOf(index), node.height, node.width, own);
+}
+
+// Takes the stage's supernodes in their order, or against it.
+template <class Substitute>
+void SparseCholesky::substituteStage(const FactorPlan::Stage& stage, bool isForward, Substitute substitute) {
+  const size_t count = stage.heavy.size() + stage.tasks.size();
+  if (count == 1 && stage.heavy.size() == 1) return substitute(stage.heavy[0], true);
+  team_.forEach(count, [&](size_t task) {
+    if (task < stage.heavy.size()) return substitute(stage.heavy[task], false);
+    const auto nodes = stage.tasks[task - stage.heavy.size()];
+    for (size_t k = 0; k < nodes.size(); k++) substitute(nodes.begin()[isForward ? k : nodes.size() - 1 - k], false);
+  });
+}
+
+void SparseCholesky::solve(const Vector& rhs, Vector& d) {
+  const Indices& rowOf = supernodes_.rowOf;
+  solution_.resize(rhs.size());
+  for (size_t k = 0; k < rowOf.size(); k++) solution_[k] = rhs[rowOf[k]];
+  for (const FactorPlan::Stage& stage : plan_->stages) {
+    substituteStage(stage, true, [&](uint32_t node, bool isShared) { substituteForward(node, isShared); });
+  }
+  for (auto stage = plan_->stages.rbegin(); stage != plan_->stages.rend(); ++stage) {
+    substituteStage(*stage, false, [&](uint32_t node, bool isShared) { substituteBackward(node, isShared); });
+  }
+  d.resize(rhs.size());
+  for (size_t k = 0; k < rowOf.size(); k++) d[rowOf[k]] = solution_[k];
+}
+
+}  // namespace elp

@@ -1,0 +1,62 @@
+// The Gram matrix of a sparse A, as a sparse matrix: the pattern is found once, and the values for each set of weights.
+// Where ranks share the columns, each has the pattern and the values of the whole.
+#pragma once
+
+#include "matrix/sparse_matrix.h"
+#include "runtime/scratch_pool.h"
+#include "linear/sparse/lines.h"
+
+namespace elp {
+
+class SparseGram {
+ public:
+  // What finding the pattern costs, in the units of Matrix::passCost.
+  static double analysisCost(const SparseMatrix& A);
+
+  // Throws std::bad_alloc rather than take more than `memoryBytes`.
+  SparseGram(const SparseMatrix& A, const Vector& rowScale, Team& team, double memoryBytes);
+
+  // For each row, itself and then the later rows that share a column with it, in no order.
+  const Lines<uint32_t>& pattern() const { return pattern_; }
+  // One for each item of the pattern.
+  const double* values() const { return values_.data(); }
+
+  // False if a few long columns, each of which would fill a large block, are left out.
+  bool isComplete() const { return isComplete_; }
+  double formingCost() const { return formingCost_; }
+  double bytes() const { return bytes_; }
+
+  void form(const ColumnWeights& weights);
+  void multiply(const Vector& v, Vector& out) const;
+
+ private:
+  // An entry of A, with the entries below it in its column.
+  struct Tail {
+    uint32_t column;
+    uint32_t first;
+    uint32_t end;
+  };
+
+  void listTails(size_t longest);
+  size_t listCoupled(uint32_t row, uint32_t* seenBy, uint32_t* line) const;
+  void findPattern(double mostItems);
+  template <class Values>
+  void formRows(Block rows, Values entries, double* sums);
+
+  const SparseMatrix& A_;
+  const Vector& rowScale_;
+  Team& team_;
+  bool isComplete_ = true;
+  double formingCost_ = 0;
+  double bytes_ = 0;
+  // By row of A.
+  Lines<Tail> tails_;
+  // Runs of rows that are about equally much work.
+  std::vector<Block> tasks_;
+  Lines<uint32_t> pattern_;
+  Buffer<double> weights_;
+  Buffer<double> values_;
+  ScratchPool<double> sums_;
+};
+
+}  // namespace elp

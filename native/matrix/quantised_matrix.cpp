@@ -1,0 +1,156 @@
+#include "matrix/quantised_matrix.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "kernels/byte_products.h"
+#include "kernels/simd.h"
+
+namespace elp {
+namespace {
+
+constexpr size_t kWidestTile = 1024;
+
+size_t roundUp(size_t size, size_t step) { return (size + step - 1) / step * step; }
+
+// A tile stays in the second-level cache between its two products, and it has enough columns to pay for the work on its
+// rows.
+size_t tileWidthFor(size_t rows) {
+  size_t width = kWidestTile;
+  while (width > 64 && width * rows > (1 << 16)) width /= 2;
+  return width;
+}
+
+// Of each row, over a sample of every rank's columns.
+struct Sample {
+  double size;
+  Vector low, high, deviation;
+};
+
+template <class T>
+Sample sampleRows(const T* data, size_t rows, size_t cols, bool byRows, Ranks& ranks) {
+  // Runs of columns, so that in 'row' order each takes one cache line.
+  const size_t run = std::min<size_t>(8, cols), runs = std::clamp<size_t>(cols / 512, 12, 64);
+  // The largest negated entries and the largest entries; then the sums, and the sums of squares.
+  Vector totals(4 * rows);
+  std::fill_n(totals.data(), 2 * rows, -kInfinity);
+  double *below = totals.data(), *above = below + rows, *sums = above + rows, *squares = sums + rows;
+  for (size_t k = 0; k < runs; k++) {
+    const size_t first = (cols - run) * k / (runs - 1);
+    vectorized([=, along = byRows ? cols : 1, across = byRows ? 1 : rows] {
+      for (size_t i = first; i < first + run; i++) {
+#pragma omp simd
+        for (size_t j = 0; j < rows; j++) {
+          const double entry = data[j * along + i * across];
+          below[j] = -entry > below[j] ? -entry : below[j];
+          above[j] = entry > above[j] ? entry : above[j];
+          sums[j] += entry, squares[j] += entry * entry;
+        }
+      }
+    });
+  }
+  ranks.combine(totals.data(), 4 * rows, 2 * rows);
+  Sample sample{ranks.total(static_cast<double>(run * runs)), Vector(rows), Vector(above, above + rows), Vector(rows)};
+  for (size_t j = 0; j < rows; j++) {
+    const double mean = sums[j] / sample.size;
+    sample.low[j] = -below[j];
+    sample.deviation[j] = std::sqrt(std::max(squares[j] / sample.size - mean * mean, 0.0));
+  }
+  return sample;
+}
+
+}  // namespace
+
+template <class T>
+QuantisedMatrix::QuantisedMatrix(const T* data, size_t rows, size_t cols, bool byRows, Ranks& ranks)
+    : rows_(rows),
+      byRows_(byRows),
+      paddedRows_(roundUp(rows, BytePanel::kRowStep)),
+      tileWidth_(tileWidthFor(rows)),
+      passCost_((0.05 * static_cast<double>(paddedRows_) + 3) * ranks.largest(static_cast<double>(cols))),
+      centre_(paddedRows_),
+      step_(rows),
+      gain_(paddedRows_),
+      words_(paddedRows_ * roundUp(cols, BytePanel::kColumnStep) / 4) {
+  const Sample sample = sampleRows(data, rows, cols, byRows, ranks);
+  for (size_t j = 0; j < rows; j++) {
+    // The sample's range takes most of the 255 steps, and the rest are for entries beyond it. A range of under four
+    // standard deviations has no tails, and few are needed. An even number keeps both ends exact, as of an indicator.
+    const double low = sample.low[j], high = sample.high[j];
+    const double steps = high - low < 4 * sample.deviation[j] ? 2 * std::floor(127 / (1 + 16 / sample.size)) : 220;
+    centre_[j] = static_cast<T>(low / 2 + high / 2);
+    step_[j] = high / steps - low / steps;
+    gain_[j] = step_[j] > std::numeric_limits<T>::min() ? 1 / step_[j] : 0;
+  }
+  // Parts in single and in double precision have rounded them differently.
+  ranks.combine(centre_.data(), rows, rows);
+}
+
+BytePanel QuantisedMatrix::panelOf(Block columns) const {
+  return {&words_[columns.begin / 4 * paddedRows_], paddedRows_, roundUp(columns.size, BytePanel::kColumnStep)};
+}
+
+template <class T>
+void QuantisedMatrix::store(const PanelOf<T>& lines, size_t row, size_t column) {
+  const auto [rows, cols] = byRows_ ? std::pair(lines.cols, lines.rows) : std::pair(lines.rows, lines.cols);
+  BytePanel panel = panelOf({column, cols});
+  panel.words = panel.at(row, 0);
+  (byRows_ ? packRows<T> : packColumns<T>)(lines.data, rows, cols, lines.stride, {&centre_[row], &gain_[row]}, panel);
+}
+
+bool QuantisedMatrix::spans(const double* above, const double* below) const {
+  for (size_t j = 0; j < rows_; j++) {
+    const double reach = 300 * step_[j];
+    if (above[j] > 0 && !(above[j] <= centre_[j] + reach)) return false;
+    if (below[j] > 0 && !(-below[j] >= centre_[j] - reach)) return false;
+  }
+  return true;
+}
+
+QuantisedMatrix::Multipliers QuantisedMatrix::prepare(const Vector& u) const {
+  Vector paired(paddedRows_);
+  double common = 0;
+  for (size_t j = 0; j < rows_; j++) paired[pairedPlace(j)] = u[j] * step_[j], common += u[j] * centre_[j];
+  std::vector<int16_t> shorts(paddedRows_);
+  const double unit = roundToShorts(paired.data(), paddedRows_, shorts.data());
+  common -= unit * BytePanel::kZero * std::accumulate(shorts.begin(), shorts.end(), 0.0);
+  return {std::move(shorts), unit, common};
+}
+
+void QuantisedMatrix::setPrices(Block tile, const Multipliers& u, double* z) const {
+  alignas(64) float sums[kWidestTile];
+  std::fill_n(sums, tileWidth_, 0.0f);
+  addByteTransposed(panelOf(tile), u.shorts.data(), sums);
+  vectorized([=, sums = +sums, unit = u.unit, common = u.common] {
+#pragma omp simd
+    for (size_t i = 0; i < tile.size; i++) z[i] = common + unit * sums[i];
+  });
+}
+
+void QuantisedMatrix::addRowSums(Block tile, const double* x, bool squares, double* y) const {
+  alignas(64) int16_t shorts[kWidestTile];
+  const double unit = roundToShorts(x, tile.size, shorts);
+  std::fill(shorts + tile.size, shorts + tileWidth_, 0);
+  std::vector<float> sums(paddedRows_);
+  (squares ? addByteSquares : addByteProduct)(panelOf(tile), shorts, sums.data());
+  const double total = squares ? 0 : sum(x, tile.size);
+  const double zero =
+      squares ? 0 : BytePanel::kZero * static_cast<double>(std::accumulate(shorts, shorts + tile.size, 0));
+  vectorized([=, rows = rows_, sums = sums.data(), centre = centre_.data(), step = step_.data()] {
+#pragma omp simd
+    for (size_t j = 0; j < rows; j++)
+      y[j] += centre[j] * total + (squares ? step[j] : 1) * step[j] * (unit * (sums[j] - zero));
+  });
+}
+
+void QuantisedMatrix::addProduct(Block tile, const double* x, double* y) const { addRowSums(tile, x, false, y); }
+
+void QuantisedMatrix::addSquares(Block tile, const double* x, double* y) const { addRowSums(tile, x, true, y); }
+
+template QuantisedMatrix::QuantisedMatrix(const double*, size_t, size_t, bool, Ranks&);
+template QuantisedMatrix::QuantisedMatrix(const float*, size_t, size_t, bool, Ranks&);
+template void QuantisedMatrix::store(const PanelOf<double>&, size_t, size_t);
+template void QuantisedMatrix::store(const PanelOf<float>&, size_t, size_t);
+
+}  // namespace elp

@@ -1,0 +1,92 @@
+#include "methods/lbfgs/lbfgs.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "methods/lbfgs/curvature_memory.h"
+#include "methods/line_search.h"
+#include "methods/lbfgs/quantised_schedule.h"
+
+namespace elp {
+namespace {
+
+void refresh(const Model& model, const Point& point, Preconditioner& preconditioner) {
+  // The small addition gives a row whose variables are all clipped or tiny a finite step.
+  Vector shift(model.rows());
+  for (size_t j = 0; j < shift.size(); j++)
+    shift[j] = model.yieldOf(j, point.target[j]) + 1e-4 * model.largest[j] * std::abs(point.gradient[j]);
+  preconditioner.update(point.moments, shift);
+}
+
+}  // namespace
+
+void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
+              const std::function<bool(const Point&)>& isTooSlow) {
+  CurvatureMemory memory;
+  Preconditioner preconditioner;
+  refresh(evaluator.model(), point, preconditioner);
+  StallDetector stall(60);
+  QuantisedSchedule schedule(evaluator, monitor.tolerance(), point);
+  Point next;
+  Vector direction;
+  double moved = 0;
+  for (size_t iteration = 1; !monitor.hasOptimum(); iteration++) {
+    monitor.beginIteration();
+    memory.computeDirection([&](const Vector& v, Vector& out) { preconditioner.apply(v, out); }, point.gradient,
+                            direction);
+    // The moments cost extra, and settle as x does: take them at iterations 1, 2, 4, 8, … while it still moves. The
+    // slope over the mass is about the mean square of the changes in ln x.
+    moved -= dot(point.gradient, direction) / point.mass;
+    const bool refreshes = (iteration & (iteration - 1)) == 0 && (point.residual > 0.03 || moved > 0.1);
+    if (refreshes) moved = 0;
+    if (searchLine(evaluator, point, direction, {0.9, 1e6, refreshes}, next) == 0) {
+      if (evaluator.isEstimating()) {
+        schedule.check(point, true);
+        monitor.report(point);
+        continue;
+      }
+      if (memory.isEmpty()) return;
+      memory.clear();
+      continue;
+    }
+    memory.remember(point, next);
+    std::swap(point, next);
+    if (refreshes) refresh(evaluator.model(), point, preconditioner);
+    schedule.check(point, false);
+    if (!point.usable) return;
+    monitor.report(point);
+    if (stall.hasStalled(point) || (isTooSlow && isTooSlow(point))) return;
+  }
+}
+
+void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver, Point& point) {
+  solver.setWeights(evaluator.curvature(), point.moments, point.magnitude);
+  if (!solver.formOnce()) return;
+  const Model& model = evaluator.model();
+  CurvatureMemory memory;
+  Vector shift(model.rows()), direction;
+  Point next;
+  // A step gains about as much as one of conjugate gradients would. If it does not, the Hessian is out of date.
+  constexpr size_t kPatience = 4;
+  double residualToBeat = kInfinity, damping = kInfinity;
+  for (size_t idle = 0; idle < kPatience && !monitor.hasOptimum(); idle++) {
+    // As in damping.h, but it falls in leaps, as each change costs a factor.
+    if (const double wanted = std::max(1e-5 * point.residual, 1e-10); wanted < damping / 30) {
+      damping = wanted;
+      for (size_t j = 0; j < shift.size(); j++)
+        shift[j] = model.yieldOf(j, point.target[j]) + damping * model.largest[j] * point.scale[j];
+    }
+    bool isSolved = true;
+    const auto guess = [&](const Vector& v, Vector& out) { isSolved = isSolved && solver.solveFormed(shift, v, out); };
+    memory.computeDirection(guess, point.gradient, direction);
+    if (!isSolved) return;
+    monitor.beginIteration();
+    if (searchLine(evaluator, point, direction, {0.9, 8, false}, next) == 0) return monitor.cancelIteration();
+    memory.remember(point, next);
+    std::swap(point, next);
+    monitor.report(point);
+    if (point.residual < residualToBeat) residualToBeat = point.residual / 3, idle = 0;
+  }
+}
+
+}  // namespace elp

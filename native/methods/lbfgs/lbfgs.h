@@ -1,0 +1,20 @@
+// L-BFGS on the dual, for equality rows only.
+#pragma once
+
+#include "methods/monitor.h"
+#include "linear/normal_equations.h"
+
+namespace elp {
+
+// Its initial matrix is the Preconditioner's inverse. `point` is the evaluated start, with its moments, and ends as the
+// last point accepted. The run ends at an optimum, at a stall, or once `isTooSlow`, which is asked after each
+// iteration, says so.
+void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
+              const std::function<bool(const Point&)>& isTooSlow = nullptr);
+
+// The same from a Hessian that is formed once, for as long as that gains quickly. Each pass is then a step, where
+// Newton's method would spend several on one. It does nothing where Hessians are cheap. The evaluator must hold the
+// point.
+void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver, Point& point);
+
+}  // namespace elp

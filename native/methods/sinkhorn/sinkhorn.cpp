@@ -1,0 +1,205 @@
+#include "methods/sinkhorn/sinkhorn.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "kernels/simd.h"
+#include "matrix/two_way.h"
+#include "methods/sinkhorn/anderson.h"
+#include "linear/iterative/reduced_table.h"
+
+namespace elp {
+namespace {
+
+// Cells that have underflowed stay zero while x is scaled in place, so u may move only so far before x is made anew.
+constexpr double kLargestFactor = 1e8;
+constexpr size_t kLeastSweeps = 4;
+constexpr size_t kMostSweeps = 60;
+// Accelerated sweeps go on while this many of them halve the error.
+constexpr size_t kPatience = 14;
+
+double largestError(const Vector& targets, const Vector& activity) {
+  double largest = 0;
+  for (size_t j = 0; j < targets.size(); j++) {
+    if (activity[j] != targets[j])
+      largest = std::max(largest, std::abs(activity[j] - targets[j]) / std::max(activity[j], targets[j]));
+  }
+  return largest;
+}
+
+// Scaling a relative row by a factor divides its target by factor^softness.
+double factorFor(double target, double sum, double softness) {
+  if (!(sum > 0 && target > 0)) return 1;
+  const double ratio = softness > 0 ? std::pow(target / sum, 1 / (1 + softness)) : target / sum;
+  return std::clamp(ratio, 1 / kLargestFactor, kLargestFactor);
+}
+
+// A row's target after its multiplier has moved, and what that adds to the dual beside the change in Σx.
+std::pair<double, double> afterMove(double target, double softness, double move) {
+  if (softness == 0 || target == 0) return {target, -target * move};
+  return {target * std::exp(-softness * move), target * std::expm1(-softness * move) / softness};
+}
+
+// The two margins of a table with relative rows. Raising one side's multipliers and lowering the other's leaves x as it
+// is and changes only the targets. Sweeps alone would crawl in that direction under a stiff penalty.
+struct Sides {
+  explicit Sides(const Model& model) : split(model.rests.empty() ? 0 : model.A->partitions()[1]) {
+    for (size_t j = 0; split > 0 && j < model.rows(); j++) {
+      double& own = j < split ? firstSoftness : secondSoftness;
+      own = std::max(own, model.softness[j]);
+    }
+  }
+
+  // The shift that brings the first side's mass, which it lowers at `rate`, to the sum of the second side's targets.
+  double shiftFor(double mass, double rate, const Vector& targets) const {
+    if (split == 0) return 0;
+    const double shift = std::log(mass / sum(&targets[split], targets.size() - split)) / (rate + secondSoftness);
+    return std::isfinite(shift) ? shift : 0;
+  }
+
+  size_t split;
+  double firstSoftness = 0, secondSoftness = 0;
+};
+
+// The move that brings a row into its range, or its multiplier to 0 if that comes first.
+double moveOfRange(const Model& model, size_t row, double u, double sum) {
+  const auto toward = [&](double end) { return std::log(factorFor(end, sum, 0)); };
+  const double least = model.lower[row] > 0 ? toward(model.lower[row]) : -kInfinity;
+  const double most = model.upper[row] < kInfinity ? toward(model.upper[row]) : kInfinity;
+  return std::max(least, std::min(-u, most));
+}
+
+void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
+  const Model& model = evaluator.model();
+  const std::vector<size_t> bounds = model.A->partitions();
+  const Sides sides(model);
+  Vector activity = point.activity, targets = point.target, factors;
+  const auto move = [&](size_t j, double distance) {
+    point.u[j] += distance;
+    targets[j] = afterMove(targets[j], model.softness[j], distance).first;
+  };
+  // Caps met before the total would all bind at first, and be slow to let go.
+  std::vector<size_t> order(bounds.size() - 1);
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_partition(order.begin(), order.end(), [&](size_t margin) { return model.isEquality(bounds[margin]); });
+  double error = point.residual;
+  for (size_t count = 1; count <= kMostSweeps && error > goal / 2; count++) {
+    const double shift = sides.shiftFor(sum(targets.data(), sides.split), sides.firstSoftness, targets);
+    for (size_t j = 0; shift != 0 && j < model.rows(); j++) move(j, j < sides.split ? shift : -shift);
+    for (const size_t margin : order) {
+      factors.assign(model.rows(), 0);
+      for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
+        const double distance = model.isEquality(j) ? std::log(factorFor(targets[j], activity[j], model.softness[j]))
+                                                    : moveOfRange(model, j, point.u[j], activity[j]);
+        factors[j] = std::exp(distance);
+        move(j, distance);
+      }
+      evaluator.rescale(factors, activity);
+    }
+    for (size_t j = 0; j < model.rows(); j++) {
+      if (!model.isEquality(j)) targets[j] = model.targetOf(j, point.u[j], activity[j]);
+    }
+    const double before = std::exchange(error, largestError(targets, activity));
+    if (count >= kLeastSweeps && error > 0.7 * before) break;
+  }
+}
+
+// Leaves x as it is and keeps only the logarithms of the factors, so a sweep is one pass that writes nothing. The first
+// side is met exactly at each sweep, and the second side's factors are mixed by Anderson's method.
+void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
+  const Model& model = evaluator.model();
+  const auto [height, width] = *model.A->twoWayShape();
+  const Sides sides(model);
+  const double rate = sides.firstSoftness / (1 + sides.firstSoftness);
+  const Vector& softness = model.softness;
+  struct Trial {
+    Vector first, second, step;
+    // Added to the first side's multipliers, less the share `rate` of it, and taken from the second's.
+    double shift = 0;
+    // Of the dual, but for a constant; and the size of its terms.
+    double value = kInfinity, size = 0, error = kInfinity;
+  };
+  Trial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
+  Vector factors(width), targets = point.target, activity(model.rows());
+  const auto sweep = [&, height = height, width = width] {
+    for (size_t k = 0; k < width; k++) factors[k] = std::exp(trial.second[k]);
+    const double* sums =
+        passOverTable(evaluator.sweeper(), evaluator.curvature(), factors.data(), [&](size_t line, double product) {
+          double& factor = trial.first[line];
+          const double target = point.target[line] * (softness[line] > 0 ? std::pow(factor, -softness[line]) : 1);
+          return factor *= factorFor(target, factor * product, softness[line]);
+        });
+    for (size_t k = 0; sides.split > 0 && k < width; k++) {
+      targets[height + k] = afterMove(point.target[height + k], softness[height + k], trial.second[k]).first;
+    }
+    trial.shift = sides.shiftFor(dot(factors.data(), sums, width), rate, targets);
+    trial.value = trial.size = 0;
+    const auto add = [&](double term) { trial.value += term, trial.size += std::abs(term); };
+    const auto move = [&](size_t j, double distance) {
+      const auto [target, term] = afterMove(point.target[j], softness[j], distance);
+      targets[j] = target;
+      add(term);
+    };
+    for (size_t j = 0; j < height; j++) {
+      move(j, plainLog(trial.first[j]) + (1 - rate) * trial.shift);
+      activity[j] = targets[j];
+    }
+    const double common = std::exp(-rate * trial.shift);
+    for (size_t k = 0, j = height; k < width; k++, j++) {
+      move(j, trial.second[k] - trial.shift);
+      add(activity[j] = common * factors[k] * sums[k]);
+      trial.step[k] = plainLog(factorFor(targets[j], activity[j], softness[j]));
+    }
+    trial.error = largestError(targets, activity);
+  };
+
+  // A longer memory saves sweeps, but each step of it costs about as much as three lines of the table.
+  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width), std::clamp<size_t>(height / 16, 24, 48));
+  double errorToBeat = kInfinity;
+  for (size_t idle = 0; idle < kPatience && best.error > goal / 2; idle++) {
+    sweep();
+    if (trial.value <= best.value + 1e-13 * trial.size) {
+      best = trial;
+    } else if (best.step.empty()) {
+      return;
+    } else {
+      trial = best;
+      mixer.forget();
+    }
+    if (best.error < errorToBeat) errorToBeat = best.error / 2, idle = 0;
+    mixer.advance(trial.step, trial.second);
+  }
+  for (size_t j = 0; j < height; j++) {
+    point.u[j] += (std::isnormal(best.first[j]) ? std::log(best.first[j]) : 0) + (1 - rate) * best.shift;
+  }
+  for (size_t k = 0; k < width; k++) {
+    point.u[height + k] += best.second[k] - best.shift + (best.error > goal ? best.step[k] : 0);
+  }
+}
+
+}  // namespace
+
+bool suitsSinkhorn(const Model& model) {
+  if (model.A->partitions().size() < 2 || model.variables->isBounded()) return false;
+  for (size_t j = 0; j < model.rows(); j++) {
+    if (!(model.isHard(j) || model.isRelative(j)) || model.upper[j] < 0) return false;
+  }
+  return true;
+}
+
+void runSinkhorn(Evaluator& evaluator, Monitor& monitor, Point& point, double goal) {
+  monitor.beginIteration();
+  const Vector start = point.u;
+  const Model& model = evaluator.model();
+  (ReducedTable::suits(*model.A) && !model.hasRanges() ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
+  evaluator.evaluate(point, true);
+  if (!point.usable) {
+    point.u = start;
+    evaluator.evaluate(point);
+  }
+  monitor.report(point);
+}
+
+}  // namespace elp

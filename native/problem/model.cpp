@@ -1,0 +1,166 @@
+#include "problem/model.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/simd.h"
+#include "matrix/shared_matrix.h"
+#include "matrix/quantised_matrix.h"
+#include "matrix/sweeper.h"
+#include "runtime/failure.h"
+
+namespace elp {
+namespace {
+
+Vector readAll(const NumberView& view, size_t size) {
+  Vector values(size);
+  view.read(0, size, values.data());
+  return values;
+}
+
+void loadRanges(const ProblemInput& input, Model& model) {
+  const size_t m = input.A.rows;
+  model.lower = readAll(input.bLower, m);
+  model.upper = readAll(input.bUpper, m);
+  model.softness = readAll(input.penalty, m);
+  if (input.rests) {
+    if (model.A->partitions().size() != 3 || !input.fromB) rejectInput("rests", "the two margins of a table", 0);
+    model.rests = readAll(*input.rests, m);
+  }
+  for (size_t j = 0; j < m; j++) {
+    const auto reject = [&](const char* field, const NumberView& view, const std::string& expected) {
+      rejectInput(view.isConstant() ? field : indexed(field, j), expected, view[j]);
+    };
+    const double lower = model.lower[j], upper = model.upper[j], penalty = model.softness[j];
+    if (input.fromB && !(lower < kInfinity && upper > -kInfinity)) reject("b", input.bLower, "a finite number");
+    if (!(lower < kInfinity)) reject("bLower", input.bLower, "a finite number or -Infinity");
+    if (!(upper > -kInfinity)) reject("bUpper", input.bUpper, "a finite number or Infinity");
+    if (lower > upper) reject("bUpper", input.bUpper, "at least " + indexed("bLower", j) + ", " + describe(lower));
+    if (!(penalty > 0)) reject("penalty", input.penalty, "a number above 0, or Infinity for a hard row");
+    model.softness[j] = std::min(1 / penalty, 1e300);
+  }
+}
+
+// A quantised matrix serves L-BFGS, and pays where passes are most of the work.
+std::shared_ptr<QuantisedMatrix> blankQuantised(const ProblemInput& input, const Matrix& A, const LoadSettings& settings,
+                                    Ranks& ranks) {
+  const WholeShape whole = A.whole();
+  const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && A.rows() >= 32 &&
+                     whole.cols >= 2 * static_cast<double>(A.rows()) && whole.entries >= 400'000;
+  const bool fits = QuantisedMatrix::bytes(A.rows(), whole.widestPart) <= settings.spareBytes;
+  return settings.quantises && suits && fits ? A.blankQuantised(ranks) : nullptr;
+}
+
+// Returns Σᵢ|Aⱼᵢ| for each row. A NaN or an infinity in A shows in these sums, so they check A at no extra cost.
+Vector surveyRows(const ProblemInput& input, const LoadSettings& settings, Model& model, Team& team) {
+  const Matrix& A = *model.A;
+  const size_t m = model.rows();
+  const std::shared_ptr<QuantisedMatrix> quantised = blankQuantised(input, A, settings, team.ranks());
+  Sweeper sweeper(A, team);
+  const auto body = [&](Block block, double* sums) {
+    quantised ? A.surveyInto(*quantised, block, sums, sums + m, sums + 2 * m) : A.survey(block, sums, sums + m, sums + 2 * m);
+  };
+  const double* above =
+      quantised ? sweeper.runTiles(std::max(quantised->tileWidth(), A.narrowestChunk()), A.passCost(), 3 * m, body, 2 * m)
+             : sweeper.run(3 * m, body, 2 * m);
+  const double* below = above + m;
+  if (quantised && quantised->spans(above, below)) model.quantised = quantised;
+  Vector totals(above + 2 * m, above + 3 * m);
+  if (!allFinite(totals)) rejectNonFinite(input.A, *model.A, team);
+  model.largest.resize(m);
+  model.signs.resize(m);
+  for (size_t j = 0; j < m; j++) {
+    model.largest[j] = std::max(above[j], below[j]);
+    model.signs[j] = {above[j] > 0, below[j] > 0};
+    model.hasMixedRow = model.hasMixedRow || (above[j] > 0 && below[j] > 0);
+  }
+  return totals;
+}
+
+// The median over the rows of ln(the least |Ax| that the row allows / Σ|A|).
+double typicalExponent(const Model& model, const Vector& totals) {
+  Vector exponents;
+  for (size_t j = 0; j < model.rows(); j++) {
+    const double needed = std::max(model.lower[j], -model.upper[j]);
+    if (needed > 0 && totals[j] > 0) exponents.push_back(std::log(needed) - std::log(totals[j]));
+  }
+  if (exponents.empty()) return 0;
+  const auto middle = exponents.begin() + static_cast<ptrdiff_t>(exponents.size() / 2);
+  std::nth_element(exponents.begin(), middle, exponents.end());
+  return std::clamp(*middle, -650.0, 650.0);
+}
+
+void scaleRow(Model& model, size_t j) {
+  // Rows of ordinary size stay as written, so that the r-algorithm's h0 and epsx keep their meaning.
+  const double largest = model.largest[j];
+  if (!std::isnormal(largest) || (largest >= 1.0 / 8 && largest <= 8)) return;
+  const double scale = std::ldexp(1.0, -std::ilogb(largest));
+  const auto survives = [](double before, double after) { return std::isnormal(before) == std::isnormal(after); };
+  const double lower = model.lower[j] * scale, upper = model.upper[j] * scale;
+  const double softness = model.softness[j] * scale * scale;
+  if (!survives(model.lower[j], lower) || !survives(model.upper[j], upper) || !survives(model.softness[j], softness))
+    return;
+  model.rowScale[j] = scale;
+  model.largest[j] *= scale;
+  model.lower[j] = lower;
+  model.upper[j] = upper;
+  model.softness[j] = softness;
+}
+
+}  // namespace
+
+double ProblemInput::bytesToLoad() const {
+  return A.bytesToLoad() + variables.bytesPerVariable() * static_cast<double>(A.cols) +
+         80 * static_cast<double>(A.rows);
+}
+
+void Model::readBase(Block block, double* base) const {
+  variables->readBase(block, base);
+  const uint8_t* isRemoved = removed ? removed->data() + block.begin : nullptr;
+  vectorized([=, factor = sharpness, offset = (1 - sharpness) * typicalExponent] {
+    if (factor != 1) {
+#pragma omp simd
+      for (size_t i = 0; i < block.size; i++) base[i] = factor * base[i] + offset;
+    }
+    if (isRemoved) {
+#pragma omp simd
+      for (size_t i = 0; i < block.size; i++) base[i] = isRemoved[i] ? -kInfinity : base[i];
+    }
+  });
+  if (anchor.empty()) return;
+  BlockScratch price;
+  std::fill_n(price.values, block.size, 0.0);
+  A->addTransposed(block, userAnchor.data(), price);
+  addScaled(1, price, base, block.size);
+}
+
+void Model::setAnchor(const Vector& multipliers) {
+  anchor = multipliers;
+  unscale(anchor, userAnchor);
+}
+
+void Model::unscale(const Vector& u, Vector& out) const {
+  out.resize(u.size());
+  for (size_t j = 0; j < u.size(); j++) out[j] = u[j] * rowScale[j];
+}
+
+void Model::scaleSums(const double* sums, Vector& out) const {
+  out.assign(sums, sums + rows());
+  multiplyEntries(rowScale.data(), out.data(), out.size());
+}
+
+Model loadModel(const ProblemInput& input, const LoadSettings& settings, Team& team) {
+  Model model;
+  model.A = loadMatrix(input.A, team, settings.spareBytes);
+  if (!team.ranks().isAlone()) model.A = std::make_shared<SharedMatrix>(model.A, team.ranks());
+  const Vector totals = surveyRows(input, settings, model, team);
+  loadRanges(input, model);
+  model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
+  model.typicalExponent = typicalExponent(model, totals);
+  model.anchorsExactly = input.A.format == MatrixInput::Format::kPairs || input.A.format == MatrixInput::Format::kTable;
+  model.rowScale.assign(model.rows(), 1);
+  for (size_t j = 0; settings.scalesRows && j < model.rows(); j++) scaleRow(model, j);
+  return model;
+}
+
+}  // namespace elp

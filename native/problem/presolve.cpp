@@ -1,0 +1,118 @@
+#include "problem/presolve.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace elp {
+namespace {
+
+// Each round costs passes over A. What a longer chain forces, Newton's method drives to zero by itself.
+constexpr uint8_t kMostRounds = 16;
+
+// exp is exactly zero below −746.
+constexpr double kUnderflowDepth = 800;
+
+bool hasZeroLimit(const Model& model) {
+  for (size_t j = 0; j < model.rows(); j++) {
+    if (model.isHard(j) && (model.lower[j] == 0 || model.upper[j] == 0)) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+Presolve::Presolve(const Model& original, Sweeper& sweeper) : original_(original), sweeper_(sweeper) {}
+
+void Presolve::reduce() {
+  const bool needsLiveSigns = original_.variables->anyZero() && hasZeroLimit(original_);
+  bool found = markForcingRows(needsLiveSigns ? liveSigns() : original_.signs);
+  while (found) {
+    removeForcedVariables();
+    found = rounds_ < kMostRounds && markForcingRows(liveSigns());
+  }
+}
+
+Model Presolve::reduced() const {
+  Model model = original_;
+  model.removed = removedIn_;
+  return model;
+}
+
+// The signs in each row among the variables that can be above zero.
+std::vector<RowSigns> Presolve::liveSigns() const {
+  const size_t m = original_.rows();
+  const Model model = reduced();
+  const double* counts = sweeper_.run(2 * m, [&](Block block, double* sums) {
+    BlockScratch base;
+    model.readBase(block, base);
+    model.A->visit(block, [&](size_t j, size_t i, double a) {
+      if (base[i] > -kInfinity && model.variables->upperOf(block.begin + i) > 0) sums[a > 0 ? j : m + j]++;
+    });
+  });
+  std::vector<RowSigns> signs(m);
+  for (size_t j = 0; j < m; j++) signs[j] = {counts[j] > 0, counts[m + j] > 0};
+  return signs;
+}
+
+bool Presolve::markForcingRows(const std::vector<RowSigns>& signs) {
+  const auto round = static_cast<int8_t>(rounds_ + 1);
+  bool found = false;
+  for (size_t j = 0; j < signs.size(); j++) {
+    const auto [positive, negative] = signs[j];
+    if (!original_.isHard(j) || isForcing(j)) continue;
+    if ((original_.lower[j] > 0 && !positive) || (original_.upper[j] < 0 && !negative)) sawUnreachableRow_ = true;
+    if (positive == negative || (positive ? original_.upper : original_.lower)[j] != 0) continue;
+    forcedIn_.resize(signs.size());
+    forcedIn_[j] = positive ? static_cast<int8_t>(-round) : round;
+    found = true;
+  }
+  return found;
+}
+
+void Presolve::removeForcedVariables() {
+  rounds_++;
+  if (!removedIn_) removedIn_ = std::make_shared<std::vector<uint8_t>>(original_.cols());
+  const double* conflicts = sweeper_.run(1, [&](Block block, double* sums) {
+    BlockScratch base;
+    original_.readBase(block, base);
+    original_.A->visit(block, [&](size_t j, size_t i, double) {
+      const size_t column = block.begin + i;
+      uint8_t& removed = (*removedIn_)[column];
+      if (std::abs(forcedIn_[j]) != rounds_ || removed) return;
+      if (original_.variables->lowerOf(column) > 0) {
+        sums[0]++;
+      } else if (base[i] > -kInfinity && original_.variables->upperOf(column) > 0) {
+        removed = rounds_;
+      }
+    });
+  });
+  sawUnreachableRow_ = sawUnreachableRow_ || conflicts[0] > 0;
+}
+
+// A row of a later round may raise the exponent of a variable removed earlier, so the rounds are undone last first.
+void Presolve::restore(Vector& u, const Vector& anchor, bool underflow) const {
+  const size_t m = original_.rows();
+  Vector userU;
+  for (uint8_t round = rounds_; round > 0; round--) {
+    userU = u;
+    if (!anchor.empty()) addScaled(1, anchor, userU);
+    original_.unscale(userU, userU);
+    const auto body = [&](Block block, double* sums) {
+      BlockScratch excess;
+      original_.readBase(block, excess);
+      for (size_t i = 0; i < block.size; i++) excess[i] = underflow ? excess[i] + kUnderflowDepth : 0;
+      original_.A->addTransposed(block, userU.data(), excess);
+      original_.A->visit(block, [&](size_t j, size_t i, double a) {
+        if (std::abs(forcedIn_[j]) != round || (*removedIn_)[block.begin + i] != round) return;
+        sums[j] = std::max(sums[j], excess[i] / std::abs(a));
+      });
+    };
+    const double* needed = sweeper_.run(m, body, m);
+    for (size_t j = 0; j < m; j++) {
+      constexpr double kRoom = 1 + 1e-6;
+      if (needed[j] > 0) u[j] += std::copysign(kRoom * needed[j] / original_.rowScale[j], forcedIn_[j]);
+    }
+  }
+}
+
+}  // namespace elp

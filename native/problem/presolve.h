@@ -1,0 +1,46 @@
+// Finds the variables that zero targets force to zero. Left alone, they would send multipliers to infinity.
+#pragma once
+
+#include "problem/model.h"
+#include "matrix/sweeper.h"
+
+namespace elp {
+
+class Presolve {
+ public:
+  // `original` and `sweeper` must outlive this.
+  Presolve(const Model& original, Sweeper& sweeper);
+
+  // Searches for forcing rows. Without this call the reduced problem is the original.
+  void reduce();
+
+  // The problem without those variables. The rows that forced them are now empty, and hold whatever u is.
+  Model reduced() const;
+  bool isForcing(size_t row) const { return !forcedIn_.empty() && forcedIn_[row] != 0; }
+  bool changesProblem() const { return rounds_ > 0; }
+
+  // Whether the signs of some hard row's entries keep it from its range.
+  bool sawUnreachableRow() const { return sawUnreachableRow_; }
+
+  // Give the forcing rows finite entries, so that u yields the same x in the original problem, and y proves the same.
+  void restoreMultipliers(Vector& u, const Vector& anchor) const { restore(u, anchor, true); }
+  void restoreCertificate(Vector& y) const { restore(y, {}, false); }
+
+ private:
+  std::vector<RowSigns> liveSigns() const;
+  bool markForcingRows(const std::vector<RowSigns>& signs);
+  void removeForcedVariables();
+  void restore(Vector& u, const Vector& anchor, bool underflow) const;
+
+  const Model& original_;
+  Sweeper& sweeper_;
+  // Removing variables can leave another row with one sign, so the search goes in rounds, counted from 1.
+  uint8_t rounds_ = 0;
+  // For each row, ±(the round in which it forced its variables), with the sign of its multiplier; else 0.
+  std::vector<int8_t> forcedIn_;
+  // For each variable, the round that removed it; else 0.
+  std::shared_ptr<std::vector<uint8_t>> removedIn_;
+  bool sawUnreachableRow_ = false;
+};
+
+}  // namespace elp
