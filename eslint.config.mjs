@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
+import importOrder from './scripts/import-order.cjs';
 
 export default ts.config(
   { ignores: ['dist', 'build', 'build-*', '.deps', 'prebuilds'] },
@@ -11,5 +12,10 @@ export default ts.config(
     files: ['**/*.ts'],
     extends: [ts.configs.strict],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['lib/**/*.ts'],
+    plugins: { local: { rules: { 'import-order': importOrder } } },
+    rules: { 'local/import-order': 'error' },
   },
 );

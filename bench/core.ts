@@ -1,7 +1,7 @@
 // The pass over A, memory, large networks, warm starts and the cost of a call.
 import { generateProblem, solve, solveSync, type Problem } from '../dist';
-import { addon } from '../dist/addon';
-import { availableCores } from '../dist/machine';
+import { addon } from '../dist/native/addon';
+import { availableCores } from '../dist/base/machine';
 import { checkProblem } from '../dist/validate/problem';
 import { requireVerified, timedSolve } from './support/checked';
 import { LARGE_SIZES, network } from './support/instances';

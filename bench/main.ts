@@ -2,8 +2,8 @@
 import { spawnSync } from 'node:child_process';
 import os from 'node:os';
 import path from 'node:path';
-import { addon } from '../dist/addon';
-import { availableCores } from '../dist/machine';
+import { addon } from '../dist/native/addon';
+import { availableCores } from '../dist/base/machine';
 
 const NAMES = [
   'paper',

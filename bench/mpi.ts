@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 import { generateProblem, writeProblem, type GeneratedProblem } from '../dist';
-import { formatBytes } from '../dist/machine';
+import { formatBytes } from '../dist/base/machine';
 import { correlatedProblem } from './support/instances';
 import { median } from './support/measure';
 import {

@@ -1,6 +1,14 @@
 // The paper's experiments, beside its printed figures. `--full` runs every problem and every q1.
 import { generateProblem, solve, verify, type Result } from '../dist';
-import { NEOS_LARGER, PAPER_MACHINE, PAPER_SETTINGS, PAPER_SOURCE, TABLE_1, TABLE_2, TABLE_3 } from '../dist/paper';
+import {
+  NEOS_LARGER,
+  PAPER_MACHINE,
+  PAPER_SETTINGS,
+  PAPER_SOURCE,
+  TABLE_1,
+  TABLE_2,
+  TABLE_3,
+} from '../dist/paper/published';
 import { requireVerified, timedSolve } from './support/checked';
 import { mean, timed, type Timed } from './support/measure';
 import { atMost, formatSeconds, formatSize, printHeader, printRow, runBenchmark } from './support/report';

@@ -3,7 +3,7 @@
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import { calibrate, generateProblem, solveSync, transport, verify, type GeneratedProblem } from '../dist';
-import { PAPER_SETTINGS } from '../dist/paper';
+import { PAPER_SETTINGS } from '../dist/paper/published';
 import { COMMANDS, judged, offer, preparePeers, runPeer, type PeerRun } from './peers/runner';
 import { solveWithScs } from './peers/scs';
 import { speedUpChart, type Bar } from './support/chart';

@@ -1,6 +1,6 @@
 // Partial and unbalanced transport against POT at equal accuracy, and `meanCost` against one solve.
 import { transport, type TransportSpec } from '../dist';
-import { Random } from '../dist/random';
+import { Random } from '../dist/base/random';
 import { COMMANDS, offer, openExchange, runPeer, type PeerRun } from './peers/runner';
 import { requireOptimal } from './support/checked';
 import { distances } from './support/instances';

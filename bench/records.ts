@@ -5,7 +5,7 @@ import { writeFile } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { batched } from '../dist/io/bytes/output';
-import { Random } from '../dist/random';
+import { Random } from '../dist/base/random';
 import { median } from './support/measure';
 import {
   atMost,

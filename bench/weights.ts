@@ -1,6 +1,6 @@
 // Many calibrations in one call: replicates against one calibration, and many small groups against one large one.
 import { calibrate, type CalibrateSpec } from '../dist';
-import { Random } from '../dist/random';
+import { Random } from '../dist/base/random';
 import { requireOptimal } from './support/checked';
 import { survey } from './support/instances';
 import { medianRun } from './support/measure';

@@ -3,8 +3,8 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { addon } from '../../dist/addon';
-import { availableCores } from '../../dist/machine';
+import { addon } from '../../dist/native/addon';
+import { availableCores } from '../../dist/base/machine';
 import { formatSeconds } from '../support/report';
 
 const ROOT = path.join(__dirname, '../..');

@@ -1,6 +1,6 @@
 // The problems that the benchmarks solve, besides the paper's family. All are seeded.
 import type { GeneratedProblem, Problem } from '../../dist';
-import { Random } from '../../dist/random';
+import { Random } from '../../dist/base/random';
 
 /** [n, m] of the paper's Table 3: 320 MB each. */
 export const LARGE_SIZES = [

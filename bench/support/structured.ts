@@ -1,6 +1,6 @@
 // Seeded problems whose Hessians are sparse: blocks, bands, neighbourhoods and hubs.
 import type { Matrix, Problem, TransportSpec } from '../../dist';
-import { Random } from '../../dist/random';
+import { Random } from '../../dist/base/random';
 
 function uniforms(seed: number): () => number {
   const [random, cell] = [new Random(seed), new Float64Array(1)];

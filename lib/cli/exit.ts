@@ -1,5 +1,5 @@
-import { ElpError } from '../errors';
-import type { Status } from '../types';
+import { ElpError } from '../base/errors';
+import type { Status } from '../base/types';
 import { Interrupted } from './interrupt';
 
 export const EXIT = {

@@ -1,8 +1,7 @@
 // What a command declares, and the parser and help text that follow from it.
-import { describe, ElpError, mismatch } from '../errors';
+import { describe, ElpError, mismatch } from '../base/errors';
 import { plainNumber } from '../io/tables/numbers';
 import { checkChoice, checkNumber, nearestName, type NumberRule } from '../validate/fields';
-import type { Job } from './mpi/job';
 
 export interface Flag {
   /** The value's name in the help, such as FILE. A flag without one is a switch. */
@@ -30,8 +29,6 @@ export interface Command {
   groups: FlagGroup[];
   /** Resolves to the exit code. */
   run(args: Arguments): Promise<number>;
-  /** What each rank runs in its place under `--mpi`. */
-  runOnRanks?(job: Job): Promise<number>;
 }
 
 const OPTION = 'ERR_ELP_INVALID_OPTION';

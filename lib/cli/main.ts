@@ -1,19 +1,20 @@
 #!/usr/bin/env node
 // The `elp` command.
 import { createRequire } from 'node:module';
-import { describe } from '../errors';
+import { describe } from '../base/errors';
 import { hint } from '../validate/fields';
 import { endingFor, EXIT } from './exit';
 import { aligned, helpFor, parseArguments, usageError, type Command } from './flags';
 import { handleSignals } from './interrupt';
+import type { RankCommand } from './mpi/job';
 import { print, tell } from './terminal';
 
 /** Only the module of the command that runs is loaded. */
 const COMMANDS: [name: string, module: string, summary: string][] = [
-  ['solve', './solve', 'solve a problem from a file, from its parts, or generated'],
-  ['verify', './verify', 'check a saved result against its problem'],
-  ['generate', './generate', "write a problem of the paper's family"],
-  ['convert', './convert', 'write a problem as JSON, .npz or AMPL'],
+  ['solve', './problems/solve', 'solve a problem from a file, from its parts, or generated'],
+  ['verify', './problems/verify', 'check a saved result against its problem'],
+  ['generate', './problems/generate', "write a problem of the paper's family"],
+  ['convert', './problems/convert', 'write a problem as JSON, .npz or AMPL'],
   ['calibrate', './jobs/calibrate', 'weight the records of a survey to known totals'],
   ['balance', './jobs/balance', 'weight two groups to the same covariate means'],
   ['fit-table', './jobs/fit-table', 'scale a table to known margins'],
@@ -31,7 +32,7 @@ function overview(): string {
   ].join('\n');
 }
 
-function commandNamed(name: string): Command {
+function commandNamed(name: string): Command | RankCommand {
   const entry = COMMANDS.find(([known]) => known === name);
   if (entry) return (load(entry[1]) as { command: Command }).command;
   const names = [...COMMANDS.map(([known]) => known), '--help', '--version'];
@@ -51,7 +52,7 @@ async function run(words: string[]): Promise<number> {
     await print(topic === undefined || topic.startsWith('-') ? overview() : helpFor(commandNamed(topic)));
   } else {
     const command = commandNamed(words[0]);
-    if (command.runOnRanks && flags.includes('--mpi')) {
+    if ('runOnRanks' in command && flags.includes('--mpi')) {
       return (load('./mpi/job') as typeof import('./mpi/job')).runJob(command, words.slice(1));
     }
     return command.run(parseArguments(command, words.slice(1)));

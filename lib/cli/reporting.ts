@@ -1,7 +1,7 @@
 // `--report`: keeps the history of a solve, and writes the page.
 import path from 'node:path';
 import type { Context } from '../report/page';
-import type { Progress, SolveOptions } from '../types';
+import type { Progress, SolveOptions } from '../base/types';
 import { DEFAULT_TOLERANCE } from '../validate/options';
 import { usageError, type Arguments, type Flag } from './flags';
 import { checkOutput, emit } from './terminal';

@@ -1,5 +1,5 @@
 // The solver's flags, and running a solve with a progress display and Ctrl-C.
-import type { Progress, RalgOptions, SolveOptions } from '../types';
+import type { Progress, RalgOptions, SolveOptions } from '../base/types';
 import { wholeNumber } from '../validate/fields';
 import { checkOptions, ITERATIONS, KERNELS, METHODS, RALG_FIELDS, TOLERANCE } from '../validate/options';
 import { usageError, type Arguments, type FlagGroup } from './flags';

@@ -1,8 +1,8 @@
 // The errors that readers and writers raise. Each names the file.
 import { getSystemErrorMap } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
-import { ElpError, type ErrorCode } from '../errors';
-import { formatBytes } from '../machine';
+import { ElpError, type ErrorCode } from '../base/errors';
+import { formatBytes } from '../base/machine';
 
 /** `place` is a file's name, or the result of `atLine` or `atOffset`. */
 export function malformed(place: string, problem: string, code: ErrorCode = 'ERR_ELP_FORMAT'): ElpError {

@@ -1,7 +1,7 @@
 // The public face of the file formats. Their code loads on first use, so that a program that only solves starts fast.
 import { createRequire } from 'node:module';
-import type { Problem } from '../types';
-import type * as MatrixFile from './arrays/matrix-file';
+import type { Problem } from '../base/types';
+import type * as MatrixFile from './models/matrix-file';
 import type * as ProblemFile from './models/problem-file';
 import type * as TableData from './tables/data';
 import type {
@@ -14,7 +14,7 @@ import type {
 } from './types';
 
 const problemFile = (): typeof ProblemFile => createRequire(__filename)('./models/problem-file');
-const matrixFile = (): typeof MatrixFile => createRequire(__filename)('./arrays/matrix-file');
+const matrixFile = (): typeof MatrixFile => createRequire(__filename)('./models/matrix-file');
 const tableData = (): typeof TableData => createRequire(__filename)('./tables/data');
 
 /** Reads a problem from JSON, `.npz` or MPS, gzipped or not. */

@@ -1,4 +1,4 @@
-import { mismatch } from '../errors';
+import { mismatch } from '../base/errors';
 import { checkChoice, checkFields, checkNumber, wholeNumber } from '../validate/fields';
 import type { ReadOptions } from './types';
 

@@ -1,4 +1,4 @@
-import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../types';
+import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../base/types';
 
 /** Settles what a text file leaves ambiguous. Each is detected when absent. */
 export interface ReadOptions {

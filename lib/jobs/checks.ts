@@ -1,6 +1,6 @@
 // Checks on the fields of a job's specification.
-import { mismatch } from '../errors';
-import { requireMemory } from '../machine';
+import { mismatch } from '../base/errors';
+import { requireMemory } from '../base/machine';
 import { checkNumber, FINITE, isRecord, NON_NEGATIVE, type NumberRule } from '../validate/fields';
 import { checkLength, checkNumbers, type Extent } from '../validate/vector';
 import type { JobRun } from './run';

@@ -1,7 +1,7 @@
 // What the four jobs share while they run: the caller's options, the event loop, and the form of the outcome.
 import { setImmediate } from 'node:timers/promises';
-import { supportOf } from '../messages';
-import type { Result, SolveOptions } from '../types';
+import { supportOf } from '../core/messages';
+import type { Result, SolveOptions } from '../base/types';
 import { isRecord } from '../validate/fields';
 import { checkOptions } from '../validate/options';
 import { INDISTINGUISHABLE, relativeGap } from './sums';

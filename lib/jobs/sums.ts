@@ -1,6 +1,5 @@
 // Sums that must agree, such as those of two margins.
-import type { Problem } from '../types';
-import type { JobRun } from './run';
+import type { Problem } from '../base/types';
 import { figure } from './wording';
 
 /** No certificate can prove a smaller relative difference. */
@@ -25,19 +24,6 @@ export function joined(parts: readonly ArrayLike<number>[]): Float64Array {
     offset += part.length;
   }
   return whole;
-}
-
-export async function ratioRange(weights: Float64Array, base: Float64Array, run: JobRun): Promise<[number, number]> {
-  const range = Float64Array.of(Infinity, 0);
-  await run.inSlices(weights.length, (from, to) => {
-    for (let i = from; i < to; i++) {
-      if (base[i] === 0) continue;
-      const ratio = weights[i] / base[i];
-      if (ratio < range[0]) range[0] = ratio;
-      if (ratio > range[1]) range[1] = ratio;
-    }
-  });
-  return [Math.min(range[0], range[1]), range[1]];
 }
 
 export const rescaledNote = (what: string, from: number, to: number): string =>

@@ -1,5 +1,5 @@
 // What the results of all four jobs have in common.
-import type { Status } from '../types';
+import type { Status } from '../base/types';
 
 interface OutcomeFields {
   message: string;

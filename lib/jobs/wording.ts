@@ -1,5 +1,5 @@
-import { ElpError } from '../errors';
-import { listOf } from '../messages';
+import { ElpError } from '../base/errors';
+import { listOf } from '../core/messages';
 
 /** Enough digits to tell two sums apart, and none of the noise of adding them. */
 export const figure = (value: number, digits: number = 12): string => String(Number(value.toPrecision(digits)));

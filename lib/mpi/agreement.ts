@@ -1,7 +1,7 @@
 // What must be the same on every rank.
 import { createRequire } from 'node:module';
-import { addon } from '../addon';
-import { ElpError } from '../errors';
+import { addon } from '../native/addon';
+import { ElpError } from '../base/errors';
 import type { CheckedOptions } from '../validate/options';
 import type { CheckedProblem } from '../validate/problem';
 import { entryOf, type CheckedVector } from '../validate/vector';

@@ -1,5 +1,5 @@
 // The processes that share one problem. Every rank must make the same exchanges in the same order, or else call `fail`.
-import { addon, isFailure, toError, type NativeFailure, type RanksHandle } from '../addon';
+import { addon, isFailure, toError, type NativeFailure, type RanksHandle } from '../native/addon';
 import { startWorld, type World } from './world';
 
 function checked<T>(outcome: T | NativeFailure): T {

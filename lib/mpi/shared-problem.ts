@@ -1,12 +1,12 @@
 // Solving and verifying a problem of which each rank has some columns.
 import os from 'node:os';
-import { ElpError } from '../errors';
-import { allowedCores, availableCores, availableMemory } from '../machine';
-import { solveInPlace } from '../solve';
-import type { Problem, Result, SolveOptions } from '../types';
+import { ElpError } from '../base/errors';
+import { allowedCores, availableCores, availableMemory } from '../base/machine';
+import { solveInPlace } from '../core/solve';
+import type { Problem, Result, SolveOptions } from '../base/types';
 import { checkOptions } from '../validate/options';
 import { checkProblem } from '../validate/problem';
-import { verifyPart, type Claim, type Verification } from '../verify';
+import { verifyPart, type Claim, type Verification } from '../core/verify';
 import { differenceFromFirst, requireSameBuild, requireSameOptions, requireSameRows, type Fact } from './agreement';
 import type { Ranks } from './ranks';
 

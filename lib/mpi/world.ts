@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import { ElpError } from '../errors';
+import { ElpError } from '../base/errors';
 
 export interface World {
   rank: number;

@@ -1,5 +1,5 @@
 // The report's plots, as inline SVG.
-import type { Progress } from '../types';
+import type { Progress } from '../base/types';
 import { bottomAxis, chart, extentOf, label, leftAxis, linearScale, powerOfTen } from './axes';
 import { markup, readable, type Markup } from './markup';
 

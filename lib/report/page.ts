@@ -1,5 +1,5 @@
 // The frame of a report: one HTML page that runs no script and loads nothing.
-import type { Progress, Status } from '../types';
+import type { Progress, Status } from '../base/types';
 import { convergenceChart } from './charts';
 import { markup, readable, type Content, type Markup } from './markup';
 

@@ -1,5 +1,5 @@
 // The report of a general problem.
-import type { Problem, Result } from '../types';
+import type { Problem, Result } from '../base/types';
 import { forEachEntry } from '../validate/matrix';
 import { checkProblem, type CheckedProblem } from '../validate/problem';
 import { entryOf } from '../validate/vector';

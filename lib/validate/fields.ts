@@ -1,5 +1,5 @@
 // Checks on objects and single values, shared by problems, options and jobs.
-import { ElpError, mismatch, type ErrorCode } from '../errors';
+import { ElpError, mismatch, type ErrorCode } from '../base/errors';
 
 function editDistance(a: string, b: string): number {
   let previous = Array.from({ length: b.length + 1 }, (_, k) => k);

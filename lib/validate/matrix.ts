@@ -1,7 +1,7 @@
 // The shape of a matrix. The addon checks its entries and indices, off the event loop.
-import { ElpError, mismatch } from '../errors';
-import { requireMemory } from '../machine';
-import type { NumericArray } from '../types';
+import { ElpError, mismatch } from '../base/errors';
+import { requireMemory } from '../base/machine';
+import type { NumericArray } from '../base/types';
 import { checkChoice, checkFields, checkNumber, isRecord, wholeNumber } from './fields';
 import { checkIndices, checkLength, checkNumbers, type IndexArray } from './vector';
 

@@ -1,5 +1,5 @@
-import { mismatch } from '../errors';
-import type { Method, Progress, RalgOptions } from '../types';
+import { mismatch } from '../base/errors';
+import type { Method, Progress, RalgOptions } from '../base/types';
 import { checkChoice, checkFields, checkNumber, NON_NEGATIVE, POSITIVE, wholeNumber, type NumberRule } from './fields';
 import { checkVector, type CheckedVector } from './vector';
 

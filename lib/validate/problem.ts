@@ -1,5 +1,5 @@
 // The fields, types and lengths of a problem.
-import { ElpError, mismatch } from '../errors';
+import { ElpError, mismatch } from '../base/errors';
 import { checkFields } from './fields';
 import { checkMatrix, type CheckedMatrix } from './matrix';
 import { checkLength, checkVector, type CheckedVector, type Extent } from './vector';

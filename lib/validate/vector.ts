@@ -1,7 +1,7 @@
 // Types and lengths of vectors. The addon checks the values, off the event loop.
 import { types } from 'node:util';
-import { ElpError, mismatch, type ErrorCode } from '../errors';
-import type { NumericArray } from '../types';
+import { ElpError, mismatch, type ErrorCode } from '../base/errors';
+import type { NumericArray } from '../base/types';
 
 export type IndexArray = NumericArray | BigInt64Array | BigUint64Array;
 

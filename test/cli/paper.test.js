@@ -1,4 +1,4 @@
-const { paperTime, TABLE_1, TABLE_2 } = require('../../dist/paper');
+const { paperTime, TABLE_1, TABLE_2 } = require('../../dist/paper/published');
 
 const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
 

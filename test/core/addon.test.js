@@ -1,5 +1,5 @@
 // The addon by itself, without the checks that lib/ makes first.
-const { addon } = require('../../dist/addon');
+const { addon } = require('../../dist/native/addon');
 const { checkOptions } = require('../../dist/validate/options');
 const { checkProblem } = require('../../dist/validate/problem');
 const { DICE } = require('../support/checks');

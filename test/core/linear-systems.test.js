@@ -1,7 +1,7 @@
 // Each way of solving Newton's system, at sizes that cross its block boundaries. A wrong Hessian would still converge,
 // slowly, so these count the steps.
 const { generateProblem, solveSync } = require('../..');
-const { solveImplicit } = require('../../dist/solve');
+const { solveImplicit } = require('../../dist/core/solve');
 const { distance, expectProved } = require('../support/checks');
 const { Dice, inFormat, list } = require('../support/random-problems');
 

@@ -1,4 +1,4 @@
-const { containerCores, containerMemory } = require('../../dist/machine');
+const { containerCores, containerMemory } = require('../../dist/base/machine');
 const { withFiles } = require('../support/folders');
 
 const limitsUnder = (files, ownUse) =>

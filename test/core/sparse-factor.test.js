@@ -1,5 +1,5 @@
 // The sparse factorisation by itself, against the dense one.
-const { addon } = require('../../dist/addon');
+const { addon } = require('../../dist/native/addon');
 const { checkProblem } = require('../../dist/validate/problem');
 const { distance } = require('../support/checks');
 const { Dice, list } = require('../support/random-problems');

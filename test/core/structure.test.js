@@ -1,6 +1,6 @@
 // Whole solves of sparse and block problems. Counts of steps stand in for times.
 const { solve, solveSync } = require('../..');
-const { addon } = require('../../dist/addon');
+const { addon } = require('../../dist/native/addon');
 const { checkOptions } = require('../../dist/validate/options');
 const { checkProblem } = require('../../dist/validate/problem');
 const { distance, expectProved } = require('../support/checks');

@@ -2,7 +2,7 @@
 // It is a script because the libraries of these formats are ES modules, which jest cannot load.
 const fs = require('node:fs');
 const { readTable } = require('../../dist');
-const { Random } = require('../../dist/random');
+const { Random } = require('../../dist/base/random');
 
 async function damage(file) {
   const [original, random, copy] = [fs.readFileSync(file), new Random(1), `${file}.damaged`];

@@ -1,6 +1,6 @@
 // Tables in which most cells are closed, which are solved as lists of the others.
 const { fitTable, transport } = require('../..');
-const { solveImplicit } = require('../../dist/solve');
+const { solveImplicit } = require('../../dist/core/solve');
 const { distance } = require('../support/checks');
 const { Dice, list } = require('../support/random-problems');
 

@@ -2,7 +2,7 @@ const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
-const { Random } = require('../../dist/random');
+const { Random } = require('../../dist/base/random');
 
 const ROOT = path.join(__dirname, '../..');
 

@@ -1,5 +1,5 @@
 // Seeded problems that mix every feature, and are feasible or infeasible by construction.
-const { Random } = require('../../dist/random');
+const { Random } = require('../../dist/base/random');
 
 class Dice {
   constructor(seed) {

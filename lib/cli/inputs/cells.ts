@@ -3,7 +3,7 @@ import { malformed } from '../../io/failures';
 import { isMissing } from '../../io/tables/numbers';
 import type { Table } from '../../io/tables/table';
 import { quoted } from '../../jobs/wording';
-import { listOf } from '../../messages';
+import { listOf } from '../../core/messages';
 import { tell } from '../terminal';
 import { partners, valueKey } from './names';
 

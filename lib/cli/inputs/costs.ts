@@ -1,5 +1,5 @@
 // The costs of a transport, from a grid, a list of pairs or a matrix file, and the plan written back to match.
-import { readMatrix } from '../../io/arrays/matrix-file';
+import { readMatrix } from '../../io/models/matrix-file';
 import { malformed } from '../../io/failures';
 import { isText } from '../../io/tables/numbers';
 import { withTable } from '../../io/tables/open';
@@ -7,7 +7,7 @@ import { readBare, type Table } from '../../io/tables/table';
 import type { Cell, TableFile, TableOutput } from '../../io/tables/types';
 import { rowsFrom, withColumns } from '../../io/tables/write';
 import { quoted } from '../../jobs/wording';
-import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../../types';
+import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../../base/types';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
 import { usageError, type Arguments } from '../flags';
 import { mainOptions, sideOptions } from '../reading';

@@ -6,7 +6,7 @@ import { isTotalName } from '../../io/tables/totals';
 import type { TableOutput } from '../../io/tables/types';
 import { rowsFrom } from '../../io/tables/write';
 import { checkNames } from '../../jobs/checks';
-import { requireMemory } from '../../machine';
+import { requireMemory } from '../../base/machine';
 import type { HeatTable } from '../../report/heat-map';
 import { matched, onOneScale, spareTotal, type Amounts, type NamedAmounts } from './amounts';
 import { headedIf, isIndexName, namesOf, tellOfTotal } from './cells';

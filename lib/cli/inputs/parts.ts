@@ -1,11 +1,11 @@
 // The parts of a problem that flags name: its matrix, and vectors that must fit it.
-import { describe } from '../../errors';
-import { asVector, readNamedMatrix, type Role } from '../../io/arrays/matrix-file';
+import { describe } from '../../base/errors';
+import { asVector, readNamedMatrix, type Role } from '../../io/models/matrix-file';
 import { malformed } from '../../io/failures';
 import { withoutNumbering, type NamedMatrix } from '../../io/tables/matrix';
 import { plainNumber } from '../../io/tables/numbers';
 import type { OpenOptions } from '../../io/tables/types';
-import type { Problem } from '../../types';
+import type { Problem } from '../../base/types';
 import { checkMatrix } from '../../validate/matrix';
 import { checkLength } from '../../validate/vector';
 import type { Arguments } from '../flags';

@@ -2,7 +2,7 @@ import { withTable } from '../../io/tables/open';
 import type { Table } from '../../io/tables/table';
 import type { OpenOptions, TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
-import { balance, ESTIMANDS, MOMENTS } from '../../jobs/weights/balance';
+import { balance, ESTIMANDS, MOMENTS } from '../../jobs/weights/balance/balance';
 import type { BalanceResult, BalanceSpec } from '../../jobs/weights/types';
 import { quotedList } from '../../jobs/wording';
 import { balanceFigures, balanceReport } from '../../report/weights';

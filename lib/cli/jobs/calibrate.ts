@@ -3,7 +3,7 @@ import { namesIn, type Table } from '../../io/tables/table';
 import type { NewColumn, TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
 import { checkNames } from '../../jobs/checks';
-import { calibrate } from '../../jobs/weights/calibrate';
+import { calibrate } from '../../jobs/weights/calibrate/calibrate';
 import type { CalibrateResult, CalibrateSpec } from '../../jobs/weights/types';
 import { calibrateReport, weightFigures } from '../../report/weights';
 import { isRecord, POSITIVE } from '../../validate/fields';

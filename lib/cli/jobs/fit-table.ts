@@ -14,7 +14,7 @@ import { usageError, type Arguments, type Command } from '../flags';
 import { readAmounts, type Amounts } from '../inputs/amounts';
 import { amountsOf } from '../inputs/cells';
 import { gridView, MOST_LABEL_COLUMNS, readGrid } from '../inputs/grid';
-import { readLongTable, type LongTable } from '../inputs/long-table';
+import { readLongTable, type LongTable } from './long-table';
 import { newColumnName } from '../inputs/new-column';
 import { mainOptions, sideOptions } from '../reading';
 import { readTargets } from '../targets/file';

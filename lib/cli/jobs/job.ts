@@ -4,7 +4,7 @@ import { requireRoom, tableContent, tableFormatOf } from '../../io/tables/write'
 import type { JobOutcome } from '../../jobs/types';
 import { readable } from '../../report/markup';
 import type { Context, Figure } from '../../report/page';
-import type { SolveOptions } from '../../types';
+import type { SolveOptions } from '../../base/types';
 import { DEFAULT_TOLERANCE } from '../../validate/options';
 import { exitCodeFor } from '../exit';
 import { aligned, type Arguments, type FlagGroup } from '../flags';

@@ -1,4 +1,4 @@
-import { mismatch } from '../../errors';
+import { mismatch } from '../../base/errors';
 import { plainNumber } from '../../io/tables/numbers';
 import { transport } from '../../jobs/transport/transport';
 import type { TransportResult } from '../../jobs/transport/types';

@@ -1,11 +1,11 @@
 // What `elp calibrate` and `elp balance` share: the flags of a weighting, and the weights that may be written.
-import { mismatch } from '../../errors';
+import { mismatch } from '../../base/errors';
 import { plainNumber } from '../../io/tables/numbers';
 import { checkText } from '../../jobs/checks';
-import { BOUNDS_ON } from '../../jobs/weights/bounds';
-import { MISSING_RULES } from '../../jobs/weights/settings';
+import { BOUNDS_ON } from '../../jobs/weights/reweight/bounds';
+import { MISSING_RULES } from '../../jobs/weights/reweight/settings';
 import type { PartDiagnostic, WeightingSpec } from '../../jobs/weights/types';
-import type { Status } from '../../types';
+import type { Status } from '../../base/types';
 import { NON_NEGATIVE, type NumberRule } from '../../validate/fields';
 import type { Arguments, Flag } from '../flags';
 

@@ -47,14 +47,19 @@ export class Job {
   }
 }
 
-export async function runJob(command: Command, words: string[]): Promise<number> {
+export interface RankCommand extends Command {
+  /** What each rank runs in place of `run` under `--mpi`. */
+  runOnRanks(job: Job): Promise<number>;
+}
+
+export async function runJob(command: RankCommand, words: string[]): Promise<number> {
   return interruptibly(async (signal) => {
     const ranks = new Ranks();
     let exitCode: number;
     try {
       const own = words.map((word) => forRank(word, ranks.rank));
       const job = new Job(ranks, parseArguments(command, own), parseArguments(command, words), signal);
-      exitCode = await (command as Required<Command>).runOnRanks(job);
+      exitCode = await command.runOnRanks(job);
       ranks.total(0);
     } catch (error) {
       const first = ranks.fail({ rank: ranks.rank, ...endingFor(error) });

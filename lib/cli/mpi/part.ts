@@ -1,8 +1,8 @@
 // A rank's part of the problem.
 import { existsSync } from 'node:fs';
-import { generateParts, type GeneratedProblem } from '../../generate';
-import type { Problem } from '../../types';
-import { problemFrom, sizeAndSeed } from '../problem-input';
+import { generateParts, type GeneratedProblem } from '../../paper/generate';
+import type { Problem } from '../../base/types';
+import { problemFrom, sizeAndSeed } from '../inputs/problem';
 import type { Job } from './job';
 import { forRank, requireOwnFiles } from './names';
 

@@ -1,7 +1,7 @@
 // Reads a targets file: JSON, or a table in any of the usual shapes.
 import type { Source } from '../../io/bytes/source';
 import { openText, wholeText, type Text } from '../../io/bytes/text';
-import { detectContainer } from '../../io/detect';
+import { detectContainer } from '../../io/bytes/detect';
 import { malformed } from '../../io/failures';
 import { parseJson } from '../../io/models/json';
 import { openCsv } from '../../io/tables/csv-reader';
@@ -9,7 +9,7 @@ import { openTable, withSheet } from '../../io/tables/open';
 import { readBare } from '../../io/tables/table';
 import type { OpenOptions } from '../../io/tables/types';
 import { checkEntries } from '../../jobs/checks';
-import { CALIBRATE_FIELDS } from '../../jobs/weights/calibration-spec';
+import { CALIBRATE_FIELDS } from '../../jobs/weights/calibrate/spec';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted } from '../../jobs/wording';
 import { checkFields, isRecord } from '../../validate/fields';

@@ -2,7 +2,7 @@
 import type { Table } from '../../io/tables/table';
 import { countTerms, isSumOf, isTotalName, LEAST_TERMS } from '../../io/tables/totals';
 import { sumOf } from '../../jobs/sums';
-import { columnsOfMargin } from '../../jobs/weights/levels';
+import { columnsOfMargin } from '../../jobs/weights/records/levels';
 import type { CalibrateSpec, CalibrationTargets } from '../../jobs/weights/types';
 import { invalid, quoted } from '../../jobs/wording';
 import { isRecord } from '../../validate/fields';

@@ -1,8 +1,8 @@
 // `--targets-from`: the targets that a reference sample implies.
 import { withTable } from '../../io/tables/open';
 import { namesIn } from '../../io/tables/table';
-import { columnsOfMargin } from '../../jobs/weights/levels';
-import { targetsFrom } from '../../jobs/weights/targets-from';
+import { columnsOfMargin } from '../../jobs/weights/records/levels';
+import { targetsFrom } from '../../jobs/weights/calibrate/targets-from';
 import type { CalibrateSpec, ReferenceTargets } from '../../jobs/weights/types';
 import { usageError, type Arguments } from '../flags';
 import { levelsOf } from '../inputs/cells';

@@ -1,5 +1,5 @@
 // Matrix Market: array and coordinate; real, integer and pattern; general, symmetric and skew-symmetric.
-import { describe, type ElpError, type ErrorCode } from '../../errors';
+import { describe, type ElpError, type ErrorCode } from '../../base/errors';
 import { MAX_DIMENSION } from '../../validate/matrix';
 import { allocate } from '../bytes/typed-arrays';
 import { atLine, malformed } from '../failures';

@@ -1,12 +1,12 @@
 // Reads NumPy's .npy format.
 import { endianness } from 'node:os';
-import { describe } from '../../errors';
-import { requireMemory } from '../../machine';
+import { describe } from '../../base/errors';
+import { requireMemory } from '../../base/machine';
+import { NPY_MAGIC } from '../bytes/detect';
 import { allocate, bytesOf, type ArrayType } from '../bytes/typed-arrays';
 import { atOffset, malformed, requireHeap } from '../failures';
 import type { ByteStream } from '../bytes/source';
 
-export const NPY_MAGIC = '\x93NUMPY';
 const UNSUPPORTED = 'ERR_ELP_UNSUPPORTED';
 const LONGEST_HEADER = 2 ** 16;
 const BLOCK = 2 ** 17;

@@ -1,8 +1,8 @@
 // Writes NumPy's .npz: a zip archive of .npy arrays, not compressed, straight from the arrays' own memory.
 import { endianness } from 'node:os';
-import { mismatch } from '../../errors';
+import { mismatch } from '../../base/errors';
 import { allocate, bytesOf } from '../bytes/typed-arrays';
-import { NPY_MAGIC } from './npy';
+import { NPY_MAGIC } from '../bytes/detect';
 import { zipChunks } from '../bytes/zip-writer';
 
 export interface Shaped {

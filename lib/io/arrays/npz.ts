@@ -1,10 +1,10 @@
 // Reads NumPy's .npz archives, and the matrices in them.
-import { describe } from '../../errors';
-import { listOf } from '../../messages';
+import { describe } from '../../base/errors';
+import { listOf } from '../../core/messages';
 import { allocate } from '../bytes/typed-arrays';
 import { malformed } from '../failures';
 import { NpyArray } from './npy';
-import { plainMatrix } from '../models/plain';
+import { plainMatrix } from '../plain';
 import type { Source } from '../bytes/source';
 import type { LoadedMatrix } from '../types';
 import { listMembers, openMember, type Member } from '../bytes/zip';

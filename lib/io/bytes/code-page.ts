@@ -1,7 +1,7 @@
 // Tells Windows-1252 from Windows-1251, for text that is not UTF-8.
 import { isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { describe } from '../../errors';
+import { describe } from '../../base/errors';
 import { atLine, malformed } from '../failures';
 import { chunksOf, type Source } from './source';
 

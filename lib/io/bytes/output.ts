@@ -4,7 +4,7 @@ import { access, open, readlink, realpath, rename, rm, stat, type FileHandle } f
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { ElpError } from '../../errors';
+import { ElpError } from '../../base/errors';
 import { fileFailure } from '../failures';
 import { checkPath } from './source';
 

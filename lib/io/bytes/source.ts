@@ -7,8 +7,8 @@ import { join } from 'node:path';
 import { Readable, type Transform } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
-import { mismatch } from '../../errors';
-import { availableMemory, formatBytes, requireMemory } from '../../machine';
+import { mismatch } from '../../base/errors';
+import { availableMemory, formatBytes, requireMemory } from '../../base/machine';
 import { atOffset, fileFailure, malformed } from '../failures';
 
 export interface Source {

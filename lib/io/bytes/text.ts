@@ -1,8 +1,8 @@
 // The one place where bytes become text.
 import { constants, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
-import { mismatch } from '../../errors';
-import { formatBytes } from '../../machine';
+import { mismatch } from '../../base/errors';
+import { formatBytes } from '../../base/machine';
 import { codePage } from './code-page';
 import { refuseOtherFormats } from './other-formats';
 import { atOffset, malformed, requireHeap } from '../failures';

@@ -1,5 +1,5 @@
 // Typed arrays whose size a file decides.
-import { requireMemory } from '../../machine';
+import { requireMemory } from '../../base/machine';
 import { malformed } from '../failures';
 
 export interface ArrayType<T> {

@@ -1,7 +1,7 @@
 // Reads zip archives, Zip64 included. A member goes straight into the caller's memory, so A is never held twice.
 import { createInflateRaw } from 'node:zlib';
-import { describe } from '../../errors';
-import { formatBytes } from '../../machine';
+import { describe } from '../../base/errors';
+import { formatBytes } from '../../base/machine';
 import { crc32 } from './crc32';
 import { atOffset, malformed } from '../failures';
 import {

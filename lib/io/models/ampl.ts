@@ -1,14 +1,14 @@
 // A problem as AMPL's three files: model, data and commands.
-import { ElpError } from '../../errors';
-import type { Problem } from '../../types';
+import { ElpError } from '../../base/errors';
+import type { Problem } from '../../base/types';
 import { forEachEntry, type CheckedMatrix } from '../../validate/matrix';
 import type { CheckedProblem } from '../../validate/problem';
-import { checkProblemFully } from '../../check-values';
+import { checkProblemFully } from '../../core/check-values';
 import { entryOf } from '../../validate/vector';
 import { commandsText, modelText, type AmplForm } from './ampl-model';
 import { allocate } from '../bytes/typed-arrays';
 import type { Content } from '../bytes/output';
-import { DEFAULTS } from './plain';
+import { DEFAULTS } from '../plain';
 import type { VectorField } from '../types';
 
 const PER_LINE = 8;

@@ -1,7 +1,7 @@
 // JSON that keeps every bit of a number, and errors that name their line.
 import { constants } from 'node:buffer';
-import { describe } from '../../errors';
-import { formatBytes } from '../../machine';
+import { describe } from '../../base/errors';
+import { formatBytes } from '../../base/machine';
 import { isRecord } from '../../validate/fields';
 import { atLine, malformed, requireHeap } from '../failures';
 import { exactText } from '../tables/numbers';

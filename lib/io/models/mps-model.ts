@@ -1,5 +1,5 @@
 // What the lines of an MPS file mean, once they are split into fields.
-import { describe, type ElpError, type ErrorCode } from '../../errors';
+import { describe, type ElpError, type ErrorCode } from '../../base/errors';
 import { atLine, malformed, requireHeap } from '../failures';
 import { Growable } from '../bytes/typed-arrays';
 import { plainNumber } from '../tables/numbers';

@@ -1,5 +1,5 @@
 // MPS, free and fixed: its sections, and how a line splits into fields.
-import { describe, ElpError } from '../../errors';
+import { describe, ElpError } from '../../base/errors';
 import { BOUNDS_WITHOUT_VALUE, MpsModel } from './mps-model';
 import { forEachLine, type Text } from '../bytes/text';
 import type { LoadedProblem } from '../types';

@@ -1,16 +1,16 @@
 // Problems in JSON, .npz and MPS files.
-import { describe, ElpError, mismatch } from '../../errors';
-import type { Problem } from '../../types';
+import { describe, ElpError, mismatch } from '../../base/errors';
+import type { Problem } from '../../base/types';
 import { checkFields, isRecord, hint } from '../../validate/fields';
 import { PROBLEM_FIELDS } from '../../validate/problem';
-import { detect, extensionOf } from '../detect';
+import { detect, extensionOf } from '../bytes/detect';
 import { malformed } from '../failures';
 import { jsonChunks, parseJson, readableJson } from './json';
 import { parseMps } from './mps';
 import { Archive, denseMatrix, sparseMatrix } from '../arrays/npz';
 import { npzChunks, type NpzValue } from '../arrays/npz-writer';
 import { writeAtomically, type Content } from '../bytes/output';
-import { DEFAULTS, inFile, plainProblem, VECTOR_FIELDS } from './plain';
+import { DEFAULTS, inFile, plainProblem, VECTOR_FIELDS } from '../plain';
 import { checkPath, withSource } from '../bytes/source';
 import type { LoadedMatrix, LoadedProblem, ReadOptions } from '../types';
 

@@ -1,11 +1,11 @@
 // Results in JSON, .npz and tables.
-import { describe } from '../../errors';
-import type { Problem, Result } from '../../types';
+import { describe } from '../../base/errors';
+import type { Problem, Result } from '../../base/types';
 import { isRecord } from '../../validate/fields';
 import { Archive } from '../arrays/npz';
 import { npzChunks } from '../arrays/npz-writer';
 import type { Content } from '../bytes/output';
-import { detect, extensionOf } from '../detect';
+import { detect, extensionOf } from '../bytes/detect';
 import { malformed } from '../failures';
 import { openTable, withSheet } from '../tables/open';
 import { namesIn, readBare, type Table } from '../tables/table';

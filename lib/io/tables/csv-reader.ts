@@ -1,5 +1,5 @@
 // A table in delimited text.
-import { describe } from '../../errors';
+import { describe } from '../../base/errors';
 import type { Content } from '../bytes/output';
 import { countLines, type Text } from '../bytes/text';
 import { Growable } from '../bytes/typed-arrays';

@@ -1,5 +1,5 @@
 // A table as the columns that `calibrate` and `balance` take.
-import { mismatch } from '../../errors';
+import { mismatch } from '../../base/errors';
 import { checkReadOptions, warn } from '../options';
 import type { LoadedTable, ReadTableOptions } from '../types';
 import { isMissing } from './numbers';

@@ -1,5 +1,5 @@
 // A table of numbers, with or without names above and beside them.
-import { describe } from '../../errors';
+import { describe } from '../../base/errors';
 import type { Source } from '../bytes/source';
 import { Growable } from '../bytes/typed-arrays';
 import { atLine, malformed, requireHeap } from '../failures';

@@ -1,5 +1,5 @@
 // Numbers as programs print them, and as people and spreadsheets do.
-import { describe } from '../../errors';
+import { describe } from '../../base/errors';
 import { malformed } from '../failures';
 
 export type Decimal = '.' | ',';

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { checkPath, withSource, type Source } from '../bytes/source';
 import { openText } from '../bytes/text';
-import { detectContainer } from '../detect';
+import { detectContainer } from '../bytes/detect';
 import { malformed } from '../failures';
 import { openCsv } from './csv-reader';
 import type * as Parquet from './parquet-reader';

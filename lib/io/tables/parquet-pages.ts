@@ -1,7 +1,7 @@
 // Checks a group of rows in a Parquet file before the library is trusted with it.
 import { createContext, runInContext } from 'node:vm';
 import type { Compressors, FileMetaData, RowGroup } from 'hyparquet' with { 'resolution-mode': 'import' };
-import { formatBytes } from '../../machine';
+import { formatBytes } from '../../base/machine';
 import { bytesAt, inflationLimit, requireBytes, type Source } from '../bytes/source';
 import { malformed, requireHeap } from '../failures';
 

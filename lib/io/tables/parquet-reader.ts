@@ -1,6 +1,6 @@
 // A Parquet file, read with hyparquet: one group of rows at a time, and only the columns that are wanted.
 import type { FileMetaData } from 'hyparquet' with { 'resolution-mode': 'import' };
-import { requireMemory } from '../../machine';
+import { requireMemory } from '../../base/machine';
 import { bytesAt, type Source } from '../bytes/source';
 import { refusedBy } from '../failures';
 import { addCell, BodyBuilder, textOf } from './body';

@@ -1,5 +1,5 @@
 // Reads the records of a table: its rows, less a row of totals below or above them.
-import { describe } from '../../errors';
+import { describe } from '../../base/errors';
 import { atLine, malformed } from '../failures';
 import { isBlank } from './layout';
 import { isNumber, isText, styledNumber } from './numbers';

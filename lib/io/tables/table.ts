@@ -1,5 +1,5 @@
 // The columns that were read from a table. Cells stay the user's own text until a column is asked for as numbers.
-import { describe, ElpError } from '../../errors';
+import { describe, ElpError } from '../../base/errors';
 import { hint, isCode } from '../../validate/fields';
 import { atLine, requireHeap } from '../failures';
 import { NUMBER, type Column } from './column';

@@ -1,7 +1,7 @@
 // Writes a table in the format that its file's name asks for.
 import { createRequire } from 'node:module';
 import type { Content } from '../bytes/output';
-import { extensionOf } from '../detect';
+import { extensionOf } from '../bytes/detect';
 import { malformed } from '../failures';
 import { csvContent, dialectFor } from './csv-writer';
 import type * as Parquet from './parquet-writer';

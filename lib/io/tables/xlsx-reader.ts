@@ -1,7 +1,7 @@
 // A sheet of an Excel workbook, read with read-excel-file.
 import type { Sheet } from 'read-excel-file/node' with { 'resolution-mode': 'import' };
-import { describe } from '../../errors';
-import { formatBytes } from '../../machine';
+import { describe } from '../../base/errors';
+import { formatBytes } from '../../base/machine';
 import { hint } from '../../validate/fields';
 import type { Source } from '../bytes/source';
 import { listMembers, openMember } from '../bytes/zip';

@@ -1,6 +1,7 @@
-import type { SolveOptions } from '../../types';
+import type { SolveOptions } from '../../base/types';
 import { JobRun, refuted, stayedAtStart, verdictOf } from '../run';
-import { joined, ratioRange, rowTargets } from '../sums';
+import { ratioRange } from '../ratio-range';
+import { joined, rowTargets } from '../sums';
 import { quotedList } from '../wording';
 import { marginSums } from './cells';
 import { solveCells } from './live-cells';

@@ -1,8 +1,8 @@
 // A table in which few cells can be above zero is solved as the list of those cells. Passes are then quicker, and the
 // solver sees the pattern that a sparse factorisation needs.
-import type { ImplicitProblem, TableMatrix } from '../../implicit';
-import { solveImplicit } from '../../solve';
-import type { NumericArray, Result, SolveOptions } from '../../types';
+import type { ImplicitProblem, TableMatrix } from '../../native/implicit';
+import { solveImplicit } from '../../core/solve';
+import type { NumericArray, Result, SolveOptions } from '../../base/types';
 import type { JobRun } from '../run';
 import { cellCount, marginCell, positionOf, shapeOf } from './cells';
 

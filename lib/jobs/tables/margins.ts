@@ -1,5 +1,5 @@
 // Puts the margins of a table on one scale, and sees whether they agree.
-import { agreeOn, type Agreement, type Layout, type Margin } from '../agreement';
+import { agreeOn, type Agreement, type Layout, type Margin } from '../targets/agreement';
 import type { JobRun } from '../run';
 import { scaled, sumOf } from '../sums';
 import { marginCell, positionOf, shapeOf } from './cells';

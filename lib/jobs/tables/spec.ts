@@ -1,9 +1,9 @@
 // Checks the specification of a table, and names its margins and their cells.
-import { ElpError } from '../../errors';
+import { ElpError } from '../../base/errors';
 import { checkFields, checkNumber, wholeNumber } from '../../validate/fields';
 import { MAX_DIMENSION } from '../../validate/matrix';
 import { checkLength, checkNumbers, type Extent } from '../../validate/vector';
-import type { Margin } from '../agreement';
+import type { Margin } from '../targets/agreement';
 import { checkAmounts, checkFlag, checkList, checkNames, checkText } from '../checks';
 import type { JobRun } from '../run';
 import { cellCount, positionOf, shapeOf } from './cells';

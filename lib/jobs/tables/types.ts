@@ -1,4 +1,4 @@
-import type { Numbers } from '../../types';
+import type { Numbers } from '../../base/types';
 import type { JobOutcome, TargetDiagnostic, WeightDiagnostics } from '../types';
 
 export interface TableMargin {

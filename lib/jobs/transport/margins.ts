@@ -1,5 +1,5 @@
 // The rows of a transport problem: margins that are met, that are caps, or that may be missed at a price.
-import type { ImplicitProblem } from '../../implicit';
+import type { ImplicitProblem } from '../../native/implicit';
 import { MOST_SLIP, type Contradiction, type JobRun } from '../run';
 import { joined, RECONCILE_ADVICE, relativeGap, rescaledNote, scaled, sumOf } from '../sums';
 import { figure } from '../wording';

@@ -1,6 +1,6 @@
 // Solves a transport at one epsilon.
-import { solveImplicit } from '../../solve';
-import type { Result, SolveOptions } from '../../types';
+import { solveImplicit } from '../../core/solve';
+import type { Result, SolveOptions } from '../../base/types';
 import type { JobRun, Verdict } from '../run';
 import { solveCells, solveInRows } from '../tables/live-cells';
 import type { Margins } from './margins';

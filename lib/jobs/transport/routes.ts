@@ -1,8 +1,8 @@
 // A cost matrix as the solver sees it: one variable per stored entry, each a route from a source to a sink.
-import { mismatch } from '../../errors';
-import type { PairsMatrix, TableMatrix } from '../../implicit';
-import { requireMemory } from '../../machine';
-import type { NumericArray } from '../../types';
+import { mismatch } from '../../base/errors';
+import type { PairsMatrix, TableMatrix } from '../../native/implicit';
+import { requireMemory } from '../../base/machine';
+import type { NumericArray } from '../../base/types';
 import type { CheckedMatrix } from '../../validate/matrix';
 import type { IndexArray } from '../../validate/vector';
 import type { JobRun } from '../run';

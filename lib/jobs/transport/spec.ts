@@ -1,6 +1,6 @@
 // Checks the specification of a transport.
-import { mismatch } from '../../errors';
-import { requireMemory } from '../../machine';
+import { mismatch } from '../../base/errors';
+import { requireMemory } from '../../base/machine';
 import { checkFields, checkNumber, FINITE, POSITIVE, type NumberRule } from '../../validate/fields';
 import { checkMatrix } from '../../validate/matrix';
 import { checkAmounts, checkFlag, checkNames } from '../checks';

@@ -1,4 +1,4 @@
-import type { Matrix, SolveOptions } from '../../types';
+import type { Matrix, SolveOptions } from '../../base/types';
 import { JobRun, refuted, verdictOf, type Contradiction, type Verdict } from '../run';
 import { joined, sumOf } from '../sums';
 import { marginsOf, type Margins } from './margins';

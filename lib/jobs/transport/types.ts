@@ -1,4 +1,4 @@
-import type { CompressedMatrix, CooMatrix, DenseMatrix, Matrix, NumericArray, Numbers } from '../../types';
+import type { CompressedMatrix, CooMatrix, DenseMatrix, Matrix, NumericArray, Numbers } from '../../base/types';
 import type { JobOutcome, TargetDiagnostic } from '../types';
 
 export interface TransportSpec<Cost extends Matrix = Matrix> {

@@ -1,4 +1,4 @@
-import type { Status } from '../../types';
+import type { Status } from '../../base/types';
 import type { JobOutcome, TargetDiagnostic, WeightDiagnostics } from '../types';
 
 /** An array of row objects, or an object of columns of one length. */

@@ -1,0 +1,139 @@
+import {
+  addon,
+  isFailure,
+  toError,
+  type NativeOutcome,
+  type NativeProblem,
+  type NativeResources,
+} from '../native/addon';
+import { enterWhenFree, leave, tryEnter } from './admission';
+import { secureBuffers } from '../native/buffers';
+import { withShape, type ImplicitProblem } from '../native/implicit';
+import { availableCores, availableMemory, withMemory } from '../base/machine';
+import { explain } from './messages';
+import type { Problem, Progress, Result, SolveOptions } from '../base/types';
+import { checkOptions, type CheckedOptions } from '../validate/options';
+import { checkAround, checkProblem } from '../validate/problem';
+
+const secondsSince = (start: number): number => (performance.now() - start) / 1000;
+
+/** What a job or a rank adds to the usual resources, or puts in their place. */
+type Extras = Partial<Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally'>>;
+
+/** One run of the addon: its output arrays, the progress on the way, and the result at the end. */
+class Attempt {
+  readonly resources: NativeResources;
+  private thrown?: { error: unknown };
+
+  constructor(
+    private readonly problem: NativeProblem,
+    private readonly options: CheckedOptions,
+    private readonly startedAt: number,
+    extras?: Extras,
+  ) {
+    options.signal?.throwIfAborted();
+    const { rows, cols } = problem.A;
+    const what = `the result of a problem with ${cols} variables and ${rows} rows`;
+    this.resources = {
+      cores: availableCores(),
+      memoryBytes: availableMemory(2 ** 20 + 64 * (rows + 1) * (rows + cols)),
+      ...extras,
+      ...withMemory(8 * (cols + 2 * rows), what, () => ({
+        x: new Float64Array(cols),
+        u: new Float64Array(rows),
+        certificate: new Float64Array(rows),
+      })),
+    };
+  }
+
+  /** Hands progress to the caller. Returns whether the solve should go on. */
+  report(batch: Progress[]): boolean {
+    const { onProgress, signal } = this.options;
+    try {
+      for (const progress of batch) if (!this.thrown && !signal?.aborted) onProgress?.(progress);
+    } catch (error) {
+      this.thrown = { error };
+    }
+    return !this.thrown && !signal?.aborted;
+  }
+
+  finish(outcome: NativeOutcome): Result {
+    if (this.thrown) throw this.thrown.error;
+    this.options.signal?.throwIfAborted();
+    if (isFailure(outcome)) throw toError(outcome);
+    const { x, u, certificate } = this.resources;
+    const { status, objective, dualObjective, residual, gap, iterations, evaluations, method } = outcome;
+    const message = explain(outcome, certificate, this.options, this.problem.rowNames);
+    const seconds = secondsSince(this.startedAt);
+    const fields = { message, x, u, objective, dualObjective, residual, gap, iterations, evaluations, seconds, method };
+    return status === 'infeasible' ? { status, ...fields, certificate } : { status, ...fields };
+  }
+}
+
+function runOnThread(problem: NativeProblem, options: CheckedOptions, attempt: Attempt): Promise<NativeOutcome> {
+  return new Promise((resolve) => {
+    const abort = (): void => void (isFailure(started) || started());
+    const started = addon().start(problem, options, attempt.resources, (progress, outcome) => {
+      if (!attempt.report(progress)) abort();
+      if (!outcome) return;
+      options.signal?.removeEventListener('abort', abort);
+      resolve(outcome);
+    });
+    if (isFailure(started)) resolve(started);
+    else options.signal?.addEventListener('abort', abort);
+  });
+}
+
+const secureProblem = (problem: NativeProblem): NativeProblem => ({
+  ...secureBuffers(problem),
+  A: secureBuffers(problem.A),
+});
+
+async function solveChecked(
+  checked: NativeProblem,
+  given: SolveOptions | undefined,
+  start: number,
+  extras?: Extras,
+): Promise<Result> {
+  const options = secureBuffers(checkOptions(given, checked.A.rows));
+  const problem = secureProblem(checked);
+  const secondsLeft = (): number => Math.max(0, options.timeLimitSeconds - secondsSince(start));
+  options.signal?.throwIfAborted();
+  if (!tryEnter()) await enterWhenFree(options.signal, secondsLeft());
+  try {
+    const attempt = new Attempt(problem, options, start, extras);
+    return attempt.finish(await runOnThread(problem, { ...options, timeLimitSeconds: secondsLeft() }, attempt));
+  } finally {
+    leave();
+  }
+}
+
+/** Solves off the event loop. Large typed arrays may be read in place: leave them unchanged until the promise settles. */
+export async function solve(problem: Problem, options?: SolveOptions): Promise<Result> {
+  const start = performance.now();
+  return solveChecked(checkProblem(problem), options, start);
+}
+
+/** As `solve`, for the problems that the jobs pose. */
+export async function solveImplicit(problem: ImplicitProblem, options?: SolveOptions): Promise<Result> {
+  const start = performance.now();
+  const { cScale, rests, tally } = problem;
+  return solveChecked({ ...checkAround(withShape(problem.A), problem), cScale, rests }, options, start, { tally });
+}
+
+/** As `solve`, for one rank's part. The arrays are never copied, so no user's code may have them. */
+export async function solveInPlace(part: NativeProblem, options: CheckedOptions, extras: Extras): Promise<Result> {
+  const attempt = new Attempt(part, options, performance.now(), extras);
+  return attempt.finish(await runOnThread(part, options, attempt));
+}
+
+/** As `solve`, but blocks the calling thread. It suits scripts, workers and very small problems. */
+export function solveSync(problem: Problem, options?: SolveOptions): Result {
+  const start = performance.now();
+  const checked = checkProblem(problem);
+  const settings = checkOptions(options, checked.A.rows);
+  // Only through onProgress can the caller's code run, and free a buffer, during this call.
+  const secured = settings.onProgress ? secureProblem(checked) : checked;
+  const attempt = new Attempt(secured, settings, start);
+  return attempt.finish(addon().solveSync(secured, settings, attempt.resources, (batch) => attempt.report(batch)));
+}

@@ -1,0 +1,166 @@
+// Margins of the same things must agree in their grand totals and on the axes they share. A total may be unknown (NaN).
+import { solve } from '../../core/solve';
+import { MOST_SLIP, type Contradiction, type JobRun } from '../run';
+import { INDISTINGUISHABLE, joined, RECONCILE_ADVICE, relativeGap, rescaledNote, rowTargets, sumOf } from '../sums';
+import { figure, quoted } from '../wording';
+
+export interface Margin {
+  name: string;
+  axes: number[];
+  totals: Float64Array;
+}
+
+/** Where the cells of margins lie. A slot is one combination of levels of some axes, and has one number in all margins. */
+export interface Layout {
+  slotsOf(margin: number, axes: readonly number[]): Int32Array;
+  slotName(axes: readonly number[], slot: number): string;
+}
+
+export interface Agreement {
+  /** Each margin's targets: as given, or as reconciled. */
+  targets: Float64Array[];
+  /** The same, moved by at most the fraction `slip` so that they agree exactly. */
+  exact: Float64Array[];
+  slip: number;
+  notes: string[];
+  contradiction?: Contradiction;
+}
+
+const ROUNDING = 1e-13;
+
+/** Two margins, each summed to the slots of the axes that they share. */
+interface Comparison {
+  pair: [number, number];
+  axes: number[];
+  slots: Int32Array[];
+  count: number;
+}
+
+function comparisonsOf(margins: readonly Margin[], layout: Layout): Comparison[] {
+  const leader = margins.findIndex(({ totals }) => !Number.isNaN(sumOf(totals)));
+  const grand: Comparison[] = [];
+  const overlaps: Comparison[] = [];
+  margins.forEach((margin, later) => {
+    if (leader >= 0 && later > leader) {
+      const slots = [leader, later].map((k) => new Int32Array(margins[k].totals.length));
+      grand.push({ pair: [leader, later], axes: [], slots, count: 1 });
+    }
+    for (let earlier = 0; earlier < later; earlier++) {
+      const axes = margins[earlier].axes.filter((axis) => margin.axes.includes(axis));
+      if (axes.length === 0) continue;
+      const slots = [earlier, later].map((k) => layout.slotsOf(k, axes));
+      const count = Math.max(...slots.map((own) => own.reduce((most, slot) => Math.max(most, slot), 0))) + 1;
+      overlaps.push({ pair: [earlier, later], axes, slots, count });
+    }
+  });
+  return [...grand, ...overlaps];
+}
+
+/** For each of the two, the sum in each slot; then the larger sum of absolute values. */
+function sumsOf({ pair, slots, count }: Comparison, totals: readonly Float64Array[]): Float64Array[] {
+  const [first, second, ...sizes] = Array.from({ length: 4 }, () => new Float64Array(count));
+  [first, second].forEach((sums, side) => {
+    totals[pair[side]].forEach((total, cell) => {
+      sums[slots[side][cell]] += total;
+      sizes[side][slots[side][cell]] += Math.abs(total);
+    });
+  });
+  return [first, second, sizes[0].map((size, slot) => Math.max(size, sizes[1][slot]))];
+}
+
+function isExact(comparison: Comparison, totals: readonly Float64Array[]): boolean {
+  const [first, second, sizes] = sumsOf(comparison, totals);
+  return !first.some((sum, slot) => Math.abs(sum - second[slot]) > ROUNDING * sizes[slot]);
+}
+
+/** Each total moves by the same fraction of its size. */
+function withSum(totals: Float64Array, wanted: number): Float64Array {
+  const size = sumOf(totals.map(Math.abs));
+  const [sum, isSigned] = [sumOf(totals), totals.some((total) => total < 0)];
+  if (!(size > 0) || (!isSigned && wanted < 0)) return totals;
+  return totals.map((total) => (isSigned ? total + (Math.abs(total) * (wanted - sum)) / size : total * (wanted / sum)));
+}
+
+/** The totals nearest to the later margin's that agree with the earlier ones, or its own if there are none. */
+async function agreeing(overlaps: Comparison[], totals: Float64Array[], run: JobRun): Promise<Float64Array> {
+  const own = totals[overlaps[0].pair[1]];
+  const wanted = overlaps.map((overlap) => {
+    const [first, , sizes] = sumsOf(overlap, totals);
+    return first.map((sum, slot) => (Number.isNaN(sizes[slot]) ? NaN : sum));
+  });
+  const indices = new Int32Array(own.length * overlaps.length);
+  let rows = 0;
+  overlaps.forEach(({ slots, count }, k) => {
+    slots[1].forEach((slot, cell) => (indices[cell * overlaps.length + k] = rows + slot));
+    rows += count;
+  });
+  const indptr = new Float64Array(own.length + 1).map((_, cell) => cell * overlaps.length);
+  const data = new Float64Array(indices.length).map((_, k) => (own[Math.floor(k / overlaps.length)] < 0 ? -1 : 1));
+  const A = { format: 'csc', rows, cols: own.length, indptr, indices, data } as const;
+  const options = { tolerance: 1e-12, signal: run.options?.signal, threads: run.options?.threads };
+  const { status, x } = await solve(
+    { A, ...rowTargets(joined(wanted)), c: 1, prior: own.map((total) => Math.abs(total) || 0) },
+    options,
+  );
+  return status === 'optimal' ? x.map((size, cell) => size * Math.sign(own[cell])) : own;
+}
+
+/** Each margin in turn, made to agree with those before it. */
+async function mended(given: Float64Array[], comparisons: Comparison[], run: JobRun): Promise<Float64Array[]> {
+  const totals = [...given];
+  for (const later of totals.keys()) {
+    const own = comparisons.filter(({ pair }) => pair[1] === later);
+    const grand = own.find(({ axes }) => axes.length === 0);
+    if (grand && !isExact(grand, totals)) totals[later] = withSum(totals[later], sumOf(totals[grand.pair[0]]));
+    const overlaps = own.filter((comparison) => comparison !== grand);
+    if (!overlaps.every((overlap) => isExact(overlap, totals))) totals[later] = await agreeing(overlaps, totals, run);
+  }
+  return totals;
+}
+
+const largestMove = (from: Float64Array, to: Float64Array): number =>
+  from.reduce((most, total, cell) => Math.max(most, relativeGap(total, to[cell])), 0);
+
+function noteOn({ name, totals }: Margin, reconciled: Float64Array): string {
+  const [from, to] = [sumOf(totals), sumOf(reconciled)];
+  if (relativeGap(from, to) > INDISTINGUISHABLE) return rescaledNote(name, from, to);
+  return `Rescaled ${name} to agree with earlier margins on the axes they share.`;
+}
+
+export async function agreeOn(
+  margins: readonly Margin[],
+  layout: Layout,
+  reconcile: boolean,
+  run: JobRun,
+): Promise<Agreement> {
+  const given = margins.map(({ totals }) => totals);
+  const comparisons = comparisonsOf(margins, layout);
+  const unmoved = { targets: given, exact: given, slip: 0, notes: [] };
+  if (comparisons.every((comparison) => isExact(comparison, given))) return unmoved;
+
+  const exact = await mended(given, comparisons, run);
+  const isRescaled = given.map((totals, k) => reconcile && largestMove(totals, exact[k]) > INDISTINGUISHABLE);
+  const targets = given.map((totals, k) => (isRescaled[k] ? exact[k] : totals));
+  const notes = margins.flatMap((margin, k) => (isRescaled[k] ? [noteOn(margin, exact[k])] : []));
+  for (const comparison of comparisons) {
+    const { pair, axes, slots } = comparison;
+    const [first, second, sizes] = sumsOf(comparison, targets);
+    const at = first.findIndex((sum, slot) => run.differ(sum, second[slot], sizes[slot]));
+    if (at < 0) continue;
+    // Whatever counts in the slot for one margin counts there for the other.
+    const sign = Math.sign(first[at] - second[at]);
+    const rows = targets.map((totals, k) => {
+      const side = pair.indexOf(k);
+      return totals.map((_, cell) => (side >= 0 && slots[side][cell] === at ? [sign, -sign][side] : 0));
+    });
+    const where = axes.length > 0 ? `for ${quoted(layout.slotName(axes, at))}, ` : '';
+    const [one, other] = pair.map((k) => margins[k].name);
+    const sums = `${one} sums to ${figure(first[at])}, but ${other} sums to ${figure(second[at])}`;
+    const message = `${where}${sums}.${reconcile ? '' : ` ${RECONCILE_ADVICE}`}`;
+    return { targets, exact: targets, slip: 0, notes, contradiction: { message, certificate: joined(rows) } };
+  }
+  const slip = Math.max(...targets.map((totals, k) => largestMove(totals, exact[k])));
+  return slip <= MOST_SLIP * run.tolerance
+    ? { targets, exact, slip, notes }
+    : { targets, exact: targets, slip: 0, notes };
+}

@@ -1,0 +1,134 @@
+// Poses the balancing of a group of records: the targets that the estimand's population sets for each reweighted arm.
+import type { JobRun } from '../../run';
+import { joined, scaled, sumOf } from '../../sums';
+import { invalid, quoted } from '../../wording';
+import type { ArmRecords } from './arms';
+import { limitsOf, type Limits } from '../reweight/bounds';
+import { clustersAt } from '../reweight/clusters';
+import type { LevelColumn } from '../records/columns';
+import { higherMoment, type Covariate, type Feature } from './covariates';
+import { allMembers, deviationsOf, isKnownAt, meansOf } from './differences';
+import { gather, gatherLevels, type Group } from '../records/groups';
+import type { Sample, Start, Weighting } from '../reweight/reweight';
+import type { Settings } from '../reweight/settings';
+import { emptiness, marginSet, meanSet, sizeSet } from '../reweight/target-sets';
+
+export interface Comparison {
+  weighting: Weighting;
+  start: Start;
+  /** The positions in the data of the reweighted records. */
+  moving: Int32Array;
+  /** What each reweighted arm sums to. */
+  size: number;
+}
+
+/** Why the arms cannot be compared at all, if they cannot. */
+export function flawOf(covariates: readonly Covariate[], arms: readonly ArmRecords[]): string | undefined {
+  for (const { label, owner, members, base } of arms) {
+    const who = arms.length > 2 ? `records of ${owner}` : label;
+    if (members.length === 0) return `there are no ${who}`;
+    if (!base.some((weight) => weight > 0)) return `baseWeight: the ${who} all have a base weight of 0`;
+    const absent = covariates.find((covariate) => !members.some((i, k) => base[k] > 0 && isKnownAt(covariate, i)));
+    if (absent) return `covariate ${quoted(absent.name)} is missing for all of the ${who}`;
+  }
+  return undefined;
+}
+
+/** The ratio of a cluster that reaches into the arm that keeps its weights is 1. */
+function pinned(
+  start: Start,
+  moving: Int32Array,
+  fixed: ArmRecords,
+  { codes, levels }: LevelColumn,
+): Limits | undefined {
+  const held = new Set(fixed.members.filter((_, k) => fixed.base[k] > 0).map((i) => codes[i]));
+  if (!moving.some((i) => held.has(codes[i]))) return start.limits;
+  const { xLower, xUpper } = start.limits ?? {
+    xLower: start.base.map(() => 0),
+    xUpper: start.base.map(() => Infinity),
+  };
+  moving.forEach((i, k) => {
+    if (!held.has(codes[i])) return;
+    if (start.base[k] < xLower[k] || start.base[k] > xUpper[k]) {
+      throw invalid(`bounds: cluster ${quoted(levels[codes[i]])} must keep its base weights, which lie outside them`);
+    }
+    xLower[k] = xUpper[k] = start.base[k];
+  });
+  return { xLower, xUpper };
+}
+
+export async function poseComparison(
+  group: Group,
+  covariates: readonly Covariate[],
+  arms: readonly ArmRecords[],
+  { bounds, clusters, slackOf }: Settings,
+  run: JobRun,
+): Promise<Comparison> {
+  const reweighted = arms.filter(({ isReweighted }) => isReweighted);
+  const fixed = arms.find(({ isReweighted }) => !isReweighted);
+  const [moving, base] = [allMembers(reweighted), joined(reweighted.map((arm) => arm.base))];
+  const reference = fixed ?? { members: moving, base };
+  const size = sumOf(reference.base);
+  const samples = reweighted.map(({ members }): Sample => ({ count: members.length, sets: [] }));
+
+  const addTargets = async (name: string, feature: Feature, slack: number): Promise<Float64Array> => {
+    const means = await meansOf(feature, reference.members, reference.base, run);
+    // Two arms that each keep within half the slack of the whole sample keep within the slack of each other.
+    const room = slack > 0 ? scaled(await deviationsOf(feature, arms, run), fixed ? slack : slack / 2) : undefined;
+    for (const [k, { members, base, label, owner }] of reweighted.entries()) {
+      const suffix = `${reweighted.length > 1 ? ` (${label})` : ''}${group.suffix}`;
+      if ('column' in feature) {
+        const column = gatherLevels(feature.column, members);
+        const margin = {
+          name,
+          column,
+          totals: scaled(means, size),
+          shares: means,
+          size,
+          room: room && scaled(room, size),
+        };
+        samples[k].sets.push(marginSet({ ...margin, unit: 'shares', coversAll: true }, { suffix, owner }, run));
+      } else {
+        const mean = { name: `mean of ${name}${suffix}`, target: means[0], room: room?.[0] ?? 0 };
+        samples[k].sets.push(await meanSet({ ...mean, values: gather(feature.values, members) }, base, owner, run));
+      }
+    }
+    return means;
+  };
+  const flaw = flawOf(covariates, arms);
+  for (const covariate of flaw ? [] : covariates) {
+    const { name } = covariate;
+    const [center] = await addTargets(name, covariate, slackOf(name));
+    for (let power = 2; 'values' in covariate && power <= covariate.moments; power++) {
+      await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slackOf(name));
+    }
+  }
+  reweighted.forEach(({ label, members }, k) => {
+    const name = `total weight of ${arms.length > 2 ? '' : 'the '}${label}${group.suffix}`;
+    samples[k].sets.push(sizeSet(name, members.length, size));
+  });
+
+  const start: Start = { base };
+  if (bounds) {
+    const each: Limits[] = [];
+    for (const arm of reweighted) each.push(await limitsOf(arm.base, bounds, size, run));
+    start.limits = {
+      xLower: joined(each.map(({ xLower }) => xLower)),
+      xUpper: joined(each.map(({ xUpper }) => xUpper)),
+    };
+  }
+  if (clusters && fixed) start.limits = pinned(start, moving, fixed, clusters);
+  const weighting = {
+    samples,
+    clusters: clusters && clustersAt(clusters, moving),
+    slip: 0,
+    isPart: group.members !== undefined,
+    contradiction: flaw
+      ? emptiness(
+          samples.flatMap(({ sets }) => sets),
+          `${flaw}.`,
+        )
+      : undefined,
+  };
+  return { weighting, start, moving, size };
+}

@@ -1,0 +1,188 @@
+// Reads a column of the user's values into a typed array.
+import { mismatch } from '../../../base/errors';
+import { requireMemory } from '../../../base/machine';
+import { NON_NEGATIVE } from '../../../validate/fields';
+import { checkText } from '../../checks';
+import { requireColumn, type Records } from './records';
+import type { JobRun } from '../../run';
+import type { MissingRule } from '../types';
+import { counted, invalid, quoted } from '../../wording';
+
+export const MISSING = -1;
+
+export interface LevelColumn {
+  /** Each record's index in `levels`, or MISSING. */
+  codes: Int32Array;
+  levels: string[];
+  missing: number;
+}
+
+export interface NumberColumn {
+  /** NaN where missing. */
+  values: Float64Array;
+  missing: number;
+}
+
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+export const isNumberText = (text: string): boolean => DECIMAL.test(text.trim());
+
+const isAbsent = (value: unknown): boolean => value === null || value === undefined || Number.isNaN(value);
+
+const placeOf = (column: string, record: number): string => `column ${quoted(column)}, record ${record + 1}`;
+
+/** A value's level is its text, so 1 and "1" are one level. Blank text is missing unless `blankIsLevel`. */
+export class LevelReader implements LevelColumn {
+  readonly codes: Int32Array;
+  readonly levels: string[] = [];
+  missing = 0;
+  // Twice as fast as a Map here. Without a prototype, any text is a safe key.
+  private readonly known: Record<string | number, number | undefined> = Object.create(null);
+
+  constructor(
+    records: Records,
+    readonly column: string,
+    private readonly blankIsLevel: boolean = false,
+  ) {
+    this.codes = new Int32Array(records.count);
+  }
+
+  /** `slice` starts with the value of record `from`. */
+  read(slice: readonly unknown[], from: number, to: number): void {
+    const { codes, known } = this;
+    for (let i = from; i < to; i++) {
+      const value = slice[i - from];
+      const isKey = typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
+      const code = (isKey ? known[value] : undefined) ?? this.learn(value, i);
+      codes[i] = code;
+      if (code === MISSING) this.missing++;
+    }
+  }
+
+  private learn(value: unknown, record: number): number {
+    if (isAbsent(value)) return MISSING;
+    if (typeof value === 'object' || typeof value === 'function' || typeof value === 'symbol') {
+      throw mismatch(placeOf(this.column, record), 'text, a number or a boolean', value);
+    }
+    const text = String(value);
+    return (this.known[text] ??= text.trim() === '' && !this.blankIsLevel ? MISSING : this.levels.push(text) - 1);
+  }
+}
+
+/** Row objects are scattered in memory, so all the readers take their turn while a few hundred are in the cache. */
+export async function readTogether(records: Records, readers: readonly LevelReader[], run: JobRun): Promise<void> {
+  const slice: unknown[] = [];
+  const readSlice = (from: number, to: number): void => {
+    for (const reader of readers) {
+      records.copy(reader.column, from, to, slice);
+      reader.read(slice, from, to);
+    }
+  };
+  await run.inSlices(records.count, readSlice, 64);
+}
+
+export async function readLevels(
+  records: Records,
+  column: string,
+  run: JobRun,
+  blankIsLevel: boolean = false,
+): Promise<LevelColumn> {
+  const reader = new LevelReader(records, column, blankIsLevel);
+  await readTogether(records, [reader], run);
+  const { codes, levels, missing } = reader;
+  return { codes, levels, missing };
+}
+
+/** NaN for a missing value, and undefined for one that is no number. */
+function toNumber(value: unknown): number | undefined {
+  if (isAbsent(value)) return NaN;
+  if (typeof value === 'string') return value.trim() === '' ? NaN : isNumberText(value) ? Number(value) : undefined;
+  return typeof value === 'boolean' || typeof value === 'bigint' ? Number(value) : undefined;
+}
+
+/** The column as numbers, or the error for its first value that is not one. */
+export async function tryNumbers(records: Records, column: string, run: JobRun): Promise<NumberColumn | Error> {
+  const values = new Float64Array(records.count);
+  const slice: unknown[] = [];
+  let missing = 0;
+  let refusal: Error | undefined;
+  await run.inSlices(records.count, (from, to) => {
+    if (refusal) return;
+    records.copy(column, from, to, slice);
+    for (let i = from; i < to && !refusal; i++) {
+      const value = slice[i - from];
+      const number = typeof value === 'number' ? value : toNumber(value);
+      if (number === undefined) refusal = mismatch(placeOf(column, i), 'a number', value);
+      else if (Math.abs(number) === Infinity) throw mismatch(placeOf(column, i), 'a finite number', value);
+      else if (Number.isNaN((values[i] = number))) missing++;
+    }
+  });
+  return refusal ?? { values, missing };
+}
+
+export async function readNumbers(records: Records, column: string, run: JobRun): Promise<NumberColumn> {
+  const numbers = await tryNumbers(records, column, run);
+  if ('values' in numbers) return numbers;
+  throw numbers;
+}
+
+/** `rule` is undefined for a column from which no record can be exempt. */
+export function checkMissing(column: string, read: LevelColumn | NumberColumn, rule?: MissingRule): void {
+  if (read.missing === 0) return;
+  const entries = 'codes' in read ? read.codes : read.values;
+  if (read.missing === entries.length) {
+    throw invalid(`column ${quoted(column)} has ${counted(read.missing, 'missing value')} and nothing else`);
+  }
+  if (rule === 'exempt') return;
+  const first = 'codes' in read ? entries.indexOf(MISSING) : entries.findIndex(Number.isNaN);
+  const remedy = rule ? `; set missing to "exempt" to leave those records out of this column's targets` : '';
+  const count = counted(read.missing, 'missing value');
+  throw invalid(`column ${quoted(column)} has ${count}, the first in record ${first + 1}${remedy}`);
+}
+
+/** Columns of weights, all read while their records are in the cache. `place` is the field that names them. */
+export async function readWeights(
+  records: Records,
+  place: string,
+  names: readonly string[],
+  run: JobRun,
+): Promise<Float64Array[]> {
+  for (const name of names) requireColumn(records, place, name);
+  requireMemory(8 * records.count * names.length, place);
+  const columns = names.map(() => new Float64Array(records.count));
+  const slice: unknown[] = [];
+  const faulty = new Set<string>();
+  const readSlice = (from: number, to: number): void => {
+    names.forEach((name, k) => {
+      const values = columns[k];
+      records.copy(name, from, to, slice);
+      for (let i = from; i < to; i++) {
+        const value = slice[i - from];
+        const weight = typeof value === 'number' ? value : (toNumber(value) ?? NaN);
+        if (!(weight >= 0 && weight < Infinity)) faulty.add(name);
+        values[i] = weight;
+      }
+    });
+  };
+  await run.inSlices(records.count, readSlice, 2 * names.length);
+  for (const name of faulty) {
+    const read = await readNumbers(records, name, run);
+    checkMissing(name, read);
+    const record = read.values.findIndex((weight) => weight < 0);
+    throw mismatch(placeOf(name, record), `a base weight, ${NON_NEGATIVE.expected}`, read.values[record]);
+  }
+  return columns;
+}
+
+export async function readBaseWeights(
+  records: Records,
+  place: string,
+  name: unknown,
+  run: JobRun,
+): Promise<Float64Array> {
+  if (name === undefined) return new Float64Array(records.count).fill(1);
+  const column = checkText(place, name);
+  const [values] = await readWeights(records, place, [column], run);
+  if (!values.some((weight) => weight > 0)) throw invalid(`${place}: every value in ${quoted(column)} is 0`);
+  return values;
+}

@@ -1,0 +1,67 @@
+// The user's data, as row objects or as columns, behind one interface.
+import { types } from 'node:util';
+import { mismatch } from '../../../base/errors';
+import { hint, isRecord } from '../../../validate/fields';
+import { checkLength } from '../../../validate/vector';
+import { invalid, quoted } from '../../wording';
+
+export interface Records {
+  count: number;
+  has(column: string): boolean;
+  columnNames(): string[];
+  /** Copies the column's values for records [from, to) to the start of `out`. */
+  copy(column: string, from: number, to: number, out: unknown[]): void;
+}
+
+function fromRows(rows: readonly unknown[]): Records {
+  return {
+    count: rows.length,
+    // Getters of a class count as columns; what every object inherits does not.
+    has: (column) =>
+      rows.some((row) => isRecord(row) && (column in Object.prototype ? Object.hasOwn(row, column) : column in row)),
+    columnNames: () => Object.keys(rows[0] as object),
+    copy(column, from, to, out) {
+      const isInherited = column in Object.prototype;
+      for (let i = from; i < to; i++) {
+        const row = rows[i] as Record<string, unknown> | null;
+        if (typeof row !== 'object' || row === null) throw mismatch(`data[${i}]`, 'a row object', row);
+        out[i - from] = isInherited && !Object.hasOwn(row, column) ? undefined : row[column];
+      }
+    },
+  };
+}
+
+function fromColumns(columns: Record<string, unknown>): Records {
+  const names = Object.keys(columns);
+  for (const name of names) {
+    const place = `data[${quoted(name)}]`;
+    const values = columns[name];
+    if (!Array.isArray(values) && !types.isTypedArray(values)) throw mismatch(place, 'an array of values', values);
+    checkLength(place, values, (columns[names[0]] as unknown[]).length, `as many as ${quoted(names[0])}`);
+  }
+  return {
+    count: names.length > 0 ? (columns[names[0]] as unknown[]).length : 0,
+    has: (column) => Object.hasOwn(columns, column),
+    columnNames: () => names,
+    copy(column, from, to, out) {
+      const values = columns[column] as unknown[];
+      for (let i = from; i < to; i++) out[i - from] = values[i];
+    },
+  };
+}
+
+export function recordsOf(data: unknown): Records {
+  if (!Array.isArray(data) && (!isRecord(data) || Symbol.toStringTag in data)) {
+    throw mismatch('data', 'an array of row objects or an object of columns', data);
+  }
+  const records = Array.isArray(data) ? fromRows(data) : fromColumns(data);
+  if (records.count === 0) throw invalid('data: expected at least one record, got none');
+  if (Array.isArray(data) && !isRecord(data[0])) throw mismatch('data[0]', 'a row object', data[0]);
+  return records;
+}
+
+/** `place` is the field that names the column. */
+export function requireColumn(records: Records, place: string, column: string): void {
+  if (records.has(column)) return;
+  throw invalid(`${place}: the data has no column ${quoted(column)}${hint(column, records.columnNames())}`);
+}

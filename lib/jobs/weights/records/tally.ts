@@ -1,0 +1,96 @@
+// Weighted sums over records.
+import type { JobRun } from '../../run';
+import { ratioRange } from '../../ratio-range';
+import type { WeightDiagnostics } from '../../types';
+
+function addByLevel(totals: Float64Array, codes: Int32Array, weights: Float64Array, from: number, to: number): void {
+  for (let i = from; i < to; i++) {
+    const code = codes[i];
+    if (code >= 0) totals[code] += weights[i];
+  }
+}
+
+export async function levelTotals(
+  codes: Int32Array,
+  levels: number,
+  weights: Float64Array,
+  run: JobRun,
+): Promise<Float64Array> {
+  const totals = new Float64Array(levels);
+  await run.inSlices(codes.length, (from, to) => addByLevel(totals, codes, weights, from, to));
+  return totals;
+}
+
+export function levelCounts(codes: Int32Array, levels: number): Int32Array {
+  const counts = new Int32Array(levels);
+  for (let i = 0; i < codes.length; i++) if (codes[i] >= 0) counts[codes[i]]++;
+  return counts;
+}
+
+export interface ValueTally {
+  total: number;
+  weight: number;
+  mean: number;
+  least: number;
+  most: number;
+}
+
+/** Over the records that have both a value and some weight. */
+export async function tallyValues(values: Float64Array, weights: Float64Array, run: JobRun): Promise<ValueTally> {
+  // Measured from one of the values, so that a constant column has exactly that mean and a large offset costs no digits.
+  const origin = values.find((value, i) => !Number.isNaN(value) && weights[i] > 0) ?? 0;
+  const tally = { offset: 0, total: 0, weight: 0, least: Infinity, most: -Infinity };
+  await run.inSlices(values.length, (from, to) => {
+    let [offset, total, weight, least, most] = [0, 0, 0, tally.least, tally.most];
+    for (let i = from; i < to; i++) {
+      const value = values[i];
+      if (Number.isNaN(value) || weights[i] === 0) continue;
+      offset += weights[i] * (value - origin);
+      total += weights[i] * value;
+      weight += weights[i];
+      if (value < least) least = value;
+      if (value > most) most = value;
+    }
+    tally.offset += offset;
+    tally.total += total;
+    tally.weight += weight;
+    Object.assign(tally, { least, most });
+  });
+  const { offset, ...rest } = tally;
+  return { ...rest, mean: origin + offset / tally.weight };
+}
+
+/** Kish's (Σw)² / Σw². */
+export function effectiveSize(weights: Float64Array): number {
+  let largest = 0;
+  for (let i = 0; i < weights.length; i++) if (weights[i] > largest) largest = weights[i];
+  let sum = 0;
+  let squares = 0;
+  for (let i = 0; i < weights.length; i++) {
+    const relative = weights[i] / largest; // Squares of the weights themselves could overflow.
+    sum += relative;
+    squares += relative * relative;
+  }
+  return largest > 0 ? sum ** 2 / squares : 0;
+}
+
+export async function describeWeights(
+  weights: Float64Array,
+  base: Float64Array,
+  run: JobRun,
+): Promise<WeightDiagnostics> {
+  const range = Float64Array.of(Infinity, 0);
+  await run.inSlices(weights.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (weights[i] < range[0]) range[0] = weights[i];
+      if (weights[i] > range[1]) range[1] = weights[i];
+    }
+  });
+  const effectiveSampleSize = effectiveSize(weights);
+  return {
+    effectiveSampleSize,
+    designEffect: weights.length / effectiveSampleSize,
+    weightRange: [range[0], range[1]],
+    ratioRange: await ratioRange(weights, base, run),
+  };
+}

@@ -1,0 +1,114 @@
+// Builds the constraint matrix of a weighting problem: a column per record and a row per target, or two.
+import { requireMemory } from '../../../base/machine';
+import { MISSING } from '../records/columns';
+import type { JobRun } from '../../run';
+import type { Rows } from './target-sets';
+
+/** Records that have rows of their own. */
+export interface Block {
+  count: number;
+  rows: readonly Rows[];
+}
+
+export interface Design {
+  format: 'csc';
+  rows: number;
+  cols: number;
+  indptr: Int32Array | Float64Array;
+  indices: Uint8Array | Int32Array;
+  data: Uint8Array | Float64Array;
+}
+
+function mostEntries({ count, rows }: Block): number {
+  const spreadEntries = ({ term }: Rows): number =>
+    'column' in term && term.spread ? term.column.missing * term.spread.length : 0;
+  return rows.reduce((entries, own) => entries + count + spreadEntries(own), 0);
+}
+
+/** A term in one shape, so that the loop over records stays monomorphic. */
+interface PlacedTerm {
+  row: number;
+  codes: Int32Array | undefined;
+  spread: Float64Array | undefined;
+  values: Float64Array | undefined;
+  center: number;
+  scale: Float64Array | undefined;
+}
+
+function placed({ term, scale }: Rows, row: number): PlacedTerm {
+  return 'column' in term
+    ? { row, codes: term.column.codes, spread: term.spread, values: undefined, center: 0, scale }
+    : { row, codes: undefined, spread: undefined, values: term.values, center: term.center, scale };
+}
+
+function fillColumns(design: Design, terms: PlacedTerm[], firstColumn: number, from: number, to: number): void {
+  const { indptr, indices, data } = design;
+  let next = indptr[firstColumn + from];
+  for (let i = from; i < to; i++) {
+    for (let t = 0; t < terms.length; t++) {
+      const { row, codes, spread, values, center, scale } = terms[t];
+      const factor = scale ? scale[i] : 1;
+      if (codes && codes[i] !== MISSING) {
+        indices[next] = row + codes[i];
+        data[next++] = factor;
+      } else if (values && Math.abs(values[i] - center) > 0) {
+        indices[next] = row;
+        data[next++] = (values[i] - center) * factor;
+      } else if (spread) {
+        for (let level = 0; level < spread.length; level++) {
+          if (spread[level] === 0) continue;
+          indices[next] = row + level;
+          data[next++] = spread[level] * factor;
+        }
+      }
+    }
+    indptr[firstColumn + i + 1] = next;
+  }
+}
+
+/** The usual case, and the quickest: every record has a 1 for each term, so its entries lie at known places. */
+function fillOnes(
+  { indptr, indices, data }: Design,
+  terms: PlacedTerm[],
+  firstColumn: number,
+  from: number,
+  to: number,
+): void {
+  const [start, stride] = [indptr[firstColumn + from], terms.length];
+  terms.forEach(({ row, codes = [] }, t) => {
+    for (let i = from, at = start + t; i < to; i++, at += stride) indices[at] = row + codes[i];
+  });
+  for (let i = from; i < to; i++) indptr[firstColumn + i + 1] = start + (i + 1 - from) * stride;
+  data.fill(1, start, indptr[firstColumn + to]);
+}
+
+export async function buildDesign(blocks: readonly Block[], run: JobRun): Promise<Design> {
+  const cols = blocks.reduce((sum, { count }) => sum + count, 0);
+  const capacity = blocks.reduce((entries, block) => entries + mostEntries(block), 0);
+  requireMemory(12 * capacity + 8 * cols, `weighting ${cols} records to these targets`);
+  const all = blocks.flatMap((block) => block.rows);
+  const rows = all.reduce((count, { lower }) => count + lower.length, 0);
+  const isAllOnes = all.every(({ term, scale }) => 'column' in term && term.column.missing === 0 && !scale);
+  const fill = isAllOnes ? fillOnes : fillColumns;
+  // The solver takes a copy in its own types, so this one is as narrow as it can be.
+  const design: Design = {
+    format: 'csc',
+    rows,
+    cols,
+    indptr: capacity < 2 ** 31 ? new Int32Array(cols + 1) : new Float64Array(cols + 1),
+    indices: rows <= 256 ? new Uint8Array(capacity) : new Int32Array(capacity),
+    data: isAllOnes ? new Uint8Array(capacity) : new Float64Array(capacity),
+  };
+  let [firstRow, firstColumn] = [0, 0];
+  for (const block of blocks) {
+    const terms: PlacedTerm[] = [];
+    for (const own of block.rows) {
+      terms.push(placed(own, firstRow));
+      firstRow += own.lower.length;
+    }
+    await run.inSlices(block.count, (from, to) => fill(design, terms, firstColumn, from, to), terms.length);
+    firstColumn += block.count;
+  }
+  const entries = design.indptr[cols];
+  return { ...design, indices: design.indices.subarray(0, entries), data: design.data.subarray(0, entries) };
+}

@@ -1,0 +1,88 @@
+// What `calibrate` and `balance` say about the weights that they found.
+import type { JobRun, Verdict } from '../../run';
+import type { TargetDiagnostic } from '../../types';
+import { counted, figure } from '../../wording';
+import { countAtBounds } from './bounds';
+import type { Group } from '../records/groups';
+import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts';
+import { Reweighter, type Start, type Weighting } from './reweight';
+import { describeWeights, effectiveSize } from '../records/tally';
+import { describeVariable } from './target-sets';
+import type { VariableDiagnostic, WeightingDiagnostics } from '../types';
+
+export interface GroupOutcome extends Part {
+  notes: string[];
+  weights: Float64Array;
+  targets: TargetDiagnostic[];
+  variables: VariableDiagnostic[];
+  effectiveSampleSize: number;
+  atBounds?: WeightingDiagnostics['atBounds'];
+}
+
+/** Weights can meet every target and still be of no use. `whose` is as in "the weights of the controls". */
+function warnings(whose: string, effective: number, base: Float64Array): string[] {
+  if (effective === 0) return [`Warning: ${whose} are all zero.`];
+  const isFew = (records: number): boolean => effective < Math.max(records / 100, Math.min(10, records / 3));
+  if (!isFew(base.length)) return [];
+  const records = base.reduce((count, weight) => count + Number(weight > 0), 0);
+  const size = `their effective sample size is ${figure(effective, 3)}, from ${counted(records, 'record')}`;
+  return isFew(records) ? [`Warning: ${whose} rest on very few records; ${size}.`] : [];
+}
+
+/** `subjects` has a phrase for the weights of each sample. */
+export async function weighGroup(
+  { name = '' }: Group,
+  weighting: Weighting,
+  start: Start,
+  subjects: readonly string[],
+  run: JobRun,
+): Promise<{ outcome: GroupOutcome; reweighter: Reweighter }> {
+  const reweighter = new Reweighter(weighting, run);
+  const { verdict, notes, weights } = await reweighter.reweight(start);
+  const variables: VariableDiagnostic[] = [];
+  const effectiveSampleSize = effectiveSize(weights);
+  let offset = 0;
+  for (const [k, { count, sets }] of weighting.samples.entries()) {
+    for (const set of sets) variables.push(await describeVariable(set, run));
+    const [own, base] = [weights, start.base].map((all) => all.subarray(offset, offset + count));
+    const effective = count === weights.length ? effectiveSampleSize : effectiveSize(own);
+    if (verdict.status === 'optimal') notes.push(...warnings(subjects[k], effective, base));
+    offset += count;
+  }
+  const targets = await reweighter.measure(start.base, weights);
+  const atBounds = start.limits && countAtBounds(weights, start.limits);
+  return { reweighter, outcome: { name, verdict, notes, weights, targets, variables, effectiveSampleSize, atBounds } };
+}
+
+export interface Summary {
+  verdict: Verdict;
+  notes: string[];
+  diagnostics: WeightingDiagnostics;
+}
+
+/** `weights` and `base` are those of the reweighted records of all the groups. */
+export async function summarize(
+  groups: readonly Group[],
+  outcomes: readonly GroupOutcome[],
+  { weights, base }: { weights: Float64Array; base: Float64Array },
+  run: JobRun,
+): Promise<Summary> {
+  const diagnostics: WeightingDiagnostics = {
+    ...(await describeWeights(weights, base, run)),
+    baseDesignEffect: base.length / effectiveSize(base),
+    targets: outcomes.flatMap(({ targets }) => targets),
+    variables: outcomes.flatMap(({ variables }) => variables),
+  };
+  if (outcomes.some(({ atBounds }) => atBounds)) {
+    const count = (end: 'low' | 'high'): number =>
+      outcomes.reduce((sum, { atBounds }) => sum + (atBounds?.[end] ?? 0), 0);
+    diagnostics.atBounds = { low: count('low'), high: count('high') };
+  }
+  if (!groups[0].members) return { verdict: outcomes[0].verdict, notes: outcomes[0].notes, diagnostics };
+  diagnostics.groups = outcomes.map((outcome, k) => ({
+    ...describePart(outcome),
+    records: groups[k].members?.length ?? 0,
+    effectiveSampleSize: outcome.effectiveSampleSize,
+  }));
+  return { verdict: overallOfGroups(outcomes), notes: notesOfGroups(outcomes), diagnostics };
+}

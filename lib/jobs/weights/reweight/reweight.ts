@@ -1,0 +1,207 @@
+// Finds the weights nearest to the base weights that meet a set of targets. Calibration and balancing both end here.
+import { ElpError } from '../../../base/errors';
+import { solve, solveSync } from '../../../core/solve';
+import type { Result, SolveOptions } from '../../../base/types';
+import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, type Verdict } from '../../run';
+import { joined, sumOf } from '../../sums';
+import type { TargetDiagnostic } from '../../types';
+import { quotedList } from '../../wording';
+import { clipped, outOfReach, type Limits } from './bounds';
+import { asClusters, type Variables } from './clusters';
+import type { LevelColumn } from '../records/columns';
+import { buildDesign, type Design } from './design';
+import { whoCounts, type Rows, type TargetSet } from './target-sets';
+
+/** Records that have targets of their own. */
+export interface Sample {
+  count: number;
+  sets: TargetSet[];
+}
+
+/** One problem. Its records are those of its samples, one sample after another. */
+export interface Weighting {
+  samples: Sample[];
+  clusters?: LevelColumn;
+  /** If the targets contradict each other, nothing is solved. */
+  contradiction?: Contradiction;
+  /** See JobRun.solveOptions. */
+  slip: number;
+  /** Whether it is one of many. */
+  isPart: boolean;
+}
+
+export interface Start {
+  base: Float64Array;
+  limits?: Limits;
+}
+
+export interface Reweighting {
+  verdict: Verdict;
+  notes: string[];
+  weights: Float64Array;
+}
+
+/** The share of their base weight that the records behind a mean or a share must keep, for it to count as met. */
+const LEAST_KEPT = 1e-3;
+/** A problem this small, if it is as easy as most, takes less time than handing it to a thread. */
+const QUICK = { entries: 20_000, rows: 100, iterations: 25 };
+
+/** The rows of a problem. `targetOf` is each one's target, or −1 if it has none. */
+interface System {
+  A: Design;
+  bLower: Float64Array;
+  bUpper: Float64Array;
+  targetOf: number[];
+}
+
+export class Reweighter {
+  private readonly names: string[];
+  private system?: Promise<System>;
+  /** Of the first solve, from which later ones start. */
+  private multipliers?: Float64Array;
+
+  constructor(
+    private readonly weighting: Weighting,
+    private readonly run: JobRun,
+  ) {
+    this.names = weighting.samples.flatMap(({ sets }) => sets.flatMap((set) => set.names));
+  }
+
+  /** Each set of targets, with its sample's part of each vector. */
+  private *setsWith(...vectors: Float64Array[]): Generator<[TargetSet, ...Float64Array[]]> {
+    let offset = 0;
+    for (const { count, sets } of this.weighting.samples) {
+      const own = vectors.map((vector) => vector.subarray(offset, offset + count));
+      for (const set of sets) yield [set, ...own];
+      offset += count;
+    }
+  }
+
+  async measure(base: Float64Array, weights: Float64Array): Promise<TargetDiagnostic[]> {
+    const diagnostics: TargetDiagnostic[] = [];
+    for (const [{ names, targets, measure }, start, end] of this.setsWith(base, weights)) {
+      const [before, after] = [await measure(start), await measure(end)];
+      names.forEach((name, k) => diagnostics.push({ name, target: targets[k], before: before[k], after: after[k] }));
+    }
+    return diagnostics;
+  }
+
+  private async build(extra: ReadonlyMap<TargetSet, Rows> = new Map()): Promise<System> {
+    const targetOf: number[] = [];
+    let first = 0;
+    const blocks = this.weighting.samples.map(({ count, sets }) => ({
+      count,
+      rows: sets.flatMap((set) => {
+        const more = extra.get(set);
+        set.rows.forEach(() => set.names.forEach((_, k) => targetOf.push(first + k)));
+        first += set.names.length;
+        if (more) targetOf.push(-1);
+        return more ? [...set.rows, more] : set.rows;
+      }),
+    }));
+    const all = blocks.flatMap(({ rows }) => rows);
+    const [bLower, bUpper] = [joined(all.map(({ lower }) => lower)), joined(all.map(({ upper }) => upper))];
+    return { A: await buildDesign(blocks, this.run), bLower, bUpper, targetOf };
+  }
+
+  private async solveFor({ A, prior, limits }: Variables, system: System, changes: SolveOptions): Promise<Result> {
+    const { bLower, bUpper, targetOf } = system;
+    const { isPart, slip } = this.weighting;
+    const options = { ...this.run.solveOptions(slip), ...changes };
+    if (this.run.options?.u0 !== undefined && (isPart || A.rows > this.names.length) && !('u0' in changes)) {
+      throw new ElpError('ERR_ELP_INVALID_OPTION', 'options.u0: a start cannot be given together with by or slack');
+    }
+    const targets = bLower.every((end, j) => end === bUpper[j]) ? { b: bLower } : { bLower, bUpper };
+    const rowNames = targetOf.map((target) => this.names[target] ?? 'the weight of the records with a value');
+    const problem = { A, ...targets, c: 1, prior, rowNames, ...limits };
+    if (isPart && A.data.length <= QUICK.entries && A.rows <= QUICK.rows && options.maxIterations === undefined) {
+      const result = solveSync(problem, { ...options, maxIterations: QUICK.iterations });
+      if (result.status !== 'iteration-limit') return result;
+    }
+    return solve(problem, options);
+  }
+
+  private async attempt(system: System, { base, limits }: Start, changes: SolveOptions): Promise<Reweighting> {
+    const { clusters, slip } = this.weighting;
+    const records = { A: system.A, prior: base, limits };
+    const variables = clusters ? await asClusters(records, clusters, this.run) : records;
+    const result = await this.solveFor(variables, system, changes);
+    const { x, status } = result;
+    if (status === 'optimal' && system === (await this.system)) this.multipliers ??= result.u;
+
+    let weights = x;
+    if (stayedAtStart(result, variables.prior)) weights = clipped(base, limits);
+    else if (clusters) {
+      const ratios = x.map((sum, code) => sum && sum / variables.prior[code]);
+      weights = clipped(
+        base.map((weight, i) => weight * ratios[clusters.codes[i]]),
+        limits,
+      );
+    }
+    const certificate = status === 'infeasible' ? new Float64Array(this.names.length) : undefined;
+    if (result.status === 'infeasible' && certificate) {
+      result.certificate.forEach((y, row) => system.targetOf[row] >= 0 && (certificate[system.targetOf[row]] += y));
+    }
+    const failure = `no weights${limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
+    return { verdict: verdictOf({ ...result, certificate }, this.names, failure, slip), notes: [], weights };
+  }
+
+  /** Means and shares whose rows hold only because their records were left without weight. */
+  private async hollowTargets(weights: Float64Array): Promise<string[]> {
+    const hollow: string[] = [];
+    for (const [{ ratio, names, measure }, own] of this.setsWith(weights)) {
+      if (!ratio) continue;
+      const [after, room] = [await measure(own), Math.sqrt(this.run.tolerance) * ratio.grossMiss];
+      hollow.push(
+        ...names.filter((_, k) => !(after[k] >= ratio.lowest[k] - room && after[k] <= ratio.highest[k] + room)),
+      );
+    }
+    return hollow;
+  }
+
+  /**
+   * Exempt records can hide a conflict by taking all the weight. It shows once the others must keep some. `reached` are
+   * the weights found without that demand.
+   */
+  private async hiddenConflict(start: Start, reached: Float64Array): Promise<Verdict | undefined> {
+    const floors = new Map<TargetSet, Rows>();
+    for (const [set, base, weights] of this.setsWith(start.base, reached)) {
+      if (!set.ratio) continue;
+      const values = whoCounts(set);
+      const growth = sumOf(weights) > LEAST_KEPT * sumOf(base) ? sumOf(weights) / sumOf(base) : 1;
+      const least = LEAST_KEPT * growth * sumOf(base.map((weight, i) => weight * values[i]));
+      floors.set(set, { term: { values, center: 0 }, lower: [least], upper: [Infinity] });
+    }
+    const { verdict } = await this.attempt(await this.build(floors), start, { u0: undefined, method: 'auto' });
+    return verdict.certificate?.some((y) => y !== 0) ? verdict : undefined;
+  }
+
+  private async explain({ base, limits }: Start, { A, bLower, bUpper, targetOf }: System): Promise<string[]> {
+    const notes: string[] = [];
+    for (const [set, own] of this.setsWith(base)) notes.push(...(await set.obstacles(own)));
+    const names = targetOf.map((target) => this.names[target]);
+    return limits ? [...notes, ...(await outOfReach(A, { bLower, bUpper, names }, limits, this.run))] : notes;
+  }
+
+  /** May be called again for other base weights. */
+  async reweight(start: Start): Promise<Reweighting> {
+    const { base, limits } = start;
+    const { contradiction } = this.weighting;
+    if (contradiction) {
+      const weights = clipped(base, limits);
+      return { verdict: refuted(contradiction, await this.measure(base, weights)), notes: [], weights };
+    }
+    const changes = this.system ? { u0: this.multipliers, onProgress: undefined } : {};
+    const system = await (this.system ??= this.build());
+    const { verdict: found, weights } = await this.attempt(system, start, changes);
+    let verdict = found;
+    const hollow =
+      verdict.status === 'optimal' || verdict.status === 'stalled' ? await this.hollowTargets(weights) : [];
+    if (hollow.length > 0) {
+      const message = `Stalled: the other targets leave no weight for the records behind ${quotedList(hollow)}.`;
+      const stalled = verdict.status === 'optimal' ? ({ ...verdict, status: 'stalled', message } as const) : verdict;
+      verdict = (await this.hiddenConflict(start, weights)) ?? stalled;
+    }
+    return { verdict, notes: verdict.status === 'optimal' ? [] : await this.explain(start, system), weights };
+  }
+}

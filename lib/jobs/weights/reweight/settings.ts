@@ -1,0 +1,48 @@
+// Checks and reads the fields that `calibrate` and `balance` share.
+import { checkChoice, checkNumber, NON_NEGATIVE } from '../../../validate/fields';
+import { checkTargets } from '../../checks';
+import type { JobRun } from '../../run';
+import { checkBounds, type Bounds } from './bounds';
+import { readClusters } from './clusters';
+import { readBaseWeights, type LevelColumn } from '../records/columns';
+import { readGroups, type Group } from '../records/groups';
+import type { Records } from '../records/records';
+import type { MissingRule } from '../types';
+
+export const WEIGHTING_FIELDS = ['baseWeight', 'bounds', 'boundsOn', 'slack', 'by', 'cluster', 'missing'];
+export const MISSING_RULES = ['error', 'exempt'] as const;
+
+export interface Settings {
+  base: Float64Array;
+  bounds?: Bounds;
+  rule: MissingRule;
+  slackOf(variable: string): number;
+  /** Without `by`, one group of all the records. */
+  groups: Group[];
+  clusters?: LevelColumn;
+}
+
+function checkSlack(value: unknown, variables: readonly string[]): Settings['slackOf'] {
+  if (typeof value !== 'object') {
+    const slack = checkNumber('slack', value, NON_NEGATIVE);
+    return () => slack;
+  }
+  const byName = checkTargets('slack', value, NON_NEGATIVE);
+  for (const name of byName.keys()) checkChoice('slack', name, variables);
+  return (variable) => byName.get(variable) ?? 0;
+}
+
+/** `variables` are those that have targets, and `named` the groups that must be there even with no records. */
+export async function readSettings(
+  records: Records,
+  fields: Record<string, unknown>,
+  { variables, named = [] }: { variables: readonly string[]; named?: readonly string[] },
+  run: JobRun,
+): Promise<Settings> {
+  const bounds = checkBounds(fields);
+  const rule = checkChoice('missing', fields.missing ?? 'error', MISSING_RULES);
+  const slackOf = checkSlack(fields.slack ?? 0, variables);
+  const base = await readBaseWeights(records, 'baseWeight', fields.baseWeight, run);
+  const groups = await readGroups(records, fields.by, named, run);
+  return { base, bounds, rule, slackOf, groups, clusters: await readClusters(records, fields.cluster, groups, run) };
+}

@@ -1,0 +1,207 @@
+// The kinds of target that weights can be asked to meet: each knows its rows of A and b, and how to measure itself.
+import type { Contradiction, JobRun } from '../../run';
+import { joined, scaled, sumOf } from '../../sums';
+import { figure, quotedList } from '../../wording';
+import { MISSING, type LevelColumn } from '../records/columns';
+import { levelCounts, levelTotals, tallyValues } from '../records/tally';
+import type { VariableDiagnostic } from '../types';
+
+/** A record has a 1 in its level's row. One without a level has `spread` across all the rows, or nothing. */
+export interface LevelTerm {
+  column: LevelColumn;
+  spread?: Float64Array;
+}
+
+/** One row that holds `values − center`, and nothing where a value is missing. */
+export interface ValueTerm {
+  values: Float64Array;
+  center: number;
+}
+
+export interface Rows {
+  term: LevelTerm | ValueTerm;
+  /** A factor on each record's entries. */
+  scale?: Float64Array;
+  lower: ArrayLike<number>;
+  upper: ArrayLike<number>;
+}
+
+/** Targets that come from one column. */
+export interface TargetSet {
+  variable: string;
+  unit: VariableDiagnostic['unit'];
+  names: string[];
+  /** In the user's units. */
+  targets: ArrayLike<number>;
+  /** Each has a row for every target. A ratio that may lie in a range needs one for each end. */
+  rows: Rows[];
+  /** What these weights achieve, in the user's units. */
+  measure(weights: Float64Array): Promise<ArrayLike<number>>;
+  /** Set for a ratio whose rows also hold when its records get no weight. */
+  ratio?: { lowest: ArrayLike<number>; highest: ArrayLike<number>; grossMiss: number };
+  /** Sentences on why no such weights can meet the targets, when the column alone shows it. */
+  obstacles(base: Float64Array): Promise<string[]>;
+}
+
+/** How far each target may be missed, in its own units. */
+type Room = ArrayLike<number>;
+
+export interface MarginTargets {
+  name: string;
+  unit: 'counts' | 'shares' | 'percentages';
+  column: LevelColumn;
+  totals: Float64Array;
+  /** What to solve for, if the totals had to move a little to agree with the other margins. */
+  exact?: Float64Array;
+  /** Whether the totals describe all records, those with a missing value included. */
+  coversAll: boolean;
+  /** The targets as fractions, if that is how they are to be reported. */
+  shares?: Float64Array;
+  /** The sum of the weights, where the totals need not add up to it. */
+  size?: number;
+  room?: Room;
+}
+
+/** What goes into names and messages. */
+export interface Labels {
+  suffix: string;
+  /** As in "the controls". */
+  owner: string;
+}
+
+const unbounded = (count: number, sign: number): Float64Array => new Float64Array(count).fill(sign * Infinity);
+
+export function marginSet(margin: MarginTargets, { suffix, owner }: Labels, run: JobRun): TargetSet {
+  const { name, unit, column, totals, exact = totals, coversAll, shares, room, size = sumOf(exact) } = margin;
+  const [lower, upper] = [-1, 1].map((side) => (room ? exact.map((total, k) => total + side * room[k]) : exact));
+  const isRatio = coversAll && column.missing > 0 && size > 0;
+  // Counting exempt records towards each level in proportion to its target leaves the others with the right shares.
+  const termFor = (ends: Float64Array): LevelTerm => ({ column, spread: isRatio ? scaled(ends, 1 / size) : undefined });
+  const whole = shares ? (unit === 'percentages' ? 100 : 1) : size;
+  const names = column.levels.map((level) => `${name} = ${level}${suffix}`);
+  return {
+    variable: name + suffix,
+    unit,
+    names,
+    targets: shares ? scaled(shares, whole) : totals,
+    rows:
+      isRatio && room
+        ? [
+            { term: termFor(lower), lower, upper: unbounded(totals.length, 1) },
+            { term: termFor(upper), lower: unbounded(totals.length, -1), upper },
+          ]
+        : [{ term: termFor(exact), lower, upper }],
+    async measure(weights) {
+      const found = await levelTotals(column.codes, totals.length, weights, run);
+      return shares || isRatio ? scaled(found, whole / sumOf(found)) : found;
+    },
+    ratio: isRatio
+      ? { lowest: scaled(lower, whole / size), highest: scaled(upper, whole / size), grossMiss: whole }
+      : undefined,
+    async obstacles(base) {
+      const found = await levelTotals(column.codes, totals.length, base, run);
+      const absent = names.filter((_, k) => lower[k] > 0 && found[k] === 0);
+      return absent.length > 0
+        ? [`None of ${owner} has ${quotedList(absent)}, so no weights can give it a share.`]
+        : [];
+    },
+  };
+}
+
+export function sizeSet(name: string, records: number, size: number): TargetSet {
+  const column = { codes: new Int32Array(records), levels: [name], missing: 0 };
+  return {
+    variable: name,
+    unit: 'total',
+    names: [name],
+    targets: [size],
+    rows: [{ term: { column }, lower: [size], upper: [size] }],
+    measure: async (weights) => [sumOf(weights)],
+    obstacles: async () => [],
+  };
+}
+
+export interface NumericTarget {
+  name: string;
+  values: Float64Array;
+  target: number;
+  room: number;
+}
+
+export function totalSet({ name, values, target, room }: NumericTarget, run: JobRun): TargetSet {
+  return {
+    variable: name,
+    unit: 'total',
+    names: [name],
+    targets: [target],
+    rows: [{ term: { values, center: 0 }, lower: [target - room], upper: [target + room] }],
+    measure: async (weights) => [(await tallyValues(values, weights, run)).total],
+    obstacles: async () => [],
+  };
+}
+
+export async function meanSet(mean: NumericTarget, base: Float64Array, owner: string, run: JobRun): Promise<TargetSet> {
+  const { name, values, target, room } = mean;
+  const { least, most } = await tallyValues(values, base, run);
+  const size = least <= most ? Math.max(Math.abs(least), Math.abs(most)) : 0;
+  // A mean that only rounding puts outside the range, as for a constant column, is at its end.
+  const snapped = (end: number): number => {
+    const nearest = Math.max(least, Math.min(most, end));
+    return Math.abs(nearest - end) <= 16 * Number.EPSILON * size ? nearest : end;
+  };
+  const [low, high] = [snapped(target - room), snapped(target + room)];
+  const rows = [{ term: { values, center: low }, lower: [0], upper: [low < high ? Infinity : 0] }];
+  if (low < high) rows.push({ term: { values, center: high }, lower: [-Infinity], upper: [0] });
+  return {
+    variable: name,
+    unit: 'mean',
+    names: [name],
+    targets: [target],
+    rows,
+    measure: async (weights) => [(await tallyValues(values, weights, run)).mean],
+    ratio: { lowest: [low], highest: [high], grossMiss: Math.max(0, most - least) + 1e-6 * size },
+    async obstacles(weights) {
+      const range = await tallyValues(values, weights, run);
+      if (range.weight === 0) return [`None of ${owner} has a value for the ${name}.`];
+      if (high >= range.least && low <= range.most) return [];
+      const [whose, ends] = [owner.endsWith('s') ? `${owner}'` : `${owner}'s`, [range.least, range.most]];
+      const span = ends.map((end) => figure(end, 8)).join(' to ');
+      return [`The ${name} must be ${figure(target, 8)}, outside ${whose} range, ${span}.`];
+    },
+  };
+}
+
+/** The same targets, with each record's weight counted `scale` times. */
+export function withScale(set: TargetSet, scale: Float64Array): TargetSet {
+  return {
+    ...set,
+    rows: set.rows.map((rows) => ({ ...rows, scale })),
+    measure: (weights) => set.measure(weights.map((weight, i) => weight * scale[i])),
+  };
+}
+
+/** 1 for each record that has a value for these targets, and else 0. */
+export function whoCounts({ rows: [{ term }] }: TargetSet): Float64Array {
+  if ('values' in term) return term.values.map((value) => Number(!Number.isNaN(value)));
+  return Float64Array.from(term.column.codes, (code) => Number(code !== MISSING));
+}
+
+export async function describeVariable({ variable, unit, rows }: TargetSet, run: JobRun): Promise<VariableDiagnostic> {
+  const [{ term, scale }] = rows;
+  if ('values' in term) {
+    const counted = (count: number, value: number, i: number): number =>
+      Number.isNaN(value) ? count : count + (scale ? scale[i] : 1);
+    return { name: variable, unit, records: [Math.round(term.values.reduce(counted, 0))] };
+  }
+  const { codes, levels } = term.column;
+  const counts = scale ? await levelTotals(codes, levels.length, scale, run) : levelCounts(codes, levels.length);
+  return { name: variable, unit, records: Array.from(counts, Math.round) };
+}
+
+/** With no weight to give, every target that is not zero is out of reach. */
+export function emptiness(sets: readonly TargetSet[], message: string): Contradiction {
+  const signs = sets.map(({ unit, targets }) =>
+    Array.from(targets, (target) => (unit === 'mean' ? 0 : Math.sign(target) || 0)),
+  );
+  return { message, certificate: joined(signs) };
+}

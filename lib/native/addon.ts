@@ -1,0 +1,140 @@
+// The one place that loads the native addon, and the private interface to it.
+import { createRequire } from 'node:module';
+import path from 'node:path';
+import { ElpError, type ErrorCode } from '../base/errors';
+import type { ImplicitMatrix, ImplicitProblem } from './implicit';
+import type { Method, Progress, RalgOptions, Status } from '../base/types';
+import type { CheckedMatrix } from '../validate/matrix';
+import type { CheckedOptions } from '../validate/options';
+import type { CheckedProblem } from '../validate/problem';
+
+export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix> & Pick<ImplicitProblem, 'cScale' | 'rests'>;
+
+/** The addon's side of the processes that share a problem; see native/runtime/ranks.h. */
+export type RanksHandle = { readonly brand: 'ranks' };
+
+/** What the solve may use, and the arrays it writes. */
+export interface NativeResources {
+  cores: number;
+  memoryBytes: number;
+  ranks?: RanksHandle;
+  x: Float64Array;
+  u: Float64Array;
+  certificate: Float64Array;
+  tally?: Float64Array;
+}
+
+export interface NativeSummary {
+  status: Status;
+  method: Method;
+  objective: number;
+  dualObjective: number;
+  residual: number;
+  gap: number;
+  /** The row with the largest error, or −1. */
+  worstRow: number;
+  iterations: number;
+  evaluations: number;
+}
+
+/** Failures cross as plain data, so that public errors are made here, in the caller's realm. */
+export interface NativeFailure {
+  code: ErrorCode | 'ABORTED';
+  message: string;
+}
+
+export type NativeOutcome = NativeSummary | NativeFailure;
+
+export interface NativeMinimum {
+  ending: 'converged' | 'iteration-limit' | 'no-minimum' | 'breakdown';
+  value: number;
+  iterations: number;
+  evaluations: number;
+}
+
+interface Addon {
+  /** Whether a running solve keeps its input's memory alive even if the caller transfers the buffer away. */
+  enablePinning(): boolean;
+  checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
+  /** `poll` receives new progress, at least every few milliseconds, and returns false to abort. */
+  solveSync(
+    problem: NativeProblem,
+    options: CheckedOptions,
+    resources: NativeResources,
+    poll: (progress: Progress[]) => boolean,
+  ): NativeOutcome;
+  /** Solves on a new thread. The last call of `notify` carries the outcome. Returns the function that aborts. */
+  start(
+    problem: NativeProblem,
+    options: CheckedOptions,
+    resources: NativeResources,
+    notify: (progress: Progress[], outcome?: NativeOutcome) => void,
+  ): (() => void) | NativeFailure;
+  /** `x` holds the start and receives the best point. `oracle` reads `point` and fills `gradient`. */
+  minimize(
+    arrays: { x: Float64Array; point: Float64Array; gradient: Float64Array },
+    settings: Required<RalgOptions> & { maxIterations: number; cores: number },
+    oracle: () => number,
+  ): NativeMinimum | NativeFailure;
+  /** For tests: the vector exp at each instruction set this CPU runs. */
+  vectorExp(z: Float64Array): Record<string, Float64Array>;
+  /** For tests: solves (A diag(weights) Aᵀ + diag(shift)) solution = rhs by the factorisation for A's format. */
+  solveGram(
+    problem: NativeProblem,
+    system: Record<'weights' | 'shift' | 'rhs' | 'solution', Float64Array> & { cores: number },
+  ): boolean;
+  /** For benchmarks: seconds taken by each of `repeats` evaluations, and by as many bare reads of a dense A. */
+  timePasses(
+    problem: NativeProblem,
+    settings: { cores: number; repeats: number },
+  ): { evaluation: number[]; read: number[] };
+  buildInfo(): { blas: string; kernels: string };
+  /** `wire` is from the MPI addon. */
+  joinRanks(wire: unknown): RanksHandle;
+  combineOverRanks(ranks: RanksHandle, sums: { values: Float64Array; maxima: number }): NativeFailure | undefined;
+  broadcastToRanks(ranks: RanksHandle, message: { text: string; from: number }): string | NativeFailure;
+  failRanks(ranks: RanksHandle, reason: string): string;
+  trafficOfRanks(ranks: RanksHandle): { exchanges: number; bytes: number };
+}
+
+const ROOT = path.join(__dirname, '../..');
+
+function loadFailure(cause: unknown): ElpError {
+  const lines = [
+    `entropy-lp could not load its native addon on ${process.platform}-${process.arch}, Node ${process.version}.`,
+    `Cause: ${String((cause as Error | undefined)?.message ?? cause).trim()}`,
+    'The prebuilt binaries need Linux x64 or arm64 with glibc 2.34 or later, or Windows x64 with node.exe.',
+    'To build from source instead, on Linux or macOS:',
+    '  1. Install a C++17 compiler, make, Python 3 and a BLAS:',
+    '       Debian, Ubuntu:  sudo apt-get install g++ make python3 libopenblas-dev',
+    '       Fedora, RHEL:    sudo dnf install gcc-c++ make python3 openblas-devel',
+    '       Alpine:          apk add g++ make python3 openblas-dev',
+    '       macOS:           xcode-select --install',
+    `  2. Run "npm rebuild entropy-lp" with install scripts allowed, or "npm run install" in ${ROOT}.`,
+    'If you bundle your program, leave entropy-lp out of the bundle.',
+  ];
+  return new ElpError('ERR_ELP_LOAD', lines.join('\n'), { cause });
+}
+
+let loaded: Addon | undefined;
+
+/** Loads on first use, so that reading and writing files does not pay for it. */
+export function addon(): Addon {
+  if (loaded) return loaded;
+  const load = createRequire(__filename);
+  const override = process.env.ENTROPY_LP_ADDON;
+  try {
+    loaded = (override ? load(path.resolve(override)) : load('node-gyp-build')(ROOT)) as Addon;
+  } catch (cause) {
+    throw loadFailure(cause);
+  }
+  return loaded;
+}
+
+export function isFailure(outcome: unknown): outcome is NativeFailure {
+  return typeof outcome === 'object' && outcome !== null && 'code' in outcome;
+}
+
+export function toError({ code, message }: NativeFailure): ElpError {
+  return new ElpError(code === 'ABORTED' ? 'ERR_ELP_INTERNAL' : code, message);
+}

@@ -1,0 +1,47 @@
+// Problems whose constraint matrix is a rule rather than stored numbers. The jobs use these; they are not public.
+import type { Problem } from '../base/types';
+import type { CheckedMatrix } from '../validate/matrix';
+
+/**
+ * One variable per cell of a table, last axis fastest, and one row per cell of each margin: first all of margin 0, then
+ * margin 1, and so on. A margin lists the axes it keeps, and its cells run with the last listed axis fastest.
+ */
+export interface TableMatrix {
+  format: 'table';
+  shape: readonly number[];
+  margins: readonly (readonly number[])[];
+  /** One per cell. Where it is negative, the cell counts −1. */
+  signs?: Float64Array;
+}
+
+/** Variable k has a 1 in row `source[k]` and in row `sources + sink[k]`. */
+export interface PairsMatrix {
+  format: 'pairs';
+  sources: number;
+  sinks: number;
+  source: Int32Array | Uint32Array;
+  sink: Int32Array | Uint32Array;
+}
+
+export type ImplicitMatrix = (TableMatrix | PairsMatrix) & { rows: number; cols: number };
+
+export interface ImplicitProblem extends Pick<
+  Problem,
+  'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'penalty' | 'rowNames'
+> {
+  A: TableMatrix | PairsMatrix | CheckedMatrix;
+  /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
+  cScale?: number;
+  /** For two margins: a soft row then costs `penalty·KL(Ax ‖ b) − rest·Ax`, not a square. */
+  rests?: Float64Array;
+  /** Receives Ax and then Σ cᵢxᵢ, with `c` as given. */
+  tally?: Float64Array;
+}
+
+export function withShape(A: ImplicitProblem['A']): ImplicitMatrix | CheckedMatrix {
+  if (A.format !== 'pairs' && A.format !== 'table') return A;
+  if (A.format === 'pairs') return { ...A, rows: A.sources + A.sinks, cols: A.source.length };
+  const product = (sizes: readonly number[]): number => sizes.reduce((cells, size) => cells * size, 1);
+  const rows = A.margins.reduce((sum, axes) => sum + product(axes.map((axis) => A.shape[axis])), 0);
+  return { ...A, rows, cols: product(A.shape) };
+}
