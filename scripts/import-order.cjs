@@ -10,8 +10,8 @@ const LIB = path.join(__dirname, '../lib');
 const ORDER = `
   base validate native core paper mpi
   io io/bytes io/tables io/arrays io/models io/index.ts
-  jobs jobs/targets jobs/tables jobs/transport
-  jobs/weights jobs/weights/records jobs/weights/reweight jobs/weights/calibrate jobs/weights/balance
+  jobs jobs/records jobs/targets jobs/tables jobs/transport
+  jobs/weights jobs/weights/reweight jobs/weights/calibrate jobs/weights/balance
   report index.ts
   cli cli/inputs cli/targets cli/mpi cli/problems cli/jobs cli/main.ts`
   .trim()

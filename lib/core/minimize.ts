@@ -1,13 +1,11 @@
 import { addon, isFailure, toError, type NativeMinimum } from '../native/addon';
-import { ElpError, mismatch } from '../base/errors';
+import { mismatch } from '../base/errors';
 import { availableCores, requireMemory } from '../base/machine';
 import type { Numbers, RalgOptions } from '../base/types';
 import { checkFields } from '../validate/fields';
 import { checkRalg, ITERATIONS, numberOption, PAPER_RALG, RALG_FIELDS } from '../validate/options';
 import { checkNumbers } from '../validate/vector';
-
-/** Returns f(x) and writes a subgradient at x into `gradientOut`, which arrives zeroed. Both arrays are reused. */
-export type Oracle = (x: Float64Array, gradientOut: Float64Array) => number;
+import { WatchedOracle, type Oracle } from './oracle';
 
 export interface MinimizeOptions extends RalgOptions {
   maxIterations?: number;
@@ -36,6 +34,10 @@ const ENDINGS: Record<NativeMinimum['ending'], Pick<MinimizeResult, 'status' | '
   breakdown: { status: 'stalled', message: 'Stalled: no further step gives a new point with a finite value.' },
 };
 
+const AT_EDGE =
+  "The search ran into the edge of the function's domain, beyond which it has no finite value, and cannot follow it. " +
+  'Change variables so that the function is finite everywhere, as with x = exp(t), or extend it by a penalty.';
+
 function checkStart(x0: unknown): Float64Array {
   const x = Float64Array.from(checkNumbers('x0', x0));
   if (x.length === 0) throw mismatch('x0', 'at least one entry', x0);
@@ -56,24 +58,14 @@ export function minimize(oracle: Oracle, x0: Numbers, options?: MinimizeOptions)
   };
   requireMemory(8 * x.length ** 2, `the r-algorithm in ${x.length} dimensions`);
 
-  const [point, gradient] = [new Float64Array(x.length), new Float64Array(x.length)];
-  let atStart = true;
-  const evaluate = (): number => {
-    const value: unknown = oracle(point, gradient);
-    if (typeof value !== 'number') throw mismatch("the oracle's value", 'a number', value);
-    if (point.length !== x.length || gradient.length !== x.length) {
-      throw new ElpError('ERR_ELP_INVALID_INPUT', 'the oracle transferred the buffer of one of its arguments');
-    }
-    if (atStart) {
-      if (!Number.isFinite(value)) throw mismatch("the oracle's value at x0", 'a finite number', value);
-      const bad = gradient.findIndex((entry) => !Number.isFinite(entry));
-      if (bad >= 0) throw mismatch(`the oracle's gradientOut[${bad}] at x0`, 'a finite number', gradient[bad]);
-      atStart = false;
-    }
-    return value;
-  };
-  const outcome = addon().minimize({ x, point, gradient }, settings, evaluate);
+  const watched = new WatchedOracle(oracle, x.length);
+  const { point, gradient } = watched;
+  const outcome = addon().minimize({ x, point, gradient }, settings, () => watched.evaluate());
   if (isFailure(outcome)) throw toError(outcome);
-  const { ending, value, iterations, evaluations } = outcome;
-  return { ...ENDINGS[ending], x, value, iterations, evaluations };
+  const { ending, value, iterations } = outcome;
+  const { status, message } = ENDINGS[ending];
+  if (status === 'optimal') watched.requireGradient(x, value);
+  const isAtEdge = status !== 'optimal' && watched.wasLatelyOutside;
+  const told = isAtEdge ? `${status === 'stalled' ? 'Stalled.' : message} ${AT_EDGE}` : message;
+  return { status, message: told, x, value, iterations, evaluations: watched.evaluations };
 }

@@ -115,7 +115,7 @@ describe('records', () => {
     const { status, stdout } = elp('calibrate d.csv --targets t.json --by g --replicates r2');
     const written = cellsOf(stdout).map((cells) => cells.slice(4));
     expect([status, written[3]]).toEqual([3, ['NA', 'NA']]);
-    expectClose(written.slice(1, 3).flat().map(Number), [1, 1, 1, 1]);
+    expectClose(written.slice(1, 3).flat().map(Number), [1, 2, 1, 2]);
     const [header, first] = cellsOf(
       output('calibrate d.csv --targets t.json --replicates r*', { 't.json': '{"g": {"a": 8, "b": 1}}' }),
     );

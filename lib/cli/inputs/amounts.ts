@@ -2,17 +2,19 @@
 import { existsSync } from 'node:fs';
 import { malformed } from '../../io/failures';
 import { countsFromZero } from '../../io/tables/matrix';
-import { isMissing, isNumber, isText, plainNumber } from '../../io/tables/numbers';
+import { isMissing, isNumber, isText, plainNumber, styledNumber } from '../../io/tables/numbers';
 import { withTable } from '../../io/tables/open';
 import { readBare, type Table } from '../../io/tables/table';
 import { countTerms, isSumOf, isTotalName, LEAST_TERMS, without } from '../../io/tables/totals';
 import type { OpenOptions } from '../../io/tables/types';
 import { checkNames } from '../../jobs/checks';
-import { scaled, sumOf } from '../../jobs/sums';
+import { sumOf } from '../../jobs/sums';
+import type { Unit } from '../../jobs/targets/types';
 import { counted, invalid, quotedList } from '../../jobs/wording';
 import type { Arguments } from '../flags';
 import { amountsOf, headedIf, isIndexName, tellOfTotal, type AmountRule } from './cells';
-import { areRowNumbers, namesParts, positionsIn, wholeOf } from './names';
+import { areRowNumbers, positionsIn } from './names';
+import { namesParts, withWrittenUnit } from './units';
 
 export interface Amounts {
   /** For messages. */
@@ -20,8 +22,8 @@ export interface Amounts {
   /** NaN where one is not known. */
   values: Float64Array;
   names?: string[];
-  /** Set if the heading calls them percentages or shares. They are then fractions of 1. */
-  areShares?: boolean;
+  /** Set if it is written. */
+  unit?: Unit;
   /** What else a bare column may stand for, if its length is not the one needed. */
   otherwise?: (count: number) => Float64Array | undefined;
 }
@@ -57,6 +59,11 @@ function columnOfAmounts(table: Table, columns: number[]): number {
   throw malformed(table.file.name, `expected one column of amounts, got ${counted(numeric.length, 'numeric column')}`);
 }
 
+function amountsFrom(flag: string, ...written: Parameters<typeof withWrittenUnit>): Amounts {
+  const { totals, unit } = withWrittenUnit(...written);
+  return { flag, values: totals, unit };
+}
+
 function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
   const { hasHeader, names: headings, file } = table;
   const all = [...headings.keys()];
@@ -69,8 +76,10 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
     const across = all.slice(Number(isLabelled || (hasHeader && isIndexName(headings[0]))));
     const values = Float64Array.from(across, (column) => amountsOf(table, column, rule)[0]);
     return {
-      flag,
-      values,
+      ...amountsFrom(flag, values, isLabelled ? table.cell(0, 0) : '', (k) => [
+        table.placeOf(0, across[k]),
+        table.cell(0, across[k]),
+      ]),
       names: hasHeader
         ? checkNames(
             file.name,
@@ -83,16 +92,16 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
   const column = columnOfAmounts(table, columns);
   const label = columns.find((k) => k !== column);
   const read = amountsOf(table, column, rule);
-  const whole = namesParts(headings[column]) ? wholeOf(read) : undefined;
-  const [areShares, values] = [whole !== undefined, scaled(read, 1 / (whole ?? 1))];
-  if (label === undefined) return { flag, values, areShares, otherwise: otherReadings(table, values, rule) };
+  const amounts = amountsFrom(flag, read, headings[column], (k) => [table.placeOf(k, column), table.cell(k, column)]);
+  const { values } = amounts;
+  if (label === undefined) return { ...amounts, otherwise: otherReadings(table, values, rule) };
   const names = table.cells(label);
   // A sum at the foot often has no name.
   const blank = names.findIndex(
     (name, k) => name === '' && !(k === names.length - 1 && isSumOf(values[k], without(values, k), true)),
   );
   if (blank >= 0) throw malformed(table.placeOf(blank, label), 'expected a name, got an empty cell');
-  return { flag, values, areShares, names: checkNames(file.name, names) };
+  return { ...amounts, names: checkNames(file.name, names) };
 }
 
 /** A header has an empty corner above names, or text above numbers, or is pandas' 0, 1, 2 above one row. */
@@ -115,11 +124,12 @@ export async function readAmounts(
 ): Promise<Amounts> {
   const [flag, value] = [`--${name}`, args.required(name)];
   const entries = value.split(',').map((entry) => entry.trim());
+  const valueOf = (entry: string): number => (entry.endsWith('%') ? styledNumber(entry, '.') : plainNumber(entry));
   const isAmount = (entry: string): boolean =>
-    !Number.isNaN(plainNumber(entry)) || (entries.length > 1 && isMissing(entry));
+    !Number.isNaN(valueOf(entry)) || (entries.length > 1 && isMissing(entry));
   if (entries.every(isAmount) && !existsSync(value)) {
-    const values = Float64Array.from(entries, plainNumber);
-    if (rule.mayBeBlank || !values.some(Number.isNaN)) return { flag, values };
+    const values = Float64Array.from(entries, valueOf);
+    if (rule.mayBeBlank || !values.some(Number.isNaN)) return amountsFrom(flag, values, '', (k) => [flag, entries[k]]);
     throw invalid(`${flag}: amount ${values.findIndex(Number.isNaN) + 1} is missing`);
   }
   return withTable(value, options, async (file) => {
@@ -154,9 +164,9 @@ export function spareTotal(
 
 export function withoutTotal(amounts: Amounts, at: number | undefined): Amounts {
   if (at === undefined) return amounts;
-  const { flag, values, names, areShares } = amounts;
+  const { flag, values, names, unit } = amounts;
   tellOfTotal(flag, 'amount', names?.[at]);
-  return { flag, areShares, values: without(values, at), names: names?.filter((_, k) => k !== at) };
+  return { flag, unit, values: without(values, at), names: names?.filter((_, k) => k !== at) };
 }
 
 /** For each label, the position of its amount or −1; undefined if they go by position. */
@@ -199,15 +209,4 @@ export function matched(given: Amounts, count: number, labels: string[] | undefi
     throw invalid(`${flag}: expected ${counted(count, 'amount')}, one per ${line}, got ${values.length}`);
   }
   return { ...amounts, names: labels ?? amounts.names ?? Array.from(values, (_, k) => String(k + 1)) };
-}
-
-/** Shares on one side are shares of the other side's sum. */
-export function onOneScale(sides: NamedAmounts[]): NamedAmounts[] {
-  return sides.map((side, k) => {
-    const other = sides[1 - k];
-    if (!side.areShares || other.areShares) return side;
-    const sum = sumOf(other.values);
-    if (Number.isNaN(sum)) throw invalid(`${side.flag} holds shares, but the sum of ${other.flag} is not known`);
-    return { ...side, values: scaled(side.values, sum) };
-  });
 }

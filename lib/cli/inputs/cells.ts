@@ -2,7 +2,7 @@
 import { malformed } from '../../io/failures';
 import { isMissing } from '../../io/tables/numbers';
 import type { Table } from '../../io/tables/table';
-import { quoted } from '../../jobs/wording';
+import { quoted, quotedList } from '../../jobs/wording';
 import { listOf } from '../../core/messages';
 import { tell } from '../terminal';
 import { partners, valueKey } from './names';
@@ -44,6 +44,11 @@ export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<st
     .filter(([, cells]) => cells.length > 1)
     .map(([level, cells]) => `${cells.map(quoted).join(' and ')} as ${quoted(level)}`);
   if (clauses.length > 0) tell(`In column ${quoted(table.names[column])}, read ${listOf(clauses)}.`);
+  const words = [...levels.keys()].filter((cell) => levels.get(cell) === null && /^\p{L}+$/u.test(cell.trim()));
+  if (words.length > 0) {
+    const remedy = 'a level of that name needs a target, or in calibrate and balance, --level';
+    tell(`In column ${quoted(table.names[column])}, read ${quotedList(words)} as missing; ${remedy}.`);
+  }
   return table.columns[column].map((cell) => levels.get(cell) ?? null);
 }
 

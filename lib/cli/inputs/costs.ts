@@ -1,4 +1,5 @@
 // The costs of a transport, from a grid, a list of pairs or a matrix file, and the plan written back to match.
+import { ElpError } from '../../base/errors';
 import { readMatrix } from '../../io/models/matrix-file';
 import { malformed } from '../../io/failures';
 import { isText } from '../../io/tables/numbers';
@@ -11,7 +12,7 @@ import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../../base/types'
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
 import { usageError, type Arguments } from '../flags';
 import { mainOptions, sideOptions } from '../reading';
-import { matched, onOneScale, readAmounts, spareTotal, withoutTotal, type Amounts, type NamedAmounts } from './amounts';
+import { matched, readAmounts, spareTotal, withoutTotal, type Amounts, type NamedAmounts } from './amounts';
 import { headedIf, isIndexName, namesOf } from './cells';
 import { MOST_LABEL_COLUMNS, readGrid } from './grid';
 import { positionsIn } from './names';
@@ -71,9 +72,21 @@ function fromPairs(args: Arguments, bare: Table, amounts: Amounts[]): Costs {
   const name = newColumnName(args, table, 'flow');
   return {
     cost: { format: 'coo', rows, cols, row, col, data: forbidding(table.numbers(first + 2)) },
-    sides: onOneScale(ends.map(({ side }) => side)),
+    sides: ends.map(({ side }) => side),
     outputFor: (values) => withColumns(table, [{ name, values }]),
   };
+}
+
+function fromGrid(bare: Table, amounts: Amounts[]): Costs {
+  try {
+    const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => table.numbers(column));
+    const [rows, cols] = sides.map(({ names }) => names.length);
+    return { cost: { format: 'dense', rows, cols, data: forbidding(values) }, sides, outputFor };
+  } catch (error) {
+    if (!(error instanceof ElpError) || bare.names.length !== 3 + Number(hasIndex(bare.file))) throw error;
+    const remedy = `${bare.file.name} was read as a grid; if it lists source, sink and cost, add --pairs`;
+    throw new ElpError(error.code, `${error.message}. ${remedy}`);
+  }
 }
 
 async function fromMatrixFile(file: string, args: Arguments, [supply, demand]: Amounts[]): Promise<Costs> {
@@ -89,7 +102,7 @@ async function fromMatrixFile(file: string, args: Arguments, [supply, demand]: A
     forEachEntry(checkMatrix('plan', { ...cost, data }), (i, j, flow) => pairs.push([sources[i], sinks[j], flow]));
     return { header: ['source', 'sink', args.text('column') ?? 'flow'], ...rowsFrom(pairs.length, (k) => pairs[k]) };
   }
-  return { cost, sides: onOneScale(sides), outputFor };
+  return { cost, sides, outputFor };
 }
 
 /** The file stays open while `use` runs. */
@@ -101,9 +114,6 @@ export async function withCosts<T>(path: string, args: Arguments, use: (costs: C
   return withTable(path, options, async (file) => {
     if (args.has('pairs') || isPairs(file))
       return use(fromPairs(args, await readBare(file, options, file.sample[0].cells.length - 1), amounts));
-    const bare = await readBare(file, options, MOST_LABEL_COLUMNS);
-    const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => table.numbers(column));
-    const [rows, cols] = sides.map(({ names }) => names.length);
-    return use({ cost: { format: 'dense', rows, cols, data: forbidding(values) }, sides, outputFor });
+    return use(fromGrid(await readBare(file, options, MOST_LABEL_COLUMNS), amounts));
   });
 }

@@ -8,7 +8,7 @@ import { rowsFrom } from '../../io/tables/write';
 import { checkNames } from '../../jobs/checks';
 import { requireMemory } from '../../base/machine';
 import type { HeatTable } from '../../report/heat-map';
-import { matched, onOneScale, spareTotal, type Amounts, type NamedAmounts } from './amounts';
+import { matched, spareTotal, type Amounts, type NamedAmounts } from './amounts';
 import { headedIf, isIndexName, namesOf, tellOfTotal } from './cells';
 import { totalLines } from './grid-totals';
 import { partners } from './names';
@@ -98,7 +98,7 @@ export function readGrid(
       ...numbers.subarray(i * width, (i + 1) * width),
     ]),
   });
-  return { values, sides: onOneScale(sides), outputFor };
+  return { values, sides, outputFor };
 }
 
 /** For values that run row by row. */

@@ -44,17 +44,3 @@ export function positionsIn(names: readonly string[], others: readonly string[])
 /** Whether the names are only the numbers that R and pandas put before each row. */
 export const areRowNumbers = (names: readonly string[]): boolean =>
   [0, 1].some((first) => names.every((name, k) => name === String(first + k)));
-
-const PERCENT =
-  /%|(^|[^\p{L}])(per ?cent\p{L}*|perc|pct|pro[zc]ent\p{L}*|po[u]?rcent\p{L}*|процент\p{L}*|відсот\p{L}*|shares?|prop|proportions?|anteil|доля|частка)($|[^\p{L}])/iu;
-
-/** Whether a column's heading says that it holds parts of a whole, as percentages or as fractions. */
-export const namesParts = (heading: string): boolean => PERCENT.test(heading);
-
-/** What such parts are out of. A spreadsheet stores 51% as 0.51. Undefined if they are too large to be parts. */
-export function wholeOf(parts: readonly number[] | Float64Array): 1 | 100 | undefined {
-  if (parts.some((part) => part > 105)) return undefined;
-  let sum = 0;
-  for (const part of parts) sum += part || 0;
-  return sum > 10 || parts.some((part) => part > 1.05) ? 100 : 1;
-}

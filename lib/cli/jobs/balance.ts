@@ -22,7 +22,7 @@ interface Sample {
   coded: string[];
 }
 
-async function readSample(file: TableFile, spec: BalanceSpec, options: OpenOptions): Promise<Sample> {
+async function readSample(file: TableFile, spec: BalanceSpec, marks: string[], options: OpenOptions): Promise<Sample> {
   const { treatment, treated, covariates, categorical = [], moments } = spec;
   const levels = [
     treatment,
@@ -48,7 +48,7 @@ async function readSample(file: TableFile, spec: BalanceSpec, options: OpenOptio
   const columns = new Map<string, ArrayLike<unknown>>();
   for (const name of new Set([...covariates, ...levels, ...base])) {
     const [column, isLevels] = [table.indexOf(name), [levels, worded, coded].some((names) => names.includes(name))];
-    const targeted = name === treatment && treated !== undefined ? new Set([String(treated)]) : undefined;
+    const targeted = new Set(name === treatment && treated !== undefined ? [String(treated), ...marks] : marks);
     columns.set(name, isLevels ? levelsOf(table, column, targeted) : table.numbers(column));
   }
   return { table, data: Object.fromEntries(columns), coded };
@@ -108,7 +108,12 @@ export const command: Command = {
     const [job, options] = [await JobCommand.start(args, [dataFile]), mainOptions(args)];
     return withTable(dataFile, options, async (file) => {
       const [covariates, categorical] = ['covariates', 'categorical'].map((flag) => listedColumns(args, flag, file));
-      const { table, data, coded } = await readSample(file, { ...settings, covariates, categorical }, options);
+      const { table, data, coded } = await readSample(
+        file,
+        { ...settings, covariates, categorical },
+        args.all('level'),
+        options,
+      );
       if (coded.length > 0) {
         tell(`Read ${quotedList(coded)} as levels, for the leading zeros; --moments ${coded[0]}=1 would read numbers.`);
       }

@@ -13,7 +13,7 @@ import { listedColumns, readColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { mainOptions, sideOptions } from '../reading';
 import { readTargets } from '../targets/file';
-import { dropTotals, targetedLevels, targetSets, withGroupMargins } from '../targets/margins';
+import { dropTotals, targetedLevels, targetSets } from '../targets/margins';
 import { referenceTargets } from '../targets/reference';
 import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
 import { columnsIn, definedIn, usableWeights, weightingFlags, weightingFrom } from './weighting';
@@ -55,33 +55,34 @@ async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile):
 
 interface Sample {
   table: Table;
-  spec: CalibrateSpec;
   data: Record<string, ArrayLike<unknown>>;
 }
 
-async function readSample(args: Arguments, file: TableFile, given: CalibrateSpec): Promise<Sample> {
+async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec): Promise<Sample> {
   const known = namesIn(file);
-  const classes = columnsIn(given, 'by', 'cluster');
+  const classes = columnsIn(spec, 'by', 'cluster');
   const numbers = [
-    ...targetSets(given).flatMap(({ totals, means }) =>
+    ...targetSets(spec).flatMap(({ totals, means }) =>
       [totals, means].flatMap((own) => (isRecord(own) ? Object.keys(own) : [])),
     ),
-    ...columnsIn(given, 'baseWeight'),
-    ...checkNames('replicates', given.replicates ?? []),
+    ...columnsIn(spec, 'baseWeight'),
+    ...checkNames('replicates', spec.replicates ?? []),
   ];
   const table = await readColumns(
     file,
-    { levels: [...targetedLevels(given, known).keys(), ...classes], numbers },
+    { levels: [...targetedLevels(spec, known).keys(), ...classes], numbers },
     mainOptions(args),
   );
-  dropTotals(given, table);
-  const spec = withGroupMargins(given, known);
+  dropTotals(spec, table);
   const targeted = targetedLevels(spec, known);
   if (spec.by !== undefined)
     targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
   const columns = new Map<string, ArrayLike<unknown>>();
   for (const name of new Set([...targeted.keys(), ...classes]))
-    columns.set(name, levelsOf(table, table.indexOf(name), targeted.get(name)));
+    columns.set(
+      name,
+      levelsOf(table, table.indexOf(name), new Set([...(targeted.get(name) ?? []), ...args.all('level')])),
+    );
   // Levels serve as numbers too, and keep the spelling that their targets have.
   for (const name of new Set(numbers)) {
     const values = table.numbers(table.indexOf(name));
@@ -89,7 +90,7 @@ async function readSample(args: Arguments, file: TableFile, given: CalibrateSpec
     if (!levels || values.some((value, k) => Number(levels[k] ?? NaN) !== value && !Number.isNaN(value)))
       columns.set(name, values);
   }
-  return { table, spec, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
+  return { table, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
 }
 
 function replicateColumns(
@@ -159,7 +160,8 @@ export const command: Command = {
     });
     const job = await JobCommand.start(args, [dataFile, ...TARGET_FILES.map((flag) => args.text(flag))]);
     return withTable(dataFile, mainOptions(args), async (file) => {
-      const { table, spec, data } = await readSample(args, file, await specFrom(args, flags, file));
+      const spec = await specFrom(args, flags, file);
+      const { table, data } = await readSample(args, file, spec);
       const endings = (spec.replicates ?? []).map((replicate) => `_${replicate}`);
       const name = newColumnName(args, table, 'weight', endings);
       job.requireRoom(table.rowCount, table.names.length + 1 + endings.length);

@@ -3,12 +3,11 @@ import { readRecords } from '../../io/tables/records';
 import { readBare } from '../../io/tables/table';
 import type { TableFile, TableOutput } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
-import { JobRun } from '../../jobs/run';
-import { marginCell, marginSums, positionOf } from '../../jobs/tables/cells';
-import { fitTable } from '../../jobs/tables/fit-table';
-import type { FitTableResult } from '../../jobs/tables/types';
+import { checkAndFit } from '../../jobs/tables/fit-table';
+import type { CheckedTable } from '../../jobs/tables/table';
+import type { FitListSpec, FitTableSpec } from '../../jobs/tables/types';
 import { counted } from '../../jobs/wording';
-import type { Context } from '../../report/page';
+import type { HeatTable } from '../../report/heat-map';
 import { tableFigures, tableReport } from '../../report/plans';
 import { usageError, type Arguments, type Command } from '../flags';
 import { readAmounts, type Amounts } from '../inputs/amounts';
@@ -23,17 +22,38 @@ import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
 import { withoutSmallFlows } from './small-flows';
 
 interface Seed {
-  spec: LongTable['spec'];
+  spec: FitTableSpec | FitListSpec;
+  viewOf(fitted: Float64Array): HeatTable & { title: string };
   outputFor(fitted: Float64Array): TableOutput;
+}
+
+/** The first two axes, summed over the others. */
+function listView({ axes, spec: { cells } }: LongTable, fitted: Float64Array): ReturnType<Seed['viewOf']> {
+  const shown = axes.slice(0, 2);
+  const [rows, cols = new Map([['fitted', 0]])] = shown.map(
+    (name) => new Map([...new Set(cells[name])].map((level, k) => [level, k])),
+  );
+  const [down, across] = shown.map((name) => cells[name]);
+  return {
+    title: `Fitted table by ${shown.join(' and ')}${axes.length > 2 ? ', summed over the other axes' : ''}`,
+    rows: Array.from(rows.keys(), String),
+    cols: Array.from(cols.keys(), String),
+    forEach: (visit) => fitted.forEach((value, k) => visit(rows.get(down[k]) ?? 0, cols.get(across?.[k]) ?? 0, value)),
+  };
 }
 
 async function longSeed(args: Arguments, file: TableFile): Promise<Seed> {
   const context = { data: file, column: args.text('targets-column'), mayBeBlank: true };
   const targets = await readTargets(args.required('targets'), sideOptions(args), context);
   const whole = await readRecords(file, new Map(file.sample[0].cells.map((_, k) => [k, 'text'])), mainOptions(args));
-  const { table, spec, fittedRows } = await readLongTable(whole, targets, args.text('count'));
+  const long = readLongTable(whole, targets, args.text('count'));
+  const { table, spec } = long;
   const name = newColumnName(args, table, 'fitted');
-  return { spec, outputFor: (fitted) => withColumns(table, [{ name, values: fittedRows(fitted) }]) };
+  return {
+    spec,
+    viewOf: (fitted) => listView(long, fitted),
+    outputFor: (values) => withColumns(table, [{ name, values }]),
+  };
 }
 
 async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
@@ -49,27 +69,21 @@ async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
     seed: values.map((value) => value || 0),
     margins: sides.map((side, axis) => ({
       axes: [axis],
+      unit: side.unit,
       totals: Array.from(side.values, (total) => (Number.isNaN(total) ? null : total)),
     })),
     labels: sides.map(({ names }, axis) => ({ name: axis === 0 ? 'row' : 'column', levels: names })),
   };
-  return { spec, outputFor };
+  const title = 'Fitted table by row and column';
+  return { spec, viewOf: (fitted) => ({ title, ...gridView(sides[0].names, sides[1].names, fitted) }), outputFor };
 }
 
-function writtenCells({ shape, margins }: Seed['spec'], table: Float64Array, tolerance: number): Float64Array {
-  const sums = margins.map(({ axes, totals }) => {
-    const lines = new Int32Array(table.length).map((_, cell) => marginCell(shape, axes, positionOf(shape, cell)));
+function writtenCells({ margins, linesOf }: CheckedTable, table: Float64Array, tolerance: number): Float64Array {
+  const sums = margins.map(({ totals }, margin) => {
+    const lines = linesOf(margin);
     return { count: totals.length, of: (cell: number) => lines[cell] };
   });
   return withoutSmallFlows(table, sums, tolerance);
-}
-
-async function report({ shape, labels }: Seed['spec'], result: FitTableResult, context: Context): Promise<string> {
-  const shown = labels.slice(0, 2);
-  const sums = await marginSums(shape, result.table, [...shown.keys()], new JobRun(undefined));
-  const axes = shown.map(({ name }) => name).join(' and ');
-  const title = `Fitted table by ${axes}${shape.length > 2 ? ', summed over the other axes' : ''}`;
-  return tableReport(result, { title, ...gridView(shown[0].levels, shown[1]?.levels ?? ['fitted'], sums) }, context);
 }
 
 export const command: Command = {
@@ -107,13 +121,15 @@ export const command: Command = {
     const inputs = ['targets', 'row-totals', 'col-totals'].map((flag) => args.text(flag));
     const job = await JobCommand.start(args, [file, ...inputs]);
     return withTable(file, mainOptions(args), async (opened) => {
-      const { spec, outputFor } = await (isGrid ? gridSeed : longSeed)(args, opened);
-      const result = await job.solve((options) => fitTable({ ...spec, reconcile: args.has('reconcile') }, options));
+      const { spec, viewOf, outputFor } = await (isGrid ? gridSeed : longSeed)(args, opened);
+      const [result, checked] = await job.solve((options) =>
+        checkAndFit({ ...spec, reconcile: args.has('reconcile') }, options),
+      );
       return job.deliver(result, {
         output:
-          result.status === 'optimal' ? () => outputFor(writtenCells(spec, result.table, job.tolerance)) : undefined,
+          result.status === 'optimal' ? () => outputFor(writtenCells(checked, result.table, job.tolerance)) : undefined,
         figures: tableFigures(result),
-        report: (context) => report(spec, result, context),
+        report: (context) => tableReport(result, viewOf(result.table), context),
       });
     });
   },

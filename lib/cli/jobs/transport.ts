@@ -79,7 +79,8 @@ export const command: Command = {
     const job = await JobCommand.start(args, inputs);
     return withCosts(file, args, async ({ cost, sides: [supply, demand], outputFor }) => {
       const labels = { supply: supply.names, demand: demand.names };
-      const spec = { cost, supply: supply.values, demand: demand.values, labels, ...model };
+      const [sent, wanted] = [supply, demand].map(({ values, unit }) => (unit ? { unit, totals: values } : values));
+      const spec = { cost, supply: sent, demand: wanted, labels, ...model };
       const result = await job.solve((options) => transport(spec, options));
       const { plan, potentials, epsilon } = result;
       const forEach: HeatTable['forEach'] = (visit) => forEachEntry(checkMatrix('plan', plan), visit);

@@ -22,6 +22,7 @@ export const weightingFlags = (help: { slack: string; missing: string }): Record
   by: { value: 'COLUMN', help: 'weight each of its groups on its own' },
   cluster: { value: 'COLUMN', help: 'its records share one ratio of weight to base weight' },
   missing: { value: 'RULE', help: `error (default), or exempt: ${help.missing}` },
+  level: { value: 'TEXT', help: 'a mark such as NA that is a level here, and no missing value', repeats: true },
 });
 
 function parseBounds(text: string): number[] {

@@ -3,7 +3,7 @@ import { malformed } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
 import { sumOf } from '../../jobs/sums';
 import { quoted, quotedList } from '../../jobs/wording';
-import { namesParts, wholeOf } from '../inputs/names';
+import { namesParts, wholeOf } from '../inputs/units';
 import { byMargin, type Entry, type TargetContext } from './entries';
 
 const REMEDY = 'choose one with --targets-column';
@@ -51,7 +51,7 @@ export function entriesOf(
   const entries = Array.from(table.numbers(column)).flatMap((value, row) => {
     const described = describe(row, value);
     const cell: Entry['cell'] = () => [table.placeOf(row, column), table.cell(row, column)];
-    return described ? [{ ...described, value, row, cell, isPart: namesParts(names[column]) }] : [];
+    return described ? [{ ...described, value, row, cell, heading: names[column] }] : [];
   });
   if (named === undefined && counts.length > 0 && parts.length > 0) requireInStep(table, entries, column, parts[0]);
   return entries;

@@ -1,9 +1,11 @@
 // Targets as a table lists them, one to a cell, and the specification that they add up to.
 import { malformed } from '../../io/failures';
 import type { TableFile } from '../../io/tables/types';
+import { sumOf } from '../../jobs/sums';
+import type { Unit } from '../../jobs/targets/types';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { figure, quoted } from '../../jobs/wording';
-import { wholeOf } from '../inputs/names';
+import { namesParts, withWrittenUnit } from '../inputs/units';
 
 export interface TargetContext {
   /** The table that the targets are for. */
@@ -22,8 +24,8 @@ export interface Entry {
   level: string;
   group?: string;
   value: number;
-  /** Whether its heading calls it a percentage or a share. */
-  isPart?: boolean;
+  /** Of its column, which may name its unit. */
+  heading?: string;
   /** Where it stands and how it is written, for messages. */
   cell(): [place: string, text: string];
 }
@@ -40,21 +42,36 @@ export function byMargin<T extends Entry>(entries: readonly T[]): T[][] {
   return [...margins.values()];
 }
 
-/** Margins that all fall far short of the whole would pass for tiny counts, so they are refused. */
-function toShares(margins: Entry[][]): void {
-  const sums = margins.map((margin) => {
-    const whole = wholeOf(margin.map(({ value }) => value)) ?? 1;
-    return margin.reduce((sum, entry) => sum + (entry.value /= whole), 0);
-  });
-  if (sums.length === 0 || !sums.every((sum) => sum < 0.95)) return;
-  const problem = `the shares of ${quoted(margins[0][0].variable)} sum to only ${figure(100 * sums[0], 4)}%`;
-  throw malformed(margins[0][0].cell()[0], `${problem}; if they are counts, head the column "total"`);
+/** Gives each margin the unit that the table writes for it, and its entries their values in that unit. */
+function unitsOf(margins: Entry[][], { by }: TargetContext): Map<Entry, Unit> {
+  const units = new Map<Entry, Unit>();
+  const headedSums: [Entry, number][] = [];
+  for (const margin of margins) {
+    const [{ heading = '', group, variable }] = margin;
+    const { totals, unit } = withWrittenUnit(
+      Float64Array.from(margin, ({ value }) => value),
+      heading,
+      (k) => margin[k].cell(),
+    );
+    // Counts that every group shares would make them all one size, so there a heading does not rule out percentages.
+    const isShared = by !== undefined && group === undefined && !variable.split(':').includes(by);
+    if (!unit || (unit === 'counts' && isShared)) continue;
+    margin.forEach((entry, k) => (entry.value = totals[k]));
+    units.set(margin[0], unit);
+    if (namesParts(heading)) headedSums.push([margin[0], sumOf(totals)]);
+  }
+  // If all fall far short of the whole, the heading is more likely at fault than the numbers.
+  if (headedSums.length === 0 || !headedSums.every(([, sum]) => sum < 0.95)) return units;
+  const [[first, sum]] = headedSums;
+  const problem = `the shares of ${quoted(first.variable)} sum to only ${figure(100 * sum, 4)}%`;
+  throw malformed(first.cell()[0], `${problem}; if they are counts, head the column "total"`);
 }
 
-type Tree = { [key: string]: Tree | number | null };
+type Tree = { [key: string]: Tree | Unit | number | null };
 
-export function specOf(entries: readonly Entry[], { mayBeBlank }: TargetContext): CalibrateSpec {
-  toShares(byMargin(entries.filter(({ isPart }) => isPart)));
+export function specOf(entries: readonly Entry[], context: TargetContext): CalibrateSpec {
+  const { mayBeBlank } = context;
+  const units = unitsOf(byMargin(entries), context);
   // Without prototypes, a level may be called anything.
   const spec: Tree = Object.create(null);
   for (const entry of entries) {
@@ -69,6 +86,11 @@ export function specOf(entries: readonly Entry[], { mayBeBlank }: TargetContext)
       throw malformed(entry.cell()[0], `expected a target for ${what()}, got ${quoted(entry.cell()[1])}`);
     }
     owner[key] = Number.isNaN(value) ? null : value;
+  }
+  for (const [{ kind, variable, group }, unit] of units) {
+    const targets = group === undefined ? spec : ((spec.groups as Tree)[group] as Tree);
+    const margins = targets[kind] as Tree;
+    margins[variable] = { unit, totals: margins[variable] };
   }
   return spec;
 }

@@ -1,17 +1,16 @@
-// Fits the margins of a specification to the data that was read: their levels, their totals and their groups.
+// Fits the margins of a specification to the data that was read: their levels and their totals.
 import type { Table } from '../../io/tables/table';
 import { countTerms, isSumOf, isTotalName, LEAST_TERMS } from '../../io/tables/totals';
-import { sumOf } from '../../jobs/sums';
-import { columnsOfMargin } from '../../jobs/weights/records/levels';
+import { columnsOfMargin } from '../../jobs/records/levels';
 import type { CalibrateSpec, CalibrationTargets } from '../../jobs/weights/types';
-import { invalid, quoted } from '../../jobs/wording';
+import { unwrapUnit } from '../../jobs/targets/units';
+import { quoted } from '../../jobs/wording';
 import { isRecord } from '../../validate/fields';
 import { spellingsOf, tellOfTotal } from '../inputs/cells';
 
 type Levels = Record<string, number>;
 
 interface Margin {
-  name: string;
   columns: string[];
   /** The specification's own object. */
   levels: Levels;
@@ -31,11 +30,11 @@ function marginsOf(spec: CalibrateSpec, known: readonly string[]): Margin[] {
     ...entriesOf(margins),
     ...entriesOf(clusterMargins),
   ]);
-  return all.map(([name, levels]) => ({
-    name,
-    levels,
-    columns: columnsOfMargin(name, (column) => known.includes(column)),
-  }));
+  return all.flatMap(([name, margin]) => {
+    const { totals } = unwrapUnit(`margin ${quoted(name)}`, margin);
+    const columns = columnsOfMargin(name, (column) => known.includes(column));
+    return isRecord(totals) ? [{ columns, levels: totals as Levels }] : [];
+  });
 }
 
 const partsOf = ({ columns }: Margin, level: string): string[] => (columns.length > 1 ? level.split(':') : [level]);
@@ -94,38 +93,4 @@ export function dropTotals(spec: CalibrateSpec, table: Table): void {
       }
     });
   }
-}
-
-/** Under `by`, a margin that crosses that column with others is each group's own margin of the others. */
-export function withGroupMargins(spec: CalibrateSpec, known: readonly string[]): CalibrateSpec {
-  const crossing = marginsOf({ margins: spec.margins }, known).filter(({ columns }) =>
-    columns.includes(spec.by as string),
-  );
-  if (crossing.length === 0) return spec;
-  const groups = new Map(Object.entries(spec.groups ?? {}));
-  for (const margin of crossing) {
-    const axis = margin.columns.indexOf(spec.by as string);
-    const rest = (parts: string[]): string => parts.filter((_, k) => k !== axis).join(':');
-    const slices = new Map<string, [string, number][]>();
-    for (const [level, amount] of Object.entries(margin.levels)) {
-      const parts = partsOf(margin, level);
-      if (!slices.get(parts[axis])?.push([rest(parts), amount])) slices.set(parts[axis], [[rest(parts), amount]]);
-    }
-    const areShares = Math.abs(sumOf(Object.values(margin.levels)) - 1) <= 0.05;
-    if (areShares && margin.columns.length === 1)
-      throw invalid(`margin ${quoted(margin.name)}: under by, give the groups' sizes as counts`);
-    for (const [group, slice] of slices) {
-      const [own, sum] = [groups.get(group), sumOf(slice.map(([, amount]) => amount))];
-      const levels = Object.fromEntries(slice.map(([level, amount]) => [level, areShares ? amount / sum : amount]));
-      const added =
-        margin.columns.length === 1
-          ? { population: sum }
-          : { margins: { ...own?.margins, [rest(margin.columns)]: levels } };
-      groups.set(group, { ...own, ...added });
-    }
-  }
-  const margins = Object.entries(spec.margins ?? {}).filter(
-    ([name]) => !crossing.some((margin) => margin.name === name),
-  );
-  return { ...spec, margins: Object.fromEntries(margins), groups: Object.fromEntries(groups) };
 }

@@ -1,21 +1,13 @@
 // `--targets-from`: the targets that a reference sample implies.
 import { withTable } from '../../io/tables/open';
 import { namesIn } from '../../io/tables/table';
-import { columnsOfMargin } from '../../jobs/weights/records/levels';
+import { columnsOfMargin } from '../../jobs/records/levels';
 import { targetsFrom } from '../../jobs/weights/calibrate/targets-from';
-import type { CalibrateSpec, ReferenceTargets } from '../../jobs/weights/types';
+import type { CalibrateSpec } from '../../jobs/weights/types';
 import { usageError, type Arguments } from '../flags';
 import { levelsOf } from '../inputs/cells';
 import { listedColumns, readColumns } from '../inputs/columns';
 import { sideOptions } from '../reading';
-
-function asShares({ margins, means, population }: ReferenceTargets): CalibrateSpec {
-  const shares = Object.entries(margins).map(([name, levels]) => [
-    name,
-    Object.fromEntries(Object.entries(levels).map(([level, count]) => [level, count / population])),
-  ]);
-  return { margins: Object.fromEntries(shares), means };
-}
 
 /** Under `by`, each group takes its targets from its own part of the reference, or all share those of the whole. */
 export function referenceTargets(args: Arguments, { by, population }: CalibrateSpec): Promise<CalibrateSpec> {
@@ -39,19 +31,8 @@ export function referenceTargets(args: Arguments, { by, population }: CalibrateS
       levels.map((name) => [name, levelsOf(table, table.indexOf(name))]),
     );
     for (const name of numbers) columns.set(name, table.numbers(table.indexOf(name)));
-    if (splitter.length === 0) {
-      const targets = await targetsFrom(Object.fromEntries(columns), spec);
-      return by === undefined && population === undefined ? targets : asShares(targets);
-    }
-    const members = new Map<unknown, number[]>();
-    Array.from(columns.get(splitter[0]) ?? []).forEach(
-      (group, row) => members.get(group)?.push(row) ?? members.set(group, [row]),
-    );
-    const groups: [string, ReferenceTargets][] = [];
-    for (const [group, rows] of members) {
-      const own = [...columns].map(([name, values]) => [name, rows.map((row) => values[row])]);
-      if (group !== null) groups.push([String(group), await targetsFrom(Object.fromEntries(own), spec)]);
-    }
-    return { groups: Object.fromEntries(groups) };
+    // Counts would overrule a population, and make every group that shares them as large as the whole.
+    const unit = population !== undefined || (by !== undefined && splitter.length === 0) ? 'shares' : 'counts';
+    return targetsFrom(Object.fromEntries(columns), { ...spec, by: splitter.at(0), unit });
   });
 }

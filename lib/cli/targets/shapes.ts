@@ -2,10 +2,12 @@
 import { malformed } from '../../io/failures';
 import { isMissing, isNumber } from '../../io/tables/numbers';
 import { namesIn, type Table } from '../../io/tables/table';
+import { isTotalName } from '../../io/tables/totals';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted, quotedList } from '../../jobs/wording';
 import { filledDown, headedIf, isIndexName } from '../inputs/cells';
-import { areRowNumbers, namesParts, valueKey } from '../inputs/names';
+import { areRowNumbers, valueKey } from '../inputs/names';
+import { namesParts } from '../inputs/units';
 import { tell } from '../terminal';
 import { entriesOf } from './amount-column';
 import { specOf, type Entry, type TargetContext } from './entries';
@@ -19,16 +21,39 @@ const AMOUNT = /^(n|freq|frequency|counts?|total|target|pop|population|value|wei
 
 const namedColumns = ({ data }: TargetContext): string[] => namesIn(data).filter(Boolean);
 
-/** The columns of the data whose first rows hold nothing but these levels. */
-function columnsWith(levels: readonly string[], { data }: TargetContext, taken: readonly string[]): string[] {
+/** The levels in the first rows of each of the data's columns that holds nothing but some of these. */
+function levelsByColumn(
+  levels: readonly string[],
+  { data }: TargetContext,
+  taken: readonly string[],
+): Map<string, Set<string>> {
   const keys = new Set(levels.map(valueKey));
-  return namesIn(data).filter((name, k) => {
-    const cells = data.sample
-      .slice(1)
-      .map((row) => row.cells[k].trim())
-      .filter((cell) => !isMissing(cell));
-    return name !== '' && !taken.includes(name) && cells.length > 0 && cells.every((cell) => keys.has(valueKey(cell)));
+  const found = namesIn(data).map((name, k) => {
+    const cells = data.sample.slice(1).map((row) => row.cells[k].trim());
+    return [name, new Set(cells.filter((cell) => !isMissing(cell)).map(valueKey))] as const;
   });
+  return new Map(
+    found.filter(
+      ([name, own]) => name !== '' && !taken.includes(name) && own.size > 0 && [...own].every((key) => keys.has(key)),
+    ),
+  );
+}
+
+const columnsWith = (...search: Parameters<typeof levelsByColumn>): string[] => [...levelsByColumn(...search).keys()];
+
+/** The column that each heading is a level of, if they are those of several columns, side by side. A total has none. */
+function columnsSideBySide(
+  table: Table,
+  top: readonly string[],
+  context: TargetContext,
+  taken: readonly string[],
+): string[][] | undefined {
+  const found = [...levelsByColumn(top, context, taken)];
+  const owners = top.map((level) => found.filter(([, own]) => own.has(valueKey(level))).map(([name]) => name));
+  if (found.length < 2 || !owners.every(({ length }, k) => length === 1 || (length === 0 && isTotalName(top[k]))))
+    return undefined;
+  tell(`${table.file.name}: took the headings as levels of ${quotedList(found.map(([name]) => name))}.`);
+  return owners;
 }
 
 function columnWith(
@@ -41,7 +66,8 @@ function columnWith(
   const found = columnsWith(levels, context, taken);
   const listed = quotedList([...new Set(levels)].slice(0, 6));
   if (found.length !== 1) {
-    const which = found.length > 1 ? `the columns ${quotedList(found)} each have` : 'no column of the data has only';
+    const which =
+      found.length > 1 ? `the values of each of ${quotedList(found)} are among` : 'no column of the data has only';
     throw malformed(table.file.name, `${which} the levels ${listed}; ${remedy}`);
   }
   tell(`${table.file.name}: took ${listed} as levels of ${quoted(found[0])}.`);
@@ -67,7 +93,7 @@ function frequencyTargets(table: Table, axes: number[], others: number[], contex
   return specOf(entriesOf(table, others, context, describe), context);
 }
 
-/** The levels of some variables down the side, and those of one more along the top. */
+/** The levels of some variables down the side, and those of one more, or of several in turn, along the top. */
 function crossedTargets(table: Table, axes: number[], others: number[], context: TargetContext): CalibrateSpec {
   const known = namedColumns(context);
   const [sides, top] = [axes.map((k) => filledDown(table.cells(k))), others.map((k) => table.names[k])];
@@ -76,12 +102,14 @@ function crossedTargets(table: Table, axes: number[], others: number[], context:
   const [down, across] = known.includes(corner) ? [corner] : corner.split(CORNER);
   const remedy = 'name both variables in the corner, as in "sex\\age"';
   names.push(known.includes(down) ? down : columnWith(table, sides[sides.length - 1], context, names, remedy));
-  names.push(known.includes(across) ? across : columnWith(table, top, context, names, remedy));
+  const several = known.includes(across) ? undefined : columnsSideBySide(table, top, context, names);
+  const one = several ? [] : [known.includes(across) ? across : columnWith(table, top, context, names, remedy)];
+  const tops = several ?? top.map(() => one);
   const entries = others.flatMap((column, k) =>
     Array.from(table.numbers(column), (value, row): Entry => ({
       kind: 'margins',
-      variable: names.join(':'),
-      level: [...sides.map((cells) => cells[row]), top[k]].join(':'),
+      variable: [...names, ...tops[k]].join(':'),
+      level: [...sides.map((cells) => cells[row]), ...tops[k].map(() => top[k])].join(':'),
       // A pivot table leaves blank what it has none of.
       value: table.cell(row, column) === '' && !context.mayBeBlank ? 0 : value,
       cell: () => [table.placeOf(row, column), table.cell(row, column)],

@@ -15,6 +15,8 @@ export class Column {
     readonly values: Float64Array,
     /** The decimal mark that those numbers had. */
     readonly mark?: Decimal,
+    /** Whether they may include two spellings of one number, such as 1.1 and 1.10. */
+    readonly mayRepeat: boolean = false,
   ) {}
 
   cell(row: number): string {
@@ -48,7 +50,7 @@ export class Column {
       else if (renumbered[code] === NUMBER) renumbered[code] = texts.push(this.texts[code]) - 1;
       codes[k] = code === NUMBER ? NUMBER : renumbered[code];
     }
-    return new Column(codes, texts, values, this.mark);
+    return new Column(codes, texts, values, this.mark, this.mayRepeat);
   }
 }
 
@@ -118,6 +120,9 @@ export class ColumnBuilder {
   private readonly dictionary: Dictionary;
   /** The byte of the decimal mark, or 0 while none is known. */
   private mark: number;
+  /** A bit for each number of decimals that was met, and whether some fraction ended in 0. */
+  private lengths = 0;
+  private isPadded = false;
 
   constructor(
     file: string,
@@ -165,6 +170,8 @@ export class ColumnBuilder {
       if (this.mark !== 0 || (decimals === 3 && whole <= 3 && bytes[first] !== ZERO)) return false;
       this.mark = bytes[markAt];
     }
+    if (decimals > 0) this.lengths |= 1 << Math.min(decimals, 30);
+    if (decimals > 1 && bytes[end - 1] === ZERO) this.isPadded = true;
     const isExact = whole + decimals <= EXACT_DIGITS;
     const size = isExact ? digits / POWERS[decimals] : Number(bytes.toString('latin1', first, end).replace(',', '.'));
     this.addNumber(first > start ? -size : size);
@@ -173,6 +180,7 @@ export class ColumnBuilder {
 
   finish(): Column {
     const mark = this.mark === 0 ? undefined : this.mark === POINT ? '.' : ',';
-    return new Column(this.codes.finish(), this.dictionary.texts(), this.values.finish(), mark);
+    const mayRepeat = this.isPadded && (this.lengths & (this.lengths - 1)) !== 0;
+    return new Column(this.codes.finish(), this.dictionary.texts(), this.values.finish(), mark, mayRepeat);
   }
 }

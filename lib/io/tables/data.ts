@@ -1,5 +1,5 @@
 // A table as the columns that `calibrate` and `balance` take.
-import { mismatch } from '../../base/errors';
+import { describe, mismatch } from '../../base/errors';
 import { checkReadOptions, warn } from '../options';
 import type { LoadedTable, ReadTableOptions } from '../types';
 import { isMissing } from './numbers';
@@ -10,9 +10,26 @@ import { columnNamed, namesIn, type Table } from './table';
 /** Long whole numbers are identifiers, which doubles would run together. */
 const isIdentifier = (cell: string): boolean => /^\s*\d{16,}\s*$/.test(cell);
 
+/** Two cells such as 1.1 and 1.10, which a program would not write for one number: they are codes. */
+function twinsIn(cells: readonly string[]): string[] | undefined {
+  const spellings = new Map<number, string>();
+  for (const cell of cells.map((text) => text.trim())) {
+    if (!/^\d+\.\d+$/.test(cell) || Number.isInteger(Number(cell))) continue;
+    const other = spellings.get(Number(cell)) ?? cell;
+    if (other !== cell && cell.length < 16 && other.length < 16) return [other, cell];
+    spellings.set(Number(cell), cell);
+  }
+  return undefined;
+}
+
 function valuesOf(table: Table, column: number): LoadedTable[string] {
-  if (table.isNumeric(column) && !table.hasCodes(column) && !table.columns[column].texts.some(isIdentifier)) {
-    return table.numbers(column);
+  const { texts } = table.columns[column];
+  if (table.isNumeric(column) && !table.hasCodes(column) && !texts.some(isIdentifier)) {
+    const twins = twinsIn(texts);
+    if (!twins) return table.numbers(column);
+    warn(
+      `${table.file.name}: kept ${describe(table.names[column])} as text, since it has both ${twins.join(' and ')}.`,
+    );
   }
   return table.columns[column].map((cell) => (isMissing(cell) ? null : cell.trim()));
 }
@@ -27,8 +44,9 @@ export async function readTable(path: string | URL, given?: ReadTableOptions): P
     const names = namesIn(file).map((name, k) => (options.header === false || name === '' ? `V${k + 1}` : name));
     const positions = (chosen ?? names).map((name) => columnNamed(file, name, names));
     let table = await readRecords(file, new Map(positions.map((k) => [k, 'numbers'])), options);
-    // Among text, "1.10" is not "1.1".
-    const mixed = positions.filter((k) => table.columns[k].mark && file.format === 'csv' && !table.isNumeric(k));
+    // Among text, or beside "1.1", "1.10" is not "1.1".
+    const needsSpelling = (k: number): boolean => table.columns[k].mayRepeat || !table.isNumeric(k);
+    const mixed = positions.filter((k) => table.columns[k].mark && file.format === 'csv' && needsSpelling(k));
     const kinds = new Map(positions.map((k) => [k, mixed.includes(k) ? 'text' : 'numbers'] as const));
     if (mixed.length > 0) table = await readRecords(file, kinds, { ...options, onNote: undefined });
     return Object.fromEntries(positions.map((k) => [names[k], valuesOf(table, k)]));

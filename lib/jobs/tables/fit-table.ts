@@ -1,23 +1,26 @@
 import type { SolveOptions } from '../../base/types';
+import { isRecord } from '../../validate/fields';
+import { checkFlag } from '../checks';
+import { countVanished, ratioRange } from '../ratios';
 import { JobRun, refuted, stayedAtStart, verdictOf } from '../run';
-import { ratioRange } from '../ratio-range';
 import { joined, rowTargets } from '../sums';
-import { quotedList } from '../wording';
-import { marginSums } from './cells';
-import { solveCells } from './live-cells';
-import { agreeOnTable } from './margins';
-import { cellName, checkTable, type CheckedTable } from './spec';
-import type { FitTableResult, FitTableSpec } from './types';
+import { agreeOn } from '../targets/agreement';
+import { onOneScale } from '../targets/scale';
+import { counted, quotedList } from '../wording';
+import { checkArray } from './array';
+import { checkCellList } from './list';
+import type { CheckedTable } from './table';
+import type { FitListSpec, FitTableResult, FitTableSpec } from './types';
 
 async function diagnose(
-  { shape, seed, margins }: CheckedTable,
-  names: readonly string[],
+  { seed, names, sumsOf }: CheckedTable,
+  wanted: readonly Float64Array[],
   table: Float64Array,
   run: JobRun,
 ): Promise<FitTableResult['diagnostics']> {
   const targets: FitTableResult['diagnostics']['targets'] = [];
-  for (const { axes, totals } of margins) {
-    const [before, after] = [await marginSums(shape, seed, axes, run), await marginSums(shape, table, axes, run)];
+  for (const [margin, totals] of wanted.entries()) {
+    const [before, after] = [await sumsOf(margin, seed), await sumsOf(margin, table)];
     totals.forEach((target, k) =>
       targets.push({ name: names[targets.length], target, before: before[k], after: after[k] }),
     );
@@ -47,15 +50,10 @@ async function hasNegatives(seed: Float64Array, run: JobRun): Promise<boolean> {
 }
 
 /** Sentences that name the totals whose slices have no cell of their sign. */
-async function outOfReach(
-  { shape, seed, margins }: CheckedTable,
-  totals: Float64Array,
-  names: readonly string[],
-  run: JobRun,
-): Promise<string[]> {
+async function outOfReach({ seed, margins, names, sumsOf }: CheckedTable, totals: Float64Array): Promise<string[]> {
   const reach = async (sign: number): Promise<Float64Array> => {
     const part = seed.map((cell) => Math.max(0, sign * cell));
-    return joined(await Promise.all(margins.map(({ axes }) => marginSums(shape, part, axes, run))));
+    return joined(await Promise.all(margins.map((_, margin) => sumsOf(margin, part))));
   };
   const [above, below] = [await reach(1), await reach(-1)];
   const faults: [string, (row: number) => boolean][] = [
@@ -69,38 +67,68 @@ async function outOfReach(
   });
 }
 
-/** Finds the table nearest to the seed that has the given margins: the limit of iterative proportional fitting. */
-export async function fitTable(spec: FitTableSpec, options?: SolveOptions): Promise<FitTableResult> {
-  const run = new JobRun(options);
-  const checked = await checkTable(spec, run);
-  const { targets, exact, slip, notes, contradiction } = await agreeOnTable(checked, run);
-  checked.margins = checked.margins.map((margin, k) => ({ ...margin, totals: targets[k] }));
-  const { shape, seed, margins } = checked;
-  const names = margins.flatMap(({ axes, totals }) => Array.from(totals, (_, cell) => cellName(checked, axes, cell)));
+/** A total of 0 asks for cells of 0, so beside one they are no surprise. */
+async function warningsOn(
+  table: Float64Array,
+  seed: Float64Array,
+  totals: Float64Array,
+  run: JobRun,
+): Promise<string[]> {
+  if (!table.some((cell) => cell !== 0)) return ['Warning: the table is all zero.'];
+  const vanished = totals.includes(0) ? 0 : await countVanished(table, seed, run);
+  return vanished > 0
+    ? [`Warning: the totals force ${counted(vanished, 'cell')} of the seed to zero, or next to it.`]
+    : [];
+}
 
+async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Promise<FitTableResult> {
+  const { seed, names, layout } = checked;
+  // GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins.
+  const isSigned = await hasNegatives(seed, run);
+  const scale = onOneScale(checked.margins, { reconcile, infersShares: true });
+  const { targets, exact, slip, contradiction, ...agreed } = await agreeOn(
+    scale.margins,
+    layout,
+    { reconcile, isSigned },
+    run,
+  );
+  const notes = [...scale.notes, ...agreed.notes];
   if (contradiction) {
-    const diagnostics = await diagnose(checked, names, seed, run);
+    const diagnostics = await diagnose(checked, targets, seed, run);
     const verdict = refuted(contradiction, diagnostics.targets);
     return { ...run.finish(verdict, notes), table: seed.slice(), diagnostics };
   }
 
-  // GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins.
-  const isSigned = await hasNegatives(seed, run);
-  const A = {
-    format: 'table',
-    shape,
-    margins: margins.map(({ axes }) => axes),
-    signs: isSigned ? seed : undefined,
-  } as const;
   const b = joined(exact);
-  const problem = { A, ...rowTargets(b), c: 1, prior: isSigned ? seed.map(Math.abs) : seed, rowNames: names };
-  const result = await solveCells(problem, 'prior', run, run.solveOptions(slip));
+  const problem = { ...rowTargets(b), c: 1, prior: isSigned ? seed.map(Math.abs) : seed, rowNames: names };
+  const result = await checked.solve(problem, run.solveOptions(slip), isSigned ? seed : undefined);
   const table = result.x;
   if (isSigned) table.forEach((size, cell) => (table[cell] = Math.sign(seed[cell]) * size || 0));
   if (stayedAtStart(result, seed)) table.set(seed);
-  const diagnostics = await diagnose(checked, names, table, run);
-  if (result.status === 'infeasible') notes.unshift(...(await outOfReach(checked, b, names, run)));
-  const kept = isSigned ? 'with the signs and zeros of the seed' : 'that is zero where the seed is zero';
-  const verdict = verdictOf(result, names, `no table ${kept} meets`, slip);
+  const diagnostics = await diagnose(checked, targets, table, run);
+  if (result.status === 'optimal') notes.push(...(await warningsOn(table, seed, b, run)));
+  if (result.status === 'infeasible') notes.unshift(...(await outOfReach(checked, b)));
+  const hasZeros = result.status === 'infeasible' && seed.includes(0);
+  const kept = isSigned
+    ? ` with the signs${hasZeros ? ' and zeros' : ''} of the seed`
+    : hasZeros
+      ? ' that is zero where the seed is zero'
+      : " with the seed's cells";
+  const verdict = verdictOf(result, names, `no table${kept} meets`, slip);
   return { ...run.finish(verdict, notes), table, diagnostics };
+}
+
+/** As `fitTable`, with the table as it was read. */
+export async function checkAndFit(
+  spec: FitTableSpec | FitListSpec,
+  options?: SolveOptions,
+): Promise<[FitTableResult, CheckedTable]> {
+  const run = new JobRun(options);
+  const checked = await (isRecord(spec) && spec.cells !== undefined ? checkCellList : checkArray)(spec, run);
+  return [await fit(checked, checkFlag('reconcile', spec.reconcile), run), checked];
+}
+
+/** Finds the table nearest to the seed that has the given margins: the limit of iterative proportional fitting. */
+export async function fitTable(spec: FitTableSpec | FitListSpec, options?: SolveOptions): Promise<FitTableResult> {
+  return (await checkAndFit(spec, options))[0];
 }

@@ -1,4 +1,6 @@
 import type { Numbers } from '../../base/types';
+import type { Data } from '../records/types';
+import type { Unit, WithUnit } from '../targets/types';
 import type { JobOutcome, TargetDiagnostic, WeightDiagnostics } from '../types';
 
 export interface TableMargin {
@@ -6,6 +8,8 @@ export interface TableMargin {
   axes: readonly number[];
   /** Flat, with the last listed axis fastest. `null` is a total that is not known. */
   totals: Numbers | readonly (number | null)[];
+  /** Default: inferred. */
+  unit?: Unit;
 }
 
 export interface FitTableSpec {
@@ -17,6 +21,18 @@ export interface FitTableSpec {
   labels?: readonly { name: string; levels: readonly string[] }[];
   /** Rescale each margin to agree with those before it. Default `false`. */
   reconcile?: boolean;
+}
+
+type Totals = Readonly<Record<string, number | null>>;
+
+/** A table as a list of the cells that exist. */
+export interface FitListSpec extends Pick<FitTableSpec, 'reconcile'> {
+  /** A record for each cell, with its level in each column. */
+  cells: Data;
+  /** One for each cell, or one number for all. */
+  seed: Numbers | number;
+  /** By column, or by columns joined by `:`, and then by level. `null` is a total that is not known. */
+  margins: Readonly<Record<string, Totals | WithUnit<Totals>>>;
 }
 
 export type FitTableResult = JobOutcome & {

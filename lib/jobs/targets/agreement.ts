@@ -3,11 +3,10 @@ import { solve } from '../../core/solve';
 import { MOST_SLIP, type Contradiction, type JobRun } from '../run';
 import { INDISTINGUISHABLE, joined, RECONCILE_ADVICE, relativeGap, rescaledNote, rowTargets, sumOf } from '../sums';
 import { figure, quoted } from '../wording';
+import type { Target } from './units';
 
-export interface Margin {
-  name: string;
+export interface Margin extends Target {
   axes: number[];
-  totals: Float64Array;
 }
 
 /** Where the cells of margins lie. A slot is one combination of levels of some axes, and has one number in all margins. */
@@ -36,12 +35,19 @@ interface Comparison {
   count: number;
 }
 
+interface Clash {
+  /** The slot. */
+  at: number;
+  sums: number[];
+  arePartial: boolean[];
+}
+
 function comparisonsOf(margins: readonly Margin[], layout: Layout): Comparison[] {
   const leader = margins.findIndex(({ totals }) => !Number.isNaN(sumOf(totals)));
   const grand: Comparison[] = [];
   const overlaps: Comparison[] = [];
   margins.forEach((margin, later) => {
-    if (leader >= 0 && later > leader) {
+    if (leader >= 0 && later !== leader) {
       const slots = [leader, later].map((k) => new Int32Array(margins[k].totals.length));
       grand.push({ pair: [leader, later], axes: [], slots, count: 1 });
     }
@@ -121,42 +127,70 @@ async function mended(given: Float64Array[], comparisons: Comparison[], run: Job
 const largestMove = (from: Float64Array, to: Float64Array): number =>
   from.reduce((most, total, cell) => Math.max(most, relativeGap(total, to[cell])), 0);
 
-function noteOn({ name, totals }: Margin, reconciled: Float64Array): string {
+function noteOn({ label, totals }: Margin, reconciled: Float64Array): string {
   const [from, to] = [sumOf(totals), sumOf(reconciled)];
-  if (relativeGap(from, to) > INDISTINGUISHABLE) return rescaledNote(name, from, to);
-  return `Rescaled ${name} to agree with earlier margins on the axes they share.`;
+  if (relativeGap(from, to) > INDISTINGUISHABLE) return rescaledNote(label, from, to);
+  return `Rescaled ${label} to agree with earlier margins on the axes they share.`;
+}
+
+/**
+ * Where two margins first disagree, if they do. Unless cells may be negative, the totals that are known cannot exceed a
+ * sum of which they are part.
+ */
+function clashIn(
+  comparison: Comparison,
+  totals: readonly Float64Array[],
+  isSigned: boolean,
+  run: JobRun,
+): Clash | undefined {
+  const sums = sumsOf(comparison, totals);
+  const hasUnknown = !isSigned && sums[2].some(Number.isNaN);
+  const [first, second, sizes] = hasUnknown
+    ? sumsOf(
+        comparison,
+        totals.map((own) => own.map((total) => total || 0)),
+      )
+    : sums;
+  const at = first.findIndex((sum, slot) => {
+    const lesser = sum < second[slot] ? 0 : 1;
+    return run.differ(sum, second[slot], sizes[slot]) && !Number.isNaN(sums[lesser][slot]);
+  });
+  return at < 0
+    ? undefined
+    : { at, sums: [first[at], second[at]], arePartial: [0, 1].map((side) => Number.isNaN(sums[side][at])) };
 }
 
 export async function agreeOn(
   margins: readonly Margin[],
   layout: Layout,
-  reconcile: boolean,
+  { reconcile, isSigned = false }: { reconcile: boolean; isSigned?: boolean },
   run: JobRun,
 ): Promise<Agreement> {
   const given = margins.map(({ totals }) => totals);
   const comparisons = comparisonsOf(margins, layout);
-  const unmoved = { targets: given, exact: given, slip: 0, notes: [] };
-  if (comparisons.every((comparison) => isExact(comparison, given))) return unmoved;
-
-  const exact = await mended(given, comparisons, run);
+  const areExact = comparisons.every((comparison) => isExact(comparison, given));
+  const exact = areExact ? given : await mended(given, comparisons, run);
   const isRescaled = given.map((totals, k) => reconcile && largestMove(totals, exact[k]) > INDISTINGUISHABLE);
   const targets = given.map((totals, k) => (isRescaled[k] ? exact[k] : totals));
   const notes = margins.flatMap((margin, k) => (isRescaled[k] ? [noteOn(margin, exact[k])] : []));
   for (const comparison of comparisons) {
     const { pair, axes, slots } = comparison;
-    const [first, second, sizes] = sumsOf(comparison, targets);
-    const at = first.findIndex((sum, slot) => run.differ(sum, second[slot], sizes[slot]));
-    if (at < 0) continue;
+    const clash = clashIn(comparison, targets, isSigned, run);
+    if (!clash) continue;
+    const { at, sums, arePartial } = clash;
     // Whatever counts in the slot for one margin counts there for the other.
-    const sign = Math.sign(first[at] - second[at]);
+    const sign = Math.sign(sums[0] - sums[1]);
     const rows = targets.map((totals, k) => {
       const side = pair.indexOf(k);
-      return totals.map((_, cell) => (side >= 0 && slots[side][cell] === at ? [sign, -sign][side] : 0));
+      return totals.map((total, cell) =>
+        side >= 0 && slots[side][cell] === at && !Number.isNaN(total) ? [sign, -sign][side] : 0,
+      );
     });
     const where = axes.length > 0 ? `for ${quoted(layout.slotName(axes, at))}, ` : '';
-    const [one, other] = pair.map((k) => margins[k].name);
-    const sums = `${one} sums to ${figure(first[at])}, but ${other} sums to ${figure(second[at])}`;
-    const message = `${where}${sums}.${reconcile ? '' : ` ${RECONCILE_ADVICE}`}`;
+    const [one, other] = pair.map(
+      (k, side) => `${margins[k].label} sums to ${figure(sums[side])}${arePartial[side] ? ' where it is known' : ''}`,
+    );
+    const message = `${where}${one}, but ${other}.${reconcile || arePartial.includes(true) ? '' : ` ${RECONCILE_ADVICE}`}`;
     return { targets, exact: targets, slip: 0, notes, contradiction: { message, certificate: joined(rows) } };
   }
   const slip = Math.max(...targets.map((totals, k) => largestMove(totals, exact[k])));

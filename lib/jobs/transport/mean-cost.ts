@@ -2,6 +2,7 @@
 import type { JobRun, Verdict } from '../run';
 import { sumOf } from '../sums';
 import { counted, figure } from '../wording';
+import { withoutHugeCosts } from './huge-costs';
 import type { Margins } from './margins';
 import { planAt, type FoundPlan } from './plan';
 import { cheapestMean } from './routes';
@@ -77,7 +78,7 @@ class Search {
   }
 }
 
-export async function planWithMean(
+async function searchForMean(
   transport: CheckedTransport,
   margins: Margins,
   target: number,
@@ -133,4 +134,16 @@ export async function planWithMean(
     const next = isAtLimit ? 1 / Math.max(mean - floor, Math.abs(mean)) : search.next();
     beta = next > 0 && next < Infinity ? next : 1;
   }
+}
+
+/** Pairs of huge cost stay closed, unless the margins cannot be met without them. */
+export async function planWithMean(
+  transport: CheckedTransport,
+  margins: Margins,
+  target: number,
+  run: JobRun,
+): Promise<FoundPlan> {
+  const routes = withoutHugeCosts(transport.routes, Math.abs(target));
+  const plan = routes && (await searchForMean({ ...transport, routes }, margins, target, run));
+  return plan && !plan.verdict.certificate ? plan : searchForMean(transport, margins, target, run);
 }

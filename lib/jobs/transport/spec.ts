@@ -5,6 +5,8 @@ import { checkFields, checkNumber, FINITE, POSITIVE, type NumberRule } from '../
 import { checkMatrix } from '../../validate/matrix';
 import { checkAmounts, checkFlag, checkNames } from '../checks';
 import type { JobRun } from '../run';
+import { onOneScale } from '../targets/scale';
+import { unwrapUnit, type Target } from '../targets/units';
 import { invalid } from '../wording';
 import { routesOf, type Routes } from './routes';
 
@@ -29,6 +31,8 @@ export interface CheckedTransport {
   /** For the supply and the demand. Absent if both are hard. */
   penalties?: number[];
   reconcile: boolean;
+  /** How the amounts were read. */
+  notes: string[];
 }
 
 function checkPenalties(value: unknown): number[] | undefined {
@@ -65,14 +69,23 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
       ? checkNames(`labels.${side}`, labels[side], extents[side]).map((label) => `${side} of ${label}`)
       : Array.from({ length: extents[side].length }, (_, k) => `${side}[${k}]`),
   );
+  const sides: Target[] = [];
+  for (const side of ['supply', 'demand'] as const) {
+    const { written, totals } = unwrapUnit(side, fields[side]);
+    sides.push({ label: `the ${side}`, written, totals: await checkAmounts(side, totals, extents[side], run) });
+  }
+  const reconcile = checkFlag('reconcile', fields.reconcile);
+  // The two sides may differ in size on purpose, so bare numbers are always amounts.
+  const { margins, notes } = onOneScale(sides, { reconcile, infersShares: false });
   return {
     names,
+    notes,
     goal,
-    supply: await checkAmounts('supply', fields.supply, extents.supply, run),
-    demand: await checkAmounts('demand', fields.demand, extents.demand, run),
+    supply: margins[0].totals,
+    demand: margins[1].totals,
     mass: fields.mass === undefined ? undefined : checkNumber('mass', fields.mass, POSITIVE),
     penalties: checkPenalties(fields.marginPenalty),
-    reconcile: checkFlag('reconcile', fields.reconcile),
+    reconcile,
     routes: await routesOf(matrix, 'epsilon' in goal ? goal.epsilon : 1, run),
   };
 }

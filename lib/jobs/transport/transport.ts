@@ -49,6 +49,18 @@ function verdictOn({ verdict }: FoundPlan, { slip }: Margins, targets: Targets):
   );
 }
 
+/** A plan that moves less than this share of the smaller side moves nothing to speak of. */
+const LEAST_MOVED = 1e-6;
+
+function warningsOn({ supply, demand, penalties }: CheckedTransport, moved: number): string[] {
+  const most = Math.min(sumOf(supply), sumOf(demand));
+  if (most === 0) return ['Warning: the plan is all zero, as there is no mass to move.'];
+  if (!penalties || moved > LEAST_MOVED * most) return [];
+  return [
+    'Warning: the plan is all zero, or next to it, as every pair is forbidden or costs far more than marginPenalty.',
+  ];
+}
+
 /** Entropic optimal transport: the plan that meets supply and demand at the least Σ plan·(cost + epsilon·ln plan). */
 export async function transport<Cost extends Matrix>(
   spec: TransportSpec<Cost>,
@@ -78,7 +90,11 @@ export async function transport<Cost extends Matrix>(
   const potentials = u.slice(0, lines.length).map((own) => (epsilon < Infinity ? epsilon * (own + shared) : 0));
   const plan = (await laidOutLike(spec.cost, flows, run)) as Plan<Cost>;
   return {
-    ...run.finish(verdict, margins.notes),
+    ...run.finish(verdict, [
+      ...checked.notes,
+      ...margins.notes,
+      ...(verdict.status === 'optimal' ? warningsOn(checked, moved) : []),
+    ]),
     plan,
     cost,
     epsilon,

@@ -1,12 +1,13 @@
 import type { CompressedMatrix, CooMatrix, DenseMatrix, Matrix, NumericArray, Numbers } from '../../base/types';
+import type { WithUnit } from '../targets/types';
 import type { JobOutcome, TargetDiagnostic } from '../types';
 
 export interface TransportSpec<Cost extends Matrix = Matrix> {
   /** A row per source and a column per sink. Infinity, or an absent sparse entry, forbids a pair. */
   cost: Cost;
-  /** One per source, or one number for all. */
-  supply: Numbers | number;
-  demand: Numbers | number;
+  /** One per source, or one number for all. Shares and percentages are parts of the other side's sum. */
+  supply: Numbers | number | WithUnit<Numbers | number>;
+  demand: Numbers | number | WithUnit<Numbers | number>;
   /** The weight of the entropy term, in the units of the cost. */
   epsilon?: number;
   /** In place of `epsilon`: the cost per unit of mass that the plan must have. */

@@ -1,13 +1,11 @@
 import type { Status } from '../../base/types';
+import type { MissingRule } from '../records/types';
+import type { Unit, WithUnit } from '../targets/types';
 import type { JobOutcome, TargetDiagnostic, WeightDiagnostics } from '../types';
 
-/** An array of row objects, or an object of columns of one length. */
-export type Data = readonly object[] | object;
-
-/** `'error'` refuses missing values; `'exempt'` leaves a record out of the targets for which it has no value. */
-export type MissingRule = 'error' | 'exempt';
-
 type ByName<T> = Readonly<Record<string, T>>;
+
+type Margins = ByName<ByName<number> | WithUnit<ByName<number>>>;
 
 /** What `calibrate` and `balance` both take. */
 export interface WeightingSpec {
@@ -29,7 +27,7 @@ export interface WeightingSpec {
 
 export interface CalibrationTargets {
   /** Counts or shares for each level of a column, or of columns joined by `:`, as in `{'sex:age': {'F:young': 120}}`. */
-  margins?: ByName<ByName<number>>;
+  margins?: Margins;
   /** Weighted sums of numeric columns. */
   totals?: ByName<number>;
   /** Weighted means of numeric columns. */
@@ -37,13 +35,13 @@ export interface CalibrationTargets {
   /** What the weights sum to. Default: the sum of a margin of counts, or else of the base weights. */
   population?: number;
   /** With `cluster`: margins that count each cluster once, at the mean of its weights. */
-  clusterMargins?: ByName<ByName<number>>;
+  clusterMargins?: Margins;
 }
 
 export interface CalibrateSpec extends CalibrationTargets, WeightingSpec {
   /** With `by`: targets of single groups, which add to the shared ones and replace those of the same name. */
   groups?: ByName<CalibrationTargets>;
-  /** Columns of replicate base weights, each calibrated to the same targets. */
+  /** Columns of replicate base weights, each calibrated as it would be as `baseWeight`. */
   replicates?: readonly string[];
   /** Rescale margins that disagree with the population or with each other. Default `false`. */
   reconcile?: boolean;
@@ -57,13 +55,24 @@ export interface ReferenceSpec {
   weight?: string;
 }
 
-export type ReferenceTargets = Required<Pick<CalibrationTargets, 'margins' | 'means' | 'population'>>;
+export interface ReferenceOptions {
+  /** The unit to give the margins in, with their totals. Shares and percentages come with no population. */
+  unit?: Unit;
+  /** A column. Each of its groups gets the targets of its own records. */
+  by?: string;
+}
+
+export interface ReferenceTargets {
+  margins: ByName<ByName<number>>;
+  means: ByName<number>;
+  population: number;
+}
 
 /** The targets that come from one column. They follow each other in `diagnostics.targets`. */
 export interface VariableDiagnostic {
   name: string;
   /** What its numbers were read as. */
-  unit: 'counts' | 'shares' | 'percentages' | 'total' | 'mean';
+  unit: Unit | 'total' | 'mean';
   /** For each of its targets, the number of records (or of clusters) that count towards it. */
   records: number[];
 }

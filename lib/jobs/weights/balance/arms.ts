@@ -2,10 +2,10 @@
 import { mismatch } from '../../../base/errors';
 import type { JobRun } from '../../run';
 import { counted, invalid, quoted, quotedList } from '../../wording';
-import { recode } from '../records/levels';
-import { gather, positionsByCode, readClasses } from '../records/groups';
-import { requireOneSpelling } from '../records/spelling';
-import type { Records } from '../records/records';
+import { recode } from '../../records/levels';
+import { gather, positionsByCode, readClasses } from '../../records/groups';
+import { requireOneSpelling } from '../../records/spelling';
+import type { Records } from '../../records/records';
 import type { BalanceSpec } from '../types';
 
 export type Estimand = NonNullable<BalanceSpec['estimand']>;
@@ -32,20 +32,31 @@ export interface Treatment {
   arms: Arm[];
   /** Each record's arm. */
   codes: Int32Array;
+  /** What was assumed. */
+  notes: string[];
 }
 
 /** A column with more values than this is a measurement. */
 const MOST_ARMS = 100;
 
-function treatedLevel(found: string, levels: readonly string[], treated: unknown, estimand: Estimand): string {
+/** With more numbers than this for arms, the treatment may well be a dose. */
+const MOST_NUMBERED_ARMS = 10;
+
+/** The treated, if the user names them or the values are a yes and a no. */
+function markedLevel(levels: readonly string[], treated: unknown): string | undefined {
   if (treated !== undefined) {
     if (!levels.includes(String(treated))) throw mismatch('treated', `one of ${quotedList(levels)}`, treated);
     return String(treated);
   }
   const code = levels.findIndex((level) => /^(1(\.0*)?|true)$/i.test(level));
-  if (levels.length === 2 && code >= 0 && /^(0(\.0*)?|false)$/i.test(levels[1 - code])) return levels[code];
-  if (estimand === 'ATE') return levels.toSorted()[levels.length === 2 ? 1 : 0];
-  throw invalid(`treatment: ${found}; set treated to the one that marks the treated`);
+  return levels.length === 2 && code >= 0 && /^(0(\.0*)?|false)$/i.test(levels[1 - code]) ? levels[code] : undefined;
+}
+
+/** Under ATE the choice decides only names and signs. A word that another negates by a prefix is taken as the treated. */
+function assumedLevel(levels: readonly string[]): string {
+  const [first, second] = levels.toSorted();
+  if (levels.length > 2) return first;
+  return /^\p{L}/u.test(first) && second.toLowerCase().endsWith(first.toLowerCase()) ? first : second;
 }
 
 export async function readTreatment(
@@ -61,7 +72,10 @@ export async function readTreatment(
     throw invalid(`treatment: expected ${expected}, but ${found}`);
   }
   if (levels.length > 2) requireOneSpelling('treatment', levels);
-  const first = treatedLevel(found, levels, treated, estimand);
+  const marked = markedLevel(levels, treated);
+  if (marked === undefined && estimand !== 'ATE')
+    throw invalid(`treatment: ${found}; set treated to the one that marks the treated`);
+  const first = marked ?? assumedLevel(levels);
   const names = [first, ...levels.filter((level) => level !== first).sort()];
   recode(
     codes,
@@ -76,7 +90,17 @@ export async function readTreatment(
     }
     return { name, isReweighted, label: `${String(treatment)} = ${name}`, owner: `arm ${quoted(name)}` };
   });
-  return { arms, codes };
+  const notes: string[] = [];
+  if (marked === undefined && names.length === 2) {
+    notes.push(
+      `Took ${quoted(first)} as the treated, so differences are it minus ${quoted(names[1])}; set treated to choose.`,
+    );
+  }
+  if (names.length > MOST_NUMBERED_ARMS && names.every((name) => /^[+-]?\.?\d/.test(name))) {
+    const advice = 'A continuous treatment is not supported; cut it into a few ranges';
+    notes.push(`Warning: the numbers in ${quoted(String(treatment))} were read as ${names.length} arms. ${advice}.`);
+  }
+  return { arms, codes, notes };
 }
 
 /** The arms among the records at `members`, or among all. */

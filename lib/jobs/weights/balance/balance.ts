@@ -9,13 +9,14 @@ import { adviceOnBounds } from '../reweight/bounds';
 import { flawOf, poseComparison } from './comparison';
 import { readCovariate, type Covariate } from './covariates';
 import { allMembers, missingShares, standardizedDifferences } from './differences';
-import { gather, scatter } from '../records/groups';
+import { gather, scatter } from '../../records/groups';
 import { summarize, weighGroup } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
-import { recordsOf } from '../records/records';
+import { recordsOf } from '../../records/records';
 import { readSettings, WEIGHTING_FIELDS } from '../reweight/settings';
-import { describeWeights } from '../records/tally';
-import type { BalanceResult, BalanceSpec, Data } from '../types';
+import { describeWeights } from '../../records/tally';
+import type { Data } from '../../records/types';
+import type { BalanceResult, BalanceSpec } from '../types';
 
 const FIELDS = ['treatment', 'treated', 'covariates', 'categorical', 'estimand', 'moments', ...WEIGHTING_FIELDS];
 
@@ -105,5 +106,9 @@ export async function balance(data: Data, spec: BalanceSpec, options?: SolveOpti
     arms,
     missingShares: missingShares(covariates, allArms, weights),
   };
-  return { ...run.finish(verdict, notes), weights, diagnostics: { ...diagnostics, ...comparison } };
+  return {
+    ...run.finish(verdict, [...notes, ...treatment.notes]),
+    weights,
+    diagnostics: { ...diagnostics, ...comparison },
+  };
 }

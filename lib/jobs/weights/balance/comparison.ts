@@ -5,10 +5,10 @@ import { invalid, quoted } from '../../wording';
 import type { ArmRecords } from './arms';
 import { limitsOf, type Limits } from '../reweight/bounds';
 import { clustersAt } from '../reweight/clusters';
-import type { LevelColumn } from '../records/columns';
+import type { LevelColumn } from '../../records/columns';
 import { higherMoment, type Covariate, type Feature } from './covariates';
 import { allMembers, deviationsOf, isKnownAt, meansOf } from './differences';
-import { gather, gatherLevels, type Group } from '../records/groups';
+import { gather, gatherLevels, type Group } from '../../records/groups';
 import type { Sample, Start, Weighting } from '../reweight/reweight';
 import type { Settings } from '../reweight/settings';
 import { emptiness, marginSet, meanSet, sizeSet } from '../reweight/target-sets';
@@ -35,26 +35,28 @@ export function flawOf(covariates: readonly Covariate[], arms: readonly ArmRecor
 }
 
 /** The ratio of a cluster that reaches into the arm that keeps its weights is 1. */
-function pinned(
-  start: Start,
+function pinnedIn(
+  { base, limits }: Start,
   moving: Int32Array,
   fixed: ArmRecords,
   { codes, levels }: LevelColumn,
-): Limits | undefined {
+): Start['pinned'] {
   const held = new Set(fixed.members.filter((_, k) => fixed.base[k] > 0).map((i) => codes[i]));
-  if (!moving.some((i) => held.has(codes[i]))) return start.limits;
-  const { xLower, xUpper } = start.limits ?? {
-    xLower: start.base.map(() => 0),
-    xUpper: start.base.map(() => Infinity),
-  };
-  moving.forEach((i, k) => {
-    if (!held.has(codes[i])) return;
-    if (start.base[k] < xLower[k] || start.base[k] > xUpper[k]) {
-      throw invalid(`bounds: cluster ${quoted(levels[codes[i]])} must keep its base weights, which lie outside them`);
-    }
-    xLower[k] = xUpper[k] = start.base[k];
-  });
-  return { xLower, xUpper };
+  const pinned = Uint8Array.from(moving, (i) => Number(held.has(codes[i])));
+  const outside =
+    limits && moving.find((_, k) => pinned[k] === 1 && (base[k] < limits.xLower[k] || base[k] > limits.xUpper[k]));
+  if (outside !== undefined) {
+    throw invalid(
+      `bounds: cluster ${quoted(levels[codes[outside]])} must keep its base weights, which lie outside them`,
+    );
+  }
+  return pinned.includes(1) ? pinned : undefined;
+}
+
+function pinsNote({ pinned }: Start, fixed?: ArmRecords): string[] {
+  if (!pinned || !fixed) return [];
+  const count = `${sumOf(pinned)} of the ${pinned.length} records to be weighted`;
+  return [`A cluster that spans the arms keeps its base weights, as ${fixed.owner} must, and that fixes ${count}.`];
 }
 
 export async function poseComparison(
@@ -117,11 +119,12 @@ export async function poseComparison(
       xUpper: joined(each.map(({ xUpper }) => xUpper)),
     };
   }
-  if (clusters && fixed) start.limits = pinned(start, moving, fixed, clusters);
+  if (clusters && fixed) start.pinned = pinnedIn(start, moving, fixed, clusters);
   const weighting = {
     samples,
     clusters: clusters && clustersAt(clusters, moving),
     slip: 0,
+    obstacles: async () => pinsNote(start, fixed),
     isPart: group.members !== undefined,
     contradiction: flaw
       ? emptiness(

@@ -2,11 +2,11 @@
 import { isCode } from '../../../validate/fields';
 import type { JobRun } from '../../run';
 import { invalid, quoted, quotedList } from '../../wording';
-import { checkMissing, isNumberText, readLevels, tryNumbers, type LevelColumn } from '../records/columns';
-import { requireOneSpelling } from '../records/spelling';
-import { recode } from '../records/levels';
-import { requireColumn, type Records } from '../records/records';
-import type { MissingRule } from '../types';
+import { checkMissing, isNumberText, readLevels, tryNumbers, type LevelColumn } from '../../records/columns';
+import { requireOneSpelling } from '../../records/spelling';
+import { recode } from '../../records/levels';
+import { requireColumn, type Records } from '../../records/records';
+import type { MissingRule } from '../../records/types';
 
 interface Categories {
   column: LevelColumn;

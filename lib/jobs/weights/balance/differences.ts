@@ -2,10 +2,10 @@
 import type { JobRun } from '../../run';
 import { joined, sumOf } from '../../sums';
 import type { ArmRecords, Estimand } from './arms';
-import { MISSING } from '../records/columns';
+import { MISSING } from '../../records/columns';
 import type { Covariate, Feature } from './covariates';
-import { gather } from '../records/groups';
-import { levelTotals, tallyValues } from '../records/tally';
+import { gather } from '../../records/groups';
+import { levelTotals, tallyValues } from '../../records/tally';
 import type { BalanceResult } from '../types';
 
 type Diagnostics = BalanceResult['diagnostics'];

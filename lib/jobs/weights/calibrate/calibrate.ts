@@ -3,15 +3,18 @@ import { checkFields } from '../../../validate/fields';
 import { checkFlag, checkNames } from '../../checks';
 import { JobRun } from '../../run';
 import { adviceOnBounds, limitsOf } from '../reweight/bounds';
+import { sumOf } from '../../sums';
 import { Calibrations } from './calibration';
+import { cutCrossings } from './crossing';
 import { CALIBRATE_FIELDS, checkCalibrationTargets, variablesOf } from './spec';
-import { scatter, type Group } from '../records/groups';
+import { scatter, type Group } from '../../records/groups';
 import { summarize, weighGroup, type GroupOutcome } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
-import { recordsOf, requireColumn } from '../records/records';
+import { recordsOf, requireColumn } from '../../records/records';
 import { calibrateReplicates, withReplicates, type CalibratedGroup } from './replicates';
 import { readSettings } from '../reweight/settings';
-import type { CalibrateResult, CalibrateSpec, Data } from '../types';
+import type { Data } from '../../records/types';
+import type { CalibrateResult, CalibrateSpec } from '../types';
 
 /** Finds the weights nearest to the base weights, in Kullback–Leibler divergence, that meet the targets: raking. */
 export async function calibrate(data: Data, spec: CalibrateSpec, options?: SolveOptions): Promise<CalibrateResult> {
@@ -22,32 +25,49 @@ export async function calibrate(data: Data, spec: CalibrateSpec, options?: Solve
   const reconcile = checkFlag('reconcile', fields.reconcile);
   const replicates = checkNames('replicates', fields.replicates ?? []);
   for (const name of replicates) requireColumn(records, 'replicates', name);
-  const variables = [...new Set([targets.shared, ...targets.byGroup.values()].flatMap(variablesOf))];
-  const settings = await readSettings(records, fields, { variables, named: [...targets.byGroup.keys()] }, run);
+  const named = [...targets.own.keys()];
+  const crossings = cutCrossings(targets, fields.by, records);
+  const variables = [targets.shared, ...targets.own.values()].flatMap(variablesOf);
+  for (const { margin, slices } of crossings) {
+    variables.push(margin.name);
+    for (const [group, { totals }] of slices) if (sumOf(totals) > 0) named.push(group);
+  }
+  const settings = await readSettings(records, fields, { variables: [...new Set(variables)], named }, run);
   const { groups, bounds } = settings;
   const hasBaseWeights = fields.baseWeight !== undefined;
-  const calibrations = await Calibrations.read(records, targets, { ...settings, reconcile, hasBaseWeights }, run);
+  const calibrations = await Calibrations.read(
+    records,
+    targets,
+    crossings,
+    { ...settings, reconcile, hasBaseWeights, hasReplicates: replicates.length > 0 },
+    run,
+  );
+  const sample = { weights: settings.base, sum: sumOf(settings.base) };
 
   const calibrated = new Map<Group, CalibratedGroup>();
   const outcomes = await mapParts(groups, async (group): Promise<GroupOutcome> => {
-    const { weighting, base, size, notes } = await calibrations.pose(group);
+    const { weighting, base, size, followsBase, notes } = await calibrations.pose(group, sample);
     const limits = bounds && (await limitsOf(base, bounds, size, run));
     const { outcome, reweighter } = await weighGroup(group, weighting, { base, limits }, ['the weights'], run);
     if (bounds && outcome.verdict.status !== 'optimal' && !weighting.contradiction) {
       outcome.notes.push(...adviceOnBounds(bounds, base, size, hasBaseWeights));
     }
     outcome.notes.push(...notes);
-    if (replicates.length > 0) calibrated.set(group, { reweighter, size });
+    if (replicates.length > 0) calibrated.set(group, { reweighter, size, followsBase });
     return outcome;
   });
   const weights = groups[0].members ? new Float64Array(records.count) : outcomes[0].weights;
   if (groups[0].members) outcomes.forEach((outcome, k) => scatter(outcome.weights, groups[k].members, weights));
   const { verdict, notes, diagnostics } = await summarize(groups, outcomes, { weights, base: settings.base }, run);
+  notes.push(...calibrations.notes);
   if (fields.replicates === undefined) return { ...run.finish(verdict, notes), weights, diagnostics };
 
-  const found = await calibrateReplicates(records, replicates, settings, calibrated, outcomes, run);
+  const found = await calibrateReplicates(records, replicates, settings, { calibrations, calibrated, outcomes }, run);
   return {
-    ...run.finish(withReplicates({ ...verdict, message: [verdict.message, ...notes].join(' ') }, found.parts)),
+    ...run.finish(
+      withReplicates({ ...verdict, message: [verdict.message, ...notes].join(' ') }, found.parts),
+      found.notes,
+    ),
     weights,
     replicateWeights: found.weights,
     diagnostics: { ...diagnostics, replicates: found.diagnostics, fullSampleStatus: verdict.status },

@@ -1,14 +1,18 @@
 // Poses the calibration of a group of records: reads the columns that have targets, and makes the rows for them.
 import type { JobRun } from '../../run';
 import { joined, sumOf } from '../../sums';
-import { invalid, quoted } from '../../wording';
-import { isEmpty, type AllTargets, type Targets } from './spec';
+import type { Base } from '../../targets/units';
+import { quoted } from '../../wording';
+import type { Crossing } from './crossing';
+import { GroupTargets, type OwnTargets } from './group-targets';
+import { nestedDisagreement } from './nesting';
+import { MARGIN_KINDS, type AllTargets, type MarginKind } from './spec';
 import { clustersAt, sharesOfCluster, spreadOverClusters } from '../reweight/clusters';
-import { checkMissing, MISSING, readNumbers } from '../records/columns';
-import { gather, type Group } from '../records/groups';
-import { MarginReader, readMarginColumns, type Levels } from '../records/levels';
-import { settleScale, type Scale } from './population';
-import { requireColumn, type Records } from '../records/records';
+import { checkMissing, MISSING, readNumbers } from '../../records/columns';
+import { gather, type Group } from '../../records/groups';
+import { MarginReader, readMarginColumns, type Levels, type MarginColumn } from '../../records/levels';
+import { settleScale, type ReadTarget, type Scale } from './population';
+import { requireColumn, type Records } from '../../records/records';
 import type { Weighting } from '../reweight/reweight';
 import type { Settings } from '../reweight/settings';
 import {
@@ -21,23 +25,29 @@ import {
   type MarginTargets,
   type TargetSet,
 } from '../reweight/target-sets';
-import type { GivenMargin } from './units';
 
 export interface Calibration {
   weighting: Weighting;
   base: Float64Array;
   /** The sum of the weights, unless it is free. */
   size?: number;
+  /** Whether other base weights would give other targets. */
+  followsBase: boolean;
   notes: string[];
 }
 
-type MarginKind = 'margins' | 'clusterMargins';
+/** The base weights of all the records, in the sample or in a replicate. */
+export interface BaseWeights {
+  weights: Float64Array;
+  sum: number;
+}
+
 const OWNER = 'the records';
 
 /** For each margin, every level that some group has a target for. Only a shared target demands records. */
-function levelsAnywhere(kind: MarginKind, { shared, byGroup }: AllTargets): Map<string, Levels> {
-  const merged = new Map([...shared[kind]].map(([name, levels]) => [name, new Map(levels)]));
-  for (const [name, levels] of [...byGroup.values()].flatMap((targets) => [...targets[kind]])) {
+function levelsAnywhere(kind: MarginKind, { shared, own }: AllTargets): Map<string, Levels> {
+  const merged = new Map([...shared[kind]].map(([name, { levels }]) => [name, new Map(levels)]));
+  for (const [name, { levels }] of [...own.values()].flatMap((targets) => [...targets[kind]])) {
     const known = merged.get(name) ?? new Map<string, number>();
     for (const level of levels.keys()) if (!known.has(level)) known.set(level, 0);
     merged.set(name, known);
@@ -51,22 +61,25 @@ export class Calibrations {
     clusterMargins: new Map<string, MarginReader>(),
   };
   private readonly numbers = new Map<string, Float64Array>();
+  /** By group, for its replicates: the column of each margin's levels. */
+  private readonly columns = new Map<Group, Map<Levels, MarginColumn>>();
+  private targets!: GroupTargets;
 
   private constructor(
-    private readonly targets: AllTargets,
-    private readonly settings: Settings & { reconcile: boolean; hasBaseWeights: boolean },
+    private readonly settings: Settings & { reconcile: boolean; hasBaseWeights: boolean; hasReplicates: boolean },
     private readonly run: JobRun,
   ) {}
 
   static async read(
     records: Records,
     targets: AllTargets,
+    crossings: readonly Crossing[],
     settings: Calibrations['settings'],
     run: JobRun,
   ): Promise<Calibrations> {
-    const self = new Calibrations(targets, settings, run);
+    const self = new Calibrations(settings, run);
     const { rule, clusters } = settings;
-    for (const kind of ['margins', 'clusterMargins'] as const) {
+    for (const kind of MARGIN_KINDS) {
       const wanted = levelsAnywhere(kind, targets);
       const isPerCluster = kind === 'clusterMargins';
       for (const [name, column] of await readMarginColumns(records, wanted, isPerCluster ? 'exempt' : rule, run)) {
@@ -76,7 +89,7 @@ export class Calibrations {
         self.readers[kind].set(name, new MarginReader(place, column, wanted.get(name) ?? new Map()));
       }
     }
-    for (const own of [targets.shared, ...targets.byGroup.values()]) {
+    for (const own of [targets.shared, ...targets.own.values()]) {
       for (const place of ['totals', 'means'] as const) {
         for (const name of own[place].keys()) {
           if (self.numbers.has(name)) continue;
@@ -87,23 +100,39 @@ export class Calibrations {
         }
       }
     }
+    const membersOf = new Map(settings.groups.map(({ name, members }) => [name, members]));
+    const bases = new Map<string | undefined, number>();
+    const baseOf = (group?: string): Base => {
+      if (!bases.has(group)) bases.set(group, sumOf(gather(settings.base, membersOf.get(group))));
+      return { sum: bases.get(group) ?? 0, isGiven: settings.hasBaseWeights };
+    };
+    const blankOf = (kind: MarginKind, name: string): number =>
+      (self.readers[kind].get(name)?.found.missing ?? 0) / records.count;
+    self.targets = new GroupTargets(targets, crossings, { ...settings, baseOf, blankOf }, run);
     return self;
   }
 
-  private async marginsOf(kind: MarginKind, targets: Targets, group: Group): Promise<GivenMargin[]> {
-    const given: GivenMargin[] = [];
+  /** What was assumed about the targets as a whole. */
+  get notes(): string[] {
+    return this.targets.notes;
+  }
+
+  private async marginsOf(
+    kind: MarginKind,
+    targets: OwnTargets,
+    group: Group,
+  ): Promise<(ReadTarget & { column: MarginColumn })[]> {
+    const columns = this.columns.get(group) ?? new Map<Levels, MarginColumn>();
+    if (this.settings.hasReplicates) this.columns.set(group, columns);
+    const margins = [];
     for (const [name, reader] of this.readers[kind]) {
-      const levels = targets[kind].get(name);
-      if (!levels) continue;
-      const isShared = group.members !== undefined && levels === this.targets.shared[kind].get(name);
-      given.push({
-        name,
-        ...(await reader.select(levels, group, this.run)),
-        slack: this.settings.slackOf(name),
-        isShared,
-      });
+      const margin = targets[kind].get(name);
+      if (!margin) continue;
+      const column = columns.get(margin.levels) ?? (await reader.select(margin.levels, group, this.run));
+      columns.set(margin.levels, column);
+      margins.push({ ...margin, column, blank: column.missing / column.codes.length || 0 });
     }
-    return given;
+    return margins;
   }
 
   /** Shares of a number of clusters that is itself free: the share of each level is a mean. */
@@ -122,37 +151,34 @@ export class Calibrations {
 
   private async clusterSets(
     scale: Scale,
-    given: GivenMargin[],
+    given: readonly ReadTarget[],
     base: Float64Array,
     group: Group,
   ): Promise<TargetSet[]> {
     const suffix = ` (clusters)${group.suffix}`;
     const sets: TargetSet[] = [];
     for (const [k, margin] of scale.margins.entries()) {
-      const isFraction = margin.unit === 'shares' || (margin.unit === 'percentages' && given[k].isShared);
-      if (isFraction && scale.size === undefined) sets.push(...(await this.shareSets(margin, base, suffix)));
+      if (given[k].whole && scale.size === undefined) sets.push(...(await this.shareSets(margin, base, suffix)));
       else sets.push(marginSet(margin, { suffix, owner: 'the clusters' }, this.run));
     }
     if (scale.needsSizeRow) sets.push(sizeSet(`number of clusters${group.suffix}`, base.length, scale.size ?? 0));
     return sets;
   }
 
-  async pose(group: Group): Promise<Calibration> {
+  async pose(group: Group, all: BaseWeights): Promise<Calibration> {
     const { run, settings } = this;
-    const { name = '', suffix, members } = group;
-    const targets = this.targets.byGroup.get(name) ?? this.targets.shared;
-    if (isEmpty(targets))
-      throw invalid(`groups: there is no target for ${quoted(name)}, and none that all groups share`);
-    const base = gather(settings.base, members);
+    const { suffix, members } = group;
+    const targets = this.targets.of(group.name, all.sum);
+    const base = gather(all.weights, members);
     const clusters = settings.clusters && clustersAt(settings.clusters, members);
-    const baseSum = sumOf(base);
-    const evidence = { reconcile: settings.reconcile, hasBaseWeights: settings.hasBaseWeights };
+    const baseSum = members ? sumOf(base) : all.sum;
+    const { reconcile } = settings;
 
     const perCluster = await this.marginsOf('clusterMargins', targets, group);
-    const clusterScale = await settleScale(perCluster, evidence, true, run);
+    const clusterScale = await settleScale(perCluster, { reconcile }, true, run);
     const scale = await settleScale(
       await this.marginsOf('margins', targets, group),
-      { ...evidence, population: targets.population, baseSum: baseSum || 1 },
+      { reconcile, population: targets.population, base: { sum: baseSum || 1, isGiven: settings.hasBaseWeights } },
       targets.totals.size > 0 || clusterScale.size !== undefined,
       run,
     );
@@ -179,6 +205,7 @@ export class Calibrations {
       clusters,
       slip: Math.max(scale.slip, clusterScale.slip),
       isPart: members !== undefined,
+      obstacles: () => nestedDisagreement(scale.margins, run),
     };
     const [{ contradiction, margins, needsSizeRow }, first] = scale.contradiction
       ? [scale, 0]
@@ -190,6 +217,7 @@ export class Calibrations {
       const certificate = joined(sets.map(({ names }, k) => rows[k - first] ?? names.map(() => 0)));
       weighting.contradiction = { message: contradiction.message, certificate };
     }
-    return { weighting, base, size: scale.size, notes: [...scale.notes, ...clusterScale.notes] };
+    const followsBase = scale.followsBase || this.targets.followsBase || baseSum === 0;
+    return { weighting, base, size: scale.size, followsBase, notes: [...scale.notes, ...clusterScale.notes] };
   }
 }

@@ -2,37 +2,33 @@
 import { checkFields, checkNumber, FINITE, NON_NEGATIVE, POSITIVE } from '../../../validate/fields';
 import { checkEntries, checkTargets } from '../../checks';
 import { invalid, quoted } from '../../wording';
-import type { Levels } from '../records/levels';
+import { checkMargins, type NamedMargin } from '../../targets/named-margins';
 import { WEIGHTING_FIELDS } from '../reweight/settings';
 
 const TARGET_FIELDS = ['margins', 'totals', 'means', 'population', 'clusterMargins'];
 export const CALIBRATE_FIELDS = [...TARGET_FIELDS, ...WEIGHTING_FIELDS, 'groups', 'replicates', 'reconcile'];
 
-export interface Targets {
-  margins: Map<string, Levels>;
-  clusterMargins: Map<string, Levels>;
+export const MARGIN_KINDS = ['margins', 'clusterMargins'] as const;
+export type MarginKind = (typeof MARGIN_KINDS)[number];
+
+export interface Targets extends Record<MarginKind, Map<string, NamedMargin>> {
   totals: Map<string, number>;
   means: Map<string, number>;
   population?: number;
 }
 
-function checkMargins(value: unknown, place: string): Map<string, Levels> {
-  const entries = checkEntries(place, value ?? {}, 'margins');
-  return new Map(
-    entries.map(([name, levels]) => [name, checkTargets(`${place}[${quoted(name)}]`, levels, NON_NEGATIVE)]),
-  );
-}
-
 function checkOwnTargets(prefix: string, fields: Record<string, unknown>): Targets {
   const { population } = fields;
   return {
-    margins: checkMargins(fields.margins, `${prefix}margins`),
-    clusterMargins: checkMargins(fields.clusterMargins, `${prefix}clusterMargins`),
+    margins: checkMargins(`${prefix}margins`, fields.margins, NON_NEGATIVE),
+    clusterMargins: checkMargins(`${prefix}clusterMargins`, fields.clusterMargins, NON_NEGATIVE),
     totals: checkTargets(`${prefix}totals`, fields.totals ?? {}, FINITE),
     means: checkTargets(`${prefix}means`, fields.means ?? {}, FINITE),
     population: population === undefined ? undefined : checkNumber(`${prefix}population`, population, POSITIVE),
   };
 }
+
+export const noTargets = (): Targets => checkOwnTargets('', {});
 
 export const variablesOf = ({ margins, clusterMargins, totals, means }: Targets): string[] =>
   [margins, clusterMargins, totals, means].flatMap((byName) => [...byName.keys()]);
@@ -42,29 +38,22 @@ export const isEmpty = (targets: Targets): boolean =>
 
 export interface AllTargets {
   shared: Targets;
-  /** For each group that has targets of its own: those, with the shared ones that they do not replace. */
-  byGroup: Map<string, Targets>;
+  /** By group. They add to the shared ones, and replace those of the same name. */
+  own: Map<string, Targets>;
 }
 
 export function checkCalibrationTargets(fields: Record<string, unknown>): AllTargets {
   const shared = checkOwnTargets('', fields);
-  const byGroup = new Map<string, Targets>();
+  const own = new Map<string, Targets>();
   for (const [name, value] of checkEntries('groups', fields.groups ?? {}, 'targets')) {
     const place = `groups[${quoted(name)}]`;
-    const own = checkOwnTargets(`${place}.`, checkFields(place, value, TARGET_FIELDS));
-    byGroup.set(name, {
-      margins: new Map([...shared.margins, ...own.margins]),
-      clusterMargins: new Map([...shared.clusterMargins, ...own.clusterMargins]),
-      totals: new Map([...shared.totals, ...own.totals]),
-      means: new Map([...shared.means, ...own.means]),
-      population: own.population ?? shared.population,
-    });
+    own.set(name, checkOwnTargets(`${place}.`, checkFields(place, value, TARGET_FIELDS)));
   }
-  const all = [shared, ...byGroup.values()];
-  if (byGroup.size > 0 && fields.by === undefined) throw invalid('groups: needs by, the column that tells them apart');
+  const all = [shared, ...own.values()];
+  if (own.size > 0 && fields.by === undefined) throw invalid('groups: needs by, the column that tells them apart');
   if (fields.cluster === undefined && all.some(({ clusterMargins }) => clusterMargins.size > 0)) {
     throw invalid('clusterMargins: needs cluster, the column that tells the clusters apart');
   }
   if (all.every(isEmpty)) throw invalid('calibrate: expected margins, totals or means, got no target');
-  return { shared, byGroup };
+  return { shared, own };
 }

@@ -1,47 +1,123 @@
 import { checkFields } from '../../../validate/fields';
-import { checkNames } from '../../checks';
+import { checkNames, checkText } from '../../checks';
 import { JobRun } from '../../run';
 import { scaled, sumOf } from '../../sums';
 import { invalid, quoted } from '../../wording';
-import { checkMissing, readBaseWeights, readNumbers } from '../records/columns';
-import { requireOneSpelling } from '../records/spelling';
-import { readMarginColumns } from '../records/levels';
-import { recordsOf, requireColumn } from '../records/records';
-import { levelTotals, tallyValues } from '../records/tally';
-import type { Data, ReferenceSpec, ReferenceTargets } from '../types';
+import { checkMissing, readBaseWeights, readLevels, readNumbers, type LevelColumn } from '../../records/columns';
+import { gather, gatherLevels, positionsByCode, type Group } from '../../records/groups';
+import { requireOneSpelling } from '../../records/spelling';
+import { readMarginColumns } from '../../records/levels';
+import { recordsOf, requireColumn } from '../../records/records';
+import { levelCounts, levelTotals, tallyValues } from '../../records/tally';
+import type { Data } from '../../records/types';
+import type { Unit } from '../../targets/types';
+import { checkUnit, wholeFor } from '../../targets/units';
+import type { CalibrateSpec, CalibrationTargets, ReferenceOptions, ReferenceSpec, ReferenceTargets } from '../types';
+
+interface Reference {
+  margins: Map<string, LevelColumn>;
+  means: Map<string, Float64Array>;
+  weights: Float64Array;
+}
+
+const sorted = (entries: (readonly [string, number])[]): Record<string, number> =>
+  Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)));
+
+async function targetsAt(reference: Reference, { members, suffix }: Group, run: JobRun): Promise<ReferenceTargets> {
+  const weights = gather(reference.weights, members);
+  const population = sumOf(weights);
+  const unweighted = (name: string): Error =>
+    invalid(`no record with a value for ${quoted(name)}${suffix} has any weight`);
+  const counts: [string, Record<string, number>][] = [];
+  for (const [name, column] of reference.margins) {
+    const { codes, levels, missing } = gatherLevels(column, members);
+    const found = await levelTotals(codes, levels.length, weights, run);
+    if (sumOf(found) === 0) throw unweighted(name);
+    const totals = missing > 0 ? scaled(found, population / sumOf(found)) : found;
+    const records = levelCounts(codes, levels.length);
+    counts.push([name, sorted(levels.map((level, k) => [level, totals[k]] as const).filter((_, k) => records[k] > 0))]);
+  }
+  const averages: [string, number][] = [];
+  for (const [name, values] of reference.means) {
+    const { mean, weight } = await tallyValues(gather(values, members), weights, run);
+    if (weight === 0) throw unweighted(name);
+    averages.push([name, mean]);
+  }
+  return { margins: Object.fromEntries(counts), means: Object.fromEntries(averages), population };
+}
+
+function inUnit({ margins, means, population }: ReferenceTargets, unit: Unit): CalibrationTargets {
+  const whole = wholeFor(unit);
+  const converted = Object.entries(margins).map(([name, counts]) => {
+    const totals = Object.entries(counts).map(([level, count]) => [
+      level,
+      whole ? (whole * count) / population : count,
+    ]);
+    return [name, { unit, totals: Object.fromEntries(totals) }];
+  });
+  return { margins: Object.fromEntries(converted), means, ...(!whole && { population }) };
+}
+
+/** Records with no group are left out. Shares within the groups come with the groups' shares of the whole. */
+async function targetsOfGroups(
+  reference: Reference,
+  by: string,
+  { codes, levels }: LevelColumn,
+  unit: Unit,
+  run: JobRun,
+): Promise<CalibrateSpec> {
+  // MISSING becomes code 0.
+  const { starts, positions } = positionsByCode(
+    codes.map((code) => code + 1),
+    levels.length + 1,
+  );
+  const found: [string, ReferenceTargets][] = [];
+  for (const [k, name] of levels.entries()) {
+    const members = positions.subarray(starts[k + 1], starts[k + 2]);
+    found.push([name, await targetsAt(reference, { members, suffix: ` (${by} = ${name})` }, run)]);
+  }
+  const groups = Object.fromEntries(found.map(([name, own]) => [name, inUnit(own, unit)]));
+  if (unit === 'counts') return { by, groups };
+  const sizes = sorted(found.map(([name, { population }]) => [name, population]));
+  const whole = { margins: { [by]: sizes }, means: {}, population: sumOf(Object.values(sizes)) };
+  return { by, groups, ...inUnit(whole, unit) };
+}
 
 /**
  * The targets that a reference sample implies, ready for `calibrate`: its weighted counts, means and size. Records with
  * no value for a column are taken to be like those that have one.
  */
-export async function targetsFrom(reference: Data, spec: ReferenceSpec): Promise<ReferenceTargets> {
+export function targetsFrom(
+  reference: Data,
+  spec: ReferenceSpec & { [option in keyof ReferenceOptions]?: never },
+): Promise<ReferenceTargets>;
+export function targetsFrom(reference: Data, spec: ReferenceSpec & ReferenceOptions): Promise<CalibrateSpec>;
+export async function targetsFrom(data: Data, spec: ReferenceSpec & ReferenceOptions): Promise<CalibrateSpec> {
   const run = new JobRun(undefined);
-  const records = recordsOf(reference);
-  const fields = checkFields('targetsFrom', spec, ['margins', 'means', 'weight']);
+  const records = recordsOf(data);
+  const fields = checkFields('targetsFrom', spec, ['margins', 'means', 'weight', 'unit', 'by']);
   const [margins, means] = ['margins', 'means'].map((place) => checkNames(place, fields[place] ?? []));
   if (margins.length + means.length === 0) throw invalid('targetsFrom: expected margins or means, got no column');
-  const weights = await readBaseWeights(records, 'weight', fields.weight, run);
-  const population = sumOf(weights);
-  const unweighted = (name: string): Error => invalid(`no record with a value for ${quoted(name)} has any weight`);
-
-  const counts: [string, Record<string, number>][] = [];
+  const unit = checkUnit('unit', fields.unit);
   const wanted = new Map(margins.map((name) => [name, new Map<string, number>()]));
-  for (const [name, { codes, levels, missing }] of await readMarginColumns(records, wanted, 'exempt', run)) {
+  const reference: Reference = {
+    weights: await readBaseWeights(records, 'weight', fields.weight, run),
+    margins: await readMarginColumns(records, wanted, 'exempt', run),
+    means: new Map(),
+  };
+  for (const [name, { levels }] of reference.margins)
     requireOneSpelling(`margin ${quoted(name)}`, levels, new Set(levels));
-    const found = await levelTotals(codes, levels.length, weights, run);
-    if (sumOf(found) === 0) throw unweighted(name);
-    const totals = missing > 0 ? scaled(found, population / sumOf(found)) : found;
-    const entries = levels.map((level, k) => [level, totals[k]] as const);
-    counts.push([name, Object.fromEntries(entries.sort(([a], [b]) => (a < b ? -1 : 1)))]);
-  }
-  const averages: [string, number][] = [];
   for (const name of means) {
     requireColumn(records, 'means', name);
     const column = await readNumbers(records, name, run);
     checkMissing(name, column, 'exempt');
-    const { mean, weight } = await tallyValues(column.values, weights, run);
-    if (weight === 0) throw unweighted(name);
-    averages.push([name, mean]);
+    reference.means.set(name, column.values);
   }
-  return { margins: Object.fromEntries(counts), means: Object.fromEntries(averages), population };
+  if (fields.by === undefined) {
+    const targets = await targetsAt(reference, { suffix: '' }, run);
+    return unit ? inUnit(targets, unit) : targets;
+  }
+  const by = checkText('by', fields.by);
+  requireColumn(records, 'by', by);
+  return targetsOfGroups(reference, by, await readLevels(records, by, run), unit ?? 'counts', run);
 }

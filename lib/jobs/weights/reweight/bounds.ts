@@ -3,6 +3,7 @@ import { mismatch } from '../../../base/errors';
 import { listOf } from '../../../core/messages';
 import { checkChoice, checkNumber, NON_NEGATIVE } from '../../../validate/fields';
 import type { Design } from './design';
+import { countWeighted } from '../../records/tally';
 import type { JobRun } from '../../run';
 import { sumOf } from '../../sums';
 import { figure, invalid, quoted } from '../../wording';
@@ -33,8 +34,6 @@ export function checkBounds({ bounds, boundsOn }: Record<string, unknown>): Boun
   return { low, high: checkNumber('bounds[1]', bounds[1] ?? Infinity, rule), on };
 }
 
-const countWeighted = (base: Float64Array): number => base.reduce((count, weight) => count + Number(weight > 0), 0);
-
 /**
  * Limits that hold in floating point whether they are checked as a ratio or as a product. `size` is the sum of the
  * weights, unless it is free. A record with no base weight keeps none, and does not count towards the mean.
@@ -64,6 +63,23 @@ export async function limitsOf(
     }
   });
   return { xLower, xUpper };
+}
+
+/** The limits, closed on the base weight of each record that is `pinned`. */
+export function withPins({
+  base,
+  limits,
+  pinned,
+}: {
+  base: Float64Array;
+  limits?: Limits;
+  pinned?: Uint8Array;
+}): Limits | undefined {
+  if (!pinned) return limits;
+  return {
+    xLower: base.map((weight, i) => (pinned[i] ? weight : (limits?.xLower[i] ?? 0))),
+    xUpper: base.map((weight, i) => (pinned[i] ? weight : (limits?.xUpper[i] ?? Infinity))),
+  };
 }
 
 export function countAtBounds(weights: Float64Array, { xLower, xUpper }: Limits): { low: number; high: number } {

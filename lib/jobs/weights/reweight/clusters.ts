@@ -3,11 +3,11 @@
 import type { JobRun } from '../../run';
 import { invalid, quoted } from '../../wording';
 import type { Limits } from './bounds';
-import { MISSING, type LevelColumn } from '../records/columns';
+import { MISSING, type LevelColumn } from '../../records/columns';
 import type { Design } from './design';
-import { positionsByCode, readClasses, type Group } from '../records/groups';
-import type { Records } from '../records/records';
-import { levelCounts } from '../records/tally';
+import { positionsByCode, readClasses, type Group } from '../../records/groups';
+import type { Records } from '../../records/records';
+import { levelCounts } from '../../records/tally';
 
 export async function readClusters(
   records: Records,

@@ -1,6 +1,6 @@
 // Builds the constraint matrix of a weighting problem: a column per record and a row per target, or two.
 import { requireMemory } from '../../../base/machine';
-import { MISSING } from '../records/columns';
+import { MISSING } from '../../records/columns';
 import type { JobRun } from '../../run';
 import type { Rows } from './target-sets';
 

@@ -1,13 +1,13 @@
 // What `calibrate` and `balance` say about the weights that they found.
 import type { JobRun, Verdict } from '../../run';
 import type { TargetDiagnostic } from '../../types';
-import { counted, figure } from '../../wording';
 import { countAtBounds } from './bounds';
-import type { Group } from '../records/groups';
+import type { Group } from '../../records/groups';
 import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts';
 import { Reweighter, type Start, type Weighting } from './reweight';
-import { describeWeights, effectiveSize } from '../records/tally';
+import { countWeighted, describeWeights, effectiveSize } from '../../records/tally';
 import { describeVariable } from './target-sets';
+import { warningsOn } from './warnings';
 import type { VariableDiagnostic, WeightingDiagnostics } from '../types';
 
 export interface GroupOutcome extends Part {
@@ -17,16 +17,6 @@ export interface GroupOutcome extends Part {
   variables: VariableDiagnostic[];
   effectiveSampleSize: number;
   atBounds?: WeightingDiagnostics['atBounds'];
-}
-
-/** Weights can meet every target and still be of no use. `whose` is as in "the weights of the controls". */
-function warnings(whose: string, effective: number, base: Float64Array): string[] {
-  if (effective === 0) return [`Warning: ${whose} are all zero.`];
-  const isFew = (records: number): boolean => effective < Math.max(records / 100, Math.min(10, records / 3));
-  if (!isFew(base.length)) return [];
-  const records = base.reduce((count, weight) => count + Number(weight > 0), 0);
-  const size = `their effective sample size is ${figure(effective, 3)}, from ${counted(records, 'record')}`;
-  return isFew(records) ? [`Warning: ${whose} rest on very few records; ${size}.`] : [];
 }
 
 /** `subjects` has a phrase for the weights of each sample. */
@@ -46,7 +36,8 @@ export async function weighGroup(
     for (const set of sets) variables.push(await describeVariable(set, run));
     const [own, base] = [weights, start.base].map((all) => all.subarray(offset, offset + count));
     const effective = count === weights.length ? effectiveSampleSize : effectiveSize(own);
-    if (verdict.status === 'optimal') notes.push(...warnings(subjects[k], effective, base));
+    if (verdict.status === 'optimal')
+      notes.push(...(await warningsOn(subjects[k], { weights: own, base, effective }, sets, run)));
     offset += count;
   }
   const targets = await reweighter.measure(start.base, weights);
@@ -69,7 +60,7 @@ export async function summarize(
 ): Promise<Summary> {
   const diagnostics: WeightingDiagnostics = {
     ...(await describeWeights(weights, base, run)),
-    baseDesignEffect: base.length / effectiveSize(base),
+    baseDesignEffect: countWeighted(base) / effectiveSize(base),
     targets: outcomes.flatMap(({ targets }) => targets),
     variables: outcomes.flatMap(({ variables }) => variables),
   };

@@ -6,9 +6,9 @@ import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, typ
 import { joined, sumOf } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
 import { quotedList } from '../../wording';
-import { clipped, outOfReach, type Limits } from './bounds';
+import { clipped, outOfReach, withPins, type Limits } from './bounds';
 import { asClusters, type Variables } from './clusters';
-import type { LevelColumn } from '../records/columns';
+import type { LevelColumn } from '../../records/columns';
 import { buildDesign, type Design } from './design';
 import { whoCounts, type Rows, type TargetSet } from './target-sets';
 
@@ -28,11 +28,16 @@ export interface Weighting {
   slip: number;
   /** Whether it is one of many. */
   isPart: boolean;
+  /** Sentences on why no weights meet the targets, beyond what each set of them shows. */
+  obstacles?(): Promise<string[]>;
 }
 
 export interface Start {
   base: Float64Array;
+  /** The user's bounds. */
   limits?: Limits;
+  /** 1 for each record that must keep its base weight. */
+  pinned?: Uint8Array;
 }
 
 export interface Reweighting {
@@ -63,8 +68,17 @@ export class Reweighter {
   constructor(
     private readonly weighting: Weighting,
     private readonly run: JobRun,
+    /** Whether a like problem was solved before. */
+    private isRepeat: boolean = false,
   ) {
     this.names = weighting.samples.flatMap(({ sets }) => sets.flatMap((set) => set.names));
+  }
+
+  /** For the same records and kinds of target. It starts from this one's solution. */
+  withTargets(weighting: Weighting): Reweighter {
+    const other = new Reweighter(weighting, this.run, true);
+    other.multipliers = this.multipliers;
+    return other;
   }
 
   /** Each set of targets, with its sample's part of each vector. */
@@ -121,7 +135,8 @@ export class Reweighter {
     return solve(problem, options);
   }
 
-  private async attempt(system: System, { base, limits }: Start, changes: SolveOptions): Promise<Reweighting> {
+  private async attempt(system: System, start: Start, changes: SolveOptions): Promise<Reweighting> {
+    const [{ base }, limits] = [start, withPins(start)];
     const { clusters, slip } = this.weighting;
     const records = { A: system.A, prior: base, limits };
     const variables = clusters ? await asClusters(records, clusters, this.run) : records;
@@ -142,7 +157,7 @@ export class Reweighter {
     if (result.status === 'infeasible' && certificate) {
       result.certificate.forEach((y, row) => system.targetOf[row] >= 0 && (certificate[system.targetOf[row]] += y));
     }
-    const failure = `no weights${limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
+    const failure = `no weights${start.limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
     return { verdict: verdictOf({ ...result, certificate }, this.names, failure, slip), notes: [], weights };
   }
 
@@ -179,6 +194,7 @@ export class Reweighter {
   private async explain({ base, limits }: Start, { A, bLower, bUpper, targetOf }: System): Promise<string[]> {
     const notes: string[] = [];
     for (const [set, own] of this.setsWith(base)) notes.push(...(await set.obstacles(own)));
+    notes.push(...((await this.weighting.obstacles?.()) ?? []));
     const names = targetOf.map((target) => this.names[target]);
     return limits ? [...notes, ...(await outOfReach(A, { bLower, bUpper, names }, limits, this.run))] : notes;
   }
@@ -191,8 +207,11 @@ export class Reweighter {
       const weights = clipped(base, limits);
       return { verdict: refuted(contradiction, await this.measure(base, weights)), notes: [], weights };
     }
-    const changes = this.system ? { u0: this.multipliers, onProgress: undefined } : {};
+    const { isRepeat, multipliers } = this;
+    this.isRepeat = true;
     const system = await (this.system ??= this.build());
+    const u0 = multipliers?.length === system.A.rows ? multipliers : undefined;
+    const changes = isRepeat ? { u0, onProgress: undefined } : {};
     const { verdict: found, weights } = await this.attempt(system, start, changes);
     let verdict = found;
     const hollow =

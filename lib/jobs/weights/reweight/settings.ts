@@ -4,10 +4,10 @@ import { checkTargets } from '../../checks';
 import type { JobRun } from '../../run';
 import { checkBounds, type Bounds } from './bounds';
 import { readClusters } from './clusters';
-import { readBaseWeights, type LevelColumn } from '../records/columns';
-import { readGroups, type Group } from '../records/groups';
-import type { Records } from '../records/records';
-import type { MissingRule } from '../types';
+import { readBaseWeights, type LevelColumn } from '../../records/columns';
+import { readGroups, type Group } from '../../records/groups';
+import type { Records } from '../../records/records';
+import type { MissingRule } from '../../records/types';
 
 export const WEIGHTING_FIELDS = ['baseWeight', 'bounds', 'boundsOn', 'slack', 'by', 'cluster', 'missing'];
 export const MISSING_RULES = ['error', 'exempt'] as const;

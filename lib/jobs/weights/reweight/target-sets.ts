@@ -1,9 +1,10 @@
 // The kinds of target that weights can be asked to meet: each knows its rows of A and b, and how to measure itself.
 import type { Contradiction, JobRun } from '../../run';
 import { joined, scaled, sumOf } from '../../sums';
+import type { Unit } from '../../targets/types';
 import { figure, quotedList } from '../../wording';
-import { MISSING, type LevelColumn } from '../records/columns';
-import { levelCounts, levelTotals, tallyValues } from '../records/tally';
+import { MISSING, type LevelColumn } from '../../records/columns';
+import { levelCounts, levelTotals, tallyValues } from '../../records/tally';
 import type { VariableDiagnostic } from '../types';
 
 /** A record has a 1 in its level's row. One without a level has `spread` across all the rows, or nothing. */
@@ -48,7 +49,7 @@ type Room = ArrayLike<number>;
 
 export interface MarginTargets {
   name: string;
-  unit: 'counts' | 'shares' | 'percentages';
+  unit: Unit;
   column: LevelColumn;
   totals: Float64Array;
   /** What to solve for, if the totals had to move a little to agree with the other margins. */

@@ -1,9 +1,9 @@
 // The user's data, as row objects or as columns, behind one interface.
 import { types } from 'node:util';
-import { mismatch } from '../../../base/errors';
-import { hint, isRecord } from '../../../validate/fields';
-import { checkLength } from '../../../validate/vector';
-import { invalid, quoted } from '../../wording';
+import { mismatch } from '../../base/errors';
+import { hint, isRecord } from '../../validate/fields';
+import { checkLength } from '../../validate/vector';
+import { invalid, quoted } from '../wording';
 
 export interface Records {
   count: number;

@@ -1,13 +1,13 @@
 // Matches the levels in the data with those in the targets. None is ever merged or dropped.
-import { listOf } from '../../../core/messages';
+import { listOf } from '../../core/messages';
 import { checkMissing, LevelReader, MISSING, readTogether, type LevelColumn } from './columns';
 import { requireColumn, type Records } from './records';
-import type { JobRun } from '../../run';
+import type { JobRun } from '../run';
 import type { Group } from './groups';
 import { spellingFaults } from './spelling';
 import { levelCounts } from './tally';
-import type { MissingRule } from '../types';
-import { counted, invalid, quoted, quotedList } from '../../wording';
+import type { MissingRule } from './types';
+import { counted, invalid, quoted, quotedList } from '../wording';
 
 /** The target of each level. */
 export type Levels = ReadonlyMap<string, number>;
@@ -66,11 +66,13 @@ function withoutTargets({ codes, levels }: LevelColumn, targets: Levels): string
   return met.length > 0 ? [`there is no target for ${listOf(met.slice(0, 100).map(named), met.length)}`] : [];
 }
 
-function requireMatch(place: string, found: LevelColumn, targets: Levels): void {
+export function requireMatch(place: string, found: LevelColumn, targets: Levels): void {
   const present = new Set(found.levels);
   const faults = spellingFaults([...targets.keys(), ...found.levels], new Set(targets.keys()));
   faults.push(...withoutTargets(found, targets));
-  const empty = [...targets].filter(([level, target]) => target > 0 && !present.has(level)).map(([level]) => level);
+  const empty = [...targets]
+    .filter(([level, target]) => Math.abs(target) > 0 && !present.has(level))
+    .map(([level]) => level);
   if (empty.length > 0) {
     faults.push(`${quotedList(empty)} ${empty.length === 1 ? 'has a target' : 'have targets'} but no records`);
   }
@@ -95,7 +97,7 @@ function readersFor(records: Records, name: string, targets: Levels): LevelReade
 export async function readMarginColumns(
   records: Records,
   margins: ReadonlyMap<string, Levels>,
-  rule: MissingRule,
+  rule: MissingRule | undefined,
   run: JobRun,
 ): Promise<Map<string, MarginColumn>> {
   const readers = [...margins].map(([name, targets]) => readersFor(records, name, targets));
@@ -113,7 +115,6 @@ export async function readMarginColumns(
 interface Coding {
   levels: string[];
   parts: string[][];
-  targets: Float64Array;
   /** For each level of the data, its place among the targets. */
   places: Int32Array;
 }
@@ -127,7 +128,7 @@ export class MarginReader {
   /** `anywhere` has every level that has a target for some of the records. */
   constructor(
     private readonly place: string,
-    private readonly found: MarginColumn,
+    readonly found: MarginColumn,
     anywhere: Levels,
   ) {
     requireMatch(place, found, anywhere);
@@ -139,18 +140,14 @@ export class MarginReader {
     const places = Int32Array.from(this.found.levels, (level) => position.get(level) ?? UNTARGETED);
     const parts = levels.map((level) => level.split(':'));
     places.forEach((place, code) => place >= 0 && (parts[place] = this.found.parts[code]));
-    const coding = { levels, parts, places, targets: Float64Array.from(targets.values()) };
+    const coding = { levels, parts, places };
     this.codings.set(targets, coding);
     return coding;
   }
 
   /** Without `members` it may be called only once, as it then recodes in place. */
-  async select(
-    wanted: Levels,
-    { members, suffix }: Group,
-    run: JobRun,
-  ): Promise<{ column: MarginColumn; targets: Float64Array }> {
-    const { levels, parts, places, targets } = this.codings.get(wanted) ?? this.codingFor(wanted);
+  async select(wanted: Levels, { members, suffix }: Group, run: JobRun): Promise<MarginColumn> {
+    const { levels, parts, places } = this.codings.get(wanted) ?? this.codingFor(wanted);
     const { found } = this;
     const all = found.codes;
     const codes = members ? new Int32Array(members.length) : all;
@@ -167,6 +164,6 @@ export class MarginReader {
         `${this.place}${suffix}: ${withoutTargets({ ...found, codes: members.map((i) => all[i]) }, wanted)[0]}`,
       );
     }
-    return { column: { ...found, codes, levels, parts, missing }, targets };
+    return { ...found, codes, levels, parts, missing };
   }
 }

@@ -1,5 +1,5 @@
 // Finds levels that look like one level spelled in two ways.
-import { invalid, quotedList } from '../../wording';
+import { invalid, quotedList } from '../wording';
 import { isNumberText } from './columns';
 
 const withoutInvisibles = (level: string): string => level.normalize('NFKC').replace(/[\s\p{Cf}]/gu, '');

@@ -1,7 +1,7 @@
 // Weighted sums over records.
-import type { JobRun } from '../../run';
-import { ratioRange } from '../../ratio-range';
-import type { WeightDiagnostics } from '../../types';
+import type { JobRun } from '../run';
+import { ratioRange } from '../ratios';
+import type { WeightDiagnostics } from '../types';
 
 function addByLevel(totals: Float64Array, codes: Int32Array, weights: Float64Array, from: number, to: number): void {
   for (let i = from; i < to; i++) {
@@ -60,6 +60,12 @@ export async function tallyValues(values: Float64Array, weights: Float64Array, r
   return { ...rest, mean: origin + offset / tally.weight };
 }
 
+export function countWeighted(base: Float64Array): number {
+  let count = 0;
+  for (let i = 0; i < base.length; i++) if (base[i] > 0) count++;
+  return count;
+}
+
 /** Kish's (Σw)² / Σw². */
 export function effectiveSize(weights: Float64Array): number {
   let largest = 0;
@@ -89,7 +95,7 @@ export async function describeWeights(
   const effectiveSampleSize = effectiveSize(weights);
   return {
     effectiveSampleSize,
-    designEffect: weights.length / effectiveSampleSize,
+    designEffect: countWeighted(base) / effectiveSampleSize,
     weightRange: [range[0], range[1]],
     ratioRange: await ratioRange(weights, base, run),
   };

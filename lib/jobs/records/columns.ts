@@ -1,12 +1,12 @@
 // Reads a column of the user's values into a typed array.
-import { mismatch } from '../../../base/errors';
-import { requireMemory } from '../../../base/machine';
-import { NON_NEGATIVE } from '../../../validate/fields';
-import { checkText } from '../../checks';
+import { mismatch } from '../../base/errors';
+import { requireMemory } from '../../base/machine';
+import { NON_NEGATIVE } from '../../validate/fields';
+import { checkText } from '../checks';
 import { requireColumn, type Records } from './records';
-import type { JobRun } from '../../run';
-import type { MissingRule } from '../types';
-import { counted, invalid, quoted } from '../../wording';
+import type { JobRun } from '../run';
+import type { MissingRule } from './types';
+import { counted, invalid, quoted } from '../wording';
 
 export const MISSING = -1;
 

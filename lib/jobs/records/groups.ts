@@ -1,7 +1,7 @@
 // Subsets of the records that are weighted on their own.
-import { checkText } from '../../checks';
-import type { JobRun } from '../../run';
-import { quoted } from '../../wording';
+import { checkText } from '../checks';
+import type { JobRun } from '../run';
+import { quoted } from '../wording';
 import { checkMissing, MISSING, readLevels, type LevelColumn } from './columns';
 import { requireColumn, type Records } from './records';
 import { requireOneSpelling } from './spelling';

@@ -1,22 +1,17 @@
-// Checks the specification of a table, and names its margins and their cells.
+// A table as a flat array of all its cells.
 import { ElpError } from '../../base/errors';
 import { checkFields, checkNumber, wholeNumber } from '../../validate/fields';
 import { MAX_DIMENSION } from '../../validate/matrix';
 import { checkLength, checkNumbers, type Extent } from '../../validate/vector';
-import type { Margin } from '../targets/agreement';
-import { checkAmounts, checkFlag, checkList, checkNames, checkText } from '../checks';
+import type { Layout, Margin } from '../targets/agreement';
+import { checkUnit } from '../targets/units';
+import { checkAmounts, checkList, checkNames, checkText } from '../checks';
 import type { JobRun } from '../run';
-import { cellCount, positionOf, shapeOf } from './cells';
+import { cellCount, marginCell, marginSums, positionOf, shapeOf } from './cells';
+import { solveCells } from './live-cells';
+import type { CheckedTable } from './table';
 import type { FitTableSpec } from './types';
 import { invalid, quoted } from '../wording';
-
-export interface CheckedTable {
-  shape: number[];
-  seed: Float64Array;
-  margins: Margin[];
-  labels: FitTableSpec['labels'];
-  reconcile: boolean;
-}
 
 const checkWholeNumbers = (place: string, value: unknown, least: number, most?: number): number[] =>
   Array.from(checkNumbers(place, value), (entry, k) => checkNumber(`${place}[${k}]`, entry, wholeNumber(least, most)));
@@ -47,7 +42,25 @@ async function checkTotals(place: string, value: unknown, extent: Extent, run: J
   return totals.map((total, k) => (value[k] === null ? NaN : total));
 }
 
-export async function checkTable(spec: unknown, run: JobRun): Promise<CheckedTable> {
+/** "region = North, age = 18-29", or "axis 0 = 2, axis 1 = 0" for a table without labels. */
+function cellName(
+  shape: readonly number[],
+  labels: FitTableSpec['labels'],
+  axes: readonly number[],
+  cell: number,
+): string {
+  if (axes.length === 0) return 'grand total';
+  const position = positionOf(shapeOf(shape, axes), cell);
+  const part = (axis: number, k: number): string =>
+    labels ? `${labels[axis].name} = ${labels[axis].levels[position[k]]}` : `axis ${axis} = ${position[k]}`;
+  return axes.map(part).join(', ');
+}
+
+/** For each cell of a table, the cell of the margin that keeps `axes`. */
+const linesIn = (shape: readonly number[], axes: readonly number[]): Int32Array =>
+  new Int32Array(cellCount(shape)).map((_, cell) => marginCell(shape, axes, positionOf(shape, cell)));
+
+export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTable> {
   const fields = checkFields('fitTable', spec, ['shape', 'seed', 'margins', 'labels', 'reconcile']);
   const shape = checkWholeNumbers('shape', fields.shape, 1);
   if (shape.length === 0) throw invalid('shape: expected at least one axis, got none');
@@ -64,22 +77,34 @@ export async function checkTable(spec: unknown, run: JobRun): Promise<CheckedTab
   const margins: Margin[] = [];
   for (const [k, margin] of checkList('margins', fields.margins, 'an array of {axes, totals}').entries()) {
     const place = `margins[${k}]`;
-    const given = checkFields(place, margin, ['axes', 'totals']);
+    const given = checkFields(place, margin, ['axes', 'totals', 'unit']);
     const axes = checkWholeNumbers(`${place}.axes`, given.axes, 0, shape.length - 1);
     if (new Set(axes).size < axes.length) throw invalid(`${place}.axes: an axis is listed twice in [${axes}]`);
     const totals = await checkTotals(`${place}.totals`, given.totals, extentOf(shapeOf(shape, axes)), run);
     const title = labels && axes.length > 0 && `margin ${quoted(axes.map((axis) => labels[axis].name).join(':'))}`;
-    margins.push({ name: title || `${place} (axes [${axes.join(', ')}])`, axes, totals });
+    // A grand total of 1 is no share.
+    const written = checkUnit(`${place}.unit`, given.unit) ?? (axes.length === 0 ? 'counts' : undefined);
+    margins.push({ written, label: title || `${place} (axes [${axes.join(', ')}])`, axes, totals });
   }
   if (margins.length === 0) throw invalid('margins: expected at least one margin, got none');
-  return { shape, seed, margins, labels, reconcile: checkFlag('reconcile', fields.reconcile) };
-}
-
-/** "region = North, age = 18-29", or "axis 0 = 2, axis 1 = 0" for a table without labels. */
-export function cellName({ shape, labels }: CheckedTable, axes: readonly number[], cell: number): string {
-  if (axes.length === 0) return 'grand total';
-  const position = positionOf(shapeOf(shape, axes), cell);
-  const part = (axis: number, k: number): string =>
-    labels ? `${labels[axis].name} = ${labels[axis].levels[position[k]]}` : `axis ${axis} = ${position[k]}`;
-  return axes.map(part).join(', ');
+  const layout: Layout = {
+    slotsOf(margin, shared) {
+      const { axes } = margins[margin];
+      return linesIn(
+        shapeOf(shape, axes),
+        shared.map((axis) => axes.indexOf(axis)),
+      );
+    },
+    slotName: (axes, slot) => cellName(shape, labels, axes, slot),
+  };
+  const A = { format: 'table', shape, margins: margins.map(({ axes }) => axes) } as const;
+  return {
+    seed,
+    margins,
+    layout,
+    names: margins.flatMap(({ axes, totals }) => Array.from(totals, (_, cell) => layout.slotName(axes, cell))),
+    linesOf: (margin) => linesIn(shape, margins[margin].axes),
+    sumsOf: (margin, values) => marginSums(shape, values, margins[margin].axes, run),
+    solve: (rest, options, signs) => solveCells({ ...rest, A: { ...A, signs } }, 'prior', run, options),
+  };
 }

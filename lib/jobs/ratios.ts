@@ -1,0 +1,39 @@
+// How far an answer has moved from its start.
+import type { JobRun } from './run';
+
+/** Limits on the ratio, over the mean ratio, at which an entry counts as nothing, whatever the tolerance. */
+const VANISHED = { least: 1e-6, most: 1e-3 };
+
+/** The least and the greatest ratio of an answer to its start. */
+export async function ratioRange(weights: Float64Array, base: Float64Array, run: JobRun): Promise<[number, number]> {
+  const range = Float64Array.of(Infinity, 0);
+  await run.inSlices(weights.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      if (base[i] === 0) continue;
+      const ratio = weights[i] / base[i];
+      if (ratio < range[0]) range[0] = ratio;
+      if (ratio > range[1]) range[1] = ratio;
+    }
+  });
+  return [Math.min(range[0], range[1]), range[1]];
+}
+
+/** The entries that the targets have driven to nothing. The solver leaves them about as large as its tolerance. */
+export async function countVanished(answer: Float64Array, start: Float64Array, run: JobRun): Promise<number> {
+  const sums = new Float64Array(2);
+  await run.inSlices(answer.length, (from, to) => {
+    let [after, before] = [0, 0];
+    for (let i = from; i < to; i++) {
+      after += Math.abs(answer[i]);
+      before += Math.abs(start[i]);
+    }
+    sums[0] += after;
+    sums[1] += before;
+  });
+  const least = (Math.min(VANISHED.most, Math.max(VANISHED.least, 100 * run.tolerance)) * sums[0]) / sums[1];
+  let count = 0;
+  await run.inSlices(answer.length, (from, to) => {
+    for (let i = from; i < to; i++) if (Math.abs(answer[i]) < least * Math.abs(start[i])) count++;
+  });
+  return count;
+}

@@ -1,0 +1,43 @@
+// A table as a list of its cells. Nothing here grows with the cross of their levels, of which most may not exist.
+import { checkFields, FINITE } from '../../validate/fields';
+import { checkAmounts } from '../checks';
+import { readMarginColumns, requireMatch } from '../records/levels';
+import { recordsOf } from '../records/records';
+import { levelTotals } from '../records/tally';
+import type { JobRun } from '../run';
+import { checkMargins, layoutOfLevels } from '../targets/named-margins';
+import { invalid } from '../wording';
+import { solveInRows } from './live-cells';
+import type { CheckedTable } from './table';
+
+export async function checkCellList(spec: unknown, run: JobRun): Promise<CheckedTable> {
+  const fields = checkFields('fitTable', spec, ['cells', 'seed', 'margins', 'reconcile']);
+  const records = recordsOf(fields.cells);
+  const seed = await checkAmounts('seed', fields.seed, { length: records.count, because: 'one per cell' }, run, true);
+  const given = [...checkMargins('margins', fields.margins, FINITE, true).values()];
+  if (given.length === 0) throw invalid('margins: expected at least one margin, got none');
+  const wanted = new Map(given.map(({ name, levels }) => [name, levels]));
+  const columns = [...(await readMarginColumns(records, wanted, undefined, run)).values()];
+  const { layout, axes } = layoutOfLevels(columns);
+  const margins = given.map(({ label, levels, written }, k) => {
+    requireMatch(label, columns[k], levels);
+    return {
+      label,
+      written,
+      axes: axes[k],
+      totals: Float64Array.from(columns[k].levels, (level) => levels.get(level) ?? 0),
+    };
+  });
+  const [sizes, lines] = [columns.map(({ levels }) => levels.length), columns.map(({ codes }) => codes)];
+  return {
+    seed,
+    margins,
+    layout,
+    names: columns.flatMap((own) =>
+      own.parts.map((values) => values.map((value, k) => `${own.columns[k]} = ${value}`).join(', ')),
+    ),
+    linesOf: (margin) => lines[margin],
+    sumsOf: (margin, values) => levelTotals(lines[margin], sizes[margin], values, run),
+    solve: (rest, options, signs) => solveInRows(sizes, lines, rest, run, options, signs),
+  };
+}

@@ -1,0 +1,19 @@
+// A huge cost is the usual way to forbid a pair. A trace of flow on such pairs could make up any mean cost.
+import type { Routes } from './routes';
+
+/** A pair that costs this many times the mean can carry less than a millionth of the mass. */
+const HUGE = 1e6;
+
+/** The routes with those pairs closed, or undefined if there are none. `size` is that of the mean cost. */
+export function withoutHugeCosts({ A, costs }: Routes, size: number): Routes | undefined {
+  let [least, most] = [Infinity, 0];
+  for (let k = 0; k < costs.length; k++) {
+    if (costs[k] !== 0 && Math.abs(costs[k]) < least) least = Math.abs(costs[k]);
+    if (costs[k] > most && costs[k] < Infinity) most = costs[k];
+  }
+  // A mean near 0, where most mass stays at no cost, does not make the ordinary costs huge.
+  const limit = HUGE * Math.max(size, least);
+  return most < limit
+    ? undefined
+    : { A, costs: new Float64Array(costs).map((cost) => (cost < limit ? cost : Infinity)) };
+}

@@ -1,0 +1,69 @@
+// Weights can meet every target and still be of no use.
+import { countVanished } from '../../ratios';
+import { MISSING } from '../../records/columns';
+import { countWeighted } from '../../records/tally';
+import type { JobRun } from '../../run';
+import { counted, figure, quoted } from '../../wording';
+import type { TargetSet } from './target-sets';
+
+interface Weights {
+  weights: Float64Array;
+  base: Float64Array;
+  /** Their effective sample size. */
+  effective: number;
+}
+
+/** Exempt records have drawn weight to themselves once their odds of it have grown by this factor. */
+const MOST_GAIN = 2;
+
+/** The share of the weight that lies on records with no value for these targets. */
+async function blankShare({ rows: [{ term }] }: TargetSet, weights: Float64Array, run: JobRun): Promise<number> {
+  if ('column' in term && term.column.missing === 0) return 0;
+  const isBlank =
+    'column' in term ? (i: number) => term.column.codes[i] === MISSING : (i: number) => Number.isNaN(term.values[i]);
+  const sums = new Float64Array(2);
+  await run.inSlices(weights.length, (from, to) => {
+    for (let i = from; i < to; i++) sums[isBlank(i) ? 1 : 0] += weights[i];
+  });
+  return sums[1] / (sums[0] + sums[1]);
+}
+
+async function blanksTakingMost(
+  whose: string,
+  { weights, base }: Weights,
+  sets: readonly TargetSet[],
+  run: JobRun,
+): Promise<string[]> {
+  for (const set of sets) {
+    const after = await blankShare(set, weights, run);
+    if (after <= 0.5) continue;
+    const before = await blankShare(set, base, run);
+    if (after * (1 - before) < MOST_GAIN * before * (1 - after)) continue;
+    const [from, to] = [before, after].map((share) => figure(100 * share, 3));
+    return [`Warning: records with no value for ${quoted(set.variable)} have ${to}% of ${whose}, up from ${from}%.`];
+  }
+  return [];
+}
+
+/** `whose` is as in "the weights of the controls". */
+export async function warningsOn(
+  whose: string,
+  found: Weights,
+  sets: readonly TargetSet[],
+  run: JobRun,
+): Promise<string[]> {
+  const { weights, base, effective } = found;
+  if (effective === 0) return [`Warning: ${whose} are all zero.`];
+  const records = countWeighted(base);
+  const warnings = await blanksTakingMost(whose, found, sets, run);
+  if (effective < Math.max(records / 100, Math.min(10, records / 3))) {
+    const size = `their effective sample size is ${figure(effective, 3)}, from ${counted(records, 'record')}`;
+    warnings.push(`Warning: ${whose} rest on very few records; ${size}.`);
+  }
+  const vanished = await countVanished(weights, base, run);
+  if (vanished > 0)
+    warnings.push(
+      `Warning: the targets force ${whose} to zero, or next to it, for ${vanished} of ${counted(records, 'record')}.`,
+    );
+  return warnings;
+}
