@@ -13,7 +13,7 @@ import { listedColumns, readColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { mainOptions, sideOptions } from '../reading';
 import { readTargets } from '../targets/file';
-import { dropTotals, targetedLevels, targetSets } from '../targets/margins';
+import { dropTotals, targetedColumns, targetSets } from '../targets/margins';
 import { referenceTargets } from '../targets/reference';
 import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
 import { columnsIn, definedIn, usableWeights, weightingFlags, weightingFrom } from './weighting';
@@ -59,7 +59,6 @@ interface Sample {
 }
 
 async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec): Promise<Sample> {
-  const known = namesIn(file);
   const classes = columnsIn(spec, 'by', 'cluster');
   const numbers = [
     ...targetSets(spec).flatMap(({ totals, means }) =>
@@ -70,11 +69,10 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
   ];
   const table = await readColumns(
     file,
-    { levels: [...targetedLevels(spec, known).keys(), ...classes], numbers },
+    { levels: [...targetedColumns(spec, namesIn(file)), ...classes], numbers },
     mainOptions(args),
   );
-  dropTotals(spec, table);
-  const targeted = targetedLevels(spec, known);
+  const targeted = dropTotals(spec, table);
   if (spec.by !== undefined)
     targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
   const columns = new Map<string, ArrayLike<unknown>>();

@@ -6,7 +6,7 @@ import type { FitListSpec } from '../../jobs/tables/types';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { invalid, quoted } from '../../jobs/wording';
 import { usageError } from '../flags';
-import { dropTotals, targetedLevels } from '../targets/margins';
+import { dropTotals, targetedColumns } from '../targets/margins';
 import { amountsOf, isIndexName, levelsOf, tellOfTotal } from '../inputs/cells';
 
 export interface LongTable {
@@ -17,10 +17,10 @@ export interface LongTable {
   axes: string[];
 }
 
-function countColumn(table: Table, axes: ReadonlyMap<string, unknown>, chosen?: string): number {
+function countColumn(table: Table, axes: readonly string[], chosen?: string): number {
   if (chosen !== undefined) return table.indexOf(chosen);
   const numeric = [...table.names.keys()].filter(
-    (k) => !isIndexName(table.names[k]) && !axes.has(table.names[k]) && table.isNumeric(k),
+    (k) => !isIndexName(table.names[k]) && !axes.includes(table.names[k]) && table.isNumeric(k),
   );
   if (numeric.length === 1) return numeric[0];
   const found = numeric.length > 0 ? numeric.map((k) => quoted(table.names[k])).join(' or ') : 'missing';
@@ -59,10 +59,9 @@ export function readLongTable(whole: Table, targets: CalibrateSpec, chosen?: str
     ([, value]) => typeof value !== 'object' || Object.keys(value ?? {}).length > 0,
   );
   if (extra) throw invalid(`--targets: a table is fitted to margins alone, got ${extra[0]}; see elp calibrate`);
-  const count = countColumn(whole, targetedLevels(targets, whole.names), chosen);
+  const count = countColumn(whole, targetedColumns(targets, whole.names), chosen);
   const table = withoutTotalLevels(whole, count);
-  dropTotals(targets, table);
-  const targeted = targetedLevels(targets, table.names);
+  const targeted = dropTotals(targets, table);
   if (targeted.size === 0) throw invalid('--targets: expected at least one margin, got none');
   const axes = [...targeted.keys()].sort((a, b) => table.indexOf(a) - table.indexOf(b));
   const cells = Object.fromEntries(

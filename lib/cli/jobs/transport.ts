@@ -35,6 +35,17 @@ function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number):
   );
 }
 
+/** A mean cost is a target too, so a flow that counts towards it stays, however small. */
+function withCostlyFlows(
+  written: Float64Array,
+  result: TransportResult<FlatMatrix>,
+  costs: FlatMatrix,
+  tolerance: number,
+): Float64Array {
+  const least = tolerance * Math.abs(result.cost);
+  return result.plan.data.map((flow, k) => (Math.abs(flow * costs.data[k]) > least ? flow : written[k]));
+}
+
 export const command: Command = {
   usage: [
     'transport COST --supply FILE --demand FILE --epsilon E [--out FILE]',
@@ -84,8 +95,12 @@ export const command: Command = {
       const result = await job.solve((options) => transport(spec, options));
       const { plan, potentials, epsilon } = result;
       const forEach: HeatTable['forEach'] = (visit) => forEachEntry(checkMatrix('plan', plan), visit);
+      const flows = (): Float64Array => {
+        const written = writtenFlows(result, job.tolerance);
+        return model.meanCost === undefined ? written : withCostlyFlows(written, result, cost, job.tolerance);
+      };
       return job.deliver(result, {
-        output: result.status === 'optimal' ? () => outputFor(writtenFlows(result, job.tolerance)) : undefined,
+        output: result.status === 'optimal' ? () => outputFor(flows()) : undefined,
         figures: transportFigures(result, 10),
         extra: {
           cost: result.cost,

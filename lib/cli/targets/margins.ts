@@ -39,15 +39,21 @@ function marginsOf(spec: CalibrateSpec, known: readonly string[]): Margin[] {
 
 const partsOf = ({ columns }: Margin, level: string): string[] => (columns.length > 1 ? level.split(':') : [level]);
 
-/** For each column that a margin uses, the levels that the targets name. `known` are the names of the data's columns. */
-export function targetedLevels(spec: CalibrateSpec, known: readonly string[]): Map<string, Set<string>> {
+/** The columns that the margins use. `known` are the names of the data's columns. */
+export const targetedColumns = (spec: CalibrateSpec, known: readonly string[]): string[] => [
+  ...new Set(marginsOf(spec, known).flatMap(({ columns }) => columns)),
+];
+
+/** For each of those columns, the levels that the targets name. */
+function targetedLevels(margins: readonly Margin[]): Map<string, Set<string>> {
   const targeted = new Map<string, Set<string>>();
-  for (const margin of marginsOf(spec, known)) {
-    margin.columns.forEach((column, k) => {
-      const levels = targeted.get(column) ?? new Set();
-      for (const level of Object.keys(margin.levels)) levels.add(partsOf(margin, level)[k] ?? '');
-      targeted.set(column, levels);
-    });
+  for (const margin of margins) {
+    const sets = margin.columns.map((column) => targeted.get(column) ?? new Set<string>());
+    sets.forEach((levels, k) => targeted.set(margin.columns[k], levels));
+    for (const level of Object.keys(margin.levels)) {
+      const parts = partsOf(margin, level);
+      sets.forEach((levels, k) => levels.add(parts[k] ?? ''));
+    }
   }
   return targeted;
 }
@@ -72,16 +78,28 @@ function totallingCells(margin: Margin, axis: number, part: string): string[] {
   return [...lines.values()].flatMap(({ total }) => total ?? []);
 }
 
-/** Takes out of `spec` the levels that only total the others: those that add up so, and that no record has. */
-export function dropTotals(spec: CalibrateSpec, table: Table): void {
-  const absent = new Map<string, Set<string>>();
-  for (const [column, levels] of targetedLevels(spec, table.names)) {
-    const present = new Set(spellingsOf(table, table.indexOf(column), levels).values());
-    absent.set(column, new Set([...levels].filter((level) => !present.has(level))));
-  }
+/** The levels that no record has, however it is spelled. */
+function absentLevels(table: Table, column: number, levels: ReadonlySet<string>): Set<string> {
+  const absent = new Set(levels);
+  for (const text of table.columns[column].texts) absent.delete(text);
+  if (absent.size > 0) for (const level of spellingsOf(table, column, levels).values()) absent.delete(level as string);
+  return absent;
+}
+
+/**
+ * Takes out of `spec` the levels that only total the others: those that add up so, and that no record has. Gives the
+ * levels that the targets name in each column.
+ */
+export function dropTotals(spec: CalibrateSpec, table: Table): Map<string, Set<string>> {
+  const margins = marginsOf(spec, table.names);
+  const targeted = targetedLevels(margins);
+  const absent = new Map(
+    [...targeted].map(([column, levels]) => [column, absentLevels(table, table.indexOf(column), levels)]),
+  );
   const told = new Set<string>();
-  for (const margin of marginsOf(spec, table.names)) {
+  for (const margin of margins) {
     margin.columns.forEach((column, axis) => {
+      if (absent.get(column)?.size === 0) return;
       const parts = Object.keys(margin.levels).map((level) => partsOf(margin, level)[axis]);
       for (const part of new Set(parts)) {
         const isLikely = absent.get(column)?.has(part) && (part === parts[parts.length - 1] || isTotalName(part));
@@ -93,4 +111,5 @@ export function dropTotals(spec: CalibrateSpec, table: Table): void {
       }
     });
   }
+  return told.size > 0 ? targetedLevels(margins) : targeted;
 }

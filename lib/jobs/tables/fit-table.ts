@@ -85,7 +85,7 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
   const { seed, names, layout } = checked;
   // GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins.
   const isSigned = await hasNegatives(seed, run);
-  const scale = onOneScale(checked.margins, { reconcile, infersShares: true });
+  const scale = onOneScale(checked.margins, { reconcile, bareShares: 'scaled' });
   const { targets, exact, slip, contradiction, ...agreed } = await agreeOn(
     scale.margins,
     layout,

@@ -1,23 +1,23 @@
 // Turns shares and percentages into amounts, for a job whose size can come only from its margins.
 import { INDISTINGUISHABLE, relativeGap, rescaledNote, scaled } from '../sums';
 import { figure, invalid } from '../wording';
-import { doubtsAbout, isComplete, readUnits, type Target } from './units';
+import { doubtsAbout, isComplete, LEAST_COUNT, readUnits, type Target } from './units';
 
 export interface Scaling {
   reconcile: boolean;
-  /** Whether bare shares beside counts are parts of their sum. If not, the notes say that they might be. */
-  infersShares: boolean;
+  /** What bare shares beside counts are: parts of their sum, amounts with a note that they might be parts, or amounts. */
+  bareShares: 'scaled' | 'doubted' | 'kept';
 }
 
 /** The margins in the units of the first that holds counts, or as parts of 1 if none does. */
 export function onOneScale<T extends Target>(
   given: readonly T[],
-  { reconcile, infersShares }: Scaling,
+  { reconcile, bareShares }: Scaling,
 ): { margins: T[]; notes: string[] } {
   const inferred = readUnits(given, reconcile);
-  const hasCounts = inferred.some((margin) => !margin.whole && isComplete(margin) && margin.sum > 0);
+  const hasCounts = inferred.some((margin) => !margin.whole && isComplete(margin) && margin.sum >= LEAST_COUNT);
   const read = inferred.map((margin) =>
-    margin.written || (hasCounts && infersShares) ? margin : { ...margin, whole: undefined },
+    margin.written || (hasCounts && bareShares === 'scaled') ? margin : { ...margin, whole: undefined },
   );
   const counts = read.filter((margin) => !margin.whole && isComplete(margin));
   const partial = inferred.find((margin) => !margin.whole && !isComplete(margin));
@@ -27,7 +27,7 @@ export function onOneScale<T extends Target>(
   const margins = read.map((margin, k): T => {
     const { label, totals, unit, sum, whole, written } = margin;
     if (!whole) {
-      notes.push(...doubtsAbout(margin, largest));
+      if (bareShares !== 'kept') notes.push(...doubtsAbout(margin, largest));
       return given[k];
     }
     if (size === undefined && partial)

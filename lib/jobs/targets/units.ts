@@ -10,7 +10,7 @@ const WHOLES = { counts: undefined, shares: 1, percentages: 100 };
 /** Shares that are rounded or mistyped sum to within this of 1. */
 const NEAR_ONE = 0.05;
 /** Beside a margin of shares, a smaller sum is shares with a mistake, not a tiny population. */
-const LEAST_COUNT = 2;
+export const LEAST_COUNT = 2;
 /** A sum this near 100 rounds to it. */
 const NEAR_HUNDRED = 0.5;
 /** Two sizes that are further apart than this factor are not those of one population. */

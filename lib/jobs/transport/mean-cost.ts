@@ -145,5 +145,7 @@ export async function planWithMean(
 ): Promise<FoundPlan> {
   const routes = withoutHugeCosts(transport.routes, Math.abs(target));
   const plan = routes && (await searchForMean({ ...transport, routes }, margins, target, run));
-  return plan && !plan.verdict.certificate ? plan : searchForMean(transport, margins, target, run);
+  if (!plan || plan.verdict.certificate) return searchForMean(transport, margins, target, run);
+  const message = `${plan.verdict.message} Pairs whose cost is huge beside that mean were taken as forbidden.`;
+  return { ...plan, verdict: { ...plan.verdict, message } };
 }

@@ -75,8 +75,8 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
     sides.push({ label: `the ${side}`, written, totals: await checkAmounts(side, totals, extents[side], run) });
   }
   const reconcile = checkFlag('reconcile', fields.reconcile);
-  // The two sides may differ in size on purpose, so bare numbers are always amounts.
-  const { margins, notes } = onOneScale(sides, { reconcile, infersShares: false });
+  const mayDiffer = fields.mass !== undefined || fields.marginPenalty !== undefined;
+  const { margins, notes } = onOneScale(sides, { reconcile, bareShares: mayDiffer ? 'kept' : 'doubted' });
   return {
     names,
     notes,

@@ -72,7 +72,7 @@ export function leadingSize(margins: readonly ReadTarget[], reconcile: boolean):
     return first ? sizeOf(first) : reachableSize(complete);
   }
   const [largest] = leaders.toSorted((a, b) => b.sum - a.sum);
-  const isEchoed = leaders.length > 1 && leaders.every(({ sum }) => largest.sum - sum <= ROUNDING * sum);
+  const isEchoed = leaders.length > 1 && leaders.every(({ sum }) => largest.sum - sum <= ROUNDING * largest.sum);
   return largest && (isEchoed || margins.some(({ unit }) => unit !== 'counts')) ? sizeOf(largest) : undefined;
 }
 
