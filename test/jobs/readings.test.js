@@ -26,6 +26,8 @@ describe('units', () => {
     [{ ...sex(0.5, 0.5), population: 500 }, [500, 500], /population holds in each/],
     [{ groups: { N: sex(600, 200), S: sex(100, 100) }, population: 1000 }, [800, 200], /residual is \S+$/],
     [{ groups: { N: { population: 7 }, S: { population: 3 } }, population: 50 }, [7, 3], /50, was not used/],
+    [{ margins: { g: { N: 7, S: 3 } }, groups: { N: { population: 5 } } }, [7, 3], /not their own populations/],
+    [{ margins: { g: { N: 70 }, sex: { F: 0.5, M: 0.5 } } }, [70, baseSizes[1]], /^Optimal/],
     [{ margins: { g: { N: 70, S: 30 } }, population: 1000, reconcile: true }, [700, 300], /Rescaled margin "g"/],
   ])('under by, %j', async (spec, sizes, pattern) => {
     const { status, weights, message } = await weigh({ by: 'g', ...spec });
@@ -124,8 +126,9 @@ describe('warnings', () => {
 describe('the cause of a conflict', () => {
   test('zones whose sum is not that of their region', async () => {
     const margins = { zone: { a: 10, b: 21, c: 29 }, region: { N: 30, S: 30 } };
-    const { message } = await calibrate({ zone: [...'abc'], region: [...'NNS'] }, { margins });
-    expect(message).toMatch('31 for "zone = a" and "zone = b", and to 30 for "region = N"');
+    const cells = { zone: [...'abc'], region: [...'NNS'] };
+    for (const { message } of [await calibrate(cells, { margins }), await fitTable({ cells, seed: 1, margins })])
+      expect(message).toMatch('31 for "zone = a" and "zone = b", and to 30 for "region = N"');
   });
 
   test('clusters that span the arms, and not bounds', async () => {

@@ -107,7 +107,8 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
   if (stayedAtStart(result, seed)) table.set(seed);
   const diagnostics = await diagnose(checked, targets, table, run);
   if (result.status === 'optimal') notes.push(...(await warningsOn(table, seed, b, run)));
-  if (result.status === 'infeasible') notes.unshift(...(await outOfReach(checked, b)));
+  if (result.status === 'infeasible')
+    notes.unshift(...(await outOfReach(checked, b)), ...((await checked.obstacles?.(targets)) ?? []));
   const hasZeros = result.status === 'infeasible' && seed.includes(0);
   const kept = isSigned
     ? ` with the signs${hasZeros ? ' and zeros' : ''} of the seed`

@@ -6,6 +6,7 @@ import { recordsOf } from '../records/records';
 import { levelTotals } from '../records/tally';
 import type { JobRun } from '../run';
 import { checkMargins, layoutOfLevels } from '../targets/named-margins';
+import { nestedDisagreement } from '../targets/nesting';
 import { invalid } from '../wording';
 import { solveInRows } from './live-cells';
 import type { CheckedTable } from './table';
@@ -38,6 +39,10 @@ export async function checkCellList(spec: unknown, run: JobRun): Promise<Checked
     ),
     linesOf: (margin) => lines[margin],
     sumsOf: (margin, values) => levelTotals(lines[margin], sizes[margin], values, run),
+    obstacles(totals) {
+      const named = given.map(({ name }, k) => ({ name, column: columns[k], totals: totals[k] }));
+      return nestedDisagreement(named, 'join the coarser column to the finer margin, as "a:b", and use reconcile', run);
+    },
     solve: (rest, options, signs) => solveInRows(sizes, lines, rest, run, options, signs),
   };
 }

@@ -12,6 +12,8 @@ export interface CheckedTable {
   /** For each cell, which of a margin's totals it counts towards. */
   linesOf(margin: number): Int32Array;
   sumsOf(margin: number, values: Float64Array): Promise<Float64Array>;
+  /** Sentences on why no table has these totals, which are by margin. */
+  obstacles?(totals: readonly Float64Array[]): Promise<string[]>;
   /** With a variable for each cell, which counts −1 where `signs` is negative. */
   solve(
     rest: Omit<ImplicitProblem, 'A'> & { prior: Float64Array },

@@ -1,11 +1,11 @@
 // Poses the calibration of a group of records: reads the columns that have targets, and makes the rows for them.
 import type { JobRun } from '../../run';
 import { joined, sumOf } from '../../sums';
+import { nestedDisagreement } from '../../targets/nesting';
 import type { Base } from '../../targets/units';
 import { quoted } from '../../wording';
 import type { Crossing } from './crossing';
 import { GroupTargets, type OwnTargets } from './group-targets';
-import { nestedDisagreement } from './nesting';
 import { MARGIN_KINDS, type AllTargets, type MarginKind } from './spec';
 import { clustersAt, sharesOfCluster, spreadOverClusters } from '../reweight/clusters';
 import { checkMissing, MISSING, readNumbers } from '../../records/columns';
@@ -200,12 +200,13 @@ export class Calibrations {
       }
     }
 
+    const exact = scale.margins.filter(({ room, column }) => !room && column.missing === 0);
     const weighting: Weighting = {
       samples: [{ count: base.length, sets }],
       clusters,
       slip: Math.max(scale.slip, clusterScale.slip),
       isPart: members !== undefined,
-      obstacles: () => nestedDisagreement(scale.margins, run),
+      obstacles: () => nestedDisagreement(exact, 'allow for rounding with slack', run),
     };
     const [{ contradiction, margins, needsSizeRow }, first] = scale.contradiction
       ? [scale, 0]

@@ -1,11 +1,12 @@
-// The targets of each group, with their units read for the job as a whole, and the size that they give the group.
+// The targets of each group, with their units read for the job as a whole.
 import type { Group } from '../../records/groups';
 import type { JobRun } from '../../run';
-import { RECONCILE_ADVICE, relativeGap, rescaledNote, scaled, sumOf } from '../../sums';
+import { scaled, sumOf } from '../../sums';
 import type { NamedMargin } from '../../targets/named-margins';
-import { arePartsWithin, doubtsAbout, readUnits, type Base, type Evidence } from '../../targets/units';
-import { counted, figure, invalid, quoted } from '../../wording';
+import { arePartsWithin, readUnits, type Base, type Evidence } from '../../targets/units';
+import { figure, invalid, quoted } from '../../wording';
 import type { Crossing } from './crossing';
+import { divideAmongGroups, type Division } from './group-sizes';
 import { leadingSize, type Population, type ReadTarget } from './population';
 import { isEmpty, MARGIN_KINDS, noTargets, type AllTargets, type MarginKind, type Targets } from './spec';
 
@@ -22,9 +23,6 @@ export interface Facts {
 export type OwnTargets = Pick<Targets, 'totals' | 'means'> &
   Record<MarginKind, Map<string, ReadTarget>> & { population?: Population };
 
-/** The groups' own sizes add up to a population this near to their sum, which then describes all of them together. */
-const ADDS_UP = 0.01;
-
 export class GroupTargets {
   readonly notes: string[] = [];
   /** Whether the groups' sizes are parts of the sum of all the base weights. */
@@ -33,15 +31,13 @@ export class GroupTargets {
   /** The crossing margins that describe all the records together. Each of the others is just the groups' own. */
   private readonly wholes: Crossing[];
   private readonly crossingOf = new Map<NamedMargin, Crossing>();
-  /** The sum of all the weights, where the targets give it, and how they divide it among the groups. */
-  private size?: number;
-  private parts?: Map<string, number>;
+  private readonly division: Division;
 
   constructor(
     private readonly targets: AllTargets,
-    private readonly crossings: readonly Crossing[],
+    crossings: readonly Crossing[],
     private readonly facts: Facts,
-    private readonly run: JobRun,
+    run: JobRun,
   ) {
     for (const crossing of crossings)
       for (const slice of crossing.slices.values()) this.crossingOf.set(slice, crossing);
@@ -50,9 +46,23 @@ export class GroupTargets {
         facts.groups.every(({ name = '' }) => slices.has(name)) &&
         (rest === margin.name || !arePartsWithin([...slices.values()])),
     );
+    for (const crossing of crossings) if (crossing.givesSizes) this.takeSizes(crossing);
     this.readAll();
-    if (facts.groups[0].members) this.divide();
-    this.followsBase = this.parts !== undefined && this.size === undefined;
+    this.division = facts.groups[0].members ? this.divide(run) : { notes: [] };
+    this.notes.push(...this.division.notes);
+    this.followsBase = this.division.parts !== undefined && this.division.size === undefined;
+  }
+
+  /** A margin of `by` alone replaces the groups' populations. If it holds counts, it may leave some groups out. */
+  private takeSizes({ margin, slices }: Crossing): void {
+    const { own } = this.targets;
+    const absent = this.facts.groups.find(({ name = '' }) => !slices.has(name));
+    if (absent && readUnits([margin], false)[0].whole)
+      throw invalid(`${margin.label}: there is no target for ${quoted(absent.name ?? '')}`);
+    if ([...slices.keys()].some((group) => own.get(group)?.population !== undefined))
+      this.notes.push(`The groups' sizes are those of ${margin.label}, not their own populations.`);
+    for (const [group, { totals }] of slices)
+      own.set(group, { ...(own.get(group) ?? noTargets()), population: absent && totals[0] });
   }
 
   private readAll(): void {
@@ -90,84 +100,21 @@ export class GroupTargets {
     return this.readings.get(margin) as ReadTarget;
   }
 
-  /** The size that a group's own targets give it, apart from those that describe all the records. */
-  private ownSize(group: string): number | undefined {
-    const { margins, population } = this.targets.own.get(group) ?? noTargets();
-    const read = [...margins.values()].filter((margin) => !this.wholeOf(margin)).map((margin) => this.read(margin));
-    return population ?? leadingSize(read, this.facts.reconcile)?.size;
-  }
-
-  private divide(): void {
-    const { population } = this.targets.shared;
-    const names = this.facts.groups.map(({ name = '' }) => name);
-    const sizes = names.map((name) => this.ownSize(name) ?? NaN);
-    const wholes = this.wholes.filter(({ kind }) => kind === 'margins');
-    const partial = this.crossings.find((crossing) => crossing.givesSizes && !wholes.includes(crossing));
-    if (partial) this.takeSomeSizes(partial, names);
-    if (wholes.length > 0) this.divideBy(wholes, names, sizes);
-    else if (population !== undefined && names.length > 1 && relativeGap(population, sumOf(sizes) || 0) < ADDS_UP) {
-      this.size = population;
-      this.parts = new Map(names.map((name, k) => [name, sizes[k] / sumOf(sizes)]));
-    } else if (names.length > 1) this.tellOfSharedSize(names);
-  }
-
-  /** Counts for some of the groups leave the others to their own targets. Shares cannot. */
-  private takeSomeSizes({ margin, slices }: Crossing, names: readonly string[]): void {
-    const absent = names.find((name) => !slices.has(name)) ?? '';
-    if (readUnits([margin], false)[0].whole) throw invalid(`${margin.label}: there is no target for ${quoted(absent)}`);
-    const { own } = this.targets;
-    for (const [group, { totals }] of slices)
-      own.set(group, { ...(own.get(group) ?? noTargets()), population: totals[0] });
-  }
-
-  private divideBy(wholes: readonly Crossing[], names: readonly string[], sizes: readonly number[]): void {
-    const { reconcile, baseOf } = this.facts;
-    const { population } = this.targets.shared;
-    const ordered = wholes.toSorted((a, b) => Number(b.givesSizes) - Number(a.givesSizes));
-    const read = ordered.map(({ margin }) => this.read(margin));
-    const leading = leadingSize(read, reconcile);
-    if (population === undefined && leading?.margin) this.notes.push(...doubtsAbout(leading.margin, baseOf()));
-    // Margins of counts give each group its size by themselves.
-    if (population === undefined && !ordered[0].givesSizes && !read.some(({ unit }) => unit !== 'counts')) return;
-
-    const at = ordered[0].givesSizes ? 0 : Math.max(0, read.indexOf(leading?.margin as ReadTarget));
-    const { label, sum, whole, slack } = read[at];
-    const partOf = (name: string): number => sumOf(ordered[at].slices.get(name)?.totals ?? []) / sum || 0;
-    this.parts = new Map(names.map((name) => [name, partOf(name)]));
-    const sized = [...names.keys()].filter((k) => sizes[k] > 0 && partOf(names[k]) > 0);
-    const implied = sumOf(sized.map((k) => sizes[k])) / sumOf(sized.map((k) => partOf(names[k])));
-    this.size = population ?? leading?.size ?? (implied || undefined);
-
-    const expected = whole ?? this.size ?? sum;
-    if (!ordered[at].givesSizes || !this.run.differ(sum, expected) || Math.abs(sum - expected) <= slack * sum) return;
-    const against = whole ? `${read[at].unit} must sum to` : 'the population is';
-    if (!reconcile)
-      throw invalid(`${label} sums to ${figure(sum)}, but ${against} ${figure(expected)}. ${RECONCILE_ADVICE}`);
-    this.notes.push(rescaledNote(label, sum, expected));
-  }
-
-  /** A shared size holds in every group, though it may have been meant for all of them together. */
-  private tellOfSharedSize(names: readonly string[]): void {
+  private divide(run: JobRun): Division {
     const { shared, own } = this.targets;
-    const takers = names.filter((name) => own.get(name)?.population === undefined);
-    if (shared.population !== undefined && takers.length === 0) {
-      this.notes.push(
-        `Warning: the population, ${figure(shared.population)}, was not used, as every group has its own.`,
-      );
-    }
-    const { margin } =
-      leadingSize(
-        [...shared.margins.values()].map((given) => this.read(given)),
-        false,
-      ) ?? {};
-    const size = shared.population ?? margin?.sum;
-    const count = takers.filter((name) => shared.population ?? !own.get(name)?.margins.has(margin?.name ?? '')).length;
-    if (size === undefined || count < 2) return;
-    const source = shared.population === undefined ? margin?.label : 'the population';
-    const advice = 'To divide it among them, give their shares of it as a margin of the by column';
-    this.notes.push(
-      `Note: ${source} holds in each of ${counted(count, 'group')}, so each sums to ${figure(size)}. ${advice}.`,
-    );
+    const sizesIn = ({ margins, population }: Targets): { margins: ReadTarget[]; population?: number } => ({
+      margins: [...margins.values()].filter((margin) => !this.wholeOf(margin)).map((margin) => this.read(margin)),
+      population,
+    });
+    const { groups, baseOf, reconcile } = this.facts;
+    const facts = {
+      groups: groups.map(({ name = '' }) => ({ name, ...sizesIn(own.get(name) ?? noTargets()) })),
+      shared: sizesIn(shared),
+      wholes: this.wholes
+        .filter(({ kind }) => kind === 'margins')
+        .map((whole) => ({ ...whole, read: this.read(whole.margin) })),
+    };
+    return divideAmongGroups({ ...facts, base: baseOf(), reconcile }, run);
   }
 
   /** A slice of a margin that describes all the records, as counts. `size` is the sum of all the weights. */
@@ -186,7 +133,7 @@ export class GroupTargets {
   of(group: string | undefined, baseSum: number): OwnTargets {
     const { shared } = this.targets;
     const own = (group !== undefined && this.targets.own.get(group)) || noTargets();
-    const [part, size] = [this.parts?.get(group ?? ''), this.size ?? baseSum];
+    const [part, size] = [this.division.parts?.get(group ?? ''), this.division.size ?? baseSum];
     if (isEmpty(own) && isEmpty(shared) && part === undefined)
       throw invalid(`groups: there is no target for ${quoted(group ?? '')}, and none that all groups share`);
     const marginsOf = (kind: MarginKind): Map<string, ReadTarget> => {
