@@ -18,6 +18,9 @@ export async function ratioRange(weights: Float64Array, base: Float64Array, run:
   return [Math.min(range[0], range[1]), range[1]];
 }
 
+/** Whether ratios in this range can include one that `countVanished` counts. */
+export const mayVanish = ([least, most]: readonly number[]): boolean => least < VANISHED.most * most;
+
 /** The entries that the targets have driven to nothing. The solver leaves them about as large as its tolerance. */
 export async function countVanished(answer: Float64Array, start: Float64Array, run: JobRun): Promise<number> {
   const sums = new Float64Array(2);

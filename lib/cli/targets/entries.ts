@@ -30,6 +30,9 @@ export interface Entry {
   cell(): [place: string, text: string];
 }
 
+/** The heap that one target takes, as an entry here or as a row of a job. */
+export const TARGET_BYTES = 600;
+
 export const isOfMargin = ({ kind }: Entry): boolean => kind === 'margins' || kind === 'clusterMargins';
 
 /** The entries of each margin of each group. */

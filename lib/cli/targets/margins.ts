@@ -1,4 +1,5 @@
 // Fits the margins of a specification to the data that was read: their levels and their totals.
+import { requireHeap } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
 import { countTerms, isSumOf, isTotalName, LEAST_TERMS } from '../../io/tables/totals';
 import { columnsOfMargin } from '../../jobs/records/levels';
@@ -7,6 +8,7 @@ import { unwrapUnit } from '../../jobs/targets/units';
 import { quoted } from '../../jobs/wording';
 import { isRecord } from '../../validate/fields';
 import { spellingsOf, tellOfTotal } from '../inputs/cells';
+import { TARGET_BYTES } from './entries';
 
 type Levels = Record<string, number>;
 
@@ -92,6 +94,8 @@ function absentLevels(table: Table, column: number, levels: ReadonlySet<string>)
  */
 export function dropTotals(spec: CalibrateSpec, table: Table): Map<string, Set<string>> {
   const margins = marginsOf(spec, table.names);
+  const count = margins.reduce((sum, { levels }) => sum + Object.keys(levels).length, 0);
+  requireHeap(TARGET_BYTES * count, `${table.file.name}, with ${count} targets`);
   const targeted = targetedLevels(margins);
   const absent = new Map(
     [...targeted].map(([column, levels]) => [column, absentLevels(table, table.indexOf(column), levels)]),

@@ -1,5 +1,5 @@
 // Tells the shapes of a targets table apart, by what its headings and cells name in the data.
-import { malformed } from '../../io/failures';
+import { malformed, requireHeap } from '../../io/failures';
 import { isMissing, isNumber } from '../../io/tables/numbers';
 import { namesIn, type Table } from '../../io/tables/table';
 import { isTotalName } from '../../io/tables/totals';
@@ -10,7 +10,7 @@ import { areRowNumbers, valueKey } from '../inputs/names';
 import { namesParts } from '../inputs/units';
 import { tell } from '../terminal';
 import { entriesOf } from './amount-column';
-import { specOf, type Entry, type TargetContext } from './entries';
+import { specOf, TARGET_BYTES, type Entry, type TargetContext } from './entries';
 import { listedTargets } from './listed';
 
 /** What R calls the axes of a table that has no names for them. */
@@ -174,6 +174,7 @@ function tabulatedTargets(table: Table, columns: number[], context: TargetContex
 /** `bare` has its first row as data. */
 export function targetsInTable(bare: Table, context: TargetContext): CalibrateSpec {
   const known = namedColumns(context);
+  requireHeap(TARGET_BYTES * bare.rowCount, bare.file.name);
   const table = headedIf(!isListWithoutHeader(bare, known), bare);
   const columns = [...table.names.keys()].slice(Number(hasIndex(table, context)));
   const listed = listColumns(table, columns, known);

@@ -1,7 +1,7 @@
 import type { SolveOptions } from '../../base/types';
 import { isRecord } from '../../validate/fields';
 import { checkFlag } from '../checks';
-import { countVanished, ratioRange } from '../ratios';
+import { countVanished, mayVanish, ratioRange } from '../ratios';
 import { JobRun, refuted, stayedAtStart, verdictOf } from '../run';
 import { joined, rowTargets } from '../sums';
 import { agreeOn } from '../targets/agreement';
@@ -106,7 +106,8 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
   if (isSigned) table.forEach((size, cell) => (table[cell] = Math.sign(seed[cell]) * size || 0));
   if (stayedAtStart(result, seed)) table.set(seed);
   const diagnostics = await diagnose(checked, targets, table, run);
-  if (result.status === 'optimal') notes.push(...(await warningsOn(table, seed, b, run)));
+  const isSuspect = diagnostics.ratioRange[1] === 0 || mayVanish(diagnostics.ratioRange);
+  if (result.status === 'optimal' && isSuspect) notes.push(...(await warningsOn(table, seed, b, run)));
   if (result.status === 'infeasible')
     notes.unshift(...(await outOfReach(checked, b)), ...((await checked.obstacles?.(targets)) ?? []));
   const hasZeros = result.status === 'infeasible' && seed.includes(0);
