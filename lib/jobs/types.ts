@@ -28,7 +28,7 @@ export interface TargetDiagnostic {
 export interface WeightDiagnostics {
   /** Kish's (Σw)² / Σw². */
   effectiveSampleSize: number;
-  /** The number of records that have some base weight, over the effective sample size. */
+  /** The number of records over the effective sample size. */
   designEffect: number;
   weightRange: [number, number];
   /** The least and the greatest ratio of a weight to its base weight. */
