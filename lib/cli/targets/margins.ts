@@ -1,17 +1,18 @@
-// Fits the margins of a specification to the data that was read: their levels, their totals and their groups.
+// Fits the margins of a specification to the data that was read: their levels and their totals.
+import { requireHeap } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
 import { countTerms, isSumOf, isTotalName, LEAST_TERMS } from '../../io/tables/totals';
-import { sumOf } from '../../jobs/sums';
-import { columnsOfMargin } from '../../jobs/weights/records/levels';
+import { columnsOfMargin } from '../../jobs/records/levels';
 import type { CalibrateSpec, CalibrationTargets } from '../../jobs/weights/types';
-import { invalid, quoted } from '../../jobs/wording';
+import { unwrapUnit } from '../../jobs/targets/units';
+import { quoted } from '../../jobs/wording';
 import { isRecord } from '../../validate/fields';
 import { spellingsOf, tellOfTotal } from '../inputs/cells';
+import { TARGET_BYTES } from './entries';
 
 type Levels = Record<string, number>;
 
 interface Margin {
-  name: string;
   columns: string[];
   /** The specification's own object. */
   levels: Levels;
@@ -31,24 +32,30 @@ function marginsOf(spec: CalibrateSpec, known: readonly string[]): Margin[] {
     ...entriesOf(margins),
     ...entriesOf(clusterMargins),
   ]);
-  return all.map(([name, levels]) => ({
-    name,
-    levels,
-    columns: columnsOfMargin(name, (column) => known.includes(column)),
-  }));
+  return all.flatMap(([name, margin]) => {
+    const { totals } = unwrapUnit(`margin ${quoted(name)}`, margin);
+    const columns = columnsOfMargin(name, (column) => known.includes(column));
+    return isRecord(totals) ? [{ columns, levels: totals as Levels }] : [];
+  });
 }
 
 const partsOf = ({ columns }: Margin, level: string): string[] => (columns.length > 1 ? level.split(':') : [level]);
 
-/** For each column that a margin uses, the levels that the targets name. `known` are the names of the data's columns. */
-export function targetedLevels(spec: CalibrateSpec, known: readonly string[]): Map<string, Set<string>> {
+/** The columns that the margins use. `known` are the names of the data's columns. */
+export const targetedColumns = (spec: CalibrateSpec, known: readonly string[]): string[] => [
+  ...new Set(marginsOf(spec, known).flatMap(({ columns }) => columns)),
+];
+
+/** For each of those columns, the levels that the targets name. */
+function targetedLevels(margins: readonly Margin[]): Map<string, Set<string>> {
   const targeted = new Map<string, Set<string>>();
-  for (const margin of marginsOf(spec, known)) {
-    margin.columns.forEach((column, k) => {
-      const levels = targeted.get(column) ?? new Set();
-      for (const level of Object.keys(margin.levels)) levels.add(partsOf(margin, level)[k] ?? '');
-      targeted.set(column, levels);
-    });
+  for (const margin of margins) {
+    const sets = margin.columns.map((column) => targeted.get(column) ?? new Set<string>());
+    sets.forEach((levels, k) => targeted.set(margin.columns[k], levels));
+    for (const level of Object.keys(margin.levels)) {
+      const parts = partsOf(margin, level);
+      sets.forEach((levels, k) => levels.add(parts[k] ?? ''));
+    }
   }
   return targeted;
 }
@@ -73,16 +80,30 @@ function totallingCells(margin: Margin, axis: number, part: string): string[] {
   return [...lines.values()].flatMap(({ total }) => total ?? []);
 }
 
-/** Takes out of `spec` the levels that only total the others: those that add up so, and that no record has. */
-export function dropTotals(spec: CalibrateSpec, table: Table): void {
-  const absent = new Map<string, Set<string>>();
-  for (const [column, levels] of targetedLevels(spec, table.names)) {
-    const present = new Set(spellingsOf(table, table.indexOf(column), levels).values());
-    absent.set(column, new Set([...levels].filter((level) => !present.has(level))));
-  }
+/** The levels that no record has, however it is spelled. */
+function absentLevels(table: Table, column: number, levels: ReadonlySet<string>): Set<string> {
+  const absent = new Set(levels);
+  for (const text of table.columns[column].texts) absent.delete(text);
+  if (absent.size > 0) for (const level of spellingsOf(table, column, levels).values()) absent.delete(level as string);
+  return absent;
+}
+
+/**
+ * Takes out of `spec` the levels that only total the others: those that add up so, and that no record has. Gives the
+ * levels that the targets name in each column.
+ */
+export function dropTotals(spec: CalibrateSpec, table: Table): Map<string, Set<string>> {
+  const margins = marginsOf(spec, table.names);
+  const count = margins.reduce((sum, { levels }) => sum + Object.keys(levels).length, 0);
+  requireHeap(TARGET_BYTES * count, `${table.file.name}, with ${count} targets`);
+  const targeted = targetedLevels(margins);
+  const absent = new Map(
+    [...targeted].map(([column, levels]) => [column, absentLevels(table, table.indexOf(column), levels)]),
+  );
   const told = new Set<string>();
-  for (const margin of marginsOf(spec, table.names)) {
+  for (const margin of margins) {
     margin.columns.forEach((column, axis) => {
+      if (absent.get(column)?.size === 0) return;
       const parts = Object.keys(margin.levels).map((level) => partsOf(margin, level)[axis]);
       for (const part of new Set(parts)) {
         const isLikely = absent.get(column)?.has(part) && (part === parts[parts.length - 1] || isTotalName(part));
@@ -94,38 +115,5 @@ export function dropTotals(spec: CalibrateSpec, table: Table): void {
       }
     });
   }
-}
-
-/** Under `by`, a margin that crosses that column with others is each group's own margin of the others. */
-export function withGroupMargins(spec: CalibrateSpec, known: readonly string[]): CalibrateSpec {
-  const crossing = marginsOf({ margins: spec.margins }, known).filter(({ columns }) =>
-    columns.includes(spec.by as string),
-  );
-  if (crossing.length === 0) return spec;
-  const groups = new Map(Object.entries(spec.groups ?? {}));
-  for (const margin of crossing) {
-    const axis = margin.columns.indexOf(spec.by as string);
-    const rest = (parts: string[]): string => parts.filter((_, k) => k !== axis).join(':');
-    const slices = new Map<string, [string, number][]>();
-    for (const [level, amount] of Object.entries(margin.levels)) {
-      const parts = partsOf(margin, level);
-      if (!slices.get(parts[axis])?.push([rest(parts), amount])) slices.set(parts[axis], [[rest(parts), amount]]);
-    }
-    const areShares = Math.abs(sumOf(Object.values(margin.levels)) - 1) <= 0.05;
-    if (areShares && margin.columns.length === 1)
-      throw invalid(`margin ${quoted(margin.name)}: under by, give the groups' sizes as counts`);
-    for (const [group, slice] of slices) {
-      const [own, sum] = [groups.get(group), sumOf(slice.map(([, amount]) => amount))];
-      const levels = Object.fromEntries(slice.map(([level, amount]) => [level, areShares ? amount / sum : amount]));
-      const added =
-        margin.columns.length === 1
-          ? { population: sum }
-          : { margins: { ...own?.margins, [rest(margin.columns)]: levels } };
-      groups.set(group, { ...own, ...added });
-    }
-  }
-  const margins = Object.entries(spec.margins ?? {}).filter(
-    ([name]) => !crossing.some((margin) => margin.name === name),
-  );
-  return { ...spec, margins: Object.fromEntries(margins), groups: Object.fromEntries(groups) };
+  return told.size > 0 ? targetedLevels(margins) : targeted;
 }
