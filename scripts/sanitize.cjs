@@ -1,7 +1,9 @@
-// Builds the addon with sanitizers through CMake, and runs the native code's tests on it.
+// Builds the addon with sanitizers through CMake, and runs the C++ unit tests and then the native code's tests on it.
 // Usage: node scripts/sanitize.cjs address|thread      (`address` includes UBSan)
+const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
+const { unpackPackage } = require('./debian.cjs');
 const { ROOT, main, outputOf, run, withTools } = require('./run.cjs');
 
 /** @type {Record<string, {flags: string, runtime: string, jest: string[]} | undefined>} */
@@ -18,18 +20,26 @@ const TESTS = [
   'test/jobs/(transport|plans|fit-table|sparse-tables)',
 ];
 
+/** @returns {string} The folder that holds doctest/doctest.h: the system's, or a private copy of Debian's. */
+function obtainDoctest() {
+  const copy = path.join(ROOT, '.deps/doctest');
+  const own = path.join(copy, 'usr/include');
+  const found = [own, '/usr/include', '/usr/local/include', '/opt/homebrew/include'].find((folder) =>
+    fs.existsSync(path.join(folder, 'doctest/doctest.h')),
+  );
+  if (!found) unpackPackage('doctest-dev', process.arch, copy);
+  return found ?? own;
+}
+
 main(() => {
   const kind = KINDS[process.argv[2]];
   if (!kind) throw new Error('name a sanitizer: address or thread');
   const out = `build-${process.argv[2]}`;
   const parallel = String(os.availableParallelism());
-  run(
-    'cmake-js',
-    ['build', '--out', out, '--parallel', parallel, '--log-level', 'error', `--CDELP_SANITIZE=${kind.flags}`],
-    {
-      env: withTools(),
-    },
-  );
+  const settings = [`--CDELP_SANITIZE=${kind.flags}`, `--CDELP_DOCTEST=${obtainDoctest()}`];
+  run('cmake-js', ['build', '--out', out, '--parallel', parallel, '--log-level', 'error', ...settings], {
+    env: withTools(),
+  });
   const env = withTools({
     ENTROPY_LP_ADDON: path.join(ROOT, out, 'Release/entropy_lp.node'),
     // Node itself is not instrumented, so the runtime must be loaded ahead of it.
@@ -39,5 +49,6 @@ main(() => {
     // process.exit() stops the solves' threads but has no reason to join them.
     TSAN_OPTIONS: `halt_on_error=1:report_thread_leaks=0:suppressions=${path.join(__dirname, 'tsan-suppressions.txt')}`,
   });
+  run(path.join(ROOT, out, 'unit_tests'), [], { env });
   run(process.execPath, [require.resolve('jest/bin/jest'), ...TESTS, ...kind.jest], { env });
 });

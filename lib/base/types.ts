@@ -85,6 +85,15 @@ export interface RalgOptions {
   epsg?: number;
 }
 
+/** A stage of a solve; docs/methods.md says what each does. */
+export type PhaseName = 'presolve' | Method | 'sinkhorn' | 'interior' | 'polish' | 'certificate';
+
+export interface Phase {
+  name: PhaseName;
+  iterations: number;
+  seconds: number;
+}
+
 export interface Progress {
   iterations: number;
   evaluations: number;
@@ -92,6 +101,7 @@ export interface Progress {
   dualObjective: number;
   seconds: number;
   method: Method;
+  phase: PhaseName;
 }
 
 export interface SolveOptions {
@@ -112,6 +122,8 @@ export interface SolveOptions {
   signal?: AbortSignal;
   /** Called for the start and for each iteration. If it throws, the solve stops with that error. */
   onProgress?: (progress: Progress) => void;
+  /** Writes a log to standard error: the problem, the linear solver, and a line for each iteration. */
+  verbose?: boolean;
   ralg?: RalgOptions;
 }
 
@@ -132,6 +144,8 @@ interface ResultFields {
   seconds: number;
   /** The method that finished the solve. */
   method: Method;
+  /** In the order in which they ran. Their iterations add up to `iterations`. */
+  phases: Phase[];
 }
 
 export interface OptimalResult extends ResultFields {

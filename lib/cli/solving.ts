@@ -18,6 +18,7 @@ export const SOLVER_FLAGS: FlagGroup = {
     threads: { value: 'N', help: 'the most threads to use (default: all cores)' },
     kernels: { value: 'NAME', help: 'auto (default), or blas to pass over a dense A by gemv' },
     'no-presolve': { help: 'run on the problem as written, with no scaling' },
+    verbose: { help: "write the solver's log to standard error" },
     quiet: { help: 'show no progress' },
   },
 };
@@ -49,6 +50,7 @@ export function solverOptions(args: Arguments): SolveOptions {
     threads: args.number('threads', wholeNumber(1)),
     kernels: args.choice('kernels', KERNELS),
     presolve: args.has('no-presolve') ? false : undefined,
+    verbose: args.has('verbose') || undefined,
     ralg: given.length > 0 ? ralg : undefined,
   };
   checkOptions(options, 0);
@@ -74,7 +76,7 @@ export async function runSolver<T>(
   options: SolveOptions,
   solve: (options: SolveOptions) => Promise<T>,
 ): Promise<T> {
-  if (!showsProgress(args)) return interruptibly((signal) => solve({ ...options, signal }));
+  if (options.verbose || !showsProgress(args)) return interruptibly((signal) => solve({ ...options, signal }));
   const { tolerance } = checkOptions({ tolerance: options.tolerance }, 0);
   const onProgress = (progress: Progress): void => {
     options.onProgress?.(progress);

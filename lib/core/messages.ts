@@ -28,27 +28,42 @@ function conflict(certificate: Float64Array, names?: readonly string[]): string 
   return `Infeasible: no x within its bounds meets ${listOf(labels, rows.length)}${rows.length > 1 ? ' together' : ''}.`;
 }
 
+/** An error within this many times the rounding is put down to it, as a row adds up many rounded terms. */
+const ROUNDINGS = 100;
+
+function rowsLeft({ count, worst }: NativeSummary['unmet'], names?: readonly string[]): string {
+  if (count === 0) return 'It meets every row.';
+  const labels = worst.map(({ row, error }) => `${rowLabel(row, names)} by ${error.toExponential(1)}`);
+  return `It misses ${listOf(labels, count)}.`;
+}
+
+function causeOfStall({ method, residual, objective, unmet }: NativeSummary): string {
+  if (!Number.isFinite(objective)) return 'The solution overflows double precision.';
+  const rounding = `the last digits of the multipliers move x by ${unmet.rounding.toExponential(0)}`;
+  if (unmet.count === 0 || residual <= ROUNDINGS * unmet.rounding) return `Rounding is the cause: ${rounding}.`;
+  const advice =
+    method === 'newton'
+      ? 'The rows may all but conflict, or the solution may overflow.'
+      : 'Method "auto" may get further, or prove that there is no solution.';
+  return `Rounding does not explain that: ${rounding}. ${advice}`;
+}
+
 export function explain(
   summary: NativeSummary,
   certificate: Float64Array,
   options: CheckedOptions,
   names?: readonly string[],
 ): string {
-  const { status, method, iterations, worstRow } = summary;
+  const { status, iterations, unmet } = summary;
   if (status === 'infeasible') return conflict(certificate, names);
   const residual = summary.residual.toExponential(1);
   const steps = `${iterations} iteration${iterations === 1 ? '' : 's'}`;
   if (status === 'optimal') return `Optimal: the residual is ${residual} after ${steps}.`;
 
-  const where = worstRow >= 0 ? ` (at ${rowLabel(worstRow, names)})` : '';
   const best =
-    `The best point has residual ${residual}${where} and gap ${summary.gap.toExponential(1)}; ` +
-    `the tolerance is ${options.tolerance}.`;
+    `The best point has residual ${residual} and gap ${summary.gap.toExponential(1)}; ` +
+    `the tolerance is ${options.tolerance}. ${rowsLeft(unmet, names)}`;
   if (status === 'iteration-limit') return `Stopped at the limit of ${steps}. ${best}`;
   if (status === 'time-limit') return `Stopped at the time limit of ${options.timeLimitSeconds} s. ${best}`;
-  const advice =
-    method === 'newton'
-      ? 'Double precision may not reach it on this problem, or the solution may overflow.'
-      : 'Method "auto" may get further, or prove that there is no solution.';
-  return `Stalled after ${steps}. ${best} ${advice}`;
+  return `Stalled after ${steps}. ${best} ${causeOfStall(summary)}`;
 }

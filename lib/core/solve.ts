@@ -4,6 +4,7 @@ import {
   toError,
   type NativeOutcome,
   type NativeProblem,
+  type NativeReport,
   type NativeResources,
 } from '../native/addon';
 import { enterWhenFree, leave, tryEnter } from './admission';
@@ -11,7 +12,7 @@ import { secureBuffers } from '../native/buffers';
 import { withShape, type ImplicitProblem } from '../native/implicit';
 import { availableCores, availableMemory, withMemory } from '../base/machine';
 import { explain } from './messages';
-import type { Problem, Progress, Result, SolveOptions } from '../base/types';
+import type { Problem, Result, SolveOptions } from '../base/types';
 import { checkOptions, type CheckedOptions } from '../validate/options';
 import { checkAround, checkProblem } from '../validate/problem';
 
@@ -46,11 +47,15 @@ class Attempt {
     };
   }
 
-  /** Hands progress to the caller. Returns whether the solve should go on. */
-  report(batch: Progress[]): boolean {
+  /** Writes the log, and hands progress to the caller. Returns whether the solve should go on. */
+  report(batch: NativeReport[]): boolean {
     const { onProgress, signal } = this.options;
     try {
-      for (const progress of batch) if (!this.thrown && !signal?.aborted) onProgress?.(progress);
+      for (const report of batch) {
+        if (this.thrown || signal?.aborted) break;
+        if (typeof report === 'string') process.stderr.write(`${report}\n`);
+        else onProgress?.(report);
+      }
     } catch (error) {
       this.thrown = { error };
     }
@@ -62,10 +67,23 @@ class Attempt {
     this.options.signal?.throwIfAborted();
     if (isFailure(outcome)) throw toError(outcome);
     const { x, u, certificate } = this.resources;
-    const { status, objective, dualObjective, residual, gap, iterations, evaluations, method } = outcome;
+    const { status, objective, dualObjective, residual, gap, iterations, evaluations, method, phases } = outcome;
     const message = explain(outcome, certificate, this.options, this.problem.rowNames);
     const seconds = secondsSince(this.startedAt);
-    const fields = { message, x, u, objective, dualObjective, residual, gap, iterations, evaluations, seconds, method };
+    const fields = {
+      message,
+      x,
+      u,
+      objective,
+      dualObjective,
+      residual,
+      gap,
+      iterations,
+      evaluations,
+      seconds,
+      method,
+      phases,
+    };
     return status === 'infeasible' ? { status, ...fields, certificate } : { status, ...fields };
   }
 }
@@ -73,8 +91,8 @@ class Attempt {
 function runOnThread(problem: NativeProblem, options: CheckedOptions, attempt: Attempt): Promise<NativeOutcome> {
   return new Promise((resolve) => {
     const abort = (): void => void (isFailure(started) || started());
-    const started = addon().start(problem, options, attempt.resources, (progress, outcome) => {
-      if (!attempt.report(progress)) abort();
+    const started = addon().start(problem, options, attempt.resources, (reports, outcome) => {
+      if (!attempt.report(reports)) abort();
       if (!outcome) return;
       options.signal?.removeEventListener('abort', abort);
       resolve(outcome);
@@ -118,7 +136,12 @@ export async function solve(problem: Problem, options?: SolveOptions): Promise<R
 export async function solveImplicit(problem: ImplicitProblem, options?: SolveOptions): Promise<Result> {
   const start = performance.now();
   const { cScale, rests, tally } = problem;
-  return solveChecked({ ...checkAround(withShape(problem.A), problem), cScale, rests }, options, start, { tally });
+  return solveChecked(
+    { ...checkAround(withShape(problem.A), problem), cScale, rests, wantsXAlone: true },
+    options,
+    start,
+    { tally },
+  );
 }
 
 /** As `solve`, for one rank's part. The arrays are never copied, so no user's code may have them. */
@@ -132,8 +155,8 @@ export function solveSync(problem: Problem, options?: SolveOptions): Result {
   const start = performance.now();
   const checked = checkProblem(problem);
   const settings = checkOptions(options, checked.A.rows);
-  // Only through onProgress can the caller's code run, and free a buffer, during this call.
-  const secured = settings.onProgress ? secureProblem(checked) : checked;
+  // Only through onProgress, or a replaced standard error, can the caller's code run, and free a buffer, during this call.
+  const secured = settings.onProgress || settings.verbose ? secureProblem(checked) : checked;
   const attempt = new Attempt(secured, settings, start);
   return attempt.finish(addon().solveSync(secured, settings, attempt.resources, (batch) => attempt.report(batch)));
 }

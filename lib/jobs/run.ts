@@ -1,7 +1,7 @@
 // What the four jobs share while they run: the caller's options, the event loop, and the form of the outcome.
 import { setImmediate } from 'node:timers/promises';
 import { supportOf } from '../core/messages';
-import type { Result, SolveOptions } from '../base/types';
+import type { Phase, Result, SolveOptions } from '../base/types';
 import { isRecord } from '../validate/fields';
 import { checkOptions } from '../validate/options';
 import { INDISTINGUISHABLE, relativeGap } from './sums';
@@ -14,7 +14,7 @@ const BUSY_MILLISECONDS = 10;
 export const MOST_SLIP = 0.9;
 
 /** An outcome that still lacks the job's running time. */
-export type Verdict = Pick<JobOutcome, 'status' | 'message' | 'residual' | 'iterations'> & {
+export type Verdict = Pick<JobOutcome, 'status' | 'message' | 'residual' | 'iterations' | 'phases'> & {
   certificate?: Float64Array;
 };
 
@@ -81,22 +81,33 @@ export class JobRun {
 
 /** `failure` begins the sentence that names conflicting targets, such as "no weights meet". */
 export function verdictOf(result: Verdict, names: readonly string[], failure: string, slip: number = 0): Verdict {
-  const { status, message, iterations, certificate } = result;
+  const { status, message, iterations, phases, certificate } = result;
   const residual = result.residual + slip;
   if (!certificate) {
     const gap = slip > INDISTINGUISHABLE ? ` The targets themselves disagree by ${slip.toExponential(1)}.` : '';
-    return { status, message: message + gap, residual, iterations };
+    return { status, message: message + gap, residual, iterations, phases };
   }
   const conflicting = supportOf(certificate).map((row) => names[row]);
   const conflict = `Infeasible: ${failure} ${quotedList(conflicting)}${conflicting.length > 1 ? ' together' : ''}.`;
-  return { status, message: conflict, residual, iterations, certificate };
+  return { status, message: conflict, residual, iterations, phases, certificate };
+}
+
+/** The work of several solves, with the phases of one name added up. */
+export function combinedWork(solves: readonly Pick<Verdict, 'phases'>[]): Pick<Verdict, 'iterations' | 'phases'> {
+  const byName = new Map<string, Phase>();
+  for (const { name, iterations, seconds } of solves.flatMap(({ phases }) => phases)) {
+    const sum = byName.get(name) ?? { iterations: 0, seconds: 0 };
+    byName.set(name, { name, iterations: sum.iterations + iterations, seconds: sum.seconds + seconds });
+  }
+  const phases = [...byName.values()];
+  return { iterations: phases.reduce((sum, { iterations }) => sum + iterations, 0), phases };
 }
 
 export function refuted(contradiction: Contradiction, targets: readonly { target: number; after: number }[]): Verdict {
   let residual = 0;
   for (const { target, after } of targets) residual = Math.max(residual, relativeGap(after, target));
   const { message, certificate } = contradiction;
-  return { status: 'infeasible', message: `Infeasible: ${message}`, residual, iterations: 0, certificate };
+  return { status: 'infeasible', message: `Infeasible: ${message}`, residual, iterations: 0, phases: [], certificate };
 }
 
 /** Whether x is the prior. It then went through exp(ln prior), so the prior itself is the more exact answer. */

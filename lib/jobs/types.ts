@@ -1,11 +1,13 @@
 // What the results of all four jobs have in common.
-import type { Status } from '../base/types';
+import type { Phase, Status } from '../base/types';
 
 interface OutcomeFields {
   message: string;
   /** The largest relative error of a target. */
   residual: number;
   iterations: number;
+  /** As in `solve`. Where a job takes several solves, the phases of one name are added up. */
+  phases: Phase[];
   seconds: number;
 }
 
@@ -28,7 +30,7 @@ export interface TargetDiagnostic {
 export interface WeightDiagnostics {
   /** Kish's (Σw)² / Σw². */
   effectiveSampleSize: number;
-  /** The number of records over the effective sample size. */
+  /** The number of records that have some base weight, over the effective sample size. */
   designEffect: number;
   weightRange: [number, number];
   /** The least and the greatest ratio of a weight to its base weight. */

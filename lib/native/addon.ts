@@ -3,12 +3,16 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
-import type { Method, Progress, RalgOptions, Status } from '../base/types';
+import type { Method, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
 import type { CheckedOptions } from '../validate/options';
 import type { CheckedProblem } from '../validate/problem';
 
-export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix> & Pick<ImplicitProblem, 'cScale' | 'rests'>;
+export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix> &
+  Pick<ImplicitProblem, 'cScale' | 'rests'> & {
+    /** The caller has no use for u giving x back to the last digits. */
+    wantsXAlone?: boolean;
+  };
 
 /** The addon's side of the processes that share a problem; see native/runtime/ranks.h. */
 export type RanksHandle = { readonly brand: 'ranks' };
@@ -31,11 +35,15 @@ export interface NativeSummary {
   dualObjective: number;
   residual: number;
   gap: number;
-  /** The row with the largest error, or −1. */
-  worstRow: number;
+  /** The rows whose error is above the tolerance, the worst few of them, and the error that rounding alone can cause. */
+  unmet: { count: number; worst: { row: number; error: number }[]; rounding: number };
   iterations: number;
   evaluations: number;
+  phases: Phase[];
 }
+
+/** A string is a line of the log. */
+export type NativeReport = Progress | string;
 
 /** Failures cross as plain data, so that public errors are made here, in the caller's realm. */
 export interface NativeFailure {
@@ -56,19 +64,19 @@ interface Addon {
   /** Whether a running solve keeps its input's memory alive even if the caller transfers the buffer away. */
   enablePinning(): boolean;
   checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
-  /** `poll` receives new progress, at least every few milliseconds, and returns false to abort. */
+  /** `poll` receives new reports, at least every few milliseconds, and returns false to abort. */
   solveSync(
     problem: NativeProblem,
     options: CheckedOptions,
     resources: NativeResources,
-    poll: (progress: Progress[]) => boolean,
+    poll: (reports: NativeReport[]) => boolean,
   ): NativeOutcome;
   /** Solves on a new thread. The last call of `notify` carries the outcome. Returns the function that aborts. */
   start(
     problem: NativeProblem,
     options: CheckedOptions,
     resources: NativeResources,
-    notify: (progress: Progress[], outcome?: NativeOutcome) => void,
+    notify: (reports: NativeReport[], outcome?: NativeOutcome) => void,
   ): (() => void) | NativeFailure;
   /** `x` holds the start and receives the best point. `oracle` reads `point` and fills `gradient`. */
   minimize(

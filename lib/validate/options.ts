@@ -41,6 +41,7 @@ const FIELDS = [
   'presolve',
   'signal',
   'onProgress',
+  'verbose',
   'ralg',
 ];
 
@@ -55,6 +56,7 @@ export interface CheckedOptions {
   presolve: boolean;
   signal?: AbortSignal;
   onProgress?: (progress: Progress) => void;
+  verbose: boolean;
   ralg: Required<RalgOptions>;
 }
 
@@ -81,8 +83,9 @@ function isSignal(value: unknown): value is AbortSignal {
 
 export function checkOptions(options: unknown, rows: number): CheckedOptions {
   const fields = checkFields('options', options ?? {}, FIELDS, CODE);
-  const { presolve = true, signal, onProgress, u0, ralg } = fields;
+  const { presolve = true, verbose = false, signal, onProgress, u0, ralg } = fields;
   if (typeof presolve !== 'boolean') throw mismatch('options.presolve', 'true or false', presolve, CODE);
+  if (typeof verbose !== 'boolean') throw mismatch('options.verbose', 'true or false', verbose, CODE);
   if (signal !== undefined && !isSignal(signal)) throw mismatch('options.signal', 'an AbortSignal', signal, CODE);
   if (onProgress !== undefined && typeof onProgress !== 'function') {
     throw mismatch('options.onProgress', 'a function', onProgress, CODE);
@@ -99,6 +102,7 @@ export function checkOptions(options: unknown, rows: number): CheckedOptions {
     presolve,
     signal,
     onProgress: onProgress as CheckedOptions['onProgress'],
+    verbose,
     ralg:
       ralg === undefined
         ? PAPER_RALG

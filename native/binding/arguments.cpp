@@ -169,6 +169,7 @@ ProblemInput readProblem(const Fields& problem) {
   const size_t m = input.A.rows, n = input.A.cols;
   input.bLower = problem.vector("bLower", m);
   input.bUpper = problem.vector("bUpper", m);
+  input.wantsXAlone = problem.flag("wantsXAlone");
   input.fromB = problem.flag("fromB");
   input.penalty = problem.vector("penalty", m);
   if (problem.has("rests")) input.rests = problem.vector("rests", m);
@@ -200,7 +201,8 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   options.memoryBytes = resources.number("memoryBytes");
   outputs = {resources.output("x", problem.A.cols), resources.output("u", m), resources.output("certificate", m)};
   if (resources.has("tally")) outputs.tally = resources.output("tally", m + 1);
-  wantsProgress = given.has("onProgress");
+  options.reportsProgress = given.has("onProgress");
+  options.verbose = given.flag("verbose");
 
   if (resources.has("ranks")) team.ranks = &ranksOf(info[2].As<Napi::Object>().Get("ranks"));
   const size_t cores = resources.count("cores");
@@ -209,7 +211,7 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   team.threads = threads >= 1 && threads < static_cast<double>(cores) ? static_cast<size_t>(threads) : cores;
   if (const double seconds = given.number("timeLimitSeconds"); seconds < 1e9) {
     const std::chrono::duration<double> limit(std::max(seconds, 0.0));
-    team.deadline = startedAt + std::chrono::duration_cast<Clock::duration>(limit);
+    team.deadline = options.startedAt + std::chrono::duration_cast<Clock::duration>(limit);
   }
 }
 

@@ -53,8 +53,6 @@ struct Request {
   Options options;
   Outputs outputs{};
   Team::Settings team;
-  Clock::time_point startedAt = Clock::now();
-  bool wantsProgress = false;
 };
 
 }  // namespace elp

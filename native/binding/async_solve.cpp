@@ -12,7 +12,7 @@
 namespace elp {
 namespace {
 
-// If the event loop falls this far behind, newer progress replaces the last entry.
+// If the event loop falls this far behind, newer progress replaces the last entry. No line of the log is dropped.
 constexpr size_t kMostPendingProgress = 2048;
 
 // Owned by its thread-safe function, whose finalizer deletes it: after the outcome is delivered, or when the worker or
@@ -66,9 +66,8 @@ class AsyncSolve {
     try {
       const ExitGuard guard(*abort_);
       Team team(request_.team, *abort_);
-      const ProgressSink sink = [this](const Progress& progress) { post(progress); };
-      outcome =
-          solve(request_.problem, request_.options, request_.outputs, team, request_.wantsProgress ? sink : nullptr);
+      const ReportSink sink = [this](Report report) { post(std::move(report)); };
+      outcome = solve(request_.problem, request_.options, request_.outputs, team, sink);
     } catch (...) {
       outcome = currentFailure();
     }
@@ -77,10 +76,11 @@ class AsyncSolve {
     notify();
   }
 
-  void post(const Progress& progress) {
+  void post(Report report) {
     const std::lock_guard lock(mutex_);
-    if (pending_.size() == kMostPendingProgress) pending_.pop_back();
-    pending_.push_back({progress, secondsSince(request_.startedAt)});
+    if (pending_.size() >= kMostPendingProgress && std::holds_alternative<Progress>(pending_.back()))
+      pending_.pop_back();
+    pending_.push_back(std::move(report));
     notify();
   }
 
@@ -118,7 +118,7 @@ class AsyncSolve {
   bool delivered_ = false;
 
   std::mutex mutex_;
-  std::vector<TimedProgress> pending_;
+  std::vector<Report> pending_;
   std::optional<Outcome> outcome_;
   bool notified_ = false;
 };

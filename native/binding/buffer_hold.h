@@ -2,8 +2,8 @@
 //
 // A Node-API reference is not enough: transferring the buffer moves its memory to a new owner, who may free it. So the
 // hold also shares ownership of V8's backing store. Node-API has no call for that; the V8 function is looked up by name
-// at run time, which keeps one binary good for every Node version. Where that is not enough, lib/buffers.ts copies
-// the input instead.
+// at run time, which keeps one binary good for every Node version. Where that is not enough, lib/native/buffers.ts
+// copies the input instead.
 #pragma once
 
 #include <napi.h>

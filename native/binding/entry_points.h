@@ -1,5 +1,5 @@
-// The functions that the addon exports; lib/addon.ts gives their signatures. Each may throw, and addon.cpp turns what
-// it throws into a returned failure.
+// The functions that the addon exports; lib/native/addon.ts gives their signatures. Each may throw, and addon.cpp turns
+// what it throws into a returned failure.
 #pragma once
 
 #include <napi.h>

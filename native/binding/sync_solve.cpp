@@ -9,16 +9,15 @@ Napi::Value solveSync(const Napi::CallbackInfo& info) {
   const Napi::Env env = info.Env();
   Request request(info);
   AbortFlag abort;
-  const auto poll = [&](const std::vector<TimedProgress>& batch) {
+  const auto poll = [&](const std::vector<Report>& batch) {
     const Napi::HandleScope scope(env);
     if (!callBack(info[3], {toJs(env, batch)}).ToBoolean()) throw Interruption::kAborted;
   };
   // Calling into JavaScript is the only way to learn that this worker is being terminated.
   request.team.heartbeat = [&] { poll({}); };
-  const ProgressSink sink = [&](const Progress& progress) { poll({{progress, secondsSince(request.startedAt)}}); };
+  const ReportSink sink = [&](Report report) { poll({std::move(report)}); };
   Team team(request.team, abort);
-  return toJs(env,
-              solve(request.problem, request.options, request.outputs, team, request.wantsProgress ? sink : nullptr));
+  return toJs(env, solve(request.problem, request.options, request.outputs, team, sink));
 }
 
 Napi::Value checkValues(const Napi::CallbackInfo& info) {

@@ -1,57 +1,41 @@
 #include "driver/answer.h"
 
+#include <algorithm>
 #include <cmath>
-
-#include "problem/exponent_range.h"
-#include "methods/interior/initial_point.h"
 
 namespace elp {
 namespace {
 
-// x(u) with a smaller residual will do.
-constexpr double kRoughResidual = 0.3;
+// As many as a message can list.
+constexpr size_t kMostNamedRows = 5;
 
-// Whether x is within a quarter of the size that the targets ask for, taken together.
-bool hasRightSize(const Model& model, const Point& point) {
-  double asked = 0, found = 0;
+Unmet unmetAt(const Model& model, const Point& point, double tolerance) {
+  Unmet unmet;
+  double largestPrice = 0;
   for (size_t j = 0; j < model.rows(); j++) {
-    if (point.target[j] == 0 || model.largest[j] == 0) continue;
-    asked += std::abs(point.target[j]) / model.largest[j];
-    found += std::abs(point.activity[j]) / model.largest[j];
+    const double error = point.errorOf(j);
+    if (error <= tolerance) continue;
+    unmet.worst.push_back({j, std::isnan(error) ? kInfinity : error});
+    largestPrice = std::max(largestPrice, std::abs(point.u[j]) * model.largest[j]);
   }
-  return point.usable && point.mass > 0 && std::abs(found - asked) <= asked / 4;
+  unmet.count = unmet.worst.size();
+  std::stable_sort(unmet.worst.begin(), unmet.worst.end(), [](auto a, auto b) { return a.error > b.error; });
+  unmet.worst.resize(std::min(unmet.count, kMostNamedRows));
+  unmet.rounding = std::max({kEpsilon, kEpsilon * largestPrice, point.drift / point.mass});
+  return unmet;
 }
 
-// The evaluator's x ← that of the interior steps, of the last smoothed problem, or else a flat one; scaled toward the
-// targets.
-void makeRoughPlan(const RunState& run) {
-  Evaluator& evaluator = run.evaluator;
-  const Monitor::Smoothed& smoothed = run.monitor.lastSmoothed();
-  evaluator.reset();
-  if (!run.isInterior && smoothed.u.empty()) {
-    flattenedStart(evaluator, reachesOf(evaluator.model(), evaluator.sweeper())[0]);
-  } else if (!run.isInterior) {
-    Point point;
-    point.u = smoothed.u;
-    evaluator.setSharpness(smoothed.sharpness);
-    evaluator.evaluate(point);
-  }
-  scaleToTargets(evaluator);
-}
-
-// Whether a rough plan is the better answer, and then it is in x and measured in `point`.
-bool takesRoughPlan(const RunState& run, Evaluator& judge, Point& point) {
-  const bool isOffScale = !hasRightSize(judge.model(), point);
-  if (!isOffScale && !run.isInterior) return false;
+// Puts the run's own estimate of x in place of x(u), if that is nearer to the targets.
+bool takesRoughX(const RunState& run, Evaluator& judge, Point& point) {
   Point rough = point;
-  makeRoughPlan(run);
+  run.dispatch.writeRoughX();
+  double* x = judge.borrowX();
+  for (size_t i = 0; run.presolve.magnification() != 1 && i < judge.model().cols(); i++)
+    x[i] /= run.presolve.magnification();
   judge.measureX(rough);
-  if (!std::isfinite(rough.objective) || !(rough.residual < point.residual || (isOffScale && point.residual > 0.99))) {
-    judge.borrowX();
-    return false;
-  }
-  point = std::move(rough);
-  return true;
+  const bool isNearer = shortfallOf(judge.model(), rough) < shortfallOf(judge.model(), point);
+  isNearer ? void(point = std::move(rough)) : judge.evaluate(point);
+  return isNearer;
 }
 
 }  // namespace
@@ -59,26 +43,25 @@ bool takesRoughPlan(const RunState& run, Evaluator& judge, Point& point) {
 Answer findAnswer(const RunState& run, bool mayBeRough) {
   const Monitor::Best& best = run.monitor.best();
   const Model& reduced = run.evaluator.model();
-  Answer answer{run.last, false, 0};
+  Answer answer{run.dispatch.point(), false, 0, {}};
   Point& point = answer.point;
-  const bool isAtHand = !run.presolve.changesProblem() && reduced.sharpness == 1 && reduced.anchor == best.anchor &&
+  const bool isAtHand = !run.presolve.changesProblem() && reduced.sharpness == 1 && reduced.absorbed == best.absorbed &&
                         point.u == best.u && !point.isEstimate && run.evaluator.holds(best.u);
-  const bool seemsRough = mayBeRough && !run.monitor.hasOptimum() && !(best.residual < kRoughResidual);
+  const bool seemsRough = mayBeRough && !run.monitor.hasOptimum() && best.shortfall.isRough();
   bool isRough = false;
   if (!isAtHand || seemsRough) {
     Model model = run.original;
-    model.setAnchor(best.anchor);
+    model.absorbed = best.absorbed;
     point.u = best.u;
-    run.presolve.restoreMultipliers(point.u, best.anchor);
+    run.presolve.restoreMultipliers(point.u, best.absorbed);
     Evaluator judge(std::move(model), run.evaluator.borrowX(), run.evaluator.sweeper().team());
-    // The interior steps' x must outlast this look at x(u).
-    (run.isInterior && seemsRough) ? judge.probe(point) : judge.evaluate(point);
-    isRough = seemsRough && takesRoughPlan(run, judge, point);
-    if (!isRough && !judge.holds(point.u)) judge.evaluate(point);
+    judge.evaluate(point);
+    isRough = seemsRough && takesRoughX(run, judge, point);
     answer.evaluations = judge.evaluations();
   }
   answer.isOptimal = !isRough && isOptimal(point, run.monitor.tolerance());
-  if (!best.anchor.empty()) addScaled(1, best.anchor, point.u);
+  if (!answer.isOptimal) answer.unmet = unmetAt(reduced, point, run.monitor.tolerance());
+  for (size_t j = 0; j < point.u.size(); j++) point.u[j] += best.absorbed.of(j);
   return answer;
 }
 

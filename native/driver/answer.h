@@ -1,17 +1,31 @@
 // The point that a solve returns, measured on the user's own problem.
 #pragma once
 
+#include "driver/dispatch.h"
 #include "problem/presolve.h"
-#include "methods/monitor.h"
 
 namespace elp {
 
+// What keeps a point from being optimal.
+struct Unmet {
+  struct Row {
+    size_t index;
+    double error;
+  };
+  // The rows whose error is above the tolerance, and the first few of them by error.
+  size_t count = 0;
+  std::vector<Row> worst;
+  // The relative error in x that the rounding of Aᵀu alone can cause.
+  double rounding = 0;
+};
+
 struct Answer {
-  // Its u is whole: no anchor is left out of it.
+  // Its u is whole: nothing of it is absorbed.
   Point point;
   bool isOptimal;
   // Those made here.
   size_t evaluations;
+  Unmet unmet;
 };
 
 // Where a run left off. `evaluator` is that of the reduced problem.
@@ -20,13 +34,11 @@ struct RunState {
   const Presolve& presolve;
   Evaluator& evaluator;
   const Monitor& monitor;
-  const Point& last;
-  // Whether the evaluator's x is that of interior steps.
-  bool isInterior;
+  Dispatch& dispatch;
 };
 
 // Leaves x in the evaluator's array. It is x(u) for the best multipliers found. But far from the solution that can be
-// all zeros, or astronomical; if `mayBeRough`, a plan of about the right size then stands in for it.
+// all zeros, or astronomical; if `mayBeRough`, the run's own estimate of x then stands in for it, if that is nearer.
 Answer findAnswer(const RunState& run, bool mayBeRough);
 
 }  // namespace elp

@@ -3,10 +3,16 @@
 #include <optional>
 
 #include "matrix/number_view.h"
-#include "methods/monitor.h"
 #include "methods/ralg/ralg.h"
 
 namespace elp {
+
+enum class Method { kAuto, kRalg, kLbfgs, kNewton };
+
+inline const char* nameOf(Method method) {
+  constexpr const char* kNames[] = {"auto", "ralg", "lbfgs", "newton"};
+  return kNames[static_cast<int>(method)];
+}
 
 struct Options {
   Method method = Method::kAuto;
@@ -15,6 +21,9 @@ struct Options {
   bool presolve = true;
   std::optional<NumberView> u0;
   RalgSettings ralg{};
+  bool verbose = false;
+  bool reportsProgress = false;
+  Clock::time_point startedAt = Clock::now();
   // What the solve may allocate.
   double memoryBytes = 0;
 };

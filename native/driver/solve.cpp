@@ -3,20 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "problem/presolve.h"
+#include "driver/settings.h"
+#include "driver/workspace.h"
+#include "infeasibility/deletion_filter.h"
 #include "infeasibility/ray.h"
 #include "kernels/simd.h"
-#include "driver/answer.h"
-#include "driver/dispatch.h"
-#include "infeasibility/deletion_filter.h"
-#include "driver/workspace.h"
+#include "problem/presolve.h"
 #include "runtime/failure.h"
 
 namespace elp {
 namespace {
-
-// Thinning may take as long again as the proof did, and this long (in the units of Matrix::passCost) in any case.
-constexpr double kLeastFilterWork = 2e8;
 
 void requireSupport(const Model& model, Method method) {
   if (method != Method::kRalg && method != Method::kLbfgs) return;
@@ -29,7 +25,7 @@ void requireSupport(const Model& model, Method method) {
 }
 
 Vector startingMultipliers(const Model& model, const Presolve& presolve, const Options& options) {
-  Vector u(model.rows());
+  Vector u = model.origin();
   if (!options.u0) return u;
   options.u0->read(0, u.size(), u.data());
   for (size_t j = 0; j < u.size(); j++) {
@@ -87,7 +83,8 @@ void writeTally(Sweeper& sweeper, const NumberView& c, const double* x, double* 
 }  // namespace
 
 Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
-              const ProgressSink& progress) {
+              const ReportSink& sink) {
+  Log log(options, sink);
   const double spareBytes = team.ranks().least(requireWorkspace(problem, options));
   preferHugePages(outputs.x, problem.A.cols * sizeof(double));
   const Model model = loadModel(
@@ -97,45 +94,53 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
   Sweeper sweeper(*model.A, team);
   Presolve presolve(model, sweeper);
   if (options.presolve) presolve.reduce();
-  Vector start = startingMultipliers(model, presolve, options);
+  log.describe(model, presolve);
 
   Evaluator evaluator(presolve.reduced(), outputs.x, team);
-  Monitor monitor(evaluator, options.tolerance, options.maxIterations, progress);
-  monitor.setFallback(start);
+  Monitor monitor(evaluator, options.tolerance, options.maxIterations, &log);
+  Vector start = startingMultipliers(model, presolve, options);
+  monitor.setStart(start);
   Vector certificate = presolve.sawUnreachableRow() ? unreachableRow(evaluator.model(), sweeper) : Vector();
   Status status = Status::kStalled;
-  Point last;
-  bool isInterior = false;
-  if (Strategy strategy(evaluator, monitor, options, spareBytes); certificate.empty()) {
-    status = withinLimits(team, [&] { strategy.run(std::move(start)); });
-    last = strategy.point();
-    isInterior = strategy.isInterior();
-    if (!monitor.hasOptimum()) certificate = strategy.certificate();
+  Dispatch dispatch(evaluator, monitor, options, spareBytes);
+  log.watch(dispatch.equations());
+  if (certificate.empty()) {
+    status = withinLimits(team, [&] { dispatch.run(std::move(start)); });
+    if (!monitor.hasOptimum()) certificate = dispatch.certificate();
   }
 
   // From here on, everything is judged on the user's own problem.
   if (!certificate.empty()) {
+    log.begin(Phase::kCertificate);
     presolve.restoreCertificate(certificate);
     if (provesInfeasible(model, sweeper, certificate)) {
-      const FilterBudget budget{std::max(kLeastFilterWork, evaluator.sweeper().work()), spareBytes};
-      evaluator.borrowX();
-      withinLimits(team, [&] { filterCertificate(model, outputs.x, team, budget, certificate); });
+      const double budget = std::max(settings::kLeastFilterWork, evaluator.sweeper().work());
+      const Prover prove = [&](Model part, double& left) {
+        return findCertificate(std::move(part), evaluator.borrowX(), team, spareBytes, left);
+      };
+      withinLimits(team, [&] { filterCertificate(model, team, prove, budget, certificate); });
       writeCertificate(model, certificate, outputs.certificate);
       status = Status::kInfeasible;
     }
   }
   // With no iteration allowed, a caller who gives u0 asks for x(u0).
-  const bool mayBeRough =
-      status != Status::kInfeasible && options.presolve && !(options.u0 && options.maxIterations == 0);
-  const auto [point, isOptimal, evaluations] =
-      findAnswer({model, presolve, evaluator, monitor, last, isInterior}, mayBeRough);
+  const bool mayBeRough = options.presolve && !(options.u0 && options.maxIterations == 0);
+  const auto [point, isOptimal, evaluations, unmet] =
+      findAnswer({model, presolve, evaluator, monitor, dispatch}, mayBeRough);
   if (status != Status::kInfeasible && isOptimal) status = Status::kOptimal;
 
   if (outputs.tally) writeTally(sweeper, problem.variables.c, outputs.x, outputs.tally);
   for (size_t j = 0; j < model.rows(); j++) outputs.u[j] = point.u[j] * model.rowScale[j];
-  return {status,         monitor.method(),     point.objective,
-          point.dual,     point.residual,       point.gap,
-          point.worstRow, monitor.iterations(), evaluator.evaluations() + evaluations};
+  return {status,
+          log.method(),
+          point.objective,
+          point.dual,
+          point.residual,
+          point.gap,
+          unmet,
+          monitor.iterations(),
+          evaluator.evaluations() + evaluations,
+          log.finish(status, point)};
 }
 
 }  // namespace elp

@@ -1,7 +1,8 @@
 // A whole solve, from unchecked input to a judged result.
 #pragma once
 
-#include "driver/options.h"
+#include "driver/answer.h"
+#include "driver/log.h"
 
 namespace elp {
 
@@ -21,13 +22,14 @@ struct Summary {
   double dualObjective;
   double residual;
   double gap;
-  ptrdiff_t worstRow;
+  Unmet unmet;
   size_t iterations;
   size_t evaluations;
+  std::vector<PhaseSummary> phases;
 };
 
 // Throws a Failure for bad input, and Interruption::kAborted.
 Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
-              const ProgressSink& progress);
+              const ReportSink& sink);
 
 }  // namespace elp

@@ -1,8 +1,8 @@
 // Refuses a solve that cannot fit in memory, before anything is allocated.
 #pragma once
 
-#include "problem/model.h"
 #include "driver/options.h"
+#include "problem/model.h"
 
 namespace elp {
 

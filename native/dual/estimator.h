@@ -5,9 +5,9 @@
 // That is still the gradient of a convex function, and its error shrinks with u − u₀.
 #pragma once
 
-#include "problem/model.h"
 #include "dual/point.h"
 #include "matrix/sweeper.h"
+#include "problem/model.h"
 
 namespace elp {
 

@@ -6,16 +6,20 @@
 #include <utility>
 
 #include "dual/estimator.h"
+#include "dual/row_sums.h"
 #include "kernels/simd.h"
 #include "runtime/denormals.h"
 
 namespace elp {
 namespace {
 
+// Sums below this are made of terms that the fast pass would round to zero.
 constexpr double kNearlyDenormal = 1e-280;
+// Each costs a product with A in every pass. So many span the whole range of doubles.
+constexpr size_t kMostLayers = 32;
 
 // The sums over columns, which stand before the sums over rows in a pass's totals.
-enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kCurvature, kColumns, kTotals = 8 };
+enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kColumns, kTotals };
 
 // x = exp(base + price), with its share of the totals.
 void exponentiate(size_t size, const double* base, const double* price, double* x, double* totals) {
@@ -85,28 +89,35 @@ void Evaluator::setSharpness(double sharpness) {
   for (size_t j = 0; j < model_.rows(); j++) model_.softness[j] = std::min(fullSoftness_[j] / sharpness, 1e300);
 }
 
-void Evaluator::anchorAt(Point& point) {
-  Vector anchor = model_.anchor;
-  anchor.resize(model_.rows());
-  double largest = 1;
-  for (size_t j = 0; j < anchor.size(); j++) largest = std::max(largest, std::abs(anchor[j] + point.u[j]));
-  // On a common grid, a few of them add up without rounding.
-  const double grid = std::ldexp(1.0, std::ilogb(largest) - 48);
-  for (size_t j = 0; j < anchor.size(); j++) {
-    if (!model_.isEquality(j) || !model_.isHard(j)) continue;
-    const double moved = std::trunc((anchor[j] + point.u[j]) / grid) * grid;
-    point.u[j] -= moved - anchor[j];
-    anchor[j] = moved;
+bool Evaluator::isCoarse(const Point& point, double share) const {
+  for (size_t j = 0; j < model_.rows(); j++) {
+    const double leverage = model_.largest[j] + (model_.isRelative(j) ? model_.softness[j] : 0);
+    if (kEpsilon * std::abs(point.u[j]) * leverage > share && point.magnitude[j] > 0) return true;
   }
-  model_.setAnchor(anchor);
-  evaluate(point);
+  return false;
+}
+
+bool Evaluator::absorb(Vector& u, double largest) {
+  if (model_.absorbed.depth() == kMostLayers || model_.sharpness != 1) return false;
+  holdsPoint_ = false;
+  Vector layer = u;
+  for (double& entry : layer) entry = std::abs(entry) <= largest ? entry : 0;
+  layer = leadingDigits(layer);
+  addScaled(-1, layer, u);
+  model_.absorbed.add(layer, model_.rowScale);
+  return true;
+}
+
+void Evaluator::setAbsorbed(const Absorption& absorbed) {
+  if (absorbed == model_.absorbed) return;
+  holdsPoint_ = false;
+  model_.absorbed = absorbed;
 }
 
 void Evaluator::reset() {
   stopEstimating();
-  if (model_.sharpness == 1 && model_.anchor.empty()) return;
-  setSharpness(1);
-  model_.setAnchor({});
+  if (model_.sharpness != 1) setSharpness(1);
+  setAbsorbed({});
 }
 
 double* Evaluator::borrowX() {
@@ -161,15 +172,8 @@ void Evaluator::sweep(Point& point, const Pass& pass) {
   const bool withMoments = pass.withMoments, isExact = pass.keepsDenormals;
   const Matrix& A = *model_.A;
   const Variables& variables = *model_.variables;
-  const size_t m = A.rows();
-  // In a matrix of ones the second moment is the first.
-  const bool needsSquares = withMoments && A.partitions().empty();
-  // Where each vector stands in the totals. Without mixed signs |A|x = |Ax|; without bounds the first moment is Ax.
-  const size_t activityAt = kTotals;
-  const size_t magnitudeAt = activityAt + (model_.hasMixedRow ? m : 0);
-  const size_t secondAt = magnitudeAt + m;
-  const size_t firstAt = variables.isBounded() ? secondAt + m : activityAt;
-  const size_t width = withMoments ? std::max(secondAt, firstAt) + m : secondAt;
+  const RowSums rowSums(model_, kTotals, withMoments, !variables.isBounded());
+  const size_t width = rowSums.end();
 
   model_.unscale(point.u, userU_);
   const double* totals = sweeper_.run(width, [&](Block block, double* sums) {
@@ -187,12 +191,7 @@ void Evaluator::sweep(Point& point, const Pass& pass) {
     } else {
       exponentiate(block.size, base, price, x, sums);
     }
-    A.addProduct(block, x, sums + activityAt, model_.hasMixedRow ? sums + magnitudeAt : nullptr);
-    if (!withMoments) return;
-    const double* w = curvatureOf(block, base);
-    if (needsSquares) A.addSquares(block, w, model_.rowScale.data(), sums + secondAt);
-    if (firstAt != activityAt) A.addProduct(block, w, sums + firstAt, nullptr);
-    sums[kCurvature] += sum(w, block.size);
+    rowSums.add(block, x, withMoments ? curvatureOf(block, base) : nullptr, sums);
   });
   Vector enlarged;
   if (pass.stride > 1) {
@@ -201,34 +200,24 @@ void Evaluator::sweep(Point& point, const Pass& pass) {
     totals = enlarged.data();
   }
 
-  model_.scaleSums(totals + activityAt, point.activity);
-  model_.scaleSums(totals + magnitudeAt, point.magnitude);
-  for (double& magnitude : point.magnitude) magnitude = std::abs(magnitude);
+  rowSums.unpack(totals, point);
   point.mass = totals[kMass];
   point.gain = totals[kGain];
   point.conjugate = totals[kMass] + totals[kClippedPart];
   point.overflowed = totals[kOverflows] > 0;
-  if (withMoments) {
-    point.moments.weight = totals[kCurvature];
-    model_.scaleSums(totals + firstAt, point.moments.first);
-    point.moments.second = needsSquares ? Vector(totals + secondAt, totals + secondAt + m) : point.moments.first;
-  } else {
-    point.moments.second.clear();
-  }
 }
 
 void Evaluator::measureX(Point& point) {
-  const size_t m = model_.rows();
-  const double* totals = sweeper_.run(kTotals + 2 * m, [&](Block block, double* sums) {
+  const RowSums rowSums(model_, kTotals, false, true);
+  const double* totals = sweeper_.run(rowSums.end(), [&](Block block, double* sums) {
     BlockScratch base;
     const double* x = x_ + block.begin;
     model_.readBase(block, base);
     for (size_t i = 0; i < block.size; i++) sums[kGain] += x[i] > 0 ? x[i] * (base[i] + 1 - std::log(x[i])) : 0;
     sums[kMass] += sum(x, block.size);
-    model_.A->addProduct(block, x, sums + kTotals, sums + kTotals + m);
+    rowSums.add(block, x, nullptr, sums);
   });
-  model_.scaleSums(totals + kTotals, point.activity);
-  model_.scaleSums(totals + kTotals + m, point.magnitude);
+  rowSums.unpack(totals, point);
   point.mass = totals[kMass];
   point.gain = totals[kGain];
   measure(model_, point);
@@ -264,6 +253,21 @@ Vector Evaluator::stretchResponse(const Vector& u) {
   Vector response;
   model_.scaleSums(totals, response);
   return response;
+}
+
+Vector Evaluator::depths(const Vector& u) {
+  const size_t m = model_.rows();
+  model_.unscale(u, userU_);
+  const auto body = [&](Block block, double* nearness) {
+    BlockScratch exponents;
+    model_.readBase(block, exponents);
+    model_.A->addTransposed(block, userU_.data(), exponents);
+    model_.A->visit(block, [&](size_t j, size_t i, double) { nearness[j] = std::max(nearness[j], -1 / exponents[i]); });
+  };
+  const double* nearness = sweeper_.run(m, body, m);
+  Vector depths(m);
+  for (size_t j = 0; j < m; j++) depths[j] = 1 / nearness[j];
+  return depths;
 }
 
 void Evaluator::rescale(const Vector& factors, Vector& activity) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dual/verdict.h"
-#include "matrix/sweeper.h"
+#include "matrix/two_way.h"
 
 namespace elp {
 
@@ -16,33 +16,55 @@ class Evaluator {
   // An estimate on the quantised matrix counts as what it costs: a quarter of a pass.
   size_t evaluations() const { return evaluations_ + estimates_ / 4; }
 
+  // What it can do, and at what cost; see Matrix.
+  double passCost() const { return model_.A->passCost(); }
+  // The work of the solve so far, in passes.
+  double passes() const { return sweeper_.work() / (passCost() + 1); }
+  // Whether each variable is in nearly every row, so that a Hessian costs as many passes as there are rows.
+  bool hasFullColumns() const { return model_.A->isDense(); }
+  // Where the rows are the margins of a table, the first row of each and then their number; else empty.
+  std::vector<size_t> margins() const { return model_.A->partitions(); }
+  // Whether the variables are all the cells of that table, and not a list of some.
+  bool hasEveryCell() const { return !margins().empty() && !model_.A->asSparse(); }
+  // The table's shape, if `passOverLines` serves.
+  std::optional<TableShape> lines() const { return longTwoWayShape(*model_.A); }
+  // See passOverTable. The cells are x, which stays as it is.
+  const double* passOverLines(const double* v, const std::function<double(size_t, double)>& factorOf) {
+    return passOverTable(sweeper_, curvature(), v, factorOf);
+  }
+
   // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
   void setSharpness(double sharpness);
 
-  // Moves the bulk of point.u into the model's anchor, and evaluates the point anew.
-  void anchorAt(Point& point);
+  // Whether the last digit of some multiplier moves x, or what a row asks for, by more than this share.
+  bool isCoarse(const Point& point, double share) const;
+  // Moves the bulk of u into the model; see Absorption. False if the model is smoothed, or can hold no more.
+  // Multipliers above `largest` stay where they are.
+  bool absorb(Vector& u, double largest = kInfinity);
+  void setAbsorbed(const Absorption& absorbed);
 
-  // Back to the problem itself: sharp, exact, and with no anchor.
+  // Back to the problem itself: sharp, exact, and with nothing absorbed.
   void reset();
 
   // Fills in the point at point.u.
   void evaluate(Point& point, bool withMoments = false);
 
-  // Between these two calls `evaluate` gives estimates, if the model has a quantised matrix. `exact` is the point held, or null.
+  // Between these two calls `evaluate` gives estimates, if the model has a quantised matrix. `exact` is the point held,
+  // or null.
   void startEstimating(const Point* exact);
   void stopEstimating() { isEstimating_ = false; }
   bool isEstimating() const { return isEstimating_; }
   // An evaluation on A itself. Later estimates start from it.
   void makeExact(Point& point);
 
-  // An estimate with moments, at a small share of a pass: from the quantised matrix, or from a sample of the columns. Exact where
-  // the columns are too few for that.
+  // An estimate with moments, at a small share of a pass: from the quantised matrix, or from a sample of the columns.
+  // Exact where the columns are too few for that.
   void evaluateSample(Point& point);
 
   // An exact evaluation that leaves `x` as it is.
   void probe(Point& point);
 
-  // Measures `x` as it stands in place of x(u). The point must have been evaluated, for its dual value.
+  // Measures `x` as it stands in place of x(u). The dual value is right only if the point has been evaluated.
   void measureX(Point& point);
 
   // Whether `x` now holds x(u) for this u.
@@ -58,6 +80,10 @@ class Evaluator {
 
   // A (curvature · (ln x − typicalExponent)) at the last point: how fast Ax moves as all exponents are stretched.
   Vector stretchResponse(const Vector& u);
+
+  // For each row in which every exponent is below zero, how far below the highest lies; infinite if it has no variable.
+  // It is slow, and tells what an underflow hides.
+  Vector depths(const Vector& u);
 
   // x ← x · Aᵀfactors, with no `exp`, and sets `activity` to the new Ax.
   void rescale(const Vector& factors, Vector& activity);

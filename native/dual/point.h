@@ -1,6 +1,8 @@
 // Multipliers u, and all that is known of the dual function there.
 #pragma once
 
+#include <cmath>
+
 #include "linear/iterative/preconditioner.h"
 
 namespace elp {
@@ -26,15 +28,23 @@ struct Point {
   double dual = 0;
   double residual = kInfinity;
   double gap = kInfinity;
-  ptrdiff_t worstRow = -1;
   // How far rounding in Aᵀu can move Σx.
   double rounding = 0;
-  // The same for the multipliers as the user gets them, with the anchor added.
+  // The same for the multipliers as the user gets them, with what was absorbed.
   double drift = 0;
   // False if anything overflowed; nothing else then says how good the point is.
   bool usable = false;
   // Whether all this comes from a quantised matrix or a sample of A, and so proves nothing.
   bool isEstimate = false;
+
+  // The residual is the largest of these.
+  double errorOf(size_t row) const { return gradient[row] == 0 ? 0 : std::abs(gradient[row]) / scale[row]; }
+  // Unlike a sum over x, this counts small rows as much as large ones.
+  double meanError() const {
+    double total = 0;
+    for (size_t j = 0; j < gradient.size(); j++) total += errorOf(j);
+    return total / static_cast<double>(gradient.size());
+  }
 };
 
 }  // namespace elp

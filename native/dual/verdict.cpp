@@ -6,10 +6,15 @@
 namespace elp {
 namespace {
 
-constexpr double kGapFactor = 100;
-
 // A row with a zero target balances relative to its own terms, until those are this small beside the mean variable.
 constexpr double kVanished = 1e-12;
+
+// Doubles lose digits near 1e-308, so a table's line below this is met to the tolerance of this. A relative row may
+// sink to such sizes unforeseen, in passes that round denormal terms to zero, and needs more room.
+constexpr double kLeastLine = 1e-300, kLeastRelativeLine = 1e-280;
+
+// Above this residual some row is off by a large factor.
+constexpr double kRoughResidual = 0.3;
 
 // `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. A proof made here
 // is held to more, so that it passes in any order of summation.
@@ -33,10 +38,11 @@ RowTerms termsOfRange(const Model& model, size_t j, double u, double activity) {
 
 RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity) {
   const double b = model.lower[j], softness = model.softness[j], rest = model.restOf(j);
-  const double exponent = -softness * (u - rest), excess = activity - b;
+  const double exponent = -softness * model.excessOverRest(j, u), excess = activity - b;
   const double logRatio = std::abs(excess) < b / 2 ? std::log1p(excess / b) : std::log(activity) - std::log(b);
   const double divergence = (activity > 0 ? activity * logRatio : 0) - excess;
-  return {activity, b * std::exp(exponent), b * std::expm1(exponent) / softness,
+  const double target = std::exp(std::log(b) + exponent);
+  return {activity, target, (exponent < 1 ? b * std::expm1(exponent) : target - b) / softness,
           divergence / softness - rest * activity};
 }
 
@@ -46,29 +52,25 @@ void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
   const double vanishedX = kVanished * point.mass / std::max(model.A->whole().cols, 1.0);
-  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, anchoredExposure = 0;
-  point.worstRow = -1;
+  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, absorbedExposure = 0;
   for (size_t j = 0; j < m; j++) {
     const double u = point.u[j], activity = point.activity[j];
-    const auto [y, target, dualTerm, loss] =
-        model.isRelative(j) ? termsOfRelative(model, j, u, activity) : termsOfRange(model, j, u, activity);
-    const double scale = std::max(point.magnitude[j], target == 0 ? model.largest[j] * vanishedX : std::abs(target));
+    const auto [y, target, dualTerm, loss] = model.isRelative(j)
+                                                 ? termsOfRelative(model, j, u, activity)
+                                                 : termsOfRange(model, j, model.multiplier(j, u), activity);
+    const double asked = target == 0 && !model.isRelative(j) ? model.largest[j] * vanishedX : std::abs(target);
+    const double least = model.isRelative(j) ? kLeastRelativeLine : model.wantsXAlone ? kLeastLine : 0;
+    const double scale = std::max({point.magnitude[j], asked, least});
     const double error = y == target ? 0 : std::abs(y - target) / scale;
-    if (!(error <= residual)) {
-      residual = std::isnan(error) ? kInfinity : error;
-      point.worstRow = static_cast<ptrdiff_t>(j);
-    }
+    if (!(error <= residual)) residual = std::isnan(error) ? kInfinity : error;
     point.target[j] = target;
     point.gradient[j] = y - target;
     point.scale[j] = scale;
     dual += dualTerm;
     objective -= loss;
     exposure += std::abs(u) * point.magnitude[j];
-    if (!model.anchor.empty() && model.anchor[j] != 0) {
-      objective -= model.anchor[j] * point.activity[j];
-      dual -= model.anchor[j] * target;
-      anchoredExposure += std::abs(model.anchor[j]) * point.magnitude[j];
-    }
+    objective -= model.absorbed.of(j) * activity;
+    absorbedExposure += model.absorbed.sizeOf(j) * point.magnitude[j];
   }
   point.objective = objective;
   point.dual = dual;
@@ -76,7 +78,7 @@ void measure(const Model& model, Point& point) {
   point.gap = dual == objective ? 0 : std::abs(dual - objective) / std::max(std::abs(objective), point.mass);
   if (std::isnan(point.gap)) point.gap = kInfinity;
   point.rounding = kEpsilon * exposure;
-  point.drift = point.rounding + (model.anchorsExactly ? 0 : kEpsilon * anchoredExposure);
+  point.drift = point.rounding + (model.wantsXAlone ? 0 : kEpsilon * absorbedExposure);
   point.isEstimate = false;
   point.usable = !point.overflowed && std::isfinite(dual + objective + exposure);
 }
@@ -86,6 +88,20 @@ bool isOptimal(const Point& point, double tolerance) {
   const bool reproducible = point.drift <= kGapFactor * tolerance * point.mass;
   return point.usable && !point.isEstimate && point.residual <= tolerance && point.gap <= kGapFactor * tolerance &&
          reproducible;
+}
+
+bool Shortfall::isRough() const { return !(residual < kRoughResidual); }
+
+bool Shortfall::operator<(const Shortfall& other) const {
+  return isRough() && other.isRough() ? distance < other.distance : residual < other.residual;
+}
+
+Shortfall shortfallOf(const Model& model, const Point& point) {
+  if (!point.usable) return {};
+  double distance = 0;
+  for (size_t j = 0; j < model.rows(); j++)
+    distance += model.largest[j] > 0 ? std::abs(point.gradient[j]) / model.largest[j] : 0;
+  return {point.residual, distance};
 }
 
 void RayMeasure::addRow(const Model& model, size_t row, double weight) {

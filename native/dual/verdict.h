@@ -1,17 +1,38 @@
 // The one place that decides what a point or a certificate proves. No method sets a status itself.
 #pragma once
 
-#include "problem/model.h"
 #include "dual/point.h"
+#include "problem/model.h"
 
 namespace elp {
 
+// An optimum has a gap of at most this many times the tolerance.
+constexpr double kGapFactor = 100;
+
 enum class Status { kOptimal, kInfeasible, kIterationLimit, kTimeLimit, kStalled };
+
+inline const char* nameOf(Status status) {
+  constexpr const char* kNames[] = {"optimal", "infeasible", "iteration-limit", "time-limit", "stalled"};
+  return kNames[static_cast<int>(status)];
+}
 
 // Fills in the point's residual, objectives and gap from the sums of its pass over A.
 void measure(const Model& model, Point& point);
 
 bool isOptimal(const Point& point, double tolerance);
+
+// How far a point is from meeting the rows.
+struct Shortfall {
+  double residual = kInfinity;
+  // Σ |Ax − target|, in the units of x.
+  double distance = kInfinity;
+
+  // The residual is about 1 however far off a row is, so beyond a point only the distance tells two points apart.
+  bool isRough() const;
+  bool operator<(const Shortfall& other) const;
+};
+
+Shortfall shortfallOf(const Model& model, const Point& point);
 
 // The sums that judge a Farkas vector y.
 struct RayMeasure {

@@ -21,12 +21,8 @@ bool normalise(const Model& model, Vector& y) {
 }
 
 // What y looks like if each variable without a useful upper bound is capped near its present value.
-bool isPromising(Evaluator& evaluator, const Point& point, const Vector& y, Certificate& proof) {
+bool isPromising(Evaluator& evaluator, const Vector& y, Certificate& proof) {
   const Model& model = evaluator.model();
-  if (!evaluator.holds(point.u)) {
-    Point again = point;
-    evaluator.evaluate(again);
-  }
   const RayPass pass = examineRay(model, evaluator.sweeper(), y, 1, [&](const RayBlock& ray, double* sums) {
     const double* x = evaluator.x() + ray.block.begin;
     for (size_t i = 0; i < ray.block.size; i++) {
@@ -163,7 +159,7 @@ bool Certificate::offer(const Vector& y, const RayMeasure& measure) {
 
 Certificate refineCertificate(Evaluator& evaluator, NormalEquations& solver, const Point& point, Vector y) {
   Certificate proof;
-  if (!normalise(evaluator.model(), y) || !isPromising(evaluator, point, y, proof) || proof.isFirm) return proof;
+  if (!normalise(evaluator.model(), y) || !isPromising(evaluator, y, proof) || proof.isFirm) return proof;
   proof.wasCostly = true;
   for (const Aim aim : {Aim::kBoundary, Aim::kInside}) {
     if (Projection(evaluator, solver, point, aim, y).run(proof)) break;

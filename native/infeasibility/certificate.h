@@ -19,7 +19,7 @@ struct Certificate {
   bool offer(const Vector& y, const RayMeasure& measure);
 };
 
-// The evaluator must hold `point`, and may not afterwards. The solver's weights are replaced.
+// `point` has the sums of the evaluator's x, which is overwritten. So are the solver's weights.
 Certificate refineCertificate(Evaluator& evaluator, NormalEquations& solver, const Point& point, Vector y);
 
 }  // namespace elp

@@ -4,14 +4,11 @@
 #include <cmath>
 
 #include "infeasibility/ray.h"
-#include "methods/newton/newton.h"
 
 namespace elp {
 namespace {
 
 using Rows = std::vector<size_t>;
-
-constexpr size_t kStepsPerTrial = 40;
 
 // The rows that y uses, those with the least say in it first.
 Rows supportByWeight(const Model& model, const Vector& y) {
@@ -24,8 +21,8 @@ Rows supportByWeight(const Model& model, const Vector& y) {
   return rows;
 }
 
-// A proof that these rows alone conflict, or nothing.
-Vector proveAlone(const Model& model, const Rows& rows, double* x, Team& team, FilterBudget& budget) {
+// The problem of meeting these rows alone.
+Model keepOnly(const Model& model, const Rows& rows) {
   Model part = model;
   std::fill(part.lower.begin(), part.lower.end(), -kInfinity);
   std::fill(part.upper.begin(), part.upper.end(), kInfinity);
@@ -33,25 +30,14 @@ Vector proveAlone(const Model& model, const Rows& rows, double* x, Team& team, F
   for (size_t j : rows) std::tie(part.lower[j], part.upper[j]) = std::pair(model.lower[j], model.upper[j]);
   // Feasibility does not depend on the objective, so take the flattest one.
   part.sharpness = 1e-300;
-
-  constexpr double kTolerance = 1e-9;
-  Evaluator evaluator(std::move(part), x, team);
-  Monitor monitor(evaluator, kTolerance, kInfinity);
-  NormalEquations solver(evaluator.sweeper(), evaluator.model().rowScale, budget.memoryBytes);
-  Newton newton(evaluator, monitor, solver);
-  Point point;
-  point.u.resize(model.rows());
-  evaluator.evaluate(point);
-  if (point.usable) newton.run(point, {kTolerance, kStepsPerTrial});
-  budget.work -= evaluator.sweeper().work();
-  return newton.certificate();
+  return part;
 }
 
 }  // namespace
 
-// A deletion filter: drop a run of rows, and keep the smaller proof if the rest still conflict. The runs halve down to
+// Drop a run of rows, and keep the smaller proof if the rest still conflict. The runs halve down to
 // single rows, so if the budget lasts, no row that remains can be spared.
-void filterCertificate(const Model& model, double* x, Team& team, FilterBudget budget, Vector& certificate) {
+void filterCertificate(const Model& model, Team& team, const Prover& prove, double budget, Vector& certificate) {
   Rows rows = supportByWeight(model, certificate);
   if (rows.size() == 1) return;
   Sweeper sweeper(*model.A, team);
@@ -59,10 +45,10 @@ void filterCertificate(const Model& model, double* x, Team& team, FilterBudget b
 
   for (size_t run = (rows.size() + 1) / 2; run > 0; run = run == 1 ? 0 : (run + 1) / 2) {
     for (size_t at = 0; at < rows.size() && rows.size() > 2;) {
-      if (budget.work <= 0) return;
+      if (budget <= 0) return;
       Rows rest(rows.begin(), rows.begin() + static_cast<ptrdiff_t>(at));
       rest.insert(rest.end(), rows.begin() + static_cast<ptrdiff_t>(std::min(at + run, rows.size())), rows.end());
-      Vector smaller = rest.size() < 2 ? Vector() : proveAlone(model, rest, x, team, budget);
+      Vector smaller = rest.size() < 2 ? Vector() : prove(keepOnly(model, rest), budget);
       if (smaller.empty()) {
         at += run;
         continue;

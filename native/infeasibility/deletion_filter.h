@@ -1,17 +1,15 @@
-// Shrinks a certificate to few rows, so that a person can see which targets conflict.
+// Shrinks a certificate to few rows, so that a person can see which targets conflict: the deletion filter
+// of Chinneck and Dravnieks (1991).
 #pragma once
 
 #include "problem/model.h"
 
 namespace elp {
 
-struct FilterBudget {
-  // In the units of Matrix::passCost.
-  double work;
-  double memoryBytes;
-};
+// Gives a certificate for the model, or nothing, and takes its cost from `budget`.
+using Prover = std::function<Vector(Model model, double& budget)>;
 
-// `certificate` is a valid proof throughout, so an Interruption loses nothing. `x` is scratch for one value a variable.
-void filterCertificate(const Model& model, double* x, Team& team, FilterBudget budget, Vector& certificate);
+// `certificate` is valid throughout, so an Interruption loses nothing. `budget` is in the units of Matrix::passCost.
+void filterCertificate(const Model& model, Team& team, const Prover& prove, double budget, Vector& certificate);
 
 }  // namespace elp

@@ -10,6 +10,7 @@ namespace elp {
 using Vector = std::vector<double>;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
+constexpr double kLeastDouble = std::numeric_limits<double>::denorm_min();
 constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 double dot(const double* a, const double* b, size_t size);

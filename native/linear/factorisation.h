@@ -2,6 +2,8 @@
 // rows. An infinite shift holds that entry of the solution at 0. It takes no large memory until it is first used.
 #pragma once
 
+#include <string>
+
 #include "matrix/matrix.h"
 
 namespace elp {
@@ -22,6 +24,7 @@ class Factorisation {
   virtual ~Factorisation() = default;
 
   virtual FactorCost cost() const = 0;
+  virtual std::string describe() const = 0;
   // False if it leaves some columns of A out, and so serves only as a preconditioner.
   virtual bool isComplete() const { return true; }
   // False if it reads the weights again when it factors or solves, and so is of no use once they change.

@@ -6,6 +6,7 @@
 #include "kernels/symmetric.h"
 #include "linear/dense/column_sample.h"
 #include "linear/iterative/reduced_table.h"
+#include "matrix/two_way.h"
 
 namespace elp {
 namespace {
@@ -19,8 +20,23 @@ constexpr double kNegligibleCost = 1e6;
 // A system that takes no more iterations than this gives no cause to look for a factor.
 constexpr double kEasyIterations = 20;
 constexpr double kMostIterations = 2000;
+// The cost model; see breakEven. A later system costs this many times the present one without a factor. With one, it
+// takes this many iterations, and a share of a new factor.
+constexpr double kLaterSystem = 1.25, kIterationsOnFactor = 30, kSystemsPerFactor = 5;
+constexpr double kCostPerByte = 0.3;
+// Until the search for a factor is over, the factor is taken to cost this many times the search's next step.
+constexpr double kFactorPerSearch = 8;
+// A sample that serves badly grows by this factor, which halves its error.
+constexpr double kSampleGrowth = 4;
+// A factor waits until it costs no more than this many times the work so far, as rough steps may yet be enough.
+constexpr double kAffordableShare = 4;
+// An old factor gets this share of a new one's cost, so that a failure wastes less than a success saves.
+constexpr double kReuseShare = 0.6;
 // An old factor is not worth trying for fewer iterations than this.
 constexpr double kLeastReuse = 3;
+
+// Iterating grows dearer as a solve goes on and asks for more digits. All these systems cost this many times the first.
+double weightOf(double systems) { return 1 + kLaterSystem * (systems - 1); }
 
 // A larger sample needs fewer passes after it, so it takes as many columns as cost about two passes.
 double firstSampleSize(const Matrix& A) {
@@ -64,17 +80,27 @@ double NormalEquations::factorCost() const {
   return search_.found() ? formingCost() + factor().cost().factoring + factor().cost().solving : kInfinity;
 }
 
-// The first also pays for its memory, as the system hands that out page by page.
-double NormalEquations::firstFactorCost() const {
-  return search_.found() ? factorCost() + 0.3 * factor().cost().bytes : kInfinity;
+// The cost of iterating on this system at which, over all `systems`, factors would cost the same. The first factor also
+// pays for its memory, as the system hands that out page by page. A later system takes a new one, or iterates on an
+// old.
+double NormalEquations::breakEven(double systems) const {
+  const double renewal = factorCost(), first = renewal + kCostPerByte * factor().cost().bytes;
+  const double later = std::min(
+      renewal, renewal / kSystemsPerFactor + kIterationsOnFactor * (iterationCost() + factor().cost().solving));
+  return (first + (systems - 1) * later) / weightOf(systems);
 }
 
-// A factor far dearer than all the work so far waits, as rough steps may yet be enough.
 bool NormalEquations::isAffordable() const {
-  return factorCost() <= 4 * std::max(credit_, kEasyIterations * iterationCost());
+  return factorCost() <= kAffordableShare * std::max(credit_, kEasyIterations * iterationCost());
 }
 
 bool NormalEquations::isDirect() const { return usesFactor_ && !samples(); }
+
+std::string NormalEquations::describe() const {
+  if (!usesFactor_) return "conjugate gradients";
+  if (samples()) return "conjugate gradients on the dense Cholesky factor of a sample of the columns";
+  return (factor().isComplete() ? "" : "conjugate gradients on a ") + factor().describe();
+}
 
 void NormalEquations::setWeights(const ColumnWeights& weights, const Moments& moments, const Vector& magnitude) {
   weights_ = weights;
@@ -134,13 +160,18 @@ bool NormalEquations::fits(Work work) {
   }
 }
 
-bool NormalEquations::formOnce() {
+bool NormalEquations::refactorsCheaply() const {
+  return search_.found() && factor().cost().factoring < iterationCost();
+}
+
+bool NormalEquations::formModel(bool mayBeOld) {
   if (!search_.found() || !isAffordable() || !isDear(factor().cost().forming)) return false;
   usesFactor_ = true;
+  if (isCurrent_ || (isFormed_ && mayBeOld)) return true;
   return fits([this] { form(); });
 }
 
-bool NormalEquations::solveFormed(const Vector& shift, const Vector& rhs, Vector& d) {
+bool NormalEquations::solveOnModel(const Vector& shift, const Vector& rhs, Vector& d) {
   if (!refactor(shift)) return false;
   factor().solve(rhs, d);
   sweeper_.addWork(factor().cost().solving);
@@ -160,7 +191,7 @@ bool NormalEquations::solve(const Vector& shift, const Vector& rhs, const Accura
 bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (moments_.second.empty()) measureWeights();
   std::optional<ReducedTable> table;
-  if (ReducedTable::suits(sweeper_.matrix())) {
+  if (longTwoWayShape(sweeper_.matrix())) {
     table.emplace(sweeper_, weights_, moments_.first, system.shift, system.rhs).start(iteration_, system.accuracy);
   } else {
     preconditioner_.update(moments_, system.shift);
@@ -168,15 +199,13 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
     iteration_.start(shiftedMatrix(system.shift, &moments_.second), precondition, system.rhs, system.accuracy);
   }
   const double step = iterationCost();
-  // Near the end, a factor must pay for itself on this system. If that keeps being said, it is not true.
-  const bool isNearEnd = system.accuracy.isNearEnd && ++systemsNearEnd_ <= 3;
-  const double credit = isNearEnd ? 0 : credit_;
-  // Otherwise a dense one is worth having sooner: later systems iterate on it at next to no cost beside their passes.
-  const double share = isNearEnd ? 2 : sweeper_.matrix().isDense() ? 0.35 : 0.7;
+  // A caller that keeps expecting the end is wrong, and the more so the longer it has gone on.
+  const double systems = std::max(system.accuracy.systemsLeft, ++systemsSolved_ / 8);
   Ending ending;
   for (;;) {
-    const double untilSearch = std::max(kEasyIterations, (2 * search_.nextCost() - credit) / step);
-    const double budget = search_.found() ? std::min(share * firstFactorCost() / step, kMostIterations) : roughBudget_;
+    const double untilSearch =
+        std::max(kEasyIterations, kFactorPerSearch * search_.nextCost() / weightOf(systems) / step);
+    const double budget = search_.found() ? std::min(breakEven(systems) / step, kMostIterations) : roughBudget_;
     ending = iteration_.run(std::min(untilSearch, budget), budget < untilSearch && isAffordable());
     if (ending != Ending::kUnfinished || budget < untilSearch) break;
     sweeper_.addWork(search_.nextCost());
@@ -231,7 +260,7 @@ bool NormalEquations::reuseFactor(const System& system, Vector& d) {
   const double step = iterationCost() + cost.solving;
   const double renewal = cost.factoring + (isCurrent_ ? 0 : formingCost());
   // A new sample would still leave some iterations to do.
-  const double budget = 0.6 * renewal / step + (isSampled_ && !isCurrent_ ? 3 : 0);
+  const double budget = kReuseShare * renewal / step + (isSampled_ && !isCurrent_ ? 3 : 0);
   if (budget < kLeastReuse || renewal <= kNegligibleCost || (!isCurrent_ && --reusesToSkip_ >= 0)) return false;
 
   const bool isReady = cost.factoring < step ? refactor(system.shift) : factor().covers(system.shift);
@@ -244,7 +273,7 @@ bool NormalEquations::reuseFactor(const System& system, Vector& d) {
 bool NormalEquations::solveWithFactor(const System& system, Vector& d) {
   if (reuseFactor(system, d)) return true;
   const double step = iterationCost() + factor().cost().solving;
-  for (;; sampleSize_ *= 4, isCurrent_ = false) {
+  for (;; sampleSize_ *= kSampleGrowth, isCurrent_ = false) {
     if (!isCurrent_) form();
     if (!refactor(system.shift)) return false;
     if (hasExactMatrix()) {

@@ -1,16 +1,17 @@
 // Solves systems in the weighted Gram matrix H = S A diag(w) Aᵀ S, where S scales the rows. With w = x it is the
 // Hessian of the dual.
 //
-// It takes the cheapest of these that works, and moves down the list as each proves dearer than the next:
+// It takes the cheapest of these that works, and moves down the list as each proves dearer than the next over all the
+// systems still to come (see breakEven):
 //   1. conjugate gradients with the Preconditioner;
 //   2. conjugate gradients with the factor of an earlier system, or of a sample of the columns;
 //   3. a new factor.
 #pragma once
 
-#include "matrix/sweeper.h"
-#include "linear/iterative/conjugate_gradients.h"
 #include "linear/factor_search.h"
+#include "linear/iterative/conjugate_gradients.h"
 #include "linear/iterative/preconditioner.h"
+#include "matrix/sweeper.h"
 
 namespace elp {
 
@@ -23,6 +24,10 @@ class NormalEquations {
   double factorCost() const;
   // Whether it has turned to factors.
   bool usesFactor() const { return usesFactor_; }
+  // Whether `setWeights` has a use for the moments.
+  bool wantsMoments() const { return !usesFactor_; }
+  // How it solves at present, for the log.
+  std::string describe() const;
   // Whether it solves with a factor of the whole matrix, rather than by iterating.
   bool isDirect() const;
 
@@ -37,10 +42,15 @@ class NormalEquations {
   // singular.
   bool solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);
 
-  // Forms H, or a sample's, to serve for many steps. False unless it is dense, dear to form and yet affordable.
-  bool formOnce();
-  // As `solve`, with that matrix for H, whatever has become of the weights.
-  bool solveFormed(const Vector& shift, const Vector& rhs, Vector& d);
+  // Whether a new diagonal costs less than a pass, as it does where the rows are few and long.
+  bool refactorsCheaply() const;
+
+  // Forms H, or a sample's, as a model that serves with no pass over A. False unless H is dear to form and yet
+  // affordable. If `mayBeOld`, one formed from earlier weights will do.
+  bool formModel(bool mayBeOld = false);
+  // As `solve` and `multiply`, with the model for H.
+  bool solveOnModel(const Vector& shift, const Vector& rhs, Vector& d);
+  void multiplyModel(const Vector& v, Vector& out) { factor().multiply(v, out); }
 
  private:
   struct System {
@@ -53,7 +63,7 @@ class NormalEquations {
   bool hasExactMatrix() const { return isCurrent_ && !isSampled_ && factor().isComplete(); }
   double iterationCost() const;
   double formingCost() const;
-  double firstFactorCost() const;
+  double breakEven(double systems) const;
   bool isAffordable() const;
   bool isDear(double cost) const;
   bool samples() const;
@@ -82,7 +92,7 @@ class NormalEquations {
   bool usesFactor_ = false;
   // The cost of the iterations made without a factor, less that of the search for one.
   double credit_ = 0;
-  int systemsNearEnd_ = 0;
+  double systemsSolved_ = 0;
   // With no factor to turn to, a rough step now is usually worth more than an exact one later.
   double roughBudget_ = 200;
   // An old factor that keeps failing is tried less often.

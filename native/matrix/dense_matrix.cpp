@@ -87,7 +87,8 @@ std::shared_ptr<QuantisedMatrix> DenseMatrix<T>::blankQuantised(Ranks& ranks) co
 
 // A few lines at a time, which stay in cache between the two.
 template <class T>
-void DenseMatrix<T>::surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below, double* total) const {
+void DenseMatrix<T>::surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below,
+                                double* total) const {
   const PanelOf<T> panel = stored(block);
   const size_t groups = std::max<size_t>(2048 / (BytePanel::kColumnStep * rows()), 1);
   forBlocks({0, panel.cols}, byRows_ ? BytePanel::kRowStep : groups * BytePanel::kColumnStep, [&](Block part) {

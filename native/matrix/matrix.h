@@ -75,7 +75,8 @@ class Matrix {
   virtual void addSquares(Block block, const double* w, const double* rowScale, double* y) const = 0;
   // Raises `above` to each row's largest entry and `below` to its largest negated entry, and adds Σᵢ|Aⱼᵢ| to `total`.
   virtual void survey(Block block, double* above, double* below, double* total) const = 0;
-  // A QuantisedMatrix to fill, if the format has one; and the survey that fills it. The block is whole tiles of the quantised matrix.
+  // A QuantisedMatrix to fill, if the format has one; and the survey that fills it. The block is whole tiles of the
+  // quantised matrix.
   virtual std::shared_ptr<QuantisedMatrix> blankQuantised(Ranks&) const { return nullptr; }
   virtual void surveyInto(QuantisedMatrix&, Block block, double* above, double* below, double* total) const {
     survey(block, above, below, total);

@@ -6,6 +6,13 @@
 
 namespace elp {
 
+// The shape of a two-way table whose lines are long enough to pay for a call each.
+inline std::optional<TableShape> longTwoWayShape(const Matrix& A) {
+  constexpr size_t kShortestLine = 64;
+  const auto shape = A.twoWayShape();
+  return shape && shape->width >= kShortestLine ? shape : std::nullopt;
+}
+
 // Returns Wᵀt, valid until the sweeper's next pass, where tᵢ = factorOf(i, (Wv)ᵢ). The matrix has a twoWayShape.
 const double* passOverTable(Sweeper& sweeper, const ColumnWeights& cells, const double* v,
                             const std::function<double(size_t line, double product)>& factorOf);

@@ -41,7 +41,7 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
   double slopeNoise = 0, valueNoise = from.rounding + kEpsilon * (std::abs(from.conjugate) + std::abs(from.dual));
   for (size_t j = 0; j < direction.size(); j++) {
     slopeNoise += 4 * kEpsilon * std::abs(direction[j]) * from.scale[j];
-    valueNoise += kEpsilon * std::abs(from.u[j] * from.target[j]);
+    valueNoise += kEpsilon * std::abs(model.multiplier(j, from.u[j]) * from.target[j]);
   }
 
   const auto tryStep = [&](double step) {
@@ -51,7 +51,7 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
     // The targets stay those of `from`: a multiplier that has just reached zero still holds its row at the same end.
     double slope = 0;
     for (size_t j = 0; j < direction.size(); j++) {
-      const double gradient = to.activity[j] + to.u[j] * model.softness[j] - from.target[j];
+      const double gradient = to.activity[j] + model.multiplier(j, to.u[j]) * model.softness[j] - from.target[j];
       slope += direction[j] * (model.isRelative(j) ? to.gradient[j] : gradient);
     }
     return Trial{step, to.dual, to.usable && std::isfinite(slope) ? slope : kInfinity};

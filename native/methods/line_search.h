@@ -6,6 +6,9 @@
 
 namespace elp {
 
+// A row this small beside another is lost in the sums by which steps are judged.
+constexpr double kInvisibleRow = 1e-10;
+
 struct SearchRule {
   // A step is too short while the slope is steeper than this share of the first slope.
   double steepness;

@@ -44,18 +44,18 @@ Vector normalModelStep(const Model& model, const Point& point) {
 
 }  // namespace
 
-bool takeMassStep(Evaluator& evaluator, Point& point) {
+void correctMass(Evaluator& evaluator, Monitor& monitor, Point& point) {
+  monitor.requireIteration();
   // Clipped variables do not follow the model.
-  if (!(point.moments.weight > 0.5 * point.mass)) return false;
+  if (!(point.moments.weight > 0.5 * point.mass)) return;
   const Vector step = normalModelStep(evaluator.model(), point);
-  if (step.empty()) return false;
+  if (step.empty()) return;
   Point next;
-  if (searchLine(evaluator, point, step, {0.9, 1, true}, next) > 0) {
+  if (const double length = searchLine(evaluator, point, step, {0.9, 1, true}, next); length > 0) {
     point = std::move(next);
-    return true;
+    return monitor.report(point, length);
   }
   if (!evaluator.isEstimating() && !evaluator.holds(point.u)) evaluator.evaluate(point, true);
-  return false;
 }
 
 }  // namespace elp

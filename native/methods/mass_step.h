@@ -1,12 +1,11 @@
 // A first step that gets the total of x about right. Newton-like steps shrink an excess by only a factor e each.
 #pragma once
 
-#include "dual/evaluator.h"
+#include "methods/monitor.h"
 
 namespace elp {
 
-// `point` must have its moments. Returns whether it moved; either way it has them afterwards, and the evaluator holds
-// it.
-bool takeMassStep(Evaluator& evaluator, Point& point);
+// `point` must have its moments, and has them afterwards. It counts as an iteration if it moves the point.
+void correctMass(Evaluator& evaluator, Monitor& monitor, Point& point);
 
 }  // namespace elp

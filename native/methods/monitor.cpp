@@ -1,57 +1,56 @@
 #include "methods/monitor.h"
 
-#include <algorithm>
-#include <cmath>
-
 #include "runtime/failure.h"
 
 namespace elp {
 
-Monitor::Monitor(const Evaluator& evaluator, double tolerance, double maxIterations, ProgressSink sink)
-    : evaluator_(evaluator),
-      tolerance_(tolerance),
-      maxIterations_(maxIterations),
-      sink_(std::move(sink)),
-      best_{Vector(evaluator.model().rows()), {}} {}
+Monitor::Monitor(const Evaluator& evaluator, double tolerance, double maxIterations, Observer* observer)
+    : evaluator_(evaluator), tolerance_(tolerance), maxIterations_(maxIterations), observer_(observer) {
+  best_.u.resize(evaluator.model().rows());
+}
 
-void Monitor::beginIteration() {
+void Monitor::begin(Phase phase) {
+  if (observer_) observer_->begin(phase);
+}
+
+void Monitor::note(const char* text) {
+  if (observer_) observer_->note(text);
+}
+
+void Monitor::requireIteration() const {
   if (static_cast<double>(iterations_) >= maxIterations_) throw Interruption::kIterationLimit;
-  iterations_++;
 }
 
 void Monitor::consider(const Point& point) {
   const Model& model = evaluator_.model();
-  if (point.usable && model.sharpness != 1 && point.residual < 0.5) smoothed_ = {point.u, model.sharpness};
   if (!point.usable || model.sharpness != 1) return;
   const bool optimal = isOptimal(point, tolerance_);
   const bool correctsEstimate = best_.isEstimate && !point.isEstimate;
-  if (!correctsEstimate && (optimal == hasOptimum_ ? point.residual > best_.residual : hasOptimum_)) return;
+  const Shortfall shortfall = shortfallOf(model, point);
+  if (!correctsEstimate && (optimal == hasOptimum_ ? best_.shortfall < shortfall : hasOptimum_)) return;
   hasOptimum_ = optimal;
-  best_ = {point.u, model.anchor, point.residual, point.isEstimate};
+  best_ = {point.u, model.absorbed, shortfall, point.isEstimate};
 }
 
-void Monitor::report(const Point& point) {
+void Monitor::reportStart(const Point& point) {
   consider(point);
-  announce(point);
+  tell(point, 0, 0);
 }
 
-void Monitor::announce(const Point& point) const {
-  if (sink_) sink_({iterations_, evaluator_.evaluations(), point.residual, point.dual, method_});
+void Monitor::report(const Point& point, double step) {
+  const double sharpness = evaluator_.model().sharpness;
+  iterations_++;
+  consider(point);
+  tell(point, step, sharpness < 1 ? 1 / sharpness : 0);
 }
 
-bool StallDetector::hasStalled(const Point& point) {
-  idle_++;
-  sinceResidualFell_++;
-  if (point.residual < 0.9 * residual_) {
-    residual_ = point.residual;
-    idle_ = sinceResidualFell_ = 0;
-  }
-  if (point.dual < dual_ - 1e-13 * (std::abs(point.dual) + point.mass) - 100 * point.rounding) {
-    dual_ = point.dual;
-    idle_ = 0;
-  }
-  // The dual of an infeasible problem falls for ever, so that alone is progress only for so long.
-  return idle_ > patience_ || sinceResidualFell_ > 25 * patience_;
+void Monitor::reportOwn(const Point& point, double step, double smoothing) {
+  iterations_++;
+  tell(point, step, smoothing);
+}
+
+void Monitor::tell(const Point& point, double step, double smoothing) const {
+  if (observer_) observer_->record({iterations_, evaluator_.evaluations(), point, step, smoothing});
 }
 
 }  // namespace elp

@@ -11,8 +11,12 @@ namespace {
 constexpr int kDroppedBits = 51;
 constexpr uint64_t kBitsOfOne = 0x3ff0000000000000;
 constexpr size_t kBins = 2049;
-// A thousandfold.
+// A thousandfold, which no spread of ordinary costs leaves empty.
 constexpr size_t kWideGap = 20;
+constexpr double kBulkShare = 0.75;
+// A sample tells the bulk of this many variables well enough. A prime stride meets every column of a table alike.
+constexpr double kFewestToSample = 100'000;
+constexpr size_t kStride = 13;
 
 size_t binOf(double depth) {
   uint64_t bits;
@@ -25,18 +29,25 @@ double deepestIn(size_t bin) { return std::min(std::ldexp(bin % 2 ? 2 : 1.5, sta
 
 }  // namespace
 
-Vector reachesOf(const Model& model, Sweeper& sweeper) {
+double ExponentRanges::upTo(double factor) const {
+  return *(std::upper_bound(groups.begin(), groups.end(), factor * std::max(groups[0], 1.0)) - 1);
+}
+
+ExponentRanges exponentRanges(const Model& model, Sweeper& sweeper) {
   const Variables& variables = *model.variables;
   const double highest = variables.highestBase();
-  if (highest == -kInfinity) return {0};
-  const auto reachTo = [&](double depth) {
-    return std::max(highest - model.typicalExponent, model.typicalExponent - (highest - depth));
+  if (highest == -kInfinity) return {0, {0}};
+  const auto rangeTo = [&](double depth) {
+    const double typical = model.typicalExponent - model.logUnit;
+    return std::max(highest - typical, typical - (highest - depth));
   };
   const double fullDepth = std::min(highest - variables.lowestBase(), 1e308);
-  if (reachTo(fullDepth) <= kDirectReach) return {reachTo(fullDepth)};
+  const double fullRange = rangeTo(fullDepth);
+  if (fullRange <= kDirectRange) return {fullRange, {fullRange}};
 
-  // Where there is no room for a gap, a sample is enough. A prime stride meets every column of a table alike.
-  const size_t stride = binOf(fullDepth) <= binOf(kDirectReach) + kWideGap && model.A->whole().cols > 100'000 ? 13 : 1;
+  // Where there is no room for a gap, a sample is enough.
+  const size_t stride =
+      binOf(fullDepth) <= binOf(kDirectRange) + kWideGap && model.A->whole().cols > kFewestToSample ? kStride : 1;
   // The last bin holds the variables that are zero.
   const double* counts = sweeper.run(kBins, [&](Block block, double* sums) {
     BlockScratch base;
@@ -44,22 +55,23 @@ Vector reachesOf(const Model& model, Sweeper& sweeper) {
     for (size_t i = 0; i < block.size; i += stride) sums[binOf(highest - base[i])]++;
   });
   std::vector<size_t> groupEnds;
-  for (size_t bin = 0; bin + 1 < kBins; bin++) {
+  double above = 0;
+  for (size_t bin = 0; bin + 1 < kBins; above += counts[bin++]) {
     if (counts[bin] == 0) continue;
-    if (groupEnds.empty() || bin > std::max(groupEnds.back(), binOf(kDirectReach)) + kWideGap) groupEnds.push_back(bin);
+    // Fewer variables than rows can seldom meet the rows, so those that follow them are needed whatever the gap.
+    const bool maySuffice = above * static_cast<double>(stride) >= static_cast<double>(model.rows());
+    if (groupEnds.empty() || (maySuffice && bin > std::max(groupEnds.back(), binOf(kDirectRange)) + kWideGap))
+      groupEnds.push_back(bin);
     groupEnds.back() = bin;
   }
-  if (groupEnds.empty()) return {reachTo(fullDepth)};
+  if (groupEnds.empty()) return {fullRange, {fullRange}};
   groupEnds.back() = std::max(groupEnds.back(), binOf(fullDepth));
   size_t bulkEnd = 0;
-  for (double left = 0.75 * sum(counts, groupEnds[0] + 1); (left -= counts[bulkEnd]) > 0;) bulkEnd++;
+  for (double left = kBulkShare * sum(counts, groupEnds[0] + 1); (left -= counts[bulkEnd]) > 0;) bulkEnd++;
 
-  Vector reaches{reachTo(std::min(deepestIn(bulkEnd), fullDepth))};
-  for (const size_t end : groupEnds) {
-    const double reach = reachTo(std::min(deepestIn(end), fullDepth));
-    if (reach > std::max(kDirectReach, 2 * reaches.back())) reaches.push_back(reach);
-  }
-  return reaches;
+  ExponentRanges ranges{rangeTo(std::min(deepestIn(bulkEnd), fullDepth)), {}};
+  for (const size_t end : groupEnds) ranges.groups.push_back(rangeTo(std::min(deepestIn(end), fullDepth)));
+  return ranges;
 }
 
 }  // namespace elp

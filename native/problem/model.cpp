@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "kernels/simd.h"
-#include "matrix/shared_matrix.h"
 #include "matrix/quantised_matrix.h"
+#include "matrix/shared_matrix.h"
 #include "matrix/sweeper.h"
 #include "runtime/failure.h"
 
@@ -42,8 +42,8 @@ void loadRanges(const ProblemInput& input, Model& model) {
 }
 
 // A quantised matrix serves L-BFGS, and pays where passes are most of the work.
-std::shared_ptr<QuantisedMatrix> blankQuantised(const ProblemInput& input, const Matrix& A, const LoadSettings& settings,
-                                    Ranks& ranks) {
+std::shared_ptr<QuantisedMatrix> blankQuantised(const ProblemInput& input, const Matrix& A,
+                                                const LoadSettings& settings, Ranks& ranks) {
   const WholeShape whole = A.whole();
   const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && A.rows() >= 32 &&
                      whole.cols >= 2 * static_cast<double>(A.rows()) && whole.entries >= 400'000;
@@ -58,11 +58,12 @@ Vector surveyRows(const ProblemInput& input, const LoadSettings& settings, Model
   const std::shared_ptr<QuantisedMatrix> quantised = blankQuantised(input, A, settings, team.ranks());
   Sweeper sweeper(A, team);
   const auto body = [&](Block block, double* sums) {
-    quantised ? A.surveyInto(*quantised, block, sums, sums + m, sums + 2 * m) : A.survey(block, sums, sums + m, sums + 2 * m);
+    quantised ? A.surveyInto(*quantised, block, sums, sums + m, sums + 2 * m)
+              : A.survey(block, sums, sums + m, sums + 2 * m);
   };
-  const double* above =
-      quantised ? sweeper.runTiles(std::max(quantised->tileWidth(), A.narrowestChunk()), A.passCost(), 3 * m, body, 2 * m)
-             : sweeper.run(3 * m, body, 2 * m);
+  const double* above = quantised ? sweeper.runTiles(std::max(quantised->tileWidth(), A.narrowestChunk()), A.passCost(),
+                                                     3 * m, body, 2 * m)
+                                  : sweeper.run(3 * m, body, 2 * m);
   const double* below = above + m;
   if (quantised && quantised->spans(above, below)) model.quantised = quantised;
   Vector totals(above + 2 * m, above + 3 * m);
@@ -116,9 +117,10 @@ double ProblemInput::bytesToLoad() const {
 
 void Model::readBase(Block block, double* base) const {
   variables->readBase(block, base);
+  absorbed.addPrices(*A, block, base);
   const uint8_t* isRemoved = removed ? removed->data() + block.begin : nullptr;
-  vectorized([=, factor = sharpness, offset = (1 - sharpness) * typicalExponent] {
-    if (factor != 1) {
+  vectorized([=, factor = sharpness, offset = (1 - sharpness) * typicalExponent + sharpness * logUnit] {
+    if (factor != 1 || offset != 0) {
 #pragma omp simd
       for (size_t i = 0; i < block.size; i++) base[i] = factor * base[i] + offset;
     }
@@ -127,16 +129,21 @@ void Model::readBase(Block block, double* base) const {
       for (size_t i = 0; i < block.size; i++) base[i] = isRemoved[i] ? -kInfinity : base[i];
     }
   });
-  if (anchor.empty()) return;
-  BlockScratch price;
-  std::fill_n(price.values, block.size, 0.0);
-  A->addTransposed(block, userAnchor.data(), price);
-  addScaled(1, price, base, block.size);
 }
 
-void Model::setAnchor(const Vector& multipliers) {
-  anchor = multipliers;
-  unscale(anchor, userAnchor);
+double Model::targetSpan() const {
+  Vector needed(rows());
+  for (size_t j = 0; j < needed.size(); j++) {
+    const double end = std::min(std::abs(lower[j]), std::abs(upper[j]));
+    needed[j] = end < kInfinity ? end / unitOf(j) : 0;
+  }
+  return leastOverLargest(needed);
+}
+
+Vector Model::origin() const {
+  Vector u(rows());
+  for (size_t j = 0; j < u.size(); j++) u[j] = isRelative(j) ? restOf(j) : 0;
+  return u;
 }
 
 void Model::unscale(const Vector& u, Vector& out) const {
@@ -157,7 +164,8 @@ Model loadModel(const ProblemInput& input, const LoadSettings& settings, Team& t
   loadRanges(input, model);
   model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
   model.typicalExponent = typicalExponent(model, totals);
-  model.anchorsExactly = input.A.format == MatrixInput::Format::kPairs || input.A.format == MatrixInput::Format::kTable;
+  const bool holdsOnes = input.A.format == MatrixInput::Format::kTable || !model.A->partitions().empty();
+  model.wantsXAlone = input.wantsXAlone && holdsOnes;
   model.rowScale.assign(model.rows(), 1);
   for (size_t j = 0; settings.scalesRows && j < model.rows(); j++) scaleRow(model, j);
   return model;

@@ -4,8 +4,9 @@
 
 #include <algorithm>
 
-#include "problem/variables.h"
 #include "matrix/matrix_input.h"
+#include "problem/absorption.h"
+#include "problem/variables.h"
 
 namespace elp {
 
@@ -19,6 +20,8 @@ struct ProblemInput {
   // See Model::rests.
   std::optional<NumberView> rests;
   VariablesInput variables;
+  // See Model::wantsXAlone.
+  bool wantsXAlone = false;
 
   double bytesToLoad() const;
 };
@@ -55,19 +58,26 @@ struct Model {
   // Below 1, the bases are drawn this far toward typicalExponent, which gives a smoother problem with the same rows.
   double sharpness = 1;
 
-  // Multipliers that are folded into the bases, so that a point's u holds only the rest, and with many more digits.
-  // Empty, or 0 except on hard equality rows. Set by setAnchor.
-  Vector anchor;
-  Vector userAnchor;
-  // A holds a few ones in each column, so the anchor folds in exactly; and the caller wants x alone, so it does not
-  // matter that the sum of anchor and u is rounded when it is returned.
-  bool anchorsExactly = false;
+  // x is measured in units of e to the minus this; see Presolve::magnification.
+  double logUnit = 0;
+
+  Absorption absorbed;
+  // The caller uses x and not x(u), and A holds a few ones in each column. Absorption is then exact, and it does not
+  // matter that the whole multipliers are rounded when they are returned.
+  bool wantsXAlone = false;
 
   size_t rows() const { return A->rows(); }
   // This rank's; see WholeShape.
   size_t cols() const { return A->cols(); }
   bool isEquality(size_t row) const { return lower[row] == upper[row]; }
   bool isHard(size_t row) const { return softness[row] == 0; }
+
+  // The row's largest entry, or 1 if it has none.
+  double unitOf(size_t row) const { return largest[row] > 0 ? largest[row] : 1; }
+  // The least end of a row over the largest, of those that are not zero.
+  double targetSpan() const;
+  // The whole of a multiplier, of which a point holds `u`.
+  double multiplier(size_t row, double u) const { return absorbed.of(row) + u; }
 
   bool hasRanges() const { return lower != upper; }
   // The end at which a multiplier holds its row, or else the point of the range nearest to y.
@@ -77,7 +87,9 @@ struct Model {
 
   bool isRelative(size_t row) const { return !rests.empty() && !isHard(row); }
   // Smoothing moves every exponent, and each of the two margins takes half of that back.
-  double restOf(size_t row) const { return rests[row] - (1 - sharpness) * (1 + typicalExponent) / 2; }
+  double restOf(size_t row) const { return rests[row] - (1 - sharpness) * restShift(); }
+  double restShift() const { return (1 + typicalExponent - logUnit) / 2; }
+  double excessOverRest(size_t row, double u) const { return (absorbed.of(row) - restOf(row)) + u; }
   // How fast what a row asks for falls as its multiplier grows.
   double yieldOf(size_t row, double target) const { return isRelative(row) ? softness[row] * target : softness[row]; }
 
@@ -86,7 +98,8 @@ struct Model {
     return weight == 0 ? 0 : weight * (weight > 0 ? lower : upper)[row];
   }
 
-  void setAnchor(const Vector& multipliers);
+  // The multipliers at which every row asks for its own b: zero, but for relative rows.
+  Vector origin() const;
 
   // The exponents of x at u = 0; −∞ where x is zero whatever u is.
   void readBase(Block block, double* base) const;

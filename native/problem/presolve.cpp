@@ -19,11 +19,28 @@ bool hasZeroLimit(const Model& model) {
   return false;
 }
 
+// A row this small is a sum of terms, and of products with the tolerance, that are denormal.
+constexpr double kNearlyDenormal = 1e-250;
+
+// Centres the sizes of the rows' ends on 1. Bounds on x are read in place, and cannot be scaled.
+double magnificationFor(const Model& model) {
+  double least = kInfinity, largest = 0;
+  for (const Vector* ends : {&model.lower, &model.upper}) {
+    for (const double end : *ends) {
+      if (end != 0 && std::isfinite(end))
+        least = std::min(least, std::abs(end)), largest = std::max(largest, std::abs(end));
+    }
+  }
+  if (least >= kNearlyDenormal || model.variables->isBounded()) return 1;
+  return std::ldexp(1.0, std::clamp(-(std::ilogb(least) + std::ilogb(largest)) / 2, 0, 1000));
+}
+
 }  // namespace
 
 Presolve::Presolve(const Model& original, Sweeper& sweeper) : original_(original), sweeper_(sweeper) {}
 
 void Presolve::reduce() {
+  magnification_ = magnificationFor(original_);
   const bool needsLiveSigns = original_.variables->anyZero() && hasZeroLimit(original_);
   bool found = markForcingRows(needsLiveSigns ? liveSigns() : original_.signs);
   while (found) {
@@ -35,7 +52,17 @@ void Presolve::reduce() {
 Model Presolve::reduced() const {
   Model model = original_;
   model.removed = removedIn_;
+  if (magnification_ == 1) return model;
+  model.logUnit = std::log(magnification_);
+  model.typicalExponent += model.logUnit;
+  scale(magnification_, model.lower);
+  scale(magnification_, model.upper);
+  if (model.rests.empty()) scale(magnification_, model.softness);
   return model;
+}
+
+size_t Presolve::forcingRows() const {
+  return forcedIn_.size() - static_cast<size_t>(std::count(forcedIn_.begin(), forcedIn_.end(), 0));
 }
 
 // The signs in each row among the variables that can be above zero.
@@ -72,7 +99,7 @@ bool Presolve::markForcingRows(const std::vector<RowSigns>& signs) {
 void Presolve::removeForcedVariables() {
   rounds_++;
   if (!removedIn_) removedIn_ = std::make_shared<std::vector<uint8_t>>(original_.cols());
-  const double* conflicts = sweeper_.run(1, [&](Block block, double* sums) {
+  const double* counts = sweeper_.run(2, [&](Block block, double* sums) {
     BlockScratch base;
     original_.readBase(block, base);
     original_.A->visit(block, [&](size_t j, size_t i, double) {
@@ -83,19 +110,21 @@ void Presolve::removeForcedVariables() {
         sums[0]++;
       } else if (base[i] > -kInfinity && original_.variables->upperOf(column) > 0) {
         removed = rounds_;
+        sums[1]++;
       }
     });
   });
-  sawUnreachableRow_ = sawUnreachableRow_ || conflicts[0] > 0;
+  sawUnreachableRow_ = sawUnreachableRow_ || counts[0] > 0;
+  removedVariables_ += counts[1];
 }
 
 // A row of a later round may raise the exponent of a variable removed earlier, so the rounds are undone last first.
-void Presolve::restore(Vector& u, const Vector& anchor, bool underflow) const {
+void Presolve::restore(Vector& u, const Absorption& absorbed, bool underflow) const {
   const size_t m = original_.rows();
   Vector userU;
   for (uint8_t round = rounds_; round > 0; round--) {
     userU = u;
-    if (!anchor.empty()) addScaled(1, anchor, userU);
+    for (size_t j = 0; j < m; j++) userU[j] += absorbed.of(j);
     original_.unscale(userU, userU);
     const auto body = [&](Block block, double* sums) {
       BlockScratch excess;

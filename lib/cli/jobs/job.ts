@@ -101,7 +101,7 @@ export class JobCommand {
   async deliver(result: JobResult, delivery: Delivery): Promise<number> {
     const { output, extra, report } = delivery;
     const { args } = this;
-    const { status, message, residual, iterations, seconds, diagnostics } = result;
+    const { status, message, residual, iterations, phases, seconds, diagnostics } = result;
     const path = args.text('out') ?? '-';
     namePasses(path === '-' && process.stdout.isTTY ? undefined : 'writing');
     if (output) await emit(path, await tableContent(path, output()));
@@ -110,7 +110,7 @@ export class JobCommand {
     tell(status === 'optimal' ? message : `${message}\n${unwritten}`);
     if (args.has('diagnostics')) {
       const certificate = status === 'infeasible' ? Array.from(result.certificate) : undefined;
-      const content = { status, message, residual, iterations, seconds, ...extra, diagnostics, certificate };
+      const content = { status, message, residual, iterations, phases, seconds, ...extra, diagnostics, certificate };
       await emit(args.text('diagnostics'), `${JSON.stringify(content, null, 2)}\n`);
     }
     await this.reporter.write(args.operands[0], report);

@@ -121,8 +121,9 @@ export const command: RankCommand = {
     await job.together(checkOutputs([output?.path], [args.operands.at(0), ...partFiles(args)]));
     const part = await job.together(partFrom(job, args.operands.length > 0));
     const u0 = await startFrom(args, part);
-    const onProgress = args.has('quiet') ? undefined : loggedProgress((line) => job.tell(line));
-    const result = await solveShared(ranks, part, { ...options, u0, signal, onProgress });
+    const onProgress = args.has('quiet') || options.verbose ? undefined : loggedProgress((line) => job.tell(line));
+    const verbose = options.verbose && ranks.rank === 0;
+    const result = await solveShared(ranks, part, { ...options, u0, signal, onProgress, verbose });
 
     const run = { ranks: ranks.count, ...ranks.traffic(), variables: ranks.total(result.x.length) };
     if (output) await job.write(output.path, await resultContent(output.format, result, part));

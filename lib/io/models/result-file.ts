@@ -51,7 +51,13 @@ export async function resultContent(
   const vectors = { x, u, rowNames: problem.rowNames, colNames: problem.colNames };
   if (format === 'json') return jsonChunks({ formatVersion: FORMAT_VERSION, ...summary, ...extra, ...vectors });
   const counts = { iterations: BigInt(result.iterations), evaluations: BigInt(result.evaluations) };
-  return npzChunks({ formatVersion: BigInt(FORMAT_VERSION), ...summary, ...counts, ...vectors });
+  // An archive holds no records, so each field of the phases is an array of its own.
+  const phases = {
+    phases: result.phases.map(({ name }) => name),
+    phaseIterations: Float64Array.from(result.phases, ({ iterations }) => iterations),
+    phaseSeconds: Float64Array.from(result.phases, ({ seconds }) => seconds),
+  };
+  return npzChunks({ formatVersion: BigInt(FORMAT_VERSION), ...summary, ...counts, ...phases, ...vectors });
 }
 
 function fromTable(table: Table): Record<string, unknown> {

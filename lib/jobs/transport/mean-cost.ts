@@ -1,5 +1,5 @@
 // Finds the epsilon at which a plan has a given mean cost. The mean falls as β = 1/ε grows from 0.
-import type { JobRun, Verdict } from '../run';
+import { combinedWork, type JobRun, type Verdict } from '../run';
 import { sumOf } from '../sums';
 import { counted, figure } from '../wording';
 import { withoutHugeCosts } from './huge-costs';
@@ -88,17 +88,17 @@ async function searchForMean(
   const tolerance = run.tolerance - margins.slip;
   const floor = cheapestMean(routes, supply, transport.demand, mass !== undefined);
   const search = new Search(target, floor);
-  let [beta, error, iterations] = [0, 1, 0];
+  let [beta, error, work] = [0, 1, combinedWork([])];
   for (let solves = 1; ; solves++) {
     const accuracy = Math.max(tolerance / 4, beta === 0 ? 0 : Math.min(ROUGHEST, 0.01 * error * error));
     const options = { ...run.solveOptions(), tolerance: accuracy, u0: startFor(beta, search.trials) };
     const plan = await planAt(transport, margins, 1 / beta, options, run);
-    iterations += plan.verdict.iterations;
+    work = combinedWork([work, plan.verdict]);
     const mean = plan.cost / sumOf(plan.sums.subarray(0, supply.length));
     error = Math.abs(mean - target) / Math.max(Math.abs(target), Math.abs(mean), -floor) || 0;
     const ending = (verdict: Partial<Verdict>): FoundPlan => ({
       ...plan,
-      verdict: { ...plan.verdict, residual: Math.max(plan.verdict.residual, error), iterations, ...verdict },
+      verdict: { ...plan.verdict, residual: Math.max(plan.verdict.residual, error), ...work, ...verdict },
     });
     const outOfReach = (limit: string): FoundPlan => {
       const message = `Infeasible: no epsilon gives a mean cost of ${figure(target)}; ${limit}.`;

@@ -37,9 +37,9 @@ function findPlan(checked: CheckedTransport, margins: Margins, run: JobRun): Pro
 
 /** A mean out of reach conflicts with all the margins together. */
 function verdictOn({ verdict }: FoundPlan, { slip }: Margins, targets: Targets): Verdict {
-  const { status, message, residual, iterations, certificate } = verdict;
+  const { status, message, residual, iterations, phases, certificate } = verdict;
   if (status === 'infeasible' && !certificate) {
-    return { status, message, residual, iterations, certificate: new Float64Array(targets.length).fill(1) };
+    return { status, message, residual, iterations, phases, certificate: new Float64Array(targets.length).fill(1) };
   }
   return verdictOf(
     verdict,

@@ -10,6 +10,7 @@ class DenseCholesky final : public Factorisation {
   DenseCholesky(const Matrix& matrix, const Vector& rowScale, Team& team);
 
   FactorCost cost() const override;
+  std::string describe() const override { return "dense Cholesky factor of order " + std::to_string(order_); }
   void solve(const Vector& rhs, Vector& d) override;
   void multiply(const Vector& v, Vector& out) override;
 

@@ -2,8 +2,8 @@
 // leaves a dense system on the shorter one, at most an eighth of the work of factoring H.
 #pragma once
 
-#include "matrix/sweeper.h"
 #include "linear/factorisation.h"
+#include "matrix/sweeper.h"
 
 namespace elp {
 
@@ -12,6 +12,9 @@ class SchurCholesky final : public Factorisation {
   SchurCholesky(const Matrix& table, TableShape shape, Team& team);
 
   FactorCost cost() const override;
+  std::string describe() const override {
+    return "Cholesky factor of a Schur complement of order " + std::to_string(kept_.size);
+  }
   bool outlivesWeights() const override { return false; }
   void solve(const Vector& rhs, Vector& d) override;
   void multiply(const Vector& v, Vector& out) override;

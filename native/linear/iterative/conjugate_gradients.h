@@ -12,8 +12,8 @@ struct Accuracy {
   double relative;
   // If given, the largest residual over its row's size must fall about as far. The norm alone overlooks small rows.
   const Vector* rowSize = nullptr;
-  // Whether at most one more system is likely to follow, so that a first factor would hardly be used again.
-  bool isNearEnd = false;
+  // How many systems the caller expects to solve from here on, this one included. A factor pays over all of them.
+  double systemsLeft = 5;
 };
 
 class ConjugateGradients {

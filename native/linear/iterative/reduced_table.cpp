@@ -1,11 +1,9 @@
 #include "linear/iterative/reduced_table.h"
 
-#include "matrix/two_way.h"
 #include "linear/factorisation.h"
+#include "matrix/two_way.h"
 
 namespace elp {
-
-bool ReducedTable::suits(const Matrix& A) { return A.twoWayShape() && A.twoWayShape()->width >= 64; }
 
 ReducedTable::ReducedTable(Sweeper& sweeper, const ColumnWeights& cells, const Vector& totals, const Vector& shift,
                            const Vector& rhs)

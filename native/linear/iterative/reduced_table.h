@@ -3,17 +3,14 @@
 // Conjugate gradients take half as many steps on it, and each is still one pass.
 #pragma once
 
-#include "matrix/sweeper.h"
 #include "linear/iterative/conjugate_gradients.h"
+#include "matrix/sweeper.h"
 
 namespace elp {
 
 class ReducedTable {
  public:
-  // Whether the matrix is such a table, with lines long enough to pay for a call each.
-  static bool suits(const Matrix& A);
-
-  // `totals` are W's row and column totals. An infinite shift holds that entry at 0.
+  // The matrix has a longTwoWayShape. `totals` are W's row and column totals. An infinite shift holds that entry at 0.
   ReducedTable(Sweeper& sweeper, const ColumnWeights& cells, const Vector& totals, const Vector& shift,
                const Vector& rhs);
 

@@ -12,11 +12,14 @@
 namespace elp {
 namespace {
 
+// The search adds up each row's neighbours as a hash, in this type, and indexes a table by it. 32 bits would overflow.
+using Index = int64_t;
+
 // Owns its input, as it may outlive the solve.
 struct Search {
   // Only the pattern is read, so the values are of the smallest type.
-  Eigen::SparseMatrix<char> matrix;
-  Eigen::PermutationMatrix<Eigen::Dynamic> order;
+  Eigen::SparseMatrix<char, Eigen::ColMajor, Index> matrix;
+  Eigen::PermutationMatrix<Eigen::Dynamic, Eigen::Dynamic, Index> order;
 
   // Eigen::AMDOrdering would first add the matrix to its transpose, which takes as long again.
   void run() { Eigen::internal::minimum_degree_ordering(matrix, order); }
@@ -92,13 +95,13 @@ Indices Ordering::byMinimumDegree(const Graph& graph, Team& team) const {
   search->matrix.resize(size, size);
   // With the room that the search adds, so that it need not copy.
   search->matrix.reserve(static_cast<Eigen::Index>(items + items / 5) + 2 * size);
-  int* neighbours = search->matrix.innerIndexPtr();
-  int count = 0;
+  Index* neighbours = search->matrix.innerIndexPtr();
+  Index count = 0;
   for (const uint32_t j : ordinary) {
     if (j % 256 == 0) team.checkpoint();
-    neighbours[count++] = static_cast<int>(numberOf[j]);
+    neighbours[count++] = numberOf[j];
     for (const uint32_t other : graph[j]) {
-      if (!isHub_[other]) neighbours[count++] = static_cast<int>(numberOf[other]);
+      if (!isHub_[other]) neighbours[count++] = numberOf[other];
     }
     search->matrix.outerIndexPtr()[numberOf[j] + 1] = count;
   }

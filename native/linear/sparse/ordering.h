@@ -1,8 +1,8 @@
 // The order in which to eliminate the rows of a sparse symmetric matrix, so that its factor stays sparse.
 #pragma once
 
-#include "runtime/team.h"
 #include "linear/sparse/lines.h"
+#include "runtime/team.h"
 
 namespace elp {
 

@@ -3,8 +3,8 @@
 
 #include <optional>
 
-#include "linear/sparse/factor_plan.h"
 #include "linear/factorisation.h"
+#include "linear/sparse/factor_plan.h"
 #include "linear/sparse/sparse_gram.h"
 
 namespace elp {
@@ -15,6 +15,9 @@ class SparseCholesky final : public Factorisation {
   SparseCholesky(std::unique_ptr<SparseGram> gram, Graph graph, const Indices& order, Team& team);
 
   FactorCost cost() const override;
+  std::string describe() const override {
+    return "sparse Cholesky factor of " + std::to_string(supernodes_.values) + " entries";
+  }
   bool isComplete() const override { return gram_->isComplete(); }
   void solve(const Vector& rhs, Vector& d) override;
   void multiply(const Vector& v, Vector& out) override { gram_->multiply(v, out); }

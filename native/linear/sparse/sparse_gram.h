@@ -2,9 +2,9 @@
 // Where ranks share the columns, each has the pattern and the values of the whole.
 #pragma once
 
+#include "linear/sparse/lines.h"
 #include "matrix/sparse_matrix.h"
 #include "runtime/scratch_pool.h"
-#include "linear/sparse/lines.h"
 
 namespace elp {
 

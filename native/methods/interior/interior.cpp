@@ -2,164 +2,153 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "methods/interior/interior_rows.h"
+#include "infeasibility/certificate.h"
+#include "runtime/failure.h"
 
 namespace elp {
 namespace {
 
-// The smoothest problem has its exponents within this reach.
-constexpr double kFirstReach = 5;
-// It is sharpened by this factor once the step, and the mean error of the rows, are below these.
-constexpr double kSharpening = 3, kSettledMove = 0.6, kSettledError = 0.15;
-// x(u) is looked at once the step is below this, and Newton's method takes over below this residual.
-constexpr double kNearMove = 0.1, kNearResidual = 1e-2;
-constexpr double kFirstLevel = 0.3;
-// As in damping.h, this keeps u from running along dependent rows, and gives way when it holds back the step.
-constexpr double kFirstDamping = 1e-8, kLeastDamping = 1e-16;
+// x(u) is worth a pass once the barrier holds x within a few percent of it, and x roughly meets the rows. Rows whose
+// terms vanish never look met, and the bias never falls if all of x does, so it is also evaluated once either is tiny.
+constexpr double kNearBias = 0.03, kNearOwnResidual = 0.5, kTinyBias = 1e-10, kTinyMu = 1e-20;
 
-// Unlike the size of a step, this counts small rows as much as large ones.
-double meanError(const Point& point) {
-  double total = 0;
-  for (size_t j = 0; j < point.gradient.size(); j++)
-    total += point.gradient[j] == 0 ? 0 : std::abs(point.gradient[j]) / point.scale[j];
-  return total / static_cast<double>(point.gradient.size());
-}
+// Newton's method on the dual is tried below this residual, and again once the residual or μ has fallen this far.
+constexpr double kPolishResidual = 1e-2, kResidualFallToRetry = 30, kMuFallToRetry = 1e4;
+// Where each of its rounds on the ranges is a run of conjugate gradients, it waits for this many steps without a gain.
+constexpr int kWaitForDearPolish = 3;
 
-// Tells whether a measure has fallen clearly below its least value so far.
-class Record {
- public:
-  bool isBrokenBy(double value) {
-    if (!(value < 0.7 * least_)) return false;
-    least_ = value;
-    return true;
-  }
+// An infeasible problem's steps shrink to nothing. Below this length they are looked at as certificates.
+constexpr double kSuspiciousStep = 0.1;
 
- private:
-  double least_ = kInfinity;
-};
+// Multipliers are absorbed once their rounding is this share of the barrier's bias, or of what polishing can mend.
+constexpr double kCoarseShare = 1e-3, kMendableBias = 1e-6;
+// The gap is put down to the barrier while it is within this many times the bias.
+constexpr double kGapPerBias = 10;
 
-class Interior {
- public:
-  Interior(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver)
-      : evaluator_(evaluator),
-        model_(evaluator.model()),
-        monitor_(monitor),
-        solver_(solver),
-        variables_(evaluator, level_) {
-    own_.u = u_ = Vector(model_.rows());
-  }
+// A row with a zero target is met at 1e-20 of the mean variable, so a fall in μ is progress down to this share of the
+// smallest row, and within the range of doubles. The run ends a further factor below.
+constexpr double kDeepestMu = 1e-30, kLeastNormalMu = 1e-290, kLastFall = 1e-10;
+// A rise in μ is progress up to this factor, beyond which the start has no digits left.
+constexpr double kLargestRise = 1e12;
+// Below this share of the first infeasibility, rounding is most of what is left.
+constexpr double kLeastInfeasibility = 1e-8;
 
-  InteriorEnding run(const InteriorPace& pace, Point& point) {
-    linearise();
-    InteriorRows rows(model_, own_, level_);
-    Record move, residual, errors;
-    bool isNear = false;
-    for (int idle = 0, waits = 0; idle < pace.patience && blockedSteps_ < pace.patience / 4; idle++) {
-      monitor_.beginIteration();
-      if (!step(rows)) {
-        monitor_.cancelIteration();
-        return {false, damping_};
-      }
-      if (move.isBrokenBy(move_)) idle = 0;
-      if (model_.sharpness == 1 && move_ < kNearMove && level_ < kNearMove * kNearMove) {
-        point.u = own_.u;
-        evaluator_.probe(point);
-        monitor_.report(point);
-        isNear = point.usable && point.residual < kNearResidual;
-        const bool finishesSooner = level_ > 0 || leastOverLargest(own_.scale) < kInvisibleRow;
-        // Without an exact factor, each round of a Newton step on ranges is a run of conjugate gradients.
-        const bool hasIdled = idle > (solver_.isDirect() ? 2 : 6);
-        if (monitor_.hasOptimum() || (isNear && (!finishesSooner || hasIdled))) return {true, damping_};
-        if (point.usable && residual.isBrokenBy(point.residual)) idle = 0;
-        if (point.usable && errors.isBrokenBy(meanError(point))) idle = 0;
-      } else {
-        isNear = false;
-        monitor_.announce(own_);
-      }
-      if (model_.sharpness < 1 && move_ < kSettledMove && (meanError(own_) < kSettledError || ++waits > pace.waits)) {
-        waits = 0;
-        evaluator_.setSharpness(std::min(1.0, kSharpening * model_.sharpness));
-        move = {};
-      }
-      linearise();
-    }
-    return {isNear, damping_};
-  }
-
- private:
-  void linearise() {
-    reached_ = variables_.linearise(u_, own_, level_, !solver_.usesFactor());
-    measure(model_, own_);
-  }
-
-  bool step(InteriorRows& rows) {
-    rows.linearise(u_, own_, reached_, level_, shift_, rhs_);
-    for (size_t j = 0; j < shift_.size(); j++) shift_[j] += dampingOf(j);
-    solver_.setWeights(variables_.weights(), own_.moments, own_.magnitude);
-    // A barrier or a sharpening relies on small rows keeping up, and a rough solve leaves them behind.
-    const double roughest = model_.sharpness < 1 || model_.hasRanges() || model_.variables->isBounded() ? 0.03 : 0.1;
-    const double accuracy = std::clamp(0.3 * move_, 3e-3, roughest);
-    if (!allFinite(rhs_) || !solver_.solve(shift_, rhs_, {accuracy, &own_.scale}, change_)) return false;
-    addScaled(1, change_, u_);
-    adaptDamping();
-
-    const auto [size, ends] = variables_.move(u_, level_, !solver_.usesFactor());
-    const Complementarity rangeEnds = rows.move(u_, level_);
-    own_.u = rows.dualMultipliers(u_, own_);
-    move_ = size;
-    lowerBarrier({ends.products + rangeEnds.products, ends.sizes + rangeEnds.sizes});
-    return std::isfinite(move_ + level_);
-  }
-
-  double dampingOf(size_t row) const { return damping_ * model_.largest[row] * own_.scale[row]; }
-
-  void adaptDamping() {
-    double damped = 0, unmet = 0;
-    for (size_t j = 0; j < change_.size(); j++) {
-      damped += dampingOf(j) * change_[j] * change_[j];
-      unmet = std::max(unmet, damping_ * model_.largest[j] * std::abs(change_[j]));
-    }
-    const double share = damped / dot(rhs_, change_);
-    const bool holdsBack = share > 0.01 || unmet > std::max(0.1 * own_.residual, monitor_.tolerance());
-    if (holdsBack) damping_ = std::max(damping_ / 100, kLeastDamping);
-    blockedSteps_ = share > 0.5 && unmet > 1e-5 ? blockedSteps_ + 1 : 0;
-  }
-
-  // The barrier falls faster as x settles, but not below what the last step gained: it would then hold variables at
-  // ends that they have yet to leave.
-  void lowerBarrier(const Complementarity& ends) {
-    if (ends.sizes == 0) return void(level_ = 0);
-    const double fallen = 0.2 * std::clamp(10 * move_, 0.03, 1.0) * ends.products;
-    const double gained = 0.5 * move_ * move_ * own_.mass;
-    level_ = std::min(level_, std::max(fallen, std::min(gained, ends.products)) / ends.sizes);
-  }
-
-  Evaluator& evaluator_;
-  const Model& model_;
-  Monitor& monitor_;
-  NormalEquations& solver_;
-  // Each barrier over the size of its variable or row.
-  double level_ = kFirstLevel;
-  double damping_ = kFirstDamping;
-  // The size of the last step; see InteriorVariables::Move.
-  double move_ = 1;
-  // Steps in a row that only the damping has limited. If lowering it does not help, the rows are likely to conflict.
-  int blockedSteps_ = 0;
-  InteriorVariables variables_;
-  Vector u_;
-  // The multipliers as the dual has them, with the sums of this method's own x.
-  Point own_;
-  Vector reached_, shift_, rhs_, change_;
-};
+// A trial of the deletion filter is a flat problem, which is settled within this many steps or not at all.
+constexpr int kTrialSteps = 40;
+constexpr double kTrialTolerance = 1e-9;
 
 }  // namespace
 
-InteriorEnding runInterior(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver, double reach,
-                           const InteriorPace& pace, Point& point) {
-  // A slight smoothing is not worth the steps that it takes.
-  evaluator.setSharpness(reach > 1.5 * kFirstReach ? kFirstReach / reach : 1);
-  return Interior(evaluator, monitor, solver).run(pace, point);
+Interior::Interior(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Start& start, int patience)
+    : evaluator_(evaluator),
+      monitor_(monitor),
+      equations_(equations),
+      iterate_(evaluator, equations, start),
+      proximal_(evaluator.model(), monitor.tolerance()),
+      patience_(patience),
+      leastMu_(std::max(kDeepestMu * (start.uniformSize > 0 ? std::min(evaluator.model().targetSpan(), 1.0) : 1),
+                        kLeastNormalMu)),
+      largestMu_(kLargestRise * start.mu) {}
+
+bool Interior::approach(Point& point) {
+  evaluator_.setAbsorbed(absorbed_);
+  while (!hasStalled()) {
+    monitor_.requireIteration();
+    const double length = takeStep();
+    if (length == 0) break;
+    const bool looksAtDual = isNear();
+    if (looksAtDual) {
+      point.u = iterate_.point().u;
+      evaluator_.evaluate(point);
+      monitor_.consider(point);
+      sinceDualGain_++;
+      if (point.usable && dualResidual_.isBrokenBy(point.residual)) idle_ = sinceDualGain_ = 0;
+    }
+    monitor_.reportOwn(monitor_.hasOptimum() ? point : iterate_.point(), length, iterate_.mu());
+    if (monitor_.hasOptimum()) return false;
+    if ((length < kSuspiciousStep || isHeldBack_) && findsCertificate()) return false;
+    if (looksAtDual && isWorthPolishing(point)) return true;
+  }
+  return false;
+}
+
+double Interior::takeStep() {
+  const Point& own = iterate_.point();
+  // Only a caller who wants x alone has a use for multipliers too large to polish.
+  const bool isCoarse = own.rounding > kCoarseShare * std::max(iterate_.bias(), kMendableBias) * own.mass;
+  if (isCoarse && evaluator_.model().wantsXAlone) {
+    iterate_.absorb();
+    absorbed_ = evaluator_.model().absorbed;
+  }
+  const double residual = own.residual, mu = iterate_.mu(), tolerance = monitor_.tolerance();
+  const double length = iterate_.step(proximal_.diagonal(own, mu));
+  infeasibility_ *= 1 - length;
+  isHeldBack_ = length > 0 && proximal_.adapt(iterate_.direction(), residual, mu);
+  // Rows that are all but dependent have huge multipliers, and must be met beyond the tolerance to close the gap.
+  if (own.residual < tolerance && own.gap > kGapFactor * tolerance + kGapPerBias * iterate_.bias()) proximal_.lower();
+  return length;
+}
+
+bool Interior::isNear() const {
+  const double bias = iterate_.bias();
+  return (bias < kNearBias && iterate_.point().residual < kNearOwnResidual) || bias < kTinyBias ||
+         iterate_.mu() < kTinyMu;
+}
+
+bool Interior::isWorthPolishing(const Point& point) {
+  if (!point.usable || !(point.residual < kPolishResidual)) return false;
+  const bool isDear = evaluator_.model().hasRanges() && !equations_.isDirect() && !equations_.refactorsCheaply();
+  if (isDear && sinceDualGain_ < kWaitForDearPolish) return false;
+  if (!(point.residual < polishedResidual_ / kResidualFallToRetry || iterate_.mu() < polishedMu_ / kMuFallToRetry))
+    return false;
+  polishedResidual_ = point.residual;
+  polishedMu_ = iterate_.mu();
+  return true;
+}
+
+bool Interior::hasStalled() {
+  const double mu = iterate_.mu();
+  if (mu > leastMu_ && muFall_.isBrokenBy(mu)) idle_ = 0;
+  if (mu < largestMu_ && muRise_.isBrokenBy(1 / mu)) idle_ = 0;
+  if (ownResidual_.isBrokenBy(iterate_.point().residual)) idle_ = 0;
+  if (infeasibility_ > kLeastInfeasibility && infeasibilityFall_.isBrokenBy(infeasibility_)) idle_ = 0;
+  return ++idle_ > patience_ || mu < kLastFall * leastMu_;
+}
+
+// The multipliers of an infeasible problem run away along a Farkas vector. Returns true for a certificate that also
+// rules out any point within the tolerance.
+bool Interior::findsCertificate() {
+  if (++suspicions_ < nextAttempt_) return false;
+  const Point& own = iterate_.point();
+  Vector u = iterate_.multipliers();
+  for (size_t j = 0; j < u.size(); j++) u[j] += absorbed_.of(j);
+  for (const Vector* candidate : {&iterate_.direction(), &std::as_const(u)}) {
+    iterate_.writeX();
+    const Certificate found = refineCertificate(evaluator_, equations_, own, *candidate);
+    if (found.wasCostly) nextAttempt_ = suspicions_ + 1 + ++attempts_ / 2;
+    if (found.certificate.empty()) continue;
+    certificate_ = found.certificate;
+    double excusable = 0;
+    for (size_t j = 0; j < certificate_.size(); j++) excusable += std::abs(certificate_[j]) * own.scale[j];
+    if (found.isFirm && found.margin > monitor_.tolerance() * excusable) return true;
+  }
+  return false;
+}
+
+Vector findCertificate(Model model, double* x, Team& team, double memoryBytes, double& budget) {
+  Evaluator evaluator(std::move(model), x, team);
+  Monitor monitor(evaluator, kTrialTolerance, kTrialSteps);
+  NormalEquations equations(evaluator.sweeper(), evaluator.model().rowScale, memoryBytes);
+  Interior interior(evaluator, monitor, equations, chooseStart(evaluator, StartKind::kUniform, 0), kTrialSteps / 2);
+  try {
+    for (Point point; interior.approach(point);) continue;
+  } catch (const Interruption interruption) {
+    if (interruption != Interruption::kIterationLimit) throw;
+  }
+  budget -= evaluator.sweeper().work();
+  return interior.certificate();
 }
 
 }  // namespace elp

@@ -1,36 +1,63 @@
-// Primal-dual steps that bring u near the solution in far fewer linear systems than Newton's method on the dual.
-//
-// They keep an x of their own, apart from x(u). It follows the tangent of exp rather than exp itself, so a long step in
-// u cannot make it overshoot, and barriers round off the kinks at bounds and ranges. No step is cut short, and none is
-// judged by a sum over all rows, so rows of any scale converge together. Nothing assures that they converge at all:
-// Newton's method finishes, or starts afresh.
+// The primal-dual interior method: it takes every kind of row and bound, from no start, and finds certificates. It is
+// an infeasible path-following method with one step length, as in Saunders' PDCO; iterate.h has the step.
 #pragma once
 
+#include "methods/interior/iterate.h"
 #include "methods/monitor.h"
-#include "linear/normal_equations.h"
+#include "methods/progress.h"
+#include "methods/proximal_term.h"
 
 namespace elp {
 
-// A row this small beside another is lost in the sums over all rows by which steps on the dual are judged.
-constexpr double kInvisibleRow = 1e-10;
+class Interior {
+ public:
+  // `start` comes with its sizes in the evaluator's x. The run ends after `patience` steps in a row without progress.
+  Interior(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Start& start, int patience);
 
-struct InteriorPace {
-  // Steps without progress before it gives up.
-  int patience;
-  // Steps for which small rows may hold back each sharpening.
-  int waits;
+  // Takes steps until x(u) is worth polishing, and leaves `point` evaluated there. It may be called again, to come
+  // nearer. False once there is an optimum or a certificate, or steps gain no more.
+  bool approach(Point& point);
+
+  // What the last step added to the diagonal, in the units of Regularisation::diagonal.
+  double regularisation() const { return proximal_.share(iterate_.mu()); }
+  // Empty if none was found. When the conflict is within the tolerance, a run may still end at an optimum.
+  const Vector& certificate() const { return certificate_; }
+  void writeX() { iterate_.writeX(); }
+
+ private:
+  double takeStep();
+  bool isNear() const;
+  bool isWorthPolishing(const Point& point);
+  bool findsCertificate();
+  bool hasStalled();
+
+  Evaluator& evaluator_;
+  Monitor& monitor_;
+  NormalEquations& equations_;
+  Iterate iterate_;
+  ProximalTerm proximal_;
+  // What this run has absorbed; polishing may add to the model's.
+  Absorption absorbed_;
+  // Whether the proximal term held the last step back.
+  bool isHeldBack_ = false;
+
+  // Progress is a halving of μ, of the residual of x or of x(u), or of the share of the first infeasibility that is
+  // left; or a fourfold rise in μ.
+  const int patience_;
+  const double leastMu_, largestMu_;
+  double infeasibility_ = 1;
+  Record muFall_{0.5}, muRise_{0.25}, ownResidual_{0.5}, dualResidual_{0.5}, infeasibilityFall_{0.5};
+  int idle_ = 0, sinceDualGain_ = 0;
+
+  // At the last polish.
+  double polishedResidual_ = kInfinity, polishedMu_ = kInfinity;
+
+  Vector certificate_;
+  // Costly attempts at a certificate grow rarer as they fail.
+  int suspicions_ = 0, nextAttempt_ = 0, attempts_ = 0;
 };
-constexpr InteriorPace kBrisk{12, 3}, kPatient{80, 10};
 
-struct InteriorEnding {
-  // If so, the point has been evaluated for the problem itself.
-  bool isNear;
-  // What the last system added to its diagonal, in the units of Damping::diagonal.
-  double damping;
-};
-
-// Starts from the evaluator's x, on a problem smoothed to suit `reach` (see reach.h), and sharpens it on the way.
-InteriorEnding runInterior(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver, double reach,
-                           const InteriorPace& pace, Point& point);
+// A certificate for the model, or nothing. The cost comes off `budget`. `x` is scratch.
+Vector findCertificate(Model model, double* x, Team& team, double memoryBytes, double& budget);
 
 }  // namespace elp

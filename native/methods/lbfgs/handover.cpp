@@ -6,10 +6,10 @@
 
 namespace elp {
 
-Handover::Handover(const Sweeper& sweeper, const NormalEquations& solver, double tolerance)
-    : sweeper_(sweeper), tolerance_(tolerance) {
+Handover::Handover(const Evaluator& evaluator, const NormalEquations& solver, double tolerance)
+    : evaluator_(evaluator), tolerance_(tolerance) {
   constexpr double kPassesByConjugateGradients = 60;
-  factorPasses_ = std::min(solver.factorCost() / (sweeper.matrix().passCost() + 1), kPassesByConjugateGradients);
+  factorPasses_ = std::min(solver.factorCost() / (evaluator.passCost() + 1), kPassesByConjugateGradients);
   // Beside its factor a step takes an evaluation and, unless the factor is exact, a few conjugate gradients.
   stepPasses_ = factorPasses_ + (solver.isDirect() ? 1 : 4);
 }
@@ -23,7 +23,7 @@ bool Handover::isTooSlow(const Point& point) {
     if (rise > 0) return false;
   }
   const double best = history_.empty() ? logResidual : std::min(logResidual, history_.back().logResidual);
-  history_.push_back({sweeper_.work() / (sweeper_.matrix().passCost() + 1), best});
+  history_.push_back({evaluator_.passes(), best});
   const Mark& now = history_.back();
   // The rate over the later half of the run, once that has cost about as much as a Newton step, or has steps enough to
   // tell a plateau from a stall.

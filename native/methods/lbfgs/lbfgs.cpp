@@ -4,11 +4,19 @@
 #include <cmath>
 
 #include "methods/lbfgs/curvature_memory.h"
-#include "methods/line_search.h"
 #include "methods/lbfgs/quantised_schedule.h"
+#include "methods/line_search.h"
+#include "methods/progress.h"
 
 namespace elp {
 namespace {
+
+// See SearchRule. The memory mends a step of the wrong length, so almost any fall will do.
+constexpr double kSteepness = 0.9, kLongestStep = 1e6, kLongestStepOnHessian = 8;
+// Twice the memory, in which all its pairs have been renewed.
+constexpr size_t kStallPatience = 2 * kLbfgsMemory;
+// x still moves while the residual, or the mean square of the changes in ln x, is above this.
+constexpr double kMovingResidual = 0.03, kMovingSquares = 0.1;
 
 void refresh(const Model& model, const Point& point, Preconditioner& preconditioner) {
   // The small addition gives a row whose variables are all clipped or tiny a finite step.
@@ -25,21 +33,23 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
   CurvatureMemory memory;
   Preconditioner preconditioner;
   refresh(evaluator.model(), point, preconditioner);
-  StallDetector stall(60);
+  StallDetector stall(kStallPatience);
   QuantisedSchedule schedule(evaluator, monitor.tolerance(), point);
   Point next;
   Vector direction;
   double moved = 0;
   for (size_t iteration = 1; !monitor.hasOptimum(); iteration++) {
-    monitor.beginIteration();
+    monitor.requireIteration();
     memory.computeDirection([&](const Vector& v, Vector& out) { preconditioner.apply(v, out); }, point.gradient,
                             direction);
     // The moments cost extra, and settle as x does: take them at iterations 1, 2, 4, 8, … while it still moves. The
     // slope over the mass is about the mean square of the changes in ln x.
     moved -= dot(point.gradient, direction) / point.mass;
-    const bool refreshes = (iteration & (iteration - 1)) == 0 && (point.residual > 0.03 || moved > 0.1);
+    const bool refreshes =
+        (iteration & (iteration - 1)) == 0 && (point.residual > kMovingResidual || moved > kMovingSquares);
     if (refreshes) moved = 0;
-    if (searchLine(evaluator, point, direction, {0.9, 1e6, refreshes}, next) == 0) {
+    const double length = searchLine(evaluator, point, direction, {kSteepness, kLongestStep, refreshes}, next);
+    if (length == 0) {
       if (evaluator.isEstimating()) {
         schedule.check(point, true);
         monitor.report(point);
@@ -54,37 +64,38 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
     if (refreshes) refresh(evaluator.model(), point, preconditioner);
     schedule.check(point, false);
     if (!point.usable) return;
-    monitor.report(point);
+    monitor.report(point, length);
     if (stall.hasStalled(point) || (isTooSlow && isTooSlow(point))) return;
   }
 }
 
 void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver, Point& point) {
   solver.setWeights(evaluator.curvature(), point.moments, point.magnitude);
-  if (!solver.formOnce()) return;
+  if (!solver.formModel()) return;
   const Model& model = evaluator.model();
   CurvatureMemory memory;
   Vector shift(model.rows()), direction;
   Point next;
   // A step gains about as much as one of conjugate gradients would. If it does not, the Hessian is out of date.
   constexpr size_t kPatience = 4;
-  double residualToBeat = kInfinity, damping = kInfinity;
+  double residualToBeat = kInfinity, regularisation = kInfinity;
   for (size_t idle = 0; idle < kPatience && !monitor.hasOptimum(); idle++) {
-    // As in damping.h, but it falls in leaps, as each change costs a factor.
-    if (const double wanted = std::max(1e-5 * point.residual, 1e-10); wanted < damping / 30) {
-      damping = wanted;
+    // As in regularisation.h, but it falls in leaps, as each change costs a factor.
+    if (const double wanted = std::max(1e-5 * point.residual, 1e-10); wanted < regularisation / 30) {
+      regularisation = wanted;
       for (size_t j = 0; j < shift.size(); j++)
-        shift[j] = model.yieldOf(j, point.target[j]) + damping * model.largest[j] * point.scale[j];
+        shift[j] = model.yieldOf(j, point.target[j]) + regularisation * model.largest[j] * point.scale[j];
     }
     bool isSolved = true;
-    const auto guess = [&](const Vector& v, Vector& out) { isSolved = isSolved && solver.solveFormed(shift, v, out); };
+    const auto guess = [&](const Vector& v, Vector& out) { isSolved = isSolved && solver.solveOnModel(shift, v, out); };
     memory.computeDirection(guess, point.gradient, direction);
     if (!isSolved) return;
-    monitor.beginIteration();
-    if (searchLine(evaluator, point, direction, {0.9, 8, false}, next) == 0) return monitor.cancelIteration();
+    monitor.requireIteration();
+    const double length = searchLine(evaluator, point, direction, {kSteepness, kLongestStepOnHessian, false}, next);
+    if (length == 0) return;
     memory.remember(point, next);
     std::swap(point, next);
-    monitor.report(point);
+    monitor.report(point, length);
     if (point.residual < residualToBeat) residualToBeat = point.residual / 3, idle = 0;
   }
 }

@@ -1,8 +1,8 @@
-// L-BFGS on the dual, for equality rows only.
+// L-BFGS (Liu and Nocedal, 1989) on the dual, for equality rows only.
 #pragma once
 
-#include "methods/monitor.h"
 #include "linear/normal_equations.h"
+#include "methods/monitor.h"
 
 namespace elp {
 

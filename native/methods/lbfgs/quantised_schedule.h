@@ -10,8 +10,8 @@ class QuantisedSchedule {
   // `start` is the point that the run starts from.
   QuantisedSchedule(Evaluator& evaluator, double tolerance, const Point& start);
 
-  // Makes an estimated point exact once it is as good as the quantised matrix is likely to tell, or `isStuck`. If the quantised matrix then
-  // proves to have been no help, evaluations are exact from there on.
+  // Makes an estimated point exact once it is as good as the quantised matrix is likely to tell, or `isStuck`. If the
+  // quantised matrix then proves to have been no help, evaluations are exact from there on.
   void check(Point& point, bool isStuck);
 
  private:

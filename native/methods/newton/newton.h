@@ -1,56 +1,41 @@
-// Damped Newton on the dual: the method that takes every kind of row, and proves infeasibility.
+// Newton's method on the dual, with the regularisation of Levenberg and Marquardt and a line search. Near the solution
+// it doubles the digits at each step. Far from it, it may crawl, and so it gives up soon.
 #pragma once
 
-#include "methods/newton/regularisation.h"
 #include "methods/monitor.h"
 #include "methods/newton/newton_step.h"
-#include "linear/normal_equations.h"
+#include "methods/newton/regularisation.h"
 
 namespace elp {
 
 class Newton {
  public:
-  enum class Ending { kReached, kInfeasible, kStalled };
-
   struct Goal {
-    // Stop at this residual. An optimum always stops the run.
+    // It gives up after this many steps in a row that do not halve the error between them.
+    int patience;
+    // It stops below this residual, or at an optimum.
     double residual = 0;
-    size_t iterations = SIZE_MAX;
-    // While the residual is above this, give up at the first signs that steps on the dual will be many.
-    double waryAbove = kInfinity;
-    // Such signs are steps that are cut short, or that leave more than this share of the residual.
-    double slowest = kInfinity;
   };
 
-  Newton(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver);
+  Newton(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Regularisation regularisation = {});
 
-  // `point` is the usable start, and ends as the last point accepted.
-  Ending run(Point& point, const Goal& goal);
-
-  // The change in u that undoes, to first order, a change of `response` in Ax. The evaluator must hold the point.
-  Vector compensation(const Point& point, const Vector& response);
-
-  // For a start that other steps have brought near the solution with this damping.
-  void trust(double damping) { damping_.trust(damping); }
-  void forgetDamping() { damping_ = {}; }
-
-  // A Farkas vector, if one was found. When the conflict is within the tolerance, a run may still end at an optimum.
-  const Vector& certificate() const { return certificate_; }
+  // `point` is the evaluated start, and ends as the last point accepted. Returns whether it reached the goal.
+  bool run(Point& point, const Goal& goal);
 
  private:
   double takeStep(Point& point);
-  bool findsProof(const Point& point, double stepLength);
 
   Evaluator& evaluator_;
   Monitor& monitor_;
-  NormalEquations& solver_;
+  NormalEquations& equations_;
+  Regularisation regularisation_;
   NewtonStep step_;
   Point next_;
-  Damping damping_;
-  Vector certificate_;
-  size_t suspiciousSteps_ = 0;
-  size_t nextProofAttempt_ = 0;
-  size_t proofAttempts_ = 0;
 };
+
+// The last digits of every solve: Newton's method as a phase of its own, unless there is an optimum already.
+// `regularisation`, if not 0, is what brought the point this near; see Regularisation::diagonal.
+void polish(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point, int patience,
+            double regularisation = 0);
 
 }  // namespace elp

@@ -6,21 +6,27 @@
 namespace elp {
 namespace {
 
-// Conjugate gradients start afresh at each round, so they get fewer, and the next step pins the rest.
-constexpr int kDirectRounds = 20;
-constexpr int kIterativeRounds = 5;
+// The most rounds of one step; the next step pins the rest. A round on a factor takes no pass over A, and one by
+// conjugate gradients takes many.
+constexpr int kDirectRounds = 100, kIterativeRounds = 5;
+// Later rounds only correct the first.
+constexpr double kLaterAccuracy = 0.2;
+// Below this residual x moves so little that an earlier Hessian tells which rows hold.
+constexpr double kSettledResidual = 0.1;
+// Below this share of a move, it goes straight to the first stop.
+constexpr double kLeastShare = 0.02;
 
 // +1 if the row's multiplier must stay at or above zero, −1 if at or below, and 0 if it is free.
 int sideOf(const Model& model, const Point& point, size_t row) {
   if (model.isEquality(row)) return 0;
-  const double lean = point.u[row] != 0 ? point.u[row] : -point.gradient[row];
+  const double whole = model.multiplier(row, point.u[row]);
+  const double lean = whole != 0 ? whole : -point.gradient[row];
   return lean > 0 ? 1 : -1;
 }
 
-// With this weight, a damping of λ lets a row with relative error e move the exponents by about e/λ at most.
-double dampingWeight(const Model& model, const Point& point, size_t row) {
-  const double largest = model.largest[row] > 0 ? model.largest[row] : 1;
-  return largest * std::max(point.scale[row], std::abs(point.gradient[row]));
+// With this weight, a regularisation of λ lets a row with relative error e move the exponents by about e/λ at most.
+double regularisationWeight(const Model& model, const Point& point, size_t row) {
+  return model.unitOf(row) * std::max(point.scale[row], std::abs(point.gradient[row]));
 }
 
 // Minimises the quadratic model g·d + d·(H + diag(shift))d/2 over the steps that keep each multiplier on its side. A
@@ -31,33 +37,59 @@ class BoundedQuadratic {
       : model_(model), solver_(solver), point_(point), step_(step), diagonal_(step.shift), slope_(point.gradient) {}
 
   bool minimise(double accuracy) {
+    step_.direction.assign(model_.rows(), 0);
+    // Where passes are dear, the rows that hold are found on a model of H, and H itself only corrects the step.
+    isOnModel_ =
+        model_.hasRanges() && solver_.refactorsCheaply() && solver_.formModel(point_.residual < kSettledResidual);
+    if (isOnModel_) {
+      if (!takeRounds(kDirectRounds, accuracy)) return false;
+      isOnModel_ = false;
+      value_ = valueAt(step_.direction, slope_);
+      return takeRounds(1, kLaterAccuracy);
+    }
+    return takeRounds(solver_.isDirect() ? kDirectRounds : kIterativeRounds, accuracy);
+  }
+
+ private:
+  bool takeRounds(int rounds, double accuracy) {
     const size_t m = model_.rows();
-    step_.direction.assign(m, 0);
-    const bool isNearEnd = point_.residual < 1e-4 && !model_.hasRanges();
+    // Each step doubles the digits, and with ranges takes several rounds.
+    const double stepsLeft = std::clamp(3 - std::log2(std::max(-std::log10(point_.residual), 0.25)), 1.0, 5.0);
+    const double systemsLeft = stepsLeft * (model_.hasRanges() ? kIterativeRounds : 1);
     Vector rhs(m), move;
-    for (int round = 0; round < (solver_.isDirect() ? kDirectRounds : kIterativeRounds); round++) {
+    for (int round = 0; round < rounds; round++) {
       for (size_t j = 0; j < m; j++) rhs[j] = step_.shift[j] < kInfinity ? -slope_[j] : 0;
-      const Accuracy wanted{round == 0 ? accuracy : std::max(accuracy, 0.2), &point_.scale, isNearEnd};
-      if (!solver_.solve(step_.shift, rhs, wanted, move)) return false;
+      const Accuracy wanted{round == 0 ? accuracy : std::max(accuracy, kLaterAccuracy), &point_.scale, systemsLeft};
+      if (!(isOnModel_ ? solver_.solveOnModel(step_.shift, rhs, move) : solver_.solve(step_.shift, rhs, wanted, move)))
+        return false;
       double firstStop = 1;
       for (size_t j = 0; j < m; j++) firstStop = std::min(firstStop, stopOf(j, move));
-      if (firstStop == 1) {
-        addScaled(1, move, step_.direction);
-        break;
-      }
+      if (firstStop == 1) return addScaled(1, move, step_.direction), true;
       // Going further pins more rows at once, but only up to the first stop is a fall certain.
       double share = 1;
       while (!advance(move, share, share == firstStop))
-        share = share > 0.02 ? std::max(share / 4, firstStop) : firstStop;
+        share = share > kLeastShare ? std::max(share / 4, firstStop) : firstStop;
     }
     return true;
   }
 
- private:
+  // The quadratic's value and gradient.
+  double valueAt(const Vector& direction, Vector& slope) {
+    isOnModel_ ? solver_.multiplyModel(direction, slope) : solver_.multiply(direction, slope);
+    double value = 0;
+    for (size_t j = 0; j < slope.size(); j++) {
+      slope[j] += point_.gradient[j] + (direction[j] != 0 ? diagonal_[j] * direction[j] : 0);
+      value += direction[j] * (point_.gradient[j] + slope[j]) / 2;
+    }
+    return value;
+  }
+
+  double wholeOf(size_t row) const { return model_.multiplier(row, point_.u[row]); }
+
   // The share of `move` at which the row's multiplier reaches zero.
   double stopOf(size_t row, const Vector& move) const {
     if (sideOf(model_, point_, row) * move[row] >= 0) return kInfinity;
-    return std::max(0.0, -(point_.u[row] + step_.direction[row]) / move[row]);
+    return std::max(0.0, -(wholeOf(row) + step_.direction[row]) / move[row]);
   }
 
   // Takes that share of the move, stopping each multiplier at zero, if it lowers the model or `isForced`.
@@ -65,13 +97,8 @@ class BoundedQuadratic {
     const size_t m = model_.rows();
     Vector next(m), slope;
     for (size_t j = 0; j < m; j++)
-      next[j] = stopOf(j, move) <= share ? -point_.u[j] : step_.direction[j] + share * move[j];
-    solver_.multiply(next, slope);
-    double value = 0;
-    for (size_t j = 0; j < m; j++) {
-      slope[j] += point_.gradient[j] + (next[j] != 0 ? diagonal_[j] * next[j] : 0);
-      value += next[j] * (point_.gradient[j] + slope[j]) / 2;
-    }
+      next[j] = stopOf(j, move) <= share ? -wholeOf(j) : step_.direction[j] + share * move[j];
+    const double value = valueAt(next, slope);
     if (!isForced && !(value < value_)) return false;
     for (size_t j = 0; j < m; j++) {
       if (stopOf(j, move) <= share) step_.shift[j] = kInfinity;
@@ -90,29 +117,33 @@ class BoundedQuadratic {
   // The model's gradient and value at the direction so far.
   Vector slope_;
   double value_ = 0;
+  bool isOnModel_ = false;
 };
 
 }  // namespace
 
-bool computeNewtonStep(const Model& model, NormalEquations& solver, const Point& point, double damping, double accuracy,
-                       NewtonStep& step) {
+bool computeNewtonStep(const Model& model, NormalEquations& solver, const Point& point, double regularisation,
+                       double accuracy, NewtonStep& step) {
   const size_t m = model.rows();
   step.shift.resize(m);
   for (size_t j = 0; j < m; j++) {
-    const bool isSlack = !model.isEquality(j) && point.u[j] == 0 && point.gradient[j] == 0;
-    step.shift[j] = isSlack ? kInfinity : model.yieldOf(j, point.target[j]) + damping * dampingWeight(model, point, j);
+    const bool isSlack = !model.isEquality(j) && model.multiplier(j, point.u[j]) == 0 && point.gradient[j] == 0;
+    step.shift[j] = isSlack
+                        ? kInfinity
+                        : model.yieldOf(j, point.target[j]) + regularisation * regularisationWeight(model, point, j);
   }
   if (!BoundedQuadratic(model, solver, point, step).minimise(accuracy)) return false;
 
   step.longest = kInfinity;
-  double damped = 0;
+  double regularised = 0;
   for (size_t j = 0; j < m; j++) {
     const double d = step.direction[j];
     // Short of zero by a little, so that rounding cannot carry the multiplier across.
-    if (sideOf(model, point, j) * d < 0) step.longest = std::min(step.longest, std::max(1.0, -0.999 * point.u[j] / d));
-    damped += damping * dampingWeight(model, point, j) * d * d;
+    if (sideOf(model, point, j) * d < 0)
+      step.longest = std::min(step.longest, std::max(1.0, -0.999 * model.multiplier(j, point.u[j]) / d));
+    regularised += regularisation * regularisationWeight(model, point, j) * d * d;
   }
-  step.dampedShare = damped / -dot(point.gradient, step.direction);
+  step.regularisedShare = regularised / -dot(point.gradient, step.direction);
   return true;
 }
 

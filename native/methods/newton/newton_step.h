@@ -1,4 +1,4 @@
-// The damped Newton step for the dual, with the multipliers of inequality rows kept on their side of zero.
+// The regularised Newton step for the dual, with the multipliers of inequality rows kept on their side of zero.
 #pragma once
 
 #include "dual/evaluator.h"
@@ -8,16 +8,17 @@ namespace elp {
 
 struct NewtonStep {
   Vector direction;
-  // The diagonal added to the Hessian: damping and softness, or ∞ for a row held at zero.
+  // The diagonal added to the Hessian: regularisation and softness, or ∞ for a row held at zero.
   Vector shift;
   // How far along the direction every multiplier keeps its sign; at least 1.
   double longest = kInfinity;
-  // The share of the predicted fall that the damping accounts for. Near 1, the dual is nearly linear along the step.
-  double dampedShare = 0;
+  // The share of the predicted fall that the regularisation accounts for. Near 1, the dual is nearly linear along the
+  // step.
+  double regularisedShare = 0;
 };
 
 // `solver` must have the point's curvature as its weights. False if the system could not be solved.
-bool computeNewtonStep(const Model& model, NormalEquations& solver, const Point& point, double damping, double accuracy,
-                       NewtonStep& step);
+bool computeNewtonStep(const Model& model, NormalEquations& solver, const Point& point, double regularisation,
+                       double accuracy, NewtonStep& step);
 
 }  // namespace elp

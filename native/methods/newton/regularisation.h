@@ -8,57 +8,40 @@
 
 namespace elp {
 
-class Damping {
+class Regularisation {
  public:
   // λ of Levenberg and Marquardt. As a multiple of the residual, it fades as fast as Newton's method converges.
   double diagonal(const Point& point) const { return std::max(fading(point), floor_); }
 
-  // Above 0 once steps keep being cut short; see walls.h.
-  double wallLevel() const { return wallLevel_; }
-
-  // Whether this no longer looks like a smooth problem on its way to convergence.
-  bool isStruggling() const { return wallLevel_ > 0 || caution_ < 1e-9; }
-
   void afterStep(const Point& from, const Point& to, const NewtonStep& step, double length) {
-    if (to.residual < 0.03 * from.residual) {
-      floor_ = std::min(4 * floor_, kFirstFloor);
-    } else if (floor_ > fading(from) && (step.dampedShare > 0.05 || to.residual > 0.5 * from.residual)) {
-      floor_ = std::max(floor_ / 10, 1e-30);
+    if (to.residual < kGoodGain * from.residual) {
+      floor_ = std::min(floor_ / kFall, kFirstFloor);
+    } else if (floor_ > fading(from) &&
+               (step.regularisedShare > kFeltShare || to.residual > kPoorGain * from.residual)) {
+      floor_ = std::max(floor_ / kFloorFall, kLeastFloor);
     }
-
-    const double predictedFall = -dot(from.gradient, step.direction);
-    constexpr double kLevelPerFall = 0.02;
-    if (wallLevel_ > 0) {
-      // The predicted fall varies inversely with the level, so their geometric mean settles at once.
-      wallLevel_ = std::sqrt(wallLevel_) * std::sqrt(kLevelPerFall * predictedFall);
-      caution_ *= length >= 0.1 ? 0.25 : std::min(0.1 / length, 30.0);
-    } else {
-      caution_ *= length >= 1 ? 0.25 / std::sqrt(length) : std::clamp(0.5 / length, 1.0, 30.0);
-      if (length < 0.5 && ++shortSteps_ >= 3) wallLevel_ = kLevelPerFall * predictedFall * length;
-    }
-    caution_ = std::clamp(caution_, 1e-18, 1e12);
+    multiple_ *= length >= 1 ? kFall / std::sqrt(length) : std::clamp(0.5 / length, 1.0, kLargestRise);
+    multiple_ = std::clamp(multiple_, kLeastMultiple, 1 / kTiny);
   }
 
-  void afterFailure() { caution_ = std::max(caution_ * 30, 1e-12); }
+  void afterFailure() { multiple_ = std::max(multiple_ * kLargestRise, kTiny); }
 
-  void trust(double diagonal) { caution_ = floor_ = diagonal; }
-
-  void forgetWalls() {
-    wallLevel_ = 0;
-    shortSteps_ = 0;
-  }
+  // For a start that other steps have brought near the solution with this much.
+  void trust(double diagonal) { multiple_ = floor_ = diagonal; }
 
  private:
-  double fading(const Point& point) const { return caution_ * std::clamp(point.residual, 1e-12, 1.0); }
+  double fading(const Point& point) const { return multiple_ * std::clamp(point.residual, kTiny, 1.0); }
 
-  // When dependent rows disagree by e, far below the tolerance, a step sends u a distance e/λ along the dependence, and
-  // the duality gap grows with it. So λ stays above a floor, which gives way only when it holds back progress.
-  static constexpr double kFirstFloor = 1e-8;
+  // A whole step cuts the multiple to a quarter, as a trust region would grow. A short one raises it in proportion.
+  static constexpr double kFirstMultiple = 1e-2, kFall = 0.25, kLargestRise = 30;
+  // Beyond these it is lost in rounding, or all of the matrix is.
+  static constexpr double kTiny = 1e-12, kLeastMultiple = 1e-18, kLeastFloor = 1e-30;
+  // λ stays above a floor, for the reason in proximal_term.h. It gives way when it is a felt share of a step or the
+  // step gains little, and comes back after a good one.
+  static constexpr double kFirstFloor = 1e-8, kFloorFall = 10, kFeltShare = 0.05, kPoorGain = 0.5, kGoodGain = 0.03;
 
   double floor_ = kFirstFloor;
-  double caution_ = 1e-2;
-  double wallLevel_ = 0;
-  int shortSteps_ = 0;
+  double multiple_ = kFirstMultiple;
 };
 
 }  // namespace elp

@@ -1,5 +1,7 @@
 #include "methods/ralg/dual_ralg.h"
 
+#include "methods/progress.h"
+
 namespace elp {
 namespace {
 
@@ -22,7 +24,7 @@ class DualFunction final : public RalgFunction {
     return stopsAtOptimum_ && monitor_.hasOptimum() ? Answer::kGoodEnough : Answer::kFinite;
   }
 
-  void beginIteration() override { monitor_.beginIteration(); }
+  void beginIteration() override { monitor_.requireIteration(); }
 
   bool endIteration() override {
     monitor_.report(point_);

@@ -3,25 +3,52 @@
 #include <algorithm>
 #include <cmath>
 
+#include "methods/progress.h"
 #include "methods/sinkhorn/sinkhorn.h"
 
 namespace elp {
 namespace {
 
-constexpr double kFirstReach = 10;
-// Scaling sweeps cross a long way in a step, where Newton's gain a factor of e.
-constexpr double kFirstReachByScaling = 150;
+// Sinkhorn iterations cross this range of exponents in a few steps, and x stays far from underflow.
+constexpr double kFirstRange = 150;
+// Each stage is this many times sharper than the last; the last of all may be `kStretch` times more.
 constexpr double kRatio = 4, kStretch = 1.5;
-constexpr Newton::Goal kStageGoal{0.03, 60};
+// A stage need only bring the next within reach.
+constexpr double kStageResidual = 0.03;
+// A table is slow after this many turns that halve neither its worst error nor its mean, each with this patience; and
+// the path is, after more than this many slow stages in a row. The interior method would take six times the memory.
+constexpr int kIdleTurns = 2, kNewtonPatience = 4, kMostFailures = 2;
+// After a stage that needed no work the ratio is squared, up to this.
+constexpr double kLargestRatio = 1e4;
+// A sharpening that multiplies Σx by more than this is tried again with a smaller ratio, down to this one.
+constexpr double kLargestGrowth = 100, kLeastRatio = 1.05;
+// The tangent is only a guess, so it is solved for roughly, and with just enough regularisation for dependent rows.
+constexpr double kTangentAccuracy = 0.05, kTangentRegularisation = 1e-10;
+
+// The change in u that keeps the rows met, to first order, as all exponents are stretched about the typical one.
+Vector tangent(Evaluator& evaluator, NormalEquations& equations, const Point& point) {
+  const Model& model = evaluator.model();
+  Vector rhs = evaluator.stretchResponse(point.u), shift(model.rows()), change;
+  for (size_t j = 0; j < shift.size(); j++) {
+    const double yield = model.yieldOf(j, point.target[j]);
+    if (model.isRelative(j)) rhs[j] += yield * (model.restOf(j) - model.sharpness * model.restShift());
+    const bool isSlack = !model.isEquality(j) && point.u[j] == 0;
+    shift[j] = isSlack ? kInfinity : yield + kTangentRegularisation * model.largest[j] * point.scale[j];
+    rhs[j] = isSlack ? 0 : -rhs[j];
+  }
+  equations.setWeights(evaluator.curvature(), point.moments, point.magnitude);
+  if (!equations.solve(shift, rhs, {kTangentAccuracy, &point.scale}, change)) change.assign(shift.size(), 0);
+  return change;
+}
 
 // Moves to a problem up to `ratio` times sharper, and returns the ratio taken, or 0 if every try overflows.
 //
 // Sharpening by r and multiplying u by r stretches every exponent r-fold about the typical one. That keeps small
 // variables small, and `correction` puts the large ones back.
-double sharpen(Evaluator& evaluator, Newton& newton, double ratio, Point& point) {
+double sharpen(Evaluator& evaluator, NormalEquations& equations, double ratio, Point& point) {
   const Model& model = evaluator.model();
   if (!evaluator.holds(point.u)) evaluator.evaluate(point);
-  const Vector correction = newton.compensation(point, evaluator.stretchResponse(point.u));
+  const Vector correction = tangent(evaluator, equations, point);
   const double sharpness = model.sharpness;
   Point next;
   next.u.resize(model.rows());
@@ -33,8 +60,8 @@ double sharpen(Evaluator& evaluator, Newton& newton, double ratio, Point& point)
     }
     evaluator.setSharpness(ratio * sharpness > 0.999 ? 1 : ratio * sharpness);
     evaluator.evaluate(next);
-    const bool isLastTry = ratio < 1.05;
-    if (next.usable && (next.mass <= 100 * point.mass || isLastTry)) break;
+    const bool isLastTry = ratio < kLeastRatio;
+    if (next.usable && (next.mass <= kLargestGrowth * point.mass || isLastTry)) break;
     if (isLastTry) return 0;
   }
   point = std::move(next);
@@ -43,28 +70,42 @@ double sharpen(Evaluator& evaluator, Newton& newton, double ratio, Point& point)
 
 }  // namespace
 
-Newton::Ending runContinuation(Evaluator& evaluator, Monitor& monitor, Newton& newton, double reach, bool usesScaling,
-                               Point& point) {
-  const double sharpness = std::min(1.0, (usesScaling ? kFirstReachByScaling : kFirstReach) / reach);
-  const Vector origin(evaluator.model().rows());
-  if (sharpness != evaluator.model().sharpness || point.u != origin || !evaluator.holds(origin)) {
-    evaluator.setSharpness(sharpness);
+bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& point, double goal) {
+  Record worst(0.5), mean(0.5);
+  for (int idle = 0; idle < kIdleTurns && point.usable; idle++) {
+    if (point.residual < goal || monitor.hasOptimum()) return true;
+    monitor.begin(Phase::kSinkhorn);
+    runSinkhorn(evaluator, monitor, point, std::max(goal, monitor.tolerance()));
+    if (point.residual < goal || monitor.hasOptimum()) return true;
+    if (goal == 0) monitor.begin(Phase::kPolish);
+    if (newton.run(point, {kNewtonPatience, goal})) return true;
+    if (worst.isBrokenBy(point.residual)) idle = -1;
+    if (mean.isBrokenBy(point.meanError())) idle = -1;
+  }
+  return false;
+}
+
+bool runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, double range, Point& point) {
+  if (range > kFirstRange) evaluator.setSharpness(kFirstRange / range);
+  if (const Vector origin = evaluator.model().origin(); point.u != origin || !evaluator.holds(origin)) {
     point.u = origin;
     evaluator.evaluate(point);
   }
+  Newton newton(evaluator, monitor, equations);
   double ratio = kRatio;
-  while (point.usable && evaluator.model().sharpness < 1) {
+  for (int failures = 0; point.usable && evaluator.model().sharpness < 1;) {
     const size_t before = monitor.iterations();
-    if (usesScaling && point.residual > kStageGoal.residual) runSinkhorn(evaluator, monitor, point, kStageGoal.residual);
-    if (newton.run(point, kStageGoal) == Newton::Ending::kInfeasible) return Newton::Ending::kInfeasible;
+    // Lines that are left behind may yet catch up in a later stage.
+    failures = settleTable(evaluator, monitor, newton, point, kStageResidual) ? 0 : failures + 1;
+    if (failures > kMostFailures || !point.usable) return false;
     // A stage that needed no work shows that the path has straightened out.
     const bool wasExact = monitor.iterations() == before;
-    monitor.beginIteration();
-    ratio = sharpen(evaluator, newton, wasExact ? std::clamp(ratio * ratio, kRatio, 1e4) : kRatio, point);
-    if (ratio == 0) return Newton::Ending::kStalled;
+    monitor.requireIteration();
+    ratio = sharpen(evaluator, equations, wasExact ? std::clamp(ratio * ratio, kRatio, kLargestRatio) : kRatio, point);
+    if (ratio == 0) return false;
     monitor.report(point);
   }
-  return point.usable ? Newton::Ending::kReached : Newton::Ending::kStalled;
+  return point.usable;
 }
 
 }  // namespace elp

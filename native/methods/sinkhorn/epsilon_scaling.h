@@ -1,14 +1,17 @@
-// A start for problems whose exponents at u = 0 are far from those of the solution, or overflow. It solves a sequence
-// of ever sharper problems roughly, each from the last; in transport this is lowering ε.
+// ε-scaling (Schmitzer, 2019), for a table whose exponents lie far apart: it solves ever sharper problems roughly, each
+// from the last. Sharp transport needs it, as Sinkhorn iterations alone would take of the order of cost/ε steps.
 #pragma once
 
 #include "methods/newton/newton.h"
 
 namespace elp {
 
-// Brings `point` near the solution of the problem itself, and leaves it evaluated there; or ends early with a proof of
-// infeasibility, or a stall. For `reach`, see reach.h.
-Newton::Ending runContinuation(Evaluator& evaluator, Monitor& monitor, Newton& newton, double reach, bool usesScaling,
-                               Point& point);
+// Takes turns of Sinkhorn iterations, which meet lines of any size alike, and Newton's method, which removes the errors
+// that those are slow on. Returns whether it reached an optimum, or a residual of `goal`; false once it is slow.
+bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& point, double goal);
+
+// Brings `point` near the solution of the problem itself, and leaves it evaluated there. False if a stage is slow. For
+// `range`, see exponent_range.h.
+bool runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, double range, Point& point);
 
 }  // namespace elp

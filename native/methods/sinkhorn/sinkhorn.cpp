@@ -6,15 +6,19 @@
 #include <utility>
 
 #include "kernels/simd.h"
-#include "matrix/two_way.h"
 #include "methods/sinkhorn/anderson.h"
-#include "linear/iterative/reduced_table.h"
 
 namespace elp {
 namespace {
 
 // Cells that have underflowed stay zero while x is scaled in place, so u may move only so far before x is made anew.
 constexpr double kLargestFactor = 1e8;
+// A line with a smaller error is left to the quicker forms.
+constexpr double kFarOff = 1e-3;
+// A depth is rounded, so a move stops short of it by this share. The next sweep goes on from there.
+constexpr double kDepthRounding = 1e-13;
+// Each then gains as many digits, and so many cross the whole range of doubles.
+constexpr size_t kMostLogSweeps = 24;
 constexpr size_t kLeastSweeps = 4;
 constexpr size_t kMostSweeps = 60;
 // Accelerated sweeps go on while this many of them halve the error.
@@ -45,7 +49,8 @@ std::pair<double, double> afterMove(double target, double softness, double move)
 // The two margins of a table with relative rows. Raising one side's multipliers and lowering the other's leaves x as it
 // is and changes only the targets. Sweeps alone would crawl in that direction under a stiff penalty.
 struct Sides {
-  explicit Sides(const Model& model) : split(model.rests.empty() ? 0 : model.A->partitions()[1]) {
+  explicit Sides(const Evaluator& evaluator) : split(evaluator.model().rests.empty() ? 0 : evaluator.margins()[1]) {
+    const Model& model = evaluator.model();
     for (size_t j = 0; split > 0 && j < model.rows(); j++) {
       double& own = j < split ? firstSoftness : secondSoftness;
       own = std::max(own, model.softness[j]);
@@ -73,8 +78,8 @@ double moveOfRange(const Model& model, size_t row, double u, double sum) {
 
 void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
   const Model& model = evaluator.model();
-  const std::vector<size_t> bounds = model.A->partitions();
-  const Sides sides(model);
+  const std::vector<size_t> bounds = evaluator.margins();
+  const Sides sides(evaluator);
   Vector activity = point.activity, targets = point.target, factors;
   const auto move = [&](size_t j, double distance) {
     point.u[j] += distance;
@@ -91,15 +96,16 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
     for (const size_t margin : order) {
       factors.assign(model.rows(), 0);
       for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
-        const double distance = model.isEquality(j) ? std::log(factorFor(targets[j], activity[j], model.softness[j]))
-                                                    : moveOfRange(model, j, point.u[j], activity[j]);
+        const double distance = model.isEquality(j)
+                                    ? std::log(factorFor(targets[j], activity[j], model.softness[j]))
+                                    : moveOfRange(model, j, model.multiplier(j, point.u[j]), activity[j]);
         factors[j] = std::exp(distance);
         move(j, distance);
       }
       evaluator.rescale(factors, activity);
     }
     for (size_t j = 0; j < model.rows(); j++) {
-      if (!model.isEquality(j)) targets[j] = model.targetOf(j, point.u[j], activity[j]);
+      if (!model.isEquality(j)) targets[j] = model.targetOf(j, model.multiplier(j, point.u[j]), activity[j]);
     }
     const double before = std::exchange(error, largestError(targets, activity));
     if (count >= kLeastSweeps && error > 0.7 * before) break;
@@ -110,8 +116,8 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
 // side is met exactly at each sweep, and the second side's factors are mixed by Anderson's method.
 void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   const Model& model = evaluator.model();
-  const auto [height, width] = *model.A->twoWayShape();
-  const Sides sides(model);
+  const auto [height, width] = *evaluator.lines();
+  const Sides sides(evaluator);
   const double rate = sides.firstSoftness / (1 + sides.firstSoftness);
   const Vector& softness = model.softness;
   struct Trial {
@@ -125,12 +131,11 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   Vector factors(width), targets = point.target, activity(model.rows());
   const auto sweep = [&, height = height, width = width] {
     for (size_t k = 0; k < width; k++) factors[k] = std::exp(trial.second[k]);
-    const double* sums =
-        passOverTable(evaluator.sweeper(), evaluator.curvature(), factors.data(), [&](size_t line, double product) {
-          double& factor = trial.first[line];
-          const double target = point.target[line] * (softness[line] > 0 ? std::pow(factor, -softness[line]) : 1);
-          return factor *= factorFor(target, factor * product, softness[line]);
-        });
+    const double* sums = evaluator.passOverLines(factors.data(), [&](size_t line, double product) {
+      double& factor = trial.first[line];
+      const double target = point.target[line] * (softness[line] > 0 ? std::pow(factor, -softness[line]) : 1);
+      return factor *= factorFor(target, factor * product, softness[line]);
+    });
     for (size_t k = 0; sides.split > 0 && k < width; k++) {
       targets[height + k] = afterMove(point.target[height + k], softness[height + k], trial.second[k]).first;
     }
@@ -179,10 +184,45 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   }
 }
 
+// How far a line's multiplier must move to meet it, from the logarithms of its sum and target. Either may underflow.
+double logMove(const Model& model, size_t row, double u, double logSum) {
+  const double softness = model.softness[row], toLower = std::log(std::max(model.lower[row], 0.0)) - logSum;
+  const double move = softness > 0
+                          ? (toLower - softness * model.excessOverRest(row, u)) / (1 + softness)
+                          : std::clamp(-model.multiplier(row, u), toLower, std::log(model.upper[row]) - logSum);
+  return std::isfinite(move) ? move : 0;
+}
+
+// Sinkhorn iterations in logarithms, with x made anew for each margin, for as long as some line is too far off for the
+// quicker forms above. Tiny amounts and outliers need them.
+void scaleInLogarithms(Evaluator& evaluator, Point& point) {
+  const std::vector<size_t> bounds = evaluator.margins();
+  const size_t count = bounds.size() - 1;
+  Vector moves(point.u.size()), depths;
+  for (size_t turn = 0, idle = 0; turn < kMostLogSweeps * count && idle < count && point.usable; turn++) {
+    const size_t first = bounds[turn % count], size = bounds[turn % count + 1] - first;
+    bool isFarOff = false;
+    for (size_t j = first; j < first + size; j++) {
+      const bool isOff = point.errorOf(j) > kFarOff, isHidden = point.activity[j] == 0;
+      if (isOff && isHidden && depths.empty()) depths = evaluator.depths(point.u);
+      const auto logSum = [&] { return isHidden ? -depths[j] * (1 - kDepthRounding) : std::log(point.activity[j]); };
+      moves[j] = isOff ? logMove(evaluator.model(), j, point.u[j], logSum()) : 0;
+      isFarOff = isFarOff || std::abs(moves[j]) * (1 + evaluator.model().softness[j]) > std::log(kLargestFactor);
+    }
+    idle = isFarOff ? 0 : idle + 1;
+    if (!isFarOff) continue;
+    addScaled(1, &moves[first], &point.u[first], size);
+    if (evaluator.isCoarse(point, kFarOff)) evaluator.absorb(point.u);
+    evaluator.evaluate(point);
+    depths.clear();
+  }
+}
+
 }  // namespace
 
-bool suitsSinkhorn(const Model& model) {
-  if (model.A->partitions().size() < 2 || model.variables->isBounded()) return false;
+bool suitsSinkhorn(const Evaluator& evaluator) {
+  const Model& model = evaluator.model();
+  if (evaluator.margins().size() < 2 || model.variables->isBounded()) return false;
   for (size_t j = 0; j < model.rows(); j++) {
     if (!(model.isHard(j) || model.isRelative(j)) || model.upper[j] < 0) return false;
   }
@@ -190,10 +230,12 @@ bool suitsSinkhorn(const Model& model) {
 }
 
 void runSinkhorn(Evaluator& evaluator, Monitor& monitor, Point& point, double goal) {
-  monitor.beginIteration();
-  const Vector start = point.u;
+  monitor.requireIteration();
   const Model& model = evaluator.model();
-  (ReducedTable::suits(*model.A) && !model.hasRanges() ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
+  if (!evaluator.holds(point.u)) evaluator.evaluate(point);
+  scaleInLogarithms(evaluator, point);
+  const Vector start = point.u;
+  if (point.usable) (evaluator.lines() && !model.hasRanges() ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
   evaluator.evaluate(point, true);
   if (!point.usable) {
     point.u = start;

@@ -1,4 +1,5 @@
-// Iterative proportional fitting (Sinkhorn's method), for a matrix whose rows are the margins of a table.
+// Iterative proportional fitting (Deming and Stephan, 1940; Sinkhorn, 1967), for a matrix whose rows are the margins of
+// a table.
 #pragma once
 
 #include "methods/monitor.h"
@@ -6,10 +7,10 @@
 namespace elp {
 
 // Whether the model has such rows, all hard or relative, and no bounds.
-bool suitsSinkhorn(const Model& model);
+bool suitsSinkhorn(const Evaluator& evaluator);
 
 // Scales x to each margin in turn, for as long as that gains faster than Newton's method would, or until the residual
-// is below `goal`. The evaluator must hold `point`, and does afterwards.
+// is below `goal`. The evaluator holds `point` afterwards.
 void runSinkhorn(Evaluator& evaluator, Monitor& monitor, Point& point, double goal);
 
 }  // namespace elp

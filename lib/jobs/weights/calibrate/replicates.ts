@@ -71,7 +71,12 @@ export async function calibrateReplicates(
 export function withReplicates(full: Verdict, replicates: readonly Part[]): Verdict {
   if (full.status !== 'optimal' || replicates.length === 0) return full;
   const { status, message, residual } = overall('replicate', replicates);
-  const worst = { status, residual: Math.max(residual, full.residual), iterations: full.iterations };
+  const worst = {
+    status,
+    residual: Math.max(residual, full.residual),
+    iterations: full.iterations,
+    phases: full.phases,
+  };
   if (status === 'optimal') return { ...worst, message: `${full.message} ${message}` };
   const certificate = replicates.find(({ verdict }) => verdict.certificate)?.verdict.certificate;
   return { ...worst, ...(certificate && { certificate }), message: `${message} For the full sample: ${full.message}` };

@@ -2,7 +2,7 @@
 import { availableCores } from '../../../base/machine';
 import { listOf } from '../../../core/messages';
 import type { Status } from '../../../base/types';
-import type { Verdict } from '../../run';
+import { combinedWork, type Verdict } from '../../run';
 import { joined } from '../../sums';
 import { counted, quoted, quotedList } from '../../wording';
 import type { PartDiagnostic } from '../types';
@@ -48,19 +48,19 @@ export const describePart = ({ name, verdict, notes }: Part): PartDiagnostic => 
 /** The verdict on all the parts: optimal only if each is. It has no certificate yet. */
 export function overall(noun: string, parts: readonly Part[]): Verdict {
   const residual = parts.reduce((most, { verdict }) => Math.max(most, verdict.residual), 0);
-  const iterations = parts.reduce((sum, { verdict }) => sum + verdict.iterations, 0);
+  const work = combinedWork(parts.map(({ verdict }) => verdict));
   const failed = parts.filter(({ verdict }) => verdict.status !== 'optimal');
   const status = FAILURES.find((kind) => failed.some(({ verdict }) => verdict.status === kind)) ?? 'optimal';
   if (status === 'optimal') {
     const message = `Optimal for ${counted(parts.length, noun)}: the largest residual is ${residual.toExponential(1)}.`;
-    return { status, message, residual, iterations };
+    return { status, message, residual, ...work };
   }
   const opening = `${status === 'infeasible' ? 'Infeasible' : 'Unfinished'} for ${failed.length} of ${counted(parts.length, noun)}`;
   const reasons = failed
     .slice(0, MOST_EXPLAINED)
     .map((part) => `For ${quoted(part.name)}: ${describePart(part).message}`);
   const message = [`${opening}: ${quotedList(failed.map(({ name }) => name))}.`, ...reasons].join(' ');
-  return { status, message, residual, iterations };
+  return { status, message, residual, ...work };
 }
 
 /** Of groups, whose targets follow each other. */

@@ -211,7 +211,7 @@ export class Reweighter {
     this.isRepeat = true;
     const system = await (this.system ??= this.build());
     const u0 = multipliers?.length === system.A.rows ? multipliers : undefined;
-    const changes = isRepeat ? { u0, onProgress: undefined } : {};
+    const changes = isRepeat ? { u0, onProgress: undefined, verbose: false } : {};
     const { verdict: found, weights } = await this.attempt(system, start, changes);
     let verdict = found;
     const hollow =

@@ -1,4 +1,4 @@
-#include "methods/interior/initial_point.h"
+#include "methods/initial_point.h"
 
 #include <algorithm>
 #include <cmath>
@@ -7,10 +7,13 @@
 
 namespace elp {
 
-void flattenedStart(Evaluator& evaluator, double reach) {
-  constexpr double kFlatReach = 2;
+// Variables this close to one size tell their rows little apart, and keep the order that the costs give them.
+constexpr double kFlatRange = 2;
+
+void flattenX(Evaluator& evaluator, double range) {
   Model flat = evaluator.model();
-  flat.sharpness = std::min(1.0, kFlatReach / reach);
+  flat.absorbed = {};
+  flat.sharpness = std::min(1.0, kFlatRange / range);
   double* x = evaluator.borrowX();
   forBlocksInParallel(evaluator.sweeper().team(), flat.cols(), [&](Block block) {
     flat.readBase(block, x + block.begin);
@@ -21,7 +24,14 @@ void flattenedStart(Evaluator& evaluator, double reach) {
   });
 }
 
-void scaleToTargets(Evaluator& evaluator) {
+namespace {
+
+// A sweep scales by no more than this, so that its sums stay within the range of doubles.
+constexpr double kLargestFactor = 1e150, kLargestX = 1e300;
+constexpr int kMostSweeps = 4;
+
+// Returns whether some row asked for more than one sweep gives.
+bool sweepToTargets(Evaluator& evaluator) {
   const Model& model = evaluator.model();
   const Matrix& A = *model.A;
   const size_t m = model.rows();
@@ -31,14 +41,17 @@ void scaleToTargets(Evaluator& evaluator) {
 
   // Only a hard row of one sign says how large its variables are.
   Vector say(m), excess(m);
+  bool wasLimited = false;
   for (size_t j = 0; j < m; j++) {
     const double activity = sums[j] * model.rowScale[j];
-    const double ratio = activity / std::clamp(activity, model.lower[j], model.upper[j]);
-    if (model.signs[j].positive == model.signs[j].negative || !model.isHard(j) || !(ratio > 0 && ratio < kInfinity))
-      continue;
+    const double target = std::clamp(activity, model.lower[j], model.upper[j]), ratio = activity / target;
+    const bool isOnItsSide = (activity > 0 && target > 0) || (activity < 0 && target < 0);
+    if (model.signs[j].positive == model.signs[j].negative || !model.isHard(j) || !isOnItsSide) continue;
     if (ratio == 1 && !model.isEquality(j)) continue;
     say[j] = model.rowScale[j] / model.largest[j];
-    excess[j] = say[j] * std::min(ratio, 1e305);
+    const double limited = std::clamp(ratio, 1 / kLargestFactor, kLargestFactor);
+    wasLimited = wasLimited || limited != ratio;
+    excess[j] = say[j] * limited;
   }
   evaluator.sweeper().run(0, [&](Block block, double*) {
     BlockScratch total, weighted;
@@ -47,10 +60,17 @@ void scaleToTargets(Evaluator& evaluator) {
     A.addTransposedMagnitude(block, say.data(), total);
     A.addTransposedMagnitude(block, excess.data(), weighted);
     for (size_t k = 0, i = block.begin; k < block.size; k++, i++) {
-      const double scaled = weighted[k] > 0 ? std::min(x[i] * (total[k] / weighted[k]), 1e300) : x[i];
+      const double scaled = weighted[k] > 0 ? std::min(x[i] * (total[k] / weighted[k]), kLargestX) : x[i];
       x[i] = std::clamp(scaled, model.variables->lowerOf(i), model.variables->upperOf(i));
     }
   });
+  return wasLimited;
+}
+
+}  // namespace
+
+void scaleToTargets(Evaluator& evaluator) {
+  for (int sweep = 0; sweep < kMostSweeps && sweepToTargets(evaluator);) sweep++;
 }
 
 }  // namespace elp

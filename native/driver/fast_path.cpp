@@ -1,0 +1,113 @@
+#include "driver/fast_path.h"
+
+#include "driver/settings.h"
+#include "methods/lbfgs/handover.h"
+#include "methods/lbfgs/lbfgs.h"
+#include "methods/line_search.h"
+#include "methods/mass_step.h"
+#include "methods/newton/newton.h"
+#include "methods/newton/primal_dual.h"
+#include "methods/sinkhorn/epsilon_scaling.h"
+#include "methods/sinkhorn/sinkhorn.h"
+
+namespace elp {
+
+using namespace settings;
+
+FastPath::FastPath(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options)
+    : evaluator_(evaluator), monitor_(monitor), equations_(equations), options_(options) {}
+
+const ExponentRanges& FastPath::ranges() {
+  return ranges_ ? *ranges_ : ranges_.emplace(exponentRanges(evaluator_.model(), evaluator_.sweeper()));
+}
+
+FastPath::Path FastPath::byStructure() const {
+  const Model& model = evaluator_.model();
+  if (options_.method != Method::kAuto) return options_.method == Method::kNewton ? Path::kDual : Path::kNamed;
+  // On a list of cells, a linear system may cost as little as a few sweeps; but only sweeps meet tiny lines at once.
+  const bool sweepsPay = evaluator_.hasEveryCell() || !model.rests.empty() || model.targetSpan() < kInvisibleRow ||
+                         (!model.hasRanges() && !equations_.usesFactor());
+  if (suitsSinkhorn(evaluator_) && sweepsPay) return Path::kSinkhorn;
+  const bool isLong =
+      model.A->whole().cols > kShortestLbfgsRow && equations_.factorCost() + evaluator_.passCost() > kNegligibleStep;
+  return evaluator_.hasFullColumns() && !model.hasRanges() && isLong ? Path::kLbfgs : Path::kDual;
+}
+
+// Steps on the dual need a start from which x need not change by many orders.
+FastPath::Path FastPath::byStart(Path path, const Point& point) {
+  const Model& model = evaluator_.model();
+  if (!isFar_ || !options_.presolve || (path != Path::kLbfgs && path != Path::kDual)) return path;
+  const bool isMild = point.usable && ranges().bulk <= (path == Path::kLbfgs ? kDirectRange : kMildRange);
+  if (path == Path::kLbfgs && isMild) return path;
+  const bool hasFewRows = model.rows() <= kFewRows || (model.hasRanges() && equations_.refactorsCheaply());
+  if (isMild && hasFewRows && model.targetSpan() > kInvisibleRow) return Path::kDual;
+  return PrimalDualNewton::suits(model) && ranges().bulk <= kWidestNewtonRange ? Path::kPrimalDual : Path::kNone;
+}
+
+void FastPath::choose(Point& point) {
+  const bool isCold = point.u == evaluator_.model().origin();
+  path_ = byStructure();
+  if (path_ == Path::kLbfgs && options_.presolve && isCold) {
+    evaluator_.evaluateSample(point);
+  } else {
+    evaluator_.evaluate(point, path_ != Path::kSinkhorn && options_.method != Method::kRalg);
+  }
+  isFar_ = !point.usable || point.residual > (isCold ? kNear : kNearIfGiven);
+  path_ = byStart(path_, point);
+  const Phase named = options_.method == Method::kRalg ? Phase::kRalg : Phase::kLbfgs;
+  const Phase phases[] = {Phase::kInterior, named, Phase::kLbfgs, Phase::kSinkhorn, Phase::kNewton, Phase::kNewton};
+  monitor_.begin(phases[static_cast<int>(path_)]);
+  monitor_.reportStart(point);
+  if (point.residual < kMayBeOptimal) confirm(point);
+}
+
+void FastPath::run(Point& point) {
+  if (path_ != Path::kLbfgs) evaluator_.stopEstimating();
+  if (path_ == Path::kSinkhorn) runSinkhornPath(point);
+  if (path_ == Path::kPrimalDual) runPrimalDualPath(point);
+  if (path_ == Path::kLbfgs && point.usable) runLbfgsPath(point);
+  if (path_ == Path::kDual && point.usable) {
+    if (options_.presolve) correctMass(evaluator_, monitor_, point);
+    Newton(evaluator_, monitor_, equations_).run(point, {kFastPatience});
+  }
+  if (path_ != Path::kNone && !monitor_.hasOptimum()) monitor_.note("the fast path is slow; leaving it");
+}
+
+void FastPath::runLbfgsPath(Point& point) {
+  if (!point.isEstimate) evaluator_.startEstimating(&point);
+  if (options_.presolve) correctMass(evaluator_, monitor_, point);
+  if (!evaluator_.isEstimating()) confirm(point);
+  Handover handover(evaluator_, equations_, options_.tolerance);
+  if (point.usable) runLbfgs(evaluator_, monitor_, point, [&](const Point& at) { return handover.isTooSlow(at); });
+  const bool isNear = point.usable && point.residual <= kNear;
+  confirm(point);
+  if (monitor_.hasOptimum()) return;
+  if (!isNear && options_.presolve && PrimalDualNewton::suits(evaluator_.model())) runPrimalDualPath(point);
+  if (!isNear) return;
+  if (evaluator_.holds(point.u)) runLbfgsOnHessian(evaluator_, monitor_, equations_, point);
+  polish(evaluator_, monitor_, equations_, point, kFastPatience);
+}
+
+void FastPath::runSinkhornPath(Point& point) {
+  const bool isSharp = options_.presolve && isFar_ && (!point.usable || ranges().bulk > kDirectRange);
+  if (isSharp && !runEpsilonScaling(evaluator_, monitor_, equations_, ranges().bulk, point)) return;
+  Newton newton(evaluator_, monitor_, equations_);
+  settleTable(evaluator_, monitor_, newton, point, 0);
+}
+
+void FastPath::runPrimalDualPath(Point& point) {
+  monitor_.begin(Phase::kNewton);
+  PrimalDualNewton newton(evaluator_, monitor_, equations_);
+  if (newton.run(ranges().bulk, point))
+    polish(evaluator_, monitor_, equations_, point, kLastPatience, newton.regularisation());
+}
+
+// Ends the use of estimates.
+void FastPath::confirm(Point& point) {
+  evaluator_.stopEstimating();
+  if (!point.isEstimate) return;
+  evaluator_.evaluate(point, true);
+  monitor_.consider(point);
+}
+
+}  // namespace elp

@@ -1,0 +1,43 @@
+// The one method that is tried before the interior method, because it is quicker on problems of its kind.
+#pragma once
+
+#include "driver/options.h"
+#include "linear/normal_equations.h"
+#include "methods/monitor.h"
+#include "problem/exponent_range.h"
+
+namespace elp {
+
+class FastPath {
+ public:
+  FastPath(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options);
+
+  // Evaluates `point` at the start, chooses the path and reports both.
+  void choose(Point& point);
+  // Runs until there is an optimum, or the path is slow.
+  void run(Point& point);
+
+  // Found on first use, as they take a pass.
+  const ExponentRanges& ranges();
+
+ private:
+  enum class Path { kNone, kNamed, kLbfgs, kSinkhorn, kPrimalDual, kDual };
+
+  Path byStructure() const;
+  Path byStart(Path path, const Point& point);
+  void runLbfgsPath(Point& point);
+  void runSinkhornPath(Point& point);
+  void runPrimalDualPath(Point& point);
+  void confirm(Point& point);
+
+  Evaluator& evaluator_;
+  Monitor& monitor_;
+  NormalEquations& equations_;
+  const Options& options_;
+  std::optional<ExponentRanges> ranges_;
+  Path path_ = Path::kNone;
+  // Whether the start says little about the solution.
+  bool isFar_ = true;
+};
+
+}  // namespace elp

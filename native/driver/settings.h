@@ -1,0 +1,48 @@
+// The thresholds by which the driver chooses among the methods. Each method keeps its own beside its code.
+#pragma once
+
+#include <cstddef>
+
+namespace elp::settings {
+
+// Below this residual Newton's method on the dual needs no help.
+constexpr double kNear = 0.1;
+// A start that the caller gave is trusted up to this residual, at which its rows are still of the right order.
+constexpr double kNearIfGiven = 0.9;
+// An estimate of the start this good may be the answer, so it is checked on A itself.
+constexpr double kMayBeOptimal = 1e-3;
+
+// L-BFGS works through its memory at each step, which is small beside a pass only if the rows are this long. Below
+// this cost, in the units of Matrix::passCost, a Newton step takes no time either and is the surer.
+constexpr double kShortestLbfgsRow = 200, kNegligibleStep = 1e5;
+
+// Newton's method on the dual crosses exponents within this range of the typical one in a few steps.
+constexpr double kMildRange = 20;
+// It learns which bounds and ranges hold a few at a time, which suits only this many rows, unless a new
+// factor costs less than a pass.
+constexpr size_t kFewRows = 200;
+// The primal-dual form gains a factor of 3 in sharpness in two steps or more, and the interior method about 10 in one
+// dearer step. Beyond this range that outweighs the cost.
+constexpr double kWidestNewtonRange = 1e4;
+
+// Newton's method on the dual is left after this many steps that do not halve the error: as a fast path or after
+// L-BFGS; between interior steps, which gain as much for the same cost; and where primal-dual steps have done what they
+// can.
+constexpr int kFastPatience = 3, kPolishPatience = 1, kLastPatience = 10;
+
+// The interior method's first run takes costs this many times beyond the others to mean "forbidden".
+constexpr double kForbidding = 1e9;
+// Its uniform start takes a step or two for each digit that the targets span, so beyond this it goes second.
+constexpr double kWidestUniformSpan = 1e-150;
+
+// It ends after this many steps without progress. A mild problem starts scaled, which is the quicker if it goes well
+// from the first, and is left soon if not.
+constexpr int kInteriorPatience = 30, kMildPatience = 4;
+
+// A method that was asked for by name gets an interior start only if Σx has all but left the range of doubles.
+constexpr double kLeastMass = 1e-200, kLargestMass = 1e200;
+
+// The deletion filter may take as long again as the certificate did, and this long in any case: a fraction of a second.
+constexpr double kLeastFilterWork = 2e8;
+
+}  // namespace elp::settings

@@ -1,0 +1,77 @@
+#include "methods/interior/start.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "kernels/simd.h"
+#include "methods/initial_point.h"
+
+namespace elp {
+namespace {
+
+// The solution lies somewhere between an even spread of the targets and one variable that bears a whole row. This is
+// midway between the two, in logarithms.
+double uniformSize(Evaluator& evaluator) {
+  const Model& model = evaluator.model();
+  Point point;
+  point.u = model.origin();
+  evaluator.measureX(point);
+  const double mean = point.mass / model.A->whole().cols;
+  const double* x = evaluator.x();
+  const double own = model.cols() > 0 ? *std::max_element(x, x + model.cols()) : 0;
+  double largest = evaluator.sweeper().team().ranks().largest(own);
+  for (size_t j = 0; j < model.rows(); j++) largest = std::max(largest, std::abs(point.target[j]) / model.unitOf(j));
+  return mean > 0 ? std::sqrt(mean) * std::sqrt(largest) : 1;
+}
+
+// max |ln x − base|, with no base counted as lower than `floor`. Multipliers of this size make up for it.
+double largestDualError(Evaluator& evaluator, double floor) {
+  const auto body = [&](Block block, double* sums) {
+    BlockScratch base;
+    evaluator.model().readBase(block, base);
+    vectorized([=, base = base.values, x = evaluator.x() + block.begin] {
+      double largest = sums[0];
+#pragma omp simd reduction(max : largest)
+      for (size_t k = 0; k < block.size; k++) {
+        const double error = x[k] > 0 ? std::abs(plainLog(x[k]) - (base[k] > floor ? base[k] : floor)) : 0;
+        largest = error > largest ? error : largest;
+      }
+      sums[0] = largest;
+    });
+  };
+  return evaluator.sweeper().run(1, body, 1)[0];
+}
+
+// A soft row's multiplier is about where its penalty u²/2w is as large as Σx. μ need only come within a step of that,
+// and a row with a yet stiffer penalty behaves as a hard one.
+double softMultiplier(const Model& model) {
+  constexpr double kShare = 0.1, kLargest = 1e5;
+  const double mass = std::exp(model.typicalExponent) * model.A->whole().cols;
+  double largest = 0;
+  for (size_t j = 0; j < model.rows(); j++) {
+    if (!model.isHard(j) && !model.isRelative(j))
+      largest = std::max(largest, kShare * model.largest[j] * std::sqrt(mass / model.softness[j]));
+  }
+  return std::min(largest, kLargest);
+}
+
+}  // namespace
+
+Start chooseStart(Evaluator& evaluator, StartKind kind, double range) {
+  const Model& model = evaluator.model();
+  flattenX(evaluator, range);
+  scaleToTargets(evaluator);
+  const double size = kind == StartKind::kUniform ? uniformSize(evaluator) : 0;
+  if (size > 0) std::fill_n(evaluator.borrowX(), model.cols(), size);
+  return {size, std::max({1.0, largestDualError(evaluator, model.typicalExponent - range), softMultiplier(model)})};
+}
+
+Distances distancesInside(double value, double lower, double upper, double margin) {
+  const double width = upper - lower;
+  margin = std::min(margin, width / 2);
+  if (value - lower < margin) return {margin, width - margin};
+  if (upper - value < margin) return {width - margin, margin};
+  return {value - lower, upper - value};
+}
+
+}  // namespace elp

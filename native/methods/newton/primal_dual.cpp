@@ -1,0 +1,165 @@
+#include "methods/newton/primal_dual.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dual/row_sums.h"
+#include "kernels/simd.h"
+#include "methods/initial_point.h"
+#include "methods/line_search.h"
+#include "methods/progress.h"
+
+namespace elp {
+namespace {
+
+// The tangent of exp is a fair guide over this range of exponents. Smoothing by less than `kLeastSmoothing` is not
+// worth the steps that it takes.
+constexpr double kFirstRange = 5, kLeastSmoothing = 1.5;
+// The problem is sharpened by this factor once the move, and the mean error of the rows, are below these. Small rows
+// that are left behind take many steps to catch up, so they may hold it back for a few.
+constexpr double kSharpening = 3, kSettledMove = 0.6, kSettledError = 0.15;
+constexpr int kMostWaits = 3;
+// x(u) is evaluated once the move is below this, and is near below this residual.
+constexpr double kNearMove = 0.1, kNearResidual = 1e-2;
+// It is slow after this many steps in which no measure of the error has fallen to `kGain` of its least value, or
+// `kMostHeldBack` in which the proximal term has held the step back, as it does where rows conflict.
+constexpr int kPatience = 8, kMostHeldBack = 6;
+constexpr double kGain = 0.7;
+// Steps on the dual overlook invisible rows, so with those it goes on until it has idled this long.
+constexpr int kWaitForInvisible = 2;
+// A solve need be no more exact than the tangent that it follows; but a sharpening relies on small rows keeping up.
+constexpr double kAccuracyPerMove = 0.3, kTightest = 3e-3, kRoughest = 0.1, kRoughestWhileSmoothed = 0.03;
+// The proximal term is also lowered when it makes up this share of the step's curvature, as on nearly dependent rows.
+constexpr double kLargestProximalShare = 0.01;
+
+enum Total : size_t { kMassBefore, kSquaredMoves, kMass, kMoved, kReached };
+
+// The factor for a variable whose tangent proposes this relative change. It bends away from zero, to 3% at the least.
+ELP_INLINE double limitedFactor(double change) {
+  constexpr double kBend = 0.3, kLeast = 0.03;
+  const double bent = kBend * kBend / (2 * kBend - 1 - change);
+  return change > kBend - 1 ? 1 + change : bent > kLeast ? bent : kLeast;
+}
+
+// Returns Σ x min(change², 1).
+double moveToward(size_t size, const double* exponents, double* x) {
+  BlockScratch squares;
+  vectorized([=, squares = squares.values] {
+    ELP_SIMD_CHAINS
+    for (size_t k = 0; k < size; k++) {
+      const double change = exponents[k] - plainLog(x[k]);
+      squares[k] = x[k] * (change * change < 1 ? change * change : 1);
+      x[k] *= limitedFactor(change);
+    }
+  });
+  return sum(squares, size);
+}
+
+}  // namespace
+
+PrimalDualNewton::PrimalDualNewton(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations)
+    : evaluator_(evaluator),
+      model_(evaluator.model()),
+      monitor_(monitor),
+      equations_(equations),
+      proximal_(model_, monitor.tolerance()) {
+  own_.u.resize(model_.rows());
+}
+
+bool PrimalDualNewton::run(double range, Point& point) {
+  flattenX(evaluator_, range);
+  scaleToTargets(evaluator_);
+  evaluator_.setSharpness(range > kLeastSmoothing * kFirstRange ? kFirstRange / range : 1);
+  pass(false, true);
+  Record move(kGain), residual(kGain), errors(kGain);
+  for (int idle = 0; idle < kPatience && stepsHeldBack_ < kMostHeldBack; idle++) {
+    monitor_.requireIteration();
+    if (!solve()) return false;
+    // While a sharpening may come between them, the move and the next linearisation take a pass each.
+    const bool isSharp = model_.sharpness == 1;
+    pass(true, isSharp);
+    if (!std::isfinite(move_)) return false;
+    if (move.isBrokenBy(move_)) idle = 0;
+    if (!isSharp) {
+      if (sharpensNow()) move = Record(kGain);
+      pass(false, true);
+    }
+    if (!isSharp || move_ >= kNearMove) {
+      monitor_.reportOwn(own_, 1, model_.sharpness < 1 ? 1 / model_.sharpness : 0);
+      continue;
+    }
+    point.u = own_.u;
+    evaluator_.probe(point);
+    monitor_.report(point, 1);
+    if (!point.usable) continue;
+    const bool hasInvisibleRows = leastOverLargest(own_.scale) < kInvisibleRow;
+    if (monitor_.hasOptimum() || (point.residual < kNearResidual && (!hasInvisibleRows || idle > kWaitForInvisible)))
+      return true;
+    if (residual.isBrokenBy(point.residual)) idle = 0;
+    if (errors.isBrokenBy(point.meanError())) idle = 0;
+  }
+  return false;
+}
+
+bool PrimalDualNewton::sharpensNow() {
+  if (move_ >= kSettledMove || (own_.meanError() >= kSettledError && ++waits_ <= kMostWaits)) return false;
+  waits_ = 0;
+  evaluator_.setSharpness(std::min(1.0, kSharpening * model_.sharpness));
+  return true;
+}
+
+// Moves u by the solution of (A X Aᵀ + 1/penalty + δ) Δu = b − u/penalty − reached.
+bool PrimalDualNewton::solve() {
+  Vector diagonal = proximal_.diagonal(own_), lack(model_.rows()), change;
+  addScaled(1, model_.softness, diagonal);
+  for (size_t j = 0; j < lack.size(); j++) lack[j] = model_.lower[j] - reached_[j] - own_.u[j] * model_.softness[j];
+  equations_.setWeights(evaluator_.curvature(), own_.moments, own_.magnitude);
+  const double roughest = model_.sharpness < 1 ? kRoughestWhileSmoothed : kRoughest;
+  const double accuracy = std::clamp(kAccuracyPerMove * move_, kTightest, roughest);
+  if (!allFinite(lack) || !equations_.solve(diagonal, lack, {accuracy, &own_.scale}, change)) return false;
+  addScaled(1, change, own_.u);
+  double held = 0;
+  for (size_t j = 0; j < change.size(); j++) held += (diagonal[j] - model_.softness[j]) * change[j] * change[j];
+  if (held > kLargestProximalShare * dot(lack, change)) {
+    proximal_.lower();
+  } else {
+    stepsHeldBack_ = proximal_.adapt(change, own_.residual) ? stepsHeldBack_ + 1 : 0;
+  }
+  return true;
+}
+
+// One pass, which moves x toward its exponents, or takes the sums for the next step, or both.
+void PrimalDualNewton::pass(bool moves, bool linearises) {
+  const RowSums rowSums(model_, kReached + model_.rows(), equations_.wantsMoments(), true);
+  Vector userU;
+  model_.unscale(own_.u, userU);
+  double* all = evaluator_.borrowX();
+  const double* totals =
+      evaluator_.sweeper().run(linearises ? rowSums.end() : kReached, [&](Block block, double* sums) {
+        BlockScratch scratch;
+        double *exponents = scratch, *x = all + block.begin;
+        model_.readBase(block, exponents);
+        model_.A->addTransposed(block, userU.data(), exponents);
+        if (moves) sums[kMassBefore] += sum(x, block.size), sums[kSquaredMoves] += moveToward(block.size, exponents, x);
+        if (!linearises) return;
+        vectorized([=] {
+          ELP_SIMD_CHAINS
+          for (size_t k = 0; k < block.size; k++) exponents[k] = x[k] > 0 ? x[k] * (exponents[k] - plainLog(x[k])) : 0;
+        });
+        sums[kMass] += sum(x, block.size);
+        sums[kMoved] += sum(exponents, block.size);
+        model_.A->addProduct(block, exponents, sums + kReached, nullptr);
+        rowSums.add(block, x, x, sums);
+      });
+  if (moves) move_ = std::sqrt(totals[kSquaredMoves] / totals[kMassBefore]);
+  if (!linearises) return;
+  rowSums.unpack(totals, own_);
+  model_.scaleSums(totals + kReached, reached_);
+  addScaled(1, own_.activity, reached_);
+  own_.mass = totals[kMass];
+  own_.conjugate = own_.mass + totals[kMoved];
+  own_.gain = own_.conjugate - dot(own_.u, own_.activity);
+  measure(model_, own_);
+}
+
+}  // namespace elp

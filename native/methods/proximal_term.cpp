@@ -1,0 +1,36 @@
+#include "methods/proximal_term.h"
+
+#include <cmath>
+
+namespace elp {
+namespace {
+
+// It starts at the root of the rounding, where it costs as little as it risks, and ends below the rounding itself.
+constexpr double kFirstShare = 1e-8, kLeastShare = 1e-18, kFall = 100;
+// It is lowered when a step leaves this share of the tolerance unmet, and has held the step back if that is also this
+// share of the residual.
+constexpr double kOfTolerance = 0.3, kOfResidual = 0.01;
+
+}  // namespace
+
+ProximalTerm::ProximalTerm(const Model& model, double tolerance)
+    : model_(model), tolerance_(tolerance), share_(kFirstShare) {}
+
+Vector ProximalTerm::diagonal(const Point& point, double mu) const {
+  Vector diagonal(model_.rows());
+  for (size_t j = 0; j < diagonal.size(); j++) diagonal[j] = share(mu) * model_.unitOf(j) * point.scale[j];
+  return diagonal;
+}
+
+bool ProximalTerm::adapt(const Vector& change, double residual, double mu) {
+  double unmet = 0;
+  for (size_t j = 0; j < change.size(); j++)
+    unmet = std::max(unmet, share(mu) * model_.unitOf(j) * std::abs(change[j]));
+  if (!(unmet > kOfTolerance * tolerance_)) return false;
+  lower();
+  return unmet > kOfResidual * std::min(residual, 1.0);
+}
+
+void ProximalTerm::lower() { share_ = std::max(share_ / kFall, kLeastShare); }
+
+}  // namespace elp

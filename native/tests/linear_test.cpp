@@ -1,0 +1,141 @@
+// The factorisations and the ordering.
+#include <numeric>
+
+#include "linear/dense/dense_cholesky.h"
+#include "linear/dense/schur_cholesky.h"
+#include "linear/normal_equations.h"
+#include "linear/sparse/sparse_cholesky.h"
+#include "matrix/table_matrix.h"
+#include "tests/support.h"
+
+namespace elp::test {
+namespace {
+
+// (A W Aᵀ + shift) d = rhs for a known d, multiplied out entry by entry. Row 1 is held at zero.
+struct System {
+  explicit System(const Matrix& A) {
+    Dice dice(7);
+    weights = dice.vector(A.cols(), 0.1, 10);
+    shift = dice.vector(A.rows(), 0.01, 0.1);
+    solution = dice.vector(A.rows(), -1, 1);
+    solution[1] = 0;
+    Vector prices(A.cols());
+    rhs = solution;
+    multiplyEntries(shift.data(), rhs.data(), rhs.size());
+    A.visit({0, A.cols()}, [&](size_t j, size_t i, double a) { prices[i] += a * solution[j]; });
+    A.visit({0, A.cols()}, [&](size_t j, size_t i, double a) { rhs[j] += a * weights[i] * prices[i]; });
+    shift[1] = kInfinity, rhs[1] = 0;
+  }
+
+  ColumnWeights columnWeights() const {
+    return [this](Block block, double*) { return weights.data() + block.begin; };
+  }
+
+  double errorOf(Factorisation& factor) const {
+    Vector d;
+    factor.setWeights(columnWeights());
+    REQUIRE(factor.factor(shift));
+    factor.solve(rhs, d);
+    return largestDifference(d, solution);
+  }
+
+  Vector weights, shift, solution, rhs;
+};
+
+using Edges = std::vector<std::pair<uint32_t, uint32_t>>;
+
+Graph graphWith(const Edges& edges, size_t size, Team& team) {
+  return groupIntoLines<uint32_t>(team, size, {edges.size(), 2 * edges.size()}, [&](uint32_t k, auto add) {
+    add(edges[k].first, edges[k].second), add(edges[k].second, edges[k].first);
+  });
+}
+
+// A square lattice whose nodes are numbered from `first`.
+Edges lattice(uint32_t side, uint32_t first) {
+  Edges edges;
+  for (uint32_t k = 0; k < side * side; k++) {
+    if (k % side > 0) edges.push_back({first + k, first + k - 1});
+    if (k >= side) edges.push_back({first + k, first + k - side});
+  }
+  return edges;
+}
+
+bool isPermutation(Indices order, size_t size) {
+  Indices all(size);
+  std::iota(all.begin(), all.end(), 0);
+  std::sort(order.begin(), order.end());
+  return order == all;
+}
+
+}  // namespace
+
+TEST_CASE_FIXTURE(WithTeam, "a dense factor solves its system, across its block sizes") {
+  for (const size_t m : {2, 23, 24, 130, 270}) {
+    const Problem problem(m, 2 * m + 3, 0, m);
+    const Model model = loadModel(problem.input, {}, team);
+    DenseCholesky factor(*model.A, model.rowScale, team);
+    CHECK(System(*model.A).errorOf(factor) < 1e-9);
+  }
+}
+
+TEST_CASE_FIXTURE(WithTeam, "a sparse factor solves its system, from a tree to one that fills in") {
+  for (const size_t perColumn : {1, 2, 5}) {
+    const Problem problem(500, 900, perColumn, perColumn);
+    const Model model = loadModel(problem.input, {}, team);
+    auto gram = std::make_unique<SparseGram>(*model.A->asSparse(), model.rowScale, team, kInfinity);
+    Graph graph = graphOf(gram->pattern(), team);
+    const Indices order = Ordering(graph, team).rows(graph, team);
+    SparseCholesky factor(std::move(gram), std::move(graph), order, team);
+    CHECK(System(*model.A).errorOf(factor) < 1e-9);
+  }
+}
+
+TEST_CASE_FIXTURE(WithTeam, "a Schur complement solves a table's system, whichever side is longer") {
+  for (const TableShape shape : {TableShape{7, 40}, TableShape{40, 7}}) {
+    const TableMatrix table(47, 280, {shape.height, shape.width}, {{0}, {1}});
+    SchurCholesky factor(table, shape, team);
+    CHECK(System(table).errorOf(factor) < 1e-9);
+  }
+}
+
+TEST_CASE_FIXTURE(WithTeam, "the normal equations are solved by iterating where no factor fits") {
+  const Problem problem(3000, 9000, 3, 1);
+  const Model model = loadModel(problem.input, {}, team);
+  const System system(*model.A);
+  Sweeper sweeper(*model.A, team);
+  NormalEquations equations(sweeper, model.rowScale, 0);
+  Vector d;
+  equations.setWeights(system.columnWeights());
+  REQUIRE(equations.solve(system.shift, system.rhs, {1e-10}, d));
+  CHECK(!equations.usesFactor());
+  CHECK(largestDifference(d, system.solution) < 1e-6);
+}
+
+TEST_CASE_FIXTURE(WithTeam, "the ordering of a lattice has under half the fill of its natural order") {
+  const Graph graph = graphWith(lattice(150, 0), 150 * 150, team);
+  const Indices order = Ordering(graph, team).rows(graph, team);
+  REQUIRE(isPermutation(order, graph.size()));
+  // In the natural order, the factor is a full band.
+  CHECK(Supernodes(EliminationTree(graph, order, team), team).values < 150 * graph.size() / 2);
+}
+
+TEST_CASE_FIXTURE(WithTeam, "the ordering takes a hub last") {
+  Edges edges = lattice(40, 1);
+  for (uint32_t k = 1; k <= 1600; k++) edges.push_back({0, k});
+  const Graph graph = graphWith(edges, 1601, team);
+  CHECK(Ordering(graph, team).rows(graph, team).back() == 0);
+}
+
+TEST_CASE_FIXTURE(WithTeam, "the ordering ends where a row's neighbours add up to over 2^31") {
+  // The lattice calls for the minimum degree search. Each linking row has just too few neighbours to be a hub.
+  constexpr uint32_t kSize = 800'000, kNeighbours = 3500;
+  Edges edges = lattice(400, 0);
+  for (uint32_t k = 1; k <= kNeighbours; k++) {
+    for (const uint32_t link : {0, 1}) edges.push_back({200'000 + link, kSize - 2 * k + link});
+    edges.push_back({kSize - 2 * k, kSize - 2 * k + 1});
+  }
+  const Graph graph = graphWith(edges, kSize, team);
+  CHECK(isPermutation(Ordering(graph, team).rows(graph, team), kSize));
+}
+
+}  // namespace elp::test
