@@ -94,9 +94,12 @@ void Dispatch::runNamedMethod() {
 }
 
 void Dispatch::writeRoughX() {
-  if (interior_) return interior_->writeX();
   const bool isSmoothed = evaluator_.model().sharpness < 1 && evaluator_.holds(point_.u);
-  if (!isSmoothed) flattenX(evaluator_, fastPath_.ranges().bulk);
+  if (interior_) {
+    interior_->writeX();
+  } else if (!isSmoothed) {
+    flattenX(evaluator_, fastPath_.ranges().bulk);
+  }
   scaleToTargets(evaluator_);
 }
 

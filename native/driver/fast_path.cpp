@@ -14,6 +14,19 @@ namespace elp {
 
 using namespace settings;
 
+namespace {
+
+// Whether x is of about the size that each row's target asks for, though it may be far from meeting them.
+bool isOnScale(const Point& point) {
+  for (size_t j = 0; j < point.target.size(); j++) {
+    const double ratio = point.magnitude[j] / std::abs(point.target[j]);
+    if (point.target[j] != 0 && !(ratio > kLeastOnScale && ratio < kLargestOnScale)) return false;
+  }
+  return point.usable;
+}
+
+}  // namespace
+
 FastPath::FastPath(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options)
     : evaluator_(evaluator), monitor_(monitor), equations_(equations), options_(options) {}
 
@@ -37,6 +50,8 @@ FastPath::Path FastPath::byStructure() const {
 FastPath::Path FastPath::byStart(Path path, const Point& point) {
   const Model& model = evaluator_.model();
   if (!isFar_ || !options_.presolve || (path != Path::kLbfgs && path != Path::kDual)) return path;
+  // Where the exponents spread widely because the rows do, smoothing them would lose the scales.
+  if (model.targetSpan() < kInvisibleRow && isOnScale(point)) ranges_ = ExponentRanges{0, {0}};
   const bool isMild = point.usable && ranges().bulk <= (path == Path::kLbfgs ? kDirectRange : kMildRange);
   if (path == Path::kLbfgs && isMild) return path;
   const bool hasFewRows = model.rows() <= kFewRows || (model.hasRanges() && equations_.refactorsCheaply());

@@ -18,8 +18,11 @@ constexpr double kShortestLbfgsRow = 200, kNegligibleStep = 1e5;
 
 // Newton's method on the dual crosses exponents within this range of the typical one in a few steps.
 constexpr double kMildRange = 20;
-// It learns which bounds and ranges hold a few at a time, which suits only this many rows, unless a new
-// factor costs less than a pass.
+// A row's terms are on its target's scale within these ratios. Terms of both signs may cancel, so more is allowed
+// above.
+constexpr double kLeastOnScale = 1e-6, kLargestOnScale = 1e9;
+// Newton's method on the dual learns which bounds and ranges hold a few at a time, which suits only this many rows,
+// unless a new factor costs less than a pass.
 constexpr size_t kFewRows = 200;
 // The primal-dual form gains a factor of 3 in sharpness in two steps or more, and the interior method about 10 in one
 // dearer step. Beyond this range that outweighs the cost.

@@ -1,4 +1,4 @@
-// Dense matrices in each order and precision, on each route, with and without a sketch.
+// Dense matrices in each order and precision, on each route, with and without a quantised matrix.
 const { spawnSync } = require('node:child_process');
 const { generateProblem, solveSync, transport } = require('../..');
 const { distance, expectProved, thrownBy } = require('../support/checks');
@@ -66,7 +66,7 @@ test('an unknown route is refused', () => {
   expect(error).toMatchObject({ code: 'ERR_ELP_INVALID_OPTION', message: expect.stringMatching(/options\.kernels/) });
 });
 
-describe('the sketch', () => {
+describe('the quantised matrix', () => {
   const paper = generateProblem({ n: 4003, m: 397 });
 
   test('halves the work at least, in any form and on any number of threads', () => {
@@ -90,9 +90,10 @@ describe('the sketch', () => {
     }
   });
 
-  // A sketch that gave wrong products would be dropped, and show only in the count.
+  // A quantised matrix that gave wrong products would be dropped, and show only in the count.
   const hasEmulator = process.arch === 'x64' && !process.env.LD_PRELOAD && !spawnSync('qemu-x86_64', ['-h']).error;
-  if (!hasEmulator) process.stderr.write('SKIPPED "the sketch without AVX2": it needs qemu, and no sanitizer\n');
+  if (!hasEmulator)
+    process.stderr.write('SKIPPED "the quantised matrix without AVX2": it needs qemu, and no sanitizer\n');
   (hasEmulator ? test : test.skip)('serves as well on a CPU without AVX2', () => {
     const script = `const { generateProblem, solveSync } = require(${JSON.stringify(require.resolve('../..'))});
       console.log(solveSync(generateProblem({ n: 4003, m: 101 })).evaluations)`;

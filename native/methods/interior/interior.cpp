@@ -15,7 +15,7 @@ namespace {
 constexpr double kNearBias = 0.03, kNearOwnResidual = 0.5, kTinyBias = 1e-10, kTinyMu = 1e-20;
 
 // Newton's method on the dual is tried below this residual, and again once the residual or μ has fallen this far.
-constexpr double kPolishResidual = 1e-2, kResidualFallToRetry = 30, kMuFallToRetry = 1e4;
+constexpr double kPolishResidual = 1e-3, kResidualFallToRetry = 30, kMuFallToRetry = 1e4;
 // Where each of its rounds on the ranges is a run of conjugate gradients, it waits for this many steps without a gain.
 constexpr int kWaitForDearPolish = 3;
 

@@ -14,6 +14,9 @@ namespace {
 constexpr int kMostAttempts = 4;
 // Multipliers are absorbed once their last digit moves x by this share of the tolerance.
 constexpr double kCoarseShare = 0.01;
+// Where the rows force all of x to zero, the residual stays as it is until x underflows. So this fall in Σx is a gain
+// too.
+constexpr double kVanishing = 1e-10;
 // Below this residual the gap may be what is left to close.
 constexpr double kNearlyMet = 1e-4;
 // A solve's relative error need be no smaller than a third of the residual's root, which keeps convergence superlinear
@@ -41,10 +44,10 @@ bool Newton::run(Point& point, const Goal& goal) {
     monitor_.requireIteration();
     if (evaluator_.isCoarse(point, kCoarseShare * monitor_.tolerance()) && evaluator_.absorb(point.u))
       evaluator_.evaluate(point);
-    const double length = point.usable ? takeStep(point) : 0;
+    const double mass = point.mass, length = point.usable ? takeStep(point) : 0;
     if (length == 0) return false;
     monitor_.report(point, length);
-    idle = error.isBrokenBy(errorOf(point)) ? 0 : idle + 1;
+    idle = error.isBrokenBy(errorOf(point)) || point.mass < kVanishing * mass ? 0 : idle + 1;
   }
   return true;
 }

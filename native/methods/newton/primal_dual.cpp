@@ -23,7 +23,7 @@ constexpr int kMostWaits = 3;
 constexpr double kNearMove = 0.1, kNearResidual = 1e-2;
 // It is slow after this many steps in which no measure of the error has fallen to `kGain` of its least value, or
 // `kMostHeldBack` in which the proximal term has held the step back, as it does where rows conflict.
-constexpr int kPatience = 8, kMostHeldBack = 6;
+constexpr int kPatience = 12, kMostHeldBack = 6;
 constexpr double kGain = 0.7;
 // Steps on the dual overlook invisible rows, so with those it goes on until it has idled this long.
 constexpr int kWaitForInvisible = 2;

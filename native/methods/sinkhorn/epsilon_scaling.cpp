@@ -54,11 +54,15 @@ double sharpen(Evaluator& evaluator, NormalEquations& equations, double ratio, P
   next.u.resize(model.rows());
   // What a step would leave over is not always worth a stage of its own.
   for (ratio = ratio * kStretch * sharpness >= 1 ? 1 / sharpness : ratio;; ratio = std::sqrt(ratio)) {
+    evaluator.setSharpness(ratio * sharpness > 0.999 ? 1 : ratio * sharpness);
     for (size_t j = 0; j < model.rows(); j++) {
       next.u[j] = point.u[j] + (ratio - 1) * (point.u[j] + correction[j]);
       if (!model.isEquality(j) && next.u[j] * point.u[j] < 0) next.u[j] = 0;
+      if (!model.isRelative(j)) continue;
+      // The tangent knows nothing of a line that has underflowed, and may leave it asking for more than a double holds.
+      const double logRoom = std::log(kLargestGrowth * std::max(point.mass, model.lower[j])) - std::log(model.lower[j]);
+      next.u[j] = std::max(next.u[j], model.restOf(j) - logRoom / model.softness[j]);
     }
-    evaluator.setSharpness(ratio * sharpness > 0.999 ? 1 : ratio * sharpness);
     evaluator.evaluate(next);
     const bool isLastTry = ratio < kLeastRatio;
     if (next.usable && (next.mass <= kLargestGrowth * point.mass || isLastTry)) break;
