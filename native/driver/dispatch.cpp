@@ -58,6 +58,8 @@ void Dispatch::runInterior(StartKind kind, double range, int patience) {
     monitor_.begin(Phase::kInterior);
   }
   certificate_ = interior_->certificate();
+  // Where the bounds fix every variable, there is no step to show it.
+  if (!isSettled()) certificate_ = unreachableRow(evaluator_.model(), evaluator_.sweeper());
   if (!isSettled() && patience == kInteriorPatience && !monitor_.best().shortfall.isRough()) polishBest();
 }
 

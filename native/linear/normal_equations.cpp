@@ -201,10 +201,12 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   const double step = iterationCost();
   // A caller that keeps expecting the end is wrong, and the more so the longer it has gone on.
   const double systems = std::max(system.accuracy.systemsLeft, ++systemsSolved_ / 8);
+  // What earlier systems have cost counts toward the search, unless too few are left to gain by it.
+  const double credit = systems > 1 ? credit_ / kFactorPerSearch : 0;
   Ending ending;
   for (;;) {
     const double untilSearch =
-        std::max(kEasyIterations, kFactorPerSearch * search_.nextCost() / weightOf(systems) / step);
+        std::max(kEasyIterations, (kFactorPerSearch * search_.nextCost() / weightOf(systems) - credit) / step);
     const double budget = search_.found() ? std::min(breakEven(systems) / step, kMostIterations) : roughBudget_;
     ending = iteration_.run(std::min(untilSearch, budget), budget < untilSearch && isAffordable());
     if (ending != Ending::kUnfinished || budget < untilSearch) break;

@@ -31,6 +31,8 @@ bool ProximalTerm::adapt(const Vector& change, double residual, double mu) {
   return unmet > kOfResidual * std::min(residual, 1.0);
 }
 
+bool ProximalTerm::isSpent() const { return share_ < kFall * kLeastShare; }
+
 void ProximalTerm::lower() { share_ = std::max(share_ / kFall, kLeastShare); }
 
 }  // namespace elp

@@ -21,6 +21,8 @@ class ProximalTerm {
   // Call after each step, with the residual and μ that it began at. Returns whether the term held it back.
   bool adapt(const Vector& change, double residual, double mu = 1);
   void lower();
+  // Whether it can fall no further, so that the factor's own regularisation is what may hold a step back.
+  bool isSpent() const;
 
  private:
   const Model& model_;

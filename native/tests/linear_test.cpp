@@ -128,7 +128,7 @@ TEST_CASE_FIXTURE(WithTeam, "the ordering takes a hub last") {
 
 TEST_CASE_FIXTURE(WithTeam, "the ordering ends where a row's neighbours add up to over 2^31") {
   // The lattice calls for the minimum degree search. Each linking row has just too few neighbours to be a hub.
-  constexpr uint32_t kSize = 800'000, kNeighbours = 3500;
+  constexpr uint32_t kSize = 2'400'000, kNeighbours = 980;
   Edges edges = lattice(400, 0);
   for (uint32_t k = 1; k <= kNeighbours; k++) {
     for (const uint32_t link : {0, 1}) edges.push_back({200'000 + link, kSize - 2 * k + link});

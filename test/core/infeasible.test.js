@@ -22,6 +22,10 @@ test('a target beyond the bounds stands alone', () => {
   expect(conflictOf({ ...DICE, b: [3, 11], xUpper: 0.51 }).rows).toEqual([1]);
 });
 
+test('a row that fixed variables miss is named', () => {
+  expect(conflictOf({ ...DICE, b: [3, 11], xLower: 0.5, xUpper: 0.5 }).rows).toEqual([1]);
+});
+
 test('a conflict that presolve uncovers includes the zero target behind it', () => {
   const A = [
     [1, 1, 0],

@@ -15,6 +15,18 @@ namespace {
 // The search adds up each row's neighbours as a hash, in this type, and indexes a table by it. 32 bits would overflow.
 using Index = int64_t;
 
+// Rows with more neighbours are left out of the search, whose time grows with the square of a degree. The first limit
+// is the usual one. A few rows that stand far above the rest go too, while their block has no more entries than rows.
+double hubDegreeOf(const Graph& graph) {
+  constexpr double kTimesTheMean = 100, kLeastOutstanding = 1000;
+  const auto size = static_cast<double>(graph.size());
+  const double usual = 8 * std::sqrt(size) + 16;
+  const double outstanding = kTimesTheMean * static_cast<double>(graph.items.size()) / size + kLeastOutstanding;
+  double count = 0;
+  for (size_t j = 0; j < graph.size(); j++) count += static_cast<double>(graph[j].size()) > outstanding;
+  return count * count <= size ? std::min(usual, outstanding) : usual;
+}
+
 // Owns its input, as it may outlive the solve.
 struct Search {
   // Only the pattern is read, so the values are of the smallest type.
@@ -38,7 +50,7 @@ Graph graphOf(const Lines<uint32_t>& pattern, Team& team) {
 
 Ordering::Ordering(const Graph& graph, Team& team) : isHub_(graph.size()) {
   const auto size = static_cast<double>(graph.size());
-  const double hubDegree = 8 * std::sqrt(size) + 16;
+  const double hubDegree = hubDegreeOf(graph);
   for (uint32_t j = 0; j < graph.size(); j++) {
     if (static_cast<double>(graph[j].size()) > hubDegree) isHub_[j] = true, hubs_.push_back(j);
   }

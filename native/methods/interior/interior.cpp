@@ -68,7 +68,8 @@ bool Interior::approach(Point& point) {
     }
     monitor_.reportOwn(monitor_.hasOptimum() ? point : iterate_.point(), length, iterate_.mu());
     if (monitor_.hasOptimum()) return false;
-    if ((length < kSuspiciousStep || isHeldBack_) && findsCertificate()) return false;
+    const bool isSuspicious = length < kSuspiciousStep || isHeldBack_ || proximal_.isSpent();
+    if (isSuspicious && findsCertificate()) return false;
     if (looksAtDual && isWorthPolishing(point)) return true;
   }
   return false;
