@@ -26,6 +26,7 @@ struct PanelOf {
 };
 using Panel = PanelOf<double>;
 
+// Every size and stride that BLAS gets is at most a dimension of A, which is below 2³¹. It forms offsets in 64 bits.
 inline blasint blasSize(size_t size) { return static_cast<blasint>(size); }
 
 // y += P x, or y += Pᵀ x.

@@ -201,8 +201,8 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   const double step = iterationCost();
   // A caller that keeps expecting the end is wrong, and the more so the longer it has gone on.
   const double systems = std::max(system.accuracy.systemsLeft, ++systemsSolved_ / 8);
-  // What earlier systems have cost counts toward the search, unless too few are left to gain by it.
-  const double credit = systems > 1 ? credit_ / kFactorPerSearch : 0;
+  // What earlier systems have cost counts toward the search, unless this one is the last.
+  const double credit = system.accuracy.systemsLeft > 1 ? credit_ / kFactorPerSearch : 0;
   Ending ending;
   for (;;) {
     const double untilSearch =
