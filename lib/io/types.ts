@@ -11,6 +11,8 @@ export interface ReadOptions {
   skip?: number;
   /** Whether the table's first row holds names. */
   header?: boolean;
+  /** The number of rows that the header takes, as in the exports of survey tools. The first has the names. */
+  headerRows?: number;
   /** A workbook's sheet, by name or counted from 1. */
   sheet?: string | number;
 }
@@ -18,6 +20,8 @@ export interface ReadOptions {
 export interface ReadTableOptions extends ReadOptions {
   /** The columns to read. Default: all. */
   columns?: readonly string[];
+  /** What to do with rows that may be totals of the others. Default: drop the certain, and refuse the doubtful. */
+  summaryRows?: 'keep' | 'drop';
 }
 
 /** By name: numbers with NaN, or text with null, where a value is missing. */

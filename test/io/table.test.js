@@ -1,5 +1,5 @@
 const fc = require('fast-check');
-const { asText, csvContent } = require('../../dist/io/tables/csv-writer');
+const { asText, csvContent } = require('../../dist/io/tables/csv/writer');
 const { withTable } = require('../../dist/io/tables/open');
 const { readRecords } = require('../../dist/io/tables/records');
 const { PLAIN_CSV } = require('../../dist/io/tables/types');

@@ -4,7 +4,7 @@ import { openText, wholeText, type Text } from '../../io/bytes/text';
 import { detectContainer } from '../../io/bytes/detect';
 import { malformed } from '../../io/failures';
 import { parseJson } from '../../io/models/json';
-import { openCsv } from '../../io/tables/csv-reader';
+import { openCsv } from '../../io/tables/csv/reader';
 import { openTable, withSheet } from '../../io/tables/open';
 import { readBare } from '../../io/tables/table';
 import type { OpenOptions } from '../../io/tables/types';

@@ -24,9 +24,13 @@ export const SIGNATURE = {
 };
 /** In a 32-bit field, says that the true value is in a Zip64 record. */
 export const OVERFLOW = 0xffffffff;
-const [STORED, DEFLATED] = [0, 8];
+export const [STORED, DEFLATED] = [0, 8];
 /** Deflate cannot shrink anything by more than this. */
 const BEST_RATIO = 1032;
+/** What an archive without Zip64 can list. No workbook or set of arrays comes near it. */
+const MOST_MEMBERS = 0xffff;
+/** Larger pieces of text would be made in the part of the heap that is collected least often. */
+const PIECE = 2 ** 16;
 
 export interface Member {
   name: string;
@@ -76,6 +80,7 @@ export async function listMembers(source: Source): Promise<Member[]> {
   const members: Member[] = [];
   const { start, end } = await findDirectory(source);
   for (let at = start; at !== end;) {
+    if (members.length === MOST_MEMBERS) throw malformed(source.name, `passes the limit of ${MOST_MEMBERS} members for an archive`, 'ERR_ELP_TOO_LARGE');
     const record = await recordAt(source, at, 46, SIGNATURE.central);
     const [nameLength, extraLength, commentLength] = [28, 30, 32].map((field) => record.readUInt16LE(field));
     const rest = await bytesAt(source, at + 46, nameLength + extraLength);
@@ -103,10 +108,12 @@ function inflating(place: string, packed: AsyncIterable<Buffer>): ByteStream['re
   };
 }
 
-/** Never gives more than the member's stated size, and checks its checksum on reaching that. */
-export async function openMember(source: Source, member: Member): Promise<ByteStream> {
+const placeOf = (source: Source, member: Member): string => `${source.name}, member ${describe(member.name)}`;
+
+/** Where a member's bytes start, once what the archive says of them is found possible. */
+async function locate(source: Source, member: Member): Promise<number> {
   const { method, size, packedSize, offset } = member;
-  const name = `${source.name}, member ${describe(member.name)}`;
+  const name = placeOf(source, member);
   if (member.isEncrypted || (method !== STORED && method !== DEFLATED)) {
     throw malformed(name, 'is encrypted, or compressed by a method other than deflate', 'ERR_ELP_UNSUPPORTED');
   }
@@ -122,6 +129,35 @@ export async function openMember(source: Source, member: Member): Promise<ByteSt
     const problem = `inflates to ${formatBytes(size)}, past the limit of ${formatBytes(inflationLimit())}`;
     throw malformed(name, `${problem}; save it without compression`, 'ERR_ELP_TOO_LARGE');
   }
+  return start;
+}
+
+const failedChecksum = (name: string, start: number): Error =>
+  malformed(atOffset(name, start), 'fails its checksum; it is damaged');
+
+/** A member's bytes as they are stored. */
+export async function* packedBytes(source: Source, member: Member): AsyncGenerator<Buffer> {
+  const start = await locate(source, member);
+  yield* chunksOf(source, start, start + member.packedSize);
+}
+
+/** For a reader that may stop early. It never gives more than the member's stated size. */
+export async function* memberChunks(source: Source, member: Member): AsyncGenerator<Buffer> {
+  const [name, packed] = [placeOf(source, member), packedBytes(source, member)];
+  const chunks = member.method === STORED ? packed : inflated(name, packed, createInflateRaw({ chunkSize: PIECE }));
+  let [done, crc] = [0, 0];
+  for await (const chunk of chunks) {
+    if ((done += chunk.length) > member.size) break;
+    crc = crc32(chunk, crc);
+    yield chunk;
+  }
+  if (done !== member.size || crc !== member.crc) throw failedChecksum(name, member.offset);
+}
+
+/** Never gives more than the member's stated size, and checks its checksum on reaching that. */
+export async function openMember(source: Source, member: Member): Promise<ByteStream> {
+  const { method, size, packedSize } = member;
+  const [name, start] = [placeOf(source, member), await locate(source, member)];
   const next =
     method === STORED
       ? streamOf(source, start, size).read
@@ -130,8 +166,7 @@ export async function openMember(source: Source, member: Member): Promise<ByteSt
   const read = async (target: Uint8Array): Promise<void> => {
     await next(target);
     [done, crc] = [done + target.length, crc32(target, crc)];
-    if (done === size && crc !== member.crc)
-      throw malformed(atOffset(name, start), 'fails its checksum; it is damaged');
+    if (done === size && crc !== member.crc) throw failedChecksum(name, start);
   };
   return { name, size, read };
 }

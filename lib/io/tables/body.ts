@@ -1,19 +1,10 @@
 // Gathers the wanted columns of a table's rows, and tells the rows from the footnotes below them.
 import { Growable } from '../bytes/typed-arrays';
 import { requireHeap } from '../failures';
+import { addCell } from './cells';
 import { ColumnBuilder, type Column } from './column';
 import { isFootnote } from './layout';
-import type { Body, Cell, Row, TableFile, Wanted } from './types';
-
-export function textOf(cell: Cell): string {
-  if (!(cell instanceof Date)) return String(cell ?? '');
-  return Number.isNaN(cell.getTime()) ? '' : cell.toISOString().replace(/T00:00:00\.000Z$|(\.000)?Z$/, '');
-}
-
-export function addCell(builder: ColumnBuilder, cell: Cell): void {
-  if (typeof cell === 'number' && !Number.isNaN(cell)) builder.addNumber(cell);
-  else builder.addText(textOf(cell));
-}
+import type { Body, Row, TableFile, Wanted } from './types';
 
 export class BodyBuilder {
   readonly positions: number[];
@@ -30,7 +21,7 @@ export class BodyBuilder {
     requireHeap(1500 * wanted.size, file.name);
     this.positions = [...wanted.keys()];
     this.builders = [...wanted.values()].map(
-      (kind) => new ColumnBuilder(file.name, kind === 'text', file.hints.chosen),
+      (kind) => new ColumnBuilder(file.name, kind, file.hints.chosen),
     );
     this.lines = new Growable<Int32Array>(Int32Array, file.name);
   }
@@ -48,7 +39,7 @@ export class BodyBuilder {
   private take(row: Row, onTaken?: () => void): void {
     this.begin(row.line);
     const { cells, values = cells } = (this.last = this.file.squared(row));
-    this.positions.forEach((position, k) => addCell(this.builders[k], values[position] ?? ''));
+    this.positions.forEach((position, k) => addCell(this.builders[k], values[position] ?? '', cells[position]));
     onTaken?.();
   }
 

@@ -56,7 +56,7 @@ export class Column {
 
 /** Numbers the distinct strings of bytes, without making a JavaScript string of each cell. */
 class Dictionary {
-  private count = 0;
+  count = 0;
   private slots = new Int32Array(8);
   private ends = new Float64Array(8);
   private pool = new Uint8Array(32);
@@ -77,6 +77,10 @@ class Dictionary {
       while (at < end && pool[at + shift] === bytes[at]) at++;
       if (at === end) return slot;
     }
+  }
+
+  has(bytes: Uint8Array, start: number, end: number): boolean {
+    return this.slots[this.slotOf(bytes, start, end)] !== 0;
   }
 
   codeOf(bytes: Uint8Array, start: number, end: number): number {
@@ -114,6 +118,17 @@ const [ZERO, MINUS, POINT, COMMA] = Buffer.from('0-.,');
 const EXACT_DIGITS = 15;
 const POWERS = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, k) => Number(`1e${k}`));
 
+/**
+ * `'text'` keeps every spelling; `'numbers'` keeps plain numbers as numbers, which is far quicker; `'sketch'` does so
+ * too, and tells only the first few texts apart, so that any column fits in memory.
+ */
+export type Keeping = 'text' | 'numbers' | 'sketch';
+
+const SKETCHED_TEXTS = 10_000;
+/** In a sketch, what stands for any further text. */
+export const OTHER_TEXT = '…';
+const OTHER_BYTES = Buffer.from(OTHER_TEXT);
+
 export class ColumnBuilder {
   private readonly codes: Growable<Int32Array>;
   private readonly values: Growable<Float64Array>;
@@ -126,7 +141,7 @@ export class ColumnBuilder {
 
   constructor(
     file: string,
-    private readonly keepsText: boolean,
+    private readonly keeping: Keeping,
     chosen?: Decimal,
   ) {
     this.codes = new Growable<Int32Array>(Int32Array, file);
@@ -148,8 +163,10 @@ export class ColumnBuilder {
 
   /** UTF-8. */
   addBytes(bytes: Buffer, start: number, end: number): void {
-    if (!this.keepsText && this.addIfPlain(bytes, start, end)) return;
-    this.codes.push(this.dictionary.codeOf(bytes, start, end));
+    const { keeping, dictionary } = this;
+    if (keeping !== 'text' && this.addIfPlain(bytes, start, end)) return;
+    const isOther = keeping === 'sketch' && dictionary.count >= SKETCHED_TEXTS && end > start && !dictionary.has(bytes, start, end);
+    this.codes.push(isOther ? dictionary.codeOf(OTHER_BYTES, 0, OTHER_BYTES.length) : dictionary.codeOf(bytes, start, end));
   }
 
   /** Takes digits with at most a sign and a mark, unless they read two ways or their spelling matters, as in "007". */

@@ -8,7 +8,7 @@ import { readRecords } from './records';
 import { columnNamed, namesIn, type Table } from './table';
 
 /** Long whole numbers are identifiers, which doubles would run together. */
-const isIdentifier = (cell: string): boolean => /^\s*\d{16,}\s*$/.test(cell);
+const isIdentifier = (cell: string): boolean => /^\s*-?\d{16,}\s*$/.test(cell);
 
 /** Two cells such as 1.1 and 1.10, which a program would not write for one number: they are codes. */
 function twinsIn(cells: readonly string[]): string[] | undefined {
@@ -24,6 +24,7 @@ function twinsIn(cells: readonly string[]): string[] | undefined {
 
 function valuesOf(table: Table, column: number): LoadedTable[string] {
   const { texts } = table.columns[column];
+  table.requireSaved(column);
   if (table.isNumeric(column) && !table.hasCodes(column) && !texts.some(isIdentifier)) {
     const twins = twinsIn(texts);
     if (!twins) return table.numbers(column);
@@ -35,7 +36,7 @@ function valuesOf(table: Table, column: number): LoadedTable[string] {
 }
 
 export async function readTable(path: string | URL, given?: ReadTableOptions): Promise<LoadedTable> {
-  const options = { ...checkReadOptions(given, ['columns']), onNote: warn };
+  const options = { ...checkReadOptions(given, ['columns', 'summaryRows']), onNote: warn };
   const chosen = given?.columns;
   if (chosen !== undefined && !(Array.isArray(chosen) && chosen.every((name) => typeof name === 'string'))) {
     throw mismatch('columns', "an array of columns' names", chosen, 'ERR_ELP_INVALID_OPTION');

@@ -4,6 +4,7 @@ import type { Source } from '../bytes/source';
 import { Growable } from '../bytes/typed-arrays';
 import { atLine, malformed, requireHeap } from '../failures';
 import type { LoadedMatrix } from '../types';
+import { numberIn } from './cells';
 import { isBlank } from './layout';
 import { isMissing, isNumber, isText, NumberReader } from './numbers';
 import { openTable } from './open';
@@ -60,7 +61,7 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
   const { name, sample, hints } = file;
   const [first] = sample;
   const left = first.cells.findIndex((_, k) => sample.some(({ cells }) => !isBlank(cells[k])));
-  const isHeaded = file.format === 'parquet' || (options.header ?? hasHeader(name, sample, left));
+  const isHeaded = file.format === 'parquet' || (options.header ?? (file.subheaders !== undefined || hasHeader(name, sample, left)));
   const header = isHeaded ? first.cells.map((cell) => cell.trim()) : undefined;
   const body = sample.slice(header ? 1 : 0);
   if (body.length === 0)
@@ -82,14 +83,14 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
     requireHeap(12 * lines.length, name);
     for (const row of batch) {
       const { cells, values: typed, line } = file.squared(row);
-      if (header && line === first.line) continue;
+      if (header && line <= (file.subheaders?.at(-1) ?? first).line) continue;
       lines.push(line);
       if (hasNames) rowNames.push(cells[nameAt].trim());
       if (left > 0 && !cells.slice(0, left).every(isBlank)) {
         throw malformed(atLine(name, line), 'a cell is filled in a column that is empty above it');
       }
       for (let k = start; k < cells.length; k++) {
-        const value = typeof typed?.[k] === 'number' ? (typed[k] as number) : reader.read(cells[k], values.length);
+        const value = numberIn(typed?.[k]) ?? reader.read(cells[k], values.length);
         if (!Number.isNaN(value) || !isMissing(cells[k])) values.push(value);
         else if (absent !== undefined) values.push(absent);
         else throw malformed(placeOf(values.length), `expected a number, got the missing value ${describe(cells[k])}`);

@@ -11,6 +11,11 @@ const MISSING =
   /^(?:|NA|N\/A|n\/a|<NA>|NaN|nan|NULL|null|\.[a-zA-Z_]?|#(?:NV|\p{Lu}\/\p{Lu}|[¡¿]?\p{Lu}[\p{Lu}/0_]+[!?]))$/u;
 const CURRENCY = /^([+-]?)[$€£¥₴₽]\s?|\s?[$€£¥₴₽]$/;
 
+/** What a job sees in a workbook's cell whose formula was never worked out. It is neither text nor missing. */
+export const UNSAVED = '(formula)';
+export const unsavedFormula = (place: string): Error =>
+  malformed(place, 'this formula has no saved value; open the workbook in a spreadsheet and save it again');
+
 /** Groups are of three digits, or of two before the last as in India. */
 const styled = (group: string, point: string): RegExp =>
   new RegExp(
@@ -46,7 +51,7 @@ export function styledNumber(cell: string, decimal: Decimal): number {
 export const isNumber = (cell: string): boolean =>
   !Number.isNaN(styledNumber(cell, '.')) || !Number.isNaN(styledNumber(cell, ','));
 
-export const isText = (cell: string): boolean => !isNumber(cell) && !isMissing(cell);
+export const isText = (cell: string): boolean => !isNumber(cell) && !isMissing(cell) && cell !== UNSAVED;
 
 /** The decimal mark that a cell proves, as "1,5" and "1,234.5" do but "12" and "1,234" do not. */
 export function markProvedBy(cell: string): Decimal | undefined {
@@ -61,16 +66,36 @@ export interface NumberHints {
   chosen?: Decimal;
   /** The marks that the file's first rows prove. */
   proved: Decimal[];
+  /** Those that they show only in cells that may be no numbers at all. */
+  suggested: Decimal[];
   delimiter: string;
 }
 
+/** Two answers to one question, as in "1,2", or a section's number, as in "1.2". */
+const PAIR_OF_CODES = /^\s*[1-9]\d?[.,][1-9]\d?\s*$/;
+const MOST_HINTING_COLUMNS = 200;
+
+/** The decimal mark that usually goes with a delimiter. */
+const customOf = (delimiter: string): Decimal => (delimiter === ';' ? ',' : '.');
+
+/** A column speaks for others only if it is all numbers, and against custom only if they cannot be codes. */
 export function hintsFrom(sample: readonly { cells: string[] }[], delimiter: string, chosen?: Decimal): NumberHints {
-  const marks = new Set(sample.flatMap(({ cells }) => cells.slice(0, 200).map(markProvedBy)));
-  return { chosen, delimiter, proved: (['.', ','] as const).filter((mark) => marks.has(mark)) };
+  const [proved, suggested] = [new Set<Decimal>(), new Set<Decimal>()];
+  for (let k = 0; k < Math.min(sample[0].cells.length, MOST_HINTING_COLUMNS); k++) {
+    const column = sample.map(({ cells }) => cells[k] ?? '');
+    const isNumeric = !column.slice(1).some(isText);
+    for (const cell of column) {
+      const mark = markProvedBy(cell);
+      const isSure = mark === customOf(delimiter) || (isNumeric && !PAIR_OF_CODES.test(cell));
+      if (mark && (isSure || isNumeric)) (isSure ? proved : suggested).add(mark);
+    }
+  }
+  return { chosen, delimiter, proved: [...proved], suggested: [...suggested].filter((mark) => !proved.has(mark)) };
 }
 
 /** The mark for cells like "1,234" when their own column proves none, or undefined if that would be a guess. */
-function likelyMark(cell: string, { proved, delimiter }: NumberHints): Decimal | undefined {
+function likelyMark(cell: string, { proved, suggested, delimiter }: NumberHints): Decimal | undefined {
+  if (proved.length === 0 && suggested.length > 0) return undefined;
   const only = proved.length === 1 ? proved[0] : undefined;
   if (cell.includes('.')) return delimiter === ';' ? only : only === ',' ? undefined : '.';
   if (proved.length > 0) return only;
@@ -84,11 +109,12 @@ export class NumberReader {
   /** Of those written with no mark. */
   private largestBare = 0;
 
-  /** `known` is the mark of other cells of the same column. */
+  /** `known` is the mark of other cells of the same column. `areCounts`: the numbers are more likely whole than not. */
   constructor(
     private readonly hints: NumberHints,
     private readonly placeOf: (index: number) => string,
     known?: Decimal,
+    private readonly areCounts: boolean = false,
   ) {
     this.decimal = hints.chosen ?? known;
   }
@@ -104,6 +130,7 @@ export class NumberReader {
     const value = styledNumber(cell, this.decimal ?? '.');
     if (Number.isNaN(value)) {
       if (isMissing(cell)) return NaN;
+      if (cell === UNSAVED) throw unsavedFormula(this.placeOf(index));
       const mark = `the decimal ${this.decimal === ',' ? 'comma' : 'point'}`;
       const why = this.hints.chosen ? 'that --decimal chose' : 'of the numbers before it (see --decimal)';
       const expected = isNumber(cell) ? `a number with ${mark} ${why}` : 'a number';
@@ -118,11 +145,18 @@ export class NumberReader {
     return value;
   }
 
+  /** Whether counts all have three decimals, without adding up as percentages do, in a file that keeps no custom. */
+  private seemThousands(mark: Decimal): boolean {
+    const sum = this.waiting.reduce((total, { cell }) => total + styledNumber(cell, mark), 0);
+    const arePercentages = sum > 99 && Math.abs(sum / 100 - Math.round(sum / 100)) < 1e-4;
+    return this.areCounts && this.waiting.length > 1 && !arePercentages && /^[\t| ]?$/.test(this.hints.delimiter);
+  }
+
   /** Whether "6.300" stands beside such numbers as 800, as it does where the mark sets off thousands. */
   private seemsGrouped(mark: Decimal): boolean {
     const { largestBare, waiting, hints } = this;
-    if (hints.proved.includes(mark) || !waiting[0].cell.includes(mark) || largestBare < 10 || largestBare >= 1000)
-      return false;
+    if (hints.proved.includes(mark) || !waiting[0].cell.includes(mark) || largestBare >= 1000) return false;
+    if (largestBare < 10) return this.seemThousands(mark);
     // Whoever writes 800 for 800.000 would write 6.3 for 6.300.
     if (largestBare >= 100 || waiting.some(({ cell }) => /0\D*$/.test(cell))) return true;
     return waiting.every(({ cell }) => 5 * Math.abs(styledNumber(cell, mark)) < largestBare);

@@ -5,10 +5,10 @@ import { checkPath, withSource, type Source } from '../bytes/source';
 import { openText } from '../bytes/text';
 import { detectContainer } from '../bytes/detect';
 import { malformed } from '../failures';
-import { openCsv } from './csv-reader';
-import type * as Parquet from './parquet-reader';
+import { openCsv } from './csv/reader';
+import type * as Parquet from './parquet/reader';
 import type { OpenOptions, TableFile } from './types';
-import type * as Xlsx from './xlsx-reader';
+import type * as Xlsx from './xlsx/reader';
 
 const load = createRequire(__filename);
 
@@ -28,14 +28,23 @@ export function withSheet<T, Options extends OpenOptions>(
   return withSource(file, (source) => use(source, { ...options, sheet }));
 }
 
-/** In text, lines that `comments` matches are passed over. */
-export async function openTable(source: Source, options: OpenOptions, comments?: RegExp): Promise<TableFile> {
+async function openFormat(source: Source, options: OpenOptions, comments?: RegExp): Promise<TableFile> {
   const container = await detectContainer(source);
-  if (container === 'xlsx') return (load('./xlsx-reader') as typeof Xlsx).openXlsx(source, options);
-  if (container === 'parquet') return (load('./parquet-reader') as typeof Parquet).openParquet(source, options);
+  if (container === 'xlsx') return (load('./xlsx/reader') as typeof Xlsx).openXlsx(source, options);
+  if (container === 'parquet') return (load('./parquet/reader') as typeof Parquet).openParquet(source, options);
   if (container)
     throw malformed(source.name, 'expected a table, got a zip archive or NumPy data', 'ERR_ELP_UNSUPPORTED');
   return openCsv(await openText(source, options.encoding), options, comments);
+}
+
+/** In text, lines that `comments` matches are passed over. */
+export async function openTable(source: Source, options: OpenOptions, comments?: RegExp): Promise<TableFile> {
+  const file = await openFormat(source, options, comments);
+  if (options.headerRows === undefined) return file;
+  const [header, subheaders] = [file.sample[0], file.sample.splice(1, options.headerRows - 1)];
+  // A question with several answers has its name above the first, and theirs in the row below.
+  header.cells = header.cells.map((name, k) => name || (subheaders.find(({ cells }) => cells[k])?.cells[k] ?? ''));
+  return Object.assign(file, { subheaders });
 }
 
 /** Opens a table for as long as `use` runs. */

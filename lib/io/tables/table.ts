@@ -1,24 +1,38 @@
 // The columns that were read from a table. Cells stay the user's own text until a column is asked for as numbers.
 import { describe, ElpError } from '../../base/errors';
 import { hint, isCode } from '../../validate/fields';
-import { atLine, requireHeap } from '../failures';
+import { atLine, malformed, requireHeap } from '../failures';
 import { NUMBER, type Column } from './column';
-import { isText, NumberReader } from './numbers';
+import { isText, NumberReader, UNSAVED, unsavedFormula } from './numbers';
 import type { Body, OpenOptions, TableFile, Wanted } from './types';
 
 /** The header's cells without stray spaces. The column of R's row names has the name "". */
 export const namesIn = ({ sample }: TableFile): string[] => sample[0].cells.map((cell) => cell.trim());
 
+const folded = (name: string): string => name.trim().normalize().toUpperCase().toLowerCase();
+
+/** The position of the first name that is this one, or else of the only one that is but for its case; or −1. */
+export function findName(names: readonly string[], name: string): number {
+  const [exact, loose] = [name.trim().normalize(), folded(name)];
+  const index = names.findIndex((other) => other.normalize() === exact);
+  if (index >= 0) return index;
+  const alike = [...names.keys()].filter((k) => folded(names[k]) === loose);
+  return alike.length === 1 ? alike[0] : -1;
+}
+
 /** The position of the one column with this name. */
 export function columnNamed(file: TableFile, name: string, names: string[] = namesIn(file)): number {
-  const same = (other: string): boolean => other.normalize() === name.trim().normalize();
-  const index = names.findIndex(same);
-  if (index >= 0 && index === names.findLastIndex(same)) return index;
+  const index = findName(names, name);
+  if (index >= 0 && index === names.findLastIndex((other) => other.normalize() === names[index].normalize())) return index;
   const listed = `; the columns are ${names.slice(0, 12).map(describe).join(', ')}${names.length > 12 ? ', …' : ''}`;
-  const problem =
-    index >= 0
-      ? `more than one column is called ${describe(name)}`
-      : `no column is called ${describe(name)}${hint(name, names, listed + (file.advice ?? ''))}`;
+  const lower = file.sample.slice(1).find(({ cells }) => cells.some((cell) => folded(cell) === folded(name)));
+  const advice =
+    lower && file.format !== 'parquet'
+      ? `; if line ${lower.line} is the header, give --skip ${lower.line - 1}`
+      : `${file.advice ?? ''}${file.sample[0].line > 1 ? `; line ${file.sample[0].line} was read as the header (see --skip)` : ''}`;
+  const problem = names.some((other) => folded(other) === folded(name))
+    ? `more than one column is called ${describe(name)}`
+    : `no column is called ${describe(name)}${hint(name, names, listed + advice)}`;
   throw new ElpError('ERR_ELP_INVALID_INPUT', `${file.name}: ${problem}`);
 }
 
@@ -55,6 +69,19 @@ export class Table {
     return this.columns[column].cell(row).trim();
   }
 
+  /** The same, with the percent sign that a workbook only shows. */
+  written(row: number, column: number): string {
+    const { format, sample } = this.file;
+    const isPercent = format === 'xlsx' && sample.find(({ line }) => line === this.lines[row])?.percents?.includes(column);
+    return isPercent ? `${Number((100 * Number(this.cell(row, column))).toPrecision(12))}%` : this.cell(row, column);
+  }
+
+  /** Refuses a column in which some formula has no value. */
+  requireSaved(column: number): void {
+    const { texts, codes } = this.columns[column];
+    if (texts.includes(UNSAVED)) throw unsavedFormula(this.placeOf(codes.indexOf(texts.indexOf(UNSAVED)), column));
+  }
+
   cells(column: number): string[] {
     requireHeap(8 * this.rowCount, this.file.name);
     return this.columns[column].map((cell) => cell.trim());
@@ -71,16 +98,23 @@ export class Table {
   }
 
   /** A column as numbers, with NaN for missing cells. Any other text is an error that names its line. */
-  numbers(column: number): Float64Array {
+  numbers(column: number, areCounts: boolean = false): Float64Array {
     const { codes, texts, values, mark } = this.columns[column];
     if (texts.length === 0) return values;
-    const reader = new NumberReader(this.file.hints, (code) => this.placeOf(codes.indexOf(code), column), mark);
+    const reader = new NumberReader(this.file.hints, (code) => this.placeOf(codes.indexOf(code), column), mark, areCounts);
     for (let row = 0; !mark && row < values.length; row++) reader.noteBare(values[row]);
     const ofText = reader.finish(Float64Array.from(texts, (text, code) => reader.read(text, code)));
     const numbers = new Float64Array(codes.length);
     for (let row = 0; row < codes.length; row++)
       numbers[row] = codes[row] === NUMBER ? values[row] : ofText[codes[row]];
     return numbers;
+  }
+
+  /** The same for amounts that add up, so that one merged across several cells cannot stand for each of them. */
+  counts(column: number): Float64Array {
+    const row = this.lines.indexOf(this.file.mergedLineIn?.(column) ?? -1);
+    if (row >= 0) throw malformed(this.placeOf(row, column), 'this cell is merged with another; give each its own amount');
+    return this.numbers(column, true);
   }
 
   filter(keeps: (row: number) => boolean, hasHeader: boolean = this.hasHeader): Table {
@@ -104,7 +138,8 @@ export function tableFrom(file: TableFile, hasHeader: boolean, body: Body, { onN
   const [note] = body.footnotes;
   if (note)
     onNote?.(`${atLine(file.name, note.line)}: left out ${describe(note.cells[0])} and what follows, as a footnote.`);
-  return new Table(file, hasHeader, body.columns, body.lines);
+  const [table, subheaders] = [new Table(file, hasHeader, body.columns, body.lines), file.subheaders ?? []];
+  return subheaders.length > 0 ? table.filter((row) => !subheaders.some(({ line }) => line === body.lines[row])) : table;
 }
 
 /** Every column, and the first row too. The first `texts` columns keep the spelling of their numbers. */

@@ -1,10 +1,11 @@
 // What CSV, xlsx and Parquet have in common.
 import type { Content } from '../bytes/output';
-import type { ReadOptions } from '../types';
-import type { Column } from './column';
+import type { ReadOptions, ReadTableOptions } from '../types';
+import type { Cell } from './cells';
+import type { Column, Keeping } from './column';
 import type { Decimal, NumberHints } from './numbers';
 
-export type Cell = string | number | boolean | Date | null;
+export type { Cell };
 
 export interface Row {
   cells: string[];
@@ -14,6 +15,8 @@ export interface Row {
   line: number;
   /** Whether its first cell was in quotes. */
   quoted?: boolean;
+  /** The columns whose number a workbook shows as a percentage. */
+  percents?: number[];
 }
 
 /** How a table was written, so that output can be written the same way. */
@@ -27,15 +30,15 @@ export interface Dialect {
 
 export const PLAIN_CSV: Dialect = { delimiter: ',', decimal: '.', newline: '\n', bom: false };
 
-export interface OpenOptions extends ReadOptions {
+export interface OpenOptions extends ReadOptions, Pick<ReadTableOptions, 'summaryRows'> {
   /** Hears of whatever is left out or read in a way that the user may not expect. */
   onNote?: (sentence: string) => void;
   /** Hears how much of a pass over the file is done, from 0 to 1. */
   onProgress?: (done: number) => void;
 }
 
-/** By position. `'text'` keeps every spelling; `'numbers'` keeps plain numbers as numbers, which is far quicker. */
-export type Wanted = ReadonlyMap<number, 'text' | 'numbers'>;
+/** By position. */
+export type Wanted = ReadonlyMap<number, Keeping>;
 
 /** The rows below the header. */
 export interface Body {
@@ -51,6 +54,14 @@ export interface NewColumn {
   values: Float64Array;
 }
 
+/** New numbers for the cells of some rows, from one column on. */
+export interface Block {
+  lines: Int32Array;
+  from: number;
+  /** For `lines[row]`. */
+  valuesOn(row: number): Float64Array;
+}
+
 export type TableFormat = 'csv' | 'xlsx' | 'parquet';
 
 export interface TableFile {
@@ -61,6 +72,8 @@ export interface TableFile {
   hints: NumberHints;
   /** The first rows, from the header on, all of one width. */
   sample: Row[];
+  /** Rows below the header that belong to it. They are not in `sample`. */
+  subheaders?: Row[];
   /** The end of a message about a column that is not there. */
   advice?: string;
   /** Every row from the header on, as it is. */
@@ -68,11 +81,15 @@ export interface TableFile {
   /** The row at the table's width. Throws if it has another. */
   squared(row: Row): Row;
   read(wanted: Wanted, hasHeader: boolean): Promise<Body>;
+  /** Of those that were read: a line on which this column's number only repeats a merged cell's. */
+  mergedLineIn?(column: number): number | undefined;
   /**
    * The file in its own format with more columns, made without taking the rows apart; undefined if that cannot be done.
-   * `lines` are the rows to keep, of those that were read below a header.
+   * `lines` are the rows that the new values belong to, of those that were read below a header.
    */
   extended?(lines: Int32Array, added: readonly NewColumn[], dialect: Dialect): Content | undefined;
+  /** The same, with other numbers in some of its cells. */
+  refilled?(block: Block): Content;
 }
 
 export interface TableOutput {
@@ -82,5 +99,7 @@ export interface TableOutput {
   rows(): AsyncIterable<Cell[][]> | Iterable<Cell[][]>;
   /** Set if the strings are cells of the user's own text file, which may stand for numbers. */
   dialect?: Dialect;
+  /** The first of the columns that hold results. They are stored as doubles even where they happen to be whole. */
+  computedFrom?: number;
   shortcut?(format: TableFormat, dialect: Dialect): Content | undefined;
 }

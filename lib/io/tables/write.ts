@@ -3,12 +3,13 @@ import { createRequire } from 'node:module';
 import type { Content } from '../bytes/output';
 import { extensionOf } from '../bytes/detect';
 import { malformed } from '../failures';
-import { csvContent, dialectFor } from './csv-writer';
-import type * as Parquet from './parquet-writer';
+import { csvContent, dialectFor } from './csv/writer';
+import type * as Parquet from './parquet/writer';
 import type { Table } from './table';
 import { withTypes } from './typed-cells';
 import type { Cell, NewColumn, TableFormat, TableOutput } from './types';
-import type * as Xlsx from './xlsx-writer';
+import { requireWithin } from './xlsx/limits';
+import type * as Xlsx from './xlsx/writer';
 
 const load = createRequire(__filename);
 
@@ -31,8 +32,9 @@ export function tableFormatOf(path: string = '-'): TableFormat {
 
 /** Refuses now, rather than after a long solve, a table that the format cannot hold. */
 export function requireRoom(path: string | undefined, rows: number, columns: number): void {
-  if (path && tableFormatOf(path) === 'xlsx')
-    (load('./xlsx-writer') as typeof Xlsx).requireSheetOf(path, rows + 1, columns);
+  if (!path || tableFormatOf(path) !== 'xlsx') return;
+  requireWithin(path, 'rows', rows + 1);
+  requireWithin(path, 'columns', columns);
 }
 
 export async function tableContent(path: string, table: TableOutput): Promise<Content> {
@@ -41,9 +43,12 @@ export async function tableContent(path: string, table: TableOutput): Promise<Co
   if (shortcut) return shortcut;
   if (format === 'csv') return csvContent(table, dialect);
   requireRoom(path, table.rowCount, table.header?.length ?? 1);
-  const typed = await withTypes(table);
-  if (format === 'xlsx') return (load('./xlsx-writer') as typeof Xlsx).xlsxContent(path, typed);
-  return (load('./parquet-writer') as typeof Parquet).parquetContent(typed);
+  if (format === 'xlsx') {
+    const { CALENDAR, xlsxContent } = load('./xlsx/writer') as typeof Xlsx;
+    return xlsxContent(path, await withTypes(table, CALENDAR));
+  }
+  const { CALENDAR, parquetContent } = load('./parquet/writer') as typeof Parquet;
+  return parquetContent(await withTypes(table, CALENDAR));
 }
 
 /** The rows of a table whose row `k` is `rowAt(k)`. */
@@ -63,6 +68,7 @@ export function withColumns({ file, lines, hasHeader }: Table, added: readonly N
   return {
     header: hasHeader ? [...file.sample[0].cells, ...added.map(({ name }) => name)] : undefined,
     rowCount: lines.length,
+    computedFrom: file.sample[0].cells.length,
     dialect: file.format === 'csv' ? file.dialect : undefined,
     shortcut: (format, dialect) =>
       format === file.format && hasHeader ? file.extended?.(lines, added, dialect) : undefined,

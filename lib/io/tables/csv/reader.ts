@@ -1,16 +1,16 @@
 // A table in delimited text.
-import { describe } from '../../base/errors';
-import type { Content } from '../bytes/output';
-import { countLines, type Text } from '../bytes/text';
-import { Growable } from '../bytes/typed-arrays';
-import { atLine, malformed } from '../failures';
-import { BodyBuilder } from './body';
-import { detectDelimiter, SPACES, tidied } from './csv-delimiter';
-import { NO_DELIMITER, scanAll, Scanner, splitRows } from './csv-scanner';
-import { copyRecords, type Spans } from './csv-writer';
-import { detectLayout, isBlank, isFootnote, SAMPLE_ROWS, type Layout } from './layout';
-import { hintsFrom, type NumberHints } from './numbers';
-import type { Body, Dialect, NewColumn, OpenOptions, Row, TableFile, Wanted } from './types';
+import { describe } from '../../../base/errors';
+import type { Content } from '../../bytes/output';
+import { countLines, type Text } from '../../bytes/text';
+import { Growable } from '../../bytes/typed-arrays';
+import { atLine, malformed } from '../../failures';
+import { BodyBuilder } from '../body';
+import { detectDelimiter, SPACES, tidied } from './delimiter';
+import { NO_DELIMITER, scanAll, Scanner, splitRows } from './scanner';
+import { copyRecords, type Spans } from './writer';
+import { detectLayout, isBlank, isFootnote, SAMPLE_ROWS, type Layout } from '../layout';
+import { hintsFrom, type NumberHints } from '../numbers';
+import type { Body, Dialect, NewColumn, OpenOptions, Row, TableFile, Wanted } from '../types';
 
 /** The lines that hold the table. */
 interface Lines {
@@ -54,6 +54,7 @@ class CsvFile implements TableFile {
   readonly sample: Row[];
   readonly hints: NumberHints;
   readonly dialect: Dialect;
+  subheaders?: Row[];
   private readonly layout: Layout;
   private readonly firstLine: number;
   /** Of the header and the rows, as last read. */
@@ -75,7 +76,7 @@ class CsvFile implements TableFile {
     );
     this.sample = rows.slice(first, end + 1).map((row) => this.squared(row));
     this.hints = hintsFrom(this.sample, delimiter, options.decimal);
-    const { proved } = this.hints;
+    const proved = [...this.hints.proved, ...this.hints.suggested];
     const usesCommas = !proved.includes('.') && (proved.includes(',') ? delimiter !== ',' : delimiter === ';');
     const decimal = options.decimal ?? (usesCommas ? ',' : '.');
     const usual = decimal === ',' ? ';' : ',';
@@ -155,7 +156,7 @@ class CsvFile implements TableFile {
   extended(lines: Int32Array, added: readonly NewColumn[], dialect: Dialect): Content | undefined {
     if (!this.spans?.header || dialect.delimiter !== this.lines.delimiter || this.layout.isShortHeader)
       return undefined;
-    return copyRecords(this.name, bytesOf(this.lines, this.options.onProgress), this.spans, { lines, added, dialect });
+    return copyRecords(this.name, bytesOf(this.lines, this.options.onProgress), this.spans, { lines, added, dialect, subheaders: this.subheaders?.length ?? 0 });
   }
 }
 

@@ -1,9 +1,9 @@
 // Works out what separates the cells of a text table.
-import { atLine, malformed } from '../failures';
-import { NO_DELIMITER, splitRows } from './csv-scanner';
-import { SAMPLE_ROWS, usualLength } from './layout';
-import { isNumber, isText, type Decimal } from './numbers';
-import type { Row } from './types';
+import { atLine, malformed } from '../../failures';
+import { NO_DELIMITER, splitRows } from './scanner';
+import { SAMPLE_ROWS, usualLength } from '../layout';
+import { isNumber, isText, type Decimal } from '../numbers';
+import type { Row } from '../types';
 
 /** The delimiter that stands for any run of spaces and tabs. */
 export const SPACES = ' ';

@@ -1,10 +1,12 @@
 // Finds the records and cells of delimited UTF-8. It makes a string only of a cell that is asked for, which is what
 // lets a wide file be read at the speed of its bytes.
-import { atLine, malformed } from '../failures';
-import { isBlank } from './layout';
-import type { Row } from './types';
+import { atLine, malformed } from '../../failures';
+import { isBlank } from '../layout';
+import type { Row } from '../types';
 
-const [LF, CR, QUOTE, SPACE] = Buffer.from('\n\r" ');
+const [LF, CR, QUOTE, SPACE, BACKSLASH] = Buffer.from('\n\r" \\');
+/** A row's cells become an array of strings. */
+const MOST_CELLS = 2 ** 24;
 const LONGEST_QUOTED = 2 ** 24;
 /** For a table of one column: the unit separator, which text does not contain. */
 export const NO_DELIMITER = '\x1f';
@@ -19,12 +21,13 @@ export class Scanner {
   /** Of each cell's text, inside any quotes. */
   starts = new Int32Array(64);
   ends = new Int32Array(64);
-  /** Whether some cell of the record has a doubled quote. */
+  /** Whether some cell of the record has a quote inside it, and the byte before such a quote. */
   hasEscapes = false;
+  private escape = QUOTE;
   /** Where the next record starts. */
   position = 0;
   /** Why the scan stopped before the end of `bytes`. */
-  fault?: 'open' | 'stray';
+  fault?: 'open' | 'stray' | 'wide';
   private readonly delimiter: Buffer;
 
   constructor(
@@ -41,8 +44,18 @@ export class Scanner {
 
   /** Moves to the next record that is not blank. */
   next(): boolean {
-    while (this.position < this.bytes.length && this.scan()) if (!this.isBlank()) return true;
+    while (this.position < this.bytes.length && this.scanEitherWay()) if (!this.isBlank()) return true;
     return false;
+  }
+
+  /** Quotes in a cell are doubled, but R's write.table puts a backslash before them. */
+  private scanEitherWay(): boolean {
+    if (this.scan(QUOTE)) return true;
+    const { fault } = this;
+    const isWhole = fault !== 'wide' && this.scan(BACKSLASH);
+    // Where the piece ends inside a cell, more text may yet mend either reading.
+    this.fault = isWhole ? undefined : this.fault === 'open' ? 'open' : fault;
+    return isWhole;
   }
 
   private isDelimiterAt(at: number): boolean {
@@ -57,7 +70,7 @@ export class Scanner {
     });
   }
 
-  private scan(): boolean {
+  private scan(escape: number): boolean {
     const { bytes } = this;
     const lead = this.delimiter[0];
     const step = this.delimiter.length;
@@ -66,8 +79,10 @@ export class Scanner {
     let count = 0;
     let breaks = 1;
     this.hasEscapes = false;
+    this.escape = escape;
     for (; ; at += step) {
       if (count === starts.length) {
+        if (count >= MOST_CELLS) return this.stop('wide');
         this.grow();
         ({ starts, ends } = this);
       }
@@ -75,10 +90,12 @@ export class Scanner {
       let byte = bytes[at];
       while (byte === SPACE && lead !== SPACE) byte = bytes[++at];
       if (byte === QUOTE) {
-        for (first = ++at; bytes[at] !== QUOTE || bytes[at + 1] === QUOTE; at++) {
+        for (first = ++at; ; at++) {
+          const isEscape = bytes[at] === escape && bytes[at + 1] === QUOTE;
+          if (bytes[at] === QUOTE && !isEscape) break;
           if (at >= bytes.length - 1) return this.stop('open');
           if (bytes[at] === LF) breaks++;
-          if (bytes[at] !== QUOTE) continue;
+          if (!isEscape) continue;
           this.hasEscapes = true;
           at++;
         }
@@ -135,7 +152,7 @@ export class Scanner {
 
   cell(k: number): string {
     const text = this.bytes.toString('utf8', this.starts[k], this.ends[k]);
-    return this.hasEscapes && this.isQuoted(k) ? text.replaceAll('""', '"') : text;
+    return this.hasEscapes && this.isQuoted(k) ? text.replaceAll(String.fromCharCode(this.escape, QUOTE), '"') : text;
   }
 
   row(): Row {
@@ -175,6 +192,7 @@ export async function* scanAll(name: string, pieces: AsyncIterable<Buffer>, scan
         'text follows a closing quote; a quote inside a cell must be doubled',
       );
     }
+    if (scanner.fault === 'wide') throw malformed(atLine(name, scanner.nextLine), `passes the limit of ${MOST_CELLS} cells in a row`, 'ERR_ELP_TOO_LARGE');
     [rest, offset] = [scanner.bytes.subarray(scanner.position), offset + scanner.position];
     if (rest.length > LONGEST_QUOTED) break;
   }

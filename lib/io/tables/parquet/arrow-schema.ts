@@ -1,0 +1,41 @@
+// Arrow's copy of the schema, which holds what Parquet's cannot: zones, durations, ordered categories, pandas' index.
+import { createRequire } from 'node:module';
+import type * as Flechette from '@uwdata/flechette' with { 'resolution-mode': 'import' };
+
+const arrow = (): typeof Flechette => createRequire(__filename)('@uwdata/flechette');
+
+export const ARROW_KEY = 'ARROW:schema';
+
+/** What Arrow adds to a column's type. */
+export interface ArrowType {
+  zone?: string;
+  /** Of a duration: the decimals of a second that it counts. */
+  durationDigits?: number;
+}
+
+/** Undefined if the library does not know it. Parquet's own types then serve, as they do for other readers. */
+function schemaIn(encoded: string): Flechette.Schema | undefined {
+  try {
+    return arrow().tableFromIPC(new Uint8Array(Buffer.from(encoded, 'base64'))).schema;
+  } catch {
+    return undefined;
+  }
+}
+
+/** By the column's position. */
+export function arrowTypes(encoded: string | undefined): ArrowType[] {
+  return (encoded === undefined ? [] : (schemaIn(encoded)?.fields ?? [])).map(({ type }) => {
+    if (type.typeId === arrow().Type.Timestamp) return { zone: type.timezone ?? undefined };
+    return type.typeId === arrow().Type.Duration ? { durationDigits: 3 * type.unit } : {};
+  });
+}
+
+/** With more columns of doubles. */
+export function extendedArrowSchema(encoded: string, names: readonly string[]): string | undefined {
+  const { field, float64, Table, tableToIPC } = arrow();
+  const schema = schemaIn(encoded);
+  if (!schema) return undefined;
+  const fields = [...schema.fields, ...names.map((name) => field(name, float64()))];
+  const bytes = tableToIPC(new Table({ ...schema, fields }, []), { format: 'stream' });
+  return bytes ? Buffer.from(bytes).toString('base64') : undefined;
+}

@@ -1,0 +1,60 @@
+// Decodes Parquet's pages on a thread that can be stopped, since a damaged page can make the library loop for ever or
+// fill the heap.
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import type { Reply, Request } from './decoder-thread';
+
+/** After this long without work, the thread ends and gives back its memory. */
+const IDLE_MILLISECONDS = 1000;
+/** The default reserves far more address space than this little code needs. */
+const CODE_MEGABYTES = 16;
+
+let thread: Worker | undefined;
+let idle: NodeJS.Timeout | undefined;
+let queue: Promise<unknown> = Promise.resolve();
+
+function stop(): void {
+  void thread?.terminate();
+  thread = undefined;
+}
+
+function start(): Worker {
+  const options = { execArgv: [], resourceLimits: { codeRangeSizeMb: CODE_MEGABYTES } };
+  const worker = new Worker(join(__dirname, 'decoder-thread.js'), options);
+  return worker.on('error', () => void (thread === worker && stop()));
+}
+
+async function ask(request: Request, milliseconds: number): Promise<ArrayLike<unknown>> {
+  clearTimeout(idle);
+  const worker = (thread ??= start());
+  const reply = await new Promise<Reply>((resolve) => {
+    const settle = (outcome: Reply): void => {
+      clearTimeout(timer);
+      worker.off('message', settle).off('error', fail).unref();
+      resolve(outcome);
+    };
+    const fail = ({ message }: Error): void => {
+      stop();
+      settle({ failure: message });
+    };
+    // A reply may be waiting behind the timer, if this thread was the busy one.
+    const timer = setTimeout(
+      () => setImmediate(() => worker.listeners('message').includes(settle) && fail(new Error('a page does not decode'))),
+      milliseconds,
+    );
+    worker.on('message', settle).on('error', fail).postMessage(request, [request.bytes]);
+  });
+  idle = setTimeout(stop, IDLE_MILLISECONDS).unref();
+  if ('failure' in reply) throw new Error(reply.failure);
+  return reply.values;
+}
+
+/** One request runs at a time, so that each has its whole limit of time. */
+export function decodeColumn(request: Request, milliseconds: number): Promise<ArrayLike<unknown>> {
+  const result = queue.then(() => ask(request, milliseconds));
+  queue = result.then(
+    () => undefined,
+    () => undefined,
+  );
+  return result;
+}

@@ -1,0 +1,78 @@
+// A Parquet file as a table: one group of rows at a time, and only the columns that are wanted.
+import { requireMemory } from '../../../base/machine';
+import type { Source } from '../../bytes/source';
+import { refusedBy } from '../../failures';
+import { BodyBuilder } from '../body';
+import { addCell, readingOf, type Cell } from '../cells';
+import { SAMPLE_ROWS } from '../layout';
+import { PLAIN_CSV, type OpenOptions, type Row, type TableFile } from '../types';
+import { openColumns } from './columns';
+import { extendedParquet } from './writer';
+
+const BATCH_CELLS = 100_000;
+
+export async function openParquet(source: Source, options: OpenOptions): Promise<TableFile> {
+  const refuse = refusedBy(source.name, 'Parquet');
+  const { names, sizes, read } = await openColumns(source).catch(refuse);
+  const count = sizes.reduce((sum, size) => sum + size, 0);
+
+  /** Those that have rows, each with the number of rows before it. */
+  function* groups(): Generator<[group: number, before: number]> {
+    for (let [group, before] = [0, 0]; group < sizes.length; before += sizes[group++]) {
+      if (sizes[group] > 0) yield [group, before];
+      options.onProgress?.((before + sizes[group]) / count);
+    }
+  }
+  async function columnsOf(group: number, from: number, to: number): Promise<Cell[][]> {
+    const columns: Cell[][] = [];
+    for (const column of names.keys()) columns.push(await read(column, group, from, to).catch(refuse));
+    return columns;
+  }
+  const rowAt = (columns: Cell[][], k: number, before: number): Row => {
+    const values = columns.map((column) => column[k]);
+    return { values, cells: values.map(readingOf), line: before + k + 1 };
+  };
+
+  const header: Row = { cells: [...names], line: 0 };
+  const sample = [header];
+  for (const [group, before] of groups()) {
+    const columns = await columnsOf(group, 0, Math.min(sizes[group], SAMPLE_ROWS - before));
+    sample.push(...columns[0].map((_, k) => rowAt(columns, k, before)));
+    if (sample.length > SAMPLE_ROWS) break;
+  }
+  let last = count > 0 ? sample.at(count) : undefined;
+  const file: TableFile = {
+    name: source.name,
+    format: 'parquet',
+    dialect: PLAIN_CSV,
+    hints: { chosen: options.decimal, proved: [], suggested: [], delimiter: ',' },
+    sample,
+    squared: (row) => row,
+    async *rows() {
+      yield [header];
+      const step = Math.ceil(BATCH_CELLS / names.length);
+      for (const [group, before] of groups()) {
+        const columns = await columnsOf(group, 0, sizes[group]);
+        for (let at = 0; at < sizes[group]; at += step) {
+          yield Array.from({ length: Math.min(step, sizes[group] - at) }, (_, k) => rowAt(columns, at + k, before));
+        }
+      }
+    },
+    async read(wanted, hasHeader) {
+      requireMemory(count * (4 + 12 * wanted.size), `reading ${source.name}`);
+      const body = new BodyBuilder(file, wanted);
+      if (!hasHeader) body.add(header);
+      for (const [group, before] of groups()) {
+        const size = sizes[group];
+        for (const [k, position] of body.positions.entries()) {
+          for (const cell of await read(position, group, 0, size).catch(refuse)) addCell(body.builders[k], cell);
+        }
+        for (let row = 1; row <= size; row++) body.begin(before + row);
+        if (before + size === count) body.last = last ??= rowAt(await columnsOf(group, size - 1, size), 0, count - 1);
+      }
+      return body.finish();
+    },
+    extended: (lines, added) => extendedParquet(source, lines, added),
+  };
+  return file;
+}
