@@ -1,5 +1,5 @@
 // The flags that settle what a table's file leaves ambiguous.
-import { checkReadOptions } from '../io/options';
+import { checkReadOptions, HEADER_ROWS, SUMMARY_RULES } from '../io/options';
 import type { OpenOptions } from '../io/tables/types';
 import type { ReadOptions } from '../io/types';
 import { wholeNumber } from '../validate/fields';
@@ -14,7 +14,16 @@ export const TABLE_FLAGS: FlagGroup = {
     decimal: { value: 'MARK', help: 'point or comma' },
     encoding: { value: 'NAME', help: 'such as utf-8, utf-16le, windows-1252 or windows-1251' },
     skip: { value: 'N', help: 'the number of lines above the table' },
+    'header-rows': { value: 'N', help: 'the number of rows that the header takes; the first has the names' },
     sheet: { value: 'NAME', help: "a workbook's sheet, by name or number; FILE.xlsx#NAME names one for any file" },
+  },
+};
+
+export const JOB_TABLE_FLAGS: FlagGroup = {
+  title: TABLE_FLAGS.title,
+  flags: {
+    ...TABLE_FLAGS.flags,
+    'summary-rows': { value: 'RULE', help: 'keep or drop the rows and columns that may be totals of the others' },
   },
 };
 
@@ -40,13 +49,15 @@ export function readOptions(args: Arguments): ReadOptions {
     encoding: args.text('encoding'),
     skip: args.number('skip', wholeNumber(0)),
     header: args.has('header') || (args.has('no-header') ? false : undefined),
+    headerRows: args.number('header-rows', HEADER_ROWS),
     sheet: args.text('sheet'),
   });
 }
 
 /** For a command's first file. */
 export function mainOptions(args: Arguments): OpenOptions {
-  return { ...readOptions(args), onNote: tell, onProgress: showsProgress(args) ? drawPass : undefined };
+  const summaryRows = args.choice('summary-rows', SUMMARY_RULES);
+  return { ...readOptions(args), summaryRows, onNote: tell, onProgress: showsProgress(args) ? drawPass : undefined };
 }
 
 /** `--sheet` applies to a command's other files if its first is no workbook. */

@@ -4,16 +4,15 @@ import { malformed } from '../../io/failures';
 import { countsFromZero } from '../../io/tables/matrix';
 import { isMissing, isNumber, isText, plainNumber, styledNumber } from '../../io/tables/numbers';
 import { withTable } from '../../io/tables/open';
-import { readBare, type Table } from '../../io/tables/table';
-import { countTerms, isSumOf, isTotalName, LEAST_TERMS, without } from '../../io/tables/totals';
+import { findName, readBare, type Table } from '../../io/tables/table';
+import { isSumOf, largestIn, rangesFor, termsOf, without } from '../../io/tables/summaries/sums';
 import type { OpenOptions } from '../../io/tables/types';
 import { checkNames } from '../../jobs/checks';
-import { sumOf } from '../../jobs/sums';
 import type { Unit } from '../../jobs/targets/types';
 import { counted, invalid, quotedList } from '../../jobs/wording';
 import type { Arguments } from '../flags';
 import { amountsOf, headedIf, isIndexName, tellOfTotal, type AmountRule } from './cells';
-import { areRowNumbers, positionsIn } from './names';
+import { areRowNumbers, partners, positionsIn } from './names';
 import { namesParts, withWrittenUnit } from './units';
 
 export interface Amounts {
@@ -22,6 +21,8 @@ export interface Amounts {
   /** NaN where one is not known. */
   values: Float64Array;
   names?: string[];
+  /** Other columns that could be the names, such as codes. */
+  aliases?: string[][];
   /** Set if it is written. */
   unit?: Unit;
   /** What else a bare column may stand for, if its length is not the one needed. */
@@ -46,7 +47,7 @@ function otherReadings(
   };
 }
 
-function columnOfAmounts(table: Table, columns: number[]): number {
+function columnOfAmounts(flag: string, table: Table, columns: number[]): number {
   const numeric = columns.filter((k) => table.isNumeric(k));
   const last = columns[columns.length - 1];
   if (columns.length <= 2) return numeric.length === 1 && table.cells(last).every(isText) ? numeric[0] : last;
@@ -56,7 +57,12 @@ function columnOfAmounts(table: Table, columns: number[]): number {
     [numeric, counts].find(({ length }) => length === 1) ??
     (counts.length < numeric.length && counts.filter((k) => k !== columns[0]));
   if (chosen && chosen.length === 1) return chosen[0];
-  throw malformed(table.file.name, `expected one column of amounts, got ${counted(numeric.length, 'numeric column')}`);
+  const headings = [flag.slice(2), 'amount', 'total'];
+  const headed = headings.map((heading) => findName(table.names, heading)).find((k) => numeric.includes(k));
+  const measured = counts.filter((k) => table.rowCount < 3 || !areRowNumbers(table.cells(k)));
+  if (headed !== undefined || measured.length === 1) return headed ?? measured[0];
+  const found = counted(numeric.length, 'numeric column');
+  throw malformed(table.file.name, `expected one column of amounts, got ${found}; head it "amount"`);
 }
 
 function amountsFrom(flag: string, ...written: Parameters<typeof withWrittenUnit>): Amounts {
@@ -78,7 +84,7 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
     return {
       ...amountsFrom(flag, values, isLabelled ? table.cell(0, 0) : '', (k) => [
         table.placeOf(0, across[k]),
-        table.cell(0, across[k]),
+        table.written(0, across[k]),
       ]),
       names: hasHeader
         ? checkNames(
@@ -89,19 +95,26 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
     };
   }
   const columns = all.filter((k) => all.length < 3 || !isIndexName(headings[k]));
-  const column = columnOfAmounts(table, columns);
-  const label = columns.find((k) => k !== column);
+  const column = columnOfAmounts(flag, table, columns);
+  const labels = columns.filter((k) => k !== column);
+  const usable = labels.filter(
+    (k) => new Set(table.cells(k)).size === table.rowCount && !table.cells(k).slice(0, -1).includes(''),
+  );
+  const label = usable[0] ?? labels.at(0);
   const read = amountsOf(table, column, rule);
-  const amounts = amountsFrom(flag, read, headings[column], (k) => [table.placeOf(k, column), table.cell(k, column)]);
+  const amounts = amountsFrom(flag, read, headings[column], (k) => [
+    table.placeOf(k, column),
+    table.written(k, column),
+  ]);
   const { values } = amounts;
   if (label === undefined) return { ...amounts, otherwise: otherReadings(table, values, rule) };
   const names = table.cells(label);
   // A sum at the foot often has no name.
   const blank = names.findIndex(
-    (name, k) => name === '' && !(k === names.length - 1 && isSumOf(values[k], without(values, k), true)),
+    (name, k) => name === '' && !(k === names.length - 1 && isSumOf(values[k], without(values, k))),
   );
   if (blank >= 0) throw malformed(table.placeOf(blank, label), 'expected a name, got an empty cell');
-  return { ...amounts, names: checkNames(file.name, names) };
+  return { ...amounts, names: checkNames(file.name, names), aliases: usable.slice(1).map((k) => table.cells(k)) };
 }
 
 /** A header has an empty corner above names, or text above numbers, or is pandas' 0, 1, 2 above one row. */
@@ -139,34 +152,44 @@ export async function readAmounts(
   });
 }
 
-/** Whether the amount at `at` is the sum of the others, as far as they are known. */
-export function totalsOthers({ values }: Amounts, at: number): boolean {
-  const parts = without(values, at);
-  return (
-    isSumOf(values[at], parts, true) || (parts.some(Number.isNaN) && values[at] > sumOf(parts.map((part) => part || 0)))
-  );
+/** More amounts than this without a line are a mismatch of names, and no subtotals. */
+const MOST_SPARE = 1000;
+
+/** The positions of the amounts that have no line of their own, by `isLine`, and that sum up others. */
+export function spareTotals({ values }: Amounts, isLine: (k: number) => boolean): number[] {
+  const spare = [...values.keys()].filter((k) => !isLine(k));
+  const sums = (at: number, parts: ArrayLike<number>): boolean => {
+    const known = termsOf(parts);
+    if (known.count < parts.length) return values[at] > known.sum;
+    return (known.nonZero > 1 || spare.length === 1) && isSumOf(values[at], parts);
+  };
+  const largest = largestIn(values.map((value, k) => (isLine(k) ? NaN : value)));
+  const grand = [values.length - 1, largest].find((at) => spare.includes(at) && sums(at, without(values, at)));
+  if (grand !== undefined) return [grand];
+  const isSubtotal = (at: number): boolean =>
+    rangesFor(at, values.length, isLine).some((range) =>
+      sums(
+        at,
+        range.map((k) => values[k]),
+      ),
+    );
+  return spare.length > 1 && spare.length <= MOST_SPARE && spare.every(isSubtotal) ? spare : [];
 }
 
-/** The position of a sum of the others that has no line of its own, by `isLine`. It is the last, or is named as one. */
-export function spareTotal(
-  amounts: Amounts,
-  isLine: (k: number) => boolean,
-  leastTerms: number = LEAST_TERMS,
-): number | undefined {
-  const { values, names } = amounts;
-  return [values.length - 1, 0].find((at) => {
-    if (values.length < 2 || isLine(at)) return false;
-    if (isTotalName(names?.[at] ?? '')) return totalsOthers(amounts, at);
-    const parts = without(values, at);
-    return at > 0 && countTerms(parts) >= leastTerms && isSumOf(values[at], parts, false);
-  });
-}
-
-export function withoutTotal(amounts: Amounts, at: number | undefined): Amounts {
-  if (at === undefined) return amounts;
+export function withoutTotals(amounts: Amounts, totals: readonly number[]): Amounts {
+  if (totals.length === 0) return amounts;
   const { flag, values, names, unit } = amounts;
-  tellOfTotal(flag, 'amount', names?.[at]);
-  return { flag, unit, values: without(values, at), names: names?.filter((_, k) => k !== at) };
+  for (const at of totals) tellOfTotal(flag, 'amount', names?.[at]);
+  const isKept = (_: unknown, k: number): boolean => !totals.includes(k);
+  return { flag, unit, values: values.filter(isKept), names: names?.filter(isKept) };
+}
+
+/** With the names from whichever of its columns has the most of `labels`. */
+export function namedFor(labels: readonly string[] | undefined, amounts: Amounts): Amounts {
+  const { names, aliases = [] } = amounts;
+  if (!labels || !names || aliases.length === 0) return amounts;
+  const ranked = [names, ...aliases].map((each) => ({ each, count: partners(labels, each).size }));
+  return { ...amounts, names: ranked.sort((a, b) => b.count - a.count)[0].each };
 }
 
 /** For each label, the position of its amount or −1; undefined if they go by position. */
@@ -190,9 +213,10 @@ export function matched(given: Amounts, count: number, labels: string[] | undefi
   if (given.names && Number.isNaN(given.values[0]) && given.values.length > count && !known?.includes(0)) {
     return matched({ ...given, values: given.values.slice(1), names: given.names.slice(1) }, count, labels, line);
   }
-  const isLine = (at: number): boolean => known?.includes(at) ?? given.values.length !== count + 1;
+  const lines = known && new Set(known);
+  const isLine = (at: number): boolean => lines?.has(at) ?? given.values.length !== count + 1;
   const other = given.values.length === count ? undefined : given.otherwise?.(count);
-  const amounts = other ? { ...given, values: other } : withoutTotal(given, spareTotal(given, isLine, 2));
+  const amounts = other ? { ...given, values: other } : withoutTotals(given, spareTotals(given, isLine));
   const { flag, values, names = [] } = amounts;
   const positions = positionsOf(labels, amounts);
   if (labels && positions) {

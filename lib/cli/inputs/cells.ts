@@ -1,6 +1,7 @@
 // Turns the cells of a user's table into the values that the jobs take.
 import { malformed } from '../../io/failures';
 import { isMissing } from '../../io/tables/numbers';
+import { namedAs, noteOfTotal } from '../../io/tables/summaries/verdict';
 import type { Table } from '../../io/tables/table';
 import { quoted, quotedList } from '../../jobs/wording';
 import { listOf } from '../../core/messages';
@@ -14,6 +15,7 @@ export function spellingsOf(
   targeted: ReadonlySet<string> = new Set(),
 ): Map<string, string | null> {
   const levels = new Map<string, string | null>();
+  table.requireSaved(column);
   for (const cell of table.columns[column].distinct()) {
     const text = cell.trim();
     levels.set(cell, targeted.has(text) ? text : isMissing(text) ? null : text.replace(/^(-?\d+)\.0{1,2}$/, '$1'));
@@ -59,7 +61,7 @@ export interface AmountRule {
 
 /** A column of finite numbers, with NaN for any blank that the rule allows. */
 export function amountsOf(table: Table, column: number, { isSigned, mayBeBlank }: AmountRule): Float64Array {
-  const amounts = table.numbers(column);
+  const amounts = table.counts(column);
   const bad = amounts.findIndex((amount) =>
     Number.isNaN(amount) ? !mayBeBlank : !Number.isFinite(amount) || (amount < 0 && !isSigned),
   );
@@ -70,6 +72,7 @@ export function amountsOf(table: Table, column: number, { isSigned, mayBeBlank }
 
 /** A column of names, none of them blank. */
 export function namesOf(table: Table, column: number): string[] {
+  table.requireSaved(column);
   const names = table.cells(column);
   const blank = names.indexOf('');
   if (blank >= 0) throw malformed(table.placeOf(blank, column), 'expected a name, got an empty cell');
@@ -93,5 +96,5 @@ export function headedIf(isHeader: boolean, bare: Table): Table {
 export const isIndexName = (heading: string): boolean => /^(|Unnamed: 0|__index_level_0__)$/.test(heading);
 
 export function tellOfTotal(place: string, kind: string, name: string | undefined): void {
-  tell(`${place}: left out the ${name ? `${kind} ${quoted(name)}` : `last ${kind}`}, which totals the others.`);
+  tell(noteOfTotal(place, namedAs(kind, name)));
 }

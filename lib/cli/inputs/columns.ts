@@ -1,27 +1,31 @@
 // Reads only the columns of the user's records that a job names.
 import { readRecords } from '../../io/tables/records';
+import type { LevelCheck } from '../../io/tables/summaries/patterns';
 import { columnNamed, namesIn, type Table } from '../../io/tables/table';
 import type { OpenOptions, TableFile } from '../../io/tables/types';
 import type { Arguments } from '../flags';
+import { isColumn, spelledAs } from './spelling';
 
 /** The columns that a flag lists. A `*` stands for any text. A value that is a column's whole name is not split. */
 export function listedColumns(args: Arguments, flag: string, file: TableFile): string[] {
   const known = namesIn(file);
   const matching = (name: string): string[] => {
-    if (known.includes(name) || !name.includes('*')) return [name];
-    const pattern = new RegExp(
-      `^${name
-        .split(/\*+/)
-        .map((text) => text.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'))
-        .join('.*')}$`,
-      's',
-    );
-    const found = known.filter((column) => pattern.test(column));
+    if (isColumn(known, name) || !name.includes('*')) return [spelledAs(known, name)];
+    const pattern = `^${name
+      .split(/\*+/)
+      .map((text) => text.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'))
+      .join('.*')}$`;
+    const [exact, loose] = ['s', 'is']
+      .map((flags) => new RegExp(pattern, flags))
+      .map((form) => known.filter((column) => form.test(column)));
+    const found = exact.length > 0 ? exact : loose;
     return found.length > 0 ? found : [name];
   };
   return args
     .all(flag)
-    .flatMap((value) => (known.includes(value) ? [value] : value.split(',').flatMap((name) => matching(name.trim()))));
+    .flatMap((value) =>
+      isColumn(known, value) ? matching(value) : value.split(',').flatMap((name) => matching(name.trim())),
+    );
 }
 
 export interface ColumnNames {
@@ -30,9 +34,16 @@ export interface ColumnNames {
   numbers: readonly string[];
 }
 
-export function readColumns(file: TableFile, { levels, numbers }: ColumnNames, options: OpenOptions): Promise<Table> {
+/** `targeted` is by name, for the columns that have targets. */
+export function readColumns(
+  file: TableFile,
+  { levels, numbers }: ColumnNames,
+  options: OpenOptions,
+  targeted?: ReadonlyMap<string, LevelCheck>,
+): Promise<Table> {
   const wanted = new Map<number, 'text' | 'numbers'>();
   for (const name of numbers) wanted.set(columnNamed(file, name), 'numbers');
   for (const name of levels) wanted.set(columnNamed(file, name), 'text');
-  return readRecords(file, wanted, options);
+  const checks = new Map(levels.map((name) => [columnNamed(file, name), targeted?.get(name) ?? (() => undefined)]));
+  return readRecords(file, wanted, options, checks);
 }

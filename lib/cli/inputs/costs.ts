@@ -1,22 +1,19 @@
 // The costs of a transport, from a grid, a list of pairs or a matrix file, and the plan written back to match.
 import { ElpError } from '../../base/errors';
 import { readMatrix } from '../../io/models/matrix-file';
-import { malformed } from '../../io/failures';
-import { isText } from '../../io/tables/numbers';
 import { withTable } from '../../io/tables/open';
 import { readBare, type Table } from '../../io/tables/table';
-import type { Cell, TableFile, TableOutput } from '../../io/tables/types';
+import type { Cell, OpenOptions, TableFile, TableOutput } from '../../io/tables/types';
 import { rowsFrom, withColumns } from '../../io/tables/write';
-import { quoted } from '../../jobs/wording';
 import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../../base/types';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
-import { usageError, type Arguments } from '../flags';
+import type { Arguments } from '../flags';
 import { mainOptions, sideOptions } from '../reading';
-import { matched, readAmounts, spareTotal, withoutTotal, type Amounts, type NamedAmounts } from './amounts';
-import { headedIf, isIndexName, namesOf } from './cells';
+import { matched, readAmounts, type Amounts, type NamedAmounts } from './amounts';
+import { isIndexName } from './cells';
 import { MOST_LABEL_COLUMNS, readGrid } from './grid';
-import { positionsIn } from './names';
 import { newColumnName } from './new-column';
+import { isPairs, readPairs } from './pairs';
 
 export type FlatMatrix = DenseMatrix | CompressedMatrix | CooMatrix;
 
@@ -28,62 +25,35 @@ export interface Costs {
   outputFor(flows: Float64Array): TableOutput;
 }
 
+/** A table with few columns besides three, and more rows than sources, may be a list of pairs. */
+const MOST_EXTRA_COLUMNS = 3;
+
 /** A missing cost forbids its pair. */
 const forbidding = (costs: Float64Array): Float64Array => costs.map((cost) => (Number.isNaN(cost) ? Infinity : cost));
 
-/** One end of every pair, and the amounts of those ends. */
-function endsIn(table: Table, column: number, given: Amounts): { indices: Int32Array; side: NamedAmounts } {
-  if (!given.names) throw usageError(`${given.flag}: a list of pairs needs a file of names and amounts`);
-  const cells = namesOf(table, column);
-  const listed = [...new Set(cells)];
-  const used = new Set(positionsIn(listed, given.names));
-  const side = withoutTotal(
-    given,
-    spareTotal(given, (at) => used.has(at)),
-  ) as NamedAmounts;
-  const position = new Map(positionsIn(listed, side.names).map((at, k) => [listed[k], at]));
-  const indices = Int32Array.from(cells, (name) => position.get(name) ?? -1);
-  const row = indices.indexOf(-1);
-  if (row >= 0) throw malformed(table.placeOf(row, column), `${side.flag} has no amount for ${quoted(cells[row])}`);
-  return { indices, side };
-}
-
-const hasIndex = ({ sample: [{ cells }] }: TableFile): boolean => cells.length === 4 && isIndexName(cells[0].trim());
-
-function isPairs(file: TableFile): boolean {
-  const [first, { sample }] = [Number(hasIndex(file)), file];
-  return (
-    sample[0].cells.length === first + 3 &&
-    sample.every(({ cells }) => isText(cells[first + 1])) &&
-    (first === 0 || sample.slice(1).every(({ cells }) => isText(cells[2])))
-  );
-}
-
-function fromPairs(args: Arguments, bare: Table, amounts: Amounts[]): Costs {
-  const [first, width] = [Number(hasIndex(bare.file)), bare.names.length];
-  if (width !== first + 3)
-    throw malformed(bare.file.name, `expected the columns source, sink and cost, got ${width} columns`);
-  const table = headedIf(isText(bare.cell(0, width - 1)), bare);
-  const ends = amounts.map((given, k) => endsIn(table, first + k, given));
-  const [[row, col], [rows, cols]] = [ends.map(({ indices }) => indices), ends.map(({ side }) => side.values.length)];
-  const order = Uint32Array.from(row.keys()).sort((a, b) => row[a] - row[b] || col[a] - col[b] || a - b);
-  const repeat = order.find((k, at) => at > 0 && row[k] === row[order[at - 1]] && col[k] === col[order[at - 1]]);
-  if (repeat !== undefined) throw malformed(table.placeOf(repeat, first), 'this pair is listed twice');
+async function fromPairs(file: TableFile, args: Arguments, amounts: Amounts[]): Promise<Costs> {
+  const { table, cost, sides } = await readPairs(file, args, amounts, mainOptions(args));
   const name = newColumnName(args, table, 'flow');
   return {
-    cost: { format: 'coo', rows, cols, row, col, data: forbidding(table.numbers(first + 2)) },
-    sides: ends.map(({ side }) => side),
+    cost: { ...cost, data: forbidding(cost.data) },
+    sides,
     outputFor: (values) => withColumns(table, [{ name, values }]),
   };
 }
 
-function fromGrid(bare: Table, amounts: Amounts[]): Costs {
+function fromGrid(bare: Table, amounts: Amounts[], options: OpenOptions): Costs {
   try {
-    const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => table.numbers(column));
+    const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => table.numbers(column), options);
     const [rows, cols] = sides.map(({ names }) => names.length);
     return { cost: { format: 'dense', rows, cols, data: forbidding(values) }, sides, outputFor };
   } catch (error) {
-    if (!(error instanceof ElpError) || bare.names.length !== 3 + Number(hasIndex(bare.file))) throw error;
+    const width = bare.names.length - Number(bare.names.length > 3 && isIndexName(bare.cell(0, 0)));
+    if (
+      !(error instanceof ElpError) ||
+      width < 3 ||
+      width > 3 + Number(bare.rowCount > amounts[0].values.length + 2) * MOST_EXTRA_COLUMNS
+    )
+      throw error;
     const remedy = `${bare.file.name} was read as a grid; if it lists source, sink and cost, add --pairs`;
     throw new ElpError(error.code, `${error.message}. ${remedy}`);
   }
@@ -112,8 +82,8 @@ export async function withCosts<T>(path: string, args: Arguments, use: (costs: C
   if (/\.(npy|npz|mtx)(\.gz)?$/i.test(path)) return use(await fromMatrixFile(path, args, amounts));
   const options = mainOptions(args);
   return withTable(path, options, async (file) => {
-    if (args.has('pairs') || isPairs(file))
-      return use(fromPairs(args, await readBare(file, options, file.sample[0].cells.length - 1), amounts));
-    return use(fromGrid(await readBare(file, options, MOST_LABEL_COLUMNS), amounts));
+    if (args.has('pairs') || args.has('pair-columns') || isPairs(file, amounts))
+      return use(await fromPairs(file, args, amounts));
+    return use(fromGrid(await readBare(file, options, MOST_LABEL_COLUMNS), amounts, options));
   });
 }

@@ -17,7 +17,7 @@ import { areRowNumbers, positionsIn } from './names';
 const readings = new Map<string, Promise<NamedMatrix>>();
 
 function readPart(path: string, options: OpenOptions, role: Role): Promise<NamedMatrix> {
-  const key = JSON.stringify([path, options.header, options.skip, role.field]);
+  const key = JSON.stringify([path, options.header, options.headerRows, options.skip, role.field]);
   const reading = readings.get(key) ?? readNamedMatrix(path, options, role);
   readings.set(key, reading);
   return reading;
@@ -29,7 +29,11 @@ const isFile = (value: string | undefined): value is string => value !== undefin
 async function isNumberedHeader(args: Arguments, { matrix, numbered }: NamedMatrix): Promise<boolean> {
   const path = args.text('b');
   if (!isFile(path)) return numbered === 'likely';
-  const targets = await readPart(path, { ...mainOptions(args), skip: undefined }, { field: 'b' });
+  const targets = await readPart(
+    path,
+    { ...mainOptions(args), skip: undefined, headerRows: undefined },
+    { field: 'b' },
+  );
   const { rows, cols } = targets.matrix;
   if (!targets.numbered || cols > 1) return (targets.numbered ? cols : rows * cols) === matrix.rows - 1;
   if (rows !== matrix.rows) return rows === matrix.rows - 1;
@@ -80,11 +84,11 @@ export async function vectorFrom(
     checkLength(`--${flag} ${path}`, values, length, `one per ${side === 'rows' ? 'row' : 'column'} of A`);
     return inOrder(path, values, names, side === 'rows' ? problem.rowNames : problem.colNames);
   };
-  const { header, skip, ...rest } = mainOptions(args);
+  const { header, headerRows, skip, ...rest } = mainOptions(args);
   const shared = { ...rest, sheet: sheetBeside(args.text('A') ?? '', args) };
-  return read({ header, skip, ...shared }).catch((error) => {
+  return read({ header, headerRows, skip, ...shared }).catch((error) => {
     // --header and --skip may be meant for the matrix alone. The vector's known length shows whether they are.
-    if (header === undefined && skip === undefined) throw error;
+    if ((header ?? headerRows ?? skip) === undefined) throw error;
     return read(shared).catch(() => Promise.reject(error));
   });
 }

@@ -1,5 +1,5 @@
 import { withTable } from '../../io/tables/open';
-import type { Table } from '../../io/tables/table';
+import { namesIn, type Table } from '../../io/tables/table';
 import type { OpenOptions, TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
 import { balance, ESTIMANDS, MOMENTS } from '../../jobs/weights/balance/balance';
@@ -10,6 +10,7 @@ import type { Command } from '../flags';
 import { levelsOf } from '../inputs/cells';
 import { listedColumns, readColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
+import { respelled } from '../inputs/spelling';
 import { mainOptions } from '../reading';
 import { tell } from '../terminal';
 import { commonFlags, JobCommand, numberTable } from './job';
@@ -97,7 +98,7 @@ export const command: Command = {
   ],
   async run(args) {
     const dataFile = args.operand(0, 'DATA');
-    const settings = {
+    const given = {
       treatment: args.required('treatment'),
       treated: args.text('treated'),
       estimand: args.choice('estimand', ESTIMANDS),
@@ -107,6 +108,7 @@ export const command: Command = {
     args.required('covariates');
     const [job, options] = [await JobCommand.start(args, [dataFile]), mainOptions(args)];
     return withTable(dataFile, options, async (file) => {
+      const settings = respelled(given, namesIn(file));
       const [covariates, categorical] = ['covariates', 'categorical'].map((flag) => listedColumns(args, flag, file));
       const { table, data, coded } = await readSample(
         file,

@@ -11,10 +11,13 @@ import { usageError, type Arguments, type Command } from '../flags';
 import { levelsOf } from '../inputs/cells';
 import { listedColumns, readColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
+import { respelled } from '../inputs/spelling';
 import { mainOptions, sideOptions } from '../reading';
 import { readTargets } from '../targets/file';
-import { dropTotals, targetedColumns, targetSets } from '../targets/margins';
+import { levelChecks } from '../targets/level-checks';
+import { targetedColumns, targetSets } from '../targets/margins';
 import { referenceTargets } from '../targets/reference';
+import { dropTotals } from '../targets/total-levels';
 import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
 import { columnsIn, definedIn, usableWeights, weightingFlags, weightingFrom } from './weighting';
 
@@ -50,7 +53,7 @@ async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile):
   }
   spec = { ...spec, ...flags };
   if (args.has('replicates')) spec.replicates = listedColumns(args, 'replicates', data);
-  return args.has('targets-from') ? (merged(await referenceTargets(args, spec), spec) as CalibrateSpec) : spec;
+  return args.has('targets-from') ? (merged(await referenceTargets(args, spec, data), spec) as CalibrateSpec) : spec;
 }
 
 interface Sample {
@@ -71,8 +74,9 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
     file,
     { levels: [...targetedColumns(spec, namesIn(file)), ...classes], numbers },
     mainOptions(args),
+    levelChecks(spec, namesIn(file), args.all('level')),
   );
-  const targeted = dropTotals(spec, table);
+  const targeted = dropTotals(spec, table, mainOptions(args));
   if (spec.by !== undefined)
     targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
   const columns = new Map<string, ArrayLike<unknown>>();
@@ -158,7 +162,7 @@ export const command: Command = {
     });
     const job = await JobCommand.start(args, [dataFile, ...TARGET_FILES.map((flag) => args.text(flag))]);
     return withTable(dataFile, mainOptions(args), async (file) => {
-      const spec = await specFrom(args, flags, file);
+      const spec = await specFrom(args, respelled(flags, namesIn(file)), file);
       const { table, data } = await readSample(args, file, spec);
       const endings = (spec.replicates ?? []).map((replicate) => `_${replicate}`);
       const name = newColumnName(args, table, 'weight', endings);

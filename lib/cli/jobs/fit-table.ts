@@ -1,5 +1,5 @@
 import { withTable } from '../../io/tables/open';
-import { readRecords } from '../../io/tables/records';
+import { readRows } from '../../io/tables/records';
 import { readBare } from '../../io/tables/table';
 import type { TableFile, TableOutput } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
@@ -45,8 +45,8 @@ function listView({ axes, spec: { cells } }: LongTable, fitted: Float64Array): R
 async function longSeed(args: Arguments, file: TableFile): Promise<Seed> {
   const context = { data: file, column: args.text('targets-column'), mayBeBlank: true };
   const targets = await readTargets(args.required('targets'), sideOptions(args), context);
-  const whole = await readRecords(file, new Map(file.sample[0].cells.map((_, k) => [k, 'text'])), mainOptions(args));
-  const long = readLongTable(whole, targets, args.text('count'));
+  const [whole] = await readRows(file, new Map(file.sample[0].cells.map((_, k) => [k, 'text'])), mainOptions(args));
+  const long = await readLongTable(whole, targets, mainOptions(args), args.text('count'));
   const { table, spec } = long;
   const name = newColumnName(args, table, 'fitted');
   return {
@@ -61,7 +61,12 @@ async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
   const amounts: Amounts[] = [];
   for (const flag of ['row-totals', 'col-totals']) amounts.push(await readAmounts(args, flag, sideOptions(args), rule));
   const bare = await readBare(file, mainOptions(args), MOST_LABEL_COLUMNS);
-  const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => amountsOf(table, column, rule));
+  const { values, sides, outputFor } = readGrid(
+    bare,
+    amounts,
+    (table, column) => amountsOf(table, column, rule),
+    mainOptions(args),
+  );
   const blanks = values.reduce((count, value) => count + Number(Number.isNaN(value)), 0);
   if (blanks > 0) tell(`${file.name}: read ${counted(blanks, 'blank cell')} as 0.`);
   const spec = {

@@ -9,7 +9,7 @@ import { DEFAULT_TOLERANCE } from '../../validate/options';
 import { exitCodeFor } from '../exit';
 import { aligned, type Arguments, type FlagGroup } from '../flags';
 import { namePasses } from '../progress';
-import { TABLE_FLAGS } from '../reading';
+import { JOB_TABLE_FLAGS } from '../reading';
 import { checkOutputs, Reporter, REPORT_FLAG } from '../reporting';
 import { runSolver, SOLVER_FLAGS, solverOptions } from '../solving';
 import { emit, tell } from '../terminal';
@@ -29,7 +29,7 @@ export const commonFlags = (column: string): FlagGroup[] => [
     },
   },
   SOLVER_FLAGS,
-  TABLE_FLAGS,
+  JOB_TABLE_FLAGS,
 ];
 
 export const TARGETS_COLUMN_FLAG = {

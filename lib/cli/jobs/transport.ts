@@ -8,6 +8,7 @@ import { FINITE, POSITIVE } from '../../validate/fields';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
 import { usageError, type Arguments, type Command } from '../flags';
 import { withCosts, type FlatMatrix } from '../inputs/costs';
+import { PAIR_FLAGS } from '../inputs/pairs';
 import { commonFlags, JobCommand } from './job';
 import { withoutSmallFlows } from './small-flows';
 
@@ -69,7 +70,7 @@ export const command: Command = {
           value: 'R',
           help: 'let the margins be missed at this price; R1,R2 prices each side, and inf is hard',
         },
-        pairs: { help: 'COST is a list of pairs; needed only if its sinks are named by numbers' },
+        ...PAIR_FLAGS,
         reconcile: { help: 'rescale the demand to the sum of the supply' },
       },
     },

@@ -48,9 +48,9 @@ export function entriesOf(
     throw malformed(table.file.name, `expected one column of targets, got ${found}`);
   }
   const [column] = choices;
-  const entries = Array.from(table.numbers(column)).flatMap((value, row) => {
+  const entries = Array.from(table.counts(column)).flatMap((value, row) => {
     const described = describe(row, value);
-    const cell: Entry['cell'] = () => [table.placeOf(row, column), table.cell(row, column)];
+    const cell: Entry['cell'] = () => [table.placeOf(row, column), table.written(row, column)];
     return described ? [{ ...described, value, row, cell, heading: names[column] }] : [];
   });
   if (named === undefined && counts.length > 0 && parts.length > 0) requireInStep(table, entries, column, parts[0]);

@@ -6,13 +6,14 @@ import { malformed } from '../../io/failures';
 import { parseJson } from '../../io/models/json';
 import { openCsv } from '../../io/tables/csv/reader';
 import { openTable, withSheet } from '../../io/tables/open';
-import { readBare } from '../../io/tables/table';
+import { namesIn, readBare } from '../../io/tables/table';
 import type { OpenOptions } from '../../io/tables/types';
 import { checkEntries } from '../../jobs/checks';
 import { CALIBRATE_FIELDS } from '../../jobs/weights/calibrate/spec';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted } from '../../jobs/wording';
 import { checkFields, isRecord } from '../../validate/fields';
+import { respelled } from '../inputs/spelling';
 import type { TargetContext } from './entries';
 import { targetsInTable } from './shapes';
 
@@ -65,8 +66,9 @@ export function readTargets(
 ): Promise<CalibrateSpec> {
   return withSheet(path, given, async (source, options) => {
     const text = (await detectContainer(source)) ? undefined : await textOf(source, options.encoding);
-    if (text && (await isJson(text))) return fromJson(text, bare);
+    const known = namesIn(context.data);
+    if (text && (await isJson(text))) return respelled(await fromJson(text, bare), known);
     const file = await (text ? openCsv(text, options) : openTable(source, options));
-    return targetsInTable(await readBare(file, options), context);
+    return respelled(targetsInTable(await readBare(file, options), context), known);
   });
 }

@@ -1,11 +1,12 @@
 // Targets as a list: a row for each, with its variable, its level and its amount.
 import { malformed } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
-import { isSumOf, isTotalName } from '../../io/tables/totals';
+import { isSumOf } from '../../io/tables/summaries/sums';
 import { namesIn } from '../../io/tables/table';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted } from '../../jobs/wording';
 import { filledDown, tellOfTotal } from '../inputs/cells';
+import { isColumn, namesVariable, variableAs } from '../inputs/spelling';
 import { entriesOf } from './amount-column';
 import { byMargin, isOfMargin, specOf, type Entry, type TargetContext } from './entries';
 
@@ -21,20 +22,26 @@ function groupsIn(cells: string[]): string[] {
   return cells.every((cell, row) => cell === '' || cells[row + 1] === '') ? filledDown(cells) : cells;
 }
 
-/** Whether a row with no level is only the sum of its variable's levels, or one headed "Total" that of the list. */
-function isSubtotal(entry: Entry, entries: Entry[], columns: string[]): boolean {
+/** Whether a row with no level is only the sum of its variable's levels, or one that names no column that of the list. `strangers` are such names. */
+function isSubtotal(entry: Entry, entries: Entry[], strangers: ReadonlySet<string>): boolean {
   const { kind, variable, level, group, value } = entry;
-  const isOverall = isTotalName(variable) && !columns.includes(variable);
+  const isCaption = (): boolean =>
+    level === '' ||
+    level === variable ||
+    (isOfMargin(entry) && entries.every((other) => other.variable !== variable || other.level === level));
+  const isOverall = kind !== 'population' && strangers.has(variable) && isCaption();
   if (!isOverall && (kind !== 'totals' || level !== '')) return false;
   const others = entries.filter(
-    (other) => other !== entry && other.group === group && (isOverall || other.variable === variable),
+    (other) =>
+      other !== entry &&
+      other.group === group &&
+      (isOverall ? other.variable !== variable : other.variable === variable),
   );
   const sums = [...byMargin(others), ...(isOverall ? [others, others.filter(isOfMargin)] : [])];
   return sums.some((parts) =>
     isSumOf(
       value,
       parts.map((part) => part.value),
-      true,
     ),
   );
 }
@@ -61,10 +68,12 @@ export function listedTargets(
   const others = columns.filter((k) => k !== variable && k !== level);
   const find = (...names: (string | undefined)[]): number | undefined =>
     others.length > 1
-      ? others.find((k) => names.includes(table.names[k]) || names.includes(table.names[k].toLowerCase()))
+      ? others.find((k) => names.some((name) => name?.toLowerCase() === table.names[k].toLowerCase()))
       : undefined;
   const [group, slack, per] = [find('group', context.by), find('slack'), find('per')];
-  const [variables, levels] = [filledDown(table.cells(variable)), table.cells(level)];
+  const known = namesIn(context.data);
+  const spellings = table.columns[variable].map((cell) => cell.trim() && variableAs(known, cell.trim()));
+  const [variables, levels] = [filledDown(spellings), table.cells(level)];
   if (variables[0] === '') throw malformed(table.placeOf(0, variable), 'expected a name, got an empty cell');
   const groups = group === undefined ? [] : groupsIn(table.cells(group));
   const isPerCluster = (row: number): boolean => {
@@ -77,16 +86,15 @@ export function listedTargets(
     // A variable's name alone on its row heads the levels below it, or is a remark at the foot.
     const isAlone = levels[row] === '' && Number.isNaN(value);
     const isLast = row === table.rowCount - 1;
-    if (isAlone && (isLast ? !namesIn(context.data).includes(variables[row]) : table.cell(row + 1, variable) === ''))
-      return undefined;
+    if (isAlone && (isLast ? !isColumn(known, variables[row]) : table.cell(row + 1, variable) === '')) return undefined;
     const numeric =
       variables[row].toLowerCase() === '(population)' ? 'population' : NUMERIC_KINDS.get(levels[row].toLowerCase());
     const kind = numeric ?? (isPerCluster(row) ? 'clusterMargins' : 'margins');
     return { kind, variable: variables[row], level: levels[row], group: groups[row] || undefined };
   });
-  const names = namesIn(context.data);
+  const strangers = new Set([...new Set(variables)].filter((name) => !namesVariable(known, name)));
   const kept = entries.filter((entry) => {
-    if (!isSubtotal(entry, entries, names)) return true;
+    if (!isSubtotal(entry, entries, strangers)) return true;
     tellOfTotal(entry.cell()[0], 'row', entry.variable);
     return false;
   });

@@ -1,26 +1,32 @@
 // `--targets-from`: the targets that a reference sample implies.
 import { withTable } from '../../io/tables/open';
 import { namesIn } from '../../io/tables/table';
+import type { TableFile } from '../../io/tables/types';
 import { columnsOfMargin } from '../../jobs/records/levels';
 import { targetsFrom } from '../../jobs/weights/calibrate/targets-from';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { usageError, type Arguments } from '../flags';
 import { levelsOf } from '../inputs/cells';
 import { listedColumns, readColumns } from '../inputs/columns';
-import { sideOptions } from '../reading';
+import { isColumn, respelled, variableAs } from '../inputs/spelling';
+import { mainOptions, sideOptions } from '../reading';
 
 /** Under `by`, each group takes its targets from its own part of the reference, or all share those of the whole. */
-export function referenceTargets(args: Arguments, { by, population }: CalibrateSpec): Promise<CalibrateSpec> {
-  const options = sideOptions(args);
+export function referenceTargets(
+  args: Arguments,
+  { by, population }: CalibrateSpec,
+  data: TableFile,
+): Promise<CalibrateSpec> {
+  const options = { ...sideOptions(args), summaryRows: mainOptions(args).summaryRows };
   return withTable(args.required('targets-from'), options, async (file) => {
     const known = namesIn(file);
     const spec = {
-      margins: listedColumns(args, 'margins', file),
+      margins: listedColumns(args, 'margins', file).map((name) => variableAs(known, name)),
       means: listedColumns(args, 'means', file),
       weight: args.text('weight'),
     };
     if (spec.margins.length + spec.means.length === 0) throw usageError('--targets-from needs --margins or --means');
-    const splitter = by !== undefined && known.includes(by) ? [by] : [];
+    const splitter = by !== undefined && isColumn(known, by) ? [by] : [];
     const levels = [
       ...spec.margins.flatMap((name) => columnsOfMargin(name, (column) => known.includes(column))),
       ...splitter,
@@ -33,6 +39,6 @@ export function referenceTargets(args: Arguments, { by, population }: CalibrateS
     for (const name of numbers) columns.set(name, table.numbers(table.indexOf(name)));
     // Counts would overrule a population, and make every group that shares them as large as the whole.
     const unit = population !== undefined || (by !== undefined && splitter.length === 0) ? 'shares' : 'counts';
-    return targetsFrom(Object.fromEntries(columns), { ...spec, by: splitter.at(0), unit });
+    return respelled(targetsFrom(Object.fromEntries(columns), { ...spec, by: splitter.at(0), unit }), namesIn(data));
   });
 }

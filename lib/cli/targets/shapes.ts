@@ -1,12 +1,13 @@
 // Tells the shapes of a targets table apart, by what its headings and cells name in the data.
 import { malformed, requireHeap } from '../../io/failures';
 import { isMissing, isNumber } from '../../io/tables/numbers';
-import { namesIn, type Table } from '../../io/tables/table';
-import { isTotalName } from '../../io/tables/totals';
+import { findName, namesIn, type Table } from '../../io/tables/table';
+import { isSumOf } from '../../io/tables/summaries/sums';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted, quotedList } from '../../jobs/wording';
 import { filledDown, headedIf, isIndexName } from '../inputs/cells';
 import { areRowNumbers, valueKey } from '../inputs/names';
+import { isColumn, namesVariable, spelledAs } from '../inputs/spelling';
 import { namesParts } from '../inputs/units';
 import { tell } from '../terminal';
 import { entriesOf } from './amount-column';
@@ -44,13 +45,24 @@ const columnsWith = (...search: Parameters<typeof levelsByColumn>): string[] => 
 /** The column that each heading is a level of, if they are those of several columns, side by side. A total has none. */
 function columnsSideBySide(
   table: Table,
-  top: readonly string[],
+  columns: readonly number[],
   context: TargetContext,
   taken: readonly string[],
 ): string[][] | undefined {
+  const top = columns.map((k) => table.names[k]);
   const found = [...levelsByColumn(top, context, taken)];
   const owners = top.map((level) => found.filter(([, own]) => own.has(valueKey(level))).map(([name]) => name));
-  if (found.length < 2 || !owners.every(({ length }, k) => length === 1 || (length === 0 && isTotalName(top[k]))))
+  const isTotal = (k: number): boolean =>
+    found.some(([name]) => {
+      const parts = columns.filter((_, other) => owners[other][0] === name).map((column) => table.numbers(column));
+      return table.numbers(columns[k]).every((total, row) =>
+        isSumOf(
+          total,
+          parts.map((part) => part[row]),
+        ),
+      );
+    });
+  if (found.length < 2 || !owners.every(({ length }, k) => length === 1 || (length === 0 && isTotal(k))))
     return undefined;
   tell(`${table.file.name}: took the headings as levels of ${quotedList(found.map(([name]) => name))}.`);
   return owners;
@@ -79,7 +91,7 @@ function frequencyTargets(table: Table, axes: number[], others: number[], contex
   const levels = axes.map((k) => filledDown(table.cells(k)));
   const known = namedColumns(context);
   // pandas' value_counts may leave the variable's name above the counts.
-  const names = axes.map((k) => table.names[k] || table.names[others[0]]);
+  const names = axes.map((k) => spelledAs(known, table.names[k] || table.names[others[0]]));
   names.forEach((name, k) => {
     if (!known.includes(name))
       names[k] = columnWith(table, levels[k], context, names, 'head them with the name of their column');
@@ -97,30 +109,25 @@ function frequencyTargets(table: Table, axes: number[], others: number[], contex
 function crossedTargets(table: Table, axes: number[], others: number[], context: TargetContext): CalibrateSpec {
   const known = namedColumns(context);
   const [sides, top] = [axes.map((k) => filledDown(table.cells(k))), others.map((k) => table.names[k])];
-  const names = axes.map((k) => table.names[k]);
+  const names = axes.map((k) => spelledAs(known, table.names[k]));
   const corner = names.pop() as string;
-  const [down, across] = known.includes(corner) ? [corner] : corner.split(CORNER);
+  const [down, across] = known.includes(corner) ? [corner] : corner.split(CORNER).map((name) => spelledAs(known, name));
   const remedy = 'name both variables in the corner, as in "sex\\age"';
   names.push(known.includes(down) ? down : columnWith(table, sides[sides.length - 1], context, names, remedy));
-  const several = known.includes(across) ? undefined : columnsSideBySide(table, top, context, names);
+  const several = known.includes(across) ? undefined : columnsSideBySide(table, others, context, names);
   const one = several ? [] : [known.includes(across) ? across : columnWith(table, top, context, names, remedy)];
   const tops = several ?? top.map(() => one);
   const entries = others.flatMap((column, k) =>
-    Array.from(table.numbers(column), (value, row): Entry => ({
+    Array.from(table.counts(column), (value, row): Entry => ({
       kind: 'margins',
       variable: [...names, ...tops[k]].join(':'),
       level: [...sides.map((cells) => cells[row]), ...tops[k].map(() => top[k])].join(':'),
       // A pivot table leaves blank what it has none of.
       value: table.cell(row, column) === '' && !context.mayBeBlank ? 0 : value,
-      cell: () => [table.placeOf(row, column), table.cell(row, column)],
+      cell: () => [table.placeOf(row, column), table.written(row, column)],
     })),
   );
   return specOf(entries, context);
-}
-
-/** Whether a cell names a column of the data, or several joined by colons. */
-function namesVariable(cell: string, known: readonly string[]): boolean {
-  return known.includes(cell) || cell.split(':').every((part) => known.includes(part));
 }
 
 /** A cross-tab may have numbers along its top too, but then no level stands beside its corner, nor a variable below it. */
@@ -128,7 +135,7 @@ function isListWithoutHeader(bare: Table, known: readonly string[]): boolean {
   const head = namesIn(bare.file);
   if (head.length !== 3 || head[0] === '' || !isNumber(head[2])) return false;
   const below = bare.cells(0).slice(1);
-  return !isNumber(head[1]) || below.length === 0 || below.some((cell) => cell === '' || namesVariable(cell, known));
+  return !isNumber(head[1]) || below.length === 0 || below.some((cell) => cell === '' || namesVariable(known, cell));
 }
 
 /** Numbers under a blank heading are an index, unless they are the levels down the side of a cross-tab. */
@@ -139,25 +146,75 @@ function hasIndex(table: Table, context: TargetContext): boolean {
   return areRowNumbers(table.cells(0)) && !isNumber(names[1]) && columnsWith(names.slice(1), context, []).length === 0;
 }
 
-/** The columns from that of the variables on, if the table is a list. A column of groups may come before them. */
-function listColumns(table: Table, columns: number[], known: readonly string[]): number[] | undefined {
+/** Whether a column has some of the levels that the data's first rows have for the variables beside them. */
+function holdsLevels(table: Table, variable: number, column: number, { data }: TargetContext): boolean {
+  const [names, variables] = [namesIn(data), filledDown(table.cells(variable))];
+  return table
+    .cells(column)
+    .slice(0, data.sample.length)
+    .some((level, row) => {
+      const [position, key] = [findName(names, variables[row]), valueKey(level)];
+      return (
+        position >= 0 &&
+        level !== '' &&
+        data.sample.slice(1).some(({ cells }) => valueKey(cells[position].trim()) === key)
+      );
+    });
+}
+
+/** The columns of the variables and of the levels, if the table is a list. */
+function listColumns(table: Table, columns: number[], context: TargetContext): number[] | undefined {
+  const known = namedColumns(context);
   const headed = ['variable', 'level'].flatMap(
     (name) => columns.find((k) => table.names[k].toLowerCase() === name) ?? [],
   );
   if (headed.length === 2) return headed;
-  const isVariable = (cell: string): boolean => namesVariable(cell, known);
-  const first = columns
-    .slice(0, 2)
-    .findIndex((k) => table.cells(k)[known.includes(table.names[k]) ? 'every' : 'some'](isVariable));
-  return first >= 0 && columns.length > first + 2 ? columns.slice(first) : undefined;
+  const isVariable = (cell: string): boolean => namesVariable(known, cell);
+  const holdsVariables = (k: number): boolean =>
+    table.columns[k]
+      .distinct()
+      .map((cell) => cell.trim())
+      [isColumn(known, table.names[k]) ? 'every' : 'some'](isVariable);
+  const variable = columns.length > 2 ? columns.find(holdsVariables) : undefined;
+  if (variable === undefined) return undefined;
+  const others = [...columns.filter((k) => k > variable), ...columns.filter((k) => k < variable)];
+  const level = others.find(
+    (k) => holdsLevels(table, variable, k, context) && others.some((other) => other !== k && table.isNumeric(other)),
+  );
+  const isUsual = variable <= columns[1] && variable + 2 <= columns[columns.length - 1];
+  // Counts may happen to be codes of levels too, so a column of text in the usual place comes first.
+  if (isUsual && (level === undefined || (table.isNumeric(level) && level > variable))) return [variable, variable + 1];
+  return level === undefined ? undefined : [variable, level];
+}
+
+/** The columns named like the data's first, wherever they stood, and without those of remarks. */
+function axesFirst(table: Table, columns: number[], context: TargetContext): number[] {
+  const [{ names }, known] = [table, namedColumns(context)];
+  const isAmount = (k: number): boolean =>
+    table.isNumeric(k) && (AMOUNT.test(names[k]) || names[k].toLowerCase() === context.column?.toLowerCase());
+  const named = columns.filter((k) => isColumn(known, names[k]) && !isAmount(k));
+  const others = columns.filter((k) => !named.includes(k));
+  const isUnnamedAxis = (k: number): boolean => UNNAMED_AXIS.test(names[k]) || CORNER.test(names[k]);
+  const numeric = others.filter((k) => table.cells(k).some(isNumber));
+  if (
+    named.length === 0 ||
+    numeric.length === 0 ||
+    others.some((k) => isUnnamedAxis(k) && !table.isNumeric(k)) ||
+    isUnnamedAxis(columns[0])
+  )
+    return columns;
+  return [...named, ...numeric];
 }
 
 /** Undefined unless the table is levels of the data's columns, and then numbers. */
 function tabulatedTargets(table: Table, columns: number[], context: TargetContext): CalibrateSpec | undefined {
   const [{ names }, known] = [table, namedColumns(context)];
-  const isAxis = (k: number): boolean => known.includes(names[k]) || UNNAMED_AXIS.test(names[k]);
+  const isAxis = (k: number): boolean => isColumn(known, names[k]) || UNNAMED_AXIS.test(names[k]);
   const endsAxes = (k: number, at: number): boolean =>
-    at === columns.length - 1 || !isAxis(k) || names[k] === context.column || (at > 0 && AMOUNT.test(names[k]));
+    at === columns.length - 1 ||
+    !isAxis(k) ||
+    names[k].toLowerCase() === context.column?.toLowerCase() ||
+    (at > 0 && AMOUNT.test(names[k]));
   const axes = columns.slice(0, Math.max(1, columns.findIndex(endsAxes)));
   const others = columns.slice(axes.length);
   if (!table.hasHeader || others.length === 0 || !others.every((k) => table.isNumeric(k))) return undefined;
@@ -177,8 +234,8 @@ export function targetsInTable(bare: Table, context: TargetContext): CalibrateSp
   requireHeap(TARGET_BYTES * bare.rowCount, bare.file.name);
   const table = headedIf(!isListWithoutHeader(bare, known), bare);
   const columns = [...table.names.keys()].slice(Number(hasIndex(table, context)));
-  const listed = listColumns(table, columns, known);
-  const tabulated = listed ? undefined : tabulatedTargets(table, columns, context);
+  const listed = listColumns(table, columns, context);
+  const tabulated = listed ? undefined : tabulatedTargets(table, axesFirst(table, columns, context), context);
   if (tabulated) return tabulated;
   if (listed || columns.length === 3) return listedTargets(table, columns, listed ?? columns, context);
   const expected = "the columns variable, level and total, or columns named like the data's beside their counts";

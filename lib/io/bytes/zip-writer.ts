@@ -89,7 +89,19 @@ export async function* packedZip(file: string, members: readonly PackedMember[])
   let offset = 0;
   for (const { name: key, method, crc, size, packedSize, chunks } of members) {
     const name = Buffer.from(key);
-    const common = pack('2222244422', PLAIN_VERSION, UTF8_NAMES, method, 0, DATE, crc, packedSize, size, name.length, 0);
+    const common = pack(
+      '2222244422',
+      PLAIN_VERSION,
+      UTF8_NAMES,
+      method,
+      0,
+      DATE,
+      crc,
+      packedSize,
+      size,
+      name.length,
+      0,
+    );
     const local = Buffer.concat([pack('4', SIGNATURE.local), common, name]);
     directory.push(pack('42', SIGNATURE.central, PLAIN_VERSION), common, pack('22244', 0, 0, 0, 0, offset), name);
     offset += local.length + packedSize;

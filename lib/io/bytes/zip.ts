@@ -80,7 +80,8 @@ export async function listMembers(source: Source): Promise<Member[]> {
   const members: Member[] = [];
   const { start, end } = await findDirectory(source);
   for (let at = start; at !== end;) {
-    if (members.length === MOST_MEMBERS) throw malformed(source.name, `passes the limit of ${MOST_MEMBERS} members for an archive`, 'ERR_ELP_TOO_LARGE');
+    if (members.length === MOST_MEMBERS)
+      throw malformed(source.name, `passes the limit of ${MOST_MEMBERS} members for an archive`, 'ERR_ELP_TOO_LARGE');
     const record = await recordAt(source, at, 46, SIGNATURE.central);
     const [nameLength, extraLength, commentLength] = [28, 30, 32].map((field) => record.readUInt16LE(field));
     const rest = await bytesAt(source, at + 46, nameLength + extraLength);

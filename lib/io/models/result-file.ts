@@ -8,7 +8,7 @@ import type { Content } from '../bytes/output';
 import { detect, extensionOf } from '../bytes/detect';
 import { malformed } from '../failures';
 import { openTable, withSheet } from '../tables/open';
-import { namesIn, readBare, type Table } from '../tables/table';
+import { findName, namesIn, readBare, type Table } from '../tables/table';
 import type { Cell, OpenOptions, TableOutput } from '../tables/types';
 import { rowsFrom, tableContent } from '../tables/write';
 import { jsonChunks, parseJson } from './json';
@@ -101,7 +101,7 @@ export function readResult(path: string, given: OpenOptions = {}): Promise<Recor
     }
     if (file.format === 'table') {
       const table = await openTable(source, options);
-      return namesIn(table).includes('vector')
+      return findName(namesIn(table), 'vector') >= 0
         ? fromTable((await readBare(table, options, 0)).withHeader())
         : undefined;
     }

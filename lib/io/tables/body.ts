@@ -20,9 +20,7 @@ export class BodyBuilder {
   ) {
     requireHeap(1500 * wanted.size, file.name);
     this.positions = [...wanted.keys()];
-    this.builders = [...wanted.values()].map(
-      (kind) => new ColumnBuilder(file.name, kind, file.hints.chosen),
-    );
+    this.builders = [...wanted.values()].map((kind) => new ColumnBuilder(file.name, kind, file.hints.chosen));
     this.lines = new Growable<Int32Array>(Int32Array, file.name);
   }
 

@@ -165,8 +165,11 @@ export class ColumnBuilder {
   addBytes(bytes: Buffer, start: number, end: number): void {
     const { keeping, dictionary } = this;
     if (keeping !== 'text' && this.addIfPlain(bytes, start, end)) return;
-    const isOther = keeping === 'sketch' && dictionary.count >= SKETCHED_TEXTS && end > start && !dictionary.has(bytes, start, end);
-    this.codes.push(isOther ? dictionary.codeOf(OTHER_BYTES, 0, OTHER_BYTES.length) : dictionary.codeOf(bytes, start, end));
+    const isOther =
+      keeping === 'sketch' && dictionary.count >= SKETCHED_TEXTS && end > start && !dictionary.has(bytes, start, end);
+    this.codes.push(
+      isOther ? dictionary.codeOf(OTHER_BYTES, 0, OTHER_BYTES.length) : dictionary.codeOf(bytes, start, end),
+    );
   }
 
   /** Takes digits with at most a sign and a mark, unless they read two ways or their spelling matters, as in "007". */

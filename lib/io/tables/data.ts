@@ -2,10 +2,11 @@
 import { describe, mismatch } from '../../base/errors';
 import { checkReadOptions, warn } from '../options';
 import type { LoadedTable, ReadTableOptions } from '../types';
-import { isMissing } from './numbers';
+import { Column } from './column';
+import { isMissing, UNSAVED } from './numbers';
 import { withTable } from './open';
 import { readRecords } from './records';
-import { columnNamed, namesIn, type Table } from './table';
+import { columnNamed, namesIn, Table } from './table';
 
 /** Long whole numbers are identifiers, which doubles would run together. */
 const isIdentifier = (cell: string): boolean => /^\s*-?\d{16,}\s*$/.test(cell);
@@ -22,9 +23,19 @@ function twinsIn(cells: readonly string[]): string[] | undefined {
   return undefined;
 }
 
+/** A column that was not asked for by name may never be used, so its formulas with no value are only warned of. */
+function withoutUnsaved(table: Table): Table {
+  const columns = table.columns.map((column, k) => {
+    const code = column.texts.indexOf(UNSAVED);
+    if (code < 0) return column;
+    warn(`${table.placeOf(column.codes.indexOf(code), k)}: read the formulas with no saved value as missing.`);
+    return new Column(column.codes, column.texts.with(code, ''), column.values, column.mark);
+  });
+  return new Table(table.file, table.hasHeader, columns, table.lines);
+}
+
 function valuesOf(table: Table, column: number): LoadedTable[string] {
   const { texts } = table.columns[column];
-  table.requireSaved(column);
   if (table.isNumeric(column) && !table.hasCodes(column) && !texts.some(isIdentifier)) {
     const twins = twinsIn(texts);
     if (!twins) return table.numbers(column);
@@ -50,6 +61,9 @@ export async function readTable(path: string | URL, given?: ReadTableOptions): P
     const mixed = positions.filter((k) => table.columns[k].mark && file.format === 'csv' && needsSpelling(k));
     const kinds = new Map(positions.map((k) => [k, mixed.includes(k) ? 'text' : 'numbers'] as const));
     if (mixed.length > 0) table = await readRecords(file, kinds, { ...options, onNote: undefined });
-    return Object.fromEntries(positions.map((k) => [names[k], valuesOf(table, k)]));
+    if (chosen) positions.forEach((k) => table.requireSaved(k));
+    else table = withoutUnsaved(table);
+    // A column goes by the name that it was asked for.
+    return Object.fromEntries(positions.map((k, at) => [chosen?.[at].trim() ?? names[k], valuesOf(table, k)]));
   });
 }

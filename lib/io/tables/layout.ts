@@ -4,6 +4,9 @@ import type { Row } from './types';
 
 export const SAMPLE_ROWS = 200;
 
+/** Lines above a table, past which they are more likely short rows of it. */
+const MOST_TITLES = 30;
+
 export const isBlank = (cell: string): boolean => cell.trim() === '';
 
 /** The commonest number of cells; of equally common ones, the last to appear. */
@@ -70,15 +73,48 @@ function isTitle(records: Row[], index: number, width: number, isAboveHeader: bo
   return isAboveHeader && (filled.length + left !== width || cells[0].startsWith('#'));
 }
 
+/** Whether the row below only adds to this one's names, as where a survey tool lists each question's answers. */
+function isAboveSubheader(upper: Row, lower: Row, data: Row | undefined): boolean {
+  const named = [...upper.cells.keys()].filter((k) => !isBlank(upper.cells[k]));
+  const onlyAbove = named.filter((k) => isBlank(lower.cells[k] ?? '') && !isBlank(data?.cells[k] ?? ''));
+  // One blank is also the corner of a grid, below a title.
+  const isClear =
+    onlyAbove.length > 1 || (onlyAbove.length === 1 && named.length > 2 && 2 * named.length > lower.cells.length);
+  return isClear && lower.line === upper.line + 1 && upper.cells.length === lower.cells.length;
+}
+
+/** The index of a header that is the first full row, below shorter ones such as "Year:, 2024"; or 0. */
+function firstFullHeader(records: Row[], width: number): number {
+  const index = records.findIndex((record) => filledLength(record) >= width);
+  if (index < 1 || index > MOST_TITLES || index === records.length - 1) return 0;
+  const [above, { cells, line }] = [records.slice(0, index), records[index]];
+  if (
+    above.some((row) => isNumber(row.cells[0])) ||
+    isAboveSubheader(above[index - 1], records[index], records[index + 1])
+  )
+    return 0;
+  const below = records.slice(index + 1);
+  const namesNumbers = cells.some((cell, k) => isText(cell) && below.every((row) => isNumber(row.cells[k] ?? '')));
+  const isApart = line > above[index - 1].line + 1 && looksLikeHeader(records, index);
+  const isNarrow = above.every((row) => filledLength(row) < width - 1);
+  return (namesNumbers && (isNarrow || isApart)) || (isNarrow && isApart) ? index : 0;
+}
+
 export function detectLayout(records: Row[], mayHaveTitles: boolean): Layout {
   const wide = records.filter(({ cells }) => cells.length > 1);
   const usual = usualLength(wide.length > 0 ? wide : records).length;
   const width = Math.max(...records.filter(({ cells }) => cells.length === usual).map(filledLength));
+  const full = mayHaveTitles ? firstFullHeader(records, width) : 0;
+  if (full > 0) return { width: Math.max(width, filledLength(records[full])), first: full, isShortHeader: false };
   for (const [first, record] of records.slice(0, -1).entries()) {
     const next = records[first + 1];
     const isAboveHeader = mayHaveTitles && filledLength(next) >= width - 1 && looksLikeHeader(records, first + 1);
     if (!isAboveHeader && isHeaderOfR(record, next, width)) return { width, first, isShortHeader: true };
-    if (!mayHaveTitles || !isTitle(records, first, width, isAboveHeader)) {
+    if (
+      !mayHaveTitles ||
+      isAboveSubheader(record, next, records[first + 2]) ||
+      !isTitle(records, first, width, isAboveHeader)
+    ) {
       return { width: Math.max(width, filledLength(record)), first, isShortHeader: false };
     }
   }

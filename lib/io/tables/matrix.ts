@@ -61,7 +61,8 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
   const { name, sample, hints } = file;
   const [first] = sample;
   const left = first.cells.findIndex((_, k) => sample.some(({ cells }) => !isBlank(cells[k])));
-  const isHeaded = file.format === 'parquet' || (options.header ?? (file.subheaders !== undefined || hasHeader(name, sample, left)));
+  const isHeaded =
+    file.format === 'parquet' || (options.header ?? (file.subheaders !== undefined || hasHeader(name, sample, left)));
   const header = isHeaded ? first.cells.map((cell) => cell.trim()) : undefined;
   const body = sample.slice(header ? 1 : 0);
   if (body.length === 0)

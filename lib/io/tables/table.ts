@@ -23,7 +23,8 @@ export function findName(names: readonly string[], name: string): number {
 /** The position of the one column with this name. */
 export function columnNamed(file: TableFile, name: string, names: string[] = namesIn(file)): number {
   const index = findName(names, name);
-  if (index >= 0 && index === names.findLastIndex((other) => other.normalize() === names[index].normalize())) return index;
+  if (index >= 0 && index === names.findLastIndex((other) => other.normalize() === names[index].normalize()))
+    return index;
   const listed = `; the columns are ${names.slice(0, 12).map(describe).join(', ')}${names.length > 12 ? ', …' : ''}`;
   const lower = file.sample.slice(1).find(({ cells }) => cells.some((cell) => folded(cell) === folded(name)));
   const advice =
@@ -72,7 +73,8 @@ export class Table {
   /** The same, with the percent sign that a workbook only shows. */
   written(row: number, column: number): string {
     const { format, sample } = this.file;
-    const isPercent = format === 'xlsx' && sample.find(({ line }) => line === this.lines[row])?.percents?.includes(column);
+    const isPercent =
+      format === 'xlsx' && sample.find(({ line }) => line === this.lines[row])?.percents?.includes(column);
     return isPercent ? `${Number((100 * Number(this.cell(row, column))).toPrecision(12))}%` : this.cell(row, column);
   }
 
@@ -101,7 +103,12 @@ export class Table {
   numbers(column: number, areCounts: boolean = false): Float64Array {
     const { codes, texts, values, mark } = this.columns[column];
     if (texts.length === 0) return values;
-    const reader = new NumberReader(this.file.hints, (code) => this.placeOf(codes.indexOf(code), column), mark, areCounts);
+    const reader = new NumberReader(
+      this.file.hints,
+      (code) => this.placeOf(codes.indexOf(code), column),
+      mark,
+      areCounts,
+    );
     for (let row = 0; !mark && row < values.length; row++) reader.noteBare(values[row]);
     const ofText = reader.finish(Float64Array.from(texts, (text, code) => reader.read(text, code)));
     const numbers = new Float64Array(codes.length);
@@ -113,7 +120,8 @@ export class Table {
   /** The same for amounts that add up, so that one merged across several cells cannot stand for each of them. */
   counts(column: number): Float64Array {
     const row = this.lines.indexOf(this.file.mergedLineIn?.(column) ?? -1);
-    if (row >= 0) throw malformed(this.placeOf(row, column), 'this cell is merged with another; give each its own amount');
+    if (row >= 0)
+      throw malformed(this.placeOf(row, column), 'this cell is merged with another; give each its own amount');
     return this.numbers(column, true);
   }
 
@@ -139,7 +147,9 @@ export function tableFrom(file: TableFile, hasHeader: boolean, body: Body, { onN
   if (note)
     onNote?.(`${atLine(file.name, note.line)}: left out ${describe(note.cells[0])} and what follows, as a footnote.`);
   const [table, subheaders] = [new Table(file, hasHeader, body.columns, body.lines), file.subheaders ?? []];
-  return subheaders.length > 0 ? table.filter((row) => !subheaders.some(({ line }) => line === body.lines[row])) : table;
+  return subheaders.length > 0
+    ? table.filter((row) => !subheaders.some(({ line }) => line === body.lines[row]))
+    : table;
 }
 
 /** Every column, and the first row too. The first `texts` columns keep the spelling of their numbers. */

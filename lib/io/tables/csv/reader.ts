@@ -156,7 +156,12 @@ class CsvFile implements TableFile {
   extended(lines: Int32Array, added: readonly NewColumn[], dialect: Dialect): Content | undefined {
     if (!this.spans?.header || dialect.delimiter !== this.lines.delimiter || this.layout.isShortHeader)
       return undefined;
-    return copyRecords(this.name, bytesOf(this.lines, this.options.onProgress), this.spans, { lines, added, dialect, subheaders: this.subheaders?.length ?? 0 });
+    return copyRecords(this.name, bytesOf(this.lines, this.options.onProgress), this.spans, {
+      lines,
+      added,
+      dialect,
+      subheaders: this.subheaders?.length ?? 0,
+    });
   }
 }
 

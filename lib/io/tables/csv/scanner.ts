@@ -192,7 +192,12 @@ export async function* scanAll(name: string, pieces: AsyncIterable<Buffer>, scan
         'text follows a closing quote; a quote inside a cell must be doubled',
       );
     }
-    if (scanner.fault === 'wide') throw malformed(atLine(name, scanner.nextLine), `passes the limit of ${MOST_CELLS} cells in a row`, 'ERR_ELP_TOO_LARGE');
+    if (scanner.fault === 'wide')
+      throw malformed(
+        atLine(name, scanner.nextLine),
+        `passes the limit of ${MOST_CELLS} cells in a row`,
+        'ERR_ELP_TOO_LARGE',
+      );
     [rest, offset] = [scanner.bytes.subarray(scanner.position), offset + scanner.position];
     if (rest.length > LONGEST_QUOTED) break;
   }

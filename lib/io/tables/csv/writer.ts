@@ -30,7 +30,8 @@ function cellText(cell: Cell, { delimiter, decimal }: Dialect): string {
 
 /** Numbers are exact. The cells of a text file are written as they were; other text is guarded by `asText`. */
 export async function* csvContent(table: TableOutput, dialect: Dialect): AsyncGenerator<string> {
-  const isGuarded = (cell: Cell): boolean => (isSpelled(cell) ? cell.kind !== 'decimal' : typeof cell === 'string' && !table.dialect);
+  const isGuarded = (cell: Cell): boolean =>
+    isSpelled(cell) ? cell.kind !== 'decimal' : typeof cell === 'string' && !table.dialect;
   const textFor = (cell: Cell): string => cellText(isGuarded(cell) ? asText(textOf(cell)) : cell, dialect);
   const lineOf = (cells: readonly Cell[]): string => cells.map(textFor).join(dialect.delimiter) + dialect.newline;
   yield (dialect.bom ? '\uFEFF' : '') + (table.header ? lineOf(table.header) : '');
@@ -50,7 +51,12 @@ export async function* copyRecords(
   name: string,
   pieces: AsyncIterable<Buffer>,
   spans: Spans,
-  { lines, added, dialect, subheaders }: { lines: Int32Array; added: readonly NewColumn[]; dialect: Dialect; subheaders: number },
+  {
+    lines,
+    added,
+    dialect,
+    subheaders,
+  }: { lines: Int32Array; added: readonly NewColumn[]; dialect: Dialect; subheaders: number },
 ): AsyncGenerator<Buffer> {
   // Latin-1 strings carry bytes unchanged, and joining them is quicker than copying many short ranges.
   const asBytes = (text: string): string => Buffer.from(text).toString('latin1');

@@ -29,7 +29,8 @@ function requireShallow(source: Source, schema: readonly SchemaElement[]): void 
   for (const { num_children: children } of schema) {
     if (waiting.length > 0) waiting[waiting.length - 1]--;
     if (children) waiting.push(children);
-    if (waiting.length > MOST_DEPTH) throw tooLarge(source, `a column is nested past the limit of ${MOST_DEPTH} levels`);
+    if (waiting.length > MOST_DEPTH)
+      throw tooLarge(source, `a column is nested past the limit of ${MOST_DEPTH} levels`);
     while (!children && waiting.at(-1) === 0) waiting.pop();
   }
 }
@@ -67,7 +68,10 @@ export async function openColumns(source: Source): Promise<Columns> {
     }
     if (!(end > start && unpacked >= 0 && entries >= 0)) throw new Error(`group ${group + 1} lacks a column`);
     if (unpacked > inflationLimit())
-      throw tooLarge(source, `a group of rows unpacks to ${formatBytes(unpacked)}, past the limit of ${formatBytes(inflationLimit())}`);
+      throw tooLarge(
+        source,
+        `a group of rows unpacks to ${formatBytes(unpacked)}, past the limit of ${formatBytes(inflationLimit())}`,
+      );
     requireHeap(VALUE_BYTES * Math.max(entries, sizes[group]) + unpacked, source.name);
     const alone: FileMetaData = {
       version: metadata.version,
@@ -77,7 +81,10 @@ export async function openColumns(source: Source): Promise<Columns> {
       row_groups: [{ ...whole, columns }],
     };
     const { buffer: bytes } = new Uint8Array(await bytesAt(source, start, end - start));
-    const values = await decodeColumn({ metadata: alone, bytes, offset: start, from, to }, millisecondsFor(unpacked, entries));
+    const values = await decodeColumn(
+      { metadata: alone, bytes, offset: start, from, to },
+      millisecondsFor(unpacked, entries),
+    );
     if (values.length !== to - from) throw new Error(`group ${group + 1} has too few or too many values`);
     const [cells, convert] = [new Array<Cell>(values.length), converters[column]];
     for (let row = 0; row < cells.length; row++) cells[row] = convert(values[row]);

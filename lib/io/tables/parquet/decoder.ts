@@ -39,7 +39,8 @@ async function ask(request: Request, milliseconds: number): Promise<ArrayLike<un
     };
     // A reply may be waiting behind the timer, if this thread was the busy one.
     const timer = setTimeout(
-      () => setImmediate(() => worker.listeners('message').includes(settle) && fail(new Error('a page does not decode'))),
+      () =>
+        setImmediate(() => worker.listeners('message').includes(settle) && fail(new Error('a page does not decode'))),
       milliseconds,
     );
     worker.on('message', settle).on('error', fail).postMessage(request, [request.bytes]);

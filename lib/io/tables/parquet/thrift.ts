@@ -68,7 +68,8 @@ class Reader {
 
   items(depth: number, visit?: (value: Value) => void): void {
     const head = this.byte();
-    for (let left = head >> 4 === 15 ? this.varint() : head >> 4; left > 0; left--) this.value(head & 15, depth, true, visit);
+    for (let left = head >> 4 === 15 ? this.varint() : head >> 4; left > 0; left--)
+      this.value(head & 15, depth, true, visit);
   }
 
   fields(depth: number, found?: Fields): void {
@@ -120,7 +121,8 @@ export const stringValue = (text: string): Value => ({
 });
 
 export function listOfStructs(items: readonly Value[]): Value {
-  const head = items.length < 15 ? [Buffer.of(16 * items.length + STRUCT)] : [Buffer.of(0xf0 + STRUCT), varint(items.length)];
+  const head =
+    items.length < 15 ? [Buffer.of(16 * items.length + STRUCT)] : [Buffer.of(0xf0 + STRUCT), varint(items.length)];
   return { type: LIST, bytes: Buffer.concat([...head, ...items.map(({ bytes }) => bytes)]) };
 }
 

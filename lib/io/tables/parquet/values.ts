@@ -55,7 +55,8 @@ function singleCell(value: number): Cell {
 function plainCell(value: unknown): Cell {
   if (typeof value === 'bigint')
     return value < LONG_INTEGER && value > -LONG_INTEGER ? Number(value) : decimalCell(String(value));
-  if (value instanceof Uint8Array) return isUtf8(value) ? bufferOf(value).toString() : `0x${bufferOf(value).toString('hex')}`;
+  if (value instanceof Uint8Array)
+    return isUtf8(value) ? bufferOf(value).toString() : `0x${bufferOf(value).toString('hex')}`;
   if (typeof value !== 'object') return value as Cell;
   return JSON.stringify(value, (_, entry) => (typeof entry === 'bigint' ? String(entry) : entry));
 }
@@ -63,10 +64,12 @@ function plainCell(value: unknown): Cell {
 function timeConverter(element: SchemaElement, { zone }: ArrowType): Convert {
   const { logical_type: logical, converted_type: converted, type } = element;
   const modern = logical?.type === 'TIME' || logical?.type === 'TIMESTAMP' ? logical : undefined;
-  const digits = SECOND_DIGITS[modern?.unit ?? (type === 'INT96' ? 'NANOS' : converted?.endsWith('MILLIS') ? 'MILLIS' : 'MICROS')];
+  const digits =
+    SECOND_DIGITS[modern?.unit ?? (type === 'INT96' ? 'NANOS' : converted?.endsWith('MILLIS') ? 'MILLIS' : 'MICROS')];
   if (type !== 'INT96' && !annotationOf(element).startsWith('TIMESTAMP'))
     return (value) => ({ kind: 'time', text: clockText(...secondsIn(value, digits)) });
-  if (!(modern?.isAdjustedToUTC ?? (type !== 'INT96' || zone))) return (value) => momentCell(...secondsIn(value, digits));
+  if (!(modern?.isAdjustedToUTC ?? (type !== 'INT96' || zone)))
+    return (value) => momentCell(...secondsIn(value, digits));
   const offsetAt = zoneOffsets(zone);
   return (value) => {
     const [seconds, fraction] = secondsIn(value, digits);
@@ -116,7 +119,9 @@ function nestedConverter({ element, children }: SchemaTree): (value: unknown) =>
     const entry = annotation === 'MAP' && inner.length === 2 ? nestedConverter(inner[1]) : undefined;
     const fields = new Map(entry ? [] : children.map((child) => [child.element.name, nestedConverter(child)]));
     convert = (value) =>
-      Object.fromEntries(Object.entries(value as object).map(([key, own]) => [key, (entry ?? fields.get(key))?.(own) ?? null]));
+      Object.fromEntries(
+        Object.entries(value as object).map(([key, own]) => [key, (entry ?? fields.get(key))?.(own) ?? null]),
+      );
   }
   const each = (value: unknown): unknown =>
     value === null || value === undefined ? null : Array.isArray(value) ? value.map(each) : convert(value);

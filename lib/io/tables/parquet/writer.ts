@@ -28,7 +28,11 @@ const TYPE_ORDER = structOf(new Map([[1, structOf(new Map())]]));
 function physical(value: Stored, kind: Kind): Stored | bigint {
   if (typeof value !== 'number') return value;
   if (Number.isNaN(value)) return null;
-  return kind === 'integer' || kind === 'datetime' ? BigInt(value) : kind === 'date' ? value / (1000 * DAY_SECONDS) : value;
+  return kind === 'integer' || kind === 'datetime'
+    ? BigInt(value)
+    : kind === 'date'
+      ? value / (1000 * DAY_SECONDS)
+      : value;
 }
 
 interface Encoded {
@@ -40,7 +44,11 @@ interface Encoded {
 
 async function encoded(columns: { name: string; kind: Kind; values: Stored[] }[], offset: number): Promise<Encoded> {
   const { parquetWriteBuffer } = await import('hyparquet-writer');
-  const elements = columns.map(({ name, kind }): SchemaElement => ({ name, repetition_type: 'OPTIONAL', ...TYPES[kind] }));
+  const elements = columns.map(({ name, kind }): SchemaElement => ({
+    name,
+    repetition_type: 'OPTIONAL',
+    ...TYPES[kind],
+  }));
   const file = parquetWriteBuffer({
     schema: [{ name: 'root', num_children: columns.length }, ...elements],
     columnData: columns.map(({ name, kind, values }) => ({

@@ -27,7 +27,8 @@ export function zoneOffsets(zone: string = 'UTC'): (seconds: number) => Offset {
   } catch {
     return () => UTC;
   }
-  const at = (seconds: number): Offset => (Math.abs(seconds) < MOST_SECONDS ? offsetIn(format.format(1000 * seconds)) : UTC);
+  const at = (seconds: number): Offset =>
+    Math.abs(seconds) < MOST_SECONDS ? offsetIn(format.format(1000 * seconds)) : UTC;
   // Asking is slow, and the offset is the same all through most days.
   const byDay = new Map<number, Offset | undefined>();
   return (seconds) => {

@@ -101,7 +101,8 @@ export async function* extendedWorkbook(
   let row = 0;
   const edits: SheetEdits = {
     cellsOn(line) {
-      if (line === headerLine) return added.map(({ name }, k) => ({ column: last + 1 + k, value: name, styledAs: last }));
+      if (line === headerLine)
+        return added.map(({ name }, k) => ({ column: last + 1 + k, value: name, styledAs: last }));
       if (line !== lines[row]) return [];
       row++;
       return added.map(({ values }, k) => ({ column: last + 1 + k, value: values[row - 1] }));
@@ -134,7 +135,9 @@ export function refilledWorkbook(table: SheetTable, { lines, from, valuesOn }: B
     bottom >= lines[0] && top <= lines[lines.length - 1] && right >= first && left < first + count;
   let row = 0;
   const cellsOn = (line: number): CellEdit[] =>
-    line === lines[row] ? Array.from(valuesOn(row++), (value, k) => ({ column: first + k, value, styledAs: first + k })) : [];
+    line === lines[row]
+      ? Array.from(valuesOn(row++), (value, k) => ({ column: first + k, value, styledAs: first + k }))
+      : [];
   const kept = table.merges.filter((range) => !isInside(range)).length;
   const edits: SheetEdits = {
     cellsOn,

@@ -19,8 +19,7 @@ const END_OF_CALENDAR = 2_958_466;
 const LONGEST_PATTERN = 255;
 
 /** The built-in formats that vary with an East Asian or Thai locale are all of dates and times. */
-const isLocalDate = (id: number): boolean =>
-  (id >= 27 && id <= 36) || (id >= 50 && id <= 58) || (id >= 71 && id <= 81);
+const isLocalDate = (id: number): boolean => (id >= 27 && id <= 36) || (id >= 50 && id <= 58) || (id >= 71 && id <= 81);
 
 export const builtInPattern = (id: number): string => (isLocalDate(id) ? 'yyyy-mm-dd' : getFormatFromId(id));
 

@@ -29,7 +29,9 @@ async function chooseSheet(book: Workbook, { sheet: chosen, onNote }: OpenOption
   }
   if (filled.length > 1) onNote?.(`${file}: read the sheet ${describe(filled[0].name)}; --sheet chooses another.`);
   const found =
-    filled[0] ?? (typeof chosen === 'string' ? sheets[findName(names, chosen)] : undefined) ?? sheets[Number(chosen) - 1];
+    filled[0] ??
+    (typeof chosen === 'string' ? sheets[findName(names, chosen)] : undefined) ??
+    sheets[Number(chosen) - 1];
   if (found?.part) return { ...found, part: found.part };
   if (chosen === undefined) throw malformed(file, 'expected a table, but the workbook is empty');
   const problem = found
@@ -104,7 +106,8 @@ export async function openXlsx(source: Source, options: OpenOptions): Promise<Ta
     dialect: PLAIN_CSV,
     hints: hintsFrom(strings, '', options.decimal),
     sample,
-    advice: book.sheets.length > 1 ? `; --sheet chooses among ${book.sheets.map((s) => describe(s.name)).join(', ')}` : '',
+    advice:
+      book.sheets.length > 1 ? `; --sheet chooses among ${book.sheets.map((s) => describe(s.name)).join(', ')}` : '',
     squared: (row) => row,
     rows,
     async read(wanted, hasHeader) {

@@ -109,7 +109,8 @@ class Editor implements Visitor {
     for (const { column, value, styledAs } of edits) {
       while (next < cells.length && cells[next].column < column) next++;
       const own = cells[next]?.column === column ? cells[next] : undefined;
-      const model = styledAs === column ? own : styledAs === undefined ? undefined : cells.find((cell) => cell.column === styledAs);
+      const model =
+        styledAs === column ? own : styledAs === undefined ? undefined : cells.find((cell) => cell.column === styledAs);
       const start = cells[next]?.start ?? cells[next - 1].end;
       const style = Number(model?.style ?? 0);
       this.replace(start, own?.end ?? start, cellXml(lettersOf(column) + line, value, style, prefix));
@@ -117,7 +118,11 @@ class Editor implements Visitor {
   }
 }
 
-export async function* editedSheet(place: string, pieces: AsyncIterable<string>, edits: SheetEdits): AsyncGenerator<string> {
+export async function* editedSheet(
+  place: string,
+  pieces: AsyncIterable<string>,
+  edits: SheetEdits,
+): AsyncGenerator<string> {
   const editor = new Editor(place, edits);
   async function* fed(): AsyncGenerator<string> {
     for await (const piece of pieces) {

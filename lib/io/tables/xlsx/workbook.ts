@@ -126,7 +126,9 @@ async function readFormats(parts: Parts, part: string, system: 1900 | 1904): Pro
     },
     close: (name) => void (name === section && (section = '')),
   });
-  const byId = new Map([...new Set(ids)].map((id) => [id, numberFormat(patterns.get(id) ?? builtInPattern(id), system)]));
+  const byId = new Map(
+    [...new Set(ids)].map((id) => [id, numberFormat(patterns.get(id) ?? builtInPattern(id), system)]),
+  );
   return ids.map((id) => byId.get(id) ?? GENERAL);
 }
 

@@ -74,7 +74,11 @@ function smallParts(patterns: string[]): Record<string, string> {
   };
 }
 
-async function* sheetXml(name: string, { header, types, rows }: TypedTable, patterns: string[]): AsyncGenerator<string> {
+async function* sheetXml(
+  name: string,
+  { header, types, rows }: TypedTable,
+  patterns: string[],
+): AsyncGenerator<string> {
   const letters = types.map((_, k) => lettersOf(k));
   const styles = types.map((type) => patterns.indexOf(patternOf(type) ?? '') + 1);
   let line = 0;

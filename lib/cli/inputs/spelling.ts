@@ -1,0 +1,40 @@
+// Spells the columns that flags and targets name as the data does, so that one column has one name throughout a job.
+import { findName } from '../../io/tables/table';
+import { isRecord } from '../../validate/fields';
+
+/** The column that a name stands for. One that is none's stays, to be refused where it is used. */
+export const spelledAs = (known: readonly string[], name: string): string => known[findName(known, name)] ?? name;
+
+export const isColumn = (known: readonly string[], name: string): boolean => findName(known, name) >= 0;
+
+/** Whether a name is that of a column, or of several joined by colons. */
+export const namesVariable = (known: readonly string[], name: string): boolean =>
+  isColumn(known, name) || name.split(':').every((part) => isColumn(known, part));
+
+/** As `spelledAs`, for such a name. */
+export function variableAs(known: readonly string[], name: string): string {
+  if (isColumn(known, name) || !namesVariable(known, name)) return spelledAs(known, name);
+  return name
+    .split(':')
+    .map((part) => spelledAs(known, part))
+    .join(':');
+}
+
+const NAMING_FIELDS = ['baseWeight', 'by', 'cluster', 'treatment', 'replicates'];
+const KEYED_FIELDS = ['margins', 'clusterMargins', 'totals', 'means', 'slack', 'moments'];
+
+/** A job's settings, with each column that they name respelled. What has the wrong type is left for the job to refuse. */
+export function respelled<Spec extends object>(spec: Spec, known: readonly string[]): Spec {
+  const named = (value: unknown): unknown =>
+    typeof value === 'string' ? spelledAs(known, value) : Array.isArray(value) ? value.map(named) : value;
+  const fieldAs = (field: string, value: unknown): unknown => {
+    if (NAMING_FIELDS.includes(field)) return named(value);
+    if (!isRecord(value) || !(field === 'groups' || KEYED_FIELDS.includes(field))) return value;
+    const entries = Object.entries(value).map(([key, own]) =>
+      field === 'groups' ? [key, isRecord(own) ? respelled(own, known) : own] : [variableAs(known, key), own],
+    );
+    // Two spellings of one column stay two targets, so that neither is lost.
+    return new Set(entries.map(([key]) => key)).size === entries.length ? Object.fromEntries(entries) : value;
+  };
+  return Object.fromEntries(Object.entries(spec).map(([field, value]) => [field, fieldAs(field, value)])) as Spec;
+}

@@ -1,0 +1,133 @@
+// Takes out of the targets the levels that only total the others.
+import { requireHeap } from '../../io/failures';
+import { chanceAsSum, isSumOf, termsOf } from '../../io/tables/summaries/sums';
+import { isLeftOut, namedAs, type Verdict } from '../../io/tables/summaries/verdict';
+import type { Table } from '../../io/tables/table';
+import type { OpenOptions } from '../../io/tables/types';
+import { relativeGap, sumOf } from '../../jobs/sums';
+import type { CalibrateSpec } from '../../jobs/weights/types';
+import { quoted } from '../../jobs/wording';
+import { spellingsOf } from '../inputs/cells';
+import { TARGET_BYTES } from './entries';
+import { marginsOf, partsOf, targetedLevels, type Margin } from './margins';
+
+/** Margins agree as nearly as rounded figures can. */
+const AGREEMENT = 0.01;
+
+/** A level of one of a margin's columns, whose cells are each the sum of their fellows at the other levels. */
+interface Totalling {
+  margin: Margin;
+  column: string;
+  level: string;
+  cells: string[];
+  /** Whether some cell sums more than one term. */
+  isSum: boolean;
+}
+
+/** Only the level with the largest sum can be one. */
+function totallingLevel(margin: Margin, axis: number): Totalling | undefined {
+  const entries = Object.entries(margin.levels).map(([cell, amount]) => ({
+    cell,
+    amount,
+    parts: partsOf(margin, cell),
+  }));
+  const sums = new Map<string, number>();
+  for (const { parts, amount } of entries) sums.set(parts[axis], (sums.get(parts[axis]) ?? 0) + Math.abs(amount || 0));
+  const [level, most] = [...sums].reduce((best, next) => (next[1] >= best[1] ? next : best), ['', 0]);
+  if (!(relativeGap(2 * most, sumOf([...sums.values()])) < 0.5)) return undefined;
+  const lines = new Map<string, { total?: string; parts: number[] }>();
+  for (const { cell, amount, parts } of entries) {
+    const key = parts.filter((_, k) => k !== axis).join(':');
+    const line = lines.get(key) ?? { parts: [] };
+    if (parts[axis] === level) line.total = cell;
+    else line.parts.push(amount);
+    lines.set(key, line);
+  }
+  const summed = [...lines.values()].flatMap(({ total, parts }) =>
+    total === undefined || parts.length === 0 ? [] : [{ total, parts }],
+  );
+  if (summed.length === 0 || summed.some(({ total, parts }) => chanceAsSum(margin.levels[total], parts) === undefined))
+    return undefined;
+  const cells = [...lines.values()].flatMap(({ total }) => total ?? []);
+  return {
+    margin,
+    column: margin.columns[axis],
+    level,
+    cells,
+    isSum: summed.some(({ parts }) => termsOf(parts).nonZero > 1),
+  };
+}
+
+/** One that only repeats a single level counts if it has the name of a true sum. */
+function totallingLevels(margins: readonly Margin[]): Totalling[] {
+  const found = margins.flatMap((margin) => margin.columns.flatMap((_, axis) => totallingLevel(margin, axis) ?? []));
+  const names = new Set(found.filter(({ isSum }) => isSum).map(({ level }) => level));
+  return found.filter(({ level }) => names.has(level));
+}
+
+/** By column, the levels whose targets are the sums of the others'. */
+export function summingLevels(spec: CalibrateSpec, known: readonly string[]): Map<string, Set<string>> {
+  const levels = new Map<string, Set<string>>();
+  for (const { column, level } of totallingLevels(marginsOf(spec, known)))
+    levels.set(column, (levels.get(column) ?? new Set()).add(level));
+  return levels;
+}
+
+/** Whether no record has the level, however it is spelled. */
+function isAbsent(table: Table, column: string, level: string, targeted: ReadonlySet<string>): boolean {
+  const position = table.indexOf(column);
+  return (
+    !table.columns[position].texts.includes(level) &&
+    ![...spellingsOf(table, position, targeted).values()].includes(level)
+  );
+}
+
+/** It may instead be a level that the sample missed. The other margins tell, or shares that need it to make a whole. */
+function verdictOn(
+  { margin, level }: Totalling,
+  margins: readonly Margin[],
+  suspects: readonly Totalling[],
+): Verdict | undefined {
+  if (suspects.some((other) => other.level === level && (other.margin !== margin || other.margin.columns.length > 1)))
+    return 'total';
+  const wholeOf = ({ levels }: Margin): number => termsOf(Object.values(levels)).sum;
+  const whole = wholeOf(margin);
+  const others = margins.filter(
+    (other) => other.targets === margin.targets && !suspects.some((each) => each.margin === other),
+  );
+  const agrees = (sum: number): boolean => others.some((other) => relativeGap(wholeOf(other), sum) < AGREEMENT);
+  if (agrees(whole / 2)) return 'total';
+  if (agrees(whole)) return undefined;
+  return [1, 100].some((all) => isSumOf(all, Object.values(margin.levels))) ? 'doubtful' : 'total';
+}
+
+/** Those are the ones that add up so, and that no record has. Gives the levels that the targets name in each column. */
+export function dropTotals(spec: CalibrateSpec, table: Table, options: OpenOptions): Map<string, Set<string>> {
+  const margins = marginsOf(spec, table.names);
+  const count = margins.reduce((sum, { levels }) => sum + Object.keys(levels).length, 0);
+  requireHeap(TARGET_BYTES * count, `${table.file.name}, with ${count} targets`);
+  const targeted = targetedLevels(margins);
+  const keyOf = ({ column, level }: Totalling): string => JSON.stringify([column, level]);
+  const [absent, decided] = [new Map<string, boolean>(), new Map<string, boolean>()];
+  const suspects = totallingLevels(margins).filter((found) => {
+    const { column, level } = found;
+    if (!absent.has(keyOf(found)))
+      absent.set(keyOf(found), isAbsent(table, column, level, targeted.get(column) ?? new Set()));
+    return absent.get(keyOf(found));
+  });
+  for (const found of suspects) {
+    if (decided.has(keyOf(found))) continue;
+    const verdict = verdictOn(found, margins, suspects);
+    // With no records, a sure total cannot be kept.
+    const rule = verdict === 'total' ? { onNote: options.onNote } : options;
+    decided.set(
+      keyOf(found),
+      verdict !== undefined &&
+        isLeftOut(verdict, `The targets of ${quoted(found.column)}`, namedAs('level', found.level), rule),
+    );
+  }
+  for (const { margin, cells } of suspects.filter((found) => decided.get(keyOf(found)))) {
+    for (const cell of cells) Reflect.deleteProperty(margin.levels, cell);
+  }
+  return suspects.length > 0 ? targetedLevels(margins) : targeted;
+}

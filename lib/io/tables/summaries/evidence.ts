@@ -1,0 +1,112 @@
+// Tests a set of suspect rows against the rest: as totals or means of all of them, of a run, or of a level's rows.
+import type { Pattern } from './patterns';
+import { addTerm, noTerms, Spread, type Terms } from './sums';
+
+export interface Evidence {
+  /** How much likelier its numbers are for a record than for a summary. Chance gives less than p once in 1/p times. */
+  chance: number;
+  /** Some number of it is a sum of several others. */
+  hasSum: boolean;
+  /** All its numbers are the sums of all the other rows. */
+  isGrandTotal: boolean;
+}
+
+/** The share of a summary's numbers that are taken to be sums or means, rather than ratios, say. */
+const EXPLAINED = 0.75;
+/** Rows that are enough to learn how a column's values spread. */
+const SPREAD_ROWS = 2000;
+const MOST_GROUPINGS = 3;
+const FIELDS = ['sum', 'size', 'count', 'nonZero'] as const;
+
+function less(whole: Terms, part: Terms): Terms {
+  const rest = noTerms();
+  for (const field of FIELDS) rest[field] = whole[field] - part[field];
+  return rest;
+}
+
+/** One column's terms in each range that the k-th suspect may sum up. The first two are of the whole table. */
+function rangesOf(
+  numbers: Float64Array,
+  suspects: readonly number[],
+  groupings: readonly Pattern[],
+): (k: number) => Terms[] {
+  const [rest, theirs] = [noTerms(), noTerms()];
+  /** The rest above each suspect. */
+  const above: Terms[] = [];
+  const byLevel = groupings.map(({ column }) => column.texts.map(noTerms));
+  for (let row = 0; row < numbers.length; row++) {
+    if (row === suspects[above.length]) {
+      above.push({ ...rest });
+      addTerm(theirs, numbers[row]);
+      continue;
+    }
+    addTerm(rest, numbers[row]);
+    for (let g = 0; g < groupings.length; g++) {
+      const code = groupings[g].column.codes[row];
+      if (code >= 0) addTerm(byLevel[g][code], numbers[row]);
+    }
+  }
+  // Adjacent suspects close the same run, as a total and a mean do, or runs of runs.
+  const [starts, outer] = [[] as number[], [] as number[]];
+  let closed = -1;
+  suspects.forEach((row, k) => {
+    const isStacked = suspects[k - 1] === row - 1;
+    starts.push(isStacked ? starts[k - 1] : k - 1);
+    outer.push(isStacked ? closed : k - 1);
+    if (isStacked && suspects[k + 1] !== row + 1) closed = k;
+  });
+  return (k) => {
+    const everyOther = less(rest, less(noTerms(), theirs));
+    const own = noTerms();
+    addTerm(own, numbers[suspects[k]]);
+    return [
+      rest,
+      less(everyOther, own),
+      ...[starts[k], outer[k]].map((start) => less(above[k], above[start] ?? noTerms())),
+      less(above[k + 1] ?? rest, above[k]),
+      ...groupings.map(({ column }, g) => byLevel[g][column.codes[suspects[k]]] ?? noTerms()),
+    ];
+  };
+}
+
+function spreadOf(numbers: Float64Array, suspects: ReadonlySet<number>): Spread {
+  const sample: number[] = [];
+  const stride = Math.ceil(numbers.length / SPREAD_ROWS);
+  for (let row = 0; row < numbers.length; row += stride) if (!suspects.has(row)) sample.push(numbers[row]);
+  return new Spread(sample);
+}
+
+/** For each of `suspects`, which are in order. Means lie among the data, so only rows that `mayBeMean` are tried. */
+export function evidenceOn(
+  patterns: readonly Pattern[],
+  suspects: readonly number[],
+  mayBeMean: (row: number) => boolean,
+): Evidence[] {
+  const groupings =
+    suspects.length > 1 ? patterns.filter(({ kind }) => kind === 'levels').slice(0, MOST_GROUPINGS) : [];
+  const set = new Set(suspects);
+  const measures = patterns.flatMap(({ kind, numbers }) =>
+    kind === 'measure' && numbers
+      ? [{ numbers, spread: spreadOf(numbers, set), ranges: rangesOf(numbers, suspects, groupings) }]
+      : [],
+  );
+  return suspects.map((row, k) => {
+    const own = measures.filter(({ numbers }) => Number.isFinite(numbers[row]));
+    const [ranges, triesMean] = [own.map((measure) => measure.ranges(k)), mayBeMean(row)];
+    let best: Evidence = { chance: own.length > 0 ? Infinity : 1, hasSum: false, isGrandTotal: false };
+    for (let range = 0; range < (ranges[0]?.length ?? 0); range++) {
+      let [chance, sums, hasSum] = [1, 0, false];
+      own.forEach(({ numbers, spread }, m) => {
+        const terms = ranges[m][range];
+        // Records repeat one another, so a sum of one term shows nothing.
+        const asSum = spread.chanceAsSum(numbers[row], terms);
+        const found = asSum === undefined && triesMean ? spread.chanceAsMean(numbers[row], terms) : asSum;
+        chance *= found === undefined ? 1 / (1 - EXPLAINED) : terms.nonZero > 1 ? found / EXPLAINED : 1;
+        sums += Number(asSum !== undefined);
+        hasSum ||= asSum !== undefined && terms.nonZero > 1;
+      });
+      if (chance < best.chance) best = { chance, hasSum, isGrandTotal: range < 2 && hasSum && sums === own.length };
+    }
+    return best;
+  });
+}
