@@ -1,6 +1,6 @@
 // Turns the cells of a user's table into the values that the jobs take.
 import { malformed } from '../../io/failures';
-import { isMissing } from '../../io/tables/numbers';
+import { isMissing, isNumber, isText } from '../../io/tables/numbers';
 import { namedAs, noteOfTotal } from '../../io/tables/summaries/verdict';
 import type { Table } from '../../io/tables/table';
 import { quoted, quotedList } from '../../jobs/wording';
@@ -52,6 +52,23 @@ export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<st
     tell(`In column ${quoted(table.names[column])}, read ${quotedList(words)} as missing; ${remedy}.`);
   }
   return table.columns[column].map((cell) => levels.get(cell) ?? null);
+}
+
+/** Before a column of numbers is read as levels, for the sake of some text in it. `marks` are known to be levels. */
+export function checkMixedColumn(table: Table, column: number, marks: readonly string[]): void {
+  const cells = table.columns[column].distinct();
+  const words = cells.filter((cell) => isText(cell) && !marks.includes(cell.trim()));
+  if (words.length === 0 || words.length >= cells.filter(isNumber).length) return;
+  // Offices of statistics write a dash for nothing, for zero and for not known alike.
+  const sign = words.find((cell) => !/[\p{L}\p{N}]/u.test(cell));
+  if (sign === undefined)
+    return tell(`Read ${quoted(table.names[column])} as levels, since it has ${quotedList(words)} among its numbers.`);
+  const remedy = 'write NA if it is missing, or list the column under --categorical';
+  throw malformed(
+    table.placeOf(table.cells(column).indexOf(sign.trim()), column),
+    `${quoted(sign)} stands among numbers; ${remedy}`,
+    'ERR_ELP_INVALID_INPUT',
+  );
 }
 
 export interface AmountRule {

@@ -46,14 +46,10 @@ function sideOf(axis: Axis): Side {
   return { ...axis, own: positionsOf(labels, amounts)?.map((at) => amounts.values[at]) ?? byPosition };
 }
 
-/** A total's cells are its parts' sums or means, or in a table of costs, the other side's amounts. */
-function cellChances(
-  { cell }: Side,
-  other: Side,
-  at: number,
-  parts: number[],
-  mayBeMean: boolean,
-): number[] | undefined {
+/** What a total's cells may be: its parts' sums; in a table of costs, the other side's amounts too; or also means. */
+type Reading = 'sums' | 'amounts' | 'means';
+
+function cellChances({ cell }: Side, other: Side, at: number, parts: number[], reading: Reading): number[] | undefined {
   const chances: number[] = [];
   let misses = 0;
   for (let k = 0; cell && k < other.count; k++) {
@@ -62,8 +58,8 @@ function cellChances(
     const terms = termsOf(line);
     const chance =
       chanceAsSum(value, line) ??
-      (value === other.own?.[k] ? new Spread(line).chanceOf(value, 0) : undefined) ??
-      (mayBeMean ? new Spread(line).chanceAsMean(value, terms) : undefined);
+      (reading !== 'sums' && value === other.own?.[k] ? new Spread(line).chanceOf(value, 0) : undefined) ??
+      (reading === 'means' ? new Spread(line).chanceAsMean(value, terms) : undefined);
     if (chance !== undefined) chances.push(chance);
     else if (!(terms.count < line.length && value > terms.sum) && ++misses > MOST_MISSES * other.count)
       return undefined;
@@ -82,8 +78,9 @@ function linesWithoutAmounts(side: Side, other: Side, isForced: boolean): TotalL
   const found: TotalLine[] = [];
   for (const at of 2 * lacking.length <= count || !own ? lacking : []) {
     const ranges = rangesFor(at, count, isPart);
-    const parts = ranges.find((range) => cellChances(side, other, at, range, false));
-    const isPossible = isAtEnd(side, at) && (isForced || cellChances(side, other, at, ranges[0], true));
+    const parts = ranges.find((range) => cellChances(side, other, at, range, side.labels ? 'amounts' : 'sums'));
+    const isPossible =
+      isAtEnd(side, at) && (isForced || (side.labels && cellChances(side, other, at, ranges[0], 'means')));
     if (parts || isPossible) found.push({ at, parts: parts ?? ranges[0], verdict: parts ? 'total' : 'doubtful' });
     else if (own) return [];
   }
@@ -110,7 +107,11 @@ function linesWithSums(side: Side, other: Side): { suspects: Suspect[]; amounts:
       chances.findIndex((chance) => chance !== undefined),
     );
     amounts.push(chances[best] ?? 1);
-    return { at, parts: ranges[best], cells: cellChances(side, other, at, ranges[best], isAtEnd(side, at)) };
+    return {
+      at,
+      parts: ranges[best],
+      cells: cellChances(side, other, at, ranges[best], isAtEnd(side, at) ? 'means' : 'amounts'),
+    };
   });
   return { suspects, amounts, rest: values.reduce((sum, value, k) => sum + (lines.has(k) ? 0 : value), 0) };
 }
@@ -120,7 +121,7 @@ function lineOfSums(side: Side, other: Side): TotalLine[] {
   const { count, own = [] } = side;
   return (count > 2 && own.length > 0 ? [count - 1, 0] : []).flatMap((at): TotalLine[] => {
     const [parts] = rangesFor(at, count, () => true);
-    const chance = jointChance(cellChances(side, other, at, parts, false) ?? []);
+    const chance = jointChance(cellChances(side, other, at, parts, 'sums') ?? []);
     const known = termsOf(parts.map((k) => own[k] ?? NaN));
     const mayBeSum = Number.isNaN(own[at]) || (known.count < parts.length && Number(own[at]) > known.sum);
     return chance <= (mayBeSum ? CHANCE.remote : CHANCE.tiny)

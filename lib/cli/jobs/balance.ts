@@ -7,7 +7,7 @@ import type { BalanceResult, BalanceSpec } from '../../jobs/weights/types';
 import { quotedList } from '../../jobs/wording';
 import { balanceFigures, balanceReport } from '../../report/weights';
 import type { Command } from '../flags';
-import { levelsOf } from '../inputs/cells';
+import { checkMixedColumn, levelsOf } from '../inputs/cells';
 import { listedColumns, readColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { respelled } from '../inputs/spelling';
@@ -34,6 +34,7 @@ async function readSample(file: TableFile, spec: BalanceSpec, marks: string[], o
   let table = await readColumns(file, { levels, numbers: [...covariates, ...base] }, options);
   const measured = covariates.filter((name) => !levels.includes(name));
   const worded = measured.filter((name) => !table.isNumeric(table.indexOf(name)));
+  for (const name of worded) checkMixedColumn(table, table.indexOf(name), marks);
   const hasMoments = (name: string): boolean => typeof moments === 'object' && Object.hasOwn(moments, name);
   const coded = measured.filter(
     (name) => !worded.includes(name) && !hasMoments(name) && table.hasCodes(table.indexOf(name)),

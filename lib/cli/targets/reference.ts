@@ -39,6 +39,9 @@ export function referenceTargets(
     for (const name of numbers) columns.set(name, table.numbers(table.indexOf(name)));
     // Counts would overrule a population, and make every group that shares them as large as the whole.
     const unit = population !== undefined || (by !== undefined && splitter.length === 0) ? 'shares' : 'counts';
-    return respelled(targetsFrom(Object.fromEntries(columns), { ...spec, by: splitter.at(0), unit }), namesIn(data));
+    return respelled(
+      await targetsFrom(Object.fromEntries(columns), { ...spec, by: splitter.at(0), unit }),
+      namesIn(data),
+    );
   });
 }

@@ -9,6 +9,8 @@ import { countLines, wholeText, type Text } from '../bytes/text';
 
 /** V8 ends the process on an array much longer than this. */
 const MOST_VALUES = 1e8;
+/** A problem nests four deep, and targets seven. */
+const MOST_DEPTH = 100;
 const PER_CHUNK = 4096;
 
 /** Where the string that opens at `start` ends, or −1 if it is not a JSON string. */
@@ -67,12 +69,23 @@ function countOf(character: string, text: string): number {
   return count;
 }
 
+function requireShallow(name: string, text: string): void {
+  let [depth, isInString] = [0, false];
+  for (const [mark] of text.matchAll(/[[\]{}"]|\\[^]/g)) {
+    if (mark === '"') isInString = !isInString;
+    else if (!isInString) depth += mark === '[' || mark === '{' ? 1 : -1;
+    if (depth > MOST_DEPTH)
+      throw malformed(name, `is nested past the limit of ${MOST_DEPTH} levels`, 'ERR_ELP_TOO_LARGE');
+  }
+}
+
 export async function parseJson(source: Text): Promise<unknown> {
   const text = await wholeText(source);
   const [values, containers] = [countOf(',', text), countOf('[', text) + countOf('{', text)];
   if (values > MOST_VALUES) {
     throw malformed(source.name, `passes the limit of ${MOST_VALUES} values; use .npz`, 'ERR_ELP_TOO_LARGE');
   }
+  if (containers > MOST_DEPTH) requireShallow(source.name, text);
   requireHeap(24 * values + 64 * containers, source.name);
   return (tryParse(text) ?? { value: JSON.parse(diagnose(source.name, text)) }).value;
 }

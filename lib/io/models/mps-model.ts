@@ -9,7 +9,7 @@ const UNSUPPORTED = 'ERR_ELP_UNSUPPORTED';
 /** MPS has no word for infinity; by custom this stands for it. */
 const HUGE = 1e30;
 /** The most entries a Map holds. */
-const MOST_NAMES = 2 ** 24;
+export const MOST_NAMES = 2 ** 24;
 const [OBJECTIVE, UNUSED] = [-1, -2];
 
 export const BOUNDS_WITHOUT_VALUE = ['FR', 'MI', 'PL', 'BV'];

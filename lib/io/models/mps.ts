@@ -1,7 +1,8 @@
 // MPS, free and fixed: its sections, and how a line splits into fields.
 import { describe, ElpError } from '../../base/errors';
-import { BOUNDS_WITHOUT_VALUE, MpsModel } from './mps-model';
+import { BOUNDS_WITHOUT_VALUE, MOST_NAMES, MpsModel } from './mps-model';
 import { forEachLine, type Text } from '../bytes/text';
+import { atLine, malformed, requireHeap } from '../failures';
 import type { LoadedProblem } from '../types';
 
 /** Where the six fields of fixed MPS start and end. A name has eight characters, and a number may overrun its twelve. */
@@ -110,8 +111,41 @@ async function readWith(text: Text, split: Splitter, model: MpsModel): Promise<L
   return model.toProblem();
 }
 
+/** A smaller file is read in a few seconds, and cannot pass a limit. */
+const LARGE_FILE = 2 ** 24;
+/** The least heap that a name takes while the model is read. */
+const NAME_BYTES = 80;
+
+/** Counts the rows and the columns without keeping them, which refuses too many in a small part of the time. */
+async function requireRoom(text: Text): Promise<void> {
+  const counts = new Map([
+    ['ROWS', 0],
+    ['COLUMNS', 0],
+  ]);
+  let [section, count, last] = ['', 0, ''];
+  await forEachLine(text, (line, number) => {
+    const word = line[0] > ' ' ? line.trimEnd().toUpperCase() : '';
+    if (SECTIONS.test(word)) {
+      if (counts.has(section)) counts.set(section, count);
+      [section, count] = [word, 0];
+      return;
+    }
+    const isSameColumn = section === 'COLUMNS' && last !== '' && line.startsWith(last);
+    if (!counts.has(section) || isSameColumn || line === '' || line[0] === '*') return;
+    if (section === 'COLUMNS') last = /^\s*\S+\s/.exec(line)?.[0] ?? '';
+    if (++count > MOST_NAMES)
+      throw malformed(
+        atLine(text.name, number),
+        `passes the limit of ${MOST_NAMES} ${section.toLowerCase()}`,
+        'ERR_ELP_TOO_LARGE',
+      );
+  });
+  requireHeap(NAME_BYTES * Math.max(...counts.values()), text.name);
+}
+
 /** Nothing in a file says which form it has. Free reading suits fixed files too, unless their names have spaces. */
 export async function parseMps(text: Text): Promise<LoadedProblem> {
+  if (text.size > LARGE_FILE) await requireRoom(text);
   let furthest: { error: ElpError; line: number } | undefined;
   for (const split of [freeFields, fixedFields]) {
     const model = new MpsModel(text.name);

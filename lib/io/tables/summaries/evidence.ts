@@ -11,10 +11,19 @@ export interface Evidence {
   isGrandTotal: boolean;
 }
 
+export interface Findings {
+  /** For each suspect, from the range that suits it best. */
+  each: Evidence[];
+  /** The chance of them all. Subtotals bear one another out, as far as they sum up the same kind of range. */
+  joint: number;
+}
+
 /** The share of a summary's numbers that are taken to be sums or means, rather than ratios, say. */
 const EXPLAINED = 0.75;
 /** Rows that are enough to learn how a column's values spread. */
 const SPREAD_ROWS = 2000;
+/** The share of a set's summaries that are taken to sum up one kind of range. The grand total among them does not. */
+const ALIKE = 0.8;
 const MOST_GROUPINGS = 3;
 const FIELDS = ['sum', 'size', 'count', 'nonZero'] as const;
 
@@ -76,12 +85,12 @@ function spreadOf(numbers: Float64Array, suspects: ReadonlySet<number>): Spread 
   return new Spread(sample);
 }
 
-/** For each of `suspects`, which are in order. Means lie among the data, so only rows that `mayBeMean` are tried. */
+/** `suspects` are in order. Means lie among the data, so only rows that `mayBeMean` are tried. */
 export function evidenceOn(
   patterns: readonly Pattern[],
   suspects: readonly number[],
   mayBeMean: (row: number) => boolean,
-): Evidence[] {
+): Findings {
   const groupings =
     suspects.length > 1 ? patterns.filter(({ kind }) => kind === 'levels').slice(0, MOST_GROUPINGS) : [];
   const set = new Set(suspects);
@@ -90,10 +99,13 @@ export function evidenceOn(
       ? [{ numbers, spread: spreadOf(numbers, set), ranges: rangesOf(numbers, suspects, groupings) }]
       : [],
   );
-  return suspects.map((row, k) => {
+  /** By kind of range. */
+  const logChances: number[] = [];
+  const each = suspects.map((row, k) => {
     const own = measures.filter(({ numbers }) => Number.isFinite(numbers[row]));
     const [ranges, triesMean] = [own.map((measure) => measure.ranges(k)), mayBeMean(row)];
     let best: Evidence = { chance: own.length > 0 ? Infinity : 1, hasSum: false, isGrandTotal: false };
+    const chances: number[] = [];
     for (let range = 0; range < (ranges[0]?.length ?? 0); range++) {
       let [chance, sums, hasSum] = [1, 0, false];
       own.forEach(({ numbers, spread }, m) => {
@@ -105,8 +117,14 @@ export function evidenceOn(
         sums += Number(asSum !== undefined);
         hasSum ||= asSum !== undefined && terms.nonZero > 1;
       });
+      chances.push(chance);
       if (chance < best.chance) best = { chance, hasSum, isGrandTotal: range < 2 && hasSum && sums === own.length };
     }
+    const otherwise = (best.chance * chances.length) / (1 - ALIKE);
+    chances.forEach(
+      (chance, range) => (logChances[range] = (logChances[range] ?? 0) + Math.log(Math.min(chance / ALIKE, otherwise))),
+    );
     return best;
   });
+  return { each, joint: Math.exp(Math.min(...logChances)) };
 }

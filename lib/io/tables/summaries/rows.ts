@@ -8,6 +8,7 @@ import { CHANCE, type Verdict } from './verdict';
 const EDGE_ROWS = 8;
 /** Subtotals show in the first measures as well as in any. */
 const MOST_WALKED = 3;
+const NEVER = -1;
 
 function rowsWhere(count: number, most: number, test: (row: number) => boolean): number[] {
   const rows: number[] = [];
@@ -34,28 +35,14 @@ function suspectSets(patterns: readonly Pattern[], count: number, most: number):
   return [...new Map(sets.filter((rows) => rows[0] >= 0).map((rows) => [rows.join(), rows])).values()];
 }
 
-function verdictOn(
-  standing: Standing,
-  { chance, hasSum, isGrandTotal }: Evidence,
-  isAtEdge: boolean,
-): Verdict | undefined {
+/** The chances at which a row is a total, and at which it is doubtful. The less it is like a record, the less it takes. */
+function limitsFor(standing: Standing, { hasSum, isGrandTotal }: Evidence, isAtEdge: boolean): [number, number] {
   const { isKnown, isOdd, isAlien, isLabelled } = standing;
-  if (isKnown)
-    return chance <= (isAlien ? 1 - CHANCE.slight : isOdd ? CHANCE.tiny : CHANCE.none) ? 'doubtful' : undefined;
-  if (isAlien && chance <= (hasSum ? CHANCE.slight : CHANCE.small)) return 'total';
-  if (isGrandTotal && chance <= (isOdd ? CHANCE.remote : isLabelled ? CHANCE.tiny : 0)) return 'total';
-  if (hasSum && (isOdd || isLabelled) && chance <= CHANCE.none) return 'total';
-  const isMarked = isOdd || isLabelled;
-  const limit = isAlien
-    ? 1 - CHANCE.slight
-    : isGrandTotal
-      ? !isMarked
-        ? CHANCE.remote
-        : isAtEdge
-          ? 3 * CHANCE.slight
-          : CHANCE.slight
-      : CHANCE.tiny;
-  return chance <= limit ? 'doubtful' : undefined;
+  if (isKnown) return [NEVER, isAlien ? CHANCE.any : isOdd ? CHANCE.tiny : CHANCE.none];
+  if (isAlien) return [hasSum ? CHANCE.slight : CHANCE.small, CHANCE.any];
+  if (!isOdd && !isLabelled) return [NEVER, isGrandTotal ? CHANCE.remote : CHANCE.none];
+  if (isGrandTotal) return [isOdd ? CHANCE.remote : CHANCE.tiny, isAtEdge ? CHANCE.fair : CHANCE.small];
+  return [hasSum ? CHANCE.none : NEVER, CHANCE.tiny];
 }
 
 /** The rows from an end inwards that could not pass for records, whatever their numbers. */
@@ -85,25 +72,23 @@ export function summaryRows(patterns: readonly Pattern[], count: number, most: n
     standings.get(row) ?? (standings.set(row, standingOf(patterns, row)).get(row) as Standing);
   const hasMeasure = patterns.some(({ kind }) => kind === 'measure');
   for (const suspects of count > 2 && hasMeasure ? suspectSets(patterns, count, most) : []) {
-    const evidence = evidenceOn(
+    const { each, joint } = evidenceOn(
       patterns,
       suspects,
       (row) =>
         patterns.some(({ breaks }) => breaks[row] === WORD) || (suspects.length <= EDGE_ROWS && standing(row).isAlien),
     );
-    // Subtotals bear one another out.
-    const joint = Math.exp(evidence.reduce((sum, { chance }) => sum + Math.log(chance), 0));
     suspects.forEach((row, k) => {
       const isAtEdge = row === k || count - row === suspects.length - k;
-      const own = evidence[k];
+      const own = each[k];
       if (own.chance > 1 || found.get(row) === 'total') return;
       const chance = Math.min(joint, own.chance * (isAtEdge ? 1 : suspects.length));
-      const verdict = verdictOn(
+      const [sure, doubtful] = limitsFor(
         standing(row),
-        { ...own, chance, hasSum: own.hasSum || joint <= CHANCE.none },
+        { ...own, hasSum: own.hasSum || joint <= CHANCE.none },
         isAtEdge,
       );
-      if (verdict) found.set(row, verdict);
+      if (chance <= doubtful) found.set(row, chance <= sure ? 'total' : 'doubtful');
     });
   }
   for (const step of [1, -1]) for (const row of edgeBlock(patterns, count, step, found)) found.set(row, 'doubtful');

@@ -70,15 +70,15 @@ export class Spread {
     const largest = Math.max(this.most, -this.least);
     if (Math.abs(value) > largest) return Math.min(1, (width * Math.max(largest, width)) / value ** 2);
     const seen = (this.counts.get(value) ?? 0) / this.count;
-    return Math.min(1, Math.max(seen, width / (this.most - this.least + width)));
+    return Math.min(1, Math.max(seen, width / (this.most - this.least + width - 2 * margin)));
   }
 
   /** The chance that `total` is as near the sum of its terms as it is; undefined if it is not their sum. */
   chanceAsSum(total: number, { sum, size, count }: Terms): number | undefined {
     const miss = Math.abs(total - sum);
-    if (!(miss <= MOST_ROUNDING * size) || count === 0) return undefined;
+    if (count === 0) return undefined;
     if (miss <= ROUND_OFF * size) return this.chanceOf(total, ROUND_OFF * size);
-    const rounding = Math.min((this.place * count + placeOf(total)) / 2, MOST_ROUNDING * size);
+    const rounding = Math.min((this.place * count + placeOf(total)) / 2, MOST_ROUNDING * Math.abs(sum));
     return miss <= rounding ? this.chanceOf(total, rounding) : undefined;
   }
 

@@ -7,7 +7,11 @@ export type Verdict = 'total' | 'doubtful';
 
 /** Limits on the chance that real data would add up as well as a suspect does. */
 export const CHANCE = {
-  /** Enough where it could hardly be data anyway. */
+  /** Enough to ask, where it could hardly be data anyway. */
+  any: 0.9,
+  /** Enough to ask about a row with a caption, at an end, that sums all the others. */
+  fair: 0.3,
+  /** Enough to decide, where it could hardly be data anyway. */
   slight: 0.1,
   /** Enough to ask, where its place makes it the only suspect. */
   small: 1e-2,
