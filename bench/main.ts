@@ -18,6 +18,7 @@ const NAMES = [
   'plans',
   'files',
   'records',
+  'workbooks',
   'mpi',
 ];
 

@@ -5,7 +5,6 @@ import { writeFile } from 'node:fs/promises';
 import os from 'node:os';
 import path from 'node:path';
 import { batched } from '../dist/io/bytes/output';
-import { Random } from '../dist/base/random';
 import { median } from './support/measure';
 import {
   atMost,
@@ -16,33 +15,15 @@ import {
   printRow,
   runBenchmark,
 } from './support/report';
+import { surveyRecords, surveyTargets } from './support/survey';
 
 const SHAPES = [
   [2_000_000, 8],
   [100_000, 300],
   [100_000, 8],
 ];
-const LEVELS = {
-  sex: ['F', 'M'],
-  age: ['18-34', '35-54', '55-74', '75+'],
-  region: ['North', 'South', 'East', 'West', 'Centre'],
-};
 const COPY =
   'library(data.table); setDTthreads(1); a <- commandArgs(TRUE); d <- fread(a[1]); d[, weight := base / 3]; fwrite(d, a[2])';
-
-/** An identifier, three columns of levels, a base weight, and answers: whole numbers and decimals in turn. */
-function* records(rows: number, cols: number): Generator<string> {
-  const [random, draws] = [new Random(3), new Float64Array(cols)];
-  yield `id,${Object.keys(LEVELS)},base,${Array.from({ length: cols - 5 }, (_, k) => `q${k}`)}\n`;
-  for (let row = 0; row < rows; row++) {
-    random.fill(draws);
-    const levels = Object.values(LEVELS).map((names, k) => names[Math.floor(names.length * draws[k] ** 1.2)]);
-    const answers = Array.from(draws.subarray(5), (draw, k) =>
-      k % 2 ? (1000 * draw).toFixed(2) : Math.floor(10 * draw),
-    );
-    yield `${row + 1},${levels},${(0.5 + draws[4]).toFixed(4)},${answers}\n`;
-  }
-}
 
 /** The median of three runs, by GNU time. */
 function usage(command: string[]): { cpu: number; bytes: number } {
@@ -61,11 +42,7 @@ runBenchmark(async () => {
   const folder = mkdtempSync(path.join(os.tmpdir(), 'elp-bench-'));
   const [data, targets, out] = ['data.csv', 'targets.json', 'out.csv'].map((name) => path.join(folder, name));
   try {
-    const shares = Object.entries(LEVELS).map(([name, levels]) => [
-      name,
-      Object.fromEntries(levels.map((level) => [level, 1 / levels.length])),
-    ]);
-    await writeFile(targets, JSON.stringify(Object.fromEntries(shares)));
+    await writeFile(targets, surveyTargets());
     printHeader('elp calibrate on a CSV file', [
       'Records × columns',
       'Size',
@@ -75,7 +52,7 @@ runBenchmark(async () => {
       'Peak memory',
     ]);
     for (const [rows, cols] of SHAPES) {
-      await writeFile(data, batched(records(rows, cols)));
+      await writeFile(data, batched(surveyRecords(rows, cols)));
       const ours = usage([
         process.execPath,
         require.resolve('../dist/cli/main'),

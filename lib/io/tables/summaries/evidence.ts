@@ -7,7 +7,9 @@ export interface Evidence {
   chance: number;
   /** Some number of it is a sum of several others. */
   hasSum: boolean;
-  /** All its numbers are the sums of all the other rows. */
+  /** All its numbers are the sums of one range. */
+  isSum: boolean;
+  /** That range is all the other rows. */
   isGrandTotal: boolean;
 }
 
@@ -104,21 +106,22 @@ export function evidenceOn(
   const each = suspects.map((row, k) => {
     const own = measures.filter(({ numbers }) => Number.isFinite(numbers[row]));
     const [ranges, triesMean] = [own.map((measure) => measure.ranges(k)), mayBeMean(row)];
-    let best: Evidence = { chance: own.length > 0 ? Infinity : 1, hasSum: false, isGrandTotal: false };
+    let best: Evidence = { chance: own.length > 0 ? Infinity : 1, hasSum: false, isSum: false, isGrandTotal: false };
     const chances: number[] = [];
     for (let range = 0; range < (ranges[0]?.length ?? 0); range++) {
       let [chance, sums, hasSum] = [1, 0, false];
       own.forEach(({ numbers, spread }, m) => {
         const terms = ranges[m][range];
-        // Records repeat one another, so a sum of one term shows nothing.
         const asSum = spread.chanceAsSum(numbers[row], terms);
         const found = asSum === undefined && triesMean ? spread.chanceAsMean(numbers[row], terms) : asSum;
+        // Records repeat one another, so a sum of one term shows nothing.
         chance *= found === undefined ? 1 / (1 - EXPLAINED) : terms.nonZero > 1 ? found / EXPLAINED : 1;
         sums += Number(asSum !== undefined);
         hasSum ||= asSum !== undefined && terms.nonZero > 1;
       });
       chances.push(chance);
-      if (chance < best.chance) best = { chance, hasSum, isGrandTotal: range < 2 && hasSum && sums === own.length };
+      const isSum = sums === own.length;
+      if (chance < best.chance) best = { chance, hasSum, isSum, isGrandTotal: range < 2 && hasSum && isSum };
     }
     const otherwise = (best.chance * chances.length) / (1 - ALIKE);
     chances.forEach(

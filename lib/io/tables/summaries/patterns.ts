@@ -86,7 +86,11 @@ export interface Standing {
   isKnown: boolean;
   /** Some cell breaks its column's pattern. */
   isOdd: boolean;
-  /** It has a word for its key, or has a caption or nothing where records have their key and all their levels. */
+  /** It has a key of the usual kind. */
+  hasKey: boolean;
+  /** It has none, and lacks most of what describes a record. */
+  isBare: boolean;
+  /** It starts with a word where records have their key; or it is bare, and starts with a caption or lacks a key. */
   isAlien: boolean;
   hasFormula: boolean;
   hasNumber: boolean;
@@ -99,19 +103,23 @@ export function standingOf(patterns: readonly Pattern[], row: number): Standing 
   const [keys, levels] = ['key', 'levels'].map((wanted) => patterns.filter(({ kind }) => kind === wanted));
   const [fits, isWord] = [FITS, WORD].map((state) => (pattern: Pattern) => pattern.breaks[row] === state);
   const isFilled = ({ column }: Pattern): boolean => !isMissing(column.cell(row));
-  const [labels, first] = [[...keys, ...levels], patterns.find(isFilled)];
-  const isBare =
-    !labels.some((pattern) => fits(pattern) && isFilled(pattern)) &&
-    patterns.filter((pattern) => !fits(pattern)).length > 1 &&
-    (keys.some((key) => !fits(key)) ||
-      (first !== undefined && isWord(first) && labels.some((other) => other !== first && !fits(other))));
+  const isUsual = (pattern: Pattern): boolean => fits(pattern) && isFilled(pattern);
+  const [first, broken] = [
+    patterns.find(isFilled),
+    patterns.filter((pattern) => !fits(pattern) && pattern.kind !== 'measure'),
+  ];
+  const hasKey = keys.some(isUsual);
+  const isBare = !hasKey && broken.length > Math.max(1, levels.filter(isUsual).length);
+  const isCaptioned = first !== undefined && isWord(first);
   return {
     isKnown:
-      used.length > 0
-        ? used.every((pattern) => pattern.isKnown?.(row))
-        : levels.length > 0 && levels.every((pattern) => fits(pattern) && isFilled(pattern)),
+      used.length > 0 ? used.every((pattern) => pattern.isKnown?.(row)) : levels.length > 0 && levels.every(isUsual),
     isOdd: !patterns.every(fits),
-    isAlien: isBare || (first?.kind === 'key' && isWord(first)),
+    hasKey,
+    isBare,
+    isAlien:
+      (isCaptioned && first.kind === 'key') ||
+      (isBare && (isCaptioned || (patterns[0].kind === 'key' && patterns[0] !== first))),
     hasFormula: patterns.some(({ breaks }) => breaks[row] === FORMULA),
     hasNumber: patterns.some(({ kind, numbers }) => kind === 'measure' && !Number.isNaN(numbers?.[row])),
     isLabelled: patterns.some((pattern) => pattern.isUnique(row)),

@@ -8,6 +8,8 @@ import { CHANCE, type Verdict } from './verdict';
 const EDGE_ROWS = 8;
 /** Subtotals show in the first measures as well as in any. */
 const MOST_WALKED = 3;
+/** Of the ways in which rows break several columns at once, those that break the most are tried. */
+const MOST_SHAPES = 8;
 const NEVER = -1;
 
 function rowsWhere(count: number, most: number, test: (row: number) => boolean): number[] {
@@ -16,49 +18,65 @@ function rowsWhere(count: number, most: number, test: (row: number) => boolean):
   return rows;
 }
 
+/** Rows that break the same several columns of text, and rows that break those at least. */
+function setsByShape(patterns: readonly Pattern[], count: number, most: number): number[][] {
+  const labels = patterns.filter(({ kind }) => kind !== 'measure').slice(0, 30);
+  const shapes = new Int32Array(labels.length > 1 ? count : 0);
+  labels.forEach(({ breaks }, k) => {
+    for (let row = 0; row < shapes.length; row++) if (breaks[row] !== FITS) shapes[row] |= 1 << k;
+  });
+  const sizeOf = (shape: number): number => shape.toString(2).replaceAll('0', '').length;
+  const several = [...new Set(shapes.filter((shape) => (shape & (shape - 1)) !== 0))];
+  return several
+    .sort((a, b) => sizeOf(b) - sizeOf(a))
+    .slice(0, MOST_SHAPES)
+    .flatMap((shape) => [
+      rowsWhere(count, most, (row) => shapes[row] === shape),
+      rowsWhere(count, most, (row) => (shapes[row] & shape) === shape),
+    ]);
+}
+
 /** Rows that have something in common which summaries would have, in sets of at most `most`. */
 function suspectSets(patterns: readonly Pattern[], count: number, most: number): number[][] {
-  const ends = [0, count - 1];
-  const sets = ends.map((row) => [row]);
-  for (const { breaks, kind, column } of patterns) {
+  const sets = [[0], [count - 1], ...setsByShape(patterns, count, most)];
+  for (const { breaks, numbers, column } of patterns) {
     const states = [BLANK, WORD].filter((state) => breaks.includes(state));
     for (const state of states) sets.push(rowsWhere(count, most, (row) => breaks[row] === state));
     if (states.length > 1) sets.push(rowsWhere(count, most, (row) => breaks[row] !== FITS));
     // A caption that recurs is found at an end, or next to the grand total there.
-    const captions = kind === 'levels' ? new Set([0, 1, count - 2, count - 1].map((row) => column.codes[row])) : [];
+    const captions = !numbers ? new Set([0, 1, count - 2, count - 1].map((row) => column.codes[row])) : [];
     for (const code of captions) sets.push(rowsWhere(count, most, (row) => column.codes[row] === code));
   }
-  const labels = patterns.filter(({ kind }) => kind === 'key' || kind === 'levels');
-  if (labels.length > 1) sets.push(rowsWhere(count, most, (row) => labels.every(({ breaks }) => breaks[row] !== FITS)));
   const measures = patterns.flatMap(({ kind, numbers }) => (kind === 'measure' && numbers ? [numbers] : []));
   for (const numbers of measures.slice(0, MOST_WALKED)) sets.push([largestIn(numbers)], subtotalsIn(numbers));
   return [...new Map(sets.filter((rows) => rows[0] >= 0).map((rows) => [rows.join(), rows])).values()];
 }
 
 /** The chances at which a row is a total, and at which it is doubtful. The less it is like a record, the less it takes. */
-function limitsFor(standing: Standing, { hasSum, isGrandTotal }: Evidence, isAtEdge: boolean): [number, number] {
-  const { isKnown, isOdd, isAlien, isLabelled } = standing;
-  if (isKnown) return [NEVER, isAlien ? CHANCE.any : isOdd ? CHANCE.tiny : CHANCE.none];
-  if (isAlien) return [hasSum ? CHANCE.slight : CHANCE.small, CHANCE.any];
+function limitsFor(
+  standing: Standing,
+  { hasSum, isGrandTotal }: Evidence,
+  isAtEdge: boolean,
+  areAllSums: boolean,
+): [number, number] {
+  const { isKnown, isOdd, isAlien, isBare, isLabelled, hasKey } = standing;
+  const isUnlike = isAlien || (isBare && areAllSums);
+  const doubtful = areAllSums && isUnlike ? Infinity : CHANCE.slight;
+  if (isKnown) return [NEVER, isAlien ? doubtful : isOdd && hasSum && !hasKey ? CHANCE.tiny : CHANCE.none];
+  if (isUnlike) return [isAlien && hasSum ? CHANCE.slight : CHANCE.remote, doubtful];
   if (!isOdd && !isLabelled) return [NEVER, isGrandTotal ? CHANCE.remote : CHANCE.none];
-  if (isGrandTotal) return [isOdd ? CHANCE.remote : CHANCE.tiny, isAtEdge ? CHANCE.fair : CHANCE.small];
-  return [hasSum ? CHANCE.none : NEVER, CHANCE.tiny];
+  if (!isGrandTotal) return [hasSum && !hasKey ? CHANCE.none : NEVER, hasKey ? CHANCE.none : CHANCE.tiny];
+  return [isOdd && !hasKey ? CHANCE.remote : CHANCE.tiny, isAtEdge && !hasKey ? CHANCE.fair : CHANCE.small];
 }
 
 /** The rows from an end inwards that could not pass for records, whatever their numbers. */
-function edgeBlock(
-  patterns: readonly Pattern[],
-  count: number,
-  step: number,
-  found: ReadonlyMap<number, Verdict>,
-): number[] {
-  const rows = Array.from({ length: Math.min(EDGE_ROWS, count >> 1) }, (_, k) => (step > 0 ? k : count - 1 - k));
+function edgeBlock(rows: number[], standing: (row: number) => Standing, found: ReadonlyMap<number, Verdict>): number[] {
   const block: number[] = [];
   for (const [k, row] of rows.entries()) {
-    const { isKnown, isAlien, isOdd, isLabelled, hasNumber, hasFormula } = standingOf(patterns, row);
-    const isBeyondTotal = (isOdd || isLabelled) && rows.slice(k + 1).some((inner) => found.get(inner) === 'total');
     if (found.has(row)) continue;
-    if (isKnown || !(hasFormula || (hasNumber && (isAlien || isBeyondTotal)))) break;
+    const { isKnown, isAlien, isBare, hasNumber, hasFormula } = standing(row);
+    const isPastSummary = isBare && found.has(rows[k + 1]);
+    if (isKnown || !(hasFormula || (hasNumber && (isAlien || isPastSummary)))) break;
     block.push(row);
   }
   return block;
@@ -66,31 +84,39 @@ function edgeBlock(
 
 /** By row. Sets of more than `most` suspects are not tried. */
 export function summaryRows(patterns: readonly Pattern[], count: number, most: number): Map<number, Verdict> {
-  const found = new Map<number, Verdict>();
-  const standings = new Map<number, Standing>();
-  const standing = (row: number): Standing =>
-    standings.get(row) ?? (standings.set(row, standingOf(patterns, row)).get(row) as Standing);
+  const [found, standings] = [new Map<number, Verdict>(), new Map<number, Standing>()];
+  const standing = (row: number): Standing => {
+    const own = standings.get(row) ?? standingOf(patterns, row);
+    standings.set(row, own);
+    return own;
+  };
   const hasMeasure = patterns.some(({ kind }) => kind === 'measure');
   for (const suspects of count > 2 && hasMeasure ? suspectSets(patterns, count, most) : []) {
     const { each, joint } = evidenceOn(
       patterns,
       suspects,
-      (row) =>
-        patterns.some(({ breaks }) => breaks[row] === WORD) || (suspects.length <= EDGE_ROWS && standing(row).isAlien),
+      (row) => suspects.length <= EDGE_ROWS && standing(row).isBare,
     );
+    const areAllSums = each.every(({ isSum }) => isSum) && each.some(({ hasSum }) => hasSum);
     suspects.forEach((row, k) => {
-      const isAtEdge = row === k || count - row === suspects.length - k;
       const own = each[k];
-      if (own.chance > 1 || found.get(row) === 'total') return;
-      const chance = Math.min(joint, own.chance * (isAtEdge ? 1 : suspects.length));
+      if (!(own.isSum || own.chance < 1) || found.get(row) === 'total') return;
+      // A record that only has a gap where the summaries do takes no share in their evidence.
+      const shares = own.isSum && (areAllSums || standing(row).isAlien);
+      const isAtEdge = row === k || count - row === suspects.length - k;
+      const chance = Math.min(shares ? joint : Infinity, own.chance * (isAtEdge ? 1 : suspects.length));
       const [sure, doubtful] = limitsFor(
         standing(row),
-        { ...own, hasSum: own.hasSum || joint <= CHANCE.none },
+        { ...own, hasSum: own.hasSum || areAllSums },
         isAtEdge,
+        areAllSums,
       );
       if (chance <= doubtful) found.set(row, chance <= sure ? 'total' : 'doubtful');
     });
   }
-  for (const step of [1, -1]) for (const row of edgeBlock(patterns, count, step, found)) found.set(row, 'doubtful');
+  const top = Array.from({ length: Math.min(EDGE_ROWS, count >> 1) }, (_, row) => row);
+  for (const rows of [top, top.map((row) => count - 1 - row)]) {
+    for (const row of edgeBlock(rows, standing, found)) found.set(row, 'doubtful');
+  }
   return found;
 }

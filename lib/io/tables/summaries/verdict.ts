@@ -7,8 +7,6 @@ export type Verdict = 'total' | 'doubtful';
 
 /** Limits on the chance that real data would add up as well as a suspect does. */
 export const CHANCE = {
-  /** Enough to ask, where it could hardly be data anyway. */
-  any: 0.9,
   /** Enough to ask about a row with a caption, at an end, that sums all the others. */
   fair: 0.3,
   /** Enough to decide, where it could hardly be data anyway. */
