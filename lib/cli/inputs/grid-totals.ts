@@ -74,9 +74,13 @@ function linesWithoutAmounts(side: Side, other: Side, isForced: boolean): TotalL
   const { count, own, amounts } = side;
   const isOneShort = amounts.values.length === count - 1 && !amounts.otherwise?.(count);
   const lacking = own ? [...own.keys()].filter((at) => own[at] === undefined) : isOneShort ? [count - 1, 0] : [];
+  // An amount that has no line either is more likely the same place, misspelled.
+  const used = new Set(positionsOf(side.labels, amounts));
+  const isMisspelled =
+    used.size > 0 && amounts.values.length > used.size - 1 + spareTotals(amounts, (k) => used.has(k)).length;
   const isPart = (k: number): boolean => !own || own[k] !== undefined;
   const found: TotalLine[] = [];
-  for (const at of 2 * lacking.length <= count || !own ? lacking : []) {
+  for (const at of !isMisspelled && (2 * lacking.length <= count || !own) ? lacking : []) {
     const ranges = rangesFor(at, count, isPart);
     const parts = ranges.find((range) => cellChances(side, other, at, range, side.labels ? 'amounts' : 'sums'));
     const isPossible =

@@ -66,14 +66,31 @@ function frameOf(bare: Table, rows: Amounts, cols: Amounts): { hasHeader: boolea
   return { hasHeader, left: Number(hasLabels) };
 }
 
+interface Frame {
+  /** With its header, if it has one. */
+  whole: Table;
+  /** The column of the rows' names. */
+  label?: number;
+  /** The columns of numbers. The others are copied. */
+  numeric: number[];
+}
+
+/** Under a header, the names may stand in any column, and columns of remarks among the numbers. */
+function framed(bare: Table, [rows, cols]: readonly Amounts[]): Frame {
+  const { hasHeader, left } = frameOf(bare, rows, cols);
+  const whole = headedIf(hasHeader, bare);
+  const all = [...whole.names.keys()];
+  const isWords = (k: number): boolean => !whole.isNumeric(k) && !whole.cells(k).some(isNumber);
+  const places = partners(whole.names, cols.names ?? []);
+  const worded = all.filter((k) => hasHeader && k >= left && isWords(k) && !places.has(whole.names[k]));
+  const usual = left > 0 ? [left - 1] : [];
+  const candidates = [...usual, ...worded];
+  const label = candidates.find((k) => worded.length > 0 && areNamesOf(whole.cells(k), rows)) ?? candidates.at(0);
+  return { whole, label, numeric: all.filter((k) => k >= left && !worded.includes(k)) };
+}
+
 /** The block of the user's own sheet, with `numbers` in its cells and their sums in its lines of totals. */
-function blockOf(
-  { lines }: Table,
-  from: number,
-  kept: number[][],
-  totals: TotalLine[][],
-  numbers: Float64Array,
-): Block {
+function blockOf({ whole, numeric }: Frame, kept: number[][], totals: TotalLine[][], numbers: Float64Array): Block {
   const [down, across] = kept.map((own, axis) => {
     const parts: number[][] = [];
     own.forEach((line, k) => (parts[line] = [k]));
@@ -83,7 +100,11 @@ function blockOf(
   });
   const sumOver = (rows: number[], cols: number[]): number =>
     sumOf(rows.flatMap((i) => cols.map((j) => numbers[i * kept[1].length + j])));
-  return { lines, from, valuesOn: (row) => Float64Array.from(across, (cols) => sumOver(down[row], cols)) };
+  return {
+    lines: whole.lines,
+    columns: numeric,
+    valuesOn: (row) => Float64Array.from(across, (cols) => sumOver(down[row], cols)),
+  };
 }
 
 /** `bare` has the first row as data. `read` gives the numbers of one of the table's columns. */
@@ -93,12 +114,15 @@ export function readGrid(
   read: (table: Table, column: number) => Float64Array,
   options: OpenOptions,
 ): Grid {
-  const { hasHeader, left } = frameOf(bare, given[0], given[1]);
-  const whole = headedIf(hasHeader, bare);
-  const { file } = whole;
+  const frame = framed(bare, given);
+  const { whole, label, numeric } = frame;
+  const { file, hasHeader } = whole;
   requireMemory(16 * whole.rowCount * whole.names.length, file.name);
-  const columns = whole.names.slice(left).map((_, k) => read(whole, left + k));
-  const labels = [left > 0 ? whole.cells(left - 1) : undefined, hasHeader ? whole.names.slice(left) : undefined];
+  const columns = numeric.map((k) => read(whole, k));
+  const labels = [
+    label === undefined ? undefined : whole.cells(label),
+    hasHeader ? numeric.map((k) => whole.names[k]) : undefined,
+  ];
   const amounts = given.map((side, axis) => namedFor(labels[axis], side));
   const axes: Axis[] = [
     { count: whole.rowCount, labels: labels[0], amounts: amounts[0], cell: (row, col) => columns[col][row] },
@@ -106,7 +130,7 @@ export function readGrid(
   ];
   const totals = totalLines(axes, options.summaryRows === 'drop').map((found, axis) =>
     found.filter(({ at, verdict }) => {
-      const place = axis === 0 ? atLine(file.name, whole.lines[at]) : `${file.name}, column ${left + at + 1}`;
+      const place = axis === 0 ? atLine(file.name, whole.lines[at]) : `${file.name}, column ${numeric[at] + 1}`;
       return isLeftOut(verdict, place, namedAs(axis === 0 ? 'row' : 'column', labels[axis]?.[at]), options);
     }),
   );
@@ -117,11 +141,11 @@ export function readGrid(
   const [rows, cols] = [whole.lines, columns].map((lines, axis) => [...lines.keys()].filter(isKept(axis)));
 
   const table = totals[0].length > 0 ? whole.filter(isKept(0)) : whole;
-  const rowNames = left > 0 ? checkNames(`the rows of ${file.name}`, namesOf(table, left - 1)) : undefined;
+  const rowNames = label === undefined ? undefined : checkNames(`the rows of ${file.name}`, namesOf(table, label));
   const colNames = hasHeader
     ? checkNames(
         `the columns of ${file.name}`,
-        cols.map((k) => table.names[left + k]),
+        cols.map((k) => table.names[numeric[k]]),
       )
     : undefined;
   const sides = [
@@ -131,17 +155,18 @@ export function readGrid(
   const width = cols.length;
   const values = new Float64Array(rows.length * width);
   cols.forEach((col, j) => rows.forEach((row, i) => (values[i * width + j] = columns[col][row])));
-  const before = [...table.names.keys()].slice(0, left);
+  const [isNumeric, placeOf] = [new Set(numeric), new Map(cols.map((col, j) => [numeric[col], j]))];
+  const written = [...table.names.keys()].filter((k) => placeOf.has(k) || !isNumeric.has(k));
+  const places = written.map((k) => placeOf.get(k) ?? -1);
   const outputFor = (numbers: Float64Array): TableOutput => ({
-    header: hasHeader ? [...before, ...cols.map((k) => left + k)].map((k) => file.sample[0].cells[k]) : undefined,
+    header: hasHeader ? written.map((k) => file.sample[0].cells[k]) : undefined,
     dialect: file.format === 'csv' ? file.dialect : undefined,
-    computedFrom: left,
+    isComputed: (k) => places[k] >= 0,
     shortcut: (format) =>
-      format === file.format ? file.refilled?.(blockOf(whole, left, [rows, cols], totals, numbers)) : undefined,
-    ...rowsFrom(rows.length, (i) => [
-      ...before.map((k) => table.columns[k].cell(i)),
-      ...numbers.subarray(i * width, (i + 1) * width),
-    ]),
+      format === file.format ? file.refilled?.(blockOf(frame, [rows, cols], totals, numbers)) : undefined,
+    ...rowsFrom(rows.length, (i) =>
+      places.map((j, k) => (j < 0 ? table.columns[written[k]].cell(i) : numbers[i * width + j])),
+    ),
   });
   return { values, sides, outputFor };
 }

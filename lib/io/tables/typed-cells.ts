@@ -104,13 +104,15 @@ function stored(cell: Cell, kind: Kind): Stored {
 }
 
 export async function withTypes(table: TableOutput, calendar: Calendar): Promise<TypedTable> {
-  const { header, dialect, computedFrom = Infinity } = table;
+  const { header, dialect } = table;
   const fresh = (): ColumnProfile => new ColumnProfile(calendar, dialect?.decimal);
   const profiles = header?.map(fresh) ?? [];
   for await (const batch of table.rows()) {
     for (const cells of batch) cells.forEach((cell, k) => (profiles[k] ??= fresh()).add(cell));
   }
-  const types = profiles.map((profile, k): ColumnType => (k < computedFrom ? profile.finish() : { kind: 'number' }));
+  const types = profiles.map((profile, k): ColumnType =>
+    table.isComputed?.(k) ? { kind: 'number' } : profile.finish(),
+  );
   async function* rows(): AsyncGenerator<Stored[][]> {
     for await (const batch of table.rows())
       yield batch.map((cells) => cells.map((cell, k) => stored(cell, types[k].kind)));

@@ -54,10 +54,10 @@ export interface NewColumn {
   values: Float64Array;
 }
 
-/** New numbers for the cells of some rows, from one column on. */
+/** New numbers for the cells of some rows and columns, both in order. */
 export interface Block {
   lines: Int32Array;
-  from: number;
+  columns: readonly number[];
   /** For `lines[row]`. */
   valuesOn(row: number): Float64Array;
 }
@@ -99,7 +99,7 @@ export interface TableOutput {
   rows(): AsyncIterable<Cell[][]> | Iterable<Cell[][]>;
   /** Set if the strings are cells of the user's own text file, which may stand for numbers. */
   dialect?: Dialect;
-  /** The first of the columns that hold results. They are stored as doubles even where they happen to be whole. */
-  computedFrom?: number;
+  /** Whether a column holds results. They are stored as doubles even where they happen to be whole. */
+  isComputed?(column: number): boolean;
   shortcut?(format: TableFormat, dialect: Dialect): Content | undefined;
 }

@@ -68,7 +68,7 @@ export function withColumns({ file, lines, hasHeader }: Table, added: readonly N
   return {
     header: hasHeader ? [...file.sample[0].cells, ...added.map(({ name }) => name)] : undefined,
     rowCount: lines.length,
-    computedFrom: file.sample[0].cells.length,
+    isComputed: (k) => k >= file.sample[0].cells.length,
     dialect: file.format === 'csv' ? file.dialect : undefined,
     shortcut: (format, dialect) =>
       format === file.format && hasHeader ? file.extended?.(lines, added, dialect) : undefined,

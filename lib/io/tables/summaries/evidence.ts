@@ -1,12 +1,12 @@
 // Tests a set of suspect rows against the rest: as totals or means of all of them, of a run, or of a level's rows.
-import type { Pattern } from './patterns';
+import { FITS, type Pattern } from './patterns';
 import { addTerm, noTerms, Spread, type Terms } from './sums';
 
 export interface Evidence {
   /** How much likelier its numbers are for a record than for a summary. Chance gives less than p once in 1/p times. */
   chance: number;
-  /** Some number of it is a sum of several others. */
-  hasSum: boolean;
+  /** The most terms that any of its numbers is the sum of. */
+  terms: number;
   /** All its numbers are the sums of one range. */
   isSum: boolean;
   /** That range is all the other rows. */
@@ -75,7 +75,9 @@ function rangesOf(
       less(everyOther, own),
       ...[starts[k], outer[k]].map((start) => less(above[k], above[start] ?? noTerms())),
       less(above[k + 1] ?? rest, above[k]),
-      ...groupings.map(({ column }, g) => byLevel[g][column.codes[suspects[k]]] ?? noTerms()),
+      ...groupings.map(
+        ({ column, breaks }, g) => (breaks[suspects[k]] === FITS && byLevel[g][column.codes[suspects[k]]]) || noTerms(),
+      ),
     ];
   };
 }
@@ -106,10 +108,10 @@ export function evidenceOn(
   const each = suspects.map((row, k) => {
     const own = measures.filter(({ numbers }) => Number.isFinite(numbers[row]));
     const [ranges, triesMean] = [own.map((measure) => measure.ranges(k)), mayBeMean(row)];
-    let best: Evidence = { chance: own.length > 0 ? Infinity : 1, hasSum: false, isSum: false, isGrandTotal: false };
+    let best: Evidence = { chance: own.length > 0 ? Infinity : 1, terms: 0, isSum: false, isGrandTotal: false };
     const chances: number[] = [];
     for (let range = 0; range < (ranges[0]?.length ?? 0); range++) {
-      let [chance, sums, hasSum] = [1, 0, false];
+      let [chance, sums, most] = [1, 0, 0];
       own.forEach(({ numbers, spread }, m) => {
         const terms = ranges[m][range];
         const asSum = spread.chanceAsSum(numbers[row], terms);
@@ -117,16 +119,19 @@ export function evidenceOn(
         // Records repeat one another, so a sum of one term shows nothing.
         chance *= found === undefined ? 1 / (1 - EXPLAINED) : terms.nonZero > 1 ? found / EXPLAINED : 1;
         sums += Number(asSum !== undefined);
-        hasSum ||= asSum !== undefined && terms.nonZero > 1;
+        if (asSum !== undefined) most = Math.max(most, terms.nonZero);
       });
       chances.push(chance);
       const isSum = sums === own.length;
-      if (chance < best.chance) best = { chance, hasSum, isSum, isGrandTotal: range < 2 && hasSum && isSum };
+      if (chance < best.chance) best = { chance, terms: most, isSum, isGrandTotal: range < 2 && most > 1 && isSum };
     }
     const otherwise = (best.chance * chances.length) / (1 - ALIKE);
-    chances.forEach(
-      (chance, range) => (logChances[range] = (logChances[range] ?? 0) + Math.log(Math.min(chance / ALIKE, otherwise))),
-    );
+    // A grand total is no less likely beside a record than beside subtotals, so it lends them nothing.
+    if (!best.isGrandTotal || suspects.length === 1)
+      chances.forEach(
+        (chance, range) =>
+          (logChances[range] = (logChances[range] ?? 0) + Math.log(Math.min(chance / ALIKE, otherwise))),
+      );
     return best;
   });
   return { each, joint: Math.exp(Math.min(...logChances)) };

@@ -10,6 +10,8 @@ const EDGE_ROWS = 8;
 const MOST_WALKED = 3;
 /** Of the ways in which rows break several columns at once, those that break the most are tried. */
 const MOST_SHAPES = 8;
+/** A record is seldom as large as this many others together. */
+const MANY_TERMS = 5;
 const NEVER = -1;
 
 function rowsWhere(count: number, most: number, test: (row: number) => boolean): number[] {
@@ -55,18 +57,22 @@ function suspectSets(patterns: readonly Pattern[], count: number, most: number):
 /** The chances at which a row is a total, and at which it is doubtful. The less it is like a record, the less it takes. */
 function limitsFor(
   standing: Standing,
-  { hasSum, isGrandTotal }: Evidence,
+  { terms, isGrandTotal }: Evidence,
   isAtEdge: boolean,
   areAllSums: boolean,
 ): [number, number] {
   const { isKnown, isOdd, isAlien, isBare, isLabelled, hasKey } = standing;
+  const hasSum = terms > 1 || areAllSums;
   const isUnlike = isAlien || (isBare && areAllSums);
   const doubtful = areAllSums && isUnlike ? Infinity : CHANCE.slight;
   if (isKnown) return [NEVER, isAlien ? doubtful : isOdd && hasSum && !hasKey ? CHANCE.tiny : CHANCE.none];
   if (isUnlike) return [isAlien && hasSum ? CHANCE.slight : CHANCE.remote, doubtful];
   if (!isOdd && !isLabelled) return [NEVER, isGrandTotal ? CHANCE.remote : CHANCE.none];
   if (!isGrandTotal) return [hasSum && !hasKey ? CHANCE.none : NEVER, hasKey ? CHANCE.none : CHANCE.tiny];
-  return [isOdd && !hasKey ? CHANCE.remote : CHANCE.tiny, isAtEdge && !hasKey ? CHANCE.fair : CHANCE.small];
+  return [
+    isOdd && !hasKey && terms >= MANY_TERMS ? CHANCE.remote : CHANCE.tiny,
+    isAtEdge && !hasKey ? CHANCE.fair : CHANCE.small,
+  ];
 }
 
 /** The rows from an end inwards that could not pass for records, whatever their numbers. */
@@ -97,7 +103,7 @@ export function summaryRows(patterns: readonly Pattern[], count: number, most: n
       suspects,
       (row) => suspects.length <= EDGE_ROWS && standing(row).isBare,
     );
-    const areAllSums = each.every(({ isSum }) => isSum) && each.some(({ hasSum }) => hasSum);
+    const areAllSums = each.every(({ isSum }) => isSum) && each.some(({ terms }) => terms > 1);
     suspects.forEach((row, k) => {
       const own = each[k];
       if (!(own.isSum || own.chance < 1) || found.get(row) === 'total') return;
@@ -105,12 +111,7 @@ export function summaryRows(patterns: readonly Pattern[], count: number, most: n
       const shares = own.isSum && (areAllSums || standing(row).isAlien);
       const isAtEdge = row === k || count - row === suspects.length - k;
       const chance = Math.min(shares ? joint : Infinity, own.chance * (isAtEdge ? 1 : suspects.length));
-      const [sure, doubtful] = limitsFor(
-        standing(row),
-        { ...own, hasSum: own.hasSum || areAllSums },
-        isAtEdge,
-        areAllSums,
-      );
+      const [sure, doubtful] = limitsFor(standing(row), own, isAtEdge, areAllSums);
       if (chance <= doubtful) found.set(row, chance <= sure ? 'total' : 'doubtful');
     });
   }

@@ -129,15 +129,13 @@ const recalculating: Patch = (xml) => {
 };
 
 /** With other numbers in a block of the table. They keep their styles, and lose any formulas and merges. */
-export function refilledWorkbook(table: SheetTable, { lines, from, valuesOn }: Block): AsyncGenerator<Uint8Array> {
-  const [first, count] = [table.left + from, valuesOn(0).length];
+export function refilledWorkbook(table: SheetTable, { lines, columns, valuesOn }: Block): AsyncGenerator<Uint8Array> {
+  const own = columns.map((column) => table.left + column);
   const isInside = ({ top, left, bottom, right }: Range): boolean =>
-    bottom >= lines[0] && top <= lines[lines.length - 1] && right >= first && left < first + count;
+    bottom >= lines[0] && top <= lines[lines.length - 1] && own.some((column) => column >= left && column <= right);
   let row = 0;
   const cellsOn = (line: number): CellEdit[] =>
-    line === lines[row]
-      ? Array.from(valuesOn(row++), (value, k) => ({ column: first + k, value, styledAs: first + k }))
-      : [];
+    line === lines[row] ? Array.from(valuesOn(row++), (value, k) => ({ column: own[k], value, styledAs: own[k] })) : [];
   const kept = table.merges.filter((range) => !isInside(range)).length;
   const edits: SheetEdits = {
     cellsOn,
