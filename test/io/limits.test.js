@@ -39,6 +39,13 @@ onLinux.each([
   expect(readMatrix(put(name, content))).rejects.toMatchObject(refusal(code, message)),
 );
 
+test('JSON that is nested too deep is refused, but brackets in its strings are not counted', async () => {
+  const deep = put('deep.json', `${'['.repeat(101)}1${']'.repeat(101)}`);
+  await expect(readMatrix(deep)).rejects.toMatchObject(refusal('TOO_LARGE', /limit of 100 levels/));
+  const noted = put('noted.json', JSON.stringify({ note: `"${'['.repeat(200)}`, A: [[1]] }));
+  expect((await readMatrix(noted)).rows).toBe(1);
+});
+
 test('a table too large for the heap is an error, not a crash', () => {
   const file = put('wide.csv', `a,b\n${Array.from({ length: 1e6 }, (_, k) => `row${k},${k}.5\n`).join('')}`);
   const script = `require(process.argv[1]).readTable(process.argv[2]).catch((error) => console.log(error.code))`;

@@ -56,6 +56,7 @@ describe('a table as people save it reads like a clean one', () => {
       'a title': `Incomes\n\n${CLEAN}`,
       'a title with a comma': `Incomes, 2024\n${CLEAN}`,
       'a padded title': `Incomes,,\nExported,today,\n,,\n${CLEAN}`,
+      'labelled lines': `Source:,Census,\nYear:,2024,\n,,\n${CLEAN}`,
       'a title above semicolons': `Incomes, towns, 2024\n${SEMICOLONS}`,
       'a row of groups above the header': `Place,,Survey\n${CLEAN}`,
     }),
@@ -68,6 +69,10 @@ describe('a table as people save it reads like a clean one', () => {
     ['write.table with tabs and no quotes', 'a\tb\n1\t1.5\tx y\n2\tNA\tz\n'],
   ])("R's %s", async (_, content) => {
     expect(values(await read(content))).toEqual({ '': [1, 2], a: [1.5, NaN], b: ['x y', 'z'] });
+  });
+
+  test('a quote after a backslash, as R writes it', async () => {
+    expect(values(await read('"a"\t"b"\n"say \\"hi\\""\t"C:\\d"\n"x"\t"y"\n')).a).toEqual(['say "hi"', 'x']);
   });
 
   test('Windows-1251, and the letters in which Windows-1252 differs from Latin-1', async () => {

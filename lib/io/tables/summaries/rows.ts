@@ -66,7 +66,7 @@ function limitsFor(
   const isUnlike = isAlien || (isBare && areAllSums);
   const doubtful = areAllSums && isUnlike ? Infinity : CHANCE.slight;
   if (isKnown) return [NEVER, isAlien ? doubtful : isOdd && hasSum && !hasKey ? CHANCE.tiny : CHANCE.none];
-  if (isUnlike) return [isAlien && hasSum ? CHANCE.slight : CHANCE.remote, doubtful];
+  if (isUnlike) return [!isAlien ? CHANCE.remote : hasSum ? CHANCE.slight : CHANCE.small, doubtful];
   if (!isOdd && !isLabelled) return [NEVER, isGrandTotal ? CHANCE.remote : CHANCE.none];
   if (!isGrandTotal) return [hasSum && !hasKey ? CHANCE.none : NEVER, hasKey ? CHANCE.none : CHANCE.tiny];
   return [

@@ -18,7 +18,8 @@ function isSubheader(patterns: readonly Pattern[], row: number): boolean {
     (pattern) => pattern.kind === 'key' && !broken.includes(pattern) && isFilled(pattern),
   );
   return (
-    broken.length > 1 + fitting.length &&
+    // Below one such row, another takes less proof.
+    broken.length > Number(row === 0) + fitting.length &&
     broken.some(({ breaks }) => breaks[row] === WORD) &&
     broken.some(isImpossible) &&
     !patterns.some(looksLikeData)
