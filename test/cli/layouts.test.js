@@ -29,7 +29,7 @@ test.each([
 );
 
 test.each([
-  ['a.csv', 'sex,SEX\nF,a\nM,b\n', 'Sex,n\nF,6\nM,4\n', /Sex/],
+  ['a.csv', 'sex,SEX\nF,a\nM,b\n', '{"Sex": {"F": 6, "M": 4}}', /more than one column is called "Sex"/],
   ['a.csv', DATA, 'sex\tn\nF\t6.312\nM\t4.871\n', /--decimal/],
   ['a.csv', 'q,x\n"1,2","10,000"\n3,"30,000"\n', '{"means": {"x": 2e4}}', /line 2.*--decimal/],
   ['a.csv', DATA, 'sex,n\nF,20\nM,30\nX,50\n', /"X".*--summary-rows/],
@@ -90,7 +90,7 @@ test('a count that is merged across two levels is not given to each', async () =
 });
 
 test('a level that totals the others in each line of a long table is left out, whatever its name', () => {
-  const seed = 'age,sex,n\nyoung,T,33\nyoung,F,11\nyoung,M,22\nold,T,54\nold,F,17\nold,M,37\n';
+  const seed = 'age,sex,n\nyoung,T,33\nyoung,F,10\nyoung,M,23\nold,T,54\nold,F,17\nold,M,37\n';
   const fitted = lastColumn(output('fit-table s.csv --targets t', { 's.csv': seed, t: 'age,n\nyoung,66\nold,108\n' }));
-  expectClose(fitted, [22, 44, 34, 74]);
+  expectClose(fitted, [20, 46, 34, 74]);
 });

@@ -78,6 +78,12 @@ describe('records', () => {
     expect(await keptLines(text, hasTargets, { summaryRows: 'keep' })).toEqual([2, 3, 4, 5, 6]);
   });
 
+  test('refuse a total and a mean that nothing but arithmetic marks', async () => {
+    const file = put('n.csv', 'name,income\nAnn,12\nBo,31\nCy,20\nDi,47\nJami,110\nOrta,27.5\n');
+    await expect(readTable(file)).rejects.toMatchObject(refusal('FORMAT', DOUBT));
+    expect([...(await readTable(file, { summaryRows: 'drop' })).income]).toEqual([12, 31, 20, 47]);
+  });
+
   test('keep one whose levels have targets, though it equals the sum', async () => {
     expect(await keptLines(`${FOUR}5,y,F,Total,110\n`, true)).toHaveLength(5);
   });

@@ -86,7 +86,8 @@ function framed(bare: Table, [rows, cols]: readonly Amounts[]): Frame {
   const usual = left > 0 ? [left - 1] : [];
   const candidates = [...usual, ...worded];
   const label = candidates.find((k) => worded.length > 0 && areNamesOf(whole.cells(k), rows)) ?? candidates.at(0);
-  return { whole, label, numeric: all.filter((k) => k >= left && !worded.includes(k)) };
+  const isPlace = (k: number): boolean => k >= left || (k !== label && places.has(whole.names[k]));
+  return { whole, label, numeric: all.filter((k) => isPlace(k) && !worded.includes(k)) };
 }
 
 /** The block of the user's own sheet, with `numbers` in its cells and their sums in its lines of totals. */

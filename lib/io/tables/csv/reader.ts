@@ -12,6 +12,9 @@ import { detectLayout, isBlank, isFootnote, SAMPLE_ROWS, type Layout } from '../
 import { hintsFrom, type NumberHints } from '../numbers';
 import type { Body, Dialect, NewColumn, OpenOptions, Row, TableFile, Wanted } from '../types';
 
+/** Small batches are freed while they are young, which keeps the heap small. */
+const BATCH_CELLS = 4096;
+
 /** The lines that hold the table. */
 interface Lines {
   text: Text;
@@ -107,7 +110,10 @@ class CsvFile implements TableFile {
     const [scanner, pieces] = this.scan();
     while (!(await pieces.next()).done) {
       const rows: Row[] = [];
-      while (scanner.next()) if (scanner.line >= this.firstLine) rows.push(scanner.row());
+      while (scanner.next()) {
+        if (scanner.line >= this.firstLine) rows.push(scanner.row());
+        if (rows.length * this.layout.width >= BATCH_CELLS) yield rows.splice(0);
+      }
       yield rows;
     }
   }

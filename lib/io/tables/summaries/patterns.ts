@@ -1,6 +1,7 @@
 // What each column of a table usually holds, and the cells that depart from it.
 import { NUMBER, OTHER_TEXT, type Column } from '../column';
 import { isMissing, styledNumber, UNSAVED, type Decimal } from '../numbers';
+import { largestIn, termsOf } from './sums';
 
 /** How a cell stands to its column: as usual; empty where most are filled; a word out of place; a lone formula. */
 export const [FITS, BLANK, WORD, FORMULA] = [0, 1, 2, 3];
@@ -23,14 +24,14 @@ export interface Pattern {
 
 /** Beyond this, a column's texts are not examined one by one. */
 const MOST_TEXTS = 20_000;
+const COUNTED_ROWS = 1000;
 
+/** Whether the first numbers mostly go up by one, and neither come round again nor include their own sum. */
 function countsUp(numbers: Float64Array): boolean {
-  let [steps, count, last] = [0, 0, NaN];
-  for (const value of numbers.subarray(0, 1000)) {
-    if (Number.isNaN(value)) continue;
-    [steps, count, last] = [steps + Number(value === last + 1), count + 1, value];
-  }
-  return steps > 0 && 3 * steps >= 2 * (count - 1);
+  const first = numbers.subarray(0, COUNTED_ROWS).filter((value) => !Number.isNaN(value));
+  const steps = first.filter((value, k) => value === first[k - 1] + 1).length;
+  const isSummed = first.length > 3 && 2 * first[largestIn(first)] === termsOf(first).sum;
+  return steps > 0 && 3 * steps >= 2 * (first.length - 1) && new Set(first).size === first.length && !isSummed;
 }
 
 export function patternOf(column: Column, decimal: Decimal, check?: LevelCheck): Pattern {

@@ -6,6 +6,8 @@ import { CHANCE, type Verdict } from './verdict';
 
 /** Summaries stand in a block this deep at the top or the bottom: a total, a mean, a median and so on. */
 const EDGE_ROWS = 8;
+/** The same where nothing but arithmetic marks them, so that each depth is a pass over the table. */
+const CAPTIONED_ROWS = 4;
 /** Subtotals show in the first measures as well as in any. */
 const MOST_WALKED = 3;
 /** Of the ways in which rows break several columns at once, those that break the most are tried. */
@@ -88,6 +90,24 @@ function edgeBlock(rows: number[], standing: (row: number) => Standing, found: R
   return block;
 }
 
+/** The fewest rows at an end that are a total of the rest, and beyond it their mean and the like, with plain captions. */
+function captionedBlock(
+  patterns: readonly Pattern[],
+  inwards: number[],
+  standing: (row: number) => Standing,
+): number[] {
+  for (let size = 1; size <= inwards.length; size++) {
+    const { isKnown, isLabelled, hasKey } = standing(inwards[size - 1]);
+    if (isKnown || hasKey || !isLabelled) break;
+    const block = inwards.slice(0, size).sort((a, b) => a - b);
+    const matches =
+      size > 1 ? evidenceOn(patterns, block, () => true).each.filter(({ chance }) => chance <= CHANCE.fair) : [];
+    const chance = matches.reduce((product, each) => product * each.chance, 1);
+    if (matches.length > 1 && matches.some(({ isGrandTotal }) => isGrandTotal) && chance <= CHANCE.small) return block;
+  }
+  return [];
+}
+
 /** By row. Sets of more than `most` suspects are not tried. */
 export function summaryRows(patterns: readonly Pattern[], count: number, most: number): Map<number, Verdict> {
   const [found, standings] = [new Map<number, Verdict>(), new Map<number, Standing>()];
@@ -111,12 +131,16 @@ export function summaryRows(patterns: readonly Pattern[], count: number, most: n
       const shares = own.isSum && (areAllSums || standing(row).isAlien);
       const isAtEdge = row === k || count - row === suspects.length - k;
       const chance = Math.min(shares ? joint : Infinity, own.chance * (isAtEdge ? 1 : suspects.length));
-      const [sure, doubtful] = limitsFor(standing(row), own, isAtEdge, areAllSums);
+      // A sum that leaves out other rows is no grand total, unless they are summaries too.
+      const isGrandTotal = own.isGrandTotal && (areAllSums || standing(row).isBare);
+      const [sure, doubtful] = limitsFor(standing(row), { ...own, isGrandTotal }, isAtEdge, areAllSums);
       if (chance <= doubtful) found.set(row, chance <= sure ? 'total' : 'doubtful');
     });
   }
   const top = Array.from({ length: Math.min(EDGE_ROWS, count >> 1) }, (_, row) => row);
   for (const rows of [top, top.map((row) => count - 1 - row)]) {
+    for (const row of hasMeasure ? captionedBlock(patterns, rows.slice(0, CAPTIONED_ROWS), standing) : [])
+      if (!found.has(row)) found.set(row, 'doubtful');
     for (const row of edgeBlock(rows, standing, found)) found.set(row, 'doubtful');
   }
   return found;
