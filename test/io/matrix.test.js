@@ -104,3 +104,15 @@ test('paths and options are checked', async () => {
   await expect(read('a.csv', '1', { encoding: 'runes' })).rejects.toMatchObject(refusal('INVALID_OPTION', /encoding/));
   expect(rowsOf(await readMatrix(pathToFileURL(put('a b.csv', '7'))))).toEqual([[7]]);
 });
+
+test('under a header, names and remarks may stand in any column', async () => {
+  const warning = jest.spyOn(process, 'emitWarning').mockReturnValue();
+  const A = await readMatrix(put('any.csv', 'a,row,b,note\n13,p,201,ok\n47,q,350,\n60,r,551,sum\n'));
+  expect(rowsOf(A)).toEqual([
+    [13, 201],
+    [47, 350],
+    [60, 551],
+  ]);
+  expect(warning.mock.calls.map(([text]) => text).join()).toMatch(/column "note".*line 4: kept the row "r"/);
+  warning.mockRestore();
+});

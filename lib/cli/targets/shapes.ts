@@ -170,11 +170,10 @@ function listColumns(table: Table, columns: number[], context: TargetContext): n
   );
   if (headed.length === 2) return headed;
   const isVariable = (cell: string): boolean => namesVariable(known, cell);
-  const holdsVariables = (k: number): boolean =>
-    table.columns[k]
-      .distinct()
-      .map((cell) => cell.trim())
-      [isColumn(known, table.names[k]) ? 'every' : 'some'](isVariable);
+  const holdsVariables = (k: number): boolean => {
+    const cells = table.columns[k].distinct().map((cell) => cell.trim());
+    return isColumn(known, table.names[k]) ? cells.every(isVariable) : cells.some(isVariable);
+  };
   const variable = columns.length > 2 ? columns.find(holdsVariables) : undefined;
   if (variable === undefined) return undefined;
   const others = [...columns.filter((k) => k > variable), ...columns.filter((k) => k < variable)];

@@ -8,6 +8,8 @@ import { numberIn } from './cells';
 import { isBlank } from './layout';
 import { isMissing, isNumber, isText, NumberReader } from './numbers';
 import { openTable } from './open';
+import { chanceAsSum, jointChance } from './summaries/sums';
+import { CHANCE } from './summaries/verdict';
 import type { OpenOptions, Row } from './types';
 
 export interface NamedMatrix {
@@ -55,6 +57,18 @@ export function withoutNumbering({ matrix }: NamedMatrix): NamedMatrix {
   return { matrix: { ...matrix, rows: matrix.rows - 1, data: matrix.data.subarray(matrix.cols) } as LoadedMatrix };
 }
 
+/** Such a row may be a constraint like any other, so it is only told of. */
+function endsWithSums(data: Float64Array, cols: number): boolean {
+  const above = data.length / cols - 1;
+  const chances: number[] = [];
+  for (let k = 0; k < cols && chances.length === k; k++) {
+    const parts = Float64Array.from({ length: above }, (_, row) => data[row * cols + k]);
+    const chance = above > 1 ? chanceAsSum(data[above * cols + k], parts) : undefined;
+    if (chance !== undefined) chances.push(chance);
+  }
+  return chances.length === cols && jointChance(chances) <= CHANCE.remote;
+}
+
 /** `absent` is the value of a missing cell; without it, one is an error. */
 export async function readTableMatrix(source: Source, options: OpenOptions, absent?: number): Promise<NamedMatrix> {
   const file = await openTable(source, options, COMMENTS);
@@ -70,15 +84,26 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
   const isLabelled = header && NAMES_COLUMN.test(header[left]);
   const holdsNames = (k: number): boolean => first.cells.length > k + 1 && body.every(({ cells }) => isText(cells[k]));
   // An index may stand before the names.
-  const nameAt = isLabelled && holdsNames(left + 1) ? left + 1 : left;
-  const hasNames = holdsNames(nameAt) || (first.cells.length > left + 1 && isLabelled);
-  const start = nameAt + (hasNames ? 1 : 0);
-  const cols = first.cells.length - start;
+  const usual = isLabelled && holdsNames(left + 1) ? left + 1 : left;
+  const start = holdsNames(usual) || (first.cells.length > left + 1 && isLabelled) ? usual + 1 : usual;
+  // Under a header, the names may stand further right, and remarks among the numbers.
+  const isWords = (k: number): boolean =>
+    isHeaded &&
+    body.length > 1 &&
+    body.some(({ cells }) => isText(cells[k])) &&
+    !body.some(({ cells }) => isNumber(cells[k]));
+  const all = [...first.cells.keys()].slice(start);
+  const numeric = all.some((k) => !isWords(k)) ? all.filter((k) => !isWords(k)) : all;
+  const worded = numeric.length < all.length ? all.filter(isWords) : [];
+  const nameAt = start > usual ? usual : worded.find((k) => body.every(({ cells }) => isText(cells[k])));
+  for (const k of worded.filter((other) => other !== nameAt))
+    options.onNote?.(`${name}: left out the column ${describe(first.cells[k])}, which has no numbers.`);
+  const cols = numeric.length;
 
   const values = new Growable<Float64Array>(Float64Array, name);
   const [lines, rowNames]: [number[], string[]] = [[], []];
   const placeOf = (k: number): string =>
-    `${atLine(name, lines[Math.floor(k / cols)])}, column ${start + (k % cols) + 1}`;
+    `${atLine(name, lines[Math.floor(k / cols)])}, column ${numeric[k % cols] + 1}`;
   const reader = new NumberReader(hints, placeOf);
   for await (const batch of file.rows()) {
     requireHeap(12 * lines.length, name);
@@ -86,11 +111,13 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
       const { cells, values: typed, line } = file.squared(row);
       if (header && line <= (file.subheaders?.at(-1) ?? first).line) continue;
       lines.push(line);
-      if (hasNames) rowNames.push(cells[nameAt].trim());
+      if (nameAt !== undefined) rowNames.push(cells[nameAt].trim());
       if (left > 0 && !cells.slice(0, left).every(isBlank)) {
         throw malformed(atLine(name, line), 'a cell is filled in a column that is empty above it');
       }
-      for (let k = start; k < cells.length; k++) {
+      if (cells.length > first.cells.length)
+        throw malformed(atLine(name, line), 'a cell is filled to the right of the matrix');
+      for (const k of numeric) {
         const value = numberIn(typed?.[k]) ?? reader.read(cells[k], values.length);
         if (!Number.isNaN(value) || !isMissing(cells[k])) values.push(value);
         else if (absent !== undefined) values.push(absent);
@@ -98,10 +125,15 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
       }
     }
   }
+  const data = reader.finish(values.finish());
+  if (nameAt !== undefined && endsWithSums(data, cols))
+    options.onNote?.(
+      `${atLine(name, lines[lines.length - 1])}: kept the row ${describe(rowNames.at(-1))}, though it totals the others.`,
+    );
   return {
-    matrix: { format: 'dense', rows: lines.length, cols, order: 'row', data: reader.finish(values.finish()) },
-    rowNames: hasNames ? rowNames : undefined,
-    colNames: header?.slice(start),
+    matrix: { format: 'dense', rows: lines.length, cols, order: 'row', data },
+    rowNames: nameAt === undefined ? undefined : rowNames,
+    colNames: header && numeric.map((k) => header[k]),
     numbered: header || options.header === false ? undefined : numberingOf(sample),
   };
 }
