@@ -60,6 +60,17 @@ export function mainOptions(args: Arguments): OpenOptions {
   return { ...readOptions(args), summaryRows, onNote: tell, onProgress: showsProgress(args) ? drawPass : undefined };
 }
 
+export interface GridOptions extends OpenOptions {
+  /** Set if the job does not need the sums of its two sides to agree. */
+  mayDisagree?: boolean;
+}
+
+/** For a first file that has amounts on two sides. */
+export const gridOptions = (args: Arguments): GridOptions => ({
+  ...mainOptions(args),
+  mayDisagree: ['mass', 'margin-penalty', 'reconcile'].some((flag) => args.has(flag)),
+});
+
 /** `--sheet` applies to a command's other files if its first is no workbook. */
 export const sheetBeside = (first: string, args: Arguments): string | undefined =>
   /\.xls[xm]$/i.test(first) ? undefined : args.text('sheet');

@@ -32,7 +32,7 @@ test.each([
   ['a.csv', 'sex,SEX\nF,a\nM,b\n', '{"Sex": {"F": 6, "M": 4}}', /more than one column is called "Sex"/],
   ['a.csv', DATA, 'sex\tn\nF\t6.312\nM\t4.871\n', /--decimal/],
   ['a.csv', 'q,x\n"1,2","10,000"\n3,"30,000"\n', '{"means": {"x": 2e4}}', /line 2.*--decimal/],
-  ['a.csv', DATA, 'sex,n\nF,20\nM,30\nX,50\n', /"X".*--summary-rows/],
+  ['a.csv', DATA, 'sex,total\nF,20\nM,30\nX,50\n', /"X".*--summary-rows/],
 ])('%s as %j with the targets %j is refused', (name, data, t, pattern) =>
   expectRefused(`calibrate ${name} --targets t`, { [name]: data, t }, pattern),
 );
@@ -81,6 +81,13 @@ test("a workbook's grid is filled in where it stands, with its totals", async ()
     expect.stringContaining('Trips'),
   ]);
 });
+
+test.each([
+  ['fit-table c.csv --row-totals 10,20,30 --col-totals 30,20,10', '1,1,1\n1,1,1\n1,1,1\n'],
+  ['transport c.csv --supply 20,30,50 --demand 22,28 --epsilon 1 --mass 40', '1,6\n7,1\n5,8\n'],
+])('amounts that add up by chance stay: %s', (line, cells) =>
+  expect(cellsOf(output(line, { 'c.csv': cells }))).toHaveLength(3),
+);
 
 test('a count that is merged across two levels is not given to each', async () => {
   const book = await workbook([['sex', 'n'], ['F', 60], ['M']], {

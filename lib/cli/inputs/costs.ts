@@ -3,12 +3,12 @@ import { ElpError } from '../../base/errors';
 import { readMatrix } from '../../io/models/matrix-file';
 import { withTable } from '../../io/tables/open';
 import { readBare, type Table } from '../../io/tables/table';
-import type { Cell, OpenOptions, TableFile, TableOutput } from '../../io/tables/types';
+import type { Cell, TableFile, TableOutput } from '../../io/tables/types';
 import { rowsFrom, withColumns } from '../../io/tables/write';
 import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../../base/types';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
 import type { Arguments } from '../flags';
-import { mainOptions, sideOptions } from '../reading';
+import { gridOptions, sideOptions, type GridOptions } from '../reading';
 import { matched, readAmounts, type Amounts, type NamedAmounts } from './amounts';
 import { isIndexName } from './cells';
 import { MOST_LABEL_COLUMNS, readGrid } from './grid';
@@ -32,7 +32,7 @@ const MOST_EXTRA_COLUMNS = 3;
 const forbidding = (costs: Float64Array): Float64Array => costs.map((cost) => (Number.isNaN(cost) ? Infinity : cost));
 
 async function fromPairs(file: TableFile, args: Arguments, amounts: Amounts[]): Promise<Costs> {
-  const { table, cost, sides } = await readPairs(file, args, amounts, mainOptions(args));
+  const { table, cost, sides } = await readPairs(file, args, amounts, gridOptions(args));
   const name = newColumnName(args, table, 'flow');
   return {
     cost: { ...cost, data: forbidding(cost.data) },
@@ -41,7 +41,7 @@ async function fromPairs(file: TableFile, args: Arguments, amounts: Amounts[]): 
   };
 }
 
-function fromGrid(bare: Table, amounts: Amounts[], options: OpenOptions): Costs {
+function fromGrid(bare: Table, amounts: Amounts[], options: GridOptions): Costs {
   try {
     const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => table.numbers(column), options);
     const [rows, cols] = sides.map(({ names }) => names.length);
@@ -80,7 +80,7 @@ export async function withCosts<T>(path: string, args: Arguments, use: (costs: C
   const amounts: Amounts[] = [];
   for (const flag of ['supply', 'demand']) amounts.push(await readAmounts(args, flag, sideOptions(args), {}));
   if (/\.(npy|npz|mtx)(\.gz)?$/i.test(path)) return use(await fromMatrixFile(path, args, amounts));
-  const options = mainOptions(args);
+  const options = gridOptions(args);
   return withTable(path, options, async (file) => {
     if (args.has('pairs') || args.has('pair-columns') || isPairs(file, amounts))
       return use(await fromPairs(file, args, amounts));

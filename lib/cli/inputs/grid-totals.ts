@@ -3,6 +3,7 @@ import { chanceAsSum, isTotalOf, jointChance, largestIn, rangesFor } from '../..
 import { Spread, subtotalsIn, termsOf, without } from '../../io/tables/summaries/sums';
 import { CHANCE, type Verdict } from '../../io/tables/summaries/verdict';
 import { relativeGap } from '../../jobs/sums';
+import type { GridOptions } from '../reading';
 import { positionsOf, spareTotals, type Amounts } from './amounts';
 
 /** The rows of a grid, or its columns. */
@@ -114,7 +115,13 @@ function linesWithSums(side: Side, other: Side): { suspects: Suspect[]; amounts:
     return {
       at,
       parts: ranges[best],
-      cells: cellChances(side, other, at, ranges[best], isAtEnd(side, at) ? 'means' : 'amounts'),
+      cells: cellChances(
+        side,
+        other,
+        at,
+        ranges[best],
+        !side.labels ? 'sums' : isAtEnd(side, at) ? 'means' : 'amounts',
+      ),
     };
   });
   return { suspects, amounts, rest: values.reduce((sum, value, k) => sum + (lines.has(k) ? 0 : value), 0) };
@@ -145,8 +152,10 @@ function shareOnlyName([rows, cols]: Side[], [down, across]: Suspect[][]): boole
   );
 }
 
-/** For the rows and for the columns. `isForced`: the user has said that there are summaries to drop. */
-export function totalLines(axes: readonly Axis[], isForced: boolean): TotalLine[][] {
+/** For the rows and for the columns. */
+export function totalLines(axes: readonly Axis[], { summaryRows, mayDisagree }: GridOptions): TotalLine[][] {
+  // The user has said that there are summaries to drop.
+  const isForced = summaryRows === 'drop';
   const sides = axes.map(sideOf);
   const lacking = sides.map((side, axis) => linesWithoutAmounts(side, sides[1 - axis], isForced));
   const found = sides.map((side, axis) => linesWithSums(side, sides[1 - axis]));
@@ -164,7 +173,7 @@ export function totalLines(axes: readonly Axis[], isForced: boolean): TotalLine[
     const suspects = chosen.flatMap((axis) => found[axis].suspects);
     const ofAmounts = chosen.flatMap((axis) => found[axis].amounts);
     const chance = jointChance([...ofAmounts, ...suspects.flatMap(({ cells = [] }) => cells)]);
-    const isBorneOut = suspects.some(({ cells }) => cells);
+    const isBorneOut = jointChance(suspects.flatMap(({ cells = [] }) => cells)) <= CHANCE.fair;
     if (!agreeing)
       return isBorneOut && chance <= CHANCE.remote
         ? 'total'
@@ -172,7 +181,7 @@ export function totalLines(axes: readonly Axis[], isForced: boolean): TotalLine[
           ? 'doubtful'
           : undefined;
     // Without it the job could not be done at all.
-    if (!agree([])) return isBorneOut || chance <= CHANCE.slight ? 'total' : 'doubtful';
+    if (!agree([]) && !mayDisagree) return isBorneOut || chance <= CHANCE.slight ? 'total' : 'doubtful';
     const isNamed = shareOnlyName(
       sides,
       found.map((each) => each.suspects),

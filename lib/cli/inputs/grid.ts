@@ -4,12 +4,13 @@ import { countsFromZero } from '../../io/tables/matrix';
 import { isNumber, isText } from '../../io/tables/numbers';
 import type { Table } from '../../io/tables/table';
 import { isLeftOut, namedAs } from '../../io/tables/summaries/verdict';
-import type { Block, OpenOptions, TableOutput } from '../../io/tables/types';
+import type { Block, TableOutput } from '../../io/tables/types';
 import { rowsFrom } from '../../io/tables/write';
 import { checkNames } from '../../jobs/checks';
 import { sumOf } from '../../jobs/sums';
 import { requireMemory } from '../../base/machine';
 import type { HeatTable } from '../../report/heat-map';
+import type { GridOptions } from '../reading';
 import { matched, namedFor, spareTotals, type Amounts, type NamedAmounts } from './amounts';
 import { headedIf, isIndexName, namesOf } from './cells';
 import { totalLines, type Axis, type TotalLine } from './grid-totals';
@@ -113,7 +114,7 @@ export function readGrid(
   bare: Table,
   given: readonly Amounts[],
   read: (table: Table, column: number) => Float64Array,
-  options: OpenOptions,
+  options: GridOptions,
 ): Grid {
   const frame = framed(bare, given);
   const { whole, label, numeric } = frame;
@@ -129,7 +130,7 @@ export function readGrid(
     { count: whole.rowCount, labels: labels[0], amounts: amounts[0], cell: (row, col) => columns[col][row] },
     { count: columns.length, labels: labels[1], amounts: amounts[1], cell: (col, row) => columns[col][row] },
   ];
-  const totals = totalLines(axes, options.summaryRows === 'drop').map((found, axis) =>
+  const totals = totalLines(axes, options).map((found, axis) =>
     found.filter(({ at, verdict }) => {
       const place = axis === 0 ? atLine(file.name, whole.lines[at]) : `${file.name}, column ${numeric[at] + 1}`;
       return isLeftOut(verdict, place, namedAs(axis === 0 ? 'row' : 'column', labels[axis]?.[at]), options);

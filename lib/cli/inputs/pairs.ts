@@ -3,11 +3,12 @@ import { malformed } from '../../io/failures';
 import { isMissing, isNumber, isText } from '../../io/tables/numbers';
 import { isLeftOut, namedAs } from '../../io/tables/summaries/verdict';
 import { columnNamed, findName, namesIn, tableFrom, type Table } from '../../io/tables/table';
-import type { OpenOptions, TableFile, Wanted } from '../../io/tables/types';
+import type { TableFile, Wanted } from '../../io/tables/types';
 import { relativeGap, sumOf } from '../../jobs/sums';
 import { quoted, quotedList } from '../../jobs/wording';
 import type { CooMatrix } from '../../base/types';
 import { usageError, type Arguments } from '../flags';
+import type { GridOptions } from '../reading';
 import { namedFor, spareTotals, withoutTotals, type Amounts, type NamedAmounts } from './amounts';
 import { headedIf, isIndexName, namesOf } from './cells';
 import { listedColumns } from './columns';
@@ -117,7 +118,7 @@ export async function readPairs(
   file: TableFile,
   args: Arguments,
   amounts: readonly Amounts[],
-  options: OpenOptions,
+  options: GridOptions,
 ): Promise<Pairs> {
   const [source, sink, price] = pairColumns(file, args, amounts);
   const ends = [source, sink];
@@ -131,7 +132,7 @@ export async function readPairs(
   let sides = ends.map((column, k) => sideFor([...new Set(namesOf(table, column))], amounts[k], amounts[1 - k]));
   // A grid that was melted into a list brings its totals along.
   const axes = sides.map((side) => ({ count: side.names.length, labels: side.names, amounts: side }));
-  const found = totalLines(axes, options.summaryRows === 'drop');
+  const found = totalLines(axes, options);
   sides = sides.map((side, k) => {
     if (found[k].length === 0) return side;
     const indices = indicesIn(table, ends[k], side);

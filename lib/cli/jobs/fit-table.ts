@@ -15,7 +15,7 @@ import { amountsOf } from '../inputs/cells';
 import { gridView, MOST_LABEL_COLUMNS, readGrid } from '../inputs/grid';
 import { readLongTable, type LongTable } from './long-table';
 import { newColumnName } from '../inputs/new-column';
-import { mainOptions, sideOptions } from '../reading';
+import { gridOptions, mainOptions, sideOptions } from '../reading';
 import { readTargets } from '../targets/file';
 import { tell } from '../terminal';
 import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
@@ -65,7 +65,7 @@ async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
     bare,
     amounts,
     (table, column) => amountsOf(table, column, rule),
-    mainOptions(args),
+    gridOptions(args),
   );
   const blanks = values.reduce((count, value) => count + Number(Number.isNaN(value)), 0);
   if (blanks > 0) tell(`${file.name}: read ${counted(blanks, 'blank cell')} as 0.`);

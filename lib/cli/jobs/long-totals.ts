@@ -77,11 +77,21 @@ export function withoutTotalLevels(
     (checks.has(k) || !table.isNumeric(k) || 2 * table.columns[k].texts.length <= table.rowCount);
   const axes = [...table.names.keys()].filter(isAxis);
   const suspects = axes.flatMap((column) => totallingLevel(table, counts, column, axes) ?? []);
-  const dropped = suspects.flatMap((suspect) => {
-    const { codes, texts } = table.columns[suspect.column];
-    const [code, verdict] = [texts.indexOf(suspect.level), verdictOn(suspect, suspects, checks.get(suspect.column))];
-    const place = table.placeOf(codes.indexOf(code), suspect.column);
-    return verdict && isLeftOut(verdict, place, namedAs('level', suspect.level), options) ? [{ codes, code }] : [];
-  });
-  return dropped.length > 0 ? table.filter((row) => dropped.every(({ codes, code }) => codes[row] !== code)) : table;
+  const judged = suspects.map((suspect) => ({
+    ...suspect,
+    verdict: verdictOn(suspect, suspects, checks.get(suspect.column)),
+  }));
+  const isDropped = new Uint8Array(table.rowCount);
+  // The sure ones go first, since a doubtful one may have no other rows than theirs.
+  for (const { column, level, verdict } of judged.sort(
+    (a, b) => Number(b.verdict === 'total') - Number(a.verdict === 'total'),
+  )) {
+    const { codes, texts } = table.columns[column];
+    const code = texts.indexOf(level);
+    const first = codes.findIndex((own, row) => own === code && !isDropped[row]);
+    if (!verdict || first < 0 || !isLeftOut(verdict, table.placeOf(first, column), namedAs('level', level), options))
+      continue;
+    codes.forEach((own, row) => (isDropped[row] ||= Number(own === code)));
+  }
+  return isDropped.includes(1) ? table.filter((row) => !isDropped[row]) : table;
 }

@@ -13,6 +13,8 @@ export interface Margin {
   columns: string[];
   /** The specification's own object. */
   levels: Levels;
+  /** Whether that is written. */
+  areCounts: boolean;
 }
 
 /** What is not an object is passed over here, and refused by the job. */
@@ -31,9 +33,9 @@ export function marginsOf(spec: CalibrateSpec, known: readonly string[]): Margin
     ),
   );
   return all.flatMap(([targets, name, margin]) => {
-    const { totals } = unwrapUnit(`margin ${quoted(name)}`, margin);
+    const { totals, unit } = unwrapUnit(`margin ${quoted(name)}`, margin);
     const columns = columnsOfMargin(name, (column) => known.includes(column));
-    return isRecord(totals) ? [{ targets, columns, levels: totals as Levels }] : [];
+    return isRecord(totals) ? [{ targets, columns, levels: totals as Levels, areCounts: unit === 'counts' }] : [];
   });
 }
 

@@ -98,7 +98,7 @@ function verdictOn(
   const agrees = (sum: number): boolean => others.some((other) => relativeGap(wholeOf(other), sum) < AGREEMENT);
   if (agrees(whole / 2)) return 'total';
   if (agrees(whole)) return undefined;
-  return [1, 100].some((all) => isSumOf(all, Object.values(margin.levels))) ? 'doubtful' : 'total';
+  return !margin.areCounts && [1, 100].some((all) => isSumOf(all, Object.values(margin.levels))) ? 'doubtful' : 'total';
 }
 
 /** Those are the ones that add up so, and that no record has. Gives the levels that the targets name in each column. */

@@ -2,8 +2,8 @@
 
 /** Sums of doubles differ by this much of their terms' size. */
 const ROUND_OFF = 1e-9;
-/** Figures that were each rounded may miss their total, but by no more than this share of it. */
-const MOST_ROUNDING = 0.003;
+/** Figures that were each rounded may miss their total, but by no more than this share of it: 33 + 33 + 33. */
+const MOST_ROUNDING = 0.011;
 
 /** What is known of the terms of a sum. Unknown ones (NaN) are left out. */
 export interface Terms {
