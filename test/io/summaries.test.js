@@ -84,6 +84,9 @@ describe('records', () => {
     expect([...(await readTable(file, { summaryRows: 'drop' })).income]).toEqual([12, 31, 20, 47]);
   });
 
+  test('a count of the rows is no sum, though 0 + 1 + 2 is 3', async () =>
+    expect([...(await readTable(put('n.csv', 'a,n\n,0\nx,1\nx,2\n,3\n'))).n]).toEqual([0, 1, 2, 3]));
+
   test('keep one whose levels have targets, though it equals the sum', async () => {
     expect(await keptLines(`${FOUR}5,y,F,Total,110\n`, true)).toHaveLength(5);
   });

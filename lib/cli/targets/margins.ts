@@ -33,9 +33,9 @@ export function marginsOf(spec: CalibrateSpec, known: readonly string[]): Margin
     ),
   );
   return all.flatMap(([targets, name, margin]) => {
-    const { totals, unit } = unwrapUnit(`margin ${quoted(name)}`, margin);
+    const { totals, written } = unwrapUnit(`margin ${quoted(name)}`, margin);
     const columns = columnsOfMargin(name, (column) => known.includes(column));
-    return isRecord(totals) ? [{ targets, columns, levels: totals as Levels, areCounts: unit === 'counts' }] : [];
+    return isRecord(totals) ? [{ targets, columns, levels: totals as Levels, areCounts: written === 'counts' }] : [];
   });
 }
 

@@ -22,6 +22,8 @@ export interface NamedMatrix {
 
 /** As NumPy, R and Octave write them. */
 const COMMENTS = /^[ \t]*(?:#(?!N\/A|NV|\p{Lu}+[!?/]|[,;\t])|%(?![,;\t])).*/gmu;
+/** As "5 kg" does, which is no remark. */
+const STARTS_AS_NUMBER = /^[^\p{L}]*\d/u;
 const NAMES_COLUMN = /^(|row\.?_?names?|Unnamed: 0)$/i;
 
 /** Whether the first row holds names. `left` is the first column that is not empty. */
@@ -91,7 +93,7 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
     isHeaded &&
     body.length > 1 &&
     body.some(({ cells }) => isText(cells[k])) &&
-    !body.some(({ cells }) => isNumber(cells[k]));
+    !body.some(({ cells }) => isNumber(cells[k]) || STARTS_AS_NUMBER.test(cells[k]));
   const all = [...first.cells.keys()].slice(start);
   const numeric = all.some((k) => !isWords(k)) ? all.filter((k) => !isWords(k)) : all;
   const worded = numeric.length < all.length ? all.filter(isWords) : [];

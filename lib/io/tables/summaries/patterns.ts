@@ -30,7 +30,7 @@ const COUNTED_ROWS = 1000;
 function countsUp(numbers: Float64Array): boolean {
   const first = numbers.subarray(0, COUNTED_ROWS).filter((value) => !Number.isNaN(value));
   const steps = first.filter((value, k) => value === first[k - 1] + 1).length;
-  const isSummed = first.length > 3 && 2 * first[largestIn(first)] === termsOf(first).sum;
+  const isSummed = steps < first.length - 1 && 2 * first[largestIn(first)] === termsOf(first).sum;
   return steps > 0 && 3 * steps >= 2 * (first.length - 1) && new Set(first).size === first.length && !isSummed;
 }
 
