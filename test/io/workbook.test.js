@@ -140,3 +140,9 @@ test.each([
 ])('a sheet past the %s is refused', (message, edit) =>
   expect(read([['a'], [1]], { edit })).rejects.toMatchObject(refusal('TOO_LARGE', message)),
 );
+
+test('text whose points may set off thousands is refused until the mark is given', async () => {
+  const rows = [['n'], ['14.500'], ['29.412']];
+  await expect(read(rows)).rejects.toMatchObject(refusal('FORMAT', /line 2.*--decimal/));
+  expect(await read(rows, {}, { decimal: ',' })).toEqual({ n: [14500, 29412] });
+});

@@ -149,7 +149,9 @@ export class NumberReader {
   private seemThousands(mark: Decimal): boolean {
     const sum = this.waiting.reduce((total, { cell }) => total + styledNumber(cell, mark), 0);
     const arePercentages = sum > 99 && Math.abs(sum / 100 - Math.round(sum / 100)) < 1e-4;
-    return this.areCounts && this.waiting.length > 1 && !arePercentages && /^[\t| ]?$/.test(this.hints.delimiter);
+    // In a workbook, which has no delimiter, they are text because its spreadsheet did not take them for numbers.
+    const isSuspect = this.areCounts || this.hints.delimiter === '';
+    return isSuspect && this.waiting.length > 1 && !arePercentages && /^[\t| ]?$/.test(this.hints.delimiter);
   }
 
   /** Whether "6.300" stands beside such numbers as 800, as it does where the mark sets off thousands. */
