@@ -1,5 +1,5 @@
 // The sentence that explains a result.
-import type { NativeSummary } from '../native/addon';
+import type { NativeProblem, NativeSummary } from '../native/addon';
 import type { CheckedOptions } from '../validate/options';
 
 const MOST_NAMED = 30;
@@ -22,10 +22,11 @@ function rowLabel(row: number, names?: readonly string[]): string {
   return names ? `"${names[row]}"` : `row ${row}`;
 }
 
-function conflict(certificate: Float64Array, names?: readonly string[]): string {
+function conflict(certificate: Float64Array, { rowNames: names, xLower, xUpper }: NativeProblem): string {
   const rows = supportOf(certificate);
   const labels = rows.slice(0, MOST_NAMED).map((row) => rowLabel(row, names));
-  return `Infeasible: no x within its bounds meets ${listOf(labels, rows.length)}${rows.length > 1 ? ' together' : ''}.`;
+  const allowed = xLower === 0 && xUpper === Infinity ? 'x ≥ 0' : 'x within its bounds';
+  return `Infeasible: no ${allowed} meets ${listOf(labels, rows.length)}${rows.length > 1 ? ' together' : ''}.`;
 }
 
 /** An error within this many times the rounding is put down to it, as a row adds up many rounded terms. */
@@ -52,17 +53,17 @@ export function explain(
   summary: NativeSummary,
   certificate: Float64Array,
   options: CheckedOptions,
-  names?: readonly string[],
+  problem: NativeProblem,
 ): string {
   const { status, iterations, unmet } = summary;
-  if (status === 'infeasible') return conflict(certificate, names);
+  if (status === 'infeasible') return conflict(certificate, problem);
   const residual = summary.residual.toExponential(1);
   const steps = `${iterations} iteration${iterations === 1 ? '' : 's'}`;
   if (status === 'optimal') return `Optimal: the residual is ${residual} after ${steps}.`;
 
   const best =
     `The best point has residual ${residual} and gap ${summary.gap.toExponential(1)}; ` +
-    `the tolerance is ${options.tolerance}. ${rowsLeft(unmet, names)}`;
+    `the tolerance is ${options.tolerance}. ${rowsLeft(unmet, problem.rowNames)}`;
   if (status === 'iteration-limit') return `Stopped at the limit of ${steps}. ${best}`;
   if (status === 'time-limit') return `Stopped at the time limit of ${options.timeLimitSeconds} s. ${best}`;
   return `Stalled after ${steps}. ${best} ${causeOfStall(summary)}`;

@@ -68,7 +68,7 @@ class Attempt {
     if (isFailure(outcome)) throw toError(outcome);
     const { x, u, certificate } = this.resources;
     const { status, objective, dualObjective, residual, gap, iterations, evaluations, method, phases } = outcome;
-    const message = explain(outcome, certificate, this.options, this.problem.rowNames);
+    const message = explain(outcome, certificate, this.options, this.problem);
     const seconds = secondsSince(this.startedAt);
     const fields = {
       message,

@@ -17,7 +17,7 @@ class Dispatch {
   const NormalEquations& equations() const { return equations_; }
   // The last point worked on.
   const Point& point() const { return point_; }
-  // Empty without a proof of infeasibility.
+  // Empty unless the problem is infeasible.
   const Vector& certificate() const { return certificate_; }
 
   // Puts an x of about the right size in the evaluator's array, however the run ended.

@@ -6,7 +6,7 @@
 
 namespace elp {
 
-// The caller's arrays: x over the variables, the others over the rows. `certificate` is written only with a proof.
+// The caller's arrays: x over the variables, the others over the rows. `certificate` is written only if there is one.
 struct Outputs {
   double* x;
   double* u;

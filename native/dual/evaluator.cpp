@@ -86,7 +86,8 @@ Evaluator::Evaluator(Model model, double* x, Team& team)
 void Evaluator::setSharpness(double sharpness) {
   holdsPoint_ = false;
   model_.sharpness = sharpness;
-  for (size_t j = 0; j < model_.rows(); j++) model_.softness[j] = std::min(fullSoftness_[j] / sharpness, 1e300);
+  for (size_t j = 0; j < model_.rows(); j++)
+    model_.softness[j] = std::min(fullSoftness_[j] / sharpness, kLargestSoftness);
 }
 
 bool Evaluator::isCoarse(const Point& point, double share) const {

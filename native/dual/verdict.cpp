@@ -16,7 +16,7 @@ constexpr double kLeastLine = 1e-300, kLeastRelativeLine = 1e-280;
 // Above this residual some row is off by a large factor.
 constexpr double kRoughResidual = 0.3;
 
-// `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. A proof made here
+// `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. One made here
 // is held to more, so that it passes in any order of summation.
 constexpr double kSurelyZero = 1e-11;
 constexpr double kNearlyZero = 8e-10;

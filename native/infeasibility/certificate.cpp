@@ -8,7 +8,26 @@
 namespace elp {
 namespace {
 
-// Zeroes the entries that no proof can use, and scales the largest to 1. False if nothing is left.
+// Entries below this share of the largest are left by rounding alone.
+constexpr double kNegligibleEntry = 1e-30;
+// To first appearances, no variable grows beyond this many times its present value.
+constexpr double kLikelyGrowth = 3;
+// A projection that has not settled in this many rounds seldom does. One that aims inside moves further in each.
+constexpr int kBoundaryRounds = 12, kInsideRounds = 6;
+// Every third round drops the entries below a floor, which starts at this and rises by this factor each time.
+constexpr double kFirstNoise = 1e-10, kNoiseGrowth = 100;
+// An upper bound whose term is this many times the rows' is as bad as none.
+constexpr double kLooseBound = 1e4;
+// As shares of a column's terms: how far below zero to push it at most, and how near zero it counts as on the boundary.
+constexpr double kDeepestPush = 0.01, kOnBoundary = 1e-8;
+// A column with less room has no weight, as its square would leave the range of doubles.
+constexpr double kLeastRoom = 1e-140;
+// On the boundary, changing y costs just enough to keep the system definite. It is solved to about what `verify` asks.
+constexpr double kBoundaryRegularisation = 1e-13, kAccuracy = 1e-8;
+// An entry that falls to this share of its first value has cancelled out.
+constexpr double kCancelled = 1e-6;
+
+// Zeroes the entries that no certificate can use, and scales the largest to 1. False if nothing is left.
 bool normalise(const Model& model, Vector& y) {
   double largest = 0;
   for (size_t j = 0; j < y.size(); j++) {
@@ -16,22 +35,22 @@ bool normalise(const Model& model, Vector& y) {
     largest = std::max(largest, std::abs(y[j]));
   }
   if (!std::isnormal(largest)) return false;
-  for (double& entry : y) entry = std::abs(entry) > 1e-30 * largest ? entry / largest : 0;
+  for (double& entry : y) entry = std::abs(entry) > kNegligibleEntry * largest ? entry / largest : 0;
   return true;
 }
 
 // What y looks like if each variable without a useful upper bound is capped near its present value.
-bool isPromising(Evaluator& evaluator, const Vector& y, Certificate& proof) {
+bool isPromising(Evaluator& evaluator, const Vector& y, Certificate& found) {
   const Model& model = evaluator.model();
   const RayPass pass = examineRay(model, evaluator.sweeper(), y, 1, [&](const RayBlock& ray, double* sums) {
     const double* x = evaluator.x() + ray.block.begin;
     for (size_t i = 0; i < ray.block.size; i++) {
-      const double cap =
-          ray.combined[i] > 0 ? std::min(ray.upper[i], 3 * x[i]) : model.variables->lowerOf(ray.block.begin + i);
+      const double cap = ray.combined[i] > 0 ? std::min(ray.upper[i], kLikelyGrowth * x[i])
+                                             : model.variables->lowerOf(ray.block.begin + i);
       sums[0] += ray.combined[i] * cap;
     }
   });
-  proof.offer(y, pass.measure);
+  found.offer(y, pass.measure);
   double margin = -pass.extra[0];
   for (size_t j = 0; j < y.size(); j++) margin += model.support(j, y[j]);
   return margin > 0;
@@ -40,18 +59,18 @@ bool isPromising(Evaluator& evaluator, const Vector& y, Certificate& proof) {
 enum class Aim {
   // Make the offending (Aᵀy)ᵢ exactly zero, as the columns that a conflict leaves free demand.
   kBoundary,
-  // Push every (Aᵀy)ᵢ near zero below it. This finds proofs that lie in a cone too thin for kBoundary.
+  // Push every (Aᵀy)ᵢ near zero below it. This finds certificates that lie in a cone too thin for kBoundary.
   kInside,
 };
 
-// Moves y, by the least relative change in its entries, to mend the columns that spoil the proof. Entries that were
-// only noise cancel out on the way, and are dropped.
+// Moves y, by the least relative change in its entries, to mend the columns that spoil the certificate. Entries that
+// were only noise cancel out on the way, and are dropped.
 class Projection {
  public:
-  Projection(Evaluator& evaluator, NormalEquations& solver, const Point& point, Aim aim, const Vector& y)
+  Projection(Evaluator& evaluator, NormalEquations& equations, const Point& point, Aim aim, const Vector& y)
       : model_(evaluator.model()),
         sweeper_(evaluator.sweeper()),
-        solver_(solver),
+        equations_(equations),
         weights_(evaluator.borrowX()),
         aim_(aim),
         first_(y),
@@ -59,25 +78,25 @@ class Projection {
     for (size_t j = 0; j < y.size(); j++) rowSize_ += std::abs(y[j]) * point.scale[j];
   }
 
-  // Returns whether `proof` is now beyond doubt.
-  bool run(Certificate& proof) {
-    const int rounds = aim_ == Aim::kInside ? 6 : 12;
+  // Returns whether `found` is now beyond doubt.
+  bool run(Certificate& found) {
+    const int rounds = aim_ == Aim::kInside ? kInsideRounds : kBoundaryRounds;
     bool keepsHeld = false;
-    double noise = 1e-10;
+    double noise = kFirstNoise;
     for (int round = 0; round <= rounds; round++) {
       const RayPass pass = examine(keepsHeld);
-      if (proof.offer(y_, pass.measure)) return true;
+      if (found.offer(y_, pass.measure)) return true;
       if (round == rounds || (round > 0 && !(pass.measure.margin > 0)) || !move(pass.extra)) break;
       // Tiny entries can pull against each other for ever. If a few rounds have not settled it, go on without them.
-      keepsHeld = aim_ == Aim::kInside || round % 3 != 2 || !dropBelow(noise *= 100);
+      keepsHeld = aim_ == Aim::kInside || round % 3 != 2 || !dropBelow(noise *= kNoiseGrowth);
     }
     return false;
   }
 
  private:
-  // Whether a positive (Aᵀy)ᵢ would spoil the proof. An upper bound far above the present x is as bad as none.
+  // Whether a positive (Aᵀy)ᵢ would spoil the certificate.
   bool isOpen(const RayBlock& ray, size_t i) const {
-    return ray.upper[i] == kInfinity || ray.upper[i] * ray.terms[i] > 1e4 * rowSize_;
+    return ray.upper[i] == kInfinity || ray.upper[i] * ray.terms[i] > kLooseBound * rowSize_;
   }
 
   // The norm of the offending (Aᵀy)ᵢ.
@@ -101,12 +120,12 @@ class Projection {
         double room = terms, change = -combined;
         bool counts = isOpen(ray, i);
         if (aim_ == Aim::kInside) {
-          room = std::max(std::abs(combined), std::min(depth, 0.01 * terms));
+          room = std::max(std::abs(combined), std::min(depth, kDeepestPush * terms));
           change = -std::max(0.0, combined + room);
         } else {
-          counts = (keepsHeld && w[i] > 0) || (counts && combined > -1e-8 * terms);
+          counts = (keepsHeld && w[i] > 0) || (counts && combined > -kOnBoundary * terms);
         }
-        w[i] = counts && room > 1e-140 ? 1 / (room * room) : 0;
+        w[i] = counts && room > kLeastRoom ? 1 / (room * room) : 0;
         pull[i] = w[i] * change;
       }
       model_.A->addProduct(ray.block, pull, sums, nullptr);
@@ -118,14 +137,14 @@ class Projection {
     Vector rhs(m), shift(m, kInfinity), change;
     for (size_t j = 0; j < m; j++) {
       if (y_[j] == 0) continue;
-      shift[j] = (aim_ == Aim::kInside ? 1 : 1e-13) / (y_[j] * y_[j]);
+      shift[j] = (aim_ == Aim::kInside ? 1 : kBoundaryRegularisation) / (y_[j] * y_[j]);
       rhs[j] = pull[j] * model_.rowScale[j];
     }
-    solver_.setWeights([weights = weights_](Block block, double*) { return weights + block.begin; });
-    if (!solver_.solve(shift, rhs, {1e-8}, change)) return false;
+    equations_.setWeights([weights = weights_](Block block, double*) { return weights + block.begin; });
+    if (!equations_.solve(shift, rhs, {kAccuracy}, change)) return false;
     for (size_t j = 0; j < m; j++) {
       y_[j] += change[j];
-      if (std::abs(y_[j]) < 1e-6 * std::abs(first_[j]) || !std::isfinite(model_.support(j, y_[j]))) y_[j] = 0;
+      if (std::abs(y_[j]) < kCancelled * std::abs(first_[j]) || !std::isfinite(model_.support(j, y_[j]))) y_[j] = 0;
     }
     return true;
   }
@@ -140,7 +159,7 @@ class Projection {
 
   const Model& model_;
   Sweeper& sweeper_;
-  NormalEquations& solver_;
+  NormalEquations& equations_;
   double* const weights_;
   const Aim aim_;
   const Vector first_;
@@ -157,14 +176,14 @@ bool Certificate::offer(const Vector& y, const RayMeasure& measure) {
   return isFirm = measure.doubts == 0;
 }
 
-Certificate refineCertificate(Evaluator& evaluator, NormalEquations& solver, const Point& point, Vector y) {
-  Certificate proof;
-  if (!normalise(evaluator.model(), y) || !isPromising(evaluator, y, proof) || proof.isFirm) return proof;
-  proof.wasCostly = true;
+Certificate refineCertificate(Evaluator& evaluator, NormalEquations& equations, const Point& point, Vector y) {
+  Certificate found;
+  if (!normalise(evaluator.model(), y) || !isPromising(evaluator, y, found) || found.isFirm) return found;
+  found.wasCostly = true;
   for (const Aim aim : {Aim::kBoundary, Aim::kInside}) {
-    if (Projection(evaluator, solver, point, aim, y).run(proof)) break;
+    if (Projection(evaluator, equations, point, aim, y).run(found)) break;
   }
-  return proof;
+  return found;
 }
 
 }  // namespace elp

@@ -15,11 +15,11 @@ struct Certificate {
   // False if it leans on the tolerance within which a sum counts as zero.
   bool isFirm = false;
 
-  // Takes y if it is a proof. Returns whether it is a firm one.
+  // Takes y if it is a certificate. Returns whether it is a firm one.
   bool offer(const Vector& y, const RayMeasure& measure);
 };
 
 // `point` has the sums of the evaluator's x, which is overwritten. So are the solver's weights.
-Certificate refineCertificate(Evaluator& evaluator, NormalEquations& solver, const Point& point, Vector y);
+Certificate refineCertificate(Evaluator& evaluator, NormalEquations& equations, const Point& point, Vector y);
 
 }  // namespace elp

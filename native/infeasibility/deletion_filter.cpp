@@ -35,7 +35,7 @@ Model keepOnly(const Model& model, const Rows& rows) {
 
 }  // namespace
 
-// Drop a run of rows, and keep the smaller proof if the rest still conflict. The runs halve down to
+// Drop a run of rows, and keep the smaller certificate if the rest still conflict. The runs halve down to
 // single rows, so if the budget lasts, no row that remains can be spared.
 void filterCertificate(const Model& model, Team& team, const Prover& prove, double budget, Vector& certificate) {
   Rows rows = supportByWeight(model, certificate);

@@ -1,4 +1,4 @@
-// Passes over A that examine a direction y in the multipliers as a proof of infeasibility.
+// Passes over A that examine a direction y in the multipliers as a certificate of infeasibility.
 #pragma once
 
 #include "dual/verdict.h"

@@ -34,6 +34,18 @@ constexpr double kAffordableShare = 4;
 constexpr double kReuseShare = 0.6;
 // An old factor is not worth trying for fewer iterations than this.
 constexpr double kLeastReuse = 3;
+// After it has failed, up to this many systems go straight to a new factor.
+constexpr int kMostSkippedReuses = 3;
+// Work on a dense Gram matrix that costs more passes than this is worth a sample, and the iterations that then follow.
+constexpr double kDearPasses = 6;
+// Drawing a sample costs this many passes. It leaves this many iterations to do, and has failed once they cost this
+// many times its forming.
+constexpr double kSamplingPasses = 1.5, kIterationsOnSample = 3, kFailedSample = 3;
+// A caller that keeps expecting the end is wrong: at least this share of the systems so far is still to come.
+constexpr double kStillToCome = 1.0 / 8;
+// The budget of a rough solve grows by this factor whenever it runs out. In exact arithmetic the order of the system
+// would be enough, so it stops at twice that and this many more.
+constexpr double kBudgetGrowth = 17.0 / 16, kSpareIterations = 200;
 
 // Iterating grows dearer as a solve goes on and asks for more digits. All these systems cost this many times the first.
 double weightOf(double systems) { return 1 + kLaterSystem * (systems - 1); }
@@ -63,7 +75,7 @@ double NormalEquations::iterationCost() const {
 // Whether this much work on a dense Gram matrix is worth several passes to avoid.
 bool NormalEquations::isDear(double cost) const {
   const Matrix& A = sweeper_.matrix();
-  return A.isDense() && cost > std::max(6 * A.passCost(), kNegligibleCost);
+  return A.isDense() && cost > std::max(kDearPasses * A.passCost(), kNegligibleCost);
 }
 
 bool NormalEquations::samples() const {
@@ -73,7 +85,7 @@ bool NormalEquations::samples() const {
 double NormalEquations::formingCost() const {
   const Matrix& A = sweeper_.matrix();
   const double whole = factor().cost().forming;
-  return samples() ? 1.5 * A.passCost() + whole * sampleSize_ / A.whole().cols : whole;
+  return samples() ? kSamplingPasses * A.passCost() + whole * sampleSize_ / A.whole().cols : whole;
 }
 
 double NormalEquations::factorCost() const {
@@ -199,8 +211,7 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
     iteration_.start(shiftedMatrix(system.shift, &moments_.second), precondition, system.rhs, system.accuracy);
   }
   const double step = iterationCost();
-  // A caller that keeps expecting the end is wrong, and the more so the longer it has gone on.
-  const double systems = std::max(system.accuracy.systemsLeft, ++systemsSolved_ / 8);
+  const double systems = std::max(system.accuracy.systemsLeft, kStillToCome * ++systemsSolved_);
   // What earlier systems have cost counts toward the search, unless this one is the last.
   const double credit = system.accuracy.systemsLeft > 1 ? credit_ / kFactorPerSearch : 0;
   Ending ending;
@@ -218,7 +229,7 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (ending == Ending::kConverged) return true;
   usesFactor_ = isAffordable();
   if (ending == Ending::kUnfinished) {
-    roughBudget_ = std::min(roughBudget_ * 17 / 16, 2 * static_cast<double>(d.size()) + 200);
+    roughBudget_ = std::min(roughBudget_ * kBudgetGrowth, 2 * static_cast<double>(d.size()) + kSpareIterations);
   }
   return !usesFactor_ && iteration_.iterations() > 0;
 }
@@ -261,13 +272,12 @@ bool NormalEquations::reuseFactor(const System& system, Vector& d) {
   const FactorCost cost = factor().cost();
   const double step = iterationCost() + cost.solving;
   const double renewal = cost.factoring + (isCurrent_ ? 0 : formingCost());
-  // A new sample would still leave some iterations to do.
-  const double budget = kReuseShare * renewal / step + (isSampled_ && !isCurrent_ ? 3 : 0);
+  const double budget = kReuseShare * renewal / step + (isSampled_ && !isCurrent_ ? kIterationsOnSample : 0);
   if (budget < kLeastReuse || renewal <= kNegligibleCost || (!isCurrent_ && --reusesToSkip_ >= 0)) return false;
 
   const bool isReady = cost.factoring < step ? refactor(system.shift) : factor().covers(system.shift);
   const bool served = isReady && iterateOnFactor(system, budget, d);
-  reusesToSkip_ = served ? 0 : std::min(failedReuses_, 3);
+  reusesToSkip_ = served ? 0 : std::min(failedReuses_, kMostSkippedReuses);
   failedReuses_ = served ? 0 : failedReuses_ + 1;
   return served;
 }
@@ -282,7 +292,7 @@ bool NormalEquations::solveWithFactor(const System& system, Vector& d) {
       factor().solve(system.rhs, d);
       return true;
     }
-    const double budget = isSampled_ ? std::max(3 * formingCost() / step, kCheapIterations) : roughBudget_;
+    const double budget = isSampled_ ? std::max(kFailedSample * formingCost() / step, kCheapIterations) : roughBudget_;
     if (iterateOnFactor(system, budget, d)) return true;
     if (!isSampled_) return iteration_.iterations() > 0;
   }

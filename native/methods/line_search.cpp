@@ -7,6 +7,24 @@ namespace elp {
 namespace {
 
 constexpr int kMostTrials = 25;
+// A step past the minimum must meet the strong Wolfe conditions (Nocedal and Wright, 2006, section 3.1), with these
+// constants for the value and the slope. Both are loose, as each trial costs a pass.
+constexpr double kSufficientFall = 0.01, kLargestOvershoot = 0.8;
+// Once the minimum is bracketed, the slope need only flatten to this share.
+constexpr double kBracketedSteepness = 0.7;
+// A step that cuts the residual to this share is taken, whatever the slope.
+constexpr double kEnoughResidual = 0.2;
+// The slope decays if its logarithm falls at least this fast, and no more than this much faster than before.
+constexpr double kLeastDecay = 0.3, kDecaySpeedUp = 1.05;
+// A difference of values counts once it is this many times their rounding; a second difference, this many.
+constexpr double kValueRoundings = 8, kBendRoundings = 100;
+// The next trial keeps these shares of the way from both ends, so that the bracket shrinks; and goes this far toward an
+// end that overflowed.
+constexpr double kNearestToLow = 0.02, kNearestToHigh = 0.95, kTowardOverflow = 0.1;
+// Between these values of the fullness, below, the function passes for a parabola.
+constexpr double kSteepFullness = 0.45, kLevelledFullness = 0.6;
+// Beyond this rate its exponential nears overflow, and the 1 beside it is lost anyway.
+constexpr double kLargestRate = 500;
 
 struct Trial {
   double step;
@@ -16,20 +34,20 @@ struct Trial {
 
 // Where between the two the slope is zero, as a share of the way, if it grows like e^{Kθ}. The values give K.
 double interpolate(const Trial& low, const Trial& high, double valueNoise) {
-  if (!(high.slope < kInfinity)) return 0.1;
+  if (!(high.slope < kInfinity)) return kTowardOverflow;
   const double width = high.step - low.step;
   const double rise = high.slope - low.slope;
   const double bend = high.value - low.value - low.slope * width;
   // This share is 1/2 for a parabola and tends to 1/K for a steep exponential.
-  const double fullness = bend > 100 * valueNoise ? bend / (rise * width) : 0.5;
-  const double rate = fullness > 0 && fullness < 0.45 ? 1 / fullness - 4 * fullness : 0;
+  const double fullness = bend > kBendRoundings * valueNoise ? bend / (rise * width) : 0.5;
+  const double rate = fullness > 0 && fullness < kSteepFullness ? 1 / fullness - 4 * fullness : 0;
   const double linear = -low.slope / rise;
   // Above 1/2 the slope rose early and then levelled, as at a bound: aim for where the two tangents cross.
-  if (fullness > 0.6) return std::clamp(1 - fullness, 0.01, 0.4);
-  const double share = rate == 0    ? linear
-                       : rate > 500 ? 1 + std::log(linear) / rate
-                                    : std::log1p(std::expm1(rate) * linear) / rate;
-  return share > 0.02 ? std::min(share, 0.95) : 0.02;
+  if (fullness > kLevelledFullness) return std::max(1 - fullness, kNearestToLow / 2);
+  const double share = rate == 0             ? linear
+                       : rate > kLargestRate ? 1 + std::log(linear) / rate
+                                             : std::log1p(std::expm1(rate) * linear) / rate;
+  return share > kNearestToLow ? std::min(share, kNearestToHigh) : kNearestToLow;
 }
 
 }  // namespace
@@ -65,17 +83,17 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
     const bool isBracketed = high.step < kInfinity;
     if (trial.slope <= slopeNoise) {
       // Dependent rows that disagree slightly keep the slope steep for ever; going on would undo the real progress.
-      if (to.residual < 0.2 * from.residual) return step;
-      const double steepness = isBracketed ? std::max(rule.steepness, 0.7) : rule.steepness;
+      if (to.residual < kEnoughResidual * from.residual) return step;
+      const double steepness = isBracketed ? std::max(rule.steepness, kBracketedSteepness) : rule.steepness;
       // A sum of decaying exponentials falls ever more slowly. A slope that is heading for a root falls faster.
       const double lowRate = std::log(low.slope / firstSlope) / low.step;
-      isDecaying = !isBracketed && low.step > 0 && lowRate < -0.3 && step < rule.longestDecay &&
-                   trial.slope < std::exp(1.05 * lowRate * step) * firstSlope - slopeNoise;
+      isDecaying = !isBracketed && low.step > 0 && lowRate < -kLeastDecay && step < rule.longestDecay &&
+                   trial.slope < std::exp(kDecaySpeedUp * lowRate * step) * firstSlope - slopeNoise;
       if (!isDecaying && (trial.slope >= steepness * firstSlope - slopeNoise || step >= rule.longestStep)) return step;
       low = trial;
     } else {
-      const double enough = low.value + 0.01 * (step - low.step) * low.slope + 8 * valueNoise;
-      if (!isDecaying && trial.slope <= -0.8 * firstSlope && trial.value <= enough) return step;
+      const double enough = low.value + kSufficientFall * (step - low.step) * low.slope + kValueRoundings * valueNoise;
+      if (!isDecaying && trial.slope <= -kLargestOvershoot * firstSlope && trial.value <= enough) return step;
       if (isDecaying) break;
       high = trial;
     }

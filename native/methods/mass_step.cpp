@@ -7,6 +7,15 @@
 namespace elp {
 namespace {
 
+// The equation for ρ is convex, and Newton's method gains at least a factor of e at each of these steps.
+constexpr int kRootSteps = 30;
+// A mass within this logarithm of the right one is left to the method that follows.
+constexpr double kLeastLogShrink = 0.5;
+// Clipped variables do not follow the model, so the others must hold this share of the mass.
+constexpr double kLeastFreeShare = 0.5;
+// See SearchRule. The step is a guess: almost any fall will do, and it is never stretched.
+constexpr SearchRule kSearch{0.9, 1, true};
+
 // Takes the columns as normal, with the mean μ and the independent variances σ² = v/s that they have under the weights
 // x. A step d then moves the mean to μ + σ²d and the mass to s·exp(μ·d + σ²·d²/2). Asking mass × mean = target gives
 // d = (ρ·target/s − μ)/σ², where the mass shrinks by the factor ρ that solves
@@ -30,11 +39,11 @@ Vector normalModelStep(const Model& model, const Point& point) {
   if (!(meanSize > 1 && overlap > 0 && std::isnormal(targetSize))) return {};
 
   double logShrink = std::log(meanSize / targetSize) / 2;
-  for (int iteration = 0; iteration < 30; iteration++) {
+  for (int iteration = 0; iteration < kRootSteps; iteration++) {
     const double grown = std::exp(2 * logShrink) * targetSize;
     logShrink -= std::max((logShrink + (grown - meanSize) / 2) / (1 + grown), -1.0);
   }
-  if (!(std::abs(logShrink) > 0.5)) return {};
+  if (!(std::abs(logShrink) > kLeastLogShrink)) return {};
   Vector step(m);
   for (size_t j = 0; j < m; j++) {
     step[j] = (std::exp(logShrink) * point.target[j] - mass * mean[j]) * spread.inverseVariance()[j];
@@ -46,12 +55,11 @@ Vector normalModelStep(const Model& model, const Point& point) {
 
 void correctMass(Evaluator& evaluator, Monitor& monitor, Point& point) {
   monitor.requireIteration();
-  // Clipped variables do not follow the model.
-  if (!(point.moments.weight > 0.5 * point.mass)) return;
+  if (!(point.moments.weight > kLeastFreeShare * point.mass)) return;
   const Vector step = normalModelStep(evaluator.model(), point);
   if (step.empty()) return;
   Point next;
-  if (const double length = searchLine(evaluator, point, step, {0.9, 1, true}, next); length > 0) {
+  if (const double length = searchLine(evaluator, point, step, kSearch, next); length > 0) {
     point = std::move(next);
     return monitor.report(point, length);
   }

@@ -12,6 +12,15 @@
 namespace elp {
 namespace {
 
+// A quantised matrix pays once a column's bytes fill a vector, the columns outnumber the rows enough for rounding to
+// average out, and A no longer fits the cache.
+constexpr double kLeastQuantisedRows = 32, kLeastQuantisedAspect = 2, kLeastQuantisedEntries = 400'000;
+// The typical exponent stays where sums of many such variables are doubles.
+constexpr double kLargestTypicalExponent = 650;
+// Rows whose largest entry is within this factor of 1 stay as written, so that the r-algorithm's h0 and epsx keep their
+// meaning.
+constexpr double kOrdinaryEntry = 8;
+
 Vector readAll(const NumberView& view, size_t size) {
   Vector values(size);
   view.read(0, size, values.data());
@@ -37,7 +46,7 @@ void loadRanges(const ProblemInput& input, Model& model) {
     if (!(upper > -kInfinity)) reject("bUpper", input.bUpper, "a finite number or Infinity");
     if (lower > upper) reject("bUpper", input.bUpper, "at least " + indexed("bLower", j) + ", " + describe(lower));
     if (!(penalty > 0)) reject("penalty", input.penalty, "a number above 0, or Infinity for a hard row");
-    model.softness[j] = std::min(1 / penalty, 1e300);
+    model.softness[j] = std::min(1 / penalty, kLargestSoftness);
   }
 }
 
@@ -45,8 +54,9 @@ void loadRanges(const ProblemInput& input, Model& model) {
 std::shared_ptr<QuantisedMatrix> blankQuantised(const ProblemInput& input, const Matrix& A,
                                                 const LoadSettings& settings, Ranks& ranks) {
   const WholeShape whole = A.whole();
-  const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && A.rows() >= 32 &&
-                     whole.cols >= 2 * static_cast<double>(A.rows()) && whole.entries >= 400'000;
+  const auto rows = static_cast<double>(A.rows());
+  const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && rows >= kLeastQuantisedRows &&
+                     whole.cols >= kLeastQuantisedAspect * rows && whole.entries >= kLeastQuantisedEntries;
   const bool fits = QuantisedMatrix::bytes(A.rows(), whole.widestPart) <= settings.spareBytes;
   return settings.quantises && suits && fits ? A.blankQuantised(ranks) : nullptr;
 }
@@ -88,13 +98,12 @@ double typicalExponent(const Model& model, const Vector& totals) {
   if (exponents.empty()) return 0;
   const auto middle = exponents.begin() + static_cast<ptrdiff_t>(exponents.size() / 2);
   std::nth_element(exponents.begin(), middle, exponents.end());
-  return std::clamp(*middle, -650.0, 650.0);
+  return std::clamp(*middle, -kLargestTypicalExponent, kLargestTypicalExponent);
 }
 
 void scaleRow(Model& model, size_t j) {
-  // Rows of ordinary size stay as written, so that the r-algorithm's h0 and epsx keep their meaning.
   const double largest = model.largest[j];
-  if (!std::isnormal(largest) || (largest >= 1.0 / 8 && largest <= 8)) return;
+  if (!std::isnormal(largest) || (largest >= 1 / kOrdinaryEntry && largest <= kOrdinaryEntry)) return;
   const double scale = std::ldexp(1.0, -std::ilogb(largest));
   const auto survives = [](double before, double after) { return std::isnormal(before) == std::isnormal(after); };
   const double lower = model.lower[j] * scale, upper = model.upper[j] * scale;

@@ -10,6 +10,9 @@
 
 namespace elp {
 
+// A row that is softer still asks for nothing, and its softness stays finite.
+constexpr double kLargestSoftness = 1e300;
+
 struct ProblemInput {
   MatrixInput A;
   NumberView bLower;

@@ -4,17 +4,28 @@
 #include <cmath>
 
 namespace elp {
+namespace {
+
+// Over a narrower span of sizes, the norm sees every row well enough.
+constexpr double kVisibleSpan = 1e-6;
+// The worst row may lag this far behind the norm.
+constexpr double kWorstRowLag = 3;
+// Rows that still lag when the squared norm is this far past its goal are too small to show in the method's sums.
+constexpr double kFarPastGoal = 1e-6;
+// The rate is first judged at this share of the budget. It may yet speed up by this factor.
+constexpr double kTrialShare = 0.25, kSpeedUp = 1.5;
+
+}  // namespace
 
 void ConjugateGradients::start(Operator multiply, Operator precondition, const Vector& rhs, const Accuracy& accuracy) {
   multiply_ = std::move(multiply);
   precondition_ = std::move(precondition);
   accuracy_ = accuracy;
-  // Over a narrow span of sizes, the norm sees every row well enough.
-  if (accuracy.rowSize && leastOverLargest(*accuracy.rowSize) > 1e-6) accuracy_.rowSize = nullptr;
+  if (accuracy.rowSize && leastOverLargest(*accuracy.rowSize) > kVisibleSpan) accuracy_.rowSize = nullptr;
   iterations_ = 0;
   solution_.assign(rhs.size(), 0);
   residual_ = rhs;
-  worstAllowed_ = 3 * accuracy.relative * worstRow();
+  worstAllowed_ = kWorstRowLag * accuracy.relative * worstRow();
   restart();
 }
 
@@ -27,8 +38,8 @@ bool ConjugateGradients::hasConverged() {
   const double goal = accuracy_.relative * accuracy_.relative * firstSize_;
   if (size_ > goal) return false;
   if (!(worstRow() > worstAllowed_)) return true;
-  if (size_ > 1e-6 * goal) return false;
-  // The rows still unmet are too small to show in the method's sums. They do once the others are taken as met.
+  if (size_ > kFarPastGoal * goal) return false;
+  // The small rows show once the others are taken as met.
   for (size_t j = 0; j < residual_.size(); j++) {
     if (std::abs(residual_[j]) <= worstAllowed_ * (*accuracy_.rowSize)[j]) residual_[j] = 0;
   }
@@ -49,8 +60,8 @@ ConjugateGradients::Ending ConjugateGradients::run(double budget, bool isImpatie
   const double fall = accuracy_.relative * accuracy_.relative;
   while (!hasConverged()) {
     const auto taken = static_cast<double>(iterations_);
-    const bool isHopeless =
-        taken >= std::max(2.0, budget / 4) && taken * std::log(fall) < 1.5 * budget * std::log(leastSize_ / firstSize_);
+    const bool isHopeless = taken >= std::max(2.0, kTrialShare * budget) &&
+                            taken * std::log(fall) < kSpeedUp * budget * std::log(leastSize_ / firstSize_);
     if (taken + 1 > budget || (isImpatient && isHopeless)) return Ending::kUnfinished;
     multiply_(direction_, product_);
     const double curvature = dot(direction_, product_);

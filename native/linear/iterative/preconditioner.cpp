@@ -13,7 +13,7 @@ void Preconditioner::update(const Moments& moments, const Vector& shift) {
     const double second = moments.second[j];
     mean_[j] = moments.weight > 0 ? moments.first[j] / moments.weight : 0;
     const double variance = std::max(second - moments.first[j] * mean_[j], kLeastVariance * second) + shift[j];
-    inverseVariance_[j] = variance > 1e-307 ? 1 / variance : 0;
+    inverseVariance_[j] = variance > kLeastInvertible ? 1 / variance : 0;
     scaledMean_[j] = mean_[j] * inverseVariance_[j];
   }
   denominator_ = moments.weight > 0 ? 1 / moments.weight + dot(mean_, scaledMean_) : 1;

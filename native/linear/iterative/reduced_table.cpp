@@ -16,7 +16,7 @@ ReducedTable::ReducedTable(Sweeper& sweeper, const ColumnWeights& cells, const V
       inverse_(rhs.size()) {
   for (size_t j = 0; j < rhs.size(); j++) {
     const double entry = totals[j] * (1 + kPivotRegularisations[0]) + shift[j];
-    if (entry > 1e-307 && entry < kInfinity) diagonal_[j] = entry, inverse_[j] = 1 / entry;
+    if (entry > kLeastInvertible && entry < kInfinity) diagonal_[j] = entry, inverse_[j] = 1 / entry;
   }
 }
 

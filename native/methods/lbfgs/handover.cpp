@@ -5,13 +5,25 @@
 #include <utility>
 
 namespace elp {
+namespace {
 
-Handover::Handover(const Evaluator& evaluator, const NormalEquations& solver, double tolerance)
+// Where a factor would cost more, a Newton system is solved in about this many passes without one.
+constexpr double kPassesByConjugateGradients = 60;
+// Beside its factor a step takes an evaluation and, unless the factor is exact, a few conjugate gradients.
+constexpr double kPassesOnExactFactor = 1, kPassesOnSampledFactor = 4;
+// The rate is judged once the run has cost this share of a Newton step; or this smaller share, when it has this many
+// steps, which are enough to tell a plateau from a stall.
+constexpr double kWait = 1.0 / 2, kWaitOfLongRun = 1.0 / 6;
+constexpr size_t kLongRun = 16;
+// A factor of fewer passes is so cheap that one step's rate is evidence enough.
+constexpr double kCheapFactorPasses = 4;
+
+}  // namespace
+
+Handover::Handover(const Evaluator& evaluator, const NormalEquations& equations, double tolerance)
     : evaluator_(evaluator), tolerance_(tolerance) {
-  constexpr double kPassesByConjugateGradients = 60;
-  factorPasses_ = std::min(solver.factorCost() / (evaluator.passCost() + 1), kPassesByConjugateGradients);
-  // Beside its factor a step takes an evaluation and, unless the factor is exact, a few conjugate gradients.
-  stepPasses_ = factorPasses_ + (solver.isDirect() ? 1 : 4);
+  factorPasses_ = std::min(equations.factorCost() / (evaluator.passCost() + 1), kPassesByConjugateGradients);
+  stepPasses_ = factorPasses_ + (equations.isDirect() ? kPassesOnExactFactor : kPassesOnSampledFactor);
 }
 
 bool Handover::isTooSlow(const Point& point) {
@@ -25,11 +37,11 @@ bool Handover::isTooSlow(const Point& point) {
   const double best = history_.empty() ? logResidual : std::min(logResidual, history_.back().logResidual);
   history_.push_back({evaluator_.passes(), best});
   const Mark& now = history_.back();
-  // The rate over the later half of the run, once that has cost about as much as a Newton step, or has steps enough to
-  // tell a plateau from a stall.
+  // The rate over the later half of the run.
   const Mark& before = history_[(history_.size() - 1) / 2];
-  const double wait = (1 + factorPasses_) / (history_.size() < 16 ? 2 : 6);
-  if (history_.size() < (factorPasses_ < 4 ? 2 : 3) || now.passes - history_.front().passes < wait) return false;
+  const double wait = (1 + factorPasses_) * (history_.size() < kLongRun ? kWait : kWaitOfLongRun);
+  if (history_.size() < (factorPasses_ < kCheapFactorPasses ? 2 : 3) || now.passes - history_.front().passes < wait)
+    return false;
   const double rate = (before.logResidual - now.logResidual) / (now.passes - before.passes);
   const double digitsLeft = now.logResidual - std::log(tolerance_);
   // Newton's method doubles the correct digits at each step, once it has a couple.

@@ -8,7 +8,7 @@ namespace elp {
 
 class Handover {
  public:
-  Handover(const Evaluator& evaluator, const NormalEquations& solver, double tolerance);
+  Handover(const Evaluator& evaluator, const NormalEquations& equations, double tolerance);
 
   // Call after each L-BFGS iteration. True once Newton's method is likely to finish sooner.
   bool isTooSlow(const Point& point);

@@ -17,12 +17,19 @@ constexpr double kSteepness = 0.9, kLongestStep = 1e6, kLongestStepOnHessian = 8
 constexpr size_t kStallPatience = 2 * kLbfgsMemory;
 // x still moves while the residual, or the mean square of the changes in ln x, is above this.
 constexpr double kMovingResidual = 0.03, kMovingSquares = 0.1;
+// This share of its error on the diagonal gives a row whose variables are all clipped or tiny a finite step.
+constexpr double kErrorShift = 1e-4;
+// A step on a Hessian gains about as much as one of conjugate gradients would. If this many do not gain this factor,
+// the Hessian is out of date.
+constexpr size_t kHessianPatience = 4;
+constexpr double kHessianGain = 3;
+// Its regularisation follows the residual, as in regularisation.h, but falls in leaps, as each change costs a factor.
+constexpr double kRegularisationPerResidual = 1e-5, kLeastRegularisation = 1e-10, kRegularisationLeap = 30;
 
 void refresh(const Model& model, const Point& point, Preconditioner& preconditioner) {
-  // The small addition gives a row whose variables are all clipped or tiny a finite step.
   Vector shift(model.rows());
   for (size_t j = 0; j < shift.size(); j++)
-    shift[j] = model.yieldOf(j, point.target[j]) + 1e-4 * model.largest[j] * std::abs(point.gradient[j]);
+    shift[j] = model.yieldOf(j, point.target[j]) + kErrorShift * model.largest[j] * std::abs(point.gradient[j]);
   preconditioner.update(point.moments, shift);
 }
 
@@ -69,25 +76,25 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
   }
 }
 
-void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver, Point& point) {
-  solver.setWeights(evaluator.curvature(), point.moments, point.magnitude);
-  if (!solver.formModel()) return;
+void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point) {
+  equations.setWeights(evaluator.curvature(), point.moments, point.magnitude);
+  if (!equations.formModel()) return;
   const Model& model = evaluator.model();
   CurvatureMemory memory;
   Vector shift(model.rows()), direction;
   Point next;
-  // A step gains about as much as one of conjugate gradients would. If it does not, the Hessian is out of date.
-  constexpr size_t kPatience = 4;
   double residualToBeat = kInfinity, regularisation = kInfinity;
-  for (size_t idle = 0; idle < kPatience && !monitor.hasOptimum(); idle++) {
-    // As in regularisation.h, but it falls in leaps, as each change costs a factor.
-    if (const double wanted = std::max(1e-5 * point.residual, 1e-10); wanted < regularisation / 30) {
+  for (size_t idle = 0; idle < kHessianPatience && !monitor.hasOptimum(); idle++) {
+    const double wanted = std::max(kRegularisationPerResidual * point.residual, kLeastRegularisation);
+    if (wanted < regularisation / kRegularisationLeap) {
       regularisation = wanted;
       for (size_t j = 0; j < shift.size(); j++)
         shift[j] = model.yieldOf(j, point.target[j]) + regularisation * model.largest[j] * point.scale[j];
     }
     bool isSolved = true;
-    const auto guess = [&](const Vector& v, Vector& out) { isSolved = isSolved && solver.solveOnModel(shift, v, out); };
+    const auto guess = [&](const Vector& v, Vector& out) {
+      isSolved = isSolved && equations.solveOnModel(shift, v, out);
+    };
     memory.computeDirection(guess, point.gradient, direction);
     if (!isSolved) return;
     monitor.requireIteration();
@@ -96,7 +103,7 @@ void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& 
     memory.remember(point, next);
     std::swap(point, next);
     monitor.report(point, length);
-    if (point.residual < residualToBeat) residualToBeat = point.residual / 3, idle = 0;
+    if (point.residual < residualToBeat) residualToBeat = point.residual / kHessianGain, idle = 0;
   }
 }
 

@@ -15,6 +15,6 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
 // The same from a Hessian that is formed once, for as long as that gains quickly. Each pass is then a step, where
 // Newton's method would spend several on one. It does nothing where Hessians are cheap. The evaluator must hold the
 // point.
-void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& solver, Point& point);
+void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point);
 
 }  // namespace elp

@@ -4,26 +4,36 @@
 #include <cmath>
 
 namespace elp {
+namespace {
 
-// Rounding to a byte is an error of about 1/256 in each entry, and it averages out over the columns.
+// Rounding to a byte is an error of about 1/256 in each entry, and it averages out over the columns. A round ends at
+// ten times that, before its steps are misled; but it aims for this gain at least, to be worth its exact pass.
+constexpr double kRoundingError = 4e-2, kLeastGain = 0.02;
+// A goal within this many tolerances goes on to this share of one, so that no round is needed for the rest.
+constexpr double kNearTolerance = 4, kLastGoal = 0.5;
+// A round that leaves more of the residual shows that the quantised matrix does not serve.
+constexpr double kUselessRound = 0.3;
+
+}  // namespace
+
 QuantisedSchedule::QuantisedSchedule(Evaluator& evaluator, double tolerance, const Point& start)
     : evaluator_(evaluator), tolerance_(tolerance) {
   const double rows = static_cast<double>(evaluator.model().rows()), cols = evaluator.model().A->whole().cols;
-  gain_ = std::min(4e-2 * std::sqrt(rows / cols), 0.02);
-  goal_ = std::max(4e-2 / std::sqrt(cols), tolerance / 2);
+  gain_ = std::min(kRoundingError * std::sqrt(rows / cols), kLeastGain);
+  goal_ = std::max(kRoundingError / std::sqrt(cols), kLastGoal * tolerance);
   if (!start.isEstimate) aimBelow(start);
 }
 
 void QuantisedSchedule::aimBelow(const Point& exact) {
   lastExact_ = exact.residual;
   goal_ = gain_ * exact.residual;
-  if (goal_ < 4 * tolerance_) goal_ = tolerance_ * 0.5;
+  if (goal_ < kNearTolerance * tolerance_) goal_ = kLastGoal * tolerance_;
 }
 
 void QuantisedSchedule::check(Point& point, bool isStuck) {
   if (!evaluator_.isEstimating() || (point.residual > goal_ && !isStuck)) return;
   if (point.isEstimate) evaluator_.makeExact(point);
-  if (isStuck || !point.usable || !(point.residual < 0.3 * std::min(lastExact_, 1.0)))
+  if (isStuck || !point.usable || !(point.residual < kUselessRound * std::min(lastExact_, 1.0)))
     return evaluator_.stopEstimating();
   aimBelow(point);
 }

@@ -15,6 +15,8 @@ constexpr double kLaterAccuracy = 0.2;
 constexpr double kSettledResidual = 0.1;
 // Below this share of a move, it goes straight to the first stop.
 constexpr double kLeastShare = 0.02;
+// A stretched step stops this far along the way to zero, so that rounding cannot carry a multiplier across.
+constexpr double kShortOfZero = 0.999;
 
 // +1 if the row's multiplier must stay at or above zero, −1 if at or below, and 0 if it is free.
 int sideOf(const Model& model, const Point& point, size_t row) {
@@ -33,21 +35,26 @@ double regularisationWeight(const Model& model, const Point& point, size_t row) 
 // multiplier that reaches zero is pinned there, and the others are solved for again. The model falls at every round.
 class BoundedQuadratic {
  public:
-  BoundedQuadratic(const Model& model, NormalEquations& solver, const Point& point, NewtonStep& step)
-      : model_(model), solver_(solver), point_(point), step_(step), diagonal_(step.shift), slope_(point.gradient) {}
+  BoundedQuadratic(const Model& model, NormalEquations& equations, const Point& point, NewtonStep& step)
+      : model_(model),
+        equations_(equations),
+        point_(point),
+        step_(step),
+        diagonal_(step.shift),
+        slope_(point.gradient) {}
 
   bool minimise(double accuracy) {
     step_.direction.assign(model_.rows(), 0);
     // Where passes are dear, the rows that hold are found on a model of H, and H itself only corrects the step.
     isOnModel_ =
-        model_.hasRanges() && solver_.refactorsCheaply() && solver_.formModel(point_.residual < kSettledResidual);
+        model_.hasRanges() && equations_.refactorsCheaply() && equations_.formModel(point_.residual < kSettledResidual);
     if (isOnModel_) {
       if (!takeRounds(kDirectRounds, accuracy)) return false;
       isOnModel_ = false;
       value_ = valueAt(step_.direction, slope_);
       return takeRounds(1, kLaterAccuracy);
     }
-    return takeRounds(solver_.isDirect() ? kDirectRounds : kIterativeRounds, accuracy);
+    return takeRounds(equations_.isDirect() ? kDirectRounds : kIterativeRounds, accuracy);
   }
 
  private:
@@ -60,7 +67,8 @@ class BoundedQuadratic {
     for (int round = 0; round < rounds; round++) {
       for (size_t j = 0; j < m; j++) rhs[j] = step_.shift[j] < kInfinity ? -slope_[j] : 0;
       const Accuracy wanted{round == 0 ? accuracy : std::max(accuracy, kLaterAccuracy), &point_.scale, systemsLeft};
-      if (!(isOnModel_ ? solver_.solveOnModel(step_.shift, rhs, move) : solver_.solve(step_.shift, rhs, wanted, move)))
+      if (!(isOnModel_ ? equations_.solveOnModel(step_.shift, rhs, move)
+                       : equations_.solve(step_.shift, rhs, wanted, move)))
         return false;
       double firstStop = 1;
       for (size_t j = 0; j < m; j++) firstStop = std::min(firstStop, stopOf(j, move));
@@ -75,7 +83,7 @@ class BoundedQuadratic {
 
   // The quadratic's value and gradient.
   double valueAt(const Vector& direction, Vector& slope) {
-    isOnModel_ ? solver_.multiplyModel(direction, slope) : solver_.multiply(direction, slope);
+    isOnModel_ ? equations_.multiplyModel(direction, slope) : equations_.multiply(direction, slope);
     double value = 0;
     for (size_t j = 0; j < slope.size(); j++) {
       slope[j] += point_.gradient[j] + (direction[j] != 0 ? diagonal_[j] * direction[j] : 0);
@@ -110,7 +118,7 @@ class BoundedQuadratic {
   }
 
   const Model& model_;
-  NormalEquations& solver_;
+  NormalEquations& equations_;
   const Point& point_;
   NewtonStep& step_;
   const Vector diagonal_;
@@ -122,7 +130,7 @@ class BoundedQuadratic {
 
 }  // namespace
 
-bool computeNewtonStep(const Model& model, NormalEquations& solver, const Point& point, double regularisation,
+bool computeNewtonStep(const Model& model, NormalEquations& equations, const Point& point, double regularisation,
                        double accuracy, NewtonStep& step) {
   const size_t m = model.rows();
   step.shift.resize(m);
@@ -132,15 +140,14 @@ bool computeNewtonStep(const Model& model, NormalEquations& solver, const Point&
                         ? kInfinity
                         : model.yieldOf(j, point.target[j]) + regularisation * regularisationWeight(model, point, j);
   }
-  if (!BoundedQuadratic(model, solver, point, step).minimise(accuracy)) return false;
+  if (!BoundedQuadratic(model, equations, point, step).minimise(accuracy)) return false;
 
   step.longest = kInfinity;
   double regularised = 0;
   for (size_t j = 0; j < m; j++) {
     const double d = step.direction[j];
-    // Short of zero by a little, so that rounding cannot carry the multiplier across.
     if (sideOf(model, point, j) * d < 0)
-      step.longest = std::min(step.longest, std::max(1.0, -0.999 * model.multiplier(j, point.u[j]) / d));
+      step.longest = std::min(step.longest, std::max(1.0, -kShortOfZero * model.multiplier(j, point.u[j]) / d));
     regularised += regularisation * regularisationWeight(model, point, j) * d * d;
   }
   step.regularisedShare = regularised / -dot(point.gradient, step.direction);

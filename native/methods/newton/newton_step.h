@@ -18,7 +18,7 @@ struct NewtonStep {
 };
 
 // `solver` must have the point's curvature as its weights. False if the system could not be solved.
-bool computeNewtonStep(const Model& model, NormalEquations& solver, const Point& point, double regularisation,
+bool computeNewtonStep(const Model& model, NormalEquations& equations, const Point& point, double regularisation,
                        double accuracy, NewtonStep& step);
 
 }  // namespace elp

@@ -5,6 +5,9 @@
 namespace elp {
 namespace {
 
+// The dual may rise for as long as it takes to dilate every direction a few times.
+constexpr size_t kLeastPatience = 200, kPatiencePerRow = 5;
+
 class DualFunction final : public RalgFunction {
  public:
   DualFunction(Evaluator& evaluator, Monitor& monitor, Point& point, bool stopsAtOptimum)
@@ -12,8 +15,7 @@ class DualFunction final : public RalgFunction {
         monitor_(monitor),
         point_(point),
         stopsAtOptimum_(stopsAtOptimum),
-        // The dual may rise for as long as it takes to dilate every direction.
-        stall_(200 + 5 * point.u.size()) {}
+        stall_(kLeastPatience + kPatiencePerRow * point.u.size()) {}
 
   Answer evaluate(const Vector& u, Vector& gradient) override {
     point_.u = u;

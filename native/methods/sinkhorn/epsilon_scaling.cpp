@@ -13,6 +13,8 @@ namespace {
 constexpr double kFirstRange = 150;
 // Each stage is this many times sharper than the last; the last of all may be `kStretch` times more.
 constexpr double kRatio = 4, kStretch = 1.5;
+// A sharpness above this is 1 but for rounding.
+constexpr double kAllButSharp = 0.999;
 // A stage need only bring the next within reach.
 constexpr double kStageResidual = 0.03;
 // A table is slow after this many turns that halve neither its worst error nor its mean, each with this patience; and
@@ -54,7 +56,7 @@ double sharpen(Evaluator& evaluator, NormalEquations& equations, double ratio, P
   next.u.resize(model.rows());
   // What a step would leave over is not always worth a stage of its own.
   for (ratio = ratio * kStretch * sharpness >= 1 ? 1 / sharpness : ratio;; ratio = std::sqrt(ratio)) {
-    evaluator.setSharpness(ratio * sharpness > 0.999 ? 1 : ratio * sharpness);
+    evaluator.setSharpness(ratio * sharpness > kAllButSharp ? 1 : ratio * sharpness);
     for (size_t j = 0; j < model.rows(); j++) {
       next.u[j] = point.u[j] + (ratio - 1) * (point.u[j] + correction[j]);
       if (!model.isEquality(j) && next.u[j] * point.u[j] < 0) next.u[j] = 0;

@@ -19,8 +19,15 @@ constexpr double kFarOff = 1e-3;
 constexpr double kDepthRounding = 1e-13;
 // Each then gains as many digits, and so many cross the whole range of doubles.
 constexpr size_t kMostLogSweeps = 24;
-constexpr size_t kLeastSweeps = 4;
-constexpr size_t kMostSweeps = 60;
+// Plain sweeps end once one leaves more than this share of the error, as Newton's method then gains more for the cost.
+// The first few are not judged, and the most cost about as much as two of its steps.
+constexpr double kSlowSweep = 0.7;
+constexpr size_t kLeastSweeps = 4, kMostSweeps = 60;
+// A sweep's dual may rise by this share of its terms through rounding alone.
+constexpr double kValueRounding = 1e-13;
+// A longer memory of Anderson's method saves sweeps, but each step of it costs about as much as three lines of the
+// table.
+constexpr size_t kLinesPerMemory = 16, kShortestMemory = 24, kLongestMemory = 48;
 // Accelerated sweeps go on while this many of them halve the error.
 constexpr size_t kPatience = 14;
 
@@ -108,7 +115,7 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
       if (!model.isEquality(j)) targets[j] = model.targetOf(j, model.multiplier(j, point.u[j]), activity[j]);
     }
     const double before = std::exchange(error, largestError(targets, activity));
-    if (count >= kLeastSweeps && error > 0.7 * before) break;
+    if (count >= kLeastSweeps && error > kSlowSweep * before) break;
   }
 }
 
@@ -160,12 +167,12 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
     trial.error = largestError(targets, activity);
   };
 
-  // A longer memory saves sweeps, but each step of it costs about as much as three lines of the table.
-  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width), std::clamp<size_t>(height / 16, 24, 48));
+  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width),
+                 std::clamp(height / kLinesPerMemory, kShortestMemory, kLongestMemory));
   double errorToBeat = kInfinity;
   for (size_t idle = 0; idle < kPatience && best.error > goal / 2; idle++) {
     sweep();
-    if (trial.value <= best.value + 1e-13 * trial.size) {
+    if (trial.value <= best.value + kValueRounding * trial.size) {
       best = trial;
     } else if (best.step.empty()) {
       return;
