@@ -63,6 +63,9 @@ if(ELP_DOCTEST)
   set_target_properties(unit_tests PROPERTIES CXX_STANDARD 17 RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
   target_include_directories(unit_tests SYSTEM PRIVATE ${ELP_DOCTEST})
   target_link_libraries(unit_tests PRIVATE solver)
+  # It stands in for the runtime that an OpenMP build of OpenBLAS brings.
+  find_package(OpenMP REQUIRED)
+  target_link_libraries(unit_tests PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux")

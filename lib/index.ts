@@ -1,3 +1,5 @@
+import './base/unbundled';
+
 export { ElpError, type ErrorCode } from './base/errors';
 export { generateProblem, type GeneratedProblem, type GenerateOptions } from './paper/generate';
 export { readMatrix, readProblem, readTable, writeProblem } from './io';

@@ -7,7 +7,7 @@ const { ROOT, main, outputOf, runNpm } = require('./run.cjs');
 
 /** Debian installs both families side by side, and points `mpicc` at one of them. */
 const COMPILERS = ['mpicc', 'mpicc.mpich', 'mpicc.openmpi'];
-const HOW_TO_INSTALL = 'On Debian or Ubuntu: sudo apt-get install mpich libmpich-dev cmake g++';
+const HOW_TO_INSTALL = 'On Debian or Ubuntu: sudo apt-get install openmpi-bin libopenmpi-dev cmake g++';
 
 /**
  * The family of an MPI compiler, by its header. Intel's and Cray's MPI derive from MPICH. The compiler may be there

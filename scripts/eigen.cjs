@@ -9,7 +9,9 @@ const { unpackPackage } = require('./debian.cjs');
 const { ROOT, main } = require('./run.cjs');
 
 const FOLDER = path.join(ROOT, '.deps/eigen');
-const MODULES = ['Core', 'SparseCore', 'OrderingMethods'];
+const MODULE = 'OrderingMethods';
+/** The list of what was gathered. A folder without it may lack a header. */
+const LIST = 'FILES.txt';
 
 const LICENCE = `entropy-lp uses the minimum degree ordering of Eigen, unchanged (https://eigen.tuxfamily.org).
 Eigen is under the Mozilla Public License, version 2.0 (https://mozilla.org/MPL/2.0/).
@@ -17,26 +19,44 @@ The source of the parts that are used is in this package, in .deps/eigen.
 `;
 
 /**
+ * The module and all that it includes, on any CPU. Eigen's versions cut it into different files.
+ * @param {string} source
+ * @returns {string[]} Paths from `source`.
+ */
+function headersIn(source) {
+  const found = new Set([MODULE]);
+  for (const file of found) {
+    for (const [, name] of fs.readFileSync(path.join(source, file), 'utf8').matchAll(/^\s*#\s*include\s*"(.+?)"/gm)) {
+      const included = path.join(path.dirname(file), name);
+      if (!included.startsWith('..') && fs.existsSync(path.join(source, included))) found.add(included);
+    }
+  }
+  return [...found];
+}
+
+/**
  * @param {string} prefix
+ * @param {string} [folder]
  * @returns {boolean} Whether Eigen was there.
  */
-function gatherFrom(prefix) {
+function gatherFrom(prefix, folder = FOLDER) {
   const source = path.join(prefix, 'include/eigen3/Eigen');
-  if (!fs.existsSync(path.join(source, 'OrderingMethods'))) return false;
-  const gathered = `${FOLDER}.${process.pid}`;
-  for (const part of [...MODULES, ...[...MODULES, 'plugins'].map((name) => `src/${name}`)]) {
-    fs.cpSync(path.join(source, part), path.join(gathered, 'Eigen', part), { recursive: true, dereference: true });
-  }
+  if (!fs.existsSync(path.join(source, MODULE))) return false;
+  const [gathered, headers] = [`${folder}.${process.pid}`, headersIn(source)];
+  for (const file of headers)
+    fs.cpSync(path.join(source, file), path.join(gathered, 'Eigen', file), { dereference: true });
   fs.writeFileSync(path.join(gathered, 'LICENSE.txt'), LICENCE);
-  fs.renameSync(gathered, FOLDER);
+  fs.writeFileSync(path.join(gathered, LIST), `${headers.join('\n')}\n`);
+  fs.rmSync(folder, { recursive: true, force: true });
+  fs.renameSync(gathered, folder);
   return true;
 }
 
 /** @returns {string} The folder to include; it also holds LICENSE.txt. */
 function obtainEigen() {
-  if (fs.existsSync(FOLDER)) return FOLDER;
+  if (fs.existsSync(path.join(FOLDER, LIST))) return FOLDER;
   const given = process.env.EIGEN_PREFIX;
-  if ((given ? [given] : ['/usr', '/usr/local', '/opt/homebrew']).some(gatherFrom)) return FOLDER;
+  if ((given ? [given] : ['/usr', '/usr/local', '/opt/homebrew']).some((prefix) => gatherFrom(prefix))) return FOLDER;
   let reason = 'it is not under EIGEN_PREFIX';
   const work = fs.mkdtempSync(path.join(os.tmpdir(), 'eigen-'));
   try {
@@ -57,4 +77,4 @@ function obtainEigen() {
 
 if (require.main === module) main(() => console.log(JSON.stringify(obtainEigen())));
 
-module.exports = { obtainEigen };
+module.exports = { gatherFrom, obtainEigen };

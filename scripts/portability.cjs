@@ -4,6 +4,8 @@ const { outputOf } = require('./run.cjs');
 /** @type {Record<string, string | undefined>} The newest version of each family of symbols. There is no C++ runtime. */
 const NEWEST = { GLIBC: '2.34', GCC: '7.0.0' };
 const LINUX_LIBRARIES = /^(lib(c|m|dl|pthread|gcc_s)|ld-linux[\w-]*)\.so\.\d$/;
+/** Their last bit differs between versions of the C library, and MPI ranks must round alike. */
+const INEXACT = /^(exp|exp2|expm1|log|log2|log10|log1p|pow|cbrt|hypot|a?(sin|cos|tan)h?)f?$/;
 const WINDOWS_LIBRARIES = /^(node\.exe|kernel32\.dll|msvcrt\.dll)$/i;
 const ENTRY_POINTS = ['napi_register_module_v1', 'node_api_module_get_api_version_v1'];
 
@@ -34,7 +36,9 @@ function linuxFaults(file) {
   const libraries = reported(['readelf', '--dynamic', file], /\(NEEDED\).*\[(.+)\]/g);
   const versions = reported(['readelf', '--version-info', file], /Name: (\S+) +Flags/g);
   const exported = reported(['readelf', '--dyn-syms', '--wide', file], /(?:GLOBAL|WEAK|UNIQUE) +\w+ +\d+ (\S+)/g);
+  const imported = reported(['readelf', '--dyn-syms', '--wide', file], / UND (\w+)/g);
   return [
+    ...imported.filter((name) => INEXACT.test(name)).map((name) => `calls the system's ${name}`),
     ...libraries.filter((name) => !LINUX_LIBRARIES.test(name)).map((name) => `needs ${name}`),
     ...versions.filter((version) => !isPromised(version)).map((version) => `needs ${version}`),
     ...exported.filter((name) => !ENTRY_POINTS.includes(name)).map((name) => `exports ${name}`),

@@ -1,10 +1,12 @@
 // Installs the package outside the checkout in each way that users do, and uses it there.
-// Usage: node scripts/test-install.cjs [tarball] [git] [source]      (all three by default)
+// Usage: node scripts/test-install.cjs [tarball] [git] [source] [openmp]      (all by default)
 const assert = require('node:assert/strict');
+const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { obtainBlas } = require('./blas.cjs');
 const { SOLVED, assertSolves, inNewProject, install, outputIn, pack } = require('./consumer.cjs');
+const { unpackPackage } = require('./debian.cjs');
 const { ROOT, main, outputOf, run, withTools } = require('./run.cjs');
 
 const TYPED_USE = `import { solveSync, type Result } from 'entropy-lp';
@@ -31,6 +33,25 @@ function assertUsable(folder) {
 }
 
 /**
+ * A bundle works with the package left out of it, and says so if it is not.
+ * @param {string} folder
+ * @returns {void}
+ */
+function assertBundles(folder) {
+  install(folder, ['--ignore-scripts', 'esbuild']);
+  for (const [format, file] of Object.entries({ esm: 'out/bundle.mjs', cjs: 'out/bundle.cjs' })) {
+    /** @param {string[]} flags */
+    const bundle = (...flags) => {
+      const settings = ['--bundle', '--platform=node', `--format=${format}`, `--outfile=${file}`, '--log-level=error'];
+      outputIn(folder, ['npx', '--no-install', 'esbuild', 'use.mjs', ...settings, ...flags]);
+      return spawnSync(process.execPath, [file], { cwd: folder, encoding: 'utf8' });
+    };
+    assert.equal(bundle('--external:entropy-lp').stdout.trim(), SOLVED);
+    assert.match(bundle().stderr, /mark entropy-lp as external/);
+  }
+}
+
+/**
  * One rank needs no launcher, and shows that the build is found and loads.
  * @param {string} folder
  * @returns {void}
@@ -52,6 +73,7 @@ function fromTarball(folder) {
   run('attw', ['--quiet', tarball], { env: withTools() });
   install(folder, ['--ignore-scripts', tarball]);
   assertUsable(folder);
+  assertBundles(folder);
   if (process.platform !== 'linux') return;
   assertBuildsMpi(folder);
 
@@ -93,9 +115,42 @@ function fromSource(folder) {
   assertSolves(folder);
 }
 
+/** Prints the threads that a solve which forms Hessians has started, and a digest of its answer. */
+const COUNT_THREADS = `const { generateProblem, solveSync } = require('entropy-lp');
+const threads = () => require('node:fs').readdirSync('/proc/self/task').length;
+solveSync({ A: [[1]], b: 1 });
+const [problem, before] = [generateProblem({ n: 3000, m: 600 }), threads()];
+const { u } = solveSync(problem, { method: 'newton', threads: 1 });
+console.log(threads() - before, require('node:crypto').createHash('sha256').update(u).digest('hex'));`;
+
+/**
+ * Against Debian's OpenMP build of OpenBLAS, which is what Homebrew has too.
+ * @param {string} folder
+ * @returns {void}
+ */
+function withOpenMp(folder) {
+  install(folder, ['--ignore-scripts', pack(folder)]);
+  fs.rmSync(path.join(installed(folder), 'prebuilds'), { recursive: true });
+  const prefix = path.join(folder, 'openmp');
+  for (const [name, part] of Object.entries({ 'libopenblas0-openmp': 'lib', 'libopenblas-openmp-dev': 'include' })) {
+    unpackPackage(name, process.arch, path.join(folder, name));
+    const files = path.join(folder, name, 'usr', part, `${outputOf('gcc', ['-print-multiarch'])}/openblas-openmp`);
+    fs.cpSync(files, path.join(prefix, part), { recursive: true, dereference: true });
+  }
+  fs.symlinkSync('libopenblas.so.0', path.join(prefix, 'lib/libopenblas.so'));
+  outputIn(folder, ['npm', 'rebuild', 'entropy-lp'], { OPENBLAS_PREFIX: prefix });
+  assertSolves(folder);
+  const [alone, many] = ['1', '4'].map((OMP_NUM_THREADS) =>
+    outputIn(folder, [process.execPath, '-e', COUNT_THREADS], { OMP_NUM_THREADS }),
+  );
+  assert.match(alone, /^0 /);
+  assert.equal(many, alone);
+}
+
 main(() => {
   const chosen = process.argv.slice(2);
-  for (const [name, check] of Object.entries({ tarball: fromTarball, git: fromGit, source: fromSource })) {
+  const checks = { tarball: fromTarball, git: fromGit, source: fromSource, openmp: withOpenMp };
+  for (const [name, check] of Object.entries(checks)) {
     if (chosen.length > 0 && !chosen.includes(name)) continue;
     inNewProject(check);
     console.log(`installing from ${name}: ok`);

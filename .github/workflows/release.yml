@@ -14,12 +14,12 @@ jobs:
     runs-on: ubuntu-latest
     container: node:20-bookworm
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: |
           apt-get update -qq
           apt-get install -y -qq cmake dpkg-dev g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix qemu-user wine wine64
       - run: npm run release
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with: { name: tarball, path: '*.tgz' }
 
   windows:
@@ -28,10 +28,10 @@ jobs:
     defaults:
       run: { shell: bash }
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 20 }
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with: { name: tarball }
       - run: |
           npm ci --ignore-scripts
@@ -42,8 +42,8 @@ jobs:
   macos:
     runs-on: macos-latest
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-node@v4
+      - uses: actions/checkout@v6
+      - uses: actions/setup-node@v6
         with: { node-version: 20 }
       - run: brew install eigen
       - run: npm test
@@ -51,7 +51,7 @@ jobs:
   musl:
     runs-on: ubuntu-latest
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v6
       - run: >
           docker run --rm --volume "$PWD:/package" --workdir /package node:20-alpine
           sh -ec 'apk add g++ make python3 openblas-dev eigen-dev && npm test'

@@ -71,4 +71,9 @@ for (const stream of [process.stdout, process.stderr]) stream.on('error', () => 
 handleSignals();
 void run(process.argv.slice(2))
   .catch(report)
-  .then((code) => (process.exitCode = code));
+  .then((code) => {
+    process.exitCode = code;
+    if (code === EXIT.ok || !process.argv.includes('--mpi')) return;
+    if ((load('../mpi/world') as typeof import('../mpi/world')).isAwaited())
+      process.stderr.write('', () => process.kill(process.pid, 'SIGKILL'));
+  });

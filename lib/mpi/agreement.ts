@@ -1,47 +1,74 @@
 // What must be the same on every rank.
+import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { addon } from '../native/addon';
 import { ElpError } from '../base/errors';
 import type { CheckedOptions } from '../validate/options';
 import type { CheckedProblem } from '../validate/problem';
-import { entryOf, type CheckedVector } from '../validate/vector';
+import type { CheckedVector } from '../validate/vector';
 import type { Ranks } from './ranks';
 
-/** A name and its value. One that is undefined on either side is not compared. */
+/** A name and its value: one thing, or a list of numbers or of texts. One that is undefined on either side is not compared. */
 export type Fact = [name: string, value: unknown];
+
+/** Lists are compared by a digest of each piece this long, and only a piece that differs travels. */
+const PIECE = 65_536;
 
 const spelled = (value: unknown): string => (typeof value === 'string' ? JSON.stringify(value) : String(value));
 
-function inWords(value: unknown): string | string[] | null {
-  if (value === undefined) return null;
-  return typeof value === 'object' && value ? Array.from(value as ArrayLike<unknown>, spelled) : spelled(value);
+const isList = (value: unknown): value is ArrayLike<unknown> => typeof value === 'object' && value !== null;
+
+const pieceOf = (value: unknown, piece: number): unknown[] =>
+  isList(value) ? Array.prototype.slice.call(value, piece * PIECE, (piece + 1) * PIECE) : [value];
+
+function digestOf(entries: unknown[]): string {
+  // Adding 0 makes −0 equal to 0.
+  const bytes = entries.every((entry) => typeof entry === 'number')
+    ? new Float64Array(entries).map((entry) => entry + 0)
+    : JSON.stringify(entries);
+  return createHash('sha256').update(bytes).digest('base64');
 }
 
-/** The first way in which this rank's facts differ from rank 0's, if they do. */
+function summaryOf(value: unknown): { length: number; digests: string[] } | null {
+  if (value === undefined) return null;
+  const length = isList(value) ? value.length : 1;
+  return { length, digests: Array.from({ length: Math.ceil(length / PIECE) }, (_, k) => digestOf(pieceOf(value, k))) };
+}
+
+/** The first way in which some rank's facts differ from rank 0's, on the ranks that differ so. */
 export function differenceFromFirst(ranks: Ranks, facts: Fact[]): string | undefined {
-  const own = facts.map(([, value]) => inWords(value));
+  const own = facts.map(([, value]) => summaryOf(value));
   const first = ranks.broadcast(own);
-  for (const [k, [name]] of facts.entries()) {
-    if (own[k] === null || first[k] === null) continue;
-    const [here, there] = [[own[k]].flat(), [first[k]].flat()];
-    if (here.length !== there.length) return `${name} has ${here.length} entries, but ${there.length} on rank 0`;
-    const at = here.findIndex((entry, j) => entry !== there[j]);
-    if (at >= 0) return `${name}${Array.isArray(own[k]) ? `[${at}]` : ''} is ${here[at]}, but ${there[at]} on rank 0`;
+  for (const [k, [name, value]] of facts.entries()) {
+    const [here, there] = [own[k], first[k]];
+    const isLonger = here && there && here.length !== there.length;
+    const odd = here && there ? there.digests.findIndex((digest, piece) => digest !== here.digests[piece]) : -1;
+    // A length that differs comes before any piece.
+    const ownPlace = isLonger ? -1 : odd < 0 ? Infinity : odd;
+    const place = -ranks.combine(Float64Array.of(-ownPlace), 1)[0];
+    if (place === Infinity) continue;
+    if (place < 0) return isLonger ? `${name} has ${here.length} entries, but ${there.length} on rank 0` : undefined;
+    const entries = pieceOf(value, place).map(spelled);
+    const firsts = ranks.broadcast(entries);
+    if (ownPlace !== place) return undefined;
+    const at = entries.findIndex((entry, j) => entry !== firsts[j]);
+    return `${name}${isList(value) ? `[${place * PIECE + at}]` : ''} is ${entries[at]}, but ${firsts[at]} on rank 0`;
   }
   return undefined;
 }
 
-const inFull = (vector: CheckedVector, length: number): Float64Array =>
-  Float64Array.from({ length }, (_, j) => entryOf(vector, j));
+const inFull = (vector: CheckedVector, length: number): ArrayLike<number> =>
+  typeof vector === 'number' ? new Float64Array(length).fill(vector) : vector;
 
 /** Ranks repeat the work on the rows, and stay in step only if they round it alike. */
 export function requireSameBuild(ranks: Ranks): void {
   const { version } = createRequire(__filename)('../../package.json') as { version: string };
-  const { kernels, blas } = addon().buildInfo();
+  const { kernels, blas, compiler } = addon().buildInfo();
   const difference = differenceFromFirst(ranks, [
     ["entropy-lp's version", version],
     ["the CPU's kind", `${process.arch} ${kernels}`],
     ['BLAS', blas],
+    ['the compiler', compiler],
   ]);
   if (difference) throw new ElpError('ERR_ELP_UNSUPPORTED', `the machines must be alike: ${difference}`);
 }

@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
+import { BUNDLING_ADVICE } from '../base/unbundled';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
 import type { Method, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
@@ -96,7 +97,7 @@ interface Addon {
     problem: NativeProblem,
     settings: { cores: number; repeats: number },
   ): { evaluation: number[]; read: number[] };
-  buildInfo(): { blas: string; kernels: string };
+  buildInfo(): { blas: string; compiler: string; kernels: string };
   /** `wire` is from the MPI addon. */
   joinRanks(wire: unknown): RanksHandle;
   combineOverRanks(ranks: RanksHandle, sums: { values: Float64Array; maxima: number }): NativeFailure | undefined;
@@ -119,7 +120,7 @@ function loadFailure(cause: unknown): ElpError {
     '       Alpine:          apk add g++ make python3 openblas-dev',
     '       macOS:           xcode-select --install',
     `  2. Run "npm rebuild entropy-lp" with install scripts allowed, or "npm run install" in ${ROOT}.`,
-    'If you bundle your program, leave entropy-lp out of the bundle.',
+    `If you bundle your program, ${BUNDLING_ADVICE}`,
   ];
   return new ElpError('ERR_ELP_LOAD', lines.join('\n'), { cause });
 }

@@ -116,6 +116,7 @@ Napi::Value solveGram(const Napi::CallbackInfo& info) {
 Napi::Value buildInfo(const Napi::CallbackInfo& info) {
   auto result = Napi::Object::New(info.Env());
   result["blas"] = describeBlas();
+  result["compiler"] = __VERSION__;
   result["kernels"] = nameOf(bestInstructionSet());
   return result;
 }

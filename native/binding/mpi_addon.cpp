@@ -36,17 +36,21 @@ void inMessages(size_t size, Start start) {
   }
 }
 
-void reduce(double* values, size_t size, bool takesLargest) {
-  inMessages(size, [=](size_t done, int count, MPI_Request* request) {
-    MPI_Iallreduce(MPI_IN_PLACE, values + done, count, MPI_DOUBLE, takesLargest ? MPI_MAX : MPI_SUM, MPI_COMM_WORLD,
-                   request);
-  });
-}
-
 void broadcast(void* data, size_t bytes, size_t from) {
   inMessages(bytes, [=](size_t done, int count, MPI_Request* request) {
     MPI_Ibcast(static_cast<char*>(data) + done, count, MPI_BYTE, static_cast<int>(from), MPI_COMM_WORLD, request);
   });
+}
+
+// MPI_Allreduce may add in another order on each rank, so one rank's sums are handed to all.
+void reduce(double* values, size_t size, bool takesLargest) {
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  inMessages(size, [=](size_t done, int count, MPI_Request* request) {
+    MPI_Ireduce(rank == 0 ? MPI_IN_PLACE : values + done, rank == 0 ? values + done : nullptr, count, MPI_DOUBLE,
+                takesLargest ? MPI_MAX : MPI_SUM, 0, MPI_COMM_WORLD, request);
+  });
+  broadcast(values, size * sizeof(double), 0);
 }
 
 Napi::Value start(const Napi::CallbackInfo& info) {

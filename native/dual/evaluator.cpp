@@ -7,6 +7,7 @@
 
 #include "dual/estimator.h"
 #include "dual/row_sums.h"
+#include "kernels/elementary.h"
 #include "kernels/simd.h"
 #include "runtime/denormals.h"
 
@@ -52,12 +53,12 @@ void exponentiateWithin(const Variables& variables, Block block, bool isExact, c
   for (size_t i = 0; i < size; i++) {
     const double z = base[i] + price[i];
     const double lower = variables.lowerOf(block.begin + i), upper = variables.upperOf(block.begin + i);
-    if (isExact && x[i] == 0 && z > -746) x[i] = std::exp(z);
+    if (isExact && x[i] == 0) x[i] = portable::exp(z);
     if (!(z < kLargestExponent) && !(upper < x[i])) totals[kOverflows]++;
     if (x[i] >= lower && x[i] <= upper) {
       if (x[i] > 0) gain += x[i] * (1 - price[i]);
     } else if ((x[i] = x[i] < lower ? lower : upper) > 0) {
-      const double logX = std::log(x[i]);
+      const double logX = portable::log(x[i]);
       gain += x[i] * (base[i] + 1 - logX);
       clippedPart += x[i] * (z - logX);
     }
@@ -214,7 +215,7 @@ void Evaluator::measureX(Point& point) {
     BlockScratch base;
     const double* x = x_ + block.begin;
     model_.readBase(block, base);
-    for (size_t i = 0; i < block.size; i++) sums[kGain] += x[i] > 0 ? x[i] * (base[i] + 1 - std::log(x[i])) : 0;
+    for (size_t i = 0; i < block.size; i++) sums[kGain] += x[i] > 0 ? x[i] * (base[i] + 1 - portable::log(x[i])) : 0;
     sums[kMass] += sum(x, block.size);
     rowSums.add(block, x, nullptr, sums);
   });

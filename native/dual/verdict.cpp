@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
+
 namespace elp {
 namespace {
 
@@ -39,10 +41,11 @@ RowTerms termsOfRange(const Model& model, size_t j, double u, double activity) {
 RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity) {
   const double b = model.lower[j], softness = model.softness[j], rest = model.restOf(j);
   const double exponent = -softness * model.excessOverRest(j, u), excess = activity - b;
-  const double logRatio = std::abs(excess) < b / 2 ? std::log1p(excess / b) : std::log(activity) - std::log(b);
+  const double logRatio =
+      std::abs(excess) < b / 2 ? portable::log1p(excess / b) : portable::log(activity) - portable::log(b);
   const double divergence = (activity > 0 ? activity * logRatio : 0) - excess;
-  const double target = std::exp(std::log(b) + exponent);
-  return {activity, target, (exponent < 1 ? b * std::expm1(exponent) : target - b) / softness,
+  const double target = portable::exp(portable::log(b) + exponent);
+  return {activity, target, (exponent < 1 ? b * portable::expm1(exponent) : target - b) / softness,
           divergence / softness - rest * activity};
 }
 

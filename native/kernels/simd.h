@@ -67,33 +67,44 @@ auto vectorized(Loops loops, [[maybe_unused]] InstructionSet set = bestInstructi
 constexpr double kLargestExponent = 690;
 constexpr double kSmallestExponent = -708;
 
-// exp(z) within 1 ULP, without branches so that loops over it vectorise. It is 0 below kSmallestExponent, and
-// exp(kLargestExponent) above that cap and for NaN.
+constexpr double kLn2 = 0.6931471805599453;
+
+// exp(z) = 2^power (1 + excess), without branches so that loops over it vectorise.
+struct SplitExp {
+  ELP_INLINE explicit SplitExp(double z) {
+    constexpr double kLog2e = 1.4426950408889634;
+    constexpr double kLn2High = 0x1.62e42feep-1;
+    constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
+    constexpr double kRounder = 0x1.8p52;  // Adding it leaves the nearest integer in the low bits.
+
+    // z = power ln 2 + r with |r| ≤ (ln 2)/2, where Taylor's series to r¹³ is exact to rounding.
+    const double rounded = z * kLog2e + kRounder;
+    power = rounded - kRounder;
+    const double r = (z - power * kLn2High) - power * kLn2Low;
+    const double r2 = r * r;
+    const double r4 = r2 * r2;
+    const double low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
+    const double middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
+    const double high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
+    excess = r + r2 * (low + r4 * (middle + r4 * high));
+
+    uint64_t bits;
+    std::memcpy(&bits, &rounded, sizeof bits);
+    bits = (bits + 1023) << 52;
+    std::memcpy(&scale, &bits, sizeof bits);
+  }
+
+  double power, excess;
+  // 2^power, where that is a normal double.
+  double scale;
+};
+
+// exp(z) within 1 ULP, without branches. It is 0 below kSmallestExponent, and exp(kLargestExponent) above that cap and
+// for NaN.
 ELP_INLINE double cappedExp(double z) {
-  constexpr double kLog2e = 1.4426950408889634;
-  constexpr double kLn2High = 0x1.62e42feep-1;
-  constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
-  constexpr double kRounder = 0x1.8p52;  // Adding it leaves the nearest integer in the low bits.
   const double capped = z <= kLargestExponent ? z : kLargestExponent;
-  const double inRange = capped >= kSmallestExponent ? capped : 0;
-
-  // z = k ln 2 + r with |r| ≤ (ln 2)/2, where Taylor's series to r¹³ is exact to rounding.
-  const double rounded = inRange * kLog2e + kRounder;
-  const double k = rounded - kRounder;
-  const double r = (inRange - k * kLn2High) - k * kLn2Low;
-  const double r2 = r * r;
-  const double r4 = r2 * r2;
-  const double low = (1.0 / 2 + r * (1.0 / 6)) + r2 * (1.0 / 24 + r * (1.0 / 120));
-  const double middle = (1.0 / 720 + r * (1.0 / 5040)) + r2 * (1.0 / 40320 + r * (1.0 / 362880));
-  const double high = (1.0 / 3628800 + r * (1.0 / 39916800)) + r2 * (1.0 / 479001600 + r * (1.0 / 6227020800));
-  const double series = 1 + (r + r2 * (low + r4 * (middle + r4 * high)));
-
-  uint64_t bits;
-  std::memcpy(&bits, &rounded, sizeof bits);
-  bits = (bits + 1023) << 52;
-  double powerOfTwo;
-  std::memcpy(&powerOfTwo, &bits, sizeof bits);
-  return capped >= kSmallestExponent ? series * powerOfTwo : 0;
+  const SplitExp split(capped >= kSmallestExponent ? capped : 0);
+  return capped >= kSmallestExponent ? (1 + split.excess) * split.scale : 0;
 }
 
 // ln x within a few ULP, for a positive normal x, without branches. It is finite for 0 too.
@@ -110,7 +121,7 @@ ELP_INLINE double plainLog(double x) {
   const double s = (fraction - 1) / (fraction + 1), s2 = s * s, s4 = s2 * s2;
   const double odd = 1.0 / 3 + s4 * (1.0 / 7 + s4 * (1.0 / 11 + s4 * (1.0 / 15 + s4 * (1.0 / 19))));
   const double even = 1.0 / 5 + s4 * (1.0 / 9 + s4 * (1.0 / 13 + s4 * (1.0 / 17 + s4 * (1.0 / 21))));
-  return (power - (0x1p52 + 1023)) * 0.6931471805599453 + 2 * (s + s * (s2 * odd + s4 * even));
+  return (power - (0x1p52 + 1023)) * kLn2 + 2 * (s + s * (s2 * odd + s4 * even));
 }
 
 }  // namespace elp

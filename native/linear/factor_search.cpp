@@ -25,7 +25,8 @@ FactorSearch::FactorSearch(const Matrix& A, const Vector& rowScale, Team& team, 
 
 void FactorSearch::conclude(std::unique_ptr<Factorisation> factorisation) {
   nextCost_ = kInfinity;
-  if (factorisation->cost().bytes <= memoryBytes_) found_ = std::move(factorisation);
+  const FactorCost cost = factorisation->cost();
+  if (team_.ranks().all(cost.bytes + cost.scratchBytes <= memoryBytes_)) found_ = std::move(factorisation);
 }
 
 void FactorSearch::takeStep() {

@@ -14,6 +14,8 @@ struct FactorCost {
   double factoring;
   double solving;
   double bytes;
+  // The threads' own, beside that. It decides only whether the factor fits, so that results do not depend on them.
+  double scratchBytes = 0;
 };
 
 // Rounding makes a singular H slightly indefinite. Its diagonal is raised by these fractions in turn.

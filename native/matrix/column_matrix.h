@@ -138,7 +138,7 @@ class ColumnMatrix : public Matrix {
 
   // The sum over the columns of their squared lengths.
   virtual double entryPairs() const {
-    return std::pow(static_cast<double>(entries()), 2) / static_cast<double>(std::max<size_t>(cols(), 1));
+    return squared(static_cast<double>(entries())) / static_cast<double>(std::max<size_t>(cols(), 1));
   }
 
  private:

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
+
 namespace elp {
 namespace {
 
@@ -45,8 +47,8 @@ double interpolate(const Trial& low, const Trial& high, double valueNoise) {
   // Above 1/2 the slope rose early and then levelled, as at a bound: aim for where the two tangents cross.
   if (fullness > kLevelledFullness) return std::max(1 - fullness, kNearestToLow / 2);
   const double share = rate == 0             ? linear
-                       : rate > kLargestRate ? 1 + std::log(linear) / rate
-                                             : std::log1p(std::expm1(rate) * linear) / rate;
+                       : rate > kLargestRate ? 1 + portable::log(linear) / rate
+                                             : portable::log1p(portable::expm1(rate) * linear) / rate;
   return share > kNearestToLow ? std::min(share, kNearestToHigh) : kNearestToLow;
 }
 
@@ -86,9 +88,9 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
       if (to.residual < kEnoughResidual * from.residual) return step;
       const double steepness = isBracketed ? std::max(rule.steepness, kBracketedSteepness) : rule.steepness;
       // A sum of decaying exponentials falls ever more slowly. A slope that is heading for a root falls faster.
-      const double lowRate = std::log(low.slope / firstSlope) / low.step;
+      const double lowRate = portable::log(low.slope / firstSlope) / low.step;
       isDecaying = !isBracketed && low.step > 0 && lowRate < -kLeastDecay && step < rule.longestDecay &&
-                   trial.slope < std::exp(kDecaySpeedUp * lowRate * step) * firstSlope - slopeNoise;
+                   trial.slope < portable::exp(kDecaySpeedUp * lowRate * step) * firstSlope - slopeNoise;
       if (!isDecaying && (trial.slope >= steepness * firstSlope - slopeNoise || step >= rule.longestStep)) return step;
       low = trial;
     } else {

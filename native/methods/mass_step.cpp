@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "kernels/elementary.h"
 #include "methods/line_search.h"
 
 namespace elp {
@@ -32,21 +33,21 @@ Vector normalModelStep(const Model& model, const Point& point) {
   double targetSize = 0, meanSize = 0, overlap = 0;
   for (size_t j = 0; j < m; j++) {
     const double precision = mass * spread.inverseVariance()[j];
-    targetSize += std::pow(point.target[j] / mass, 2) * precision;
+    targetSize += squared(point.target[j] / mass) * precision;
     meanSize += mean[j] * mean[j] * precision;
     overlap += point.target[j] / mass * mean[j] * precision;
   }
   if (!(meanSize > 1 && overlap > 0 && std::isnormal(targetSize))) return {};
 
-  double logShrink = std::log(meanSize / targetSize) / 2;
+  double logShrink = portable::log(meanSize / targetSize) / 2;
   for (int iteration = 0; iteration < kRootSteps; iteration++) {
-    const double grown = std::exp(2 * logShrink) * targetSize;
+    const double grown = portable::exp(2 * logShrink) * targetSize;
     logShrink -= std::max((logShrink + (grown - meanSize) / 2) / (1 + grown), -1.0);
   }
   if (!(std::abs(logShrink) > kLeastLogShrink)) return {};
   Vector step(m);
   for (size_t j = 0; j < m; j++) {
-    step[j] = (std::exp(logShrink) * point.target[j] - mass * mean[j]) * spread.inverseVariance()[j];
+    step[j] = (portable::exp(logShrink) * point.target[j] - mass * mean[j]) * spread.inverseVariance()[j];
   }
   return allFinite(step) ? step : Vector();
 }

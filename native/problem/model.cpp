@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
 #include "kernels/simd.h"
 #include "matrix/quantised_matrix.h"
 #include "matrix/shared_matrix.h"
@@ -93,7 +94,7 @@ double typicalExponent(const Model& model, const Vector& totals) {
   Vector exponents;
   for (size_t j = 0; j < model.rows(); j++) {
     const double needed = std::max(model.lower[j], -model.upper[j]);
-    if (needed > 0 && totals[j] > 0) exponents.push_back(std::log(needed) - std::log(totals[j]));
+    if (needed > 0 && totals[j] > 0) exponents.push_back(portable::log(needed) - portable::log(totals[j]));
   }
   if (exponents.empty()) return 0;
   const auto middle = exponents.begin() + static_cast<ptrdiff_t>(exponents.size() / 2);

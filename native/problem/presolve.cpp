@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
+
 namespace elp {
 namespace {
 
@@ -53,7 +55,7 @@ Model Presolve::reduced() const {
   Model model = original_;
   model.removed = removedIn_;
   if (magnification_ == 1) return model;
-  model.logUnit = std::log(magnification_);
+  model.logUnit = portable::log(magnification_);
   model.typicalExponent += model.logUnit;
   scale(magnification_, model.lower);
   scale(magnification_, model.upper);

@@ -1,9 +1,9 @@
 #include "problem/variables.h"
 
 #include <algorithm>
-#include <cmath>
 #include <mutex>
 
+#include "kernels/elementary.h"
 #include "kernels/extremes.h"
 #include "kernels/simd.h"
 #include "matrix/sweeper.h"
@@ -21,7 +21,7 @@ std::string placeOf(const char* field, const NumberView& view, size_t index) {
 double logPrior(const NumberView& view, size_t index, double prior) {
   if (!(prior >= 0 && prior < kInfinity))
     rejectInput(placeOf("prior", view, index), "a finite number, 0 or more", prior);
-  return std::log(prior);
+  return portable::log(prior);
 }
 
 void computeBase(const VariablesInput& input, Block block, double* base) {

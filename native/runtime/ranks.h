@@ -1,7 +1,8 @@
 // The processes that share one problem, each with some of its columns; or one process alone.
 //
-// All ranks repeat the work on the rows, bit for bit, so they reach the same exchanges in the same order. Each exchange
-// begins with a roll call. A rank that has failed answers that in place of the exchange, so none is left waiting.
+// All ranks repeat the work on the rows, bit for bit, so they reach the same exchanges in the same order: they
+// start from rank 0's sums, and take no function from the system that rounds. Each exchange begins with a roll call. A
+// rank that has failed answers that in place of the exchange, so none is left waiting.
 #pragma once
 
 #include <new>

@@ -5,8 +5,8 @@
 #include <functional>
 
 #include "runtime/cores.h"
-#include "runtime/precision.h"
 #include "runtime/ranks.h"
+#include "runtime/serial_openmp.h"
 
 namespace elp {
 
@@ -44,6 +44,8 @@ class Team {
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
 
+  size_t threads() const { return settings_.threads; }
+
   // Runs task(0) … task(count − 1) on any threads, in any order. If several throw, the lowest index wins.
   void forEach(size_t count, const std::function<void(size_t)>& task);
 
@@ -73,7 +75,7 @@ class Team {
   void takeCore();
   bool isLate() const { return enforcesDeadline_ && Clock::now() >= settings_.deadline; }
 
-  FullPrecision precision_;
+  SerialOpenMp serial_;
   Settings settings_;
   Ranks alone_;
   const AbortFlag& abort_;

@@ -4,7 +4,7 @@
 #include <memory>
 #include <system_error>
 
-#include "runtime/precision.h"
+#include "runtime/serial_openmp.h"
 
 namespace elp {
 namespace {
@@ -17,7 +17,7 @@ void* runBody(void* argument) {
   // A thread's exception state is allocated at its first use, and the process aborts if that fails. It must not wait
   // until the thread throws for want of memory.
   [[maybe_unused]] const volatile int inFlight = std::uncaught_exceptions();
-  const FullPrecision precision;
+  const SerialOpenMp serial;
   (*body)();
   return nullptr;
 }

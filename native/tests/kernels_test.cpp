@@ -1,3 +1,4 @@
+#include "kernels/elementary.h"
 #include "kernels/extremes.h"
 #include "kernels/panel_products.h"
 #include "kernels/simd.h"
@@ -15,6 +16,25 @@ TEST_CASE("exp and ln agree with the library's over the whole range") {
   CHECK(logError <= 4 * kEpsilon);
   CHECK(cappedExp(-kInfinity) == 0);
   CHECK(cappedExp(kInfinity) == cappedExp(kLargestExponent));
+}
+
+TEST_CASE("the portable functions agree with the library's, at every size and at the edges") {
+  Vector values{0, kLeastDouble, 1e-310, 1, 709.7, 709.9, 745, 746, 1e308, kInfinity, std::nan("")};
+  for (const double power : Dice(4).vector(20'000, -20, 7)) values.push_back(std::exp(power));
+  for (const double power : Dice(5).vector(2'000, -745, 709)) values.push_back(std::exp(power));
+  const auto agree = [](double ours, double theirs) {
+    return ours == theirs || (std::isnan(ours) && std::isnan(theirs)) ||
+           (std::isfinite(theirs) && std::abs(ours - theirs) <= 4 * kEpsilon * std::abs(theirs) + kLeastDouble);
+  };
+  for (const double size : values) {
+    for (const double x : {size, -size}) {
+      CAPTURE(x);
+      REQUIRE(agree(portable::exp(x), std::exp(x)));
+      REQUIRE(agree(portable::expm1(x), std::expm1(x)));
+      REQUIRE(agree(portable::log(x), std::log(x)));
+      REQUIRE(agree(portable::log1p(x), std::log1p(x)));
+    }
+  }
 }
 
 TEST_CASE("a norm neither overflows nor underflows") {

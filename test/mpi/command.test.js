@@ -70,7 +70,7 @@ test('without the MPI build, --mpi says how to get it', () => {
   fs.cpSync(path.join(root, 'dist'), at('dist'), { recursive: true });
   for (const name of ['node_modules', 'prebuilds']) fs.symlinkSync(path.join(root, name), at(name));
   const { status, stderr } = commandIn(folder, at('dist/cli/main.js')).elp(SOLVE);
-  expect([status, stderr]).toEqual([1, expect.stringMatching(/libmpich-dev.*npm run build:mpi/)]);
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/libopenmpi-dev.*npm run build:mpi/)]);
 });
 
 describeMpi('elp --mpi', () => {
@@ -159,9 +159,48 @@ describeMpi('elp --mpi', () => {
     expect(ending).toMatchObject({ status: 0, stderr: '' });
   });
 
-  test("under another MPI's launcher, a part is not solved as the whole", () => {
-    const ending = elp(SOLVE, { env: { ...process.env, SLURM_STEP_NUM_TASKS: '3' } });
+  test.each([
+    [{ SLURM_STEP_NUM_TASKS: '3' }, /srun --mpi=pmi/],
+    [{ OMPI_COMM_WORLD_SIZE: '3' }, /Use the launcher of the MPI/],
+  ])("under another MPI's launcher, a part is not solved as the whole: %j", (variables, remedy) => {
+    const ending = elp(SOLVE, { env: { ...process.env, ...variables } });
     expectOneMessage(ending, 1, /3 processes were started, but MPI sees only one/);
+    expect(ending.stderr).toMatch(remedy);
+  });
+
+  test.each(launchers.map((launcher) => [launcher[0], launcher]))(
+    'a rank that fails before MPI has started ends the job under %s',
+    async (_, launcher) => {
+      const broken = [['env', 'ENTROPY_LP_ADDON=absent.node', ...wordsOf(SOLVE)], wordsOf('solv --mpi')];
+      for (const words of broken) {
+        const { status, stderr } = await launch([wordsOf(SOLVE), words], folder, launcher).ended;
+        expect([status > 0, outputs()]).toEqual([true, []]);
+        expect(stderr).toMatch(/could not load its native addon|unknown command/);
+      }
+    },
+  );
+
+  test("ranks stay alike where their C libraries, or MPI's own sums, round apart", async () => {
+    const functions = ['exp', 'expm1', 'log', 'log1p', 'log2', 'log10'].map(
+      (name) => `double ${name}(double x) { return ${name}l(x) * (1 + 0x1p-51); }`,
+    );
+    const sums = `int MPI_Iallreduce() { abort(); } int MPI_Allreduce() { abort(); }`;
+    const source = put('odd.c', ['#include <math.h>', '#include <stdlib.h>', ...functions, sums].join('\n'));
+    execFileSync('cc', ['-shared', '-fPIC', '-fno-builtin', source, '-o', at('odd.so'), '-lm']);
+    for (const flags of ['--method lbfgs', '--x-upper 20']) {
+      const line = `solve --mpi --generate 900x30 ${flags} --out x-{rank}.json`;
+      const { status } = await withMiddleRank(`export LD_PRELOAD=${at('odd.so')}`, line).ended;
+      expect([status, resultOf(1).u]).toEqual([0, resultOf(0).u]);
+    }
+  });
+
+  test('long rows are compared by digest, and a difference is still found by its place', async () => {
+    const [rows, indptr] = [300_000, new Int32Array(2)];
+    const tall = { A: { format: 'csc', rows, cols: 1, indptr, indices: [], data: [] }, b: new Float64Array(rows) };
+    const writeAll = (change) =>
+      Promise.all(list(2, (rank) => writeProblem(at(`part-${rank}.npz`), { ...tall, ...(rank && change) })));
+    await writeAll({ b: tall.b.with(200_001, 4) });
+    expectOneMessage(await onRanks(SOLVE, 2), 2, /rank 1: .*b\[200001\] is 4, but 0 on rank 0/);
   });
 
   test('warns of a part that no rank takes', async () => {

@@ -35,6 +35,11 @@ function checkAddonThatNeeds(needed, version, more = '') {
     expect(() => checkAddonThatNeeds(library, version)).toThrow(`needs ${version}`);
   });
 
+  test('may not take from the system a function that rounds', () => {
+    const caller = 'double log1p(double); __attribute__((used)) static double call(double x) { return log1p(x); }';
+    expect(() => checkAddonThatNeeds('libc.so.6', 'GLIBC_2.4', caller)).toThrow("calls the system's log1p");
+  });
+
   test('may not need another library, or export more than its entry point', () => {
     expect(() => checkAddonThatNeeds('libgfortran.so.5', 'GCC_3.0')).toThrow('needs libgfortran.so.5');
     expect(() => checkAddonThatNeeds('libc.so.6', 'GLIBC_2.4', 'int leaked;')).toThrow('exports leaked');

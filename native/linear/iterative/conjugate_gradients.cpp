@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
+
 namespace elp {
 namespace {
 
@@ -61,7 +63,7 @@ ConjugateGradients::Ending ConjugateGradients::run(double budget, bool isImpatie
   while (!hasConverged()) {
     const auto taken = static_cast<double>(iterations_);
     const bool isHopeless = taken >= std::max(2.0, kTrialShare * budget) &&
-                            taken * std::log(fall) < kSpeedUp * budget * std::log(leastSize_ / firstSize_);
+                            taken * portable::log(fall) < kSpeedUp * budget * portable::log(leastSize_ / firstSize_);
     if (taken + 1 > budget || (isImpatient && isHopeless)) return Ending::kUnfinished;
     multiply_(direction_, product_);
     const double curvature = dot(direction_, product_);

@@ -55,7 +55,7 @@ Lines<FactorPlan::Entry> listEntries(const Supernodes& supernodes, const Lines<u
       add(node, {static_cast<uint32_t>(item), row * kWidestSupernode + column - supernodes.nodes[node].firstColumn});
     }
   });
-  ScratchPool<uint32_t> positions(pattern.size());
+  ScratchPool<uint32_t> positions(pattern.size(), entries.bytes());
   const size_t tasks = chunkCount(pattern.items.size(), 1, entries.size());
   team.forEach(tasks, [&](size_t task) {
     positions.lend([&, part = partOf(entries.size(), task, tasks)](uint32_t* position) {

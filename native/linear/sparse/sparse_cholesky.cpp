@@ -28,8 +28,8 @@ SparseCholesky::SparseCholesky(std::unique_ptr<SparseGram> gram, Graph graph, co
       gram_(std::move(gram)),
       graph_(std::move(graph)),
       supernodes_(EliminationTree(graph_, order, team), team),
-      positions_(graph_.size()),
-      products_(std::min(kStripRows, graph_.size()) * std::min<size_t>(kWidestSupernode, graph_.size())) {}
+      positions_(graph_.size(), static_cast<double>(sizeof(double) * supernodes_.values)),
+      products_(std::min(kStripRows, graph_.size()) * std::min<size_t>(kWidestSupernode, graph_.size()), kInfinity) {}
 
 FactorCost SparseCholesky::cost() const {
   const auto values = static_cast<double>(supernodes_.values),
@@ -37,8 +37,9 @@ FactorCost SparseCholesky::cost() const {
   const auto rows = static_cast<double>(supernodes_.rowOf.size());
   double heights = 0;
   for (const Supernode& node : supernodes_.nodes) heights += node.height;
+  const double scratch = gram_->scratchBytes() + positions_.bytes(team_.threads()) + products_.bytes(team_.threads());
   return {gram_->formingCost(), supernodes_.cost + 2 * items, 0.7 * values + 3 * heights + 20 * rows,
-          gram_->bytes() + 8 * values + 16 * heights + 16 * items + 100 * rows};
+          gram_->bytes() + 8 * values + 16 * heights + 16 * items + 100 * rows, scratch};
 }
 
 void SparseCholesky::form(const ColumnWeights& weights) {

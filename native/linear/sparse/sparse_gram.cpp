@@ -26,7 +26,7 @@ size_t longestKept(const SparseMatrix& A) {
   size_t longest = A.rows();
   double rest = A.entryPairs(), cheapest = rest / 4;
   for (size_t count = 1; count < lengths.size() && count <= kMostLeftOut; count++) {
-    rest -= std::pow(static_cast<double>(lengths[count - 1]), 2);
+    rest -= squared(static_cast<double>(lengths[count - 1]));
     if (lengths[count] < lengths[count - 1] && rest < cheapest)
       std::tie(longest, cheapest) = std::pair(lengths[count], rest / 2);
   }
@@ -42,8 +42,8 @@ double SparseGram::analysisCost(const SparseMatrix& A) {
 }
 
 SparseGram::SparseGram(const SparseMatrix& A, const Vector& rowScale, Team& team, double memoryBytes)
-    : A_(A), rowScale_(rowScale), team_(team), sums_(A.rows()) {
-  const auto fixedBytes = static_cast<double>(sizeof(Tail) * A.entries() + sizeof(double) * A.cols());
+    : A_(A), rowScale_(rowScale), team_(team), sums_(A.rows(), static_cast<double>(sizeof(Tail) * A.entries())) {
+  const auto fixedBytes = static_cast<double>(sizeof(Tail) * A.entries() + sizeof(double) * A.cols()) + scratchBytes();
   if (A.entries() >= kNoIndex || fixedBytes > memoryBytes) throw std::bad_alloc();
   listTails(longestKept(A));
   // The ordering and the factor's assembly need several copies of the pattern.
@@ -108,7 +108,7 @@ void SparseGram::findPattern(double mostItems) {
   std::vector<Indices> found(tasks_.size());
   std::atomic<size_t> total{0};
   pattern_.starts.assign(A_.rows() + 1, 0);
-  ScratchPool<uint32_t> pool(2 * A_.rows() + 1);
+  ScratchPool<uint32_t> pool(2 * A_.rows() + 1, tails_.bytes());
   team_.forEach(tasks_.size(), [&](size_t task) {
     pool.lend([&](uint32_t* seenBy) {
       uint32_t* line = seenBy + A_.rows();

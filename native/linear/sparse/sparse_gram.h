@@ -25,6 +25,8 @@ class SparseGram {
   bool isComplete() const { return isComplete_; }
   double formingCost() const { return formingCost_; }
   double bytes() const { return bytes_; }
+  // That of the threads, in finding the pattern or in forming the matrix.
+  double scratchBytes() const { return sums_.bytes(team_.threads()); }
 
   void form(const ColumnWeights& weights);
   void multiply(const Vector& v, Vector& out) const;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "kernels/elementary.h"
 #include "methods/interior/start.h"
 
 namespace elp {
@@ -54,7 +55,7 @@ void Slacks::linearise(const Vector& u, Vector& goal, Vector& response, double* 
     const size_t j = rows_[k];
     gradient[k] = -model_.unitOf(j) * model_.multiplier(j, u[j]);
     if (!model_.isRelative(j)) continue;
-    const double logRatio = std::log(std::max(values_[k], kLeastDouble)) - std::log(model_.lower[j]);
+    const double logRatio = portable::log(std::max(values_[k], kLeastDouble)) - portable::log(model_.lower[j]);
     gradient[k] = -model_.excessOverRest(j, u[j]) - logRatio / model_.softness[j];
     inverseCurvature[k] = model_.softness[j] * values_[k];
     response[j] = 0;

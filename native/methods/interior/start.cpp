@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
 #include "kernels/simd.h"
 #include "methods/initial_point.h"
 
@@ -46,7 +47,7 @@ double largestDualError(Evaluator& evaluator, double floor) {
 // and a row with a yet stiffer penalty behaves as a hard one.
 double softMultiplier(const Model& model) {
   constexpr double kShare = 0.1, kLargest = 1e5;
-  const double mass = std::exp(model.typicalExponent) * model.A->whole().cols;
+  const double mass = portable::exp(model.typicalExponent) * model.A->whole().cols;
   double largest = 0;
   for (size_t j = 0; j < model.rows(); j++) {
     if (!model.isHard(j) && !model.isRelative(j))

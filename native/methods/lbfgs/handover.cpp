@@ -1,8 +1,9 @@
 #include "methods/lbfgs/handover.h"
 
 #include <algorithm>
-#include <cmath>
 #include <utility>
+
+#include "kernels/elementary.h"
 
 namespace elp {
 namespace {
@@ -27,7 +28,7 @@ Handover::Handover(const Evaluator& evaluator, const NormalEquations& equations,
 }
 
 bool Handover::isTooSlow(const Point& point) {
-  const double logResidual = std::log(point.residual);
+  const double logResidual = portable::log(point.residual);
   // Where an estimate proves too hopeful, the gains before it were still real.
   if (std::exchange(wasEstimate_, point.isEstimate) && !point.isEstimate) {
     const double rise = std::max(0.0, logResidual - history_.back().logResidual);
@@ -43,9 +44,10 @@ bool Handover::isTooSlow(const Point& point) {
   if (history_.size() < (factorPasses_ < kCheapFactorPasses ? 2 : 3) || now.passes - history_.front().passes < wait)
     return false;
   const double rate = (before.logResidual - now.logResidual) / (now.passes - before.passes);
-  const double digitsLeft = now.logResidual - std::log(tolerance_);
+  const double digitsLeft = now.logResidual - portable::log(tolerance_);
   // Newton's method doubles the correct digits at each step, once it has a couple.
-  const double newtonSteps = 1 + std::max(0.0, std::log2(std::log(tolerance_) / std::min(now.logResidual, -1.0)));
+  const double newtonSteps =
+      1 + std::max(0.0, portable::log2(portable::log(tolerance_) / std::min(now.logResidual, -1.0)));
   return digitsLeft > rate * newtonSteps * stepPasses_;
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
+
 namespace elp {
 namespace {
 
@@ -61,7 +63,8 @@ class BoundedQuadratic {
   bool takeRounds(int rounds, double accuracy) {
     const size_t m = model_.rows();
     // Each step doubles the digits, and with ranges takes several rounds.
-    const double stepsLeft = std::clamp(3 - std::log2(std::max(-std::log10(point_.residual), 0.25)), 1.0, 5.0);
+    const double stepsLeft =
+        std::clamp(3 - portable::log2(std::max(-portable::log10(point_.residual), 0.25)), 1.0, 5.0);
     const double systemsLeft = stepsLeft * (model_.hasRanges() ? kIterativeRounds : 1);
     Vector rhs(m), move;
     for (int round = 0; round < rounds; round++) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
 #include "methods/progress.h"
 #include "methods/sinkhorn/sinkhorn.h"
 
@@ -62,7 +63,8 @@ double sharpen(Evaluator& evaluator, NormalEquations& equations, double ratio, P
       if (!model.isEquality(j) && next.u[j] * point.u[j] < 0) next.u[j] = 0;
       if (!model.isRelative(j)) continue;
       // The tangent knows nothing of a line that has underflowed, and may leave it asking for more than a double holds.
-      const double logRoom = std::log(kLargestGrowth * std::max(point.mass, model.lower[j])) - std::log(model.lower[j]);
+      const double logRoom =
+          portable::log(kLargestGrowth * std::max(point.mass, model.lower[j])) - portable::log(model.lower[j]);
       next.u[j] = std::max(next.u[j], model.restOf(j) - logRoom / model.softness[j]);
     }
     evaluator.evaluate(next);

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "kernels/elementary.h"
 #include "kernels/simd.h"
 #include "methods/sinkhorn/anderson.h"
 
@@ -43,14 +44,14 @@ double largestError(const Vector& targets, const Vector& activity) {
 // Scaling a relative row by a factor divides its target by factor^softness.
 double factorFor(double target, double sum, double softness) {
   if (!(sum > 0 && target > 0)) return 1;
-  const double ratio = softness > 0 ? std::pow(target / sum, 1 / (1 + softness)) : target / sum;
+  const double ratio = softness > 0 ? portable::pow(target / sum, 1 / (1 + softness)) : target / sum;
   return std::clamp(ratio, 1 / kLargestFactor, kLargestFactor);
 }
 
 // A row's target after its multiplier has moved, and what that adds to the dual beside the change in Σx.
 std::pair<double, double> afterMove(double target, double softness, double move) {
   if (softness == 0 || target == 0) return {target, -target * move};
-  return {target * std::exp(-softness * move), target * std::expm1(-softness * move) / softness};
+  return {target * portable::exp(-softness * move), target * portable::expm1(-softness * move) / softness};
 }
 
 // The two margins of a table with relative rows. Raising one side's multipliers and lowering the other's leaves x as it
@@ -67,7 +68,7 @@ struct Sides {
   // The shift that brings the first side's mass, which it lowers at `rate`, to the sum of the second side's targets.
   double shiftFor(double mass, double rate, const Vector& targets) const {
     if (split == 0) return 0;
-    const double shift = std::log(mass / sum(&targets[split], targets.size() - split)) / (rate + secondSoftness);
+    const double shift = portable::log(mass / sum(&targets[split], targets.size() - split)) / (rate + secondSoftness);
     return std::isfinite(shift) ? shift : 0;
   }
 
@@ -77,7 +78,7 @@ struct Sides {
 
 // The move that brings a row into its range, or its multiplier to 0 if that comes first.
 double moveOfRange(const Model& model, size_t row, double u, double sum) {
-  const auto toward = [&](double end) { return std::log(factorFor(end, sum, 0)); };
+  const auto toward = [&](double end) { return portable::log(factorFor(end, sum, 0)); };
   const double least = model.lower[row] > 0 ? toward(model.lower[row]) : -kInfinity;
   const double most = model.upper[row] < kInfinity ? toward(model.upper[row]) : kInfinity;
   return std::max(least, std::min(-u, most));
@@ -104,9 +105,9 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
       factors.assign(model.rows(), 0);
       for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
         const double distance = model.isEquality(j)
-                                    ? std::log(factorFor(targets[j], activity[j], model.softness[j]))
+                                    ? portable::log(factorFor(targets[j], activity[j], model.softness[j]))
                                     : moveOfRange(model, j, model.multiplier(j, point.u[j]), activity[j]);
-        factors[j] = std::exp(distance);
+        factors[j] = portable::exp(distance);
         move(j, distance);
       }
       evaluator.rescale(factors, activity);
@@ -137,10 +138,10 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   Trial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
   Vector factors(width), targets = point.target, activity(model.rows());
   const auto sweep = [&, height = height, width = width] {
-    for (size_t k = 0; k < width; k++) factors[k] = std::exp(trial.second[k]);
+    for (size_t k = 0; k < width; k++) factors[k] = portable::exp(trial.second[k]);
     const double* sums = evaluator.passOverLines(factors.data(), [&](size_t line, double product) {
       double& factor = trial.first[line];
-      const double target = point.target[line] * (softness[line] > 0 ? std::pow(factor, -softness[line]) : 1);
+      const double target = point.target[line] * (softness[line] > 0 ? portable::pow(factor, -softness[line]) : 1);
       return factor *= factorFor(target, factor * product, softness[line]);
     });
     for (size_t k = 0; sides.split > 0 && k < width; k++) {
@@ -158,7 +159,7 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
       move(j, plainLog(trial.first[j]) + (1 - rate) * trial.shift);
       activity[j] = targets[j];
     }
-    const double common = std::exp(-rate * trial.shift);
+    const double common = portable::exp(-rate * trial.shift);
     for (size_t k = 0, j = height; k < width; k++, j++) {
       move(j, trial.second[k] - trial.shift);
       add(activity[j] = common * factors[k] * sums[k]);
@@ -184,7 +185,7 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
     mixer.advance(trial.step, trial.second);
   }
   for (size_t j = 0; j < height; j++) {
-    point.u[j] += (std::isnormal(best.first[j]) ? std::log(best.first[j]) : 0) + (1 - rate) * best.shift;
+    point.u[j] += (std::isnormal(best.first[j]) ? portable::log(best.first[j]) : 0) + (1 - rate) * best.shift;
   }
   for (size_t k = 0; k < width; k++) {
     point.u[height + k] += best.second[k] - best.shift + (best.error > goal ? best.step[k] : 0);
@@ -193,10 +194,10 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
 
 // How far a line's multiplier must move to meet it, from the logarithms of its sum and target. Either may underflow.
 double logMove(const Model& model, size_t row, double u, double logSum) {
-  const double softness = model.softness[row], toLower = std::log(std::max(model.lower[row], 0.0)) - logSum;
+  const double softness = model.softness[row], toLower = portable::log(std::max(model.lower[row], 0.0)) - logSum;
   const double move = softness > 0
                           ? (toLower - softness * model.excessOverRest(row, u)) / (1 + softness)
-                          : std::clamp(-model.multiplier(row, u), toLower, std::log(model.upper[row]) - logSum);
+                          : std::clamp(-model.multiplier(row, u), toLower, portable::log(model.upper[row]) - logSum);
   return std::isfinite(move) ? move : 0;
 }
 
@@ -212,9 +213,11 @@ void scaleInLogarithms(Evaluator& evaluator, Point& point) {
     for (size_t j = first; j < first + size; j++) {
       const bool isOff = point.errorOf(j) > kFarOff, isHidden = point.activity[j] == 0;
       if (isOff && isHidden && depths.empty()) depths = evaluator.depths(point.u);
-      const auto logSum = [&] { return isHidden ? -depths[j] * (1 - kDepthRounding) : std::log(point.activity[j]); };
+      const auto logSum = [&] {
+        return isHidden ? -depths[j] * (1 - kDepthRounding) : portable::log(point.activity[j]);
+      };
       moves[j] = isOff ? logMove(evaluator.model(), j, point.u[j], logSum()) : 0;
-      isFarOff = isFarOff || std::abs(moves[j]) * (1 + evaluator.model().softness[j]) > std::log(kLargestFactor);
+      isFarOff = isFarOff || std::abs(moves[j]) * (1 + evaluator.model().softness[j]) > portable::log(kLargestFactor);
     }
     idle = isFarOff ? 0 : idle + 1;
     if (!isFarOff) continue;

@@ -1,0 +1,46 @@
+#include "kernels/elementary.h"
+
+#include <cmath>
+
+#include "kernels/simd.h"
+#include "kernels/vector.h"
+
+namespace elp::portable {
+namespace {
+
+// Beyond these exp overflows, or rounds to zero.
+constexpr double kOverflow = 710, kUnderflow = -746;
+// Beyond this, the 1 in exp − 1 or the exp itself is lost in rounding.
+constexpr double kDigitsApart = 40;
+
+}  // namespace
+
+double exp(double z) {
+  if (z >= kSmallestExponent && z <= kLargestExponent) return cappedExp(z);
+  if (!(z > kUnderflow && z < kOverflow)) return z < 0 ? 0 : z + kInfinity;
+  const SplitExp split(z);
+  return std::ldexp(1 + split.excess, static_cast<int>(split.power));
+}
+
+double expm1(double z) {
+  if (!(std::abs(z) < kDigitsApart)) return exp(z) - 1;
+  const SplitExp split(z);
+  return split.scale * split.excess + (split.scale - 1);
+}
+
+double log(double x) {
+  if (std::isnormal(x) && x > 0) return plainLog(x);
+  // A denormal number is its bits times 2⁻¹⁰⁷⁴, even where arithmetic would take it for zero.
+  uint64_t bits;
+  std::memcpy(&bits, &x, sizeof bits);
+  if (bits > 0 && bits < uint64_t{1} << 52) return plainLog(static_cast<double>(bits)) - 1074 * kLn2;
+  return x == 0 ? -kInfinity : x > 0 ? x : std::numeric_limits<double>::quiet_NaN();
+}
+
+// The ratio makes up for the rounding of 1 + x (Goldberg, 1991, theorem 4).
+double log1p(double x) {
+  const double sum = 1 + x;
+  return sum == 1 || x == kInfinity ? x : log(sum) * (x / (sum - 1));
+}
+
+}  // namespace elp::portable

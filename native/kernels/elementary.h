@@ -1,0 +1,18 @@
+// exp and ln of one number, from the four operations alone. The system's own differ in the last bit from one version to
+// the next, and ranks that round apart take different turns. These give the same bits wherever the same build runs.
+#pragma once
+
+namespace elp::portable {
+
+// Each is within a few ULP, and takes infinities, NaN and denormal numbers as its namesake does.
+double exp(double z);
+double expm1(double z);
+double log(double x);
+double log1p(double x);
+
+inline double log2(double x) { return log(x) * 1.4426950408889634; }
+inline double log10(double x) { return log(x) * 0.4342944819032518; }
+// For a positive base. It loses as many digits as the logarithm of the result has before its point.
+inline double pow(double base, double exponent) { return exp(exponent * log(base)); }
+
+}  // namespace elp::portable
