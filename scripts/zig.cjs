@@ -7,7 +7,7 @@ const { obtainEigen } = require('./eigen.cjs');
 const { ROOT, outputOf, run } = require('./run.cjs');
 
 const FLAGS = ['-std=c++17', '-shared', '-fPIC', '-fvisibility=hidden', '-fopenmp-simd', '-fno-math-errno', '-s'];
-const WARNINGS = ['-Wall', '-Wextra', '-Werror', '-Wno-nullability-completeness'];
+const WARNINGS = ['-Wall', '-Wextra', '-Werror', '-Wno-nullability-completeness', '-Wno-pass-failed'];
 const DEFINES = ['NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS', 'NDEBUG'];
 
 /**
@@ -46,11 +46,9 @@ function assertCompilesForMacos() {
  */
 function makeMuslPrebuild(folder) {
   const { include, defines, libs } = obtainBlas();
-  // The list of exports does the work of --exclude-libs, which zig does not take.
-  const linked = [
-    ...libs.filter((word) => !word.includes('--exclude-libs')),
-    '-Wl,--version-script=native/exports.map',
-  ];
+  // zig has no --exclude-libs, whose work the list of exports does, and it spells --wrap in its own way.
+  const kept = libs.filter((word) => !word.includes('--exclude-libs')).map((word) => word.replace('--wrap=', '-wrap,'));
+  const linked = [...kept, '-Wl,--version-script=native/exports.map'];
   const blas = { include, defines: [...defines, 'ELP_GLIBC_CALLS'], libs: linked };
   compile('x86_64-linux-musl', blas, ['-O3', '-fno-trapping-math'], path.join(folder, 'entropy-lp.musl.node'));
   const library = /lib_dir"?\W+([^"]+)/.exec(outputOf('zig', ['env']) ?? '')?.[1] ?? '';
