@@ -8,8 +8,13 @@ const { ROOT, outputOf, run } = require('./run.cjs');
 
 const LOADER = '/lib/ld-musl-x86_64.so.1';
 
-/** The rest of what Debian's C++ runtime asks of glibc. Bun throws no exception, so nothing need be found to unwind. */
-const MORE_OF_GLIBC = 'extern "C" { char __libc_single_threaded; int _dl_find_object() { return -1; } }';
+/** The rest of what Debian's C++ runtime asks of glibc. Bun never comes to call these. */
+const MORE_OF_GLIBC = `extern "C" {
+  char __libc_single_threaded;
+  __attribute__((visibility("hidden"))) void* __dso_handle;
+  ${['_dl_find_object', 'arc4random', '__strftime_l'].map((name) => `void ${name}() { __builtin_trap(); }`).join('\n')}
+  int __cxa_thread_atexit_impl() { return 0; }
+}`;
 
 /**
  * Bun takes a few functions from Alpine's libstdc++. This links those of Debian's against musl. The addon uses none.
@@ -21,8 +26,8 @@ function linkRuntimeFor(bun, folder) {
   const symbols = outputOf('readelf', ['--dyn-syms', '--wide', bun]) ?? '';
   const wanted = [...symbols.matchAll(/ UND ((?:_Z|__cxa_)\w+)/g)].map(([, name]) => `-u${name}`);
   const sources = [path.join(folder, 'more.cpp'), path.join(ROOT, 'native/kernels/glibc_calls.cpp')];
-  fs.writeFileSync(sources[0], `${MORE_OF_GLIBC}\nvoid* __dso_handle __attribute__((visibility("hidden")));`);
-  const flags = ['-shared', '-fPIC', '-nostdlib', '-DELP_GLIBC_CALLS', '-Wl,--defsym=arc4random=0,--defsym=__strftime_l=0', '-o', path.join(folder, 'libstdc++.so.6')];
+  fs.writeFileSync(sources[0], MORE_OF_GLIBC);
+  const flags = ['-shared', '-fPIC', '-nostdlib', '-DELP_GLIBC_CALLS', '-o', path.join(folder, 'libstdc++.so.6')];
   run('g++', [...flags, ...wanted, ...sources, '-l:libstdc++.a', '-lgcc_eh', '-lgcc']);
 }
 

@@ -23,13 +23,29 @@ export interface PairsMatrix {
   sink: Int32Array | Uint32Array;
 }
 
-export type ImplicitMatrix = (TableMatrix | PairsMatrix) & { rows: number; cols: number };
+/**
+ * The two margins of a plan between clouds, and its total if `hasTotal`. A pair's `c` is the cost between its points. The
+ * plan is not returned: `x` is the image of each source, and only `tally` has its sums.
+ */
+export interface CloudsMatrix {
+  format: 'clouds';
+  metric: 'sqeuclidean' | 'euclidean';
+  sources: number;
+  sinks: number;
+  dims: number;
+  /** Point by point. */
+  supply: Float64Array;
+  demand: Float64Array;
+  hasTotal?: boolean;
+}
+
+export type ImplicitMatrix = (TableMatrix | PairsMatrix | CloudsMatrix) & { rows: number; cols: number };
 
 export interface ImplicitProblem extends Pick<
   Problem,
   'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'penalty' | 'rowNames'
 > {
-  A: TableMatrix | PairsMatrix | CheckedMatrix;
+  A: TableMatrix | PairsMatrix | CloudsMatrix | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
   /** For two margins: a soft row then costs `penalty·KL(Ax ‖ b) − rest·Ax`, not a square. */
@@ -39,6 +55,7 @@ export interface ImplicitProblem extends Pick<
 }
 
 export function withShape(A: ImplicitProblem['A']): ImplicitMatrix | CheckedMatrix {
+  if (A.format === 'clouds') return { ...A, rows: A.sources + A.sinks + (A.hasTotal ? 1 : 0), cols: A.supply.length };
   if (A.format !== 'pairs' && A.format !== 'table') return A;
   if (A.format === 'pairs') return { ...A, rows: A.sources + A.sinks, cols: A.source.length };
   const product = (sizes: readonly number[]): number => sizes.reduce((cells, size) => cells * size, 1);

@@ -7,7 +7,7 @@ import { readable } from './markup';
 import { convergenceSection, page, section, span, type Context, type Figure } from './page';
 import { shownTargets, targetChart, targetTable } from './targets';
 
-export function tableFigures({ diagnostics }: FitTableResult): Figure[] {
+export function tableFigures({ diagnostics }: FitTableResult<unknown>): Figure[] {
   return [
     ['Effective sample size', readable(diagnostics.effectiveSampleSize)],
     ['Design effect', readable(diagnostics.designEffect)],
@@ -16,7 +16,11 @@ export function tableFigures({ diagnostics }: FitTableResult): Figure[] {
 }
 
 /** `view` is the table itself, or its sums over all but two axes. */
-export function tableReport(result: FitTableResult, view: HeatTable & { title: string }, context: Context): string {
+export function tableReport(
+  result: FitTableResult<unknown>,
+  view: HeatTable & { title: string },
+  context: Context,
+): string {
   const { table, diagnostics } = result;
   const [isUsable, targets] = [result.status !== 'infeasible', shownTargets(diagnostics.targets, result)];
   return page(

@@ -64,6 +64,14 @@ MatrixInput readMatrix(const Fields& A) {
     input.sources = A.count("sources");
     return input;
   }
+  if (format == "clouds") {
+    readIndices(Format::kClouds, "supply", "demand");
+    input.sources = A.count("sources");
+    input.sinks = A.count("sinks");
+    input.dims = A.count("dims");
+    input.isSquared = A.text("metric") == "sqeuclidean";
+    return input;
+  }
   input.data = A.array("data");
   if (format == "dense") {
     input.format = A.text("order") == "col" ? Format::kDenseByColumns : Format::kDenseByRows;

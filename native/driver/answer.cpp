@@ -9,6 +9,21 @@ namespace {
 // As many as a message can list.
 constexpr size_t kMostNamedRows = 5;
 
+// Puts the run's own estimate of x in place of x(u), if that is nearer to the targets.
+bool takesRoughX(const RunState& run, Evaluator& judge, Point& point) {
+  Point rough = point;
+  run.dispatch.writeRoughX();
+  double* x = judge.borrowX();
+  for (size_t i = 0; run.presolve.magnification() != 1 && i < judge.model().cols(); i++)
+    x[i] /= run.presolve.magnification();
+  judge.measureX(rough);
+  const bool isNearer = shortfallOf(judge.model(), rough) < shortfallOf(judge.model(), point);
+  isNearer ? void(point = std::move(rough)) : judge.evaluate(point);
+  return isNearer;
+}
+
+}  // namespace
+
 Unmet unmetAt(const Model& model, const Point& point, double tolerance) {
   Unmet unmet;
   double largestPrice = 0;
@@ -24,21 +39,6 @@ Unmet unmetAt(const Model& model, const Point& point, double tolerance) {
   unmet.rounding = std::max({kEpsilon, kEpsilon * largestPrice, point.drift / point.mass});
   return unmet;
 }
-
-// Puts the run's own estimate of x in place of x(u), if that is nearer to the targets.
-bool takesRoughX(const RunState& run, Evaluator& judge, Point& point) {
-  Point rough = point;
-  run.dispatch.writeRoughX();
-  double* x = judge.borrowX();
-  for (size_t i = 0; run.presolve.magnification() != 1 && i < judge.model().cols(); i++)
-    x[i] /= run.presolve.magnification();
-  judge.measureX(rough);
-  const bool isNearer = shortfallOf(judge.model(), rough) < shortfallOf(judge.model(), point);
-  isNearer ? void(point = std::move(rough)) : judge.evaluate(point);
-  return isNearer;
-}
-
-}  // namespace
 
 Answer findAnswer(const RunState& run, bool mayBeRough) {
   const Monitor::Best& best = run.monitor.best();

@@ -19,6 +19,8 @@ struct Unmet {
   double rounding = 0;
 };
 
+Unmet unmetAt(const Model& model, const Point& point, double tolerance);
+
 struct Answer {
   // Its u is whole: nothing of it is absorbed.
   Point point;

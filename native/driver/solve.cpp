@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "driver/cloud_solve.h"
 #include "driver/settings.h"
 #include "driver/workspace.h"
 #include "infeasibility/deletion_filter.h"
@@ -25,34 +26,9 @@ void requireSupport(const Model& model, Method method) {
 }
 
 Vector startingMultipliers(const Model& model, const Presolve& presolve, const Options& options) {
-  Vector u = model.origin();
-  if (!options.u0) return u;
-  options.u0->read(0, u.size(), u.data());
-  for (size_t j = 0; j < u.size(); j++) {
-    if (!std::isfinite(u[j])) {
-      throw Failure{"ERR_ELP_INVALID_OPTION",
-                    indexed("options.u0", j) + ": expected a finite number, got " + describe(u[j])};
-    }
-    u[j] /= model.rowScale[j];
-    // A multiplier cannot hold its row at an end that the range does not have.
-    if (presolve.isForcing(j) || !std::isfinite(model.support(j, u[j]))) u[j] = 0;
-  }
+  Vector u = options.u0 ? givenMultipliers(model, options) : model.origin();
+  for (size_t j = 0; options.u0 && j < u.size(); j++) u[j] = presolve.isForcing(j) ? 0 : u[j];
   return u;
-}
-
-// Runs `work` under the limits. Returns the status to give if the result proves nothing better.
-template <class Work>
-Status withinLimits(Team& team, Work work) {
-  Status status = Status::kStalled;
-  team.enforceDeadline(true);
-  try {
-    work();
-  } catch (const Interruption interruption) {
-    if (interruption == Interruption::kAborted) throw;
-    status = interruption == Interruption::kTimeLimit ? Status::kTimeLimit : Status::kIterationLimit;
-  }
-  team.enforceDeadline(false);
-  return status;
 }
 
 // In the user's units, with a largest entry near 1.
@@ -82,8 +58,43 @@ void writeTally(Sweeper& sweeper, const NumberView& c, const double* x, double* 
 
 }  // namespace
 
+Vector givenMultipliers(const Model& model, const Options& options) {
+  Vector u(model.rows());
+  options.u0->read(0, u.size(), u.data());
+  for (size_t j = 0; j < u.size(); j++) {
+    if (!std::isfinite(u[j])) {
+      throw Failure{"ERR_ELP_INVALID_OPTION",
+                    indexed("options.u0", j) + ": expected a finite number, got " + describe(u[j])};
+    }
+    u[j] /= model.rowScale[j];
+    // A multiplier cannot hold its row at an end that the range does not have.
+    if (!std::isfinite(model.support(j, u[j]))) u[j] = 0;
+  }
+  return u;
+}
+
+Status withinLimits(Team& team, const std::function<void()>& work) {
+  Status status = Status::kStalled;
+  team.enforceDeadline(true);
+  try {
+    work();
+  } catch (const Interruption interruption) {
+    if (interruption == Interruption::kAborted) throw;
+    status = interruption == Interruption::kTimeLimit ? Status::kTimeLimit : Status::kIterationLimit;
+  }
+  team.enforceDeadline(false);
+  return status;
+}
+
+Summary summarise(Status status, const Point& point, const Unmet& unmet, size_t iterations, size_t evaluations,
+                  Log& log) {
+  return {status,    log.method(), point.objective, point.dual,  point.residual,
+          point.gap, unmet,        iterations,      evaluations, log.finish(status, point)};
+}
+
 Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
               const ReportSink& sink) {
+  if (problem.A.format == MatrixInput::Format::kClouds) return solveClouds(problem, options, outputs, team, sink);
   Log log(options, sink);
   const double spareBytes = team.ranks().least(requireWorkspace(problem, options));
   preferHugePages(outputs.x, problem.A.cols * sizeof(double));
@@ -131,16 +142,7 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
 
   if (outputs.tally) writeTally(sweeper, problem.variables.c, outputs.x, outputs.tally);
   for (size_t j = 0; j < model.rows(); j++) outputs.u[j] = point.u[j] * model.rowScale[j];
-  return {status,
-          log.method(),
-          point.objective,
-          point.dual,
-          point.residual,
-          point.gap,
-          unmet,
-          monitor.iterations(),
-          evaluator.evaluations() + evaluations,
-          log.finish(status, point)};
+  return summarise(status, point, unmet, monitor.iterations(), evaluator.evaluations() + evaluations, log);
 }
 
 }  // namespace elp

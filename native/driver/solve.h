@@ -28,6 +28,14 @@ struct Summary {
   std::vector<PhaseSummary> phases;
 };
 
+// options.u0, checked and in the model's units.
+Vector givenMultipliers(const Model& model, const Options& options);
+// Runs `work` under the limits. Returns the status to give if the result proves nothing better.
+Status withinLimits(Team& team, const std::function<void()>& work);
+// Ends the log.
+Summary summarise(Status status, const Point& point, const Unmet& unmet, size_t iterations, size_t evaluations,
+                  Log& log);
+
 // Throws a Failure for bad input, and Interruption::kAborted.
 Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
               const ReportSink& sink);

@@ -78,6 +78,7 @@ void computePrices(const Matrix& A, Block block, const Vector& u, double* price)
 
 Evaluator::Evaluator(Model model, double* x, Team& team)
     : model_(std::move(model)), fullSoftness_(model_.softness), x_(x), sweeper_(*model_.A, team) {
+  if (model_.A->asClouds()) clouds_.emplace(model_, team);
   const auto isTiny = [](double end) { return end != 0 && std::abs(end) < kNearlyDenormal; };
   for (const Vector* ends : {&model_.lower, &model_.upper}) {
     if (std::any_of(ends->begin(), ends->end(), isTiny)) team.keepDenormals();
@@ -171,6 +172,7 @@ void Evaluator::evaluate(Point& point, bool withMoments, bool keepsX) {
 }
 
 void Evaluator::sweep(Point& point, const Pass& pass) {
+  if (clouds_) return clouds_->sweep(point);
   const bool withMoments = pass.withMoments, isExact = pass.keepsDenormals;
   const Matrix& A = *model_.A;
   const Variables& variables = *model_.variables;
@@ -241,6 +243,7 @@ ColumnWeights Evaluator::curvature() const {
 }
 
 Vector Evaluator::stretchResponse(const Vector& u) {
+  if (clouds_) return clouds_->stretchResponse();
   model_.unscale(u, userU_);
   const double* totals = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
     BlockScratch exponents, scratch;
@@ -258,6 +261,7 @@ Vector Evaluator::stretchResponse(const Vector& u) {
 }
 
 Vector Evaluator::depths(const Vector& u) {
+  if (clouds_) return clouds_->depths();
   const size_t m = model_.rows();
   model_.unscale(u, userU_);
   const auto body = [&](Block block, double* nearness) {
@@ -274,6 +278,7 @@ Vector Evaluator::depths(const Vector& u) {
 
 void Evaluator::rescale(const Vector& factors, Vector& activity) {
   double* x = borrowX();
+  if (clouds_) return clouds_->rescale(factors, activity);
   const double* totals = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
     model_.A->addRoundTrip(block, factors.data(), x + block.begin, x + block.begin, sums);
   });

@@ -1,6 +1,7 @@
 // The dual function, as the methods see it. Each call is one pass over A, whatever its format.
 #pragma once
 
+#include "dual/cloud_passes.h"
 #include "dual/verdict.h"
 #include "matrix/two_way.h"
 
@@ -8,7 +9,8 @@ namespace elp {
 
 class Evaluator {
  public:
-  // `x` has room for one value per variable. Every evaluation leaves x(u) there.
+  // `x` has room for one value per variable. Every evaluation leaves x(u) there. A CloudMatrix needs none, and
+  // serves only Sinkhorn iterations and Newton's method on the dual.
   Evaluator(Model model, double* x, Team& team);
 
   const Model& model() const { return model_; }
@@ -29,9 +31,15 @@ class Evaluator {
   // The table's shape, if `passOverLines` serves.
   std::optional<TableShape> lines() const { return longTwoWayShape(*model_.A); }
   // See passOverTable. The cells are x, which stays as it is.
-  const double* passOverLines(const double* v, const std::function<double(size_t, double)>& factorOf) {
-    return passOverTable(sweeper_, curvature(), v, factorOf);
+  const double* passOverLines(const double* v, const LineFactor& factorOf) {
+    return clouds_ ? kernel()->passOverLines(v, factorOf) : passOverTable(sweeper_, curvature(), v, factorOf);
   }
+  // Null unless x is made as it is needed. It then lacks small terms, and holds only near the point evaluated.
+  GibbsKernel* kernel() { return clouds_ ? &clouds_->kernel() : nullptr; }
+  bool skipsTerms() const { return clouds_.has_value(); }
+  // The relative error of all passes but evaluations; see GibbsKernel.
+  double roughness() const { return clouds_ ? clouds_->kernel().roughness() : 0; }
+  bool endRoughPasses() { return clouds_ && kernel()->endRoughPasses(); }
 
   // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
   void setSharpness(double sharpness);
@@ -106,6 +114,7 @@ class Evaluator {
   const Vector fullSoftness_;
   double* const x_;
   Sweeper sweeper_;
+  std::optional<CloudPasses> clouds_;
   Vector userU_;
   Vector heldU_;
   bool holdsPoint_ = false;

@@ -17,6 +17,8 @@ struct Point {
   double gain = 0;       // c·x − Σ x ln(x/prior)
   double conjugate = 0;  // gain + u·Ax, summed without their cancellation
   bool overflowed = false;
+  // Empty, or the most that each entry of Ax can lack because the pass left small terms out.
+  Vector skipped;
   // Of the variables strictly inside their bounds. Only if asked for.
   Moments moments;
 

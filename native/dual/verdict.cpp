@@ -44,7 +44,7 @@ RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity
   const double logRatio =
       std::abs(excess) < b / 2 ? portable::log1p(excess / b) : portable::log(activity) - portable::log(b);
   const double divergence = (activity > 0 ? activity * logRatio : 0) - excess;
-  const double target = portable::exp(portable::log(b) + exponent);
+  const double target = model.relativeTarget(j, u);
   return {activity, target, (exponent < 1 ? b * portable::expm1(exponent) : target - b) / softness,
           divergence / softness - rest * activity};
 }
@@ -55,7 +55,8 @@ void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
   const double vanishedX = kVanished * point.mass / std::max(model.A->whole().cols, 1.0);
-  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, absorbedExposure = 0;
+  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, absorbedExposure = 0,
+         skippedGap = 0;
   for (size_t j = 0; j < m; j++) {
     const double u = point.u[j], activity = point.activity[j];
     const auto [y, target, dualTerm, loss] = model.isRelative(j)
@@ -64,7 +65,14 @@ void measure(const Model& model, Point& point) {
     const double asked = target == 0 && !model.isRelative(j) ? model.largest[j] * vanishedX : std::abs(target);
     const double least = model.isRelative(j) ? kLeastRelativeLine : model.wantsXAlone ? kLeastLine : 0;
     const double scale = std::max({point.magnitude[j], asked, least});
-    const double error = y == target ? 0 : std::abs(y - target) / scale;
+    double miss = y == target ? 0 : std::abs(y - target);
+    if (const double skipped = point.skipped.empty() ? 0 : point.skipped[j]; skipped > 0) {
+      // The row's true sum lies between the two, and its error is largest at one of them.
+      const double whole = model.multiplier(j, u), most = y + skipped;
+      miss = std::max(miss, std::abs(most - (model.isRelative(j) ? target : model.targetOf(j, whole, most))));
+      skippedGap += std::abs(u) * skipped;
+    }
+    const double error = miss == 0 ? 0 : miss / scale;
     if (!(error <= residual)) residual = std::isnan(error) ? kInfinity : error;
     point.target[j] = target;
     point.gradient[j] = y - target;
@@ -78,7 +86,8 @@ void measure(const Model& model, Point& point) {
   point.objective = objective;
   point.dual = dual;
   point.residual = residual;
-  point.gap = dual == objective ? 0 : std::abs(dual - objective) / std::max(std::abs(objective), point.mass);
+  point.gap =
+      dual == objective ? 0 : (std::abs(dual - objective) + skippedGap) / std::max(std::abs(objective), point.mass);
   if (std::isnan(point.gap)) point.gap = kInfinity;
   point.rounding = kEpsilon * exposure;
   point.drift = point.rounding + (model.wantsXAlone ? 0 : kEpsilon * absorbedExposure);

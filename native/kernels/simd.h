@@ -21,19 +21,11 @@ namespace elp {
 
 enum class InstructionSet { kBaseline, kAvx2, kAvx512 };
 
+InstructionSet findInstructionSet();
+
 inline InstructionSet bestInstructionSet() {
-#if defined(__x86_64__)
-  static const InstructionSet best = [] {
-    __builtin_cpu_init();
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return InstructionSet::kBaseline;
-    const bool has512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
-                        __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");
-    return has512 ? InstructionSet::kAvx512 : InstructionSet::kAvx2;
-  }();
+  static const InstructionSet best = findInstructionSet();
   return best;
-#else
-  return InstructionSet::kBaseline;
-#endif
 }
 
 inline const char* nameOf(InstructionSet set) {

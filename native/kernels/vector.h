@@ -13,9 +13,9 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kLeastDouble = std::numeric_limits<double>::denorm_min();
 // Anything larger has a finite inverse.
 constexpr double kLeastInvertible = 1e-307;
+constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 inline double squared(double value) { return value * value; }
-constexpr double kEpsilon = std::numeric_limits<double>::epsilon();
 
 double dot(const double* a, const double* b, size_t size);
 inline double dot(const Vector& a, const Vector& b) { return dot(a.data(), b.data(), a.size()); }

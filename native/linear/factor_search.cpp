@@ -14,6 +14,8 @@ constexpr size_t kAlwaysDenseRows = 200;
 
 FactorSearch::FactorSearch(const Matrix& A, const Vector& rowScale, Team& team, double memoryBytes)
     : A_(A), rowScale_(rowScale), team_(team), memoryBytes_(std::max(memoryBytes, 1e6)) {
+  // A factor of theirs would be as large as the costs that they do not store.
+  if (A.asClouds()) return;
   if (const auto table = A.twoWayShape()) {
     conclude(std::make_unique<SchurCholesky>(A, *table, team));
   } else if (!A.asSparse() || A.rows() <= kAlwaysDenseRows) {

@@ -6,7 +6,7 @@
 #include "kernels/symmetric.h"
 #include "linear/dense/column_sample.h"
 #include "linear/iterative/reduced_table.h"
-#include "matrix/two_way.h"
+#include "matrix/clouds/gibbs_kernel.h"
 
 namespace elp {
 namespace {
@@ -121,6 +121,12 @@ void NormalEquations::setWeights(const ColumnWeights& weights, const Moments& mo
   isCurrent_ = false;
 }
 
+LinePass NormalEquations::linePass() {
+  return [this](const double* v, const LineFactor& factorOf) {
+    return kernel_ ? kernel_->passOverLines(v, factorOf) : passOverTable(sweeper_, weights_, v, factorOf);
+  };
+}
+
 void NormalEquations::measureWeights() {
   const Matrix& A = sweeper_.matrix();
   const size_t m = A.rows();
@@ -140,6 +146,7 @@ void NormalEquations::measureWeights() {
 
 void NormalEquations::multiply(const Vector& v, Vector& out) {
   if (usesFactor_ && hasExactMatrix()) return factor().multiply(v, out);
+  if (kernel_) return kernel_->multiplyByGram(v, out);
   unscaled_ = v;
   multiplyEntries(rowScale_.data(), unscaled_.data(), v.size());
   const double* product = multiplyByGram(sweeper_, weights_, unscaled_.data());
@@ -203,8 +210,9 @@ bool NormalEquations::solve(const Vector& shift, const Vector& rhs, const Accura
 bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (moments_.second.empty()) measureWeights();
   std::optional<ReducedTable> table;
-  if (longTwoWayShape(sweeper_.matrix())) {
-    table.emplace(sweeper_, weights_, moments_.first, system.shift, system.rhs).start(iteration_, system.accuracy);
+  if (const auto shape = longTwoWayShape(sweeper_.matrix())) {
+    table.emplace(linePass(), shape->height, moments_.first, system.shift, system.rhs)
+        .start(iteration_, system.accuracy);
   } else {
     preconditioner_.update(moments_, system.shift);
     const auto precondition = [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); };

@@ -11,9 +11,11 @@
 #include "linear/factor_search.h"
 #include "linear/iterative/conjugate_gradients.h"
 #include "linear/iterative/preconditioner.h"
-#include "matrix/sweeper.h"
+#include "matrix/two_way.h"
 
 namespace elp {
+
+class GibbsKernel;
 
 class NormalEquations {
  public:
@@ -34,6 +36,9 @@ class NormalEquations {
   // The weights must keep their values until the next call. Where the caller has their moments (wanted unless
   // usesFactor) or |A|w, they save a pass.
   void setWeights(const ColumnWeights& weights, const Moments& moments = {}, const Vector& magnitude = {});
+
+  // For a CloudMatrix, whose weights are always this kernel's x, and come with their moments.
+  void useKernel(GibbsKernel& kernel) { kernel_ = &kernel; }
 
   // out = H v
   void multiply(const Vector& v, Vector& out);
@@ -69,6 +74,7 @@ class NormalEquations {
   bool samples() const;
   template <class Work>
   bool fits(Work work);
+  LinePass linePass();
   void measureWeights();
   void form();
   bool refactor(const Vector& shift);
@@ -84,6 +90,7 @@ class NormalEquations {
   ConjugateGradients iteration_;
   Preconditioner preconditioner_;
 
+  GibbsKernel* kernel_ = nullptr;
   ColumnWeights weights_;
   Moments moments_;
   Vector magnitude_;

@@ -26,6 +26,7 @@ using ColumnWeights = std::function<const double*(Block block, double* scratch)>
 // Receives one non-zero entry; `column` counts from the block's first.
 using EntryVisitor = std::function<void(size_t row, size_t column, double value)>;
 
+class CloudMatrix;
 class QuantisedMatrix;
 class SparseMatrix;
 
@@ -95,6 +96,7 @@ class Matrix {
   // What the linear solvers may use of the storage.
   virtual bool isDense() const { return false; }
   virtual const SparseMatrix* asSparse() const { return nullptr; }
+  virtual const CloudMatrix* asClouds() const { return nullptr; }
   // The table's shape, if the rows are a two-way table's row totals and then its column totals.
   virtual std::optional<TableShape> twoWayShape() const { return {}; }
 

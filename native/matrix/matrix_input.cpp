@@ -190,6 +190,8 @@ std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team, d
       return loadPairs(input, team);
     case Format::kTable:
       return loadTable(input);
+    case Format::kClouds:
+      throw Failure{"ERR_ELP_UNSUPPORTED", "A.format: clouds can only be solved"};
     default:
       return std::make_shared<SparseMatrix>(input.rows, input.cols, loadColumns(input, team), team);
   }

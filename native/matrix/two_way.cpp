@@ -49,8 +49,7 @@ void multiplyGroups(Group fresh, const double* v, double* products, Group last, 
 
 }  // namespace
 
-const double* passOverTable(Sweeper& sweeper, const ColumnWeights& cells, const double* v,
-                            const std::function<double(size_t line, double product)>& factorOf) {
+const double* passOverTable(Sweeper& sweeper, const ColumnWeights& cells, const double* v, const LineFactor& factorOf) {
   const size_t width = sweeper.matrix().twoWayShape()->width;
   const size_t linesPerTile = kGroup * std::clamp<size_t>(sweeper.matrix().twoWayShape()->height / 64, 1, 8);
   return sweeper.runTiles(linesPerTile * width, sweeper.matrix().passCost(), width, [&](Block tile, double* sums) {

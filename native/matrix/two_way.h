@@ -13,8 +13,11 @@ inline std::optional<TableShape> longTwoWayShape(const Matrix& A) {
   return shape && shape->width >= kShortestLine ? shape : std::nullopt;
 }
 
+using LineFactor = std::function<double(size_t line, double product)>;
+// As passOverTable, for one table.
+using LinePass = std::function<const double*(const double* v, const LineFactor& factorOf)>;
+
 // Returns Wᵀt, valid until the sweeper's next pass, where tᵢ = factorOf(i, (Wv)ᵢ). The matrix has a twoWayShape.
-const double* passOverTable(Sweeper& sweeper, const ColumnWeights& cells, const double* v,
-                            const std::function<double(size_t line, double product)>& factorOf);
+const double* passOverTable(Sweeper& sweeper, const ColumnWeights& cells, const double* v, const LineFactor& factorOf);
 
 }  // namespace elp

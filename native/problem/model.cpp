@@ -118,6 +118,16 @@ void scaleRow(Model& model, size_t j) {
   model.softness[j] = softness;
 }
 
+// All that does not come from the matrix. `totals` has Σᵢ|Aⱼᵢ|.
+void loadVectors(const ProblemInput& input, const Vector& totals, Model& model, Team& team) {
+  loadRanges(input, model);
+  model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
+  model.typicalExponent = typicalExponent(model, totals);
+  const bool holdsOnes = input.A.format == MatrixInput::Format::kTable || !model.A->partitions().empty();
+  model.wantsXAlone = input.wantsXAlone && holdsOnes;
+  model.rowScale.assign(model.rows(), 1);
+}
+
 }  // namespace
 
 double ProblemInput::bytesToLoad() const {
@@ -150,6 +160,10 @@ double Model::targetSpan() const {
   return leastOverLargest(needed);
 }
 
+double Model::relativeTarget(size_t row, double u) const {
+  return portable::exp(portable::log(lower[row]) - softness[row] * excessOverRest(row, u));
+}
+
 Vector Model::origin() const {
   Vector u(rows());
   for (size_t j = 0; j < u.size(); j++) u[j] = isRelative(j) ? restOf(j) : 0;
@@ -170,14 +184,17 @@ Model loadModel(const ProblemInput& input, const LoadSettings& settings, Team& t
   Model model;
   model.A = loadMatrix(input.A, team, settings.spareBytes);
   if (!team.ranks().isAlone()) model.A = std::make_shared<SharedMatrix>(model.A, team.ranks());
-  const Vector totals = surveyRows(input, settings, model, team);
-  loadRanges(input, model);
-  model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
-  model.typicalExponent = typicalExponent(model, totals);
-  const bool holdsOnes = input.A.format == MatrixInput::Format::kTable || !model.A->partitions().empty();
-  model.wantsXAlone = input.wantsXAlone && holdsOnes;
-  model.rowScale.assign(model.rows(), 1);
+  loadVectors(input, surveyRows(input, settings, model, team), model, team);
   for (size_t j = 0; settings.scalesRows && j < model.rows(); j++) scaleRow(model, j);
+  return model;
+}
+
+Model loadModelOfOnes(const ProblemInput& input, std::shared_ptr<const Matrix> A, const Vector& counts, Team& team) {
+  Model model;
+  model.A = std::move(A);
+  model.largest.assign(model.rows(), 1);
+  model.signs.assign(model.rows(), {true, false});
+  loadVectors(input, counts, model, team);
   return model;
 }
 

@@ -93,6 +93,7 @@ struct Model {
   double restOf(size_t row) const { return rests[row] - (1 - sharpness) * restShift(); }
   double restShift() const { return (1 + typicalExponent - logUnit) / 2; }
   double excessOverRest(size_t row, double u) const { return (absorbed.of(row) - restOf(row)) + u; }
+  double relativeTarget(size_t row, double u) const;
   // How fast what a row asks for falls as its multiplier grows.
   double yieldOf(size_t row, double target) const { return isRelative(row) ? softness[row] * target : softness[row]; }
 
@@ -123,5 +124,7 @@ struct LoadSettings {
 
 // Throws a Failure that names the first bad value.
 Model loadModel(const ProblemInput& input, const LoadSettings& settings, Team& team);
+// The same for a matrix of ones that needs no survey, with so many in each row.
+Model loadModelOfOnes(const ProblemInput& input, std::shared_ptr<const Matrix> A, const Vector& counts, Team& team);
 
 }  // namespace elp

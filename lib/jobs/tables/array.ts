@@ -105,6 +105,7 @@ export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTab
     names: margins.flatMap(({ axes, totals }) => Array.from(totals, (_, cell) => layout.slotName(axes, cell))),
     linesOf: (margin) => linesIn(shape, margins[margin].axes),
     sumsOf: (margin, values) => marginSums(shape, values, margins[margin].axes, run),
+    likeTotals: (values) => values,
     solve: (rest, options, signs) => solveCells({ ...rest, A: { ...A, signs } }, 'prior', run, options),
   };
 }

@@ -10,7 +10,7 @@ import { counted, quotedList } from '../wording';
 import { checkArray } from './array';
 import { checkCellList } from './list';
 import type { CheckedTable } from './table';
-import type { FitListSpec, FitTableResult, FitTableSpec } from './types';
+import type { FitListResult, FitListSpec, FitTableResult, FitTableSpec } from './types';
 
 async function diagnose(
   { seed, names, sumsOf }: CheckedTable,
@@ -81,7 +81,15 @@ async function warningsOn(
     : [];
 }
 
-async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Promise<FitTableResult> {
+export type AnyFit = FitTableResult<ReturnType<CheckedTable['likeTotals']>>;
+
+/** With c = 1 the solver's x is the seed times the exponentials of the multipliers. */
+function factorsOf({ margins, likeTotals }: CheckedTable, u: Float64Array): AnyFit['factors'] {
+  let end = 0;
+  return likeTotals(margins.map(({ totals }) => u.subarray(end, (end += totals.length)).map(Math.exp)));
+}
+
+async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Promise<AnyFit> {
   const { seed, names, layout } = checked;
   // GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins.
   const isSigned = await hasNegatives(seed, run);
@@ -96,7 +104,8 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
   if (contradiction) {
     const diagnostics = await diagnose(checked, targets, seed, run);
     const verdict = refuted(contradiction, diagnostics.targets);
-    return { ...run.finish(verdict, notes), table: seed.slice(), diagnostics };
+    const factors = factorsOf(checked, new Float64Array(names.length));
+    return { ...run.finish(verdict, notes), table: seed.slice(), factors, diagnostics };
   }
 
   const b = joined(exact);
@@ -117,20 +126,22 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
       ? ' that is zero where the seed is zero'
       : " with the seed's cells";
   const verdict = verdictOf(result, names, `no table${kept} meets`, slip);
-  return { ...run.finish(verdict, notes), table, diagnostics };
+  return { ...run.finish(verdict, notes), table, factors: factorsOf(checked, result.u), diagnostics };
 }
 
 /** As `fitTable`, with the table as it was read. */
 export async function checkAndFit(
   spec: FitTableSpec | FitListSpec,
   options?: SolveOptions,
-): Promise<[FitTableResult, CheckedTable]> {
+): Promise<[AnyFit, CheckedTable]> {
   const run = new JobRun(options);
   const checked = await (isRecord(spec) && spec.cells !== undefined ? checkCellList : checkArray)(spec, run);
   return [await fit(checked, checkFlag('reconcile', spec.reconcile), run), checked];
 }
 
 /** Finds the table nearest to the seed that has the given margins: the limit of iterative proportional fitting. */
-export async function fitTable(spec: FitTableSpec | FitListSpec, options?: SolveOptions): Promise<FitTableResult> {
+export function fitTable(spec: FitTableSpec, options?: SolveOptions): Promise<FitTableResult>;
+export function fitTable(spec: FitListSpec, options?: SolveOptions): Promise<FitListResult>;
+export async function fitTable(spec: FitTableSpec | FitListSpec, options?: SolveOptions): Promise<AnyFit> {
   return (await checkAndFit(spec, options))[0];
 }

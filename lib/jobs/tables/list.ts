@@ -39,6 +39,13 @@ export async function checkCellList(spec: unknown, run: JobRun): Promise<Checked
     ),
     linesOf: (margin) => lines[margin],
     sumsOf: (margin, values) => levelTotals(lines[margin], sizes[margin], values, run),
+    likeTotals: (values) =>
+      Object.fromEntries(
+        given.map(({ name, levels }, k) => {
+          const found = new Map(columns[k].levels.map((level, at) => [level, values[k][at]]));
+          return [name, Object.fromEntries(Array.from(levels.keys(), (level) => [level, found.get(level) ?? 1]))];
+        }),
+      ),
     obstacles(totals) {
       const named = given.map(({ name }, k) => ({ name, column: columns[k], totals: totals[k] }));
       return nestedDisagreement(named, 'join the coarser column to the finer margin, as "a:b", and use reconcile', run);

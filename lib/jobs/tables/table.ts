@@ -12,6 +12,8 @@ export interface CheckedTable {
   /** For each cell, which of a margin's totals it counts towards. */
   linesOf(margin: number): Int32Array;
   sumsOf(margin: number, values: Float64Array): Promise<Float64Array>;
+  /** A value for each total, by margin, in the layout that the totals were given in. */
+  likeTotals(values: Float64Array[]): Float64Array[] | Record<string, Record<string, number>>;
   /** Sentences on why no table has these totals, which are by margin. */
   obstacles?(totals: readonly Float64Array[]): Promise<string[]>;
   /** With a variable for each cell, which counts −1 where `signs` is negative. */

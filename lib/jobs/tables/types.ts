@@ -35,12 +35,16 @@ export interface FitListSpec extends Pick<FitTableSpec, 'reconcile'> {
   margins: Readonly<Record<string, Totals | WithUnit<Totals>>>;
 }
 
-export type FitTableResult = JobOutcome & {
+export type FitTableResult<Factors = Float64Array[]> = JobOutcome & {
   /** Laid out like the seed. */
   table: Float64Array;
+  /** For each margin, laid out like its totals. A positive cell is its seed times its factors; a negative, over them. */
+  factors: Factors;
   /** The seed is read as counts of records, each weighted by its cell's fitted value over its seed. */
   diagnostics: Omit<WeightDiagnostics, 'weightRange'> & {
     /** A total that is not known has the target NaN. */
     targets: TargetDiagnostic[];
   };
 };
+
+export type FitListResult = FitTableResult<Record<string, Record<string, number>>>;

@@ -6,6 +6,7 @@ const HUGE = 1e6;
 
 /** The routes with those pairs closed, or undefined if there are none. `size` is that of the mean cost. */
 export function withoutHugeCosts({ A, costs }: Routes, size: number): Routes | undefined {
+  if (!costs) return undefined;
   let [least, most] = [Infinity, 0];
   for (let k = 0; k < costs.length; k++) {
     if (costs[k] !== 0 && Math.abs(costs[k]) < least) least = Math.abs(costs[k]);

@@ -5,7 +5,7 @@ import { counted, figure } from '../wording';
 import { withoutHugeCosts } from './huge-costs';
 import type { Margins } from './margins';
 import { planAt, type FoundPlan } from './plan';
-import { cheapestMean } from './routes';
+import { cheapestMean, countOf } from './routes';
 import type { CheckedTransport } from './spec';
 
 const MOST_SOLVES = 80;
@@ -123,7 +123,7 @@ async function searchForMean(
       return outOfReach(`it must be below ${figure(flattest.mean, 8)}, which it approaches as epsilon grows`);
     }
     // Entropy is worth at most ε ln(pairs) for each unit of mass, so no plan's mean is lower than this.
-    const least = Math.max(floor, mean - Math.log(routes.costs.length) / beta - 30 * accuracy * Math.abs(mean));
+    const least = Math.max(floor, mean - Math.log(countOf(routes)) / beta - 30 * accuracy * Math.abs(mean));
     const hasSettled = before !== undefined && beta > 2 * before.beta && before.mean - mean <= 0.02 * (mean - target);
     if (target < least && hasSettled) {
       return outOfReach(`it must be above that of the cheapest plan, about ${figure(mean, 4)}`);

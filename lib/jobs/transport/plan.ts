@@ -9,6 +9,7 @@ import type { CheckedTransport } from './spec';
 export interface FoundPlan {
   epsilon: number;
   verdict: Verdict;
+  /** Between clouds, the sources' images in their place. */
   flows: Float64Array;
   u: Float64Array;
   cost: number;
@@ -27,7 +28,9 @@ function solveAt(
   const { A, costs } = routes;
   // A cost of Infinity must still forbid its pair when epsilon is infinite.
   const cScale = -Math.max(1 / epsilon, 1e-290);
-  const rest = { ...margins.rowsAt(epsilon), c: costs, cScale, tally, rowNames: margins.names };
+  const rows = { ...margins.rowsAt(epsilon), cScale, tally, rowNames: margins.names };
+  if (!costs) return solveImplicit({ ...rows, A: { ...A, hasTotal: mass !== undefined } }, options);
+  const rest = { ...rows, c: costs };
   if (A.format === 'table') {
     return solveCells(
       { ...rest, A: mass === undefined ? A : { ...A, margins: [...A.margins, []] } },

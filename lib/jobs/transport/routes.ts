@@ -1,6 +1,6 @@
 // A cost matrix as the solver sees it: one variable per stored entry, each a route from a source to a sink.
 import { mismatch } from '../../base/errors';
-import type { PairsMatrix, TableMatrix } from '../../native/implicit';
+import type { CloudsMatrix, PairsMatrix, TableMatrix } from '../../native/implicit';
 import { requireMemory } from '../../base/machine';
 import type { NumericArray } from '../../base/types';
 import type { CheckedMatrix } from '../../validate/matrix';
@@ -8,10 +8,15 @@ import type { IndexArray } from '../../validate/vector';
 import type { JobRun } from '../run';
 import { sumOf } from '../sums';
 
-export interface Routes {
+export interface StoredRoutes {
   A: TableMatrix | PairsMatrix;
   costs: NumericArray;
 }
+
+/** Between clouds every pair is a route. */
+export type Routes = StoredRoutes | { A: CloudsMatrix; costs?: undefined };
+
+export const countOf = ({ A, costs }: Routes): number => (costs ? costs.length : A.sources * A.sinks);
 
 async function checkedIndices(place: string, given: IndexArray, limit: number, run: JobRun): Promise<Int32Array> {
   const indices = new Int32Array(given.length);
@@ -136,6 +141,10 @@ const stridesOf = ({ shape, margins }: TableMatrix): number[] => (margins[0][0] 
 
 /** For each source and then each sink, whether it has an allowed pair whose other end has an amount above 0. */
 export function connectedLines({ A, costs }: Routes, amounts: Float64Array, sources: number): Uint8Array {
+  if (!costs) {
+    const hasMass = [amounts.subarray(0, sources), amounts.subarray(sources)].every((side) => sumOf(side) > 0);
+    return new Uint8Array(amounts.map((amount) => Number(hasMass && amount > 0)));
+  }
   const connected = new Uint8Array(amounts.length);
   const link = (i: number, j: number, k: number): void => {
     if (costs[k] < Infinity && amounts[i] > 0 && amounts[sources + j] > 0) connected[i] = connected[sources + j] = 1;
@@ -164,6 +173,7 @@ export function cheapestMean(
   demand: Float64Array,
   areCaps: boolean,
 ): number {
+  if (!costs) return 0;
   if (areCaps) return leastOf(costs, 0, costs.length);
   const amounts = A.format === 'table' && A.margins[0][0] === 1 ? demand : supply;
   const least = amounts.map((_, line) =>

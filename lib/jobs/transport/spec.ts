@@ -8,10 +8,22 @@ import type { JobRun } from '../run';
 import { onOneScale } from '../targets/scale';
 import { unwrapUnit, type Target } from '../targets/units';
 import { invalid } from '../wording';
+import { checkPoints } from './points';
+import { checkStart } from './potentials';
 import { routesOf, type Routes } from './routes';
+import type { Potentials } from './types';
 
-const FIELDS = ['cost', 'supply', 'demand', 'epsilon', 'meanCost', 'mass', 'marginPenalty', 'labels', 'reconcile'];
+const FIELDS = [
+  ...['cost', 'points', 'metric', 'supply', 'demand', 'labels', 'reconcile'],
+  ...['epsilon', 'meanCost', 'mass', 'marginPenalty', 'debias', 'start'],
+];
 const EXCLUSIVE = [
+  ['cost', 'points'],
+  ['cost', 'metric'],
+  ['cost', 'debias'],
+  ['debias', 'mass'],
+  ['debias', 'marginPenalty'],
+  ['start', 'meanCost'],
   ['epsilon', 'meanCost'],
   ['marginPenalty', 'meanCost'],
   ['marginPenalty', 'mass'],
@@ -31,6 +43,8 @@ export interface CheckedTransport {
   /** For the supply and the demand. Absent if both are hard. */
   penalties?: number[];
   reconcile: boolean;
+  debias: boolean;
+  start?: Potentials;
   /** How the amounts were read. */
   notes: string[];
 }
@@ -47,21 +61,44 @@ function checkPenalties(value: unknown): number[] | undefined {
   return penalties.some(Number.isFinite) ? penalties : undefined;
 }
 
+interface Ground {
+  rows: number;
+  cols: number;
+  /** What each source and each sink stands for. */
+  each: [string, string];
+  routes(): Promise<Routes>;
+}
+
+/** The costs, or the points that give them. */
+async function checkGround(
+  { cost, points, metric }: Record<string, unknown>,
+  epsilon: number,
+  run: JobRun,
+): Promise<Ground> {
+  if (points !== undefined) {
+    const A = await checkPoints(points, metric, epsilon, run);
+    const each: Ground['each'] = ['point of points.supply', 'point of points.demand'];
+    return { rows: A.sources, cols: A.sinks, each, routes: async () => ({ A }) };
+  }
+  const matrix = checkMatrix('cost', cost);
+  const { rows, cols } = matrix;
+  if (rows === 0 || cols === 0) throw invalid(`cost: expected at least one source and one sink, got ${rows} × ${cols}`);
+  return { rows, cols, each: ['row of cost', 'column of cost'], routes: () => routesOf(matrix, epsilon, run) };
+}
+
 export async function checkTransport(spec: unknown, run: JobRun): Promise<CheckedTransport> {
   const fields = checkFields('transport', spec, FIELDS);
   const clash = EXCLUSIVE.find((pair) => pair.every((name) => fields[name] !== undefined && fields[name] !== false));
   if (clash) throw invalid(`transport: ${clash.join(' and ')} cannot go together`);
-  const matrix = checkMatrix('cost', fields.cost);
-  const { rows, cols } = matrix;
-  if (rows === 0 || cols === 0) throw invalid(`cost: expected at least one source and one sink, got ${rows} × ${cols}`);
-  requireMemory(200 * (rows + cols), `a transport between ${rows} sources and ${cols} sinks`);
   const goal: CheckedTransport['goal'] =
     fields.meanCost === undefined
       ? { epsilon: checkNumber('epsilon', fields.epsilon, POSITIVE) }
       : { meanCost: checkNumber('meanCost', fields.meanCost, FINITE) };
+  const { rows, cols, each, routes } = await checkGround(fields, 'epsilon' in goal ? goal.epsilon : 1, run);
+  requireMemory(200 * (rows + cols), `a transport between ${rows} sources and ${cols} sinks`);
   const extents = {
-    supply: { length: rows, because: 'one per row of cost' },
-    demand: { length: cols, because: 'one per column of cost' },
+    supply: { length: rows, because: `one per ${each[0]}` },
+    demand: { length: cols, because: `one per ${each[1]}` },
   };
   const labels = fields.labels === undefined ? undefined : checkFields('labels', fields.labels, ['supply', 'demand']);
   const names = (['supply', 'demand'] as const).flatMap((side) =>
@@ -71,7 +108,8 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
   );
   const sides: Target[] = [];
   for (const side of ['supply', 'demand'] as const) {
-    const { written, totals } = unwrapUnit(side, fields[side]);
+    const even = fields.points !== undefined ? { unit: 'shares', totals: 1 / extents[side].length } : undefined;
+    const { written, totals } = unwrapUnit(side, fields[side] ?? even);
     sides.push({ label: `the ${side}`, written, totals: await checkAmounts(side, totals, extents[side], run) });
   }
   const reconcile = checkFlag('reconcile', fields.reconcile);
@@ -86,6 +124,8 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
     mass: fields.mass === undefined ? undefined : checkNumber('mass', fields.mass, POSITIVE),
     penalties: checkPenalties(fields.marginPenalty),
     reconcile,
-    routes: await routesOf(matrix, 'epsilon' in goal ? goal.epsilon : 1, run),
+    debias: checkFlag('debias', fields.debias),
+    start: fields.start === undefined ? undefined : await checkStart(fields.start, extents, run),
+    routes: await routes(),
   };
 }

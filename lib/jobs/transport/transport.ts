@@ -1,11 +1,16 @@
 import type { Matrix, SolveOptions } from '../../base/types';
 import { JobRun, refuted, verdictOf, type Contradiction, type Verdict } from '../run';
 import { joined, sumOf } from '../sums';
+import type { JobOutcome } from '../types';
+import { selfObjectives } from './debias';
 import { marginsOf, type Margins } from './margins';
 import { planWithMean } from './mean-cost';
+import { objectiveOf } from './objective';
 import { planAt, type FoundPlan } from './plan';
+import { inOrderOf } from './points';
+import { multipliersOf, potentialsOf } from './potentials';
 import { checkTransport, type CheckedTransport } from './spec';
-import type { Plan, TransportResult, TransportSpec } from './types';
+import type { Points, PointsResult, PointsSpec, TransportResult, TransportSpec } from './types';
 
 /** Shares `flows` wherever the layout allows, since a plan is as large as its cost matrix. */
 async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Promise<Matrix> {
@@ -30,9 +35,10 @@ async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Prom
 type Targets = TransportResult['diagnostics']['targets'];
 
 function findPlan(checked: CheckedTransport, margins: Margins, run: JobRun): Promise<FoundPlan> {
-  const { goal } = checked;
+  const { goal, start, mass } = checked;
   if ('meanCost' in goal) return planWithMean(checked, margins, goal.meanCost, run);
-  return planAt(checked, margins, goal.epsilon, run.solveOptions(margins.slip), run);
+  const warm = start && { u0: multipliersOf(start, goal.epsilon, mass !== undefined) };
+  return planAt(checked, margins, goal.epsilon, { ...run.solveOptions(margins.slip), ...warm }, run);
 }
 
 /** A mean out of reach conflicts with all the margins together. */
@@ -62,10 +68,16 @@ function warningsOn({ supply, demand, penalties }: CheckedTransport, moved: numb
 }
 
 /** Entropic optimal transport: the plan that meets supply and demand at the least Σ plan·(cost + epsilon·ln plan). */
-export async function transport<Cost extends Matrix>(
+export function transport<Cost extends Matrix>(
   spec: TransportSpec<Cost>,
   options?: SolveOptions,
-): Promise<TransportResult<Cost>> {
+): Promise<TransportResult<Cost>>;
+/** The same between two clouds of points, in memory that is linear in their number. */
+export function transport<Sources extends Points>(
+  spec: PointsSpec<Sources>,
+  options?: SolveOptions,
+): Promise<PointsResult<Sources>>;
+export async function transport(spec: TransportSpec | PointsSpec, options?: SolveOptions): Promise<JobOutcome> {
   const run = new JobRun(options);
   const checked = await checkTransport(spec, run);
   const { goal, routes, supply, names: lines } = checked;
@@ -77,28 +89,34 @@ export async function transport<Cost extends Matrix>(
     epsilon = 'epsilon' in goal ? goal.epsilon : NaN,
     u = new Float64Array(names.length),
   } = found ?? {};
-  const { flows = new Float64Array(routes.costs.length), sums = new Float64Array(lines.length) } = found ?? {};
+  const { flows = new Float64Array((routes.costs ?? routes.A.supply).length), sums = new Float64Array(lines.length) } =
+    found ?? {};
 
   const moved = sumOf(sums.subarray(0, supply.length));
   const targets = names.map((name, j) => ({ name, target: margins.targets[j], after: sums[j] ?? moved }));
   if ('meanCost' in goal) targets.push({ name: 'mean cost', target: goal.meanCost, after: cost / moved || 0 });
-  const verdict = found ? verdictOn(found, margins, targets) : refuted(contradiction as Contradiction, targets);
+  let verdict = found ? verdictOn(found, margins, targets) : refuted(contradiction as Contradiction, targets);
   if (verdict.certificate && verdict.certificate.length < targets.length)
     verdict.certificate = joined([verdict.certificate, [0]]);
-  // The solver's x is exp(u + v + the multiplier of the mass − cost/ε − 1), and each side takes half of the constants.
-  const shared = ((u[lines.length] ?? 0) - 1) / 2;
-  const potentials = u.slice(0, lines.length).map((own) => (epsilon < Infinity ? epsilon * (own + shared) : 0));
-  const plan = (await laidOutLike(spec.cost, flows, run)) as Plan<Cost>;
+  const objective = found ? objectiveOf(checked, margins, found) : 0;
+  const own = checked.debias ? await selfObjectives(checked, margins, epsilon, verdict, run) : undefined;
+  verdict = own?.verdict ?? verdict;
+  const points = routes.costs ? undefined : (spec as PointsSpec).points.supply;
+  const answer = points
+    ? { image: await laidOutLike(points, inOrderOf(points, flows), run) }
+    : { plan: await laidOutLike((spec as TransportSpec).cost, flows, run) };
   return {
     ...run.finish(verdict, [
       ...checked.notes,
       ...margins.notes,
       ...(verdict.status === 'optimal' ? warningsOn(checked, moved) : []),
     ]),
-    plan,
+    ...answer,
     cost,
+    objective,
+    ...(own && { divergence: objective - own.sum / 2 }),
     epsilon,
-    potentials: { supply: potentials.slice(0, supply.length), demand: potentials.slice(supply.length) },
+    potentials: potentialsOf(u, supply.length, lines.length, epsilon),
     diagnostics: { targets },
-  };
+  } as TransportResult | PointsResult;
 }

@@ -2,6 +2,12 @@ import type { CompressedMatrix, CooMatrix, DenseMatrix, Matrix, NumericArray, Nu
 import type { WithUnit } from '../targets/types';
 import type { JobOutcome, TargetDiagnostic } from '../types';
 
+/** plan[i][j] = exp((supply[i] + demand[j] − cost[i][j]) / epsilon). */
+export interface Potentials {
+  supply: Float64Array;
+  demand: Float64Array;
+}
+
 export interface TransportSpec<Cost extends Matrix = Matrix> {
   /** A row per source and a column per sink. Infinity, or an absent sparse entry, forbids a pair. */
   cost: Cost;
@@ -20,6 +26,20 @@ export interface TransportSpec<Cost extends Matrix = Matrix> {
   labels?: { supply: readonly string[]; demand: readonly string[] };
   /** Rescale the demand to the sum of the supply. Default `false`. */
   reconcile?: boolean;
+  /** An earlier result's `potentials`. */
+  start?: Record<keyof Potentials, Numbers>;
+}
+
+/** A row for each point. */
+export type Points = Exclude<Matrix, CompressedMatrix | CooMatrix>;
+
+/** Without `supply` or `demand`, that side's points have equal shares. */
+export interface PointsSpec<Sources extends Points = Points> extends Partial<Omit<TransportSpec, 'cost'>> {
+  points: { supply: Sources; demand: Points };
+  /** The cost between two points. Default `'sqeuclidean'`. */
+  metric?: 'sqeuclidean' | 'euclidean';
+  /** Also find the Sinkhorn divergence. Default `false`. */
+  debias?: boolean;
 }
 
 /** The layout of `Cost`, holding flows. */
@@ -33,14 +53,23 @@ export type Plan<Cost extends Matrix = Matrix> = Cost extends DenseMatrix
         ? Float64Array[]
         : number[][];
 
-export type TransportResult<Cost extends Matrix = Matrix> = JobOutcome & {
-  plan: Plan<Cost>;
+type PlanOutcome = JobOutcome & {
   /** Σ plan·cost, without the entropy term. */
   cost: number;
+  /** What the plan minimises. When balanced, ⟨P,C⟩ + ε KL(P ‖ abᵀ). */
+  objective: number;
   /** As given, or as found for `meanCost`. */
   epsilon: number;
-  /** plan[i][j] = exp((supply[i] + demand[j] − cost[i][j]) / epsilon). */
-  potentials: { supply: Float64Array; demand: Float64Array };
+  potentials: Potentials;
   /** The sources, then the sinks, then `mass` and `meanCost` if they are given. */
   diagnostics: { targets: Omit<TargetDiagnostic, 'before'>[] };
+};
+
+export type TransportResult<Cost extends Matrix = Matrix> = PlanOutcome & { plan: Plan<Cost> };
+
+export type PointsResult<Sources extends Points = Points> = PlanOutcome & {
+  /** The mean place that each source's mass goes to. */
+  image: Plan<Sources>;
+  /** With `debias`: the objective, less half that of each side against itself. */
+  divergence?: number;
 };

@@ -1,16 +1,13 @@
 #include "linear/iterative/reduced_table.h"
 
 #include "linear/factorisation.h"
-#include "matrix/two_way.h"
 
 namespace elp {
 
-ReducedTable::ReducedTable(Sweeper& sweeper, const ColumnWeights& cells, const Vector& totals, const Vector& shift,
-                           const Vector& rhs)
-    : sweeper_(sweeper),
-      cells_(cells),
+ReducedTable::ReducedTable(LinePass pass, size_t height, const Vector& totals, const Vector& shift, const Vector& rhs)
+    : pass_(std::move(pass)),
       rhs_(rhs),
-      height_(sweeper.matrix().twoWayShape()->height),
+      height_(height),
       width_(rhs.size() - height_),
       diagonal_(rhs.size()),
       inverse_(rhs.size()) {
@@ -30,7 +27,7 @@ void ReducedTable::start(ConjugateGradients& iteration, const Accuracy& accuracy
     out = v;
     multiplyEntries(&diagonal_[height_], out.data(), width_);
     const auto eliminate = [&](size_t line, double product) { return product * inverse_[line]; };
-    subtract(out.data(), passOverTable(sweeper_, cells_, v.data(), eliminate), out);
+    subtract(out.data(), pass_(v.data(), eliminate), out);
   };
   const auto precondition = [this](const Vector& r, Vector& out) {
     out = r;
@@ -38,7 +35,7 @@ void ReducedTable::start(ConjugateGradients& iteration, const Accuracy& accuracy
   };
   Vector reduced(width_);
   const auto firstSide = [&](size_t line, double) { return rhs_[line] * inverse_[line]; };
-  subtract(&rhs_[height_], passOverTable(sweeper_, cells_, reduced.data(), firstSide), reduced);
+  subtract(&rhs_[height_], pass_(reduced.data(), firstSide), reduced);
   if (accuracy.rowSize)
     rowSize_.assign(accuracy.rowSize->end() - static_cast<ptrdiff_t>(width_), accuracy.rowSize->end());
   iteration.start(multiply, precondition, reduced, {accuracy.relative, accuracy.rowSize ? &rowSize_ : nullptr});
@@ -46,8 +43,7 @@ void ReducedTable::start(ConjugateGradients& iteration, const Accuracy& accuracy
 
 Vector ReducedTable::expand(const Vector& second) const {
   Vector d(height_);
-  passOverTable(sweeper_, cells_, second.data(),
-                [&](size_t line, double product) { return d[line] = (rhs_[line] - product) * inverse_[line]; });
+  pass_(second.data(), [&](size_t line, double product) { return d[line] = (rhs_[line] - product) * inverse_[line]; });
   d.insert(d.end(), second.begin(), second.end());
   return d;
 }

@@ -4,23 +4,21 @@
 #pragma once
 
 #include "linear/iterative/conjugate_gradients.h"
-#include "matrix/sweeper.h"
+#include "matrix/two_way.h"
 
 namespace elp {
 
 class ReducedTable {
  public:
-  // The matrix has a longTwoWayShape. `totals` are W's row and column totals. An infinite shift holds that entry at 0.
-  ReducedTable(Sweeper& sweeper, const ColumnWeights& cells, const Vector& totals, const Vector& shift,
-               const Vector& rhs);
+  // W has `height` lines. `totals` are W's row and column totals. An infinite shift holds that entry at 0.
+  ReducedTable(LinePass pass, size_t height, const Vector& totals, const Vector& shift, const Vector& rhs);
 
   void start(ConjugateGradients& iteration, const Accuracy& accuracy);
   // The whole of d, from the iteration's solution.
   Vector expand(const Vector& second) const;
 
  private:
-  Sweeper& sweeper_;
-  const ColumnWeights& cells_;
+  const LinePass pass_;
   const Vector& rhs_;
   const size_t height_, width_;
   // Of R and then C; 0 for an entry that is held.

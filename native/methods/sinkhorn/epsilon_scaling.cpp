@@ -21,6 +21,10 @@ constexpr double kStageResidual = 0.03;
 // A table is slow after this many turns that halve neither its worst error nor its mean, each with this patience; and
 // the path is, after more than this many slow stages in a row. The interior method would take six times the memory.
 constexpr int kIdleTurns = 2, kNewtonPatience = 4, kMostFailures = 2;
+// Rough passes take Sinkhorn iterations to this many times their own error. Newton's method corrects itself by exact
+// evaluations, and goes on from there; if it loses this patience, passes become exact.
+constexpr double kRoughReach = 3000;
+constexpr int kRoughPatience = 2;
 // After a stage that needed no work the ratio is squared, up to this.
 constexpr double kLargestRatio = 1e4;
 // A sharpening that multiplies Σx by more than this is tried again with a smaller ratio, down to this one.
@@ -82,13 +86,17 @@ bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& 
   Record worst(0.5), mean(0.5);
   for (int idle = 0; idle < kIdleTurns && point.usable; idle++) {
     if (point.residual < goal || monitor.hasOptimum()) return true;
-    monitor.begin(Phase::kSinkhorn);
-    runSinkhorn(evaluator, monitor, point, std::max(goal, monitor.tolerance()));
+    const double reach = kRoughReach * evaluator.roughness();
+    if (point.residual >= reach) {
+      monitor.begin(Phase::kSinkhorn);
+      runSinkhorn(evaluator, monitor, point, std::max({goal, monitor.tolerance(), reach}));
+    }
     if (point.residual < goal || monitor.hasOptimum()) return true;
     if (goal == 0) monitor.begin(Phase::kPolish);
-    if (newton.run(point, {kNewtonPatience, goal})) return true;
+    if (newton.run(point, {reach > 0 ? kRoughPatience : kNewtonPatience, goal})) return true;
     if (worst.isBrokenBy(point.residual)) idle = -1;
     if (mean.isBrokenBy(point.meanError())) idle = -1;
+    if ((idle >= 0 || point.residual < reach) && evaluator.endRoughPasses()) idle = -1;
   }
   return false;
 }
@@ -99,6 +107,10 @@ bool runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& 
     point.u = origin;
     evaluator.evaluate(point);
   }
+  return followSharpness(evaluator, monitor, equations, point);
+}
+
+bool followSharpness(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point) {
   Newton newton(evaluator, monitor, equations);
   double ratio = kRatio;
   for (int failures = 0; point.usable && evaluator.model().sharpness < 1;) {

@@ -10,8 +10,11 @@ namespace elp {
 // that those are slow on. Returns whether it reached an optimum, or a residual of `goal`; false once it is slow.
 bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& point, double goal);
 
-// Brings `point` near the solution of the problem itself, and leaves it evaluated there. False if a stage is slow. For
-// `range`, see exponent_range.h.
+// From an evaluated `point` of the model as smooth as it now is, on to the problem itself. False if a stage is slow.
+bool followSharpness(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point);
+
+// The same from no start: brings `point` near the solution of the problem itself, and leaves it evaluated there. False
+// if a stage is slow. For `range`, see exponent_range.h.
 bool runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, double range, Point& point);
 
 }  // namespace elp

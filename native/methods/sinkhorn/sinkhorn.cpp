@@ -14,6 +14,8 @@ namespace {
 
 // Cells that have underflowed stay zero while x is scaled in place, so u may move only so far before x is made anew.
 constexpr double kLargestFactor = 1e8;
+// Where x lacks its small terms, it holds only while no multiplier has moved further than this.
+constexpr double kTruncatedMove = 5;
 // A line with a smaller error is left to the quicker forms.
 constexpr double kFarOff = 1e-3;
 // A depth is rounded, so a move stops short of it by this share. The next sweep goes on from there.
@@ -31,6 +33,13 @@ constexpr double kValueRounding = 1e-13;
 constexpr size_t kLinesPerMemory = 16, kShortestMemory = 24, kLongestMemory = 48;
 // Accelerated sweeps go on while this many of them halve the error.
 constexpr size_t kPatience = 14;
+
+double longestMove(const Evaluator& evaluator) { return evaluator.skipsTerms() ? kTruncatedMove : kInfinity; }
+
+bool anyBeyond(const Vector& moves, double limit) {
+  return limit < kInfinity &&
+         std::any_of(moves.begin(), moves.end(), [=](double move) { return std::abs(move) > limit; });
+}
 
 double largestError(const Vector& targets, const Vector& activity) {
   double largest = 0;
@@ -88,7 +97,7 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
   const Model& model = evaluator.model();
   const std::vector<size_t> bounds = evaluator.margins();
   const Sides sides(evaluator);
-  Vector activity = point.activity, targets = point.target, factors;
+  Vector activity = point.activity, targets = point.target, factors, moved(model.rows());
   const auto move = [&](size_t j, double distance) {
     point.u[j] += distance;
     targets[j] = afterMove(targets[j], model.softness[j], distance).first;
@@ -108,6 +117,7 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
                                     ? portable::log(factorFor(targets[j], activity[j], model.softness[j]))
                                     : moveOfRange(model, j, model.multiplier(j, point.u[j]), activity[j]);
         factors[j] = portable::exp(distance);
+        moved[j] += distance;
         move(j, distance);
       }
       evaluator.rescale(factors, activity);
@@ -117,6 +127,7 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
     }
     const double before = std::exchange(error, largestError(targets, activity));
     if (count >= kLeastSweeps && error > kSlowSweep * before) break;
+    if (anyBeyond(moved, longestMove(evaluator))) break;
   }
 }
 
@@ -173,7 +184,7 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   double errorToBeat = kInfinity;
   for (size_t idle = 0; idle < kPatience && best.error > goal / 2; idle++) {
     sweep();
-    if (trial.value <= best.value + kValueRounding * trial.size) {
+    if (trial.value <= best.value + (kValueRounding + evaluator.roughness()) * trial.size) {
       best = trial;
     } else if (best.step.empty()) {
       return;
@@ -183,6 +194,7 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
     }
     if (best.error < errorToBeat) errorToBeat = best.error / 2, idle = 0;
     mixer.advance(trial.step, trial.second);
+    if (anyBeyond(trial.second, longestMove(evaluator))) break;
   }
   for (size_t j = 0; j < height; j++) {
     point.u[j] += (std::isnormal(best.first[j]) ? portable::log(best.first[j]) : 0) + (1 - rate) * best.shift;
@@ -192,32 +204,25 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   }
 }
 
-// How far a line's multiplier must move to meet it, from the logarithms of its sum and target. Either may underflow.
-double logMove(const Model& model, size_t row, double u, double logSum) {
-  const double softness = model.softness[row], toLower = portable::log(std::max(model.lower[row], 0.0)) - logSum;
-  const double move = softness > 0
-                          ? (toLower - softness * model.excessOverRest(row, u)) / (1 + softness)
-                          : std::clamp(-model.multiplier(row, u), toLower, portable::log(model.upper[row]) - logSum);
-  return std::isfinite(move) ? move : 0;
-}
-
 // Sinkhorn iterations in logarithms, with x made anew for each margin, for as long as some line is too far off for the
 // quicker forms above. Tiny amounts and outliers need them.
 void scaleInLogarithms(Evaluator& evaluator, Point& point) {
   const std::vector<size_t> bounds = evaluator.margins();
   const size_t count = bounds.size() - 1;
+  const double farOff = std::min(portable::log(kLargestFactor), longestMove(evaluator));
   Vector moves(point.u.size()), depths;
   for (size_t turn = 0, idle = 0; turn < kMostLogSweeps * count && idle < count && point.usable; turn++) {
     const size_t first = bounds[turn % count], size = bounds[turn % count + 1] - first;
     bool isFarOff = false;
     for (size_t j = first; j < first + size; j++) {
-      const bool isOff = point.errorOf(j) > kFarOff, isHidden = point.activity[j] == 0;
+      const bool isOff = point.errorOf(j) > kFarOff;
+      const bool isHidden = point.activity[j] <= (point.skipped.empty() ? 0 : point.skipped[j]);
       if (isOff && isHidden && depths.empty()) depths = evaluator.depths(point.u);
       const auto logSum = [&] {
         return isHidden ? -depths[j] * (1 - kDepthRounding) : portable::log(point.activity[j]);
       };
-      moves[j] = isOff ? logMove(evaluator.model(), j, point.u[j], logSum()) : 0;
-      isFarOff = isFarOff || std::abs(moves[j]) * (1 + evaluator.model().softness[j]) > portable::log(kLargestFactor);
+      moves[j] = isOff ? moveToMeet(evaluator.model(), j, point.u[j], logSum()) : 0;
+      isFarOff = isFarOff || std::abs(moves[j]) * (1 + evaluator.model().softness[j]) > farOff;
     }
     idle = isFarOff ? 0 : idle + 1;
     if (!isFarOff) continue;
@@ -229,6 +234,14 @@ void scaleInLogarithms(Evaluator& evaluator, Point& point) {
 }
 
 }  // namespace
+
+double moveToMeet(const Model& model, size_t row, double u, double logSum) {
+  const double softness = model.softness[row], toLower = portable::log(std::max(model.lower[row], 0.0)) - logSum;
+  const double move = softness > 0
+                          ? (toLower - softness * model.excessOverRest(row, u)) / (1 + softness)
+                          : std::clamp(-model.multiplier(row, u), toLower, portable::log(model.upper[row]) - logSum);
+  return std::isfinite(move) ? move : 0;
+}
 
 bool suitsSinkhorn(const Evaluator& evaluator) {
   const Model& model = evaluator.model();

@@ -1,0 +1,40 @@
+// The Sinkhorn divergence (Feydy and others, 2019): a plan's objective, less half that of each side against itself.
+import type { CloudsMatrix } from '../../native/implicit';
+import { combinedWork, type JobRun, type Verdict } from '../run';
+import { marginsOf, type Margins } from './margins';
+import { objectiveOf } from './objective';
+import { planAt } from './plan';
+import type { CheckedTransport } from './spec';
+
+/** `verdict` is the plan's. The one returned covers all three solves. */
+export async function selfObjectives(
+  transport: CheckedTransport,
+  { targets }: Margins,
+  epsilon: number,
+  verdict: Verdict,
+  run: JobRun,
+): Promise<{ sum: number; verdict: Verdict }> {
+  const clouds = transport.routes.A as CloudsMatrix;
+  let sum = 0;
+  for (const side of ['supply', 'demand'] as const) {
+    if (verdict.status !== 'optimal') return { sum: NaN, verdict };
+    const range = side === 'supply' ? [0, clouds.sources] : [clouds.sources];
+    const [amounts, names] = [targets.slice(...range), transport.names.slice(...range)];
+    const A = { ...clouds, sources: names.length, sinks: names.length, supply: clouds[side], demand: clouds[side] };
+    const own = { ...transport, routes: { A }, supply: amounts, demand: amounts, names: names.concat(names) };
+    const margins = marginsOf(own, run);
+    const plan = await planAt(own, margins, epsilon, { ...run.solveOptions(), u0: undefined }, run);
+    sum += objectiveOf(own, margins, plan);
+    const { status, message, residual } = plan.verdict;
+    verdict = {
+      ...combinedWork([verdict, plan.verdict]),
+      status,
+      residual: Math.max(residual, verdict.residual),
+      message:
+        status === 'optimal'
+          ? verdict.message
+          : `${message} That is for the ${side} against itself, which debias needs.`,
+    };
+  }
+  return { sum: verdict.status === 'optimal' ? sum : NaN, verdict };
+}

@@ -1,0 +1,27 @@
+#include "kernels/simd.h"
+
+#if defined(__x86_64__)
+#include <cpuid.h>
+#endif
+
+namespace elp {
+
+// By CPUID itself, as not every compiler's runtime has __builtin_cpu_supports.
+InstructionSet findInstructionSet() {
+#if defined(__x86_64__)
+  // The registers that the system saves for each: see XCR0 in Intel's manual.
+  constexpr unsigned kAvxRegisters = 0x6, kAvx512Registers = 0xe6;
+  const auto has = [](unsigned flags, unsigned wanted) { return (flags & wanted) == wanted; };
+  unsigned a, b, c, d, saved;
+  if (!__get_cpuid(1, &a, &b, &c, &d) || !has(c, bit_OSXSAVE | bit_AVX | bit_FMA)) return InstructionSet::kBaseline;
+  asm volatile("xgetbv" : "=a"(saved), "=d"(d) : "c"(0));
+  if (!has(saved, kAvxRegisters) || !__get_cpuid_count(7, 0, &a, &b, &c, &d) || !has(b, bit_AVX2))
+    return InstructionSet::kBaseline;
+  const bool has512 = has(saved, kAvx512Registers) && has(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512VL | bit_AVX512BW);
+  return has512 ? InstructionSet::kAvx512 : InstructionSet::kAvx2;
+#else
+  return InstructionSet::kBaseline;
+#endif
+}
+
+}  // namespace elp

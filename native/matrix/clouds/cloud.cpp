@@ -1,0 +1,69 @@
+#include "matrix/clouds/cloud.h"
+
+namespace elp {
+
+Cloud::Cloud(const double* rows, size_t dims, std::vector<uint32_t> chosen, Team& team)
+    : dims_(dims), rowOf_(std::move(chosen)), coordinates_(leaves() * kLeaf * dims), boxes_(4 * leaves() * dims) {
+  // The first levels go side by side, until there are boxes enough for the threads.
+  constexpr size_t kTasks = 32;
+  std::vector<Box> boxes{root()};
+  while (boxes.size() < kTasks && boxes[0].leaves * kLeaf * dims > kEntriesPerTask && !boxes[0].isLeaf()) {
+    team.forEach(boxes.size(), [&](size_t k) { split(boxes[k], rows); });
+    std::vector<Box> halves;
+    for (const Box box : boxes) halves.insert(halves.end(), {box.first(), box.second()});
+    boxes = std::move(halves);
+  }
+  team.forEach(boxes.size(), [&](size_t k) { sort(boxes[k], rows, team); });
+}
+
+// Measures the box, and parts its points across its widest axis.
+void Cloud::split(Box box, const double* rows) {
+  uint32_t *begin = &rowOf_[box.firstLeaf * kLeaf],
+           *end = rowOf_.data() + std::min((box.firstLeaf + box.leaves) * kLeaf, size());
+  double *low = &boxes_[2 * box.index * dims_], *high = low + dims_;
+  std::fill_n(low, dims_, kInfinity);
+  std::fill_n(high, dims_, -kInfinity);
+  for (const uint32_t* row = begin; row < end; row++) {
+    for (size_t axis = 0; axis < dims_; axis++) {
+      low[axis] = std::min(low[axis], rows[*row * dims_ + axis]);
+      high[axis] = std::max(high[axis], rows[*row * dims_ + axis]);
+    }
+  }
+  for (size_t axis = 0; axis < dims_; axis++) {
+    const double middle = low[axis] / 2 + high[axis] / 2;
+    high[axis] = std::max(high[axis] - middle, middle - low[axis]);
+    low[axis] = middle;
+  }
+  const double* along = rows + (std::max_element(high, high + dims_) - high);
+  const auto comesFirst = [&](uint32_t a, uint32_t b) {
+    return std::pair(along[a * dims_], a) < std::pair(along[b * dims_], b);
+  };
+  box.isLeaf() ? std::sort(begin, end) : std::nth_element(begin, begin + box.first().leaves * kLeaf, end, comesFirst);
+}
+
+void Cloud::sort(Box box, const double* rows, Team& team) {
+  if (box.leaves >= kLeaf && team.mustStop()) return;
+  split(box, rows);
+  if (!box.isLeaf()) {
+    sort(box.first(), rows, team);
+    return sort(box.second(), rows, team);
+  }
+  for (size_t k = 0; k < kLeaf; k++) {
+    const double* point = rows + rowOf_[std::min(box.firstLeaf * kLeaf + k, size() - 1)] * dims_;
+    for (size_t axis = 0; axis < dims_; axis++) coordinates_[(box.firstLeaf * dims_ + axis) * kLeaf + k] = point[axis];
+  }
+}
+
+Vector Cloud::pointAt(size_t point) const {
+  Vector coordinates(dims_);
+  for (size_t axis = 0; axis < dims_; axis++) coordinates[axis] = at(point, axis);
+  return coordinates;
+}
+
+Vector Cloud::padded(const double* values, double filler) const {
+  Vector all(leaves() * kLeaf, filler);
+  std::copy_n(values, size(), all.begin());
+  return all;
+}
+
+}  // namespace elp

@@ -1,0 +1,55 @@
+// Points, sorted into a tree of boxes whose leaves all hold the same number (a k-d tree; Bentley, 1975).
+#pragma once
+
+#include <cstdint>
+
+#include "kernels/vector.h"
+#include "runtime/blocks.h"
+
+namespace elp {
+
+// The points of a leaf: a few vectors' worth, so that a pair of leaves is a small dense tile.
+constexpr size_t kLeaf = 16;
+
+// Some leaves in a row. Only the last leaf of all may be short.
+struct Box {
+  size_t index, firstLeaf, leaves;
+
+  bool isLeaf() const { return leaves == 1; }
+  Box first() const { return {index + 1, firstLeaf, leaves / 2}; }
+  Box second() const { return {index + 2 * (leaves / 2), firstLeaf + leaves / 2, leaves - leaves / 2}; }
+};
+
+class Cloud {
+ public:
+  // `rows` holds a point in each `dims` numbers, all finite. The cloud is those that `chosen` lists, at least one.
+  Cloud(const double* rows, size_t dims, std::vector<uint32_t> chosen, Team& team);
+
+  size_t size() const { return rowOf_.size(); }
+  size_t dims() const { return dims_; }
+  size_t leaves() const { return (size() + kLeaf - 1) / kLeaf; }
+  Box root() const { return {0, 0, leaves()}; }
+
+  // From here on a point's number is its place in the tree's order. This is its place in `rows`.
+  size_t rowOf(size_t point) const { return rowOf_[point]; }
+  // Axis by axis, kLeaf numbers for each. A short leaf is filled up with its last point.
+  const double* leaf(size_t index) const { return &coordinates_[index * kLeaf * dims_]; }
+  double at(size_t point, size_t axis) const { return leaf(point / kLeaf)[axis * kLeaf + point % kLeaf]; }
+  Vector pointAt(size_t point) const;
+
+  const double* centre(Box box) const { return &boxes_[2 * box.index * dims_]; }
+  const double* halfWidths(Box box) const { return centre(box) + dims_; }
+
+  // One value for each point, filled up to whole leaves.
+  Vector padded(const double* values, double filler) const;
+
+ private:
+  void split(Box box, const double* rows);
+  void sort(Box box, const double* rows, Team& team);
+
+  size_t dims_;
+  std::vector<uint32_t> rowOf_;
+  Vector coordinates_, boxes_;
+};
+
+}  // namespace elp

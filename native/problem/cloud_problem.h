@@ -1,0 +1,40 @@
+// A transport between two clouds, without the points that have no mass, and with its rows in the order of the trees.
+#pragma once
+
+#include "matrix/clouds/cloud_matrix.h"
+#include "problem/model.h"
+
+namespace elp {
+
+struct CloudProblem {
+  Clouds clouds;
+  // 1/ε
+  double rate = 0;
+  // As in ProblemInput. A row beyond the lines is the total's.
+  Vector lower, upper, penalty, rests;
+
+  bool hasTotal() const { return lower.size() > clouds.lines(); }
+
+  // These read its vectors in place. `costs` has a line for each source.
+  ProblemInput asTable(const double* costs) const;
+  Model model(double skippedShare, Team& team) const;
+};
+
+// All the user's points, in the user's order.
+struct GivenClouds {
+  // Throws a Failure if they are not the finite numbers that the input promises.
+  explicit GivenClouds(const MatrixInput& input);
+
+  size_t dims, sourceCount, sinkCount;
+  Vector sources, sinks;
+};
+
+// `userRows` receives the user's row for each of the problem's.
+CloudProblem loadCloudProblem(const ProblemInput& input, const GivenClouds& given, Team& team,
+                              std::vector<size_t>& userRows);
+
+// The same transport between groups of neighbours, each at its centre of mass (Mérigot, 2011). It stands for the fine
+// one only while entropy blurs a plan over a whole group, so it has its own rate, which may be lower.
+CloudProblem coarsened(const CloudProblem& fine, Team& team);
+
+}  // namespace elp
