@@ -56,16 +56,11 @@ class KernelRun {
   }
 
   CloudAnswer run(bool sumsPlan) {
-    const bool isWarm = options_.u0 && takeGivenStart();
-    if (!isWarm) takeCoarseStart();
-    Status status = withinLimits(team_, [&] {
-      if (!isWarm) evaluator_.evaluate(point_);
-      monitor_.begin(Phase::kSinkhorn);
-      monitor_.reportStart(point_);
-      Newton newton(evaluator_, monitor_, equations_);
-      if (followSharpness(evaluator_, monitor_, equations_, point_))
-        settleTable(evaluator_, monitor_, newton, point_, 0);
-    });
+    Status status = attempt(Blur::kOverGroups, options_.u0 && takeGivenStart());
+    if (status == Status::kStalled && !monitor_.hasOptimum() && monitor_.best().shortfall.isRough()) {
+      monitor_.note("that start was too far off; starting once more, from a smoother plan");
+      status = attempt(Blur::kToAnyDistance, false);
+    }
     returnToBest();
     const Model& model = evaluator_.model();
     if (isOptimal(point_, options_.tolerance)) status = Status::kOptimal;
@@ -77,6 +72,18 @@ class KernelRun {
   }
 
  private:
+  Status attempt(Blur blur, bool isStarted) {
+    if (!isStarted) takeCoarseStart(blur);
+    return withinLimits(team_, [&] {
+      if (!isStarted) evaluator_.evaluate(point_);
+      monitor_.begin(Phase::kSinkhorn);
+      if (blur == Blur::kOverGroups) monitor_.reportStart(point_);
+      Newton newton(evaluator_, monitor_, equations_);
+      if (followSharpness(evaluator_, monitor_, equations_, point_))
+        settleTable(evaluator_, monitor_, newton, point_, 0);
+    });
+  }
+
   bool takeGivenStart() {
     Point given;
     given.u = givenMultipliers(evaluator_.model(), options_);
@@ -86,8 +93,9 @@ class KernelRun {
     return true;
   }
 
-  void takeCoarseStart() {
-    const CloudProblem coarse = coarsened(problem_, team_);
+  void takeCoarseStart(Blur blur) {
+    evaluator_.reset();
+    const CloudProblem coarse = coarsened(problem_, blur, team_);
     const std::string note = "start: a plan between " + std::to_string(coarse.clouds.sources->size()) + " and " +
                              std::to_string(coarse.clouds.sinks->size()) + " groups of points";
     monitor_.note(note.c_str());

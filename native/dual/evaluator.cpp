@@ -119,6 +119,7 @@ void Evaluator::setAbsorbed(const Absorption& absorbed) {
 
 void Evaluator::reset() {
   stopEstimating();
+  if (clouds_) kernel()->setRough(true);
   if (model_.sharpness != 1) setSharpness(1);
   setAbsorbed({});
 }

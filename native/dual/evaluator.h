@@ -39,7 +39,8 @@ class Evaluator {
   bool skipsTerms() const { return clouds_.has_value(); }
   // The relative error of all passes but evaluations; see GibbsKernel.
   double roughness() const { return clouds_ ? clouds_->kernel().roughness() : 0; }
-  bool endRoughPasses() { return clouds_ && kernel()->endRoughPasses(); }
+  // Returns whether they were rough until now.
+  bool endRoughPasses() { return clouds_ && kernel()->setRough(false); }
 
   // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
   void setSharpness(double sharpness);
@@ -51,7 +52,7 @@ class Evaluator {
   bool absorb(Vector& u, double largest = kInfinity);
   void setAbsorbed(const Absorption& absorbed);
 
-  // Back to the problem itself: sharp, exact, and with nothing absorbed.
+  // Back to the problem itself: sharp, with exact evaluations, and with nothing absorbed.
   void reset();
 
   // Fills in the point at point.u.

@@ -41,6 +41,8 @@ struct Point {
 
   // The residual is the largest of these.
   double errorOf(size_t row) const { return gradient[row] == 0 ? 0 : std::abs(gradient[row]) / scale[row]; }
+  // Whether the row's sum may be far below its true one, through underflow or skipped terms.
+  bool isHidden(size_t row) const { return activity[row] <= (skipped.empty() ? 0 : skipped[row]); }
   // Unlike a sum over x, this counts small rows as much as large ones.
   double meanError() const {
     double total = 0;

@@ -11,10 +11,6 @@ namespace {
 // A row with a zero target balances relative to its own terms, until those are this small beside the mean variable.
 constexpr double kVanished = 1e-12;
 
-// Doubles lose digits near 1e-308, so a table's line below this is met to the tolerance of this. A relative row may
-// sink to such sizes unforeseen, in passes that round denormal terms to zero, and needs more room.
-constexpr double kLeastLine = 1e-300, kLeastRelativeLine = 1e-280;
-
 // Above this residual some row is off by a large factor.
 constexpr double kRoughResidual = 0.3;
 

@@ -9,6 +9,10 @@ namespace elp {
 // An optimum has a gap of at most this many times the tolerance.
 constexpr double kGapFactor = 100;
 
+// Doubles lose digits near 1e-308, so a table's line below this is met to the tolerance of this. A relative row may
+// sink to such sizes unforeseen, in passes that round denormal terms to zero, and needs more room.
+constexpr double kLeastLine = 1e-300, kLeastRelativeLine = 1e-280;
+
 enum class Status { kOptimal, kInfeasible, kIterationLimit, kTimeLimit, kStalled };
 
 inline const char* nameOf(Status status) {

@@ -17,6 +17,8 @@ constexpr double kWidestGroup = 3;
 // The coarse ε is this many times the mean cost from a point to its group's centre, about half the cost between
 // neighbouring groups. One within this factor of the fine ε is not worth a stage of its own.
 constexpr double kBlur = 2, kNearlySharp = 2.5;
+// Sinkhorn iterations mend a start whose exponents are off by this much.
+constexpr double kCrossedRange = 10;
 
 NumberView viewOf(const double* values, size_t size) { return {NumberView::Type::kF64, values, size}; }
 NumberView viewOf(const Vector& values) { return viewOf(values.data(), values.size()); }
@@ -48,6 +50,17 @@ double squaredDistance(const Cloud& cloud, size_t point, const double* to) {
   double square = 0;
   for (size_t axis = 0; axis < cloud.dims(); axis++) square += squared(cloud.at(point, axis) - to[axis]);
   return square;
+}
+
+// No two points are further apart.
+double diameterOf(const Clouds& clouds) {
+  const Cloud &a = *clouds.sources, &b = *clouds.sinks;
+  double square = 0;
+  for (size_t axis = 0; axis < a.dims(); axis++) {
+    square += squared(std::abs(a.centre(a.root())[axis] - b.centre(b.root())[axis]) + a.halfWidths(a.root())[axis] +
+                      b.halfWidths(b.root())[axis]);
+  }
+  return std::sqrt(square);
 }
 
 // Numbers the groups in the order of their first points.
@@ -168,7 +181,7 @@ CloudProblem loadCloudProblem(const ProblemInput& input, const GivenClouds& give
   return problem;
 }
 
-CloudProblem coarsened(const CloudProblem& fine, Team& team) {
+CloudProblem coarsened(const CloudProblem& fine, Blur blur, Team& team) {
   const Clouds& clouds = fine.clouds;
   CloudProblem coarse;
   double ofSources, ofSinks;
@@ -180,7 +193,11 @@ CloudProblem coarsened(const CloudProblem& fine, Team& team) {
     coarse.upper.push_back(fine.upper.back());
     coarse.penalty.push_back(kInfinity);
   }
-  const double smoothing = fine.rate * kBlur * std::max(ofSources, ofSinks);
+  const double spread = std::max(ofSources, ofSinks);
+  // By how much a cost can differ within a group.
+  const double step = 2 * (clouds.metric == Metric::kEuclidean ? spread : diameterOf(clouds) * std::sqrt(spread));
+  const double smoothing =
+      fine.rate * std::max(kBlur * spread, blur == Blur::kToAnyDistance ? step / kCrossedRange : 0);
   coarse.rate = smoothing > kNearlySharp ? fine.rate / smoothing : fine.rate;
   scale(coarse.rate / fine.rate, coarse.penalty);
   return coarse;

@@ -33,8 +33,16 @@ struct GivenClouds {
 CloudProblem loadCloudProblem(const ProblemInput& input, const GivenClouds& given, Team& team,
                               std::vector<size_t>& userRows);
 
-// The same transport between groups of neighbours, each at its centre of mass (Mérigot, 2011). It stands for the fine
-// one only while entropy blurs a plan over a whole group, so it has its own rate, which may be lower.
-CloudProblem coarsened(const CloudProblem& fine, Team& team);
+// How smooth a coarse problem must be to stand for the fine one.
+enum class Blur {
+  // Entropy spreads a point over about a group. That is enough where neighbours' mass goes to neighbours.
+  kOverGroups,
+  // A group's points are alike even to the furthest point of all, as an outlier needs, whose mass comes from the very
+  // edge of a group.
+  kToAnyDistance,
+};
+
+// The same transport between groups of neighbours, each at its centre of mass (Mérigot, 2011), at a rate of its own.
+CloudProblem coarsened(const CloudProblem& fine, Blur blur, Team& team);
 
 }  // namespace elp

@@ -35,7 +35,7 @@ class GibbsKernel {
   void multiplyByGram(const Vector& v, Vector& out);
   double roughness() const;
   // Returns whether passes were rough until now.
-  bool endRoughPasses() { return std::exchange(isRough_, false); }
+  bool setRough(bool isRough) { return std::exchange(isRough_, isRough); }
 
  private:
   // Calls body(strip, sourceLeaf, k, sinkSums) for each strip's k-th leaf, and adds up what it puts at the places of

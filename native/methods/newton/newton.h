@@ -22,6 +22,8 @@ class Newton {
   // `point` is the evaluated start, and ends as the last point accepted. Returns whether it reached the goal.
   bool run(Point& point, const Goal& goal);
 
+  NormalEquations& equations() { return equations_; }
+
  private:
   double takeStep(Point& point);
 

@@ -89,7 +89,7 @@ bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& 
     const double reach = kRoughReach * evaluator.roughness();
     if (point.residual >= reach) {
       monitor.begin(Phase::kSinkhorn);
-      runSinkhorn(evaluator, monitor, point, std::max({goal, monitor.tolerance(), reach}));
+      runSinkhorn(evaluator, monitor, newton.equations(), point, std::max({goal, monitor.tolerance(), reach}));
     }
     if (point.residual < goal || monitor.hasOptimum()) return true;
     if (goal == 0) monitor.begin(Phase::kPolish);

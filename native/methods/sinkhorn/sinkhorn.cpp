@@ -8,6 +8,7 @@
 #include "kernels/elementary.h"
 #include "kernels/simd.h"
 #include "methods/sinkhorn/anderson.h"
+#include "methods/sinkhorn/log_newton.h"
 
 namespace elp {
 namespace {
@@ -22,6 +23,9 @@ constexpr double kFarOff = 1e-3;
 constexpr double kDepthRounding = 1e-13;
 // Each then gains as many digits, and so many cross the whole range of doubles.
 constexpr size_t kMostLogSweeps = 24;
+// Relative rows that are still far off after this many are crawling, and get Newton steps too, until this many fail.
+constexpr size_t kPlainLogSweeps = 2;
+constexpr int kMostFailedSteps = 3;
 // Plain sweeps end once one leaves more than this share of the error, as Newton's method then gains more for the cost.
 // The first few are not judged, and the most cost about as much as two of its steps.
 constexpr double kSlowSweep = 0.7;
@@ -206,17 +210,17 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
 
 // Sinkhorn iterations in logarithms, with x made anew for each margin, for as long as some line is too far off for the
 // quicker forms above. Tiny amounts and outliers need them.
-void scaleInLogarithms(Evaluator& evaluator, Point& point) {
+void scaleInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& point) {
   const std::vector<size_t> bounds = evaluator.margins();
   const size_t count = bounds.size() - 1;
   const double farOff = std::min(portable::log(kLargestFactor), longestMove(evaluator));
   Vector moves(point.u.size()), depths;
+  int failures = evaluator.model().rests.empty() ? kMostFailedSteps : 0;
   for (size_t turn = 0, idle = 0; turn < kMostLogSweeps * count && idle < count && point.usable; turn++) {
     const size_t first = bounds[turn % count], size = bounds[turn % count + 1] - first;
     bool isFarOff = false;
     for (size_t j = first; j < first + size; j++) {
-      const bool isOff = point.errorOf(j) > kFarOff;
-      const bool isHidden = point.activity[j] <= (point.skipped.empty() ? 0 : point.skipped[j]);
+      const bool isOff = point.errorOf(j) > kFarOff, isHidden = point.isHidden(j);
       if (isOff && isHidden && depths.empty()) depths = evaluator.depths(point.u);
       const auto logSum = [&] {
         return isHidden ? -depths[j] * (1 - kDepthRounding) : portable::log(point.activity[j]);
@@ -230,6 +234,8 @@ void scaleInLogarithms(Evaluator& evaluator, Point& point) {
     if (evaluator.isCoarse(point, kFarOff)) evaluator.absorb(point.u);
     evaluator.evaluate(point);
     depths.clear();
+    if (turn >= kPlainLogSweeps * count && failures < kMostFailedSteps && point.usable)
+      failures += !takeLogNewtonStep(evaluator, equations, point);
   }
 }
 
@@ -252,11 +258,11 @@ bool suitsSinkhorn(const Evaluator& evaluator) {
   return true;
 }
 
-void runSinkhorn(Evaluator& evaluator, Monitor& monitor, Point& point, double goal) {
+void runSinkhorn(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point, double goal) {
   monitor.requireIteration();
   const Model& model = evaluator.model();
   if (!evaluator.holds(point.u)) evaluator.evaluate(point);
-  scaleInLogarithms(evaluator, point);
+  scaleInLogarithms(evaluator, equations, point);
   const Vector start = point.u;
   if (point.usable) (evaluator.lines() && !model.hasRanges() ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
   evaluator.evaluate(point, true);

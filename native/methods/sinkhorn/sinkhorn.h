@@ -2,6 +2,7 @@
 // a table.
 #pragma once
 
+#include "linear/normal_equations.h"
 #include "methods/monitor.h"
 
 namespace elp {
@@ -14,6 +15,6 @@ double moveToMeet(const Model& model, size_t row, double u, double logSum);
 
 // Scales x to each margin in turn, for as long as that gains faster than Newton's method would, or until the residual
 // is below `goal`. The evaluator holds `point` afterwards.
-void runSinkhorn(Evaluator& evaluator, Monitor& monitor, Point& point, double goal);
+void runSinkhorn(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point, double goal);
 
 }  // namespace elp

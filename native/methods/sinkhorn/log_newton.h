@@ -1,0 +1,17 @@
+// Newton's method on ln(sum) = ln(target), for the relative rows of a table.
+//
+// A few lines that trade only with each other, as two outliers do, can raise one side's multipliers and lower the
+// other's at almost no cost. Sinkhorn iterations then gain only the softness at each sweep, and the dual is blind to
+// lines so small. In logarithms the equations of such lines are all but linear.
+#pragma once
+
+#include "dual/evaluator.h"
+#include "linear/normal_equations.h"
+
+namespace elp {
+
+// Takes one step if that brings the lines nearer in logarithms, and returns whether it did. The evaluator holds `point`
+// before and after.
+bool takeLogNewtonStep(Evaluator& evaluator, NormalEquations& equations, Point& point);
+
+}  // namespace elp
