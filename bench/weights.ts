@@ -1,4 +1,4 @@
-// Many calibrations in one call: replicates against one calibration, and many small groups against one large one.
+// Jobs against one calibration: replicates, many small groups, and estimates with their standard errors.
 import { calibrate, type CalibrateSpec } from '../dist';
 import { Random } from '../dist/base/random';
 import { requireOptimal } from './support/checked';
@@ -50,8 +50,17 @@ async function groups(): Promise<void> {
   await compare('2,000 groups of 500 records', data, { margins, baseWeight: 'base' }, { by: 'group' }, 3);
 }
 
+async function outcomes(): Promise<void> {
+  const { rows, margins } = survey(200_000);
+  const [data, random] = [columnsOf(rows), new Random(11)];
+  const names = Array.from({ length: 10 }, (_, k) => `outcome${k}`);
+  for (const name of names) data[name] = Array.from(random.fill(new Float64Array(rows.length)));
+  await compare('10 outcomes of 200,000 records', data, { margins, baseWeight: 'base' }, { outcomes: names }, 2);
+}
+
 runBenchmark(async () => {
   printHeader('calibrate: columns, 8 variables, 60 levels', ['Job', 'One calibration', 'The job', 'Ratio']);
+  await outcomes();
   await replicates();
   await groups();
 });

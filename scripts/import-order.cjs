@@ -11,7 +11,7 @@ const ORDER = `
   base validate native core paper mpi
   io io/bytes io/tables io/arrays io/models io/index.ts
   jobs jobs/records jobs/targets jobs/tables jobs/transport
-  jobs/weights jobs/weights/reweight jobs/weights/calibrate jobs/weights/balance
+  jobs/weights jobs/weights/reweight jobs/weights/estimates jobs/weights/calibrate jobs/weights/balance
   report index.ts
   cli cli/inputs cli/targets cli/mpi cli/problems cli/jobs cli/main.ts`
   .trim()

@@ -19,7 +19,7 @@ import { checkAround, checkProblem } from '../validate/problem';
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
 
 /** What a job or a rank adds to the usual resources, or puts in their place. */
-type Extras = Partial<Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally'>>;
+type Extras = Partial<Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally' | 'sensitivity'>>;
 
 /** One run of the addon: its output arrays, the progress on the way, and the result at the end. */
 class Attempt {
@@ -102,7 +102,7 @@ function runOnThread(problem: NativeProblem, options: CheckedOptions, attempt: A
   });
 }
 
-const secureProblem = (problem: NativeProblem): NativeProblem => ({
+export const secureProblem = (problem: NativeProblem): NativeProblem => ({
   ...secureBuffers(problem),
   A: secureBuffers(problem.A),
 });
@@ -148,6 +148,20 @@ export async function solveImplicit(problem: ImplicitProblem, options?: SolveOpt
 export async function solveInPlace(part: NativeProblem, options: CheckedOptions, extras: Extras): Promise<Result> {
   const attempt = new Attempt(part, options, performance.now(), extras);
   return attempt.finish(await runOnThread(part, options, attempt));
+}
+
+/** Has the addon fill in `sensitivity` at the multipliers `options.u0`. The arrays are read in place. */
+export async function differentiateInPlace(
+  problem: NativeProblem,
+  options: CheckedOptions,
+  sensitivity: NativeResources['sensitivity'],
+): Promise<void> {
+  if (!tryEnter()) await enterWhenFree(options.signal, Infinity);
+  try {
+    await solveInPlace(problem, options, { sensitivity });
+  } finally {
+    leave();
+  }
 }
 
 /** As `solve`, but blocks the calling thread. It suits scripts, workers and very small problems. */

@@ -14,6 +14,12 @@ export function sumOf(values: ArrayLike<number>): number {
   return sum;
 }
 
+export function dot(a: Float64Array, b: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < a.length; k++) sum += a[k] * b[k];
+  return sum;
+}
+
 export const scaled = (values: Float64Array, factor: number): Float64Array => values.map((value) => value * factor);
 
 export function joined(parts: readonly ArrayLike<number>[]): Float64Array {

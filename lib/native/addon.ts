@@ -26,6 +26,8 @@ export interface NativeResources {
   u: Float64Array;
   certificate: Float64Array;
   tally?: Float64Array;
+  /** For `start`: differentiates the solution at `u0`, in place of solving. See native/driver/sensitivity.h. */
+  sensitivity?: { functionals: readonly { b: Float64Array; c: Float64Array }[]; omitsCurvature: boolean };
 }
 
 export interface NativeSummary {

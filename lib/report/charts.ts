@@ -64,14 +64,15 @@ export interface Shift {
   after: number;
 }
 
-/** A line for each quantity, from where it was to where it is, about the zero it should reach. */
-export function shiftChart(shifts: readonly Shift[], quantity: string): Markup {
+/** A line for each quantity, from where it was to where it is, about the zero it should reach and any `limit` on each side. */
+export function shiftChart(shifts: readonly Shift[], quantity: string, limit?: number): Markup {
   const [left, pitch, top] = [270, 20, 28];
   const bottom = top + pitch * shifts.length;
   // Errors at the level of rounding must look like zero, not fill the axis.
   const reach = extentOf([-0.01, 0.01, ...shifts.flatMap(({ before = 0, after }) => [before, after])]);
   const padded = reach.map((end) => (Math.abs(end) === 0.01 && reach[1] - reach[0] > 0.1 ? 0 : end));
-  const x = linearScale([padded[0], padded[1]], [left, FULL_WIDTH - 30]);
+  const limits = limit ? [-limit, limit] : [];
+  const x = linearScale(extentOf([...padded, ...limits.map((end) => 1.2 * end)]), [left, FULL_WIDTH - 30]);
   const dot = (kind: string, value: number, y: number): Markup | false =>
     !Number.isNaN(value) &&
     markup`<circle class="${kind}" cx="${x.at(value)}" cy="${y}" r="4"><title>${kind}: ${readable(value)}</title></circle>`;
@@ -89,6 +90,9 @@ export function shiftChart(shifts: readonly Shift[], quantity: string): Markup {
   return chart(FULL_WIDTH, bottom + 42, `The ${quantity}, before and after`, [
     bottomAxis(x, [top, bottom], quantity),
     markup`<path class="guide" d="M${x.at(0)} ${top}V${bottom}"/>`,
+    limits.map((end) => markup`<path class="limit" d="M${x.at(end)} ${top}V${bottom}"/>`),
+    limit !== undefined &&
+      markup`<path class="limit" d="M${left + 160} 12h20"/><text x="${left + 186}" y="16">±${readable(limit)}</text>`,
     kinds.map(key),
     shifts.map(row),
   ]);

@@ -33,3 +33,24 @@ export function readable(value: number, digits: number = 4): string {
   const shown = Math.max(digits, Math.floor(Math.log10(size)) + 1);
   return value.toLocaleString('en-US', { maximumSignificantDigits: shown });
 }
+
+/** The decimal places that give `size` this many digits. */
+export const decimalsFor = (size: number, digits: number): number =>
+  Math.abs(size) > 0 ? Math.max(0, digits - 1 - Math.floor(Math.log10(Math.abs(size)))) : 0;
+
+/** Beyond these, a figure is easier to read with an exponent. */
+const [MOST_DECIMALS, LARGEST_FIXED] = [8, 1e15];
+
+/** With that many decimal places, so that figures line up; and no sign on what rounds to zero. */
+export function fixed(value: number, decimals: number): string {
+  if (!(Math.abs(value) < LARGEST_FIXED) || decimals > MOST_DECIMALS) return readable(value);
+  const rounded = Number(value.toFixed(decimals)) || 0;
+  return rounded.toLocaleString('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+}
+
+/** A share, to a tenth of a percent; or to two digits if it is under one, and more than rounding. */
+export function percent(share: number): string {
+  if (!Number.isFinite(share)) return readable(share);
+  const decimals = decimalsFor(100 * share, 2);
+  return `${fixed(100 * share, decimals > 4 ? 1 : Math.max(1, decimals))}%`;
+}

@@ -37,9 +37,11 @@ export function furthest(shifts: readonly (Shift & Pick<TargetRow, 'conflicts'>)
 export const omission = (shown: number, total: number): Content =>
   shown < total && note(`The ${shown} furthest off, of ${readable(total)}.`);
 
-export function shiftSection(title: string, shifts: readonly Shift[], quantity: string): Content {
+export function shiftSection(title: string, shifts: readonly Shift[], quantity: string, limit?: number): Content {
   const shown = furthest(shifts, MOST_PLOTTED).map((k) => shifts[k]);
-  return shown.length > 0 && section(title, [omission(shown.length, shifts.length), shiftChart(shown, quantity)]);
+  return (
+    shown.length > 0 && section(title, [omission(shown.length, shifts.length), shiftChart(shown, quantity, limit)])
+  );
 }
 
 /** A target of 0 has no percentages, so its larger miss counts as 100. */
@@ -54,7 +56,7 @@ export const targetChart = (targets: readonly TargetRow[]): Content =>
   shiftSection('Distance from each target', targets.map(percentOff), 'difference from the target, %');
 
 /** The columns for which some target has a value. */
-export function targetColumns(targets: readonly TargetRow[]): { header: string[]; cellsOf(row: TargetRow): string[] } {
+function targetColumns(targets: readonly TargetRow[]): { header: string[]; cellsOf(row: TargetRow): string[] } {
   const all: [string, boolean, (row: TargetRow) => string][] = [
     ['Target', true, ({ target }) => readable(target, 6)],
     ['Before', targets.some(({ before }) => before !== undefined), ({ before = NaN }) => readable(before, 6)],

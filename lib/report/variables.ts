@@ -1,72 +1,71 @@
-// The targets of a weighting, variable by variable.
+// The targets of a weighting, in one table and in their own units.
+import { sumOf } from '../jobs/sums';
 import type { VariableDiagnostic } from '../jobs/weights/types';
-import { markup, readable, type Content } from './markup';
-import { note, section, table } from './page';
-import { furthest, omission, percentOff, targetColumns, type TargetRow } from './targets';
+import { decimalsFor, fixed, markup, percent, readable, type Content } from './markup';
+import { section, table } from './page';
+import { furthest, omission, percentOff, targetChart, type TargetRow } from './targets';
 
-const MOST_VARIABLES = 300;
-const MOST_LEVELS = 3000;
-/** A longer table starts folded. */
-const MOST_UNFOLDED = 40;
+const MOST_LISTED = 3000;
+/** A longer table starts folded, unless it shows a conflict. */
+const MOST_UNFOLDED = 100;
 
-type Level = TargetRow & { records: number };
+const COLUMNS = ['target', 'before', 'after'] as const;
+type Column = (typeof COLUMNS)[number];
 
-interface Variable extends Omit<VariableDiagnostic, 'records'> {
-  levels: Level[];
-}
-
-function largestMiss(levels: readonly Level[], when: 'before' | 'after'): number {
-  return levels.reduce((most, level) => Math.max(most, Math.abs(percentOff(level)[when] ?? NaN)), 0);
-}
-
-function overview(variables: readonly Variable[], hasAfter: boolean): Content {
-  const times = hasAfter ? (['before', 'after'] as const) : (['before'] as const);
-  const rows = variables.map(({ name, unit, levels }) => [
-    name,
-    unit,
-    readable(levels.length),
-    readable(levels.reduce((least, { records }) => Math.min(least, records), Infinity)),
-    ...times.map((when) => readable(Math.round(100 * largestMiss(levels, when)) / 100)),
-  ]);
-  return table(
-    ['Variable', 'Read as', 'Targets', 'Fewest records', ...times.map((when) => `Largest miss ${when}, %`)],
-    rows,
-  );
-}
-
-function details({ name, levels }: Variable, most: number, columns: ReturnType<typeof targetColumns>): Content {
-  const shown = furthest(levels.map(percentOff), most).map((k) => levels[k]);
-  const rows = shown.map((level) => [level.name, readable(level.records), ...columns.cellsOf(level)]);
-  const body = [
-    omission(shown.length, levels.length),
-    table(['Target', 'Records', 'Wanted', ...columns.header.slice(1)], rows),
-  ];
-  const isOpen = levels.length <= MOST_UNFOLDED || levels.some(({ conflicts }) => conflicts);
-  return markup`<details${isOpen && markup` open`}><summary>${name}</summary>${body}</details>`;
+export interface WeightingTarget extends TargetRow {
+  unit: VariableDiagnostic['unit'];
+  records: number;
+  /** The place of its variable among all. */
+  variable: number;
+  /** For a margin of counts with several levels: what each column sums to. */
+  sums?: Record<Column, number>;
 }
 
 /** The targets of each variable follow each other. */
-export function variableSections(all: readonly VariableDiagnostic[], targets: readonly TargetRow[]): Content {
+export function withUnits(variables: readonly VariableDiagnostic[], targets: readonly TargetRow[]): WeightingTarget[] {
   let next = 0;
-  const grouped = all.map(({ records, ...rest }): Variable => ({
-    ...rest,
-    levels: records.map((count) => ({ ...targets[next++], records: count })),
-  }));
-  const isInConflict = ({ levels }: Variable): number => Number(levels.some(({ conflicts }) => conflicts));
-  const variables =
-    grouped.length > MOST_VARIABLES
-      ? grouped.toSorted((a, b) => isInConflict(b) - isInConflict(a)).slice(0, MOST_VARIABLES)
-      : grouped;
-  const columns = targetColumns(targets);
-  const most = targets.length <= MOST_LEVELS ? Infinity : Math.ceil(MOST_LEVELS / variables.length);
-  const rest =
-    variables.length < all.length &&
-    note(`The first ${variables.length} of ${readable(all.length)}; the diagnostics file has them all.`);
-  return [
-    section('Variables', [rest, overview(variables, columns.header.includes('After'))]),
-    section(
-      'Targets',
-      variables.map((variable) => details(variable, most, columns)),
-    ),
+  return variables.flatMap(({ unit, records }, variable) => {
+    const levels = targets.slice(next, (next += records.length));
+    const [target, before, after] = COLUMNS.map((column) => sumOf(levels.map((level) => level[column] ?? NaN)));
+    const sums = unit === 'counts' && levels.length > 1 ? { target, before, after } : undefined;
+    return levels.map((level, k) => ({ ...level, unit, records: records[k], variable, sums }));
+  });
+}
+
+/** Base weights are often on another scale than the counts, which would hide how the levels differ. */
+const onTargetScale = (row: WeightingTarget): TargetRow =>
+  row.sums && row.sums.before > 0 ? { ...row, before: ((row.before ?? NaN) * row.sums.target) / row.sums.before } : row;
+
+export const distanceChart = (targets: readonly WeightingTarget[]): Content => targetChart(targets.map(onTargetScale));
+
+function cellOf(row: WeightingTarget, column: Column): Content {
+  const { unit, sums, target, before = 0, [column]: value = NaN } = row;
+  if (unit === 'shares' || unit === 'percentages') return percent(unit === 'shares' ? value : value / 100);
+  const text = fixed(value, decimalsFor(target || before, unit === 'counts' ? 3 : 4));
+  return sums && sums[column] > 0 ? markup`${text}<span class="share">${percent(value / sums[column])}</span>` : text;
+}
+
+/** `isAside` folds a table whose figures the page has shown already. */
+export function targetSection(targets: readonly WeightingTarget[], isAside: boolean): Content {
+  const shown = furthest(targets.map(onTargetScale).map(percentOff), MOST_LISTED).map((k) => targets[k]);
+  const hasConflict = targets.some(({ conflicts }) => conflicts);
+  const columns = COLUMNS.filter((column) => targets.some((row) => !Number.isNaN(row[column])));
+  const headings = { target: 'Target', before: 'Before', after: 'After' };
+  const header = [
+    'Variable',
+    'Records',
+    ...columns.map((column) => headings[column]),
+    ...(hasConflict ? ['In conflict'] : []),
   ];
+  const rows = shown.map((row) => [
+    row.name,
+    readable(row.records),
+    ...columns.map((column) => cellOf(row, column)),
+    ...(hasConflict ? [row.conflicts && markup`<b>yes</b>`] : []),
+  ]);
+  const continues = (k: number): boolean => shown[k].variable === shown[k + 1]?.variable;
+  const body = [omission(shown.length, targets.length), table(header, rows, 1, continues)];
+  const isFolded = (isAside || shown.length > MOST_UNFOLDED) && !hasConflict;
+  const folded = markup`<details><summary>Show ${readable(shown.length)} targets</summary>${body}</details>`;
+  return shown.length > 0 && section('Targets', isFolded ? folded : body);
 }

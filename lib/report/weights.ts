@@ -1,4 +1,4 @@
-// The reports of a calibration and of a balancing.
+// The reports of a calibration and of a balancing: the findings first, then the evidence, and the solver last.
 import type {
   BalanceResult,
   BalanceSpec,
@@ -8,16 +8,32 @@ import type {
   WeightingDiagnostics,
   WeightingSpec,
 } from '../jobs/weights/types';
+import { counted } from '../jobs/wording';
+import { armSections, balanceTable } from './arms';
 import { histogram } from './charts';
-import { readable, type Content } from './markup';
-import { convergenceSection, note, page, section, span, table, type Context, type Figure } from './page';
+import { estimateSections } from './estimates';
+import { fixed, markup, percent, readable, type Content } from './markup';
+import {
+  convergenceSection,
+  factList,
+  firstOf,
+  frame,
+  section,
+  solverFigures,
+  span,
+  table,
+  type Context,
+  type Figure,
+} from './page';
 import { settingsSection } from './settings';
-import { shiftSection, shownTargets, targetChart } from './targets';
-import { variableSections } from './variables';
+import { shiftSection, shownTargets } from './targets';
+import { distanceChart, targetSection, withUnits } from './variables';
 
 type Weighted = CalibrateResult | BalanceResult;
 
 const MOST_PARTS = 200;
+/** A standardised difference below this is commonly taken as balance. */
+const BALANCED = 0.1;
 
 export function weightFigures(diagnostics: WeightingDiagnostics): Figure[] {
   const { effectiveSampleSize, designEffect, weightRange, ratioRange, atBounds } = diagnostics;
@@ -54,11 +70,15 @@ function partsSection<Part extends PartDiagnostic>(
   const shown = parts
     .toSorted((a, b) => Number(a.status === 'optimal') - Number(b.status === 'optimal'))
     .slice(0, MOST_PARTS);
-  const rows = shown.map((part) => [part.name, ...more.map(([, cell]) => cell(part)), part.status]);
-  const omission = shown.length < parts.length && note(`The first ${shown.length} of ${readable(parts.length)}.`);
+  const rows = shown.map((part) => [
+    part.name,
+    ...more.map(([, cell]) => cell(part)),
+    part.status === 'optimal' ? 'met' : part.status,
+  ]);
+  const omission = firstOf(shown.length, parts.length);
   return (
     rows.length > 0 &&
-    section(`${noun}s`, [omission, table([noun, ...more.map(([heading]) => heading), 'Status'], rows)])
+    section(`${noun}s`, [omission, table([noun, ...more.map(([heading]) => heading), 'Targets'], rows)])
   );
 }
 
@@ -72,11 +92,39 @@ function usability(
   return (name) => weights !== undefined && !failed.some((suffix) => name.endsWith(suffix));
 }
 
+/** The solver's own words, without the notes that follow them. */
+const verdictIn = ({ message, diagnostics }: Weighted): string =>
+  diagnostics.notes.reduce((text, own) => text.replace(` ${own}`, ''), message);
+
+/** `metText` says what an optimum means for this job. */
+function headline(result: Weighted, metText: string, hasWeights: boolean): Content {
+  if (result.status === 'optimal') return markup`<b>${metText}</b>`;
+  const finding = result.status === 'infeasible' ? 'The targets cannot all be met.' : 'The targets are not met.';
+  const rest = hasWeights ? '' : ' No weights were found, so this page shows only the sample as it is.';
+  return markup`<b>${finding}</b>${verdictIn(result)}${rest}`;
+}
+
+function notesSection({ diagnostics: { notes } }: Weighted): Content {
+  const isWarning = (text: string): boolean => text.includes('Warning: ');
+  const items = [...notes.filter(isWarning), ...notes.filter((text) => !isWarning(text))].map(
+    (text) => markup`<li${isWarning(text) && markup` class="warning"`}>${text}</li>`,
+  );
+  return items.length > 0 && section(notes.some(isWarning) ? 'Warnings and notes' : 'Notes', markup`<ul>${items}</ul>`);
+}
+
+/** Qualifies "met" by the slack that was given or found. `text` spells out a number. */
+function slackClause(slack: WeightingSpec['slack'], text: (slack: number) => string): string {
+  if (typeof slack === 'object') return ', within the slack of each';
+  return typeof slack === 'number' && slack > 0 ? `, to within ${text(slack)}` : '';
+}
+
 interface Parts {
   job: string;
+  metText: string;
+  /** Those to lead with. */
   figures: Figure[];
   spread: string;
-  /** The main plot, and what goes with it. By default, the distance from each target. */
+  /** What stands in place of the targets, if they are not the point. */
   comparison?: Content;
 }
 
@@ -87,44 +135,32 @@ function weightingPage(
   context: Context,
   parts: Parts,
 ): string {
-  const { groups, variables, targets: all } = result.diagnostics;
-  const targets = shownTargets(all, result, usability(result, spec, weights));
+  const { diagnostics, status } = result;
+  const { groups, variables } = diagnostics;
+  const targets = withUnits(variables, shownTargets(diagnostics.targets, result, usability(result, spec, weights)));
   const isWhole = weights !== undefined && !weights.some(Number.isNaN);
-  const failed =
-    'replicates' in result.diagnostics
-      ? result.diagnostics.replicates?.filter(({ status }) => status !== 'optimal')
-      : [];
-  return page(
-    parts.job,
-    context,
-    result,
-    [['Records', readable(result.weights.length)], ...(isWhole ? parts.figures : [])],
-    [
-      !weights && section('No weights', note('No weights were found, so this page shows only the sample as it is.')),
-      settingsSection(spec, context.tolerance),
-      weights &&
-        section(
-          parts.spread,
-          histogram(
-            weights.filter((weight) => !Number.isNaN(weight)),
-            'weight',
-          ),
-          'half',
-        ),
-      parts.comparison ?? targetChart(targets),
-      partsSection('Group', groups, [
-        ['Records', ({ records }) => readable(records)],
-        [
-          'Effective sample size',
-          ({ status, effectiveSampleSize }) => readable(status === 'optimal' ? effectiveSampleSize : NaN),
-        ],
-      ]),
-      partsSection('Failed replicate', failed),
-      variableSections(variables, targets),
-      // Many solves at once have no one history.
-      !groups && !('replicates' in spec) && convergenceSection(context),
-    ],
-  );
+  const failed = 'replicates' in diagnostics ? diagnostics.replicates?.filter((part) => part.status !== 'optimal') : [];
+  const figures: Figure[] = [['Records', readable(result.weights.length)], ...(isWhole ? parts.figures : [])];
+  const verdict = headline(result, parts.metText, weights !== undefined);
+  const found = weights?.filter((weight) => !Number.isNaN(weight));
+  const solver: Figure[] = [['Status', status], ...solverFigures(result), ['Tolerance', readable(context.tolerance)]];
+  return frame(parts.job, context, { status, verdict, figures }, [
+    notesSection(result),
+    estimateSections(result, spec),
+    parts.comparison ?? [targetSection(targets, false), distanceChart(targets)],
+    parts.comparison && targetSection(targets, true),
+    partsSection('Group', groups, [
+      ['Records', ({ records }) => readable(records)],
+      ['Effective sample size', (group) => fixed(group.status === 'optimal' ? group.effectiveSampleSize : NaN, 0)],
+    ]),
+    partsSection('Failed replicate', failed),
+    found && section(parts.spread, histogram(found, 'weight'), 'half'),
+    isWhole && section('The weights in figures', factList(weightFigures(diagnostics)), 'half'),
+    settingsSection(spec, result.slack),
+    section('Solver', factList(solver), 'half'),
+    // Many solves have no one history.
+    !groups && !('replicates' in spec) && spec.slack !== 'least' && convergenceSection(context),
+  ]);
 }
 
 /** `weights` has NaN for each group that failed, and is undefined if there are none to use. */
@@ -134,9 +170,16 @@ export function calibrateReport(
   weights: Float64Array | undefined,
   context: Context,
 ): string {
+  const { targets, effectiveSampleSize, designEffect, weightRange } = result.diagnostics;
+  const subject = targets.length > 1 ? `All ${readable(targets.length)} targets are` : 'The target is';
   return weightingPage(result, spec, weights, context, {
     job: 'Calibration',
-    figures: weightFigures(result.diagnostics),
+    metText: `${subject} met${slackClause(result.slack ?? spec.slack, percent)}.`,
+    figures: [
+      ['Effective sample size', fixed(effectiveSampleSize, 0)],
+      ['Design effect of the weights', fixed(designEffect, 2)],
+      ['Weights', span(weightRange)],
+    ],
     spread: 'Spread of the weights',
   });
 }
@@ -148,33 +191,27 @@ export function balanceReport(
   weights: Float64Array | undefined,
   context: Context,
 ): string {
-  const { arms, standardizedMeanDifferences, missingShares } = result.diagnostics;
+  const { arms, groups = [], standardizedMeanDifferences } = result.diagnostics;
   const isUsable = usability(result, spec, weights);
-  const after = (value: number): string => readable(weights && result.status === 'optimal' ? value : NaN);
   const differences = standardizedMeanDifferences.map((shift) =>
     isUsable(shift.name) ? shift : { ...shift, after: NaN },
   );
+  const failed = new Set<unknown>(groups.filter(({ status }) => status !== 'optimal').map(({ name }) => name));
   const title =
     arms.length > 2 && spec.estimand === 'ATE' ? 'Each arm minus the whole sample' : 'Treated minus control';
-  const armRows = arms.map((arm) => [
-    arm.name,
-    readable(arm.records),
-    arm.reweighted ? 'yes' : 'no',
-    after(arm.effectiveSampleSize),
-    after(arm.designEffect),
-  ]);
-  const missingRows = missingShares.map((share) => [share.name, share.arm, readable(share.before), after(share.after)]);
-  const comparison = [
-    shiftSection(title, differences, 'standardised mean difference'),
-    section('Arms', table(['Arm', 'Records', 'Reweighted', 'Effective sample size', 'Design effect'], armRows)),
-    missingRows.length > 0 &&
-      section('Share of the weight with no value', table(['Covariate', 'Arm', 'Before', 'After'], missingRows)),
-  ];
-  const spread = `Spread of the weights${{ ATT: ' of the controls', ATC: ' of the treated', ATE: ', in all arms' }[spec.estimand ?? 'ATT']}`;
+  const within = slackClause(result.slack ?? spec.slack, (slack) => `${readable(slack)} standard deviations`);
   return weightingPage(result, spec, weights, context, {
     job: 'Balancing',
-    figures: balanceFigures(result, spec),
-    spread,
-    comparison,
+    metText: `The targets are met: the arms are balanced on ${counted(spec.covariates.length, 'covariate')}${within}.`,
+    figures: arms.map(({ name, records, effectiveSampleSize }) => [
+      `Effective sample size, ${spec.treatment} = ${name}`,
+      `${fixed(effectiveSampleSize, 0)} of ${readable(records)}`,
+    ]),
+    spread: `Spread of the weights${{ ATT: ' of the controls', ATC: ' of the treated', ATE: ', in all arms' }[spec.estimand ?? 'ATT']}`,
+    comparison: [
+      balanceTable(result.diagnostics, spec, (group) => weights !== undefined && !failed.has(group)),
+      shiftSection(title, differences, 'standardised mean difference', BALANCED),
+      armSections(result, spec),
+    ],
   });
 }

@@ -85,6 +85,13 @@ Method readMethod(const Fields& options) {
   rejectArgument("method", "a known method");
 }
 
+SensitivityRequest readSensitivity(const Fields& given, const MatrixInput& A) {
+  SensitivityRequest request{{}, given.flag("omitsCurvature")};
+  for (const Fields& own : given.objects("functionals"))
+    request.functionals.push_back({own.output("c", A.cols), own.output("b", A.rows)});
+  return request;
+}
+
 }  // namespace
 
 Failure currentFailure() {
@@ -109,6 +116,10 @@ Fields::Fields(Napi::Value object, BufferHolds& holds) : holds_(holds) {
 bool Fields::has(const char* name) const { return !object_.Get(name).IsUndefined(); }
 
 Fields Fields::object(const char* name) const { return {object_.Get(name), holds_}; }
+
+std::vector<Fields> Fields::objects(const char* name) const {
+  return toList(name, object_.Get(name), [&](const char*, Napi::Value item) { return Fields(item, holds_); });
+}
 
 double Fields::number(const char* name) const {
   const Napi::Value value = object_.Get(name);
@@ -201,6 +212,7 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   options.memoryBytes = resources.number("memoryBytes");
   outputs = {resources.output("x", problem.A.cols), resources.output("u", m), resources.output("certificate", m)};
   if (resources.has("tally")) outputs.tally = resources.output("tally", m + 1);
+  if (resources.has("sensitivity")) sensitivity = readSensitivity(resources.object("sensitivity"), problem.A);
   options.reportsProgress = given.has("onProgress");
   options.verbose = given.flag("verbose");
 

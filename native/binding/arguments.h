@@ -5,6 +5,7 @@
 #include <napi.h>
 
 #include "binding/buffer_hold.h"
+#include "driver/sensitivity.h"
 #include "driver/solve.h"
 #include "runtime/failure.h"
 
@@ -20,6 +21,7 @@ class Fields {
 
   bool has(const char* name) const;
   Fields object(const char* name) const;
+  std::vector<Fields> objects(const char* name) const;
   double number(const char* name) const;
   bool flag(const char* name) const;
   std::string text(const char* name) const;
@@ -52,6 +54,8 @@ struct Request {
   ProblemInput problem;
   Options options;
   Outputs outputs{};
+  // If set, the solution at options.u0 is differentiated, and nothing is solved.
+  std::optional<SensitivityRequest> sensitivity;
   Team::Settings team;
 };
 

@@ -67,7 +67,12 @@ class AsyncSolve {
       const ExitGuard guard(*abort_);
       Team team(request_.team, *abort_);
       const ReportSink sink = [this](Report report) { post(std::move(report)); };
-      outcome = solve(request_.problem, request_.options, request_.outputs, team, sink);
+      if (request_.sensitivity) {
+        differentiate(request_.problem, request_.options, *request_.sensitivity, request_.outputs.x, team);
+        outcome = Summary{};
+      } else {
+        outcome = solve(request_.problem, request_.options, request_.outputs, team, sink);
+      }
     } catch (...) {
       outcome = currentFailure();
     }

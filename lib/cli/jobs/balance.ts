@@ -8,12 +8,21 @@ import { quotedList } from '../../jobs/wording';
 import { balanceFigures, balanceReport } from '../../report/weights';
 import type { Command } from '../flags';
 import { levelsOf } from '../inputs/cells';
-import { listedColumns, readColumns } from '../inputs/columns';
+import { listedColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { mainOptions } from '../reading';
 import { tell } from '../terminal';
 import { commonFlags, JobCommand, numberTable } from './job';
-import { columnsIn, numberByName, usableWeights, weightingFlags, weightingFrom } from './weighting';
+import {
+  columnsIn,
+  estimateFlags,
+  findingsOf,
+  numberByName,
+  readWithFeatures,
+  usableWeights,
+  weightingFlags,
+  weightingFrom,
+} from './weighting';
 
 interface Sample {
   table: Table;
@@ -23,35 +32,24 @@ interface Sample {
 }
 
 async function readSample(file: TableFile, spec: BalanceSpec, marks: string[], options: OpenOptions): Promise<Sample> {
-  const { treatment, treated, covariates, categorical = [], moments } = spec;
+  const { treatment, treated, covariates, outcomes = [], categorical = [], moments } = spec;
+  const features = [...covariates, ...outcomes];
   const levels = [
     treatment,
-    ...columnsIn(spec, 'by', 'cluster'),
-    ...categorical.filter((name) => covariates.includes(name)),
+    ...columnsIn(spec, 'by', 'cluster', 'strata', 'psu'),
+    ...categorical.filter((name) => features.includes(name)),
   ];
   const base = columnsIn(spec, 'baseWeight');
-  let table = await readColumns(file, { levels, numbers: [...covariates, ...base] }, options);
-  const measured = covariates.filter((name) => !levels.includes(name));
-  const worded = measured.filter((name) => !table.isNumeric(table.indexOf(name)));
+  const { table, worded, ...found } = await readWithFeatures(file, { levels, numbers: base }, features, options);
   const hasMoments = (name: string): boolean => typeof moments === 'object' && Object.hasOwn(moments, name);
-  const coded = measured.filter(
-    (name) => !worded.includes(name) && !hasMoments(name) && table.hasCodes(table.indexOf(name)),
-  );
-  // Among text, "1.10" is not "1.1".
-  if (worded.some((name) => table.columns[table.indexOf(name)].mark)) {
-    table = await readColumns(
-      file,
-      { levels: [...levels, ...worded], numbers: [...covariates, ...base] },
-      { ...options, onNote: undefined },
-    );
-  }
+  const coded = found.coded.filter((name) => !hasMoments(name));
   const columns = new Map<string, ArrayLike<unknown>>();
-  for (const name of new Set([...covariates, ...levels, ...base])) {
+  for (const name of new Set([...features, ...levels, ...base])) {
     const [column, isLevels] = [table.indexOf(name), [levels, worded, coded].some((names) => names.includes(name))];
     const targeted = new Set(name === treatment && treated !== undefined ? [String(treated), ...marks] : marks);
     columns.set(name, isLevels ? levelsOf(table, column, targeted) : table.numbers(column));
   }
-  return { table, data: Object.fromEntries(columns), coded };
+  return { table, data: Object.fromEntries(columns), coded: coded.filter((name) => covariates.includes(name)) };
 }
 
 function details({ diagnostics: { standardizedMeanDifferences, missingShares } }: BalanceResult): string {
@@ -84,7 +82,6 @@ export const command: Command = {
           help: 'marks the treated; not needed for 0 and 1, for false and true, or under ATE',
         },
         covariates: { value: 'A,B,C', help: 'the columns to balance; "x*" matches many', repeats: true },
-        categorical: { value: 'A,B', help: 'covariates whose numbers are codes for levels', repeats: true },
         estimand: { value: 'NAME', help: 'ATT (default), ATC or ATE' },
         moments: { value: 'N', help: 'moments of numeric covariates to balance (default 1); or by name, as age=2' },
         ...weightingFlags({
@@ -93,6 +90,7 @@ export const command: Command = {
         }),
       },
     },
+    estimateFlags('covariates or outcomes'),
     ...commonFlags('weight'),
   ],
   async run(args) {
@@ -108,16 +106,17 @@ export const command: Command = {
     const [job, options] = [await JobCommand.start(args, [dataFile]), mainOptions(args)];
     return withTable(dataFile, options, async (file) => {
       const [covariates, categorical] = ['covariates', 'categorical'].map((flag) => listedColumns(args, flag, file));
+      const outcomes = args.has('outcomes') ? listedColumns(args, 'outcomes', file) : undefined;
       const { table, data, coded } = await readSample(
         file,
-        { ...settings, covariates, categorical },
+        { ...settings, covariates, outcomes, categorical },
         args.all('level'),
         options,
       );
       if (coded.length > 0) {
         tell(`Read ${quotedList(coded)} as levels, for the leading zeros; --moments ${coded[0]}=1 would read numbers.`);
       }
-      const spec = { ...settings, covariates, categorical: [...categorical, ...coded] };
+      const spec = { ...settings, covariates, outcomes, categorical: [...categorical, ...coded] };
       const name = newColumnName(args, table, 'weight');
       job.requireRoom(table.rowCount, table.names.length + 1);
       const result = await job.solve((solving) => balance(data, spec, solving));
@@ -127,6 +126,7 @@ export const command: Command = {
         output: values && (() => withColumns(table, [{ name, values }])),
         figures: balanceFigures(result, spec),
         details: details(result),
+        ...findingsOf(result, spec),
         report: (context) =>
           balanceReport(
             result,

@@ -4,19 +4,29 @@ import type { NewColumn, TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
 import { checkNames } from '../../jobs/checks';
 import { calibrate } from '../../jobs/weights/calibrate/calibrate';
+import { checkCategorical } from '../../jobs/weights/reweight/settings';
 import type { CalibrateResult, CalibrateSpec } from '../../jobs/weights/types';
 import { calibrateReport, weightFigures } from '../../report/weights';
 import { isRecord, POSITIVE } from '../../validate/fields';
 import { usageError, type Arguments, type Command } from '../flags';
 import { levelsOf } from '../inputs/cells';
-import { listedColumns, readColumns } from '../inputs/columns';
+import { listedColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { mainOptions, sideOptions } from '../reading';
 import { readTargets } from '../targets/file';
 import { dropTotals, targetedColumns, targetSets } from '../targets/margins';
 import { referenceTargets } from '../targets/reference';
 import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
-import { columnsIn, definedIn, usableWeights, weightingFlags, weightingFrom } from './weighting';
+import {
+  columnsIn,
+  definedIn,
+  estimateFlags,
+  findingsOf,
+  readWithFeatures,
+  usableWeights,
+  weightingFlags,
+  weightingFrom,
+} from './weighting';
 
 const TARGET_FILES = ['targets', 'groups', 'cluster-margins', 'targets-from'];
 
@@ -49,7 +59,8 @@ async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile):
     spec = merged(spec, flag === 'cluster-margins' ? merged(rest, { clusterMargins: margins }) : read) as CalibrateSpec;
   }
   spec = { ...spec, ...flags };
-  if (args.has('replicates')) spec.replicates = listedColumns(args, 'replicates', data);
+  for (const flag of ['replicates', 'outcomes', 'categorical'] as const)
+    if (args.has(flag)) spec[flag] = listedColumns(args, flag, data);
   return args.has('targets-from') ? (merged(await referenceTargets(args, spec), spec) as CalibrateSpec) : spec;
 }
 
@@ -59,7 +70,7 @@ interface Sample {
 }
 
 async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec): Promise<Sample> {
-  const classes = columnsIn(spec, 'by', 'cluster');
+  const classes = [...columnsIn(spec, 'by', 'cluster', 'strata', 'psu'), ...checkCategorical({ ...spec })];
   const numbers = [
     ...targetSets(spec).flatMap(({ totals, means }) =>
       [totals, means].flatMap((own) => (isRecord(own) ? Object.keys(own) : [])),
@@ -67,11 +78,11 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
     ...columnsIn(spec, 'baseWeight'),
     ...checkNames('replicates', spec.replicates ?? []),
   ];
-  const table = await readColumns(
-    file,
-    { levels: [...targetedColumns(spec, namesIn(file)), ...classes], numbers },
-    mainOptions(args),
-  );
+  const levels = [...targetedColumns(spec, namesIn(file)), ...classes];
+  const outcomes = checkNames('outcomes', spec.outcomes ?? []).filter((name) => !levels.includes(name));
+  const { table, worded, coded } = await readWithFeatures(file, { levels, numbers }, outcomes, mainOptions(args));
+  classes.push(...worded, ...coded);
+  numbers.push(...outcomes.filter((name) => !classes.includes(name)));
   const targeted = dropTotals(spec, table);
   if (spec.by !== undefined)
     targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
@@ -84,8 +95,8 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
   // Levels serve as numbers too, and keep the spelling that their targets have.
   for (const name of new Set(numbers)) {
     const values = table.numbers(table.indexOf(name));
-    const levels = columns.get(name);
-    if (!levels || values.some((value, k) => Number(levels[k] ?? NaN) !== value && !Number.isNaN(value)))
+    const own = columns.get(name);
+    if (!own || values.some((value, k) => Number(own[k] ?? NaN) !== value && !Number.isNaN(value)))
       columns.set(name, values);
   }
   return { table, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
@@ -143,6 +154,7 @@ export const command: Command = {
         },
       },
     },
+    estimateFlags('outcomes'),
     ...commonFlags('weight'),
   ],
   async run(args) {
@@ -171,6 +183,7 @@ export const command: Command = {
           values &&
           (() => withColumns(table, [{ name, values }, ...replicateColumns(result, name, data[spec.by ?? ''])])),
         figures: weightFigures(result.diagnostics),
+        ...findingsOf(result, spec),
         report: (context) => calibrateReport(result, spec, values, context),
       });
     });

@@ -46,6 +46,8 @@ export interface Delivery {
   figures: Figure[];
   /** More to tell, between the targets and the figures. */
   details?: string;
+  /** What was asked for beside the table. It is told last, even if only a part is optimal. */
+  findings?: string;
   /** Fields to add to the diagnostics file. */
   extra?: object;
   report(context: Context): string | Promise<string>;
@@ -106,6 +108,7 @@ export class JobCommand {
     namePasses(path === '-' && process.stdout.isTTY ? undefined : 'writing');
     if (output) await emit(path, await tableContent(path, output()));
     if (status === 'optimal' && !args.has('quiet')) tell(summary(result, delivery));
+    if (delivery.findings && !args.has('quiet')) tell(delivery.findings);
     const unwritten = output ? 'The weights that were not found are written as missing.' : 'No table was written.';
     tell(status === 'optimal' ? message : `${message}\n${unwritten}`);
     if (args.has('diagnostics')) {

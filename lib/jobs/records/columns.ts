@@ -1,7 +1,7 @@
 // Reads a column of the user's values into a typed array.
 import { mismatch } from '../../base/errors';
 import { requireMemory } from '../../base/machine';
-import { NON_NEGATIVE } from '../../validate/fields';
+import { isCode, NON_NEGATIVE } from '../../validate/fields';
 import { checkText } from '../checks';
 import { requireColumn, type Records } from './records';
 import type { JobRun } from '../run';
@@ -21,6 +21,8 @@ export interface NumberColumn {
   /** NaN where missing. */
   values: Float64Array;
   missing: number;
+  /** Whether some were text with a leading zero, such as "01", which is a code and not a quantity. */
+  hasCodes: boolean;
 }
 
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
@@ -105,6 +107,7 @@ export async function tryNumbers(records: Records, column: string, run: JobRun):
   const values = new Float64Array(records.count);
   const slice: unknown[] = [];
   let missing = 0;
+  let hasCodes = false;
   let refusal: Error | undefined;
   await run.inSlices(records.count, (from, to) => {
     if (refusal) return;
@@ -112,12 +115,13 @@ export async function tryNumbers(records: Records, column: string, run: JobRun):
     for (let i = from; i < to && !refusal; i++) {
       const value = slice[i - from];
       const number = typeof value === 'number' ? value : toNumber(value);
+      hasCodes ||= typeof value === 'string' && isCode(value);
       if (number === undefined) refusal = mismatch(placeOf(column, i), 'a number', value);
       else if (Math.abs(number) === Infinity) throw mismatch(placeOf(column, i), 'a finite number', value);
       else if (Number.isNaN((values[i] = number))) missing++;
     }
   });
-  return refusal ?? { values, missing };
+  return refusal ?? { values, missing, hasCodes };
 }
 
 export async function readNumbers(records: Records, column: string, run: JobRun): Promise<NumberColumn> {

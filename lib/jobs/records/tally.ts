@@ -21,6 +21,13 @@ export async function levelTotals(
   return totals;
 }
 
+/** y += factor·x */
+export function addScaled(factor: number, x: Float64Array, y: Float64Array, run: JobRun): Promise<void> {
+  return run.inSlices(x.length, (from, to) => {
+    for (let i = from; i < to; i++) y[i] += factor * x[i];
+  });
+}
+
 export function levelCounts(codes: Int32Array, levels: number): Int32Array {
   const counts = new Int32Array(levels);
   for (let i = 0; i < codes.length; i++) if (codes[i] >= 0) counts[codes[i]]++;

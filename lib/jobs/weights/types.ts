@@ -15,14 +15,60 @@ export interface WeightingSpec {
   bounds?: readonly (number | null)[];
   /** The record's base weight (default), the mean final weight, or 1. */
   boundsOn?: 'base' | 'mean' | 'weight';
-  /** How far a target may be missed, for all variables or by name. The sum of the weights stays exact. */
-  slack?: number | ByName<number>;
+  /**
+   * How far a target may be missed, for all variables or by name. The sum of the weights stays exact. `'least'` finds the
+   * smallest that can be met, to 5%.
+   */
+  slack?: number | ByName<number> | 'least';
   /** A column. Each of its groups is weighted on its own. */
   by?: string;
   /** A column. Records with the same value share one ratio of weight to base weight. */
   cluster?: string;
   /** Default `'error'`. */
   missing?: MissingRule;
+  /** Columns to estimate, with standard errors: the weighted mean of numbers, or the share of each level. */
+  outcomes?: readonly string[];
+  /** Outcomes, or covariates, whose numbers are codes for levels. */
+  categorical?: readonly string[];
+  /** The column of the sample's strata, for the standard errors. */
+  strata?: string;
+  /** The column of its primary sampling units. Default: `cluster`, or else each record is one. */
+  psu?: string;
+}
+
+export interface Estimate {
+  /** The column, or a level of it, as in `smoker = yes`. */
+  name: string;
+  /** Under `by`, unless it is of all the groups together. */
+  group?: string;
+  /** In `balance`: the value of `treatment`. */
+  arm?: string;
+  /** NaN if no weighted record has a value. */
+  value: number;
+  /** It allows for the weights having been fitted to this sample. */
+  standardError: number;
+}
+
+/** The estimate for `arm`, the treated, minus that for `against`. */
+export interface Effect extends Estimate {
+  arm: string;
+  against: string;
+}
+
+/** What `calibrate` and `balance` find beside the weights. */
+export interface WeightingFindings {
+  /** With `outcomes`, where the weights are optimal: those of the whole sample, and then each group's. */
+  estimates?: Estimate[];
+  /** With `slack: 'least'`, if some slack can be met. */
+  slack?: number;
+}
+
+export interface OutcomeDiagnostic {
+  /** As in `estimates`. */
+  name: string;
+  unit: 'mean' | 'shares';
+  /** Those that have a value. */
+  records: number;
 }
 
 export interface CalibrationTargets {
@@ -98,19 +144,26 @@ export interface WeightingDiagnostics extends WeightDiagnostics {
   atBounds?: { low: number; high: number };
   /** With `by`. */
   groups?: (PartDiagnostic & { records: number; effectiveSampleSize: number })[];
+  /** The warnings, assumptions and advice in `message`, one by one. */
+  notes: string[];
+  /** With `estimates`. */
+  outcomes?: OutcomeDiagnostic[];
+  /** With `estimates`: how many of each the standard errors rest on. */
+  design?: { strata: number; units: number };
 }
 
-export type CalibrateResult = JobOutcome & {
-  /** One per record, in the data's order. */
-  weights: Float64Array;
-  /** With `replicates`: by column. */
-  replicateWeights?: Record<string, Float64Array>;
-  diagnostics: WeightingDiagnostics & {
-    /** With `replicates`: how each ended, and how the full sample did. */
-    replicates?: ReplicateDiagnostic[];
-    fullSampleStatus?: Status;
+export type CalibrateResult = JobOutcome &
+  WeightingFindings & {
+    /** One per record, in the data's order. */
+    weights: Float64Array;
+    /** With `replicates`: by column. */
+    replicateWeights?: Record<string, Float64Array>;
+    diagnostics: WeightingDiagnostics & {
+      /** With `replicates`: how each ended, and how the full sample did. */
+      replicates?: ReplicateDiagnostic[];
+      fullSampleStatus?: Status;
+    };
   };
-};
 
 export interface BalanceSpec extends WeightingSpec {
   /** The column that tells the arms apart. */
@@ -119,27 +172,44 @@ export interface BalanceSpec extends WeightingSpec {
   treated?: string | number | boolean;
   /** Columns of numbers are balanced in their means, columns of text in the share of each level. */
   covariates: readonly string[];
-  /** Covariates whose numbers are codes for levels. */
-  categorical?: readonly string[];
   /** Default `'ATT'`. */
   estimand?: 'ATT' | 'ATC' | 'ATE';
   /** How many moments of numeric covariates to balance, for all or by name. Default 1; 2 adds the variance. */
   moments?: number | ByName<number>;
 }
 
-export type BalanceResult = JobOutcome & {
-  /** One per record, in the data's order. */
-  weights: Float64Array;
-  /** The figures at the top level describe the reweighted records: the controls, under ATT. */
-  diagnostics: WeightingDiagnostics & {
-    /** Treated minus control, in standard deviations of the estimand's population before weighting. */
-    standardizedMeanDifferences: { name: string; before: number; after: number }[];
-    treated: WeightDiagnostics;
-    /** All the other arms together. */
-    control: WeightDiagnostics;
-    /** The treated first. `name` is the value of `treatment`. */
-    arms: (WeightDiagnostics & { name: string; records: number; reweighted: boolean })[];
-    /** For each covariate with missing values and each arm: the share of its weight that has none. */
-    missingShares: { name: string; arm: string; before: number; after: number }[];
+export interface CovariateSummary {
+  mean: number;
+  standardDeviation: number;
+  /** This arm's entry of `standardizedMeanDifferences`, if it has one. */
+  difference?: number;
+}
+
+/** A covariate, or a level of one, in each arm. */
+export interface CovariateDiagnostic {
+  name: string;
+  group?: string;
+  unit: 'mean' | 'shares';
+  arms: { name: string; before: CovariateSummary; after: CovariateSummary }[];
+}
+
+export type BalanceResult = JobOutcome &
+  WeightingFindings & {
+    /** With `estimates`: the treated minus each other arm. */
+    effects?: Effect[];
+    /** One per record, in the data's order. */
+    weights: Float64Array;
+    /** The figures at the top level describe the reweighted records: the controls, under ATT. */
+    diagnostics: WeightingDiagnostics & {
+      /** Treated minus control, in standard deviations of the estimand's population before weighting. */
+      standardizedMeanDifferences: { name: string; before: number; after: number }[];
+      covariates: CovariateDiagnostic[];
+      treated: WeightDiagnostics;
+      /** All the other arms together. */
+      control: WeightDiagnostics;
+      /** The treated first. `name` is the value of `treatment`. */
+      arms: (WeightDiagnostics & { name: string; records: number; reweighted: boolean })[];
+      /** For each covariate with missing values and each arm: the share of its weight that has none. */
+      missingShares: { name: string; arm: string; before: number; after: number }[];
+    };
   };
-};

@@ -8,17 +8,20 @@ import { armsAt, readTreatment, type ArmRecords } from './arms';
 import { adviceOnBounds } from '../reweight/bounds';
 import { flawOf, poseComparison } from './comparison';
 import { readCovariate, type Covariate } from './covariates';
-import { allMembers, missingShares, standardizedDifferences } from './differences';
+import { allMembers, compareArms, missingShares } from './differences';
 import { gather, scatter } from '../../records/groups';
 import { summarize, weighGroup } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
-import { recordsOf } from '../../records/records';
-import { readSettings, WEIGHTING_FIELDS } from '../reweight/settings';
+import { recordsOf, type Records } from '../../records/records';
+import { checkCategorical, readSettings, WEIGHTING_FIELDS } from '../reweight/settings';
 import { describeWeights } from '../../records/tally';
+import { Linearisation } from '../estimates/linearisation';
+import { study, type Weighed } from '../estimates/study';
+import { fitOfComparison } from './influence';
 import type { Data } from '../../records/types';
 import type { BalanceResult, BalanceSpec } from '../types';
 
-const FIELDS = ['treatment', 'treated', 'covariates', 'categorical', 'estimand', 'moments', ...WEIGHTING_FIELDS];
+const FIELDS = ['treatment', 'treated', 'covariates', 'estimand', 'moments', ...WEIGHTING_FIELDS];
 
 export const ESTIMANDS = ['ATT', 'ATC', 'ATE'] as const;
 
@@ -32,16 +35,14 @@ function checkMoments(value: unknown, covariates: readonly string[]): Map<string
   return new Map(entries.map(([name, count]) => [name, checkNumber(`moments[${quoted(name)}]`, count, MOMENTS)]));
 }
 
-/** Entropy balancing: weights, as near to the base weights as can be, that give the arms the same covariate means. */
-export async function balance(data: Data, spec: BalanceSpec, options?: SolveOptions): Promise<BalanceResult> {
-  const run = new JobRun(options);
-  const records = recordsOf(data);
-  const fields = checkFields('balance', spec, FIELDS);
+type Answer = { weights: Float64Array; diagnostics: Omit<BalanceResult['diagnostics'], 'notes'> };
+
+async function weighArms(records: Records, fields: Record<string, unknown>, run: JobRun): Promise<Weighed<Answer>> {
   const names = checkNames('covariates', fields.covariates);
   if (names.length === 0) throw invalid('covariates: expected at least one column, got none');
-  if (names.includes(spec.treatment)) throw invalid(`covariates: ${quoted(spec.treatment)} is the treatment itself`);
-  const categorical = checkNames('categorical', fields.categorical ?? []);
-  for (const name of categorical) checkChoice('categorical', name, names);
+  const itself = names.find((name) => name === fields.treatment);
+  if (itself !== undefined) throw invalid(`covariates: ${quoted(itself)} is the treatment itself`);
+  const categorical = checkCategorical(fields, names);
   const estimand = checkChoice('estimand', fields.estimand ?? 'ATT', ESTIMANDS);
   const moments = checkMoments(fields.moments ?? 1, names);
 
@@ -61,23 +62,25 @@ export async function balance(data: Data, spec: BalanceSpec, options?: SolveOpti
   const weights = base.slice();
   const outcomes = await mapParts(groups, async (group) => {
     const arms = group.members ? armsAt(treatment, base, group.members) : allArms;
-    const { weighting, start, moving, size } = await poseComparison(group, covariates, arms, settings, run);
+    const comparison = await poseComparison(group, covariates, arms, settings, run);
+    const { weighting, start, moving, size } = comparison;
     const reweighted = arms.filter(({ isReweighted }) => isReweighted);
     const subjects = reweighted.map(({ owner }) => `the weights of ${owner}`);
-    const { outcome } = await weighGroup(group, weighting, start, subjects, run);
+    const { outcome, solution } = await weighGroup(group, weighting, start, subjects, run);
     scatter(outcome.weights, moving, weights);
-    const differences = [];
-    if (weighting.contradiction) return { ...outcome, differences: [] };
+    if (weighting.contradiction) return { ...outcome, compared: [], fits: [] };
     if (bounds && outcome.verdict.status !== 'optimal') {
       const advice = reweighted.map((arm) => adviceOnBounds(bounds, arm.base, size, fields.baseWeight !== undefined));
       outcome.notes.push(...advice.flat().slice(0, 1));
     }
-    for (const covariate of covariates) {
-      differences.push(
-        await standardizedDifferences(covariate, arms, { weights, estimand, suffix: group.suffix }, run),
-      );
-    }
-    return { ...outcome, differences: differences.flat() };
+    const compared = [];
+    for (const covariate of covariates)
+      compared.push(await compareArms(covariate, arms, { weights, estimand, group }, run));
+    const linearisation = fields.outcomes !== undefined && solution && new Linearisation(solution, bounds, run);
+    const fits = linearisation
+      ? [fitOfComparison(group.name, comparison, arms, outcome.weights, linearisation, run)]
+      : [];
+    return { ...outcome, compared, fits };
   });
 
   const weightsOf = (arms: readonly ArmRecords[]): { weights: Float64Array; base: Float64Array } => {
@@ -99,16 +102,28 @@ export async function balance(data: Data, spec: BalanceSpec, options?: SolveOpti
       ...(await describe([arm])),
     });
   }
+  const compared = outcomes.flatMap((outcome) => outcome.compared);
   const comparison = {
-    standardizedMeanDifferences: outcomes.flatMap(({ differences }) => differences),
+    standardizedMeanDifferences: compared.flatMap((own) => own.standardizedMeanDifferences),
+    covariates: compared.flatMap((own) => own.covariates),
     treated: await describe(allArms.slice(0, 1)),
     control: await describe(allArms.slice(1)),
     arms,
     missingShares: missingShares(covariates, allArms, weights),
   };
   return {
-    ...run.finish(verdict, [...notes, ...treatment.notes]),
-    weights,
-    diagnostics: { ...diagnostics, ...comparison },
+    verdict,
+    notes: [...notes, ...treatment.notes],
+    answer: { weights, diagnostics: { ...diagnostics, ...comparison } },
+    fits: outcomes.flatMap(({ fits }) => fits),
+    isWhole: verdict.status === 'optimal',
+    base,
   };
+}
+
+/** Entropy balancing: weights, as near to the base weights as can be, that give the arms the same covariate means. */
+export async function balance(data: Data, spec: BalanceSpec, options?: SolveOptions): Promise<BalanceResult> {
+  const run = new JobRun(options);
+  const records = recordsOf(data);
+  return study(records, checkFields('balance', spec, FIELDS), (fields) => weighArms(records, fields, run), run);
 }

@@ -11,7 +11,14 @@ import { allMembers, deviationsOf, isKnownAt, meansOf } from './differences';
 import { gather, gatherLevels, type Group } from '../../records/groups';
 import type { Sample, Start, Weighting } from '../reweight/reweight';
 import type { Settings } from '../reweight/settings';
-import { emptiness, marginSet, meanSet, sizeSet } from '../reweight/target-sets';
+import { emptiness, marginSet, meanSet, sizeSet, type TargetSet } from '../reweight/target-sets';
+
+/** A covariate, or a power of one, with its means in the reference and its targets in each reweighted arm. */
+export interface Moment {
+  feature: Feature;
+  means: Float64Array;
+  sets: TargetSet[];
+}
 
 export interface Comparison {
   weighting: Weighting;
@@ -20,6 +27,10 @@ export interface Comparison {
   moving: Int32Array;
   /** What each reweighted arm sums to. */
   size: number;
+  /** The estimand's population: the arm that keeps its weights, or else all. */
+  reference: Pick<ArmRecords, 'members' | 'base'>;
+  /** For each, its moments from the first. */
+  covariates: Moment[][];
 }
 
 /** Why the arms cannot be compared at all, if they cannot. */
@@ -73,7 +84,7 @@ export async function poseComparison(
   const size = sumOf(reference.base);
   const samples = reweighted.map(({ members }): Sample => ({ count: members.length, sets: [] }));
 
-  const addTargets = async (name: string, feature: Feature, slack: number): Promise<Float64Array> => {
+  const addTargets = async (name: string, feature: Feature, slack: number): Promise<Moment> => {
     const means = await meansOf(feature, reference.members, reference.base, run);
     // Two arms that each keep within half the slack of the whole sample keep within the slack of each other.
     const room = slack > 0 ? scaled(await deviationsOf(feature, arms, run), fixed ? slack : slack / 2) : undefined;
@@ -95,15 +106,20 @@ export async function poseComparison(
         samples[k].sets.push(await meanSet({ ...mean, values: gather(feature.values, members) }, base, owner, run));
       }
     }
-    return means;
+    return { feature, means, sets: samples.map(({ sets }) => sets[sets.length - 1]) };
   };
   const flaw = flawOf(covariates, arms);
+  const balanced: Moment[][] = [];
   for (const covariate of flaw ? [] : covariates) {
     const { name } = covariate;
-    const [center] = await addTargets(name, covariate, slackOf(name));
+    const moments = [await addTargets(name, covariate, slackOf(name))];
+    const [center] = moments[0].means;
     for (let power = 2; 'values' in covariate && power <= covariate.moments; power++) {
-      await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slackOf(name));
+      moments.push(
+        await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slackOf(name)),
+      );
     }
+    balanced.push(moments);
   }
   reweighted.forEach(({ label, members }, k) => {
     const name = `total weight of ${arms.length > 2 ? '' : 'the '}${label}${group.suffix}`;
@@ -133,5 +149,5 @@ export async function poseComparison(
         )
       : undefined,
   };
-  return { weighting, start, moving, size };
+  return { weighting, start, moving, size, reference, covariates: balanced };
 }

@@ -1,12 +1,9 @@
 // Reads the covariates of a comparison.
-import { isCode } from '../../../validate/fields';
 import type { JobRun } from '../../run';
-import { invalid, quoted, quotedList } from '../../wording';
-import { checkMissing, isNumberText, readLevels, tryNumbers, type LevelColumn } from '../../records/columns';
-import { requireOneSpelling } from '../../records/spelling';
-import { recode } from '../../records/levels';
-import { requireColumn, type Records } from '../../records/records';
-import type { MissingRule } from '../../records/types';
+import { invalid, quoted } from '../../wording';
+import type { LevelColumn } from '../../records/columns';
+import { isIndicator, readFeature, type FeatureSettings } from '../../records/features';
+import type { Records } from '../../records/records';
 
 interface Categories {
   column: LevelColumn;
@@ -23,26 +20,6 @@ export type Feature = Categories | Numbers;
 
 export type Covariate = { name: string; missing: number } & (Categories | (Numbers & { moments: number }));
 
-export interface CovariateSettings {
-  isCategorical: boolean;
-  /** Whether the user has said that it holds numbers, by naming it under `moments`. */
-  isMeasured: boolean;
-  moments: number;
-  rule: MissingRule;
-}
-
-/** With more distinct numbers than this, text in a column is a stray value rather than one more level. */
-const MOST_NUMERIC_LEVELS = 10;
-
-/** Sorted, so that the targets do not depend on the order of the records. */
-function sortLevels({ codes, levels, missing }: LevelColumn): LevelColumn {
-  const order = [...levels.keys()].sort((a, b) => (levels[a] < levels[b] ? -1 : 1));
-  const rank = new Int32Array(order.length);
-  order.forEach((code, k) => (rank[code] = k));
-  recode(codes, rank, 0, codes.length);
-  return { codes, levels: order.map((code) => levels[code]), missing };
-}
-
 /** A column of k distinct values has only k − 1 independent moments. */
 function usefulMoments(values: Float64Array, wanted: number): number {
   const distinct = new Set<number>();
@@ -52,40 +29,16 @@ function usefulMoments(values: Float64Array, wanted: number): number {
   return Math.max(1, distinct.size - 1);
 }
 
-/** Text with a leading zero, such as "01", is a code and not a quantity. */
-async function holdsCodes(records: Records, name: string, run: JobRun): Promise<boolean> {
-  const slice: unknown[] = [];
-  let found = false;
-  await run.inSlices(records.count, (from, to) => {
-    records.copy(name, from, to, slice);
-    found ||= slice.some((value) => typeof value === 'string' && isCode(value));
-  });
-  return found;
-}
-
 export async function readCovariate(
   records: Records,
   name: string,
-  { isCategorical, isMeasured, moments, rule }: CovariateSettings,
+  settings: FeatureSettings & { moments: number },
   run: JobRun,
 ): Promise<Covariate> {
-  requireColumn(records, 'covariates', name);
-  const numbers = isCategorical ? undefined : await tryNumbers(records, name, run);
-  if (numbers && 'values' in numbers && (isMeasured || !(await holdsCodes(records, name, run)))) {
-    checkMissing(name, numbers, rule);
-    const { values, missing } = numbers;
-    const isIndicator = !values.some((value) => value !== 0 && value !== 1 && !Number.isNaN(value));
-    return { name, missing, values, isIndicator, moments: usefulMoments(values, moments) };
-  }
-  const column = await readLevels(records, name, run);
-  const words = column.levels.filter((level) => !isNumberText(level));
-  if (!isCategorical && words.length > 0 && column.levels.length - words.length > MOST_NUMERIC_LEVELS) {
-    const remedy = 'correct those values, or list the column under categorical';
-    throw invalid(`covariate ${quoted(name)} holds numbers, but also ${quotedList(words)}; ${remedy}`);
-  }
-  requireOneSpelling(`covariate ${quoted(name)}`, column.levels, new Set(isCategorical ? column.levels : []));
-  checkMissing(name, column, rule);
-  return { name, missing: column.missing, column: sortLevels(column) };
+  const column = await readFeature(records, 'covariate', name, settings, run);
+  if ('codes' in column) return { name, missing: column.missing, column };
+  const { values, missing } = column;
+  return { name, missing, values, isIndicator: isIndicator(values), moments: usefulMoments(values, settings.moments) };
 }
 
 /** A central moment: plain powers of a column far from zero, such as a year, are all but collinear. */

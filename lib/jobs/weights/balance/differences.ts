@@ -4,9 +4,9 @@ import { joined, sumOf } from '../../sums';
 import type { ArmRecords, Estimand } from './arms';
 import { MISSING } from '../../records/columns';
 import type { Covariate, Feature } from './covariates';
-import { gather } from '../../records/groups';
+import { gather, type Group } from '../../records/groups';
 import { levelTotals, tallyValues } from '../../records/tally';
-import type { BalanceResult } from '../types';
+import type { BalanceResult, CovariateDiagnostic, CovariateSummary } from '../types';
 
 type Diagnostics = BalanceResult['diagnostics'];
 
@@ -25,61 +25,89 @@ export async function meansOf(
   return totals.map((total) => total / sum);
 }
 
-/** The weighted variance, which for equal weights is the usual one with n − 1. */
-async function variancesOf(feature: Feature, { members, base }: ArmRecords, run: JobRun): Promise<Float64Array> {
-  if ('column' in feature || feature.isIndicator)
-    return (await meansOf(feature, members, base, run)).map((p) => p * (1 - p));
+const isShare = (feature: Feature): boolean => 'column' in feature || feature.isIndicator;
+
+/** The means and the weighted variances, which for equal weights are the usual ones with n − 1. */
+async function momentsOf(
+  feature: Feature,
+  members: Int32Array,
+  weights: Float64Array,
+  run: JobRun,
+): Promise<Record<'means' | 'variances', Float64Array>> {
+  if ('column' in feature || feature.isIndicator) {
+    const means = await meansOf(feature, members, weights, run);
+    return { means, variances: means.map((p) => p * (1 - p)) };
+  }
   const values = gather(feature.values, members);
-  const { mean, weight } = await tallyValues(values, base, run);
+  const { mean, weight } = await tallyValues(values, weights, run);
   let [deviations, squares] = [0, 0];
   for (let i = 0; i < values.length; i++) {
     if (Number.isNaN(values[i])) continue;
-    deviations += (base[i] / weight) * (values[i] - mean) ** 2;
-    squares += (base[i] / weight) ** 2;
+    deviations += (weights[i] / weight) * (values[i] - mean) ** 2;
+    squares += (weights[i] / weight) ** 2;
   }
-  return Float64Array.of(squares < 1 ? deviations / (1 - squares) : 0);
+  return { means: Float64Array.of(mean), variances: Float64Array.of(squares < 1 ? deviations / (1 - squares) : 0) };
 }
 
 /** The standard deviation of the arm that keeps its weights; pooled over the arms if there is none, or if it is 0. */
-export async function deviationsOf(feature: Feature, arms: readonly ArmRecords[], run: JobRun): Promise<Float64Array> {
-  const variances: Float64Array[] = [];
-  for (const arm of arms) variances.push(await variancesOf(feature, arm, run));
+function standardOf(variances: readonly Float64Array[], arms: readonly ArmRecords[]): Float64Array {
   const fixed = variances[arms.findIndex((arm) => !arm.isReweighted)];
   return variances[0].map((_, k) => Math.sqrt(fixed?.[k] || sumOf(variances.map((own) => own[k])) / arms.length));
+}
+
+/** What a difference is measured in. */
+export async function deviationsOf(feature: Feature, arms: readonly ArmRecords[], run: JobRun): Promise<Float64Array> {
+  const variances: Float64Array[] = [];
+  for (const { members, base } of arms) variances.push((await momentsOf(feature, members, base, run)).variances);
+  return standardOf(variances, arms);
 }
 
 export const allMembers = (arms: readonly ArmRecords[]): Int32Array =>
   new Int32Array(joined(arms.map(({ members }) => members)));
 
-/** The treated minus each other arm; or, for three arms or more under ATE, each arm minus the whole sample. */
-export async function standardizedDifferences(
+/**
+ * Each arm's means and standard deviations, before and after. The differences are the treated minus each other arm; or,
+ * for three arms or more under ATE, each arm minus the whole sample.
+ */
+export async function compareArms(
   covariate: Covariate,
   arms: readonly ArmRecords[],
-  { weights, estimand, suffix }: { weights: Float64Array; estimand: Estimand; suffix: string },
+  { weights, estimand, group }: { weights: Float64Array; estimand: Estimand; group: Group },
   run: JobRun,
-): Promise<Diagnostics['standardizedMeanDifferences']> {
+): Promise<Pick<Diagnostics, 'covariates' | 'standardizedMeanDifferences'>> {
   const { name } = covariate;
   const names = 'column' in covariate ? covariate.column.levels.map((level) => `${name} = ${level}`) : [name];
-  const deviations = await deviationsOf(covariate, arms, run);
-  const means: Float64Array[][] = [];
-  for (const { members, base } of arms) {
-    means.push([
-      await meansOf(covariate, members, base, run),
-      await meansOf(covariate, members, gather(weights, members), run),
-    ]);
+  const figures: Record<'means' | 'variances', Float64Array>[][] = [];
+  for (const { members, base, isReweighted } of arms) {
+    const before = await momentsOf(covariate, members, base, run);
+    figures.push([before, isReweighted ? await momentsOf(covariate, members, gather(weights, members), run) : before]);
   }
+  const deviations = standardOf(
+    figures.map(([before]) => before.variances),
+    arms,
+  );
   const isAgainstAll = estimand === 'ATE' && arms.length > 2;
   const whole = isAgainstAll && (await meansOf(covariate, allMembers(arms), joined(arms.map(({ base }) => base)), run));
-  return arms.flatMap(({ label }, at) => {
-    if (at === 0 && !whole) return [];
-    const [left, right] = whole ? [means[at], [whole, whole]] : [means[0], means[at]];
-    return names.map((level, k) => {
-      const [before, after] = [0, 1]
-        .map((when) => left[when][k] - right[when][k])
-        .map((gap) => gap && gap / deviations[k]);
-      return { name: `${level}${arms.length > 2 ? ` (${label})` : ''}${suffix}`, before, after };
-    });
-  });
+  const summaryOf = (at: number, when: number, k: number): CovariateSummary => {
+    const { means, variances } = figures[at][when];
+    const gap = whole ? means[k] - whole[k] : figures[0][when].means[k] - means[k];
+    const summary = { mean: means[k], standardDeviation: Math.sqrt(variances[k]) };
+    return at > 0 || whole ? { ...summary, difference: gap && gap / deviations[k] } : summary;
+  };
+  const covariates = names.map((level, k): CovariateDiagnostic => ({
+    name: level,
+    ...(group.name !== undefined && { group: group.name }),
+    unit: isShare(covariate) ? 'shares' : 'mean',
+    arms: arms.map((arm, at) => ({ name: arm.name, before: summaryOf(at, 0, k), after: summaryOf(at, 1, k) })),
+  }));
+  const standardizedMeanDifferences = arms.flatMap(({ label }, at) =>
+    covariates.flatMap(({ name: level, arms: { [at]: own } }) => {
+      const [before, after] = [own.before.difference, own.after.difference];
+      const full = `${level}${arms.length > 2 ? ` (${label})` : ''}${group.suffix}`;
+      return before === undefined || after === undefined ? [] : [{ name: full, before, after }];
+    }),
+  );
+  return { covariates, standardizedMeanDifferences };
 }
 
 export const isKnownAt = (covariate: Covariate, record: number): boolean =>

@@ -33,6 +33,8 @@ export interface Calibration {
   size?: number;
   /** Whether other base weights would give other targets. */
   followsBase: boolean;
+  /** The targets that are in proportion to a sum of base weights: the group's own, or the whole sample's. */
+  moving?: { sets: TargetSet[]; with: 'group' | 'sample' };
   notes: string[];
 }
 
@@ -176,8 +178,9 @@ export class Calibrations {
 
     const perCluster = await this.marginsOf('clusterMargins', targets, group);
     const clusterScale = await settleScale(perCluster, { reconcile }, true, run);
+    const perRecord = await this.marginsOf('margins', targets, group);
     const scale = await settleScale(
-      await this.marginsOf('margins', targets, group),
+      perRecord,
       { reconcile, population: targets.population, base: { sum: baseSum || 1, isGiven: settings.hasBaseWeights } },
       targets.totals.size > 0 || clusterScale.size !== undefined,
       run,
@@ -185,6 +188,9 @@ export class Calibrations {
     const sets = scale.margins.map((margin) => marginSet(margin, { suffix, owner: OWNER }, run));
     if (scale.needsSizeRow) sets.push(sizeSet(`population${suffix}`, base.length, scale.size ?? 0));
     const firstOfClusters = sets.length;
+    const sized = sets.filter(
+      (_, k) => k >= perRecord.length || scale.margins[k].coversAll || perRecord[k].isFromShares,
+    );
     if (clusters && perCluster.length > 0) {
       const shares = sharesOfCluster(clusters);
       sets.push(
@@ -218,7 +224,9 @@ export class Calibrations {
       const certificate = joined(sets.map(({ names }, k) => rows[k - first] ?? names.map(() => 0)));
       weighting.contradiction = { message: contradiction.message, certificate };
     }
-    const followsBase = scale.followsBase || this.targets.followsBase || baseSum === 0;
-    return { weighting, base, size: scale.size, followsBase, notes: [...scale.notes, ...clusterScale.notes] };
+    const source = scale.followsBase ? 'group' : this.targets.followsBase ? 'sample' : undefined;
+    const moving: Calibration['moving'] = source && { sets: sized, with: source };
+    const followsBase = source !== undefined || baseSum === 0;
+    return { weighting, base, size: scale.size, followsBase, moving, notes: [...scale.notes, ...clusterScale.notes] };
   }
 }

@@ -126,7 +126,16 @@ export class GroupTargets {
       throw invalid(`cluster ${margin.label}: under by, ${unit} of all the clusters need their number; give counts`);
     }
     const totals = whole ? scaled(slice.totals, (all ?? 0) / whole) : slice.totals;
-    return { ...slice, totals, sum: sumOf(totals), written: 'counts', unit: 'counts', slack, blank };
+    return {
+      ...slice,
+      totals,
+      sum: sumOf(totals),
+      written: 'counts',
+      unit: 'counts',
+      slack,
+      blank,
+      isFromShares: Boolean(whole),
+    };
   }
 
   /** `baseSum` is that of all the records, in the sample or in a replicate. */

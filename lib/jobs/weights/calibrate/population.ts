@@ -11,7 +11,13 @@ import type { MarginTargets } from '../reweight/target-sets';
 import { checkJointMargins } from './joint-margins';
 
 /** A margin whose unit has been read. */
-export type ReadTarget = NamedMargin & Reading & { slack: number; blank: number };
+export type ReadTarget = NamedMargin &
+  Reading & {
+    slack: number;
+    blank: number;
+    /** Whether its counts were worked out from shares of all the records. */
+    isFromShares?: boolean;
+  };
 
 type ReadMargin = ReadTarget & { column: MarginColumn };
 

@@ -4,7 +4,7 @@ import type { TargetDiagnostic } from '../../types';
 import { countAtBounds } from './bounds';
 import type { Group } from '../../records/groups';
 import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts';
-import { Reweighter, type Start, type Weighting } from './reweight';
+import { Reweighter, type Solution, type Start, type Weighting } from './reweight';
 import { countWeighted, describeWeights, effectiveSize } from '../../records/tally';
 import { describeVariable } from './target-sets';
 import { warningsOn } from './warnings';
@@ -26,9 +26,9 @@ export async function weighGroup(
   start: Start,
   subjects: readonly string[],
   run: JobRun,
-): Promise<{ outcome: GroupOutcome; reweighter: Reweighter }> {
+): Promise<{ outcome: GroupOutcome; reweighter: Reweighter; solution?: Solution }> {
   const reweighter = new Reweighter(weighting, run);
-  const { verdict, notes, weights } = await reweighter.reweight(start);
+  const { verdict, notes, weights, solution } = await reweighter.reweight(start);
   const variables: VariableDiagnostic[] = [];
   const effectiveSampleSize = effectiveSize(weights);
   let offset = 0;
@@ -42,13 +42,17 @@ export async function weighGroup(
   }
   const targets = await reweighter.measure(start.base, weights);
   const atBounds = start.limits && countAtBounds(weights, start.limits);
-  return { reweighter, outcome: { name, verdict, notes, weights, targets, variables, effectiveSampleSize, atBounds } };
+  return {
+    reweighter,
+    solution,
+    outcome: { name, verdict, notes, weights, targets, variables, effectiveSampleSize, atBounds },
+  };
 }
 
 export interface Summary {
   verdict: Verdict;
   notes: string[];
-  diagnostics: WeightingDiagnostics;
+  diagnostics: Omit<WeightingDiagnostics, 'notes'>;
 }
 
 /** `weights` and `base` are those of the reweighted records of all the groups. */
@@ -58,7 +62,7 @@ export async function summarize(
   { weights, base }: { weights: Float64Array; base: Float64Array },
   run: JobRun,
 ): Promise<Summary> {
-  const diagnostics: WeightingDiagnostics = {
+  const diagnostics: Summary['diagnostics'] = {
     ...(await describeWeights(weights, base, run)),
     baseDesignEffect: countWeighted(base) / effectiveSize(base),
     targets: outcomes.flatMap(({ targets }) => targets),

@@ -1,7 +1,7 @@
 // Finds the weights nearest to the base weights that meet a set of targets. Calibration and balancing both end here.
 import { ElpError } from '../../../base/errors';
 import { solve, solveSync } from '../../../core/solve';
-import type { Result, SolveOptions } from '../../../base/types';
+import type { Problem, Result, SolveOptions } from '../../../base/types';
 import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, type Verdict } from '../../run';
 import { joined, sumOf } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
@@ -40,10 +40,24 @@ export interface Start {
   pinned?: Uint8Array;
 }
 
+/** An optimum, with all that its derivatives need. */
+export interface Solution extends Pick<Result, 'x' | 'u'> {
+  weighting: Weighting;
+  start: Start;
+  weights: Float64Array;
+  /** A column for each record. */
+  design: Design;
+  /** What the solver had: the records, or their clusters. */
+  variables: Variables;
+  problem: Problem;
+}
+
 export interface Reweighting {
   verdict: Verdict;
   notes: string[];
   weights: Float64Array;
+  /** Only if optimal. */
+  solution?: Solution;
 }
 
 /** The share of their base weight that the records behind a mean or a share must keep, for it to count as met. */
@@ -118,16 +132,18 @@ export class Reweighter {
     return { A: await buildDesign(blocks, this.run), bLower, bUpper, targetOf };
   }
 
-  private async solveFor({ A, prior, limits }: Variables, system: System, changes: SolveOptions): Promise<Result> {
-    const { bLower, bUpper, targetOf } = system;
+  private problemOf({ A, prior, limits }: Variables, { bLower, bUpper, targetOf }: System): Problem {
+    const targets = bLower.every((end, j) => end === bUpper[j]) ? { b: bLower } : { bLower, bUpper };
+    const rowNames = targetOf.map((target) => this.names[target] ?? 'the weight of the records with a value');
+    return { A, ...targets, c: 1, prior, rowNames, ...limits };
+  }
+
+  private async solveFor(problem: Problem, A: Design, changes: SolveOptions): Promise<Result> {
     const { isPart, slip } = this.weighting;
     const options = { ...this.run.solveOptions(slip), ...changes };
     if (this.run.options?.u0 !== undefined && (isPart || A.rows > this.names.length) && !('u0' in changes)) {
       throw new ElpError('ERR_ELP_INVALID_OPTION', 'options.u0: a start cannot be given together with by or slack');
     }
-    const targets = bLower.every((end, j) => end === bUpper[j]) ? { b: bLower } : { bLower, bUpper };
-    const rowNames = targetOf.map((target) => this.names[target] ?? 'the weight of the records with a value');
-    const problem = { A, ...targets, c: 1, prior, rowNames, ...limits };
     if (isPart && A.data.length <= QUICK.entries && A.rows <= QUICK.rows && options.maxIterations === undefined) {
       const result = solveSync(problem, { ...options, maxIterations: QUICK.iterations });
       if (result.status !== 'iteration-limit') return result;
@@ -140,9 +156,10 @@ export class Reweighter {
     const { clusters, slip } = this.weighting;
     const records = { A: system.A, prior: base, limits };
     const variables = clusters ? await asClusters(records, clusters, this.run) : records;
-    const result = await this.solveFor(variables, system, changes);
-    const { x, status } = result;
-    if (status === 'optimal' && system === (await this.system)) this.multipliers ??= result.u;
+    const problem = this.problemOf(variables, system);
+    const result = await this.solveFor(problem, variables.A, changes);
+    const { x, u, status } = result;
+    if (status === 'optimal' && system === (await this.system)) this.multipliers ??= u;
 
     let weights = x;
     if (stayedAtStart(result, variables.prior)) weights = clipped(base, limits);
@@ -158,7 +175,8 @@ export class Reweighter {
       result.certificate.forEach((y, row) => system.targetOf[row] >= 0 && (certificate[system.targetOf[row]] += y));
     }
     const failure = `no weights${start.limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
-    return { verdict: verdictOf({ ...result, certificate }, this.names, failure, slip), notes: [], weights };
+    const solution = { weighting: this.weighting, start, weights, design: system.A, variables, problem, x, u };
+    return { verdict: verdictOf({ ...result, certificate }, this.names, failure, slip), notes: [], weights, solution };
   }
 
   /** Means and shares whose rows hold only because their records were left without weight. */
@@ -212,7 +230,7 @@ export class Reweighter {
     const system = await (this.system ??= this.build());
     const u0 = multipliers?.length === system.A.rows ? multipliers : undefined;
     const changes = isRepeat ? { u0, onProgress: undefined, verbose: false } : {};
-    const { verdict: found, weights } = await this.attempt(system, start, changes);
+    const { verdict: found, weights, solution } = await this.attempt(system, start, changes);
     let verdict = found;
     const hollow =
       verdict.status === 'optimal' || verdict.status === 'stalled' ? await this.hollowTargets(weights) : [];
@@ -221,6 +239,7 @@ export class Reweighter {
       const stalled = verdict.status === 'optimal' ? ({ ...verdict, status: 'stalled', message } as const) : verdict;
       verdict = (await this.hiddenConflict(start, weights)) ?? stalled;
     }
-    return { verdict, notes: verdict.status === 'optimal' ? [] : await this.explain(start, system), weights };
+    if (verdict.status === 'optimal') return { verdict, notes: [], weights, solution };
+    return { verdict, notes: await this.explain(start, system), weights };
   }
 }

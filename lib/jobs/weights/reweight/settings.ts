@@ -1,7 +1,8 @@
 // Checks and reads the fields that `calibrate` and `balance` share.
 import { checkChoice, checkNumber, NON_NEGATIVE } from '../../../validate/fields';
-import { checkTargets } from '../../checks';
+import { checkNames, checkTargets } from '../../checks';
 import type { JobRun } from '../../run';
+import { invalid, quoted } from '../../wording';
 import { checkBounds, type Bounds } from './bounds';
 import { readClusters } from './clusters';
 import { readBaseWeights, type LevelColumn } from '../../records/columns';
@@ -9,8 +10,23 @@ import { readGroups, type Group } from '../../records/groups';
 import type { Records } from '../../records/records';
 import type { MissingRule } from '../../records/types';
 
-export const WEIGHTING_FIELDS = ['baseWeight', 'bounds', 'boundsOn', 'slack', 'by', 'cluster', 'missing'];
+export const WEIGHTING_FIELDS = [
+  'baseWeight',
+  'bounds',
+  'boundsOn',
+  'slack',
+  'by',
+  'cluster',
+  'missing',
+  'outcomes',
+  'categorical',
+  'strata',
+  'psu',
+];
 export const MISSING_RULES = ['error', 'exempt'] as const;
+
+/** "least" has become a number by the time that the settings are read. */
+export const SLACK = { ...NON_NEGATIVE, expected: `${NON_NEGATIVE.expected}, or "least"` };
 
 export interface Settings {
   base: Float64Array;
@@ -24,12 +40,23 @@ export interface Settings {
 
 function checkSlack(value: unknown, variables: readonly string[]): Settings['slackOf'] {
   if (typeof value !== 'object') {
-    const slack = checkNumber('slack', value, NON_NEGATIVE);
+    const slack = checkNumber('slack', value, SLACK);
     return () => slack;
   }
   const byName = checkTargets('slack', value, NON_NEGATIVE);
   for (const name of byName.keys()) checkChoice('slack', name, variables);
   return (variable) => byName.get(variable) ?? 0;
+}
+
+/** The columns whose numbers are codes. Each is one of the `covariates`, or an outcome. */
+export function checkCategorical(fields: Record<string, unknown>, covariates: readonly string[] = []): string[] {
+  const categorical = checkNames('categorical', fields.categorical ?? []);
+  const known = [...covariates, ...checkNames('outcomes', fields.outcomes ?? [])];
+  for (const name of categorical) {
+    if (known.length === 0) throw invalid(`categorical: ${quoted(name)} is not among the outcomes`);
+    checkChoice('categorical', name, known);
+  }
+  return categorical;
 }
 
 /** `variables` are those that have targets, and `named` the groups that must be there even with no records. */

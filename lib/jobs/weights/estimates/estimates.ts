@@ -1,0 +1,185 @@
+// Weighted means, and the differences between arms, with their standard errors: for each group and for the whole sample.
+import { requireMemory } from '../../../base/machine';
+import { gather, scatter } from '../../records/groups';
+import { tallyValues, type ValueTally } from '../../records/tally';
+import type { JobRun } from '../../run';
+import { sumOf } from '../../sums';
+import { quotedList } from '../../wording';
+import { mapParts } from '../reweight/parts';
+import type { Effect, Estimate } from '../types';
+import type { Quantity } from './outcomes';
+import type { Domain } from './sample-design';
+import { StandardErrors, type Influence } from './standard-errors';
+
+/** The weights that were found for one group. */
+export interface Fit {
+  group?: string;
+  /** Its records' positions in the data, in any order. Absent for all the records in theirs. */
+  members?: Int32Array;
+  weights: Float64Array;
+  /** Where each arm lies among those records. The treated come first, and a calibration has one, without a name. */
+  arms: { name?: string; from: number; to: number }[];
+  /** Each of `slopes` is the derivative of an estimate by the weights, and is overwritten. */
+  influences(slopes: Float64Array[]): Promise<Influence[]>;
+}
+
+export interface Fits {
+  /** Of the groups that are optimal. */
+  fits: Fit[];
+  /** Whether that is all of them. */
+  isWhole: boolean;
+  base: Float64Array;
+}
+
+export interface Findings {
+  estimates: Estimate[];
+  effects: Effect[];
+}
+
+/** The influences that are held at once have at most this many entries, or else those of one quantity. */
+const BATCH_ENTRIES = 1 << 23;
+/** As many right-hand sides as one call of the addon takes, with room to spare. */
+const MOST_SLOPES = 1 << 12;
+
+type Mean = Pick<ValueTally, 'mean' | 'weight'>;
+
+/** One quantity's mean in each arm. Its influences are in units of `scale`, so that their squares cannot overflow. */
+interface Means {
+  name: string;
+  scale: number;
+  arms: Mean[];
+}
+
+function pooled(means: readonly Mean[]): Mean {
+  const known = means.filter(({ weight }) => weight > 0);
+  const [weight, origin] = [sumOf(known.map((own) => own.weight)), known.at(0)?.mean ?? NaN];
+  return { weight, mean: origin + sumOf(known.map((own) => (own.weight / weight) * (own.mean - origin))) };
+}
+
+/** For each arm, the derivative of its mean by the weights. */
+async function slopesOf({ arms }: Fit, values: Float64Array, means: Means, run: JobRun): Promise<Float64Array[]> {
+  const slopes = arms.map(() => new Float64Array(values.length));
+  for (const [k, { from: first, to: last }] of arms.entries()) {
+    const [slope, { mean, weight }] = [slopes[k], means.arms[k]];
+    const [perValue, perWeight] = [1 / means.scale, 1 / weight];
+    await run.inSlices(weight > 0 ? last - first : 0, (from, to) => {
+      for (let i = first + from; i < first + to; i++) slope[i] = (values[i] - mean) * perValue * perWeight || 0;
+    });
+  }
+  return slopes;
+}
+
+const difference = (left: Influence, right: Influence): Influence => ({
+  own: left.own.map((value, i) => value - right.own[i]),
+  common: left.common - right.common,
+});
+
+/** The estimates of one group, or of the whole sample. */
+class Scope implements Findings {
+  readonly estimates: Estimate[] = [];
+  readonly effects: Effect[] = [];
+
+  constructor(
+    private readonly fit: Pick<Fit, 'group' | 'arms'>,
+    readonly errors: ReturnType<StandardErrors['within']>,
+  ) {}
+
+  /** `influences` has an entry for each arm. */
+  async add({ name, scale, arms: means }: Means, influences: readonly Influence[]): Promise<void> {
+    const { group, arms } = this.fit;
+    const label = { name, ...(group !== undefined && { group }) };
+    const figures = async (value: number, influence: Influence): Promise<Omit<Estimate, 'name'>> => ({
+      value,
+      standardError: Number.isNaN(value) ? NaN : scale * (await this.errors.of(influence)),
+    });
+    for (const [k, { name: arm }] of arms.entries()) {
+      const own = await figures(means[k].mean, influences[k]);
+      this.estimates.push({ ...label, ...(arm !== undefined && { arm }), ...own });
+      if (k === 0) continue;
+      const effect = await figures(means[0].mean - means[k].mean, difference(influences[0], influences[k]));
+      this.effects.push({ ...label, arm: arms[0].name ?? '', against: arm ?? '', ...effect });
+    }
+  }
+}
+
+/** A quantity on its way: its values and means in each group, and what is known of it over all of them. */
+interface Tally {
+  values: Float64Array[];
+  groups: Means[];
+  whole?: { means: Means; influences: Influence[]; commons: number[][] };
+}
+
+async function tallyOf(quantity: Quantity, fits: readonly Fit[], wholeSize: number, run: JobRun): Promise<Tally> {
+  const all = quantity.values();
+  const values = fits.map(({ members }) => gather(all, members));
+  const tallies: ValueTally[][] = fits.map(() => []);
+  for (const [g, { arms, weights }] of fits.entries()) {
+    for (const { from, to } of arms)
+      tallies[g].push(await tallyValues(values[g].subarray(from, to), weights.subarray(from, to), run));
+  }
+  const largest = tallies.flat().reduce((size, { least, most }) => Math.max(size, -least, most), 0);
+  const meansOf = (arms: Mean[]): Means => ({ name: quantity.name, scale: largest || 1, arms });
+  const groups = tallies.map(meansOf);
+  if (wholeSize === 0) return { values, groups };
+  const means = meansOf(fits[0].arms.map((_, k) => pooled(tallies.map((arms) => arms[k]))));
+  const influences = means.arms.map(() => ({ own: new Float64Array(wholeSize), common: 0 }));
+  return { values, groups, whole: { means, influences, commons: means.arms.map(() => []) } };
+}
+
+/** Adds group `g`'s own estimates to its scope, and its part to the influences of the whole sample's. */
+async function estimateGroup(fit: Fit, g: number, tallies: Tally[], scope: Scope, run: JobRun): Promise<void> {
+  const slopes: Float64Array[] = [];
+  for (const { values, groups, whole } of tallies) {
+    slopes.push(...(await slopesOf(fit, values[g], groups[g], run)));
+    if (whole) slopes.push(...(await slopesOf(fit, values[g], whole.means, run)));
+  }
+  const influences = await fit.influences(slopes);
+  for (const { groups, whole } of tallies) {
+    await scope.add(groups[g], influences.splice(0, fit.arms.length));
+    whole?.influences.forEach(({ own }, k) => {
+      const part = influences.shift() as Influence;
+      scatter(part.own, fit.members, own);
+      whole.commons[k][g] = part.common;
+    });
+  }
+}
+
+function warningsOn(fits: readonly Fit[], scopes: readonly Scope[], { estimates }: Findings): string[] {
+  const lone = fits.flatMap(({ group }, g) => (group !== undefined && scopes[g].errors.units === 1 ? [group] : []));
+  const blank = [...new Set(estimates.filter(({ value }) => Number.isNaN(value)).map(({ name }) => name))];
+  return [
+    lone.length > 0 && `Warning: the standard errors of ${quotedList(lone)} rest on one unit, and say nothing.`,
+    blank.length > 0 &&
+      `Warning: some estimates of ${quotedList(blank)} are missing, as no weighted record has a value.`,
+  ].filter((warning) => warning !== false);
+}
+
+/** Those of the whole sample come first, and then each group's. */
+export async function estimate(
+  quantities: readonly Quantity[],
+  design: Domain,
+  { fits, isWhole, base }: Fits,
+  run: JobRun,
+): Promise<Findings & { notes: string[] }> {
+  const errors = new StandardErrors(design, base, run);
+  const scopes = fits.map((fit) => new Scope(fit, errors.within(fit.members)));
+  const { arms, group } = fits[0];
+  const whole = isWhole && group !== undefined ? new Scope({ arms }, errors.within()) : undefined;
+  const entries = base.length * (2 + 3 * arms.length);
+  const batch = Math.ceil(Math.min(BATCH_ENTRIES / (base.length * arms.length), MOST_SLOPES / arms.length));
+  requireMemory(8 * entries * Math.min(batch, quantities.length), `the standard errors of ${base.length} records`);
+  for (let first = 0; first < quantities.length; first += batch) {
+    const tallies: Tally[] = [];
+    for (const quantity of quantities.slice(first, first + batch))
+      tallies.push(await tallyOf(quantity, fits, whole ? base.length : 0, run));
+    await mapParts([...fits.keys()], (g) => estimateGroup(fits[g], g, tallies, scopes[g], run));
+    for (const { whole: own } of tallies) {
+      // Added up only now, so that the order in which the groups end changes no digit.
+      own?.influences.forEach((influence, k) => (influence.common = sumOf(own.commons[k])));
+      if (own) await whole?.add(own.means, own.influences);
+    }
+  }
+  const all = whole ? [whole, ...scopes] : scopes;
+  const findings = { estimates: all.flatMap((own) => own.estimates), effects: all.flatMap((own) => own.effects) };
+  return { ...findings, notes: warningsOn(fits, scopes, findings) };
+}

@@ -1,0 +1,164 @@
+// How a function θ of the weights responds to the base weights and to the targets, from the solver's sensitivities.
+//
+// Let v = ∂θ/∂w, λ the derivatives by the targets, and e = v − Aᵀλ. Record i has wᵢ = baseᵢ·ρ, with its cluster's ratio
+// ρ. If λ is the solver's, the change in the multipliers u drops out, and what is left is
+//
+//   dθ = λ·db + Σ wᵢ eᵢ d ln baseᵢ + Σ wᵢ ē d ln ρ − Σ wᵢ λ·dAᵢ
+//
+// where ē is the mean of e over the cluster, and d ln ρ is taken with u fixed. A record is a cluster of one.
+import { project } from '../../../core/sensitivity';
+import type { JobRun } from '../../run';
+import { dot } from '../../sums';
+import type { Bounds } from '../reweight/bounds';
+import type { Design } from '../reweight/design';
+import type { Solution } from '../reweight/reweight';
+import type { TargetSet } from '../reweight/target-sets';
+
+export interface Response {
+  /** dθ/d ln base for each record, with the targets fixed. */
+  influence: Float64Array;
+  /** λ */
+  byRow: Float64Array;
+  /** wᵢē where ρ is free, and else 0: the derivative by the record's (Aᵀu)ᵢ. It may be `influence` itself. */
+  byPrice: Float64Array;
+}
+
+/** A cluster's ratio times a base weight is this near to the bound that it came from. */
+const AT_BOUND = 1e-12;
+
+/** z += factor·Aᵀy */
+function addTransposed(A: Design, y: Float64Array, factor: number, z: Float64Array, run: JobRun): Promise<void> {
+  const { indptr, indices, data, cols } = A;
+  const add = (from: number, to: number): void => {
+    for (let i = from; i < to; i++) {
+      let sum = 0;
+      for (let k = indptr[i]; k < indptr[i + 1]; k++) sum += data[k] * y[indices[k]];
+      z[i] += factor * sum;
+    }
+  };
+  return run.inSlices(cols, add, data.length / cols);
+}
+
+export class Linearisation {
+  /** Each set's first row, and where its sample begins and ends. */
+  private readonly places = new Map<TargetSet, { row: number; from: number; to: number }>();
+
+  /** Bounds that multiply the base weights move with them, and no others do. */
+  private readonly hasFixedBounds: boolean;
+
+  constructor(
+    private readonly solution: Solution,
+    bounds: Bounds | undefined,
+    private readonly run: JobRun,
+  ) {
+    this.hasFixedBounds = bounds !== undefined && bounds.on !== 'base';
+    let [row, from] = [0, 0];
+    for (const { count, sets } of solution.weighting.samples) {
+      for (const set of sets) {
+        this.places.set(set, { row, from, to: from + count });
+        row += set.rows.length * set.names.length;
+      }
+      from += count;
+    }
+  }
+
+  private isFree(variable: number): boolean {
+    const { x, variables } = this.solution;
+    const { limits } = variables;
+    return !limits || (x[variable] > limits.xLower[variable] && x[variable] < limits.xUpper[variable]);
+  }
+
+  /** The base-weighted mean of `values` in each cluster. */
+  private clusterMeans(values: Float64Array, codes: Int32Array): Float64Array {
+    const [{ base }, { prior }] = [this.solution.start, this.solution.variables];
+    const means = new Float64Array(prior.length);
+    for (let i = 0; i < codes.length; i++) if (base[i] > 0) means[codes[i]] += (base[i] / prior[codes[i]]) * values[i];
+    return means;
+  }
+
+  /** For each record, its cluster's weight times d ln ρ / d ln baseᵢ. Undefined if all are 0. */
+  private async leverages(): Promise<Float64Array | undefined> {
+    const { design, weighting, weights, start, x, u } = this.solution;
+    const codes = weighting.clusters?.codes;
+    const { limits, pinned } = start;
+    if (!codes && !this.hasFixedBounds) return undefined;
+    const leverages = new Float64Array(weights.length);
+    if (codes) {
+      // A free ln ρ is the base-weighted mean of the records' prices.
+      await addTransposed(design, u, 1, leverages, this.run);
+      const means = this.clusterMeans(leverages, codes);
+      codes.forEach((code, i) => (leverages[i] = this.isFree(code) ? weights[i] * (leverages[i] - means[code]) : 0));
+    }
+    if (!limits || !this.hasFixedBounds) return leverages;
+    // A held ρ is a bound over the base weight of the record that is at it. Records that tie take equal parts.
+    const [atBound, ties] = [[] as number[], new Int32Array(x.length)];
+    weights.forEach((weight, i) => {
+      const isAt = weight <= limits.xLower[i] * (1 + AT_BOUND) || weight >= limits.xUpper[i] * (1 - AT_BOUND);
+      if (!isAt || weight === 0 || pinned?.[i] || this.isFree(codes?.[i] ?? i)) return;
+      atBound.push(i);
+      ties[codes?.[i] ?? i]++;
+    });
+    for (const i of atBound) leverages[i] = -x[codes?.[i] ?? i] / ties[codes?.[i] ?? i];
+    return leverages;
+  }
+
+  /** Each of `slopes` is a ∂θ/∂w, and is overwritten by its influence. All share one factor. */
+  async respond(slopes: readonly Float64Array[], visit: (response: Response, k: number) => unknown): Promise<void> {
+    const { problem, design, weighting, weights, variables, u } = this.solution;
+    const codes = weighting.clusters?.codes;
+    const vectors = codes ? slopes.map((slope) => this.clusterMeans(slope, codes)) : slopes;
+    const found = await project(problem, u, vectors, this.run.options);
+    const leverages = await this.leverages();
+    const prices = codes || variables.limits ? new Float64Array(weights.length) : undefined;
+    for (const [k, { b: byRow, c: means }] of found.entries()) {
+      const influence = slopes[k];
+      if (codes) await addTransposed(design, byRow, -1, influence, this.run);
+      await this.run.inSlices(weights.length, (from, to) => {
+        if (!prices) return multiply(influence, weights, from, to);
+        for (let i = from; i < to; i++) {
+          const variable = codes ? codes[i] : i;
+          const mean = means[variable];
+          prices[i] = this.isFree(variable) ? weights[i] * mean : 0;
+          influence[i] = weights[i] * influence[i] + (leverages ? leverages[i] * mean : 0);
+        }
+      });
+      await visit({ influence, byRow, byPrice: prices ?? influence }, k);
+    }
+  }
+
+  /** For each of a set's targets, the sum of `value` over its rows. */
+  private overRows(set: TargetSet, value: (row: number, end: number) => number): Float64Array {
+    const [sums, { u }] = [new Float64Array(set.names.length), this.solution];
+    let row = this.places.get(set)?.row ?? NaN;
+    for (const { lower, upper } of set.rows) {
+      for (let k = 0; k < sums.length; k++, row++) {
+        if (u[row] !== 0 || lower[k] === upper[k]) sums[k] += value(row, u[row] < 0 ? upper[k] : lower[k]);
+      }
+    }
+    return sums;
+  }
+
+  /** The derivatives of θ as the ends of each target's rows rise. */
+  byEnds({ byRow }: Response, set: TargetSet): Float64Array {
+    return this.overRows(set, (row) => byRow[row]);
+  }
+
+  /** The derivative of θ by the logarithm of a factor on the ends of all these rows. */
+  byScale({ byRow }: Response, sets: readonly TargetSet[]): number {
+    let sum = 0;
+    for (const set of sets) for (const part of this.overRows(set, (row, end) => byRow[row] * end)) sum += part;
+    return sum;
+  }
+
+  /** The derivatives of θ as the entries of each target's rows rise at these `rates`, one for each record of its sample. */
+  byEntries({ byRow, byPrice }: Response, set: TargetSet, rates: Float64Array): Float64Array {
+    const { u, weights } = this.solution;
+    const { from, to } = this.places.get(set) ?? {};
+    const [priced, weighed] = [byPrice, weights].map((values) => dot(rates, values.subarray(from, to)));
+    return this.overRows(set, (row) => u[row] * priced - byRow[row] * weighed);
+  }
+}
+
+function multiply(values: Float64Array, factors: Float64Array, from: number, to: number): void {
+  for (let i = from; i < to; i++) values[i] *= factors[i];
+}

@@ -1,0 +1,43 @@
+// From the influences of an estimate to its standard error.
+import { gather } from '../../records/groups';
+import type { JobRun } from '../../run';
+import { dot, scaled, sumOf } from '../../sums';
+import { covarianceWeights, domainOf, unitTotals, varianceOf, type Domain } from './sample-design';
+
+/** The derivatives of an estimate by the logarithms of the base weights. */
+export interface Influence {
+  /** For the records of its group. */
+  own: Float64Array;
+  /** By the logarithm of the sum of all the base weights, in which each record of the sample has its share. */
+  common: number;
+}
+
+export class StandardErrors {
+  private shares?: Promise<{ variance: number; covariances: Float64Array }>;
+
+  constructor(
+    private readonly design: Domain,
+    private readonly base: Float64Array,
+    private readonly run: JobRun,
+  ) {}
+
+  private async measureShares(): Promise<{ variance: number; covariances: Float64Array }> {
+    const { design, base, run } = this;
+    const totals = await unitTotals(design, scaled(base, 1 / sumOf(base)), run);
+    return { variance: varianceOf(design, totals), covariances: covarianceWeights(design, totals) };
+  }
+
+  /** For estimates from the records at `members`, in time that grows with those alone. */
+  within(members?: Int32Array): { units: number; of(influence: Influence): Promise<number> } {
+    const domain = domainOf(this.design, members);
+    const of = async ({ own, common }: Influence): Promise<number> => {
+      const totals = await unitTotals(domain, own, this.run);
+      const variance = varianceOf(domain, totals);
+      if (common === 0) return Math.sqrt(variance);
+      const shares = await (this.shares ??= this.measureShares());
+      const covariance = dot(totals, gather(shares.covariances, domain.inSample));
+      return Math.sqrt(Math.max(0, variance + 2 * common * covariance + common ** 2 * shares.variance));
+    };
+    return { units: domain.units, of };
+  }
+}
