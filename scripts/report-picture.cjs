@@ -8,11 +8,11 @@ const { launchChromium } = require('./browser.cjs');
 
 const ROOT = path.join(__dirname, '..');
 const COMMAND =
-  'calibrate examples/data/survey.csv --targets examples/data/survey-targets.csv --base-weight design_weight';
+  'calibrate examples/data/survey.csv --targets examples/data/survey-targets.csv --base-weight design_weight --outcomes member';
 
-/* global document, getComputedStyle, SVGSVGElement, XMLSerializer */
+/* global document, getComputedStyle, Text, SVGSVGElement, XMLSerializer */
 
-/** Runs in the page. No text in this report wraps, so each text node is one line. */
+/** Runs in the page. */
 function trace() {
   const { width, height } = document.body.getBoundingClientRect();
   const SVG = 'http://www.w3.org/2000/svg';
@@ -28,6 +28,20 @@ function trace() {
   const add = (tag, attributes) => {
     picture.append('\n');
     return picture.appendChild(set(document.createElementNS(SVG, tag), attributes));
+  };
+  /** @type {(node: Node) => { text: string, box: DOMRect, right: number }[]} Each with the box of its first word. */
+  const linesOf = (node) => {
+    /** @type {ReturnType<typeof linesOf>} */
+    const lines = [];
+    for (const { 0: word, index } of node instanceof Text ? node.data.matchAll(/\S+/g) : []) {
+      const range = document.createRange();
+      range.setStart(node, index);
+      range.setEnd(node, index + word.length);
+      const [box, last] = [range.getBoundingClientRect(), lines.at(-1)];
+      if (last?.box.y === box.y) Object.assign(last, { text: `${last.text} ${word}`, right: box.right });
+      else lines.push({ text: word, box, right: box.right });
+    }
+    return lines;
   };
   set(picture, { width, height, viewBox: `0 0 ${width} ${Math.ceil(height)}` });
   set(picture, { 'font-family': getComputedStyle(document.body).fontFamily });
@@ -47,13 +61,11 @@ function trace() {
     if (!style.backgroundColor.startsWith('rgba')) add('rect', { x, y, width, height, fill: style.backgroundColor });
     if (style.borderBottomStyle !== 'none')
       add('rect', { x, y: y + height, width, height: 1, fill: style.borderBottomColor });
-    if (element.childElementCount > 0 || !element.textContent) continue;
-    const range = document.createRange();
-    range.selectNodeContents(element);
-    const line = range.getBoundingClientRect();
-    const place = style.textAlign === 'right' ? { x: line.right, 'text-anchor': 'end' } : { x: line.x };
     const font = { 'font-size': style.fontSize, 'font-weight': style.fontWeight, fill: style.color };
-    add('text', { ...place, y: line.y + 0.8 * line.height, ...font }).textContent = element.textContent;
+    for (const { text, box, right } of [...element.childNodes].flatMap(linesOf)) {
+      const place = style.textAlign === 'right' ? { x: right, 'text-anchor': 'end' } : { x: box.x };
+      add('text', { ...place, y: box.y + 0.8 * box.height, ...font }).textContent = text;
+    }
   }
   return new XMLSerializer().serializeToString(picture);
 }

@@ -50,7 +50,7 @@ export function balanceTable(
   const compared = columns[0].includes('Std. diff.') ? 'that arm minus the whole sample' : `${first} minus that arm`;
   return section('Balance', [
     firstOf(shown.length, covariates.length),
-    markup`<div class="scrolls"><table class="arms"><thead><tr><th colspan="2"></th>${names}</tr><tr><th scope="col">Covariate</th><th scope="col" class="label">Balancing</th>${headings}</tr></thead><tbody>${rows}</tbody></table></div>`,
+    markup`<div class="scrolls"><table class="arms"><thead><tr><th colspan="2"></th>${names}</tr><tr><th scope="col">Covariate</th><th></th>${headings}</tr></thead><tbody>${rows}</tbody></table></div>`,
     note(
       `The standardised difference is ${compared}, in standard deviations before balancing. The variance ratio is ${first} over that arm.`,
     ),

@@ -20,8 +20,8 @@ function figuresOf({ value, standardError, low, high, isShare, against }: Interv
     : decimalsFor(isExact ? size : standardError, isExact ? 5 : 3);
   const text = (figure: number, ending: string = unit): string =>
     Number.isNaN(figure) ? readable(figure) : fixed(factor * figure, decimals) + ending;
-  const interval = Number.isNaN(value) ? readable(value) : `${text(low, unit === '%' ? unit : '')} to ${text(high)}`;
-  return [markup`<b>${text(value)}</b>`, interval, text(standardError)];
+  const interval = isExact ? 'does not vary' : `${text(low, unit === '%' ? unit : '')} to ${text(high)}`;
+  return [markup`<b>${text(value)}</b>`, Number.isNaN(value) ? text(value) : interval, text(standardError)];
 }
 
 function intervalTable(all: readonly Interval[], sizes: ReadonlyMap<string, number>, spec: Spec): Content {

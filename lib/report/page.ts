@@ -47,10 +47,13 @@ th:first-child, td:first-child, .label { text-align: left; white-space: pre-wrap
 thead th { border-bottom-color: #8b96a3 }
 tr { break-inside: avoid }
 .continues td, .earlier td:not([rowspan]) { border-bottom: none }
+.arms th, .arms td { padding-inline: 5px }
+.arms th { white-space: normal; overflow-wrap: normal; vertical-align: bottom }
 .arms td { vertical-align: top }
 .arms .label { white-space: nowrap }
-.arms th[scope="colgroup"] { text-align: center; white-space: normal; font-weight: normal; border-left: 12px solid #fff }
+.arms th[scope="colgroup"] { text-align: center; font-weight: normal; border-left: 12px solid #fff }
 .arms thead tr:first-child th:first-child { border: none }
+.settings th { width: 13em }
 .settings th, .settings td { text-align: left; white-space: normal; font-weight: normal }
 summary { cursor: pointer }
 .scrolls { overflow-x: auto }

@@ -37,5 +37,5 @@ export function settingsSection(spec: Spec, slack?: number): Markup {
     ['Margins that disagree', spec.reconcile && 'rescaled'],
     ['Missing values', spec.missing === 'exempt' ? 'exempt from their targets' : 'not allowed'],
   ];
-  return section('Settings', factList(settings), 'half');
+  return section('Settings', factList(settings));
 }

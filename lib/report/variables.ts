@@ -1,5 +1,6 @@
 // The targets of a weighting, in one table and in their own units.
 import { sumOf } from '../jobs/sums';
+import { wholeFor } from '../jobs/targets/units';
 import type { VariableDiagnostic } from '../jobs/weights/types';
 import { decimalsFor, fixed, markup, percent, readable, type Content } from './markup';
 import { section, table } from './page';
@@ -38,17 +39,20 @@ const onTargetScale = (row: WeightingTarget): TargetRow =>
 
 export const distanceChart = (targets: readonly WeightingTarget[]): Content => targetChart(targets.map(onTargetScale));
 
-function cellOf(row: WeightingTarget, column: Column): Content {
+/** A count has its share beside it. If `isPadded`, other figures leave that place empty, so that all line up. */
+function cellOf(row: WeightingTarget, column: Column, isPadded: boolean): Content {
   const { unit, sums, target, before = 0, [column]: value = NaN } = row;
-  if (unit === 'shares' || unit === 'percentages') return percent(unit === 'shares' ? value : value / 100);
-  const text = fixed(value, decimalsFor(target || before, unit === 'counts' ? 3 : 4));
-  return sums && sums[column] > 0 ? markup`${text}<span class="share">${percent(value / sums[column])}</span>` : text;
+  const whole = wholeFor(unit === 'mean' || unit === 'total' ? 'counts' : unit);
+  const text = whole ? percent(value / whole) : fixed(value, decimalsFor(target || before, unit === 'counts' ? 3 : 4));
+  const share = sums && sums[column] > 0 && percent(value / sums[column]);
+  return isPadded ? markup`${text}<span class="share">${share}</span>` : text;
 }
 
 /** `isAside` folds a table whose figures the page has shown already. */
 export function targetSection(targets: readonly WeightingTarget[], isAside: boolean): Content {
   const shown = furthest(targets.map(onTargetScale).map(percentOff), MOST_LISTED).map((k) => targets[k]);
   const hasConflict = targets.some(({ conflicts }) => conflicts);
+  const hasCounts = shown.some(({ sums }) => sums);
   const columns = COLUMNS.filter((column) => targets.some((row) => !Number.isNaN(row[column])));
   const headings = { target: 'Target', before: 'Before', after: 'After' };
   const header = [
@@ -60,7 +64,7 @@ export function targetSection(targets: readonly WeightingTarget[], isAside: bool
   const rows = shown.map((row) => [
     row.name,
     readable(row.records),
-    ...columns.map((column) => cellOf(row, column)),
+    ...columns.map((column) => cellOf(row, column, hasCounts)),
     ...(hasConflict ? [row.conflicts && markup`<b>yes</b>`] : []),
   ]);
   const continues = (k: number): boolean => shown[k].variable === shown[k + 1]?.variable;

@@ -115,7 +115,7 @@ function notesSection({ diagnostics: { notes } }: Weighted): Content {
 /** Qualifies "met" by the slack that was given or found. `text` spells out a number. */
 function slackClause(slack: WeightingSpec['slack'], text: (slack: number) => string): string {
   if (typeof slack === 'object') return ', within the slack of each';
-  return typeof slack === 'number' && slack > 0 ? `, to within ${text(slack)}` : '';
+  return typeof slack === 'number' && slack > 0 ? `, each to within ${text(slack)}` : '';
 }
 
 interface Parts {

@@ -109,8 +109,10 @@ export async function tryNumbers(records: Records, column: string, run: JobRun):
   let missing = 0;
   let hasCodes = false;
   let refusal: Error | undefined;
-  await run.inSlices(records.count, (from, to) => {
+  await run.inSlices(records.count, (start, to) => {
     if (refusal) return;
+    // Numbers that pass through `slice` are boxed one by one, which takes several times as long.
+    const from = records.copyFinite(column, start, to, values);
     records.copy(column, from, to, slice);
     for (let i = from; i < to && !refusal; i++) {
       const value = slice[i - from];

@@ -11,6 +11,8 @@ export interface Records {
   columnNames(): string[];
   /** Copies the column's values for records [from, to) to the start of `out`. */
   copy(column: string, from: number, to: number, out: unknown[]): void;
+  /** Copies them to their own places in `out`, as far as they are finite numbers, and returns where that ends. */
+  copyFinite(column: string, from: number, to: number, out: Float64Array): number;
 }
 
 function fromRows(rows: readonly unknown[]): Records {
@@ -27,6 +29,14 @@ function fromRows(rows: readonly unknown[]): Records {
         if (typeof row !== 'object' || row === null) throw mismatch(`data[${i}]`, 'a row object', row);
         out[i - from] = isInherited && !Object.hasOwn(row, column) ? undefined : row[column];
       }
+    },
+    copyFinite(column, from, to, out) {
+      for (let i = from; i < to; i++) {
+        const value = (rows[i] as Record<string, unknown> | null | undefined)?.[column];
+        if (typeof value !== 'number' || !Number.isFinite(value)) return i;
+        out[i] = value;
+      }
+      return to;
     },
   };
 }
@@ -46,6 +56,15 @@ function fromColumns(columns: Record<string, unknown>): Records {
     copy(column, from, to, out) {
       const values = columns[column] as unknown[];
       for (let i = from; i < to; i++) out[i - from] = values[i];
+    },
+    copyFinite(column, from, to, out) {
+      const values = columns[column] as unknown[];
+      for (let i = from; i < to; i++) {
+        const value = values[i];
+        if (typeof value !== 'number' || !Number.isFinite(value)) return i;
+        out[i] = value;
+      }
+      return to;
     },
   };
 }

@@ -42,27 +42,35 @@ export interface ValueTally {
   most: number;
 }
 
+type RunningTally = Omit<ValueTally, 'mean'> & { offset: number };
+
+function addValues(tally: RunningTally, values: Float64Array, weights: Float64Array, origin: number, from: number, to: number): void {
+  let offset = 0;
+  let total = 0;
+  let weight = 0;
+  let { least, most } = tally;
+  for (let i = from; i < to; i++) {
+    const value = values[i];
+    if (Number.isNaN(value) || weights[i] === 0) continue;
+    offset += weights[i] * (value - origin);
+    total += weights[i] * value;
+    weight += weights[i];
+    if (value < least) least = value;
+    if (value > most) most = value;
+  }
+  tally.offset += offset;
+  tally.total += total;
+  tally.weight += weight;
+  tally.least = least;
+  tally.most = most;
+}
+
 /** Over the records that have both a value and some weight. */
 export async function tallyValues(values: Float64Array, weights: Float64Array, run: JobRun): Promise<ValueTally> {
   // Measured from one of the values, so that a constant column has exactly that mean and a large offset costs no digits.
   const origin = values.find((value, i) => !Number.isNaN(value) && weights[i] > 0) ?? 0;
   const tally = { offset: 0, total: 0, weight: 0, least: Infinity, most: -Infinity };
-  await run.inSlices(values.length, (from, to) => {
-    let [offset, total, weight, least, most] = [0, 0, 0, tally.least, tally.most];
-    for (let i = from; i < to; i++) {
-      const value = values[i];
-      if (Number.isNaN(value) || weights[i] === 0) continue;
-      offset += weights[i] * (value - origin);
-      total += weights[i] * value;
-      weight += weights[i];
-      if (value < least) least = value;
-      if (value > most) most = value;
-    }
-    tally.offset += offset;
-    tally.total += total;
-    tally.weight += weight;
-    Object.assign(tally, { least, most });
-  });
+  await run.inSlices(values.length, (from, to) => addValues(tally, values, weights, origin, from, to));
   const { offset, ...rest } = tally;
   return { ...rest, mean: origin + offset / tally.weight };
 }

@@ -56,15 +56,19 @@ function pooled(means: readonly Mean[]): Mean {
   return { weight, mean: origin + sumOf(known.map((own) => (own.weight / weight) * (own.mean - origin))) };
 }
 
+function fillSlope(slope: Float64Array, values: Float64Array, { mean, weight }: Mean, scale: number, from: number, to: number): void {
+  const perValue = 1 / scale;
+  const perWeight = 1 / weight;
+  for (let i = from; i < to; i++) slope[i] = Number.isNaN(values[i]) ? 0 : (values[i] - mean) * perValue * perWeight;
+}
+
 /** For each arm, the derivative of its mean by the weights. */
 async function slopesOf({ arms }: Fit, values: Float64Array, means: Means, run: JobRun): Promise<Float64Array[]> {
   const slopes = arms.map(() => new Float64Array(values.length));
   for (const [k, { from: first, to: last }] of arms.entries()) {
-    const [slope, { mean, weight }] = [slopes[k], means.arms[k]];
-    const [perValue, perWeight] = [1 / means.scale, 1 / weight];
-    await run.inSlices(weight > 0 ? last - first : 0, (from, to) => {
-      for (let i = first + from; i < first + to; i++) slope[i] = (values[i] - mean) * perValue * perWeight || 0;
-    });
+    const [slope, mean] = [slopes[k], means.arms[k]];
+    const fill = (from: number, to: number): void => fillSlope(slope, values, mean, means.scale, first + from, first + to);
+    if (mean.weight > 0) await run.inSlices(last - first, fill);
   }
   return slopes;
 }
