@@ -13,13 +13,17 @@ const poll = [
   { sex: 'M', age: 'old', approves: 1 },
 ];
 
-const { status, message, weights, diagnostics } = await calibrate(poll, {
+const { status, message, estimates, diagnostics } = await calibrate(poll, {
   margins: { sex: { F: 0.5, M: 0.5 }, age: { young: 0.45, old: 0.55 } },
   bounds: [0.3, 3],
+  outcomes: ['approves'],
 });
 if (status !== 'optimal') throw new Error(message);
 
-const approval = poll.reduce((sum, { approves }, i) => sum + weights[i] * approves, 0) / poll.length;
 console.table(diagnostics.targets);
-console.log(`Weighted approval: ${(100 * approval).toFixed(1)}%`);
+for (const { value, standardError } of estimates ?? []) {
+  console.log(
+    `Weighted approval: ${(100 * value).toFixed(1)}%, with a standard error of ${(100 * standardError).toFixed(1)}`,
+  );
+}
 console.log(`Effective sample size: ${diagnostics.effectiveSampleSize.toFixed(1)} of ${poll.length}`);

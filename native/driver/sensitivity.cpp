@@ -15,10 +15,13 @@ namespace {
 
 // This share of the diagonal, well above its rounding, makes dependent rows solvable. Refinement takes it out again.
 constexpr double kProximal = 1e-12;
-// A row's residual is measured against max|v| · |A|x. Refinement ends below the first; above the second it has failed.
-constexpr double kGoal = 1e-11, kLargestError = 1e-6;
-// It also ends after this many rounds that do not halve the error, as rounding is then all that is left.
-constexpr int kPatience = 12;
+// Relative residuals: refinement ends below the first, a factor is called in above the second, and above the third it
+// has failed.
+constexpr double kGoal = 1e-11, kSettled = 1e-9, kLargestError = 1e-6;
+// It also ends after this many rounds that do not halve the error: with a factor, and by conjugate gradients alone.
+constexpr int kPatience = 12, kRoughPatience = 2;
+// The terms of a smaller row are partly denormal, and are rounded to zero.
+constexpr double kLeastSize = 1e-280;
 
 // The linearised rows at a solution.
 class Adjoint {
@@ -26,12 +29,13 @@ class Adjoint {
   Adjoint(Evaluator& evaluator, const Point& point, double memoryBytes)
       : model_(evaluator.model()),
         sweeper_(evaluator.sweeper()),
-        point_(point),
         curvature_(evaluator.curvature()),
         equations_(sweeper_, model_.rowScale, memoryBytes),
-        shift_(model_.rows()) {
+        shift_(model_.rows()),
+        size_(point.magnitude) {
     equations_.setWeights(curvature_, point.moments, point.magnitude);
     for (size_t j = 0; j < shift_.size(); j++) {
+      size_[j] = std::max(size_[j], kLeastSize);
       const double diagonal = point.moments.second[j];
       const bool holds = model_.isEquality(j) || point.u[j] != 0;
       shift_[j] = holds && diagonal > 0 ? model_.softness[j] + kProximal * diagonal : kInfinity;
@@ -63,7 +67,7 @@ class Adjoint {
     Vector rhs;
     model_.scaleSums(totals + 1, rhs);
     scale(1 / unit, rhs);
-    Vector lambda = refine(rhs, systemsLeft);
+    Vector lambda = solve(std::move(rhs), systemsLeft);
     scale(unit, lambda);
     model_.unscale(lambda, lambda);
     return lambda;
@@ -98,36 +102,47 @@ class Adjoint {
     double error = 0;
     for (size_t j = 0; j < rhs.size(); j++) {
       residual[j] = shift_[j] < kInfinity ? rhs[j] - residual[j] - model_.softness[j] * lambda[j] : 0;
-      if (residual[j] != 0) error = std::max(error, std::abs(residual[j]) / point_.magnitude[j]);
+      if (residual[j] != 0) error = std::max(error, std::abs(residual[j]) / size_[j]);
     }
     return allFinite(residual) ? error : kInfinity;
   }
 
-  Vector refine(const Vector& rhs, double systemsLeft) {
-    Vector lambda(rhs.size()), best = lambda, residual = rhs, step;
-    for (size_t j = 0; j < rhs.size(); j++) residual[j] = shift_[j] < kInfinity ? rhs[j] : 0;
-    if (norm(residual) == 0) return lambda;
+  // Refines from zero until it gains no more. Leaves the best in `lambda`, and returns its error.
+  double refine(const Vector& rhs, double systemsLeft, Vector& lambda) {
+    Vector current(rhs.size()), residual = rhs, step;
     double error = 1, least = kInfinity, mark = kInfinity;
-    for (int idle = 0; least > kGoal && idle < kPatience; idle++) {
-      const Accuracy accuracy{std::clamp(0.1 * kGoal / error, 0.1 * kGoal, 0.1), &point_.magnitude, systemsLeft};
+    for (int idle = 0; least > kGoal && idle < (equations_.usesFactor() ? kPatience : kRoughPatience); idle++) {
+      const Accuracy accuracy{std::clamp(0.1 * kGoal / error, 0.1 * kGoal, 0.1), &size_, systemsLeft};
       if (!equations_.solve(shift_, residual, accuracy, step)) break;
-      addScaled(1, step, lambda);
-      error = measure(rhs, lambda, residual);
-      if (error < least) least = error, best = lambda;
+      addScaled(1, step, current);
+      error = measure(rhs, current, residual);
+      if (error < least) least = error, lambda = current;
       if (error < mark / 2) mark = error, idle = -1;
     }
-    if (least <= kLargestError) return best;
+    return least;
+  }
+
+  Vector solve(Vector rhs, double systemsLeft) {
+    for (size_t j = 0; j < rhs.size(); j++) rhs[j] = shift_[j] < kInfinity ? rhs[j] : 0;
+    if (norm(rhs) == 0) return rhs;
+    Vector lambda;
+    const bool hadFactor = equations_.usesFactor();
+    double error = refine(rhs, systemsLeft, lambda);
+    // Rough steps serve a solve, which goes on from them. Here nothing follows, so a factor is worth any price.
+    if (error > kSettled && !hadFactor && equations_.insistOnFactor()) error = refine(rhs, systemsLeft, lambda);
+    if (error <= kLargestError) return lambda;
     throw Failure{"ERR_ELP_UNSUPPORTED",
                   "the rows are too near dependent at this solution for its derivatives to be found"};
   }
 
   const Model& model_;
   Sweeper& sweeper_;
-  const Point& point_;
   const ColumnWeights curvature_;
   NormalEquations equations_;
   // Infinite for a row that does not hold, or has no variable that can move.
   Vector shift_;
+  // What each row's residual is measured against, for a v no larger than 1.
+  Vector size_;
 };
 
 Point solutionAt(Evaluator& evaluator, const Options& options) {
@@ -141,9 +156,9 @@ Point solutionAt(Evaluator& evaluator, const Options& options) {
   }
   evaluator.evaluate(point, true);
   if (point.residual <= options.tolerance) return point;
-  throw Failure{"ERR_ELP_INVALID_INPUT",
-                "result: it does not solve this problem; its multipliers leave a residual of " +
-                    describe(point.residual)};
+  throw Failure{
+      "ERR_ELP_INVALID_INPUT",
+      "result: it does not solve this problem; its multipliers leave a residual of " + describe(point.residual)};
 }
 
 }  // namespace
@@ -156,7 +171,7 @@ void differentiate(const ProblemInput& problem, const Options& options, const Se
   Adjoint adjoint(evaluator, point, spareBytes);
   ClosedRows closedRows(evaluator, point);
   auto systemsLeft = static_cast<double>(request.functionals.size());
-  for (const auto [c, b] : request.functionals) {
+  for (const auto& [c, b] : request.functionals) {
     const Vector lambda = adjoint.multipliersOf(c, systemsLeft--);
     std::copy(lambda.begin(), lambda.end(), b);
     adjoint.project(lambda, c);

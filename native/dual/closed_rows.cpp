@@ -34,9 +34,8 @@ void ClosedRows::writeDerivatives(const double* projected, double* b) {
   if (std::count(isClosed_.begin(), isClosed_.end(), true) == 0) return;
   const size_t m = model_.rows();
   // A pass's maxima start from zero, so the least entry and the highest exponent are found as reciprocals.
-  const Vector reach = sweep(m, m, [&](double* most, size_t j, size_t, double a, double) {
-    most[j] = std::max(most[j], 1 / std::abs(a));
-  });
+  const Vector reach = sweep(
+      m, m, [&](double* most, size_t j, size_t, double a, double) { most[j] = std::max(most[j], 1 / std::abs(a)); });
   const auto isFirst = [&](size_t j, double a) { return 1 / std::abs(a) == reach[j]; };
   const Vector nearness = sweep(m, m, [&](double* most, size_t j, size_t, double a, double z) {
     if (isFirst(j, a)) most[j] = std::max(most[j], -1 / z);

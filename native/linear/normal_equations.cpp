@@ -94,6 +94,11 @@ bool NormalEquations::isAffordable() const {
   return factorCost() <= kAffordableShare * std::max(credit_, kEasyIterations * iterationCost());
 }
 
+bool NormalEquations::insistOnFactor() {
+  while (search_.nextCost() < kInfinity) search_.advance();
+  return usesFactor_ = search_.found() != nullptr;
+}
+
 bool NormalEquations::isDirect() const { return usesFactor_ && !samples(); }
 
 std::string NormalEquations::describe() const {

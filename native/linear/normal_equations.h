@@ -24,6 +24,8 @@ class NormalEquations {
   double factorCost() const;
   // Whether it has turned to factors.
   bool usesFactor() const { return usesFactor_; }
+  // Turns to factors whatever they cost. False if none fits in memory.
+  bool insistOnFactor();
   // Whether `setWeights` has a use for the moments.
   bool wantsMoments() const { return !usesFactor_; }
   // How it solves at present, for the log.

@@ -100,7 +100,9 @@ function graph(seed, side, neighbourOf) {
 }
 
 function dense(seed, rows, cols, entryOf = (value) => value) {
-  const data = Float64Array.from(draws(seed)(rows * cols), (value, k) => entryOf(value, Math.floor(k / cols), k % cols));
+  const data = Float64Array.from(draws(seed)(rows * cols), (value, k) =>
+    entryOf(value, Math.floor(k / cols), k % cols),
+  );
   const times = (x) => Array.from({ length: rows }, (_, j) => dot(data.subarray(j * cols, (j + 1) * cols), x));
   return { A: { format: 'dense', rows, cols, data }, times };
 }
@@ -131,15 +133,28 @@ test('a zero target that presolve removes has its one-sided derivative', async (
   const { b, c } = await derivatives(problem, v);
   // Half a unit goes to the first two, as 1 to 3, and comes from the last three, whose mean v is 3.25.
   expect(Array.from(b)).toEqual([expect.closeTo(3.25, 9), expect.closeTo((3.25 - 2) / 2, 9), 0]);
-  expect(((await valueOf(problem, v)) - (await valueOf({ ...problem, b: [4, -STEP, 0] }, v))) / STEP).toBeCloseTo(b[1], 4);
+  expect(((await valueOf(problem, v)) - (await valueOf({ ...problem, b: [4, -STEP, 0] }, v))) / STEP).toBeCloseTo(
+    b[1],
+    4,
+  );
   expect(Array.from(c.subarray(0, 3))).toEqual([0, 0, 0]);
 });
 
-test.each([1e-200, 1e200])('v of size %d scales the answer, and rows of unlike mass keep their digits', async (size) => {
-  const problem = { A: [[1, 1, 0, 0], [0, 0, 1, 1]], b: [1e-40, 1e40], prior: [1, 3, 1, 1] };
-  const { b } = await derivatives(problem, [4 * size, 8 * size, size, 2 * size]);
-  expect(Array.from(b, (value) => value / size)).toEqual([expect.closeTo(7, 9), expect.closeTo(1.5, 9)]);
-});
+test.each([1e-200, 1e200])(
+  'v of size %d scales the answer, and rows of unlike mass keep their digits',
+  async (size) => {
+    const problem = {
+      A: [
+        [1, 1, 0, 0],
+        [0, 0, 1, 1],
+      ],
+      b: [1e-40, 1e40],
+      prior: [1, 3, 1, 1],
+    };
+    const { b } = await derivatives(problem, [4 * size, 8 * size, size, 2 * size]);
+    expect(Array.from(b, (value) => value / size)).toEqual([expect.closeTo(7, 9), expect.closeTo(1.5, 9)]);
+  },
+);
 
 test('a problem without rows, one number for v, and a result that went through JSON', async () => {
   const free = await derivatives({ A: { format: 'dense', rows: 0, cols: 2, data: [] }, c: 1, prior: [2, 3] }, 2);

@@ -10,13 +10,19 @@ describe('standard errors', () => {
   test('of a plain mean, they are s/√n; of a target, zero', async () => {
     const rows = [2, 4, 4, 4, 5, 5, 7, 9].map((y) => ({ y }));
     const { estimates } = await calibrate(rows, { population: 80, outcomes: ['y'] });
-    expect(estimates).toEqual([{ name: 'y', value: expect.closeTo(5, 9), standardError: expect.closeTo(Math.sqrt(4 / 7), 9) }]);
+    expect(estimates).toEqual([
+      { name: 'y', value: expect.closeTo(5, 9), standardError: expect.closeTo(Math.sqrt(4 / 7), 9) },
+    ]);
     expect(errorsOf(await calibrate(rows, { means: { y: 6 }, outcomes: ['y'] }))[0]).toBeLessThan(1e-9);
   });
 
   test('they are near the jackknife', async () => {
     const next = uniform(2);
-    const rows = survey(1200).map((row, k) => ({ ...row, unit: k % 120, y: row.income + 40 * next() + (k % 120) / 10 }));
+    const rows = survey(1200).map((row, k) => ({
+      ...row,
+      unit: k % 120,
+      y: row.income + 40 * next() + (k % 120) / 10,
+    }));
     const spec = { margins: SHARES, means: { income: 52 }, baseWeight: 'base', bounds: [0.7, 1.4] };
     const values = [];
     for (let unit = 0; unit < 120; unit++) {
@@ -48,7 +54,11 @@ describe('standard errors', () => {
       });
     };
     const spec = { margins: SHARES, means: { age: 40 }, outcomes: ['y'], strata: 'region', psu: 'unit' };
-    return expectCoverage(48, 48, async () => (await calibrate(Array.from({ length: 50 }, school).flat(), spec)).estimates[0]);
+    return expectCoverage(
+      48,
+      48,
+      async () => (await calibrate(Array.from({ length: 50 }, school).flat(), spec)).estimates[0],
+    );
   });
 
   test('95% intervals cover an effect that varies with the covariate', () => {
@@ -68,14 +78,21 @@ describe('standard errors', () => {
     const spec = { margins: SHARES, baseWeight: 'base', outcomes: ['income'], strata: 'part', psu: 'unit' };
     const [expected] = errorsOf(await calibrate(rows, spec));
     for (const size of [1e-200, 1e200]) {
-      const changed = rows.map((row) => ({ ...row, income: size * (row.income + 1e6), base: row.base / size })).reverse();
+      const changed = rows
+        .map((row) => ({ ...row, income: size * (row.income + 1e6), base: row.base / size }))
+        .reverse();
       expectClose(errorsOf(await calibrate(changed, spec)), [size * expected]);
     }
   });
 
-  test.each([[1, 12.7062], [2, 4.3027], [5, 2.5706], [14, 2.1448], [1e7, 1.96]])(
-    'with %i degrees of freedom an interval reaches %d of them',
-    (degrees, reach) => expect(criticalValue(degrees)).toBeCloseTo(reach, 4),
+  test.each([
+    [1, 12.7062],
+    [2, 4.3027],
+    [5, 2.5706],
+    [14, 2.1448],
+    [1e7, 1.96],
+  ])('with %i degrees of freedom an interval reaches %d of them', (degrees, reach) =>
+    expect(criticalValue(degrees)).toBeCloseTo(reach, 4),
   );
 });
 
@@ -86,18 +103,34 @@ describeShared('data/survey', 'the California schools', () => {
       totals: { api99: 3914069 },
       ...{ baseWeight: 'pw', outcomes: ['api00'], psu: 'dnum' },
     });
-    expect(estimates).toEqual([{ name: 'api00', value: expect.closeTo(665.39, 2), standardError: expect.closeTo(3.419, 3) }]);
+    expect(estimates).toEqual([
+      { name: 'api00', value: expect.closeTo(665.39, 2), standardError: expect.closeTo(3.419, 3) },
+    ]);
   });
 });
 
 describe('outcomes', () => {
-  const rows = survey(60).map((row, k) => ({ ...row, id: k, zone: 'NS'[k % 2], code: 1 + (k % 3), none: null, one: 'x' }));
+  const rows = survey(60).map((row, k) => ({
+    ...row,
+    id: k,
+    zone: 'NS'[k % 2],
+    code: 1 + (k % 3),
+    none: null,
+    one: 'x',
+  }));
   const spec = { margins: SHARES, outcomes: ['income'] };
 
   test('text and codes give shares, and the whole sample comes before its groups', async () => {
-    const { estimates } = await calibrate(rows, { ...spec, by: 'zone', outcomes: ['sex', 'code'], categorical: ['code'] });
+    const { estimates } = await calibrate(rows, {
+      ...spec,
+      by: 'zone',
+      outcomes: ['sex', 'code'],
+      categorical: ['code'],
+    });
     const names = ['sex = F', 'sex = M', 'code = 1', 'code = 2', 'code = 3'];
-    expect(estimates.map(({ name, group }) => [name, group])).toEqual([undefined, 'N', 'S'].flatMap((group) => names.map((name) => [name, group])));
+    expect(estimates.map(({ name, group }) => [name, group])).toEqual(
+      [undefined, 'N', 'S'].flatMap((group) => names.map((name) => [name, group])),
+    );
     expectClose(sum(estimates.slice(2, 5).map(({ value }) => value)), 1);
   });
 
@@ -113,8 +146,12 @@ describe('outcomes', () => {
     expect(estimates[2]).toEqual({ name: 'income', group: 'S', value: NaN, standardError: NaN });
     expectClose(estimates[0].standardError, estimates[1].standardError);
     expect(message).toMatch('some estimates of "income" are missing');
-    expect((await calibrate(rows, { ...spec, by: 'zone', psu: 'zone' })).message).toMatch('"N" and "S" rest on one unit');
-    expect((await calibrate(rows, { ...spec, strata: 'zone', psu: 'code' })).message).toMatch('taken as different units');
+    expect((await calibrate(rows, { ...spec, by: 'zone', psu: 'zone' })).message).toMatch(
+      '"N" and "S" rest on one unit',
+    );
+    expect((await calibrate(rows, { ...spec, strata: 'zone', psu: 'code' })).message).toMatch(
+      'taken as different units',
+    );
     expect((await calibrate(rows, { margins: SHARES, strata: 'zone' })).message).toMatch('none was named');
   });
 
@@ -141,7 +178,11 @@ describe('outcomes', () => {
 });
 
 describe("slack: 'least'", () => {
-  const rows = survey(120).map((row, k) => ({ ...row, zone: 'NS'[k % 2], t: Number(row.income > 50 + 30 * Math.cos(k)) }));
+  const rows = survey(120).map((row, k) => ({
+    ...row,
+    zone: 'NS'[k % 2],
+    t: Number(row.income > 50 + 30 * Math.cos(k)),
+  }));
   const bounded = { margins: { sex: { F: 0.9, M: 0.1 } }, baseWeight: 'base', bounds: [0.7, 1.3] };
 
   test.each([
@@ -152,7 +193,11 @@ describe("slack: 'least'", () => {
     ['arms that hardly overlap', balance, { treatment: 't', covariates: ['income', 'age'], bounds: [0.3, 1.5] }],
   ])('is met, and 5%% less is not: %s', async (_, job, spec) => {
     expect((await job(rows, spec)).message).toMatch('Set slack to "least"');
-    const { status, slack, weights, message, iterations, phases, estimates } = await job(rows, { ...spec, slack: 'least', outcomes: ['base'] });
+    const { status, slack, weights, message, iterations, phases, estimates } = await job(rows, {
+      ...spec,
+      slack: 'least',
+      outcomes: ['base'],
+    });
     expect([status, message]).toEqual(['optimal', expect.stringContaining(`can be met is ${slack},`)]);
     expect(await job(rows, { ...spec, slack, outcomes: ['base'] })).toMatchObject({ weights, estimates });
     expect((await job(rows, { ...spec, slack: slack / 1.05 })).status).toBe('infeasible');
@@ -162,7 +207,11 @@ describe("slack: 'least'", () => {
   test('is 0 where none is needed, and absent where none helps or time runs out', async () => {
     expect((await calibrate(rows, { margins: SHARES, slack: 'least' })).slack).toBe(0);
     const hopeless = await calibrate(rows, { ...bounded, population: 5, slack: 'least' });
-    expect([hopeless.status, hopeless.slack, hopeless.message]).toEqual(['infeasible', undefined, expect.stringMatching('No slack')]);
+    expect([hopeless.status, hopeless.slack, hopeless.message]).toEqual([
+      'infeasible',
+      undefined,
+      expect.stringMatching('No slack'),
+    ]);
     const cut = await calibrate(rows, { margins: SHARES, means: { income: 70 }, slack: 'least' }, { maxIterations: 1 });
     expect([cut.status, cut.slack]).toEqual(['iteration-limit', undefined]);
   });
@@ -176,19 +225,38 @@ describe("slack: 'least'", () => {
 
 describe('the commands', () => {
   const { elp, read, write } = workspace();
-  const rows = survey(80).map((row, k) => ({ ...row, t: k % 2, zone: k % 4 < 2 ? 'N' : 'S', unit: k % 10, code: `0${k % 3}` }));
+  const rows = survey(80).map((row, k) => ({
+    ...row,
+    t: k % 2,
+    zone: k % 4 < 2 ? 'N' : 'S',
+    unit: k % 10,
+    code: `0${k % 3}`,
+  }));
   rows[3].income = null;
   const lines = [Object.keys(rows[0]), ...rows.map((row) => Object.values(row).map((value) => value ?? 'NA'))];
   write({ 'data.csv': lines.join('\n'), 'targets.json': JSON.stringify(SHARES) });
-  const shared = { outcomes: ['income', 'age', 'code', 'unit', 'sex'], categorical: ['unit'], strata: 'zone', psu: 'unit', slack: 'least' };
+  const shared = {
+    outcomes: ['income', 'age', 'code', 'unit', 'sex'],
+    categorical: ['unit'],
+    strata: 'zone',
+    psu: 'unit',
+    slack: 'least',
+  };
   const flags = Object.entries(shared).map(([name, value]) => `--${name} ${value}`);
 
   test.each([
-    ['calibrate data.csv --targets targets.json --bounds 0.95,1.05', calibrate, { margins: SHARES, bounds: [0.95, 1.05] }],
+    [
+      'calibrate data.csv --targets targets.json --bounds 0.95,1.05',
+      calibrate,
+      { margins: SHARES, bounds: [0.95, 1.05] },
+    ],
     ['balance data.csv --treatment t --covariates base', balance, { treatment: 't', covariates: ['base'] }],
   ])('elp %s prints and saves what the function gives', async (line, job, spec) => {
     const { status, stderr } = elp(`${line} ${flags.join(' ')} --diagnostics found.json`);
-    const [{ slack, estimates, effects }, saved] = [await job(rows, { ...spec, ...shared }), JSON.parse(read('found.json'))];
+    const [{ slack, estimates, effects }, saved] = [
+      await job(rows, { ...spec, ...shared }),
+      JSON.parse(read('found.json')),
+    ];
     expect([status, saved.slack, saved.estimates, saved.effects]).toEqual([0, slack, estimates, effects]);
     expect(stderr).toMatch(new RegExp(`standard error.*\\n  income.* ${Number(estimates[0].value.toPrecision(6))} `));
   });

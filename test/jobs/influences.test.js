@@ -65,8 +65,15 @@ async function expectDefinition(job, rows, given, weigh) {
     for (const unit of units) moved.push(await valuesWith(unit));
     values.forEach((value, e) => (variances[e] += varianceOf(moved.map((own) => (own[e] - value) / STEP))));
   }
-  expectClose(found.map(({ value }) => value), values);
-  expectClose(found.map(({ standardError }) => standardError), variances.map(Math.sqrt), 2e-5);
+  expectClose(
+    found.map(({ value }) => value),
+    values,
+  );
+  expectClose(
+    found.map(({ standardError }) => standardError),
+    variances.map(Math.sqrt),
+    2e-5,
+  );
 }
 
 const COUNTS = { sex: { F: 310, M: 290 } };
@@ -75,23 +82,56 @@ const DESIGN = { strata: 'stratum', psu: 'school' };
 const VOTES = { x: 0.3, y: 0.3, z: 0.4 };
 
 test.each([
-  ['counts and a mean, in strata', { margins: { ...COUNTS, tenure: { owns: 380, rents: 220 } }, means: { age: 46 }, ...DESIGN }],
+  [
+    'counts and a mean, in strata',
+    { margins: { ...COUNTS, tenure: { owns: 380, rents: 220 } }, means: { age: 46 }, ...DESIGN },
+  ],
   ['a total alone', { totals: { age: 28000 }, strata: 'stratum' }],
   ['shares beside a total', { margins: SHARES, totals: { age: 28000 }, psu: 'school' }],
   ['bounds on the base', { margins: COUNTS, means: { age: 46.5 }, bounds: [0.8, 1.25] }],
   ['bounds on the weights, with shares', { margins: SHARES, means: { age: 46 }, bounds: [6, 14], boundsOn: 'weight' }],
   ['bounds on the mean', { margins: COUNTS, means: { age: 46 }, bounds: [0.6, 1.4], boundsOn: 'mean' }],
-  ['slack', { margins: { sex: { F: 0.7, M: 0.3 }, vote: VOTES }, means: { age: 52 }, totals: { height: 900 }, slack: 0.03, missing: 'exempt' }],
-  ['exempt records', { margins: { ...COUNTS, vote: { x: 150, y: 160, z: 170 } }, means: { height: 1.75 }, missing: 'exempt' }],
+  [
+    'slack',
+    {
+      margins: { sex: { F: 0.7, M: 0.3 }, vote: VOTES },
+      means: { age: 52 },
+      totals: { height: 900 },
+      slack: 0.03,
+      missing: 'exempt',
+    },
+  ],
+  [
+    'exempt records',
+    { margins: { ...COUNTS, vote: { x: 150, y: 160, z: 170 } }, means: { height: 1.75 }, missing: 'exempt' },
+  ],
   ['a zero target', { margins: { dose: { a: 0.5, b: 0.5, c: 0 } }, means: { age: 46 } }],
-  ['shares of clusters', { margins: SHARES, means: { age: 46 }, cluster: 'home', clusterMargins: { tenure: { owns: 0.6, rents: 0.4 } } }],
-  ['counts of clusters, across units', { margins: COUNTS, cluster: 'home', clusterMargins: { tenure: { owns: 190, rents: 110 } }, ...DESIGN }],
-  ['clusters with bounds on the base', { margins: COUNTS, means: { age: 46 }, cluster: 'home', bounds: [0.75, 1.25], ...DESIGN }],
-  ['clusters with bounds on the weights', { margins: COUNTS, means: { age: 46 }, cluster: 'home', bounds: [4, 16], boundsOn: 'weight', ...DESIGN }],
-  ['clusters whose records tie at a bound', { margins: COUNTS, baseWeight: 'dOfHome', cluster: 'home', bounds: [6.5, 14], boundsOn: 'weight' }],
+  [
+    'shares of clusters',
+    { margins: SHARES, means: { age: 46 }, cluster: 'home', clusterMargins: { tenure: { owns: 0.6, rents: 0.4 } } },
+  ],
+  [
+    'counts of clusters, across units',
+    { margins: COUNTS, cluster: 'home', clusterMargins: { tenure: { owns: 190, rents: 110 } }, ...DESIGN },
+  ],
+  [
+    'clusters with bounds on the base',
+    { margins: COUNTS, means: { age: 46 }, cluster: 'home', bounds: [0.75, 1.25], ...DESIGN },
+  ],
+  [
+    'clusters with bounds on the weights',
+    { margins: COUNTS, means: { age: 46 }, cluster: 'home', bounds: [4, 16], boundsOn: 'weight', ...DESIGN },
+  ],
+  [
+    'clusters whose records tie at a bound',
+    { margins: COUNTS, baseWeight: 'dOfHome', cluster: 'home', bounds: [6.5, 14], boundsOn: 'weight' },
+  ],
   ['groups that keep their base sums', { margins: SHARES, means: { age: 46 }, by: 'zone', ...DESIGN }],
   ['groups with counts', { margins: { 'zone:sex': { 'N:F': 100, 'N:M': 120, 'S:F': 200, 'S:M': 180 } }, by: 'zone' }],
-  ['groups that are parts of the base sum', { margins: { ...SHARES, zone: { N: 0.45, S: 0.55 } }, totals: { age: 13500 }, by: 'zone', ...DESIGN }],
+  [
+    'groups that are parts of the base sum',
+    { margins: { ...SHARES, zone: { N: 0.45, S: 0.55 } }, totals: { age: 13500 }, by: 'zone', ...DESIGN },
+  ],
 ])('calibrate: %s', (_, spec) => expectDefinition(calibrate, people(60, 1), spec));
 
 test('calibrate: bounds on the mean weight stay fixed while the size follows the base', () => {
@@ -102,7 +142,11 @@ test('calibrate: bounds on the mean weight stay fixed while the size follows the
 });
 
 test('calibrate: a record without base weight still counts as a unit', () =>
-  expectDefinition(calibrate, people(40, 2).map((row, k) => (k % 8 < 3 ? { ...row, d: 0 } : row)), { margins: SHARES, cluster: 'home' }));
+  expectDefinition(
+    calibrate,
+    people(40, 2).map((row, k) => (k % 8 < 3 ? { ...row, d: 0 } : row)),
+    { margins: SHARES, cluster: 'home' },
+  ));
 
 describe.each(['ATT', 'ATC', 'ATE'])('balance under %s', (estimand) => {
   test.each([
@@ -112,7 +156,13 @@ describe.each(['ATT', 'ATC', 'ATE'])('balance under %s', (estimand) => {
     ['clusters within arms', { treatment: 'tOfHome', cluster: 'home', moments: 2 }],
     ['groups', { by: 'zone' }],
   ])('%s', (_, spec) =>
-    expectDefinition(balance, people(72, 3), { treatment: 't', covariates: ['age', 'sex'], estimand, ...DESIGN, ...spec }),
+    expectDefinition(balance, people(72, 3), {
+      treatment: 't',
+      covariates: ['age', 'sex'],
+      estimand,
+      ...DESIGN,
+      ...spec,
+    }),
   );
 });
 
@@ -121,7 +171,17 @@ test.each([
   ['three arms under ATE', { treatment: 'dose', estimand: 'ATE' }],
   ['bounds on the base', { treatment: 't', bounds: [0.5, 1.3] }],
   ['clusters that span the arms under ATE', { treatment: 't', estimand: 'ATE', cluster: 'home', covariates: ['age'] }],
-  ['clusters that the controls pin', { treatment: 'mixed', estimand: 'ATC', cluster: 'home', covariates: ['age'], bounds: [0.5, 100], boundsOn: 'weight' }],
+  [
+    'clusters that the controls pin',
+    {
+      treatment: 'mixed',
+      estimand: 'ATC',
+      cluster: 'home',
+      covariates: ['age'],
+      bounds: [0.5, 100],
+      boundsOn: 'weight',
+    },
+  ],
 ])('balance: %s', (_, spec) => {
   const rows = people(72, 3).map((row, k) => ({ ...row, mixed: k % 11 === 0 ? 1 - row.tOfHome : row.tOfHome }));
   return expectDefinition(balance, rows, { covariates: ['age', 'sex'], ...DESIGN, ...spec });
@@ -131,9 +191,26 @@ test('balance: the widths of slack stay fixed while the targets move', async () 
   const rows = people(72, 4).map((row) => ({ ...row, age: row.t ? 25 + row.age / 1.5 : row.age }));
   const spec = { treatment: 't', covariates: ['age', 'vote'], moments: 3, slack: 0.03, missing: 'exempt' };
   const featuresOf = (all) => {
-    const centre = meanOf(all, all.map(({ d }) => d), ({ age }) => age, ({ t }) => t);
-    const levels = [...'xyz'].map((level) => ({ vote }) => (vote === null ? NaN : Number(vote === level)));
-    return [({ age }) => age, ...[2, 3].map((power) => ({ age }) => (age - centre) ** power), ...levels];
+    const centre = meanOf(
+      all,
+      all.map(({ d }) => d),
+      ({ age }) => age,
+      ({ t }) => t,
+    );
+    const levels = [...'xyz'].map(
+      (level) =>
+        ({ vote }) =>
+          vote === null ? NaN : Number(vote === level),
+    );
+    return [
+      ({ age }) => age,
+      ...[2, 3].map(
+        (power) =>
+          ({ age }) =>
+            (age - centre) ** power,
+      ),
+      ...levels,
+    ];
   };
   const amongTreated = (all, feature) => {
     const known = all.filter((row) => row.t && !Number.isNaN(feature(row)));
@@ -142,15 +219,22 @@ test('balance: the widths of slack stay fixed while the targets move', async () 
     const variance = meanOf(known, shares, (row) => (feature(row) - mean) ** 2);
     return { mean, variance, unbiased: variance / (1 - sum(shares.map((share) => share ** 2))) };
   };
-  const rooms = featuresOf(rows).map((feature, k) => 0.03 * Math.sqrt(amongTreated(rows, feature)[k < 3 ? 'unbiased' : 'variance']));
+  const rooms = featuresOf(rows).map(
+    (feature, k) => 0.03 * Math.sqrt(amongTreated(rows, feature)[k < 3 ? 'unbiased' : 'variance']),
+  );
   const weigh = async (all) => {
     const controls = all.filter(({ t }) => !t);
     const A = featuresOf(all).flatMap((feature, k) =>
-      [1, -1].map((side) => controls.map((row) => side * (feature(row) - amongTreated(all, feature).mean) + rooms[k] || 0)),
+      [1, -1].map((side) =>
+        controls.map((row) => side * (feature(row) - amongTreated(all, feature).mean) + rooms[k] || 0),
+      ),
     );
     const size = sum(all.map(({ d, t }) => d * t));
     const ranges = { bLower: [size, ...A.map(() => 0)], bUpper: [size, ...A.map(() => null)] };
-    const { x } = await solve({ A: [controls.map(() => 1), ...A], ...ranges, c: 1, prior: controls.map(({ d }) => d) }, TIGHT);
+    const { x } = await solve(
+      { A: [controls.map(() => 1), ...A], ...ranges, c: 1, prior: controls.map(({ d }) => d) },
+      TIGHT,
+    );
     return all.map((row) => (row.t ? row.d : x[controls.indexOf(row)]));
   };
   await expectDefinition(balance, rows, spec, weigh);

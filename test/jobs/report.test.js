@@ -31,12 +31,17 @@ write({
 const REPORTS = [
   [
     'calibrate data.csv --targets targets.json',
-    [],
+    ['--outcomes', A, '--outcomes', B, '--strata', A],
     0,
     ['Convergence', 'Spread of the weights', 'Distance from each target'],
   ],
   ['calibrate data.csv --targets targets.json --bounds 1,1.1', [], 3, ['Distance from each target']],
-  ['balance data.csv --treatment t', ['--covariates', A, '--covariates', B], 0, ['Treated minus control']],
+  [
+    'balance data.csv --treatment t',
+    ['--covariates', A, '--covariates', B, '--outcomes', A],
+    0,
+    ['Treated minus control'],
+  ],
   ['fit-table grid.csv --row-totals 5,6 --col-totals 8,3', [], 0, ['Fitted table by row and column']],
   ['transport grid.csv --supply 5,6 --demand 8,3 --epsilon 1', [], 0, ['Plan, from each row to each column']],
   ['solve problem.json', [], 0, ['Convergence', 'Spread of x', 'Distance from each target']],
@@ -45,6 +50,50 @@ const REPORTS = [
 test.each(REPORTS)('the report of elp %s holds no script, link or broken number', (line, words, status) => {
   expect(elp(`${line} --report report.html`, ...words).status).toBe(status);
   expect(read('report.html')).not.toMatch(/<script|<img|<link|https?:|url\(|NaN|undefined|Infinity/);
+});
+
+/** The page as lines of text, with a table's cells parted by bars. */
+const textOf = (name) =>
+  read(name)
+    .replace(/^.*<body>/s, '')
+    .replace(/<\/t[dh]>/g, '|')
+    .replace(/<\/(h2|tr|div)>/g, '\n')
+    .replace(/<span.*?>/g, ' ')
+    .replace(/<.*?>/g, '');
+
+test('a calibration leads with its findings, gives shares as percentages, and ends with the solver', () => {
+  const rows = Array.from({ length: 40 }, (_, k) => [k < 20 ? 'a' : k < 39 ? 'b' : 'c', k, k % 2]);
+  write({
+    'poll.csv': csv(['kind', 'age', 'votes'], ...rows),
+    'shares.json': JSON.stringify({ margins: { kind: { a: 0.0418468, b: 0.9581532, c: 0 } }, means: { age: 28 } }),
+  });
+  elp('calibrate poll.csv --targets shares.json --outcomes votes --report poll.html --diagnostics poll.json');
+  const [text, [{ value, standardError }]] = [textOf('poll.html'), JSON.parse(read('poll.json')).estimates];
+  const [middle, low, high] = [0, -2.0227, 2.0227].map((t) => `${(100 * (value + t * standardError)).toFixed(1)}%`);
+  const order = [
+    'All 4 targets are met.',
+    'Effective sample size',
+    'Warning: the targets force',
+    `votes|${middle}|${low} to ${high}|`,
+    'kind = a|20|4.2%|50.0%|4.2%|',
+    'mean of age|40|28.00|19.50|28.00|',
+    'Settings',
+    'Residual',
+  ];
+  expect(order.filter((part) => text.includes(part)).sort((a, b) => text.indexOf(a) - text.indexOf(b))).toEqual(order);
+  expect(text.match(/Before\|After/g)).toHaveLength(1);
+});
+
+test('a balancing sets the arms side by side, under their own names', () => {
+  const arm = (name, ages) => ages.map((age) => [name, age, 2 * age + (name === 'drug' ? 5 : 0)]);
+  write({ 'trial.csv': csv(['arm', 'age', 'y'], ...arm('drug', [3, 4, 5]), ...arm('placebo', [1, 3, 5])) });
+  elp('balance trial.csv --treatment arm --treated drug --covariates age --outcomes y --report trial.html');
+  const text = textOf('trial.html');
+  expect(text).toMatch('arm = drug|arm = placebo, reweighted|');
+  expect(text).toMatch('age|before|4.00|1.00|3.00|2.00|1.00|0.25|');
+  expect(text).toMatch(/after\|4.00\|1.00\|4.00\|[\d.]+\|0.00\|/);
+  expect(text).toMatch('y|drug minus placebo|5.000|does not vary|');
+  expect(text).toMatch('±0.1');
 });
 
 test('the report of a large table stays small', () => {

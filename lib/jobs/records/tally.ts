@@ -44,7 +44,14 @@ export interface ValueTally {
 
 type RunningTally = Omit<ValueTally, 'mean'> & { offset: number };
 
-function addValues(tally: RunningTally, values: Float64Array, weights: Float64Array, origin: number, from: number, to: number): void {
+function addValues(
+  tally: RunningTally,
+  values: Float64Array,
+  weights: Float64Array,
+  origin: number,
+  from: number,
+  to: number,
+): void {
   let offset = 0;
   let total = 0;
   let weight = 0;

@@ -9,7 +9,7 @@ interface Categories {
   column: LevelColumn;
 }
 
-interface Numbers {
+export interface Numbers {
   values: Float64Array;
   /** Whether it holds only 0 and 1. */
   isIndicator: boolean;

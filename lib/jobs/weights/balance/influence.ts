@@ -1,6 +1,6 @@
 // The influences of a balancing. Its targets are the means and the size of the reference, the estimand's population, so
 // they move with the base weights of that.
-import { MISSING } from '../../records/columns';
+import { MISSING, type LevelColumn } from '../../records/columns';
 import { gather } from '../../records/groups';
 import { addScaled } from '../../records/tally';
 import type { JobRun } from '../../run';
@@ -11,6 +11,7 @@ import type { Influence } from '../estimates/standard-errors';
 import { whoCounts } from '../reweight/target-sets';
 import type { ArmRecords } from './arms';
 import type { Comparison, Moment } from './comparison';
+import type { Numbers } from './covariates';
 import { allMembers } from './differences';
 
 /** One moment of a covariate, as something that moves. */
@@ -23,61 +24,85 @@ interface MovingMean {
   spread(slopes: Float64Array, influence: Float64Array): Promise<void>;
 }
 
-function sumOfAll(parts: readonly Float64Array[]): Float64Array {
-  return parts[0].map((_, k) => sumOf(parts.map((part) => part[k])));
+/** What every moving mean needs. */
+interface Frame extends Pick<Comparison, 'reference' | 'size'> {
+  reweighted: readonly ArmRecords[];
+  linearisation: Linearisation;
+  run: JobRun;
 }
 
-function movingMean(
-  moments: readonly Moment[],
-  power: number,
-  { reference, size }: Comparison,
-  arms: readonly ArmRecords[],
-  linearisation: Linearisation,
-  run: JobRun,
-): MovingMean {
-  const [{ feature, means, sets }, first] = [moments[power - 1], moments[0]];
-  const { members, base } = reference;
-  if ('column' in feature) {
-    const codes = gather(feature.column.codes, members);
-    const weight = sumOf(base.filter((_, i) => codes[i] !== MISSING));
-    // A level's row ends at its share of the size, and a record with no level has that share as its entry.
-    const blanks = sets.map((set) => set.ratio && whoCounts(set).map((counts) => 1 - counts));
-    return {
-      slopes: (response) =>
-        sumOfAll(
-          sets.flatMap((set, k) => [
-            scaled(linearisation.byEnds(response, set), size),
-            ...(blanks[k] ? [linearisation.byEntries(response, set, blanks[k])] : []),
-          ]),
-        ),
-      byCentre: () => 0,
-      spread(slopes, influence) {
-        const mean = dot(slopes, means);
-        return run.inSlices(codes.length, (from, to) => {
-          for (let i = from; i < to; i++)
-            if (codes[i] !== MISSING) influence[i] += (base[i] / weight) * (slopes[codes[i]] - mean);
-        });
-      },
-    };
-  }
-  const values = gather(feature.values, members);
-  const weight = sumOf(base.filter((_, i) => !Number.isNaN(values[i])));
+/** A level's row ends at its share of the size, and a record with no level has that share as its entry. */
+function movingShares({ means, sets }: Moment, column: LevelColumn, frame: Frame): MovingMean {
+  const {
+    reference: { members, base },
+    size,
+    linearisation,
+    run,
+  } = frame;
+  const codes = gather(column.codes, members);
+  const weight = base.reduce((sum, own, i) => (codes[i] === MISSING ? sum : sum + own), 0);
+  const blanks = sets.map((set) => set.ratio && whoCounts(set).map((counts) => 1 - counts));
+  return {
+    slopes(response) {
+      const parts = sets.flatMap((set, k) => [
+        scaled(linearisation.byEnds(response, set), size),
+        ...(blanks[k] ? [linearisation.byEntries(response, set, blanks[k])] : []),
+      ]);
+      return means.map((_, level) => sumOf(parts.map((part) => part[level])));
+    },
+    byCentre: () => 0,
+    spread(slopes, influence) {
+      const mean = dot(slopes, means);
+      return run.inSlices(codes.length, (from, to) => {
+        for (let i = from; i < to; i++)
+          if (codes[i] !== MISSING) influence[i] += (base[i] / weight) * (slopes[codes[i]] - mean);
+      });
+    },
+  };
+}
+
+/** A row's entries are value − mean. For a central moment, `rates` says how fast they rise with the centre, by arm. */
+function movingValue({ means, sets }: Moment, all: Float64Array, frame: Frame, rates?: Float64Array[]): MovingMean {
+  const {
+    reference: { members, base },
+    linearisation,
+    run,
+  } = frame;
+  const values = gather(all, members);
+  const weight = base.reduce((sum, own, i) => (Number.isNaN(values[i]) ? sum : sum + own), 0);
   const pulls = values.map((value, i) => (base[i] / weight) * (value - means[0]) || 0);
-  const overArms = (response: Response, rates: readonly Float64Array[]): number =>
-    sumOf(sets.map((set, k) => linearisation.byEntries(response, set, rates[k])[0]));
-  // The entries are (x − centre)ᵖ − mean, and the mean of the first term falls by p times the moment before it.
   const counts = sets.map(whoCounts);
-  const before = power > 2 ? moments[power - 2].means[0] : 0;
-  const rates = (power > 1 && 'values' in first.feature ? arms : []).map((arm) =>
-    gather((first.feature as typeof feature).values, arm.members).map(
-      (value) => -power * ((value - first.means[0]) ** (power - 1) - before) || 0,
-    ),
-  );
+  const overArms = (response: Response, own: readonly Float64Array[]): number =>
+    sumOf(sets.map((set, k) => linearisation.byEntries(response, set, own[k])[0]));
   return {
     slopes: (response) => Float64Array.of(-overArms(response, counts)),
-    byCentre: (response) => (power > 1 ? overArms(response, rates) : 0),
+    byCentre: (response) => (rates ? overArms(response, rates) : 0),
     spread: ([slope], influence) => addScaled(slope, pulls, influence, run),
   };
+}
+
+function movingMeans(moments: readonly Moment[], frame: Frame): MovingMean[] {
+  const [first] = moments;
+  if ('column' in first.feature) return [movingShares(first, first.feature.column, frame)];
+  const deviations = first.feature.values.map((value) => value - first.means[0]);
+  // (x − centre)ᵖ falls at p (x − centre)ᵖ⁻¹, and its mean at p times the central moment before.
+  let before = { values: deviations, mean: 0 };
+  return moments.map((moment, k) => {
+    const { values } = moment.feature as Numbers;
+    if (k === 0) return movingValue(moment, values, frame);
+    const rates = frame.reweighted.map(({ members }) =>
+      gather(before.values, members).map((value) => -(k + 1) * (value - before.mean) || 0),
+    );
+    before = { values, mean: moment.means[0] };
+    return movingValue(moment, values, frame, rates);
+  });
+}
+
+/** As `items.map`, where each takes passes over `records`. */
+async function mapSlowly<T, U>(items: readonly T[], records: number, run: JobRun, work: (item: T) => U): Promise<U[]> {
+  const found: U[] = [];
+  await run.inSlices(items.length, (from, to) => found.push(...items.slice(from, to).map(work)), records);
+  return found;
 }
 
 export function fitOfComparison(
@@ -97,15 +122,14 @@ export function fitOfComparison(
 
   const influences = async (slopes: Float64Array[]): Promise<Influence[]> => {
     for (const slope of slopes) for (let i = found.length; i < weights.length; i++) slope[i] *= weights[i];
-    const moving = covariates.map((moments) =>
-      moments.map((_, k) => movingMean(moments, k + 1, comparison, reweighted, linearisation, run)),
-    );
+    const frame = { reference, size, reweighted, linearisation, run };
+    const moving = await mapSlowly(covariates, weights.length, run, (moments) => movingMeans(moments, frame));
     // The mean of the arm that keeps its weights owes nothing to the solver.
     const solved = slopes.filter((slope) => slope.subarray(0, found.length).some((value) => value !== 0));
     const heads = solved.map((slope) => slope.subarray(0, found.length));
     await linearisation.respond(heads, async (response, k) => {
       // All are found before any is spread, which may overwrite the response.
-      const byMeans = moving.map((moments) => {
+      const byMeans = await mapSlowly(moving, weights.length, run, (moments) => {
         const own = moments.map((moment) => moment.slopes(response));
         own[0][0] += sumOf(moments.map((moment) => moment.byCentre(response)));
         return own;

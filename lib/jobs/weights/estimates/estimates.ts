@@ -1,7 +1,7 @@
 // Weighted means, and the differences between arms, with their standard errors: for each group and for the whole sample.
 import { requireMemory } from '../../../base/machine';
 import { gather, scatter } from '../../records/groups';
-import { tallyValues, type ValueTally } from '../../records/tally';
+import { addScaled, tallyValues, type ValueTally } from '../../records/tally';
 import type { JobRun } from '../../run';
 import { sumOf } from '../../sums';
 import { quotedList } from '../../wording';
@@ -56,7 +56,14 @@ function pooled(means: readonly Mean[]): Mean {
   return { weight, mean: origin + sumOf(known.map((own) => (own.weight / weight) * (own.mean - origin))) };
 }
 
-function fillSlope(slope: Float64Array, values: Float64Array, { mean, weight }: Mean, scale: number, from: number, to: number): void {
+function fillSlope(
+  slope: Float64Array,
+  values: Float64Array,
+  { mean, weight }: Mean,
+  scale: number,
+  from: number,
+  to: number,
+): void {
   const perValue = 1 / scale;
   const perWeight = 1 / weight;
   for (let i = from; i < to; i++) slope[i] = Number.isNaN(values[i]) ? 0 : (values[i] - mean) * perValue * perWeight;
@@ -67,16 +74,18 @@ async function slopesOf({ arms }: Fit, values: Float64Array, means: Means, run: 
   const slopes = arms.map(() => new Float64Array(values.length));
   for (const [k, { from: first, to: last }] of arms.entries()) {
     const [slope, mean] = [slopes[k], means.arms[k]];
-    const fill = (from: number, to: number): void => fillSlope(slope, values, mean, means.scale, first + from, first + to);
+    const fill = (from: number, to: number): void =>
+      fillSlope(slope, values, mean, means.scale, first + from, first + to);
     if (mean.weight > 0) await run.inSlices(last - first, fill);
   }
   return slopes;
 }
 
-const difference = (left: Influence, right: Influence): Influence => ({
-  own: left.own.map((value, i) => value - right.own[i]),
-  common: left.common - right.common,
-});
+async function difference(left: Influence, right: Influence, run: JobRun): Promise<Influence> {
+  const own = left.own.slice();
+  await addScaled(-1, right.own, own, run);
+  return { own, common: left.common - right.common };
+}
 
 /** The estimates of one group, or of the whole sample. */
 class Scope implements Findings {
@@ -89,7 +98,7 @@ class Scope implements Findings {
   ) {}
 
   /** `influences` has an entry for each arm. */
-  async add({ name, scale, arms: means }: Means, influences: readonly Influence[]): Promise<void> {
+  async add({ name, scale, arms: means }: Means, influences: readonly Influence[], run: JobRun): Promise<void> {
     const { group, arms } = this.fit;
     const label = { name, ...(group !== undefined && { group }) };
     const figures = async (value: number, influence: Influence): Promise<Omit<Estimate, 'name'>> => ({
@@ -100,7 +109,7 @@ class Scope implements Findings {
       const own = await figures(means[k].mean, influences[k]);
       this.estimates.push({ ...label, ...(arm !== undefined && { arm }), ...own });
       if (k === 0) continue;
-      const effect = await figures(means[0].mean - means[k].mean, difference(influences[0], influences[k]));
+      const effect = await figures(means[0].mean - means[k].mean, await difference(influences[0], influences[k], run));
       this.effects.push({ ...label, arm: arms[0].name ?? '', against: arm ?? '', ...effect });
     }
   }
@@ -139,7 +148,7 @@ async function estimateGroup(fit: Fit, g: number, tallies: Tally[], scope: Scope
   }
   const influences = await fit.influences(slopes);
   for (const { groups, whole } of tallies) {
-    await scope.add(groups[g], influences.splice(0, fit.arms.length));
+    await scope.add(groups[g], influences.splice(0, fit.arms.length), run);
     whole?.influences.forEach(({ own }, k) => {
       const part = influences.shift() as Influence;
       scatter(part.own, fit.members, own);
@@ -180,7 +189,7 @@ export async function estimate(
     for (const { whole: own } of tallies) {
       // Added up only now, so that the order in which the groups end changes no digit.
       own?.influences.forEach((influence, k) => (influence.common = sumOf(own.commons[k])));
-      if (own) await whole?.add(own.means, own.influences);
+      if (own) await whole?.add(own.means, own.influences, run);
     }
   }
   const all = whole ? [whole, ...scopes] : scopes;

@@ -67,32 +67,27 @@ export async function readSampleDesign(
   return { ...design, notes: units && design.units > units.levels.length ? [note] : [] };
 }
 
-/** The design as the records at `members` see it. `inSample` is each of their units' number in the whole. */
-export function domainOf(design: Domain, members?: Int32Array): Domain & { inSample?: Int32Array } {
-  if (!members) return design;
-  const own = design.unitOf ? gather(design.unitOf, members) : members;
-  const sorted = own.slice().sort();
-  const inSample = sorted.filter((unit, k) => k === 0 || unit !== sorted[k - 1]);
-  const unitOf = own.map((unit) => countBelow(unit, inSample.length, (k) => inSample[k]));
-  const strata: Domain['strata'] = [];
-  for (let from = 0; from < inSample.length;) {
-    const stratum = design.strata[countBelow(inSample[from] + 1, design.strata.length, (k) => design.strata[k].to)];
-    const to = countBelow(stratum.to, inSample.length, (k) => inSample[k]);
-    strata.push({ from, to, size: stratum.size });
-    from = to;
-  }
-  return { unitOf, strata, units: inSample.length, inSample };
-}
-
-/** How many of `length` ascending entries are below `limit`. */
-function countBelow(limit: number, length: number, entry: (k: number) => number): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (entry(middle) < limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+/** The design as each set of records sees it. `inSample` is each of their units' number in the whole. */
+export function domainsOf(design: Domain): (members?: Int32Array) => Domain & { inSample?: Int32Array } {
+  // Shared, so that a small group costs little in a large sample.
+  const [stratumOf, placeOf] = [new Int32Array(design.units), new Int32Array(design.units)];
+  design.strata.forEach(({ from, to }, stratum) => stratumOf.fill(stratum, from, to));
+  return (members) => {
+    if (!members) return design;
+    const own = design.unitOf ? gather(design.unitOf, members) : members;
+    const [inSample, strata] = [own.slice().sort(), [] as Domain['strata']];
+    let units = 0;
+    for (let k = 0, last = -1; k < inSample.length; k++) {
+      const unit = inSample[k];
+      if (unit === last) continue;
+      if (last < 0 || stratumOf[unit] !== stratumOf[last])
+        strata.push({ from: units, to: units, size: design.strata[stratumOf[unit]].size });
+      placeOf[unit] = units;
+      inSample[units] = last = unit;
+      strata[strata.length - 1].to = ++units;
+    }
+    return { unitOf: gather(placeOf, own), strata, units, inSample: inSample.subarray(0, units) };
+  };
 }
 
 export const unitTotals = async (

@@ -2,7 +2,7 @@
 import { gather } from '../../records/groups';
 import type { JobRun } from '../../run';
 import { dot, scaled, sumOf } from '../../sums';
-import { covarianceWeights, domainOf, unitTotals, varianceOf, type Domain } from './sample-design';
+import { covarianceWeights, domainsOf, unitTotals, varianceOf, type Domain } from './sample-design';
 
 /** The derivatives of an estimate by the logarithms of the base weights. */
 export interface Influence {
@@ -13,13 +13,16 @@ export interface Influence {
 }
 
 export class StandardErrors {
+  private readonly domainOf: ReturnType<typeof domainsOf>;
   private shares?: Promise<{ variance: number; covariances: Float64Array }>;
 
   constructor(
     private readonly design: Domain,
     private readonly base: Float64Array,
     private readonly run: JobRun,
-  ) {}
+  ) {
+    this.domainOf = domainsOf(design);
+  }
 
   private async measureShares(): Promise<{ variance: number; covariances: Float64Array }> {
     const { design, base, run } = this;
@@ -29,7 +32,7 @@ export class StandardErrors {
 
   /** For estimates from the records at `members`, in time that grows with those alone. */
   within(members?: Int32Array): { units: number; of(influence: Influence): Promise<number> } {
-    const domain = domainOf(this.design, members);
+    const domain = this.domainOf(members);
     const of = async ({ own, common }: Influence): Promise<number> => {
       const totals = await unitTotals(domain, own, this.run);
       const variance = varianceOf(domain, totals);
