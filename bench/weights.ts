@@ -60,7 +60,7 @@ async function outcomes(): Promise<void> {
 
 runBenchmark(async () => {
   printHeader('calibrate: columns, 8 variables, 60 levels', ['Job', 'One calibration', 'The job', 'Ratio']);
-  await outcomes();
   await replicates();
+  await outcomes();
   await groups();
 });

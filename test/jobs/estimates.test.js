@@ -216,6 +216,21 @@ describe("slack: 'least'", () => {
     expect([cut.status, cut.slack]).toEqual(['iteration-limit', undefined]);
   });
 
+  test('a group that no slack helps leaves the others on their targets', async () => {
+    const spec = { margins: SHARES, by: 'zone', groups: { S: { population: 1 } }, bounds: [0.5, 2] };
+    const { status, weights } = await calibrate(rows, { ...spec, slack: 'least' });
+    expect(status).toBe('infeasible');
+    expectClose(
+      meanOf(
+        rows,
+        weights,
+        ({ sex }) => sex === 'F',
+        ({ zone }) => zone === 'N',
+      ),
+      0.5,
+    );
+  });
+
   test('covers sums that are otherwise refused, and still refuses bad input', async () => {
     const spec = { margins: { zone: { N: 50, S: 52 } }, population: 100, by: 'zone', slack: 'least' };
     expectClose((await calibrate(rows, spec)).slack, 2 / 102, 0.05);

@@ -13,11 +13,16 @@ import type { Sample, Start, Weighting } from '../reweight/reweight';
 import type { Settings } from '../reweight/settings';
 import { emptiness, marginSet, meanSet, sizeSet, type TargetSet } from '../reweight/target-sets';
 
-/** A covariate, or a power of one, with its means in the reference and its targets in each reweighted arm. */
+/** Of a covariate, or a power of one: its means in the reference, and its targets in each reweighted arm. */
 export interface Moment {
-  feature: Feature;
   means: Float64Array;
   sets: TargetSet[];
+}
+
+export interface Balanced {
+  covariate: Covariate;
+  /** The mean, and then any central moments. */
+  moments: Moment[];
 }
 
 export interface Comparison {
@@ -29,8 +34,7 @@ export interface Comparison {
   size: number;
   /** The estimand's population: the arm that keeps its weights, or else all. */
   reference: Pick<ArmRecords, 'members' | 'base'>;
-  /** For each, its moments from the first. */
-  covariates: Moment[][];
+  covariates: Balanced[];
 }
 
 /** Why the arms cannot be compared at all, if they cannot. */
@@ -106,10 +110,10 @@ export async function poseComparison(
         samples[k].sets.push(await meanSet({ ...mean, values: gather(feature.values, members) }, base, owner, run));
       }
     }
-    return { feature, means, sets: samples.map(({ sets }) => sets[sets.length - 1]) };
+    return { means, sets: samples.map(({ sets }) => sets[sets.length - 1]) };
   };
   const flaw = flawOf(covariates, arms);
-  const balanced: Moment[][] = [];
+  const balanced: Balanced[] = [];
   for (const covariate of flaw ? [] : covariates) {
     const { name } = covariate;
     const moments = [await addTargets(name, covariate, slackOf(name))];
@@ -119,7 +123,7 @@ export async function poseComparison(
         await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slackOf(name)),
       );
     }
-    balanced.push(moments);
+    balanced.push({ covariate, moments });
   }
   reweighted.forEach(({ label, members }, k) => {
     const name = `total weight of ${arms.length > 2 ? '' : 'the '}${label}${group.suffix}`;

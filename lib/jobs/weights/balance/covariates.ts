@@ -9,7 +9,7 @@ interface Categories {
   column: LevelColumn;
 }
 
-export interface Numbers {
+interface Numbers {
   values: Float64Array;
   /** Whether it holds only 0 and 1. */
   isIndicator: boolean;

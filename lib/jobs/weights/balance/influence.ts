@@ -10,8 +10,7 @@ import type { Linearisation, Response } from '../estimates/linearisation';
 import type { Influence } from '../estimates/standard-errors';
 import { whoCounts } from '../reweight/target-sets';
 import type { ArmRecords } from './arms';
-import type { Comparison, Moment } from './comparison';
-import type { Numbers } from './covariates';
+import type { Balanced, Comparison, Moment } from './comparison';
 import { allMembers } from './differences';
 
 /** One moment of a covariate, as something that moves. */
@@ -61,14 +60,12 @@ function movingShares({ means, sets }: Moment, column: LevelColumn, frame: Frame
   };
 }
 
-/** A row's entries are value − mean. For a central moment, `rates` says how fast they rise with the centre, by arm. */
-function movingValue({ means, sets }: Moment, all: Float64Array, frame: Frame, rates?: Float64Array[]): MovingMean {
-  const {
-    reference: { members, base },
-    linearisation,
-    run,
-  } = frame;
-  const values = gather(all, members);
+/**
+ * A row's entries are value − mean. `values` are the reference's. For a central moment, `rates` says how fast the entries
+ * of each arm rise with the centre.
+ */
+function movingValue({ means, sets }: Moment, values: Float64Array, frame: Frame, rates?: Float64Array[]): MovingMean {
+  const [{ base }, { linearisation, run }] = [frame.reference, frame];
   const weight = base.reduce((sum, own, i) => (Number.isNaN(values[i]) ? sum : sum + own), 0);
   const pulls = values.map((value, i) => (base[i] / weight) * (value - means[0]) || 0);
   const counts = sets.map(whoCounts);
@@ -81,21 +78,20 @@ function movingValue({ means, sets }: Moment, all: Float64Array, frame: Frame, r
   };
 }
 
-function movingMeans(moments: readonly Moment[], frame: Frame): MovingMean[] {
-  const [first] = moments;
-  if ('column' in first.feature) return [movingShares(first, first.feature.column, frame)];
-  const deviations = first.feature.values.map((value) => value - first.means[0]);
-  // (x − centre)ᵖ falls at p (x − centre)ᵖ⁻¹, and its mean at p times the central moment before.
-  let before = { values: deviations, mean: 0 };
-  return moments.map((moment, k) => {
-    const { values } = moment.feature as Numbers;
-    if (k === 0) return movingValue(moment, values, frame);
-    const rates = frame.reweighted.map(({ members }) =>
-      gather(before.values, members).map((value) => -(k + 1) * (value - before.mean) || 0),
+function movingMeans({ covariate, moments }: Balanced, frame: Frame): MovingMean[] {
+  const [first, ...central] = moments;
+  if ('column' in covariate) return [movingShares(first, covariate.column, frame)];
+  const powersOf = ({ members }: Frame['reference'], power: number): Float64Array =>
+    gather(covariate.values, members).map((value) => (value - first.means[0]) ** power);
+  const higher = central.map((moment, k) => {
+    // (x − centre)ᵖ falls at p (x − centre)ᵖ⁻¹, and its mean at p times the central moment before.
+    const [power, before] = [k + 2, k > 0 ? central[k - 1].means[0] : 0];
+    const rates = frame.reweighted.map((arm) =>
+      powersOf(arm, power - 1).map((value) => -power * (value - before) || 0),
     );
-    before = { values, mean: moment.means[0] };
-    return movingValue(moment, values, frame, rates);
+    return movingValue(moment, powersOf(frame.reference, power), frame, rates);
   });
+  return [movingValue(first, gather(covariate.values, frame.reference.members), frame), ...higher];
 }
 
 /** As `items.map`, where each takes passes over `records`. */
@@ -123,7 +119,7 @@ export function fitOfComparison(
   const influences = async (slopes: Float64Array[]): Promise<Influence[]> => {
     for (const slope of slopes) for (let i = found.length; i < weights.length; i++) slope[i] *= weights[i];
     const frame = { reference, size, reweighted, linearisation, run };
-    const moving = await mapSlowly(covariates, weights.length, run, (moments) => movingMeans(moments, frame));
+    const moving = await mapSlowly(covariates, weights.length, run, (own) => movingMeans(own, frame));
     // The mean of the arm that keeps its weights owes nothing to the solver.
     const solved = slopes.filter((slope) => slope.subarray(0, found.length).some((value) => value !== 0));
     const heads = solved.map((slope) => slope.subarray(0, found.length));

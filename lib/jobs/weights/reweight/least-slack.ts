@@ -25,7 +25,7 @@ function nextSlack(unmet: number, met: number): number | undefined {
   return Number(figure(next, 3));
 }
 
-/** The attempt with the least slack that is optimal, or else the last; with the work of them all. */
+/** The attempt with the least slack that is optimal, or else the first; with the work of them all. */
 export async function withLeastSlack<T extends Attempt>(
   attempt: (slack: number) => Promise<T>,
 ): Promise<T & { slack?: number }> {
@@ -47,11 +47,16 @@ export async function withLeastSlack<T extends Attempt>(
     }
     if (status === 'optimal') met = slack;
     else unmet = slack;
-    if (found && (status === 'optimal' || met === Infinity)) kept = found;
+    if (found && (status === 'optimal' || !kept)) kept = found;
   }
   if (!kept) throw refusal;
   const verdict = { ...kept.verdict, ...combinedWork(work) };
-  if (met === Infinity) return { ...kept, verdict, notes: [...kept.notes, `No slack up to ${WIDEST} is enough.`] };
+  if (met === Infinity) {
+    // Groups that succeed at the widest slack are hardly weighted at all, so that attempt gives only its reason.
+    const { message } = work[work.length - 1];
+    const reason = message === verdict.message ? '' : ` With that much: ${message}`;
+    return { ...kept, verdict, notes: [...kept.notes, `No slack up to ${WIDEST} is enough.${reason}`] };
+  }
   const note = met > 0 ? `The least slack that can be met is ${met}, to within 5%.` : 'The targets need no slack.';
   return { ...kept, verdict, notes: [note, ...kept.notes], slack: met };
 }
