@@ -16,6 +16,7 @@ const NAMES = [
   'jobs',
   'weights',
   'plans',
+  'points',
   'files',
   'records',
   'mpi',

@@ -1,11 +1,13 @@
-// Makes the tarball to publish, with prebuilds for Linux x64, Linux arm64 and Windows x64, and tries each from it.
-// It runs on x64 Debian 12.
+// Makes the tarball to publish, with prebuilds for Linux x64 (glibc and musl), Linux arm64 and Windows x64, and tries
+// each from it. It also compiles the sources for macOS. It runs on x64 Debian 12.
 const fs = require('node:fs');
 const path = require('node:path');
 const { assertSolves, inNewProject, install, pack } = require('./consumer.cjs');
+const { LOADER, tryOnMusl } = require('./musl.cjs');
 const { assertPortable } = require('./portability.cjs');
 const { ROOT, main, outputOf, run } = require('./run.cjs');
 const { tryUnderWine } = require('./wine.cjs');
+const { assertCompilesForMacos, makeMuslPrebuild } = require('./zig.cjs');
 
 const PREBUILDS = [
   { platform: 'linux', arch: 'x64', file: 'entropy-lp.glibc.node' },
@@ -38,17 +40,21 @@ function tryOnLinux(folder, tarball) {
 
 main(() => {
   const missing = Object.entries(TOOLS).flatMap(([tool, name]) => (outputOf(tool, ['--version']) ? [] : [name]));
+  if (!fs.existsSync(LOADER)) missing.push('musl');
   if (missing.length > 0) throw new Error(`tools are missing. Run: sudo apt-get install ${missing.join(' ')}`);
+  if (!outputOf('zig', ['version'])) throw new Error('zig is missing from the PATH. conda-forge has it, as "zig".');
   for (const { platform, arch, file } of PREBUILDS) {
     run(process.execPath, ['scripts/build.cjs', '--platform', platform, '--arch', arch]);
     assertPortable(path.join(ROOT, `prebuilds/${platform}-${arch}`, file), platform);
   }
+  assertPortable(makeMuslPrebuild(path.join(ROOT, 'prebuilds/linux-x64')), 'musl');
+  assertCompilesForMacos();
   const tarball = pack(ROOT);
   try {
-    for (const attempt of [tryOnLinux, tryUnderWine]) inNewProject((folder) => attempt(folder, tarball));
+    for (const attempt of [tryOnLinux, tryOnMusl, tryUnderWine]) inNewProject((folder) => attempt(folder, tarball));
   } catch (error) {
     fs.rmSync(tarball);
     throw error;
   }
-  console.log(`${path.basename(tarball)} solves on Linux x64, Linux arm64 and Windows x64.`);
+  console.log(`${path.basename(tarball)} solves on Linux x64 with glibc and musl, Linux arm64 and Windows x64.`);
 });

@@ -42,7 +42,7 @@ function assertCompilesForMacos() {
 /**
  * With the OpenBLAS of the glibc prebuild, and LLVM's C++ runtime linked in.
  * @param {string} folder
- * @returns {void}
+ * @returns {string} The binary.
  */
 function makeMuslPrebuild(folder) {
   const { include, defines, libs } = obtainBlas();
@@ -50,9 +50,11 @@ function makeMuslPrebuild(folder) {
   const kept = libs.filter((word) => !word.includes('--exclude-libs')).map((word) => word.replace('--wrap=', '-wrap,'));
   const linked = [...kept, '-Wl,--version-script=native/exports.map'];
   const blas = { include, defines: [...defines, 'ELP_GLIBC_CALLS'], libs: linked };
-  compile('x86_64-linux-musl', blas, ['-O3', '-fno-trapping-math'], path.join(folder, 'entropy-lp.musl.node'));
+  const file = path.join(folder, 'entropy-lp.musl.node');
+  compile('x86_64-linux-musl', blas, ['-O3', '-fno-trapping-math'], file);
   const library = /lib_dir"?\W+([^"]+)/.exec(outputOf('zig', ['env']) ?? '')?.[1] ?? '';
   fs.copyFileSync(path.join(library, 'libcxx/LICENSE.TXT'), path.join(folder, 'LLVM-LICENSE.txt'));
+  return file;
 }
 
 module.exports = { assertCompilesForMacos, makeMuslPrebuild };

@@ -17,7 +17,9 @@ jobs:
       - uses: actions/checkout@v6
       - run: |
           apt-get update -qq
-          apt-get install -y -qq cmake dpkg-dev g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix qemu-user wine wine64
+          apt-get install -y -qq cmake dpkg-dev g++-aarch64-linux-gnu g++-mingw-w64-x86-64-posix musl qemu-user wine wine64
+      - uses: mlugg/setup-zig@v2
+        with: { version: 0.15.2 }
       - run: npm run release
       - uses: actions/upload-artifact@v7
         with: { name: tarball, path: '*.tgz' }
@@ -49,9 +51,15 @@ jobs:
       - run: npm test
 
   musl:
+    needs: tarball
     runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v6
+      - uses: actions/download-artifact@v8
+        with: { name: tarball }
+      - run: >
+          docker run --rm --volume "$PWD:/package" node:20-alpine
+          sh -ec 'npm install --global --ignore-scripts /package/entropy-lp-*.tgz && elp solve --generate 4000x400'
       - run: >
           docker run --rm --volume "$PWD:/package" --workdir /package node:20-alpine
           sh -ec 'apk add g++ make python3 openblas-dev eigen-dev && npm test'

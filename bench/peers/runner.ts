@@ -22,6 +22,7 @@ export const COMMANDS = {
   lbfgsb: [python, driver('lbfgsb.py')],
   sinkhorn: [python, driver('sinkhorn.py')],
   plans: [python, driver('plans.py')],
+  ott: [python, driver('ott_points.py')],
   octave: ['octave-cli', '--quiet', '--norc', driver('ralg.m')],
   survey: ['Rscript', driver('calibrate.R')],
   ipopt: [path.join(PEERS_FOLDER, 'ipopt')],

@@ -114,7 +114,7 @@ function loadFailure(cause: unknown): ElpError {
   const lines = [
     `entropy-lp could not load its native addon on ${process.platform}-${process.arch}, Node ${process.version}.`,
     `Cause: ${String((cause as Error | undefined)?.message ?? cause).trim()}`,
-    'The prebuilt binaries need Linux x64 or arm64 with glibc 2.34 or later, or Windows x64 with node.exe.',
+    'The prebuilt binaries need Linux x64 or arm64 with glibc 2.34 or later, Alpine on x64, or Windows x64 with node.exe.',
     'To build from source instead, on Linux or macOS:',
     '  1. Install a C++17 compiler, make, Python 3 and a BLAS:',
     '       Debian, Ubuntu:  sudo apt-get install g++ make python3 libopenblas-dev',

@@ -68,6 +68,9 @@ svg .on-deep { fill: #fff; pointer-events: none }
 .trace { fill: none; stroke: #1f66b3; stroke-width: 2 }
 .before { fill: #fff; stroke: #c9650d; stroke-width: 2 }
 .after { fill: #1f66b3 }
+.source { fill: #c9650d; opacity: 0.6 }
+.sink { fill: #1f66b3; opacity: 0.5 }
+.move { stroke: #1c2530; stroke-width: 0.8 }
 @media print { body { print-color-adjust: exact } .half, svg { break-inside: avoid } }
 `;
 

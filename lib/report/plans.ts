@@ -1,9 +1,10 @@
 // The reports of a fitted table and of a transport plan.
 import type { FitTableResult } from '../jobs/tables/types';
-import type { TransportResult } from '../jobs/transport/types';
+import type { PointsResult, TransportResult } from '../jobs/transport/types';
 import { histogram } from './charts';
+import { cloudChart, type Clouds } from './clouds';
 import { heatMap, type HeatTable } from './heat-map';
-import { readable } from './markup';
+import { readable, type Content } from './markup';
 import { convergenceSection, page, section, span, type Context, type Figure } from './page';
 import { shownTargets, targetChart, targetTable } from './targets';
 
@@ -38,22 +39,37 @@ export function tableReport(
   );
 }
 
-export const transportFigures = ({ cost, epsilon }: TransportResult, digits: number): Figure[] => [
+type AnyPlan = (TransportResult | PointsResult) & { divergence?: number };
+
+export const transportFigures = ({ cost, objective, divergence, epsilon }: AnyPlan, digits: number): Figure[] => [
   ['Cost', readable(cost, digits)],
+  ['Objective', readable(objective, digits)],
+  ...(divergence === undefined ? [] : [['Sinkhorn divergence', readable(divergence, digits)] as Figure]),
   ['Epsilon', readable(epsilon, digits)],
 ];
 
-export function transportReport(result: TransportResult, plan: HeatTable, context: Context): string {
+function planPage(result: AnyPlan, [sources, sinks]: number[], picture: Content, context: Context): string {
   const [isUsable, targets] = [result.status !== 'infeasible', shownTargets(result.diagnostics.targets, result)];
   const figures: Figure[] = [
-    ['Sources', readable(plan.rows.length)],
-    ['Sinks', readable(plan.cols.length)],
+    ['Sources', readable(sources)],
+    ['Sinks', readable(sinks)],
     ...(isUsable ? transportFigures(result, 6) : []),
   ];
   return page('Transport', context, result, figures, [
-    isUsable && section('Plan, from each row to each column', heatMap(plan)),
+    picture,
     convergenceSection(context),
     isUsable && result.status !== 'optimal' && targetChart(targets),
-    targetTable(targets),
+    // Thousands of points that all meet their masses are not worth a line each.
+    ('plan' in result || result.status !== 'optimal') && targetTable(targets),
   ]);
+}
+
+export function transportReport(result: TransportResult, plan: HeatTable, context: Context): string {
+  const picture = result.status !== 'infeasible' && section('Plan, from each row to each column', heatMap(plan));
+  return planPage(result, [plan.rows.length, plan.cols.length], picture, context);
+}
+
+export function pointsReport(result: PointsResult, clouds: Clouds, context: Context): string {
+  const picture = section('The clouds and the moves', cloudChart(clouds, result.status === 'optimal'));
+  return planPage(result, [clouds.sources[0].length, clouds.sinks[0].length], picture, context);
 }

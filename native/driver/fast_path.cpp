@@ -103,9 +103,17 @@ void FastPath::runLbfgsPath(Point& point) {
   polish(evaluator_, monitor_, equations_, point, kFastPatience);
 }
 
+// Under a penalty, outliers may trade among themselves alone. Theirs is a sharp problem of its own, which only
+// smoothing solves, as it is too small for the dual to see.
+double FastPath::rangeToSmooth() {
+  const double furthest = ranges().upTo(kForbidding);
+  return !evaluator_.model().rests.empty() && furthest > kOutlying * ranges().bulk ? furthest : ranges().bulk;
+}
+
 void FastPath::runSinkhornPath(Point& point) {
-  const bool isSharp = options_.presolve && isFar_ && (!point.usable || ranges().bulk > kDirectRange);
-  if (isSharp && !runEpsilonScaling(evaluator_, monitor_, equations_, ranges().bulk, point)) return;
+  const double range = options_.presolve && isFar_ ? rangeToSmooth() : 0;
+  const bool isSharp = options_.presolve && isFar_ && (!point.usable || range > kDirectRange);
+  if (isSharp && !runEpsilonScaling(evaluator_, monitor_, equations_, range, point)) return;
   Newton newton(evaluator_, monitor_, equations_);
   settleTable(evaluator_, monitor_, newton, point, 0);
 }

@@ -26,6 +26,7 @@ class FastPath {
   Path byStructure() const;
   Path byStart(Path path, const Point& point);
   void runLbfgsPath(Point& point);
+  double rangeToSmooth();
   void runSinkhornPath(Point& point);
   void runPrimalDualPath(Point& point);
   void confirm(Point& point);

@@ -33,6 +33,9 @@ constexpr double kWidestNewtonRange = 1e4;
 // can.
 constexpr int kFastPatience = 3, kPolishPatience = 1, kLastPatience = 10;
 
+// Costs this many times beyond the bulk's are those of outliers. No even spread of points has such a tail.
+constexpr double kOutlying = 30;
+
 // The interior method's first run takes costs this many times beyond the others to mean "forbidden".
 constexpr double kForbidding = 1e9;
 // Its uniform start takes a step or two for each digit that the targets span, so beyond this it goes second.

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
+
 namespace elp {
 
 ClosedRows::ClosedRows(Evaluator& evaluator, const Point& point)
@@ -41,7 +43,7 @@ void ClosedRows::writeDerivatives(const double* projected, double* b) {
     if (isFirst(j, a)) most[j] = std::max(most[j], -1 / z);
   });
   const Vector totals = sweep(2 * m, 0, [&](double* sums, size_t j, size_t i, double a, double z) {
-    const double share = isFirst(j, a) ? std::exp(std::min(z + 1 / nearness[j], 0.0)) : 0;
+    const double share = isFirst(j, a) ? portable::exp(std::min(z + 1 / nearness[j], 0.0)) : 0;
     sums[j] += share * projected[i] / a;
     sums[m + j] += share;
   });

@@ -24,7 +24,9 @@ void Monitor::requireIteration() const {
 void Monitor::consider(const Point& point) {
   const Model& model = evaluator_.model();
   if (!point.usable || model.sharpness != 1) return;
-  const bool optimal = isOptimal(point, tolerance_);
+  // A magnified problem is judged once more in the user's units, where its exponents round another way.
+  const bool isFragile = model.logUnit != 0 && model.wantsXAlone && point.rounding > tolerance_ * point.mass;
+  const bool optimal = isOptimal(point, tolerance_) && !isFragile;
   const bool correctsEstimate = best_.isEstimate && !point.isEstimate;
   const Shortfall shortfall = shortfallOf(model, point);
   if (!correctsEstimate && (optimal == hasOptimum_ ? best_.shortfall < shortfall : hasOptimum_)) return;

@@ -99,7 +99,9 @@ function faultOf(spec, result, tolerance) {
   if (Math.abs(total(sent) / spec.mass - 1) > room) return 'mass';
   if (!(Math.abs(result.cost - cost) <= 10 * (room + tolerance) * cost + 1e-250)) return 'cost';
   const isOff = (point, i) =>
-    sent[i] > 1e-250 ? costBetween(point, image[i], 'euclidean') > 1e3 * (room + tolerance) : !point.every(Number.isFinite);
+    sent[i] > 1e-250
+      ? costBetween(point, image[i], 'euclidean') > 1e3 * (room + tolerance)
+      : !point.every(Number.isFinite);
   return result.image.some(isOff) ? `image[${result.image.findIndex(isOff)}]` : undefined;
 }
 

@@ -1,24 +1,14 @@
-import { mismatch } from '../../base/errors';
-import { plainNumber } from '../../io/tables/numbers';
 import { transport } from '../../jobs/transport/transport';
 import type { TransportResult } from '../../jobs/transport/types';
 import type { HeatTable } from '../../report/heat-map';
 import { transportFigures, transportReport } from '../../report/plans';
-import { FINITE, POSITIVE } from '../../validate/fields';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
-import { usageError, type Arguments, type Command } from '../flags';
+import { usageError, type Command } from '../flags';
 import { withCosts, type FlatMatrix } from '../inputs/costs';
 import { commonFlags, JobCommand } from './job';
 import { withoutSmallFlows } from './small-flows';
-
-function marginPenalty(args: Arguments): number | [number, number] | undefined {
-  const text = args.text('margin-penalty');
-  if (text === undefined) return undefined;
-  const penalties = text.split(',').map((entry) => plainNumber(entry.trim()));
-  if (penalties.length <= 2 && penalties.every((penalty) => penalty > 0))
-    return penalties.length === 1 ? penalties[0] : [penalties[0], penalties[1]];
-  throw mismatch('--margin-penalty', 'a number above 0, or two such as 5,inf', text, 'ERR_ELP_INVALID_OPTION');
-}
+import { modelFrom, startFrom, transportFields } from './transport-model';
+import { runOnPoints } from './transport-points';
 
 function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number): Float64Array {
   const { rows, cols, data } = plan;
@@ -46,21 +36,39 @@ function withCostlyFlows(
   return result.plan.data.map((flow, k) => (Math.abs(flow * costs.data[k]) > least ? flow : written[k]));
 }
 
+const POINT_FLAGS = {
+  points: { help: 'the two tables hold points; a column "mass" has their masses, and without one all are equal' },
+  coordinates: {
+    value: 'X,Y',
+    help: 'their columns (default: all the others that hold numbers); "x*" matches many',
+    repeats: true,
+  },
+  names: { value: 'COLUMN', help: 'their names (default: "name", "id", or the first column of text)' },
+  metric: { value: 'NAME', help: 'the cost between two points: sqeuclidean (default) or euclidean' },
+  debias: { help: 'also find the Sinkhorn divergence' },
+};
+
 export const command: Command = {
   usage: [
     'transport COST --supply FILE --demand FILE --epsilon E [--out FILE]',
     'transport COST --supply FILE --demand FILE --mean-cost C [--out FILE]',
+    'transport --points SOURCES SINKS --epsilon E [--out FILE]',
   ],
   description:
     'Finds the plan of entropic optimal transport, and writes it in the layout of COST.\n' +
     'COST is a grid with a row per source and a column per sink, where an empty cell, NA or Inf forbids a pair; or a\n' +
-    'list of the allowed pairs, with the columns source, sink and cost; or a .npy, .npz or .mtx matrix.',
-  operands: 1,
+    'list of the allowed pairs, with the columns source, sink and cost; or a .npy, .npz or .mtx matrix.\n' +
+    'SOURCES and SINKS are tables with a row for each point. The sources are written back with their images: the mean\n' +
+    'place that the mass of each goes to.',
+  operands: 2,
   groups: [
     {
       title: 'Transport',
       flags: {
-        supply: { value: 'FILE', help: 'amounts, with or without names; or a list such as 10,20,30' },
+        supply: {
+          value: 'FILE',
+          help: 'amounts, with or without names; or a list such as 10,20,30; for points, their column',
+        },
         demand: { value: 'FILE', help: 'the same for the sinks' },
         epsilon: { value: 'E', help: 'the weight of entropy, in units of cost; a smaller one gives a sharper plan' },
         'mean-cost': { value: 'C', help: 'in place of --epsilon: the cost per unit of mass that the plan must have' },
@@ -71,29 +79,30 @@ export const command: Command = {
         },
         pairs: { help: 'COST is a list of pairs; needed only if its sinks are named by numbers' },
         reconcile: { help: 'rescale the demand to the sum of the supply' },
+        start: { value: 'FILE.json', help: "start from the potentials in an earlier run's --diagnostics" },
       },
     },
+    { title: 'Points', flags: POINT_FLAGS },
     ...commonFlags('flow'),
   ],
   async run(args) {
-    const file = args.operand(0, 'COST');
-    const inputs = [file, args.required('supply'), args.required('demand')];
-    if (!args.has('epsilon') && !args.has('mean-cost'))
-      throw usageError('--epsilon is missing, or --mean-cost in its place; see --help');
-    const model = {
-      epsilon: args.number('epsilon', POSITIVE),
-      meanCost: args.number('mean-cost', FINITE),
-      mass: args.number('mass', POSITIVE),
-      marginPenalty: marginPenalty(args),
-      reconcile: args.has('reconcile'),
-    };
+    const hasPoints = args.has('points') || args.operands.length > 1;
+    const file = args.operand(0, hasPoints ? 'SOURCES' : 'COST');
+    const inputs = hasPoints
+      ? [file, args.operand(1, 'SINKS')]
+      : [file, args.required('supply'), args.required('demand')];
+    const stray = Object.keys(POINT_FLAGS).find((flag) => !hasPoints && args.has(flag));
+    if (stray) throw usageError(`--${stray} goes with two tables of points; see --help`);
+    const model = modelFrom(args);
     const job = await JobCommand.start(args, inputs);
+    model.start = await startFrom(args);
+    if (hasPoints) return runOnPoints(args, model, job);
     return withCosts(file, args, async ({ cost, sides: [supply, demand], outputFor }) => {
       const labels = { supply: supply.names, demand: demand.names };
       const [sent, wanted] = [supply, demand].map(({ values, unit }) => (unit ? { unit, totals: values } : values));
       const spec = { cost, supply: sent, demand: wanted, labels, ...model };
       const result = await job.solve((options) => transport(spec, options));
-      const { plan, potentials, epsilon } = result;
+      const { plan } = result;
       const forEach: HeatTable['forEach'] = (visit) => forEachEntry(checkMatrix('plan', plan), visit);
       const flows = (): Float64Array => {
         const written = writtenFlows(result, job.tolerance);
@@ -102,11 +111,7 @@ export const command: Command = {
       return job.deliver(result, {
         output: result.status === 'optimal' ? () => outputFor(flows()) : undefined,
         figures: transportFigures(result, 10),
-        extra: {
-          cost: result.cost,
-          epsilon,
-          potentials: { supply: [...potentials.supply], demand: [...potentials.demand] },
-        },
+        extra: transportFields(result),
         report: (context) => transportReport(result, { rows: supply.names, cols: demand.names, forEach }, context),
       });
     });

@@ -45,10 +45,12 @@ struct Side {
         load(&relative[leaf * kLeaf + k * kLanes], values), raiseTo<V>(mostRelative, values + rise[k]);
       }
     }
-    std::pair result(most[0], mostRelative[0]);
-    for (size_t lane = 1; lane < kLanes; lane++)
-      result = {std::max(result.first, most[lane]), std::max(result.second, mostRelative[lane])};
-    return result;
+    double top = -kInfinity, topRelative = top;
+    for (size_t lane = 0; lane < kLanes; lane++) {
+      top = most[lane] > top ? most[lane] : top;
+      topRelative = mostRelative[lane] > topRelative ? mostRelative[lane] : topRelative;
+    }
+    return {top, topRelative};
   }
 
   const Cloud& cloud;
