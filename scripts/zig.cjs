@@ -52,7 +52,7 @@ function makeMuslPrebuild(folder) {
   const blas = { include, defines: [...defines, 'ELP_GLIBC_CALLS'], libs: linked };
   const file = path.join(folder, 'entropy-lp.musl.node');
   compile('x86_64-linux-musl', blas, ['-O3', '-fno-trapping-math'], file);
-  const library = /lib_dir"?\W+([^"]+)/.exec(outputOf('zig', ['env']) ?? '')?.[1] ?? '';
+  const library = /lib_dir\W+?"([^"]{4,})"/.exec(outputOf('zig', ['env']) ?? '')?.[1] ?? '';
   fs.copyFileSync(path.join(library, 'libcxx/LICENSE.TXT'), path.join(folder, 'LLVM-LICENSE.txt'));
   return file;
 }

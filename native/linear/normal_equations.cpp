@@ -5,8 +5,7 @@
 
 #include "kernels/symmetric.h"
 #include "linear/dense/column_sample.h"
-#include "linear/iterative/reduced_table.h"
-#include "matrix/clouds/gibbs_kernel.h"
+#include "linear/iterative/two_level.h"
 
 namespace elp {
 namespace {
@@ -114,7 +113,7 @@ bool NormalEquations::insistOnFactor() {
 bool NormalEquations::isDirect() const { return usesFactor_ && !samples(); }
 
 std::string NormalEquations::describe() const {
-  if (!usesFactor_) return "conjugate gradients";
+  if (!usesFactor_) return needsTwoLevels_ ? "conjugate gradients on two levels" : "conjugate gradients";
   if (samples()) return "conjugate gradients on the dense Cholesky factor of a sample of the columns";
   return (factor().isComplete() ? "" : "conjugate gradients on a ") + factor().describe();
 }
@@ -211,13 +210,24 @@ bool NormalEquations::solve(const Vector& shift, const Vector& rhs, const Accura
   return isSolved && allFinite(d);
 }
 
+// Between clouds, a second level is set up for every system after the first that is not easy without one.
+void NormalEquations::startOn(ReducedTable& table, const Accuracy& accuracy) {
+  if (!needsTwoLevels_) {
+    table.start(iteration_, accuracy);
+    needsTwoLevels_ = kernel_ && iteration_.run(kEasyIterations, true) == Ending::kUnfinished;
+  }
+  if (!needsTwoLevels_) return;
+  const auto levels = std::make_shared<TwoLevel>(*kernel_, table.diagonal(), sweeper_.team());
+  table.start(iteration_, accuracy, [levels](const Vector& r, Vector& out) { levels->apply(r, out); });
+}
+
 // If this fails and there is a factor to turn to, it sets usesFactor_.
 bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (moments_.second.empty()) measureWeights();
   std::optional<ReducedTable> table;
   if (const auto shape = longTwoWayShape(sweeper_.matrix())) {
-    table.emplace(linePass(), shape->height, moments_.first, system.shift, system.rhs)
-        .start(iteration_, system.accuracy);
+    table.emplace(linePass(), shape->height, moments_.first, system.shift, system.rhs);
+    startOn(*table, system.accuracy);
   } else {
     preconditioner_.update(moments_, system.shift);
     const auto precondition = [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); };

@@ -11,7 +11,7 @@
 #include "linear/factor_search.h"
 #include "linear/iterative/conjugate_gradients.h"
 #include "linear/iterative/preconditioner.h"
-#include "matrix/two_way.h"
+#include "linear/iterative/reduced_table.h"
 
 namespace elp {
 
@@ -80,6 +80,7 @@ class NormalEquations {
   void measureWeights();
   void form();
   bool refactor(const Vector& shift);
+  void startOn(ReducedTable& table, const Accuracy& accuracy);
   bool solveWithoutFactor(const System& system, Vector& d);
   bool solveWithFactor(const System& system, Vector& d);
   bool reuseFactor(const System& system, Vector& d);
@@ -99,6 +100,7 @@ class NormalEquations {
   Vector unscaled_;
 
   bool usesFactor_ = false;
+  bool needsTwoLevels_ = false;
   // The cost of the iterations made without a factor, less that of the search for one.
   double credit_ = 0;
   double systemsSolved_ = 0;

@@ -13,7 +13,7 @@ namespace {
 constexpr size_t kFewPoints = 256;
 // A group is a leaf, unless that is this many times wider than most: an outlier, or the edge of another cluster, must
 // keep its own place.
-constexpr double kWidestGroup = 3;
+constexpr double kWidestGroup = 2;
 // The coarse ε is this many times the mean cost from a point to its group's centre, about half the cost between
 // neighbouring groups. One within this factor of the fine ε is not worth a stage of its own.
 constexpr double kBlur = 2, kNearlySharp = 2.5;

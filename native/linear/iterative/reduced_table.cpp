@@ -17,7 +17,8 @@ ReducedTable::ReducedTable(LinePass pass, size_t height, const Vector& totals, c
   }
 }
 
-void ReducedTable::start(ConjugateGradients& iteration, const Accuracy& accuracy) {
+void ReducedTable::start(ConjugateGradients& iteration, const Accuracy& accuracy,
+                         ConjugateGradients::Operator precondition) {
   // out = from − sums, on the entries of the second side that are free.
   const auto subtract = [this](const double* from, const double* sums, Vector& out) {
     out.resize(width_);
@@ -29,7 +30,7 @@ void ReducedTable::start(ConjugateGradients& iteration, const Accuracy& accuracy
     const auto eliminate = [&](size_t line, double product) { return product * inverse_[line]; };
     subtract(out.data(), pass_(v.data(), eliminate), out);
   };
-  const auto precondition = [this](const Vector& r, Vector& out) {
+  const auto divide = [this](const Vector& r, Vector& out) {
     out = r;
     multiplyEntries(&inverse_[height_], out.data(), width_);
   };
@@ -38,7 +39,8 @@ void ReducedTable::start(ConjugateGradients& iteration, const Accuracy& accuracy
   subtract(&rhs_[height_], pass_(reduced.data(), firstSide), reduced);
   if (accuracy.rowSize)
     rowSize_.assign(accuracy.rowSize->end() - static_cast<ptrdiff_t>(width_), accuracy.rowSize->end());
-  iteration.start(multiply, precondition, reduced, {accuracy.relative, accuracy.rowSize ? &rowSize_ : nullptr});
+  iteration.start(multiply, precondition ? precondition : divide, reduced,
+                  {accuracy.relative, accuracy.rowSize ? &rowSize_ : nullptr});
 }
 
 Vector ReducedTable::expand(const Vector& second) const {

@@ -13,7 +13,11 @@ class ReducedTable {
   // W has `height` lines. `totals` are W's row and column totals. An infinite shift holds that entry at 0.
   ReducedTable(LinePass pass, size_t height, const Vector& totals, const Vector& shift, const Vector& rhs);
 
-  void start(ConjugateGradients& iteration, const Accuracy& accuracy);
+  // Of R and then C; 0 for an entry that is held.
+  const Vector& diagonal() const { return diagonal_; }
+
+  // Without a preconditioner, it takes C for one.
+  void start(ConjugateGradients& iteration, const Accuracy& accuracy, ConjugateGradients::Operator precondition = {});
   // The whole of d, from the iteration's solution.
   Vector expand(const Vector& second) const;
 
@@ -21,7 +25,6 @@ class ReducedTable {
   const LinePass pass_;
   const Vector& rhs_;
   const size_t height_, width_;
-  // Of R and then C; 0 for an entry that is held.
   Vector diagonal_, inverse_;
   Vector rowSize_;
 };

@@ -5,15 +5,23 @@ namespace elp {
 Cloud::Cloud(const double* rows, size_t dims, std::vector<uint32_t> chosen, Team& team)
     : dims_(dims), rowOf_(std::move(chosen)), coordinates_(leaves() * kLeaf * dims), boxes_(4 * leaves() * dims) {
   // The first levels go side by side, until there are boxes enough for the threads.
-  constexpr size_t kTasks = 32;
+  constexpr size_t kMostTasks = 32;
+  const size_t tasks = std::min({kMostTasks, leaves(), size() * dims / kEntriesPerTask});
   std::vector<Box> boxes{root()};
-  while (boxes.size() < kTasks && boxes[0].leaves * kLeaf * dims > kEntriesPerTask && !boxes[0].isLeaf()) {
+  for (; 2 * boxes.size() <= tasks; boxes = cutInto(2 * boxes.size()))
     team.forEach(boxes.size(), [&](size_t k) { split(boxes[k], rows); });
+  team.forEach(boxes.size(), [&](size_t k) { sort(boxes[k], rows, team); });
+}
+
+std::vector<Box> Cloud::cutInto(size_t most) const {
+  std::vector<Box> boxes{root()};
+  for (size_t count = 2; count <= most; count *= 2) {
     std::vector<Box> halves;
-    for (const Box box : boxes) halves.insert(halves.end(), {box.first(), box.second()});
+    for (const Box box : boxes)
+      box.isLeaf() ? halves.push_back(box) : void(halves.insert(halves.end(), {box.first(), box.second()}));
     boxes = std::move(halves);
   }
-  team.forEach(boxes.size(), [&](size_t k) { sort(boxes[k], rows, team); });
+  return boxes;
 }
 
 // Measures the box, and parts its points across its widest axis.

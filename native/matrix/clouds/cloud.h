@@ -29,6 +29,8 @@ class Cloud {
   size_t dims() const { return dims_; }
   size_t leaves() const { return (size() + kLeaf - 1) / kLeaf; }
   Box root() const { return {0, 0, leaves()}; }
+  // The boxes of the deepest level of the tree that has at most so many, in order.
+  std::vector<Box> cutInto(size_t most) const;
 
   // From here on a point's number is its place in the tree's order. This is its place in `rows`.
   size_t rowOf(size_t point) const { return rowOf_[point]; }

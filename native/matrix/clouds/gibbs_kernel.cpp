@@ -83,19 +83,20 @@ double GibbsKernel::density() const {
 
 Vector GibbsKernel::weightedExponents(double origin) { return sumLines<true>(origin); }
 
-void GibbsKernel::forTiles(const TakeTiles& take) {
-  addUp([&](const Strip& strip, size_t leaf, size_t k, double*) {
+const double* GibbsKernel::forTiles(bool mayBeRough, const std::function<void(const Line&)>& take) {
+  return addUp([&](const Strip& strip, size_t leaf, size_t k, double* sinkSums) {
+    const TileList& list = mayBeRough && isRough_ ? strip.rough : strip.exact;
     lines_->lend([&](Tile<double>* tiles) {
       std::vector<uint32_t> sinkLeaves;
       withWidest([&](auto bytes) ELP_INLINE_LAMBDA {
         Tile<double> z;
-        strip.exact.forTiles(k, [&](size_t sinkLeaf) ELP_INLINE_LAMBDA {
+        list.forTiles(k, [&](size_t sinkLeaf) ELP_INLINE_LAMBDA {
           writeExponents<bytes>(clouds_, exponents_, leaf, sinkLeaf, 0, z.cells);
           exponentiate(z.cells, tiles[sinkLeaves.size()].cells);
           sinkLeaves.push_back(static_cast<uint32_t>(sinkLeaf));
         });
       });
-      take(leaf, sinkLeaves, tiles);
+      take({leaf, sinkLeaves, tiles, strip, sinkSums});
     });
   });
 }

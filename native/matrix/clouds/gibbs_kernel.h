@@ -17,6 +17,7 @@ class GibbsKernel {
   // Moves to a new point and sums each line, but for terms that come to at most `share` of its entry of `scales`.
   const Vector& moveTo(Exponents exponents, const Vector& scales, double share);
 
+  const Clouds& clouds() const { return clouds_; }
   const Exponents& exponents() const { return exponents_; }
   const Vector& sums() const { return sums_; }
   // Of all the pairs, the share that those sums took in.
@@ -24,9 +25,19 @@ class GibbsKernel {
 
   // Σ x·(ln x − origin) along each line.
   Vector weightedExponents(double origin);
-  // Calls take(sourceLeaf, sinkLeaves, cells) for each leaf of sources, in parallel, with its tiles of x.
-  using TakeTiles = std::function<void(size_t, const std::vector<uint32_t>&, const Tile<double>*)>;
-  void forTiles(const TakeTiles& take);
+  // One leaf of sources, with its tiles of x.
+  struct Line {
+    size_t sourceLeaf;
+    const std::vector<uint32_t>& sinkLeaves;
+    const Tile<double>* tiles;
+    const Strip& strip;
+    double* partials;
+
+    // A sum for each sink of that leaf, to add to.
+    double* sumsOf(size_t sinkLeaf) const { return partials + strip.placeOf[sinkLeaf] * kLeaf; }
+  };
+  // Calls `take` on each in parallel, and returns the sinks' sums. If `mayBeRough`, the tiles are those of a pass.
+  const double* forTiles(bool mayBeRough, const std::function<void(const Line&)>& take);
 
   // See passOverTable. While it is rough, it takes fewer tiles, and in single precision where that spans the lines. Its
   // x is then too small by about `roughness`, and never too large, so that a Hessian made of it stays definite.

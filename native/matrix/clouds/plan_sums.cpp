@@ -52,7 +52,7 @@ ELP_INLINE void forLines(const Clouds& clouds, size_t leaf, size_t sinkLeaf, Vis
 
 PlanSums sumPlan(const Clouds& clouds, GibbsKernel& kernel) {
   Adder adder(clouds);
-  kernel.forTiles([&](size_t leaf, const auto& sinkLeaves, const auto* tiles) { adder.add(leaf, sinkLeaves, tiles); });
+  kernel.forTiles(false, [&](const auto& line) { adder.add(line.sourceLeaf, line.sinkLeaves, line.tiles); });
   return adder.finish();
 }
 

@@ -152,12 +152,6 @@ class Descent {
   std::vector<Candidate> candidates_;
 };
 
-void addStrips(Box box, size_t count, std::vector<Strip>& strips) {
-  if (count == 1 || box.leaves < 2 * kFewestLeavesInStrip) return strips.push_back({box, {}, {}, {}, {}});
-  addStrips(box.first(), count / 2, strips);
-  addStrips(box.second(), count / 2, strips);
-}
-
 }  // namespace
 
 void TileList::add(size_t sinkLeaf) {
@@ -177,7 +171,8 @@ std::vector<Strip> findTiles(const Clouds& clouds, const Exponents& exponents, c
   const Side sources(*clouds.sources, exponents.own.sources, exponents.absorbed.sources, scales.data());
   const Side sinks(*clouds.sinks, exponents.own.sinks, exponents.absorbed.sinks, &scales[clouds.sources->size()]);
   std::vector<Strip> strips;
-  addStrips(clouds.sources->root(), kMostStrips, strips);
+  for (const Box box : clouds.sources->cutInto(std::min(kMostStrips, clouds.sources->leaves() / kFewestLeavesInStrip)))
+    strips.push_back({box, {}, {}, {}, {}});
   team.forEach(strips.size(),
                [&](size_t k) { Descent(sources, sinks, clouds.metric, exponents.rate, share, team, strips[k]).run(); });
   return strips;
