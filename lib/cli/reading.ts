@@ -77,6 +77,6 @@ export const sheetBeside = (first: string, args: Arguments): string | undefined 
 
 /** For a job's other files, which need not be laid out like the first. */
 export function sideOptions(args: Arguments): OpenOptions {
-  const { decimal, encoding } = readOptions(args);
-  return { decimal, encoding, sheet: sheetBeside(args.operands[0], args), onNote: tell };
+  const { decimal, encoding, summaryRows } = mainOptions(args);
+  return { decimal, encoding, summaryRows, sheet: sheetBeside(args.operands[0], args), onNote: tell };
 }

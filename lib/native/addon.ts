@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
+import { BUNDLING_ADVICE } from '../base/unbundled';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
 import type { Method, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
@@ -26,6 +27,8 @@ export interface NativeResources {
   u: Float64Array;
   certificate: Float64Array;
   tally?: Float64Array;
+  /** For `start`: differentiates the solution at `u0`, in place of solving. See native/driver/sensitivity.h. */
+  sensitivity?: { functionals: readonly { b: Float64Array; c: Float64Array }[]; omitsCurvature: boolean };
 }
 
 export interface NativeSummary {
@@ -96,7 +99,7 @@ interface Addon {
     problem: NativeProblem,
     settings: { cores: number; repeats: number },
   ): { evaluation: number[]; read: number[] };
-  buildInfo(): { blas: string; kernels: string };
+  buildInfo(): { blas: string; compiler: string; kernels: string };
   /** `wire` is from the MPI addon. */
   joinRanks(wire: unknown): RanksHandle;
   combineOverRanks(ranks: RanksHandle, sums: { values: Float64Array; maxima: number }): NativeFailure | undefined;
@@ -111,7 +114,7 @@ function loadFailure(cause: unknown): ElpError {
   const lines = [
     `entropy-lp could not load its native addon on ${process.platform}-${process.arch}, Node ${process.version}.`,
     `Cause: ${String((cause as Error | undefined)?.message ?? cause).trim()}`,
-    'The prebuilt binaries need Linux x64 or arm64 with glibc 2.34 or later, or Windows x64 with node.exe.',
+    'The prebuilt binaries need Linux x64 or arm64 with glibc 2.34 or later, Alpine on x64, or Windows x64 with node.exe.',
     'To build from source instead, on Linux or macOS:',
     '  1. Install a C++17 compiler, make, Python 3 and a BLAS:',
     '       Debian, Ubuntu:  sudo apt-get install g++ make python3 libopenblas-dev',
@@ -119,7 +122,7 @@ function loadFailure(cause: unknown): ElpError {
     '       Alpine:          apk add g++ make python3 openblas-dev',
     '       macOS:           xcode-select --install',
     `  2. Run "npm rebuild entropy-lp" with install scripts allowed, or "npm run install" in ${ROOT}.`,
-    'If you bundle your program, leave entropy-lp out of the bundle.',
+    `If you bundle your program, ${BUNDLING_ADVICE}`,
   ];
   return new ElpError('ERR_ELP_LOAD', lines.join('\n'), { cause });
 }

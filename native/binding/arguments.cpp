@@ -64,6 +64,14 @@ MatrixInput readMatrix(const Fields& A) {
     input.sources = A.count("sources");
     return input;
   }
+  if (format == "clouds") {
+    readIndices(Format::kClouds, "supply", "demand");
+    input.sources = A.count("sources");
+    input.sinks = A.count("sinks");
+    input.dims = A.count("dims");
+    input.isSquared = A.text("metric") == "sqeuclidean";
+    return input;
+  }
   input.data = A.array("data");
   if (format == "dense") {
     input.format = A.text("order") == "col" ? Format::kDenseByColumns : Format::kDenseByRows;
@@ -83,6 +91,13 @@ Method readMethod(const Fields& options) {
     if (name == nameOf(method)) return method;
   }
   rejectArgument("method", "a known method");
+}
+
+SensitivityRequest readSensitivity(const Fields& given, const MatrixInput& A) {
+  SensitivityRequest request{{}, given.flag("omitsCurvature")};
+  for (const Fields& own : given.objects("functionals"))
+    request.functionals.push_back({own.output("c", A.cols), own.output("b", A.rows)});
+  return request;
 }
 
 }  // namespace
@@ -109,6 +124,10 @@ Fields::Fields(Napi::Value object, BufferHolds& holds) : holds_(holds) {
 bool Fields::has(const char* name) const { return !object_.Get(name).IsUndefined(); }
 
 Fields Fields::object(const char* name) const { return {object_.Get(name), holds_}; }
+
+std::vector<Fields> Fields::objects(const char* name) const {
+  return toList(name, object_.Get(name), [&](const char*, Napi::Value item) { return Fields(item, holds_); });
+}
 
 double Fields::number(const char* name) const {
   const Napi::Value value = object_.Get(name);
@@ -201,6 +220,7 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   options.memoryBytes = resources.number("memoryBytes");
   outputs = {resources.output("x", problem.A.cols), resources.output("u", m), resources.output("certificate", m)};
   if (resources.has("tally")) outputs.tally = resources.output("tally", m + 1);
+  if (resources.has("sensitivity")) sensitivity = readSensitivity(resources.object("sensitivity"), problem.A);
   options.reportsProgress = given.has("onProgress");
   options.verbose = given.flag("verbose");
 

@@ -33,6 +33,9 @@ constexpr double kWidestNewtonRange = 1e4;
 // can.
 constexpr int kFastPatience = 3, kPolishPatience = 1, kLastPatience = 10;
 
+// Costs this many times beyond the bulk's are those of outliers. No even spread of points has such a tail.
+constexpr double kOutlying = 30;
+
 // The interior method's first run takes costs this many times beyond the others to mean "forbidden".
 constexpr double kForbidding = 1e9;
 // Its uniform start takes a step or two for each digit that the targets span, so beyond this it goes second.
@@ -44,6 +47,17 @@ constexpr int kInteriorPatience = 30, kMildPatience = 4;
 
 // A method that was asked for by name gets an interior start only if Σx has all but left the range of doubles.
 constexpr double kLeastMass = 1e-200, kLargestMass = 1e200;
+
+// Between clouds, the terms that are left out may take this share of the tolerance.
+constexpr double kSkippedPerTolerance = 0.01;
+// Their costs are stored if they fit the cache, or if one side is so short that they are hardly more than the points;
+// every method then serves. With more dimensions than these, a cost takes longer to make than to read, and few are
+// skipped.
+constexpr double kFewPairs = 250'000;
+constexpr size_t kShortSide = 64, kManyDimensions = 8;
+// A coarse plan costs a hundredth of the fine one, so it is solved well beyond the error of coarsening: its smooth
+// errors are the dear ones to remove later. It is only a start, and is not pursued for long.
+constexpr double kCoarseTolerance = 1e-4, kCoarseIterations = 200;
 
 // The deletion filter may take as long again as the certificate did, and this long in any case: a fraction of a second.
 constexpr double kLeastFilterWork = 2e8;

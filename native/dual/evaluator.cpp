@@ -7,6 +7,7 @@
 
 #include "dual/estimator.h"
 #include "dual/row_sums.h"
+#include "kernels/elementary.h"
 #include "kernels/simd.h"
 #include "runtime/denormals.h"
 
@@ -52,12 +53,12 @@ void exponentiateWithin(const Variables& variables, Block block, bool isExact, c
   for (size_t i = 0; i < size; i++) {
     const double z = base[i] + price[i];
     const double lower = variables.lowerOf(block.begin + i), upper = variables.upperOf(block.begin + i);
-    if (isExact && x[i] == 0 && z > -746) x[i] = std::exp(z);
+    if (isExact && x[i] == 0) x[i] = portable::exp(z);
     if (!(z < kLargestExponent) && !(upper < x[i])) totals[kOverflows]++;
     if (x[i] >= lower && x[i] <= upper) {
       if (x[i] > 0) gain += x[i] * (1 - price[i]);
     } else if ((x[i] = x[i] < lower ? lower : upper) > 0) {
-      const double logX = std::log(x[i]);
+      const double logX = portable::log(x[i]);
       gain += x[i] * (base[i] + 1 - logX);
       clippedPart += x[i] * (z - logX);
     }
@@ -77,6 +78,7 @@ void computePrices(const Matrix& A, Block block, const Vector& u, double* price)
 
 Evaluator::Evaluator(Model model, double* x, Team& team)
     : model_(std::move(model)), fullSoftness_(model_.softness), x_(x), sweeper_(*model_.A, team) {
+  if (model_.A->asClouds()) clouds_.emplace(model_, team);
   const auto isTiny = [](double end) { return end != 0 && std::abs(end) < kNearlyDenormal; };
   for (const Vector* ends : {&model_.lower, &model_.upper}) {
     if (std::any_of(ends->begin(), ends->end(), isTiny)) team.keepDenormals();
@@ -86,7 +88,8 @@ Evaluator::Evaluator(Model model, double* x, Team& team)
 void Evaluator::setSharpness(double sharpness) {
   holdsPoint_ = false;
   model_.sharpness = sharpness;
-  for (size_t j = 0; j < model_.rows(); j++) model_.softness[j] = std::min(fullSoftness_[j] / sharpness, 1e300);
+  for (size_t j = 0; j < model_.rows(); j++)
+    model_.softness[j] = std::min(fullSoftness_[j] / sharpness, kLargestSoftness);
 }
 
 bool Evaluator::isCoarse(const Point& point, double share) const {
@@ -116,6 +119,7 @@ void Evaluator::setAbsorbed(const Absorption& absorbed) {
 
 void Evaluator::reset() {
   stopEstimating();
+  if (clouds_) kernel()->setRough(true);
   if (model_.sharpness != 1) setSharpness(1);
   setAbsorbed({});
 }
@@ -169,6 +173,7 @@ void Evaluator::evaluate(Point& point, bool withMoments, bool keepsX) {
 }
 
 void Evaluator::sweep(Point& point, const Pass& pass) {
+  if (clouds_) return clouds_->sweep(point);
   const bool withMoments = pass.withMoments, isExact = pass.keepsDenormals;
   const Matrix& A = *model_.A;
   const Variables& variables = *model_.variables;
@@ -213,7 +218,7 @@ void Evaluator::measureX(Point& point) {
     BlockScratch base;
     const double* x = x_ + block.begin;
     model_.readBase(block, base);
-    for (size_t i = 0; i < block.size; i++) sums[kGain] += x[i] > 0 ? x[i] * (base[i] + 1 - std::log(x[i])) : 0;
+    for (size_t i = 0; i < block.size; i++) sums[kGain] += x[i] > 0 ? x[i] * (base[i] + 1 - portable::log(x[i])) : 0;
     sums[kMass] += sum(x, block.size);
     rowSums.add(block, x, nullptr, sums);
   });
@@ -239,6 +244,7 @@ ColumnWeights Evaluator::curvature() const {
 }
 
 Vector Evaluator::stretchResponse(const Vector& u) {
+  if (clouds_) return clouds_->stretchResponse();
   model_.unscale(u, userU_);
   const double* totals = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
     BlockScratch exponents, scratch;
@@ -256,6 +262,7 @@ Vector Evaluator::stretchResponse(const Vector& u) {
 }
 
 Vector Evaluator::depths(const Vector& u) {
+  if (clouds_) return clouds_->depths();
   const size_t m = model_.rows();
   model_.unscale(u, userU_);
   const auto body = [&](Block block, double* nearness) {
@@ -272,6 +279,7 @@ Vector Evaluator::depths(const Vector& u) {
 
 void Evaluator::rescale(const Vector& factors, Vector& activity) {
   double* x = borrowX();
+  if (clouds_) return clouds_->rescale(factors, activity);
   const double* totals = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
     model_.A->addRoundTrip(block, factors.data(), x + block.begin, x + block.begin, sums);
   });

@@ -3,20 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
+
 namespace elp {
 namespace {
 
 // A row with a zero target balances relative to its own terms, until those are this small beside the mean variable.
 constexpr double kVanished = 1e-12;
 
-// Doubles lose digits near 1e-308, so a table's line below this is met to the tolerance of this. A relative row may
-// sink to such sizes unforeseen, in passes that round denormal terms to zero, and needs more room.
-constexpr double kLeastLine = 1e-300, kLeastRelativeLine = 1e-280;
-
 // Above this residual some row is off by a large factor.
 constexpr double kRoughResidual = 0.3;
 
-// `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. A proof made here
+// `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. One made here
 // is held to more, so that it passes in any order of summation.
 constexpr double kSurelyZero = 1e-11;
 constexpr double kNearlyZero = 8e-10;
@@ -39,10 +37,11 @@ RowTerms termsOfRange(const Model& model, size_t j, double u, double activity) {
 RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity) {
   const double b = model.lower[j], softness = model.softness[j], rest = model.restOf(j);
   const double exponent = -softness * model.excessOverRest(j, u), excess = activity - b;
-  const double logRatio = std::abs(excess) < b / 2 ? std::log1p(excess / b) : std::log(activity) - std::log(b);
+  const double logRatio =
+      std::abs(excess) < b / 2 ? portable::log1p(excess / b) : portable::log(activity) - portable::log(b);
   const double divergence = (activity > 0 ? activity * logRatio : 0) - excess;
-  const double target = std::exp(std::log(b) + exponent);
-  return {activity, target, (exponent < 1 ? b * std::expm1(exponent) : target - b) / softness,
+  const double target = model.relativeTarget(j, u);
+  return {activity, target, (exponent < 1 ? b * portable::expm1(exponent) : target - b) / softness,
           divergence / softness - rest * activity};
 }
 
@@ -52,7 +51,8 @@ void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
   const double vanishedX = kVanished * point.mass / std::max(model.A->whole().cols, 1.0);
-  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, absorbedExposure = 0;
+  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, absorbedExposure = 0,
+         skippedGap = 0;
   for (size_t j = 0; j < m; j++) {
     const double u = point.u[j], activity = point.activity[j];
     const auto [y, target, dualTerm, loss] = model.isRelative(j)
@@ -61,7 +61,14 @@ void measure(const Model& model, Point& point) {
     const double asked = target == 0 && !model.isRelative(j) ? model.largest[j] * vanishedX : std::abs(target);
     const double least = model.isRelative(j) ? kLeastRelativeLine : model.wantsXAlone ? kLeastLine : 0;
     const double scale = std::max({point.magnitude[j], asked, least});
-    const double error = y == target ? 0 : std::abs(y - target) / scale;
+    double miss = y == target ? 0 : std::abs(y - target);
+    if (const double skipped = point.skipped.empty() ? 0 : point.skipped[j]; skipped > 0) {
+      // The row's true sum lies between the two, and its error is largest at one of them.
+      const double whole = model.multiplier(j, u), most = y + skipped;
+      miss = std::max(miss, std::abs(most - (model.isRelative(j) ? target : model.targetOf(j, whole, most))));
+      skippedGap += std::abs(u) * skipped;
+    }
+    const double error = miss == 0 ? 0 : miss / scale;
     if (!(error <= residual)) residual = std::isnan(error) ? kInfinity : error;
     point.target[j] = target;
     point.gradient[j] = y - target;
@@ -75,7 +82,8 @@ void measure(const Model& model, Point& point) {
   point.objective = objective;
   point.dual = dual;
   point.residual = residual;
-  point.gap = dual == objective ? 0 : std::abs(dual - objective) / std::max(std::abs(objective), point.mass);
+  point.gap =
+      dual == objective ? 0 : (std::abs(dual - objective) + skippedGap) / std::max(std::abs(objective), point.mass);
   if (std::isnan(point.gap)) point.gap = kInfinity;
   point.rounding = kEpsilon * exposure;
   point.drift = point.rounding + (model.wantsXAlone ? 0 : kEpsilon * absorbedExposure);

@@ -5,8 +5,7 @@
 
 #include "kernels/symmetric.h"
 #include "linear/dense/column_sample.h"
-#include "linear/iterative/reduced_table.h"
-#include "matrix/two_way.h"
+#include "linear/iterative/two_level.h"
 
 namespace elp {
 namespace {
@@ -34,6 +33,18 @@ constexpr double kAffordableShare = 4;
 constexpr double kReuseShare = 0.6;
 // An old factor is not worth trying for fewer iterations than this.
 constexpr double kLeastReuse = 3;
+// After it has failed, up to this many systems go straight to a new factor.
+constexpr int kMostSkippedReuses = 3;
+// Work on a dense Gram matrix that costs more passes than this is worth a sample, and the iterations that then follow.
+constexpr double kDearPasses = 6;
+// Drawing a sample costs this many passes. It leaves this many iterations to do, and has failed once they cost this
+// many times its forming.
+constexpr double kSamplingPasses = 1.5, kIterationsOnSample = 3, kFailedSample = 3;
+// A caller that keeps expecting the end is wrong: at least this share of the systems so far is still to come.
+constexpr double kStillToCome = 1.0 / 8;
+// The budget of a rough solve grows by this factor whenever it runs out. In exact arithmetic the order of the system
+// would be enough, so it stops at twice that and this many more.
+constexpr double kBudgetGrowth = 17.0 / 16, kSpareIterations = 200;
 
 // Iterating grows dearer as a solve goes on and asks for more digits. All these systems cost this many times the first.
 double weightOf(double systems) { return 1 + kLaterSystem * (systems - 1); }
@@ -63,7 +74,7 @@ double NormalEquations::iterationCost() const {
 // Whether this much work on a dense Gram matrix is worth several passes to avoid.
 bool NormalEquations::isDear(double cost) const {
   const Matrix& A = sweeper_.matrix();
-  return A.isDense() && cost > std::max(6 * A.passCost(), kNegligibleCost);
+  return A.isDense() && cost > std::max(kDearPasses * A.passCost(), kNegligibleCost);
 }
 
 bool NormalEquations::samples() const {
@@ -73,7 +84,7 @@ bool NormalEquations::samples() const {
 double NormalEquations::formingCost() const {
   const Matrix& A = sweeper_.matrix();
   const double whole = factor().cost().forming;
-  return samples() ? 1.5 * A.passCost() + whole * sampleSize_ / A.whole().cols : whole;
+  return samples() ? kSamplingPasses * A.passCost() + whole * sampleSize_ / A.whole().cols : whole;
 }
 
 double NormalEquations::factorCost() const {
@@ -94,10 +105,15 @@ bool NormalEquations::isAffordable() const {
   return factorCost() <= kAffordableShare * std::max(credit_, kEasyIterations * iterationCost());
 }
 
+bool NormalEquations::insistOnFactor() {
+  while (search_.nextCost() < kInfinity) search_.advance();
+  return usesFactor_ = search_.found() != nullptr;
+}
+
 bool NormalEquations::isDirect() const { return usesFactor_ && !samples(); }
 
 std::string NormalEquations::describe() const {
-  if (!usesFactor_) return "conjugate gradients";
+  if (!usesFactor_) return needsTwoLevels_ ? "conjugate gradients on two levels" : "conjugate gradients";
   if (samples()) return "conjugate gradients on the dense Cholesky factor of a sample of the columns";
   return (factor().isComplete() ? "" : "conjugate gradients on a ") + factor().describe();
 }
@@ -107,6 +123,12 @@ void NormalEquations::setWeights(const ColumnWeights& weights, const Moments& mo
   moments_ = moments;
   magnitude_ = magnitude;
   isCurrent_ = false;
+}
+
+LinePass NormalEquations::linePass() {
+  return [this](const double* v, const LineFactor& factorOf) {
+    return kernel_ ? kernel_->passOverLines(v, factorOf) : passOverTable(sweeper_, weights_, v, factorOf);
+  };
 }
 
 void NormalEquations::measureWeights() {
@@ -128,6 +150,7 @@ void NormalEquations::measureWeights() {
 
 void NormalEquations::multiply(const Vector& v, Vector& out) {
   if (usesFactor_ && hasExactMatrix()) return factor().multiply(v, out);
+  if (kernel_) return kernel_->multiplyByGram(v, out);
   unscaled_ = v;
   multiplyEntries(rowScale_.data(), unscaled_.data(), v.size());
   const double* product = multiplyByGram(sweeper_, weights_, unscaled_.data());
@@ -187,20 +210,31 @@ bool NormalEquations::solve(const Vector& shift, const Vector& rhs, const Accura
   return isSolved && allFinite(d);
 }
 
+// Between clouds, a second level is set up for every system after the first that is not easy without one.
+void NormalEquations::startOn(ReducedTable& table, const Accuracy& accuracy) {
+  if (!needsTwoLevels_) {
+    table.start(iteration_, accuracy);
+    needsTwoLevels_ = kernel_ && iteration_.run(kEasyIterations, true) == Ending::kUnfinished;
+  }
+  if (!needsTwoLevels_) return;
+  const auto levels = std::make_shared<TwoLevel>(*kernel_, table.diagonal(), sweeper_.team());
+  table.start(iteration_, accuracy, [levels](const Vector& r, Vector& out) { levels->apply(r, out); });
+}
+
 // If this fails and there is a factor to turn to, it sets usesFactor_.
 bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (moments_.second.empty()) measureWeights();
   std::optional<ReducedTable> table;
-  if (longTwoWayShape(sweeper_.matrix())) {
-    table.emplace(sweeper_, weights_, moments_.first, system.shift, system.rhs).start(iteration_, system.accuracy);
+  if (const auto shape = longTwoWayShape(sweeper_.matrix())) {
+    table.emplace(linePass(), shape->height, moments_.first, system.shift, system.rhs);
+    startOn(*table, system.accuracy);
   } else {
     preconditioner_.update(moments_, system.shift);
     const auto precondition = [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); };
     iteration_.start(shiftedMatrix(system.shift, &moments_.second), precondition, system.rhs, system.accuracy);
   }
   const double step = iterationCost();
-  // A caller that keeps expecting the end is wrong, and the more so the longer it has gone on.
-  const double systems = std::max(system.accuracy.systemsLeft, ++systemsSolved_ / 8);
+  const double systems = std::max(system.accuracy.systemsLeft, kStillToCome * ++systemsSolved_);
   // What earlier systems have cost counts toward the search, unless this one is the last.
   const double credit = system.accuracy.systemsLeft > 1 ? credit_ / kFactorPerSearch : 0;
   Ending ending;
@@ -218,7 +252,7 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (ending == Ending::kConverged) return true;
   usesFactor_ = isAffordable();
   if (ending == Ending::kUnfinished) {
-    roughBudget_ = std::min(roughBudget_ * 17 / 16, 2 * static_cast<double>(d.size()) + 200);
+    roughBudget_ = std::min(roughBudget_ * kBudgetGrowth, 2 * static_cast<double>(d.size()) + kSpareIterations);
   }
   return !usesFactor_ && iteration_.iterations() > 0;
 }
@@ -261,13 +295,12 @@ bool NormalEquations::reuseFactor(const System& system, Vector& d) {
   const FactorCost cost = factor().cost();
   const double step = iterationCost() + cost.solving;
   const double renewal = cost.factoring + (isCurrent_ ? 0 : formingCost());
-  // A new sample would still leave some iterations to do.
-  const double budget = kReuseShare * renewal / step + (isSampled_ && !isCurrent_ ? 3 : 0);
+  const double budget = kReuseShare * renewal / step + (isSampled_ && !isCurrent_ ? kIterationsOnSample : 0);
   if (budget < kLeastReuse || renewal <= kNegligibleCost || (!isCurrent_ && --reusesToSkip_ >= 0)) return false;
 
   const bool isReady = cost.factoring < step ? refactor(system.shift) : factor().covers(system.shift);
   const bool served = isReady && iterateOnFactor(system, budget, d);
-  reusesToSkip_ = served ? 0 : std::min(failedReuses_, 3);
+  reusesToSkip_ = served ? 0 : std::min(failedReuses_, kMostSkippedReuses);
   failedReuses_ = served ? 0 : failedReuses_ + 1;
   return served;
 }
@@ -282,7 +315,7 @@ bool NormalEquations::solveWithFactor(const System& system, Vector& d) {
       factor().solve(system.rhs, d);
       return true;
     }
-    const double budget = isSampled_ ? std::max(3 * formingCost() / step, kCheapIterations) : roughBudget_;
+    const double budget = isSampled_ ? std::max(kFailedSample * formingCost() / step, kCheapIterations) : roughBudget_;
     if (iterateOnFactor(system, budget, d)) return true;
     if (!isSampled_) return iteration_.iterations() > 0;
   }

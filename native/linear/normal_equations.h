@@ -11,9 +11,11 @@
 #include "linear/factor_search.h"
 #include "linear/iterative/conjugate_gradients.h"
 #include "linear/iterative/preconditioner.h"
-#include "matrix/sweeper.h"
+#include "linear/iterative/reduced_table.h"
 
 namespace elp {
+
+class GibbsKernel;
 
 class NormalEquations {
  public:
@@ -24,6 +26,8 @@ class NormalEquations {
   double factorCost() const;
   // Whether it has turned to factors.
   bool usesFactor() const { return usesFactor_; }
+  // Turns to factors whatever they cost. False if none fits in memory.
+  bool insistOnFactor();
   // Whether `setWeights` has a use for the moments.
   bool wantsMoments() const { return !usesFactor_; }
   // How it solves at present, for the log.
@@ -34,6 +38,9 @@ class NormalEquations {
   // The weights must keep their values until the next call. Where the caller has their moments (wanted unless
   // usesFactor) or |A|w, they save a pass.
   void setWeights(const ColumnWeights& weights, const Moments& moments = {}, const Vector& magnitude = {});
+
+  // For a CloudMatrix, whose weights are always this kernel's x, and come with their moments.
+  void useKernel(GibbsKernel& kernel) { kernel_ = &kernel; }
 
   // out = H v
   void multiply(const Vector& v, Vector& out);
@@ -69,9 +76,11 @@ class NormalEquations {
   bool samples() const;
   template <class Work>
   bool fits(Work work);
+  LinePass linePass();
   void measureWeights();
   void form();
   bool refactor(const Vector& shift);
+  void startOn(ReducedTable& table, const Accuracy& accuracy);
   bool solveWithoutFactor(const System& system, Vector& d);
   bool solveWithFactor(const System& system, Vector& d);
   bool reuseFactor(const System& system, Vector& d);
@@ -84,12 +93,14 @@ class NormalEquations {
   ConjugateGradients iteration_;
   Preconditioner preconditioner_;
 
+  GibbsKernel* kernel_ = nullptr;
   ColumnWeights weights_;
   Moments moments_;
   Vector magnitude_;
   Vector unscaled_;
 
   bool usesFactor_ = false;
+  bool needsTwoLevels_ = false;
   // The cost of the iterations made without a factor, less that of the search for one.
   double credit_ = 0;
   double systemsSolved_ = 0;

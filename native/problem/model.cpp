@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/elementary.h"
 #include "kernels/simd.h"
 #include "matrix/quantised_matrix.h"
 #include "matrix/shared_matrix.h"
@@ -11,6 +12,15 @@
 
 namespace elp {
 namespace {
+
+// A quantised matrix pays once a column's bytes fill a vector, the columns outnumber the rows enough for rounding to
+// average out, and A no longer fits the cache.
+constexpr double kLeastQuantisedRows = 32, kLeastQuantisedAspect = 2, kLeastQuantisedEntries = 400'000;
+// The typical exponent stays where sums of many such variables are doubles.
+constexpr double kLargestTypicalExponent = 650;
+// Rows whose largest entry is within this factor of 1 stay as written, so that the r-algorithm's h0 and epsx keep their
+// meaning.
+constexpr double kOrdinaryEntry = 8;
 
 Vector readAll(const NumberView& view, size_t size) {
   Vector values(size);
@@ -37,7 +47,7 @@ void loadRanges(const ProblemInput& input, Model& model) {
     if (!(upper > -kInfinity)) reject("bUpper", input.bUpper, "a finite number or Infinity");
     if (lower > upper) reject("bUpper", input.bUpper, "at least " + indexed("bLower", j) + ", " + describe(lower));
     if (!(penalty > 0)) reject("penalty", input.penalty, "a number above 0, or Infinity for a hard row");
-    model.softness[j] = std::min(1 / penalty, 1e300);
+    model.softness[j] = std::min(1 / penalty, kLargestSoftness);
   }
 }
 
@@ -45,8 +55,9 @@ void loadRanges(const ProblemInput& input, Model& model) {
 std::shared_ptr<QuantisedMatrix> blankQuantised(const ProblemInput& input, const Matrix& A,
                                                 const LoadSettings& settings, Ranks& ranks) {
   const WholeShape whole = A.whole();
-  const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && A.rows() >= 32 &&
-                     whole.cols >= 2 * static_cast<double>(A.rows()) && whole.entries >= 400'000;
+  const auto rows = static_cast<double>(A.rows());
+  const bool suits = ranks.all(input.fromB && !input.variables.isBounded()) && rows >= kLeastQuantisedRows &&
+                     whole.cols >= kLeastQuantisedAspect * rows && whole.entries >= kLeastQuantisedEntries;
   const bool fits = QuantisedMatrix::bytes(A.rows(), whole.widestPart) <= settings.spareBytes;
   return settings.quantises && suits && fits ? A.blankQuantised(ranks) : nullptr;
 }
@@ -83,18 +94,17 @@ double typicalExponent(const Model& model, const Vector& totals) {
   Vector exponents;
   for (size_t j = 0; j < model.rows(); j++) {
     const double needed = std::max(model.lower[j], -model.upper[j]);
-    if (needed > 0 && totals[j] > 0) exponents.push_back(std::log(needed) - std::log(totals[j]));
+    if (needed > 0 && totals[j] > 0) exponents.push_back(portable::log(needed) - portable::log(totals[j]));
   }
   if (exponents.empty()) return 0;
   const auto middle = exponents.begin() + static_cast<ptrdiff_t>(exponents.size() / 2);
   std::nth_element(exponents.begin(), middle, exponents.end());
-  return std::clamp(*middle, -650.0, 650.0);
+  return std::clamp(*middle, -kLargestTypicalExponent, kLargestTypicalExponent);
 }
 
 void scaleRow(Model& model, size_t j) {
-  // Rows of ordinary size stay as written, so that the r-algorithm's h0 and epsx keep their meaning.
   const double largest = model.largest[j];
-  if (!std::isnormal(largest) || (largest >= 1.0 / 8 && largest <= 8)) return;
+  if (!std::isnormal(largest) || (largest >= 1 / kOrdinaryEntry && largest <= kOrdinaryEntry)) return;
   const double scale = std::ldexp(1.0, -std::ilogb(largest));
   const auto survives = [](double before, double after) { return std::isnormal(before) == std::isnormal(after); };
   const double lower = model.lower[j] * scale, upper = model.upper[j] * scale;
@@ -106,6 +116,16 @@ void scaleRow(Model& model, size_t j) {
   model.lower[j] = lower;
   model.upper[j] = upper;
   model.softness[j] = softness;
+}
+
+// All that does not come from the matrix. `totals` has Σᵢ|Aⱼᵢ|.
+void loadVectors(const ProblemInput& input, const Vector& totals, Model& model, Team& team) {
+  loadRanges(input, model);
+  model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
+  model.typicalExponent = typicalExponent(model, totals);
+  const bool holdsOnes = input.A.format == MatrixInput::Format::kTable || !model.A->partitions().empty();
+  model.wantsXAlone = input.wantsXAlone && holdsOnes;
+  model.rowScale.assign(model.rows(), 1);
 }
 
 }  // namespace
@@ -140,6 +160,10 @@ double Model::targetSpan() const {
   return leastOverLargest(needed);
 }
 
+double Model::relativeTarget(size_t row, double u) const {
+  return portable::exp(portable::log(lower[row]) - softness[row] * excessOverRest(row, u));
+}
+
 Vector Model::origin() const {
   Vector u(rows());
   for (size_t j = 0; j < u.size(); j++) u[j] = isRelative(j) ? restOf(j) : 0;
@@ -160,14 +184,17 @@ Model loadModel(const ProblemInput& input, const LoadSettings& settings, Team& t
   Model model;
   model.A = loadMatrix(input.A, team, settings.spareBytes);
   if (!team.ranks().isAlone()) model.A = std::make_shared<SharedMatrix>(model.A, team.ranks());
-  const Vector totals = surveyRows(input, settings, model, team);
-  loadRanges(input, model);
-  model.variables = std::make_shared<Variables>(input.variables, input.A.cols, team);
-  model.typicalExponent = typicalExponent(model, totals);
-  const bool holdsOnes = input.A.format == MatrixInput::Format::kTable || !model.A->partitions().empty();
-  model.wantsXAlone = input.wantsXAlone && holdsOnes;
-  model.rowScale.assign(model.rows(), 1);
+  loadVectors(input, surveyRows(input, settings, model, team), model, team);
   for (size_t j = 0; settings.scalesRows && j < model.rows(); j++) scaleRow(model, j);
+  return model;
+}
+
+Model loadModelOfOnes(const ProblemInput& input, std::shared_ptr<const Matrix> A, const Vector& counts, Team& team) {
+  Model model;
+  model.A = std::move(A);
+  model.largest.assign(model.rows(), 1);
+  model.signs.assign(model.rows(), {true, false});
+  loadVectors(input, counts, model, team);
   return model;
 }
 

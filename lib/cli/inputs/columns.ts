@@ -32,14 +32,14 @@ export interface ColumnNames {
   /** Those whose spelling matters. */
   levels: readonly string[];
   numbers: readonly string[];
+  /** By name, for those of `levels` that have targets. */
+  checks?: ReadonlyMap<string, LevelCheck>;
 }
 
-/** `targeted` is by name, for the columns that have targets. */
 export function readColumns(
   file: TableFile,
-  { levels, numbers }: ColumnNames,
+  { levels, numbers, checks: targeted }: ColumnNames,
   options: OpenOptions,
-  targeted?: ReadonlyMap<string, LevelCheck>,
 ): Promise<Table> {
   const wanted = new Map<number, 'text' | 'numbers'>();
   for (const name of numbers) wanted.set(columnNamed(file, name), 'numbers');

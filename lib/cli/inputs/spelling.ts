@@ -20,7 +20,17 @@ export function variableAs(known: readonly string[], name: string): string {
     .join(':');
 }
 
-const NAMING_FIELDS = ['baseWeight', 'by', 'cluster', 'treatment', 'replicates'];
+const NAMING_FIELDS = [
+  'baseWeight',
+  'by',
+  'cluster',
+  'strata',
+  'psu',
+  'treatment',
+  'replicates',
+  'outcomes',
+  'categorical',
+];
 const KEYED_FIELDS = ['margins', 'clusterMargins', 'totals', 'means', 'slack', 'moments'];
 
 /** A job's settings, with each column that they name respelled. What has the wrong type is left for the job to refuse. */

@@ -4,12 +4,13 @@ import type { NewColumn, TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
 import { checkNames } from '../../jobs/checks';
 import { calibrate } from '../../jobs/weights/calibrate/calibrate';
+import { checkCategorical } from '../../jobs/weights/reweight/settings';
 import type { CalibrateResult, CalibrateSpec } from '../../jobs/weights/types';
 import { calibrateReport, weightFigures } from '../../report/weights';
 import { isRecord, POSITIVE } from '../../validate/fields';
 import { usageError, type Arguments, type Command } from '../flags';
 import { levelsOf } from '../inputs/cells';
-import { listedColumns, readColumns } from '../inputs/columns';
+import { listedColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { respelled } from '../inputs/spelling';
 import { mainOptions, sideOptions } from '../reading';
@@ -19,7 +20,16 @@ import { targetedColumns, targetSets } from '../targets/margins';
 import { referenceTargets } from '../targets/reference';
 import { dropTotals } from '../targets/total-levels';
 import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
-import { columnsIn, definedIn, usableWeights, weightingFlags, weightingFrom } from './weighting';
+import {
+  columnsIn,
+  definedIn,
+  estimateFlags,
+  findingsOf,
+  readWithFeatures,
+  usableWeights,
+  weightingFlags,
+  weightingFrom,
+} from './weighting';
 
 const TARGET_FILES = ['targets', 'groups', 'cluster-margins', 'targets-from'];
 
@@ -52,7 +62,8 @@ async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile):
     spec = merged(spec, flag === 'cluster-margins' ? merged(rest, { clusterMargins: margins }) : read) as CalibrateSpec;
   }
   spec = { ...spec, ...flags };
-  if (args.has('replicates')) spec.replicates = listedColumns(args, 'replicates', data);
+  for (const flag of ['replicates', 'outcomes', 'categorical'] as const)
+    if (args.has(flag)) spec[flag] = listedColumns(args, flag, data);
   return args.has('targets-from') ? (merged(await referenceTargets(args, spec, data), spec) as CalibrateSpec) : spec;
 }
 
@@ -62,7 +73,7 @@ interface Sample {
 }
 
 async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec): Promise<Sample> {
-  const classes = columnsIn(spec, 'by', 'cluster');
+  const classes = [...columnsIn(spec, 'by', 'cluster', 'strata', 'psu'), ...checkCategorical({ ...spec })];
   const numbers = [
     ...targetSets(spec).flatMap(({ totals, means }) =>
       [totals, means].flatMap((own) => (isRecord(own) ? Object.keys(own) : [])),
@@ -70,12 +81,17 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
     ...columnsIn(spec, 'baseWeight'),
     ...checkNames('replicates', spec.replicates ?? []),
   ];
-  const table = await readColumns(
+  const levels = [...targetedColumns(spec, namesIn(file)), ...classes];
+  const outcomes = checkNames('outcomes', spec.outcomes ?? []).filter((name) => !levels.includes(name));
+  const checks = levelChecks(spec, namesIn(file), args.all('level'));
+  const { table, worded, coded } = await readWithFeatures(
     file,
-    { levels: [...targetedColumns(spec, namesIn(file)), ...classes], numbers },
+    { levels, numbers, checks },
+    outcomes,
     mainOptions(args),
-    levelChecks(spec, namesIn(file), args.all('level')),
   );
+  classes.push(...worded, ...coded);
+  numbers.push(...outcomes.filter((name) => !classes.includes(name)));
   const targeted = dropTotals(spec, table, mainOptions(args));
   if (spec.by !== undefined)
     targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
@@ -88,8 +104,8 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
   // Levels serve as numbers too, and keep the spelling that their targets have.
   for (const name of new Set(numbers)) {
     const values = table.numbers(table.indexOf(name));
-    const levels = columns.get(name);
-    if (!levels || values.some((value, k) => Number(levels[k] ?? NaN) !== value && !Number.isNaN(value)))
+    const own = columns.get(name);
+    if (!own || values.some((value, k) => Number(own[k] ?? NaN) !== value && !Number.isNaN(value)))
       columns.set(name, values);
   }
   return { table, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
@@ -147,6 +163,7 @@ export const command: Command = {
         },
       },
     },
+    estimateFlags('outcomes'),
     ...commonFlags('weight'),
   ],
   async run(args) {
@@ -175,6 +192,7 @@ export const command: Command = {
           values &&
           (() => withColumns(table, [{ name, values }, ...replicateColumns(result, name, data[spec.by ?? ''])])),
         figures: weightFigures(result.diagnostics),
+        ...findingsOf(result, spec),
         report: (context) => calibrateReport(result, spec, values, context),
       });
     });

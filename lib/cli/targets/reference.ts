@@ -9,7 +9,7 @@ import { usageError, type Arguments } from '../flags';
 import { levelsOf } from '../inputs/cells';
 import { listedColumns, readColumns } from '../inputs/columns';
 import { isColumn, respelled, variableAs } from '../inputs/spelling';
-import { mainOptions, sideOptions } from '../reading';
+import { sideOptions } from '../reading';
 
 /** Under `by`, each group takes its targets from its own part of the reference, or all share those of the whole. */
 export function referenceTargets(
@@ -17,7 +17,7 @@ export function referenceTargets(
   { by, population }: CalibrateSpec,
   data: TableFile,
 ): Promise<CalibrateSpec> {
-  const options = { ...sideOptions(args), summaryRows: mainOptions(args).summaryRows };
+  const options = sideOptions(args);
   return withTable(args.required('targets-from'), options, async (file) => {
     const known = namesIn(file);
     const spec = {

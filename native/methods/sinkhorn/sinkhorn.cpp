@@ -5,24 +5,45 @@
 #include <numeric>
 #include <utility>
 
+#include "kernels/elementary.h"
 #include "kernels/simd.h"
 #include "methods/sinkhorn/anderson.h"
+#include "methods/sinkhorn/log_newton.h"
 
 namespace elp {
 namespace {
 
 // Cells that have underflowed stay zero while x is scaled in place, so u may move only so far before x is made anew.
 constexpr double kLargestFactor = 1e8;
+// Where x lacks its small terms, it holds only while no multiplier has moved further than this.
+constexpr double kTruncatedMove = 5;
 // A line with a smaller error is left to the quicker forms.
 constexpr double kFarOff = 1e-3;
 // A depth is rounded, so a move stops short of it by this share. The next sweep goes on from there.
 constexpr double kDepthRounding = 1e-13;
 // Each then gains as many digits, and so many cross the whole range of doubles.
 constexpr size_t kMostLogSweeps = 24;
-constexpr size_t kLeastSweeps = 4;
-constexpr size_t kMostSweeps = 60;
+// Relative rows that are still far off after this many are crawling, and get Newton steps too, until this many fail.
+constexpr size_t kPlainLogSweeps = 2;
+constexpr int kMostFailedSteps = 3;
+// Plain sweeps end once one leaves more than this share of the error, as Newton's method then gains more for the cost.
+// The first few are not judged, and the most cost about as much as two of its steps.
+constexpr double kSlowSweep = 0.7;
+constexpr size_t kLeastSweeps = 4, kMostSweeps = 60;
+// A sweep's dual may rise by this share of its terms through rounding alone.
+constexpr double kValueRounding = 1e-13;
+// A longer memory of Anderson's method saves sweeps, but each step of it costs about as much as three lines of the
+// table.
+constexpr size_t kLinesPerMemory = 16, kShortestMemory = 24, kLongestMemory = 48;
 // Accelerated sweeps go on while this many of them halve the error.
 constexpr size_t kPatience = 14;
+
+double longestMove(const Evaluator& evaluator) { return evaluator.skipsTerms() ? kTruncatedMove : kInfinity; }
+
+bool anyBeyond(const Vector& moves, double limit) {
+  return limit < kInfinity &&
+         std::any_of(moves.begin(), moves.end(), [=](double move) { return std::abs(move) > limit; });
+}
 
 double largestError(const Vector& targets, const Vector& activity) {
   double largest = 0;
@@ -36,14 +57,14 @@ double largestError(const Vector& targets, const Vector& activity) {
 // Scaling a relative row by a factor divides its target by factor^softness.
 double factorFor(double target, double sum, double softness) {
   if (!(sum > 0 && target > 0)) return 1;
-  const double ratio = softness > 0 ? std::pow(target / sum, 1 / (1 + softness)) : target / sum;
+  const double ratio = softness > 0 ? portable::pow(target / sum, 1 / (1 + softness)) : target / sum;
   return std::clamp(ratio, 1 / kLargestFactor, kLargestFactor);
 }
 
 // A row's target after its multiplier has moved, and what that adds to the dual beside the change in Σx.
 std::pair<double, double> afterMove(double target, double softness, double move) {
   if (softness == 0 || target == 0) return {target, -target * move};
-  return {target * std::exp(-softness * move), target * std::expm1(-softness * move) / softness};
+  return {target * portable::exp(-softness * move), target * portable::expm1(-softness * move) / softness};
 }
 
 // The two margins of a table with relative rows. Raising one side's multipliers and lowering the other's leaves x as it
@@ -60,7 +81,7 @@ struct Sides {
   // The shift that brings the first side's mass, which it lowers at `rate`, to the sum of the second side's targets.
   double shiftFor(double mass, double rate, const Vector& targets) const {
     if (split == 0) return 0;
-    const double shift = std::log(mass / sum(&targets[split], targets.size() - split)) / (rate + secondSoftness);
+    const double shift = portable::log(mass / sum(&targets[split], targets.size() - split)) / (rate + secondSoftness);
     return std::isfinite(shift) ? shift : 0;
   }
 
@@ -70,7 +91,7 @@ struct Sides {
 
 // The move that brings a row into its range, or its multiplier to 0 if that comes first.
 double moveOfRange(const Model& model, size_t row, double u, double sum) {
-  const auto toward = [&](double end) { return std::log(factorFor(end, sum, 0)); };
+  const auto toward = [&](double end) { return portable::log(factorFor(end, sum, 0)); };
   const double least = model.lower[row] > 0 ? toward(model.lower[row]) : -kInfinity;
   const double most = model.upper[row] < kInfinity ? toward(model.upper[row]) : kInfinity;
   return std::max(least, std::min(-u, most));
@@ -80,7 +101,7 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
   const Model& model = evaluator.model();
   const std::vector<size_t> bounds = evaluator.margins();
   const Sides sides(evaluator);
-  Vector activity = point.activity, targets = point.target, factors;
+  Vector activity = point.activity, targets = point.target, factors, moved(model.rows());
   const auto move = [&](size_t j, double distance) {
     point.u[j] += distance;
     targets[j] = afterMove(targets[j], model.softness[j], distance).first;
@@ -97,9 +118,10 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
       factors.assign(model.rows(), 0);
       for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
         const double distance = model.isEquality(j)
-                                    ? std::log(factorFor(targets[j], activity[j], model.softness[j]))
+                                    ? portable::log(factorFor(targets[j], activity[j], model.softness[j]))
                                     : moveOfRange(model, j, model.multiplier(j, point.u[j]), activity[j]);
-        factors[j] = std::exp(distance);
+        factors[j] = portable::exp(distance);
+        moved[j] += distance;
         move(j, distance);
       }
       evaluator.rescale(factors, activity);
@@ -108,7 +130,8 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
       if (!model.isEquality(j)) targets[j] = model.targetOf(j, model.multiplier(j, point.u[j]), activity[j]);
     }
     const double before = std::exchange(error, largestError(targets, activity));
-    if (count >= kLeastSweeps && error > 0.7 * before) break;
+    if (count >= kLeastSweeps && error > kSlowSweep * before) break;
+    if (anyBeyond(moved, longestMove(evaluator))) break;
   }
 }
 
@@ -130,10 +153,10 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   Trial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
   Vector factors(width), targets = point.target, activity(model.rows());
   const auto sweep = [&, height = height, width = width] {
-    for (size_t k = 0; k < width; k++) factors[k] = std::exp(trial.second[k]);
+    for (size_t k = 0; k < width; k++) factors[k] = portable::exp(trial.second[k]);
     const double* sums = evaluator.passOverLines(factors.data(), [&](size_t line, double product) {
       double& factor = trial.first[line];
-      const double target = point.target[line] * (softness[line] > 0 ? std::pow(factor, -softness[line]) : 1);
+      const double target = point.target[line] * (softness[line] > 0 ? portable::pow(factor, -softness[line]) : 1);
       return factor *= factorFor(target, factor * product, softness[line]);
     });
     for (size_t k = 0; sides.split > 0 && k < width; k++) {
@@ -151,7 +174,7 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
       move(j, plainLog(trial.first[j]) + (1 - rate) * trial.shift);
       activity[j] = targets[j];
     }
-    const double common = std::exp(-rate * trial.shift);
+    const double common = portable::exp(-rate * trial.shift);
     for (size_t k = 0, j = height; k < width; k++, j++) {
       move(j, trial.second[k] - trial.shift);
       add(activity[j] = common * factors[k] * sums[k]);
@@ -160,12 +183,12 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
     trial.error = largestError(targets, activity);
   };
 
-  // A longer memory saves sweeps, but each step of it costs about as much as three lines of the table.
-  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width), std::clamp<size_t>(height / 16, 24, 48));
+  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width),
+                 std::clamp(height / kLinesPerMemory, kShortestMemory, kLongestMemory));
   double errorToBeat = kInfinity;
   for (size_t idle = 0; idle < kPatience && best.error > goal / 2; idle++) {
     sweep();
-    if (trial.value <= best.value + 1e-13 * trial.size) {
+    if (trial.value <= best.value + (kValueRounding + evaluator.roughness()) * trial.size) {
       best = trial;
     } else if (best.step.empty()) {
       return;
@@ -175,39 +198,35 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
     }
     if (best.error < errorToBeat) errorToBeat = best.error / 2, idle = 0;
     mixer.advance(trial.step, trial.second);
+    if (anyBeyond(trial.second, longestMove(evaluator))) break;
   }
   for (size_t j = 0; j < height; j++) {
-    point.u[j] += (std::isnormal(best.first[j]) ? std::log(best.first[j]) : 0) + (1 - rate) * best.shift;
+    point.u[j] += (std::isnormal(best.first[j]) ? portable::log(best.first[j]) : 0) + (1 - rate) * best.shift;
   }
   for (size_t k = 0; k < width; k++) {
     point.u[height + k] += best.second[k] - best.shift + (best.error > goal ? best.step[k] : 0);
   }
 }
 
-// How far a line's multiplier must move to meet it, from the logarithms of its sum and target. Either may underflow.
-double logMove(const Model& model, size_t row, double u, double logSum) {
-  const double softness = model.softness[row], toLower = std::log(std::max(model.lower[row], 0.0)) - logSum;
-  const double move = softness > 0
-                          ? (toLower - softness * model.excessOverRest(row, u)) / (1 + softness)
-                          : std::clamp(-model.multiplier(row, u), toLower, std::log(model.upper[row]) - logSum);
-  return std::isfinite(move) ? move : 0;
-}
-
 // Sinkhorn iterations in logarithms, with x made anew for each margin, for as long as some line is too far off for the
 // quicker forms above. Tiny amounts and outliers need them.
-void scaleInLogarithms(Evaluator& evaluator, Point& point) {
+void scaleInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& point) {
   const std::vector<size_t> bounds = evaluator.margins();
   const size_t count = bounds.size() - 1;
+  const double farOff = std::min(portable::log(kLargestFactor), longestMove(evaluator));
   Vector moves(point.u.size()), depths;
+  int failures = evaluator.model().rests.empty() ? kMostFailedSteps : 0;
   for (size_t turn = 0, idle = 0; turn < kMostLogSweeps * count && idle < count && point.usable; turn++) {
     const size_t first = bounds[turn % count], size = bounds[turn % count + 1] - first;
     bool isFarOff = false;
     for (size_t j = first; j < first + size; j++) {
-      const bool isOff = point.errorOf(j) > kFarOff, isHidden = point.activity[j] == 0;
+      const bool isOff = point.errorOf(j) > kFarOff, isHidden = point.isHidden(j);
       if (isOff && isHidden && depths.empty()) depths = evaluator.depths(point.u);
-      const auto logSum = [&] { return isHidden ? -depths[j] * (1 - kDepthRounding) : std::log(point.activity[j]); };
-      moves[j] = isOff ? logMove(evaluator.model(), j, point.u[j], logSum()) : 0;
-      isFarOff = isFarOff || std::abs(moves[j]) * (1 + evaluator.model().softness[j]) > std::log(kLargestFactor);
+      const auto logSum = [&] {
+        return isHidden ? -depths[j] * (1 - kDepthRounding) : portable::log(point.activity[j]);
+      };
+      moves[j] = isOff ? moveToMeet(evaluator.model(), j, point.u[j], logSum()) : 0;
+      isFarOff = isFarOff || std::abs(moves[j]) * (1 + evaluator.model().softness[j]) > farOff;
     }
     idle = isFarOff ? 0 : idle + 1;
     if (!isFarOff) continue;
@@ -215,10 +234,20 @@ void scaleInLogarithms(Evaluator& evaluator, Point& point) {
     if (evaluator.isCoarse(point, kFarOff)) evaluator.absorb(point.u);
     evaluator.evaluate(point);
     depths.clear();
+    if (turn >= kPlainLogSweeps * count && failures < kMostFailedSteps && point.usable)
+      failures += !takeLogNewtonStep(evaluator, equations, point);
   }
 }
 
 }  // namespace
+
+double moveToMeet(const Model& model, size_t row, double u, double logSum) {
+  const double softness = model.softness[row], toLower = portable::log(std::max(model.lower[row], 0.0)) - logSum;
+  const double move = softness > 0
+                          ? (toLower - softness * model.excessOverRest(row, u)) / (1 + softness)
+                          : std::clamp(-model.multiplier(row, u), toLower, portable::log(model.upper[row]) - logSum);
+  return std::isfinite(move) ? move : 0;
+}
 
 bool suitsSinkhorn(const Evaluator& evaluator) {
   const Model& model = evaluator.model();
@@ -229,11 +258,11 @@ bool suitsSinkhorn(const Evaluator& evaluator) {
   return true;
 }
 
-void runSinkhorn(Evaluator& evaluator, Monitor& monitor, Point& point, double goal) {
+void runSinkhorn(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point, double goal) {
   monitor.requireIteration();
   const Model& model = evaluator.model();
   if (!evaluator.holds(point.u)) evaluator.evaluate(point);
-  scaleInLogarithms(evaluator, point);
+  scaleInLogarithms(evaluator, equations, point);
   const Vector start = point.u;
   if (point.usable) (evaluator.lines() && !model.hasRanges() ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
   evaluator.evaluate(point, true);

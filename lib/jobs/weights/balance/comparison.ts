@@ -11,7 +11,19 @@ import { allMembers, deviationsOf, isKnownAt, meansOf } from './differences';
 import { gather, gatherLevels, type Group } from '../../records/groups';
 import type { Sample, Start, Weighting } from '../reweight/reweight';
 import type { Settings } from '../reweight/settings';
-import { emptiness, marginSet, meanSet, sizeSet } from '../reweight/target-sets';
+import { emptiness, marginSet, meanSet, sizeSet, type TargetSet } from '../reweight/target-sets';
+
+/** Of a covariate, or a power of one: its means in the reference, and its targets in each reweighted arm. */
+export interface Moment {
+  means: Float64Array;
+  sets: TargetSet[];
+}
+
+export interface Balanced {
+  covariate: Covariate;
+  /** The mean, and then any central moments. */
+  moments: Moment[];
+}
 
 export interface Comparison {
   weighting: Weighting;
@@ -20,6 +32,9 @@ export interface Comparison {
   moving: Int32Array;
   /** What each reweighted arm sums to. */
   size: number;
+  /** The estimand's population: the arm that keeps its weights, or else all. */
+  reference: Pick<ArmRecords, 'members' | 'base'>;
+  covariates: Balanced[];
 }
 
 /** Why the arms cannot be compared at all, if they cannot. */
@@ -73,7 +88,7 @@ export async function poseComparison(
   const size = sumOf(reference.base);
   const samples = reweighted.map(({ members }): Sample => ({ count: members.length, sets: [] }));
 
-  const addTargets = async (name: string, feature: Feature, slack: number): Promise<Float64Array> => {
+  const addTargets = async (name: string, feature: Feature, slack: number): Promise<Moment> => {
     const means = await meansOf(feature, reference.members, reference.base, run);
     // Two arms that each keep within half the slack of the whole sample keep within the slack of each other.
     const room = slack > 0 ? scaled(await deviationsOf(feature, arms, run), fixed ? slack : slack / 2) : undefined;
@@ -95,15 +110,20 @@ export async function poseComparison(
         samples[k].sets.push(await meanSet({ ...mean, values: gather(feature.values, members) }, base, owner, run));
       }
     }
-    return means;
+    return { means, sets: samples.map(({ sets }) => sets[sets.length - 1]) };
   };
   const flaw = flawOf(covariates, arms);
+  const balanced: Balanced[] = [];
   for (const covariate of flaw ? [] : covariates) {
     const { name } = covariate;
-    const [center] = await addTargets(name, covariate, slackOf(name));
+    const moments = [await addTargets(name, covariate, slackOf(name))];
+    const [center] = moments[0].means;
     for (let power = 2; 'values' in covariate && power <= covariate.moments; power++) {
-      await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slackOf(name));
+      moments.push(
+        await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slackOf(name)),
+      );
     }
+    balanced.push({ covariate, moments });
   }
   reweighted.forEach(({ label, members }, k) => {
     const name = `total weight of ${arms.length > 2 ? '' : 'the '}${label}${group.suffix}`;
@@ -133,5 +153,5 @@ export async function poseComparison(
         )
       : undefined,
   };
-  return { weighting, start, moving, size };
+  return { weighting, start, moving, size, reference, covariates: balanced };
 }
