@@ -1,20 +1,14 @@
-// The pass over A, memory, large networks, warm starts and the cost of a call.
-import { generateProblem, solve, solveSync, type Problem } from '../dist';
-import { addon } from '../dist/native/addon';
+// The solver against itself: a pass against a bare read, the forms of a dense matrix, each method, and warm starts.
+import { generateProblem, solve, solveSync, type GeneratedProblem, type Problem } from '../dist';
 import { availableCores } from '../dist/base/machine';
+import { addon } from '../dist/native/addon';
 import { checkProblem } from '../dist/validate/problem';
-import { requireVerified, timedSolve } from './support/checked';
-import { LARGE_SIZES, network } from './support/instances';
-import { inFreshProcess, median, medianRun, peakMemory } from './support/measure';
-import {
-  atMost,
-  formatMegabytes,
-  formatSeconds,
-  formatSize,
-  printHeader,
-  printRow,
-  runBenchmark,
-} from './support/report';
+import { network } from './problems/graphs';
+import { LARGE_SIZES, PEER_SIZES } from './problems/paper';
+import { correlated } from './problems/practice';
+import { race, requireVerified, timedSolve } from './support/checked';
+import { median, medianRun, timed } from './support/measure';
+import { atMost, digits, formatSeconds, formatSize, printHeader, printRow } from './support/report';
 
 function passes(): void {
   printHeader('One evaluation on 320 MB', ['n × m', 'Order', 'Evaluation', 'Bare threaded read', 'Ratio']);
@@ -30,32 +24,69 @@ function passes(): void {
   }
 }
 
-/** The whole process's peak over one solve, read before the answer is verified. */
-async function peakOver(problem: Problem): Promise<number> {
-  const result = await solve(problem);
-  const peak = peakMemory();
-  requireVerified(problem, result);
-  return peak;
+function inRowOrder(problem: GeneratedProblem): Problem {
+  const { rows, cols, data } = problem.A;
+  const transposed = new Float64Array(data.length);
+  for (let i = 0; i < cols; i++) for (let j = 0; j < rows; j++) transposed[j * cols + i] = data[i * rows + j];
+  return { ...problem, A: { ...problem.A, order: 'row', data: transposed } };
 }
 
-function denseMemory(): void {
-  printHeader('Peak memory of the process under `auto`', ['n × m', 'Peak', 'Beyond A']);
-  for (const [n, m] of LARGE_SIZES) {
-    const peak = inFreshProcess<number>(__filename, ['dense', n, m]);
-    printRow([formatSize(n, m), formatMegabytes(peak), atMost((peak - 8 * n * m) / 1e6, 150, ' MB')]);
+async function forms(): Promise<void> {
+  const columns = ['n × m', 'Time', 'Steps', 'Evaluations', 'Row order', '`Float32Array`', "`kernels: 'blas'`"];
+  printHeader("The paper's family; the last three are times over that of the default", columns);
+  for (const [n, m] of PEER_SIZES) {
+    const problem = generateProblem({ n, m });
+    const [byRows, single] = [
+      inRowOrder(problem),
+      { ...problem, A: { ...problem.A, data: new Float32Array(problem.A.data) } },
+    ];
+    const [usual, row, float, blas] = await race(
+      [() => solve(problem), () => solve(byRows), () => solve(single), () => solve(problem, { kernels: 'blas' })],
+      n * m < 1e7 ? 21 : 7,
+    );
+    const { iterations, evaluations } = await solve(problem);
+    const ratios = [atMost(row / usual, 1.3), digits(float / usual), atMost(blas / usual, 2)];
+    printRow([formatSize(n, m), formatSeconds(usual), iterations, evaluations, ...ratios]);
   }
 }
 
-async function networks(): Promise<void> {
-  printHeader('Flow-balance networks', ['Columns × rows', 'Time', 'Steps', 'Peak memory', 'Time against the first']);
-  let first: number | undefined;
-  for (const pages of [50_000, 500_000]) {
-    const peak = inFreshProcess<number>(__filename, ['network', pages]);
-    const { seconds, value } = await timedSolve(network(pages), 5);
-    const cells = first ? [formatMegabytes(peak), atMost(seconds / first, 15)] : [atMost(peak / 1e6, 300, ' MB'), 1];
-    printRow([formatSize(value.x.length, value.u.length), formatSeconds(seconds), value.iterations, ...cells]);
-    first ??= seconds;
+/** A method that takes this many times as long as `auto` is not the best, and is stopped. */
+const PATIENCE = 4;
+
+async function compare(name: string, problem: Problem, named: readonly ('lbfgs' | 'newton' | 'ralg')[]): Promise<void> {
+  const repeats = (await timed(() => solve(problem))).seconds < 0.3 ? 9 : 3;
+  const auto = await timedSolve(problem, repeats);
+  const cells = ['not run', 'not run', 'not run'];
+  let best = Infinity;
+  for (const [k, method] of named.entries()) {
+    const trial = await solve(problem, { method, timeLimitSeconds: PATIENCE * auto.seconds });
+    if (trial.status !== 'optimal') {
+      cells[k] = trial.status === 'time-limit' ? `over ${PATIENCE}×` : trial.status;
+      continue;
+    }
+    requireVerified(problem, trial);
+    const { seconds } = await timedSolve(problem, repeats, { method });
+    cells[k] = formatSeconds(seconds);
+    best = Math.min(best, seconds);
   }
+  const ratio = best < Infinity ? atMost(auto.seconds / best, 1.5) : `below 1/${PATIENCE}`;
+  printRow([name, formatSeconds(auto.seconds), auto.value.evaluations, ...cells, ratio]);
+}
+
+async function methods(): Promise<void> {
+  const all = ['lbfgs', 'newton', 'ralg'] as const;
+  printHeader('`auto` against each method', [
+    'Problem',
+    '`auto`',
+    'Evaluations',
+    ...all.map((name) => `\`${name}\``),
+    '`auto` over the best',
+  ]);
+  for (const [n, m] of [...PEER_SIZES, [4000, 800]])
+    await compare(`paper, ${formatSize(n, m)}`, generateProblem({ n, m }), all);
+  for (const [n, m] of PEER_SIZES) await compare(`correlated, ${formatSize(n, m)}`, correlated(n, m), all);
+  // The r-algorithm's matrix would take 20 GB.
+  await compare('network, 50,000 pages', network(50_000), ['lbfgs', 'newton']);
 }
 
 async function warmStarts(): Promise<void> {
@@ -105,10 +136,4 @@ async function tinyCalls(): Promise<void> {
   printRow([atMost((1e6 * seconds) / CALLS, 100, ' µs')]);
 }
 
-runBenchmark(async () => {
-  const [part, first, second] = process.argv.slice(2);
-  if (part === 'dense') return console.log(await peakOver(generateProblem({ n: Number(first), m: Number(second) })));
-  if (part === 'network') return console.log(await peakOver(network(Number(first))));
-  const parts = { passes, denseMemory, networks, warmStarts, tinyCalls };
-  for (const [name, run] of Object.entries(parts)) if (!part || part === name) await run();
-});
+export const parts = { passes, forms, methods, warmStarts, tinyCalls };

@@ -1,77 +1,77 @@
-// Calibration's time against the number of records, and the memory of dense transport and of table fitting.
-import { calibrate, fitTable, transport, type JobOutcome } from '../dist';
-import { requireOptimal } from './support/checked';
-import { distances, survey } from './support/instances';
-import { inFreshProcess, medianRun, peakMemory, timed } from './support/measure';
-import {
-  atMost,
-  digits,
-  formatMegabytes,
-  formatSeconds,
-  formatSize,
-  printHeader,
-  printRow,
-  runBenchmark,
-} from './support/report';
+// What a job's options cost, against the job without them.
+import { calibrate, transport, type CalibrateSpec } from '../dist';
+import { Random } from '../dist/base/random';
+import { sum } from './problems/building';
+import { distances, unevenSides } from './problems/plans';
+import { columnsOf, survey, type SurveyColumns } from './problems/surveys';
+import { race } from './support/checked';
+import { atMost, formatSeconds, printHeader, printRow } from './support/report';
 
-const RECORDS = [200_000, 600_000, 2_000_000];
-const SIDE = 4000;
-
-async function timeCalibration(count: number): Promise<number> {
-  const { rows, margins } = survey(count);
-  return (await medianRun(5, () => calibrate(rows, { margins, baseWeight: 'base' }), requireOptimal)).seconds;
-}
-
-interface Footprint {
-  seconds: number;
-  /** The peak above an idle process, the input included. */
-  bytes: number;
-}
-
-/** An `epsilon` of 0 stands for fitting the same matrix as a table. */
-async function footprint(epsilon: number): Promise<Footprint> {
-  await transport({ cost: [[1]], supply: 1, demand: 1, epsilon: 1 });
-  const idle = process.memoryUsage.rss();
-  const data = distances(SIDE);
-  const margins = [0, 1].map((axis) => ({ axes: [axis], totals: new Float64Array(SIDE).fill(1) }));
-  const { seconds, value } = await timed<JobOutcome>(() =>
-    epsilon > 0
-      ? transport({ cost: { format: 'dense', rows: SIDE, cols: SIDE, data }, supply: 1, demand: 1, epsilon })
-      : fitTable({ shape: [SIDE, SIDE], seed: data, margins }),
+async function compare(
+  title: string,
+  data: SurveyColumns,
+  one: CalibrateSpec,
+  more: CalibrateSpec,
+  limit: number,
+): Promise<void> {
+  const [single, many] = await race(
+    [one, { ...one, ...more }].map((spec) => () => calibrate(data, spec)),
+    7,
   );
-  requireOptimal(value);
-  return { seconds, bytes: peakMemory() - idle };
+  printRow([title, formatSeconds(single), formatSeconds(many), atMost(many / single, limit)]);
 }
 
-function printCalibration(): void {
-  printHeader('calibrate: row objects, 8 variables, 60 levels', ['Records', 'Time', 'Per record', 'Against the first']);
-  let first: number | undefined;
-  for (const count of RECORDS) {
-    const seconds = inFreshProcess<number>(__filename, ['calibrate', count]);
-    first ??= seconds / count;
-    const perRecord = `${digits((1e9 * seconds) / count)} ns`;
-    printRow([count.toLocaleString('en'), formatSeconds(seconds), perRecord, atMost(seconds / count / first, 1.5)]);
+async function replicates(): Promise<void> {
+  const { rows, margins } = survey(200_000);
+  const [data, random] = [columnsOf(rows), new Random(7)];
+  const names = Array.from({ length: 80 }, (_, k) => `replicate${k}`);
+  // Fay's method: each base weight is multiplied by 0.5 or 1.5.
+  for (const name of names) {
+    data[name] = random
+      .fill(new Float64Array(rows.length))
+      .map((draw, i) => Number(data.base[i]) * (draw < 0.5 ? 0.5 : 1.5));
+  }
+  await compare('80 replicates of 200,000 records', data, { margins, baseWeight: 'base' }, { replicates: names }, 30);
+}
+
+async function groups(): Promise<void> {
+  const { rows, margins: counts } = survey(1_000_000);
+  const data = { ...columnsOf(rows), group: rows.map((_, i) => Math.floor(i / 500)) };
+  const margins = Object.fromEntries(
+    Object.entries(counts).map(([name, levels]) => {
+      const keys = Object.keys(levels);
+      return [name, Object.fromEntries(keys.map((level) => [level, 1 / keys.length]))];
+    }),
+  );
+  await compare('2,000 groups of 500 records', data, { margins, baseWeight: 'base' }, { by: 'group' }, 3);
+}
+
+async function outcomes(): Promise<void> {
+  const { rows, margins } = survey(200_000);
+  const [data, random] = [columnsOf(rows), new Random(11)];
+  const names = Array.from({ length: 10 }, (_, k) => `outcome${k}`);
+  for (const name of names) data[name] = Array.from(random.fill(new Float64Array(rows.length)));
+  await compare('10 outcomes of 200,000 records', data, { margins, baseWeight: 'base' }, { outcomes: names }, 2);
+}
+
+async function weights(): Promise<void> {
+  printHeader('calibrate: columns, 8 variables, 60 levels', ['Job', 'One calibration', 'The job', 'Ratio']);
+  await replicates();
+  await outcomes();
+  await groups();
+}
+
+async function meanCost(): Promise<void> {
+  const sides = { cost: distances(1000), ...unevenSides(1000), reconcile: true };
+  printHeader('`meanCost` on 1,000 × 1,000 points', ['ε found', 'One solve', '`meanCost`', 'Ratio']);
+  for (const epsilon of [1e-1, 1e-2, 1e-3]) {
+    const mean = (await transport({ ...sides, epsilon })).cost / sum(sides.supply);
+    const [one, many] = await race(
+      [{ epsilon }, { meanCost: mean }].map((goal) => () => transport({ ...sides, ...goal })),
+      9,
+    );
+    printRow([epsilon, formatSeconds(one), formatSeconds(many), atMost(many / one, 5)]);
   }
 }
 
-function printFootprints(): void {
-  const matrixBytes = 8 * SIDE * SIDE;
-  const title = `Memory on a dense ${formatSize(SIDE, SIDE)} matrix of ${formatMegabytes(matrixBytes)}`;
-  printHeader(title, ['Job', 'Time', 'Peak, with the matrix', 'Peak over the matrix']);
-  for (const epsilon of [2e-2, 2e-3, 2e-4, 0]) {
-    const { seconds, bytes } = inFreshProcess<Footprint>(__filename, ['footprint', epsilon]);
-    const job = epsilon > 0 ? `transport, ε = ${epsilon}` : 'fitTable';
-    const ratio = epsilon > 0 ? atMost(bytes / matrixBytes, 3) : digits(bytes / matrixBytes);
-    printRow([job, formatSeconds(seconds), formatMegabytes(bytes), ratio]);
-  }
-}
-
-runBenchmark(async () => {
-  const [part, value] = process.argv.slice(2);
-  if (part === 'calibrate') console.log(JSON.stringify(await timeCalibration(Number(value))));
-  else if (part === 'footprint') console.log(JSON.stringify(await footprint(Number(value))));
-  else {
-    printCalibration();
-    printFootprints();
-  }
-});
+export const parts = { weights, meanCost };

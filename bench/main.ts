@@ -1,36 +1,32 @@
-// `npm run bench -- [NAME] [ARGUMENTS]` runs one benchmark; the paper's experiments by default.
-import { spawnSync } from 'node:child_process';
+// `npm run bench -- [NAME [PART…]] [--FLAG…]` runs one benchmark, or some parts of it; the paper's experiments by default.
+import { writeFileSync } from 'node:fs';
 import os from 'node:os';
-import path from 'node:path';
-import { addon } from '../dist/native/addon';
+import { parseArgs } from 'node:util';
 import { availableCores } from '../dist/base/machine';
+import { addon } from '../dist/native/addon';
+import { speedUpChart } from './support/chart';
 
-const NAMES = [
-  'paper',
-  'peers',
-  'methods',
-  'core',
-  'dense',
-  'structure',
-  'server',
-  'jobs',
-  'weights',
-  'plans',
-  'points',
-  'files',
-  'records',
-  'workbooks',
-  'mpi',
-];
+const NAMES = ['paper', 'peers', 'release', 'growth', 'core', 'jobs', 'points', 'files', 'server', 'mpi'];
+const FLAG = { type: 'boolean' } as const;
 
-const args = process.argv.slice(2);
-const name = args.length === 0 || args[0].startsWith('-') ? 'paper' : args.shift();
-if (name && NAMES.includes(name)) {
+function requireKnown(kind: string, name: string, known: readonly string[]): void {
+  if (!known.includes(name)) throw new RangeError(`There is no ${kind} "${name}". Choose from: ${known.join(', ')}.`);
+}
+
+async function main(): Promise<void> {
+  const options = { full: FLAG, million: FLAG, quick: FLAG, chart: { type: 'string' } } as const;
+  const { values, positionals } = parseArgs({ options, allowPositionals: true });
+  const [name = 'paper', ...chosen] = positionals;
+  requireKnown('benchmark', name, NAMES);
+  const { parts } = (await import(`./${name}.js`)) as { parts: Record<string, () => unknown> };
+  for (const part of chosen) requireKnown('part', part, Object.keys(parts));
   const { blas, kernels } = addon().buildInfo();
   console.log(`${os.cpus()[0].model}, ${availableCores()} cores, ${kernels}; Node ${process.version}; ${blas}`);
-  process.exitCode =
-    spawnSync(process.execPath, [path.join(__dirname, name), ...args], { stdio: 'inherit' }).status ?? 2;
-} else {
-  console.error(`There is no benchmark "${name}". Choose from: ${NAMES.join(', ')}.`);
-  process.exitCode = 2;
+  for (const part of chosen.length > 0 ? chosen : Object.keys(parts)) await parts[part]();
+  if (values.chart) writeFileSync(values.chart, speedUpChart());
 }
+
+main().catch((error: unknown) => {
+  console.error(error instanceof RangeError ? error.message : error);
+  process.exitCode = 2;
+});

@@ -3,20 +3,12 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { generateProblem, writeProblem, type GeneratedProblem } from '../dist';
+import { generateProblem, writeProblem } from '../dist';
 import { formatBytes } from '../dist/base/machine';
-import { correlatedProblem } from './support/instances';
+import type { Dense, Instance } from './problems/building';
+import { correlated } from './problems/practice';
 import { median } from './support/measure';
-import {
-  atLeast,
-  atMost,
-  formatMegabytes,
-  formatSeconds,
-  formatSize,
-  printHeader,
-  printRow,
-  runBenchmark,
-} from './support/report';
+import { atLeast, atMost, formatMegabytes, formatSeconds, formatSize, printHeader, printRow } from './support/report';
 
 const ELP = [
   process.execPath,
@@ -62,12 +54,16 @@ function measured(commandLine: string[]): Run {
 const onRanks = (...words: string[]): string[] => [...MPIEXEC, '-n', '2', ...ELP, ...words, '--mpi'];
 const SOLVE_PARTS = onRanks('solve', 'part-{rank}.npz', '--threads', '1', '--out', 'x-{rank}.npz');
 
-async function writeHalves({ A, b, c }: GeneratedProblem): Promise<void> {
+async function writeHalves({ A, b, c }: Instance<Dense>): Promise<void> {
   const cols = A.cols / 2;
   for (const rank of [0, 1]) {
     const half = (values: Float64Array): Float64Array =>
       values.subarray((rank * values.length) / 2, ((rank + 1) * values.length) / 2);
-    await writeProblem(path.join(folder, `part-${rank}.npz`), { A: { ...A, cols, data: half(A.data) }, b, c: half(c) });
+    await writeProblem(path.join(folder, `part-${rank}.npz`), {
+      A: { ...A, cols, data: half(A.data) },
+      b,
+      c: c instanceof Float64Array ? half(c) : c,
+    });
   }
 }
 
@@ -109,7 +105,7 @@ async function traffic(m: number): Promise<void> {
   printHeader('What two ranks exchange', ['Problem', 'Time', 'Steps', 'Evaluations', 'Exchanges', 'From each rank']);
   const families = {
     paper: (n: number) => generateProblem({ n, m }),
-    correlated: (n: number) => correlatedProblem(n, m),
+    correlated: (n: number) => correlated(n, m),
   };
   for (const [name, make] of Object.entries(families)) {
     for (const n of [100_000, 400_000]) {
@@ -123,11 +119,13 @@ async function traffic(m: number): Promise<void> {
   }
 }
 
-runBenchmark(async () => {
+async function ranks(): Promise<void> {
   try {
     speedAndMemory('400000x400');
     await traffic(1000);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
-});
+}
+
+export const parts = { ranks };

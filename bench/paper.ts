@@ -11,7 +11,7 @@ import {
 } from '../dist/paper/published';
 import { requireVerified, timedSolve } from './support/checked';
 import { mean, timed, type Timed } from './support/measure';
-import { atMost, formatSeconds, formatSize, printHeader, printRow, runBenchmark } from './support/report';
+import { atMost, formatSeconds, formatSize, printHeader, printRow } from './support/report';
 
 const FULL = process.argv.includes('--full');
 const seeds = (count: number): number[] => Array.from({ length: count }, (_, k) => 2015 + k);
@@ -139,13 +139,12 @@ async function table3(): Promise<void> {
   }
 }
 
-runBenchmark(async () => {
+function preface(): void {
   console.log(`Printed figures: ${PAPER_SOURCE}.`);
   console.log(`The printed times are from 2015 hardware (NEOS's servers; ${PAPER_MACHINE}), on other random problems`);
   console.log(
     'of the same family. Only the counts here, and the side-by-side figures of bench:peers, compare algorithms.',
   );
-  await table1();
-  await table2();
-  await table3();
-});
+}
+
+export const parts = { preface, table1, table2, table3 };

@@ -3,9 +3,11 @@ import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { generateProblem, solve, type Result } from '../dist';
 import { requireOptimal, requireVerified } from './support/checked';
-import { LARGE_SIZES, network } from './support/instances';
+import { network } from './problems/graphs';
+import { LARGE_SIZES } from './problems/paper';
+import { latticeFlow } from './problems/practice';
 import { inFreshProcess, median, timed } from './support/measure';
-import { atMost, formatSeconds, formatSize, printHeader, printRow, runBenchmark } from './support/report';
+import { atMost, formatSeconds, formatSize, printHeader, printRow } from './support/report';
 
 const METHODS = ['auto', 'lbfgs', 'newton', 'ralg'] as const;
 
@@ -94,7 +96,7 @@ async function stopping(): Promise<void> {
 }
 
 /** Resident memory after 5,000, 10,000, 15,000 and 20,000 solves of every kind and ending. */
-async function residentMemory(): Promise<number[]> {
+export async function residentMemory(): Promise<number[]> {
   const feasible = generateProblem({ n: 300, m: 12 });
   const problems = [feasible, feasible, network(40), { ...feasible, b: -1 }, { ...feasible, c: NaN }];
   const sizes: number[] = [];
@@ -114,13 +116,24 @@ function flatMemory(): void {
   printHeader('Resident memory, in MB', ['5,000 solves', '10,000', '15,000', '20,000', 'Last over first']);
   // Left to itself, V8 enlarges its young generation in steps of many megabytes, which would hide a leak or mimic one.
   const youngGeneration = ['--min-semi-space-size=4', '--max-semi-space-size=4'];
-  const sizes = inFreshProcess<number[]>(__filename, ['resident'], youngGeneration);
+  const sizes = inFreshProcess(__filename, residentMemory, [], youngGeneration);
   printRow([...sizes.map((size) => size.toFixed(1)), atMost(sizes[3] / sizes[0], 1.1)]);
 }
 
-runBenchmark(async () => {
-  const part = process.argv[2];
-  if (part === 'resident') return console.log(JSON.stringify(await residentMemory()));
-  const parts = { responsiveness, concurrency, stopping, flatMemory };
-  for (const [name, run] of Object.entries(parts)) if (!part || part === name) await run();
-});
+/** The solve spends most of its time on the pattern, the ordering and the factors. */
+async function stoppingFactors(): Promise<void> {
+  const problem = latticeFlow(500, 2, 1);
+  const { seconds } = await solve(problem);
+  let [afterAbort, afterLimit] = [0, 0];
+  for (let k = 1; k <= 14; k++) {
+    const moment = (seconds * k) / 25;
+    const signal = AbortSignal.timeout(Math.round(1000 * moment));
+    const aborted = await timed(() => solve(problem, { signal }).catch(() => undefined));
+    afterAbort = Math.max(afterAbort, aborted.seconds - moment);
+    afterLimit = Math.max(afterLimit, (await solve(problem, { timeLimitSeconds: moment })).seconds - moment);
+  }
+  printHeader('The slowest stop over 14 moments, in ms', ['Problem', 'Abort', 'Time limit']);
+  printRow(['lattice, 500²', atMost(1000 * afterAbort, 100), atMost(1000 * afterLimit, 100)]);
+}
+
+export const parts = { responsiveness, concurrency, stopping, stoppingFactors, flatMemory };

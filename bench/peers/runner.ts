@@ -5,46 +5,57 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { addon } from '../../dist/native/addon';
 import { availableCores } from '../../dist/base/machine';
-import { formatSeconds } from '../support/report';
+import { atLeast, formatSeconds } from '../support/report';
 
 const ROOT = path.join(__dirname, '../..');
-export const PEERS_FOLDER = path.join(ROOT, '.deps/peers');
+const PEERS_FOLDER = path.join(ROOT, '.deps/peers');
 const EXCHANGE = path.join(PEERS_FOLDER, 'exchange');
 
-const COUNTED_RESIDUAL = 1e-6;
+export const TIME_LIMIT = 300;
+export const COUNTED_RESIDUAL = 1e-6;
 /** Allowed on top of a time limit, for starting and for reading the problem. */
-const START_UP_SECONDS = 3;
+export const START_UP_SECONDS = 3;
 
-const driver = (name: string): string => path.join(ROOT, 'bench/peers', name);
+const driver = (name: string): string => path.join(ROOT, 'bench/drivers', name);
 const python = process.env.PYTHON ?? '/usr/bin/python3';
+/** For the peers that come from conda-forge. */
+const condaPython = process.env.CONDA_PYTHON ?? python;
 
 export const COMMANDS = {
   lbfgsb: [python, driver('lbfgsb.py')],
   sinkhorn: [python, driver('sinkhorn.py')],
   plans: [python, driver('plans.py')],
-  ott: [python, driver('ott_points.py')],
+  ott: [condaPython, driver('ott_points.py')],
   octave: ['octave-cli', '--quiet', '--norc', driver('ralg.m')],
+  interior: ['octave-cli', '--quiet', '--norc', driver('interior.m')],
+  clarabel: [condaPython, driver('conic.py')],
   survey: ['Rscript', driver('calibrate.R')],
   ipopt: [path.join(PEERS_FOLDER, 'ipopt')],
 };
 
-export function openExchange(): void {
-  mkdirSync(EXCHANGE, { recursive: true });
-  process.on('exit', () => rmSync(EXCHANGE, { recursive: true, force: true }));
-}
-
-/** Builds and fetches what can be had without changing the system. A peer that is missing shows as failed. */
-export function preparePeers(): void {
-  openExchange();
+/** A peer that is missing shows as failed. */
+export function buildIpopt(): void {
+  mkdirSync(PEERS_FOLDER, { recursive: true });
   const compile = 'g++ -O3 -march=native "$0" -o "$1" $(pkg-config --cflags --libs ipopt)';
   spawnSync('sh', ['-c', compile, driver('ipopt.cpp'), COMMANDS.ipopt[0]], { stdio: 'inherit' });
-  spawnSync('npm', ['install', '--silent', '--ignore-scripts', '--prefix', PEERS_FOLDER, 'scs-solver@1'], {
-    stdio: 'inherit',
+}
+
+/** Gives the files' paths. */
+export function offer(files: Record<string, NodeJS.ArrayBufferView | string>): string[] {
+  mkdirSync(EXCHANGE, { recursive: true });
+  if (!process.listeners('exit').includes(closeExchange)) process.on('exit', closeExchange);
+  return Object.entries(files).map(([name, content]) => {
+    writeFileSync(path.join(EXCHANGE, name), content);
+    return path.join(EXCHANGE, name);
   });
 }
 
-export function offer(files: Record<string, Float64Array | string>): void {
-  for (const [name, content] of Object.entries(files)) writeFileSync(path.join(EXCHANGE, name), content);
+const closeExchange = (): void => rmSync(EXCHANGE, { recursive: true, force: true });
+
+/** The peers' OpenBLAS gets the kernels that ours picks. */
+export function environmentFor(threads: number): NodeJS.ProcessEnv {
+  const kernels = /SkylakeX|Haswell/.exec(addon().buildInfo().blas)?.[0];
+  return { ...process.env, OPENBLAS_NUM_THREADS: `${threads}`, ...(kernels && { OPENBLAS_CORETYPE: kernels }) };
 }
 
 export interface PeerRun {
@@ -53,7 +64,11 @@ export interface PeerRun {
   text: string;
 }
 
-export function judged(seconds: number, residual: number, note: string = ''): PeerRun {
+/** The speed-up against its target; a peer that did not count proves no target. */
+export const speedUp = (peer: PeerRun, ours: number, target: number): string =>
+  peer.seconds < Infinity ? atLeast(peer.seconds / ours, target, '×') : 'no peer finished';
+
+function judged(seconds: number, residual: number, note: string = ''): PeerRun {
   if (residual <= COUNTED_RESIDUAL) return { seconds, text: formatSeconds(seconds) + note };
   return { seconds: Infinity, text: `residual ${residual.toExponential(0)} after ${formatSeconds(seconds)}` };
 }
@@ -61,9 +76,7 @@ export function judged(seconds: number, residual: number, note: string = ''): Pe
 type ResidualOf = (answer: Float64Array) => number;
 
 function runOnce([program, ...args]: string[], threads: number, limit: number, residualOf: ResidualOf): PeerRun {
-  // The peers' OpenBLAS gets the kernels that ours picks.
-  const kernels = /SkylakeX|Haswell/.exec(addon().buildInfo().blas)?.[0];
-  const env = { ...process.env, OPENBLAS_NUM_THREADS: `${threads}`, ...(kernels && { OPENBLAS_CORETYPE: kernels }) };
+  const env = environmentFor(threads);
   const timeout = Math.ceil(1000 * (limit + START_UP_SECONDS));
   const run = spawnSync(program, args, { env, encoding: 'utf8', timeout, killSignal: 'SIGKILL' });
   if (run.signal === 'SIGKILL') return { seconds: Infinity, text: `stopped after ${formatSeconds(limit)}` };
@@ -75,16 +88,15 @@ function runOnce([program, ...args]: string[], threads: number, limit: number, r
   return judged(Number(run.stdout.trim().split('\n').at(-1)), residualOf(answer), ` (${threads})`);
 }
 
-/** The best run on all cores and on one; runs shorter than a second are tried three times. */
+/** The better of all cores and one. Where a run is shorter than a second, the median of three counts. */
 export function runPeer(command: string[], args: number[], limit: number, residualOf: ResidualOf): PeerRun {
+  const line = [...command, EXCHANGE, ...args.map(String)];
   let best: PeerRun | undefined;
   for (const threads of new Set([availableCores(), 1])) {
-    for (let attempt = 0; attempt < 3; attempt++) {
-      const line = [...command, EXCHANGE, ...args.map(String)];
-      const run = runOnce(line, threads, Math.min(limit, best?.seconds ?? limit), residualOf);
-      if (!best || run.seconds < best.seconds) best = run;
-      if (run.seconds > 1) break;
-    }
+    const attempt = (): PeerRun => runOnce(line, threads, Math.min(limit, best?.seconds ?? limit), residualOf);
+    let run = attempt();
+    if (run.seconds < 1) run = [run, attempt(), attempt()].sort((a, b) => a.seconds - b.seconds)[1];
+    if (!best || run.seconds < best.seconds) best = run;
   }
   return best as PeerRun;
 }

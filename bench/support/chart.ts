@@ -1,7 +1,7 @@
 // The README's chart: speed-ups as bars on a logarithmic axis.
 import { digits } from './report';
 
-export interface Bar {
+interface Bar {
   work: string;
   peer: string;
   speedUp: number;
@@ -9,7 +9,14 @@ export interface Bar {
 
 const [LEFT, DECADE, TOP, ROW] = [230, 190, 44, 28];
 
-export function speedUpChart(bars: readonly Bar[]): string {
+const bars: Bar[] = [];
+
+export function chartBar(bar: Bar): void {
+  if (bar.speedUp < Infinity) bars.push(bar);
+}
+
+/** Of the bars so far. */
+export function speedUpChart(): string {
   const across = (speedUp: number): number => Math.round(LEFT + DECADE * Math.log10(Math.max(speedUp, 1)));
   const bottom = TOP + ROW * bars.length;
   const grid = [1, 3, 10, 30, 100].map(

@@ -5,8 +5,8 @@ import { createRequire } from 'node:module';
 import path from 'node:path';
 import type * as Package from '../../dist';
 
-/** The first release. */
-export const EARLIER_COMMIT = '9f15533';
+/** The last release. */
+export const EARLIER_COMMIT = '556ffe9';
 
 export function loadEarlier(): typeof Package {
   const root = path.join(__dirname, '../..');

@@ -21,6 +21,8 @@ export function mean(values: readonly number[]): number {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
 }
 
+export const geometricMean = (values: readonly number[]): number => Math.exp(mean(values.map(Math.log)));
+
 /** The run with the median time. `check` sees every run's value, outside the timing. */
 export async function medianRun<T>(
   repeats: number,
@@ -42,9 +44,16 @@ export function peakMemory(): number {
   return 1024 * (own ? Number(own[1]) : process.resourceUsage().maxRSS);
 }
 
-/** Runs `script` with `args` in a new process, and returns the JSON that it prints. */
-export function inFreshProcess<T>(script: string, args: readonly (string | number)[], flags: string[] = []): T {
-  const output = execFileSync(process.execPath, ['--expose-gc', ...flags, script, ...args.map(String)], {
+/** Calls `task`, which `file` exports, in a new process. Its arguments and its result travel as JSON. */
+export function inFreshProcess<Args extends unknown[], T>(
+  file: string,
+  task: (...args: Args) => Promise<T>,
+  args: Args,
+  flags: string[] = [],
+): T {
+  const call = `require(${JSON.stringify(file)}).${task.name}(...${JSON.stringify(args)})`;
+  const script = `${call}.then((result) => console.log(JSON.stringify(result)))`;
+  const output = execFileSync(process.execPath, ['--expose-gc', ...flags, '-e', script], {
     encoding: 'utf8',
     stdio: ['ignore', 'pipe', 'inherit'],
   });

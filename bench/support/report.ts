@@ -37,10 +37,3 @@ export function printHeader(title: string, columns: readonly string[]): void {
   printRow(columns);
   printRow(columns.map(() => '---'));
 }
-
-export function runBenchmark(body: () => Promise<void>): void {
-  body().catch((error: unknown) => {
-    console.error(error);
-    process.exitCode = 2;
-  });
-}
