@@ -39,9 +39,10 @@ function rowsLeft({ count, worst }: NativeSummary['unmet'], names?: readonly str
 }
 
 function causeOfStall({ method, residual, objective, unmet }: NativeSummary): string {
-  if (!Number.isFinite(objective)) return 'The solution overflows double precision.';
+  if (unmet.overflows || !Number.isFinite(objective)) return 'The solution overflows double precision.';
   const rounding = `the last digits of the multipliers move x by ${unmet.rounding.toExponential(0)}`;
-  if (unmet.count === 0 || residual <= ROUNDINGS * unmet.rounding) return `Rounding is the cause: ${rounding}.`;
+  if (unmet.count === 0) return `But rounding keeps x from being verified: ${rounding}.`;
+  if (residual <= ROUNDINGS * unmet.rounding) return `Rounding is the cause: ${rounding}.`;
   const advice =
     method === 'newton'
       ? 'The rows may all but conflict, or the solution may overflow.'

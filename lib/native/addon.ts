@@ -39,7 +39,7 @@ export interface NativeSummary {
   residual: number;
   gap: number;
   /** The rows whose error is above the tolerance, the worst few of them, and the error that rounding alone can cause. */
-  unmet: { count: number; worst: { row: number; error: number }[]; rounding: number };
+  unmet: { count: number; worst: { row: number; error: number }[]; rounding: number; overflows: boolean };
   iterations: number;
   evaluations: number;
   phases: Phase[];

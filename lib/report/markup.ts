@@ -24,6 +24,10 @@ export function markup(template: TemplateStringsArray, ...contents: Content[]): 
   return new Markup(template.reduce((source, literal, k) => source + render(contents[k - 1]) + literal));
 }
 
+/** With commas between the thousands. `toLocaleString` would first load its tables, which takes longer than a small job. */
+export const withThousands = (number: string): string =>
+  number.replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+
 /** A number for reading: every digit before the point, and `digits` in all if that is more. */
 export function readable(value: number, digits: number = 4): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? '–' : value > 0 ? '∞' : '-∞';
@@ -31,7 +35,7 @@ export function readable(value: number, digits: number = 4): string {
   if (size === 0) return '0';
   if (size < 1e-4 || size >= 1e12) return Number(value.toPrecision(Math.min(digits, 3))).toExponential();
   const shown = Math.max(digits, Math.floor(Math.log10(size)) + 1);
-  return value.toLocaleString('en-US', { maximumSignificantDigits: shown });
+  return withThousands(String(Number(value.toPrecision(shown))));
 }
 
 /** The decimal places that give `size` this many digits. */
@@ -44,8 +48,7 @@ const [MOST_DECIMALS, LARGEST_FIXED] = [8, 1e15];
 /** With that many decimal places, so that figures line up; and no sign on what rounds to zero. */
 export function fixed(value: number, decimals: number): string {
   if (!(Math.abs(value) < LARGEST_FIXED) || decimals > MOST_DECIMALS) return readable(value);
-  const rounded = Number(value.toFixed(decimals)) || 0;
-  return rounded.toLocaleString('en-US', { minimumFractionDigits: decimals, maximumFractionDigits: decimals });
+  return withThousands((Number(value.toFixed(decimals)) || 0).toFixed(decimals));
 }
 
 /** A share, to a tenth of a percent; or to two digits if it is under one, and more than rounding. */

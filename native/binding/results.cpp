@@ -26,6 +26,7 @@ Napi::Value toJs(Napi::Env env, const Unmet& unmet) {
   auto object = Napi::Object::New(env);
   object["count"] = unmet.count;
   object["rounding"] = unmet.rounding;
+  object["overflows"] = unmet.overflows;
   object["worst"] = listOf(env, unmet.worst, [&](const Unmet::Row& row) {
     auto entry = Napi::Object::New(env);
     entry["row"] = row.index;

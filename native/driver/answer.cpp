@@ -37,6 +37,7 @@ Unmet unmetAt(const Model& model, const Point& point, double tolerance) {
   std::stable_sort(unmet.worst.begin(), unmet.worst.end(), [](auto a, auto b) { return a.error > b.error; });
   unmet.worst.resize(std::min(unmet.count, kMostNamedRows));
   unmet.rounding = std::max({kEpsilon, kEpsilon * largestPrice, point.drift / point.mass});
+  unmet.overflows = point.overflowed;
   return unmet;
 }
 

@@ -17,6 +17,8 @@ struct Unmet {
   std::vector<Row> worst;
   // The relative error in x that the rounding of Aᵀu alone can cause.
   double rounding = 0;
+  // Whether some x(u) is beyond the range of doubles.
+  bool overflows = false;
 };
 
 Unmet unmetAt(const Model& model, const Point& point, double tolerance);

@@ -40,33 +40,47 @@ void exponentiate(size_t size, const double* base, const double* price, double* 
   });
 }
 
-// The same within bounds, and with denormal numbers if `isExact`. A clipped variable adds x(z − ln x) to the dual,
-// beside x itself.
-void exponentiateWithin(const Variables& variables, Block block, bool isExact, const double* base, const double* price,
-                        double* x, double* totals) {
+// The same within bounds. A clipped variable adds x(z − ln x) to the dual, beside x itself.
+void exponentiateWithin(const Variables& variables, Block block, bool keepsDenormals, const double* base,
+                        const double* price, double* x, double* totals) {
   const size_t size = block.size;
-  vectorized([=] {
+  BlockScratch free, positive, logs;
+  vectorized([=, free = free.values] {
     ELP_SIMD_CHAINS
-    for (size_t i = 0; i < size; i++) x[i] = cappedExp(base[i] + price[i]);
+    for (size_t i = 0; i < size; i++) free[i] = cappedExp(base[i] + price[i]);
   });
-  double mass = 0, gain = 0, clippedPart = 0;
-  for (size_t i = 0; i < size; i++) {
-    const double z = base[i] + price[i];
-    const double lower = variables.lowerOf(block.begin + i), upper = variables.upperOf(block.begin + i);
-    if (isExact && x[i] == 0) x[i] = portable::exp(z);
-    if (!(z < kLargestExponent) && !(upper < x[i])) totals[kOverflows]++;
-    if (x[i] >= lower && x[i] <= upper) {
-      if (x[i] > 0) gain += x[i] * (1 - price[i]);
-    } else if ((x[i] = x[i] < lower ? lower : upper) > 0) {
-      const double logX = portable::log(x[i]);
-      gain += x[i] * (base[i] + 1 - logX);
-      clippedPart += x[i] * (z - logX);
+  for (size_t i = 0; keepsDenormals && i < size; i++)
+    free[i] = free[i] > 0 ? free[i] : portable::exp(base[i] + price[i]);
+  const bool isBounded = variables.isBounded();
+  BlockScratch none, all;
+  if (!isBounded) std::fill_n(none.values, size, 0.0), std::fill_n(all.values, size, kInfinity);
+  const double* lower = isBounded ? variables.lower() + block.begin : none.values;
+  const double* upper = isBounded ? variables.upper() + block.begin : all.values;
+  vectorized([=, free = free.values, positive = positive.values] {
+#pragma omp simd
+    for (size_t i = 0; i < size; i++) {
+      const double raised = free[i] < lower[i] ? lower[i] : free[i];
+      x[i] = raised > upper[i] ? upper[i] : raised;
+      positive[i] = x[i] > 0 ? x[i] : 1.0;
     }
-    mass += x[i];
-  }
-  totals[kMass] += mass;
-  totals[kGain] += gain;
-  totals[kClippedPart] += clippedPart;
+  });
+  portable::logOfEach(positive, size, logs);
+  vectorized([=, free = free.values, logX = logs.values] {
+    double mass = 0, gain = 0, clippedPart = 0, overflows = 0;
+#pragma omp simd reduction(+ : mass, gain, clippedPart, overflows)
+    for (size_t i = 0; i < size; i++) {
+      const double z = base[i] + price[i], held = base[i] + 1 - logX[i], excess = z - logX[i], paid = 1 - price[i];
+      const bool isClipped = x[i] != free[i], isLive = x[i] > 0;
+      mass += x[i];
+      gain += x[i] * (isLive ? (isClipped ? held : paid) : 0.0);
+      clippedPart += x[i] * ((isLive & isClipped) ? excess : 0.0);
+      overflows += ((z < kLargestExponent) | (upper[i] < free[i])) ? 0.0 : 1.0;
+    }
+    totals[kMass] += mass;
+    totals[kGain] += gain;
+    totals[kClippedPart] += clippedPart;
+    totals[kOverflows] += overflows;
+  });
 }
 
 void computePrices(const Matrix& A, Block block, const Vector& u, double* price) {
@@ -215,10 +229,12 @@ void Evaluator::sweep(Point& point, const Pass& pass) {
 void Evaluator::measureX(Point& point) {
   const RowSums rowSums(model_, kTotals, false, true);
   const double* totals = sweeper_.run(rowSums.end(), [&](Block block, double* sums) {
-    BlockScratch base;
+    BlockScratch base, logs;
     const double* x = x_ + block.begin;
     model_.readBase(block, base);
-    for (size_t i = 0; i < block.size; i++) sums[kGain] += x[i] > 0 ? x[i] * (base[i] + 1 - portable::log(x[i])) : 0;
+    portable::logOfEach(x, block.size, logs);
+    for (size_t i = 0; i < block.size; i++) base[i] = x[i] > 0 ? x[i] * (base[i] + 1 - logs[i]) : 0;
+    sums[kGain] += sum(base, block.size);
     sums[kMass] += sum(x, block.size);
     rowSums.add(block, x, nullptr, sums);
   });

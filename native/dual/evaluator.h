@@ -3,7 +3,7 @@
 
 #include "dual/cloud_passes.h"
 #include "dual/verdict.h"
-#include "matrix/two_way.h"
+#include "matrix/large_cells.h"
 
 namespace elp {
 
@@ -33,6 +33,10 @@ class Evaluator {
   // See passOverTable. The cells are x, which stays as it is.
   const double* passOverLines(const double* v, const LineFactor& factorOf) {
     return clouds_ ? kernel()->passOverLines(v, factorOf) : passOverTable(sweeper_, curvature(), v, factorOf);
+  }
+  // See LargeCells. Null too where the table is not stored. `point` is the one held.
+  std::unique_ptr<LargeCells> largeCells(const Point& point, double error, double mostShare) {
+    return clouds_ ? nullptr : LargeCells::of(sweeper_, curvature(), point.activity, error, mostShare);
   }
   // Null unless x is made as it is needed. It then lacks small terms, and holds only near the point evaluated.
   GibbsKernel* kernel() { return clouds_ ? &clouds_->kernel() : nullptr; }

@@ -37,6 +37,20 @@ double log(double x) {
   return x == 0 ? -kInfinity : x > 0 ? x : std::numeric_limits<double>::quiet_NaN();
 }
 
+void logOfEach(const double* values, size_t size, double* logs) {
+  const auto isOrdinary = [](double x)
+                              ELP_INLINE_LAMBDA { return (x >= std::numeric_limits<double>::min()) & (x < kInfinity); };
+  const double others = vectorized([=] {
+    ELP_SIMD_CHAINS
+    for (size_t k = 0; k < size; k++) logs[k] = plainLog(values[k]);
+    double count = 0;
+#pragma omp simd reduction(+ : count)
+    for (size_t k = 0; k < size; k++) count += isOrdinary(values[k]) ? 0.0 : 1.0;
+    return count;
+  });
+  for (size_t k = 0; others > 0 && k < size; k++) logs[k] = isOrdinary(values[k]) ? logs[k] : log(values[k]);
+}
+
 // The ratio makes up for the rounding of 1 + x (Goldberg, 1991, theorem 4).
 double log1p(double x) {
   const double sum = 1 + x;

@@ -2,6 +2,8 @@
 // the next, and ranks that round apart take different turns. These give the same bits wherever the same build runs.
 #pragma once
 
+#include <cstddef>
+
 namespace elp::portable {
 
 // Each is within a few ULP, and takes infinities, NaN and denormal numbers as its namesake does.
@@ -9,6 +11,8 @@ double exp(double z);
 double expm1(double z);
 double log(double x);
 double log1p(double x);
+// `log` of each of `values`, in vectors.
+void logOfEach(const double* values, size_t size, double* logs);
 
 inline double log2(double x) { return log(x) * 1.4426950408889634; }
 inline double log10(double x) { return log(x) * 0.4342944819032518; }

@@ -6,6 +6,7 @@
 #include "kernels/symmetric.h"
 #include "linear/dense/column_sample.h"
 #include "linear/iterative/two_level.h"
+#include "matrix/large_cells.h"
 
 namespace elp {
 namespace {
@@ -45,6 +46,9 @@ constexpr double kStillToCome = 1.0 / 8;
 // The budget of a rough solve grows by this factor whenever it runs out. In exact arithmetic the order of the system
 // would be enough, so it stops at twice that and this many more.
 constexpr double kBudgetGrowth = 17.0 / 16, kSpareIterations = 200;
+// A table's small cells may make up this share of a line, which is below any regularisation that a step has. A pass
+// over a list costs about as much as one over the table once the list has this share of the cells.
+constexpr double kTruncationError = 1e-11, kMostLargeCells = 1.0 / 16;
 
 // Iterating grows dearer as a solve goes on and asks for more digits. All these systems cost this many times the first.
 double weightOf(double systems) { return 1 + kLaterSystem * (systems - 1); }
@@ -58,9 +62,27 @@ double firstSampleSize(const Matrix& A) {
 
 }  // namespace
 
+struct NormalEquations::Truncated {
+  Truncated(const LargeCells& cells, const NormalEquations& whole)
+      : A(cells.asMatrix()),
+        weights(cells.values()),
+        sweeper(*A, whole.sweeper_.team()),
+        equations(sweeper, whole.rowScale_, whole.memoryBytes_ / 2) {
+    equations.setWeights([this](Block block, double*) { return weights.data() + block.begin; }, whole.moments_);
+  }
+
+  const std::unique_ptr<SparseMatrix> A;
+  const Vector weights;
+  Sweeper sweeper;
+  NormalEquations equations;
+};
+
+NormalEquations::~NormalEquations() = default;
+
 NormalEquations::NormalEquations(Sweeper& sweeper, const Vector& rowScale, double memoryBytes)
     : sweeper_(sweeper),
       rowScale_(rowScale),
+      memoryBytes_(memoryBytes),
       search_(sweeper.matrix(), rowScale, sweeper.team(), memoryBytes),
       sampleSize_(firstSampleSize(sweeper.matrix())) {
   while (search_.nextCost() <= kNegligibleCost) search_.advance();
@@ -113,6 +135,9 @@ bool NormalEquations::insistOnFactor() {
 bool NormalEquations::isDirect() const { return usesFactor_ && !samples(); }
 
 std::string NormalEquations::describe() const {
+  if (truncated_)
+    return std::string(truncated_->equations.usesFactor() ? "a Cholesky factor" : "conjugate gradients") +
+           " on the table's large cells";
   if (!usesFactor_) return needsTwoLevels_ ? "conjugate gradients on two levels" : "conjugate gradients";
   if (samples()) return "conjugate gradients on the dense Cholesky factor of a sample of the columns";
   return (factor().isComplete() ? "" : "conjugate gradients on a ") + factor().describe();
@@ -122,7 +147,7 @@ void NormalEquations::setWeights(const ColumnWeights& weights, const Moments& mo
   weights_ = weights;
   moments_ = moments;
   magnitude_ = magnitude;
-  isCurrent_ = false;
+  isCurrent_ = isTruncationCurrent_ = false;
 }
 
 LinePass NormalEquations::linePass() {
@@ -146,6 +171,24 @@ void NormalEquations::measureWeights() {
   if (!usesFactor_) return;
   magnitude_.assign(totals + m, totals + 2 * m);
   multiplyEntries(rowScale_.data(), magnitude_.data(), m);
+}
+
+bool NormalEquations::truncates() {
+  if (std::exchange(isTruncationCurrent_, true)) return truncated_ != nullptr;
+  const bool hadFactor = truncated_ && truncated_->equations.usesFactor();
+  truncated_.reset();
+  if (kernel_ || !longTwoWayShape(sweeper_.matrix()) || factorCost() <= kNegligibleCost) return false;
+  if (moments_.second.empty()) measureWeights();
+  // The list, its matrix and that matrix's transpose.
+  constexpr double kBytesPerCell = 64;
+  const double affordable = memoryBytes_ / (2 * kBytesPerCell * sweeper_.matrix().whole().cols);
+  const auto cells =
+      LargeCells::of(sweeper_, weights_, moments_.first, kTruncationError, std::min(kMostLargeCells, affordable));
+  if (!cells) return false;
+  truncated_ = std::make_unique<Truncated>(*cells, *this);
+  // Systems grow harder as a solve goes on.
+  if (hadFactor) truncated_->equations.insistOnFactor();
+  return true;
 }
 
 void NormalEquations::multiply(const Vector& v, Vector& out) {
@@ -202,6 +245,10 @@ bool NormalEquations::solveOnModel(const Vector& shift, const Vector& rhs, Vecto
 }
 
 bool NormalEquations::solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d) {
+  if (truncates()) {
+    // Its factor serves these weights alone.
+    return truncated_->equations.solve(shift, rhs, {accuracy.relative, accuracy.rowSize}, d);
+  }
   const System system{shift, rhs, accuracy};
   if (!usesFactor_ && solveWithoutFactor(system, d)) return allFinite(d);
   if (!usesFactor_) return false;

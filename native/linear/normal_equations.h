@@ -6,6 +6,7 @@
 //   1. conjugate gradients with the Preconditioner;
 //   2. conjugate gradients with the factor of an earlier system, or of a sample of the columns;
 //   3. a new factor.
+// Where few cells of a two-way table count, it does the same on the sparse matrix of those alone.
 #pragma once
 
 #include "linear/factor_search.h"
@@ -21,6 +22,7 @@ class NormalEquations {
  public:
   // A factorisation is used only if it needs at most `memoryBytes`.
   NormalEquations(Sweeper& sweeper, const Vector& rowScale, double memoryBytes);
+  ~NormalEquations();
 
   // The cost of a new factor, in the units of Matrix::passCost; infinite if there is none, or none is known yet.
   double factorCost() const;
@@ -66,6 +68,8 @@ class NormalEquations {
     const Accuracy& accuracy;
   };
 
+  struct Truncated;
+
   Factorisation& factor() const { return *search_.found(); }
   bool hasExactMatrix() const { return isCurrent_ && !isSampled_ && factor().isComplete(); }
   double iterationCost() const;
@@ -78,6 +82,7 @@ class NormalEquations {
   bool fits(Work work);
   LinePass linePass();
   void measureWeights();
+  bool truncates();
   void form();
   bool refactor(const Vector& shift);
   void startOn(ReducedTable& table, const Accuracy& accuracy);
@@ -89,9 +94,14 @@ class NormalEquations {
 
   Sweeper& sweeper_;
   const Vector& rowScale_;
+  const double memoryBytes_;
   FactorSearch search_;
   ConjugateGradients iteration_;
   Preconditioner preconditioner_;
+
+  std::unique_ptr<Truncated> truncated_;
+  // Whether `truncated_`, null or not, is that of the present weights.
+  bool isTruncationCurrent_ = false;
 
   GibbsKernel* kernel_ = nullptr;
   ColumnWeights weights_;

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <type_traits>
 
 #include "kernels/symmetric.h"
 #include "matrix/matrix.h"
@@ -97,10 +98,13 @@ class ColumnMatrix : public Matrix {
   }
 
   void survey(Block block, double* above, double* below, double* total) const override {
-    forEntries(block, [=](size_t j, size_t, double a) {
-      double& extreme = a > 0 ? above[j] : below[j];
-      extreme = std::max(extreme, std::abs(a));
-      total[j] += std::abs(a);
+    format().forColumns(block, [=](size_t, size_t count, const uint32_t* rows, auto values) {
+      for (size_t k = 0; k < count; k++) {
+        const double a = values[k];
+        double& extreme = (a > 0 ? above : below)[rows[k]];
+        extreme = std::is_same_v<decltype(values), Ones> ? 1 : std::max(extreme, std::abs(a));
+        total[rows[k]] += std::abs(a);
+      }
     });
   }
 
@@ -117,11 +121,14 @@ class ColumnMatrix : public Matrix {
         const double* w = weights(block, scratch);
         format().forColumns(block, [&](size_t i, size_t count, const uint32_t* rows, auto values) {
           if (w[i] == 0) return;
-          for (size_t k = 0; k < count; k++) scaled[k] = values[k] * rowScale[rows[k]];
-          for (size_t k = 0; k < count; k++) {
-            const double factor = w[i] * scaled[k];
-            double* column = partial + rows[k] * order;
-            for (size_t l = k; l < count; l++) column[rows[l]] += factor * scaled[l];
+          if constexpr (std::is_same_v<decltype(values), Ones>) {
+            // Rows of ones are never rescaled.
+            for (size_t k = 0; k < count; k++)
+              scatterProducts(count - k, rows + k, values, w[i], partial + rows[k] * order);
+          } else {
+            for (size_t k = 0; k < count; k++) scaled[k] = values[k] * rowScale[rows[k]];
+            for (size_t k = 0; k < count; k++)
+              scatterProducts(count - k, rows + k, &scaled[k], w[i] * scaled[k], partial + rows[k] * order);
           }
         });
       });

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "kernels/extremes.h"
+#include "kernels/simd.h"
 #include "matrix/dense_matrix.h"
 #include "matrix/signed_table.h"
 #include "matrix/sparse_copy.h"
@@ -24,6 +26,18 @@ void readIndices(const char* field, const NumberView& view, Block block, size_t 
   BlockScratch values;
   view.read(block.begin, block.size, values);
   const auto end = static_cast<double>(limit);
+  // Vectors convert only to 32 bits. The loop below serves beyond that, and names a fault.
+  const auto convertsAll = [=, values = values.values] {
+    double faults = 0;
+#pragma omp simd reduction(+ : faults)
+    for (size_t k = 0; k < block.size; k++) {
+      const auto index = static_cast<int32_t>(((values[k] >= 0) & (values[k] < end)) ? values[k] : 0.0);
+      faults += ((index == values[k]) & (values[k] < end)) ? 0.0 : 1.0;
+      out[k] = static_cast<Index>(index);
+    }
+    return faults == 0;
+  };
+  if (limit <= INT32_MAX && vectorized(convertsAll)) return;
   for (size_t k = 0; k < block.size; k++) {
     const double value = values[k];
     const int64_t index = value >= 0 && value < end ? static_cast<int64_t>(value) : -1;
@@ -54,8 +68,8 @@ bool isAllOnes(const NumberView& view, Team& team) {
     if (!allOnes) return;
     BlockScratch values;
     view.read(block.begin, block.size, values);
-    if (std::count(values.values, values.values + block.size, 1.0) != static_cast<ptrdiff_t>(block.size))
-      allOnes = false;
+    const Range range = rangeOf(values, block.size);
+    if (range.hasInvalid || range.lowest != 1 || range.highest != 1) allOnes = false;
   });
   return allOnes;
 }

@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/simd.h"
+
 namespace elp {
 
 struct NumberView {
@@ -26,7 +28,7 @@ struct NumberView {
 
   void read(size_t begin, size_t count, double* out) const {
     const auto convert = [&](auto sample) {
-      std::copy_n(static_cast<const decltype(sample)*>(data) + begin, count, out);
+      vectorized([=, first = static_cast<const decltype(sample)*>(data) + begin] { std::copy_n(first, count, out); });
     };
     // clang-format off
     switch (type) {

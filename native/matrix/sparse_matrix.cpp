@@ -108,15 +108,25 @@ void SparseMatrix::addUpEntries(Team& team) {
 
 // The k-th entries of the columns form a group if they all lie above the entries that follow them.
 void SparseMatrix::findPartitions() {
+  // Each lane takes the entries of one place in the column, over several columns at a time.
+  const size_t lanes = commonLength_ * std::min<size_t>(cols(), 64);
+  std::vector<uint32_t> lowest(lanes, UINT32_MAX), highest(lanes, 0);
+  vectorized([=, all = entries(), rows = columns_.rows.data(), low = lowest.data(), high = highest.data()] {
+    for (size_t first = 0; first < all; first += lanes) {
+      const size_t size = std::min(lanes, all - first);
+#pragma omp simd
+      for (size_t k = 0; k < size; k++) {
+        low[k] = rows[first + k] < low[k] ? rows[first + k] : low[k];
+        high[k] = rows[first + k] > high[k] ? rows[first + k] : high[k];
+      }
+    }
+  });
   std::vector<size_t> firstRows;
   for (size_t k = 0, end = 0; k < commonLength_; k++) {
-    uint32_t lowest = UINT32_MAX, highest = 0;
-    for (size_t at = k; at < entries(); at += commonLength_) {
-      lowest = std::min(lowest, columns_.rows[at]);
-      highest = std::max(highest, columns_.rows[at]);
-    }
-    if (lowest < end) return;
-    firstRows.push_back(std::exchange(end, highest + size_t{1}));
+    for (size_t lane = k; lane < lanes; lane += commonLength_)
+      lowest[k] = std::min(lowest[k], lowest[lane]), highest[k] = std::max(highest[k], highest[lane]);
+    if (lowest[k] < end) return;
+    firstRows.push_back(std::exchange(end, highest[k] + size_t{1}));
   }
   partitions_ = std::move(firstRows);
   partitions_.push_back(rows());

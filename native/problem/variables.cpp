@@ -25,11 +25,14 @@ double logPrior(const NumberView& view, size_t index, double prior) {
 }
 
 void computeBase(const VariablesInput& input, Block block, double* base) {
-  BlockScratch prior;
+  BlockScratch prior, logs;
   input.c.read(block.begin, block.size, base);
   input.prior.read(block.begin, block.size, prior);
-  for (size_t i = 0; i < block.size; i++)
-    base[i] = (input.cScale * base[i] - 1) + logPrior(input.prior, block.begin + i, prior[i]);
+  const Range range = rangeOf(prior, block.size);
+  for (size_t i = 0; (range.hasInvalid || range.lowest < 0) && i < block.size; i++)
+    logPrior(input.prior, block.begin + i, prior[i]);
+  portable::logOfEach(prior, block.size, logs);
+  for (size_t i = 0; i < block.size; i++) base[i] = (input.cScale * base[i] - 1) + logs[i];
 }
 
 }  // namespace

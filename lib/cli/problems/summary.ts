@@ -1,4 +1,5 @@
 // A result, for people.
+import { withThousands } from '../../report/markup';
 import { formatBytes } from '../../base/machine';
 import { NEOS_LARGER, PAPER_MACHINE, paperTime, TABLE_1 } from '../../paper/published';
 import type { Problem, Result } from '../../base/types';
@@ -8,7 +9,7 @@ import { printable } from '../terminal';
 const MOST_SHOWN = 20;
 
 const counted = (count: number, noun: string): string =>
-  `${count.toLocaleString('en-US')} ${noun}${count === 1 ? '' : 's'}`;
+  `${withThousands(String(count))} ${noun}${count === 1 ? '' : 's'}`;
 const rounded = (value: number, digits: number): number => Number(value.toPrecision(digits));
 
 export interface PaperRun {

@@ -51,7 +51,12 @@ export class Growable<T extends Float64Array | Int32Array> {
     return this.items[index];
   }
 
+  /** Without a copy, for an array that no user gets. */
+  view(): T {
+    return this.items.subarray(0, this.length) as T;
+  }
+
   finish(): T {
-    return this.items.slice(0, this.length) as T;
+    return this.view().slice() as T;
   }
 }

@@ -54,6 +54,6 @@ export class BodyBuilder {
   finish(): Body {
     const columns: Column[] = [];
     this.positions.forEach((position, k) => (columns[position] = this.builders[k].finish()));
-    return { columns, lines: this.lines.finish(), last: this.last, footnotes: this.held.map(({ row }) => row) };
+    return { columns, lines: this.lines.view(), last: this.last, footnotes: this.held.map(({ row }) => row) };
   }
 }

@@ -201,6 +201,6 @@ export class ColumnBuilder {
   finish(): Column {
     const mark = this.mark === 0 ? undefined : this.mark === POINT ? '.' : ',';
     const mayRepeat = this.isPadded && (this.lengths & (this.lengths - 1)) !== 0;
-    return new Column(this.codes.finish(), this.dictionary.texts(), this.values.finish(), mark, mayRepeat);
+    return new Column(this.codes.view(), this.dictionary.texts(), this.values.finish(), mark, mayRepeat);
   }
 }

@@ -33,6 +33,15 @@ const isAbsent = (value: unknown): boolean => value === null || value === undefi
 
 const placeOf = (column: string, record: number): string => `column ${quoted(column)}, record ${record + 1}`;
 
+const RECENT_TEXTS = 256;
+
+/** Tells most levels of a column apart, and takes a fraction of the time of a hash. */
+function glanceAt(text: string): number {
+  const { length } = text;
+  const ends = length > 1 ? 37 * text.charCodeAt(0) + 11 * text.charCodeAt(length - 2) : 0;
+  return (ends + 5 * length + (length > 0 ? text.charCodeAt(length - 1) : 0)) & (RECENT_TEXTS - 1);
+}
+
 /** A value's level is its text, so 1 and "1" are one level. Blank text is missing unless `blankIsLevel`. */
 export class LevelReader implements LevelColumn {
   readonly codes: Int32Array;
@@ -40,25 +49,41 @@ export class LevelReader implements LevelColumn {
   missing = 0;
   // Twice as fast as a Map here. Without a prototype, any text is a safe key.
   private readonly known: Record<string | number, number | undefined> = Object.create(null);
+  /** Texts by `glanceAt`, and their codes. Where there are few levels, no other lookup is needed. */
+  private readonly recent = {
+    texts: new Array<string>(RECENT_TEXTS).fill(''),
+    codes: new Int32Array(RECENT_TEXTS).fill(MISSING),
+  };
 
   constructor(
-    records: Records,
+    private readonly records: Records,
     readonly column: string,
     private readonly blankIsLevel: boolean = false,
   ) {
     this.codes = new Int32Array(records.count);
   }
 
-  /** `slice` starts with the value of record `from`. */
-  read(slice: readonly unknown[], from: number, to: number): void {
-    const { codes, known } = this;
-    for (let i = from; i < to; i++) {
-      const value = slice[i - from];
-      const isKey = typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
-      const code = (isKey ? known[value] : undefined) ?? this.learn(value, i);
-      codes[i] = code;
-      if (code === MISSING) this.missing++;
+  read(from: number, to: number): void {
+    const { codes, recent } = this;
+    const { values, start } = this.records.slice(this.column, from, to);
+    for (let i = from, at = start; i < to; i++, at++) {
+      const value = values[at];
+      if (typeof value === 'string') {
+        const place = glanceAt(value);
+        if (recent.texts[place] !== value || recent.codes[place] < 0) {
+          recent.texts[place] = value;
+          recent.codes[place] = this.codeOf(value, i);
+        }
+        codes[i] = recent.codes[place];
+      } else codes[i] = this.codeOf(value, i);
     }
+  }
+
+  private codeOf(value: unknown, record: number): number {
+    const isKey = typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
+    const code = (isKey ? this.known[value] : undefined) ?? this.learn(value, record);
+    if (code === MISSING) this.missing++;
+    return code;
   }
 
   private learn(value: unknown, record: number): number {
@@ -73,14 +98,8 @@ export class LevelReader implements LevelColumn {
 
 /** Row objects are scattered in memory, so all the readers take their turn while a few hundred are in the cache. */
 export async function readTogether(records: Records, readers: readonly LevelReader[], run: JobRun): Promise<void> {
-  const slice: unknown[] = [];
-  const readSlice = (from: number, to: number): void => {
-    for (const reader of readers) {
-      records.copy(reader.column, from, to, slice);
-      reader.read(slice, from, to);
-    }
-  };
-  await run.inSlices(records.count, readSlice, 64);
+  const readSlice = (from: number, to: number): void => readers.forEach((reader) => reader.read(from, to));
+  await run.inSlices(records.count, readSlice, records.isByRows ? 64 : readers.length);
 }
 
 export async function readLevels(
@@ -105,17 +124,16 @@ function toNumber(value: unknown): number | undefined {
 /** The column as numbers, or the error for its first value that is not one. */
 export async function tryNumbers(records: Records, column: string, run: JobRun): Promise<NumberColumn | Error> {
   const values = new Float64Array(records.count);
-  const slice: unknown[] = [];
   let missing = 0;
   let hasCodes = false;
   let refusal: Error | undefined;
-  await run.inSlices(records.count, (start, to) => {
+  await run.inSlices(records.count, (first, to) => {
     if (refusal) return;
-    // Numbers that pass through `slice` are boxed one by one, which takes several times as long.
-    const from = records.copyFinite(column, start, to, values);
-    records.copy(column, from, to, slice);
+    // Numbers that pass through a slice are boxed one by one, which takes several times as long.
+    const from = records.copyFinite(column, first, to, values);
+    const { values: slice, start } = records.slice(column, from, to);
     for (let i = from; i < to && !refusal; i++) {
-      const value = slice[i - from];
+      const value = slice[start + i - from];
       const number = typeof value === 'number' ? value : toNumber(value);
       hasCodes ||= typeof value === 'string' && isCode(value);
       if (number === undefined) refusal = mismatch(placeOf(column, i), 'a number', value);
@@ -156,18 +174,17 @@ export async function readWeights(
   for (const name of names) requireColumn(records, place, name);
   requireMemory(8 * records.count * names.length, place);
   const columns = names.map(() => new Float64Array(records.count));
-  const slice: unknown[] = [];
   const faulty = new Set<string>();
-  const readSlice = (from: number, to: number): void => {
+  const readSlice = (first: number, to: number): void => {
     names.forEach((name, k) => {
       const values = columns[k];
-      records.copy(name, from, to, slice);
+      const from = records.copyFinite(name, first, to, values);
+      const { values: slice, start } = records.slice(name, from, to);
       for (let i = from; i < to; i++) {
-        const value = slice[i - from];
-        const weight = typeof value === 'number' ? value : (toNumber(value) ?? NaN);
-        if (!(weight >= 0 && weight < Infinity)) faulty.add(name);
-        values[i] = weight;
+        const value = slice[start + i - from];
+        values[i] = typeof value === 'number' ? value : (toNumber(value) ?? NaN);
       }
+      for (let i = first; i < to; i++) if (!(values[i] >= 0 && values[i] < Infinity)) faulty.add(name);
     });
   };
   await run.inSlices(records.count, readSlice, 2 * names.length);

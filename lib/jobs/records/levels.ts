@@ -3,7 +3,7 @@ import { listOf } from '../../core/messages';
 import { checkMissing, LevelReader, MISSING, readTogether, type LevelColumn } from './columns';
 import { requireColumn, type Records } from './records';
 import type { JobRun } from '../run';
-import type { Group } from './groups';
+import { gatherLevels, type Group } from './groups';
 import { spellingFaults } from './spelling';
 import { levelCounts } from './tally';
 import type { MissingRule } from './types';
@@ -81,7 +81,7 @@ export function requireMatch(place: string, found: LevelColumn, targets: Levels)
 
 /** Replaces each code by its entry in `recoded`. */
 export function recode(codes: Int32Array, recoded: Int32Array, from: number, to: number): void {
-  for (let i = from; i < to; i++) if (codes[i] !== MISSING) codes[i] = recoded[codes[i]];
+  for (let i = from; i < to; i++) if (codes[i] >= 0) codes[i] = recoded[codes[i]];
 }
 
 function readersFor(records: Records, name: string, targets: Levels): LevelReader[] {
@@ -149,20 +149,10 @@ export class MarginReader {
   async select(wanted: Levels, { members, suffix }: Group, run: JobRun): Promise<MarginColumn> {
     const { levels, parts, places } = this.codings.get(wanted) ?? this.codingFor(wanted);
     const { found } = this;
-    const all = found.codes;
-    const codes = members ? new Int32Array(members.length) : all;
-    let missing = 0;
-    await run.inSlices(codes.length, (from, to) => {
-      for (let k = from; k < to; k++) {
-        const code = all[members ? members[k] : k];
-        if (code === MISSING) missing++;
-        codes[k] = code === MISSING ? MISSING : places[code];
-      }
-    });
+    const { codes, missing } = gatherLevels(found, members);
+    await run.inSlices(codes.length, (from, to) => recode(codes, places, from, to));
     if (members && codes.includes(UNTARGETED)) {
-      throw invalid(
-        `${this.place}${suffix}: ${withoutTargets({ ...found, codes: members.map((i) => all[i]) }, wanted)[0]}`,
-      );
+      throw invalid(`${this.place}${suffix}: ${withoutTargets(gatherLevels(found, members), wanted)[0]}`);
     }
     return { ...found, codes, levels, parts, missing };
   }

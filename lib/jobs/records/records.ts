@@ -9,26 +9,31 @@ export interface Records {
   count: number;
   has(column: string): boolean;
   columnNames(): string[];
-  /** Copies the column's values for records [from, to) to the start of `out`. */
-  copy(column: string, from: number, to: number, out: unknown[]): void;
+  /** The column's values for the records [from, to), with the first of them at `start`. They hold until the next call. */
+  slice(column: string, from: number, to: number): { values: readonly unknown[]; start: number };
   /** Copies them to their own places in `out`, as far as they are finite numbers, and returns where that ends. */
   copyFinite(column: string, from: number, to: number, out: Float64Array): number;
+  /** Whether a record's values lie together in memory, rather than a column's. */
+  isByRows: boolean;
 }
 
 function fromRows(rows: readonly unknown[]): Records {
+  const values: unknown[] = [];
   return {
     count: rows.length,
+    isByRows: true,
     // Getters of a class count as columns; what every object inherits does not.
     has: (column) =>
       rows.some((row) => isRecord(row) && (column in Object.prototype ? Object.hasOwn(row, column) : column in row)),
     columnNames: () => Object.keys(rows[0] as object),
-    copy(column, from, to, out) {
+    slice(column, from, to) {
       const isInherited = column in Object.prototype;
       for (let i = from; i < to; i++) {
         const row = rows[i] as Record<string, unknown> | null;
         if (typeof row !== 'object' || row === null) throw mismatch(`data[${i}]`, 'a row object', row);
-        out[i - from] = isInherited && !Object.hasOwn(row, column) ? undefined : row[column];
+        values[i - from] = isInherited && !Object.hasOwn(row, column) ? undefined : row[column];
       }
+      return { values, start: 0 };
     },
     copyFinite(column, from, to, out) {
       for (let i = from; i < to; i++) {
@@ -51,14 +56,17 @@ function fromColumns(columns: Record<string, unknown>): Records {
   }
   return {
     count: names.length > 0 ? (columns[names[0]] as unknown[]).length : 0,
+    isByRows: false,
     has: (column) => Object.hasOwn(columns, column),
     columnNames: () => names,
-    copy(column, from, to, out) {
-      const values = columns[column] as unknown[];
-      for (let i = from; i < to; i++) out[i - from] = values[i];
-    },
+    slice: (column, from) => ({ values: columns[column] as unknown[], start: from }),
     copyFinite(column, from, to, out) {
       const values = columns[column] as unknown[];
+      if (types.isFloat64Array(values)) {
+        out.set(values.subarray(from, to), from);
+        while (from < to && Number.isFinite(out[from])) from++;
+        return from;
+      }
       for (let i = from; i < to; i++) {
         const value = values[i];
         if (typeof value !== 'number' || !Number.isFinite(value)) return i;

@@ -88,10 +88,19 @@ export function countWeighted(base: Float64Array): number {
   return count;
 }
 
+function rangeOf(weights: Float64Array): [number, number] {
+  let least = Infinity;
+  let most = 0;
+  for (let i = 0; i < weights.length; i++) {
+    if (weights[i] < least) least = weights[i];
+    if (weights[i] > most) most = weights[i];
+  }
+  return [least, most];
+}
+
 /** Kish's (Σw)² / Σw². */
 export function effectiveSize(weights: Float64Array): number {
-  let largest = 0;
-  for (let i = 0; i < weights.length; i++) if (weights[i] > largest) largest = weights[i];
+  const largest = rangeOf(weights)[1];
   let sum = 0;
   let squares = 0;
   for (let i = 0; i < weights.length; i++) {
@@ -107,18 +116,11 @@ export async function describeWeights(
   base: Float64Array,
   run: JobRun,
 ): Promise<WeightDiagnostics> {
-  const range = Float64Array.of(Infinity, 0);
-  await run.inSlices(weights.length, (from, to) => {
-    for (let i = from; i < to; i++) {
-      if (weights[i] < range[0]) range[0] = weights[i];
-      if (weights[i] > range[1]) range[1] = weights[i];
-    }
-  });
   const effectiveSampleSize = effectiveSize(weights);
   return {
     effectiveSampleSize,
     designEffect: countWeighted(base) / effectiveSampleSize,
-    weightRange: [range[0], range[1]],
+    weightRange: rangeOf(weights),
     ratioRange: await ratioRange(weights, base, run),
   };
 }

@@ -37,6 +37,10 @@ constexpr double kValueRounding = 1e-13;
 constexpr size_t kLinesPerMemory = 16, kShortestMemory = 24, kLongestMemory = 48;
 // Accelerated sweeps go on while this many of them halve the error.
 constexpr size_t kPatience = 14;
+// After this many, which cost as much as listing the large cells, they go on with those alone: if they are at most this
+// share of all, and but for this share of the goal.
+constexpr size_t kWholeSweeps = 4;
+constexpr double kMostLargeCells = 1.0 / 8, kTruncatedPerGoal = 0.01;
 
 double longestMove(const Evaluator& evaluator) { return evaluator.skipsTerms() ? kTruncatedMove : kInfinity; }
 
@@ -152,13 +156,16 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   };
   Trial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
   Vector factors(width), targets = point.target, activity(model.rows());
+  std::unique_ptr<LargeCells> large;
   const auto sweep = [&, height = height, width = width] {
     for (size_t k = 0; k < width; k++) factors[k] = portable::exp(trial.second[k]);
-    const double* sums = evaluator.passOverLines(factors.data(), [&](size_t line, double product) {
+    const LineFactor meetLine = [&](size_t line, double product) {
       double& factor = trial.first[line];
       const double target = point.target[line] * (softness[line] > 0 ? portable::pow(factor, -softness[line]) : 1);
       return factor *= factorFor(target, factor * product, softness[line]);
-    });
+    };
+    const double* sums =
+        large ? large->passOverLines(factors.data(), meetLine) : evaluator.passOverLines(factors.data(), meetLine);
     for (size_t k = 0; sides.split > 0 && k < width; k++) {
       targets[height + k] = afterMove(point.target[height + k], softness[height + k], trial.second[k]).first;
     }
@@ -186,7 +193,11 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
   Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width),
                  std::clamp(height / kLinesPerMemory, kShortestMemory, kLongestMemory));
   double errorToBeat = kInfinity;
-  for (size_t idle = 0; idle < kPatience && best.error > goal / 2; idle++) {
+  for (size_t idle = 0, count = 0; idle < kPatience && best.error > goal / 2; idle++, count++) {
+    if (anyBeyond(trial.second, kTruncatedMove))
+      large.reset();
+    else if (count == kWholeSweeps)
+      large = evaluator.largeCells(point, kTruncatedPerGoal * goal, kMostLargeCells);
     sweep();
     if (trial.value <= best.value + (kValueRounding + evaluator.roughness()) * trial.size) {
       best = trial;

@@ -7,7 +7,7 @@ import { atLine, malformed } from '../../failures';
 import { BodyBuilder } from '../body';
 import { detectDelimiter, SPACES, tidied } from './delimiter';
 import { NO_DELIMITER, scanAll, Scanner, splitRows } from './scanner';
-import { copyRecords, type Spans } from './writer';
+import { copyRecords, type Spans } from './copy';
 import { detectLayout, isBlank, isFootnote, SAMPLE_ROWS, type Layout } from '../layout';
 import { hintsFrom, type NumberHints } from '../numbers';
 import type { Body, Dialect, NewColumn, OpenOptions, Row, TableFile, Wanted } from '../types';

@@ -76,7 +76,7 @@ async function weighArms(records: Records, fields: Record<string, unknown>, run:
     const compared = [];
     for (const covariate of covariates)
       compared.push(await compareArms(covariate, arms, { weights, estimand, group }, run));
-    const linearisation = fields.outcomes !== undefined && solution && new Linearisation(solution, bounds, run);
+    const linearisation = fields.outcomes !== undefined && solution && new Linearisation(await solution(), bounds, run);
     const fits = linearisation
       ? [fitOfComparison(group.name, comparison, arms, outcome.weights, linearisation, run)]
       : [];

@@ -69,7 +69,7 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
     if (solution && fields.outcomes !== undefined)
       fitOf.set(
         group,
-        fitOfCalibration(group, calibration, outcome.weights, new Linearisation(solution, bounds, run), run),
+        fitOfCalibration(group, calibration, outcome.weights, new Linearisation(await solution(), bounds, run), run),
       );
     return outcome;
   });

@@ -107,9 +107,12 @@ export function adviceOnBounds(
   return [`${fact}${need}. Set boundsOn to "mean" for bounds on each weight over the mean weight.`];
 }
 
-export function clipped(weights: Float64Array, limits?: Limits): Float64Array {
-  if (!limits) return weights.slice();
-  return weights.map((weight, i) => Math.max(limits.xLower[i], Math.min(limits.xUpper[i], weight)));
+/** In place. */
+export function clip(weights: Float64Array, limits?: Limits): Float64Array {
+  if (!limits) return weights;
+  const { xLower, xUpper } = limits;
+  for (let i = 0; i < weights.length; i++) weights[i] = Math.max(xLower[i], Math.min(xUpper[i], weights[i]));
+  return weights;
 }
 
 /** A sentence that names every target the limits rule out by itself, if there are any. */

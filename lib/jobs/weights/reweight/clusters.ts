@@ -125,3 +125,24 @@ export async function asClusters(records: Variables, clusters: LevelColumn, run:
     limits: limits && clusterLimits(clusters, base, limits, prior),
   };
 }
+
+function shareSome(weights: Float64Array, { x, base, prior, codes }: Sharing, from: number, to: number): void {
+  // The share comes first, as a ratio of weight to base weight could overflow.
+  for (let i = from; i < to; i++) weights[i] = base[i] > 0 ? x[codes[i]] * (base[i] / prior[codes[i]]) : 0;
+}
+
+interface Sharing {
+  /** Each record's variable. */
+  codes: Int32Array;
+  base: Float64Array;
+  /** For each variable, its weight and its base weight. */
+  x: Float64Array;
+  prior: Float64Array;
+}
+
+/** Shares each variable's weight among its records, in proportion to their base weights. */
+export async function shareOut(sharing: Sharing, run: JobRun): Promise<Float64Array> {
+  const weights = new Float64Array(sharing.codes.length);
+  await run.inSlices(weights.length, (from, to) => shareSome(weights, sharing, from, to));
+  return weights;
+}

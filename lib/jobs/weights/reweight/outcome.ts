@@ -26,7 +26,7 @@ export async function weighGroup(
   start: Start,
   subjects: readonly string[],
   run: JobRun,
-): Promise<{ outcome: GroupOutcome; reweighter: Reweighter; solution?: Solution }> {
+): Promise<{ outcome: GroupOutcome; reweighter: Reweighter; solution?: () => Promise<Solution> }> {
   const reweighter = new Reweighter(weighting, run);
   const { verdict, notes, weights, solution } = await reweighter.reweight(start);
   const variables: VariableDiagnostic[] = [];

@@ -6,8 +6,9 @@ import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, typ
 import { joined, sumOf } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
 import { quotedList } from '../../wording';
-import { clipped, outOfReach, withPins, type Limits } from './bounds';
-import { asClusters, type Variables } from './clusters';
+import { clip, outOfReach, withPins, type Limits } from './bounds';
+import { asCells, cellsOf, type Cells } from './cells';
+import { asClusters, shareOut, type Variables } from './clusters';
 import type { LevelColumn } from '../../records/columns';
 import { buildDesign, type Design } from './design';
 import { whoCounts, type Rows, type TargetSet } from './target-sets';
@@ -57,7 +58,7 @@ export interface Reweighting {
   notes: string[];
   weights: Float64Array;
   /** Only if optimal. */
-  solution?: Solution;
+  solution?: () => Promise<Solution>;
 }
 
 /** The share of their base weight that the records behind a mean or a share must keep, for it to count as met. */
@@ -67,7 +68,9 @@ const QUICK = { entries: 20_000, rows: 100, iterations: 25 };
 
 /** The rows of a problem. `targetOf` is each one's target, or −1 if it has none. */
 interface System {
-  A: Design;
+  /** A column for each record. It is made only if the cells do not serve. */
+  design(): Promise<Design>;
+  cells?: Cells;
   bLower: Float64Array;
   bUpper: Float64Array;
   targetOf: number[];
@@ -129,7 +132,10 @@ export class Reweighter {
     }));
     const all = blocks.flatMap(({ rows }) => rows);
     const [bLower, bUpper] = [joined(all.map(({ lower }) => lower)), joined(all.map(({ upper }) => upper))];
-    return { A: await buildDesign(blocks, this.run), bLower, bUpper, targetOf };
+    const hasCells = blocks.length === 1 && !this.weighting.clusters;
+    const cells = hasCells ? await cellsOf(blocks[0].count, all, this.run) : undefined;
+    let design: Promise<Design> | undefined;
+    return { design: () => (design ??= buildDesign(blocks, this.run)), cells, bLower, bUpper, targetOf };
   }
 
   private problemOf({ A, prior, limits }: Variables, { bLower, bUpper, targetOf }: System): Problem {
@@ -154,28 +160,29 @@ export class Reweighter {
   private async attempt(system: System, start: Start, changes: SolveOptions): Promise<Reweighting> {
     const [{ base }, limits] = [start, withPins(start)];
     const { clusters, slip } = this.weighting;
-    const records = { A: system.A, prior: base, limits };
-    const variables = clusters ? await asClusters(records, clusters, this.run) : records;
-    const problem = this.problemOf(variables, system);
-    const result = await this.solveFor(problem, variables.A, changes);
+    const ofRecords = async (): Promise<Variables> => ({ A: await system.design(), prior: base, limits });
+    const ofCells = system.cells && (await asCells(system.cells, base, limits, this.run));
+    const variables =
+      ofCells ?? (clusters ? await asClusters(await ofRecords(), clusters, this.run) : await ofRecords());
+    const result = await this.solveFor(this.problemOf(variables, system), variables.A, changes);
     const { x, u, status } = result;
     if (status === 'optimal' && system === (await this.system)) this.multipliers ??= u;
 
     let weights = x;
-    if (stayedAtStart(result, variables.prior)) weights = clipped(base, limits);
-    else if (clusters) {
-      const ratios = x.map((sum, code) => sum && sum / variables.prior[code]);
-      weights = clipped(
-        base.map((weight, i) => weight * ratios[clusters.codes[i]]),
-        limits,
-      );
-    }
+    const codes = (ofCells ? system.cells : clusters)?.codes;
+    if (stayedAtStart(result, variables.prior)) weights = clip(base.slice(), limits);
+    else if (codes) weights = clip(await shareOut({ codes, base, x, prior: variables.prior }, this.run), limits);
     const certificate = status === 'infeasible' ? new Float64Array(this.names.length) : undefined;
     if (result.status === 'infeasible' && certificate) {
       result.certificate.forEach((y, row) => system.targetOf[row] >= 0 && (certificate[system.targetOf[row]] += y));
     }
     const failure = `no weights${start.limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
-    const solution = { weighting: this.weighting, start, weights, design: system.A, variables, problem, x, u };
+    // Derivatives tell the records of a cell apart.
+    const solution = async (): Promise<Solution> => {
+      const own = ofCells ? { variables: await ofRecords(), x: weights } : { variables, x };
+      const [design, problem] = [await system.design(), this.problemOf(own.variables, system)];
+      return { weighting: this.weighting, start, weights, design, problem, u, ...own };
+    };
     return { verdict: verdictOf({ ...result, certificate }, this.names, failure, slip), notes: [], weights, solution };
   }
 
@@ -209,12 +216,14 @@ export class Reweighter {
     return verdict.certificate?.some((y) => y !== 0) ? verdict : undefined;
   }
 
-  private async explain({ base, limits }: Start, { A, bLower, bUpper, targetOf }: System): Promise<string[]> {
+  private async explain({ base, limits }: Start, { design, bLower, bUpper, targetOf }: System): Promise<string[]> {
     const notes: string[] = [];
     for (const [set, own] of this.setsWith(base)) notes.push(...(await set.obstacles(own)));
     notes.push(...((await this.weighting.obstacles?.()) ?? []));
     const names = targetOf.map((target) => this.names[target]);
-    return limits ? [...notes, ...(await outOfReach(A, { bLower, bUpper, names }, limits, this.run))] : notes;
+    return limits
+      ? [...notes, ...(await outOfReach(await design(), { bLower, bUpper, names }, limits, this.run))]
+      : notes;
   }
 
   /** May be called again for other base weights. */
@@ -222,13 +231,13 @@ export class Reweighter {
     const { base, limits } = start;
     const { contradiction } = this.weighting;
     if (contradiction) {
-      const weights = clipped(base, limits);
+      const weights = clip(base.slice(), limits);
       return { verdict: refuted(contradiction, await this.measure(base, weights)), notes: [], weights };
     }
     const { isRepeat, multipliers } = this;
     this.isRepeat = true;
     const system = await (this.system ??= this.build());
-    const u0 = multipliers?.length === system.A.rows ? multipliers : undefined;
+    const u0 = multipliers?.length === system.bLower.length ? multipliers : undefined;
     const changes = isRepeat ? { u0, onProgress: undefined, verbose: false } : {};
     const { verdict: found, weights, solution } = await this.attempt(system, start, changes);
     let verdict = found;

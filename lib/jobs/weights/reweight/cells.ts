@@ -1,0 +1,114 @@
+// Records with the same levels, and the same limits on their ratios, get the same ratio. Each such cell is then one
+// variable, as a cluster is, and the solver's work no longer grows with the number of records.
+import type { LevelColumn } from '../../records/columns';
+import { gatherLevels } from '../../records/groups';
+import type { JobRun } from '../../run';
+import { levelTotals } from '../../records/tally';
+import type { Limits } from './bounds';
+import type { Variables } from './clusters';
+import { buildDesign, type Design } from './design';
+import type { Rows } from './target-sets';
+
+export interface Cells {
+  /** Each record's cell. */
+  codes: Int32Array;
+  /** A column for each cell. */
+  A: Design;
+}
+
+/** With fewer records to a cell, merging them costs about as much as it saves. */
+const LEAST_PER_CELL = 2;
+/** The table that numbers the cells has at most this many places for each record. */
+const MOST_PLACES = 8;
+
+/** Limits that are multiples of the base weights give ratios that differ by a few roundings. */
+const SAME_RATIO = 8 * Number.EPSILON;
+
+/** A missing level is −1, so it takes the first place. */
+function cross(cells: Int32Array, { codes, levels, missing }: LevelColumn, from: number, to: number): void {
+  const first = Math.sign(missing);
+  const width = first + levels.length;
+  for (let i = from; i < to; i++) cells[i] = cells[i] * width + codes[i] + first;
+}
+
+/** Numbers the cells that have records, and gives the first record of each; undefined if they are too many. */
+async function renumber(cells: Int32Array, places: number, run: JobRun): Promise<Int32Array | undefined> {
+  const [numbers, firsts] = [new Int32Array(places), new Int32Array(Math.floor(cells.length / LEAST_PER_CELL))];
+  let found = 0;
+  await run.inSlices(cells.length, (from, to) => {
+    let count = found;
+    for (let i = from; i < to && count <= firsts.length; i++) {
+      if (numbers[cells[i]] === 0) firsts[(numbers[cells[i]] = ++count) - 1] = i;
+      cells[i] = numbers[cells[i]] - 1;
+    }
+    found = count;
+  });
+  return found <= firsts.length ? firsts.subarray(0, found) : undefined;
+}
+
+/** By the birthday paradox, the first 8√count records repeat one another about 64 times or more if the cells are few. */
+function seemFew(columns: readonly LevelColumn[], count: number): boolean {
+  const [size, seen] = [Math.ceil(8 * Math.sqrt(count)), new Set<number>()];
+  for (let i = 0; i < size && size < count; i++)
+    seen.add(columns.reduce((hash, { codes }) => Math.imul(hash + codes[i], 0x9e3779b1), 1) >> 2);
+  return size - seen.size >= 32;
+}
+
+/** Undefined unless all the rows count levels, and the cells are few. */
+export async function cellsOf(count: number, rows: readonly Rows[], run: JobRun): Promise<Cells | undefined> {
+  const terms = rows.flatMap(({ term, scale }) => ('column' in term && !scale ? [term] : []));
+  const columns = [...new Set(terms.map((term) => term.column))];
+  if (terms.length < rows.length || !seemFew(columns, count)) return undefined;
+  const codes = new Int32Array(count);
+  let places = 1;
+  for (const column of columns) {
+    const width = Math.sign(column.missing) + column.levels.length;
+    const fits = (): boolean => places * width <= Math.min(MOST_PLACES * count, 2 ** 31 - 1);
+    if (!fits()) places = (await renumber(codes, places, run))?.length ?? Infinity;
+    if (!fits()) return undefined;
+    await run.inSlices(count, (from, to) => cross(codes, column, from, to));
+    places *= width;
+  }
+  const firsts = await renumber(codes, places, run);
+  if (!firsts) return undefined;
+  const own = rows.map((row, k) => ({ ...row, term: { ...terms[k], column: gatherLevels(terms[k].column, firsts) } }));
+  return { codes, A: await buildDesign([{ count: firsts.length, rows: own }], run) };
+}
+
+/** The sum of a limit over each cell; undefined unless it is the same multiple of the base weight throughout. */
+async function commonLimit(
+  limit: Float64Array,
+  base: Float64Array,
+  { codes, A }: Cells,
+  run: JobRun,
+): Promise<Float64Array | undefined> {
+  const ratios = new Float64Array(A.cols).fill(NaN);
+  let differs = false;
+  await run.inSlices(codes.length, (from, to) => {
+    for (let i = from; i < to && !differs; i++) {
+      if (base[i] === 0) continue;
+      const ratio = limit[i] / base[i];
+      if (Number.isNaN(ratios[codes[i]])) ratios[codes[i]] = ratio;
+      const first = ratios[codes[i]];
+      differs =
+        ratio === Infinity ? first !== ratio || limit[i] !== ratio : Math.abs(ratio - first) > SAME_RATIO * ratio;
+    }
+  });
+  return differs ? undefined : levelTotals(codes, A.cols, limit, run);
+}
+
+/** Undefined if the limits tell a cell's records apart, or if its base weight is beyond the range of doubles. */
+export async function asCells(
+  cells: Cells,
+  base: Float64Array,
+  limits: Limits | undefined,
+  run: JobRun,
+): Promise<Variables | undefined> {
+  const { codes, A } = cells;
+  const prior = await levelTotals(codes, A.cols, base, run);
+  if (prior.includes(Infinity)) return undefined;
+  if (!limits) return { A, prior };
+  const xLower = await commonLimit(limits.xLower, base, cells, run);
+  const xUpper = xLower && (await commonLimit(limits.xUpper, base, cells, run));
+  return xUpper && { A, prior, limits: { xLower, xUpper } };
+}
