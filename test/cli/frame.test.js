@@ -13,7 +13,9 @@ test('--version', () => expect(elp('--version')).toMatchObject({ status: 0, stdo
 test.each(['solve', 'verify', 'generate', 'convert'])(
   '%s is listed, and the manual names every flag in its help',
   (name) => {
-    const documented = fs.readFileSync(path.join(__dirname, '../../docs/commands.md'), 'utf8').match(/--[\w-]+/g);
+    const documented = ['commands', 'formats'].flatMap((page) =>
+      fs.readFileSync(path.join(__dirname, `../../docs/${page}.md`), 'utf8').match(/--[\w-]+/g),
+    );
     expect(elp('--help').stdout).toContain(`\n  ${name} `);
     const { status, stdout } = elp(`${name} --help`);
     expect([status, stdout]).toEqual([0, expect.stringContaining(`Usage: elp ${name}`)]);
