@@ -34,9 +34,9 @@ class Evaluator {
   const double* passOverLines(const double* v, const LineFactor& factorOf) {
     return clouds_ ? kernel()->passOverLines(v, factorOf) : passOverTable(sweeper_, curvature(), v, factorOf);
   }
-  // See LargeCells. Null too where the table is not stored. `point` is the one held.
-  std::unique_ptr<LargeCells> largeCells(const Point& point, double error, double mostShare) {
-    return clouds_ ? nullptr : LargeCells::of(sweeper_, curvature(), point.activity, error, mostShare);
+  // See LargeCells. Null too where the table is not stored.
+  std::unique_ptr<LargeCells> largeCells(LargeCells::Rule rule) {
+    return clouds_ ? nullptr : LargeCells::of(sweeper_, curvature(), std::move(rule));
   }
   // Null unless x is made as it is needed. It then lacks small terms, and holds only near the point evaluated.
   GibbsKernel* kernel() { return clouds_ ? &clouds_->kernel() : nullptr; }

@@ -37,6 +37,16 @@ double log(double x) {
   return x == 0 ? -kInfinity : x > 0 ? x : std::numeric_limits<double>::quiet_NaN();
 }
 
+void expOfEach(const double* values, size_t size, double* powers) {
+  vectorized([=] {
+    ELP_SIMD_CHAINS
+    for (size_t k = 0; k < size; k++) powers[k] = cappedExp(values[k]);
+  });
+  for (size_t k = 0; k < size; k++) {
+    if (!(values[k] >= kSmallestExponent && values[k] <= kLargestExponent)) powers[k] = exp(values[k]);
+  }
+}
+
 void logOfEach(const double* values, size_t size, double* logs) {
   const auto isOrdinary = [](double x)
                               ELP_INLINE_LAMBDA { return (x >= std::numeric_limits<double>::min()) & (x < kInfinity); };

@@ -11,7 +11,8 @@ double exp(double z);
 double expm1(double z);
 double log(double x);
 double log1p(double x);
-// `log` of each of `values`, in vectors.
+// The same for each of `values`, in vectors.
+void expOfEach(const double* values, size_t size, double* powers);
 void logOfEach(const double* values, size_t size, double* logs);
 
 inline double log2(double x) { return log(x) * 1.4426950408889634; }

@@ -1,5 +1,6 @@
 #include "kernels/panel_cholesky.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "kernels/panel_products.h"
@@ -9,6 +10,8 @@ namespace {
 
 constexpr size_t kNarrow = 4;
 constexpr size_t kSolvedAtOnce = 8;
+// With fewer multiplications, a call of BLAS takes longer than plain loops.
+constexpr size_t kFewProducts = 256;
 
 // Columns `columns` of the rows before `end`: from the diagonal down if `first` is 0, and else from row `first`.
 bool eliminate(double* panel, size_t stride, Block columns, size_t first, size_t end) {
@@ -51,6 +54,18 @@ bool eliminate(double* panel, size_t stride, Block columns, size_t first, size_t
 }  // namespace
 
 void subtractProduct(const PanelUpdate& update, double keep, double* C, size_t strideOfC) {
+  if (update.rows * update.cols * update.depth <= kFewProducts) {
+    for (size_t c = 0; c < update.cols; c++) {
+      double* column = C + c * strideOfC;
+      if (keep == 0) std::fill_n(column, update.rows, 0.0);
+      for (size_t k = 0; k < update.depth; k++) {
+        const double *from = update.A + k * update.stride, factor = update.B[k * update.stride + c];
+#pragma omp simd
+        for (size_t r = 0; r < update.rows; r++) column[r] -= from[r] * factor;
+      }
+    }
+    return;
+  }
   cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, blasSize(update.rows), blasSize(update.cols),
               blasSize(update.depth), -1, update.A, blasSize(update.stride), update.B, blasSize(update.stride), keep, C,
               blasSize(strideOfC));
@@ -90,11 +105,13 @@ void solveWithBlockTransposed(const double* panel, size_t stride, size_t width, 
 
 void multiplyPanel(const Panel& panel, const double* x, double* y) {
   std::fill_n(y, panel.rows, 0.0);
-  addPanelProduct(panel, x, y, nullptr);
+  if (panel.rows * panel.cols > kFewProducts) return addPanelProduct(panel, x, y, nullptr);
+  sumAcross(panel, y, [=](double a, size_t, size_t c) { return a * x[c]; });
 }
 
 void subtractTransposed(const Panel& panel, const double* x, double* y) {
-  if (panel.rows == 0) return;
+  if (panel.rows * panel.cols <= kFewProducts)
+    return sumDown(panel, y, [=](double a, size_t, size_t r) { return -a * x[r]; });
   for (size_t c = 0; c < panel.cols; c++) y[c] = -y[c];
   addPanelTransposed(panel, x, y, nullptr);
   for (size_t c = 0; c < panel.cols; c++) y[c] = -y[c];

@@ -1,6 +1,7 @@
 // Vector code chosen for the CPU at run time, so that one binary serves every x86-64 machine.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <cstring>
 
@@ -53,6 +54,24 @@ auto vectorized(Loops loops, [[maybe_unused]] InstructionSet set = bestInstructi
   if (set == InstructionSet::kAvx2) return withAvx2(loops);
 #endif
   return loops();
+}
+
+// For vector code. With several sums side by side, each addition need not wait for the last.
+ELP_INLINE double inlinedSum(const double* values, size_t size) {
+  constexpr size_t kSums = 16;
+  double total = 0;
+  size_t k = 0;
+  if (size >= 2 * kSums) {
+    double sums[kSums] = {};
+    for (; k + kSums <= size; k += kSums) {
+#pragma omp simd
+      for (size_t lane = 0; lane < kSums; lane++) sums[lane] += values[k + lane];
+    }
+#pragma omp simd reduction(+ : total)
+    for (size_t lane = 0; lane < kSums; lane++) total += sums[lane];
+  }
+  for (; k < size; k++) total += values[k];
+  return total;
 }
 
 // The cap leaves room to add up many terms; below the floor the result would be denormal, which is slow.

@@ -32,12 +32,7 @@ double dot(const double* a, const double* b, size_t size) {
 }
 
 double sum(const double* a, size_t size) {
-  return vectorized([=] {
-    double total = 0;
-#pragma omp simd reduction(+ : total)
-    for (size_t k = 0; k < size; k++) total += a[k];
-    return total;
-  });
+  return vectorized([=] { return inlinedSum(a, size); });
 }
 
 double norm(const Vector& a) {

@@ -182,8 +182,9 @@ bool NormalEquations::truncates() {
   // The list, its matrix and that matrix's transpose.
   constexpr double kBytesPerCell = 64;
   const double affordable = memoryBytes_ / (2 * kBytesPerCell * sweeper_.matrix().whole().cols);
-  const auto cells =
-      LargeCells::of(sweeper_, weights_, moments_.first, kTruncationError, std::min(kMostLargeCells, affordable));
+  const auto cells = LargeCells::of(
+      sweeper_, weights_,
+      {Vector(rowScale_.size(), 1), moments_.first, kTruncationError, std::min(kMostLargeCells, affordable)});
   if (!cells) return false;
   truncated_ = std::make_unique<Truncated>(*cells, *this);
   // Systems grow harder as a solve goes on.

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "kernels/simd.h"
 #include "kernels/symmetric.h"
 #include "matrix/matrix.h"
 #include "matrix/sweeper.h"
@@ -17,6 +18,17 @@ struct Ones {
   double operator[](size_t) const { return 1; }
   Ones operator+(size_t) const { return {}; }
 };
+
+// Calls body(count), with a constant in place of a small count. A loop over so few entries would cost more than their
+// arithmetic.
+template <size_t kMost = 8, class Body>
+ELP_INLINE void withKnownCount(size_t count, Body body) {
+  if constexpr (kMost < 2) {
+    body(count);
+  } else {
+    count == kMost ? body(std::integral_constant<size_t, kMost>{}) : withKnownCount<kMost - 1>(count, body);
+  }
+}
 
 // Σ values[k]·v[rows[k]]. In a long column, one running sum would make each addition wait for the last.
 template <class Values>
@@ -35,15 +47,34 @@ inline double gatherProducts(size_t count, const uint32_t* rows, Values values, 
 }
 
 // y[rows[k]] += factor·values[k]. The rows differ, so several entries can be read before any is written.
+template <size_t kCount, class Values>
+ELP_INLINE void scatterProducts(std::integral_constant<size_t, kCount>, const uint32_t* rows, Values values,
+                                double factor, double* y) {
+  double sums[kCount];
+  for (size_t k = 0; k < kCount; k++) sums[k] = y[rows[k]] + values[k] * factor;
+  for (size_t k = 0; k < kCount; k++) y[rows[k]] = sums[k];
+}
+
 template <class Values>
 inline void scatterProducts(size_t count, const uint32_t* rows, Values values, double factor, double* y) {
   size_t k = 0;
-  for (; k + 4 <= count; k += 4) {
-    double sums[4];
-    for (size_t l = 0; l < 4; l++) sums[l] = y[rows[k + l]] + values[k + l] * factor;
-    for (size_t l = 0; l < 4; l++) y[rows[k + l]] = sums[l];
-  }
+  for (; k + 4 <= count; k += 4) scatterProducts(std::integral_constant<size_t, 4>{}, rows + k, values + k, factor, y);
   for (; k < count; k++) y[rows[k]] += values[k] * factor;
+}
+
+// gram += weight · a aᵀ in the lower triangle, for a column a.
+template <size_t kCount, class Values>
+ELP_INLINE void addTriangle(std::integral_constant<size_t, kCount> count, const uint32_t* rows, Values values,
+                            double weight, size_t order, double* gram) {
+  scatterProducts(count, rows, values, weight * values[0], gram + rows[0] * order);
+  if constexpr (kCount > 1)
+    addTriangle(std::integral_constant<size_t, kCount - 1>{}, rows + 1, values + 1, weight, order, gram);
+}
+
+template <class Values>
+inline void addTriangle(size_t count, const uint32_t* rows, Values values, double weight, size_t order, double* gram) {
+  for (size_t k = 0; k < count; k++)
+    scatterProducts(count - k, rows + k, values + k, weight * values[k], gram + rows[k] * order);
 }
 
 // `Format` provides forColumns(block, f), which calls f(i, count, rows, values) for each column of the block, with i
@@ -69,20 +100,19 @@ class ColumnMatrix : public Matrix {
   }
 
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override {
-    forColumnsUsing(y, magnitude ? magnitude : y, block,
-                    [=](size_t i, size_t count, const uint32_t* rows, auto values) {
-                      const double weight = x[i];
-                      if (!magnitude) return scatterProducts(count, rows, values, weight, y);
-                      for (size_t k = 0; k < count; k++) {
-                        const double term = values[k] * weight;
-                        y[rows[k]] += term;
-                        magnitude[rows[k]] += std::abs(term);
-                      }
-                    });
+    forColumnsUsing(y, magnitude ? magnitude : y, block, [=](size_t i, auto count, const uint32_t* rows, auto values) {
+      const double weight = x[i];
+      if (!magnitude) return scatterProducts(count, rows, values, weight, y);
+      for (size_t k = 0; k < count; k++) {
+        const double term = values[k] * weight;
+        y[rows[k]] += term;
+        magnitude[rows[k]] += std::abs(term);
+      }
+    });
   }
 
   void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override {
-    forColumnsUsing(v, y, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+    forColumnsUsing(v, y, block, [=](size_t i, auto count, const uint32_t* rows, auto values) {
       t[i] = w[i] * gatherProducts(count, rows, values, v);
       scatterProducts(count, rows, values, t[i], y);
     });
@@ -119,17 +149,13 @@ class ColumnMatrix : public Matrix {
       forBlocks(columns, blockWidth(), [&](Block block) {
         if (team.mustStop()) return;
         const double* w = weights(block, scratch);
-        format().forColumns(block, [&](size_t i, size_t count, const uint32_t* rows, auto values) {
+        format().forColumns(block, [&](size_t i, auto count, const uint32_t* rows, auto values) {
           if (w[i] == 0) return;
-          if constexpr (std::is_same_v<decltype(values), Ones>) {
-            // Rows of ones are never rescaled.
-            for (size_t k = 0; k < count; k++)
-              scatterProducts(count - k, rows + k, values, w[i], partial + rows[k] * order);
-          } else {
-            for (size_t k = 0; k < count; k++) scaled[k] = values[k] * rowScale[rows[k]];
-            for (size_t k = 0; k < count; k++)
-              scatterProducts(count - k, rows + k, &scaled[k], w[i] * scaled[k], partial + rows[k] * order);
-          }
+          // Rows of ones are never rescaled.
+          if constexpr (std::is_same_v<decltype(values), Ones>)
+            return addTriangle(count, rows, values, w[i], order, partial);
+          for (size_t k = 0; k < count; k++) scaled[k] = values[k] * rowScale[rows[k]];
+          addTriangle(count, rows, scaled.data(), w[i], order, partial);
         });
       });
     });
@@ -157,7 +183,7 @@ class ColumnMatrix : public Matrix {
   void forColumnsUsing(const double* first, const double* second, Block block, Visitor visitor) const {
     constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
     if (rows() <= kCachedRows || indicesAfter(block) < kAhead) return format().forColumns(block, visitor);
-    format().forColumns(block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+    format().forColumns(block, [=](size_t i, auto count, const uint32_t* rows, auto values) {
       for (size_t k = kAhead; k < kAhead + count; k++) {
         __builtin_prefetch(first + rows[k]);
         __builtin_prefetch(second + rows[k]);

@@ -9,19 +9,22 @@ constexpr size_t kLinesPerBand = 32;
 // So many lines, evenly spread, show whether the cells are few.
 constexpr size_t kSampledLines = 16;
 // In the units of Matrix::passCost.
-constexpr double kCostPerCell = 1.5;
+constexpr double kCostPerCell = 2;
 
 }  // namespace
 
-void LargeCells::addLine(size_t line, const ColumnWeights& cells, const Vector& floors, Band& band) const {
+void LargeCells::addLine(size_t line, const ColumnWeights& cells, const Vector& factors, const Vector& floors,
+                         Band& band) const {
   forBlocks({0, shape_.width}, kWidestBlock, [&](Block piece) {
     BlockScratch scratch;
     const double* values = cells({line * shape_.width + piece.begin, piece.size}, scratch);
     // Marks take no branch, and are then read eight at a time.
     alignas(8) uint8_t isLarge[kWidestBlock + 8];
-    vectorized([=, marks = +isLarge, own = floors[line], across = &floors[shape_.height + piece.begin]] {
+    vectorized([=, marks = +isLarge, own = floors[line], across = &floors[shape_.height + piece.begin],
+                factor = factors[line], others = &factors[shape_.height + piece.begin]] {
 #pragma omp simd
-      for (size_t k = 0; k < piece.size; k++) marks[k] = values[k] > (own < across[k] ? own : across[k]);
+      for (size_t k = 0; k < piece.size; k++)
+        marks[k] = values[k] * factor * others[k] > (own < across[k] ? own : across[k]);
     });
     std::fill_n(isLarge + piece.size, 8, 0);
     uint32_t found[kWidestBlock + 8];
@@ -43,16 +46,16 @@ void LargeCells::addLine(size_t line, const ColumnWeights& cells, const Vector& 
   band.ends.push_back(band.places.size());
 }
 
-std::unique_ptr<LargeCells> LargeCells::of(Sweeper& sweeper, const ColumnWeights& cells, const Vector& totals,
-                                           double error, double mostShare) {
+std::unique_ptr<LargeCells> LargeCells::of(Sweeper& sweeper, const ColumnWeights& cells, Rule rule) {
   const TableShape shape = *sweeper.matrix().twoWayShape();
   std::unique_ptr<LargeCells> large(new LargeCells(sweeper, shape));
-  Vector floors = totals;
-  scale(error / static_cast<double>(std::max(shape.height, shape.width)), floors);
-  const double mostPerLine = mostShare * static_cast<double>(shape.width);
+  Vector& floors = rule.totals;
+  scale(rule.error / static_cast<double>(std::max(shape.height, shape.width)), floors);
+  const double mostPerLine = rule.mostShare * static_cast<double>(shape.width);
 
   Band sample;
-  for (size_t k = 0; k < kSampledLines; k++) large->addLine(shape.height * k / kSampledLines, cells, floors, sample);
+  for (size_t k = 0; k < kSampledLines; k++)
+    large->addLine(shape.height * k / kSampledLines, cells, rule.factors, floors, sample);
   if (static_cast<double>(sample.places.size()) > mostPerLine * kSampledLines) return nullptr;
 
   const double most = mostPerLine * static_cast<double>(shape.height);
@@ -63,7 +66,7 @@ std::unique_ptr<LargeCells> LargeCells::of(Sweeper& sweeper, const ColumnWeights
     Band& band = large->bands_[index];
     const size_t first = index * kLinesPerBand, end = std::min(first + kLinesPerBand, shape.height);
     if (static_cast<double>(count) > most) return;
-    for (size_t line = first; line < end; line++) large->addLine(line, cells, floors, band);
+    for (size_t line = first; line < end; line++) large->addLine(line, cells, rule.factors, floors, band);
     band.places.shrink_to_fit();
     band.values.shrink_to_fit();
     count += band.places.size();

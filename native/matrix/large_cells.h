@@ -10,10 +10,20 @@ namespace elp {
 
 class LargeCells {
  public:
-  // Together, the cells that it leaves out are at most the share `error` of any line's total. Null if more than
-  // `mostShare` of the cells would be left. The sweeper's matrix has a twoWayShape, and `totals` are its rows'.
-  static std::unique_ptr<LargeCells> of(Sweeper& sweeper, const ColumnWeights& cells, const Vector& totals,
-                                        double error, double mostShare);
+  // What makes a cell large. Both vectors are over the table's rows, and then its columns.
+  struct Rule {
+    // The cells are judged as they would be if scaled by these.
+    Vector factors;
+    // The lines' totals then.
+    Vector totals;
+    // Together, the cells that are left out are at most this share of any total.
+    double error;
+    // Of the cells, that may be large.
+    double mostShare;
+  };
+
+  // Null if they are too many. The sweeper's matrix has a twoWayShape.
+  static std::unique_ptr<LargeCells> of(Sweeper& sweeper, const ColumnWeights& cells, Rule rule);
 
   // As passOverTable.
   const double* passOverLines(const double* v, const LineFactor& factorOf);
@@ -31,7 +41,7 @@ class LargeCells {
   };
 
   LargeCells(Sweeper& sweeper, TableShape shape) : sweeper_(sweeper), shape_(shape) {}
-  void addLine(size_t line, const ColumnWeights& cells, const Vector& floors, Band& band) const;
+  void addLine(size_t line, const ColumnWeights& cells, const Vector& factors, const Vector& floors, Band& band) const;
 
   Sweeper& sweeper_;
   const TableShape shape_;

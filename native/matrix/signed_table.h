@@ -26,6 +26,7 @@ class SignedTable final : public ColumnMatrix<SignedTable> {
  private:
   struct Repeated {
     double value;
+    Repeated operator+(size_t) const { return *this; }
     double operator[](size_t) const { return value; }
   };
 

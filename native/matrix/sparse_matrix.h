@@ -29,13 +29,12 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
     const size_t* starts = &columns_.starts[block.begin];
     const uint32_t* rows = columns_.rows.data();
     const auto visitAll = [&](auto valuesFrom) {
-      // The columns of a graph are so short that a loop over one would cost more than its arithmetic.
-      if (commonLength_ == 2) {
-        for (size_t i = 0, k = starts[0]; i < block.size; i++, k += 2) visitor(i, 2, rows + k, valuesFrom(k));
-      } else {
-        for (size_t i = 0; i < block.size; i++)
-          visitor(i, starts[i + 1] - starts[i], rows + starts[i], valuesFrom(starts[i]));
-      }
+      const auto visitEach = [&](auto length) {
+        for (size_t i = 0, k = starts[0]; i < block.size; i++, k += length) visitor(i, length, rows + k, valuesFrom(k));
+      };
+      if (commonLength_ > 0) return withKnownCount(commonLength_, visitEach);
+      for (size_t i = 0; i < block.size; i++)
+        visitor(i, starts[i + 1] - starts[i], rows + starts[i], valuesFrom(starts[i]));
     };
     const double* values = columns_.values.data();
     values ? visitAll([=](size_t k) { return values + k; }) : visitAll([](size_t) { return Ones{}; });

@@ -47,10 +47,7 @@ void TableMatrix::addProduct(Block block, const double* x, double* y, double* ma
   forMarginRuns(block, [=](Block run, size_t row, size_t stride) ELP_INLINE_LAMBDA {
     const double* cells = x + run.begin;
     if (stride == 0) {
-      double sum = 0;
-#pragma omp simd reduction(+ : sum)
-      for (size_t k = 0; k < run.size; k++) sum += cells[k];
-      y[row] += sum;
+      y[row] += inlinedSum(cells, run.size);
     } else if (stride == 1) {
 #pragma omp simd
       for (size_t k = 0; k < run.size; k++) y[row + k] += cells[k];

@@ -35,6 +35,15 @@ TEST_CASE("the portable functions agree with the library's, at every size and at
       REQUIRE(agree(portable::log1p(x), std::log1p(x)));
     }
   }
+  for (const double size : Vector(values)) values.push_back(-size);
+  Vector powers(values.size()), logs(values.size());
+  portable::expOfEach(values.data(), values.size(), powers.data());
+  portable::logOfEach(values.data(), values.size(), logs.data());
+  for (size_t k = 0; k < values.size(); k++) {
+    CAPTURE(values[k]);
+    REQUIRE(agree(powers[k], std::exp(values[k])));
+    REQUIRE(agree(logs[k], std::log(values[k])));
+  }
 }
 
 TEST_CASE("a norm neither overflows nor underflows") {

@@ -150,3 +150,10 @@ describeShared('cases/problems', 'checked cases', () => {
     expect([status, objective / require(file).expected.objective]).toEqual(['optimal', ...near([1])]);
   });
 });
+
+test('a plain solve loads neither the MPI code nor the report', () => {
+  const tell = put('tell.cjs', 'process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")))');
+  const { stderr } = elp('solve --generate 50x3', { env: { ...process.env, NODE_OPTIONS: `--require ${tell}` } });
+  expect(stderr).toMatch(/core.solve\.js/);
+  expect(stderr).not.toMatch(/dist.mpi.|report.(solve|page)/);
+});

@@ -63,3 +63,10 @@ test('a stall names the rows that are left, and says when rounding is the cause'
   expect([status, residual < 1e-12]).toEqual(['stalled', true]);
   expect(message).toMatch(/It misses row \d+ by \d\.\de-1\d.* Rounding is the cause/);
 });
+
+test.each([
+  [{ A: [[1, 1, 1]], bLower: [1], c: [1000, 0, 0] }, /overflows double precision\.$/],
+  [{ A: [[1, 1, 1]], b: [1], c: [1e12, 1e12, 0] }, /[Rr]ounding (is the cause|keeps x from being verified)/],
+])('a stall names its cause: %j', async (problem, cause) =>
+  expect(await solve(problem)).toMatchObject({ status: 'stalled', message: expect.stringMatching(cause) }),
+);

@@ -1,12 +1,16 @@
 // A command that every rank of an MPI job runs. They succeed or fail together, and only rank 0 prints.
 import { setTimeout } from 'node:timers/promises';
+import type { Problem, Result, SolveOptions } from '../../base/types';
+import type { Claim, Verification } from '../../core/verify';
 import { discardUnfinished, prepareFile, type Content } from '../../io/bytes/output';
 import { Ranks } from '../../mpi/ranks';
+import { solveShared, verifyShared } from '../../mpi/shared-problem';
 import { endingFor } from '../exit';
 import { parseArguments, type Arguments, type Command } from '../flags';
 import { interruptibly } from '../interrupt';
 import { print, tell } from '../terminal';
 import { forRank } from './names';
+import { generatedPart, partFrom } from './part';
 
 const MILLISECONDS_BETWEEN_LOOKS = 200;
 
@@ -28,6 +32,25 @@ export class Job {
       this.signal.throwIfAborted();
     } while (this.ranks.total(isDone ? 0 : 1) > 0);
     return work;
+  }
+
+  // The commands reach the MPI code only through these, so that a run without `--mpi` loads none of it.
+
+  /** `hasFile` says whether the first operand is the problem's file. */
+  readPart(hasFile: boolean): Promise<Problem> {
+    return this.together(partFrom(this, hasFile));
+  }
+
+  generatePart(size: string): Promise<Problem> {
+    return this.together(generatedPart(this, size));
+  }
+
+  solve(part: Problem, options: SolveOptions): Promise<Result> {
+    return solveShared(this.ranks, part, options);
+  }
+
+  verify(part: Problem, claim: Claim, tolerance?: number): Verification {
+    return verifyShared(this.ranks, part, claim, tolerance);
   }
 
   /** No rank's file appears until every rank has written its own in full. */

@@ -2,16 +2,23 @@
 import { existsSync } from 'node:fs';
 import { generateParts, type GeneratedProblem } from '../../paper/generate';
 import type { Problem } from '../../base/types';
+import type { Ranks } from '../../mpi/ranks';
+import type { Arguments } from '../flags';
 import { problemFrom, sizeAndSeed } from '../inputs/problem';
-import type { Job } from './job';
 import { forRank, requireOwnFiles } from './names';
 
-export async function generatedPart({ ranks, args }: Job, size: string): Promise<GeneratedProblem> {
+interface Rank {
+  ranks: Ranks;
+  args: Arguments;
+  asTyped: Arguments;
+  tell(line: string): void;
+}
+
+export async function generatedPart({ ranks, args }: Rank, size: string): Promise<GeneratedProblem> {
   return (await generateParts(sizeAndSeed(args, size), ranks.count, ranks.rank).next()).value as GeneratedProblem;
 }
 
-/** `hasFile` says whether the first operand is the problem's file. */
-export async function partFrom(job: Job, hasFile: boolean): Promise<Problem> {
+export async function partFrom(job: Rank, hasFile: boolean): Promise<Problem> {
   const { ranks, args, asTyped } = job;
   const name = hasFile ? asTyped.operands[0] : asTyped.text('A');
   requireOwnFiles(hasFile ? 'PROBLEM' : '--A', name, ranks.count);

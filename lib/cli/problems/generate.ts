@@ -4,7 +4,6 @@ import { EXIT } from '../exit';
 import { usageError, type Arguments } from '../flags';
 import type { RankCommand } from '../mpi/job';
 import { forRank, MPI_FLAGS, requireOwnFiles } from '../mpi/names';
-import { generatedPart } from '../mpi/part';
 import { SEED_FLAG, sizeAndSeed } from '../inputs/problem';
 import { PROBLEM_OUTPUT_FLAGS, problemWriter } from './output';
 
@@ -46,7 +45,7 @@ export const command: RankCommand = {
       throw usageError(`--parts must be the number of ranks, ${ranks.count}`);
     requireOwnFiles('--out', asTyped.required('out'), ranks.count);
     const write = await problemWriter(args, args.text('out'), [], (path, content) => job.write(path, content));
-    await write(await job.together(generatedPart(job, args.operand(0, 'NxM'))));
+    await write(await job.generatePart(args.operand(0, 'NxM')));
     return EXIT.ok;
   },
 };

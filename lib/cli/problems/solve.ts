@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import { extensionOf } from '../../io/bytes/detect';
 import { plainNumber } from '../../io/tables/numbers';
 import { jsonChunks } from '../../io/models/json';
@@ -8,9 +9,8 @@ import {
   resultFormatOf,
   type ResultFormat,
 } from '../../io/models/result-file';
-import { solveShared } from '../../mpi/shared-problem';
 import { paperTime, PAPER_MACHINE, PAPER_SETTINGS } from '../../paper/published';
-import { solveReport } from '../../report/solve';
+import type * as Report from '../../report/solve';
 import { solve } from '../../core/solve';
 import type { Problem, SolveOptions, Vector } from '../../base/types';
 import { exitCodeFor } from '../exit';
@@ -18,7 +18,6 @@ import { usageError, type Arguments, type FlagGroup } from '../flags';
 import { vectorFrom } from '../inputs/parts';
 import type { RankCommand } from '../mpi/job';
 import { MPI_FLAGS, requireOwnFiles } from '../mpi/names';
-import { partFrom } from '../mpi/part';
 import { isPaperProblem, parseSize, partFiles, PROBLEM_FLAGS, problemFrom } from '../inputs/problem';
 import { MATRIX_FLAGS } from '../reading';
 import { checkOutputs, Reporter, REPORT_FLAG } from '../reporting';
@@ -110,7 +109,9 @@ export const command: RankCommand = {
       );
     }
     const source = file ?? args.text('A') ?? `generated, ${args.text('generate')}`;
-    await reporter.write(source, (context) => solveReport(problem, result, context));
+    await reporter.write(source, (context) =>
+      (createRequire(__filename)('../../report/solve') as typeof Report).solveReport(problem, result, context),
+    );
     return exitCodeFor(result.status);
   },
   async runOnRanks(job) {
@@ -119,11 +120,11 @@ export const command: RankCommand = {
     if (args.has('report')) throw usageError('--report needs all of x in one process, so it does not go with --mpi');
     requireOwnFiles('--out', output && (asTyped.text('out') ?? '-'), ranks.count);
     await job.together(checkOutputs([output?.path], [args.operands.at(0), ...partFiles(args)]));
-    const part = await job.together(partFrom(job, args.operands.length > 0));
+    const part = await job.readPart(args.operands.length > 0);
     const u0 = await startFrom(args, part);
     const onProgress = args.has('quiet') || options.verbose ? undefined : loggedProgress((line) => job.tell(line));
     const verbose = options.verbose && ranks.rank === 0;
-    const result = await solveShared(ranks, part, { ...options, u0, signal, onProgress, verbose });
+    const result = await job.solve(part, { ...options, u0, signal, onProgress, verbose });
 
     const run = { ranks: ranks.count, ...ranks.traffic(), variables: ranks.total(result.x.length) };
     if (output) await job.write(output.path, await resultContent(output.format, result, part));

@@ -1,14 +1,12 @@
 import { malformed } from '../../io/failures';
 import { jsonChunks } from '../../io/models/json';
 import { readResult } from '../../io/models/result-file';
-import { verifyShared } from '../../mpi/shared-problem';
 import { TOLERANCE } from '../../validate/options';
 import { verify, type Claim, type Verification } from '../../core/verify';
 import { EXIT } from '../exit';
 import type { Arguments } from '../flags';
 import type { RankCommand } from '../mpi/job';
 import { MPI_FLAGS, requireOwnFiles } from '../mpi/names';
-import { partFrom } from '../mpi/part';
 import { PROBLEM_FLAGS, problemFrom } from '../inputs/problem';
 import { MATRIX_FLAGS, readOptions } from '../reading';
 import { print } from '../terminal';
@@ -71,7 +69,7 @@ export const command: RankCommand = {
     const tolerance = args.number('tolerance', TOLERANCE);
     requireOwnFiles('RESULT', resultFileOf(asTyped), ranks.count);
     const claim = await job.together(claimIn(resultFileOf(args), args));
-    const part = await job.together(partFrom(job, hasProblemFile(args)));
-    return announce(verifyShared(ranks, part, claim, tolerance), claim, args, (content) => job.print(content));
+    const part = await job.readPart(hasProblemFile(args));
+    return announce(job.verify(part, claim, tolerance), claim, args, (content) => job.print(content));
   },
 };

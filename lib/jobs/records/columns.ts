@@ -34,25 +34,24 @@ const isAbsent = (value: unknown): boolean => value === null || value === undefi
 const placeOf = (column: string, record: number): string => `column ${quoted(column)}, record ${record + 1}`;
 
 const RECENT_TEXTS = 256;
-
-/** Tells most levels of a column apart, and takes a fraction of the time of a hash. */
-function glanceAt(text: string): number {
-  const { length } = text;
-  const ends = length > 1 ? 37 * text.charCodeAt(0) + 11 * text.charCodeAt(length - 2) : 0;
-  return (ends + 5 * length + (length > 0 ? text.charCodeAt(length - 1) : 0)) & (RECENT_TEXTS - 1);
-}
+/** The characters that may tell levels apart are sought this far from their end. */
+const DEEPEST_GLANCE = 8;
+/** Another character is tried once this share of a slice needs a lookup. */
+const MOST_MISSED = 1 / 16;
 
 /** A value's level is its text, so 1 and "1" are one level. Blank text is missing unless `blankIsLevel`. */
 export class LevelReader implements LevelColumn {
   readonly codes: Int32Array;
   readonly levels: string[] = [];
   missing = 0;
-  // Twice as fast as a Map here. Without a prototype, any text is a safe key.
-  private readonly known: Record<string | number, number | undefined> = Object.create(null);
-  /** Texts by `glanceAt`, and their codes. Where there are few levels, no other lookup is needed. */
+  private readonly ofText = new Map<string, number>();
+  /** Small whole numbers are found in it as quickly as in an array. */
+  private readonly ofNumber: Record<number, number | undefined> = Object.create(null);
+  /** Texts and their codes, by their length and one character. Where the levels are few, that spares most lookups. */
   private readonly recent = {
     texts: new Array<string>(RECENT_TEXTS).fill(''),
-    codes: new Int32Array(RECENT_TEXTS).fill(MISSING),
+    codes: new Int32Array(RECENT_TEXTS),
+    fromEnd: 1,
   };
 
   constructor(
@@ -65,23 +64,32 @@ export class LevelReader implements LevelColumn {
 
   read(from: number, to: number): void {
     const { codes, recent } = this;
+    const { texts, codes: recentCodes, fromEnd } = recent;
     const { values, start } = this.records.slice(this.column, from, to);
+    let misses = 0;
     for (let i = from, at = start; i < to; i++, at++) {
       const value = values[at];
-      if (typeof value === 'string') {
-        const place = glanceAt(value);
-        if (recent.texts[place] !== value || recent.codes[place] < 0) {
-          recent.texts[place] = value;
-          recent.codes[place] = this.codeOf(value, i);
-        }
-        codes[i] = recent.codes[place];
-      } else codes[i] = this.codeOf(value, i);
+      if (typeof value !== 'string' || value.length === 0) {
+        codes[i] = this.codeOf(value, i);
+        continue;
+      }
+      const place = (value.charCodeAt(Math.max(0, value.length - fromEnd)) + 17 * value.length) & (RECENT_TEXTS - 1);
+      if (texts[place] === value) {
+        codes[i] = recentCodes[place];
+        continue;
+      }
+      misses++;
+      if ((codes[i] = this.codeOf(value, i)) === MISSING) continue;
+      texts[place] = value;
+      recentCodes[place] = codes[i];
     }
+    if (misses > MOST_MISSED * (to - from)) recent.fromEnd = 1 + (fromEnd % DEEPEST_GLANCE);
   }
 
   private codeOf(value: unknown, record: number): number {
-    const isKey = typeof value === 'string' || (typeof value === 'number' && !Number.isNaN(value));
-    const code = (isKey ? this.known[value] : undefined) ?? this.learn(value, record);
+    const known =
+      typeof value === 'number' ? this.ofNumber[value] : typeof value === 'string' ? this.ofText.get(value) : undefined;
+    const code = known ?? this.learn(value, record);
     if (code === MISSING) this.missing++;
     return code;
   }
@@ -92,7 +100,12 @@ export class LevelReader implements LevelColumn {
       throw mismatch(placeOf(this.column, record), 'text, a number or a boolean', value);
     }
     const text = String(value);
-    return (this.known[text] ??= text.trim() === '' && !this.blankIsLevel ? MISSING : this.levels.push(text) - 1);
+    if (typeof value === 'number') return (this.ofNumber[value] = this.ofText.get(text) ?? this.levels.push(text) - 1);
+    const isBlank = text.trim() === '' && !this.blankIsLevel;
+    const asNumber = String(Number(text)) === text ? this.ofNumber[Number(text)] : undefined;
+    const code = this.ofText.get(text) ?? asNumber ?? (isBlank ? MISSING : this.levels.push(text) - 1);
+    this.ofText.set(text, code);
+    return code;
   }
 }
 

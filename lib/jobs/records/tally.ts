@@ -3,11 +3,20 @@ import type { JobRun } from '../run';
 import { ratioRange } from '../ratios';
 import type { WeightDiagnostics } from '../types';
 
+/** Four codes are read before any sum is written, as many servers hold a read back until earlier writes are placed. */
 function addByLevel(totals: Float64Array, codes: Int32Array, weights: Float64Array, from: number, to: number): void {
-  for (let i = from; i < to; i++) {
-    const code = codes[i];
-    if (code >= 0) totals[code] += weights[i];
+  let i = from;
+  for (; i + 4 <= to; i += 4) {
+    const first = codes[i];
+    const second = codes[i + 1];
+    const third = codes[i + 2];
+    const fourth = codes[i + 3];
+    if (first >= 0) totals[first] += weights[i];
+    if (second >= 0) totals[second] += weights[i + 1];
+    if (third >= 0) totals[third] += weights[i + 2];
+    if (fourth >= 0) totals[fourth] += weights[i + 3];
   }
+  for (; i < to; i++) if (codes[i] >= 0) totals[codes[i]] += weights[i];
 }
 
 export async function levelTotals(
@@ -115,8 +124,8 @@ export async function describeWeights(
   weights: Float64Array,
   base: Float64Array,
   run: JobRun,
+  effectiveSampleSize: number = effectiveSize(weights),
 ): Promise<WeightDiagnostics> {
-  const effectiveSampleSize = effectiveSize(weights);
   return {
     effectiveSampleSize,
     designEffect: countWeighted(base) / effectiveSampleSize,

@@ -44,7 +44,7 @@ bool Newton::run(Point& point, const Goal& goal) {
     monitor_.requireIteration();
     if (evaluator_.isCoarse(point, kCoarseShare * monitor_.tolerance()) && evaluator_.absorb(point.u))
       evaluator_.evaluate(point);
-    const double mass = point.mass, length = point.usable ? takeStep(point) : 0;
+    const double mass = point.mass, length = point.usable ? takeStep(point, goal.patience == 1) : 0;
     if (length == 0) return false;
     monitor_.report(point, length);
     idle = error.isBrokenBy(errorOf(point)) || point.mass < kVanishing * mass ? 0 : idle + 1;
@@ -53,14 +53,15 @@ bool Newton::run(Point& point, const Goal& goal) {
 }
 
 // Returns the length of the step taken, as a multiple of the Newton step, or 0 if none helps.
-double Newton::takeStep(Point& point) {
+double Newton::takeStep(Point& point, bool isTrial) {
   const double useful =
       std::max(kPerRoot * std::sqrt(point.residual), kOfTolerance * monitor_.tolerance() / point.residual);
   const double accuracy = std::clamp(useful, kTightest, kRoughest);
   for (int attempt = 0; attempt < kMostAttempts; attempt++, regularisation_.afterFailure()) {
     if (!evaluator_.holds(point.u)) evaluator_.evaluate(point);
     if (attempt == 0) equations_.setWeights(evaluator_.curvature(), point.moments, point.magnitude);
-    if (!computeNewtonStep(evaluator_.model(), equations_, point, regularisation_.diagonal(point), accuracy, step_))
+    if (!computeNewtonStep(evaluator_.model(), equations_, point, regularisation_.diagonal(point), accuracy, isTrial,
+                           step_))
       continue;
     const double length = searchLine(evaluator_, point, step_.direction,
                                      {kSteepness, std::min(step_.longest, kLongestStep), equations_.wantsMoments(),

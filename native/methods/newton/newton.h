@@ -11,7 +11,8 @@ namespace elp {
 class Newton {
  public:
   struct Goal {
-    // It gives up after this many steps in a row that do not halve the error between them.
+    // It gives up after this many steps in a row that do not halve the error between them. With 1, each step is a
+    // trial; see computeNewtonStep.
     int patience;
     // It stops below this residual, or at an optimum.
     double residual = 0;
@@ -25,7 +26,7 @@ class Newton {
   NormalEquations& equations() { return equations_; }
 
  private:
-  double takeStep(Point& point);
+  double takeStep(Point& point, bool isTrial);
 
   Evaluator& evaluator_;
   Monitor& monitor_;

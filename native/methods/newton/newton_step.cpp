@@ -11,6 +11,9 @@ namespace {
 // The most rounds of one step; the next step pins the rest. A round on a factor takes no pass over A, and one by
 // conjugate gradients takes many.
 constexpr int kDirectRounds = 100, kIterativeRounds = 5;
+// Where the factor is most of the work, a round costs about as much as an interior step, and a whole run of those takes
+// a few times this many.
+constexpr int kTrialRounds = 8;
 // Later rounds only correct the first.
 constexpr double kLaterAccuracy = 0.2;
 // Below this residual x moves so little that an earlier Hessian tells which rows hold.
@@ -45,7 +48,7 @@ class BoundedQuadratic {
         diagonal_(step.shift),
         slope_(point.gradient) {}
 
-  bool minimise(double accuracy) {
+  bool minimise(double accuracy, bool isTrial) {
     step_.direction.assign(model_.rows(), 0);
     // Where passes are dear, the rows that hold are found on a model of H, and H itself only corrects the step.
     isOnModel_ =
@@ -56,7 +59,8 @@ class BoundedQuadratic {
       value_ = valueAt(step_.direction, slope_);
       return takeRounds(1, kLaterAccuracy);
     }
-    return takeRounds(equations_.isDirect() ? kDirectRounds : kIterativeRounds, accuracy);
+    const int direct = isTrial && !equations_.refactorsCheaply() ? kTrialRounds : kDirectRounds;
+    return takeRounds(equations_.isDirect() ? direct : kIterativeRounds, accuracy);
   }
 
  private:
@@ -134,7 +138,7 @@ class BoundedQuadratic {
 }  // namespace
 
 bool computeNewtonStep(const Model& model, NormalEquations& equations, const Point& point, double regularisation,
-                       double accuracy, NewtonStep& step) {
+                       double accuracy, bool isTrial, NewtonStep& step) {
   const size_t m = model.rows();
   step.shift.resize(m);
   for (size_t j = 0; j < m; j++) {
@@ -143,7 +147,7 @@ bool computeNewtonStep(const Model& model, NormalEquations& equations, const Poi
                         ? kInfinity
                         : model.yieldOf(j, point.target[j]) + regularisation * regularisationWeight(model, point, j);
   }
-  if (!BoundedQuadratic(model, equations, point, step).minimise(accuracy)) return false;
+  if (!BoundedQuadratic(model, equations, point, step).minimise(accuracy, isTrial)) return false;
 
   step.longest = kInfinity;
   double regularised = 0;

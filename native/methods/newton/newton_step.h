@@ -17,8 +17,9 @@ struct NewtonStep {
   double regularisedShare = 0;
 };
 
-// `solver` must have the point's curvature as its weights. False if the system could not be solved.
+// `equations` must have the point's curvature as their weights. A trial is a step that another method could take in its
+// place, so it may not cost much. False if the system could not be solved.
 bool computeNewtonStep(const Model& model, NormalEquations& equations, const Point& point, double regularisation,
-                       double accuracy, NewtonStep& step);
+                       double accuracy, bool isTrial, NewtonStep& step);
 
 }  // namespace elp

@@ -41,6 +41,8 @@ constexpr size_t kPatience = 14;
 // share of all, and but for this share of the goal.
 constexpr size_t kWholeSweeps = 4;
 constexpr double kMostLargeCells = 1.0 / 8, kTruncatedPerGoal = 0.01;
+// The list is made anew once a factor has changed by this much, as cells that were left out may have grown.
+constexpr double kTruncatedFactor = 100;
 
 double longestMove(const Evaluator& evaluator) { return evaluator.skipsTerms() ? kTruncatedMove : kInfinity; }
 
@@ -52,8 +54,8 @@ bool anyBeyond(const Vector& moves, double limit) {
 double largestError(const Vector& targets, const Vector& activity) {
   double largest = 0;
   for (size_t j = 0; j < targets.size(); j++) {
-    if (activity[j] != targets[j])
-      largest = std::max(largest, std::abs(activity[j] - targets[j]) / std::max(activity[j], targets[j]));
+    const double miss = std::abs(activity[j] - targets[j]), size = std::max(activity[j], targets[j]);
+    if (miss > largest * size) largest = miss / size;
   }
   return largest;
 }
@@ -139,6 +141,48 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
   }
 }
 
+// Finite even for a factor that has underflowed. It may work in place.
+void takeLogs(const Vector& factors, Vector& logs) {
+  vectorized([size = factors.size(), from = factors.data(), to = logs.data()] {
+    ELP_SIMD_CHAINS
+    for (size_t k = 0; k < size; k++) to[k] = plainLog(from[k]);
+  });
+}
+
+// Passes over a two-way table: on all its cells, or on the large ones for as long as the factors stay near those for
+// which they were chosen.
+class LinePasses {
+ public:
+  LinePasses(Evaluator& evaluator, double goal) : evaluator_(evaluator), goal_(goal) {}
+
+  const double* run(const Vector& factors, const LineFactor& factorOf) {
+    const auto isNear = [](double now, double then) {
+      return now < kTruncatedFactor * then && then < kTruncatedFactor * now;
+    };
+    if (large_ && !std::equal(factors.begin(), factors.end(), chosenFor_.begin(), isNear))
+      large_.reset(), wholeSweeps_ = 0;
+    if (large_) return large_->passOverLines(factors.data(), factorOf);
+    wholeSweeps_++;
+    return evaluator_.passOverLines(factors.data(), factorOf);
+  }
+
+  // After a sweep, with its two sides' factors and the sums that they gave.
+  void narrow(const Vector& first, const Vector& second, const Vector& sums) {
+    if (large_ || wholeSweeps_ != kWholeSweeps) return;
+    Vector factors = first;
+    factors.insert(factors.end(), second.begin(), second.end());
+    large_ = evaluator_.largeCells({std::move(factors), sums, kTruncatedPerGoal * goal_, kMostLargeCells});
+    chosenFor_ = second;
+  }
+
+ private:
+  Evaluator& evaluator_;
+  const double goal_;
+  std::unique_ptr<LargeCells> large_;
+  Vector chosenFor_;
+  size_t wholeSweeps_ = 0;
+};
+
 // Leaves x as it is and keeps only the logarithms of the factors, so a sweep is one pass that writes nothing. The first
 // side is met exactly at each sweep, and the second side's factors are mixed by Anderson's method.
 void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
@@ -155,17 +199,15 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
     double value = kInfinity, size = 0, error = kInfinity;
   };
   Trial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
-  Vector factors(width), targets = point.target, activity(model.rows());
-  std::unique_ptr<LargeCells> large;
+  Vector factors(width), logs(height), targets = point.target, activity(model.rows());
+  LinePasses passes(evaluator, goal);
   const auto sweep = [&, height = height, width = width] {
-    for (size_t k = 0; k < width; k++) factors[k] = portable::exp(trial.second[k]);
-    const LineFactor meetLine = [&](size_t line, double product) {
+    portable::expOfEach(trial.second.data(), width, factors.data());
+    const double* sums = passes.run(factors, [&](size_t line, double product) {
       double& factor = trial.first[line];
       const double target = point.target[line] * (softness[line] > 0 ? portable::pow(factor, -softness[line]) : 1);
       return factor *= factorFor(target, factor * product, softness[line]);
-    };
-    const double* sums =
-        large ? large->passOverLines(factors.data(), meetLine) : evaluator.passOverLines(factors.data(), meetLine);
+    });
     for (size_t k = 0; sides.split > 0 && k < width; k++) {
       targets[height + k] = afterMove(point.target[height + k], softness[height + k], trial.second[k]).first;
     }
@@ -177,28 +219,27 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
       targets[j] = target;
       add(term);
     };
+    takeLogs(trial.first, logs);
     for (size_t j = 0; j < height; j++) {
-      move(j, plainLog(trial.first[j]) + (1 - rate) * trial.shift);
+      move(j, logs[j] + (1 - rate) * trial.shift);
       activity[j] = targets[j];
     }
     const double common = portable::exp(-rate * trial.shift);
     for (size_t k = 0, j = height; k < width; k++, j++) {
       move(j, trial.second[k] - trial.shift);
       add(activity[j] = common * factors[k] * sums[k]);
-      trial.step[k] = plainLog(factorFor(targets[j], activity[j], softness[j]));
+      trial.step[k] = factorFor(targets[j], activity[j], softness[j]);
     }
+    takeLogs(trial.step, trial.step);
     trial.error = largestError(targets, activity);
   };
 
   Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width),
                  std::clamp(height / kLinesPerMemory, kShortestMemory, kLongestMemory));
   double errorToBeat = kInfinity;
-  for (size_t idle = 0, count = 0; idle < kPatience && best.error > goal / 2; idle++, count++) {
-    if (anyBeyond(trial.second, kTruncatedMove))
-      large.reset();
-    else if (count == kWholeSweeps)
-      large = evaluator.largeCells(point, kTruncatedPerGoal * goal, kMostLargeCells);
+  for (size_t idle = 0; idle < kPatience && best.error > goal / 2; idle++) {
     sweep();
+    if (trial.error > goal / 2) passes.narrow(trial.first, factors, activity);
     if (trial.value <= best.value + (kValueRounding + evaluator.roughness()) * trial.size) {
       best = trial;
     } else if (best.step.empty()) {

@@ -12,6 +12,8 @@ import type { Rows } from './target-sets';
 export interface Cells {
   /** Each record's cell. */
   codes: Int32Array;
+  /** The first record of each cell. */
+  firsts: Int32Array;
   /** A column for each cell. */
   A: Design;
 }
@@ -72,7 +74,7 @@ export async function cellsOf(count: number, rows: readonly Rows[], run: JobRun)
   const firsts = await renumber(codes, places, run);
   if (!firsts) return undefined;
   const own = rows.map((row, k) => ({ ...row, term: { ...terms[k], column: gatherLevels(terms[k].column, firsts) } }));
-  return { codes, A: await buildDesign([{ count: firsts.length, rows: own }], run) };
+  return { codes, firsts, A: await buildDesign([{ count: firsts.length, rows: own }], run) };
 }
 
 /** The sum of a limit over each cell; undefined unless it is the same multiple of the base weight throughout. */

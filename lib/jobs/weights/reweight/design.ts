@@ -66,6 +66,10 @@ function fillColumns(design: Design, terms: PlacedTerm[], firstColumn: number, f
   }
 }
 
+function placeRows(indices: Design['indices'], first: number, stride: number, row: number, codes: Int32Array): void {
+  for (let i = 0, at = first; i < codes.length; i++, at += stride) indices[at] = row + codes[i];
+}
+
 /** The usual case, and the quickest: every record has a 1 for each term, so its entries lie at known places. */
 function fillOnes(
   { indptr, indices, data }: Design,
@@ -75,9 +79,9 @@ function fillOnes(
   to: number,
 ): void {
   const [start, stride] = [indptr[firstColumn + from], terms.length];
-  terms.forEach(({ row, codes = [] }, t) => {
-    for (let i = from, at = start + t; i < to; i++, at += stride) indices[at] = row + codes[i];
-  });
+  terms.forEach(({ row, codes }, t) =>
+    placeRows(indices, start + t, stride, row, (codes as Int32Array).subarray(from, to)),
+  );
   for (let i = from; i < to; i++) indptr[firstColumn + i + 1] = start + (i + 1 - from) * stride;
   data.fill(1, start, indptr[firstColumn + to]);
 }

@@ -6,7 +6,6 @@ import type { Group } from '../../records/groups';
 import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts';
 import { Reweighter, type Solution, type Start, type Weighting } from './reweight';
 import { countWeighted, describeWeights, effectiveSize } from '../../records/tally';
-import { describeVariable } from './target-sets';
 import { warningsOn } from './warnings';
 import type { VariableDiagnostic, WeightingDiagnostics } from '../types';
 
@@ -29,11 +28,10 @@ export async function weighGroup(
 ): Promise<{ outcome: GroupOutcome; reweighter: Reweighter; solution?: () => Promise<Solution> }> {
   const reweighter = new Reweighter(weighting, run);
   const { verdict, notes, weights, solution } = await reweighter.reweight(start);
-  const variables: VariableDiagnostic[] = [];
+  const variables = await reweighter.describeVariables();
   const effectiveSampleSize = effectiveSize(weights);
   let offset = 0;
   for (const [k, { count, sets }] of weighting.samples.entries()) {
-    for (const set of sets) variables.push(await describeVariable(set, run));
     const [own, base] = [weights, start.base].map((all) => all.subarray(offset, offset + count));
     const effective = count === weights.length ? effectiveSampleSize : effectiveSize(own);
     if (verdict.status === 'optimal')
@@ -62,8 +60,9 @@ export async function summarize(
   { weights, base }: { weights: Float64Array; base: Float64Array },
   run: JobRun,
 ): Promise<Summary> {
+  const isWhole = outcomes[0].weights === weights;
   const diagnostics: Summary['diagnostics'] = {
-    ...(await describeWeights(weights, base, run)),
+    ...(await describeWeights(weights, base, run, isWhole ? outcomes[0].effectiveSampleSize : undefined)),
     baseDesignEffect: countWeighted(base) / effectiveSize(base),
     targets: outcomes.flatMap(({ targets }) => targets),
     variables: outcomes.flatMap(({ variables }) => variables),

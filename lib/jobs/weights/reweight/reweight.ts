@@ -11,7 +11,9 @@ import { asCells, cellsOf, type Cells } from './cells';
 import { asClusters, shareOut, type Variables } from './clusters';
 import type { LevelColumn } from '../../records/columns';
 import { buildDesign, type Design } from './design';
-import { whoCounts, type Rows, type TargetSet } from './target-sets';
+import { levelCounts, levelTotals } from '../../records/tally';
+import type { VariableDiagnostic } from '../types';
+import { describeVariable, whoCounts, type Rows, type TargetSet } from './target-sets';
 
 /** Records that have targets of their own. */
 export interface Sample {
@@ -110,11 +112,22 @@ export class Reweighter {
 
   async measure(base: Float64Array, weights: Float64Array): Promise<TargetDiagnostic[]> {
     const diagnostics: TargetDiagnostic[] = [];
-    for (const [{ names, targets, measure }, start, end] of this.setsWith(base, weights)) {
-      const [before, after] = [await measure(start), await measure(end)];
+    const cells = (await this.system)?.cells;
+    const summed = async (values: Float64Array): Promise<Float64Array> =>
+      cells ? levelTotals(cells.codes, cells.firsts.length, values, this.run) : values;
+    for (const [{ names, targets, measure }, start, end] of this.setsWith(await summed(base), await summed(weights))) {
+      const [before, after] = [await measure(start, cells?.firsts), await measure(end, cells?.firsts)];
       names.forEach((name, k) => diagnostics.push({ name, target: targets[k], before: before[k], after: after[k] }));
     }
     return diagnostics;
+  }
+
+  async describeVariables(): Promise<VariableDiagnostic[]> {
+    const cells = (await this.system)?.cells;
+    const sized = cells && { ...cells, sizes: Float64Array.from(levelCounts(cells.codes, cells.firsts.length)) };
+    const variables: VariableDiagnostic[] = [];
+    for (const [set] of this.setsWith()) variables.push(await describeVariable(set, sized, this.run));
+    return variables;
   }
 
   private async build(extra: ReadonlyMap<TargetSet, Rows> = new Map()): Promise<System> {

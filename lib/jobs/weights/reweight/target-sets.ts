@@ -4,6 +4,7 @@ import { joined, scaled, sumOf } from '../../sums';
 import type { Unit } from '../../targets/types';
 import { figure, quotedList } from '../../wording';
 import { MISSING, type LevelColumn } from '../../records/columns';
+import { gather } from '../../records/groups';
 import { levelCounts, levelTotals, tallyValues } from '../../records/tally';
 import type { VariableDiagnostic } from '../types';
 
@@ -36,8 +37,8 @@ export interface TargetSet {
   targets: ArrayLike<number>;
   /** Each has a row for every target. A ratio that may lie in a range needs one for each end. */
   rows: Rows[];
-  /** What these weights achieve, in the user's units. */
-  measure(weights: Float64Array): Promise<ArrayLike<number>>;
+  /** What these weights achieve, in the user's units. With `firsts`, they are those of the cells of these records. */
+  measure(weights: Float64Array, firsts?: Int32Array): Promise<ArrayLike<number>>;
   /** Set for a ratio whose rows also hold when its records get no weight. */
   ratio?: { lowest: ArrayLike<number>; highest: ArrayLike<number>; grossMiss: number };
   /** Sentences on why no such weights can meet the targets, when the column alone shows it. */
@@ -92,8 +93,8 @@ export function marginSet(margin: MarginTargets, { suffix, owner }: Labels, run:
             { term: termFor(upper), lower: unbounded(totals.length, -1), upper },
           ]
         : [{ term: termFor(exact), lower, upper }],
-    async measure(weights) {
-      const found = await levelTotals(column.codes, totals.length, weights, run);
+    async measure(weights, firsts) {
+      const found = await levelTotals(gather(column.codes, firsts), totals.length, weights, run);
       return shares || isRatio ? scaled(found, whole / sumOf(found)) : found;
     },
     ratio: isRatio
@@ -187,7 +188,12 @@ export function whoCounts({ rows: [{ term }] }: TargetSet): Float64Array {
   return Float64Array.from(term.column.codes, (code) => Number(code !== MISSING));
 }
 
-export async function describeVariable({ variable, unit, rows }: TargetSet, run: JobRun): Promise<VariableDiagnostic> {
+/** `cells` has one record of each cell, and its number of records. */
+export async function describeVariable(
+  { variable, unit, rows }: TargetSet,
+  cells: { firsts: Int32Array; sizes: Float64Array } | undefined,
+  run: JobRun,
+): Promise<VariableDiagnostic> {
   const [{ term, scale }] = rows;
   if ('values' in term) {
     const counted = (count: number, value: number, i: number): number =>
@@ -195,7 +201,10 @@ export async function describeVariable({ variable, unit, rows }: TargetSet, run:
     return { name: variable, unit, records: [Math.round(term.values.reduce(counted, 0))] };
   }
   const { codes, levels } = term.column;
-  const counts = scale ? await levelTotals(codes, levels.length, scale, run) : levelCounts(codes, levels.length);
+  const shares = cells?.sizes ?? scale;
+  const counts = shares
+    ? await levelTotals(gather(codes, cells?.firsts), levels.length, shares, run)
+    : levelCounts(codes, levels.length);
   return { name: variable, unit, records: Array.from(counts, Math.round) };
 }
 

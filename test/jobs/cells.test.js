@@ -1,0 +1,99 @@
+// Records with the same levels are solved for as one, and that may change no answer.
+const { calibrate } = require('../..');
+const { Dice, list } = require('../support/random-problems');
+const { expectClose, sum } = require('./support');
+
+/** The result, and the number of variables that the solver had. */
+async function logged(data, spec) {
+  const write = jest.spyOn(process.stderr, 'write').mockImplementation(() => true);
+  try {
+    const result = await calibrate(data, spec, { verbose: true, tolerance: 1e-11 });
+    return { result, variables: Number(/problem: (\d+) variables/.exec(write.mock.calls.join(''))[1]) };
+  } finally {
+    write.mockRestore();
+  }
+}
+
+function draw(seed) {
+  const dice = new Dice(seed);
+  const count = dice.pick([200, 600, 3000]);
+  const data = { id: list(count, (i) => i), base: list(count, () => (dice.chance(0.05) ? 0 : dice.uniform(0.5, 2))) };
+  if (dice.chance(0.3)) data.base.fill(1.5);
+  const truth = data.base.map((weight) => weight * dice.uniform(0.8, 1.4));
+  const [margins, hasGaps] = [{}, dice.chance(0.3)];
+  list(dice.integer(1, 4), (k) => {
+    // A finer copy of the first column multiplies the combinations, but adds few cells.
+    const [levels, isNested] = [dice.integer(2, 3), k > 0 && dice.chance(0.4)];
+    const column = list(count, (i) => `${isNested ? data.v0[i] : ''}l${dice.integer(1, levels)}`);
+    margins[`v${k}`] = {};
+    column.forEach((level, i) => (margins[`v${k}`][level] = (margins[`v${k}`][level] ?? 0) + truth[i]));
+    data[`v${k}`] = column.map((level) => (hasGaps && k > 0 && dice.chance(0.05) ? null : level));
+  });
+  data.y = list(count, () => dice.uniform());
+  const limits = dice.pick([
+    {},
+    {},
+    { bounds: [0.7, 1.3] },
+    { bounds: [0.4, 2.4], boundsOn: 'weight' },
+    { slack: 0.01 },
+  ]);
+  return { data, spec: { margins, baseWeight: 'base', missing: 'exempt', outcomes: ['y'], ...limits } };
+}
+
+test('cells give the weights, diagnostics and estimates that single records give', async () => {
+  let merged = 0;
+  for (let seed = 0; seed < 120; seed++) {
+    const { data, spec } = draw(seed);
+    // A cluster for each record keeps them apart.
+    const [cells, records] = [await logged(data, spec), await logged(data, { ...spec, cluster: 'id' })];
+    expect([seed, cells.result.status, records.variables]).toEqual([seed, records.result.status, data.id.length]);
+    if (cells.variables < data.id.length) merged++;
+    if (cells.result.status !== 'optimal') continue;
+    const [ours, theirs] = [cells.result, records.result];
+    expectClose(ours.weights, theirs.weights);
+    expect(ours.diagnostics.variables).toEqual(theirs.diagnostics.variables);
+    for (const field of ['before', 'after'])
+      expectClose(...[ours, theirs].map(({ diagnostics }) => diagnostics.targets.map((target) => target[field])));
+    expectClose(ours.estimates[0].value, theirs.estimates[0].value);
+    if (!spec.bounds) expectClose(ours.estimates[0].standardError, theirs.estimates[0].standardError, 1e-6);
+  }
+  expect(merged).toBeGreaterThan(70);
+});
+
+test.each([1e-305, 1e300])('base weights of %d are shared out without overflow', async (size) => {
+  const data = { sex: list(400, (i) => 'FM'[i % 2]), base: list(400, (i) => size * (1 + (i % 3))) };
+  const { result, variables } = await logged(data, { margins: { sex: { F: 3e9, M: 2e9 } }, baseWeight: 'base' });
+  expect([result.status, variables]).toEqual(['optimal', 2]);
+  expectClose([sum(result.weights), result.weights[2] / result.weights[0]], [5e9, 3]);
+});
+
+test('levels are told apart however alike they look, and a number is one with its text', async () => {
+  const names = [
+    'north',
+    'south',
+    'aXaaaaaaaaaa',
+    'aYaaaaaaaaaa',
+    'é',
+    'ǩ',
+    '1',
+    '1.0',
+    '0',
+    '__proto__',
+    'NaN',
+    'true',
+  ];
+  const spellings = { 1: [1, '1', 1n], 0: [0, -0, '0'], true: [true, 'true'] };
+  for (let seed = 0; seed < 10; seed++) {
+    const dice = new Dice(seed);
+    const levels = list(20_000, () => dice.pick(names));
+    const column = levels.map((name) => dice.pick(Object.hasOwn(spellings, name) ? spellings[name] : [name]));
+    const margins = { v: Object.fromEntries(names.map((name, k) => [name, 100 + k])) };
+    const data = seed % 2 ? { v: column } : column.map((v) => ({ v }));
+    const { weights } = await calibrate(data, { margins });
+    const totals = names.map((name) => sum(weights.filter((_, i) => levels[i] === name)));
+    expectClose(
+      totals,
+      list(names.length, (k) => 100 + k),
+    );
+  }
+});
