@@ -29,9 +29,8 @@ constexpr int kRoughPatience = 2;
 constexpr double kLargestRatio = 1e4;
 // A sharpening that multiplies Σx by more than this is tried again with a smaller ratio, down to this one.
 constexpr double kLargestGrowth = 100, kLeastRatio = 1.05;
-// The tangent is only a guess, so it is solved for roughly. It is regularised by less than the square of a stage's
-// residual, but by enough that lines which hardly trade with the others are not sent far on so little evidence.
-constexpr double kTangentAccuracy = 0.05, kTangentRegularisation = 1e-4;
+// The tangent is only a guess, so it is solved for roughly, and with just enough regularisation for dependent rows.
+constexpr double kTangentAccuracy = 0.05, kTangentRegularisation = 1e-10;
 
 // The change in u that keeps the rows met, to first order, as all exponents are stretched about the typical one.
 Vector tangent(Evaluator& evaluator, NormalEquations& equations, const Point& point) {
