@@ -19,12 +19,16 @@ function draw(seed) {
   const count = dice.pick([200, 600, 3000]);
   const data = { id: list(count, (i) => i), base: list(count, () => (dice.chance(0.05) ? 0 : dice.uniform(0.5, 2))) };
   if (dice.chance(0.3)) data.base.fill(1.5);
-  const truth = data.base.map((weight) => weight * dice.uniform(0.8, 1.4));
-  const [margins, hasGaps] = [{}, dice.chance(0.3)];
-  list(dice.integer(1, 4), (k) => {
+  const columns = [];
+  for (let left = dice.integer(1, 4); left > 0; left--) {
     // A finer copy of the first column multiplies the combinations, but adds few cells.
-    const [levels, isNested] = [dice.integer(2, 3), k > 0 && dice.chance(0.4)];
-    const column = list(count, (i) => `${isNested ? data.v0[i] : ''}l${dice.integer(1, levels)}`);
+    const [levels, outer] = [dice.integer(2, 3), dice.chance(0.4) ? columns[0] : undefined];
+    columns.push(list(count, (i) => `${outer?.[i] ?? ''}l${dice.integer(1, levels)}`));
+  }
+  // The true ratios level off, so raking overshoots them where the first levels meet.
+  const truth = data.base.map((weight, i) => weight * (columns.some((own) => own[i].endsWith('1')) ? 1.25 : 0.75));
+  const [margins, hasGaps] = [{}, dice.chance(0.3)];
+  columns.forEach((column, k) => {
     margins[`v${k}`] = {};
     column.forEach((level, i) => (margins[`v${k}`][level] = (margins[`v${k}`][level] ?? 0) + truth[i]));
     data[`v${k}`] = column.map((level) => (hasGaps && k > 0 && dice.chance(0.05) ? null : level));
@@ -41,7 +45,7 @@ function draw(seed) {
 }
 
 test('cells give the weights, diagnostics and estimates that single records give', async () => {
-  let merged = 0;
+  let [merged, held] = [0, 0];
   for (let seed = 0; seed < 120; seed++) {
     const { data, spec } = draw(seed);
     // A cluster for each record keeps them apart.
@@ -55,9 +59,18 @@ test('cells give the weights, diagnostics and estimates that single records give
     for (const field of ['before', 'after'])
       expectClose(...[ours, theirs].map(({ diagnostics }) => diagnostics.targets.map((target) => target[field])));
     expectClose(ours.estimates[0].value, theirs.estimates[0].value);
-    if (!spec.bounds) expectClose(ours.estimates[0].standardError, theirs.estimates[0].standardError, 1e-6);
+    expect(ours.diagnostics.atBounds).toEqual(theirs.diagnostics.atBounds);
+    if (ours.diagnostics.atBounds?.high > 0 && cells.variables < data.id.length) held++;
+    expectClose(ours.estimates[0].standardError, theirs.estimates[0].standardError, 1e-6);
   }
   expect(merged).toBeGreaterThan(70);
+  expect(held).toBeGreaterThan(3);
+});
+
+test('a cell of a million equal weights meets its target to the last digits', async () => {
+  const data = { v: new Uint8Array(1e6), base: new Float64Array(1e6).fill(0.1) };
+  const { weights } = await calibrate(data, { margins: { v: { 0: 3e6 } }, baseWeight: 'base' }, { tolerance: 1e-14 });
+  expectClose(weights[0], 3, 1e-14);
 });
 
 test.each([1e-305, 1e300])('base weights of %d are shared out without overflow', async (size) => {

@@ -51,14 +51,14 @@ function valueOf(token: string, field: string, fault: Fault): number {
   throw fault(`expected ${isInteger ? 'an integer' : 'a number'}, got ${describe(token)}`);
 }
 
-function denseBody(
-  name: string,
-  { field, mirror }: Banner,
-  rows: number,
-  cols: number,
-  count: number,
-  fault: Fault,
-): Body {
+/** What the line of sizes gives. `count` is the number of entries that follow. */
+interface Sizes {
+  rows: number;
+  cols: number;
+  count: number;
+}
+
+function denseBody(name: string, { field, mirror }: Banner, { rows, cols, count }: Sizes, fault: Fault): Body {
   const data = allocate(Float64Array, rows * cols, name);
   const topOf = (col: number): number => (mirror === 0 ? 0 : mirror > 0 ? col : col + 1);
   let [row, col] = [topOf(0), 0];
@@ -75,14 +75,7 @@ function denseBody(
   };
 }
 
-function sparseBody(
-  name: string,
-  { field, mirror }: Banner,
-  rows: number,
-  cols: number,
-  count: number,
-  fault: Fault,
-): Body {
+function sparseBody(name: string, { field, mirror }: Banner, { rows, cols, count }: Sizes, fault: Fault): Body {
   const room = mirror === 0 ? count : 2 * count;
   const data = allocate(Float64Array, room, name);
   const [row, col] = [allocate(Int32Array, room, name), allocate(Int32Array, room, name)];
@@ -122,7 +115,7 @@ function readSizes(text: Text, banner: Banner, fields: string[], fault: Fault): 
   if (count * (isDense ? 2 : 4) > text.size) {
     throw fault(`the header claims ${count} entries, more than a file of ${text.size} bytes can hold`);
   }
-  return (isDense ? denseBody : sparseBody)(text.name, banner, rows, cols, count, fault);
+  return (isDense ? denseBody : sparseBody)(text.name, banner, { rows, cols, count }, fault);
 }
 
 export async function parseMatrixMarket(text: Text): Promise<LoadedMatrix> {

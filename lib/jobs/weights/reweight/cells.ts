@@ -3,7 +3,6 @@
 import type { LevelColumn } from '../../records/columns';
 import { gatherLevels } from '../../records/groups';
 import type { JobRun } from '../../run';
-import { levelTotals } from '../../records/tally';
 import type { Limits } from './bounds';
 import type { Variables } from './clusters';
 import { buildDesign, type Design } from './design';
@@ -77,13 +76,29 @@ export async function cellsOf(count: number, rows: readonly Rows[], run: JobRun)
   return { codes, firsts, A: await buildDesign([{ count: firsts.length, rows: own }], run) };
 }
 
+/** Kahan's sums. Plain ones over a million equal weights are off by 1e-11, and the weights would miss by as much. */
+async function cellTotals({ codes, firsts }: Cells, values: Float64Array, run: JobRun): Promise<Float64Array> {
+  const [totals, lost] = [new Float64Array(firsts.length), new Float64Array(firsts.length)];
+  await run.inSlices(codes.length, (from, to) => {
+    for (let i = from; i < to; i++) {
+      const cell = codes[i];
+      const term = values[i] + lost[cell];
+      const total = totals[cell] + term;
+      lost[cell] = total < Infinity ? term - (total - totals[cell]) : 0;
+      totals[cell] = total;
+    }
+  });
+  return totals;
+}
+
 /** The sum of a limit over each cell; undefined unless it is the same multiple of the base weight throughout. */
 async function commonLimit(
   limit: Float64Array,
   base: Float64Array,
-  { codes, A }: Cells,
+  cells: Cells,
   run: JobRun,
 ): Promise<Float64Array | undefined> {
+  const { codes, A } = cells;
   const ratios = new Float64Array(A.cols).fill(NaN);
   let differs = false;
   await run.inSlices(codes.length, (from, to) => {
@@ -96,7 +111,7 @@ async function commonLimit(
         ratio === Infinity ? first !== ratio || limit[i] !== ratio : Math.abs(ratio - first) > SAME_RATIO * ratio;
     }
   });
-  return differs ? undefined : levelTotals(codes, A.cols, limit, run);
+  return differs ? undefined : cellTotals(cells, limit, run);
 }
 
 /** Undefined if the limits tell a cell's records apart, or if its base weight is beyond the range of doubles. */
@@ -106,11 +121,25 @@ export async function asCells(
   limits: Limits | undefined,
   run: JobRun,
 ): Promise<Variables | undefined> {
-  const { codes, A } = cells;
-  const prior = await levelTotals(codes, A.cols, base, run);
+  const { A } = cells;
+  const prior = await cellTotals(cells, base, run);
   if (prior.includes(Infinity)) return undefined;
   if (!limits) return { A, prior };
   const xLower = await commonLimit(limits.xLower, base, cells, run);
   const xUpper = xLower && (await commonLimit(limits.xUpper, base, cells, run));
   return xUpper && { A, prior, limits: { xLower, xUpper } };
+}
+
+/** Puts the records of each cell that is at a limit exactly at their own, which is how derivatives know them. */
+export function holdAtLimits(
+  weights: Float64Array,
+  own: Limits,
+  codes: Int32Array,
+  x: Float64Array,
+  summed: Limits,
+): void {
+  for (let i = 0; i < weights.length; i++) {
+    if (x[codes[i]] <= summed.xLower[codes[i]]) weights[i] = own.xLower[i];
+    else if (x[codes[i]] >= summed.xUpper[codes[i]]) weights[i] = own.xUpper[i];
+  }
 }

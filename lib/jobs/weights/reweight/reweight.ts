@@ -7,7 +7,7 @@ import { joined, sumOf } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
 import { quotedList } from '../../wording';
 import { clip, outOfReach, withPins, type Limits } from './bounds';
-import { asCells, cellsOf, type Cells } from './cells';
+import { asCells, cellsOf, holdAtLimits, type Cells } from './cells';
 import { asClusters, shareOut, type Variables } from './clusters';
 import type { LevelColumn } from '../../records/columns';
 import { buildDesign, type Design } from './design';
@@ -184,7 +184,10 @@ export class Reweighter {
     let weights = x;
     const codes = (ofCells ? system.cells : clusters)?.codes;
     if (stayedAtStart(result, variables.prior)) weights = clip(base.slice(), limits);
-    else if (codes) weights = clip(await shareOut({ codes, base, x, prior: variables.prior }, this.run), limits);
+    else if (codes) {
+      weights = clip(await shareOut({ codes, base, x, prior: variables.prior }, this.run), limits);
+      if (ofCells?.limits && limits) holdAtLimits(weights, limits, codes, x, ofCells.limits);
+    }
     const certificate = status === 'infeasible' ? new Float64Array(this.names.length) : undefined;
     if (result.status === 'infeasible' && certificate) {
       result.certificate.forEach((y, row) => system.targetOf[row] >= 0 && (certificate[system.targetOf[row]] += y));
