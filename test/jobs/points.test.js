@@ -56,7 +56,8 @@ describe('the answer is the optimum of the full problem', () => {
     expectOptimum(evenSpec(Array(600).fill([2, 3]), Array(700).fill([2, 4]), { epsilon: 1e-3 })));
 
   test('where outliers trade among themselves under a stiff penalty', async () => {
-    for (const seed of list(150, (k) => k)) {
+    // The last seeds have lines just below the least that counts.
+    for (const seed of [...list(150, (k) => k), 348, 1880, 4457, 7153, 17621]) {
       const dice = new Dice(seed);
       const draw = () => list(dice.integer(5, 40), () => list(2, () => dice.uniform() * (dice.chance(0.1) ? 300 : 1)));
       await expectOptimum(evenSpec(draw(), draw(), { epsilon: dice.pick([0.1, 0.01, 0.001]), marginPenalty: 10 }));

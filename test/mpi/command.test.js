@@ -196,6 +196,7 @@ describeMpi('elp --mpi', () => {
 
   test('long rows are compared by digest, and a difference is still found by its place', async () => {
     const [rows, indptr] = [300_000, new Int32Array(2)];
+    fs.rmSync(at('part-2.npz'), { force: true });
     const tall = { A: { format: 'csc', rows, cols: 1, indptr, indices: [], data: [] }, b: new Float64Array(rows) };
     const writeAll = (change) =>
       Promise.all(list(2, (rank) => writeProblem(at(`part-${rank}.npz`), { ...tall, ...(rank && change) })));

@@ -17,6 +17,6 @@ test('every script that package.json names exists, and git does not ignore it', 
 test('the MPI build names the packages to install when there is no MPI', () => {
   const build = (env) =>
     spawnSync(process.execPath, ['scripts/build-mpi.cjs'], { cwd: ROOT, encoding: 'utf8', env: { PATH: '', ...env } });
-  expect(build({})).toMatchObject({ status: 1, stderr: expect.stringMatching(/no MPI .* mpich libmpich-dev/) });
+  expect(build({})).toMatchObject({ status: 1, stderr: expect.stringMatching(/no MPI .* openmpi-bin libopenmpi-dev/) });
   expect(build({ MPICC: 'no-such-cc' })).toMatchObject({ status: 1, stderr: expect.stringMatching(/"no-such-cc"/) });
 });

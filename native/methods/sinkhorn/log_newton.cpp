@@ -15,8 +15,8 @@ constexpr int kMostTrials = 3;
 double logDistance(const Point& point) {
   double distance = 0;
   for (size_t j = 0; j < point.u.size(); j++) {
-    distance += std::abs(portable::log(std::max(point.activity[j], kLeastRelativeLine)) -
-                         portable::log(std::max(point.target[j], kLeastRelativeLine)));
+    distance += std::abs(portable::log(std::max(point.activity[j], kLeastLine)) -
+                         portable::log(std::max(point.target[j], kLeastLine)));
   }
   return point.usable ? distance : kInfinity;
 }
@@ -29,7 +29,7 @@ bool takeLogNewtonStep(Evaluator& evaluator, NormalEquations& equations, Point& 
   Vector rhs(model.rows()), shift(model.rows(), kInfinity), step;
   for (size_t j = 0; j < rhs.size(); j++) {
     const double sum = point.activity[j], softness = model.softness[j];
-    if (point.isHidden(j) || sum < kLeastRelativeLine) continue;
+    if (point.isHidden(j) || sum < kLeastLine) continue;
     rhs[j] = sum * (1 + softness) * moveToMeet(model, j, point.u[j], portable::log(sum));
     shift[j] = sum * (softness + kRegularisation);
   }

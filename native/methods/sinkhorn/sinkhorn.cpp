@@ -262,7 +262,7 @@ void scaleTwoWay(Evaluator& evaluator, Point& point, double goal) {
 
 // Sinkhorn iterations in logarithms, with x made anew for each margin, for as long as some line is too far off for the
 // quicker forms above. Tiny amounts and outliers need them.
-void scaleInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& point) {
+void scaleInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& point, double goal) {
   const std::vector<size_t> bounds = evaluator.margins();
   const size_t count = bounds.size() - 1;
   const double farOff = std::min(portable::log(kLargestFactor), longestMove(evaluator));
@@ -272,7 +272,10 @@ void scaleInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& 
     const size_t first = bounds[turn % count], size = bounds[turn % count + 1] - first;
     bool isFarOff = false;
     for (size_t j = first; j < first + size; j++) {
-      const bool isOff = point.errorOf(j) > kFarOff, isHidden = point.isHidden(j);
+      // The verdict shrinks the error of a line below the least that counts, however far off it is.
+      const double size = std::max(point.activity[j], std::abs(point.target[j]));
+      const bool isOff = point.errorOf(j) > std::min(goal, kFarOff) && std::abs(point.gradient[j]) > kFarOff * size;
+      const bool isHidden = point.isHidden(j);
       if (isOff && isHidden && depths.empty()) depths = evaluator.depths(point.u);
       const auto logSum = [&] {
         return isHidden ? -depths[j] * (1 - kDepthRounding) : portable::log(point.activity[j]);
@@ -314,7 +317,7 @@ void runSinkhorn(Evaluator& evaluator, Monitor& monitor, NormalEquations& equati
   monitor.requireIteration();
   const Model& model = evaluator.model();
   if (!evaluator.holds(point.u)) evaluator.evaluate(point);
-  scaleInLogarithms(evaluator, equations, point);
+  scaleInLogarithms(evaluator, equations, point, goal);
   const Vector start = point.u;
   if (point.usable) (evaluator.lines() && !model.hasRanges() ? scaleTwoWay : scaleInPlace)(evaluator, point, goal);
   evaluator.evaluate(point, true);

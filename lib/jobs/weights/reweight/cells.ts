@@ -130,7 +130,7 @@ export async function asCells(
   return xUpper && { A, prior, limits: { xLower, xUpper } };
 }
 
-/** Puts the records of each cell that is at a limit exactly at their own, which is how derivatives know them. */
+/** Puts the records of each cell that is at a limit exactly at their own, where sharing out may leave them a rounding short. */
 export function holdAtLimits(
   weights: Float64Array,
   own: Limits,
