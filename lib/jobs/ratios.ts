@@ -4,17 +4,23 @@ import type { JobRun } from './run';
 /** Limits on the ratio, over the mean ratio, at which an entry counts as nothing, whatever the tolerance. */
 const VANISHED = { least: 1e-6, most: 1e-3 };
 
+function widenRange(range: Float64Array, weights: Float64Array, base: Float64Array, from: number, to: number): void {
+  let least = range[0];
+  let most = range[1];
+  for (let i = from; i < to; i++) {
+    if (base[i] === 0) continue;
+    const ratio = weights[i] / base[i];
+    if (ratio < least) least = ratio;
+    if (ratio > most) most = ratio;
+  }
+  range[0] = least;
+  range[1] = most;
+}
+
 /** The least and the greatest ratio of an answer to its start. */
 export async function ratioRange(weights: Float64Array, base: Float64Array, run: JobRun): Promise<[number, number]> {
   const range = Float64Array.of(Infinity, 0);
-  await run.inSlices(weights.length, (from, to) => {
-    for (let i = from; i < to; i++) {
-      if (base[i] === 0) continue;
-      const ratio = weights[i] / base[i];
-      if (ratio < range[0]) range[0] = ratio;
-      if (ratio > range[1]) range[1] = ratio;
-    }
-  });
+  await run.inSlices(weights.length, (from, to) => widenRange(range, weights, base, from, to));
   return [Math.min(range[0], range[1]), range[1]];
 }
 

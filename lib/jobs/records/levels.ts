@@ -79,9 +79,20 @@ export function requireMatch(place: string, found: LevelColumn, targets: Levels)
   if (faults.length > 0) throw invalid(`${place}: ${faults.join('; ')}`);
 }
 
-/** Replaces each code by its entry in `recoded`. */
+/** Replaces each code by its entry in `recoded`. Four are read before any is written, as in tally.ts. */
 export function recode(codes: Int32Array, recoded: Int32Array, from: number, to: number): void {
-  for (let i = from; i < to; i++) if (codes[i] >= 0) codes[i] = recoded[codes[i]];
+  const at = (i: number): number => (codes[i] >= 0 ? recoded[codes[i]] : codes[i]);
+  let i = from;
+  for (; i + 4 <= to; i += 4) {
+    const first = at(i);
+    const second = at(i + 1);
+    const third = at(i + 2);
+    codes[i + 3] = at(i + 3);
+    codes[i] = first;
+    codes[i + 1] = second;
+    codes[i + 2] = third;
+  }
+  for (; i < to; i++) codes[i] = at(i);
 }
 
 function readersFor(records: Records, name: string, targets: Levels): LevelReader[] {

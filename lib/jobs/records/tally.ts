@@ -1,7 +1,5 @@
 // Weighted sums over records.
 import type { JobRun } from '../run';
-import { ratioRange } from '../ratios';
-import type { WeightDiagnostics } from '../types';
 
 /** Four codes are read before any sum is written, as many servers hold a read back until earlier writes are placed. */
 function addByLevel(totals: Float64Array, codes: Int32Array, weights: Float64Array, from: number, to: number): void {
@@ -38,9 +36,21 @@ export function addScaled(factor: number, x: Float64Array, y: Float64Array, run:
 }
 
 export function levelCounts(codes: Int32Array, levels: number): Int32Array {
-  const counts = new Int32Array(levels);
-  for (let i = 0; i < codes.length; i++) if (codes[i] >= 0) counts[codes[i]]++;
-  return counts;
+  // A missing level is −1, so it takes the first place.
+  const counts = new Int32Array(1 + levels);
+  let i = 0;
+  for (; i + 4 <= codes.length; i += 4) {
+    const first = codes[i];
+    const second = codes[i + 1];
+    const third = codes[i + 2];
+    const fourth = codes[i + 3];
+    counts[1 + first]++;
+    counts[1 + second]++;
+    counts[1 + third]++;
+    counts[1 + fourth]++;
+  }
+  for (; i < codes.length; i++) counts[1 + codes[i]]++;
+  return counts.subarray(1);
 }
 
 export interface ValueTally {
@@ -95,41 +105,4 @@ export function countWeighted(base: Float64Array): number {
   let count = 0;
   for (let i = 0; i < base.length; i++) if (base[i] > 0) count++;
   return count;
-}
-
-function rangeOf(weights: Float64Array): [number, number] {
-  let least = Infinity;
-  let most = 0;
-  for (let i = 0; i < weights.length; i++) {
-    if (weights[i] < least) least = weights[i];
-    if (weights[i] > most) most = weights[i];
-  }
-  return [least, most];
-}
-
-/** Kish's (Σw)² / Σw². */
-export function effectiveSize(weights: Float64Array): number {
-  const largest = rangeOf(weights)[1];
-  let sum = 0;
-  let squares = 0;
-  for (let i = 0; i < weights.length; i++) {
-    const relative = weights[i] / largest; // Squares of the weights themselves could overflow.
-    sum += relative;
-    squares += relative * relative;
-  }
-  return largest > 0 ? sum ** 2 / squares : 0;
-}
-
-export async function describeWeights(
-  weights: Float64Array,
-  base: Float64Array,
-  run: JobRun,
-  effectiveSampleSize: number = effectiveSize(weights),
-): Promise<WeightDiagnostics> {
-  return {
-    effectiveSampleSize,
-    designEffect: countWeighted(base) / effectiveSampleSize,
-    weightRange: rangeOf(weights),
-    ratioRange: await ratioRange(weights, base, run),
-  };
 }

@@ -14,7 +14,7 @@ import { summarize, weighGroup } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
 import { recordsOf, type Records } from '../../records/records';
 import { checkCategorical, readSettings, WEIGHTING_FIELDS } from '../reweight/settings';
-import { describeWeights } from '../../records/tally';
+import { describeWeights } from '../reweight/spread';
 import { Linearisation } from '../estimates/linearisation';
 import { study, type Weighed } from '../estimates/study';
 import { fitOfComparison } from './influence';
@@ -87,9 +87,9 @@ async function weighArms(records: Records, fields: Record<string, unknown>, run:
     const members = allMembers(arms);
     return { weights: gather(weights, members), base: gather(base, members) };
   };
-  const describe = (arms: readonly ArmRecords[]): Promise<WeightDiagnostics> => {
+  const describe = async (arms: readonly ArmRecords[]): Promise<WeightDiagnostics> => {
     const own = weightsOf(arms);
-    return describeWeights(own.weights, own.base, run);
+    return (await describeWeights(own.weights, own.base, run)).after;
   };
   const moved = weightsOf(allArms.filter(({ isReweighted }) => isReweighted));
   const { verdict, notes, diagnostics } = await summarize(groups, outcomes, moved, run);

@@ -5,7 +5,7 @@ import { countAtBounds } from './bounds';
 import type { Group } from '../../records/groups';
 import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts';
 import { Reweighter, type Solution, type Start, type Weighting } from './reweight';
-import { countWeighted, describeWeights, effectiveSize } from '../../records/tally';
+import { describeWeights, type Description } from './spread';
 import { warningsOn } from './warnings';
 import type { VariableDiagnostic, WeightingDiagnostics } from '../types';
 
@@ -14,7 +14,7 @@ export interface GroupOutcome extends Part {
   weights: Float64Array;
   targets: TargetDiagnostic[];
   variables: VariableDiagnostic[];
-  effectiveSampleSize: number;
+  description: Description;
   atBounds?: WeightingDiagnostics['atBounds'];
 }
 
@@ -29,13 +29,14 @@ export async function weighGroup(
   const reweighter = new Reweighter(weighting, run);
   const { verdict, notes, weights, solution } = await reweighter.reweight(start);
   const variables = await reweighter.describeVariables();
-  const effectiveSampleSize = effectiveSize(weights);
+  const description = await describeWeights(weights, start.base, run);
   let offset = 0;
   for (const [k, { count, sets }] of weighting.samples.entries()) {
     const [own, base] = [weights, start.base].map((all) => all.subarray(offset, offset + count));
-    const effective = count === weights.length ? effectiveSampleSize : effectiveSize(own);
-    if (verdict.status === 'optimal')
-      notes.push(...(await warningsOn(subjects[k], { weights: own, base, effective }, sets, run)));
+    if (verdict.status === 'optimal') {
+      const described = count === weights.length ? description : await describeWeights(own, base, run);
+      notes.push(...(await warningsOn(subjects[k], { weights: own, base, ...described }, sets, run)));
+    }
     offset += count;
   }
   const targets = await reweighter.measure(start.base, weights);
@@ -43,7 +44,7 @@ export async function weighGroup(
   return {
     reweighter,
     solution,
-    outcome: { name, verdict, notes, weights, targets, variables, effectiveSampleSize, atBounds },
+    outcome: { name, verdict, notes, weights, targets, variables, description, atBounds },
   };
 }
 
@@ -61,9 +62,10 @@ export async function summarize(
   run: JobRun,
 ): Promise<Summary> {
   const isWhole = outcomes[0].weights === weights;
+  const { after, baseDesignEffect } = isWhole ? outcomes[0].description : await describeWeights(weights, base, run);
   const diagnostics: Summary['diagnostics'] = {
-    ...(await describeWeights(weights, base, run, isWhole ? outcomes[0].effectiveSampleSize : undefined)),
-    baseDesignEffect: countWeighted(base) / effectiveSize(base),
+    ...after,
+    baseDesignEffect,
     targets: outcomes.flatMap(({ targets }) => targets),
     variables: outcomes.flatMap(({ variables }) => variables),
   };
@@ -76,7 +78,7 @@ export async function summarize(
   diagnostics.groups = outcomes.map((outcome, k) => ({
     ...describePart(outcome),
     records: groups[k].members?.length ?? 0,
-    effectiveSampleSize: outcome.effectiveSampleSize,
+    effectiveSampleSize: outcome.description.after.effectiveSampleSize,
   }));
   return { verdict: overallOfGroups(outcomes), notes: notesOfGroups(outcomes), diagnostics };
 }

@@ -1,16 +1,14 @@
 // Weights can meet every target and still be of no use.
-import { countVanished } from '../../ratios';
+import { countVanished, mayVanish } from '../../ratios';
 import { MISSING } from '../../records/columns';
-import { countWeighted } from '../../records/tally';
 import type { JobRun } from '../../run';
 import { counted, figure, quoted } from '../../wording';
+import type { Description } from './spread';
 import type { TargetSet } from './target-sets';
 
-interface Weights {
+interface Weights extends Description {
   weights: Float64Array;
   base: Float64Array;
-  /** Their effective sample size. */
-  effective: number;
 }
 
 /** Exempt records have drawn weight to themselves once their odds of it have grown by this factor. */
@@ -52,15 +50,15 @@ export async function warningsOn(
   sets: readonly TargetSet[],
   run: JobRun,
 ): Promise<string[]> {
-  const { weights, base, effective } = found;
+  const { weights, base, records } = found;
+  const { effectiveSampleSize: effective, ratioRange } = found.after;
   if (effective === 0) return [`Warning: ${whose} are all zero.`];
-  const records = countWeighted(base);
   const warnings = await blanksTakingMost(whose, found, sets, run);
   if (effective < Math.max(records / 100, Math.min(10, records / 3))) {
     const size = `their effective sample size is ${figure(effective, 3)}, from ${counted(records, 'record')}`;
     warnings.push(`Warning: ${whose} rest on very few records; ${size}.`);
   }
-  const vanished = await countVanished(weights, base, run);
+  const vanished = mayVanish(ratioRange) ? await countVanished(weights, base, run) : 0;
   if (vanished > 0)
     warnings.push(
       `Warning: the targets force ${whose} to zero, or next to it, for ${vanished} of ${counted(records, 'record')}.`,

@@ -1,0 +1,59 @@
+// How uneven the weights are.
+import { ratioRange } from '../../ratios';
+import type { JobRun } from '../../run';
+import type { WeightDiagnostics } from '../../types';
+
+/** Squares of weights within this factor of 1 can be summed without overflow or underflow. */
+const SAFE_SIZE = 1e100;
+
+interface Spread {
+  least: number;
+  most: number;
+  positive: number;
+  /** Kish's (Σw)² / Σw². */
+  effectiveSize: number;
+}
+
+function spreadOf(weights: Float64Array): Spread {
+  let least = Infinity;
+  let most = 0;
+  let positive = 0;
+  let sum = 0;
+  let squares = 0;
+  for (let i = 0; i < weights.length; i++) {
+    const weight = weights[i];
+    if (weight < least) least = weight;
+    if (weight > most) most = weight;
+    if (weight > 0) positive++;
+    sum += weight;
+    squares += weight * weight;
+  }
+  const isSafe = most < SAFE_SIZE && most > 1 / SAFE_SIZE;
+  const effectiveSize = isSafe ? sum ** 2 / squares : most > 0 ? sizeAtScale(weights, most) : 0;
+  return { least, most, positive, effectiveSize };
+}
+
+const sizeAtScale = (weights: Float64Array, largest: number): number =>
+  largest < Infinity ? spreadOf(weights.map((weight) => weight / largest)).effectiveSize : NaN;
+
+export interface Description {
+  after: WeightDiagnostics;
+  baseDesignEffect: number;
+  /** Those that have some base weight. */
+  records: number;
+}
+
+export async function describeWeights(weights: Float64Array, base: Float64Array, run: JobRun): Promise<Description> {
+  const { least, most, effectiveSize } = spreadOf(weights);
+  const { positive: records, effectiveSize: baseSize } = spreadOf(base);
+  return {
+    after: {
+      effectiveSampleSize: effectiveSize,
+      designEffect: records / effectiveSize,
+      weightRange: [least, most],
+      ratioRange: await ratioRange(weights, base, run),
+    },
+    baseDesignEffect: records / baseSize,
+    records,
+  };
+}
