@@ -55,7 +55,10 @@ FastPath::Path FastPath::byStart(Path path, const Point& point) {
   const bool isMild = point.usable && ranges().bulk <= (path == Path::kLbfgs ? kDirectRange : kMildRange);
   if (path == Path::kLbfgs && isMild) return path;
   const bool hasFewRows = model.rows() <= kFewRows || (model.hasRanges() && equations_.refactorsCheaply());
-  if (isMild && hasFewRows && model.targetSpan() > kInvisibleRow) return Path::kDual;
+  // Without a factor it is passes that count, and a step on the dual takes fewer. But above a residual of 1 some row
+  // lies on the wrong side of zero, where no mere scaling of its variables meets it.
+  const bool savesPasses = PrimalDualNewton::suits(model) && !equations_.usesFactor() && point.residual <= 1;
+  if (isMild && (hasFewRows || savesPasses) && model.targetSpan() > kInvisibleRow) return Path::kDual;
   return PrimalDualNewton::suits(model) && ranges().bulk <= kWidestNewtonRange ? Path::kPrimalDual : Path::kNone;
 }
 

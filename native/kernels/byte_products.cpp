@@ -61,21 +61,32 @@ ELP_AVX2 ELP_INLINE void addPairs(const __m256i& a, const __m256i& b, Ints& sum)
   sum += reinterpret_cast<Ints>(_mm256_madd_epi16(a, b));
 }
 
+// Panels lie one after another, and each gets the transposed product and then the other. So that memory is never idle,
+// the first fetches the second half of its panel, and the other the first half of the next.
+ELP_INLINE uintptr_t fetchedFrom(const BytePanel& panel, size_t halves) {
+  constexpr size_t kLead = 4096;
+  return reinterpret_cast<uintptr_t>(panel.words) + halves * panel.rows * panel.cols / 2 +
+         std::max(kLead, BytePanel::kColumnStep * panel.rows);
+}
+
+// Keeps pace with a step that reads a run of each of `lines` lines.
+ELP_INLINE void fetch(size_t lines, uintptr_t& ahead) {
+  for (size_t k = 0; k < lines / kLines; k++, ahead += 64) __builtin_prefetch(reinterpret_cast<void*>(ahead), 0, 2);
+}
+
 ELP_AVX2 void avx2Transposed(const BytePanel& panel, const int16_t* x, float* y) {
   // A 32-bit sum holds 256 terms, and a run of rows adds four to each.
-  constexpr size_t kRowsPerSum = 64 * kRun, kAhead = 4096;
+  constexpr size_t kRowsPerSum = 64 * kRun;
   const __m256i zero = _mm256_setzero_si256();
   const size_t rows = panel.rows, stride = rows / 2;
+  uintptr_t ahead = fetchedFrom(panel, 1);
   for (size_t c = 0; c < panel.cols; c += 2 * kLines) {
     const uint32_t* words = panel.at(0, c);
-    // This product is the first to read the panel, so it fetches what follows.
-    auto ahead = reinterpret_cast<uintptr_t>(words) + std::max(kAhead, 8 * rows);
     Floats totals[kLines] = {};
     for (size_t top = 0; top < rows; top += kRowsPerSum) {
       Ints sums[kLines] = {};
-      for (size_t r = top; r < std::min(top + kRowsPerSum, rows); r += kRun, words += kHalf, ahead += 128) {
-        __builtin_prefetch(reinterpret_cast<void*>(ahead));
-        __builtin_prefetch(reinterpret_cast<void*>(ahead + 64));
+      for (size_t r = top; r < std::min(top + kRowsPerSum, rows); r += kRun, words += kHalf) {
+        fetch(kLines, ahead);
         __m256i pairs, bytes;
         load(x + r, pairs);
         const __m256i low = _mm256_unpacklo_epi32(pairs, pairs), high = _mm256_unpackhi_epi32(pairs, pairs);
@@ -97,7 +108,7 @@ ELP_AVX2 void avx2Transposed(const BytePanel& panel, const int16_t* x, float* y)
 }
 
 template <bool kSquares, size_t kLinesAtOnce>
-ELP_AVX2 ELP_INLINE void addLines(const uint32_t* words, size_t rows, const int16_t* x, float* y) {
+ELP_AVX2 ELP_INLINE void addLines(const uint32_t* words, size_t rows, const int16_t* x, float* y, uintptr_t& ahead) {
   const __m256i lowBytes = _mm256_set1_epi16(255), centre = _mm256_set1_epi16(BytePanel::kZero);
   __m256i pairs[kLinesAtOnce];
   ELP_UNROLL
@@ -107,6 +118,7 @@ ELP_AVX2 ELP_INLINE void addLines(const uint32_t* words, size_t rows, const int1
     pairs[k] = _mm256_set1_epi32(pair);
   }
   for (size_t r = 0, stride = rows / 2; r < rows; r += kRun, words += kHalf) {
+    if (!kSquares) fetch(kLinesAtOnce, ahead);
     Ints sums[2] = {};
     Floats totals[2];
     std::memcpy(totals, y + r, sizeof(Floats)), std::memcpy(totals + 1, y + r + kHalf, sizeof(Floats));
@@ -131,10 +143,11 @@ ELP_AVX2 ELP_INLINE void addLines(const uint32_t* words, size_t rows, const int1
 
 template <bool kSquares>
 ELP_AVX2 void avx2Product(const BytePanel& panel, const int16_t* x, float* y) {
+  uintptr_t ahead = fetchedFrom(panel, 2);
   size_t c = 0;
   for (; c + 4 * kLines <= panel.cols; c += 4 * kLines)
-    addLines<kSquares, 2 * kLines>(panel.at(0, c), panel.rows, x + c, y);
-  if (c < panel.cols) addLines<kSquares, kLines>(panel.at(0, c), panel.rows, x + c, y);
+    addLines<kSquares, 2 * kLines>(panel.at(0, c), panel.rows, x + c, y, ahead);
+  if (c < panel.cols) addLines<kSquares, kLines>(panel.at(0, c), panel.rows, x + c, y, ahead);
 }
 #endif
 
