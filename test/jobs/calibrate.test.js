@@ -254,6 +254,15 @@ test('the diagnostics are those of the weights', async () => {
   expectClose([effectiveSampleSize, designEffect, ...weightRange, ...ratioRange], [81 / 41, 123 / 81, 1, 6, 0.5, 2]);
 });
 
+test.each([1e-250, 1e-120, 1e-90, 1e90, 1e120, 1e250])(
+  'design effects do not change at a scale of %d',
+  async (scale) => {
+    const data = { g: ['a', 'a', 'b'], base: [1, 3, 2].map((weight) => weight * scale) };
+    const { diagnostics } = await optimal(data, { margins: { g: { a: 8 * scale, b: scale } }, baseWeight: 'base' });
+    expectClose([diagnostics.designEffect, diagnostics.baseDesignEffect], [123 / 81, 42 / 36]);
+  },
+);
+
 test("solve's options apply", async () => {
   const spec = { margins, means: { income: 70 } };
   expect(await calibrate(rows, spec, { maxIterations: 1 })).toMatchObject({ status: 'iteration-limit' });
