@@ -45,7 +45,8 @@ export function offer(files: Record<string, NodeJS.ArrayBufferView | string>): s
   mkdirSync(EXCHANGE, { recursive: true });
   if (!process.listeners('exit').includes(closeExchange)) process.on('exit', closeExchange);
   return Object.entries(files).map(([name, content]) => {
-    writeFileSync(path.join(EXCHANGE, name), content);
+    // Otherwise the system would write it to disk while the next run is timed.
+    writeFileSync(path.join(EXCHANGE, name), content, { flush: true });
     return path.join(EXCHANGE, name);
   });
 }

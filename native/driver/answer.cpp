@@ -30,12 +30,13 @@ Unmet unmetAt(const Model& model, const Point& point, double tolerance) {
   for (size_t j = 0; j < model.rows(); j++) {
     const double error = point.errorOf(j);
     if (error <= tolerance) continue;
-    unmet.worst.push_back({j, std::isnan(error) ? kInfinity : error});
+    unmet.count++;
+    const double size = std::isnan(error) ? kInfinity : error;
+    auto& worst = unmet.worst;
+    worst.insert(std::find_if(worst.begin(), worst.end(), [=](auto row) { return row.error < size; }), {j, size});
+    if (worst.size() > kMostNamedRows) worst.pop_back();
     largestPrice = std::max(largestPrice, std::abs(point.u[j]) * model.largest[j]);
   }
-  unmet.count = unmet.worst.size();
-  std::stable_sort(unmet.worst.begin(), unmet.worst.end(), [](auto a, auto b) { return a.error > b.error; });
-  unmet.worst.resize(std::min(unmet.count, kMostNamedRows));
   unmet.rounding = std::max({kEpsilon, kEpsilon * largestPrice, point.drift / point.mass});
   unmet.overflows = point.overflowed;
   return unmet;
