@@ -25,7 +25,7 @@ export async function paperFamily(): Promise<void> {
     const ipopt = runPeer(COMMANDS.ipopt, [n, m], Math.min(octave.seconds, scipy.seconds, TIME_LIMIT), residualOf);
     const [fastest] = [scipy, ipopt, octave].sort((a, b) => a.seconds - b.seconds);
     ratios.push(fastest.seconds / ours.seconds);
-    const peer = fastest === scipy ? 'SciPy' : fastest === ipopt ? 'Ipopt' : 'Octave';
+    const peer = fastest === scipy ? 'SciPy' : fastest === ipopt ? 'Ipopt' : 'our Octave script';
     chartBar({ work: `solve, ${formatSize(n, m)}`, peer, speedUp: fastest.seconds / ours.seconds });
     printRow([
       formatSize(n, m),
