@@ -273,8 +273,8 @@ void scaleInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& 
     bool isFarOff = false;
     for (size_t j = first; j < first + size; j++) {
       // The verdict shrinks the error of a line below the least that counts, however far off it is.
-      const double size = std::max(point.activity[j], std::abs(point.target[j]));
-      const bool isOff = point.errorOf(j) > std::min(goal, kFarOff) && std::abs(point.gradient[j]) > kFarOff * size;
+      const double line = std::max(point.activity[j], std::abs(point.target[j]));
+      const bool isOff = point.errorOf(j) > std::min(goal, kFarOff) && std::abs(point.gradient[j]) > kFarOff * line;
       const bool isHidden = point.isHidden(j);
       if (isOff && isHidden && depths.empty()) depths = evaluator.depths(point.u);
       const auto logSum = [&] {
