@@ -10,22 +10,37 @@ class RowSums {
  public:
   // They take the totals from `first` on. The moments are those of the weights in the normal equations, which are x
   // itself if `weightsAreX`.
-  RowSums(const Model& model, size_t first, bool withMoments, bool weightsAreX);
+  RowSums(const Model& model, size_t first, bool withMoments, bool weightsAreX, bool withMoves = false);
 
   // One past the last total that they take.
   size_t end() const { return end_; }
 
   // `weights` is read only for the moments.
-  void add(Block block, const double* x, const double* weights, double* sums) const;
+  void add(Block block, const double* x, const double* weights, double* sums, const double* moves = nullptr) const;
 
   // Sets the point's activity, magnitude and moments.
   void unpack(const double* totals, Point& point) const;
 
+  // A(x + moves), once the point is unpacked.
+  Vector reached(const double* totals, const Point& point) const;
+
  private:
+  // Row j's sum is totals[first + stride·j].
+  struct Place {
+    size_t first, stride;
+    bool operator!=(const Place& other) const { return first != other.first; }
+  };
+
+  void read(const double* totals, Place place, bool isScaled, Vector& out) const;
+
   const Model& model_;
   const bool withMoments_;
+  // Whether the first four sums come from SparseMatrix::addFourProducts.
+  bool areInterleaved_;
+  const double* rowScale_;
+  size_t weight_, end_;
   // A sum that equals an earlier one shares its place.
-  size_t weight_, activity_, magnitude_, first_, second_, end_;
+  Place activity_, moved_, magnitude_, second_, first_;
 };
 
 }  // namespace elp

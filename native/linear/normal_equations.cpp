@@ -7,6 +7,7 @@
 #include "linear/dense/column_sample.h"
 #include "linear/iterative/two_level.h"
 #include "matrix/large_cells.h"
+#include "matrix/sliced_matrix.h"
 
 namespace elp {
 namespace {
@@ -26,6 +27,8 @@ constexpr double kLaterSystem = 1.25, kIterationsOnFactor = 30, kSystemsPerFacto
 constexpr double kCostPerByte = 0.3;
 // Until the search for a factor is over, the factor is taken to cost this many times the search's next step.
 constexpr double kFactorPerSearch = 8;
+// Slicing costs about five iterations, and saves a third of each.
+constexpr double kIterationsToSlice = 15;
 // A sample that serves badly grows by this factor, which halves its error.
 constexpr double kSampleGrowth = 4;
 // A factor waits until it costs no more than this many times the work so far, as rough steps may yet be enough.
@@ -192,12 +195,24 @@ bool NormalEquations::truncates() {
   return true;
 }
 
-void NormalEquations::multiply(const Vector& v, Vector& out) {
+// Judges by the systems so far, and so never at the first, after which it often turns to a factor.
+void NormalEquations::sliceIfItPays(double systems) {
+  const SparseMatrix* A = sweeper_.matrix().asSparse();
+  const double toCome = credit_ / std::max(systemsSolved_, 1.0) * systems;
+  if (!A || toCome < std::max(kIterationsToSlice * iterationCost(), kNegligibleCost)) return;
+  if (std::exchange(maySlice_, false)) sliced_ = SlicedMatrix::of(*A, sweeper_.team(), memoryBytes_ / 2);
+}
+
+void NormalEquations::multiply(const Vector& v, Vector& out) { multiply(v, out, false); }
+
+void NormalEquations::multiply(const Vector& v, Vector& out, bool mayRound) {
   if (usesFactor_ && hasExactMatrix()) return factor().multiply(v, out);
   if (kernel_) return kernel_->multiplyByGram(v, out);
   unscaled_ = v;
   multiplyEntries(rowScale_.data(), unscaled_.data(), v.size());
-  const double* product = multiplyByGram(sweeper_, weights_, unscaled_.data());
+  const double* product = sliced_ && (mayRound || sliced_->isExact())
+                              ? sliced_->multiplyByGram(sweeper_, weights_, unscaled_.data())
+                              : multiplyByGram(sweeper_, weights_, unscaled_.data());
   out.assign(product, product + v.size());
   multiplyEntries(rowScale_.data(), out.data(), v.size());
 }
@@ -205,7 +220,7 @@ void NormalEquations::multiply(const Vector& v, Vector& out) {
 // Rounding can make H slightly indefinite, so its `diagonal`, if known, is raised as a factorisation would raise it.
 ConjugateGradients::Operator NormalEquations::shiftedMatrix(const Vector& shift, const Vector* diagonal) {
   return [this, &shift, diagonal](const Vector& v, Vector& out) {
-    multiply(v, out);
+    multiply(v, out, !usesFactor_);
     for (size_t j = 0; j < v.size(); j++) {
       const double regularisation = shift[j] + (diagonal ? kPivotRegularisations[0] * (*diagonal)[j] : 0);
       out[j] = shift[j] < kInfinity ? out[j] + regularisation * v[j] : 0;
@@ -272,6 +287,7 @@ void NormalEquations::startOn(ReducedTable& table, const Accuracy& accuracy) {
 // If this fails and there is a factor to turn to, it sets usesFactor_.
 bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (moments_.second.empty()) measureWeights();
+  sliceIfItPays(system.accuracy.systemsLeft);
   std::optional<ReducedTable> table;
   if (const auto shape = longTwoWayShape(sweeper_.matrix())) {
     table.emplace(linePass(), shape->height, moments_.first, system.shift, system.rhs);

@@ -17,6 +17,7 @@
 namespace elp {
 
 class GibbsKernel;
+class SlicedMatrix;
 
 class NormalEquations {
  public:
@@ -83,6 +84,8 @@ class NormalEquations {
   LinePass linePass();
   void measureWeights();
   bool truncates();
+  void sliceIfItPays(double systems);
+  void multiply(const Vector& v, Vector& out, bool mayRound);
   void form();
   bool refactor(const Vector& shift);
   void startOn(ReducedTable& table, const Accuracy& accuracy);
@@ -102,6 +105,9 @@ class NormalEquations {
   std::unique_ptr<Truncated> truncated_;
   // Whether `truncated_`, null or not, is that of the present weights.
   bool isTruncationCurrent_ = false;
+
+  std::unique_ptr<SlicedMatrix> sliced_;
+  bool maySlice_ = true;
 
   GibbsKernel* kernel_ = nullptr;
   ColumnWeights weights_;

@@ -166,6 +166,10 @@ class ColumnMatrix : public Matrix {
   double gramCost() const override { return passCost() + 0.5 * entryPairs(); }
 
  protected:
+  // Once vectors over the rows are longer than this, each lookup in them would wait for memory, so what later entries
+  // need is fetched this far ahead.
+  static constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
+
   // How many row indices follow the block's own in memory.
   virtual size_t indicesAfter(Block) const { return 0; }
 
@@ -177,11 +181,9 @@ class ColumnMatrix : public Matrix {
  private:
   const Format& format() const { return static_cast<const Format&>(*this); }
 
-  // forColumns, for a visitor that looks up the rows in two vectors. Once those outgrow the cache, each lookup would
-  // wait for memory, so the entries that later columns need are fetched ahead.
+  // forColumns, for a visitor that looks up the rows in two vectors.
   template <class Visitor>
   void forColumnsUsing(const double* first, const double* second, Block block, Visitor visitor) const {
-    constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
     if (rows() <= kCachedRows || indicesAfter(block) < kAhead) return format().forColumns(block, visitor);
     format().forColumns(block, [=](size_t i, auto count, const uint32_t* rows, auto values) {
       for (size_t k = kAhead; k < kAhead + count; k++) {

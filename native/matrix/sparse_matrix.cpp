@@ -61,6 +61,28 @@ SparseMatrix::SparseMatrix(size_t rows, size_t cols, CompressedColumns columns, 
   if (commonLength_ > 0 && !columns_.values.data()) findPartitions();
 }
 
+void SparseMatrix::addFourProducts(Block block, const std::array<const double*, 4>& vectors, const double* rowScale,
+                                   double* sums) const {
+  using Four = Lanes<double, 4>;
+  using Bits = Lanes<int64_t, 4>;
+  const size_t ahead = 4 * rows() > kCachedRows && indicesAfter(block) >= kAhead ? kAhead : 0;
+  const auto walk = [=, starts = &columns_.starts[block.begin], rows = columns_.rows.data()](auto values) {
+    vectorized([=] {
+      for (size_t i = 0; i < block.size; i++) {
+        const Four plain{vectors[0][i], vectors[1][i], vectors[2][i], 0}, ofSquare{0, 0, 0, vectors[3][i]};
+        for (size_t k = starts[i], end = starts[i + 1]; k < end; k++) {
+          if (ahead > 0) __builtin_prefetch(sums + 4 * size_t{rows[k + ahead]});
+          const Four entry = values[k] - Four{}, scaled = rowScale ? entry * rowScale[rows[k]] : entry;
+          const Four signs = reinterpret_cast<Four>(reinterpret_cast<Bits>(entry) & Bits{-1, -1, INT64_MAX, 0});
+          addTo(sums + 4 * size_t{rows[k]}, Four(signs * plain + scaled * scaled * ofSquare));
+        }
+      }
+    });
+  };
+  const double* values = columns_.values.data();
+  values ? walk(values) : walk(Ones{});
+}
+
 // Returns whether that was all that they needed.
 bool SparseMatrix::sortColumns(Team& team) {
   std::atomic<bool> isTidy{true};

@@ -1,6 +1,8 @@
 // Compressed columns, in the package's own memory: indices that the caller could overwrite are not safe to follow.
 #pragma once
 
+#include <array>
+
 #include "matrix/column_matrix.h"
 
 namespace elp {
@@ -21,6 +23,11 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   double entryPairs() const override { return entryPairs_; }
   const SparseMatrix* asSparse() const override { return this; }
   std::vector<size_t> partitions() const override { return partitions_; }
+
+  // Four products in one walk over the entries. Row j has sums[4j] on, which gain these vectors' products with A, A,
+  // |A| and the squares of diag(rowScale) A. A null rowScale is all ones.
+  void addFourProducts(Block block, const std::array<const double*, 4>& vectors, const double* rowScale,
+                       double* sums) const;
 
   const CompressedColumns& columns() const { return columns_; }
 

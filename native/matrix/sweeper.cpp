@@ -20,6 +20,12 @@ const double* Sweeper::run(size_t width, const Body& body, size_t maxima) {
   return run({chunks_, 1, matrix_.blockWidth()}, width, body, maxima);
 }
 
+const double* Sweeper::runTiles(size_t tile, size_t width, const Body& body) {
+  work_ += matrix_.passCost() + kCostOfCall;
+  const size_t tiles = (matrix_.cols() + tile - 1) / tile;
+  return run({std::clamp<size_t>(tiles, 1, chunks_), tile, tile}, width, body, 0);
+}
+
 const double* Sweeper::runTiles(size_t tile, double cost, size_t width, const Body& body, size_t maxima) {
   work_ += cost + kCostOfCall;
   const size_t tiles = (matrix_.cols() + tile - 1) / tile;

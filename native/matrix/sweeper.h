@@ -17,7 +17,8 @@ class Sweeper {
   // Returns `width` totals, valid until the next pass. The first `maxima` of them are combined by max instead of +.
   const double* run(size_t width, const Body& body, size_t maxima = 0);
 
-  // The same in blocks `tile` wide that begin at its multiples, for a pass that costs `cost`.
+  // The same in blocks `tile` wide that begin at its multiples; or so for a pass that costs `cost`.
+  const double* runTiles(size_t tile, size_t width, const Body& body);
   const double* runTiles(size_t tile, double cost, size_t width, const Body& body, size_t maxima = 0);
 
   const Matrix& matrix() const { return matrix_; }

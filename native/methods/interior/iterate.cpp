@@ -8,7 +8,7 @@
 namespace elp {
 namespace {
 
-enum Total : size_t { kMass = Barrier::kTotals, kGain, kResponse, kReached };
+enum Total : size_t { kMass = Barrier::kTotals, kGain, kResponse, kTotals };
 
 // A step goes this share of the way to the nearest bound.
 constexpr double kToBoundary = 0.99;
@@ -93,7 +93,7 @@ void Iterate::absorb() {
 
 // Takes the pending step to this length, and sets up the next, in one pass.
 void Iterate::linearise(double length) {
-  const RowSums rowSums(model_, kReached + model_.rows(), equations_.wantsMoments(), false);
+  const RowSums rowSums(model_, kTotals, equations_.wantsMoments(), false, true);
   Vector userU;
   model_.unscale(u_, userU);
   const double* sums = evaluator_.sweeper().run(rowSums.end(), [&](Block block, double* sums) {
@@ -116,13 +116,11 @@ void Iterate::linearise(double length) {
     sums[kMass] += sum(x, block.size);
     variables_.linearise(block, x, gradient, sums);
     sums[kResponse] += sum(variables_.responses() + block.begin, block.size);
-    model_.A->addProduct(block, gradient, sums + kReached, nullptr);
-    rowSums.add(block, x, variables_.responses() + block.begin, sums);
+    rowSums.add(block, x, variables_.responses() + block.begin, sums, gradient);
   });
-  Vector totals(sums, sums + kReached);
+  Vector totals(sums, sums + kTotals);
   rowSums.unpack(sums, point_);
-  model_.scaleSums(sums + kReached, reached_);
-  addScaled(1, point_.activity, reached_);
+  reached_ = rowSums.reached(sums, point_);
   if (length > 0) slacks_.advance(centring_, length);
   slacks_.linearise(u_, goal_, diagonal_, totals.data());
 

@@ -32,7 +32,7 @@ constexpr double kAccuracyPerMove = 0.3, kTightest = 3e-3, kRoughest = 0.1, kRou
 // The proximal term is also lowered when it makes up this share of the step's curvature, as on nearly dependent rows.
 constexpr double kLargestProximalShare = 0.01;
 
-enum Total : size_t { kMassBefore, kSquaredMoves, kMass, kMoved, kReached };
+enum Total : size_t { kMassBefore, kSquaredMoves, kMass, kMoved, kTotals };
 
 // The factor for a variable whose tangent proposes this relative change. It bends away from zero, to 3% at the least.
 ELP_INLINE double limitedFactor(double change) {
@@ -130,12 +130,12 @@ bool PrimalDualNewton::solve() {
 
 // One pass, which moves x toward its exponents, or takes the sums for the next step, or both.
 void PrimalDualNewton::pass(bool moves, bool linearises) {
-  const RowSums rowSums(model_, kReached + model_.rows(), equations_.wantsMoments(), true);
+  const RowSums rowSums(model_, kTotals, equations_.wantsMoments(), true, true);
   Vector userU;
   model_.unscale(own_.u, userU);
   double* all = evaluator_.borrowX();
   const double* totals =
-      evaluator_.sweeper().run(linearises ? rowSums.end() : kReached, [&](Block block, double* sums) {
+      evaluator_.sweeper().run(linearises ? rowSums.end() : kTotals, [&](Block block, double* sums) {
         BlockScratch scratch;
         double *exponents = scratch, *x = all + block.begin;
         model_.readBase(block, exponents);
@@ -148,14 +148,12 @@ void PrimalDualNewton::pass(bool moves, bool linearises) {
         });
         sums[kMass] += sum(x, block.size);
         sums[kMoved] += sum(exponents, block.size);
-        model_.A->addProduct(block, exponents, sums + kReached, nullptr);
-        rowSums.add(block, x, x, sums);
+        rowSums.add(block, x, x, sums, exponents);
       });
   if (moves) move_ = std::sqrt(totals[kSquaredMoves] / totals[kMassBefore]);
   if (!linearises) return;
   rowSums.unpack(totals, own_);
-  model_.scaleSums(totals + kReached, reached_);
-  addScaled(1, own_.activity, reached_);
+  reached_ = rowSums.reached(totals, own_);
   own_.mass = totals[kMass];
   own_.conjugate = own_.mass + totals[kMoved];
   own_.gain = own_.conjugate - dot(own_.u, own_.activity);

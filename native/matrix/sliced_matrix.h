@@ -1,0 +1,52 @@
+// A second copy of a sparse matrix, for the many products of conjugate gradients. Each tile of columns is kept both by
+// columns and by rows, as SlicedLines, so that neither product scatters. Entries are of single precision at most.
+#pragma once
+
+#include <variant>
+
+#include "kernels/sliced_lines.h"
+#include "matrix/sparse_matrix.h"
+
+namespace elp {
+
+class SlicedMatrix {
+ public:
+  // Null if no tile gains by it, or it does not fit in memory.
+  static std::unique_ptr<SlicedMatrix> of(const SparseMatrix& A, Team& team, double memoryBytes);
+
+  // Whether no entry was rounded.
+  bool isExact() const { return isExact_; }
+
+  // As the function of this name in sweeper.h.
+  const double* multiplyByGram(Sweeper& sweeper, const ColumnWeights& weights, const double* v) const;
+
+ private:
+  struct Tile {
+    // The rows that it has entries in, and its own columns, by their places. Empty if the tile is left to A itself.
+    std::vector<uint32_t> rows;
+    std::vector<uint16_t> columns;
+    SlicedLines byColumns, byRows;
+    // Those of the columns, and then those of the rows. The values are of the narrowest type that holds them.
+    uint16_t* indices;
+    std::variant<NoValue*, int8_t*, float*> values;
+  };
+
+  explicit SlicedMatrix(const SparseMatrix& A);
+
+  template <class T>
+  T* take(size_t count);
+  void slice(Block block, uint32_t* numberOf, Tile& tile);
+  template <class Value>
+  void fill(Block block, const uint32_t* numberOf, std::vector<SlicedLines::Slot>& rowSlots, Tile& tile);
+  static void addRoundTrip(const Tile& tile, const double* v, const double* w, double* y);
+
+  const SparseMatrix& A_;
+  const size_t tileWidth_;
+  std::vector<Tile> tiles_;
+  // The tiles take their parts as they come. What is left is never touched, and so takes no memory.
+  Buffer<std::byte> store_;
+  std::atomic<size_t> taken_{0};
+  std::atomic<bool> isExact_{true};
+};
+
+}  // namespace elp
