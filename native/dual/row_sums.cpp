@@ -18,7 +18,9 @@ RowSums::RowSums(const Model& model, size_t first, bool withMoments, bool weight
   const bool isScaled = std::any_of(model.rowScale.begin(), model.rowScale.end(), [](double s) { return s != 1; });
   rowScale_ = isScaled || !areInterleaved_ ? model.rowScale.data() : nullptr;
 
-  const auto place = [&](size_t stride = 1) { return Place{std::exchange(end_, end_ + stride * model.rows()), stride}; };
+  const auto place = [&](size_t stride = 1) {
+    return Place{std::exchange(end_, end_ + stride * model.rows()), stride};
+  };
   activity_ = place(areInterleaved_ ? 4 : 1);
   const auto lane = [&](size_t k) { return areInterleaved_ ? Place{activity_.first + k, 4} : place(); };
   moved_ = withMoves ? lane(1) : activity_;

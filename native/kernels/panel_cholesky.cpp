@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernels/panel_products.h"
+#include "kernels/lanes.h"
+#include "kernels/panel_update.h"
 
 namespace elp {
 namespace {
 
 constexpr size_t kNarrow = 4;
-constexpr size_t kSolvedAtOnce = 8;
-// With fewer multiplications, a call of BLAS takes longer than plain loops.
-constexpr size_t kFewProducts = 256;
 
 // Columns `columns` of the rows before `end`: from the diagonal down if `first` is 0, and else from row `first`.
 bool eliminate(double* panel, size_t stride, Block columns, size_t first, size_t end) {
@@ -20,7 +18,7 @@ bool eliminate(double* panel, size_t stride, Block columns, size_t first, size_t
     if (!eliminate(panel, stride, {columns.begin, half}, first, end)) return false;
     const size_t top = std::max(first, middle);
     const double* left = panel + columns.begin * stride;
-    subtractProduct({end - top, columns.size - half, half, left + top, left + middle, stride}, 1,
+    subtractProduct({end - top, columns.size - half, half, left + top, left + middle, stride},
                     panel + middle * stride + top, stride);
     return eliminate(panel, stride, {middle, columns.size - half}, first, end);
   }
@@ -51,25 +49,76 @@ bool eliminate(double* panel, size_t stride, Block columns, size_t first, size_t
   });
 }
 
-}  // namespace
+using Doubles = Lanes<double, kNarrow>;
 
-void subtractProduct(const PanelUpdate& update, double keep, double* C, size_t strideOfC) {
-  if (update.rows * update.cols * update.depth <= kFewProducts) {
-    for (size_t c = 0; c < update.cols; c++) {
-      double* column = C + c * strideOfC;
-      if (keep == 0) std::fill_n(column, update.rows, 0.0);
-      for (size_t k = 0; k < update.depth; k++) {
-        const double *from = update.A + k * update.stride, factor = update.B[k * update.stride + c];
-#pragma omp simd
-        for (size_t r = 0; r < update.rows; r++) column[r] -= from[r] * factor;
-      }
-    }
-    return;
+// Both take kCount columns from the diagonal entry `a` down, and `y` starts at that row too.
+template <size_t kCount>
+ELP_INLINE void columnsDown(const double* a, size_t stride, size_t rows, double* y) {
+  double known[kCount];
+  ELP_UNROLL
+  for (size_t c = 0; c < kCount; c++) {
+    double value = y[c];
+    for (size_t k = 0; k < c; k++) value -= a[k * stride + c] * known[k];
+    y[c] = known[c] = value * a[c * stride + c];
   }
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, blasSize(update.rows), blasSize(update.cols),
-              blasSize(update.depth), -1, update.A, blasSize(update.stride), update.B, blasSize(update.stride), keep, C,
-              blasSize(strideOfC));
+  size_t r = kCount;
+  for (; r + kNarrow <= rows; r += kNarrow) {
+    Doubles sums{}, entries;
+    ELP_UNROLL
+    for (size_t c = 0; c < kCount; c++) load(a + c * stride + r, entries), sums -= entries * known[c];
+    addTo(y + r, sums);
+  }
+  for (size_t end = std::min(rows, r + kNarrow - 1); r < end; r++) {
+    double sum = 0;
+    for (size_t c = 0; c < kCount; c++) sum += a[c * stride + r] * known[c];
+    y[r] -= sum;
+  }
 }
+
+template <size_t kCount>
+ELP_INLINE void columnsUp(const double* a, size_t stride, size_t rows, double* y) {
+  Doubles sums[kCount], known, entries;
+  ELP_UNROLL
+  for (size_t c = 0; c < kCount; c++) sums[c] = Doubles{};
+  // From the bottom, so that the values found last are needed last.
+  size_t r = rows;
+  while (r >= kCount + kNarrow) {
+    load(y + (r -= kNarrow), known);
+    ELP_UNROLL
+    for (size_t c = 0; c < kCount; c++) load(a + c * stride + r, entries), sums[c] += entries * known;
+  }
+  double values[kCount];
+  ELP_UNROLL
+  for (size_t c = 0; c < kCount; c++) values[c] = y[c] - ((sums[c][0] + sums[c][2]) + (sums[c][1] + sums[c][3]));
+  while (r-- > kCount) {
+    for (size_t c = 0; c < kCount; c++) values[c] -= a[c * stride + r] * y[r];
+  }
+  ELP_UNROLL
+  for (size_t k = 1; k <= kCount; k++) {
+    const size_t c = kCount - k;
+    y[c] = values[c] *= a[c * stride + c];
+    for (size_t before = 0; before < c; before++) values[before] -= a[before * stride + c] * values[c];
+  }
+}
+
+template <bool kIsDown>
+void substitute(const Panel& panel, double* values) {
+  vectorized([=, data = panel.data, rows = panel.rows, cols = panel.cols, stride = panel.stride] {
+    const auto take = [=](size_t c, auto count) ELP_INLINE_LAMBDA {
+      const double* a = data + c * (stride + 1);
+      kIsDown ? columnsDown<count>(a, stride, rows - c, values + c) : columnsUp<count>(a, stride, rows - c, values + c);
+    };
+    for (size_t group = 0, groups = (cols + kNarrow - 1) / kNarrow; group < groups; group++) {
+      const size_t c = kNarrow * (kIsDown ? group : groups - 1 - group), count = cols - c;
+      count == 1   ? take(c, std::integral_constant<size_t, 1>{})
+      : count == 2 ? take(c, std::integral_constant<size_t, 2>{})
+      : count == 3 ? take(c, std::integral_constant<size_t, 3>{})
+                   : take(c, std::integral_constant<size_t, kNarrow>{});
+    }
+  });
+}
+
+}  // namespace
 
 bool factorPanel(double* panel, size_t stride, size_t width, size_t rows) {
   return eliminate(panel, stride, {0, width}, 0, rows);
@@ -79,42 +128,8 @@ void finishRows(double* panel, size_t stride, size_t width, Block rows) {
   eliminate(panel, stride, {0, width}, rows.begin, rows.begin + rows.size);
 }
 
-void solveWithBlock(const double* panel, size_t stride, size_t width, double* y) {
-  for (size_t first = 0; first < width; first += kSolvedAtOnce) {
-    const size_t end = std::min(first + kSolvedAtOnce, width);
-    for (size_t c = first; c < end; c++) {
-      y[c] *= panel[c * stride + c];
-      for (size_t r = c + 1; r < end; r++) y[r] -= panel[c * stride + r] * y[c];
-    }
-    if (end == width) return;
-    sumAcross(Panel{panel + first * stride + end, width - end, end - first, stride}, y + end,
-              [known = y + first](double a, size_t, size_t c) { return -a * known[c]; });
-  }
-}
+void substituteDown(const Panel& panel, double* values) { substitute<true>(panel, values); }
 
-void solveWithBlockTransposed(const double* panel, size_t stride, size_t width, double* y) {
-  for (size_t end = width, first; end > 0; end = first) {
-    first = end - std::min(end, kSolvedAtOnce);
-    subtractTransposed({panel + first * stride + end, width - end, end - first, stride}, y + end, y + first);
-    for (size_t c = end; c-- > first;) {
-      y[c] *= panel[c * stride + c];
-      for (size_t r = first; r < c; r++) y[r] -= panel[r * stride + c] * y[c];
-    }
-  }
-}
-
-void multiplyPanel(const Panel& panel, const double* x, double* y) {
-  std::fill_n(y, panel.rows, 0.0);
-  if (panel.rows * panel.cols > kFewProducts) return addPanelProduct(panel, x, y, nullptr);
-  sumAcross(panel, y, [=](double a, size_t, size_t c) { return a * x[c]; });
-}
-
-void subtractTransposed(const Panel& panel, const double* x, double* y) {
-  if (panel.rows * panel.cols <= kFewProducts)
-    return sumDown(panel, y, [=](double a, size_t, size_t r) { return -a * x[r]; });
-  for (size_t c = 0; c < panel.cols; c++) y[c] = -y[c];
-  addPanelTransposed(panel, x, y, nullptr);
-  for (size_t c = 0; c < panel.cols; c++) y[c] = -y[c];
-}
+void substituteUp(const Panel& panel, double* values) { substitute<false>(panel, values); }
 
 }  // namespace elp

@@ -16,6 +16,8 @@ struct FactorCost {
   double bytes;
   // The threads' own, beside that. It decides only whether the factor fits, so that results do not depend on them.
   double scratchBytes = 0;
+  // Of Factorisation::multiply, where that may be less than a pass even before any factor pays.
+  double multiplying = kInfinity;
 };
 
 // Rounding makes a singular H slightly indefinite. Its diagonal is raised by these fractions in turn.

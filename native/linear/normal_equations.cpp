@@ -169,11 +169,9 @@ void NormalEquations::measureWeights() {
     A.addSquares(block, w, rowScale_.data(), sums + 2 * m);
     sums[3 * m] += sum(w, block.size);
   });
-  moments_ = {totals[3 * m], Vector(totals, totals + m), Vector(totals + 2 * m, totals + 3 * m)};
-  multiplyEntries(rowScale_.data(), moments_.first.data(), m);
-  if (!usesFactor_) return;
-  magnitude_.assign(totals + m, totals + 2 * m);
-  multiplyEntries(rowScale_.data(), magnitude_.data(), m);
+  moments_ = {totals[3 * m], {}, Vector(totals + 2 * m, totals + 3 * m)};
+  scaleRows(totals, moments_.first);
+  if (usesFactor_) scaleRows(totals + m, magnitude_);
 }
 
 bool NormalEquations::truncates() {
@@ -195,36 +193,55 @@ bool NormalEquations::truncates() {
   return true;
 }
 
-// Judges by the systems so far, and so never at the first, after which it often turns to a factor.
-void NormalEquations::sliceIfItPays(double systems) {
+// Makes the products of this system cheaper, where that pays: by forming H, or by slicing A. It judges by the systems
+// so far, and so never at the first, after which it often turns to a factor.
+void NormalEquations::prepareProducts(double systems) {
+  const double usual = credit_ / std::max(systemsSolved_, 1.0);
+  if (search_.found() && factor().isComplete() && !isCurrent_ &&
+      usual * (1 - factor().cost().multiplying / sweeper_.matrix().passCost()) > formingCost())
+    fits([this] { form(); });
   const SparseMatrix* A = sweeper_.matrix().asSparse();
-  const double toCome = credit_ / std::max(systemsSolved_, 1.0) * systems;
-  if (!A || toCome < std::max(kIterationsToSlice * iterationCost(), kNegligibleCost)) return;
+  if (!A || hasExactMatrix() || usual * systems < std::max(kIterationsToSlice * iterationCost(), kNegligibleCost))
+    return;
   if (std::exchange(maySlice_, false)) sliced_ = SlicedMatrix::of(*A, sweeper_.team(), memoryBytes_ / 2);
 }
 
 void NormalEquations::multiply(const Vector& v, Vector& out) { multiply(v, out, false); }
 
 void NormalEquations::multiply(const Vector& v, Vector& out, bool mayRound) {
-  if (usesFactor_ && hasExactMatrix()) return factor().multiply(v, out);
+  if (hasExactMatrix()) {
+    sweeper_.addWork(usesFactor_ ? 0 : factor().cost().multiplying);
+    return factor().multiply(v, out);
+  }
   if (kernel_) return kernel_->multiplyByGram(v, out);
-  unscaled_ = v;
-  multiplyEntries(rowScale_.data(), unscaled_.data(), v.size());
+  scaleRows(v.data(), unscaled_);
   const double* product = sliced_ && (mayRound || sliced_->isExact())
                               ? sliced_->multiplyByGram(sweeper_, weights_, unscaled_.data())
                               : multiplyByGram(sweeper_, weights_, unscaled_.data());
-  out.assign(product, product + v.size());
-  multiplyEntries(rowScale_.data(), out.data(), v.size());
+  scaleRows(product, out);
+}
+
+void NormalEquations::scaleRows(const double* values, Vector& out) const {
+  out.resize(rowScale_.size());
+  vectorized([=, size = out.size(), out = out.data(), scale = rowScale_.data()] {
+#pragma omp simd
+    for (size_t j = 0; j < size; j++) out[j] = values[j] * scale[j];
+  });
 }
 
 // Rounding can make H slightly indefinite, so its `diagonal`, if known, is raised as a factorisation would raise it.
 ConjugateGradients::Operator NormalEquations::shiftedMatrix(const Vector& shift, const Vector* diagonal) {
-  return [this, &shift, diagonal](const Vector& v, Vector& out) {
+  Vector added = shift;
+  if (diagonal) addScaled(kPivotRegularisations[0], *diagonal, added);
+  return [this, added = std::move(added)](const Vector& v, Vector& out) {
     multiply(v, out, !usesFactor_);
-    for (size_t j = 0; j < v.size(); j++) {
-      const double regularisation = shift[j] + (diagonal ? kPivotRegularisations[0] * (*diagonal)[j] : 0);
-      out[j] = shift[j] < kInfinity ? out[j] + regularisation * v[j] : 0;
-    }
+    vectorized([size = v.size(), v = v.data(), out = out.data(), added = added.data()] {
+#pragma omp simd
+      for (size_t j = 0; j < size; j++) {
+        const double sum = out[j] + added[j] * v[j];
+        out[j] = added[j] < kInfinity ? sum : 0;
+      }
+    });
   };
 }
 
@@ -238,6 +255,7 @@ bool NormalEquations::fits(Work work) {
     // Ranks would be caught at different points of the work, and could not go on alike.
     if (!sweeper_.team().ranks().isAlone()) throw;
     search_.discard();
+    isCurrent_ = false;
     return usesFactor_ = false;
   }
 }
@@ -287,7 +305,7 @@ void NormalEquations::startOn(ReducedTable& table, const Accuracy& accuracy) {
 // If this fails and there is a factor to turn to, it sets usesFactor_.
 bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (moments_.second.empty()) measureWeights();
-  sliceIfItPays(system.accuracy.systemsLeft);
+  prepareProducts(system.accuracy.systemsLeft);
   std::optional<ReducedTable> table;
   if (const auto shape = longTwoWayShape(sweeper_.matrix())) {
     table.emplace(linePass(), shape->height, moments_.first, system.shift, system.rhs);
@@ -306,7 +324,7 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
     const double untilSearch =
         std::max(kEasyIterations, (kFactorPerSearch * search_.nextCost() / weightOf(systems) - credit) / step);
     const double budget = search_.found() ? std::min(breakEven(systems) / step, kMostIterations) : roughBudget_;
-    ending = iteration_.run(std::min(untilSearch, budget), budget < untilSearch && isAffordable());
+    ending = iteration_.run(std::min(untilSearch, budget), budget >= untilSearch || isAffordable());
     if (ending != Ending::kUnfinished || budget < untilSearch) break;
     sweeper_.addWork(search_.nextCost());
     search_.advance();

@@ -84,7 +84,8 @@ class NormalEquations {
   LinePass linePass();
   void measureWeights();
   bool truncates();
-  void sliceIfItPays(double systems);
+  void prepareProducts(double systems);
+  void scaleRows(const double* values, Vector& out) const;
   void multiply(const Vector& v, Vector& out, bool mayRound);
   void form();
   bool refactor(const Vector& shift);

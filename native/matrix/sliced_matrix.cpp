@@ -73,7 +73,8 @@ T* SlicedMatrix::take(size_t count) {
 
 // `numberOf` is all zeros, before and after.
 void SlicedMatrix::slice(Block block, uint32_t* numberOf, Tile& tile) {
-  const size_t first = A_.columns().starts[block.begin], entries = A_.columns().starts[block.begin + block.size] - first;
+  const size_t first = A_.columns().starts[block.begin],
+               entries = A_.columns().starts[block.begin + block.size] - first;
   const uint32_t* rows = A_.columns().rows.data() + first;
   const double* values = A_.columns().values.data();
 

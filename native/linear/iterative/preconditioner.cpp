@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/simd.h"
+
 namespace elp {
 
 void Preconditioner::update(const Moments& moments, const Vector& shift) {
@@ -23,7 +25,11 @@ void Preconditioner::update(const Moments& moments, const Vector& shift) {
 void Preconditioner::apply(const Vector& r, Vector& out) const {
   const double along = dot(scaledMean_, r) / denominator_;
   out.resize(r.size());
-  for (size_t j = 0; j < r.size(); j++) out[j] = r[j] * inverseVariance_[j] - along * scaledMean_[j];
+  vectorized([=, size = r.size(), r = r.data(), out = out.data(), inverse = inverseVariance_.data(),
+              mean = scaledMean_.data()] {
+#pragma omp simd
+    for (size_t j = 0; j < size; j++) out[j] = r[j] * inverse[j] - along * mean[j];
+  });
 }
 
 }  // namespace elp

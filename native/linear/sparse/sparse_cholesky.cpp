@@ -3,6 +3,8 @@
 #include <algorithm>
 
 #include "kernels/panel_cholesky.h"
+#include "kernels/panel_products.h"
+#include "kernels/panel_update.h"
 
 namespace elp {
 namespace {
@@ -15,7 +17,6 @@ constexpr size_t kSolveRows = 1024, kSolveColumns = 32;
 
 template <class Body>
 void forParts(Team& team, Block range, size_t largest, Body body) {
-  if (range.size <= largest) return body(range);
   team.forEach((range.size + largest - 1) / largest, [&](size_t part) {
     body({range.begin + part * largest, std::min(largest, range.size - part * largest)});
   });
@@ -35,22 +36,22 @@ FactorCost SparseCholesky::cost() const {
   const auto values = static_cast<double>(supernodes_.values),
              items = static_cast<double>(gram_->pattern().items.size());
   const auto rows = static_cast<double>(supernodes_.rowOf.size());
-  double heights = 0;
-  for (const Supernode& node : supernodes_.nodes) heights += node.height;
+  const auto heights = static_cast<double>(supernodes_.heights);
   const double scratch = gram_->scratchBytes() + positions_.bytes(team_.threads()) + products_.bytes(team_.threads());
-  return {gram_->formingCost(), supernodes_.cost + 2 * items, 0.7 * values + 3 * heights + 20 * rows,
-          gram_->bytes() + 8 * values + 16 * heights + 16 * items + 100 * rows, scratch};
+  return {gram_->formingCost(),
+          supernodes_.cost + 2 * items,
+          0.7 * values + 3 * heights + 20 * rows,
+          gram_->bytes() + 8 * values + 16 * heights + 16 * items + 100 * rows,
+          scratch,
+          2 * items + 4 * rows};
 }
 
-void SparseCholesky::form(const ColumnWeights& weights) {
-  if (!plan_) {
-    values_ = Buffer<double>(supernodes_.values);
-    plan_.emplace(supernodes_, graph_, gram_->pattern(), team_);
-    graph_ = {};
-    touchPages(team_, values_.data(), values_.size() * sizeof(double));
-    passed_ = Buffer<double>(plan_->rows.items.size());
-  }
-  gram_->form(weights);
+void SparseCholesky::makePlan() {
+  values_ = Buffer<double>(supernodes_.values);
+  plan_.emplace(supernodes_, graph_, gram_->pattern(), team_);
+  graph_ = {};
+  touchPages(team_, values_.data(), values_.size() * sizeof(double));
+  passed_ = Buffer<double>(plan_->rows.items.size());
 }
 
 template <class Work>
@@ -78,6 +79,7 @@ void SparseCholesky::applyUpdates(uint32_t index, Block strip, const Workspace& 
   for (size_t r = 0; r < strip.size; r++) workspace.position[ownRows[r]] = static_cast<uint32_t>(strip.begin + r);
   double* panel = panelOf(index);
   uint32_t places[kStripRows];
+  double* columns[kWidestSupernode];
   for (const auto [from, first, end] : plan_->updates[index]) {
     const Supernode& source = supernodes_.nodes[from];
     const uint32_t* rows = plan_->rows[from].begin();
@@ -95,17 +97,12 @@ void SparseCholesky::applyUpdates(uint32_t index, Block strip, const Workspace& 
     };
     const bool isContiguous = workspace.position[bottom[-1]] - workspace.position[*top] == count - 1;
     if (isContiguous && rows[end - 1] - rows[first] == cols - 1) {
-      subtractProduct(update, 1, columnOf(0) + workspace.position[*top], node.height);
+      subtractProduct(update, columnOf(0) + workspace.position[*top], node.height);
       continue;
     }
-    subtractProduct(update, 0, workspace.product, count);
     for (size_t r = 0; r < count; r++) places[r] = workspace.position[top[r]];
-    const size_t skipped = static_cast<size_t>(top - rows) - first;
-    for (size_t c = 0; c < cols; c++) {
-      double* column = columnOf(c);
-      const double* product = workspace.product + c * count;
-      for (size_t r = c > skipped ? c - skipped : 0; r < count; r++) column[places[r]] += product[r];
-    }
+    for (size_t c = 0; c < cols; c++) columns[c] = columnOf(c);
+    subtractScattered(update, columns, places, workspace.product);
   }
 }
 
@@ -137,6 +134,7 @@ bool SparseCholesky::factorHeavy(const Indices& nodes, const Vector& shift, doub
 }
 
 bool SparseCholesky::tryFactor(const Vector& shift, double regularisation) {
+  if (!plan_) makePlan();
   std::atomic<bool> succeeded{true};
   for (const FactorPlan::Stage& stage : plan_->stages) {
     team_.forEach(stage.tasks.size(), [&](size_t task) {
@@ -161,26 +159,34 @@ void SparseCholesky::substituteForward(uint32_t index, bool isShared) {
   const Supernode& node = supernodes_.nodes[index];
   const Lines<uint32_t>& rows = plan_->rows;
   for (const auto [from, first, end] : plan_->updates[index]) {
-    for (size_t k = rows.starts[from] + first; k < rows.starts[from] + end; k++) solution_[rows.items[k]] -= passed_[k];
+    for (size_t k = rows.starts[from] + first; k < rows.starts[from] + end; k++) solution_[rows.items[k]] += passed_[k];
   }
   double *own = &solution_[node.firstColumn], *passed = &passed_[rows.starts[index]];
-  solveWithBlock(panelOf(index), node.height, node.width, own);
-  forParts(team_, {node.width, node.height - node.width}, isShared ? kSolveRows : SIZE_MAX, [&](Block part) {
-    multiplyPanel({panelOf(index) + part.begin, part.size, node.width, node.height}, own, passed + part.begin);
+  for (size_t r = 0; r < node.height; r++) passed[r] = r < node.width ? own[r] : 0;
+  substituteDown({panelOf(index), isShared ? node.width : node.height, node.width, node.height}, passed);
+  for (size_t c = 0; c < node.width; c++) own[c] = passed[c], passed[c] = -own[c];
+  if (!isShared) return;
+  forParts(team_, {node.width, node.height - node.width}, kSolveRows, [&](Block part) {
+    const Panel rows{panelOf(index) + part.begin, part.size, node.width, node.height};
+    addPanelProduct(rows, passed, passed + part.begin, nullptr);
   });
 }
 
 void SparseCholesky::substituteBackward(uint32_t index, bool isShared) {
   const Supernode& node = supernodes_.nodes[index];
   const uint32_t* rows = plan_->rows[index].begin();
-  double *own = &solution_[node.firstColumn], *known = &passed_[plan_->rows.starts[index]];
-  for (size_t r = node.width; r < node.height; r++) known[r] = solution_[rows[r]];
-  forParts(team_, {0, node.width}, isShared ? kSolveColumns : SIZE_MAX, [&](Block part) {
-    const Panel below{panelOf(index) + part.begin * node.height + node.width, node.height - node.width, part.size,
-                      node.height};
-    subtractTransposed(below, known + node.width, own + part.begin);
-  });
-  solveWithBlockTransposed(panelOf(index), node.height, node.width, own);
+  double* known = &passed_[plan_->rows.starts[index]];
+  for (size_t r = 0; r < node.height; r++) known[r] = solution_[rows[r]];
+  if (isShared) {
+    for (size_t r = node.width; r < node.height; r++) known[r] = -known[r];
+    forParts(team_, {0, node.width}, kSolveColumns, [&](Block part) {
+      const Panel below{panelOf(index) + part.begin * node.height + node.width, node.height - node.width, part.size,
+                        node.height};
+      addPanelTransposed(below, known + node.width, known + part.begin, nullptr);
+    });
+  }
+  substituteUp({panelOf(index), isShared ? node.width : node.height, node.width, node.height}, known);
+  for (size_t c = 0; c < node.width; c++) solution_[node.firstColumn + c] = known[c];
 }
 
 // Takes the stage's supernodes in their order, or against it.

@@ -30,9 +30,10 @@ class SparseCholesky final : public Factorisation {
     double* product;
   };
 
-  void form(const ColumnWeights& weights) override;
+  void form(const ColumnWeights& weights) override { gram_->form(weights); }
   bool tryFactor(const Vector& shift, double regularisation) override;
 
+  void makePlan();
   double* panelOf(uint32_t node) const { return &values_[supernodes_.nodes[node].offset]; }
   template <class Work>
   void withWorkspace(Work work);

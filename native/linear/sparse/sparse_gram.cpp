@@ -55,7 +55,7 @@ SparseGram::SparseGram(const SparseMatrix& A, const Vector& rowScale, Team& team
   const auto items = static_cast<double>(pattern_.items.size()), cols = static_cast<double>(A.cols());
   isComplete_ = ranks.all(isComplete_);
   formingCost_ = ranks.largest(formingCost_ + (2 * items + cols));
-  bytes_ = ranks.largest(tails_.bytes() + pattern_.bytes() + sizeof(double) * (items + cols));
+  bytes_ = ranks.largest(tails_.bytes() + pattern_.bytes() + sizeof(double) * (2 * items + cols));
 }
 
 void SparseGram::listTails(size_t longest) {
@@ -172,16 +172,24 @@ void SparseGram::form(const ColumnWeights& weights) {
   team_.combine(values_.data(), values_.size());
 }
 
-void SparseGram::multiply(const Vector& v, Vector& out) const {
-  out.assign(v.size(), 0);
-  for (size_t j = 0; j < v.size(); j++) {
-    double sum = values_[pattern_.starts[j]] * v[j];
-    for (size_t k = pattern_.starts[j] + 1; k < pattern_.starts[j + 1]; k++) {
-      sum += values_[k] * v[pattern_.items[k]];
-      out[pattern_.items[k]] += values_[k] * v[j];
-    }
-    out[j] += sum;
+void SparseGram::multiply(const Vector& v, Vector& out) {
+  const size_t size = v.size(), *starts = pattern_.starts.data();
+  const uint32_t* rows = pattern_.items.data();
+  if (mirror_.size() != size) {
+    mirror_ = groupIntoLines<Mirrored>(team_, size, {size, starts[size]}, [=](uint32_t j, auto add) {
+      for (size_t k = starts[j] + 1; k < starts[j + 1]; k++) add(rows[k], {j, static_cast<uint32_t>(k)});
+    });
   }
+  out.resize(size);
+  const size_t tasks = chunkCount(2 * starts[size], 1, size);
+  team_.forEach(tasks, [&, values = values_.data(), in = v.data()](size_t task) {
+    const Block part = partOf(size, task, tasks);
+    for (size_t j = part.begin; j < part.begin + part.size; j++) {
+      double earlier = 0;
+      for (const auto [row, item] : mirror_[j]) earlier += values[item] * in[row];
+      out[j] = earlier + gatherProducts(starts[j + 1] - starts[j], rows + starts[j], values + starts[j], in);
+    }
+  });
 }
 
 }  // namespace elp

@@ -29,7 +29,7 @@ class SparseGram {
   double scratchBytes() const { return sums_.bytes(team_.threads()); }
 
   void form(const ColumnWeights& weights);
-  void multiply(const Vector& v, Vector& out) const;
+  void multiply(const Vector& v, Vector& out);
 
  private:
   // An entry of A, with the entries below it in its column.
@@ -37,6 +37,12 @@ class SparseGram {
     uint32_t column;
     uint32_t first;
     uint32_t end;
+  };
+
+  // An item of the pattern, as the later of its two rows sees it.
+  struct Mirrored {
+    uint32_t row;
+    uint32_t item;
   };
 
   void listTails(size_t longest);
@@ -56,6 +62,8 @@ class SparseGram {
   // Runs of rows that are about equally much work.
   std::vector<Block> tasks_;
   Lines<uint32_t> pattern_;
+  // Made for the first product.
+  Lines<Mirrored> mirror_;
   Buffer<double> weights_;
   Buffer<double> values_;
   ScratchPool<double> sums_;

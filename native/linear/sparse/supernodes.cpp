@@ -84,6 +84,7 @@ Supernodes::Supernodes(const EliminationTree& tree, Team& team) {
       nodes.push_back({static_cast<uint32_t>(members.starts[k + 1]) - left, width, height, lastNode[k] + 1, values});
       chainStart.push_back(firstNode[k]);
       values += size_t{width} * height;
+      heights += height;
       cost += panelCost(width, height);
       left -= width;
     }

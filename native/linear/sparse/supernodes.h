@@ -30,6 +30,8 @@ struct Supernodes {
   // The matrix's row for each column of the factor.
   Indices rowOf;
   size_t values = 0;
+  // Of all the panels together.
+  size_t heights = 0;
   // Of one factorisation, in the units of Matrix::passCost.
   double cost = 0;
 };

@@ -25,8 +25,8 @@ Vector Anderson::bestShares(const Vector& step) const {
     shares[k] = dot(changes_[k].ofWeightedStep, step);
   }
   if (count == 0 || !factorPanel(gram.data(), count, count, count)) return {};
-  solveWithBlock(gram.data(), count, count, shares.data());
-  solveWithBlockTransposed(gram.data(), count, count, shares.data());
+  substituteDown({gram.data(), count, count, count}, shares.data());
+  substituteUp({gram.data(), count, count, count}, shares.data());
   return allFinite(shares) ? shares : Vector();
 }
 

@@ -1,0 +1,114 @@
+#include "kernels/panel_update.h"
+
+#include <algorithm>
+
+#include "kernels/blas.h"
+#include "kernels/lanes.h"
+
+namespace elp {
+namespace {
+
+// A tile of the product stays in registers: this many vectors down each of this many columns.
+constexpr size_t kLanes = 4, kMostVectors = 3, kColumns = 4;
+using Doubles = Lanes<double, kLanes>;
+
+// BLAS first packs both factors, which pays only if each entry is then used many times.
+bool suitsBlas(const PanelUpdate& update) {
+  constexpr size_t kLeastColumns = 48, kLeastDepth = 32;
+  return update.cols >= kLeastColumns && update.depth >= kLeastDepth;
+}
+
+void multiplyByBlas(const PanelUpdate& update, double keep, double* C, size_t strideOfC) {
+  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasTrans, blasSize(update.rows), blasSize(update.cols),
+              blasSize(update.depth), -1, update.A, blasSize(update.stride), update.B, blasSize(update.stride), keep, C,
+              blasSize(strideOfC));
+}
+
+// The tile from row `top` and column `left`. A last vector that would pass the end overlaps the one before it, and has
+// zeros there.
+template <size_t kVectors, class Subtract>
+ELP_INLINE void multiplyTile(const PanelUpdate& update, size_t top, size_t left, Subtract subtract) {
+  static constexpr int64_t kLastLanes[2 * kLanes] = {0, 0, 0, 0, -1, -1, -1, -1};
+  using Bits = Lanes<int64_t, kLanes>;
+  const size_t end = top + kVectors * kLanes, overlap = end > update.rows ? end - update.rows : 0;
+  const auto rowOf = [=](size_t v) ELP_INLINE_LAMBDA { return top + v * kLanes - (v + 1 == kVectors ? overlap : 0); };
+  const auto columnOf = [&](size_t c) ELP_INLINE_LAMBDA { return std::min(left + c, update.cols - 1); };
+  Doubles sums[kColumns][kVectors], entries[kVectors];
+  ELP_UNROLL
+  for (size_t c = 0; c < kColumns; c++) {
+    ELP_UNROLL
+    for (size_t v = 0; v < kVectors; v++) sums[c][v] = Doubles{};
+  }
+  const double *A = update.A, *B = update.B;
+  for (size_t k = 0; k < update.depth; k++, A += update.stride, B += update.stride) {
+    ELP_UNROLL
+    for (size_t v = 0; v < kVectors; v++) load(A + rowOf(v), entries[v]);
+    ELP_UNROLL
+    for (size_t c = 0; c < kColumns; c++) {
+      const Doubles factor = B[columnOf(c)] - Doubles{};
+      ELP_UNROLL
+      for (size_t v = 0; v < kVectors; v++) sums[c][v] += entries[v] * factor;
+    }
+  }
+  Bits keep;
+  load(kLastLanes + kLanes - overlap, keep);
+  ELP_UNROLL
+  for (size_t c = 0; c < kColumns; c++) {
+    if (left + c >= update.cols) return;
+    sums[c][kVectors - 1] = reinterpret_cast<Doubles>(reinterpret_cast<Bits>(sums[c][kVectors - 1]) & keep);
+    ELP_UNROLL
+    for (size_t v = 0; v < kVectors; v++) subtract(rowOf(v), left + c, sums[c][v]);
+  }
+}
+
+// Calls subtract(row, column, vector) over the product or, if it has fewer rows than a vector, entryOf(row, column).
+template <class Subtract, class EntryOf>
+void multiplyUnpacked(const PanelUpdate& whole, Subtract subtract, EntryOf entryOf) {
+  vectorized([=, update = whole] {
+    for (size_t c = 0; update.rows < kLanes && c < update.cols; c++) {
+      for (size_t r = update.firstRowOf(c); r < update.rows; r++) {
+        double sum = 0;
+        for (size_t k = 0; k < update.depth; k++)
+          sum += update.A[k * update.stride + r] * update.B[k * update.stride + c];
+        *entryOf(r, c) -= sum;
+      }
+    }
+    for (size_t top = 0; update.rows >= kLanes && top < update.rows; top += kMostVectors * kLanes) {
+      const size_t rows = std::min(update.rows - top, kMostVectors * kLanes);
+      for (size_t left = 0; left < update.cols && update.firstRowOf(left) < top + rows; left += kColumns) {
+        rows > 2 * kLanes ? multiplyTile<3>(update, top, left, subtract)
+        : rows > kLanes   ? multiplyTile<2>(update, top, left, subtract)
+                          : multiplyTile<1>(update, top, left, subtract);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+void subtractProduct(const PanelUpdate& update, double* C, size_t strideOfC) {
+  if (suitsBlas(update)) return multiplyByBlas(update, 1, C, strideOfC);
+  const auto entryOf = [=](size_t r, size_t c) ELP_INLINE_LAMBDA { return C + c * strideOfC + r; };
+  const auto subtract = [=](size_t r, size_t c, const Doubles& sums)
+                            ELP_INLINE_LAMBDA { addTo(entryOf(r, c), Doubles(-sums)); };
+  multiplyUnpacked(update, subtract, entryOf);
+}
+
+void subtractScattered(const PanelUpdate& update, double* const* columns, const uint32_t* places, double* scratch) {
+  const auto entryOf = [=](size_t r, size_t c) ELP_INLINE_LAMBDA { return columns[c] + places[r]; };
+  if (suitsBlas(update)) {
+    multiplyByBlas(update, 0, scratch, update.rows);
+    for (size_t c = 0; c < update.cols; c++, scratch += update.rows) {
+      for (size_t r = update.firstRowOf(c); r < update.rows; r++) *entryOf(r, c) += scratch[r];
+    }
+    return;
+  }
+  const auto subtract = [=](size_t r, size_t c, const Doubles& sums) ELP_INLINE_LAMBDA {
+    if (places[r + kLanes - 1] - places[r] == kLanes - 1) return addTo(entryOf(r, c), Doubles(-sums));
+    ELP_UNROLL
+    for (size_t l = 0; l < kLanes; l++) *entryOf(r + l, c) -= sums[l];
+  };
+  multiplyUnpacked(update, subtract, entryOf);
+}
+
+}  // namespace elp
