@@ -16,7 +16,8 @@ constexpr int kDirectRounds = 100, kIterativeRounds = 5;
 constexpr int kTrialRounds = 8;
 // Later rounds only correct the first.
 constexpr double kLaterAccuracy = 0.2;
-// Below this residual x moves so little that an earlier Hessian tells which rows hold.
+// Below this residual x moves so little that an earlier Hessian tells which rows hold. Above it, x moves so much that a
+// sample's Hessian gives as good a step as H itself.
 constexpr double kSettledResidual = 0.1;
 // Below this share of a move, it goes straight to the first stop.
 constexpr double kLeastShare = 0.02;
@@ -51,10 +52,11 @@ class BoundedQuadratic {
   bool minimise(double accuracy, bool isTrial) {
     step_.direction.assign(model_.rows(), 0);
     // Where passes are dear, the rows that hold are found on a model of H, and H itself only corrects the step.
-    isOnModel_ =
-        model_.hasRanges() && equations_.refactorsCheaply() && equations_.formModel(point_.residual < kSettledResidual);
+    const bool isSettled = point_.residual < kSettledResidual;
+    isOnModel_ = model_.hasRanges() && equations_.refactorsCheaply() && equations_.formModel(isSettled);
     if (isOnModel_) {
       if (!takeRounds(kDirectRounds, accuracy)) return false;
+      if (!isSettled) return true;
       isOnModel_ = false;
       value_ = valueAt(step_.direction, slope_);
       return takeRounds(1, kLaterAccuracy);
