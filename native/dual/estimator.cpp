@@ -38,7 +38,7 @@ void exponentiate(size_t size, const double* start, double* prices, double* chan
 }
 
 // Σ x a² from the sums of squares about the quantised matrix's centres.
-void setMoments(const Model& model, const double* squares, Point& point) {
+void setMoments(const Model& model, const Vector& squares, Point& point) {
   point.moments = {point.mass, point.activity, Vector(model.rows())};
   for (size_t j = 0; j < model.rows(); j++) {
     const double scale = model.rowScale[j], centre = model.quantised->centres()[j] * scale;
@@ -51,7 +51,7 @@ void setMoments(const Model& model, const double* squares, Point& point) {
 void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const double* x, Point& point,
               bool withMoments) {
   const QuantisedMatrix& quantised = *model.quantised;
-  const size_t m = model.rows();
+  const size_t m = model.rows(), size = quantised.sumsSize();
   Vector move = point.u, userMove;
   if (exact) addScaled(-1, exact->u, move);
   model.unscale(move, userMove);
@@ -67,12 +67,12 @@ void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const do
       exponentiate<false>(tile.size, change, values, change, sums);
     }
     quantised.addProduct(tile, change, sums + kTotals);
-    if (withMoments) quantised.addSquares(tile, values, sums + kTotals + m);
+    if (withMoments) quantised.addSquares(tile, values, sums + kTotals + size);
   };
   const double* totals =
-      sweeper.runTiles(quantised.tileWidth(), quantised.passCost(), kTotals + (withMoments ? 2 : 1) * m, body);
+      sweeper.runTiles(quantised.tileWidth(), quantised.passCost(), kTotals + (withMoments ? 2 : 1) * size, body);
 
-  model.scaleSums(totals + kTotals, point.activity);
+  model.scaleSums(quantised.productOf(totals + kTotals).data(), point.activity);
   if (exact) addScaled(1, exact->activity, point.activity);
   point.mass = totals[kMass];
   point.conjugate = point.mass + (exact ? dot(exact->activity, move) - totals[kPaid] : 0);
@@ -84,7 +84,7 @@ void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const do
     const double guess = exact ? exact->magnitude[j] / exact->mass : model.largest[j] / 4;
     point.magnitude[j] = std::max(std::abs(point.activity[j]), isMixed ? guess * point.mass : 0);
   }
-  withMoments ? setMoments(model, totals + kTotals + m, point) : point.moments.second.clear();
+  withMoments ? setMoments(model, quantised.squaresOf(totals + kTotals + size), point) : point.moments.second.clear();
   measure(model, point);
   point.isEstimate = true;
   // The prices are of single precision.

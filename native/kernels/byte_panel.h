@@ -8,6 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "kernels/blas.h"
+
 namespace elp {
 
 struct BytePanel {
@@ -31,12 +33,18 @@ struct ByteScale {
   const double* gain;
 };
 
-// Rounds values into the top left of `panel`. Their columns lie `stride` apart; or, by rows, at most kRowStep rows do.
-// The padding is filled with anything: whatever multiplies it is zero.
+// See Matrix::survey.
+struct RowSurvey {
+  double *above, *below, *total;
+};
+
+// Surveys the lines and rounds them into the top left of `panel`. They are its columns; or at most kRowStep of its
+// rows. The padding holds anything: whatever multiplies it is zero. Unless `isLast`, the columns are whole steps and
+// more follow.
 template <class T>
-void packColumns(const T* values, size_t rows, size_t cols, size_t stride, const ByteScale& scale,
-                 const BytePanel& panel);
+void packColumns(const PanelOf<T>& lines, const ByteScale& scale, const BytePanel& panel, const RowSurvey& survey,
+                 bool isLast);
 template <class T>
-void packRows(const T* values, size_t rows, size_t cols, size_t stride, const ByteScale& scale, const BytePanel& panel);
+void packRows(const PanelOf<T>& lines, const ByteScale& scale, const BytePanel& panel, const RowSurvey& survey);
 
 }  // namespace elp

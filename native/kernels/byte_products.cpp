@@ -6,9 +6,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
-#include "kernels/extremes.h"
 #include "kernels/lanes.h"
+#include "kernels/vector.h"
 
 namespace elp {
 namespace {
@@ -31,7 +32,7 @@ void portableTransposed(const BytePanel& panel, const int16_t* x, float* y) {
 }
 
 template <bool kSquares>
-void portableProduct(const BytePanel& panel, const int16_t* x, float* y) {
+void portableProduct(const BytePanel& panel, const int16_t* x, double unit, double* y) {
   const auto entry = [](uint32_t word, unsigned place) {
     const int32_t byte = byteAt(word, place), centred = byte - BytePanel::kZero;
     return kSquares ? centred * centred : byte;
@@ -42,15 +43,15 @@ void portableProduct(const BytePanel& panel, const int16_t* x, float* y) {
       const uint32_t* words = panel.at(r, c);
 #pragma omp simd
       for (size_t l = 0; l < kHalf; l++) {
-        y[r + l] += static_cast<float>(entry(words[l], 0) * first + entry(words[l], 2) * second);
-        y[r + kHalf + l] += static_cast<float>(entry(words[l], 1) * first + entry(words[l], 3) * second);
+        y[r + l] += unit * (entry(words[l], 0) * first + entry(words[l], 2) * second);
+        y[r + kHalf + l] += unit * (entry(words[l], 1) * first + entry(words[l], 3) * second);
       }
     }
   }
 }
 
 #if defined(__x86_64__)
-#define ELP_AVX2 __attribute__((target("avx2")))
+#define ELP_AVX2 __attribute__((target("avx2,fma")))
 
 using Ints = Lanes<int32_t, 8>;
 using Floats = Lanes<float, 8>;
@@ -107,70 +108,87 @@ ELP_AVX2 void avx2Transposed(const BytePanel& panel, const int16_t* x, float* y)
   }
 }
 
-template <bool kSquares, size_t kLinesAtOnce>
-ELP_AVX2 ELP_INLINE void addLines(const uint32_t* words, size_t rows, const int16_t* x, float* y, uintptr_t& ahead) {
+// Adds `lines` lines, a multiple of kLines, to one run of rows.
+template <bool kSquares>
+ELP_AVX2 ELP_INLINE void addRun(const uint32_t* words, size_t stride, size_t lines, const int16_t* x, double unit,
+                                double* y, uintptr_t& ahead) {
   const __m256i lowBytes = _mm256_set1_epi16(255), centre = _mm256_set1_epi16(BytePanel::kZero);
-  __m256i pairs[kLinesAtOnce];
-  ELP_UNROLL
-  for (size_t k = 0; k < kLinesAtOnce; k++) {
-    int32_t pair;
-    load(x + 2 * k, pair);
-    pairs[k] = _mm256_set1_epi32(pair);
-  }
-  for (size_t r = 0, stride = rows / 2; r < rows; r += kRun, words += kHalf) {
-    if (!kSquares) fetch(kLinesAtOnce, ahead);
-    Ints sums[2] = {};
-    Floats totals[2];
-    std::memcpy(totals, y + r, sizeof(Floats)), std::memcpy(totals + 1, y + r + kHalf, sizeof(Floats));
+  Ints sums[2] = {};
+  Floats totals[2] = {};
+  for (size_t line = 0; line < lines; line += kLines, words += kLines * stride, x += 2 * kLines) {
+    if (!kSquares) fetch(kLines, ahead);
     ELP_UNROLL
-    for (size_t k = 0; k < kLinesAtOnce; k++) {
+    for (size_t k = 0; k < kLines; k++) {
       __m256i bytes;
-      load(words + k * stride, bytes);
+      int32_t pair;
+      load(words + k * stride, bytes), load(x + 2 * k, pair);
       ELP_UNROLL
       for (size_t half = 0; half < 2; half++) {
         __m256i entries = half == 0 ? bytes & lowBytes : _mm256_srli_epi16(bytes, 8);
         if (kSquares) entries = _mm256_sub_epi16(entries, centre), entries = _mm256_mullo_epi16(entries, entries);
-        addPairs(entries, pairs[k], sums[half]);
+        addPairs(entries, _mm256_set1_epi32(pair), sums[half]);
         // A 32-bit sum holds only four terms of squares.
-        if (kSquares ? k % 2 == 0 : k + 1 < kLinesAtOnce) continue;
-        totals[half] += __builtin_convertvector(sums[half], Floats);
-        sums[half] = Ints{};
+        if (kSquares && k % 2 == 1) totals[half] += __builtin_convertvector(sums[half], Floats), sums[half] = Ints{};
       }
     }
-    std::memcpy(y + r, totals, sizeof(Floats)), std::memcpy(y + r + kHalf, totals + 1, sizeof(Floats));
+  }
+  ELP_UNROLL
+  for (size_t half = 0; half < 2; half++) {
+    const __m256i whole = reinterpret_cast<__m256i>(sums[half]);
+    const __m256d low = kSquares ? _mm256_cvtps_pd(_mm256_castps256_ps128(totals[half]))
+                                 : _mm256_cvtepi32_pd(_mm256_castsi256_si128(whole));
+    const __m256d high = kSquares ? _mm256_cvtps_pd(_mm256_extractf128_ps(totals[half], 1))
+                                  : _mm256_cvtepi32_pd(_mm256_extracti128_si256(whole, 1));
+    addTo(y + half * kHalf, __m256d(low * unit)), addTo(y + half * kHalf + kHalf / 2, __m256d(high * unit));
   }
 }
 
 template <bool kSquares>
-ELP_AVX2 void avx2Product(const BytePanel& panel, const int16_t* x, float* y) {
+ELP_AVX2 void avx2Product(const BytePanel& panel, const int16_t* x, double unit, double* y) {
+  // A 32-bit sum would hold 256 terms, but each line must stay in the first-level cache until its next run.
+  constexpr size_t kColumnsPerSum = 64;
   uintptr_t ahead = fetchedFrom(panel, 2);
-  size_t c = 0;
-  for (; c + 4 * kLines <= panel.cols; c += 4 * kLines)
-    addLines<kSquares, 2 * kLines>(panel.at(0, c), panel.rows, x + c, y, ahead);
-  if (c < panel.cols) addLines<kSquares, kLines>(panel.at(0, c), panel.rows, x + c, y, ahead);
+  for (size_t c = 0, rows = panel.rows; c < panel.cols; c += kColumnsPerSum) {
+    const uint32_t* words = panel.at(0, c);
+    const size_t lines = std::min(kColumnsPerSum, panel.cols - c) / 2;
+    for (size_t r = 0; r < rows; r += kRun) addRun<kSquares>(words + r / 2, rows / 2, lines, x + c, unit, y + r, ahead);
+  }
 }
 #endif
 
 template <bool kSquares>
-void addProduct(const BytePanel& panel, const int16_t* x, float* y) {
+void addProduct(const BytePanel& panel, const int16_t* x, double unit, double* y) {
 #if defined(__x86_64__)
-  if (bestInstructionSet() != InstructionSet::kBaseline) return avx2Product<kSquares>(panel, x, y);
+  if (bestInstructionSet() != InstructionSet::kBaseline) return avx2Product<kSquares>(panel, x, unit, y);
 #endif
-  portableProduct<kSquares>(panel, x, y);
+  portableProduct<kSquares>(panel, x, unit, y);
 }
 
 }  // namespace
 
-double roundToShorts(const double* values, size_t size, int16_t* shorts) {
-  const Range range = rangeOf(values, size);
-  const double unit = std::max({range.highest, -range.lowest, 1e-300}) / INT16_MAX;
-  if (range.hasInvalid || !std::isfinite(unit)) return std::fill_n(shorts, size, 0), NAN;
-  vectorized([=, factor = 1 / unit] {
+Rounding roundToShorts(const double* values, size_t size, int16_t* shorts) {
+  return vectorized([=] {
+    // Without their signs, doubles are ordered as their leading words are, and integers have a maximum that vectorises.
+    int32_t leading = 0;
+#pragma omp simd reduction(max : leading)
+    for (size_t k = 0; k < size; k++) {
+      uint64_t bits;
+      std::memcpy(&bits, values + k, sizeof bits);
+      leading = std::max(leading, static_cast<int32_t>(bits >> 32 & INT32_MAX));
+    }
+    const uint64_t bits = (static_cast<uint64_t>(leading) << 32) | UINT32_MAX;
+    double largest;
+    std::memcpy(&largest, &bits, sizeof bits);
+    if (!(largest < kInfinity)) return std::fill_n(shorts, size, 0), Rounding{NAN, NAN, NAN};
+    const double unit = std::max(largest, 1e-300) / INT16_MAX, factor = 1 / unit;
+    int64_t units = 0;
 #pragma omp simd
     for (size_t k = 0; k < size; k++)
       shorts[k] = static_cast<int16_t>(static_cast<int32_t>(values[k] * factor + (INT16_MAX + 0.5)) - INT16_MAX);
+    for (size_t first = 0; first < size; first += INT16_MAX)
+      units += std::accumulate(shorts + first, shorts + std::min<size_t>(size, first + INT16_MAX), int32_t{0});
+    return Rounding{unit, inlinedSum(values, size), unit * static_cast<double>(units)};
   });
-  return unit;
 }
 
 void addByteTransposed(const BytePanel& panel, const int16_t* x, float* y) {
@@ -180,8 +198,12 @@ void addByteTransposed(const BytePanel& panel, const int16_t* x, float* y) {
   portableTransposed(panel, x, y);
 }
 
-void addByteProduct(const BytePanel& panel, const int16_t* x, float* y) { addProduct<false>(panel, x, y); }
+void addByteProduct(const BytePanel& panel, const int16_t* x, double unit, double* y) {
+  addProduct<false>(panel, x, unit, y);
+}
 
-void addByteSquares(const BytePanel& panel, const int16_t* x, float* y) { addProduct<true>(panel, x, y); }
+void addByteSquares(const BytePanel& panel, const int16_t* x, double unit, double* y) {
+  addProduct<true>(panel, x, unit, y);
+}
 
 }  // namespace elp

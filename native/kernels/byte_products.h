@@ -5,8 +5,14 @@
 
 namespace elp {
 
-// Rounds values to multiples of the unit that it returns, the largest to 2¹⁵ − 1 of them.
-double roundToShorts(const double* values, size_t size, int16_t* shorts);
+struct Rounding {
+  double unit;
+  // Of the values, before and after.
+  double total, roundedTotal;
+};
+
+// Rounds values to multiples of a unit, the largest to 2¹⁵ − 1 of them. The unit is NaN unless all are finite.
+Rounding roundToShorts(const double* values, size_t size, int16_t* shorts);
 
 // Where a row's number stands in a vector over the rows: beside that of the row that shares its words.
 constexpr size_t pairedPlace(size_t row) { return row / 16 * 16 + row % 8 * 2 + row / 8 % 2; }
@@ -15,9 +21,9 @@ constexpr size_t pairedPlace(size_t row) { return row / 16 * 16 + row % 8 * 2 + 
 
 // y += Pᵀ x, where x is in paired order.
 void addByteTransposed(const BytePanel& panel, const int16_t* x, float* y);
-// y += P x
-void addByteProduct(const BytePanel& panel, const int16_t* x, float* y);
+// y += unit·P x
+void addByteProduct(const BytePanel& panel, const int16_t* x, double unit, double* y);
 // The same with (byte − kZero)² for each entry.
-void addByteSquares(const BytePanel& panel, const int16_t* x, float* y);
+void addByteSquares(const BytePanel& panel, const int16_t* x, double unit, double* y);
 
 }  // namespace elp

@@ -85,7 +85,7 @@ std::shared_ptr<QuantisedMatrix> DenseMatrix<T>::blankQuantised(Ranks& ranks) co
   return std::make_shared<QuantisedMatrix>(data_, rows(), cols(), byRows_, ranks);
 }
 
-// A few lines at a time, which stay in cache between the two.
+// A few lines at a time, which stay in cache.
 template <class T>
 void DenseMatrix<T>::surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below,
                                 double* total) const {
@@ -94,8 +94,8 @@ void DenseMatrix<T>::surveyInto(QuantisedMatrix& quantised, Block block, double*
   forBlocks({0, panel.cols}, byRows_ ? BytePanel::kRowStep : groups * BytePanel::kColumnStep, [&](Block part) {
     const PanelOf<T> lines{panel.data + part.begin * panel.stride, panel.rows, part.size, panel.stride};
     const size_t row = byRows_ ? part.begin : 0;
-    surveyPanel(lines, byRows_, above + row, below + row, total + row);
-    quantised.store(lines, row, byRows_ ? block.begin : block.begin + part.begin);
+    quantised.store(lines, row, byRows_ ? block.begin : block.begin + part.begin,
+                    {above + row, below + row, total + row});
   });
 }
 

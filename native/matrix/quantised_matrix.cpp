@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 #include "kernels/byte_products.h"
 #include "kernels/simd.h"
@@ -13,6 +12,12 @@ namespace {
 constexpr size_t kWidestTile = 1024;
 
 size_t roundUp(size_t size, size_t step) { return (size + step - 1) / step * step; }
+
+// Lines a multiple of a kilobyte apart would crowd into a few sets of the cache.
+size_t paddedRowsFor(size_t rows) {
+  const size_t padded = roundUp(rows, BytePanel::kRowStep);
+  return padded + (padded % 512 == 0 ? BytePanel::kRowStep : 0);
+}
 
 // A tile stays in the second-level cache between its two products, and it has enough columns to pay for the work on its
 // rows.
@@ -65,8 +70,9 @@ Sample sampleRows(const T* data, size_t rows, size_t cols, bool byRows, Ranks& r
 template <class T>
 QuantisedMatrix::QuantisedMatrix(const T* data, size_t rows, size_t cols, bool byRows, Ranks& ranks)
     : rows_(rows),
+      cols_(cols),
       byRows_(byRows),
-      paddedRows_(roundUp(rows, BytePanel::kRowStep)),
+      paddedRows_(paddedRowsFor(rows)),
       tileWidth_(tileWidthFor(rows)),
       passCost_((0.05 * static_cast<double>(paddedRows_) + 3) * ranks.largest(static_cast<double>(cols))),
       centre_(paddedRows_),
@@ -92,11 +98,12 @@ BytePanel QuantisedMatrix::panelOf(Block columns) const {
 }
 
 template <class T>
-void QuantisedMatrix::store(const PanelOf<T>& lines, size_t row, size_t column) {
-  const auto [rows, cols] = byRows_ ? std::pair(lines.cols, lines.rows) : std::pair(lines.rows, lines.cols);
-  BytePanel panel = panelOf({column, cols});
+void QuantisedMatrix::store(const PanelOf<T>& lines, size_t row, size_t column, const RowSurvey& survey) {
+  BytePanel panel = panelOf({column, byRows_ ? lines.rows : lines.cols});
   panel.words = panel.at(row, 0);
-  (byRows_ ? packRows<T> : packColumns<T>)(lines.data, rows, cols, lines.stride, {&centre_[row], &gain_[row]}, panel);
+  const ByteScale scale{&centre_[row], &gain_[row]};
+  byRows_ ? packRows(lines, scale, panel, survey)
+          : packColumns(lines, scale, panel, survey, column + lines.cols == cols_);
 }
 
 bool QuantisedMatrix::spans(const double* above, const double* below) const {
@@ -113,9 +120,8 @@ QuantisedMatrix::Multipliers QuantisedMatrix::prepare(const Vector& u) const {
   double common = 0;
   for (size_t j = 0; j < rows_; j++) paired[pairedPlace(j)] = u[j] * step_[j], common += u[j] * centre_[j];
   std::vector<int16_t> shorts(paddedRows_);
-  const double unit = roundToShorts(paired.data(), paddedRows_, shorts.data());
-  common -= unit * BytePanel::kZero * std::accumulate(shorts.begin(), shorts.end(), 0.0);
-  return {std::move(shorts), unit, common};
+  const Rounding rounding = roundToShorts(paired.data(), paddedRows_, shorts.data());
+  return {std::move(shorts), rounding.unit, common - BytePanel::kZero * rounding.roundedTotal};
 }
 
 void QuantisedMatrix::setPrices(Block tile, const Multipliers& u, double* z) const {
@@ -128,29 +134,36 @@ void QuantisedMatrix::setPrices(Block tile, const Multipliers& u, double* z) con
   });
 }
 
-void QuantisedMatrix::addRowSums(Block tile, const double* x, bool squares, double* y) const {
+// After the rows come Σx, and the same of x as it was rounded.
+void QuantisedMatrix::addRowSums(Block tile, const double* x, bool squares, double* sums) const {
   alignas(64) int16_t shorts[kWidestTile];
-  const double unit = roundToShorts(x, tile.size, shorts);
+  const Rounding rounding = roundToShorts(x, tile.size, shorts);
   std::fill(shorts + tile.size, shorts + tileWidth_, 0);
-  std::vector<float> sums(paddedRows_);
-  (squares ? addByteSquares : addByteProduct)(panelOf(tile), shorts, sums.data());
-  const double total = squares ? 0 : sum(x, tile.size);
-  const double zero =
-      squares ? 0 : BytePanel::kZero * static_cast<double>(std::accumulate(shorts, shorts + tile.size, 0));
-  vectorized([=, rows = rows_, sums = sums.data(), centre = centre_.data(), step = step_.data()] {
-#pragma omp simd
-    for (size_t j = 0; j < rows; j++)
-      y[j] += centre[j] * total + (squares ? step[j] : 1) * step[j] * (unit * (sums[j] - zero));
-  });
+  (squares ? addByteSquares : addByteProduct)(panelOf(tile), shorts, rounding.unit, sums);
+  sums[paddedRows_] += rounding.total;
+  sums[paddedRows_ + 1] += rounding.roundedTotal;
 }
 
-void QuantisedMatrix::addProduct(Block tile, const double* x, double* y) const { addRowSums(tile, x, false, y); }
+void QuantisedMatrix::addProduct(Block tile, const double* x, double* sums) const { addRowSums(tile, x, false, sums); }
 
-void QuantisedMatrix::addSquares(Block tile, const double* x, double* y) const { addRowSums(tile, x, true, y); }
+void QuantisedMatrix::addSquares(Block tile, const double* x, double* sums) const { addRowSums(tile, x, true, sums); }
+
+Vector QuantisedMatrix::productOf(const double* sums) const {
+  const double total = sums[paddedRows_], zero = BytePanel::kZero * sums[paddedRows_ + 1];
+  Vector y(rows_);
+  for (size_t j = 0; j < rows_; j++) y[j] = centre_[j] * total + step_[j] * (sums[j] - zero);
+  return y;
+}
+
+Vector QuantisedMatrix::squaresOf(const double* sums) const {
+  Vector y(rows_);
+  for (size_t j = 0; j < rows_; j++) y[j] = step_[j] * step_[j] * sums[j];
+  return y;
+}
 
 template QuantisedMatrix::QuantisedMatrix(const double*, size_t, size_t, bool, Ranks&);
 template QuantisedMatrix::QuantisedMatrix(const float*, size_t, size_t, bool, Ranks&);
-template void QuantisedMatrix::store(const PanelOf<double>&, size_t, size_t);
-template void QuantisedMatrix::store(const PanelOf<float>&, size_t, size_t);
+template void QuantisedMatrix::store(const PanelOf<double>&, size_t, size_t, const RowSurvey&);
+template void QuantisedMatrix::store(const PanelOf<float>&, size_t, size_t, const RowSurvey&);
 
 }  // namespace elp

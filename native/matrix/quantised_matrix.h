@@ -10,7 +10,7 @@ namespace elp {
 
 class QuantisedMatrix {
  public:
-  static double bytes(size_t rows, double cols) { return static_cast<double>(rows + 16) * cols; }
+  static double bytes(size_t rows, double cols) { return static_cast<double>(rows + 32) * cols; }
 
   // Takes each row's range from a sample of every rank's columns. `byRows` is A's order.
   template <class T>
@@ -21,10 +21,11 @@ class QuantisedMatrix {
   // In the units of Matrix::passCost.
   double passCost() const { return passCost_; }
 
-  // Stores lines of A as they lie in memory, from this row and column on. In 'col' order they are whole columns, from a
-  // multiple of BytePanel::kColumnStep; in 'row' order, up to BytePanel::kRowStep rows from a multiple of that.
+  // Surveys and stores lines of A as they lie in memory, from this row and column on. In 'col' order they are whole
+  // columns, from a multiple of BytePanel::kColumnStep; in 'row' order, up to BytePanel::kRowStep rows from a multiple
+  // of that.
   template <class T>
-  void store(const PanelOf<T>& lines, size_t row, size_t column);
+  void store(const PanelOf<T>& lines, size_t row, size_t column, const RowSurvey& survey);
 
   // Whether the sample's ranges were near enough to the true ones; see Matrix::survey.
   bool spans(const double* above, const double* below) const;
@@ -40,18 +41,21 @@ class QuantisedMatrix {
 
   // z = Ãᵀu
   void setPrices(Block tile, const Multipliers& u, double* z) const;
-  // y += Ãx
-  void addProduct(Block tile, const double* x, double* y) const;
-  // yⱼ += Σᵢ (Ãⱼᵢ − centreⱼ)² xᵢ
-  void addSquares(Block tile, const double* x, double* y) const;
+
+  // Sums over tiles, of Ãx or of yⱼ = Σᵢ (Ãⱼᵢ − centreⱼ)² xᵢ, are kept in this many numbers, in the bytes' own units.
+  size_t sumsSize() const { return paddedRows_ + 2; }
+  void addProduct(Block tile, const double* x, double* sums) const;
+  void addSquares(Block tile, const double* x, double* sums) const;
+  Vector productOf(const double* sums) const;
+  Vector squaresOf(const double* sums) const;
 
   const Vector& centres() const { return centre_; }
 
  private:
   BytePanel panelOf(Block columns) const;
-  void addRowSums(Block tile, const double* x, bool squares, double* y) const;
+  void addRowSums(Block tile, const double* x, bool squares, double* sums) const;
 
-  const size_t rows_;
+  const size_t rows_, cols_;
   const bool byRows_;
   const size_t paddedRows_, tileWidth_;
   const double passCost_;

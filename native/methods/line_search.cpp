@@ -27,6 +27,9 @@ constexpr double kNearestToLow = 0.02, kNearestToHigh = 0.95, kTowardOverflow = 
 constexpr double kSteepFullness = 0.45, kLevelledFullness = 0.6;
 // Beyond this rate its exponential nears overflow, and the 1 beside it is lost anyway.
 constexpr double kLargestRate = 500;
+// Where the mean square of the changes in ln x is below this, the dual is all but a parabola. An estimate then goes to
+// its lowest point with no pass, up to this many times the step tried, which makes the steps of L-BFGS conjugate.
+constexpr double kParabolicSquares = 0.1, kFurthestOnParabola = 4;
 
 struct Trial {
   double step;
@@ -50,6 +53,23 @@ double interpolate(const Trial& low, const Trial& high, double valueNoise) {
                        : rate > kLargestRate ? 1 + portable::log(linear) / rate
                                              : portable::log1p(portable::expm1(rate) * linear) / rate;
   return share > kNearestToLow ? std::min(share, kNearestToHigh) : kNearestToLow;
+}
+
+// Makes `to` an estimate of the point this share of the way to it, as if the dual were a parabola.
+void moveAlongParabola(const Model& model, const Point& from, double share, Point& to) {
+  double slope = 0, bend = 0;
+#pragma omp simd reduction(+ : slope, bend)
+  for (size_t j = 0; j < to.u.size(); j++) {
+    const double move = share * (to.u[j] - from.u[j]), change = share * (to.activity[j] - from.activity[j]);
+    slope += move * from.activity[j], bend += move * change;
+    to.u[j] = from.u[j] + move, to.activity[j] = from.activity[j] + change;
+    to.magnitude[j] = from.magnitude[j] + share * (to.magnitude[j] - from.magnitude[j]);
+  }
+  to.mass = from.mass + share * (to.mass - from.mass);
+  to.conjugate = from.conjugate + slope + bend / 2;
+  to.gain = to.conjugate - dot(to.u, to.activity);
+  measure(model, to);
+  to.isEstimate = true;
 }
 
 }  // namespace
@@ -82,6 +102,11 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
   bool isDecaying = false;
   for (int count = 0; count < kMostTrials; count++) {
     const Trial trial = tryStep(step);
+    const double rise = trial.slope - firstSlope, share = -firstSlope / rise;
+    // The rise in slope, over the mass, is about the mean square of the changes in ln x.
+    if (to.isEstimate && rise > 0 && share < kFurthestOnParabola &&
+        rise * step * squared(std::max(1.0, share)) < kParabolicSquares * from.mass)
+      return moveAlongParabola(model, from, share, to), share * step;
     const bool isBracketed = high.step < kInfinity;
     if (trial.slope <= slopeNoise) {
       // Dependent rows that disagree slightly keep the slope steep for ever; going on would undo the real progress.

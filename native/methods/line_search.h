@@ -20,7 +20,8 @@ struct SearchRule {
   double longestDecay = 0;
 };
 
-// Tries the step 1 first. Returns the step taken, with `to` evaluated there last of all, or 0 if no step helps.
+// Tries the step 1 first. Returns the step taken, with `to` evaluated there last of all unless it is an estimate, or 0
+// if no step helps.
 double searchLine(Evaluator& evaluator, const Point& from, const Vector& direction, const SearchRule& rule, Point& to);
 
 }  // namespace elp
