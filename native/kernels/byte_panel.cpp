@@ -8,6 +8,7 @@
 
 #include "kernels/extremes.h"
 #include "kernels/lanes.h"
+#include "kernels/prefetcher.h"
 
 namespace elp {
 namespace {
@@ -102,15 +103,13 @@ struct FourRows {
 // Rows `row` to `row` + 3 and, if kHasPartners, the four that share their words.
 template <bool kHasPartners, class T>
 ELP_AVX2 ELP_INLINE void packFourWords(const PanelOf<T>& lines, size_t row, const ByteScale& scale,
-                                       const BytePanel& panel, const RowSurvey& survey, uintptr_t& ahead) {
+                                       const BytePanel& panel, const RowSurvey& survey, Prefetcher& prefetcher) {
   const __m128i order = _mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
   FourRows low(scale, row), high(scale, row + kHalf);
   const size_t stride = lines.stride, wordsPerLine = panel.rows / 2;
   uint32_t* words = panel.at(row / kRun * kRun, 0) + row % kRun;
   for (const T *a = lines.data + row, *end = a + lines.cols * stride; a < end; a += 2 * stride, words += wordsPerLine) {
-    constexpr size_t kBytes = (kHasPartners ? 16 : 8) * sizeof(T);
-    for (size_t byte = 0; byte < kBytes; byte += 64) __builtin_prefetch(reinterpret_cast<void*>(ahead + byte), 0, 2);
-    ahead += kBytes;
+    prefetcher.fetch(((kHasPartners ? 16 : 8) * sizeof(T) - 1) / Prefetcher::kLine + 1);
     const __m128i first = low.take(a), second = low.take(a + stride);
     const __m128i bytes =
         _mm_packus_epi16(_mm_packs_epi32(first, kHasPartners ? high.take(a + kHalf) : first),
@@ -124,7 +123,8 @@ ELP_AVX2 ELP_INLINE void packFourWords(const PanelOf<T>& lines, size_t row, cons
 // Takes an even number of columns, and reads up to three entries past the last.
 template <class T>
 ELP_AVX2 void avx2Pack(const PanelOf<T> lines, const ByteScale scale, const BytePanel panel, const RowSurvey survey) {
-  uintptr_t ahead = reinterpret_cast<uintptr_t>(lines.data + lines.cols * lines.stride);
+  const size_t entries = lines.cols * lines.stride;
+  Prefetcher ahead(reinterpret_cast<uintptr_t>(lines.data + entries), entries * sizeof(T));
   for (size_t row = 0; row < lines.rows; row += row % kRun == 0 ? 4 : kRun - 4) {
     row + kHalf < lines.rows ? packFourWords<true>(lines, row, scale, panel, survey, ahead)
                              : packFourWords<false>(lines, row, scale, panel, survey, ahead);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/lanes.h"
+#include "kernels/prefetcher.h"
 
 namespace elp {
 namespace {
@@ -19,12 +20,8 @@ struct Kernels {
     lanes = reinterpret_cast<Doubles>(reinterpret_cast<Lanes<int64_t, kLanes>>(lanes) & INT64_MAX);
   }
 
-  // Keeps pace with one step of a kernel, which reads kGroup × kLanes entries.
-  ELP_INLINE static void fetch(uintptr_t& ahead) {
-    if (!ahead) return;
-    for (size_t line = 0; line < kLanes * sizeof(T) / 16; line++, ahead += 64)
-      __builtin_prefetch(reinterpret_cast<void*>(ahead), 0, 3);
-  }
+  // One step of a kernel reads kGroup × kLanes entries, and fetches half as many.
+  static constexpr size_t kFetched = kGroup * kLanes * sizeof(T) / 2 / Prefetcher::kLine;
 
   // Calls step(row, keep) on each run of kLanes rows. The last run overlaps the one before it, rather than the end;
   // `keep` is 1 in the lanes that count, or null if all do.
@@ -44,6 +41,7 @@ struct Kernels {
 
   template <bool kMagnitude>
   ELP_INLINE static void product(PanelOf<T> panel, const double* x, double* y, double* magnitude, uintptr_t ahead) {
+    Prefetcher prefetcher(ahead, panel.rows * panel.cols * sizeof(T) / 2);
     // Backwards, as `transposed` goes forwards: whichever runs second starts on what is freshest in the cache.
     for (size_t c = panel.cols; c > 0;) {
       c -= kGroup;
@@ -60,7 +58,7 @@ struct Kernels {
           dropSigns(entries);
           if (kMagnitude) sizes[k % 2] += entries * weights[k];
         }
-        fetch(ahead);
+        if (ahead) prefetcher.fetch(kFetched);
         mask(keep, sums[0] += sums[1]);
         addTo(y + row, sums[0]);
         mask(keep, sizes[0] += sizes[1]);
@@ -71,6 +69,7 @@ struct Kernels {
 
   template <bool kMagnitude>
   ELP_INLINE static void transposed(PanelOf<T> panel, const double* x, double* y, double* magnitude, uintptr_t ahead) {
+    Prefetcher prefetcher(ahead, panel.rows * panel.cols * sizeof(T) / 2);
     for (size_t c = 0; c < panel.cols; c += kGroup) {
       const T* a = panel.data + c * panel.stride;
       Doubles sums[kGroup], sizes[kGroup];
@@ -88,7 +87,7 @@ struct Kernels {
           dropSigns(entries);
           if (kMagnitude) sizes[k] += entries * weights;
         }
-        fetch(ahead);
+        if (ahead) prefetcher.fetch(kFetched);
       });
       addSumsOfLanes<kLanes, kGroup>(sums, y + c);
       if (kMagnitude) addSumsOfLanes<kLanes, kGroup>(sizes, magnitude + c);

@@ -44,8 +44,9 @@ PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
 template <class T>
 size_t DenseMatrix<T>::blockWidth() const {
   if (byRows_) return rows() > 1024 ? 2 * kRowPiece : kRowPiece;
-  // This block and the one being fetched both stay in the first-level cache. BLAS wants more work for each call.
-  const size_t blockEntries = (usesBlas_ ? 128 : 10) * 1024 / sizeof(T);
+  // This block and the one being fetched both stay in the second-level cache, and each of a Prefetcher's streams has
+  // a page. BLAS wants more work for each call.
+  const size_t blockEntries = (usesBlas_ ? 128 : 64) * 1024 / sizeof(T);
   return std::clamp<size_t>(blockEntries / std::max<size_t>(rows(), 1) / 8 * 8, 8, 256);
 }
 
@@ -90,7 +91,7 @@ template <class T>
 void DenseMatrix<T>::surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below,
                                 double* total) const {
   const PanelOf<T> panel = stored(block);
-  const size_t groups = std::max<size_t>(2048 / (BytePanel::kColumnStep * rows()), 1);
+  const size_t groups = std::max<size_t>(4096 / (BytePanel::kColumnStep * rows()), 1);
   forBlocks({0, panel.cols}, byRows_ ? BytePanel::kRowStep : groups * BytePanel::kColumnStep, [&](Block part) {
     const PanelOf<T> lines{panel.data + part.begin * panel.stride, panel.rows, part.size, panel.stride};
     const size_t row = byRows_ ? part.begin : 0;

@@ -1,0 +1,31 @@
+// Fetches a range of memory ahead of its use, a line at a time, so that memory is busy during other work.
+#pragma once
+
+#include "kernels/simd.h"
+
+namespace elp {
+
+class Prefetcher {
+ public:
+  static constexpr size_t kLine = 64;
+
+  // The range may lie past the end of an array.
+  ELP_INLINE Prefetcher(uintptr_t first, size_t bytes) : next_(first), part_((bytes + kStreams - 1) / kStreams) {}
+
+  ELP_INLINE void fetch(size_t lines) {
+    for (size_t line = 0; line < lines; line++) {
+      __builtin_prefetch(reinterpret_cast<void*>(next_), 0, 2);
+      next_ += ++turn_ % kStreams != 0 ? part_ : kLine - (kStreams - 1) * part_;
+    }
+  }
+
+ private:
+  // It takes parts of the range in turn. The CPU then runs ahead in each, and looks up several pages at once.
+  static constexpr size_t kStreams = 8;
+
+  uintptr_t next_;
+  const size_t part_;
+  size_t turn_ = 0;
+};
+
+}  // namespace elp
