@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/elementary.h"
+#include "kernels/simd.h"
 
 namespace elp {
 namespace {
@@ -26,12 +27,10 @@ struct RowTerms {
   double y, target, dual, loss;
 };
 
-RowTerms termsOfRange(const Model& model, size_t j, double u, double activity) {
-  const double lower = model.lower[j], upper = model.upper[j], softness = model.softness[j];
-  const double y = activity + u * softness;
-  const double target = model.targetOf(j, u, y);
-  const double distance = softness > 0 ? activity - std::clamp(activity, lower, upper) : 0;
-  return {y, target, u * (u * softness / 2 - target), softness > 0 ? distance * (distance / softness) / 2 : 0};
+ELP_INLINE RowTerms termsOfRange(double lower, double upper, double softness, double u, double activity) {
+  const double y = activity + u * softness, target = targetOf(lower, upper, u, y);
+  const double distance = activity - clamped(activity, lower, upper), loss = distance * (distance / softness) / 2;
+  return {y, target, u * (u * softness / 2 - target), softness > 0 ? loss : 0};
 }
 
 RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity) {
@@ -45,40 +44,63 @@ RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity
           divergence / softness - rest * activity};
 }
 
+struct RowTotals {
+  double dual, loss, residual, exposure, absorbedExposure, skippedGap;
+};
+
+// Sets the point's targets, gradient and scales. If kIsPlain, no row is relative and nothing is absorbed or skipped,
+// which leaves a loop that vectorises.
+template <bool kIsPlain>
+ELP_INLINE RowTotals measureRows(const Model& model, size_t m, double vanishedX, Point& point) {
+  const double *lowers = model.lower.data(), *uppers = model.upper.data(), *softness = model.softness.data(),
+               *largest = model.largest.data();
+  const double *us = point.u.data(), *activities = point.activity.data(), *magnitudes = point.magnitude.data();
+  double *targets = point.target.data(), *gradient = point.gradient.data(), *scales = point.scale.data();
+  const double leastOfRange = model.wantsXAlone ? kLeastLine : 0;
+  double dual = 0, loss = 0, residual = 0, exposure = 0, absorbedExposure = 0, skippedGap = 0;
+#pragma omp simd reduction(+ : dual, loss, exposure, absorbedExposure, skippedGap) reduction(max : residual)
+  for (size_t j = 0; j < m; j++) {
+    const double u = us[j], activity = activities[j], magnitude = magnitudes[j], lower = lowers[j], upper = uppers[j];
+    const double whole = kIsPlain ? u : model.multiplier(j, u);
+    const bool isRelative = !kIsPlain && model.isRelative(j);
+    const auto [y, target, dualTerm, lossTerm] =
+        isRelative ? termsOfRelative(model, j, u, activity) : termsOfRange(lower, upper, softness[j], whole, activity);
+    const double vanished = largest[j] * vanishedX, asked = target == 0 && !isRelative ? vanished : std::abs(target);
+    const double least = isRelative ? kLeastRelativeLine : leastOfRange;
+    const double scale = larger(least, larger(asked, magnitude));
+    double miss = y == target ? 0 : std::abs(y - target);
+    if (const double skipped = kIsPlain || point.skipped.empty() ? 0 : point.skipped[j]; skipped > 0) {
+      // The row's true sum lies between the two, and its error is largest at one of them.
+      const double most = y + skipped;
+      miss = std::max(miss, std::abs(most - (isRelative ? target : targetOf(lower, upper, whole, most))));
+      skippedGap += std::abs(u) * skipped;
+    }
+    const double ratio = miss / scale, known = ratio < kInfinity ? ratio : kInfinity, error = miss == 0 ? 0 : known;
+    residual = larger(residual, error);
+    targets[j] = target;
+    gradient[j] = y - target;
+    scales[j] = scale;
+    dual += dualTerm;
+    loss += lossTerm;
+    exposure += std::abs(u) * magnitude;
+    if (kIsPlain) continue;
+    loss += model.absorbed.of(j) * activity;
+    absorbedExposure += model.absorbed.sizeOf(j) * magnitude;
+  }
+  return {dual, loss, residual, exposure, absorbedExposure, skippedGap};
+}
+
 }  // namespace
 
 void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
   const double vanishedX = kVanished * point.mass / std::max(model.A->whole().cols, 1.0);
-  double objective = point.gain, dual = point.conjugate, residual = 0, exposure = 0, absorbedExposure = 0,
-         skippedGap = 0;
-  for (size_t j = 0; j < m; j++) {
-    const double u = point.u[j], activity = point.activity[j];
-    const auto [y, target, dualTerm, loss] = model.isRelative(j)
-                                                 ? termsOfRelative(model, j, u, activity)
-                                                 : termsOfRange(model, j, model.multiplier(j, u), activity);
-    const double asked = target == 0 && !model.isRelative(j) ? model.largest[j] * vanishedX : std::abs(target);
-    const double least = model.isRelative(j) ? kLeastRelativeLine : model.wantsXAlone ? kLeastLine : 0;
-    const double scale = std::max({point.magnitude[j], asked, least});
-    double miss = y == target ? 0 : std::abs(y - target);
-    if (const double skipped = point.skipped.empty() ? 0 : point.skipped[j]; skipped > 0) {
-      // The row's true sum lies between the two, and its error is largest at one of them.
-      const double whole = model.multiplier(j, u), most = y + skipped;
-      miss = std::max(miss, std::abs(most - (model.isRelative(j) ? target : model.targetOf(j, whole, most))));
-      skippedGap += std::abs(u) * skipped;
-    }
-    const double error = miss == 0 ? 0 : miss / scale;
-    if (!(error <= residual)) residual = std::isnan(error) ? kInfinity : error;
-    point.target[j] = target;
-    point.gradient[j] = y - target;
-    point.scale[j] = scale;
-    dual += dualTerm;
-    objective -= loss;
-    exposure += std::abs(u) * point.magnitude[j];
-    objective -= model.absorbed.of(j) * activity;
-    absorbedExposure += model.absorbed.sizeOf(j) * point.magnitude[j];
-  }
+  const bool isPlain = model.rests.empty() && model.absorbed.depth() == 0 && point.skipped.empty();
+  const auto [rowsDual, loss, residual, exposure, absorbedExposure, skippedGap] =
+      isPlain ? vectorized([&] { return measureRows<true>(model, m, vanishedX, point); })
+              : measureRows<false>(model, m, vanishedX, point);
+  const double objective = point.gain - loss, dual = point.conjugate + rowsDual;
   point.objective = objective;
   point.dual = dual;
   point.residual = residual;

@@ -56,6 +56,13 @@ auto vectorized(Loops loops, [[maybe_unused]] InstructionSet set = bestInstructi
   return loops();
 }
 
+// std::max and std::clamp return references, and a loop over them does not vectorise.
+ELP_INLINE double larger(double a, double b) { return a > b ? a : b; }
+ELP_INLINE double clamped(double value, double lower, double upper) {
+  const double raised = larger(lower, value);
+  return upper < raised ? upper : raised;
+}
+
 // For vector code. With several sums side by side, each addition need not wait for the last.
 ELP_INLINE double inlinedSum(const double* values, size_t size) {
   constexpr size_t kSums = 16;

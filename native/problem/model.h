@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "kernels/simd.h"
 #include "matrix/matrix_input.h"
 #include "problem/absorption.h"
 #include "problem/variables.h"
@@ -33,6 +34,12 @@ struct RowSigns {
   bool positive = false;
   bool negative = false;
 };
+
+// The end at which a multiplier holds its row, or else the point of the range nearest to y.
+ELP_INLINE double targetOf(double lower, double upper, double u, double y) {
+  const double nearest = clamped(y, lower, upper), unlessLower = u < 0 ? upper : nearest;
+  return u > 0 ? lower : unlessLower;
+}
 
 // Copies share the matrix and the variables, so a variant of a problem costs only vectors over the rows.
 struct Model {
@@ -83,10 +90,6 @@ struct Model {
   double multiplier(size_t row, double u) const { return absorbed.of(row) + u; }
 
   bool hasRanges() const { return lower != upper; }
-  // The end at which a multiplier holds its row, or else the point of the range nearest to y.
-  double targetOf(size_t row, double u, double y) const {
-    return u > 0 ? lower[row] : u < 0 ? upper[row] : std::clamp(y, lower[row], upper[row]);
-  }
 
   bool isRelative(size_t row) const { return !rests.empty() && !isHard(row); }
   // Smoothing moves every exponent, and each of the two margins takes half of that back.

@@ -7,8 +7,6 @@
 namespace elp {
 namespace {
 
-ELP_INLINE double larger(double a, double b) { return a > b ? a : b; }
-
 // One block of the arrays. An absent end has z = 0 and d = ∞, and drops out of every formula.
 template <int kEndCount>
 struct View {

@@ -133,7 +133,8 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
       evaluator.rescale(factors, activity);
     }
     for (size_t j = 0; j < model.rows(); j++) {
-      if (!model.isEquality(j)) targets[j] = model.targetOf(j, model.multiplier(j, point.u[j]), activity[j]);
+      if (!model.isEquality(j))
+        targets[j] = targetOf(model.lower[j], model.upper[j], model.multiplier(j, point.u[j]), activity[j]);
     }
     const double before = std::exchange(error, largestError(targets, activity));
     if (count >= kLeastSweeps && error > kSlowSweep * before) break;
