@@ -3,6 +3,7 @@ import { malformed } from '../../io/failures';
 import { isMissing, isNumber, isText } from '../../io/tables/numbers';
 import { namedAs, noteOfTotal } from '../../io/tables/summaries/verdict';
 import type { Table } from '../../io/tables/table';
+import { CodedColumn } from '../../jobs/records/records';
 import { quoted, quotedList } from '../../jobs/wording';
 import { listOf } from '../../core/messages';
 import { tell } from '../terminal';
@@ -35,7 +36,7 @@ export function spellingsOf(
  * spellings, the user is told. A value takes the spelling of the `targeted` level that stands for it, as 1 does for 01,
  * and a cell that is one of them, such as "NA" for Namibia, stays as it is.
  */
-export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<string>): (string | null)[] {
+export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<string>): CodedColumn {
   const levels = spellingsOf(table, column, targeted);
   const merged = new Map<string, string[]>();
   for (const [cell, level] of levels) {
@@ -51,8 +52,15 @@ export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<st
     const remedy = 'a level of that name needs a target, or in calibrate and balance, --level';
     tell(`In column ${quoted(table.names[column])}, read ${quotedList(words)} as missing; ${remedy}.`);
   }
-  return table.columns[column].map((cell) => levels.get(cell) ?? null);
+  const { codes, cells } = table.columns[column].coded();
+  return new CodedColumn(
+    codes,
+    cells.map((cell) => levels.get(cell) ?? null),
+  );
 }
+
+/** A column as a job takes it. */
+export type JobColumn = CodedColumn | Float64Array | Int32Array;
 
 /** Before a column of numbers is read as levels, for the sake of some text in it. `marks` are known to be levels. */
 export function checkMixedColumn(table: Table, column: number, marks: readonly string[]): void {

@@ -7,7 +7,7 @@ import type { BalanceResult, BalanceSpec } from '../../jobs/weights/types';
 import { quotedList } from '../../jobs/wording';
 import { balanceFigures, balanceReport } from '../../report/weights';
 import type { Command } from '../flags';
-import { checkMixedColumn, levelsOf } from '../inputs/cells';
+import { checkMixedColumn, levelsOf, type JobColumn } from '../inputs/cells';
 import { listedColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { respelled } from '../inputs/spelling';
@@ -27,7 +27,7 @@ import {
 
 interface Sample {
   table: Table;
-  data: Record<string, ArrayLike<unknown>>;
+  data: Record<string, JobColumn>;
   /** Covariates whose leading zeros show that their numbers are codes. */
   coded: string[];
 }
@@ -45,7 +45,7 @@ async function readSample(file: TableFile, spec: BalanceSpec, marks: string[], o
   for (const name of worded) checkMixedColumn(table, table.indexOf(name), marks);
   const hasMoments = (name: string): boolean => typeof moments === 'object' && Object.hasOwn(moments, name);
   const coded = found.coded.filter((name) => !hasMoments(name));
-  const columns = new Map<string, ArrayLike<unknown>>();
+  const columns = new Map<string, JobColumn>();
   for (const name of new Set([...features, ...levels, ...base])) {
     const [column, isLevels] = [table.indexOf(name), [levels, worded, coded].some((names) => names.includes(name))];
     const targeted = new Set(name === treatment && treated !== undefined ? [String(treated), ...marks] : marks);
@@ -134,7 +134,7 @@ export const command: Command = {
           balanceReport(
             result,
             spec,
-            values?.filter((_, k) => moved.has(data[spec.treatment][k])),
+            values?.filter((_, k) => moved.has(data[spec.treatment].at(k))),
             context,
           ),
       });

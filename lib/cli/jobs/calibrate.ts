@@ -9,7 +9,7 @@ import type { CalibrateResult, CalibrateSpec } from '../../jobs/weights/types';
 import { calibrateReport, weightFigures } from '../../report/weights';
 import { isRecord, POSITIVE } from '../../validate/fields';
 import { usageError, type Arguments, type Command } from '../flags';
-import { levelsOf } from '../inputs/cells';
+import { levelsOf, type JobColumn } from '../inputs/cells';
 import { listedColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { respelled } from '../inputs/spelling';
@@ -69,7 +69,7 @@ async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile):
 
 interface Sample {
   table: Table;
-  data: Record<string, ArrayLike<unknown>>;
+  data: Record<string, JobColumn>;
 }
 
 async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec): Promise<Sample> {
@@ -95,7 +95,7 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
   const targeted = dropTotals(spec, table, mainOptions(args));
   if (spec.by !== undefined)
     targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
-  const columns = new Map<string, ArrayLike<unknown>>();
+  const columns = new Map<string, JobColumn>();
   for (const name of new Set([...targeted.keys(), ...classes]))
     columns.set(
       name,
@@ -105,7 +105,7 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
   for (const name of new Set(numbers)) {
     const values = table.numbers(table.indexOf(name));
     const own = columns.get(name);
-    if (!own || values.some((value, k) => Number(own[k] ?? NaN) !== value && !Number.isNaN(value)))
+    if (!own || values.some((value, k) => Number(own.at(k) ?? NaN) !== value && !Number.isNaN(value)))
       columns.set(name, values);
   }
   return { table, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
@@ -114,7 +114,7 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
 function replicateColumns(
   { replicateWeights = {}, diagnostics }: CalibrateResult,
   stem: string,
-  groupOf?: ArrayLike<unknown>,
+  groupOf?: JobColumn,
 ): NewColumn[] {
   return (diagnostics.replicates ?? []).map(({ name, status, groups }) => ({
     name: `${stem}_${name}`,

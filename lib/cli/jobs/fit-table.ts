@@ -30,10 +30,11 @@ interface Seed {
 /** The first two axes, summed over the others. */
 function listView({ axes, spec: { cells } }: LongTable, fitted: Float64Array): ReturnType<Seed['viewOf']> {
   const shown = axes.slice(0, 2);
-  const [rows, cols = new Map([['fitted', 0]])] = shown.map(
-    (name) => new Map([...new Set(cells[name])].map((level, k) => [level, k])),
+  const levels = shown.map((name) => Array.from(fitted, (_, k) => cells[name].at(k)));
+  const [rows, cols = new Map([['fitted', 0]])] = levels.map(
+    (own) => new Map([...new Set(own)].map((level, k) => [level, k])),
   );
-  const [down, across] = shown.map((name) => cells[name]);
+  const [down, across] = levels;
   return {
     title: `Fitted table by ${shown.join(' and ')}${axes.length > 2 ? ', summed over the other axes' : ''}`,
     rows: Array.from(rows.keys(), String),

@@ -3,6 +3,7 @@ import { atLine } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
 import { recordsIn } from '../../io/tables/records';
 import type { OpenOptions } from '../../io/tables/types';
+import type { CodedColumn } from '../../jobs/records/records';
 import type { FitListSpec } from '../../jobs/tables/types';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { invalid, quoted } from '../../jobs/wording';
@@ -16,7 +17,7 @@ import { withoutTotalLevels } from './long-totals';
 export interface LongTable {
   /** Without its rows of totals. */
   table: Table;
-  spec: FitListSpec & { cells: Record<string, (string | null)[]> };
+  spec: FitListSpec & { cells: Record<string, CodedColumn> };
   /** The columns that have targets, in the table's order. */
   axes: string[];
 }

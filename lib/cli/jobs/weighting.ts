@@ -11,6 +11,7 @@ import type { Status } from '../../base/types';
 import { intervalsOf, type Interval } from '../../report/intervals';
 import { NON_NEGATIVE, type NumberRule } from '../../validate/fields';
 import type { Arguments, Flag, FlagGroup } from '../flags';
+import type { JobColumn } from '../inputs/cells';
 import { readColumns, type ColumnNames } from '../inputs/columns';
 import { numberTable, type Delivery } from './job';
 
@@ -153,9 +154,9 @@ export function usableWeights(
   weights: Float64Array,
   status: Status,
   groups: readonly PartDiagnostic[] = [],
-  groupOf: ArrayLike<unknown> = [],
+  groupOf?: JobColumn,
 ): Float64Array | undefined {
   if (status === 'optimal') return weights;
   const good = new Set(groups.filter((group) => group.status === 'optimal').map(({ name }) => name));
-  return good.size > 0 ? weights.map((weight, k) => (good.has(String(groupOf[k])) ? weight : NaN)) : undefined;
+  return good.size > 0 ? weights.map((weight, k) => (good.has(String(groupOf?.at(k))) ? weight : NaN)) : undefined;
 }

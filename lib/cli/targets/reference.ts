@@ -6,7 +6,7 @@ import { columnsOfMargin } from '../../jobs/records/levels';
 import { targetsFrom } from '../../jobs/weights/calibrate/targets-from';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { usageError, type Arguments } from '../flags';
-import { levelsOf } from '../inputs/cells';
+import { levelsOf, type JobColumn } from '../inputs/cells';
 import { listedColumns, readColumns } from '../inputs/columns';
 import { isColumn, respelled, variableAs } from '../inputs/spelling';
 import { sideOptions } from '../reading';
@@ -33,9 +33,7 @@ export function referenceTargets(
     ];
     const numbers = [...spec.means, ...(spec.weight === undefined ? [] : [spec.weight])];
     const table = await readColumns(file, { levels, numbers }, options);
-    const columns = new Map<string, ArrayLike<unknown>>(
-      levels.map((name) => [name, levelsOf(table, table.indexOf(name))]),
-    );
+    const columns = new Map<string, JobColumn>(levels.map((name) => [name, levelsOf(table, table.indexOf(name))]));
     for (const name of numbers) columns.set(name, table.numbers(table.indexOf(name)));
     // Counts would overrule a population, and make every group that shares them as large as the whole.
     const unit = population !== undefined || (by !== undefined && splitter.length === 0) ? 'shares' : 'counts';

@@ -23,15 +23,24 @@ export class Column {
     return this.codes[row] === NUMBER ? String(this.values[row]) : this.texts[this.codes[row]];
   }
 
+  /** Each row's index among the distinct cells, numbers included. */
+  coded(): { codes: Int32Array; cells: readonly string[] } {
+    if (this.values.length === 0) return { codes: this.codes, cells: this.texts };
+    const [codes, cells, ofNumber] = [this.codes.slice(), [...this.texts], new Map<number, number>()];
+    for (let row = 0; row < codes.length; row++) {
+      if (codes[row] !== NUMBER) continue;
+      const known = ofNumber.get(this.values[row]);
+      if (known === undefined) ofNumber.set(this.values[row], cells.length);
+      codes[row] = known ?? cells.push(this.cell(row)) - 1;
+    }
+    return { codes, cells };
+  }
+
   /** `convert` is called once for each distinct cell. */
   map<T>(convert: (cell: string) => T): T[] {
-    const { codes, values } = this;
-    const [ofText, ofNumber] = [this.texts.map((text) => convert(text)), new Map<number, T>()];
-    const converted = new Array<T>(codes.length);
-    for (let row = 0; row < codes.length; row++) {
-      if (codes[row] === NUMBER && !ofNumber.has(values[row])) ofNumber.set(values[row], convert(this.cell(row)));
-      converted[row] = codes[row] === NUMBER ? (ofNumber.get(values[row]) as T) : ofText[codes[row]];
-    }
+    const { codes, cells } = this.coded();
+    const [ofCode, converted] = [cells.map((cell) => convert(cell)), new Array<T>(codes.length)];
+    for (let row = 0; row < codes.length; row++) converted[row] = ofCode[codes[row]];
     return converted;
   }
 

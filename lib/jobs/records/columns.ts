@@ -3,7 +3,7 @@ import { mismatch } from '../../base/errors';
 import { requireMemory } from '../../base/machine';
 import { isCode, NON_NEGATIVE } from '../../validate/fields';
 import { checkText } from '../checks';
-import { requireColumn, type Records } from './records';
+import { requireColumn, type CodedColumn, type Records } from './records';
 import type { JobRun } from '../run';
 import type { MissingRule } from './types';
 import { counted, invalid, quoted } from '../wording';
@@ -47,6 +47,8 @@ export class LevelReader implements LevelColumn {
   private readonly ofText = new Map<string, number>();
   /** Small whole numbers are found in it as quickly as in an array. */
   private readonly ofNumber: Record<number, number | undefined> = Object.create(null);
+  /** For a CodedColumn: our code for each of its own, or MISSING until that is known. */
+  private ofGiven?: Int32Array;
   /** Texts and their codes, by their length and one character. Where the levels are few, that spares most lookups. */
   private readonly recent = {
     texts: new Array<string>(RECENT_TEXTS).fill(''),
@@ -63,6 +65,21 @@ export class LevelReader implements LevelColumn {
   }
 
   read(from: number, to: number): void {
+    const coded = this.records.coded?.(this.column);
+    if (coded) this.readCoded(coded, from, to);
+    else this.readValues(from, to);
+  }
+
+  private readCoded({ codes: given, values }: CodedColumn, from: number, to: number): void {
+    const { codes } = this;
+    const ofGiven = (this.ofGiven ??= new Int32Array(values.length).fill(MISSING));
+    for (let i = from; i < to; i++) {
+      if (ofGiven[given[i]] === MISSING) ofGiven[given[i]] = this.codeOf(values[given[i]], i);
+      codes[i] = ofGiven[given[i]];
+    }
+  }
+
+  private readValues(from: number, to: number): void {
     const { codes, recent } = this;
     const { texts, codes: recentCodes, fromEnd } = recent;
     const { values, start } = this.records.slice(this.column, from, to);
@@ -74,7 +91,7 @@ export class LevelReader implements LevelColumn {
         continue;
       }
       const place = (value.charCodeAt(Math.max(0, value.length - fromEnd)) + 17 * value.length) & (RECENT_TEXTS - 1);
-      if (texts[place] === value) {
+      if (Object.is(texts[place], value)) {
         codes[i] = recentCodes[place];
         continue;
       }

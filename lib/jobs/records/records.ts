@@ -5,6 +5,23 @@ import { hint, isRecord } from '../../validate/fields';
 import { checkLength } from '../../validate/vector';
 import { invalid, quoted } from '../wording';
 
+/** A column with each distinct value once, as the command reads it from a file. */
+export class CodedColumn {
+  readonly length: number;
+
+  constructor(
+    /** Each record's index in `values`. */
+    readonly codes: Int32Array,
+    readonly values: readonly unknown[],
+  ) {
+    this.length = codes.length;
+  }
+
+  at(record: number): unknown {
+    return this.values[this.codes[record]];
+  }
+}
+
 export interface Records {
   count: number;
   has(column: string): boolean;
@@ -13,6 +30,8 @@ export interface Records {
   slice(column: string, from: number, to: number): { values: readonly unknown[]; start: number };
   /** Copies them to their own places in `out`, as far as they are finite numbers, and returns where that ends. */
   copyFinite(column: string, from: number, to: number, out: Float64Array): number;
+  /** The column itself, if it is coded already. */
+  coded?(column: string): CodedColumn | undefined;
   /** Whether a record's values lie together in memory, rather than a column's. */
   isByRows: boolean;
 }
@@ -51,16 +70,25 @@ function fromColumns(columns: Record<string, unknown>): Records {
   for (const name of names) {
     const place = `data[${quoted(name)}]`;
     const values = columns[name];
-    if (!Array.isArray(values) && !types.isTypedArray(values)) throw mismatch(place, 'an array of values', values);
+    if (!Array.isArray(values) && !types.isTypedArray(values) && !(values instanceof CodedColumn))
+      throw mismatch(place, 'an array of values', values);
     checkLength(place, values, (columns[names[0]] as unknown[]).length, `as many as ${quoted(names[0])}`);
   }
+  const coded = (column: string): CodedColumn | undefined =>
+    columns[column] instanceof CodedColumn ? columns[column] : undefined;
   return {
+    coded,
     count: names.length > 0 ? (columns[names[0]] as unknown[]).length : 0,
     isByRows: false,
     has: (column) => Object.hasOwn(columns, column),
     columnNames: () => names,
-    slice: (column, from) => ({ values: columns[column] as unknown[], start: from }),
+    slice(column, from, to) {
+      const own = coded(column);
+      if (!own) return { values: columns[column] as unknown[], start: from };
+      return { values: Array.from(own.codes.subarray(from, to), (code) => own.values[code]), start: 0 };
+    },
     copyFinite(column, from, to, out) {
+      if (coded(column)) return from;
       const values = columns[column] as unknown[];
       if (types.isFloat64Array(values)) {
         out.set(values.subarray(from, to), from);

@@ -29,10 +29,35 @@ const LONGEST_NUMBER = 32;
 /** A loop copies fewer bytes than these sooner than a call does. */
 const SHORT_COPY = 160;
 
+/** Bytes that can also be taken four at a time. */
+class Bytes {
+  readonly words: DataView;
+  readonly length: number;
+
+  constructor(readonly buffer: Buffer) {
+    this.words = new DataView(buffer.buffer, buffer.byteOffset, (this.length = buffer.length));
+  }
+}
+
+/** Returns the new size of `out`. It may write up to three bytes beyond that. */
+function append(from: Bytes, start: number, end: number, out: Bytes, size: number): number {
+  if (end - start > SHORT_COPY || end + 3 > from.length) return size + from.buffer.copy(out.buffer, size, start, end);
+  const shift = size - start;
+  for (let at = start; at < end; at += 4) out.words.setInt32(at + shift, from.words.getInt32(at, true), true);
+  return end + shift;
+}
+
+/** How many of a word's bytes, from the lowest up, come before the first that is `byte`; 4 if none is. */
+function bytesBefore(byte: number, word: number): number {
+  const differences = word ^ Math.imul(byte, 0x01010101);
+  const zeros = ((differences - 0x01010101) | 0) & ~differences & 0x80808080;
+  return zeros === 0 ? 4 : (31 - Math.clz32(zeros & -zeros)) >> 3;
+}
+
 /** The new cells of the records, in order. */
 class NewCells {
-  /** A batch of them, each followed by `separator`, but for the last. */
-  private text: Buffer = Buffer.alloc(0);
+  /** A batch of them, each followed by `separator`, and then three bytes more. */
+  private text = new Bytes(Buffer.alloc(0));
   private separator = COMMA;
   private at = 0;
   private row = 0;
@@ -44,45 +69,47 @@ class NewCells {
   constructor(private readonly addition: Addition) {
     const { dialect, added } = addition;
     [this.delimiter, this.newline] = [Buffer.from(dialect.delimiter), Buffer.from(dialect.newline)];
-    this.longest = added.length * (this.delimiter.length + LONGEST_NUMBER) + this.newline.length;
+    this.longest = added.length * (this.delimiter.length + LONGEST_NUMBER) + this.newline.length + 3;
   }
 
   private spellBatch(): void {
     const { lines, added, dialect } = this.addition;
     const values: number[] = [];
-    for (; this.row < lines.length && values.length < BATCH_CELLS; this.row++)
-      for (let k = 0; k < added.length; k++) values.push(added[k].values[this.row]);
     // JSON spells numbers as `String` does, in a third of the time; but not NaN, ∞ or −0.
-    const isPlain =
-      dialect.decimal === '.' &&
-      !/[-+.]/.test(dialect.delimiter) &&
-      values.every((value) => Number.isFinite(value) && (value !== 0 || 1 / value > 0));
+    let isPlain = dialect.decimal === '.' && !/[-+.]/.test(dialect.delimiter);
+    for (; this.row < lines.length && values.length < BATCH_CELLS; this.row++) {
+      for (let k = 0; k < added.length; k++) {
+        const value = added[k].values[this.row];
+        isPlain &&= Number.isFinite(value) && (value !== 0 || 1 / value > 0);
+        values.push(value);
+      }
+    }
     const text = isPlain
       ? JSON.stringify(values).slice(1, -1)
       : values.map((value) => cellText(value, dialect)).join('\n');
-    [this.text, this.separator, this.at] = [Buffer.from(text, 'latin1'), isPlain ? COMMA : LF, 0];
+    [this.separator, this.at] = [isPlain ? COMMA : LF, 0];
+    const bytes = Buffer.allocUnsafe(text.length + 4);
+    this.text = new Bytes(bytes.fill(this.separator, bytes.write(text, 'latin1')));
   }
 
   /** Ends the next record at `size` in `out`, and returns the new size. */
-  write(out: Buffer, size: number): number {
-    if (this.at >= this.text.length) this.spellBatch();
+  write(out: Bytes, size: number): number {
+    if (this.at + 3 >= this.text.length) this.spellBatch();
     const { text, separator, delimiter, newline } = this;
+    const { buffer, words } = out;
     let { at } = this;
     for (let cells = this.addition.added.length; cells > 0; cells--, at++) {
-      for (let k = 0; k < delimiter.length; k++) out[size++] = delimiter[k];
-      while (at < text.length && text[at] !== separator) out[size++] = text[at++];
+      for (let k = 0; k < delimiter.length; k++) buffer[size++] = delimiter[k];
+      for (let length = 4; length === 4; at += length, size += length) {
+        const word = text.words.getInt32(at, true);
+        words.setInt32(size, word, true);
+        length = bytesBefore(separator, word);
+      }
     }
     this.at = at;
-    for (let k = 0; k < newline.length; k++) out[size++] = newline[k];
+    for (let k = 0; k < newline.length; k++) buffer[size++] = newline[k];
     return size;
   }
-}
-
-/** Returns the new size of `out`. */
-function append(piece: Buffer, start: number, end: number, out: Buffer, size: number): number {
-  if (end - start > SHORT_COPY) return size + piece.copy(out, size, start, end);
-  for (let at = start; at < end; at++) out[size++] = piece[at];
-  return size;
 }
 
 /** The header, the rows below it and the records, each followed by its new cells. */
@@ -99,35 +126,41 @@ export async function* copyRecords(
   const [heading, subheading] = [endingOf(added.map((column) => column.name)), endingOf(added.map(() => ''))];
   const [room, lead] = [cells.longest + Buffer.byteLength(heading), Buffer.from(dialect.delimiter)[0]];
   const changed = (): Error => malformed(name, 'changed while it was being read', 'ERR_ELP_FILE');
-  let [start, end] = spans.header ?? [0, 0];
-  let [row, span, offset] = [-1 - subheaders, 0, 0];
+  // The header and the rows below it are the rows before 0. A record may be copied in several goes.
+  const next = { row: -1 - subheaders, span: 0, start: spans.header?.[0] ?? 0, end: spans.header?.[1] ?? 0 };
+  const [spanLines, starts, ends] = [spans.lines.view(), spans.starts.view(), spans.ends.view()];
+  let offset = 0;
 
   /** Goes on until the piece ends or `out` is full, and returns how much of that is filled. */
-  const copy = (piece: Buffer, out: Buffer): number => {
+  const copy = (piece: Bytes, out: Bytes): number => {
+    let { row, span, start, end } = next;
     let size = 0;
     while (row < lines.length && start < offset + piece.length) {
-      const last = Math.min(end - offset, piece.length);
-      if (size + last - (start - offset) + room > out.length) break;
-      size = append(piece, start - offset, last, out, size);
+      const first = (start - offset) | 0;
+      const last = Math.min(end - offset, piece.length) | 0;
+      if (size + last - first + room > out.length) break;
+      size = append(piece, first, last, out, size);
       start = offset + last;
       if (last === piece.length) break;
-      if (piece[last] > SPACE && piece[last] !== lead) throw changed();
-      size = row >= 0 ? cells.write(out, size) : size + out.write(row < -subheaders ? heading : subheading, size);
+      if (piece.buffer[last] > SPACE && piece.buffer[last] !== lead) throw changed();
+      size =
+        row >= 0 ? cells.write(out, size) : size + out.buffer.write(row < -subheaders ? heading : subheading, size);
       if (++row === lines.length) break;
       if (row < 0) span = subheaders + row;
-      else while (spans.lines.at(span) < lines[row]) span++;
-      start = spans.starts.at(span);
-      end = spans.ends.at(span);
+      else while (spanLines[span] < lines[row]) span++;
+      start = starts[span];
+      end = ends[span];
     }
+    Object.assign(next, { row, span, start, end });
     return size;
   };
   if (dialect.bom) yield Buffer.from('\uFEFF');
   for await (const piece of pieces) {
-    while (row < lines.length && start < offset + piece.length) {
+    while (next.row < lines.length && next.start < offset + piece.length) {
       const out = Buffer.allocUnsafe(piece.length + room);
-      yield out.subarray(0, copy(piece, out));
+      yield out.subarray(0, copy(new Bytes(piece), new Bytes(out)));
     }
     offset += piece.length;
   }
-  if (row < lines.length) throw changed();
+  if (next.row < lines.length) throw changed();
 }

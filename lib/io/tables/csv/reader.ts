@@ -51,6 +51,12 @@ async function headOf(lines: Lines): Promise<string> {
   return head;
 }
 
+/** Made here, as a closure in the loop over records would cost an allocation for each, even unused. */
+const keeper = (spans: Spans, start: number, end: number) => (): void => {
+  spans.starts.push(start);
+  spans.ends.push(end);
+};
+
 class CsvFile implements TableFile {
   readonly format = 'csv';
   readonly name: string;
@@ -142,7 +148,7 @@ class CsvFile implements TableFile {
         spans.starts.push(start);
         spans.ends.push(end);
         lastPlain = scanner.start;
-      } else if (body.add(scanner.row(), () => void (spans.starts.push(start), spans.ends.push(end)))) {
+      } else if (body.add(scanner.row(), keeper(spans, start, end))) {
         lastPlain = -1;
       }
     }

@@ -1,6 +1,6 @@
 // Tests a set of suspect rows against the rest: as totals or means of all of them, of a run, or of a level's rows.
 import { FITS, type Pattern } from './patterns';
-import { addTerm, noTerms, Spread, type Terms } from './sums';
+import { addTerm, noTerms, Spread, withTerms, type Terms } from './sums';
 
 export interface Evidence {
   /** How much likelier its numbers are for a record than for a summary. Chance gives less than p once in 1/p times. */
@@ -41,21 +41,20 @@ function rangesOf(
   suspects: readonly number[],
   groupings: readonly Pattern[],
 ): (k: number) => Terms[] {
-  const [rest, theirs] = [noTerms(), noTerms()];
+  let rest = noTerms();
+  const theirs = noTerms();
   /** The rest above each suspect. */
   const above: Terms[] = [];
   const byLevel = groupings.map(({ column }) => column.texts.map(noTerms));
-  for (let row = 0; row < numbers.length; row++) {
-    if (row === suspects[above.length]) {
-      above.push({ ...rest });
-      addTerm(theirs, numbers[row]);
-      continue;
-    }
-    addTerm(rest, numbers[row]);
-    for (let g = 0; g < groupings.length; g++) {
-      const code = groupings[g].column.codes[row];
-      if (code >= 0) addTerm(byLevel[g][code], numbers[row]);
-    }
+  for (let k = 0, from = 0; k <= suspects.length; from = suspects[k++] + 1) {
+    const to = suspects[k] ?? numbers.length;
+    rest = withTerms(rest, numbers, from, to);
+    groupings.forEach(({ column: { codes } }, g) => {
+      for (let row = from; row < to; row++) if (codes[row] >= 0) addTerm(byLevel[g][codes[row]], numbers[row]);
+    });
+    if (k === suspects.length) break;
+    above.push(rest);
+    addTerm(theirs, numbers[to]);
   }
   // Adjacent suspects close the same run, as a total and a mean do, or runs of runs.
   const [starts, outer] = [[] as number[], [] as number[]];

@@ -34,10 +34,15 @@ function countsUp(numbers: Float64Array): boolean {
   return steps > 0 && 3 * steps >= 2 * (first.length - 1) && new Set(first).size === first.length && !isSummed;
 }
 
+function usesOf({ codes, texts }: Column): Int32Array {
+  const uses = new Int32Array(texts.length);
+  for (let row = 0; uses.length > 0 && row < codes.length; row++) if (codes[row] !== NUMBER) uses[codes[row]]++;
+  return uses;
+}
+
 export function patternOf(column: Column, decimal: Decimal, check?: LevelCheck): Pattern {
   const { codes, texts, values, mark = decimal } = column;
-  const uses = new Int32Array(texts.length);
-  for (let row = 0; row < codes.length; row++) if (codes[row] !== NUMBER) uses[codes[row]]++;
+  const uses = usesOf(column);
   const rowsWhere = (test: (code: number) => boolean): number =>
     uses.reduce((sum, count, code) => sum + (test(code) ? count : 0), 0);
   const isLong = texts.length > MOST_TEXTS && values.length === 0 && check !== undefined;
@@ -68,7 +73,8 @@ export function patternOf(column: Column, decimal: Decimal, check?: LevelCheck):
     return isOut && isWord(code) ? WORD : FITS;
   });
   const breaks = new Uint8Array(codes.length);
-  for (let row = 0; row < codes.length; row++) if (codes[row] !== NUMBER) breaks[row] = ofCode[codes[row]];
+  if (ofCode.some((state) => state !== FITS))
+    for (let row = 0; row < codes.length; row++) if (codes[row] !== NUMBER) breaks[row] = ofCode[codes[row]];
   const isKnown = (row: number): boolean => {
     const code = codes[row];
     if (code === NUMBER) return check?.(column.cell(row)) ?? true;

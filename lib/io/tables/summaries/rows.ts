@@ -1,6 +1,6 @@
 // Tells the rows that sum up a table's records from the records, by how they break its pattern and by arithmetic.
 import { evidenceOn, type Evidence } from './evidence';
-import { BLANK, FITS, standingOf, WORD, type Pattern, type Standing } from './patterns';
+import { BLANK, FITS, FORMULA, standingOf, WORD, type Pattern, type Standing } from './patterns';
 import { largestIn, subtotalsIn } from './sums';
 import { CHANCE, type Verdict } from './verdict';
 
@@ -25,8 +25,9 @@ function rowsWhere(count: number, most: number, test: (row: number) => boolean):
 /** Rows that break the same several columns of text, and rows that break those at least. */
 function setsByShape(patterns: readonly Pattern[], count: number, most: number): number[][] {
   const labels = patterns.filter(({ kind }) => kind !== 'measure').slice(0, 30);
-  const shapes = new Int32Array(labels.length > 1 ? count : 0);
-  labels.forEach(({ breaks }, k) => {
+  const broken = labels.filter(({ breaks }) => [BLANK, WORD, FORMULA].some((state) => breaks.includes(state)));
+  const shapes = new Int32Array(broken.length > 1 ? count : 0);
+  broken.forEach(({ breaks }, k) => {
     for (let row = 0; row < shapes.length; row++) if (breaks[row] !== FITS) shapes[row] |= 1 << k;
   });
   const sizeOf = (shape: number): number => shape.toString(2).replaceAll('0', '').length;

@@ -24,11 +24,21 @@ export function addTerm(terms: Terms, value: number): void {
   if (value !== 0) terms.nonZero++;
 }
 
-export function termsOf(parts: ArrayLike<number>): Terms {
-  const terms = noTerms();
-  for (let k = 0; k < parts.length; k++) addTerm(terms, parts[k]);
-  return terms;
+/** The terms with those of a range of values added. */
+export function withTerms(terms: Terms, values: ArrayLike<number>, from: number, to: number): Terms {
+  let { sum, size, count, nonZero } = terms;
+  for (let k = from; k < to; k++) {
+    const value = values[k];
+    if (!Number.isFinite(value)) continue;
+    sum += value;
+    size += Math.abs(value);
+    count++;
+    if (value !== 0) nonZero++;
+  }
+  return { sum, size, count, nonZero };
 }
+
+export const termsOf = (parts: ArrayLike<number>): Terms => withTerms(noTerms(), parts, 0, parts.length);
 
 /** The last decimal place that a number uses, or 1 if it is whole. */
 export function placeOf(value: number, place: number = 1): number {
@@ -116,15 +126,17 @@ export function largestIn(values: Float64Array): number {
   return at;
 }
 
+const isNear = (value: number, sum: number): boolean => Math.abs(value - sum) <= ROUND_OFF * Math.abs(sum);
+
 function subtotalsAlong(values: Float64Array, first: number, step: number): number[] {
   const found: number[] = [];
   let [run, all] = [noTerms(), 0];
   for (let k = first; k >= 0 && k < values.length; k += step) {
-    const isNear = (sum: number): boolean => Math.abs(values[k] - sum) <= ROUND_OFF * Math.abs(sum);
-    if (run.nonZero > 1 ? isNear(run.sum) : run.count === 0 && found.length > 1 && isNear(all)) {
+    const value = values[k];
+    if (run.nonZero > 1 ? isNear(value, run.sum) : run.count === 0 && found.length > 1 && isNear(value, all)) {
       found.push(k);
       [all, run] = [all + run.sum, noTerms()];
-    } else addTerm(run, values[k]);
+    } else addTerm(run, value);
   }
   return run.count === 0 && found.length > 1 ? found : [];
 }
