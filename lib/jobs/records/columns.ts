@@ -91,7 +91,7 @@ export class LevelReader implements LevelColumn {
         continue;
       }
       const place = (value.charCodeAt(Math.max(0, value.length - fromEnd)) + 17 * value.length) & (RECENT_TEXTS - 1);
-      if (Object.is(texts[place], value)) {
+      if (texts[place] === value) {
         codes[i] = recentCodes[place];
         continue;
       }
