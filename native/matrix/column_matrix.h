@@ -128,7 +128,7 @@ class ColumnMatrix : public Matrix {
   }
 
   void survey(Block block, double* above, double* below, double* total) const override {
-    format().forColumns(block, [=](size_t, size_t count, const uint32_t* rows, auto values) {
+    forColumnsUsing(above, total, block, [=](size_t, size_t count, const uint32_t* rows, auto values) {
       for (size_t k = 0; k < count; k++) {
         const double a = values[k];
         double& extreme = (a > 0 ? above : below)[rows[k]];
@@ -170,6 +170,17 @@ class ColumnMatrix : public Matrix {
   // need is fetched this far ahead.
   static constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
 
+  // Fetches later entries for a single use, so that they do not push those vectors out of the last-level cache.
+  template <class Values>
+  ELP_INLINE static void fetchOnce(const uint32_t* rows, [[maybe_unused]] Values values) {
+    const auto fetch = [](const auto* entry) ELP_INLINE_LAMBDA {
+      __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(entry) + 3 * kAhead * sizeof *entry), 0,
+                         0);
+    };
+    fetch(rows);
+    if constexpr (std::is_pointer_v<Values>) fetch(values);
+  }
+
   // How many row indices follow the block's own in memory.
   virtual size_t indicesAfter(Block) const { return 0; }
 
@@ -186,6 +197,7 @@ class ColumnMatrix : public Matrix {
   void forColumnsUsing(const double* first, const double* second, Block block, Visitor visitor) const {
     if (rows() <= kCachedRows || indicesAfter(block) < kAhead) return format().forColumns(block, visitor);
     format().forColumns(block, [=](size_t i, auto count, const uint32_t* rows, auto values) {
+      fetchOnce(rows, values);
       for (size_t k = kAhead; k < kAhead + count; k++) {
         __builtin_prefetch(first + rows[k]);
         __builtin_prefetch(second + rows[k]);

@@ -69,6 +69,7 @@ void SparseMatrix::addFourProducts(Block block, const std::array<const double*, 
   const auto walk = [=, starts = &columns_.starts[block.begin], rows = columns_.rows.data()](auto values) {
     vectorized([=] {
       for (size_t i = 0; i < block.size; i++) {
+        if (ahead > 0) fetchOnce(rows + starts[i], values + starts[i]);
         const Four plain{vectors[0][i], vectors[1][i], vectors[2][i], 0}, ofSquare{0, 0, 0, vectors[3][i]};
         for (size_t k = starts[i], end = starts[i + 1]; k < end; k++) {
           if (ahead > 0) __builtin_prefetch(sums + 4 * size_t{rows[k + ahead]});

@@ -1,6 +1,7 @@
 // The factorisations and the ordering.
 #include <numeric>
 
+#include "kernels/panel_update.h"
 #include "linear/dense/dense_cholesky.h"
 #include "linear/dense/schur_cholesky.h"
 #include "linear/normal_equations.h"
@@ -86,7 +87,38 @@ TEST_CASE_FIXTURE(WithTeam, "a sparse factor solves its system, from a tree to o
     Graph graph = graphOf(gram->pattern(), team);
     const Indices order = Ordering(graph, team).rows(graph, team);
     SparseCholesky factor(std::move(gram), std::move(graph), order, team);
-    CHECK(System(*model.A).errorOf(factor) < 1e-9);
+    const System system(*model.A);
+    CHECK(system.errorOf(factor) < 1e-9);
+    Vector product;
+    factor.multiply(system.solution, product);
+    for (size_t j = 0; j < product.size(); j++)
+      product[j] = j == 1 ? 0 : product[j] + system.shift[j] * system.solution[j];
+    CHECK(largestDifference(product, system.rhs) < 1e-10);
+  }
+}
+
+TEST_CASE("an update of a panel is right below the diagonal, for every size of tile") {
+  constexpr size_t kStride = 140;
+  Dice dice(9);
+  const Vector panel = dice.vector(kStride * 40, -1, 1);
+  for (const size_t rows : {1, 3, 4, 5, 8, 11, 12, 13, 27, 70}) {
+    for (const auto& [cols, depth] : {std::array<size_t, 2>{1, 1}, {3, 7}, {6, 2}, {50, 40}}) {
+      const PanelUpdate update{rows, cols, depth, &panel[dice.below(2) * cols], panel.data(), kStride};
+      std::vector<uint32_t> places(rows);
+      for (size_t r = 1; r < rows; r++) places[r] = places[r - 1] + 1 + (dice.below(6) == 0);
+      Vector packed(rows * cols), scattered(kStride * cols), scratch(rows * cols);
+      std::vector<double*> columns;
+      for (size_t c = 0; c < cols; c++) columns.push_back(&scattered[c * kStride]);
+      subtractProduct(update, packed.data(), rows);
+      subtractScattered(update, columns.data(), places.data(), scratch.data());
+      for (size_t c = 0; c < cols; c++) {
+        for (size_t r = update.firstRowOf(c); r < rows; r++) {
+          double product = 0;
+          for (size_t k = 0; k < depth; k++) product += update.A[k * kStride + r] * update.B[k * kStride + c];
+          CHECK(std::abs(packed[c * rows + r] + product) + std::abs(columns[c][places[r]] + product) < 1e-12);
+        }
+      }
+    }
   }
 }
 
