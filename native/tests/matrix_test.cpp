@@ -97,7 +97,7 @@ TEST_CASE_FIXTURE(WithTeam, "quantising surveys each row exactly and rounds with
     for (size_t k = 0; k < m * n; k += 2 * m + 1) problem.data[k] *= -0.1;
     problem.input.fromB = true;
     const Model plain = loadModel(problem.input, {}, team), model = loadModel(problem.input, {false, true, 1e9}, team);
-    REQUIRE(model.quantised);
+    REQUIRE(static_cast<bool>(model.quantised));
     CHECK(model.largest == plain.largest);
     CHECK(model.typicalExponent == doctest::Approx(plain.typicalExponent).epsilon(1e-12));
     for (size_t j = 0; j < m; j++) CHECK(model.signs[j].negative == plain.signs[j].negative);
