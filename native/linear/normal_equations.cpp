@@ -206,8 +206,6 @@ void NormalEquations::prepareProducts(double systems) {
   if (std::exchange(maySlice_, false)) sliced_ = SlicedMatrix::of(*A, sweeper_.team(), memoryBytes_ / 2);
 }
 
-void NormalEquations::multiply(const Vector& v, Vector& out) { multiply(v, out, false); }
-
 void NormalEquations::multiply(const Vector& v, Vector& out, bool mayRound) {
   if (hasExactMatrix()) {
     sweeper_.addWork(usesFactor_ ? 0 : factor().cost().multiplying);
@@ -234,7 +232,7 @@ ConjugateGradients::Operator NormalEquations::shiftedMatrix(const Vector& shift,
   Vector added = shift;
   if (diagonal) addScaled(kPivotRegularisations[0], *diagonal, added);
   return [this, added = std::move(added)](const Vector& v, Vector& out) {
-    multiply(v, out, !usesFactor_);
+    multiply(v, out, true);
     vectorized([size = v.size(), v = v.data(), out = out.data(), added = added.data()] {
 #pragma omp simd
       for (size_t j = 0; j < size; j++) {
@@ -388,6 +386,8 @@ bool NormalEquations::reuseFactor(const System& system, Vector& d) {
 }
 
 bool NormalEquations::solveWithFactor(const System& system, Vector& d) {
+  // A factor resolves what rounding would blur.
+  if (sliced_ && !sliced_->isExact()) sliced_.reset();
   if (reuseFactor(system, d)) return true;
   const double step = iterationCost() + factor().cost().solving;
   for (;; sampleSize_ *= kSampleGrowth, isCurrent_ = false) {

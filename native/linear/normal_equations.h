@@ -45,8 +45,8 @@ class NormalEquations {
   // For a CloudMatrix, whose weights are always this kernel's x, and come with their moments.
   void useKernel(GibbsKernel& kernel) { kernel_ = &kernel; }
 
-  // out = H v
-  void multiply(const Vector& v, Vector& out);
+  // out = H v. With `mayRound`, the entries of A may be taken in single precision.
+  void multiply(const Vector& v, Vector& out, bool mayRound = false);
 
   // Solves (H + diag(shift)) d = rhs. An infinite shift holds that entry of d at 0. False if the matrix is too near
   // singular.
@@ -86,7 +86,6 @@ class NormalEquations {
   bool truncates();
   void prepareProducts(double systems);
   void scaleRows(const double* values, Vector& out) const;
-  void multiply(const Vector& v, Vector& out, bool mayRound);
   void form();
   bool refactor(const Vector& shift);
   void startOn(ReducedTable& table, const Accuracy& accuracy);

@@ -73,9 +73,12 @@ void SparseMatrix::addFourProducts(Block block, const std::array<const double*, 
         const Four plain{vectors[0][i], vectors[1][i], vectors[2][i], 0}, ofSquare{0, 0, 0, vectors[3][i]};
         for (size_t k = starts[i], end = starts[i + 1]; k < end; k++) {
           if (ahead > 0) __builtin_prefetch(sums + 4 * size_t{rows[k + ahead]});
-          const Four entry = values[k] - Four{}, scaled = rowScale ? entry * rowScale[rows[k]] : entry;
-          const Four signs = reinterpret_cast<Four>(reinterpret_cast<Bits>(entry) & Bits{-1, -1, INT64_MAX, 0});
-          addTo(sums + 4 * size_t{rows[k]}, Four(signs * plain + scaled * scaled * ofSquare));
+          // Each term is kept to its own lanes, as a square that overflows would spoil the others.
+          const Bits entry = reinterpret_cast<Bits>(Four(values[k] - Four{}));
+          const auto linear = reinterpret_cast<Four>(entry & Bits{-1, -1, INT64_MAX, 0});
+          auto root = reinterpret_cast<Four>(entry & Bits{0, 0, 0, -1});
+          if (rowScale) root *= rowScale[rows[k]];
+          addTo(sums + 4 * size_t{rows[k]}, Four(linear * plain + root * root * ofSquare));
         }
       }
     });

@@ -68,8 +68,9 @@ void moveAlongParabola(const Model& model, const Point& from, double share, Poin
   to.mass = from.mass + share * (to.mass - from.mass);
   to.conjugate = from.conjugate + slope + bend / 2;
   to.gain = to.conjugate - dot(to.u, to.activity);
+  const double rounding = to.rounding;
   measure(model, to);
-  to.isEstimate = true;
+  to.isEstimate = true, to.rounding = rounding;
 }
 
 }  // namespace

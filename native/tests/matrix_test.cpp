@@ -90,6 +90,15 @@ TEST_CASE_FIXTURE(WithTeam, "four products in one walk equal the four apart") {
   }
 }
 
+TEST_CASE_FIXTURE(WithTeam, "of four products, squares that overflow spoil no other") {
+  const SparseMatrix A = sparseMatrix(40, 500, 7, [](Dice&) { return 1e200; }, team);
+  const Vector x(500, 1);
+  Vector sums(4 * A.rows());
+  A.addFourProducts({0, 500}, {x.data(), x.data(), x.data(), x.data()}, nullptr, sums.data());
+  CHECK(sums[3] == kInfinity);
+  CHECK(allFinite({sums[0], sums[1], sums[2]}));
+}
+
 TEST_CASE_FIXTURE(WithTeam, "quantising surveys each row exactly and rounds within a step, at any number of rows") {
   for (const size_t m : {33, 38, 43, 44, 47, 512}) {
     const size_t n = 400'000 / m + 1500;
