@@ -14,8 +14,8 @@ namespace {
 
 // (A W Aᵀ + shift) d = rhs for a known d, multiplied out entry by entry. Row 1 is held at zero.
 struct System {
-  explicit System(const Matrix& A) {
-    Dice dice(7);
+  explicit System(const Matrix& A, uint64_t seed = 7) {
+    Dice dice(seed);
     weights = dice.vector(A.cols(), 0.1, 10);
     shift = dice.vector(A.rows(), 0.01, 0.1);
     solution = dice.vector(A.rows(), -1, 1);
@@ -141,6 +141,24 @@ TEST_CASE_FIXTURE(WithTeam, "the normal equations are solved by iterating where 
   REQUIRE(equations.solve(system.shift, system.rhs, {1e-10}, d));
   CHECK(!equations.usesFactor());
   CHECK(largestDifference(d, system.solution) < 1e-6);
+}
+
+TEST_CASE_FIXTURE(WithTeam, "later systems, whose products are made cheaper, follow their own weights") {
+  // Short columns have a small Gram matrix, and long ones are sliced.
+  for (const auto& [m, n, perColumn] : {std::array<size_t, 3>{6000, 60'000, 2}, {2500, 10'000, 20}}) {
+    const Problem problem(m, n, perColumn, 1);
+    const Model model = loadModel(problem.input, {}, team);
+    Sweeper sweeper(*model.A, team);
+    NormalEquations equations(sweeper, model.rowScale, 1e9);
+    for (uint64_t seed = 1; seed <= 6; seed++) {
+      const System system(*model.A, seed);
+      Vector d;
+      equations.setWeights(system.columnWeights());
+      REQUIRE(equations.solve(system.shift, system.rhs, {1e-10}, d));
+      CHECK(largestDifference(d, system.solution) < 1e-5);
+    }
+    CHECK(!equations.usesFactor());
+  }
 }
 
 TEST_CASE_FIXTURE(WithTeam, "the ordering of a lattice has under half the fill of its natural order") {

@@ -17,7 +17,9 @@ test.each([
     dice.pick(['é', '', `"a${delimiter}b"`, 'x'.repeat(dice.integer(1, 400)), `"${'y\n'.repeat(200)}"`]);
   const records = list(24_000, (k) => [`r${k}`, remark(), `1${decimal}5`].join(delimiter));
   const odd = (k) => (k > 20_000 && dice.chance(0.01) ? dice.pick([NaN, -0, Infinity]) : undefined);
-  const columns = list(3, () => Float64Array.from(records, (_, k) => odd(k) ?? -(10 ** dice.uniform(-300, 300))));
+  // Cells of every length, as they are copied several bytes at a time.
+  const number = () => (dice.chance(0.5) ? -(10 ** dice.uniform(-300, 300)) : Math.floor(10 ** dice.uniform(0, 13)));
+  const columns = list(3, () => Float64Array.from(records, (_, k) => odd(k) ?? number()));
   const header = ['id', 'remark', 'size'].join(delimiter);
   const file = put('in.csv', [header, ...records, ''].join(newline));
 
