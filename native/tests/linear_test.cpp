@@ -144,9 +144,12 @@ TEST_CASE_FIXTURE(WithTeam, "the normal equations are solved by iterating where 
 }
 
 TEST_CASE_FIXTURE(WithTeam, "later systems, whose products are made cheaper, follow their own weights") {
-  // Short columns have a small Gram matrix, and long ones are sliced.
-  for (const auto& [m, n, perColumn] : {std::array<size_t, 3>{6000, 60'000, 2}, {2500, 10'000, 20}}) {
-    const Problem problem(m, n, perColumn, 1);
+  // The links of a cubic lattice have a small Gram matrix, and long columns are sliced.
+  constexpr size_t kSide = 26, kNodes = kSide * kSide * kSide, kStrides[] = {1, kSide, kSide * kSide};
+  for (const auto& [m, n, perColumn] : {std::array<size_t, 3>{kNodes, 6 * kNodes, 2}, {2500, 10'000, 20}}) {
+    Problem problem(m, n, perColumn, 1);
+    for (size_t i = 0; perColumn == 2 && i < n; i++)
+      problem.row[2 * i + 1] = static_cast<double>((i + kStrides[i / m % 3]) % m);
     const Model model = loadModel(problem.input, {}, team);
     Sweeper sweeper(*model.A, team);
     NormalEquations equations(sweeper, model.rowScale, 1e9);
