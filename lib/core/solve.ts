@@ -104,7 +104,10 @@ function runOnThread(problem: NativeProblem, options: CheckedOptions, attempt: A
 
 export const secureProblem = (problem: NativeProblem): NativeProblem => ({
   ...secureBuffers(problem),
-  A: secureBuffers(problem.A),
+  A:
+    problem.A.format === 'levels'
+      ? { ...problem.A, margins: problem.A.margins.map(secureBuffers) }
+      : secureBuffers(problem.A),
 });
 
 async function solveChecked(
@@ -135,9 +138,9 @@ export async function solve(problem: Problem, options?: SolveOptions): Promise<R
 /** As `solve`, for the problems that the jobs pose. */
 export async function solveImplicit(problem: ImplicitProblem, options?: SolveOptions): Promise<Result> {
   const start = performance.now();
-  const { cScale, rests, tally } = problem;
+  const { cScale, rests, tally, needsMultipliers } = problem;
   return solveChecked(
-    { ...checkAround(withShape(problem.A), problem), cScale, rests, wantsXAlone: true },
+    { ...checkAround(withShape(problem.A), problem), cScale, rests, wantsXAlone: !needsMultipliers },
     options,
     start,
     { tally },

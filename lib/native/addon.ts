@@ -67,6 +67,13 @@ interface Addon {
   /** Whether a running solve keeps its input's memory alive even if the caller transfers the buffer away. */
   enablePinning(): boolean;
   checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
+  /** Adds each weight, or 1, to the sum of its level. A negative code has none. */
+  sumByLevel(tally: {
+    codes: Int32Array;
+    levels: number;
+    weights?: Float64Array;
+    sums: Float64Array;
+  }): NativeFailure | undefined;
   /** `poll` receives new reports, at least every few milliseconds, and returns false to abort. */
   solveSync(
     problem: NativeProblem,

@@ -14,6 +14,12 @@ export interface TableMatrix {
   signs?: Float64Array;
 }
 
+/** Each margin has a row for each of its levels, and variable k has a 1 in that of level `codes[k]`. */
+export interface LevelsMatrix {
+  format: 'levels';
+  margins: readonly { levels: number; codes: Int32Array | Uint32Array }[];
+}
+
 /** Variable k has a 1 in row `source[k]` and in row `sources + sink[k]`. */
 export interface PairsMatrix {
   format: 'pairs';
@@ -39,25 +45,35 @@ export interface CloudsMatrix {
   hasTotal?: boolean;
 }
 
-export type ImplicitMatrix = (TableMatrix | PairsMatrix | CloudsMatrix) & { rows: number; cols: number };
+export type ImplicitMatrix = (TableMatrix | LevelsMatrix | CloudsMatrix) & { rows: number; cols: number };
 
 export interface ImplicitProblem extends Pick<
   Problem,
-  'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'penalty' | 'rowNames'
+  'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'xLower' | 'xUpper' | 'penalty' | 'rowNames'
 > {
-  A: TableMatrix | PairsMatrix | CloudsMatrix | CheckedMatrix;
+  A: TableMatrix | LevelsMatrix | PairsMatrix | CloudsMatrix | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
   /** For two margins: a soft row then costs `penalty·KL(Ax ‖ b) − rest·Ax`, not a square. */
   rests?: Float64Array;
   /** Receives Ax and then Σ cᵢxᵢ, with `c` as given. */
   tally?: Float64Array;
+  /** Whether `u` must give `x` back to the last digits, as it does from `solve`. */
+  needsMultipliers?: boolean;
 }
 
 export function withShape(A: ImplicitProblem['A']): ImplicitMatrix | CheckedMatrix {
   if (A.format === 'clouds') return { ...A, rows: A.sources + A.sinks + (A.hasTotal ? 1 : 0), cols: A.supply.length };
-  if (A.format !== 'pairs' && A.format !== 'table') return A;
-  if (A.format === 'pairs') return { ...A, rows: A.sources + A.sinks, cols: A.source.length };
+  if (A.format === 'pairs') {
+    const margins = [
+      { levels: A.sources, codes: A.source },
+      { levels: A.sinks, codes: A.sink },
+    ];
+    return withShape({ format: 'levels', margins });
+  }
+  if (A.format === 'levels')
+    return { ...A, rows: A.margins.reduce((sum, { levels }) => sum + levels, 0), cols: A.margins[0].codes.length };
+  if (A.format !== 'table') return A;
   const product = (sizes: readonly number[]): number => sizes.reduce((cells, size) => cells * size, 1);
   const rows = A.margins.reduce((sum, axes) => sum + product(axes.map((axis) => A.shape[axis])), 0);
   return { ...A, rows, cols: product(A.shape) };

@@ -59,9 +59,12 @@ MatrixInput readMatrix(const Fields& A) {
     if (A.has("signs")) input.data = A.array("signs");
     return input;
   }
-  if (format == "pairs") {
-    readIndices(Format::kPairs, "source", "sink");
-    input.sources = A.count("sources");
+  if (format == "levels") {
+    input.format = Format::kLevels;
+    for (const Fields& margin : A.objects("margins")) {
+      input.shape.push_back(margin.count("levels"));
+      input.codes.push_back(margin.array("codes"));
+    }
     return input;
   }
   if (format == "clouds") {

@@ -9,6 +9,7 @@ namespace elp {
 Napi::Value startSolve(const Napi::CallbackInfo& info);
 Napi::Value solveSync(const Napi::CallbackInfo& info);
 Napi::Value checkValues(const Napi::CallbackInfo& info);
+Napi::Value sumByLevel(const Napi::CallbackInfo& info);
 Napi::Value minimize(const Napi::CallbackInfo& info);
 Napi::Value vectorExp(const Napi::CallbackInfo& info);
 Napi::Value solveGram(const Napi::CallbackInfo& info);

@@ -15,8 +15,9 @@ RowSums::RowSums(const Model& model, size_t first, bool withMoments, bool weight
   const bool withSecond = withMoments && model.A->partitions().empty();
   // The magnitude alone comes with the activity anyway.
   areInterleaved_ = model.A->asSparse() && (withSecond || (withMoves && withMagnitude));
-  const bool isScaled = std::any_of(model.rowScale.begin(), model.rowScale.end(), [](double s) { return s != 1; });
-  rowScale_ = isScaled || !areInterleaved_ ? model.rowScale.data() : nullptr;
+  const auto isOne = [](double scale) { return scale == 1; };
+  const bool needsScale = !areInterleaved_ || !std::all_of(model.rowScale.begin(), model.rowScale.end(), isOne);
+  rowScale_ = needsScale ? model.rowScale.data() : nullptr;
 
   const auto place = [&](size_t stride = 1) {
     return Place{std::exchange(end_, end_ + stride * model.rows()), stride};

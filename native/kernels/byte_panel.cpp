@@ -24,12 +24,11 @@ ELP_INLINE uint32_t byteOf(T value, double centre, double gain) {
 }
 
 // Callers pack a matrix piece by piece, and memory would stand idle during the rounding. This fetches the entries that
-// lie `distance` further on, which may be past the end.
+// lie `distance` further on.
 template <class T>
-ELP_INLINE void fetchAhead(const T* values, size_t count, size_t distance) {
-  const uintptr_t first = reinterpret_cast<uintptr_t>(values) + distance * sizeof(T);
-  for (size_t byte = 0; byte < count * sizeof(T); byte += 64)
-    __builtin_prefetch(reinterpret_cast<void*>(first + byte), 0, 2);
+ELP_INLINE void fetchRun(const T* values, size_t count, size_t distance) {
+  for (size_t byte = 0; byte < count * sizeof(T); byte += Prefetcher::kLine)
+    fetchAhead<Reuse::kSecondLevel>(values, distance * sizeof(T) + byte);
 }
 
 template <class T>
@@ -49,7 +48,7 @@ void packPortably(const PanelOf<T>& lines, const ByteScale& scale, const BytePan
     for (size_t c = 0; c < (cols + kGroup - 1) / kGroup * kGroup; c += 2) {
       const T *first = values + std::min(c, cols - 1) * stride, *second = values + std::min(c + 1, cols - 1) * stride;
       for (size_t r = 0; r < whole; r += kRun) {
-        fetchAhead(first + 2 * r, 2 * kRun, cols * stride);
+        fetchRun(first + 2 * r, 2 * kRun, cols * stride);
         packRun(first + r, second + r, r, panel.at(r, c));
       }
       if (whole == rows) continue;
@@ -62,8 +61,6 @@ void packPortably(const PanelOf<T>& lines, const ByteScale& scale, const BytePan
 }
 
 #if defined(__x86_64__)
-#define ELP_AVX2 __attribute__((target("avx2,fma")))
-
 // Four rows, held in registers while they are surveyed and rounded along the columns.
 struct FourRows {
   __m256d above, least, total, gain, offset;
@@ -161,7 +158,7 @@ void packRows(const PanelOf<T>& lines, const ByteScale& scale, const BytePanel& 
           return byteOf(a[first], centreA, gainA) | byteOf(b[first], centreB, gainB) << 8 |
                  byteOf(a[second], centreA, gainA) << 16 | byteOf(b[second], centreB, gainB) << 24;
         };
-        fetchAhead(a, width, kRun * stride), fetchAhead(b, width, kRun * stride);
+        fetchRun(a, width, kRun * stride), fetchRun(b, width, kRun * stride);
 #pragma omp simd
         for (size_t k = 0; k < width / 2; k++) packed[l][k] = wordOf(2 * k, 2 * k + 1);
         std::fill(packed[l] + width / 2, packed[l] + words, wordOf(width - 1, width - 1));

@@ -9,6 +9,7 @@
 #include <numeric>
 
 #include "kernels/lanes.h"
+#include "kernels/prefetcher.h"
 #include "kernels/vector.h"
 
 namespace elp {
@@ -51,8 +52,6 @@ void portableProduct(const BytePanel& panel, const int16_t* x, double unit, doub
 }
 
 #if defined(__x86_64__)
-#define ELP_AVX2 __attribute__((target("avx2,fma")))
-
 using Ints = Lanes<int32_t, 8>;
 using Floats = Lanes<float, 8>;
 constexpr size_t kLines = BytePanel::kColumnStep / 2;
@@ -64,30 +63,35 @@ ELP_AVX2 ELP_INLINE void addPairs(const __m256i& a, const __m256i& b, Ints& sum)
 
 // Panels lie one after another, and each gets the transposed product and then the other. So that memory is never idle,
 // the first fetches the second half of its panel, and the other the first half of the next.
-ELP_INLINE uintptr_t fetchedFrom(const BytePanel& panel, size_t halves) {
-  constexpr size_t kLead = 4096;
-  return reinterpret_cast<uintptr_t>(panel.words) + halves * panel.rows * panel.cols / 2 +
-         std::max(kLead, BytePanel::kColumnStep * panel.rows);
-}
+class Lead {
+ public:
+  ELP_INLINE Lead(const BytePanel& panel, size_t halves)
+      : words_(panel.words),
+        bytes_(halves * panel.rows * panel.cols / 2 + std::max(kLeastLead, BytePanel::kColumnStep * panel.rows)) {}
 
-// Keeps pace with a step that reads a run of each of `lines` lines.
-ELP_INLINE void fetch(size_t lines, uintptr_t& ahead) {
-  for (size_t k = 0; k < lines / kLines; k++, ahead += 64) __builtin_prefetch(reinterpret_cast<void*>(ahead), 0, 2);
-}
+  // Keeps pace with a step that reads a run of each of kLines lines.
+  ELP_INLINE void fetch() { fetchAhead<Reuse::kSecondLevel>(words_, bytes_), bytes_ += Prefetcher::kLine; }
+
+ private:
+  static constexpr size_t kLeastLead = 4096;
+
+  const uint32_t* words_;
+  size_t bytes_;
+};
 
 ELP_AVX2 void avx2Transposed(const BytePanel& panel, const int16_t* x, float* y) {
   // A 32-bit sum holds 256 terms, and a run of rows adds four to each.
   constexpr size_t kRowsPerSum = 64 * kRun;
   const __m256i zero = _mm256_setzero_si256();
   const size_t rows = panel.rows, stride = rows / 2;
-  uintptr_t ahead = fetchedFrom(panel, 1);
+  Lead lead(panel, 1);
   for (size_t c = 0; c < panel.cols; c += 2 * kLines) {
     const uint32_t* words = panel.at(0, c);
     Floats totals[kLines] = {};
     for (size_t top = 0; top < rows; top += kRowsPerSum) {
       Ints sums[kLines] = {};
       for (size_t r = top; r < std::min(top + kRowsPerSum, rows); r += kRun, words += kHalf) {
-        fetch(kLines, ahead);
+        lead.fetch();
         __m256i pairs, bytes;
         load(x + r, pairs);
         const __m256i low = _mm256_unpacklo_epi32(pairs, pairs), high = _mm256_unpackhi_epi32(pairs, pairs);
@@ -111,12 +115,12 @@ ELP_AVX2 void avx2Transposed(const BytePanel& panel, const int16_t* x, float* y)
 // Adds `lines` lines, a multiple of kLines, to one run of rows.
 template <bool kSquares>
 ELP_AVX2 ELP_INLINE void addRun(const uint32_t* words, size_t stride, size_t lines, const int16_t* x, double unit,
-                                double* y, uintptr_t& ahead) {
+                                double* y, Lead& lead) {
   const __m256i lowBytes = _mm256_set1_epi16(255), centre = _mm256_set1_epi16(BytePanel::kZero);
   Ints sums[2] = {};
   Floats totals[2] = {};
   for (size_t line = 0; line < lines; line += kLines, words += kLines * stride, x += 2 * kLines) {
-    if (!kSquares) fetch(kLines, ahead);
+    if (!kSquares) lead.fetch();
     ELP_UNROLL
     for (size_t k = 0; k < kLines; k++) {
       __m256i bytes;
@@ -147,11 +151,11 @@ template <bool kSquares>
 ELP_AVX2 void avx2Product(const BytePanel& panel, const int16_t* x, double unit, double* y) {
   // A 32-bit sum would hold 256 terms, but each line must stay in the first-level cache until its next run.
   constexpr size_t kColumnsPerSum = 64;
-  uintptr_t ahead = fetchedFrom(panel, 2);
+  Lead lead(panel, 2);
   for (size_t c = 0, rows = panel.rows; c < panel.cols; c += kColumnsPerSum) {
     const uint32_t* words = panel.at(0, c);
     const size_t lines = std::min(kColumnsPerSum, panel.cols - c) / 2;
-    for (size_t r = 0; r < rows; r += kRun) addRun<kSquares>(words + r / 2, rows / 2, lines, x + c, unit, y + r, ahead);
+    for (size_t r = 0; r < rows; r += kRun) addRun<kSquares>(words + r / 2, rows / 2, lines, x + c, unit, y + r, lead);
   }
 }
 #endif

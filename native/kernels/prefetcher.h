@@ -1,10 +1,20 @@
-// Fetches a range of memory ahead of its use, a line at a time, so that memory is busy during other work.
+// Fetches memory ahead of its use, so that it is busy during other work.
 #pragma once
 
 #include "kernels/simd.h"
 
 namespace elp {
 
+// The nearest cache that is to keep a line. One for a single use pushes nothing out of the last level.
+enum class Reuse { kOnce = 0, kSecondLevel = 2, kFirstLevel = 3 };
+
+// Fetches the line that lies `bytes` on from an entry, which may be past the end of its array.
+template <Reuse kReuse>
+ELP_INLINE void fetchAhead(const void* entry, size_t bytes) {
+  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(entry) + bytes), 0, static_cast<int>(kReuse));
+}
+
+// Fetches a range, a line at a time.
 class Prefetcher {
  public:
   static constexpr size_t kLine = 64;

@@ -34,8 +34,10 @@ inline const char* nameOf(InstructionSet set) {
 }
 
 #if defined(__x86_64__)
+#define ELP_AVX2 __attribute__((target("avx2,fma")))
+
 template <class Loops>
-__attribute__((target("avx2,fma"), flatten)) auto withAvx2(Loops loops) {
+ELP_AVX2 __attribute__((flatten)) auto withAvx2(Loops loops) {
   return loops();
 }
 

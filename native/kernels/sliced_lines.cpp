@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "kernels/lanes.h"
+#include "kernels/prefetcher.h"
 
 namespace elp {
 
@@ -44,24 +45,24 @@ constexpr size_t kHalf = SlicedLines::kLanes / 2;
 using Doubles = Lanes<double, kHalf>;
 
 template <class T>
-ELP_INLINE void fetchAhead(const T* entries) {
+ELP_INLINE void fetchLater(const T* entries) {
   constexpr size_t kAhead = 512;
-  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(entries) + kAhead * sizeof(T)));
+  fetchAhead<Reuse::kFirstLevel>(entries, kAhead * sizeof(T));
 }
 
 template <class Value>
 ELP_INLINE void addStep(const uint16_t* indices, const Value* values, size_t k, const double* in, Doubles (&sums)[2]) {
   Doubles factors[2];
-  fetchAhead(indices + k);
+  fetchLater(indices + k);
   if constexpr (std::is_same_v<Value, NoValue>) {
     factors[0] = factors[1] = 1 - Doubles{};
   } else if constexpr (std::is_same_v<Value, float>) {
-    fetchAhead(values + k);
+    fetchLater(values + k);
     loadDoubles(values + k, factors[0]), loadDoubles(values + k + kHalf, factors[1]);
   } else {
     // By any shorter way, GCC widens bytes one by one.
     const Value* v = values + k;
-    fetchAhead(v);
+    fetchLater(v);
     const Lanes<int32_t, 2 * kHalf> words{v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7]};
     const auto wide = __builtin_convertvector(words, Lanes<double, 2 * kHalf>);
     std::memcpy(factors, &wide, sizeof wide);

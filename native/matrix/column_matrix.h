@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <type_traits>
 
+#include "kernels/prefetcher.h"
 #include "kernels/simd.h"
 #include "kernels/symmetric.h"
 #include "matrix/matrix.h"
@@ -31,8 +32,8 @@ ELP_INLINE void withKnownCount(size_t count, Body body) {
 }
 
 // Σ values[k]·v[rows[k]]. In a long column, one running sum would make each addition wait for the last.
-template <class Values>
-inline double gatherProducts(size_t count, const uint32_t* rows, Values values, const double* v) {
+template <class Row, class Values>
+inline double gatherProducts(size_t count, const Row* rows, Values values, const double* v) {
   double sum = 0;
   size_t k = 0;
   if (count >= 8) {
@@ -47,16 +48,16 @@ inline double gatherProducts(size_t count, const uint32_t* rows, Values values, 
 }
 
 // y[rows[k]] += factor·values[k]. The rows differ, so several entries can be read before any is written.
-template <size_t kCount, class Values>
-ELP_INLINE void scatterProducts(std::integral_constant<size_t, kCount>, const uint32_t* rows, Values values,
-                                double factor, double* y) {
+template <size_t kCount, class Row, class Values>
+ELP_INLINE void scatterProducts(std::integral_constant<size_t, kCount>, const Row* rows, Values values, double factor,
+                                double* y) {
   double sums[kCount];
   for (size_t k = 0; k < kCount; k++) sums[k] = y[rows[k]] + values[k] * factor;
   for (size_t k = 0; k < kCount; k++) y[rows[k]] = sums[k];
 }
 
-template <class Values>
-inline void scatterProducts(size_t count, const uint32_t* rows, Values values, double factor, double* y) {
+template <class Row, class Values>
+inline void scatterProducts(size_t count, const Row* rows, Values values, double factor, double* y) {
   size_t k = 0;
   for (; k + 4 <= count; k += 4) scatterProducts(std::integral_constant<size_t, 4>{}, rows + k, values + k, factor, y);
   for (; k < count; k++) y[rows[k]] += values[k] * factor;
@@ -173,12 +174,8 @@ class ColumnMatrix : public Matrix {
   // Fetches later entries for a single use, so that they do not push those vectors out of the last-level cache.
   template <class Values>
   ELP_INLINE static void fetchOnce(const uint32_t* rows, [[maybe_unused]] Values values) {
-    const auto fetch = [](const auto* entry) ELP_INLINE_LAMBDA {
-      __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(entry) + 3 * kAhead * sizeof *entry), 0,
-                         0);
-    };
-    fetch(rows);
-    if constexpr (std::is_pointer_v<Values>) fetch(values);
+    fetchAhead<Reuse::kOnce>(rows, 3 * kAhead * sizeof *rows);
+    if constexpr (std::is_pointer_v<Values>) fetchAhead<Reuse::kOnce>(values, 3 * kAhead * sizeof *values);
   }
 
   // How many row indices follow the block's own in memory.

@@ -23,6 +23,17 @@ void requireSize(const char* field, size_t size, size_t expected) {
 // Reads a block of indices and checks that each is a whole number below `limit`.
 template <class Index>
 void readIndices(const char* field, const NumberView& view, Block block, size_t limit, Index* out) {
+  // The usual type needs no doubles. A negative index is a large one without its sign.
+  const auto copiesAll = [=, given = static_cast<const uint32_t*>(view.data)] {
+    uint32_t largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (size_t k = 0; k < block.size; k++) {
+      const uint32_t index = given[block.begin + k];
+      out[k] = index, largest = index > largest ? index : largest;
+    }
+    return largest < limit && largest <= INT32_MAX;
+  };
+  if ((view.type == NumberView::Type::kI32 || view.type == NumberView::Type::kU32) && vectorized(copiesAll)) return;
   BlockScratch values;
   view.read(block.begin, block.size, values);
   const auto end = static_cast<double>(limit);
@@ -148,18 +159,25 @@ std::shared_ptr<const Matrix> loadDense(const MatrixInput& input, Team& team, do
   return sparse ? sparse : dense;
 }
 
-std::shared_ptr<const Matrix> loadPairs(const MatrixInput& input, Team& team) {
-  if (input.sources > input.rows) rejectInput("A.sources", "at most A.rows", static_cast<double>(input.sources));
-  const size_t sinks = input.rows - input.sources;
-  const auto source = copyIndices<uint32_t>("A.source", input.first, input.cols, input.sources, team);
-  const auto sink = copyIndices<uint32_t>("A.sink", input.second, input.cols, sinks, team);
-  CompressedColumns columns{Buffer<size_t>(input.cols + 1), Buffer<uint32_t>(2 * input.cols), {}};
-  for (size_t k = 0; k < input.cols; k++) {
-    columns.rows[2 * k] = source[k];
-    columns.rows[2 * k + 1] = static_cast<uint32_t>(input.sources + sink[k]);
+std::shared_ptr<const Matrix> loadLevels(const MatrixInput& input, Team& team) {
+  const size_t margins = input.codes.size();
+  if (margins == 0) rejectInput("A.margins", "at least one", 0);
+  std::vector<size_t> firstRows{0};
+  for (size_t k = 0; k < margins; k++) {
+    requireSize("A.codes", input.codes[k].size, input.cols);
+    firstRows.push_back(firstRows.back() + input.shape[k]);
   }
-  for (size_t k = 0; k <= input.cols; k++) columns.starts[k] = 2 * k;
-  return std::make_shared<SparseMatrix>(input.rows, input.cols, std::move(columns), team);
+  requireSize("A.margins", firstRows.back(), input.rows);
+  Buffer<uint32_t> rows(margins * input.cols);
+  forBlocksInParallel(team, input.cols, [&](Block block) {
+    uint32_t levels[kWidestBlock];
+    for (size_t k = 0; k < margins; k++) {
+      readIndices("A.codes", input.codes[k], block, input.shape[k], levels);
+      uint32_t *own = &rows[block.begin * margins + k], first = static_cast<uint32_t>(firstRows[k]);
+      for (size_t i = 0; i < block.size; i++) own[i * margins] = first + levels[i];
+    }
+  });
+  return std::make_shared<SparseMatrix>(std::move(firstRows), input.cols, std::move(rows), team);
 }
 
 std::shared_ptr<const Matrix> loadTable(const MatrixInput& input) {
@@ -191,7 +209,7 @@ double MatrixInput::bytesToLoad() const {
   if (format == Format::kDenseByColumns || format == Format::kDenseByRows)
     return data.doubles() || data.floats() ? 0 : 8 * entries;
   if (format == Format::kTable) return entries;
-  if (format == Format::kPairs) return 24 * static_cast<double>(cols);
+  if (format == Format::kLevels) return static_cast<double>((6 * codes.size() + 8) * cols);
   return (format == Format::kCsc ? 12 : 20) * entries + 8 * static_cast<double>(rows + cols);
 }
 
@@ -200,8 +218,8 @@ std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team, d
     case Format::kDenseByColumns:
     case Format::kDenseByRows:
       return loadDense(input, team, spareBytes);
-    case Format::kPairs:
-      return loadPairs(input, team);
+    case Format::kLevels:
+      return loadLevels(input, team);
     case Format::kTable:
       return loadTable(input);
     case Format::kClouds:

@@ -8,7 +8,7 @@ namespace elp {
 
 // Nothing here is trusted: not the lengths, and not that the arrays stay the same while they are read.
 struct MatrixInput {
-  enum class Format { kDenseByColumns, kDenseByRows, kCsc, kCsr, kCoo, kPairs, kTable, kClouds };
+  enum class Format { kDenseByColumns, kDenseByRows, kCsc, kCsr, kCoo, kLevels, kTable, kClouds };
 
   Format format = Format::kDenseByColumns;
   size_t rows = 0;
@@ -17,15 +17,17 @@ struct MatrixInput {
   NumberView data;
   // Whether passes over a dense matrix run on `gemv` alone.
   bool usesBlas = false;
-  // indptr and indices; or row and col; or source and sink; or the two clouds, point by point.
+  // indptr and indices; or row and col; or the two clouds, point by point.
   NumberView first;
   NumberView second;
-  size_t sources = 0;
   // Of clouds, whose cost is the distance or its square.
-  size_t sinks = 0, dims = 0;
+  size_t sources = 0, sinks = 0, dims = 0;
   bool isSquared = true;
+  // A table's axes, or each margin's number of levels.
   std::vector<size_t> shape;
   std::vector<std::vector<size_t>> margins;
+  // For each margin, each column's level.
+  std::vector<NumberView> codes;
 
   // The memory that loadMatrix will take.
   double bytesToLoad() const;

@@ -59,6 +59,41 @@ SparseMatrix::SparseMatrix(size_t rows, size_t cols, CompressedColumns columns, 
     if (length != commonLength_) commonLength_ = 0;
   }
   if (commonLength_ > 0 && !columns_.values.data()) findPartitions();
+  crossed_ = CrossedMargins::of(partitions_, columns_.rows.data(), cols, team);
+}
+
+SparseMatrix::SparseMatrix(std::vector<size_t> firstRows, size_t cols, Buffer<uint32_t> rows, Team& team)
+    : ColumnMatrix(firstRows.back(), cols),
+      columns_{Buffer<size_t>(cols + 1), std::move(rows), {}},
+      commonLength_(firstRows.size() - 1),
+      partitions_(cols > 0 ? std::move(firstRows) : std::vector<size_t>()),
+      crossed_(CrossedMargins::of(partitions_, columns_.rows.data(), cols, team)) {
+  for (size_t i = 0; i <= cols; i++) columns_.starts[i] = i * commonLength_;
+  entryPairs_ = static_cast<double>(entries() * commonLength_);
+}
+
+void SparseMatrix::addTransposed(Block block, const double* u, double* z) const {
+  crossed_ ? crossed_->addTransposed(block, u, z) : ColumnMatrix::addTransposed(block, u, z);
+}
+
+void SparseMatrix::addProduct(Block block, const double* x, double* y, double* magnitude) const {
+  crossed_ && !magnitude ? crossed_->addProduct(block, x, y) : ColumnMatrix::addProduct(block, x, y, magnitude);
+}
+
+void SparseMatrix::addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const {
+  crossed_ ? Matrix::addRoundTrip(block, v, w, t, y) : ColumnMatrix::addRoundTrip(block, v, w, t, y);
+}
+
+void SparseMatrix::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
+  crossed_ ? crossed_->addGram(team, weights, gram) : ColumnMatrix::addGram(team, weights, rowScale, gram);
+}
+
+void SparseMatrix::survey(Block block, double* above, double* below, double* total) const {
+  if (!crossed_) return ColumnMatrix::survey(block, above, below, total);
+  BlockScratch ones;
+  std::fill_n(ones.values, block.size, 1.0);
+  crossed_->addProduct(block, ones, total);
+  for (size_t j = 0; j < rows(); j++) above[j] = total[j] > 0 ? 1 : 0;
 }
 
 void SparseMatrix::addFourProducts(Block block, const std::array<const double*, 4>& vectors, const double* rowScale,

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "matrix/column_matrix.h"
+#include "matrix/crossed_margins.h"
 
 namespace elp {
 
@@ -18,11 +19,21 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
  public:
   // Sorts each column, adds up repeated entries and drops zeros.
   SparseMatrix(size_t rows, size_t cols, CompressedColumns columns, Team& team);
+  // Each column has a 1 in each of the margins that begin at `firstRows`, which become the partitions. `rows` has those
+  // of each column in turn.
+  SparseMatrix(std::vector<size_t> firstRows, size_t cols, Buffer<uint32_t> rows, Team& team);
 
   size_t entries() const override { return columns_.starts[cols()]; }
   double entryPairs() const override { return entryPairs_; }
   const SparseMatrix* asSparse() const override { return this; }
   std::vector<size_t> partitions() const override { return partitions_; }
+
+  size_t blockWidth() const override { return crossed_ ? CrossedMargins::kBlockWidth : ColumnMatrix::blockWidth(); }
+  void addTransposed(Block block, const double* u, double* z) const override;
+  void addProduct(Block block, const double* x, double* y, double* magnitude) const override;
+  void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override;
+  void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override;
+  void survey(Block block, double* above, double* below, double* total) const override;
 
   // Four products in one walk over the entries. Row j has sums[4j] on, which gain these vectors' products with A, A,
   // |A| and the squares of diag(rowScale) A. A null rowScale is all ones.
@@ -58,6 +69,7 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   // The length of every column, if they all have the same; else 0.
   size_t commonLength_ = 0;
   std::vector<size_t> partitions_;
+  std::unique_ptr<CrossedMargins> crossed_;
 };
 
 }  // namespace elp

@@ -99,6 +99,44 @@ TEST_CASE_FIXTURE(WithTeam, "of four products, squares that overflow spoil no ot
   CHECK(allFinite({sums[0], sums[1], sums[2]}));
 }
 
+TEST_CASE_FIXTURE(WithTeam, "crossed margins have the products, the survey and the Gram matrix of the plain matrix") {
+  using Sizes = std::vector<size_t>;
+  // One crossing; a margin too large to cross; more crossings than the kernels unroll.
+  for (const Sizes& levels : {Sizes{2, 3}, {2, 4, 5, 6, 8, 10, 10, 15}, {3, 200, 1, 7}, Sizes(30, 4)}) {
+    constexpr size_t kCols = 400'003;
+    Dice dice(levels.size());
+    Sizes firstRows{0};
+    for (const size_t count : levels) firstRows.push_back(firstRows.back() + count);
+    const size_t m = firstRows.back();
+    const Vector x = dice.vector(kCols, 0, 2), u = dice.vector(m, -1, 1);
+    Vector prices(kCols), product(m), counts(m), gram(m * m);
+    Buffer<uint32_t> rows(kCols * levels.size());
+    for (size_t i = 0; i < kCols; i++) {
+      uint32_t* own = &rows[i * levels.size()];
+      for (size_t k = 0; k < levels.size(); k++) {
+        // The last level of a large margin has no column.
+        const size_t j = own[k] = static_cast<uint32_t>(firstRows[k] + dice.below(levels[k] - (levels[k] > 4)));
+        prices[i] += u[j], product[j] += x[i], counts[j]++;
+        for (size_t l = 0; l <= k; l++) gram[own[l] * m + j] += x[i];
+      }
+    }
+    REQUIRE(static_cast<bool>(CrossedMargins::of(firstRows, rows.data(), kCols, team)));
+    const SparseMatrix A(firstRows, kCols, std::move(rows), team);
+    Vector z(kCols), y(m), above(m), below(m), total(m), found(m * m);
+    forBlocks({0, kCols}, A.blockWidth(), [&](Block block) {
+      A.addTransposed(block, u.data(), &z[block.begin]);
+      A.addProduct(block, &x[block.begin], y.data(), nullptr);
+      A.survey(block, above.data(), below.data(), total.data());
+    });
+    A.addGram(team, [&](Block block, double*) { return &x[block.begin]; }, nullptr, found.data());
+    CHECK(largestDifference(z, prices) < 1e-13);
+    CHECK(relativeDifference(y.data(), product) < 1e-13);
+    CHECK(relativeDifference(found.data(), gram) < 1e-13);
+    CHECK(total == counts);
+    for (size_t j = 0; j < m; j++) CHECK(above[j] == std::min(counts[j], 1.0));
+  }
+}
+
 TEST_CASE_FIXTURE(WithTeam, "quantising surveys each row exactly and rounds within a step, at any number of rows") {
   for (const size_t m : {33, 38, 43, 44, 47, 512}) {
     const size_t n = 400'000 / m + 1500;

@@ -67,6 +67,29 @@ test('cells give the weights, diagnostics and estimates that single records give
   expect(held).toBeGreaterThan(3);
 });
 
+test('margins too many for cells are read as levels, and give what a stored matrix gives', async () => {
+  for (const [seed, limits] of [{}, { bounds: [0.7, 1.3] }, { slack: 0.01 }].entries()) {
+    const [dice, count] = [new Dice(seed), 30_000];
+    const data = { id: list(count, (i) => i), base: list(count, () => (dice.chance(0.05) ? 0 : dice.uniform(0.5, 2))) };
+    data.y = list(count, () => dice.uniform());
+    const columns = list(12, () => dice.integer(2, 7)).map((levels) => list(count, () => dice.integer(1, levels)));
+    const truth = data.base.map((weight, i) => weight * (columns[0][i] === 1 || columns[1][i] === 1 ? 1.25 : 0.75));
+    const margins = {};
+    columns.forEach((column, k) => {
+      [data[`v${k}`], margins[`v${k}`]] = [column, {}];
+      column.forEach((level, i) => (margins[`v${k}`][level] = (margins[`v${k}`][level] ?? 0) + truth[i]));
+    });
+    const spec = { margins, baseWeight: 'base', outcomes: ['y'], ...limits };
+    const [levels, stored] = [await logged(data, spec), await logged(data, { ...spec, cluster: 'id' })];
+    expect([levels.variables, levels.result.status, stored.result.status]).toEqual([count, 'optimal', 'optimal']);
+    expectClose(levels.result.weights, stored.result.weights);
+    expectClose(...[levels, stored].map(({ result }) => result.estimates[0].standardError), 1e-6);
+    const [first] = levels.result.diagnostics.targets;
+    expectClose(first.before, sum(data.base.filter((_, i) => columns[0][i] === 1)));
+    expect(levels.result.diagnostics.variables[0].records[0]).toBe(columns[0].filter((level) => level === 1).length);
+  }
+});
+
 test('a cell of a million equal weights meets its target to the last digits', async () => {
   const data = { v: new Uint8Array(1e6), base: new Float64Array(1e6).fill(0.1) };
   const { weights } = await calibrate(data, { margins: { v: { 0: 3e6 } }, baseWeight: 'base' }, { tolerance: 1e-14 });

@@ -1,29 +1,11 @@
 // Weighted sums over records.
+import { addon, toError } from '../../native/addon';
 import type { JobRun } from '../run';
 
-// Many servers hold a read back until earlier writes are placed. So four records are read before any is written, and
-// each has sums of its own: those of level k start at 4(k + 1), after those of a missing level.
-
-function addByLevel(sums: Float64Array, codes: Int32Array, weights: Float64Array, from: number, to: number): void {
-  let i = from;
-  for (; i + 4 <= to; i = (i + 4) | 0) {
-    const a = ((codes[i] << 2) + 4) | 0;
-    const b = ((codes[(i + 1) | 0] << 2) + 5) | 0;
-    const c = ((codes[(i + 2) | 0] << 2) + 6) | 0;
-    const d = ((codes[(i + 3) | 0] << 2) + 7) | 0;
-    const first = sums[a] + weights[i];
-    const second = sums[b] + weights[(i + 1) | 0];
-    const third = sums[c] + weights[(i + 2) | 0];
-    sums[d] += weights[(i + 3) | 0];
-    sums[a] = first;
-    sums[b] = second;
-    sums[c] = third;
-  }
-  for (; i < to; i++) sums[4 * codes[i] + 4] += weights[i];
+function addByLevel(sums: Float64Array, codes: Int32Array, weights?: Float64Array): void {
+  const failure = addon().sumByLevel({ codes, levels: sums.length, weights, sums });
+  if (failure) throw toError(failure);
 }
-
-/** With more levels than this, four sums for each would not stay in the cache. */
-const FEW_LEVELS = 4096;
 
 export async function levelTotals(
   codes: Int32Array,
@@ -32,15 +14,9 @@ export async function levelTotals(
   run: JobRun,
 ): Promise<Float64Array> {
   const totals = new Float64Array(levels);
-  if (levels > Math.min(FEW_LEVELS, codes.length / 4)) {
-    await run.inSlices(codes.length, (from, to) => {
-      for (let i = from; i < to; i++) if (codes[i] >= 0) totals[codes[i]] += weights[i];
-    });
-    return totals;
-  }
-  const sums = new Float64Array(4 * (levels + 1));
-  await run.inSlices(codes.length, (from, to) => addByLevel(sums, codes, weights, from, to));
-  for (let k = 4; k < sums.length; k++) totals[(k >> 2) - 1] += sums[k];
+  await run.inSlices(codes.length, (from, to) =>
+    addByLevel(totals, codes.subarray(from, to), weights.subarray(from, to)),
+  );
   return totals;
 }
 
@@ -51,22 +27,10 @@ export function addScaled(factor: number, x: Float64Array, y: Float64Array, run:
   });
 }
 
-export function levelCounts(codes: Int32Array, levels: number): Int32Array {
-  // A missing level is −1, so it takes the first place.
-  const counts = new Int32Array(1 + levels);
-  let i = 0;
-  for (; i + 4 <= codes.length; i += 4) {
-    const first = codes[i];
-    const second = codes[i + 1];
-    const third = codes[i + 2];
-    const fourth = codes[i + 3];
-    counts[1 + first]++;
-    counts[1 + second]++;
-    counts[1 + third]++;
-    counts[1 + fourth]++;
-  }
-  for (; i < codes.length; i++) counts[1 + codes[i]]++;
-  return counts.subarray(1);
+export function levelCounts(codes: Int32Array, levels: number): Float64Array {
+  const counts = new Float64Array(levels);
+  addByLevel(counts, codes);
+  return counts;
 }
 
 export interface ValueTally {

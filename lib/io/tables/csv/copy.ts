@@ -28,6 +28,8 @@ const BATCH_CELLS = 2048;
 const LONGEST_NUMBER = 32;
 /** A loop copies fewer bytes than these sooner than a call does. */
 const SHORT_COPY = 160;
+/** Bytes are taken a word at a time, which may reach this far past the last. */
+const OVERRUN = 3;
 
 /** Bytes that can also be taken four at a time. */
 class Bytes {
@@ -39,9 +41,10 @@ class Bytes {
   }
 }
 
-/** Returns the new size of `out`. It may write up to three bytes beyond that. */
+/** Returns the new size of `out`. It may write up to OVERRUN bytes beyond that. */
 function append(from: Bytes, start: number, end: number, out: Bytes, size: number): number {
-  if (end - start > SHORT_COPY || end + 3 > from.length) return size + from.buffer.copy(out.buffer, size, start, end);
+  if (end - start > SHORT_COPY || end + OVERRUN > from.length)
+    return size + from.buffer.copy(out.buffer, size, start, end);
   const shift = size - start;
   for (let at = start; at < end; at += 4) out.words.setInt32(at + shift, from.words.getInt32(at, true), true);
   return end + shift;
@@ -56,7 +59,7 @@ function bytesBefore(byte: number, word: number): number {
 
 /** The new cells of the records, in order. */
 class NewCells {
-  /** A batch of them, each followed by `separator`, and then three bytes more. */
+  /** A batch of them, each followed by `separator`, and then OVERRUN bytes more. */
   private text = new Bytes(Buffer.alloc(0));
   private separator = COMMA;
   private at = 0;
@@ -69,7 +72,7 @@ class NewCells {
   constructor(private readonly addition: Addition) {
     const { dialect, added } = addition;
     [this.delimiter, this.newline] = [Buffer.from(dialect.delimiter), Buffer.from(dialect.newline)];
-    this.longest = added.length * (this.delimiter.length + LONGEST_NUMBER) + this.newline.length + 3;
+    this.longest = added.length * (this.delimiter.length + LONGEST_NUMBER) + this.newline.length + OVERRUN;
   }
 
   private spellBatch(): void {
@@ -88,13 +91,13 @@ class NewCells {
       ? JSON.stringify(values).slice(1, -1)
       : values.map((value) => cellText(value, dialect)).join('\n');
     [this.separator, this.at] = [isPlain ? COMMA : LF, 0];
-    const bytes = Buffer.allocUnsafe(text.length + 4);
+    const bytes = Buffer.allocUnsafe(text.length + 1 + OVERRUN);
     this.text = new Bytes(bytes.fill(this.separator, bytes.write(text, 'latin1')));
   }
 
   /** Ends the next record at `size` in `out`, and returns the new size. */
   write(out: Bytes, size: number): number {
-    if (this.at + 3 >= this.text.length) this.spellBatch();
+    if (this.at + OVERRUN >= this.text.length) this.spellBatch();
     const { text, separator, delimiter, newline } = this;
     const { buffer, words } = out;
     let { at } = this;

@@ -68,8 +68,8 @@ export function spreadOverClusters(place: string, column: LevelColumn, clusters:
   for (let i = 0; i < codes.length; i++) if ((codes[i] = levelOf[clusters.codes[i]]) === MISSING) column.missing++;
 }
 
-export interface Variables {
-  A: Design;
+export interface Variables<Matrix = Design> {
+  A: Matrix;
   prior: Float64Array;
   limits?: Limits;
 }

@@ -1,8 +1,9 @@
 // Builds the constraint matrix of a weighting problem: a column per record and a row per target, or two.
 import { requireMemory } from '../../../base/machine';
+import type { LevelsMatrix } from '../../../native/implicit';
 import { MISSING } from '../../records/columns';
 import type { JobRun } from '../../run';
-import type { Rows } from './target-sets';
+import type { LevelTerm, Rows } from './target-sets';
 
 /** Records that have rows of their own. */
 export interface Block {
@@ -86,13 +87,23 @@ function fillOnes(
   data.fill(1, start, indptr[firstColumn + to]);
 }
 
+/** Whether every record has a 1 for the term. */
+const isOnes = ({ term, scale }: Rows): boolean => 'column' in term && term.column.missing === 0 && !scale;
+
+/** The design of one block as its records' levels, which the solver reads in place; undefined unless it is all ones. */
+export function levelsOf(rows: readonly Rows[]): LevelsMatrix | undefined {
+  if (rows.length === 0 || !rows.every(isOnes)) return undefined;
+  const margins = rows.map(({ term, lower }) => ({ levels: lower.length, codes: (term as LevelTerm).column.codes }));
+  return { format: 'levels', margins };
+}
+
 export async function buildDesign(blocks: readonly Block[], run: JobRun): Promise<Design> {
   const cols = blocks.reduce((sum, { count }) => sum + count, 0);
   const capacity = blocks.reduce((entries, block) => entries + mostEntries(block), 0);
   requireMemory(12 * capacity + 8 * cols, `weighting ${cols} records to these targets`);
   const all = blocks.flatMap((block) => block.rows);
   const rows = all.reduce((count, { lower }) => count + lower.length, 0);
-  const isAllOnes = all.every(({ term, scale }) => 'column' in term && term.column.missing === 0 && !scale);
+  const isAllOnes = all.every(isOnes);
   const fill = isAllOnes ? fillOnes : fillColumns;
   // The solver takes a copy in its own types, so this one is as narrow as it can be.
   const design: Design = {

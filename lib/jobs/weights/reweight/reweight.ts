@@ -1,7 +1,8 @@
 // Finds the weights nearest to the base weights that meet a set of targets. Calibration and balancing both end here.
 import { ElpError } from '../../../base/errors';
-import { solve, solveSync } from '../../../core/solve';
+import { solve, solveImplicit, solveSync } from '../../../core/solve';
 import type { Problem, Result, SolveOptions } from '../../../base/types';
+import type { LevelsMatrix } from '../../../native/implicit';
 import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, type Verdict } from '../../run';
 import { joined, sumOf } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
@@ -10,7 +11,7 @@ import { clip, outOfReach, withPins, type Limits } from './bounds';
 import { asCells, cellsOf, holdAtLimits, type Cells } from './cells';
 import { asClusters, shareOut, type Variables } from './clusters';
 import type { LevelColumn } from '../../records/columns';
-import { buildDesign, type Design } from './design';
+import { buildDesign, levelsOf, type Design } from './design';
 import { levelCounts, levelTotals } from '../../records/tally';
 import type { VariableDiagnostic } from '../types';
 import { describeVariable, whoCounts, type Rows, type TargetSet } from './target-sets';
@@ -70,13 +71,16 @@ const QUICK = { entries: 20_000, rows: 100, iterations: 25 };
 
 /** The rows of a problem. `targetOf` is each one's target, or −1 if it has none. */
 interface System {
-  /** A column for each record. It is made only if the cells do not serve. */
+  /** A column for each record. It is made only if neither the cells nor the levels serve. */
   design(): Promise<Design>;
+  levels?: LevelsMatrix;
   cells?: Cells;
   bLower: Float64Array;
   bUpper: Float64Array;
   targetOf: number[];
 }
+
+type Posed<M> = Omit<Problem, 'A'> & { A: M };
 
 export class Reweighter {
   private readonly names: string[];
@@ -124,7 +128,7 @@ export class Reweighter {
 
   async describeVariables(): Promise<VariableDiagnostic[]> {
     const cells = (await this.system)?.cells;
-    const sized = cells && { ...cells, sizes: Float64Array.from(levelCounts(cells.codes, cells.firsts.length)) };
+    const sized = cells && { ...cells, sizes: levelCounts(cells.codes, cells.firsts.length) };
     const variables: VariableDiagnostic[] = [];
     for (const [set] of this.setsWith()) variables.push(await describeVariable(set, sized, this.run));
     return variables;
@@ -145,24 +149,37 @@ export class Reweighter {
     }));
     const all = blocks.flatMap(({ rows }) => rows);
     const [bLower, bUpper] = [joined(all.map(({ lower }) => lower)), joined(all.map(({ upper }) => upper))];
-    const hasCells = blocks.length === 1 && !this.weighting.clusters;
-    const cells = hasCells ? await cellsOf(blocks[0].count, all, this.run) : undefined;
+    const isPlain = blocks.length === 1 && !this.weighting.clusters;
+    const cells = isPlain ? await cellsOf(blocks[0].count, all, this.run) : undefined;
+    const levels = isPlain && blocks[0].count * all.length > QUICK.entries ? levelsOf(all) : undefined;
     let design: Promise<Design> | undefined;
-    return { design: () => (design ??= buildDesign(blocks, this.run)), cells, bLower, bUpper, targetOf };
+    return { design: () => (design ??= buildDesign(blocks, this.run)), levels, cells, bLower, bUpper, targetOf };
   }
 
-  private problemOf({ A, prior, limits }: Variables, { bLower, bUpper, targetOf }: System): Problem {
+  private problemOf<M>({ A, prior, limits }: Variables<M>, { bLower, bUpper, targetOf }: System): Posed<M> {
     const targets = bLower.every((end, j) => end === bUpper[j]) ? { b: bLower } : { bLower, bUpper };
     const rowNames = targetOf.map((target) => this.names[target] ?? 'the weight of the records with a value');
     return { A, ...targets, c: 1, prior, rowNames, ...limits };
   }
 
-  private async solveFor(problem: Problem, A: Design, changes: SolveOptions): Promise<Result> {
+  private async solveFor(
+    variables: Variables<Design | LevelsMatrix>,
+    system: System,
+    changes: SolveOptions,
+  ): Promise<Result> {
+    const { A } = variables;
     const { isPart, slip } = this.weighting;
     const options = { ...this.run.solveOptions(slip), ...changes };
-    if (this.run.options?.u0 !== undefined && (isPart || A.rows > this.names.length) && !('u0' in changes)) {
+    if (
+      this.run.options?.u0 !== undefined &&
+      (isPart || system.bLower.length > this.names.length) &&
+      !('u0' in changes)
+    ) {
       throw new ElpError('ERR_ELP_INVALID_OPTION', 'options.u0: a start cannot be given together with by or slack');
     }
+    if (A.format === 'levels')
+      return solveImplicit({ ...this.problemOf(variables, system), needsMultipliers: true }, options);
+    const problem = this.problemOf({ ...variables, A }, system);
     if (isPart && A.data.length <= QUICK.entries && A.rows <= QUICK.rows && options.maxIterations === undefined) {
       const result = solveSync(problem, { ...options, maxIterations: QUICK.iterations });
       if (result.status !== 'iteration-limit') return result;
@@ -175,9 +192,10 @@ export class Reweighter {
     const { clusters, slip } = this.weighting;
     const ofRecords = async (): Promise<Variables> => ({ A: await system.design(), prior: base, limits });
     const ofCells = system.cells && (await asCells(system.cells, base, limits, this.run));
-    const variables =
-      ofCells ?? (clusters ? await asClusters(await ofRecords(), clusters, this.run) : await ofRecords());
-    const result = await this.solveFor(this.problemOf(variables, system), variables.A, changes);
+    const ofClusters = clusters && (await asClusters(await ofRecords(), clusters, this.run));
+    const ofLevels = system.levels && { A: system.levels, prior: base, limits };
+    const variables = ofCells ?? ofClusters ?? ofLevels ?? (await ofRecords());
+    const result = await this.solveFor(variables, system, changes);
     const { x, u, status } = result;
     if (status === 'optimal' && system === (await this.system)) this.multipliers ??= u;
 
@@ -195,7 +213,7 @@ export class Reweighter {
     const failure = `no weights${start.limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
     // Derivatives tell the records of a cell apart.
     const solution = async (): Promise<Solution> => {
-      const own = ofCells ? { variables: await ofRecords(), x: weights } : { variables, x };
+      const own = { variables: ofClusters ?? (await ofRecords()), x: ofCells ? weights : x };
       const [design, problem] = [await system.design(), this.problemOf(own.variables, system)];
       return { weighting: this.weighting, start, weights, design, problem, u, ...own };
     };

@@ -1,0 +1,42 @@
+#include "kernels/level_sums.h"
+
+#include <algorithm>
+
+namespace elp {
+namespace {
+
+// Where levels are few, neighbours often share one, and each sum would wait for the last. So records take these lanes
+// in turn, which fit the first-level cache up to so many levels.
+constexpr size_t kLanes = 4, kFewLevels = 255;
+
+template <class WeightOf>
+void addWeights(const int32_t* codes, WeightOf weightOf, size_t size, double* sums, size_t levels) {
+  // A negative code is a large one without its sign.
+  const auto placeOf = [=](size_t i) { return std::min<size_t>(static_cast<uint32_t>(codes[i]), levels); };
+  size_t i = 0;
+  if (levels <= std::min(kFewLevels, size / kLanes)) {
+    double lanes[kFewLevels + 1][kLanes];
+    for (size_t level = 0; level <= levels; level++) std::fill_n(lanes[level], kLanes, 0.0);
+    for (; i + kLanes <= size; i += kLanes) {
+      // Many servers hold a read back until earlier writes are placed, so all are read before any is written.
+      size_t places[kLanes];
+      double raised[kLanes];
+      for (size_t l = 0; l < kLanes; l++) places[l] = placeOf(i + l), raised[l] = lanes[places[l]][l] + weightOf(i + l);
+      for (size_t l = 0; l < kLanes; l++) lanes[places[l]][l] = raised[l];
+    }
+    for (size_t k = 0; k < levels * kLanes; k++) sums[k / kLanes] += lanes[k / kLanes][k % kLanes];
+  }
+  for (; i < size; i++) {
+    if (const size_t place = placeOf(i); place < levels) sums[place] += weightOf(i);
+  }
+}
+
+}  // namespace
+
+void addByLevel(const int32_t* codes, const double* weights, size_t size, double* sums, size_t levels) {
+  weights ? addWeights(
+                codes, [=](size_t i) { return weights[i]; }, size, sums, levels)
+          : addWeights(codes, [](size_t) { return 1.0; }, size, sums, levels);
+}
+
+}  // namespace elp
