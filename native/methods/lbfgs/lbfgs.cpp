@@ -49,27 +49,34 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
     monitor.requireIteration();
     memory.computeDirection([&](const Vector& v, Vector& out) { preconditioner.apply(v, out); }, point.gradient,
                             direction);
-    // The moments cost extra, and settle as x does: take them at iterations 1, 2, 4, 8, … while it still moves. The
-    // slope over the mass is about the mean square of the changes in ln x.
-    moved -= dot(point.gradient, direction) / point.mass;
-    const bool refreshes =
-        (iteration & (iteration - 1)) == 0 && (point.residual > kMovingResidual || moved > kMovingSquares);
-    if (refreshes) moved = 0;
-    const double length = searchLine(evaluator, point, direction, {kSteepness, kLongestStep, refreshes}, next);
-    if (length == 0) {
-      if (evaluator.isEstimating()) {
-        schedule.check(point, true);
+    // The slope over the mass is about the mean square of the changes in ln x.
+    const double squares = -dot(point.gradient, direction) / point.mass;
+    moved += squares;
+    double length = 1;
+    if (schedule.expectsGoal(point, squares)) {
+      addScaled(length, direction, point.u);
+      schedule.endRound(point, false);
+    } else {
+      // The moments cost extra, and settle as x does: take them at iterations 1, 2, 4, 8, … while it still moves.
+      const bool refreshes =
+          (iteration & (iteration - 1)) == 0 && (point.residual > kMovingResidual || moved > kMovingSquares);
+      if (refreshes) moved = 0;
+      length = searchLine(evaluator, point, direction, {kSteepness, kLongestStep, refreshes}, next);
+      if (length == 0 && evaluator.isEstimating()) {
+        schedule.endRound(point, true);
         monitor.report(point);
         continue;
       }
-      if (memory.isEmpty()) return;
-      memory.clear();
-      continue;
+      if (length == 0) {
+        if (memory.isEmpty()) return;
+        memory.clear();
+        continue;
+      }
+      memory.remember(point, next);
+      std::swap(point, next);
+      if (refreshes) refresh(evaluator.model(), point, preconditioner);
+      if (schedule.isAtGoal(point)) schedule.endRound(point, false);
     }
-    memory.remember(point, next);
-    std::swap(point, next);
-    if (refreshes) refresh(evaluator.model(), point, preconditioner);
-    schedule.check(point, false);
     if (!point.usable) return;
     monitor.report(point, length);
     if (stall.hasStalled(point) || (isTooSlow && isTooSlow(point))) return;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace elp {
 namespace {
@@ -13,6 +14,9 @@ constexpr double kRoundingError = 4e-2, kLeastGain = 0.02;
 constexpr double kNearTolerance = 4, kLastGoal = 0.5;
 // A round that leaves more of the residual shows that the quantised matrix does not serve.
 constexpr double kUselessRound = 0.3;
+// A step goes unchecked only if it is so small that the dual is a parabola along it, and this much shorter than the
+// last. Where steps shrink more slowly, the next residual is too hard to foresee.
+constexpr double kSmallSquares = 0.01, kQuickRate = 0.4;
 
 }  // namespace
 
@@ -30,8 +34,13 @@ void QuantisedSchedule::aimBelow(const Point& exact) {
   if (goal_ < kNearTolerance * tolerance_) goal_ = kLastGoal * tolerance_;
 }
 
-void QuantisedSchedule::check(Point& point, bool isStuck) {
-  if (!evaluator_.isEstimating() || (point.residual > goal_ && !isStuck)) return;
+bool QuantisedSchedule::expectsGoal(const Point& point, double squares) {
+  const double rate = std::sqrt(squares / std::exchange(lastSquares_, squares));
+  return point.isEstimate && evaluator_.isEstimating() && squares > 0 && squares < kSmallSquares && rate < kQuickRate &&
+         rate * point.residual < goal_;
+}
+
+void QuantisedSchedule::endRound(Point& point, bool isStuck) {
   if (point.isEstimate) evaluator_.makeExact(point);
   if (isStuck || !point.usable || !(point.residual < kUselessRound * std::min(lastExact_, 1.0)))
     return evaluator_.stopEstimating();

@@ -10,9 +10,15 @@ class QuantisedSchedule {
   // `start` is the point that the run starts from.
   QuantisedSchedule(Evaluator& evaluator, double tolerance, const Point& start);
 
-  // Makes an estimated point exact once it is as good as the quantised matrix is likely to tell, or `isStuck`. If the
-  // quantised matrix then proves to have been no help, evaluations are exact from there on.
-  void check(Point& point, bool isStuck);
+  // Whether the point is as good as the quantised matrix is likely to tell.
+  bool isAtGoal(const Point& point) const { return evaluator_.isEstimating() && point.residual <= goal_; }
+  // Whether it will be after the next step, so that this needs no estimate. Call it once for each step, with the mean
+  // square of its changes in ln x.
+  bool expectsGoal(const Point& point, double squares);
+
+  // Makes an estimated point exact. If the run `isStuck`, or the quantised matrix proves to have been no help,
+  // evaluations are exact from there on.
+  void endRound(Point& point, bool isStuck);
 
  private:
   void aimBelow(const Point& exact);
@@ -23,6 +29,7 @@ class QuantisedSchedule {
   double gain_;
   double goal_;
   double lastExact_ = kInfinity;
+  double lastSquares_ = 0;
 };
 
 }  // namespace elp
