@@ -20,9 +20,11 @@ struct Ones {
   Ones operator+(size_t) const { return {}; }
 };
 
+constexpr size_t kMostKnown = 8;
+
 // Calls body(count), with a constant in place of a small count. A loop over so few entries would cost more than their
 // arithmetic.
-template <size_t kMost = 8, class Body>
+template <size_t kMost = kMostKnown, class Body>
 ELP_INLINE void withKnownCount(size_t count, Body body) {
   if constexpr (kMost < 2) {
     body(count);
@@ -91,7 +93,7 @@ class ColumnMatrix : public Matrix {
   }
 
   void addTransposed(Block block, const double* u, double* z) const override {
-    forColumnsUsing(u, u, block, [=](size_t i, size_t count, const uint32_t* rows, auto values) {
+    forColumnsUsing(u, u, block, [=](size_t i, auto count, const uint32_t* rows, auto values) {
       z[i] += gatherProducts(count, rows, values, u);
     });
   }
@@ -155,8 +157,10 @@ class ColumnMatrix : public Matrix {
           // Rows of ones are never rescaled.
           if constexpr (std::is_same_v<decltype(values), Ones>)
             return addTriangle(count, rows, values, w[i], order, partial);
-          for (size_t k = 0; k < count; k++) scaled[k] = values[k] * rowScale[rows[k]];
-          addTriangle(count, rows, scaled.data(), w[i], order, partial);
+          // A few can stay in registers.
+          double few[kMostKnown], *own = std::is_same_v<decltype(count), size_t> ? scaled.data() : few;
+          for (size_t k = 0; k < count; k++) own[k] = values[k] * rowScale[rows[k]];
+          addTriangle(count, rows, own, w[i], order, partial);
         });
       });
     });

@@ -51,7 +51,13 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
         for (size_t i = 0, k = starts[0]; i < block.size; i++, k += length) visitor(i, length, rows + k, valuesFrom(k));
       };
       if (commonLength_ > 0) return withKnownCount(commonLength_, visitEach);
-      for (size_t i = 0; i < block.size; i++)
+      const bool areShort = entries() <= kShortColumn * cols();
+      for (size_t i = 0; areShort && i < block.size; i++) {
+        withKnownCount<kShortColumn>(starts[i + 1] - starts[i], [&](auto length) ELP_INLINE_LAMBDA {
+          visitor(i, length, rows + starts[i], valuesFrom(starts[i]));
+        });
+      }
+      for (size_t i = 0; !areShort && i < block.size; i++)
         visitor(i, starts[i + 1] - starts[i], rows + starts[i], valuesFrom(starts[i]));
     };
     const double* values = columns_.values.data();
@@ -59,6 +65,9 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   }
 
  private:
+  // Up to this length, choosing each column's own code is mispredicted no more often than the end of a loop.
+  static constexpr size_t kShortColumn = 4;
+
   size_t indicesAfter(Block block) const override { return entries() - columns_.starts[block.begin + block.size]; }
   bool sortColumns(Team& team);
   void addUpEntries(Team& team);

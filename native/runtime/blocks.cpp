@@ -1,11 +1,15 @@
 #include "runtime/blocks.h"
 
+#include <cmath>
+
 namespace elp {
 
 size_t chunkCount(size_t entries, size_t sums, size_t cols) {
   constexpr size_t kMostChunks = 128;
-  // A chunk's sums must stay small beside its share of the entries.
-  const size_t limit = std::min({kMostChunks, cols, (entries + cols) / std::max(kEntriesPerTask, 8 * sums)});
+  // With a thread for each of c chunks, a pass takes work/c + c·sums, which is least at this many.
+  const size_t work = entries + cols;
+  const auto quickest = static_cast<size_t>(std::sqrt(static_cast<double>(work) / static_cast<double>(sums + 1)));
+  const size_t limit = std::min({kMostChunks, cols, work / kEntriesPerTask, quickest});
   size_t chunks = 1;
   while (2 * chunks <= limit) chunks *= 2;
   return chunks;

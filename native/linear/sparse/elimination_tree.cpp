@@ -44,6 +44,9 @@ Indices findLengths(const Graph& graph, const Indices& rowOf, const Indices& par
   const Indices columnOf = inverseOf(rowOf);
   Indices marks(parent.size()), previous(parent.size(), kNoIndex), open(parent.size());
   std::iota(open.begin(), open.end(), 0);
+  // The columns under each are those from this one on.
+  Indices firstBelow(parent.size());
+  std::iota(firstBelow.begin(), firstBelow.end(), 0);
   // The lowest ancestor that the walk has not yet left.
   const auto openAncestor = [&](uint32_t node) {
     while (open[node] != node) node = open[node] = open[open[node]];
@@ -51,15 +54,21 @@ Indices findLengths(const Graph& graph, const Indices& rowOf, const Indices& par
   };
   for (uint32_t column = 0; column < parent.size(); column++) {
     if (column % kRowsPerLook == 0) team.checkpoint();
+    const uint32_t first = firstBelow[column];
     const auto meet = [&](uint32_t row) {
+      const uint32_t last = std::exchange(previous[row], column);
+      // If the one before lies under this column, they join here, and the two marks cancel.
+      if (last - first < column - first) return;
       marks[column]++;
-      if (const uint32_t last = std::exchange(previous[row], column); last != kNoIndex) marks[openAncestor(last)]--;
+      if (last != kNoIndex) marks[openAncestor(last)]--;
     };
     meet(column);
     for (const uint32_t other : graph[rowOf[column]]) {
       if (columnOf[other] > column) meet(columnOf[other]);
     }
-    if (parent[column] != kNoIndex) marks[open[column] = parent[column]]--;
+    if (parent[column] == kNoIndex) continue;
+    marks[open[column] = parent[column]]--;
+    firstBelow[parent[column]] = std::min(firstBelow[parent[column]], first);
   }
   for (size_t column = 0; column < parent.size(); column++) {
     if (parent[column] != kNoIndex) marks[parent[column]] += marks[column];

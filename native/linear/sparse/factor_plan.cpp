@@ -75,7 +75,9 @@ Lines<FactorPlan::Entry> listEntries(const Supernodes& supernodes, const Lines<u
 // A supernode joins the task of its latest children while that stays small, and else begins one in the next stage.
 std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<FactorPlan::Update>& updates, double total,
                                           Team& team) {
-  const double grain = std::clamp(total / 32, 1e5, 2e6), heavy = std::min(grain, 3e5);
+  // Less work is not worth a task of its own, nor a panel worth sharing among threads.
+  constexpr double kLeastWork = 1e5;
+  const double grain = std::clamp(total / 32, kLeastWork, 2e6);
   const size_t size = nodes.size();
   Indices stage(size), task(size);
   std::vector<double> work(size);
@@ -88,7 +90,7 @@ std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<Factor
       own += 60 + (nodes[source].height - first) * ((end - first) * (0.4 + 2 * costPerFlop() * nodes[source].width));
     }
     // So far, stage[k] is that of the latest children, and work[k] is that of their tasks.
-    isHeavy[k] = own > heavy && node.height > 128;
+    isHeavy[k] = own > kLeastWork && node.height > 128;
     joins[k] = !isHeavy[k] && work[k] + own <= grain;
     if (!joins[k] && work[k] > 0) stage[k]++;
     work[k] = isHeavy[k] ? grain : own + (joins[k] ? work[k] : 0);

@@ -11,6 +11,9 @@ namespace {
 
 // A panel is updated this many rows at a time, so that the product stays in cache until it is scattered.
 constexpr size_t kStripRows = 384;
+// Near the root, where panels are few, they are cut into at least this many strips for the threads, down to the rows
+// that BLAS needs to run at speed.
+constexpr size_t kLeastStrips = 4, kNarrowestStrip = 48;
 
 // In a solve, threads share a panel in parts of this size.
 constexpr size_t kSolveRows = 1024, kSolveColumns = 32;
@@ -89,14 +92,16 @@ void SparseCholesky::applyUpdates(uint32_t index, Block strip, const Workspace& 
       bottom = std::upper_bound(top, bottom, ownRows[strip.size - 1]);
       if (top == bottom) continue;
     }
-    const size_t count = static_cast<size_t>(bottom - top), cols = end - first;
+    // Columns beyond the strip's last row lie above the diagonal.
+    const auto count = static_cast<size_t>(bottom - top),
+               cols = std::min<size_t>(end, static_cast<size_t>(bottom - rows)) - first;
     const double* values = panelOf(from);
     const PanelUpdate update{count, cols, source.width, values + (top - rows), values + first, source.height};
     const auto columnOf = [&, targets = rows + first](size_t c) {
       return panel + size_t{targets[c] - node.firstColumn} * node.height;
     };
     const bool isContiguous = workspace.position[bottom[-1]] - workspace.position[*top] == count - 1;
-    if (isContiguous && rows[end - 1] - rows[first] == cols - 1) {
+    if (isContiguous && rows[first + cols - 1] - rows[first] == cols - 1) {
       subtractProduct(update, columnOf(0) + workspace.position[*top], node.height);
       continue;
     }
@@ -107,28 +112,40 @@ void SparseCholesky::applyUpdates(uint32_t index, Block strip, const Workspace& 
 }
 
 bool SparseCholesky::factorHeavy(const Indices& nodes, const Vector& shift, double regularisation) {
-  // The first strip of a panel is its diagonal block, which the others need only at the end.
-  std::vector<std::pair<uint32_t, Block>> strips;
-  for (const uint32_t index : nodes) strips.push_back({index, {0, supernodes_.nodes[index].width}});
-  for (const uint32_t index : nodes) {
-    const Supernode& node = supernodes_.nodes[index];
-    const size_t below = node.height - node.width, count = (below + kStripRows - 1) / kStripRows;
-    for (size_t k = 0; k < count; k++) {
-      const Block part = partOf(below, k, count);
-      strips.push_back({index, {node.width + part.begin, part.size}});
+  size_t heights = 0;
+  for (const uint32_t index : nodes) heights += supernodes_.nodes[index].height;
+  const size_t stripRows = std::clamp<size_t>(heights / kLeastStrips, kNarrowestStrip, kStripRows);
+  // Each has its place in `nodes`.
+  std::vector<std::pair<size_t, Block>> strips;
+  const auto cut = [&](size_t k, size_t first, size_t rows) {
+    const size_t count = (rows + stripRows - 1) / stripRows;
+    for (size_t strip = count; strip-- > 0;) {
+      const Block part = partOf(rows, strip, count);
+      strips.push_back({k, {first + part.begin, part.size}});
     }
+    return count;
+  };
+  // The diagonal blocks come first, and whoever ends the updates of one factors it. The others need it only at the end.
+  std::vector<std::atomic<size_t>> unfinished(nodes.size());
+  for (size_t k = 0; k < nodes.size(); k++) unfinished[k] = cut(k, 0, supernodes_.nodes[nodes[k]].width);
+  const size_t diagonal = strips.size();
+  for (size_t k = 0; k < nodes.size(); k++) {
+    const Supernode& node = supernodes_.nodes[nodes[k]];
+    cut(k, node.width, node.height - node.width);
   }
   std::atomic<bool> succeeded{true};
   team_.forEach(nodes.size(), [&](size_t k) { assemble(nodes[k], shift, regularisation); });
-  team_.forEach(strips.size(), [&](size_t k) {
-    const Supernode& node = supernodes_.nodes[strips[k].first];
-    withWorkspace([&](const Workspace& workspace) { applyUpdates(strips[k].first, strips[k].second, workspace); });
-    if (k < nodes.size() && !factorPanel(panelOf(nodes[k]), node.height, node.width, node.width)) succeeded = false;
+  team_.forEach(strips.size(), [&](size_t task) {
+    const size_t k = strips[task].first;
+    const Supernode& node = supernodes_.nodes[nodes[k]];
+    withWorkspace([&](const Workspace& workspace) { applyUpdates(nodes[k], strips[task].second, workspace); });
+    if (task < diagonal && --unfinished[k] == 0 && !factorPanel(panelOf(nodes[k]), node.height, node.width, node.width))
+      succeeded = false;
   });
   if (!succeeded) return false;
-  team_.forEach(strips.size() - nodes.size(), [&](size_t k) {
-    const auto [index, strip] = strips[nodes.size() + k];
-    finishRows(panelOf(index), supernodes_.nodes[index].height, supernodes_.nodes[index].width, strip);
+  team_.forEach(strips.size() - diagonal, [&](size_t task) {
+    const auto [k, strip] = strips[diagonal + task];
+    finishRows(panelOf(nodes[k]), supernodes_.nodes[nodes[k]].height, supernodes_.nodes[nodes[k]].width, strip);
   });
   return true;
 }

@@ -107,7 +107,7 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
   const Model& model = evaluator.model();
   const std::vector<size_t> bounds = evaluator.margins();
   const Sides sides(evaluator);
-  Vector activity = point.activity, targets = point.target, factors, moved(model.rows());
+  Vector activity = point.activity, targets = point.target, factors, distances(model.rows()), moved(model.rows());
   const auto move = [&](size_t j, double distance) {
     point.u[j] += distance;
     targets[j] = afterMove(targets[j], model.softness[j], distance).first;
@@ -122,13 +122,16 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
     for (size_t j = 0; shift != 0 && j < model.rows(); j++) move(j, j < sides.split ? shift : -shift);
     for (const size_t margin : order) {
       factors.assign(model.rows(), 0);
-      for (size_t j = bounds[margin]; j < bounds[margin + 1]; j++) {
-        const double distance = model.isEquality(j)
-                                    ? portable::log(factorFor(targets[j], activity[j], model.softness[j]))
-                                    : moveOfRange(model, j, model.multiplier(j, point.u[j]), activity[j]);
-        factors[j] = portable::exp(distance);
-        moved[j] += distance;
-        move(j, distance);
+      const size_t first = bounds[margin], end = bounds[margin + 1];
+      for (size_t j = first; j < end; j++) factors[j] = factorFor(targets[j], activity[j], model.softness[j]);
+      portable::logOfEach(&factors[first], end - first, &distances[first]);
+      for (size_t j = first; j < end; j++) {
+        if (!model.isEquality(j)) {
+          distances[j] = moveOfRange(model, j, model.multiplier(j, point.u[j]), activity[j]);
+          factors[j] = portable::exp(distances[j]);
+        }
+        moved[j] += distances[j];
+        move(j, distances[j]);
       }
       evaluator.rescale(factors, activity);
     }
