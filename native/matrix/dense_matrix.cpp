@@ -35,9 +35,11 @@ PanelOf<T> DenseMatrix<T>::stored(Block block) const {
 
 template <class T>
 PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
-  // Long columns are streams that the CPU follows by itself, and fetching on top of that is slower.
-  constexpr size_t kLongColumn = 8192 / sizeof(T);
-  if (byRows_ || rows() > kLongColumn || block.begin + 2 * block.size > cols()) return {usesBlas_};
+  // Long columns are streams that the CPU follows by itself, and a small matrix stays in cache. Fetching either is
+  // slower.
+  constexpr size_t kLongColumn = 8192 / sizeof(T), kSmallMatrix = (4 << 20) / sizeof(T);
+  if (byRows_ || rows() > kLongColumn || entries() <= kSmallMatrix || block.begin + 2 * block.size > cols())
+    return {usesBlas_};
   return {usesBlas_, data_ + (block.begin + block.size) * rows() + half * block.size * rows() / 2};
 }
 
