@@ -6,7 +6,7 @@ import { chartBar } from '../support/chart';
 import { timedSolve } from '../support/checked';
 import { geometricMean } from '../support/measure';
 import { atLeast, formatSeconds, formatSize, printHeader, printRow } from '../support/report';
-import { buildIpopt, COMMANDS, offer, runPeer, speedUp, TIME_LIMIT } from './runner';
+import { buildIpopt, COMMANDS, inTurns, offer, runPeer, speedUp, TIME_LIMIT } from './runner';
 
 export async function paperFamily(): Promise<void> {
   buildIpopt();
@@ -18,23 +18,18 @@ export async function paperFamily(): Promise<void> {
     offer({ A: problem.A.data, b: problem.b, c: problem.c });
     const residualOf = (u0: Float64Array): number =>
       u0.every(Number.isFinite) ? solveSync(problem, { u0, maxIterations: 0, presolve: false }).residual : Infinity;
-    const ours = await timedSolve(problem, n * m < 1e7 ? 21 : 9);
     const octave = runPeer(COMMANDS.octave, [n, m], TIME_LIMIT, residualOf);
     // A peer that has passed the fastest so far cannot change the comparison.
     const scipy = runPeer(COMMANDS.lbfgsb, [n, m], Math.min(octave.seconds, TIME_LIMIT), residualOf);
     const ipopt = runPeer(COMMANDS.ipopt, [n, m], Math.min(octave.seconds, scipy.seconds, TIME_LIMIT), residualOf);
     const [fastest] = [scipy, ipopt, octave].sort((a, b) => a.seconds - b.seconds);
-    ratios.push(fastest.seconds / ours.seconds);
+    const timeOurs = async (): Promise<number> => (await timedSolve(problem, n * m < 1e7 ? 21 : 5)).seconds;
+    const [ours, theirs] = fastest.seconds < Infinity ? await inTurns(fastest, timeOurs) : [await timeOurs(), fastest];
+    ratios.push(theirs.seconds / ours);
     const peer = fastest === scipy ? 'SciPy' : fastest === ipopt ? 'Ipopt' : 'our Octave script';
-    chartBar({ work: `solve, ${formatSize(n, m)}`, peer, speedUp: fastest.seconds / ours.seconds });
-    printRow([
-      formatSize(n, m),
-      formatSeconds(ours.seconds),
-      scipy.text,
-      ipopt.text,
-      octave.text,
-      speedUp(fastest, ours.seconds, 18),
-    ]);
+    chartBar({ work: `solve, ${formatSize(n, m)}`, peer, speedUp: theirs.seconds / ours });
+    const texts = [scipy, ipopt, octave].map((run) => (run === fastest ? theirs : run).text);
+    printRow([formatSize(n, m), formatSeconds(ours), ...texts, speedUp(theirs, ours, 18)]);
     if (n * m < 4e7) continue;
     const options = { method: 'ralg', presolve: false, tolerance: 1e-7, ralg: { ...PAPER_SETTINGS, q1: 0.9 } } as const;
     const { seconds } = await timedSolve(problem, 1, options);

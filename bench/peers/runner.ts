@@ -15,6 +15,8 @@ export const TIME_LIMIT = 300;
 export const COUNTED_RESIDUAL = 1e-6;
 /** Allowed on top of a time limit, for starting and for reading the problem. */
 export const START_UP_SECONDS = 3;
+/** A peer that takes longer gets fewer rounds. */
+const LONG_RUN_SECONDS = 10;
 
 const driver = (name: string): string => path.join(ROOT, 'bench/drivers', name);
 const python = process.env.PYTHON ?? '/usr/bin/python3';
@@ -89,15 +91,31 @@ function runOnce([program, ...args]: string[], threads: number, limit: number, r
   return judged(Number(run.stdout.trim().split('\n').at(-1)), residualOf(answer), ` (${threads})`);
 }
 
+export interface RepeatableRun extends PeerRun {
+  again(): PeerRun;
+}
+
 /** The better of all cores and one. Where a run is shorter than a second, the median of three counts. */
-export function runPeer(command: string[], args: number[], limit: number, residualOf: ResidualOf): PeerRun {
+export function runPeer(command: string[], args: number[], limit: number, residualOf: ResidualOf): RepeatableRun {
   const line = [...command, EXCHANGE, ...args.map(String)];
-  let best: PeerRun | undefined;
+  let best: RepeatableRun | undefined;
   for (const threads of new Set([availableCores(), 1])) {
     const attempt = (): PeerRun => runOnce(line, threads, Math.min(limit, best?.seconds ?? limit), residualOf);
     let run = attempt();
     if (run.seconds < 1) run = [run, attempt(), attempt()].sort((a, b) => a.seconds - b.seconds)[1];
-    if (!best || run.seconds < best.seconds) best = run;
+    if (!best || run.seconds < best.seconds)
+      best = { ...run, again: () => runOnce(line, threads, TIME_LIMIT, residualOf) };
   }
-  return best as PeerRun;
+  return best as RepeatableRun;
+}
+
+/**
+ * Times both anew, in turns, and gives the round with the median ratio. A shared machine's speed drifts, and the run that
+ * made a peer the fastest is likely to have been a lucky one.
+ */
+export async function inTurns(peer: RepeatableRun, timeOurs: () => Promise<number>): Promise<[number, PeerRun]> {
+  const rounds: [number, PeerRun][] = [];
+  for (let left = peer.seconds < LONG_RUN_SECONDS ? 5 : 3; left > 0; left--)
+    rounds.push([await timeOurs(), peer.again()]);
+  return rounds.sort((a, b) => a[1].seconds / a[0] - b[1].seconds / b[0])[rounds.length >> 1];
 }
