@@ -150,7 +150,7 @@ ELP_AVX2 ELP_INLINE void addRun(const uint32_t* words, size_t stride, size_t lin
 template <bool kSquares>
 ELP_AVX2 void avx2Product(const BytePanel& panel, const int16_t* x, double unit, double* y) {
   // A 32-bit sum would hold 256 terms, but each line must stay in the first-level cache until its next run.
-  constexpr size_t kColumnsPerSum = 64;
+  constexpr size_t kColumnsPerSum = 128;
   Lead lead(panel, 2);
   for (size_t c = 0, rows = panel.rows; c < panel.cols; c += kColumnsPerSum) {
     const uint32_t* words = panel.at(0, c);

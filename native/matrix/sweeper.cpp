@@ -7,6 +7,8 @@ namespace {
 
 constexpr size_t kDoublesPerCacheLine = 8;
 constexpr double kCostOfCall = 500;
+// Of a dense matrix in cache; see Matrix::passCost.
+constexpr double kEntriesPerCost = 4;
 
 }  // namespace
 
@@ -29,7 +31,8 @@ const double* Sweeper::runTiles(size_t tile, size_t width, const Body& body) {
 const double* Sweeper::runTiles(size_t tile, double cost, size_t width, const Body& body, size_t maxima) {
   work_ += cost + kCostOfCall;
   const size_t tiles = (matrix_.cols() + tile - 1) / tile;
-  return run({chunkCount(static_cast<size_t>(2 * cost), 8 * matrix_.rows(), tiles), tile, tile}, width, body, maxima);
+  const auto entries = static_cast<size_t>(kEntriesPerCost * cost);
+  return run({chunkCount(entries, 2 * matrix_.rows(), tiles), tile, tile}, width, body, maxima);
 }
 
 const double* Sweeper::run(const Cut& cut, size_t width, const Body& body, size_t maxima) {
