@@ -34,9 +34,9 @@ void addWeights(const int32_t* codes, WeightOf weightOf, size_t size, double* su
 }  // namespace
 
 void addByLevel(const int32_t* codes, const double* weights, size_t size, double* sums, size_t levels) {
-  weights ? addWeights(
-                codes, [=](size_t i) { return weights[i]; }, size, sums, levels)
-          : addWeights(codes, [](size_t) { return 1.0; }, size, sums, levels);
+  const auto given = [=](size_t i) { return weights[i]; };
+  const auto one = [](size_t) { return 1.0; };
+  weights ? addWeights(codes, given, size, sums, levels) : addWeights(codes, one, size, sums, levels);
 }
 
 }  // namespace elp

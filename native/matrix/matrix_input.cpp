@@ -25,12 +25,10 @@ template <class Index>
 void readIndices(const char* field, const NumberView& view, Block block, size_t limit, Index* out) {
   // The usual type needs no doubles. A negative index is a large one without its sign.
   const auto copiesAll = [=, given = static_cast<const uint32_t*>(view.data)] {
-    uint32_t largest = 0;
+    std::copy_n(given + block.begin, block.size, out);
+    Index largest = 0;
 #pragma omp simd reduction(max : largest)
-    for (size_t k = 0; k < block.size; k++) {
-      const uint32_t index = given[block.begin + k];
-      out[k] = index, largest = index > largest ? index : largest;
-    }
+    for (size_t k = 0; k < block.size; k++) largest = out[k] > largest ? out[k] : largest;
     return largest < limit && largest <= INT32_MAX;
   };
   if ((view.type == NumberView::Type::kI32 || view.type == NumberView::Type::kU32) && vectorized(copiesAll)) return;

@@ -79,7 +79,10 @@ export function requireMatch(place: string, found: LevelColumn, targets: Levels)
   if (faults.length > 0) throw invalid(`${place}: ${faults.join('; ')}`);
 }
 
-/** Replaces each code by its entry in `recoded`. Four are read before any is written, as in tally.ts. */
+/**
+ * Replaces each code by its entry in `recoded`. Many servers hold a read back until earlier writes are placed, so four are
+ * read before any is written.
+ */
 export function recode(codes: Int32Array, recoded: Int32Array, from: number, to: number): void {
   const at = (i: number): number => (codes[i] >= 0 ? recoded[codes[i]] : codes[i]);
   let i = from;

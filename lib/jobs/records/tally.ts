@@ -2,8 +2,17 @@
 import { addon, toError } from '../../native/addon';
 import type { JobRun } from '../run';
 
-function addByLevel(sums: Float64Array, codes: Int32Array, weights?: Float64Array): void {
-  const failure = addon().sumByLevel({ codes, levels: sums.length, weights, sums });
+/** Fewer records than this are summed before a call of the addon has begun. */
+const FEW_RECORDS = 4096;
+
+/** Without `weights`, it counts. */
+function addByLevel(sums: Float64Array, codes: Int32Array, from: number, to: number, weights?: Float64Array): void {
+  if (to - from < FEW_RECORDS) {
+    for (let i = from; i < to; i++) if (codes[i] >= 0) sums[codes[i]] += weights ? weights[i] : 1;
+    return;
+  }
+  const slice = { codes: codes.subarray(from, to), weights: weights?.subarray(from, to) };
+  const failure = addon().sumByLevel({ ...slice, levels: sums.length, sums });
   if (failure) throw toError(failure);
 }
 
@@ -14,9 +23,7 @@ export async function levelTotals(
   run: JobRun,
 ): Promise<Float64Array> {
   const totals = new Float64Array(levels);
-  await run.inSlices(codes.length, (from, to) =>
-    addByLevel(totals, codes.subarray(from, to), weights.subarray(from, to)),
-  );
+  await run.inSlices(codes.length, (from, to) => addByLevel(totals, codes, from, to, weights));
   return totals;
 }
 
@@ -29,7 +36,7 @@ export function addScaled(factor: number, x: Float64Array, y: Float64Array, run:
 
 export function levelCounts(codes: Int32Array, levels: number): Float64Array {
   const counts = new Float64Array(levels);
-  addByLevel(counts, codes);
+  addByLevel(counts, codes, 0, codes.length);
   return counts;
 }
 

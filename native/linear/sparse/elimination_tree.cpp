@@ -44,7 +44,7 @@ Indices findLengths(const Graph& graph, const Indices& rowOf, const Indices& par
   const Indices columnOf = inverseOf(rowOf);
   Indices marks(parent.size()), previous(parent.size(), kNoIndex), open(parent.size());
   std::iota(open.begin(), open.end(), 0);
-  // The columns under each are those from this one on.
+  // In postorder, the columns under one are a run that begins here.
   Indices firstBelow(parent.size());
   std::iota(firstBelow.begin(), firstBelow.end(), 0);
   // The lowest ancestor that the walk has not yet left.

@@ -90,7 +90,7 @@ function fillOnes(
 /** Whether every record has a 1 for the term. */
 const isOnes = ({ term, scale }: Rows): boolean => 'column' in term && term.column.missing === 0 && !scale;
 
-/** The design of one block as its records' levels, which the solver reads in place; undefined unless it is all ones. */
+/** The design of one block as its records' levels, which spares building it; undefined unless it is all ones. */
 export function levelsOf(rows: readonly Rows[]): LevelsMatrix | undefined {
   if (rows.length === 0 || !rows.every(isOnes)) return undefined;
   const margins = rows.map(({ term, lower }) => ({ levels: lower.length, codes: (term as LevelTerm).column.codes }));
