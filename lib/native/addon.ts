@@ -74,6 +74,8 @@ interface Addon {
     weights?: Float64Array;
     sums: Float64Array;
   }): NativeFailure | undefined;
+  /** Replaces each code that has an entry in `recoded`. */
+  recodeLevels(column: { codes: Int32Array; recoded: Int32Array }): NativeFailure | undefined;
   /** `poll` receives new reports, at least every few milliseconds, and returns false to abort. */
   solveSync(
     problem: NativeProblem,

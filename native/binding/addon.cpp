@@ -31,6 +31,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["solveSync"] = Napi::Function::New<guarded<solveSync>>(env);
   exports["checkValues"] = Napi::Function::New<guarded<checkValues>>(env);
   exports["sumByLevel"] = Napi::Function::New<guarded<sumByLevel>>(env);
+  exports["recodeLevels"] = Napi::Function::New<guarded<recodeLevels>>(env);
   exports["minimize"] = Napi::Function::New<guarded<minimize>>(env);
   exports["enablePinning"] = Napi::Function::New<guarded<enablePinning>>(env);
   exports["vectorExp"] = Napi::Function::New<guarded<vectorExp>>(env);

@@ -10,6 +10,7 @@ Napi::Value startSolve(const Napi::CallbackInfo& info);
 Napi::Value solveSync(const Napi::CallbackInfo& info);
 Napi::Value checkValues(const Napi::CallbackInfo& info);
 Napi::Value sumByLevel(const Napi::CallbackInfo& info);
+Napi::Value recodeLevels(const Napi::CallbackInfo& info);
 Napi::Value minimize(const Napi::CallbackInfo& info);
 Napi::Value vectorExp(const Napi::CallbackInfo& info);
 Napi::Value solveGram(const Napi::CallbackInfo& info);

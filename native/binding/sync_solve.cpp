@@ -2,7 +2,6 @@
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
 #include "binding/results.h"
-#include "kernels/level_sums.h"
 
 namespace elp {
 
@@ -28,18 +27,6 @@ Napi::Value checkValues(const Napi::CallbackInfo& info) {
   AbortFlag abort;
   Team team({}, abort);
   loadModel(problem, {}, team);
-  return info.Env().Undefined();
-}
-
-Napi::Value sumByLevel(const Napi::CallbackInfo& info) {
-  BufferHolds holds;
-  const Fields given(info[0], holds);
-  const NumberView codes = given.array("codes");
-  if (codes.type != NumberView::Type::kI32) throw Failure{"ERR_ELP_INVALID_INPUT", "codes: expected an Int32Array"};
-  const size_t levels = given.count("levels");
-  addByLevel(static_cast<const int32_t*>(codes.data),
-             given.has("weights") ? given.output("weights", codes.size) : nullptr, codes.size,
-             given.output("sums", levels), levels);
   return info.Env().Undefined();
 }
 

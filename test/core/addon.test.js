@@ -39,6 +39,13 @@ test('sums weights by level, few or many, and skips a code that is no level', ()
   }
 });
 
+test('recodes levels, and leaves a code that is no level', () => {
+  const codes = Int32Array.of(2, -1, 0, 3, 1, -2, 2 ** 31 - 1);
+  expect(addon().recodeLevels({ codes, recoded: Int32Array.of(5, -2, 0) })).toBeUndefined();
+  expect([...codes]).toEqual([0, -1, 5, 3, -2, -2, 2 ** 31 - 1]);
+  expect(addon().recodeLevels({ codes, recoded: new Uint8Array(3) }).code).toBe('ERR_ELP_INVALID_INPUT');
+});
+
 const JUNK = [
   ...[undefined, null, true, 'csr', 'table', 'levels', 'ralg', 1n, Symbol('junk'), {}, [], [[0]], [2, 3], () => true],
   ...[NaN, -1, 0, 1, 0.5, 7, 2 ** 31, 1e300, Infinity, new ArrayBuffer(8), new DataView(new ArrayBuffer(8))],

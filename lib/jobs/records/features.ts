@@ -1,8 +1,8 @@
 // Reads a column whose kind the user need not state, a covariate or an outcome: as numbers, or else as levels.
+import { recode } from '../../native/levels';
 import type { JobRun } from '../run';
 import { invalid, quoted, quotedList } from '../wording';
 import { checkMissing, isNumberText, readLevels, tryNumbers, type LevelColumn, type NumberColumn } from './columns';
-import { recode } from './levels';
 import { requireColumn, type Records } from './records';
 import { requireOneSpelling } from './spelling';
 import type { MissingRule } from './types';

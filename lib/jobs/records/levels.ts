@@ -1,5 +1,6 @@
 // Matches the levels in the data with those in the targets. None is ever merged or dropped.
 import { listOf } from '../../core/messages';
+import { recode } from '../../native/levels';
 import { checkMissing, LevelReader, MISSING, readTogether, type LevelColumn } from './columns';
 import { requireColumn, type Records } from './records';
 import type { JobRun } from '../run';
@@ -77,25 +78,6 @@ export function requireMatch(place: string, found: LevelColumn, targets: Levels)
     faults.push(`${quotedList(empty)} ${empty.length === 1 ? 'has a target' : 'have targets'} but no records`);
   }
   if (faults.length > 0) throw invalid(`${place}: ${faults.join('; ')}`);
-}
-
-/**
- * Replaces each code by its entry in `recoded`. Many servers hold a read back until earlier writes are placed, so four are
- * read before any is written.
- */
-export function recode(codes: Int32Array, recoded: Int32Array, from: number, to: number): void {
-  const at = (i: number): number => (codes[i] >= 0 ? recoded[codes[i]] : codes[i]);
-  let i = from;
-  for (; i + 4 <= to; i += 4) {
-    const first = at(i);
-    const second = at(i + 1);
-    const third = at(i + 2);
-    codes[i + 3] = at(i + 3);
-    codes[i] = first;
-    codes[i + 1] = second;
-    codes[i + 2] = third;
-  }
-  for (; i < to; i++) codes[i] = at(i);
 }
 
 function readersFor(records: Records, name: string, targets: Levels): LevelReader[] {

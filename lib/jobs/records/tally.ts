@@ -1,20 +1,6 @@
 // Weighted sums over records.
-import { addon, toError } from '../../native/addon';
+import { addByLevel } from '../../native/levels';
 import type { JobRun } from '../run';
-
-/** Fewer records than this are summed before a call of the addon has begun. */
-const FEW_RECORDS = 4096;
-
-/** Without `weights`, it counts. */
-function addByLevel(sums: Float64Array, codes: Int32Array, from: number, to: number, weights?: Float64Array): void {
-  if (to - from < FEW_RECORDS) {
-    for (let i = from; i < to; i++) if (codes[i] >= 0) sums[codes[i]] += weights ? weights[i] : 1;
-    return;
-  }
-  const slice = { codes: codes.subarray(from, to), weights: weights?.subarray(from, to) };
-  const failure = addon().sumByLevel({ ...slice, levels: sums.length, sums });
-  if (failure) throw toError(failure);
-}
 
 export async function levelTotals(
   codes: Int32Array,

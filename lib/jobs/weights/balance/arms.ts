@@ -2,7 +2,7 @@
 import { mismatch } from '../../../base/errors';
 import type { JobRun } from '../../run';
 import { counted, invalid, quoted, quotedList } from '../../wording';
-import { recode } from '../../records/levels';
+import { recode } from '../../../native/levels';
 import { gather, positionsByCode, readClasses } from '../../records/groups';
 import { requireOneSpelling } from '../../records/spelling';
 import type { Records } from '../../records/records';

@@ -1,4 +1,4 @@
-#include "kernels/level_sums.h"
+#include "kernels/level_codes.h"
 
 #include <algorithm>
 
@@ -37,6 +37,12 @@ void addByLevel(const int32_t* codes, const double* weights, size_t size, double
   const auto given = [=](size_t i) { return weights[i]; };
   const auto one = [](size_t) { return 1.0; };
   weights ? addWeights(codes, given, size, sums, levels) : addWeights(codes, one, size, sums, levels);
+}
+
+void recode(int32_t* codes, size_t size, const int32_t* recoded, size_t levels) {
+  for (size_t i = 0; i < size; i++) {
+    if (const int32_t code = codes[i]; code >= 0 && static_cast<size_t>(code) < levels) codes[i] = recoded[code];
+  }
 }
 
 }  // namespace elp

@@ -1,0 +1,30 @@
+// Loops over the records [from, to) of a column of codes. A negative code is no level, and is passed over.
+import { addon, toError, type NativeFailure } from './addon';
+
+/** Fewer records than this are done before a call of the addon has begun. */
+const FEW_RECORDS = 4096;
+
+function check(failure: NativeFailure | undefined): void {
+  if (failure) throw toError(failure);
+}
+
+/** Without `weights`, it counts. */
+export function addByLevel(
+  sums: Float64Array,
+  codes: Int32Array,
+  from: number,
+  to: number,
+  weights?: Float64Array,
+): void {
+  if (to - from >= FEW_RECORDS) {
+    const slice = { codes: codes.subarray(from, to), weights: weights?.subarray(from, to) };
+    return check(addon().sumByLevel({ ...slice, levels: sums.length, sums }));
+  }
+  for (let i = from; i < to; i++) if (codes[i] >= 0) sums[codes[i]] += weights ? weights[i] : 1;
+}
+
+/** Replaces each code by its entry in `recoded`. */
+export function recode(codes: Int32Array, recoded: Int32Array, from: number, to: number): void {
+  if (to - from >= FEW_RECORDS) return check(addon().recodeLevels({ codes: codes.subarray(from, to), recoded }));
+  for (let i = from; i < to; i++) if (codes[i] >= 0) codes[i] = recoded[codes[i]];
+}
