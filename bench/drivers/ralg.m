@@ -1,5 +1,5 @@
 % The r-algorithm on the dual as the paper runs it, at q1 = 0.9. Usage: octave-cli ralg.m FOLDER N M
-1;
+crash_dumps_octave_core(false); % Or a run that is stopped leaves its variables in the current folder.
 
 function values = numbers(folder, name, shape)
   file = fopen([folder "/" name]);

@@ -20,3 +20,13 @@ test('the MPI build names the packages to install when there is no MPI', () => {
   expect(build({})).toMatchObject({ status: 1, stderr: expect.stringMatching(/no MPI .* openmpi-bin libopenmpi-dev/) });
   expect(build({ MPICC: 'no-such-cc' })).toMatchObject({ status: 1, stderr: expect.stringMatching(/"no-such-cc"/) });
 });
+
+// Git keeps whatever was once committed, and every clone and every install from git then pays for it.
+(fs.existsSync(path.join(ROOT, '.git')) ? test : test.skip)('git tracks only small files of text', () => {
+  const largestBytes = 1e6;
+  const tracked = spawnSync('git', ['ls-files', '-z'], { cwd: ROOT, encoding: 'utf8' }).stdout.split('\0');
+  expect(tracked).toContain('package.json');
+  const isUnfit = (file) => fs.statSync(file).size > largestBytes || fs.readFileSync(file).includes(0);
+  const present = tracked.filter(Boolean).filter((file) => fs.existsSync(path.join(ROOT, file)));
+  expect(present.filter((file) => isUnfit(path.join(ROOT, file)))).toEqual([]);
+});
