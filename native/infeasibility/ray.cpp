@@ -18,12 +18,14 @@ RayPass examineRay(const Model& model, Sweeper& sweeper, const Vector& y, size_t
                    const std::function<void(const RayBlock&, double* sums)>& visitor) {
   Vector userY;
   model.unscale(y, userY);
+  Vector sizes = userY;
+  for (double& size : sizes) size = std::abs(size);
   const double* totals = sweeper.run(4 + extra, [&](Block block, double* sums) {
     BlockScratch combined, terms, upper;
     std::fill_n(combined.values, block.size, 0.0);
     std::fill_n(terms.values, block.size, 0.0);
     model.A->addTransposed(block, userY.data(), combined);
-    model.A->addTransposedMagnitude(block, userY.data(), terms);
+    model.A->addTransposedMagnitude(block, sizes.data(), terms);
     readUpperBounds(model, block, upper);
     RayMeasure part;
     for (size_t i = 0; i < block.size; i++) {

@@ -51,15 +51,49 @@ void portableProduct(const BytePanel& panel, const int16_t* x, double unit, doub
   }
 }
 
-#if defined(__x86_64__)
-using Ints = Lanes<int32_t, 8>;
-using Floats = Lanes<float, 8>;
 constexpr size_t kLines = BytePanel::kColumnStep / 2;
 
-// sum += a₀b₀ + a₁b₁, a₂b₂ + a₃b₃, … for vectors of 16-bit numbers.
-ELP_AVX2 ELP_INLINE void addPairs(const __m256i& a, const __m256i& b, Ints& sum) {
-  sum += reinterpret_cast<Ints>(_mm256_madd_epi16(a, b));
-}
+// The vectors of one instruction set, and the steps that no compiler finds by itself.
+template <size_t kBytes>
+struct Vectors;
+
+#if defined(__x86_64__)
+template <>
+struct Vectors<32> {
+  using Ints = Lanes<int32_t, 8>;
+
+  // sum += a₀b₀ + a₁b₁, a₂b₂ + a₃b₃, … for vectors of 16-bit numbers.
+  ELP_AVX2 static void addPairs(const Ints& a, const Ints& b, Ints& sum) {
+    sum += Ints(_mm256_madd_epi16(__m256i(a), __m256i(b)));
+  }
+  // Both spread each 16 bytes over two vectors: as 16-bit numbers, or with each 32 bits twice.
+  ELP_AVX2 static void widen(const Ints& bytes, Ints (&out)[2]) {
+    out[0] = Ints(_mm256_unpacklo_epi8(__m256i(bytes), __m256i{}));
+    out[1] = Ints(_mm256_unpackhi_epi8(__m256i(bytes), __m256i{}));
+  }
+  ELP_AVX2 static void repeat(const Ints& pairs, Ints (&out)[2]) {
+    out[0] = Ints(_mm256_shuffle_epi32(__m256i(pairs), 0x50));
+    out[1] = Ints(_mm256_shuffle_epi32(__m256i(pairs), 0xfa));
+  }
+};
+
+template <>
+struct Vectors<64> {
+  using Ints = Lanes<int32_t, 16>;
+
+  ELP_AVX512 static void addPairs(const Ints& a, const Ints& b, Ints& sum) {
+    sum += Ints(_mm512_madd_epi16(__m512i(a), __m512i(b)));
+  }
+  ELP_AVX512 static void widen(const Ints& bytes, Ints (&out)[2]) {
+    out[0] = Ints(_mm512_unpacklo_epi8(__m512i(bytes), __m512i{}));
+    out[1] = Ints(_mm512_unpackhi_epi8(__m512i(bytes), __m512i{}));
+  }
+  ELP_AVX512 static void repeat(const Ints& pairs, Ints (&out)[2]) {
+    out[0] = Ints(_mm512_maskz_shuffle_epi32(0xffff, __m512i(pairs), _MM_PERM_BBAA));
+    out[1] = Ints(_mm512_maskz_shuffle_epi32(0xffff, __m512i(pairs), _MM_PERM_DDCC));
+  }
+};
+#endif
 
 // Panels lie one after another, and each gets the transposed product and then the other. So that memory is never idle,
 // the first fetches the second half of its panel, and the other the first half of the next.
@@ -69,8 +103,10 @@ class Lead {
       : words_(panel.words),
         bytes_(halves * panel.rows * panel.cols / 2 + std::max(kLeastLead, BytePanel::kColumnStep * panel.rows)) {}
 
-  // Keeps pace with a step that reads a run of each of kLines lines.
-  ELP_INLINE void fetch() { fetchAhead<Reuse::kSecondLevel>(words_, bytes_), bytes_ += Prefetcher::kLine; }
+  // Keeps pace with a step that reads this many runs of each of kLines lines.
+  ELP_INLINE void fetch(size_t runs) {
+    for (size_t k = 0; k < runs; k++) fetchAhead<Reuse::kSecondLevel>(words_, bytes_), bytes_ += Prefetcher::kLine;
+  }
 
  private:
   static constexpr size_t kLeastLead = 4096;
@@ -79,93 +115,105 @@ class Lead {
   size_t bytes_;
 };
 
-ELP_AVX2 void avx2Transposed(const BytePanel& panel, const int16_t* x, float* y) {
-  // A 32-bit sum holds 256 terms, and a run of rows adds four to each.
-  constexpr size_t kRowsPerSum = 64 * kRun;
-  const __m256i zero = _mm256_setzero_si256();
-  const size_t rows = panel.rows, stride = rows / 2;
-  Lead lead(panel, 1);
-  for (size_t c = 0; c < panel.cols; c += 2 * kLines) {
-    const uint32_t* words = panel.at(0, c);
-    Floats totals[kLines] = {};
-    for (size_t top = 0; top < rows; top += kRowsPerSum) {
-      Ints sums[kLines] = {};
-      for (size_t r = top; r < std::min(top + kRowsPerSum, rows); r += kRun, words += kHalf) {
-        lead.fetch();
-        __m256i pairs, bytes;
-        load(x + r, pairs);
-        const __m256i low = _mm256_unpacklo_epi32(pairs, pairs), high = _mm256_unpackhi_epi32(pairs, pairs);
+// A vector holds one run of a line, or two. It may reach a run past the line's end, which then counts for nothing.
+template <size_t kBytes>
+struct Products {
+  using V = Vectors<kBytes>;
+  using Ints = typename V::Ints;
+  using Floats = Lanes<float, kBytes / 4>;
+  using Shorts = Lanes<uint16_t, kBytes / 2>;
+  static constexpr size_t kRuns = kBytes / (4 * kHalf), kRows = kRuns * kRun;
+
+  ELP_INLINE static void transposed(const BytePanel& panel, const int16_t* x, float* y) {
+    // A 32-bit sum holds 256 terms, and a vector adds four to each.
+    constexpr size_t kRowsPerSum = 64 * kRows;
+    const size_t rows = panel.rows, stride = rows / 2;
+    Lead lead(panel, 1);
+    for (size_t c = 0; c < panel.cols; c += 2 * kLines) {
+      const uint32_t* words = panel.at(0, c);
+      Floats totals[kLines];
+      ELP_UNROLL
+      for (size_t k = 0; k < kLines; k++) totals[k] = Floats{};
+      for (size_t top = 0; top < rows; top += kRowsPerSum) {
+        Ints sums[kLines], given, factors[2], entries[2];
         ELP_UNROLL
-        for (size_t k = 0; k < kLines; k++) {
-          load(words + k * stride, bytes);
-          addPairs(_mm256_unpacklo_epi8(bytes, zero), low, sums[k]);
-          addPairs(_mm256_unpackhi_epi8(bytes, zero), high, sums[k]);
+        for (size_t k = 0; k < kLines; k++) sums[k] = Ints{};
+        for (size_t r = top; r < std::min(top + kRowsPerSum, rows); r += kRows) {
+          lead.fetch(r + kRows <= rows ? kRuns : 1);
+          load(x + r, given);
+          V::repeat(given, factors);
+          ELP_UNROLL
+          for (size_t k = 0; k < kLines; k++) {
+            load(words + k * stride + r / 2, given);
+            V::widen(given, entries);
+            V::addPairs(entries[0], factors[0], sums[k]), V::addPairs(entries[1], factors[1], sums[k]);
+          }
+        }
+        ELP_UNROLL
+        for (size_t k = 0; k < kLines; k++) totals[k] += __builtin_convertvector(sums[k], Floats);
+      }
+      // The lanes of a line belong to its two columns in turn, so they add up two at a time.
+      addSumsOfLanes<2 * kLines, 2>(totals, y + c);
+    }
+  }
+
+  // Adds `lines` lines, a multiple of kLines, to `runs` runs of rows.
+  template <bool kSquares>
+  ELP_INLINE static void addRuns(const uint32_t* words, size_t stride, size_t lines, size_t runs, const int16_t* x,
+                                 double unit, double* y, Lead& lead) {
+    Ints sums[2] = {Ints{}, Ints{}};
+    Floats totals[2] = {Floats{}, Floats{}};
+    for (size_t line = 0; line < lines; line += kLines, words += kLines * stride, x += 2 * kLines) {
+      if (!kSquares) runs == kRuns ? lead.fetch(kRuns) : lead.fetch(1);
+      ELP_UNROLL
+      for (size_t k = 0; k < kLines; k++) {
+        Shorts bytes;
+        int32_t pair;
+        load(words + k * stride, bytes), load(x + 2 * k, pair);
+        ELP_UNROLL
+        for (size_t half = 0; half < 2; half++) {
+          Shorts entries = half == 0 ? bytes & 255 : bytes >> 8;
+          if (kSquares) entries -= BytePanel::kZero, entries *= entries;
+          V::addPairs(Ints(entries), pair - Ints{}, sums[half]);
+          // A 32-bit sum holds only four terms of squares.
+          if (kSquares && k % 2 == 1) totals[half] += __builtin_convertvector(sums[half], Floats), sums[half] = Ints{};
         }
       }
-      ELP_UNROLL
-      for (size_t k = 0; k < kLines; k++) totals[k] += __builtin_convertvector(sums[k], Floats);
     }
-    // The lanes of a line belong to its two columns in turn.
-    const Floats left = _mm256_shuffle_ps(totals[0], totals[1], 0x44) + _mm256_shuffle_ps(totals[0], totals[1], 0xee);
-    const Floats right = _mm256_shuffle_ps(totals[2], totals[3], 0x44) + _mm256_shuffle_ps(totals[2], totals[3], 0xee);
-    addTo(y + c, Floats(_mm256_permute2f128_ps(left, right, 0x20) + _mm256_permute2f128_ps(left, right, 0x31)));
-  }
-}
-
-// Adds `lines` lines, a multiple of kLines, to one run of rows.
-template <bool kSquares>
-ELP_AVX2 ELP_INLINE void addRun(const uint32_t* words, size_t stride, size_t lines, const int16_t* x, double unit,
-                                double* y, Lead& lead) {
-  const __m256i lowBytes = _mm256_set1_epi16(255), centre = _mm256_set1_epi16(BytePanel::kZero);
-  Ints sums[2] = {};
-  Floats totals[2] = {};
-  for (size_t line = 0; line < lines; line += kLines, words += kLines * stride, x += 2 * kLines) {
-    if (!kSquares) lead.fetch();
     ELP_UNROLL
-    for (size_t k = 0; k < kLines; k++) {
-      __m256i bytes;
-      int32_t pair;
-      load(words + k * stride, bytes), load(x + 2 * k, pair);
-      ELP_UNROLL
-      for (size_t half = 0; half < 2; half++) {
-        __m256i entries = half == 0 ? bytes & lowBytes : _mm256_srli_epi16(bytes, 8);
-        if (kSquares) entries = _mm256_sub_epi16(entries, centre), entries = _mm256_mullo_epi16(entries, entries);
-        addPairs(entries, _mm256_set1_epi32(pair), sums[half]);
-        // A 32-bit sum holds only four terms of squares.
-        if (kSquares && k % 2 == 1) totals[half] += __builtin_convertvector(sums[half], Floats), sums[half] = Ints{};
+    for (size_t half = 0; half < 2; half++) {
+      std::conditional_t<kSquares, float, int32_t> found[kRuns * kHalf];
+      kSquares ? std::memcpy(found, &totals[half], kBytes) : std::memcpy(found, &sums[half], kBytes);
+      for (size_t run = 0; run < runs; run++) {
+#pragma omp simd
+        for (size_t l = 0; l < kHalf; l++) y[run * kRun + half * kHalf + l] += unit * found[run * kHalf + l];
       }
     }
   }
-  ELP_UNROLL
-  for (size_t half = 0; half < 2; half++) {
-    const __m256i whole = reinterpret_cast<__m256i>(sums[half]);
-    const __m256d low = kSquares ? _mm256_cvtps_pd(_mm256_castps256_ps128(totals[half]))
-                                 : _mm256_cvtepi32_pd(_mm256_castsi256_si128(whole));
-    const __m256d high = kSquares ? _mm256_cvtps_pd(_mm256_extractf128_ps(totals[half], 1))
-                                  : _mm256_cvtepi32_pd(_mm256_extracti128_si256(whole, 1));
-    addTo(y + half * kHalf, __m256d(low * unit)), addTo(y + half * kHalf + kHalf / 2, __m256d(high * unit));
-  }
-}
 
-template <bool kSquares>
-ELP_AVX2 void avx2Product(const BytePanel& panel, const int16_t* x, double unit, double* y) {
-  // A 32-bit sum would hold 256 terms, but each line must stay in the first-level cache until its next run.
-  constexpr size_t kColumnsPerSum = 128;
-  Lead lead(panel, 2);
-  for (size_t c = 0, rows = panel.rows; c < panel.cols; c += kColumnsPerSum) {
-    const uint32_t* words = panel.at(0, c);
-    const size_t lines = std::min(kColumnsPerSum, panel.cols - c) / 2;
-    for (size_t r = 0; r < rows; r += kRun) addRun<kSquares>(words + r / 2, rows / 2, lines, x + c, unit, y + r, lead);
+  template <bool kSquares>
+  ELP_INLINE static void product(const BytePanel& panel, const int16_t* x, double unit, double* y) {
+    // A 32-bit sum would hold 256 terms, but each line must stay in the first-level cache until its next run.
+    constexpr size_t kColumnsPerSum = 128;
+    Lead lead(panel, 2);
+    for (size_t c = 0, rows = panel.rows; c < panel.cols; c += kColumnsPerSum) {
+      const uint32_t* words = panel.at(0, c);
+      const size_t lines = std::min(kColumnsPerSum, panel.cols - c) / 2;
+      for (size_t r = 0; r < rows; r += kRows)
+        addRuns<kSquares>(words + r / 2, rows / 2, lines, std::min(kRuns, (rows - r) / kRun), x + c, unit, y + r, lead);
+    }
   }
-}
-#endif
+};
 
 template <bool kSquares>
 void addProduct(const BytePanel& panel, const int16_t* x, double unit, double* y) {
-#if defined(__x86_64__)
-  if (bestInstructionSet() != InstructionSet::kBaseline) return avx2Product<kSquares>(panel, x, unit, y);
-#endif
-  portableProduct<kSquares>(panel, x, unit, y);
+  withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
+    if constexpr (bytes >= 32) {
+      Products<bytes>::template product<kSquares>(panel, x, unit, y);
+    } else {
+      portableProduct<kSquares>(panel, x, unit, y);
+    }
+  });
 }
 
 }  // namespace
@@ -196,10 +244,13 @@ Rounding roundToShorts(const double* values, size_t size, int16_t* shorts) {
 }
 
 void addByteTransposed(const BytePanel& panel, const int16_t* x, float* y) {
-#if defined(__x86_64__)
-  if (bestInstructionSet() != InstructionSet::kBaseline) return avx2Transposed(panel, x, y);
-#endif
-  portableTransposed(panel, x, y);
+  withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
+    if constexpr (bytes >= 32) {
+      Products<bytes>::transposed(panel, x, y);
+    } else {
+      portableTransposed(panel, x, y);
+    }
+  });
 }
 
 void addByteProduct(const BytePanel& panel, const int16_t* x, double unit, double* y) {

@@ -35,11 +35,15 @@ ELP_INLINE void load(const void* from, V& to) {
 }
 
 template <class V>
+ELP_INLINE void store(const V& from, void* to) {
+  std::memcpy(to, &from, sizeof from);
+}
+
+template <class V>
 ELP_INLINE void addTo(void* to, const V& term) {
   V sum;
   load(to, sum);
-  sum += term;
-  std::memcpy(to, &sum, sizeof sum);
+  store(V(sum + term), to);
 }
 
 template <class V, class T, size_t... kLane>
@@ -60,34 +64,44 @@ ELP_INLINE void raiseTo(V& most, const V& values) {
   most = most > values ? most : values;
 }
 
-// out ← the sums of neighbouring lanes: those of a, then those of b.
-template <class V, size_t... kLane>
-ELP_INLINE void addNeighbours(const V& a, const V& b, V& out, std::index_sequence<kLane...>) {
+// out ← the lanes kFrom of a and b together, in which those of b follow those of a.
+template <size_t... kFrom, class V>
+ELP_INLINE void pickLanes(const V& a, const V& b, V& out) {
 #if defined(__clang__)
-  out = __builtin_shufflevector(a, b, (2 * kLane)...) + __builtin_shufflevector(a, b, (2 * kLane + 1)...);
+  out = __builtin_shufflevector(a, b, kFrom...);
 #else
-  using Mask = decltype(a < b);
-  out = __builtin_shuffle(a, b, Mask{(2 * kLane)...}) + __builtin_shuffle(a, b, Mask{(2 * kLane + 1)...});
+  out = __builtin_shuffle(a, b, decltype(a < b){kFrom...});
 #endif
 }
 
-// out[k] += the sum of the lanes of vectors[k], for each of kCount vectors, which it overwrites.
-template <size_t kLanes, size_t kCount, class V, class T>
-ELP_INLINE void addSumsOfLanes(V* vectors, T* out) {
-  ELP_UNROLL
-  for (size_t folded = 2; folded <= kLanes; folded *= 2) {
-    const size_t left = (kCount + folded - 1) / folded;
+// out ← the sums of neighbouring groups of kGroup lanes: those of a, then those of b.
+template <size_t kGroup, class V, size_t... kLane>
+ELP_INLINE void addNeighbours(const V& a, const V& b, V& out, std::index_sequence<kLane...>) {
+  V first, second;
+  pickLanes<(2 * kLane - kLane % kGroup)...>(a, b, first);
+  pickLanes<(2 * kLane - kLane % kGroup + kGroup)...>(a, b, second);
+  out = first + second;
+}
+
+// Adds the sum of the lanes of each vector to its own entry of `out`. With kGroup above 1, a vector's lanes belong to so
+// many entries in turn. kEntries is their number, and kSpan how many lanes are still to be added up for each group.
+template <size_t kEntries, size_t kGroup = 1, size_t kSpan = 0, class V, size_t kCount, class T>
+ELP_INLINE void addSumsOfLanes(const V (&vectors)[kCount], T* out) {
+  constexpr size_t kLanes = sizeof(V) / sizeof(T), kLeft = kSpan > 0 ? kSpan : kLanes;
+  if constexpr (kLeft > kGroup) {
+    V halved[(kCount + 1) / 2];
     ELP_UNROLL
-    for (size_t k = 0; k < left; k++) {
-      addNeighbours(vectors[2 * k], vectors[2 * k + 1], vectors[k], std::make_index_sequence<kLanes>{});
+    for (size_t k = 0; k < kCount; k += 2)
+      addNeighbours<kGroup>(vectors[k], vectors[(k + 1) % kCount], halved[k / 2], std::make_index_sequence<kLanes>{});
+    addSumsOfLanes<kEntries, kGroup, kLeft / 2>(halved, out);
+  } else {
+    ELP_UNROLL
+    for (size_t k = 0; k < kCount; k++) {
+      const V whole = vectors[k];
+      Lanes<T, kEntries / kCount> sums;
+      load(&whole, sums);
+      addTo(out + k * kLanes, sums);
     }
-  }
-  constexpr size_t kEach = kLanes < kCount ? kLanes : kCount;
-  ELP_UNROLL
-  for (size_t k = 0; k < kCount / kEach; k++) {
-    Lanes<T, kEach> sums;
-    load(&vectors[k], sums);
-    addTo(out + k * kEach, sums);
   }
 }
 

@@ -23,89 +23,96 @@ struct Kernels {
   // One step of a kernel reads kGroup × kLanes entries, and fetches half as many.
   static constexpr size_t kFetched = kGroup * kLanes * sizeof(T) / 2 / Prefetcher::kLine;
 
-  // Calls step(row, keep) on each run of kLanes rows. The last run overlaps the one before it, rather than the end;
-  // `keep` is 1 in the lanes that count, or null if all do.
-  template <class Step>
-  ELP_INLINE static void forRuns(size_t rows, Step step) {
+  // The last rows make a run that overlaps the one before it, rather than the end. This is 1 in the lanes that count.
+  ELP_INLINE static void loadLastLanes(size_t rows, Doubles& keep) {
     static constexpr double kLastLanes[16] = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
-    for (size_t row = 0; row + kLanes <= rows; row += kLanes) step(row, nullptr);
-    if (rows % kLanes != 0) step(rows - kLanes, kLastLanes + 8 - kLanes + rows % kLanes);
+    load(kLastLanes + 8 - kLanes + rows % kLanes, keep);
   }
 
-  ELP_INLINE static void mask(const double* keep, Doubles& lanes) {
-    if (!keep) return;
-    Doubles factors;
-    load(keep, factors);
-    lanes *= factors;
-  }
-
-  template <bool kMagnitude>
+  template <bool kPlain, bool kMagnitude>
   ELP_INLINE static void product(PanelOf<T> panel, const double* x, double* y, double* magnitude, uintptr_t ahead) {
     Prefetcher prefetcher(ahead, panel.rows * panel.cols * sizeof(T) / 2);
+    const size_t last = panel.rows - kLanes;
+    // The last run stays in registers. A read that overlaps a recent write would wait until that reached the cache.
+    Doubles lastSum{}, lastSize{};
     // Backwards, as `transposed` goes forwards: whichever runs second starts on what is freshest in the cache.
     for (size_t c = panel.cols; c > 0;) {
       c -= kGroup;
       const T* a = panel.data + c * panel.stride;
-      Doubles weights[kGroup];
+      Doubles weights[kGroup], sum, size;
       ELP_UNROLL
       for (size_t k = 0; k < kGroup; k++) weights[k] = x[c + k] - Doubles{};
-      forRuns(panel.rows, [&](size_t row, const double* keep) ELP_INLINE_LAMBDA {
+      const auto takeRun = [&](size_t row) ELP_INLINE_LAMBDA {
         Doubles sums[2] = {}, sizes[2] = {}, entries;
         ELP_UNROLL
         for (size_t k = 0; k < kGroup; k++) {
           loadDoubles(a + k * panel.stride + row, entries);
           sums[k % 2] += entries * weights[k];
           dropSigns(entries);
-          if (kMagnitude) sizes[k % 2] += entries * weights[k];
+          sizes[k % 2] += entries * weights[k];
         }
         if (ahead) prefetcher.fetch(kFetched);
-        mask(keep, sums[0] += sums[1]);
-        addTo(y + row, sums[0]);
-        mask(keep, sizes[0] += sizes[1]);
-        if (kMagnitude) addTo(magnitude + row, sizes[0]);
-      });
+        sum = sums[0] + sums[1], size = sizes[0] + sizes[1];
+      };
+      for (size_t row = 0; row <= last; row += kLanes) {
+        takeRun(row);
+        if (kPlain) addTo(y + row, sum);
+        if (kMagnitude) addTo(magnitude + row, size);
+      }
+      if (panel.rows % kLanes != 0) takeRun(last), lastSum += sum, lastSize += size;
+    }
+    for (size_t row = panel.rows / kLanes * kLanes; row < panel.rows; row++) {
+      if (kPlain) y[row] += Doubles(lastSum)[row - last];
+      if (kMagnitude) magnitude[row] += Doubles(lastSize)[row - last];
     }
   }
 
-  template <bool kMagnitude>
+  template <bool kPlain, bool kMagnitude>
   ELP_INLINE static void transposed(PanelOf<T> panel, const double* x, double* y, double* magnitude, uintptr_t ahead) {
     Prefetcher prefetcher(ahead, panel.rows * panel.cols * sizeof(T) / 2);
+    const size_t last = panel.rows - kLanes;
+    Doubles weights, lastWeights;
+    load(x + last, weights), loadLastLanes(panel.rows, lastWeights);
+    lastWeights *= weights;
     for (size_t c = 0; c < panel.cols; c += kGroup) {
       const T* a = panel.data + c * panel.stride;
       Doubles sums[kGroup], sizes[kGroup];
       // GCC would clear a whole array in memory, which takes longer than a short column's arithmetic.
       ELP_UNROLL
       for (size_t k = 0; k < kGroup; k++) sums[k] = sizes[k] = Doubles{};
-      forRuns(panel.rows, [&](size_t row, const double* keep) ELP_INLINE_LAMBDA {
-        Doubles weights, entries;
-        load(x + row, weights);
-        mask(keep, weights);
+      const auto takeRun = [&](size_t row, const Doubles& factors) ELP_INLINE_LAMBDA {
+        Doubles entries;
         ELP_UNROLL
         for (size_t k = 0; k < kGroup; k++) {
           loadDoubles(a + k * panel.stride + row, entries);
-          sums[k] += entries * weights;
+          sums[k] += entries * factors;
           dropSigns(entries);
-          if (kMagnitude) sizes[k] += entries * weights;
+          sizes[k] += entries * factors;
         }
         if (ahead) prefetcher.fetch(kFetched);
-      });
-      addSumsOfLanes<kLanes, kGroup>(sums, y + c);
-      if (kMagnitude) addSumsOfLanes<kLanes, kGroup>(sizes, magnitude + c);
+      };
+      for (size_t row = 0; row <= last; row += kLanes) load(x + row, weights), takeRun(row, weights);
+      if (panel.rows % kLanes != 0) takeRun(last, lastWeights);
+      if (kPlain) addSumsOfLanes<kGroup>(sums, y + c);
+      if (kMagnitude) addSumsOfLanes<kGroup>(sizes, magnitude + c);
     }
   }
 };
 
-// Runs kernel(kernels, withMagnitude, wholeGroups) where it can, and returns the columns left for `gemv`.
+// Runs kernel(kernels, isPlain, withMagnitude, wholeGroups) where it can, and returns the columns left for `gemv`.
 template <class T, class Kernel>
-PanelOf<T> runWholeGroups(Kernel kernel, const PanelOf<T>& panel, bool withMagnitude, const PanelRoute& route) {
+PanelOf<T> runWholeGroups(Kernel kernel, const PanelOf<T>& panel, bool isPlain, bool withMagnitude,
+                          const PanelRoute& route) {
   if (route.usesBlas || bestInstructionSet() == InstructionSet::kBaseline || panel.rows < 8) return panel;
   const size_t done = panel.cols / kGroup * kGroup;
-  withWidest([=, groups = PanelOf<T>{panel.data, panel.rows, done, panel.stride}](auto bytes) ELP_INLINE_LAMBDA {
-    if constexpr (bytes >= 32) {
-      const Kernels<T, bytes / sizeof(double)> kernels;
-      withMagnitude ? kernel(kernels, std::true_type{}, groups) : kernel(kernels, std::false_type{}, groups);
-    }
-  });
+  const auto run = [groups = PanelOf<T>{panel.data, panel.rows, done, panel.stride}, kernel](auto... wanted) {
+    withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
+      if constexpr (bytes >= 32) kernel(Kernels<T, bytes / sizeof(double)>{}, wanted..., groups);
+    });
+  };
+  constexpr std::true_type yes;
+  constexpr std::false_type no;
+  !withMagnitude ? run(yes, no) : isPlain ? run(yes, yes) : run(no, yes);
   return {panel.data + done * panel.stride, panel.rows, panel.cols - done, panel.stride};
 }
 
@@ -130,12 +137,12 @@ void gemv(const PanelOf<float>& panel, bool transposed, const double* x, double*
 template <class T>
 void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double* magnitude, const PanelRoute& route) {
   const auto kernel =
-      [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto withMagnitude, PanelOf<T> groups)
-          ELP_INLINE_LAMBDA { kernels.template product<withMagnitude>(groups, x, y, magnitude, ahead); };
-  const PanelOf<T> rest = runWholeGroups(kernel, panel, magnitude, route);
+      [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto isPlain, auto withMagnitude, PanelOf<T> groups)
+          ELP_INLINE_LAMBDA { kernels.template product<isPlain, withMagnitude>(groups, x, y, magnitude, ahead); };
+  const PanelOf<T> rest = runWholeGroups(kernel, panel, y, magnitude, route);
   if (rest.cols == 0) return;
   x += panel.cols - rest.cols;
-  gemv(rest, false, x, y);
+  if (y) gemv(rest, false, x, y);
   if (magnitude) sumAcross(rest, magnitude, [=](double a, size_t, size_t c) { return std::abs(a) * x[c]; });
 }
 
@@ -143,12 +150,12 @@ template <class T>
 void addPanelTransposed(const PanelOf<T>& panel, const double* x, double* y, double* magnitude,
                         const PanelRoute& route) {
   const auto kernel =
-      [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto withMagnitude, PanelOf<T> groups)
-          ELP_INLINE_LAMBDA { kernels.template transposed<withMagnitude>(groups, x, y, magnitude, ahead); };
-  const PanelOf<T> rest = runWholeGroups(kernel, panel, magnitude, route);
+      [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto isPlain, auto withMagnitude, PanelOf<T> groups)
+          ELP_INLINE_LAMBDA { kernels.template transposed<isPlain, withMagnitude>(groups, x, y, magnitude, ahead); };
+  const PanelOf<T> rest = runWholeGroups(kernel, panel, y, magnitude, route);
   if (rest.cols == 0) return;
   const size_t done = panel.cols - rest.cols;
-  gemv(rest, true, x, y + done);
+  if (y) gemv(rest, true, x, y + done);
   if (magnitude) sumDown(rest, magnitude + done, [=](double a, size_t, size_t r) { return std::abs(a) * x[r]; });
 }
 

@@ -16,14 +16,14 @@ struct PanelRoute {
   const void* ahead = nullptr;
 };
 
-// The entries are doubles or floats; the sums are doubles.
+// The entries are doubles or floats; the sums are doubles. Either `y` or `magnitude` may be null.
 
-// y += P x and, unless it is null, magnitude += |P| x.
+// y += P x, and magnitude += |P| x.
 template <class T>
 void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double* magnitude,
                      const PanelRoute& route = {});
 
-// y += Pᵀ x and, unless it is null, magnitude += |P|ᵀ x.
+// y += Pᵀ x, and magnitude += |P|ᵀ x.
 template <class T>
 void addPanelTransposed(const PanelOf<T>& panel, const double* x, double* y, double* magnitude,
                         const PanelRoute& route = {});

@@ -9,8 +9,9 @@ namespace elp {
 namespace {
 
 // A tile of the product stays in registers: this many vectors down each of this many columns.
-constexpr size_t kLanes = 4, kMostVectors = 3, kColumns = 4;
-using Doubles = Lanes<double, kLanes>;
+constexpr size_t kMostVectors = 3, kColumns = 4;
+// The narrowest vector that is worth its tile.
+constexpr size_t kFewLanes = 4;
 
 // BLAS first packs both factors, which pays only if each entry is then used many times.
 bool suitsBlas(const PanelUpdate& update) {
@@ -26,9 +27,10 @@ void multiplyByBlas(const PanelUpdate& update, double keep, double* C, size_t st
 
 // The tile from row `top` and column `left`. A last vector that would pass the end overlaps the one before it, and has
 // zeros there.
-template <size_t kVectors, class Subtract>
-ELP_INLINE void multiplyTile(const PanelUpdate& update, size_t top, size_t left, Subtract subtract) {
-  static constexpr int64_t kLastLanes[2 * kLanes] = {0, 0, 0, 0, -1, -1, -1, -1};
+template <size_t kLanes, size_t kVectors, class Add>
+ELP_INLINE void multiplyTile(const PanelUpdate& update, size_t top, size_t left, Add add) {
+  static constexpr int64_t kLastLanes[16] = {0, 0, 0, 0, 0, 0, 0, 0, -1, -1, -1, -1, -1, -1, -1, -1};
+  using Doubles = Lanes<double, kLanes>;
   using Bits = Lanes<int64_t, kLanes>;
   const size_t end = top + kVectors * kLanes, overlap = end > update.rows ? end - update.rows : 0;
   const auto rowOf = [=](size_t v) ELP_INLINE_LAMBDA { return top + v * kLanes - (v + 1 == kVectors ? overlap : 0); };
@@ -51,34 +53,43 @@ ELP_INLINE void multiplyTile(const PanelUpdate& update, size_t top, size_t left,
     }
   }
   Bits keep;
-  load(kLastLanes + kLanes - overlap, keep);
+  load(kLastLanes + 8 - overlap, keep);
   ELP_UNROLL
   for (size_t c = 0; c < kColumns; c++) {
     if (left + c >= update.cols) return;
     sums[c][kVectors - 1] = reinterpret_cast<Doubles>(reinterpret_cast<Bits>(sums[c][kVectors - 1]) & keep);
     ELP_UNROLL
-    for (size_t v = 0; v < kVectors; v++) subtract(rowOf(v), left + c, sums[c][v]);
+    for (size_t v = 0; v < kVectors; v++) add(rowOf(v), left + c, Doubles(-sums[c][v]));
   }
 }
 
-// Calls subtract(row, column, vector) over the product or, if it has fewer rows than a vector, entryOf(row, column).
-template <class Subtract, class EntryOf>
-void multiplyUnpacked(const PanelUpdate& whole, Subtract subtract, EntryOf entryOf) {
-  vectorized([=, update = whole] {
-    for (size_t c = 0; update.rows < kLanes && c < update.cols; c++) {
+template <size_t kLanes, class Add>
+ELP_INLINE void multiplyTiles(const PanelUpdate& update, Add add) {
+  for (size_t top = 0; top < update.rows; top += kMostVectors * kLanes) {
+    const size_t rows = std::min(update.rows - top, kMostVectors * kLanes);
+    for (size_t left = 0; left < update.cols && update.firstRowOf(left) < top + rows; left += kColumns) {
+      rows > 2 * kLanes ? multiplyTile<kLanes, 3>(update, top, left, add)
+      : rows > kLanes   ? multiplyTile<kLanes, 2>(update, top, left, add)
+                        : multiplyTile<kLanes, 1>(update, top, left, add);
+    }
+  }
+}
+
+// Calls add(row, column, vector) over the negated product or, if it has fewer rows than a vector, entryOf(row, column).
+template <class Add, class EntryOf>
+void multiplyUnpacked(const PanelUpdate& whole, Add add, EntryOf entryOf) {
+  withWidest([=, update = whole](auto bytes) ELP_INLINE_LAMBDA {
+    constexpr size_t kLanes = bytes / sizeof(double);
+    if constexpr (kLanes > kFewLanes) {
+      if (update.rows >= kLanes) return multiplyTiles<kLanes>(update, add);
+    }
+    if (update.rows >= kFewLanes) return multiplyTiles<kFewLanes>(update, add);
+    for (size_t c = 0; c < update.cols; c++) {
       for (size_t r = update.firstRowOf(c); r < update.rows; r++) {
         double sum = 0;
         for (size_t k = 0; k < update.depth; k++)
           sum += update.A[k * update.stride + r] * update.B[k * update.stride + c];
         *entryOf(r, c) -= sum;
-      }
-    }
-    for (size_t top = 0; update.rows >= kLanes && top < update.rows; top += kMostVectors * kLanes) {
-      const size_t rows = std::min(update.rows - top, kMostVectors * kLanes);
-      for (size_t left = 0; left < update.cols && update.firstRowOf(left) < top + rows; left += kColumns) {
-        rows > 2 * kLanes ? multiplyTile<3>(update, top, left, subtract)
-        : rows > kLanes   ? multiplyTile<2>(update, top, left, subtract)
-                          : multiplyTile<1>(update, top, left, subtract);
       }
     }
   });
@@ -89,9 +100,8 @@ void multiplyUnpacked(const PanelUpdate& whole, Subtract subtract, EntryOf entry
 void subtractProduct(const PanelUpdate& update, double* C, size_t strideOfC) {
   if (suitsBlas(update)) return multiplyByBlas(update, 1, C, strideOfC);
   const auto entryOf = [=](size_t r, size_t c) ELP_INLINE_LAMBDA { return C + c * strideOfC + r; };
-  const auto subtract = [=](size_t r, size_t c, const Doubles& sums)
-                            ELP_INLINE_LAMBDA { addTo(entryOf(r, c), Doubles(-sums)); };
-  multiplyUnpacked(update, subtract, entryOf);
+  const auto add = [=](size_t r, size_t c, const auto& terms) ELP_INLINE_LAMBDA { addTo(entryOf(r, c), terms); };
+  multiplyUnpacked(update, add, entryOf);
 }
 
 void subtractScattered(const PanelUpdate& update, double* const* columns, const uint32_t* places, double* scratch) {
@@ -103,12 +113,13 @@ void subtractScattered(const PanelUpdate& update, double* const* columns, const 
     }
     return;
   }
-  const auto subtract = [=](size_t r, size_t c, const Doubles& sums) ELP_INLINE_LAMBDA {
-    if (places[r + kLanes - 1] - places[r] == kLanes - 1) return addTo(entryOf(r, c), Doubles(-sums));
+  const auto add = [=](size_t top, size_t c, const auto& terms) ELP_INLINE_LAMBDA {
+    constexpr size_t kLanes = sizeof terms / sizeof(double);
+    if (places[top + kLanes - 1] - places[top] == kLanes - 1) return addTo(entryOf(top, c), terms);
     ELP_UNROLL
-    for (size_t l = 0; l < kLanes; l++) *entryOf(r + l, c) -= sums[l];
+    for (size_t l = 0; l < kLanes; l++) *entryOf(top + l, c) += terms[l];
   };
-  multiplyUnpacked(update, subtract, entryOf);
+  multiplyUnpacked(update, add, entryOf);
 }
 
 }  // namespace elp

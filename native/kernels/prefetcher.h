@@ -24,7 +24,7 @@ class Prefetcher {
 
   ELP_INLINE void fetch(size_t lines) {
     for (size_t line = 0; line < lines; line++) {
-      __builtin_prefetch(reinterpret_cast<void*>(next_), 0, 2);
+      fetchAhead<Reuse::kSecondLevel>(nullptr, next_);
       next_ += ++turn_ % kStreams != 0 ? part_ : kLine - (kStreams - 1) * part_;
     }
   }

@@ -35,6 +35,7 @@ inline const char* nameOf(InstructionSet set) {
 
 #if defined(__x86_64__)
 #define ELP_AVX2 __attribute__((target("avx2,fma")))
+#define ELP_AVX512 __attribute__((target("avx2,fma,avx512f,avx512dq,avx512vl,avx512bw")))
 
 template <class Loops>
 ELP_AVX2 __attribute__((flatten)) auto withAvx2(Loops loops) {
@@ -42,7 +43,7 @@ ELP_AVX2 __attribute__((flatten)) auto withAvx2(Loops loops) {
 }
 
 template <class Loops>
-__attribute__((target("avx2,fma,avx512f,avx512dq,avx512vl,avx512bw"), flatten)) auto withAvx512(Loops loops) {
+ELP_AVX512 __attribute__((flatten)) auto withAvx512(Loops loops) {
   return loops();
 }
 #endif

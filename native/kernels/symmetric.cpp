@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "kernels/blas.h"
-#include "kernels/lanes.h"
+#include "kernels/small_gram.h"
 #include "kernels/vector.h"
 #include "runtime/buffer.h"
 
@@ -38,52 +38,10 @@ void updateStrip(Block strip, size_t order, const FactorPanel& panel, double sig
               corner + strip.size, blasSize(stride));
 }
 
-// The same for all of a matrix so small that BLAS would spend its time packing. F is stored by rows.
-void addRowProducts(size_t order, const FactorPanel& panel, double sign, double* target) {
-  withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
-    constexpr size_t kLanes = bytes / sizeof(double), kSide = bytes == 64 ? 4 : 3;
-    const size_t whole = panel.depth / kLanes * kLanes;
-    for (size_t left = 0; left < order; left += kSide) {
-      for (size_t top = left; top < order; top += kSide) {
-        const double *across[kSide], *down[kSide];
-        Lanes<double, kLanes> sums[kSide][kSide], first[kSide], second;
-        ELP_UNROLL
-        for (size_t c = 0; c < kSide; c++) {
-          across[c] = panel.fromRow(std::min(left + c, order - 1));
-          down[c] = panel.fromRow(std::min(top + c, order - 1));
-          ELP_UNROLL
-          for (size_t r = 0; r < kSide; r++) sums[c][r] = Lanes<double, kLanes>{};
-        }
-        for (size_t k = 0; k < whole; k += kLanes) {
-          ELP_UNROLL
-          for (size_t r = 0; r < kSide; r++) load(down[r] + k, first[r]);
-          ELP_UNROLL
-          for (size_t c = 0; c < kSide; c++) {
-            load(across[c] + k, second);
-            ELP_UNROLL
-            for (size_t r = 0; r < kSide; r++) sums[c][r] += first[r] * second;
-          }
-        }
-        ELP_UNROLL
-        for (size_t c = 0; c < kSide; c++) {
-          ELP_UNROLL
-          for (size_t r = 0; r < kSide; r++) {
-            if (top + r >= order || top + r < left + c) continue;
-            double sum = 0;
-            for (size_t lane = 0; lane < kLanes; lane++) sum += sums[c][r][lane];
-            for (size_t k = whole; k < panel.depth; k++) sum += down[r][k] * across[c][k];
-            target[(left + c) * order + top + r] += sign * sum;
-          }
-        }
-      }
-    }
-  });
-}
-
 void forStrips(Team& team, size_t order, const std::function<void(Block)>& body) {
   const size_t width = std::clamp<size_t>(order / 8 / 48 * 48, 96, 384);
   team.forEach((order + width - 1) / width,
-               [&](size_t strip) { body({strip * width, std::min(width, order - strip * width)}); });
+               [&](size_t strip) { body({strip * width, std::min(width, order - strip * width)}); }, Team::Sharing::kInOrder);
 }
 
 FactorPanel packPanel(const GramFactor& factor, Block columns, double* packed) {
@@ -121,7 +79,7 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
       forBlocks(columns, width, [&](Block block) {
         if (team.mustStop()) return;
         const FactorPanel panel = packPanel(factor, block, packed.data());
-        panel.byRows&& order < kSmallOrder ? addRowProducts(order, panel, sign, partial)
+        panel.byRows&& order < kSmallOrder ? addRowProducts({panel.data, panel.depth, order, panel.stride}, sign, partial)
                                            : updateStrip({0, order}, order, panel, sign, partial, order);
       });
     });

@@ -15,9 +15,6 @@ struct GramFactor {
   std::function<void(Block columns, double* packed)> pack;
 };
 
-// A factor with fewer rows is best packed by rows.
-constexpr size_t kSmallOrder = 24;
-
 // gram += sign·F Fᵀ, by `syrk`, without ever holding the whole of F.
 void addOuterProducts(Team& team, const GramFactor& factor, double sign, double* gram);
 

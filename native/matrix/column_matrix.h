@@ -99,7 +99,7 @@ class ColumnMatrix : public Matrix {
   }
 
   void addTransposedMagnitude(Block block, const double* u, double* z) const override {
-    forEntries(block, [=](size_t j, size_t i, double a) { z[i] += std::abs(a * u[j]); });
+    forEntries(block, [=](size_t j, size_t i, double a) { z[i] += std::abs(a) * u[j]; });
   }
 
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override {
@@ -166,9 +166,9 @@ class ColumnMatrix : public Matrix {
     });
   }
 
-  double passCost() const override { return 1.5 * static_cast<double>(entries()) + 4.0 * static_cast<double>(cols()); }
+  double passCost() const override { return 1.5 * shareWalked() * static_cast<double>(entries()) + 4.0 * static_cast<double>(cols()); }
 
-  double gramCost() const override { return passCost() + 0.5 * entryPairs(); }
+  double gramCost() const override { return passCost() + 0.5 * squared(shareWalked()) * entryPairs(); }
 
  protected:
   // Once vectors over the rows are longer than this, each lookup in them would wait for memory, so what later entries
@@ -184,6 +184,9 @@ class ColumnMatrix : public Matrix {
 
   // How many row indices follow the block's own in memory.
   virtual size_t indicesAfter(Block) const { return 0; }
+
+  // Of the entries, by a pass.
+  virtual double shareWalked() const { return 1; }
 
   // The sum over the columns of their squared lengths.
   virtual double entryPairs() const {

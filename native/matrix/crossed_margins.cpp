@@ -9,8 +9,8 @@ namespace {
 
 // The table of two crossings then fits the first-level cache.
 constexpr size_t kMostCells = 64;
-// Each block of a pass, and each part of a Gram matrix, turns cells into rows. They need this many columns for each
-// cell, or for each pair of cells, to pay for that.
+// Each block of a pass, and each Gram matrix, turns cells into rows. They need this many columns for each cell, or for
+// each pair of cells, to pay for that.
 constexpr size_t kColumnsPerCell = 2;
 constexpr size_t kMostAllCells = CrossedMargins::kBlockWidth / kColumnsPerCell;
 
@@ -147,20 +147,15 @@ void CrossedMargins::spread(const double* ofCell, const double* ofPair, double* 
   }
 }
 
-void CrossedMargins::addGram(Team& team, const ColumnWeights& weights, double* gram) const {
-  const size_t pairs = pairsOfCells();
-  const size_t parts = std::min<size_t>(chunkCount(cols_ * crossings_.size(), kColumnsPerCell * pairs, cols_), 32);
-  addPartialGrams(team, rows_, cols_, parts, gram, [&](Block columns, double* partial) {
+void CrossedMargins::addGram(Sweeper& sweeper, const ColumnWeights& weights, double* gram) const {
+  const auto add = [&](Block block, double* sums) {
     BlockScratch scratch;
-    Vector ofCell(cells_), ofPair(pairs);
-    forBlocks(columns, kWidestBlock, [&](Block block) {
-      if (team.mustStop()) return;
-      const double* w = weights(block, scratch);
-      addToCells(block, w, ofCell.data());
-      addToPairs(block, w, ofPair.data());
-    });
-    spread(ofCell.data(), ofPair.data(), partial);
-  });
+    const double* w = weights(block, scratch);
+    addToCells(block, w, sums);
+    addToPairs(block, w, sums + cells_);
+  };
+  const double* sums = sweeper.runTiles(kWidestBlock, sweeper.matrix().gramCost(), cells_ + pairsOfCells(), add);
+  spread(sums, sums + cells_, gram);
 }
 
 }  // namespace elp

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "matrix/matrix.h"
+#include "matrix/sweeper.h"
 
 namespace elp {
 
@@ -16,10 +16,13 @@ class CrossedMargins {
   static std::unique_ptr<CrossedMargins> of(const std::vector<size_t>& firstRows, const uint32_t* rows, size_t cols,
                                             Team& team);
 
+  // Each column has one entry in each.
+  size_t crossings() const { return crossings_.size(); }
+
   // As those of Matrix. Rows of ones are never rescaled.
   void addTransposed(Block block, const double* u, double* z) const;
   void addProduct(Block block, const double* x, double* y) const;
-  void addGram(Team& team, const ColumnWeights& weights, double* gram) const;
+  void addGram(Sweeper& sweeper, const ColumnWeights& weights, double* gram) const;
 
  private:
   struct Crossing {

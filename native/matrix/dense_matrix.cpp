@@ -5,9 +5,10 @@
 #include <numeric>
 
 #include "kernels/extremes.h"
-#include "kernels/lanes.h"
+#include "kernels/small_gram.h"
 #include "kernels/symmetric.h"
 #include "matrix/quantised_matrix.h"
+#include "matrix/sweeper.h"
 
 namespace elp {
 namespace {
@@ -15,11 +16,9 @@ namespace {
 // In 'row' order a range of columns is one piece of each row, and shorter pieces defeat the CPU's prefetching.
 constexpr size_t kRowPiece = 1024;
 
-// out[k] += Σ_l term(entry, k, l), where k runs along the panel's columns if `perColumn`, and else along its rows.
-template <class T, class Term>
-void sumTerms(PanelOf<T> panel, bool perColumn, double* out, Term term) {
-  perColumn ? sumDown(panel, out, term) : sumAcross(panel, out, term);
-}
+// The share of the last-level cache that a solve can count on, on a small server and on a large one. A matrix in between
+// is fetched ahead, which costs little, but is still priced as one in cache.
+constexpr size_t kSurelyCachedBytes = 4 << 20, kLikelyCachedBytes = 16 << 20;
 
 }  // namespace
 
@@ -37,8 +36,8 @@ template <class T>
 PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
   // Long columns are streams that the CPU follows by itself, and a small matrix stays in cache. Fetching either is
   // slower.
-  constexpr size_t kLongColumn = 8192 / sizeof(T), kSmallMatrix = (4 << 20) / sizeof(T);
-  if (byRows_ || rows() > kLongColumn || entries() <= kSmallMatrix || block.begin + 2 * block.size > cols())
+  constexpr size_t kLongColumn = 8192 / sizeof(T);
+  if (byRows_ || rows() > kLongColumn || entries() * sizeof(T) <= kSurelyCachedBytes || block.begin + 2 * block.size > cols())
     return {usesBlas_};
   return {usesBlas_, data_ + (block.begin + block.size) * rows() + half * block.size * rows() / 2};
 }
@@ -64,7 +63,7 @@ void DenseMatrix<T>::addTransposed(Block block, const double* u, double* z) cons
 
 template <class T>
 void DenseMatrix<T>::addTransposedMagnitude(Block block, const double* u, double* z) const {
-  sumTerms(stored(block), !byRows_, z, [=](double a, size_t, size_t j) { return std::abs(a * u[j]); });
+  (byRows_ ? addPanelProduct<T> : addPanelTransposed<T>)(stored(block), u, nullptr, z, route(block, 0));
 }
 
 template <class T>
@@ -74,8 +73,8 @@ void DenseMatrix<T>::addProduct(Block block, const double* x, double* y, double*
 
 template <class T>
 void DenseMatrix<T>::addSquares(Block block, const double* w, const double* rowScale, double* y) const {
-  sumTerms(stored(block), byRows_, y,
-           [=](double a, size_t j, size_t i) { return (a * rowScale[j]) * (a * rowScale[j]) * w[i]; });
+  const auto term = [=](double a, size_t j, size_t i) { return (a * rowScale[j]) * (a * rowScale[j]) * w[i]; };
+  byRows_ ? sumDown(stored(block), y, term) : sumAcross(stored(block), y, term);
 }
 
 template <class T>
@@ -115,6 +114,14 @@ void DenseMatrix<T>::visit(Block block, const EntryVisitor& visitor) const {
 
 template <class T>
 void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
+  if (!byRows_ && rows() < kSmallOrder) {
+    Sweeper sweeper(*this, team);
+    const double* sums = sweeper.runTiles(blockWidth(), gramCost(), rows() * rows(), [&](Block block, double* own) {
+      BlockScratch scratch;
+      addColumnProducts(stored(block), weights(block, scratch), rowScale, own);
+    });
+    return addScaled(1, sums, gram, rows() * rows());
+  }
   // Columns without weight are skipped, so a sample costs only its share.
   const Buffer<uint32_t> used(cols());
   const Buffer<double> usedWeights(cols());
@@ -134,31 +141,18 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
       count += w[i] != 0;
     }
   });
-  const bool packsRows = byRows_ || rows() < kSmallOrder;
   const auto pack = [&](Block block, double* packed) {
-    vectorized([=, m = rows(), rowStep = byRows_ ? cols() : 1, columnStep = byRows_ ? 1 : rows(),
+    vectorized([=, m = rows(), n = cols(), packsRows = byRows_,
                 columns = &used[block.begin], w = &usedWeights[block.begin]] {
       BlockScratch roots;
 #pragma omp simd
       for (size_t k = 0; k < block.size; k++) roots.values[k] = std::sqrt(w[k]);
-      // Short columns are turned into rows four at a time, so that each is read once.
-      const size_t turned = packsRows && rowStep == 1 ? block.size / 4 * 4 : 0;
-      for (size_t k = 0; k < turned; k += 4) {
-        const auto columnAt = [&](size_t l) ELP_INLINE_LAMBDA { return data_ + columns[k + l] * columnStep; };
-        const T *a = columnAt(0), *b = columnAt(1), *c = columnAt(2), *d = columnAt(3);
-        Lanes<double, 4> own;
-        load(roots.values + k, own);
-        for (size_t j = 0; j < m; j++) {
-          const Lanes<double, 4> entries = Lanes<double, 4>{a[j], b[j], c[j], d[j]} * (own * rowScale[j]);
-          std::memcpy(packed + j * block.size + k, &entries, sizeof entries);
-        }
-      }
       for (size_t j = 0; packsRows && j < m; j++) {
-        const T* row = data_ + j * rowStep;
+        const T* row = data_ + j * n;
         const double scale = rowScale[j];
 #pragma omp simd
-        for (size_t k = turned; k < block.size; k++)
-          packed[j * block.size + k] = row[columns[k] * columnStep] * (roots.values[k] * scale);
+        for (size_t k = 0; k < block.size; k++)
+          packed[j * block.size + k] = row[columns[k]] * (roots.values[k] * scale);
       }
       for (size_t k = 0; !packsRows && k < block.size; k++) {
         const T* column = data_ + columns[k] * m;
@@ -168,13 +162,12 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
       }
     });
   };
-  addOuterProducts(team, {rows(), count, packsRows, pack}, 1, gram);
+  addOuterProducts(team, {rows(), count, byRows_, pack}, 1, gram);
 }
 
 template <class T>
 double DenseMatrix<T>::passCost() const {
-  constexpr size_t kCachedEntries = 2 << 20;
-  return static_cast<double>(entries()) * (entries() > kCachedEntries ? 0.075 * sizeof(T) : 0.3) +
+  return static_cast<double>(entries()) * (entries() * sizeof(T) > kLikelyCachedBytes ? 0.075 * sizeof(T) : 0.3) +
          2.0 * static_cast<double>(cols());
 }
 

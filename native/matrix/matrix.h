@@ -66,7 +66,7 @@ class Matrix {
 
   // z += Aᵀu
   virtual void addTransposed(Block block, const double* u, double* z) const = 0;
-  // z += |A|ᵀ|u|
+  // z += |A|ᵀu, for u ≥ 0
   virtual void addTransposedMagnitude(Block block, const double* u, double* z) const = 0;
   // y += Ax and, unless it is null, magnitude += |A|x.
   virtual void addProduct(Block block, const double* x, double* y, double* magnitude) const = 0;

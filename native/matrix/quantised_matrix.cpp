@@ -78,7 +78,7 @@ QuantisedMatrix::QuantisedMatrix(const T* data, size_t rows, size_t cols, bool b
       centre_(paddedRows_),
       step_(rows),
       gain_(paddedRows_),
-      words_(paddedRows_ * roundUp(cols, BytePanel::kColumnStep) / 4) {
+      words_(paddedRows_ * roundUp(cols, BytePanel::kColumnStep) / 4 + BytePanel::kWordsPerRun) {
   const Sample sample = sampleRows(data, rows, cols, byRows, ranks);
   for (size_t j = 0; j < rows; j++) {
     // The sample's range takes most of the 255 steps, and the rest are for entries beyond it. A range of under four
@@ -119,7 +119,7 @@ QuantisedMatrix::Multipliers QuantisedMatrix::prepare(const Vector& u) const {
   Vector paired(paddedRows_);
   double common = 0;
   for (size_t j = 0; j < rows_; j++) paired[pairedPlace(j)] = u[j] * step_[j], common += u[j] * centre_[j];
-  std::vector<int16_t> shorts(paddedRows_);
+  std::vector<int16_t> shorts(paddedRows_ + BytePanel::kRowStep);
   const Rounding rounding = roundToShorts(paired.data(), paddedRows_, shorts.data());
   return {std::move(shorts), rounding.unit, common - BytePanel::kZero * rounding.roundedTotal};
 }

@@ -69,6 +69,9 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   static constexpr size_t kShortColumn = 4;
 
   size_t indicesAfter(Block block) const override { return entries() - columns_.starts[block.begin + block.size]; }
+  double shareWalked() const override {
+    return crossed_ ? static_cast<double>(crossed_->crossings()) / static_cast<double>(commonLength_) : 1;
+  }
   bool sortColumns(Team& team);
   void addUpEntries(Team& team);
   void findPartitions();

@@ -32,7 +32,7 @@ const double* Sweeper::runTiles(size_t tile, double cost, size_t width, const Bo
   work_ += cost + kCostOfCall;
   const size_t tiles = (matrix_.cols() + tile - 1) / tile;
   const auto entries = static_cast<size_t>(kEntriesPerCost * cost);
-  return run({chunkCount(entries, 2 * matrix_.rows(), tiles), tile, tile}, width, body, maxima);
+  return run({chunkCount(entries, width, tiles), tile, tile}, width, body, maxima);
 }
 
 const double* Sweeper::run(const Cut& cut, size_t width, const Body& body, size_t maxima) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "kernels/simd.h"
+
 namespace elp {
 namespace {
 
@@ -35,12 +37,15 @@ void Absorption::addPrices(const Matrix& A, Block block, double* base) const {
   for (const Vector& layer : layers_) {
     std::fill_n(price.values, block.size, 0.0);
     A.addTransposed(block, layer.data(), price);
-    for (size_t k = 0; k < block.size; k++) {
-      const double rounded = base[k] + price[k], pricePart = rounded - base[k];
-      const double error = (base[k] - (rounded - pricePart)) + (price[k] - pricePart);
-      lost[k] += rounded > -kInfinity ? error : 0;
-      base[k] = rounded;
-    }
+    vectorized([=, price = price.values, lost = lost.values] {
+#pragma omp simd
+      for (size_t k = 0; k < block.size; k++) {
+        const double rounded = base[k] + price[k], pricePart = rounded - base[k];
+        const double error = (base[k] - (rounded - pricePart)) + (price[k] - pricePart);
+        lost[k] += rounded > -kInfinity ? error : 0;
+        base[k] = rounded;
+      }
+    });
   }
   addScaled(1, lost, base, block.size);
 }

@@ -12,23 +12,19 @@ namespace {
 // Long enough that refilling the caches after a switch costs little.
 constexpr std::chrono::milliseconds kTurn{15};
 
+// The tasks are cut into ranges. A thread takes those of its seat's range in order, and then helps with the others.
 class Loop final : public SharedWork {
  public:
-  Loop(const Team& team, size_t count, const std::function<void(size_t)>& task)
-      : team_(team), count_(count), task_(task), failedAt_(count) {}
+  Loop(const Team& team, size_t count, size_t ranges, const std::function<void(size_t)>& task)
+      : team_(team), task_(task), ranges_(ranges), failedAt_(count) {
+    for (size_t k = 0; k < ranges; k++) ranges_[k].next = count * k / ranges, ranges_[k].end = count * (k + 1) / ranges;
+  }
 
-  void help() noexcept override {
+  void help(size_t seat) noexcept override {
     const FlushDenormals flush(!team_.keepsDenormals());
-    for (size_t index; (index = next_++) < count_ && (index == 0 || !team_.mustStop());) {
-      try {
-        task_(index);
-      } catch (...) {
-        next_ = count_;
-        const std::lock_guard lock(mutex_);
-        if (index > failedAt_) return;
-        failedAt_ = index;
-        error_ = std::current_exception();
-      }
+    for (size_t k = 0; k < ranges_.size(); k++) {
+      Range& range = ranges_[(seat + k) % ranges_.size()];
+      for (size_t index; range.next < range.end && (index = range.next++) < range.end && isWanted(index);) run(index);
     }
   }
 
@@ -37,12 +33,26 @@ class Loop final : public SharedWork {
   }
 
  private:
+  // Each has a cache line to itself.
+  struct alignas(64) Range {
+    std::atomic<size_t> next;
+    size_t end;
+  };
+
+  bool isWanted(size_t index) const { return index < failedAt_ && (index == 0 || !team_.mustStop()); }
+
+  void run(size_t index) noexcept try {
+    task_(index);
+  } catch (...) {
+    const std::lock_guard lock(mutex_);
+    if (index < failedAt_) failedAt_ = index, error_ = std::current_exception();
+  }
+
   const Team& team_;
-  const size_t count_;
   const std::function<void(size_t)>& task_;
-  std::atomic<size_t> next_{0};
+  std::vector<Range> ranges_;
   std::mutex mutex_;
-  size_t failedAt_;
+  std::atomic<size_t> failedAt_;
   std::exception_ptr error_;
 };
 
@@ -57,16 +67,17 @@ void Team::takeCore() {
   turnEnds_ = Clock::now() + kTurn;
 }
 
-void Team::forEach(size_t count, const std::function<void(size_t)>& task) {
-  Loop loop(*this, count, task);
-  if (count > 1 && settings_.threads > 1) {
-    const auto workers = Cores::instance().borrow(std::min(count, settings_.threads) - 1);
-    for (Worker* worker : workers) worker->assign(loop);
-    loop.help();
+void Team::forEach(size_t count, const std::function<void(size_t)>& task, Sharing sharing) {
+  const size_t seats = std::clamp<size_t>(count, 1, settings_.threads);
+  Loop loop(*this, count, sharing == Sharing::kByRanges ? seats : 1, task);
+  if (seats > 1) {
+    const auto workers = Cores::instance().borrow(seats - 1);
+    for (size_t k = 0; k < workers.size(); k++) workers[k]->assign(loop, k + 1);
+    loop.help(0);
     for (Worker* worker : workers) worker->release();
     Cores::instance().giveBack(workers);
   } else {
-    loop.help();
+    loop.help(0);
   }
   loop.rethrow();
   checkpoint();

@@ -46,8 +46,12 @@ class Team {
 
   size_t threads() const { return settings_.threads; }
 
+  // Which tasks a thread takes first: the next ones, which suits tasks that come by urgency; or those of its own range,
+  // so that it finds its data of the last such loop still in its cache.
+  enum class Sharing { kInOrder, kByRanges };
+
   // Runs task(0) … task(count − 1) on any threads, in any order. If several throw, the lowest index wins.
-  void forEach(size_t count, const std::function<void(size_t)>& task);
+  void forEach(size_t count, const std::function<void(size_t)>& task, Sharing sharing = Sharing::kByRanges);
 
   // Throws an Interruption if the solve must stop, and lets waiting solves have a turn. Only for the solve's own
   // thread.

@@ -27,10 +27,11 @@ Worker::Worker() {
   const Thread thread([this] { serve(); });
 }
 
-void Worker::assign(SharedWork& work) {
+void Worker::assign(SharedWork& work, size_t seat) {
   {
     const std::lock_guard lock(mutex_);
     done_ = false;
+    seat_ = seat;
     assigned_ = &work;
   }
   wake_.notify_all();
@@ -57,7 +58,7 @@ void Worker::serve() {
   for (;;) {
     SharedWork* work = awaitWork();
     if (!work) continue;
-    work->help();
+    work->help(seat_);
     {
       const std::lock_guard lock(mutex_);
       done_ = true;

@@ -7,9 +7,9 @@
 
 namespace elp {
 
-// Work that several threads can join. `help` returns when nothing is left to take.
+// Work that several threads can join, each from a seat of its own. `help` returns when nothing is left to take.
 struct SharedWork {
-  virtual void help() noexcept = 0;
+  virtual void help(size_t seat) noexcept = 0;
 
  protected:
   ~SharedWork() = default;
@@ -21,7 +21,7 @@ class Worker {
   // Throws std::system_error if the system has no thread to give.
   Worker();
 
-  void assign(SharedWork& work);
+  void assign(SharedWork& work, size_t seat);
 
   // Returns once the worker is done with its assignment, or takes the assignment back if it has not begun.
   void release();
@@ -31,6 +31,7 @@ class Worker {
   SharedWork* awaitWork();
 
   std::atomic<SharedWork*> assigned_{nullptr};
+  size_t seat_ = 0;
   std::atomic<bool> done_{true};
   std::mutex mutex_;
   std::condition_variable wake_;

@@ -141,7 +141,7 @@ bool SparseCholesky::factorHeavy(const Indices& nodes, const Vector& shift, doub
     withWorkspace([&](const Workspace& workspace) { applyUpdates(nodes[k], strips[task].second, workspace); });
     if (task < diagonal && --unfinished[k] == 0 && !factorPanel(panelOf(nodes[k]), node.height, node.width, node.width))
       succeeded = false;
-  });
+  }, Team::Sharing::kInOrder);
   if (!succeeded) return false;
   team_.forEach(strips.size() - diagonal, [&](size_t task) {
     const auto [k, strip] = strips[diagonal + task];
