@@ -1,5 +1,5 @@
 // The routines that we take from Apple's Accelerate, in the standard CBLAS form with 32-bit sizes. Its own header
-// brings in all of the framework, and declares dpotrf_ in another form than OpenBLAS has.
+// brings in all of the framework.
 #pragma once
 
 using blasint = int;

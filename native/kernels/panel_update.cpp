@@ -28,7 +28,7 @@ void multiplyByBlas(const PanelUpdate& update, double keep, double* C, size_t st
 // The tile from row `top` and column `left`. A last vector that would pass the end overlaps the one before it, and has
 // zeros there.
 template <size_t kLanes, size_t kVectors, class Add>
-ELP_INLINE void multiplyTile(const PanelUpdate& update, size_t top, size_t left, Add add) {
+ELP_INLINE void multiplyTile(const PanelUpdate& update, size_t top, size_t left, double sign, Add add) {
   static constexpr int64_t kLastLanes[16] = {0, 0, 0, 0, 0, 0, 0, 0, -1, -1, -1, -1, -1, -1, -1, -1};
   using Doubles = Lanes<double, kLanes>;
   using Bits = Lanes<int64_t, kLanes>;
@@ -59,37 +59,37 @@ ELP_INLINE void multiplyTile(const PanelUpdate& update, size_t top, size_t left,
     if (left + c >= update.cols) return;
     sums[c][kVectors - 1] = reinterpret_cast<Doubles>(reinterpret_cast<Bits>(sums[c][kVectors - 1]) & keep);
     ELP_UNROLL
-    for (size_t v = 0; v < kVectors; v++) add(rowOf(v), left + c, Doubles(-sums[c][v]));
+    for (size_t v = 0; v < kVectors; v++) add(rowOf(v), left + c, Doubles(sign * sums[c][v]));
   }
 }
 
 template <size_t kLanes, class Add>
-ELP_INLINE void multiplyTiles(const PanelUpdate& update, Add add) {
+ELP_INLINE void multiplyTiles(const PanelUpdate& update, double sign, Add add) {
   for (size_t top = 0; top < update.rows; top += kMostVectors * kLanes) {
     const size_t rows = std::min(update.rows - top, kMostVectors * kLanes);
     for (size_t left = 0; left < update.cols && update.firstRowOf(left) < top + rows; left += kColumns) {
-      rows > 2 * kLanes ? multiplyTile<kLanes, 3>(update, top, left, add)
-      : rows > kLanes   ? multiplyTile<kLanes, 2>(update, top, left, add)
-                        : multiplyTile<kLanes, 1>(update, top, left, add);
+      rows > 2 * kLanes ? multiplyTile<kLanes, 3>(update, top, left, sign, add)
+      : rows > kLanes   ? multiplyTile<kLanes, 2>(update, top, left, sign, add)
+                        : multiplyTile<kLanes, 1>(update, top, left, sign, add);
     }
   }
 }
 
-// Calls add(row, column, vector) over the negated product or, if it has fewer rows than a vector, entryOf(row, column).
+// Calls add(row, column, vector) over sign·A Bᵀ or, if it has fewer rows than a vector, entryOf(row, column).
 template <class Add, class EntryOf>
-void multiplyUnpacked(const PanelUpdate& whole, Add add, EntryOf entryOf) {
+void multiplyUnpacked(const PanelUpdate& whole, double sign, Add add, EntryOf entryOf) {
   withWidest([=, update = whole](auto bytes) ELP_INLINE_LAMBDA {
     constexpr size_t kLanes = bytes / sizeof(double);
     if constexpr (kLanes > kFewLanes) {
-      if (update.rows >= kLanes) return multiplyTiles<kLanes>(update, add);
+      if (update.rows >= kLanes) return multiplyTiles<kLanes>(update, sign, add);
     }
-    if (update.rows >= kFewLanes) return multiplyTiles<kFewLanes>(update, add);
+    if (update.rows >= kFewLanes) return multiplyTiles<kFewLanes>(update, sign, add);
     for (size_t c = 0; c < update.cols; c++) {
       for (size_t r = update.firstRowOf(c); r < update.rows; r++) {
         double sum = 0;
         for (size_t k = 0; k < update.depth; k++)
           sum += update.A[k * update.stride + r] * update.B[k * update.stride + c];
-        *entryOf(r, c) -= sum;
+        *entryOf(r, c) += sign * sum;
       }
     }
   });
@@ -97,11 +97,14 @@ void multiplyUnpacked(const PanelUpdate& whole, Add add, EntryOf entryOf) {
 
 }  // namespace
 
-void subtractProduct(const PanelUpdate& update, double* C, size_t strideOfC) {
-  if (suitsBlas(update)) return multiplyByBlas(update, 1, C, strideOfC);
+void addUnpacked(const PanelUpdate& update, double sign, double* C, size_t strideOfC) {
   const auto entryOf = [=](size_t r, size_t c) ELP_INLINE_LAMBDA { return C + c * strideOfC + r; };
   const auto add = [=](size_t r, size_t c, const auto& terms) ELP_INLINE_LAMBDA { addTo(entryOf(r, c), terms); };
-  multiplyUnpacked(update, add, entryOf);
+  multiplyUnpacked(update, sign, add, entryOf);
+}
+
+void subtractProduct(const PanelUpdate& update, double* C, size_t strideOfC) {
+  suitsBlas(update) ? multiplyByBlas(update, 1, C, strideOfC) : addUnpacked(update, -1, C, strideOfC);
 }
 
 void subtractScattered(const PanelUpdate& update, double* const* columns, const uint32_t* places, double* scratch) {
@@ -119,7 +122,7 @@ void subtractScattered(const PanelUpdate& update, double* const* columns, const 
     ELP_UNROLL
     for (size_t l = 0; l < kLanes; l++) *entryOf(top + l, c) += terms[l];
   };
-  multiplyUnpacked(update, add, entryOf);
+  multiplyUnpacked(update, -1, add, entryOf);
 }
 
 }  // namespace elp

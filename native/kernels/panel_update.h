@@ -16,6 +16,9 @@ struct PanelUpdate {
   size_t firstRowOf(size_t c) const { return B + c > A ? static_cast<size_t>(B + c - A) : 0; }
 };
 
+// C += sign·A Bᵀ, never by BLAS.
+void addUnpacked(const PanelUpdate& update, double sign, double* C, size_t strideOfC);
+
 void subtractProduct(const PanelUpdate& update, double* C, size_t strideOfC);
 
 // Entry (r, c) of the product belongs to columns[c][places[r]]. `scratch` has room for the whole product.

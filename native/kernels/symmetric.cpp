@@ -3,17 +3,20 @@
 #include <algorithm>
 
 #include "kernels/blas.h"
+#include "kernels/panel_cholesky.h"
+#include "kernels/panel_update.h"
 #include "kernels/small_gram.h"
 #include "kernels/vector.h"
 #include "runtime/buffer.h"
-
-extern "C" void dpotrf_(const char* triangle, const blasint* order, double* matrix, const blasint* stride,
-                        blasint* info, size_t triangleLength);
 
 namespace elp {
 namespace {
 
 constexpr size_t kPanelWidth = 128;
+// Up to this order a panel stays in the second-level cache, and BLAS would gain nothing by packing it once more.
+constexpr size_t kLargestUnpacked = 1024;
+// Up to this order a factor takes less time than the threads would spend waiting for each other's panels.
+constexpr size_t kLargestUnblocked = 2 * kPanelWidth;
 
 // `depth` columns of a factor F, stored by columns or, if `byRows`, by rows.
 struct FactorPanel {
@@ -44,9 +47,22 @@ void forStrips(Team& team, size_t order, const std::function<void(Block)>& body)
                [&](size_t strip) { body({strip * width, std::min(width, order - strip * width)}); }, Team::Sharing::kInOrder);
 }
 
+// Each column begins a cache line. Columns an even number of lines apart would use only some of the cache's sets.
+size_t packedStride(size_t order) { return ((order + 7) / 8 | 1) * 8; }
+
 FactorPanel packPanel(const GramFactor& factor, Block columns, double* packed) {
-  factor.pack(columns, packed);
-  return {packed, columns.size, factor.packsRows ? columns.size : factor.order, factor.packsRows};
+  const size_t stride = factor.packsRows ? columns.size : packedStride(factor.order);
+  factor.pack(columns, packed, stride);
+  return {packed, columns.size, stride, factor.packsRows};
+}
+
+// target += sign·F Fᵀ on one thread.
+void updateTriangle(size_t order, const FactorPanel& panel, double sign, double* target) {
+  if (panel.byRows && order < kSmallOrder)
+    return addRowProducts({panel.data, panel.depth, order, panel.stride}, sign, target);
+  if (panel.byRows || order > kLargestUnpacked || bestInstructionSet() == InstructionSet::kBaseline)
+    return updateStrip({0, order}, order, panel, sign, target, order);
+  addUnpacked({order, order, panel.depth, panel.data, panel.data, panel.stride}, sign, target, order);
 }
 
 }  // namespace
@@ -72,20 +88,18 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
   const size_t affordable = std::min(factor.cols / (2 * order), kPartialDoubles / (order * order));
   if (affordable >= 2 || order <= 96) {
     const size_t parts = std::clamp<size_t>(affordable / 2 * 2, 1, chunkCount(order * factor.cols, order, 32));
-    const size_t width =
-        std::min(factor.cols, std::clamp<size_t>((1 << 12) / order / 8 * 8, 2 * kPanelWidth, kWidestBlock));
+    const size_t widest = factor.packsRows ? std::clamp<size_t>(kWidestBlock / order / 8 * 8, 2 * kPanelWidth, kWidestBlock) : kPanelWidth;
+    const size_t width = std::min(factor.cols, widest);
     return addPartialGrams(team, order, factor.cols, parts, gram, [&](Block columns, double* partial) {
-      const Buffer<double> packed(order * width, false);
+      const Buffer<double> packed(packedStride(order) * width, false);
       forBlocks(columns, width, [&](Block block) {
         if (team.mustStop()) return;
-        const FactorPanel panel = packPanel(factor, block, packed.data());
-        panel.byRows&& order < kSmallOrder ? addRowProducts({panel.data, panel.depth, order, panel.stride}, sign, partial)
-                                           : updateStrip({0, order}, order, panel, sign, partial, order);
+        updateTriangle(order, packPanel(factor, block, packed.data()), sign, partial);
       });
     });
   }
   const size_t width = std::min(order, 2 * kPanelWidth) / (order < 2048 ? 2 : 1);
-  const Buffer<double> packed(order * width, false);
+  const Buffer<double> packed(packedStride(order) * width, false);
   forBlocks({0, factor.cols}, width, [&](Block block) {
     const FactorPanel panel = packPanel(factor, block, packed.data());
     forStrips(team, order, [&](Block strip) { updateStrip(strip, order, panel, sign, gram, order); });
@@ -94,17 +108,20 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
 
 bool factorCholesky(Team& team, size_t order, double* matrix) {
   const blasint stride = blasSize(order);
-  for (size_t done = 0; done < order; done += kPanelWidth) {
-    const blasint width = blasSize(std::min(kPanelWidth, order - done));
+  const size_t step = order <= kLargestUnblocked ? order : kPanelWidth;
+  for (size_t done = 0; done < order; done += step) {
+    const size_t width = std::min(step, order - done);
     double* corner = matrix + done * (order + 1);
-    blasint info = 0;
+    bool isDefinite = false;
     if (done > 0) team.meet();
-    team.forEach(1, [&](size_t) { dpotrf_("L", &width, corner, &stride, &info, 1); });
-    if (info != 0) return false;
+    team.forEach(1, [&](size_t) { isDefinite = factorPanel(corner, order, width, width); });
+    if (!isDefinite) return false;
+    // BLAS wants the pivots, not their reciprocals.
+    for (size_t k = 0; k < width; k++) corner[k * (order + 1)] = 1 / corner[k * (order + 1)];
     const size_t rest = order - done - width;
     double* below = corner + width;
     forStrips(team, rest, [&](Block rows) {
-      cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, blasSize(rows.size), width, 1,
+      cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, blasSize(rows.size), blasSize(width), 1,
                   corner, stride, below + rows.begin, stride);
     });
     const FactorPanel panel{below, kPanelWidth, order, false};

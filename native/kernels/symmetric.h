@@ -10,12 +10,12 @@ namespace elp {
 struct GramFactor {
   size_t order;
   size_t cols;
-  // Whether `pack` writes a block row by row, rather than column by column.
+  // Whether `pack` writes a block row by row, rather than column by column. Those begin `stride` apart.
   bool packsRows;
-  std::function<void(Block columns, double* packed)> pack;
+  std::function<void(Block columns, double* packed, size_t stride)> pack;
 };
 
-// gram += sign·F Fᵀ, by `syrk`, without ever holding the whole of F.
+// gram += sign·F Fᵀ, without ever holding the whole of F. Entries just above the diagonal may change too.
 void addOuterProducts(Team& team, const GramFactor& factor, double sign, double* gram);
 
 // Runs add(columns, partialGram) over parts of the columns in parallel, and adds the partial matrices to `gram` in a

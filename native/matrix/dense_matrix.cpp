@@ -141,7 +141,7 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
       count += w[i] != 0;
     }
   });
-  const auto pack = [&](Block block, double* packed) {
+  const auto pack = [&](Block block, double* packed, size_t stride) {
     vectorized([=, m = rows(), n = cols(), packsRows = byRows_,
                 columns = &used[block.begin], w = &usedWeights[block.begin]] {
       BlockScratch roots;
@@ -152,13 +152,13 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
         const double scale = rowScale[j];
 #pragma omp simd
         for (size_t k = 0; k < block.size; k++)
-          packed[j * block.size + k] = row[columns[k]] * (roots.values[k] * scale);
+          packed[j * stride + k] = row[columns[k]] * (roots.values[k] * scale);
       }
       for (size_t k = 0; !packsRows && k < block.size; k++) {
         const T* column = data_ + columns[k] * m;
         const double root = roots.values[k];
 #pragma omp simd
-        for (size_t j = 0; j < m; j++) packed[k * m + j] = column[j] * (root * rowScale[j]);
+        for (size_t j = 0; j < m; j++) packed[k * stride + j] = column[j] * (root * rowScale[j]);
       }
     });
   };

@@ -39,7 +39,7 @@ void SchurCholesky::multiply(const Vector& v, Vector& out) {
 }
 
 // The off-diagonal block of H at a unit diagonal, for some of the eliminated lines, in the table's own order.
-void SchurCholesky::packEliminated(Block lines, double* packed) const {
+void SchurCholesky::packEliminated(Block lines, double* packed, size_t stride) const {
   const Block rows = keepsRows_ ? kept_ : lines;
   const Block cols = keepsRows_ ? lines : Block{0, tableCols_};
   const double* colScale = &unitScale_[unitScale_.size() - tableCols_];
@@ -48,7 +48,7 @@ void SchurCholesky::packEliminated(Block lines, double* packed) const {
     const double rowScale = unitScale_[rows.begin + r];
     forBlocks(cols, kWidestBlock, [&](Block part) {
       const double* w = weights_({(rows.begin + r) * tableCols_ + part.begin, part.size}, scratch);
-      double* out = packed + r * cols.size + (part.begin - cols.begin);
+      double* out = packed + r * stride + (part.begin - cols.begin);
       vectorized([=] {
 #pragma omp simd
         for (size_t k = 0; k < part.size; k++) out[k] = w[k] * rowScale * colScale[part.begin + k];
@@ -69,7 +69,7 @@ bool SchurCholesky::tryFactor(const Vector& shift, double regularisation) {
     std::fill_n(&factor_[k * (order + 1)], order - k, 0.0);
     factor_[k * (order + 1)] = 1 + regularisation;
   }
-  const auto pack = [this](Block lines, double* packed) { packEliminated(lines, packed); };
+  const auto pack = [this](Block lines, double* packed, size_t stride) { packEliminated(lines, packed, stride); };
   addOuterProducts(sweeper_.team(), {order, eliminated_.size, keepsRows_, pack}, -1, factor_.data());
   return factorCholesky(sweeper_.team(), order, factor_.data());
 }

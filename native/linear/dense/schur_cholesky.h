@@ -22,7 +22,7 @@ class SchurCholesky final : public Factorisation {
  private:
   void form(const ColumnWeights& weights) override;
   bool tryFactor(const Vector& shift, double regularisation) override;
-  void packEliminated(Block lines, double* packed) const;
+  void packEliminated(Block lines, double* packed, size_t stride) const;
 
   Sweeper sweeper_;
   const size_t tableCols_;
