@@ -171,8 +171,8 @@ class ColumnMatrix : public Matrix {
   double gramCost() const override { return passCost() + 0.5 * squared(shareWalked()) * entryPairs(); }
 
  protected:
-  // Once vectors over the rows are longer than this, each lookup in them would wait for memory, so what later entries
-  // need is fetched this far ahead.
+  // Once vectors over the rows are longer than this, a lookup at random would wait for memory, so what later entries need
+  // is fetched this far ahead.
   static constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
 
   // Fetches later entries for a single use, so that they do not push those vectors out of the last-level cache.
@@ -182,8 +182,8 @@ class ColumnMatrix : public Matrix {
     if constexpr (std::is_pointer_v<Values>) fetchAhead<Reuse::kOnce>(values, 3 * kAhead * sizeof *values);
   }
 
-  // How many row indices follow the block's own in memory.
-  virtual size_t indicesAfter(Block) const { return 0; }
+  // Whether the rows come in no order that the CPU could follow, and kAhead more follow the block's own in memory.
+  virtual bool mayFetchAhead(Block) const { return false; }
 
   // Of the entries, by a pass.
   virtual double shareWalked() const { return 1; }
@@ -199,7 +199,7 @@ class ColumnMatrix : public Matrix {
   // forColumns, for a visitor that looks up the rows in two vectors.
   template <class Visitor>
   void forColumnsUsing(const double* first, const double* second, Block block, Visitor visitor) const {
-    if (rows() <= kCachedRows || indicesAfter(block) < kAhead) return format().forColumns(block, visitor);
+    if (rows() <= kCachedRows || !mayFetchAhead(block)) return format().forColumns(block, visitor);
     format().forColumns(block, [=](size_t i, auto count, const uint32_t* rows, auto values) {
       fetchOnce(rows, values);
       for (size_t k = kAhead; k < kAhead + count; k++) {

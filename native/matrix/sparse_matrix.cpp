@@ -45,6 +45,21 @@ void sortByRow(uint32_t* rows, double* values, size_t count) {
   });
 }
 
+// Plays a few stretches of the rows through a small cache. Sums that are met in order miss it once for each line.
+bool areScattered(const uint32_t* rows, size_t count) {
+  constexpr size_t kStretches = 8, kLength = 2048, kLines = 512, kRowsPerLine = 8;
+  if (count < kStretches * kLength) return false;
+  uint32_t cached[kLines] = {};
+  size_t misses = 0;
+  for (size_t stretch = 0; stretch < kStretches; stretch++) {
+    for (size_t k = 0, first = partOf(count, stretch, kStretches).begin; k < kLength; k++) {
+      const uint32_t line = rows[first + k] / kRowsPerLine;
+      misses += std::exchange(cached[line % kLines], line) != line;
+    }
+  }
+  return misses * kRowsPerLine > kStretches * kLength;
+}
+
 }  // namespace
 
 SparseMatrix::SparseMatrix(size_t rows, size_t cols, CompressedColumns columns, Team& team)
@@ -58,6 +73,7 @@ SparseMatrix::SparseMatrix(size_t rows, size_t cols, CompressedColumns columns, 
     entryPairs_ += static_cast<double>(length * length);
     if (length != commonLength_) commonLength_ = 0;
   }
+  areRowsScattered_ = areScattered(columns_.rows.data(), entries());
   if (commonLength_ > 0 && !columns_.values.data()) findPartitions();
   crossed_ = CrossedMargins::of(partitions_, columns_.rows.data(), cols, team);
 }
@@ -70,6 +86,7 @@ SparseMatrix::SparseMatrix(std::vector<size_t> firstRows, size_t cols, Buffer<ui
       crossed_(CrossedMargins::of(partitions_, columns_.rows.data(), cols, team)) {
   for (size_t i = 0; i <= cols; i++) columns_.starts[i] = i * commonLength_;
   entryPairs_ = static_cast<double>(entries() * commonLength_);
+  areRowsScattered_ = areScattered(columns_.rows.data(), entries());
 }
 
 void SparseMatrix::addTransposed(Block block, const double* u, double* z) const {
@@ -102,7 +119,7 @@ void SparseMatrix::addFourProducts(Block block, const std::array<const double*, 
                                    double* sums) const {
   using Four = Lanes<double, 4>;
   using Bits = Lanes<int64_t, 4>;
-  const size_t ahead = 4 * rows() > kCachedRows && indicesAfter(block) >= kAhead ? kAhead : 0;
+  const size_t ahead = 4 * rows() > kCachedRows && mayFetchAhead(block) ? kAhead : 0;
   const auto walk = [=, starts = &columns_.starts[block.begin], rows = columns_.rows.data()](auto values) {
     vectorized([=] {
       for (size_t i = 0; i < block.size; i++) {

@@ -68,7 +68,7 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   // Up to this length, choosing each column's own code is mispredicted no more often than the end of a loop.
   static constexpr size_t kShortColumn = 4;
 
-  size_t indicesAfter(Block block) const override { return entries() - columns_.starts[block.begin + block.size]; }
+  bool mayFetchAhead(Block block) const override { return areRowsScattered_ && entries() - columns_.starts[block.begin + block.size] >= kAhead; }
   double shareWalked() const override {
     return crossed_ ? static_cast<double>(crossed_->crossings()) / static_cast<double>(commonLength_) : 1;
   }
@@ -80,6 +80,7 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   double entryPairs_ = 0;
   // The length of every column, if they all have the same; else 0.
   size_t commonLength_ = 0;
+  bool areRowsScattered_ = false;
   std::vector<size_t> partitions_;
   std::unique_ptr<CrossedMargins> crossed_;
 };
