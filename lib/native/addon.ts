@@ -70,7 +70,6 @@ interface Addon {
   /** Adds each weight, or 1, to the sum of its level. A negative code has none. */
   sumByLevel(tally: {
     codes: Int32Array;
-    levels: number;
     weights?: Float64Array;
     sums: Float64Array;
   }): NativeFailure | undefined;

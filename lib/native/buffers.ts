@@ -32,9 +32,10 @@ function secureArray(name: string, array: NodeJS.TypedArray): NodeJS.TypedArray 
 
 /** A shallow copy of `fields` whose typed arrays cannot be freed under a running solve. */
 export function secureBuffers<T extends object>(fields: T): T {
-  const entries = Object.entries(fields).map(([key, value]) => [
-    key,
-    types.isTypedArray(value) ? secureArray(key, value) : value,
-  ]);
-  return Object.fromEntries(entries) as T;
+  const secured: Record<string, unknown> = { ...(fields as object) };
+  for (const key in secured) {
+    const value = secured[key];
+    if (ArrayBuffer.isView(value) && types.isTypedArray(value)) secured[key] = secureArray(key, value);
+  }
+  return secured as T;
 }

@@ -20,15 +20,6 @@ export interface LevelsMatrix {
   margins: readonly { levels: number; codes: Int32Array | Uint32Array }[];
 }
 
-/** Variable k has a 1 in row `source[k]` and in row `sources + sink[k]`. */
-export interface PairsMatrix {
-  format: 'pairs';
-  sources: number;
-  sinks: number;
-  source: Int32Array | Uint32Array;
-  sink: Int32Array | Uint32Array;
-}
-
 /**
  * The two margins of a plan between clouds, and its total if `hasTotal`. A pair's `c` is the cost between its points. The
  * plan is not returned: `x` is the image of each source, and only `tally` has its sums.
@@ -51,7 +42,7 @@ export interface ImplicitProblem extends Pick<
   Problem,
   'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'xLower' | 'xUpper' | 'penalty' | 'rowNames'
 > {
-  A: TableMatrix | LevelsMatrix | PairsMatrix | CloudsMatrix | CheckedMatrix;
+  A: TableMatrix | LevelsMatrix | CloudsMatrix | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
   /** For two margins: a soft row then costs `penalty·KL(Ax ‖ b) − rest·Ax`, not a square. */
@@ -64,13 +55,6 @@ export interface ImplicitProblem extends Pick<
 
 export function withShape(A: ImplicitProblem['A']): ImplicitMatrix | CheckedMatrix {
   if (A.format === 'clouds') return { ...A, rows: A.sources + A.sinks + (A.hasTotal ? 1 : 0), cols: A.supply.length };
-  if (A.format === 'pairs') {
-    const margins = [
-      { levels: A.sources, codes: A.source },
-      { levels: A.sinks, codes: A.sink },
-    ];
-    return withShape({ format: 'levels', margins });
-  }
   if (A.format === 'levels')
     return { ...A, rows: A.margins.reduce((sum, { levels }) => sum + levels, 0), cols: A.margins[0].codes.length };
   if (A.format !== 'table') return A;

@@ -18,7 +18,7 @@ export function addByLevel(
 ): void {
   if (to - from >= FEW_RECORDS) {
     const slice = { codes: codes.subarray(from, to), weights: weights?.subarray(from, to) };
-    return check(addon().sumByLevel({ ...slice, levels: sums.length, sums }));
+    return check(addon().sumByLevel({ ...slice, sums }));
   }
   for (let i = from; i < to; i++) if (codes[i] >= 0) sums[codes[i]] += weights ? weights[i] : 1;
 }

@@ -185,6 +185,12 @@ double* Fields::output(const char* name, size_t size) const {
   return const_cast<double*>(view.doubles());
 }
 
+std::pair<int32_t*, size_t> Fields::int32s(const char* name) const {
+  const NumberView view = array(name);
+  if (view.type != NumberView::Type::kI32) rejectArgument(name, "an Int32Array");
+  return {static_cast<int32_t*>(const_cast<void*>(view.data)), view.size};
+}
+
 ProblemInput readProblem(const Fields& problem) {
   ProblemInput input;
   input.A = readMatrix(problem.object("A"));

@@ -34,6 +34,8 @@ class Fields {
   NumberView vector(const char* name, size_t size) const;
   // A Float64Array of that size.
   double* output(const char* name, size_t size) const;
+  // An Int32Array that may be written, and its size.
+  std::pair<int32_t*, size_t> int32s(const char* name) const;
 
  private:
   Napi::Object object_;

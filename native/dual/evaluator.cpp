@@ -9,6 +9,7 @@
 #include "dual/row_sums.h"
 #include "kernels/elementary.h"
 #include "kernels/simd.h"
+#include "matrix/quantised_matrix.h"
 #include "runtime/denormals.h"
 
 namespace elp {
@@ -158,6 +159,8 @@ void Evaluator::startEstimating(const Point* exact) {
   isEstimating_ = model_.quantised != nullptr;
   exact ? void(lastExact_ = *exact) : lastExact_.reset();
 }
+
+double Evaluator::estimateCost() const { return model_.quantised->passCost(); }
 
 void Evaluator::makeExact(Point& point) {
   const bool wasEstimating = std::exchange(isEstimating_, false);

@@ -20,6 +20,8 @@ class Evaluator {
 
   // What it can do, and at what cost; see Matrix.
   double passCost() const { return model_.A->passCost(); }
+  // Only while it is estimating.
+  double estimateCost() const;
   // The work of the solve so far, in passes.
   double passes() const { return sweeper_.work() / (passCost() + 1); }
   // Whether each variable is in nearly every row, so that a Hessian costs as many passes as there are rows.

@@ -58,6 +58,11 @@ ELP_INLINE void loadDoubles(const T* from, V& to) {
   std::is_same_v<T, double> ? load(from, to) : widen(from, to, std::make_index_sequence<sizeof(V) / sizeof(double)>{});
 }
 
+template <class V>
+ELP_INLINE void dropSigns(V& doubles) {
+  doubles = reinterpret_cast<V>(reinterpret_cast<Lanes<int64_t, sizeof(V) / sizeof(double)>>(doubles) & INT64_MAX);
+}
+
 // Compilers vectorise a loop that seeks a maximum only if told that there is no NaN, so such loops use this.
 template <class V>
 ELP_INLINE void raiseTo(V& most, const V& values) {

@@ -16,10 +16,6 @@ template <class T, size_t kLanes>
 struct Kernels {
   using Doubles = Lanes<double, kLanes>;
 
-  ELP_INLINE static void dropSigns(Doubles& lanes) {
-    lanes = reinterpret_cast<Doubles>(reinterpret_cast<Lanes<int64_t, kLanes>>(lanes) & INT64_MAX);
-  }
-
   // One step of a kernel reads kGroup × kLanes entries, and fetches half as many.
   static constexpr size_t kFetched = kGroup * kLanes * sizeof(T) / 2 / Prefetcher::kLine;
 

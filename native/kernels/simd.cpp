@@ -24,4 +24,16 @@ InstructionSet findInstructionSet() {
 #endif
 }
 
+// AMD's Zen 5 does, by about a seventh. Earlier EPYCs are the other way round.
+bool findPrefersOneStream() {
+#if defined(__x86_64__)
+  constexpr unsigned kZen5Family = 0x1a;
+  unsigned a, b, c, d;
+  if (!__get_cpuid(0, &a, &b, &c, &d) || b != signature_AMD_ebx || !__get_cpuid(1, &a, &b, &c, &d)) return false;
+  return (a >> 8 & 0xf) + (a >> 20 & 0xff) >= kZen5Family;
+#else
+  return false;
+#endif
+}
+
 }  // namespace elp

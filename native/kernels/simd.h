@@ -29,6 +29,14 @@ inline InstructionSet bestInstructionSet() {
   return best;
 }
 
+bool findPrefersOneStream();
+
+// Whether the CPU reads memory faster in order than in several streams. It changes no result.
+inline bool prefersOneStream() {
+  static const bool prefers = findPrefersOneStream();
+  return prefers;
+}
+
 inline const char* nameOf(InstructionSet set) {
   return set == InstructionSet::kAvx512 ? "avx512" : set == InstructionSet::kAvx2 ? "avx2" : "baseline";
 }

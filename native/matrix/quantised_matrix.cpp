@@ -117,11 +117,10 @@ bool QuantisedMatrix::spans(const double* above, const double* below) const {
 
 QuantisedMatrix::Multipliers QuantisedMatrix::prepare(const Vector& u) const {
   Vector paired(paddedRows_);
-  double common = 0;
-  for (size_t j = 0; j < rows_; j++) paired[pairedPlace(j)] = u[j] * step_[j], common += u[j] * centre_[j];
+  for (size_t j = 0; j < rows_; j++) paired[pairedPlace(j)] = u[j] * step_[j];
   std::vector<int16_t> shorts(paddedRows_ + BytePanel::kRowStep);
   const Rounding rounding = roundToShorts(paired.data(), paddedRows_, shorts.data());
-  return {std::move(shorts), rounding.unit, common - BytePanel::kZero * rounding.roundedTotal};
+  return {std::move(shorts), rounding.unit, dot(u, centre_) - BytePanel::kZero * rounding.roundedTotal};
 }
 
 void QuantisedMatrix::setPrices(Block tile, const Multipliers& u, double* z) const {

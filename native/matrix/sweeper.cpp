@@ -6,6 +6,8 @@ namespace elp {
 namespace {
 
 constexpr size_t kDoublesPerCacheLine = 8;
+// The kernels take so many columns at once, and what is left over goes a slower way.
+constexpr size_t kColumnsPerGroup = 8;
 constexpr double kCostOfCall = 500;
 // Of a dense matrix in cache; see Matrix::passCost.
 constexpr double kEntriesPerCost = 4;
@@ -19,7 +21,8 @@ Sweeper::Sweeper(const Matrix& matrix, Team& team)
 
 const double* Sweeper::run(size_t width, const Body& body, size_t maxima) {
   work_ += matrix_.passCost() + kCostOfCall;
-  return run({chunks_, 1, matrix_.blockWidth()}, width, body, maxima);
+  const size_t alignment = matrix_.cols() >= kColumnsPerGroup * chunks_ ? kColumnsPerGroup : 1;
+  return run({chunks_, alignment, matrix_.blockWidth()}, width, body, maxima);
 }
 
 const double* Sweeper::runTiles(size_t tile, size_t width, const Body& body) {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/elementary.h"
+#include "kernels/simd.h"
 
 namespace elp {
 namespace {
@@ -57,14 +58,19 @@ double interpolate(const Trial& low, const Trial& high, double valueNoise) {
 
 // Makes `to` an estimate of the point this share of the way to it, as if the dual were a parabola.
 void moveAlongParabola(const Model& model, const Point& from, double share, Point& to) {
-  double slope = 0, bend = 0;
+  const auto [slope, bend] = vectorized([&, share, m = to.u.size()] {
+    const double *firstU = from.u.data(), *firstActivity = from.activity.data(), *firstMagnitude = from.magnitude.data();
+    double *u = to.u.data(), *activity = to.activity.data(), *magnitude = to.magnitude.data();
+    double slope = 0, bend = 0;
 #pragma omp simd reduction(+ : slope, bend)
-  for (size_t j = 0; j < to.u.size(); j++) {
-    const double move = share * (to.u[j] - from.u[j]), change = share * (to.activity[j] - from.activity[j]);
-    slope += move * from.activity[j], bend += move * change;
-    to.u[j] = from.u[j] + move, to.activity[j] = from.activity[j] + change;
-    to.magnitude[j] = from.magnitude[j] + share * (to.magnitude[j] - from.magnitude[j]);
-  }
+    for (size_t j = 0; j < m; j++) {
+      const double move = share * (u[j] - firstU[j]), change = share * (activity[j] - firstActivity[j]);
+      slope += move * firstActivity[j], bend += move * change;
+      u[j] = firstU[j] + move, activity[j] = firstActivity[j] + change;
+      magnitude[j] = firstMagnitude[j] + share * (magnitude[j] - firstMagnitude[j]);
+    }
+    return std::pair(slope, bend);
+  });
   to.mass = from.mass + share * (to.mass - from.mass);
   to.conjugate = from.conjugate + slope + bend / 2;
   to.gain = to.conjugate - dot(to.u, to.activity);

@@ -31,10 +31,10 @@ test('sums weights by level, few or many, and skips a code that is no level', ()
     for (const weights of [undefined, Float64Array.from(codes, () => dice.integer(0, 99))]) {
       const [sums, right] = list(2, () => new Float64Array(levels).fill(5));
       codes.forEach((code, i) => (right[code] += weights?.[i] ?? 1));
-      expect(addon().sumByLevel({ codes, levels, weights, sums })).toBeUndefined();
+      expect(addon().sumByLevel({ codes, weights, sums })).toBeUndefined();
       expect(sums).toEqual(right);
     }
-    const short = { codes, levels, weights: new Float64Array(9), sums: new Float64Array(levels) };
+    const short = { codes, weights: new Float64Array(9), sums: new Float64Array(levels) };
     expect(addon().sumByLevel(short).code).toBe('ERR_ELP_INVALID_INPUT');
   }
 });

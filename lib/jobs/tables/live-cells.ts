@@ -33,11 +33,11 @@ export async function solveInRows(
   options: SolveOptions,
   signs?: Float64Array,
 ): Promise<Result> {
-  const [count, margins] = [inMargin[0].length, sizes.length];
-  if (margins === 2 && !signs) {
-    const [[sources, sinks], [source, sink]] = [sizes, inMargin];
-    return solveImplicit({ ...rest, A: { format: 'pairs', sources, sinks, source, sink } }, options);
+  if (!signs) {
+    const margins = sizes.map((levels, m) => ({ levels, codes: inMargin[m] }));
+    return solveImplicit({ ...rest, A: { format: 'levels', margins } }, options);
   }
+  const [count, margins] = [inMargin[0].length, sizes.length];
   const indices = new Int32Array(count * margins);
   let rows = 0;
   for (const [m, size] of sizes.entries()) {
@@ -47,7 +47,7 @@ export async function solveInRows(
     rows += size;
   }
   const indptr = new Float64Array(count + 1).map((_, k) => k * margins);
-  const data = new Float32Array(indices.length).map((_, k) => (signs && signs[Math.floor(k / margins)] < 0 ? -1 : 1));
+  const data = new Float32Array(indices.length).map((_, k) => (signs[Math.floor(k / margins)] < 0 ? -1 : 1));
   return solveImplicit({ ...rest, A: { format: 'csc', rows, cols: count, indptr, indices, data } }, options);
 }
 

@@ -2,7 +2,7 @@
 import { solveImplicit } from '../../core/solve';
 import type { Result, SolveOptions } from '../../base/types';
 import type { JobRun, Verdict } from '../run';
-import { solveCells, solveInRows } from '../tables/live-cells';
+import { solveCells } from '../tables/live-cells';
 import type { Margins } from './margins';
 import type { CheckedTransport } from './spec';
 
@@ -39,8 +39,8 @@ function solveAt(
       options,
     );
   }
-  if (mass === undefined) return solveImplicit({ ...rest, A }, options);
-  return solveInRows([A.sources, A.sinks, 1], [A.source, A.sink, new Int32Array(costs.length)], rest, run, options);
+  const total = mass === undefined ? [] : [{ levels: 1, codes: new Int32Array(costs.length) }];
+  return solveImplicit({ ...rest, A: { ...A, margins: [...A.margins, ...total] } }, options);
 }
 
 export async function planAt(

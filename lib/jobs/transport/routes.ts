@@ -1,6 +1,6 @@
 // A cost matrix as the solver sees it: one variable per stored entry, each a route from a source to a sink.
 import { mismatch } from '../../base/errors';
-import type { CloudsMatrix, PairsMatrix, TableMatrix } from '../../native/implicit';
+import type { CloudsMatrix, LevelsMatrix, TableMatrix } from '../../native/implicit';
 import { requireMemory } from '../../base/machine';
 import type { NumericArray } from '../../base/types';
 import type { CheckedMatrix } from '../../validate/matrix';
@@ -9,7 +9,8 @@ import type { JobRun } from '../run';
 import { sumOf } from '../sums';
 
 export interface StoredRoutes {
-  A: TableMatrix | PairsMatrix;
+  /** A list has two margins: the source of each route, and its sink. */
+  A: TableMatrix | LevelsMatrix;
   costs: NumericArray;
 }
 
@@ -49,14 +50,14 @@ function linesOf(indptr: IndexArray, entries: number): Int32Array {
 }
 
 /** Repeated entries add up, so the first of them takes the whole cost and the rest are closed. */
-async function withRepeatsAdded(A: PairsMatrix, given: NumericArray, run: JobRun): Promise<NumericArray> {
-  const { source, sink } = A;
-  const [head, next] = [new Int32Array(A.sources).fill(-1), new Int32Array(source.length)];
+async function withRepeatsAdded(A: LevelsMatrix, given: NumericArray, run: JobRun): Promise<NumericArray> {
+  const [{ levels: sources, codes: source }, { levels: sinks, codes: sink }] = A.margins;
+  const [head, next] = [new Int32Array(sources).fill(-1), new Int32Array(source.length)];
   for (let k = source.length - 1; k >= 0; k--) {
     next[k] = head[source[k]];
     head[source[k]] = k;
   }
-  const firstAt = new Int32Array(A.sinks).fill(-1);
+  const firstAt = new Int32Array(sinks).fill(-1);
   let costs = given;
   const scan = (from: number, to: number): void => {
     for (let i = from; i < to; i++) {
@@ -72,7 +73,7 @@ async function withRepeatsAdded(A: PairsMatrix, given: NumericArray, run: JobRun
       }
     }
   };
-  await run.inSlices(A.sources, scan, source.length / A.sources);
+  await run.inSlices(sources, scan, source.length / sources);
   return costs;
 }
 
@@ -131,8 +132,11 @@ export async function routesOf(cost: CheckedMatrix, epsilon: number, run: JobRun
     const isCompressed = (cost.format === 'csr') === (axis === 'row');
     return isCompressed ? linesOf(cost.indptr, data.length) : checkedIndices('cost.indices', cost.indices, size, run);
   };
-  const [source, sink] = [await along('row', rows), await along('col', cols)];
-  const A = { format: 'pairs', sources: rows, sinks: cols, source, sink } as const;
+  const margins = [
+    { levels: rows, codes: await along('row', rows) },
+    { levels: cols, codes: await along('col', cols) },
+  ];
+  const A = { format: 'levels', margins } as const;
   return { A, costs: await withRepeatsAdded(A, data, run) };
 }
 
@@ -149,8 +153,9 @@ export function connectedLines({ A, costs }: Routes, amounts: Float64Array, sour
   const link = (i: number, j: number, k: number): void => {
     if (costs[k] < Infinity && amounts[i] > 0 && amounts[sources + j] > 0) connected[i] = connected[sources + j] = 1;
   };
-  if (A.format === 'pairs') {
-    A.source.forEach((i, k) => link(i, A.sink[k], k));
+  if (A.format === 'levels') {
+    const [source, sink] = A.margins;
+    source.codes.forEach((i, k) => link(i, sink.codes[k], k));
     return connected;
   }
   const [[down, across], sinks] = [stridesOf(A), amounts.length - sources];
@@ -179,6 +184,6 @@ export function cheapestMean(
   const least = amounts.map((_, line) =>
     A.format === 'table' ? leastOf(costs, line * A.shape[1], (line + 1) * A.shape[1]) : Infinity,
   );
-  if (A.format === 'pairs') A.source.forEach((i, k) => (least[i] = Math.min(least[i], costs[k])));
+  if (A.format === 'levels') A.margins[0].codes.forEach((i, k) => (least[i] = Math.min(least[i], costs[k])));
   return sumOf(amounts.map((amount, line) => amount && amount * least[line])) / sumOf(amounts);
 }

@@ -4,13 +4,13 @@
 
 namespace elp {
 
-void CurvatureMemory::remember(const Point& from, const Point& to) {
+void CurvatureMemory::remember(const Point& from, const Point& to, size_t most) {
   Pair pair{to.u, to.gradient, 0, 0};
   addScaled(-1, from.u, pair.s);
   addScaled(-1, from.gradient, pair.y);
   pair.curvature = dot(pair.s, pair.y);
   if (!(pair.curvature > 0 && std::isnormal(pair.curvature))) return;
-  if (pairs_.size() == kLbfgsMemory) pairs_.pop_front();
+  while (pairs_.size() >= most) pairs_.pop_front();
   pairs_.push_back(std::move(pair));
 }
 

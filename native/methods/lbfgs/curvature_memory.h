@@ -17,7 +17,8 @@ class CurvatureMemory {
 
   bool isEmpty() const { return pairs_.empty(); }
   void clear() { pairs_.clear(); }
-  void remember(const Point& from, const Point& to);
+  // Older pairs beyond `most` are forgotten.
+  void remember(const Point& from, const Point& to, size_t most = kLbfgsMemory);
 
   // direction = −H⁻¹ gradient, by the two-loop recursion.
   void computeDirection(const Guess& guess, const Vector& gradient, Vector& direction);

@@ -25,62 +25,102 @@ constexpr size_t kHessianPatience = 4;
 constexpr double kHessianGain = 3;
 // Its regularisation follows the residual, as in regularisation.h, but falls in leaps, as each change costs a factor.
 constexpr double kRegularisationPerResidual = 1e-5, kLeastRegularisation = 1e-10, kRegularisationLeap = 30;
+// Steps on estimates are all but conjugate, and gain little by a long memory. It may take this share of an estimate's
+// cost, in which a pair costs this much for each row; but it keeps enough pairs to bridge the start of a round.
+constexpr double kMemoryShare = 0.03, kPairCostPerRow = 1.5, kShortestMemory = 10;
 
-void refresh(const Model& model, const Point& point, Preconditioner& preconditioner) {
-  Vector shift(model.rows());
-  for (size_t j = 0; j < shift.size(); j++)
-    shift[j] = model.yieldOf(j, point.target[j]) + kErrorShift * model.largest[j] * std::abs(point.gradient[j]);
-  preconditioner.update(point.moments, shift);
-}
+class Lbfgs {
+ public:
+  Lbfgs(Evaluator& evaluator, Monitor& monitor, Point& point)
+      : evaluator_(evaluator), monitor_(monitor), point_(point), schedule_(evaluator, monitor.tolerance(), point) {
+    refresh();
+  }
+
+  void run(const std::function<bool(const Point&)>& isTooSlow) {
+    StallDetector stall(kStallPatience);
+    for (size_t iteration = 1; !monitor_.hasOptimum(); iteration++) {
+      monitor_.requireIteration();
+      const double length = takeStep(iteration);
+      if (length == 0 && !recover()) return;
+      if (length == 0) continue;
+      if (!point_.usable) return;
+      monitor_.report(point_, length);
+      if (stall.hasStalled(point_) || (isTooSlow && isTooSlow(point_))) return;
+    }
+  }
+
+ private:
+  // Returns its length, or 0 if none helps.
+  double takeStep(size_t iteration) {
+    const auto guess = [&](const Vector& v, Vector& out) { preconditioner_.apply(v, out); };
+    memory_.computeDirection(guess, point_.gradient, direction_);
+    // The slope over the mass is about the mean square of the changes in ln x.
+    const double squares = -dot(point_.gradient, direction_) / point_.mass;
+    moved_ += squares;
+    if (!schedule_.expectsGoal(point_, squares)) return search(iteration);
+    addScaled(1, direction_, point_.u);
+    schedule_.endRound(point_, false);
+    return 1;
+  }
+
+  double search(size_t iteration) {
+    // The moments cost extra, and settle as x does: take them at iterations 1, 2, 4, 8, … while it still moves.
+    const bool refreshes =
+        (iteration & (iteration - 1)) == 0 && (point_.residual > kMovingResidual || moved_ > kMovingSquares);
+    if (refreshes) moved_ = 0;
+    const double length = searchLine(evaluator_, point_, direction_, {kSteepness, kLongestStep, refreshes}, next_);
+    if (length == 0) return 0;
+    memory_.remember(point_, next_, pairsToKeep());
+    std::swap(point_, next_);
+    if (refreshes) refresh();
+    if (schedule_.isAtGoal(point_)) schedule_.endRound(point_, false);
+    return length;
+  }
+
+  // After a failed step, it does without estimates, or else without its memory. False if it had neither.
+  bool recover() {
+    if (evaluator_.isEstimating()) {
+      schedule_.endRound(point_, true);
+      monitor_.report(point_);
+      return true;
+    }
+    const bool hadMemory = !memory_.isEmpty();
+    memory_.clear();
+    return hadMemory;
+  }
+
+  size_t pairsToKeep() const {
+    if (!evaluator_.isEstimating()) return kLbfgsMemory;
+    const double pairCost = kPairCostPerRow * static_cast<double>(direction_.size());
+    const double affordable = kMemoryShare * evaluator_.estimateCost() / pairCost;
+    return static_cast<size_t>(std::clamp<double>(affordable, kShortestMemory, kLbfgsMemory));
+  }
+
+  void refresh() {
+    const Model& model = evaluator_.model();
+    Vector shift(model.rows());
+    for (size_t j = 0; j < shift.size(); j++)
+      shift[j] = model.yieldOf(j, point_.target[j]) + kErrorShift * model.largest[j] * std::abs(point_.gradient[j]);
+    preconditioner_.update(point_.moments, shift);
+  }
+
+  Evaluator& evaluator_;
+  Monitor& monitor_;
+  Point& point_;
+  QuantisedSchedule schedule_;
+  CurvatureMemory memory_;
+  Preconditioner preconditioner_;
+  Point next_;
+  Vector direction_;
+  // The sum of the mean squares of the steps since the moments were taken.
+  double moved_ = 0;
+};
 
 }  // namespace
 
 void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
               const std::function<bool(const Point&)>& isTooSlow) {
-  CurvatureMemory memory;
-  Preconditioner preconditioner;
-  refresh(evaluator.model(), point, preconditioner);
-  StallDetector stall(kStallPatience);
-  QuantisedSchedule schedule(evaluator, monitor.tolerance(), point);
-  Point next;
-  Vector direction;
-  double moved = 0;
-  for (size_t iteration = 1; !monitor.hasOptimum(); iteration++) {
-    monitor.requireIteration();
-    memory.computeDirection([&](const Vector& v, Vector& out) { preconditioner.apply(v, out); }, point.gradient,
-                            direction);
-    // The slope over the mass is about the mean square of the changes in ln x.
-    const double squares = -dot(point.gradient, direction) / point.mass;
-    moved += squares;
-    double length = 1;
-    if (schedule.expectsGoal(point, squares)) {
-      addScaled(length, direction, point.u);
-      schedule.endRound(point, false);
-    } else {
-      // The moments cost extra, and settle as x does: take them at iterations 1, 2, 4, 8, … while it still moves.
-      const bool refreshes =
-          (iteration & (iteration - 1)) == 0 && (point.residual > kMovingResidual || moved > kMovingSquares);
-      if (refreshes) moved = 0;
-      length = searchLine(evaluator, point, direction, {kSteepness, kLongestStep, refreshes}, next);
-      if (length == 0 && evaluator.isEstimating()) {
-        schedule.endRound(point, true);
-        monitor.report(point);
-        continue;
-      }
-      if (length == 0) {
-        if (memory.isEmpty()) return;
-        memory.clear();
-        continue;
-      }
-      memory.remember(point, next);
-      std::swap(point, next);
-      if (refreshes) refresh(evaluator.model(), point, preconditioner);
-      if (schedule.isAtGoal(point)) schedule.endRound(point, false);
-    }
-    if (!point.usable) return;
-    monitor.report(point, length);
-    if (stall.hasStalled(point) || (isTooSlow && isTooSlow(point))) return;
-  }
+  Lbfgs(evaluator, monitor, point).run(isTooSlow);
 }
 
 void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point) {

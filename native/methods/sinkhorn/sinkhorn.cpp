@@ -123,7 +123,8 @@ void scaleInPlace(Evaluator& evaluator, Point& point, double goal) {
     for (const size_t margin : order) {
       factors.assign(model.rows(), 0);
       const size_t first = bounds[margin], end = bounds[margin + 1];
-      for (size_t j = first; j < end; j++) factors[j] = factorFor(targets[j], activity[j], model.softness[j]);
+      for (size_t j = first; j < end; j++)
+        factors[j] = model.isEquality(j) ? factorFor(targets[j], activity[j], model.softness[j]) : 1;
       portable::logOfEach(&factors[first], end - first, &distances[first]);
       for (size_t j = first; j < end; j++) {
         if (!model.isEquality(j)) {
