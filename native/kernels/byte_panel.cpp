@@ -60,118 +60,84 @@ void packPortably(const PanelOf<T>& lines, const ByteScale& scale, const BytePan
   });
 }
 
-// The steps of one instruction set that no compiler finds by itself.
-template <size_t kLanes>
-struct Rounder;
-
 #if defined(__x86_64__)
-// In each 16 bytes, the four of a word are then neighbours.
-constexpr Lanes<char, 16> kWordOrder{0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15};
+// Four rows, held in registers while they are surveyed and rounded along the columns.
+struct FourRows {
+  __m256d above, least, total, gain, offset;
 
-template <>
-struct Rounder<4> {
-  ELP_AVX2 static void round(const Lanes<double, 4>& values, Lanes<int32_t, 4>& out) {
-    out = Lanes<int32_t, 4>(_mm256_cvtpd_epi32(values));
-  }
-  // Word l takes lane l of each part in turn, clamped to a byte.
-  ELP_AVX2 static void pack(const Lanes<int32_t, 4> (&parts)[4], uint32_t* words) {
-    const __m128i bytes = _mm_packus_epi16(_mm_packs_epi32(__m128i(parts[0]), __m128i(parts[1])),
-                                           _mm_packs_epi32(__m128i(parts[2]), __m128i(parts[3])));
-    store(_mm_shuffle_epi8(bytes, __m128i(kWordOrder)), words);
-  }
-};
-
-template <>
-struct Rounder<8> {
-  ELP_AVX512 static void round(const Lanes<double, 8>& values, Lanes<int32_t, 8>& out) {
-    out = Lanes<int32_t, 8>(_mm512_maskz_cvtpd_epi32(0xff, values));
-  }
-  ELP_AVX512 static void pack(const Lanes<int32_t, 8> (&parts)[4], uint32_t* words) {
-    const __m256i bytes = _mm256_packus_epi16(_mm256_packs_epi32(__m256i(parts[0]), __m256i(parts[1])),
-                                              _mm256_packs_epi32(__m256i(parts[2]), __m256i(parts[3])));
-    store(_mm256_shuffle_epi8(bytes, _mm256_broadcastsi128_si256(__m128i(kWordOrder))), words);
-  }
-};
-#endif
-
-// A vector of rows, held in registers while they are surveyed and rounded along the columns.
-template <size_t kLanes>
-struct HeldRows {
-  using Doubles = Lanes<double, kLanes>;
-
-  ELP_INLINE HeldRows(const ByteScale& scale, size_t row) {
-    load(scale.gain + row, gain), load(scale.centre + row, offset);
-    offset = BytePanel::kZero - offset * gain;
-  }
+  ELP_AVX2 ELP_INLINE FourRows(const ByteScale& scale, size_t row)
+      : above{},
+        least{},
+        total{},
+        gain(_mm256_loadu_pd(scale.gain + row)),
+        offset(BytePanel::kZero - _mm256_loadu_pd(scale.centre + row) * gain) {}
 
   template <class T>
-  ELP_INLINE void take(const T* values, Lanes<int32_t, kLanes>& rounded) {
-    Doubles entries;
+  ELP_AVX2 ELP_INLINE __m128i take(const T* values) {
+    __m256d entries;
     loadDoubles(values, entries);
-    raiseTo(above, entries), least = least < entries ? least : entries;
-    Rounder<kLanes>::round(entries * gain + offset, rounded);
-    dropSigns(entries);
-    total += entries;
+    above = _mm256_max_pd(above, entries), least = _mm256_min_pd(least, entries);
+    total += _mm256_andnot_pd(_mm256_set1_pd(-0.0), entries);
+    return _mm256_cvtpd_epi32(_mm256_fmadd_pd(entries, gain, offset));
   }
 
   // Only the first `count` rows are real.
-  ELP_INLINE void report(const RowSurvey& survey, size_t row, size_t count) const {
-    Doubles highest = above, lowest = -least, sums = total, known;
-    if (count < kLanes) {
+  ELP_AVX2 ELP_INLINE void report(const RowSurvey& survey, size_t row, size_t count) const {
+    if (count < 4) {
       for (size_t l = 0; l < count; l++) {
-        survey.above[row + l] = larger(survey.above[row + l], highest[l]);
-        survey.below[row + l] = larger(survey.below[row + l], lowest[l]);
-        survey.total[row + l] += sums[l];
+        survey.above[row + l] = std::max(survey.above[row + l], above[l]);
+        survey.below[row + l] = std::max(survey.below[row + l], -least[l]);
+        survey.total[row + l] += total[l];
       }
       return;
     }
-    load(survey.above + row, known), raiseTo(highest, known), store(highest, survey.above + row);
-    load(survey.below + row, known), raiseTo(lowest, known), store(lowest, survey.below + row);
-    addTo(survey.total + row, sums);
+    _mm256_storeu_pd(survey.above + row, _mm256_max_pd(above, _mm256_loadu_pd(survey.above + row)));
+    _mm256_storeu_pd(survey.below + row, _mm256_max_pd(-least, _mm256_loadu_pd(survey.below + row)));
+    addTo(survey.total + row, total);
   }
-
-  Doubles above{}, least{}, total{}, gain, offset;
 };
 
-// A vector of rows from `row` on and, if kHasPartners, those that share their words.
-template <size_t kLanes, bool kHasPartners, class T>
-ELP_INLINE void packWords(const PanelOf<T>& lines, size_t row, const ByteScale& scale, const BytePanel& panel,
-                          const RowSurvey& survey, Prefetcher& prefetcher) {
-  HeldRows<kLanes> low(scale, row), high(scale, row + kHalf);
+// Rows `row` to `row` + 3 and, if kHasPartners, the four that share their words.
+template <bool kHasPartners, class T>
+ELP_AVX2 ELP_INLINE void packFourWords(const PanelOf<T>& lines, size_t row, const ByteScale& scale,
+                                       const BytePanel& panel, const RowSurvey& survey, Prefetcher& prefetcher) {
+  const __m128i order = _mm_setr_epi8(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+  FourRows low(scale, row), high(scale, row + kHalf);
   const size_t stride = lines.stride, wordsPerLine = panel.rows / 2;
   uint32_t* words = panel.at(row / kRun * kRun, 0) + row % kRun;
   for (const T *a = lines.data + row, *end = a + lines.cols * stride; a < end; a += 2 * stride, words += wordsPerLine) {
-    prefetcher.fetch(((kHasPartners ? 4 : 2) * kLanes * sizeof(T) - 1) / Prefetcher::kLine + 1);
-    Lanes<int32_t, kLanes> parts[4] = {};
-    low.take(a, parts[0]), low.take(a + stride, parts[2]);
-    if (kHasPartners) high.take(a + kHalf, parts[1]), high.take(a + stride + kHalf, parts[3]);
-    Rounder<kLanes>::pack(parts, words);
+    prefetcher.fetch(((kHasPartners ? 16 : 8) * sizeof(T) - 1) / Prefetcher::kLine + 1);
+    const __m128i first = low.take(a), second = low.take(a + stride);
+    const __m128i bytes =
+        _mm_packus_epi16(_mm_packs_epi32(first, kHasPartners ? high.take(a + kHalf) : first),
+                         _mm_packs_epi32(second, kHasPartners ? high.take(a + stride + kHalf) : second));
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(words), _mm_shuffle_epi8(bytes, order));
   }
   low.report(survey, row, lines.rows - row);
   if (kHasPartners) high.report(survey, row + kHalf, lines.rows - row - kHalf);
 }
 
-// Takes an even number of columns, and reads up to a vector past the last.
-template <size_t kLanes, class T>
-ELP_INLINE void packByVectors(const PanelOf<T> lines, const ByteScale scale, const BytePanel panel,
-                              const RowSurvey survey) {
+// Takes an even number of columns, and reads up to three entries past the last.
+template <class T>
+ELP_AVX2 void avx2Pack(const PanelOf<T> lines, const ByteScale scale, const BytePanel panel, const RowSurvey survey) {
   const size_t entries = lines.cols * lines.stride;
   Prefetcher ahead(reinterpret_cast<uintptr_t>(lines.data + entries), entries * sizeof(T));
-  for (size_t row = 0; row < lines.rows; row += (row + kLanes) % kHalf == 0 ? kLanes + kHalf : kLanes) {
-    row + kHalf < lines.rows ? packWords<kLanes, true>(lines, row, scale, panel, survey, ahead)
-                             : packWords<kLanes, false>(lines, row, scale, panel, survey, ahead);
+  for (size_t row = 0; row < lines.rows; row += row % kRun == 0 ? 4 : kRun - 4) {
+    row + kHalf < lines.rows ? packFourWords<true>(lines, row, scale, panel, survey, ahead)
+                             : packFourWords<false>(lines, row, scale, panel, survey, ahead);
   }
 }
+#endif
 
 }  // namespace
 
 template <class T>
 void packColumns(const PanelOf<T>& lines, const ByteScale& scale, const BytePanel& panel, const RowSurvey& survey,
-                 bool isLast) {
-  if (isLast || bestInstructionSet() == InstructionSet::kBaseline) return packPortably(lines, scale, panel, survey);
-  withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
-    if constexpr (bytes >= 32) packByVectors<bytes / sizeof(double)>(lines, scale, panel, survey);
-  });
+                 [[maybe_unused]] bool isLast) {
+#if defined(__x86_64__)
+  if (bestInstructionSet() != InstructionSet::kBaseline && !isLast) return avx2Pack(lines, scale, panel, survey);
+#endif
+  packPortably(lines, scale, panel, survey);
 }
 
 template <class T>
