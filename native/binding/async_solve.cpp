@@ -7,7 +7,7 @@
 #include "binding/entry_points.h"
 #include "binding/exit_guard.h"
 #include "binding/results.h"
-#include "runtime/thread.h"
+#include "runtime/spare_threads.h"
 
 namespace elp {
 namespace {
@@ -24,7 +24,7 @@ class AsyncSolve {
   }
 
   ~AsyncSolve() {
-    if (!thread_) return;
+    if (!ended_.valid()) return;
     napi_remove_env_cleanup_hook(env_, stop, this);
     stop(this);
   }
@@ -42,7 +42,7 @@ class AsyncSolve {
     }
     owner.release();
     try {
-      job->thread_.emplace([job] { job->run(); });
+      job->ended_ = runOnSpareThread([job] { job->run(); });
     } catch (const std::system_error& error) {
       napi_release_threadsafe_function(job->notifier_, napi_tsfn_abort);
       throw Failure{"ERR_ELP_TOO_LARGE",
@@ -57,8 +57,7 @@ class AsyncSolve {
   static void stop(void* context) {
     auto& job = *static_cast<AsyncSolve*>(context);
     if (!job.delivered_) job.abort_->raise();
-    job.thread_->join();
-    job.thread_.reset();
+    std::exchange(job.ended_, {}).wait();
   }
 
   void run() {
@@ -119,7 +118,7 @@ class AsyncSolve {
   Request request_;
   const std::shared_ptr<AbortFlag> abort_ = std::make_shared<AbortFlag>();
   napi_threadsafe_function notifier_ = nullptr;
-  std::optional<Thread> thread_;
+  std::future<void> ended_;
   bool delivered_ = false;
 
   std::mutex mutex_;
