@@ -62,6 +62,11 @@ template <>
 struct Vectors<32> {
   using Ints = Lanes<int32_t, 8>;
 
+  // Left to itself, GCC would read the bytes from memory again for each use.
+  ELP_AVX2 static void loadOnce(const void* from, Ints& bytes) {
+    load(from, bytes);
+    asm("" : "+x"(bytes));
+  }
   // sum += a₀b₀ + a₁b₁, a₂b₂ + a₃b₃, … for vectors of 16-bit numbers.
   ELP_AVX2 static void addPairs(const Ints& a, const Ints& b, Ints& sum) {
     sum += Ints(_mm256_madd_epi16(__m256i(a), __m256i(b)));
@@ -81,6 +86,10 @@ template <>
 struct Vectors<64> {
   using Ints = Lanes<int32_t, 16>;
 
+  ELP_AVX512 static void loadOnce(const void* from, Ints& bytes) {
+    load(from, bytes);
+    asm("" : "+v"(bytes));
+  }
   ELP_AVX512 static void addPairs(const Ints& a, const Ints& b, Ints& sum) {
     sum += Ints(_mm512_madd_epi16(__m512i(a), __m512i(b)));
   }
@@ -100,19 +109,21 @@ struct Vectors<64> {
 class Lead {
  public:
   ELP_INLINE Lead(const BytePanel& panel, size_t halves)
-      : words_(panel.words),
-        bytes_(halves * panel.rows * panel.cols / 2 + std::max(kLeastLead, BytePanel::kColumnStep * panel.rows)) {}
+      : next_(reinterpret_cast<uintptr_t>(panel.words) + halves * panel.rows * panel.cols / 2 +
+              std::max(kLeastLead, BytePanel::kColumnStep * panel.rows)) {}
 
-  // Keeps pace with a step that reads this many runs of each of kLines lines.
-  ELP_INLINE void fetch(size_t runs) {
-    for (size_t k = 0; k < runs; k++) fetchAhead<Reuse::kSecondLevel>(words_, bytes_), bytes_ += Prefetcher::kLine;
+  // Keeps pace with a step that reads `read` runs of each of kLines lines, of which `used` are real.
+  ELP_INLINE void fetch(size_t read, size_t used) {
+    for (size_t k = 0; k < read; k++) fetchAhead<Reuse::kSecondLevel>(nullptr, next_ + k * Prefetcher::kLine);
+    next_ += used * Prefetcher::kLine;
   }
+  // For runs that proved not to be.
+  ELP_INLINE void giveBack(size_t runs) { next_ -= runs * Prefetcher::kLine; }
 
  private:
   static constexpr size_t kLeastLead = 4096;
 
-  const uint32_t* words_;
-  size_t bytes_;
+  uintptr_t next_;
 };
 
 // A vector holds one run of a line, or two. It may reach a run past the line's end, which then counts for nothing.
@@ -130,7 +141,6 @@ struct Products {
     const size_t rows = panel.rows, stride = rows / 2;
     Lead lead(panel, 1);
     for (size_t c = 0; c < panel.cols; c += 2 * kLines) {
-      const uint32_t* words = panel.at(0, c);
       Floats totals[kLines];
       ELP_UNROLL
       for (size_t k = 0; k < kLines; k++) totals[k] = Floats{};
@@ -138,13 +148,14 @@ struct Products {
         Ints sums[kLines], given, factors[2], entries[2];
         ELP_UNROLL
         for (size_t k = 0; k < kLines; k++) sums[k] = Ints{};
-        for (size_t r = top; r < std::min(top + kRowsPerSum, rows); r += kRows) {
-          lead.fetch(r + kRows <= rows ? kRuns : 1);
-          load(x + r, given);
+        const uint32_t* run = panel.at(top, c);
+        for (const int16_t *own = x + top, *end = x + std::min(top + kRowsPerSum, rows); own < end; own += kRows, run += kRows / 2) {
+          lead.fetch(kRuns, kRuns);
+          load(own, given);
           V::repeat(given, factors);
           ELP_UNROLL
           for (size_t k = 0; k < kLines; k++) {
-            load(words + k * stride + r / 2, given);
+            V::loadOnce(run + k * stride, given);
             V::widen(given, entries);
             V::addPairs(entries[0], factors[0], sums[k]), V::addPairs(entries[1], factors[1], sums[k]);
           }
@@ -152,6 +163,7 @@ struct Products {
         ELP_UNROLL
         for (size_t k = 0; k < kLines; k++) totals[k] += __builtin_convertvector(sums[k], Floats);
       }
+      lead.giveBack(rows % kRows / kRun);
       // The lanes of a line belong to its two columns in turn, so they add up two at a time.
       addSumsOfLanes<2 * kLines, 2>(totals, y + c);
     }
@@ -164,15 +176,15 @@ struct Products {
     Ints sums[2] = {Ints{}, Ints{}};
     Floats totals[2] = {Floats{}, Floats{}};
     for (size_t line = 0; line < lines; line += kLines, words += kLines * stride, x += 2 * kLines) {
-      if (!kSquares) runs == kRuns ? lead.fetch(kRuns) : lead.fetch(1);
+      if (!kSquares) lead.fetch(kRuns, runs);
       ELP_UNROLL
       for (size_t k = 0; k < kLines; k++) {
-        Shorts bytes;
+        Ints bytes;
         int32_t pair;
-        load(words + k * stride, bytes), load(x + 2 * k, pair);
+        V::loadOnce(words + k * stride, bytes), load(x + 2 * k, pair);
         ELP_UNROLL
         for (size_t half = 0; half < 2; half++) {
-          Shorts entries = half == 0 ? bytes & 255 : bytes >> 8;
+          Shorts entries = half == 0 ? Shorts(bytes) & 255 : Shorts(bytes) >> 8;
           if (kSquares) entries -= BytePanel::kZero, entries *= entries;
           V::addPairs(Ints(entries), pair - Ints{}, sums[half]);
           // A 32-bit sum holds only four terms of squares.
