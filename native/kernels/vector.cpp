@@ -22,9 +22,10 @@ double dot(const double* a, const double* b, size_t size) {
         sums[s] += first * second;
       }
     }
-    first = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    for (; k + kLanes <= size; k += kLanes) load(a + k, first), load(b + k, second), sums[0] += first * second;
+    const Lanes<double, kLanes> all[] = {(sums[0] + sums[1]) + (sums[2] + sums[3])};
     double sum = 0;
-    for (size_t lane = 0; lane < kLanes; lane++) sum += first[lane];
+    addSumsOfLanes<1>(all, &sum);
     for (; k < size; k++) sum += a[k] * b[k];
     total = sum;
   });
