@@ -68,11 +68,7 @@ interface Addon {
   enablePinning(): boolean;
   checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
   /** Adds each weight, or 1, to the sum of its level. A negative code has none. */
-  sumByLevel(tally: {
-    codes: Int32Array;
-    weights?: Float64Array;
-    sums: Float64Array;
-  }): NativeFailure | undefined;
+  sumByLevel(tally: { codes: Int32Array; weights?: Float64Array; sums: Float64Array }): NativeFailure | undefined;
   /** Replaces each code that has an entry in `recoded`. */
   recodeLevels(column: { codes: Int32Array; recoded: Int32Array }): NativeFailure | undefined;
   /** `poll` receives new reports, at least every few milliseconds, and returns false to abort. */

@@ -114,7 +114,7 @@ class Lead {
 
   // Keeps pace with a step that reads `read` runs of each of kLines lines, of which `used` are real.
   ELP_INLINE void fetch(size_t read, size_t used) {
-    for (size_t k = 0; k < read; k++) fetchAhead<Reuse::kSecondLevel>(nullptr, next_ + k * Prefetcher::kLine);
+    for (size_t k = 0; k < read; k++) fetchLine<Reuse::kSecondLevel>(next_ + k * Prefetcher::kLine);
     next_ += used * Prefetcher::kLine;
   }
   // For runs that proved not to be.
@@ -149,7 +149,8 @@ struct Products {
         ELP_UNROLL
         for (size_t k = 0; k < kLines; k++) sums[k] = Ints{};
         const uint32_t* run = panel.at(top, c);
-        for (const int16_t *own = x + top, *end = x + std::min(top + kRowsPerSum, rows); own < end; own += kRows, run += kRows / 2) {
+        for (const int16_t *own = x + top, *end = x + std::min(top + kRowsPerSum, rows); own < end;
+             own += kRows, run += kRows / 2) {
           lead.fetch(kRuns, kRuns);
           load(own, given);
           V::repeat(given, factors);

@@ -1,4 +1,4 @@
-// Products of a BytePanel with vectors of 16-bit integers. One AVX2 instruction takes 16 such entries, and 8 floats.
+// Products of a BytePanel with vectors of 16-bit integers. One instruction takes twice as many of those as of floats.
 #pragma once
 
 #include "kernels/byte_panel.h"
@@ -17,7 +17,8 @@ Rounding roundToShorts(const double* values, size_t size, int16_t* shorts);
 // Where a row's number stands in a vector over the rows: beside that of the row that shares its words.
 constexpr size_t pairedPlace(size_t row) { return row / 16 * 16 + row % 8 * 2 + row / 8 % 2; }
 
-// The bytes count from 0, not from kZero. All vectors have the padded length.
+// The bytes count from 0, not from kZero. All vectors have the padded length. The kernels may read one run past
+// the panel, and one past a vector over its rows, which must hold zeros there.
 
 // y += Pᵀ x, where x is in paired order.
 void addByteTransposed(const BytePanel& panel, const int16_t* x, float* y);

@@ -88,8 +88,8 @@ ELP_INLINE void addNeighbours(const V& a, const V& b, V& out, std::index_sequenc
   out = first + second;
 }
 
-// Adds the sum of the lanes of each vector to its own entry of `out`. With kGroup above 1, a vector's lanes belong to so
-// many entries in turn. kEntries is their number, and kSpan how many lanes are still to be added up for each group.
+// Adds the sum of the lanes of each vector to its own entry of `out`. With kGroup above 1, a vector's lanes belong to
+// so many entries in turn. kEntries is their number, and kSpan how many lanes are still to be added up for each group.
 template <size_t kEntries, size_t kGroup = 1, size_t kSpan = 0, class V, size_t kCount, class T>
 ELP_INLINE void addSumsOfLanes(const V (&vectors)[kCount], T* out) {
   constexpr size_t kLanes = sizeof(V) / sizeof(T), kLeft = kSpan > 0 ? kSpan : kLanes;

@@ -132,9 +132,10 @@ void gemv(const PanelOf<float>& panel, bool transposed, const double* x, double*
 
 template <class T>
 void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double* magnitude, const PanelRoute& route) {
-  const auto kernel =
-      [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto isPlain, auto withMagnitude, PanelOf<T> groups)
-          ELP_INLINE_LAMBDA { kernels.template product<isPlain, withMagnitude>(groups, x, y, magnitude, ahead); };
+  const auto kernel = [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](
+                          auto kernels, auto isPlain, auto withMagnitude, PanelOf<T> groups) ELP_INLINE_LAMBDA {
+    kernels.template product<isPlain, withMagnitude>(groups, x, y, magnitude, ahead);
+  };
   const PanelOf<T> rest = runWholeGroups(kernel, panel, y, magnitude, route);
   if (rest.cols == 0) return;
   x += panel.cols - rest.cols;
@@ -145,9 +146,10 @@ void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double
 template <class T>
 void addPanelTransposed(const PanelOf<T>& panel, const double* x, double* y, double* magnitude,
                         const PanelRoute& route) {
-  const auto kernel =
-      [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto kernels, auto isPlain, auto withMagnitude, PanelOf<T> groups)
-          ELP_INLINE_LAMBDA { kernels.template transposed<isPlain, withMagnitude>(groups, x, y, magnitude, ahead); };
+  const auto kernel = [=, ahead = reinterpret_cast<uintptr_t>(route.ahead)](
+                          auto kernels, auto isPlain, auto withMagnitude, PanelOf<T> groups) ELP_INLINE_LAMBDA {
+    kernels.template transposed<isPlain, withMagnitude>(groups, x, y, magnitude, ahead);
+  };
   const PanelOf<T> rest = runWholeGroups(kernel, panel, y, magnitude, route);
   if (rest.cols == 0) return;
   const size_t done = panel.cols - rest.cols;

@@ -8,10 +8,16 @@ namespace elp {
 // The nearest cache that is to keep a line. One for a single use pushes nothing out of the last level.
 enum class Reuse { kOnce = 0, kSecondLevel = 2, kFirstLevel = 3 };
 
+// The address need not be that of any memory.
+template <Reuse kReuse>
+ELP_INLINE void fetchLine(uintptr_t address) {
+  __builtin_prefetch(reinterpret_cast<void*>(address), 0, static_cast<int>(kReuse));
+}
+
 // Fetches the line that lies `bytes` on from an entry, which may be past the end of its array.
 template <Reuse kReuse>
 ELP_INLINE void fetchAhead(const void* entry, size_t bytes) {
-  __builtin_prefetch(reinterpret_cast<void*>(reinterpret_cast<uintptr_t>(entry) + bytes), 0, static_cast<int>(kReuse));
+  fetchLine<kReuse>(reinterpret_cast<uintptr_t>(entry) + bytes);
 }
 
 // Fetches a range, a line at a time.
@@ -27,7 +33,7 @@ class Prefetcher {
 
   ELP_INLINE void fetch(size_t lines) {
     for (size_t line = 0; line < lines; line++) {
-      fetchAhead<Reuse::kSecondLevel>(nullptr, next_);
+      fetchLine<Reuse::kSecondLevel>(next_);
       next_ += ++turn_ % kStreams != 0 ? part_ : back_;
     }
   }

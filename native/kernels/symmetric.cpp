@@ -44,7 +44,8 @@ void updateStrip(Block strip, size_t order, const FactorPanel& panel, double sig
 void forStrips(Team& team, size_t order, const std::function<void(Block)>& body) {
   const size_t width = std::clamp<size_t>(order / 8 / 48 * 48, 96, 384);
   team.forEach((order + width - 1) / width,
-               [&](size_t strip) { body({strip * width, std::min(width, order - strip * width)}); }, Team::Sharing::kInOrder);
+               [&](size_t strip) { body({strip * width, std::min(width, order - strip * width)}); },
+               Team::Sharing::kInOrder);
 }
 
 // Each column begins a cache line. Columns an even number of lines apart would use only some of the cache's sets.
@@ -88,7 +89,9 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
   const size_t affordable = std::min(factor.cols / (2 * order), kPartialDoubles / (order * order));
   if (affordable >= 2 || order <= 96) {
     const size_t parts = std::clamp<size_t>(affordable / 2 * 2, 1, chunkCount(order * factor.cols, order, 32));
-    const size_t widest = factor.packsRows ? std::clamp<size_t>(kWidestBlock / order / 8 * 8, 2 * kPanelWidth, kWidestBlock) : kPanelWidth;
+    const size_t widest = factor.packsRows
+                              ? std::clamp<size_t>(kWidestBlock / order / 8 * 8, 2 * kPanelWidth, kWidestBlock)
+                              : kPanelWidth;
     const size_t width = std::min(factor.cols, widest);
     return addPartialGrams(team, order, factor.cols, parts, gram, [&](Block columns, double* partial) {
       const Buffer<double> packed(packedStride(order) * width, false);
@@ -121,8 +124,8 @@ bool factorCholesky(Team& team, size_t order, double* matrix) {
     const size_t rest = order - done - width;
     double* below = corner + width;
     forStrips(team, rest, [&](Block rows) {
-      cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, blasSize(rows.size), blasSize(width), 1,
-                  corner, stride, below + rows.begin, stride);
+      cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit, blasSize(rows.size), blasSize(width),
+                  1, corner, stride, below + rows.begin, stride);
     });
     const FactorPanel panel{below, kPanelWidth, order, false};
     forStrips(team, rest, [&](Block strip) { updateStrip(strip, rest, panel, -1, below + width * order, order); });

@@ -166,13 +166,15 @@ class ColumnMatrix : public Matrix {
     });
   }
 
-  double passCost() const override { return 1.5 * shareWalked() * static_cast<double>(entries()) + 4.0 * static_cast<double>(cols()); }
+  double passCost() const override {
+    return 1.5 * shareWalked() * static_cast<double>(entries()) + 4.0 * static_cast<double>(cols());
+  }
 
   double gramCost() const override { return passCost() + 0.5 * squared(shareWalked()) * entryPairs(); }
 
  protected:
-  // Once vectors over the rows are longer than this, a lookup at random would wait for memory, so what later entries need
-  // is fetched this far ahead.
+  // Once vectors over the rows are longer than this, a lookup at random would wait for memory, so what later entries
+  // need is fetched this far ahead.
   static constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
 
   // Fetches later entries for a single use, so that they do not push those vectors out of the last-level cache.

@@ -16,8 +16,8 @@ namespace {
 // In 'row' order a range of columns is one piece of each row, and shorter pieces defeat the CPU's prefetching.
 constexpr size_t kRowPiece = 1024;
 
-// The share of the last-level cache that a solve can count on, on a small server and on a large one. A matrix in between
-// is fetched ahead, which costs little, but is still priced as one in cache.
+// The share of the last-level cache that a solve can count on, on a small server and on a large one. A matrix in
+// between is fetched ahead, which costs little, but is still priced as one in cache.
 constexpr size_t kSurelyCachedBytes = 4 << 20, kLikelyCachedBytes = 16 << 20;
 
 }  // namespace
@@ -37,7 +37,8 @@ PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
   // Long columns are streams that the CPU follows by itself, and a small matrix stays in cache. Fetching either is
   // slower.
   constexpr size_t kLongColumn = 8192 / sizeof(T);
-  if (byRows_ || rows() > kLongColumn || entries() * sizeof(T) <= kSurelyCachedBytes || block.begin + 2 * block.size > cols())
+  if (byRows_ || rows() > kLongColumn || entries() * sizeof(T) <= kSurelyCachedBytes ||
+      block.begin + 2 * block.size > cols())
     return {usesBlas_};
   return {usesBlas_, data_ + (block.begin + block.size) * rows() + half * block.size * rows() / 2};
 }
@@ -142,25 +143,25 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
     }
   });
   const auto pack = [&](Block block, double* packed, size_t stride) {
-    vectorized([=, m = rows(), n = cols(), packsRows = byRows_,
-                columns = &used[block.begin], w = &usedWeights[block.begin]] {
-      BlockScratch roots;
+    vectorized(
+        [=, m = rows(), n = cols(), packsRows = byRows_, columns = &used[block.begin], w = &usedWeights[block.begin]] {
+          BlockScratch roots;
 #pragma omp simd
-      for (size_t k = 0; k < block.size; k++) roots.values[k] = std::sqrt(w[k]);
-      for (size_t j = 0; packsRows && j < m; j++) {
-        const T* row = data_ + j * n;
-        const double scale = rowScale[j];
+          for (size_t k = 0; k < block.size; k++) roots.values[k] = std::sqrt(w[k]);
+          for (size_t j = 0; packsRows && j < m; j++) {
+            const T* row = data_ + j * n;
+            const double scale = rowScale[j];
 #pragma omp simd
-        for (size_t k = 0; k < block.size; k++)
-          packed[j * stride + k] = row[columns[k]] * (roots.values[k] * scale);
-      }
-      for (size_t k = 0; !packsRows && k < block.size; k++) {
-        const T* column = data_ + columns[k] * m;
-        const double root = roots.values[k];
+            for (size_t k = 0; k < block.size; k++)
+              packed[j * stride + k] = row[columns[k]] * (roots.values[k] * scale);
+          }
+          for (size_t k = 0; !packsRows && k < block.size; k++) {
+            const T* column = data_ + columns[k] * m;
+            const double root = roots.values[k];
 #pragma omp simd
-        for (size_t j = 0; j < m; j++) packed[k * stride + j] = column[j] * (root * rowScale[j]);
-      }
-    });
+            for (size_t j = 0; j < m; j++) packed[k * stride + j] = column[j] * (root * rowScale[j]);
+          }
+        });
   };
   addOuterProducts(team, {rows(), count, byRows_, pack}, 1, gram);
 }

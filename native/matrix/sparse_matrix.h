@@ -68,7 +68,9 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   // Up to this length, choosing each column's own code is mispredicted no more often than the end of a loop.
   static constexpr size_t kShortColumn = 4;
 
-  bool mayFetchAhead(Block block) const override { return areRowsScattered_ && entries() - columns_.starts[block.begin + block.size] >= kAhead; }
+  bool mayFetchAhead(Block block) const override {
+    return areRowsScattered_ && entries() - columns_.starts[block.begin + block.size] >= kAhead;
+  }
   double shareWalked() const override {
     return crossed_ ? static_cast<double>(crossed_->crossings()) / static_cast<double>(commonLength_) : 1;
   }

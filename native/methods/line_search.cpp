@@ -59,7 +59,8 @@ double interpolate(const Trial& low, const Trial& high, double valueNoise) {
 // Makes `to` an estimate of the point this share of the way to it, as if the dual were a parabola.
 void moveAlongParabola(const Model& model, const Point& from, double share, Point& to) {
   const auto [slope, bend] = vectorized([&, share, m = to.u.size()] {
-    const double *firstU = from.u.data(), *firstActivity = from.activity.data(), *firstMagnitude = from.magnitude.data();
+    const double *firstU = from.u.data(), *firstActivity = from.activity.data(),
+                 *firstMagnitude = from.magnitude.data();
     double *u = to.u.data(), *activity = to.activity.data(), *magnitude = to.magnitude.data();
     double slope = 0, bend = 0;
 #pragma omp simd reduction(+ : slope, bend)

@@ -24,7 +24,7 @@ class SpareThreads {
 
   void run(Task task) {
     if (handOver(task)) return;
-    const Thread thread([this, first = std::make_shared<Task>(std::move(task))] {
+    startThread([this, first = std::make_shared<Task>(std::move(task))] {
       for (Task next = std::move(*first); next.valid(); next = awaitTask()) Task(std::move(next))();
     });
   }

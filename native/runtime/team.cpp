@@ -41,9 +41,7 @@ class Loop final : public SharedWork {
 
   bool isWanted(size_t index) const { return index < failedAt_ && (index == 0 || !team_.mustStop()); }
 
-  void run(size_t index) noexcept try {
-    task_(index);
-  } catch (...) {
+  void run(size_t index) noexcept try { task_(index); } catch (...) {
     const std::lock_guard lock(mutex_);
     if (index < failedAt_) failedAt_ = index, error_ = std::current_exception();
   }
@@ -68,7 +66,7 @@ void Team::takeCore() {
 }
 
 void Team::forEach(size_t count, const std::function<void(size_t)>& task, Sharing sharing) {
-  const size_t seats = std::clamp<size_t>(count, 1, settings_.threads);
+  const size_t seats = std::max<size_t>(std::min(count, settings_.threads), 1);
   Loop loop(*this, count, sharing == Sharing::kByRanges ? seats : 1, task);
   if (seats > 1) {
     const auto workers = Cores::instance().borrow(seats - 1);

@@ -1,5 +1,7 @@
 #include "runtime/thread.h"
 
+#include <pthread.h>
+
 #include <exception>
 #include <memory>
 #include <system_error>
@@ -24,24 +26,17 @@ void* runBody(void* argument) {
 
 }  // namespace
 
-Thread::Thread(std::function<void()> body) {
+void startThread(std::function<void()> body) {
   auto owned = std::make_unique<std::function<void()>>(std::move(body));
   pthread_attr_t attributes;
   pthread_attr_init(&attributes);
   pthread_attr_setstacksize(&attributes, kStackBytes);
-  const int error = pthread_create(&handle_, &attributes, runBody, owned.get());
+  pthread_t handle;
+  const int error = pthread_create(&handle, &attributes, runBody, owned.get());
   pthread_attr_destroy(&attributes);
   if (error != 0) throw std::system_error(error, std::generic_category());
   owned.release();
-}
-
-Thread::~Thread() {
-  if (!isJoined_) pthread_detach(handle_);
-}
-
-void Thread::join() {
-  pthread_join(handle_, nullptr);
-  isJoined_ = true;
+  pthread_detach(handle);
 }
 
 }  // namespace elp

@@ -24,7 +24,7 @@ bool spinUntil(Condition condition) {
 }  // namespace
 
 Worker::Worker() {
-  const Thread thread([this] { serve(); });
+  startThread([this] { serve(); });
 }
 
 void Worker::assign(SharedWork& work, size_t seat) {

@@ -1,7 +1,9 @@
+#include "kernels/byte_products.h"
 #include "kernels/elementary.h"
 #include "kernels/extremes.h"
 #include "kernels/panel_products.h"
 #include "kernels/simd.h"
+#include "kernels/small_gram.h"
 #include "tests/support.h"
 
 namespace elp::test {
@@ -62,21 +64,75 @@ TEST_CASE("a range tells infinite entries from finite ones") {
 
 TEST_CASE("panel products are plain sums, on either route and at every remainder") {
   Dice dice(3);
-  for (int trial = 0; trial < 200; trial++) {
+  for (int trial = 0; trial < 300; trial++) {
     const size_t rows = 1 + dice.below(70), cols = 1 + dice.below(20), stride = rows + dice.below(3);
-    const Vector data = dice.vector(stride * cols, -1, 1), x = dice.vector(cols, 0, 1), u = dice.vector(rows, -1, 1);
-    Vector y(rows), magnitude(rows), z(cols), plainY(rows), plainMagnitude(rows), plainZ(cols);
+    const Vector data = dice.vector(stride * cols, -1, 1), x = dice.vector(cols, 0, 1), u = dice.vector(rows, 0, 1);
+    // Px, |P|x, Pᵀu and |P|ᵀu.
+    std::array<Vector, 4> found{Vector(rows), Vector(rows), Vector(cols), Vector(cols)}, plain = found;
     for (size_t k = 0; k < rows * cols; k++) {
       const size_t r = k % rows, c = k / rows;
       const double entry = data[c * stride + r];
-      plainY[r] += entry * x[c], plainMagnitude[r] += std::abs(entry) * x[c], plainZ[c] += entry * u[r];
+      plain[0][r] += entry * x[c], plain[1][r] += std::abs(entry) * x[c];
+      plain[2][c] += entry * u[r], plain[3][c] += std::abs(entry) * u[r];
     }
     const Panel panel{data.data(), rows, cols, stride};
     const PanelRoute route{trial % 2 == 0};
-    addPanelProduct(panel, x.data(), y.data(), magnitude.data(), route);
-    addPanelTransposed(panel, u.data(), z.data(), nullptr, route);
-    CHECK(largestDifference(y, plainY) + largestDifference(magnitude, plainMagnitude) + largestDifference(z, plainZ) <
-          1e-12);
+    const auto outputOf = [&](size_t k) { return k % 2 != static_cast<size_t>(trial % 3) ? found[k].data() : nullptr; };
+    addPanelProduct(panel, x.data(), outputOf(0), outputOf(1), route);
+    addPanelTransposed(panel, u.data(), outputOf(2), outputOf(3), route);
+    for (size_t k = 0; k < 4; k++) CHECK((!outputOf(k) || largestDifference(found[k], plain[k]) < 1e-12));
+  }
+}
+
+TEST_CASE("byte products are plain sums, on an even or an odd number of runs and at the largest values") {
+  Dice dice(6);
+  for (const size_t rows : {16, 32, 48, 400, 2064}) {
+    for (const bool isExtreme : {false, true}) {
+      const size_t cols = BytePanel::kColumnStep * (1 + dice.below(40));
+      std::vector<uint32_t> words(rows * cols / 4 + BytePanel::kWordsPerRun);
+      for (uint32_t& word : words) word = isExtreme ? UINT32_MAX : static_cast<uint32_t>(dice.below(size_t{1} << 32));
+      const auto draw = [&] {
+        return static_cast<int16_t>(isExtreme ? -INT16_MAX : dice.uniform(-INT16_MAX, INT16_MAX));
+      };
+      std::vector<int16_t> u(rows + BytePanel::kRowStep), x(cols);
+      std::generate_n(u.begin(), rows, draw), std::generate(x.begin(), x.end(), draw);
+      const BytePanel panel{words.data(), rows, cols};
+      Vector y(rows), squares(rows), plainY(rows), plainSquares(rows), plainZ(cols);
+      for (size_t k = 0; k < rows * cols; k++) {
+        const size_t r = k % rows, c = k / rows;
+        const double entry = panel.at(r / 16 * 16, c / 2 * 2)[r % 8] >> 8 * (c % 2 * 2 + r / 8 % 2) & 255;
+        plainY[r] += 0.5 * entry * x[c], plainSquares[r] += 0.5 * squared(entry - BytePanel::kZero) * x[c];
+        plainZ[c] += entry * u[pairedPlace(r)];
+      }
+      std::vector<float> z(cols);
+      addByteTransposed(panel, u.data(), z.data());
+      addByteProduct(panel, x.data(), 0.5, y.data());
+      addByteSquares(panel, x.data(), 0.5, squares.data());
+      CHECK(y == plainY);
+      // These two add up in single precision.
+      CHECK(largestDifference(Vector(z.begin(), z.end()), plainZ) < 1e-4 * norm(plainZ) / std::sqrt(cols));
+      CHECK(largestDifference(squares, plainSquares) < 1e-4 * norm(plainSquares) / std::sqrt(rows));
+    }
+  }
+}
+
+TEST_CASE_TEMPLATE("a small Gram matrix is right at every order, with rows whose squares overflow", T, double, float) {
+  Dice dice(7);
+  const int power = std::numeric_limits<T>::max_exponent - 100;
+  for (size_t rows = 1; rows < kSmallOrder; rows++) {
+    for (const size_t cols : {1, 3, 9, 50}) {
+      const Vector weights = dice.vector(cols, 0, 2);
+      Vector scale(rows), gram(rows * rows), plain = gram;
+      for (double& own : scale) own = std::ldexp(1.0, (static_cast<int>(dice.below(3)) - 1) * power);
+      std::vector<T> data(rows * cols);
+      for (size_t k = 0; k < data.size(); k++) data[k] = static_cast<T>(dice.uniform(-1, 1) / scale[k % rows]);
+      for (size_t k = 0; k < data.size(); k++) {
+        for (size_t r = k % rows, first = k - r; r < rows; r++)
+          plain[k % rows * rows + r] += (data[k] * scale[k % rows]) * (data[first + r] * scale[r]) * weights[k / rows];
+      }
+      addColumnProducts<T>({data.data(), rows, cols, rows}, weights.data(), scale.data(), gram.data());
+      CHECK(largestDifference(gram, plain) < 1e-12);
+    }
   }
 }
 

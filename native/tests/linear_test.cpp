@@ -71,8 +71,8 @@ bool isPermutation(Indices order, size_t size) {
 }  // namespace
 
 TEST_CASE_FIXTURE(WithTeam, "a dense factor solves its system, across its block sizes") {
-  for (const size_t m : {2, 23, 24, 130, 270}) {
-    const Problem problem(m, 2 * m + 3, 0, m);
+  for (const size_t m : {2, 23, 24, 97, 130, 256, 270}) {
+    const Problem problem(m, (m % 2 == 0 ? 2 : 5) * m + 3, 0, m);
     const Model model = loadModel(problem.input, {}, team);
     DenseCholesky factor(*model.A, model.rowScale, team);
     CHECK(System(*model.A).errorOf(factor) < 1e-9);

@@ -1,5 +1,8 @@
-// The line search, and single steps of the interior method.
+// The line search, rounds of L-BFGS, and single steps of the interior method.
+#include <utility>
+
 #include "methods/interior/iterate.h"
+#include "methods/lbfgs/lbfgs.h"
 #include "methods/line_search.h"
 #include "tests/support.h"
 
@@ -22,6 +25,26 @@ TEST_CASE_FIXTURE(WithTeam, "the line search falls along a direction of any leng
     CHECK(evaluator.holds(to.u));
   }
   CHECK(searchLine(evaluator, from, from.gradient, {0.9, 1e6}, to) == 0);
+}
+
+TEST_CASE_FIXTURE(WithTeam, "where steps shrink quickly, the last of a round costs its exact evaluation alone") {
+  Problem problem(40, 30'000, 0, 5);
+  problem.input.fromB = true;
+  Vector x(30'000);
+  Evaluator evaluator(loadModel(problem.input, {true, true, 1e9}, team), x.data(), team);
+  Monitor monitor(evaluator, 1e-10, 100, nullptr);
+  Point point;
+  point.u.resize(40);
+  evaluator.evaluateSample(point);
+  REQUIRE(evaluator.isEstimating());
+  double work = 0, cheapestExact = kInfinity;
+  runLbfgs(evaluator, monitor, point, [&](const Point& reached) {
+    const double now = evaluator.sweeper().work(), cost = now - std::exchange(work, now);
+    if (!reached.isEstimate && evaluator.isEstimating()) cheapestExact = std::min(cheapestExact, cost);
+    return false;
+  });
+  CHECK(monitor.hasOptimum());
+  CHECK(cheapestExact < evaluator.passCost() + evaluator.estimateCost());
 }
 
 TEST_CASE_FIXTURE(WithTeam, "an interior step removes its length's share of every row's error, and keeps x inside") {
