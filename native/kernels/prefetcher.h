@@ -26,15 +26,13 @@ class Prefetcher {
   static constexpr size_t kLine = 64;
 
   // The range may lie past the end of an array.
-  ELP_INLINE Prefetcher(uintptr_t first, size_t bytes)
-      : next_(first),
-        part_(prefersOneStream() ? kLine : (bytes + kStreams - 1) / kStreams),
-        back_(prefersOneStream() ? kLine : kLine - (kStreams - 1) * part_) {}
+  ELP_INLINE Prefetcher(uintptr_t first, size_t bytes) : next_(first), part_((bytes + kStreams - 1) / kStreams) {}
 
   ELP_INLINE void fetch(size_t lines) {
-    for (size_t line = 0; line < lines; line++) {
+    for (size_t line = 0; isInOrder_ && line < lines; line++, next_ += kLine) fetchLine<Reuse::kFirstLevel>(next_);
+    for (size_t line = 0; !isInOrder_ && line < lines; line++) {
       fetchLine<Reuse::kSecondLevel>(next_);
-      next_ += ++turn_ % kStreams != 0 ? part_ : back_;
+      next_ += ++turn_ % kStreams != 0 ? part_ : kLine - (kStreams - 1) * part_;
     }
   }
 
@@ -42,8 +40,9 @@ class Prefetcher {
   // It takes parts of the range in turn. Most CPUs then run ahead in each, and look up several pages at once.
   static constexpr size_t kStreams = 8;
 
+  const bool isInOrder_ = prefersOneStream();
   uintptr_t next_;
-  const size_t part_, back_;
+  const size_t part_;
   size_t turn_ = 0;
 };
 
