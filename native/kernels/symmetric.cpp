@@ -43,9 +43,8 @@ void updateStrip(Block strip, size_t order, const FactorPanel& panel, double sig
 
 void forStrips(Team& team, size_t order, const std::function<void(Block)>& body) {
   const size_t width = std::clamp<size_t>(order / 8 / 48 * 48, 96, 384);
-  team.forEach((order + width - 1) / width,
-               [&](size_t strip) { body({strip * width, std::min(width, order - strip * width)}); },
-               Team::Sharing::kInOrder);
+  const auto task = [&](size_t strip) { body({strip * width, std::min(width, order - strip * width)}); };
+  team.forEach((order + width - 1) / width, task, Team::Sharing::kInOrder);
 }
 
 // Each column begins a cache line. Columns an even number of lines apart would use only some of the cache's sets.
@@ -89,10 +88,9 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
   const size_t affordable = std::min(factor.cols / (2 * order), kPartialDoubles / (order * order));
   if (affordable >= 2 || order <= 96) {
     const size_t parts = std::clamp<size_t>(affordable / 2 * 2, 1, chunkCount(order * factor.cols, order, 32));
-    const size_t widest = factor.packsRows
-                              ? std::clamp<size_t>(kWidestBlock / order / 8 * 8, 2 * kPanelWidth, kWidestBlock)
-                              : kPanelWidth;
-    const size_t width = std::min(factor.cols, widest);
+    // Packed by rows, a few long ones fill the first-level cache.
+    const size_t rowLength = std::max(kWidestBlock / order / 8 * 8, 2 * kPanelWidth);
+    const size_t width = std::min(factor.cols, factor.packsRows ? rowLength : kPanelWidth);
     return addPartialGrams(team, order, factor.cols, parts, gram, [&](Block columns, double* partial) {
       const Buffer<double> packed(packedStride(order) * width, false);
       forBlocks(columns, width, [&](Block block) {

@@ -187,7 +187,7 @@ class ColumnMatrix : public Matrix {
   // Whether the rows come in no order that the CPU could follow, and kAhead more follow the block's own in memory.
   virtual bool mayFetchAhead(Block) const { return false; }
 
-  // Of the entries, by a pass.
+  // The share of the entries that a pass must walk.
   virtual double shareWalked() const { return 1; }
 
   // The sum over the columns of their squared lengths.

@@ -16,9 +16,8 @@ namespace {
 // In 'row' order a range of columns is one piece of each row, and shorter pieces defeat the CPU's prefetching.
 constexpr size_t kRowPiece = 1024;
 
-// The share of the last-level cache that a solve can count on, on a small server and on a large one. A matrix in
-// between is fetched ahead, which costs little, but is still priced as one in cache.
-constexpr size_t kSurelyCachedBytes = 4 << 20, kLikelyCachedBytes = 16 << 20;
+// The share of a server's last-level cache that a solve can count on.
+constexpr size_t kCachedBytes = 16 << 20;
 
 }  // namespace
 
@@ -37,8 +36,7 @@ PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
   // Long columns are streams that the CPU follows by itself, and a small matrix stays in cache. Fetching either is
   // slower.
   constexpr size_t kLongColumn = 8192 / sizeof(T);
-  if (byRows_ || rows() > kLongColumn || entries() * sizeof(T) <= kSurelyCachedBytes ||
-      block.begin + 2 * block.size > cols())
+  if (byRows_ || rows() > kLongColumn || entries() * sizeof(T) <= kCachedBytes || block.begin + 2 * block.size > cols())
     return {usesBlas_};
   return {usesBlas_, data_ + (block.begin + block.size) * rows() + half * block.size * rows() / 2};
 }
@@ -168,7 +166,7 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
 
 template <class T>
 double DenseMatrix<T>::passCost() const {
-  return static_cast<double>(entries()) * (entries() * sizeof(T) > kLikelyCachedBytes ? 0.075 * sizeof(T) : 0.3) +
+  return static_cast<double>(entries()) * (entries() * sizeof(T) > kCachedBytes ? 0.075 * sizeof(T) : 0.3) +
          2.0 * static_cast<double>(cols());
 }
 

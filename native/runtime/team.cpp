@@ -41,9 +41,13 @@ class Loop final : public SharedWork {
 
   bool isWanted(size_t index) const { return index < failedAt_ && (index == 0 || !team_.mustStop()); }
 
-  void run(size_t index) noexcept try { task_(index); } catch (...) {
-    const std::lock_guard lock(mutex_);
-    if (index < failedAt_) failedAt_ = index, error_ = std::current_exception();
+  void run(size_t index) {
+    try {
+      task_(index);
+    } catch (...) {
+      const std::lock_guard lock(mutex_);
+      if (index < failedAt_) failedAt_ = index, error_ = std::current_exception();
+    }
   }
 
   const Team& team_;

@@ -135,17 +135,14 @@ bool SparseCholesky::factorHeavy(const Indices& nodes, const Vector& shift, doub
   }
   std::atomic<bool> succeeded{true};
   team_.forEach(nodes.size(), [&](size_t k) { assemble(nodes[k], shift, regularisation); });
-  team_.forEach(
-      strips.size(),
-      [&](size_t task) {
-        const size_t k = strips[task].first;
-        const Supernode& node = supernodes_.nodes[nodes[k]];
-        withWorkspace([&](const Workspace& workspace) { applyUpdates(nodes[k], strips[task].second, workspace); });
-        if (task < diagonal && --unfinished[k] == 0 &&
-            !factorPanel(panelOf(nodes[k]), node.height, node.width, node.width))
-          succeeded = false;
-      },
-      Team::Sharing::kInOrder);
+  const auto update = [&](size_t task) {
+    const size_t k = strips[task].first;
+    const Supernode& node = supernodes_.nodes[nodes[k]];
+    withWorkspace([&](const Workspace& workspace) { applyUpdates(nodes[k], strips[task].second, workspace); });
+    if (task < diagonal && --unfinished[k] == 0 && !factorPanel(panelOf(nodes[k]), node.height, node.width, node.width))
+      succeeded = false;
+  };
+  team_.forEach(strips.size(), update, Team::Sharing::kInOrder);
   if (!succeeded) return false;
   team_.forEach(strips.size() - diagonal, [&](size_t task) {
     const auto [k, strip] = strips[diagonal + task];
