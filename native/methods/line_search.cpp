@@ -1,6 +1,7 @@
 #include "methods/line_search.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "kernels/elementary.h"
@@ -70,7 +71,7 @@ void moveAlongParabola(const Model& model, const Point& from, double share, Poin
       u[j] = firstU[j] + move, activity[j] = firstActivity[j] + change;
       magnitude[j] = firstMagnitude[j] + share * (magnitude[j] - firstMagnitude[j]);
     }
-    return std::pair(slope, bend);
+    return std::array{slope, bend};
   });
   to.mass = from.mass + share * (to.mass - from.mass);
   to.conjugate = from.conjugate + slope + bend / 2;
