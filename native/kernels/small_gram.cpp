@@ -16,7 +16,7 @@ template <size_t kLanes, size_t kVectors, class T>
 ELP_INLINE void addTile(const PanelOf<T>& panel, size_t top, size_t left, const double* weights, const double* scale,
                         double* gram) {
   using Doubles = Lanes<double, kLanes>;
-  Doubles sums[kColumns][kVectors], entries[kVectors], scales;
+  Doubles sums[kColumns][kVectors], entries[kVectors];
   ELP_UNROLL
   for (size_t c = 0; c < kColumns; c++) {
     ELP_UNROLL
@@ -26,8 +26,9 @@ ELP_INLINE void addTile(const PanelOf<T>& panel, size_t top, size_t left, const 
   for (size_t k = 0; k < panel.cols; k++, column += panel.rows) {
     ELP_UNROLL
     for (size_t v = 0; v < kVectors; v++) {
-      loadDoubles(column + top + v * kLanes, entries[v]), load(scale + top + v * kLanes, scales);
-      entries[v] = entries[v] * scales * weights[k];
+      Doubles unscaled, scales;
+      loadDoubles(column + top + v * kLanes, unscaled), load(scale + top + v * kLanes, scales);
+      entries[v] = unscaled * scales * weights[k];
     }
     ELP_UNROLL
     for (size_t c = 0; c < kColumns; c++) {
