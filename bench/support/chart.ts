@@ -29,7 +29,7 @@ export function speedUpChart(): string {
     return (
       `<text x="${LEFT - 10}" y="${y + 14}" text-anchor="end">${work}</text>` +
       `<rect x="${LEFT}" y="${y}" width="${across(speedUp) - LEFT}" height="19" fill="#2b6cb0"/>` +
-      `<text x="${across(speedUp) + 6}" y="${y + 14}">${digits(speedUp, 2)}× ${peer}</text>`
+      `<text x="${across(speedUp) + 6}" y="${y + 14}">${digits(speedUp, speedUp < 100 ? 2 : 3)}× ${peer}</text>`
     );
   });
   return [
