@@ -17,7 +17,7 @@ function draw(seed) {
 const SEEDS = list(9, (seed) => seed);
 
 // Under AVX-512 the whole factor of the smallest table costs so little that no cell is left out.
-test('all plans, or all but one, take steps on its large cells', async () => {
+test('all plans, or all but one, take steps on their large cells', async () => {
   const write = jest.spyOn(process.stderr, 'write').mockImplementation(() => true);
   const whole = [];
   for (const seed of SEEDS) {
