@@ -23,11 +23,38 @@ constexpr size_t kMostLayers = 32;
 // The sums over columns, which stand before the sums over rows in a pass's totals.
 enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kColumns, kTotals };
 
-// x = exp(base + price), with its share of the totals.
-void exponentiate(size_t size, const double* base, const double* price, double* x, double* totals) {
-  vectorized([=] {
+// A block's x(u): free = exp(base + price), and x is that within its bounds.
+struct PrimalResponse {
+  const double *base, *price;
+  // Without bounds these are null, and `free` is `x`.
+  const double *lower, *upper;
+  double *free, *x;
+  bool keepsDenormals;
+
+  // For `count` columns from `first` on; see Response.
+  ELP_INLINE void operator()(size_t first, size_t count) const {
+    const PrimalResponse own = *this;
+    const size_t end = first + count, chained = first + count / 16 * 16, whole = first + count / 8 * 8;
+    const auto exponentiate = [own](size_t i)
+                                  ELP_INLINE_LAMBDA { own.free[i] = cappedExp(own.base[i] + own.price[i]); };
     ELP_SIMD_CHAINS
-    for (size_t i = 0; i < size; i++) x[i] = cappedExp(base[i] + price[i]);
+    for (size_t i = first; i < chained; i++) exponentiate(i);
+    if (chained < whole) {
+#pragma omp simd simdlen(8)
+      for (size_t lane = 0; lane < 8; lane++) exponentiate(chained + lane);
+    }
+    for (size_t i = whole; i < end; i++) exponentiate(i);
+    for (size_t i = first; keepsDenormals && i < end; i++)
+      free[i] = free[i] > 0 ? free[i] : portable::exp(base[i] + price[i]);
+    if (!lower) return;
+#pragma omp simd
+    for (size_t i = first; i < end; i++) own.x[i] = clamped(own.free[i], own.lower[i], own.upper[i]);
+  }
+};
+
+// The block's share of the totals.
+void addFreeTotals(const PrimalResponse& response, size_t size, double* totals) {
+  vectorized([=, base = response.base, price = response.price, x = response.x] {
     double mass = 0, paid = 0, overflows = 0;
 #pragma omp simd reduction(+ : mass, paid, overflows)
     for (size_t i = 0; i < size; i++) {
@@ -42,31 +69,16 @@ void exponentiate(size_t size, const double* base, const double* price, double* 
 }
 
 // The same within bounds. A clipped variable adds x(z − ln x) to the dual, beside x itself.
-void exponentiateWithin(const Variables& variables, Block block, bool keepsDenormals, const double* base,
-                        const double* price, double* x, double* totals) {
-  const size_t size = block.size;
-  BlockScratch free, positive, logs;
-  vectorized([=, free = free.values] {
-    ELP_SIMD_CHAINS
-    for (size_t i = 0; i < size; i++) free[i] = cappedExp(base[i] + price[i]);
-  });
-  for (size_t i = 0; keepsDenormals && i < size; i++)
-    free[i] = free[i] > 0 ? free[i] : portable::exp(base[i] + price[i]);
-  const bool isBounded = variables.isBounded();
-  BlockScratch none, all;
-  if (!isBounded) std::fill_n(none.values, size, 0.0), std::fill_n(all.values, size, kInfinity);
-  const double* lower = isBounded ? variables.lower() + block.begin : none.values;
-  const double* upper = isBounded ? variables.upper() + block.begin : all.values;
-  vectorized([=, free = free.values, positive = positive.values] {
+void addClippedTotals(const PrimalResponse& response, size_t size, double* totals) {
+  BlockScratch positive, logs, all;
+  if (!response.upper) std::fill_n(all.values, size, kInfinity);
+  vectorized([=, x = response.x, positive = positive.values] {
 #pragma omp simd
-    for (size_t i = 0; i < size; i++) {
-      const double raised = free[i] < lower[i] ? lower[i] : free[i];
-      x[i] = raised > upper[i] ? upper[i] : raised;
-      positive[i] = x[i] > 0 ? x[i] : 1.0;
-    }
+    for (size_t i = 0; i < size; i++) positive[i] = x[i] > 0 ? x[i] : 1.0;
   });
   portable::logOfEach(positive, size, logs);
-  vectorized([=, free = free.values, logX = logs.values] {
+  vectorized([=, base = response.base, price = response.price, free = response.free, x = response.x,
+              upper = response.upper ? response.upper : all.values, logX = logs.values] {
     double mass = 0, gain = 0, clippedPart = 0, overflows = 0;
 #pragma omp simd reduction(+ : mass, gain, clippedPart, overflows)
     for (size_t i = 0; i < size; i++) {
@@ -82,11 +94,6 @@ void exponentiateWithin(const Variables& variables, Block block, bool keepsDenor
     totals[kClippedPart] += clippedPart;
     totals[kOverflows] += overflows;
   });
-}
-
-void computePrices(const Matrix& A, Block block, const Vector& u, double* price) {
-  std::fill_n(price, block.size, 0.0);
-  A.addTransposed(block, u.data(), price);
 }
 
 }  // namespace
@@ -198,22 +205,24 @@ void Evaluator::sweep(Point& point, const Pass& pass) {
   const size_t width = rowSums.end();
 
   model_.unscale(point.u, userU_);
+  const double* u = sweeper_.aligned(userU_.data());
   const double* totals = sweeper_.run(width, [&](Block block, double* sums) {
     if (pass.stride > 1 && block.begin / A.blockWidth() % pass.stride != 0) return;
     sums[kColumns] += static_cast<double>(block.size);
     std::optional<FlushDenormals> keepDenormals;
     if (isExact) keepDenormals.emplace(false);
-    BlockScratch base, price, passing;
+    BlockScratch base, price, unclipped, passing;
     double* x = pass.keepsX ? x_ + block.begin : passing.values;
     prefetchNext(x_, block, A.cols());
     model_.readBase(block, base);
-    computePrices(A, block, userU_, price);
-    if (variables.isBounded() || isExact) {
-      exponentiateWithin(variables, block, isExact, base, price, x, sums);
-    } else {
-      exponentiate(block.size, base, price, x, sums);
+    PrimalResponse response{base, price, nullptr, nullptr, x, x, isExact};
+    if (variables.isBounded()) {
+      response.lower = variables.lower() + block.begin, response.upper = variables.upper() + block.begin;
+      response.free = unclipped;
     }
-    rowSums.add(block, x, withMoments ? curvatureOf(block, base) : nullptr, sums);
+    rowSums.addResponse(block, {u, price, response, x}, sums);
+    (variables.isBounded() || isExact ? addClippedTotals : addFreeTotals)(response, block.size, sums);
+    rowSums.addRest(block, x, withMoments ? curvatureOf(block, base) : nullptr, sums);
   });
   Vector enlarged;
   if (pass.stride > 1) {

@@ -31,13 +31,22 @@ RowSums::RowSums(const Model& model, size_t first, bool withMoments, bool weight
 }
 
 void RowSums::add(Block block, const double* x, const double* weights, double* sums, const double* moves) const {
+  if (!areInterleaved_) model_.A->addProduct(block, x, sums + activity_.first, magnitudeAmong(sums));
+  addRest(block, x, weights, sums, moves);
+}
+
+void RowSums::addResponse(Block block, RoundTrip trip, double* sums) const {
+  trip.y = sums + activity_.first, trip.magnitude = magnitudeAmong(sums);
+  areInterleaved_ ? model_.A->respond(block, trip) : model_.A->addResponse(block, trip);
+}
+
+void RowSums::addRest(Block block, const double* x, const double* weights, double* sums, const double* moves) const {
   const Matrix& A = *model_.A;
   if (areInterleaved_) {
     const double* w = withMoments_ ? weights : x;
     A.asSparse()->addFourProducts(block, {x, moves ? moves : w, x, w}, rowScale_, sums + activity_.first);
   } else {
     if (moves) A.addProduct(block, moves, sums + moved_.first, nullptr);
-    A.addProduct(block, x, sums + activity_.first, magnitude_ != activity_ ? sums + magnitude_.first : nullptr);
     if (second_ != first_) A.addSquares(block, weights, rowScale_, sums + second_.first);
   }
   if (first_ != activity_ && first_.stride == 1) A.addProduct(block, weights, sums + first_.first, nullptr);

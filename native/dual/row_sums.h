@@ -18,6 +18,10 @@ class RowSums {
   // `weights` is read only for the moments.
   void add(Block block, const double* x, const double* weights, double* sums, const double* moves = nullptr) const;
 
+  // The same in two steps, where x is the trip's t. The first makes x, and takes such sums as it can on the way.
+  void addResponse(Block block, RoundTrip trip, double* sums) const;
+  void addRest(Block block, const double* x, const double* weights, double* sums, const double* moves = nullptr) const;
+
   // Sets the point's activity, magnitude and moments.
   void unpack(const double* totals, Point& point) const;
 
@@ -31,6 +35,7 @@ class RowSums {
     bool operator!=(const Place& other) const { return first != other.first; }
   };
 
+  double* magnitudeAmong(double* sums) const { return magnitude_ != activity_ ? sums + magnitude_.first : nullptr; }
   void read(const double* totals, Place place, bool isScaled, Vector& out) const;
 
   const Model& model_;

@@ -12,8 +12,10 @@ namespace elp {
 struct PanelRoute {
   // Leaves all the work to `gemv`.
   bool usesBlas = false;
-  // Unless it is null, memory to fetch during the product: half as much as the panel takes.
+  // Unless it is null, memory to fetch during the product: half as much as the panel takes, for each product.
   const void* ahead = nullptr;
+  // Whether a round trip that fetches reads in one stream. It changes no result.
+  bool isInOrder = prefersOneStream();
 };
 
 // The entries are doubles or floats; the sums are doubles. Either `y` or `magnitude` may be null.

@@ -46,4 +46,9 @@ class Prefetcher {
   size_t turn_ = 0;
 };
 
+// In a Prefetcher's place, where nothing is to be fetched.
+struct NoFetcher {
+  ELP_INLINE void fetch(size_t) {}
+};
+
 }  // namespace elp

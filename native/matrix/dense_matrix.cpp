@@ -44,10 +44,10 @@ PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
 template <class T>
 size_t DenseMatrix<T>::blockWidth() const {
   if (byRows_) return rows() > 1024 ? 2 * kRowPiece : kRowPiece;
-  // This block and the one being fetched both stay in the second-level cache, and each of a Prefetcher's streams has
-  // a page. BLAS wants more work for each call.
-  const size_t blockEntries = (usesBlas_ ? 128 : 64) * 1024 / sizeof(T);
-  return std::clamp<size_t>(blockEntries / std::max<size_t>(rows(), 1) / 8 * 8, 8, 256);
+  // This block and the one being fetched both stay in a server's second-level cache. Nothing is fetched between two
+  // blocks, so they are no smaller than that asks.
+  constexpr size_t kBlockEntries = (128 << 10) / sizeof(T);
+  return std::clamp<size_t>(kBlockEntries / std::max<size_t>(rows(), 1) / 8 * 8, 8, 256);
 }
 
 template <class T>
@@ -68,6 +68,11 @@ void DenseMatrix<T>::addTransposedMagnitude(Block block, const double* u, double
 template <class T>
 void DenseMatrix<T>::addProduct(Block block, const double* x, double* y, double* magnitude) const {
   (byRows_ ? addPanelTransposed<T> : addPanelProduct<T>)(stored(block), x, y, magnitude, route(block, 1));
+}
+
+template <class T>
+void DenseMatrix<T>::addResponse(Block block, const RoundTrip& trip) const {
+  byRows_ ? Matrix::addResponse(block, trip) : addPanelRoundTrip(stored(block), trip, route(block, 0));
 }
 
 template <class T>

@@ -18,6 +18,7 @@ class DenseMatrix final : public Matrix {
   void addTransposed(Block block, const double* u, double* z) const override;
   void addTransposedMagnitude(Block block, const double* u, double* z) const override;
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override;
+  void addResponse(Block block, const RoundTrip& trip) const override;
   void addSquares(Block block, const double* w, const double* rowScale, double* y) const override;
   void survey(Block block, double* above, double* below, double* total) const override;
   void visit(Block block, const EntryVisitor& visitor) const override;
@@ -31,7 +32,7 @@ class DenseMatrix final : public Matrix {
  private:
   // The block as it lies in memory: A's block in 'col' order, its transpose in 'row' order.
   PanelOf<T> stored(Block block) const;
-  // With the first or second half of the next block, to fetch during this one's first or second product.
+  // With the first or second half of the next block, to fetch from this one's first or second product on.
   PanelRoute route(Block block, size_t half) const;
 
   const T* data_;

@@ -4,13 +4,24 @@
 
 namespace elp {
 
+void Matrix::respond(Block block, const RoundTrip& trip) const {
+  std::fill_n(trip.price, block.size, 0.0);
+  addTransposed(block, trip.v, trip.price);
+  trip.respond(0, block.size);
+}
+
+void Matrix::addResponse(Block block, const RoundTrip& trip) const {
+  respond(block, trip);
+  addProduct(block, trip.t, trip.y, trip.magnitude);
+}
+
 void Matrix::addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const {
-  BlockScratch product;
-  std::fill_n(product.values, block.size, 0.0);
-  addTransposed(block, v, product);
-  if (t != w) std::copy_n(w, block.size, t);
-  multiplyEntries(product, t, block.size);
-  addProduct(block, t, y, nullptr);
+  BlockScratch price;
+  const auto weigh = [price = price.values, w, t](size_t first, size_t count) ELP_INLINE_LAMBDA {
+#pragma omp simd
+    for (size_t i = first; i < first + count; i++) t[i] = w[i] * price[i];
+  };
+  addResponse(block, {v, price, weigh, t, y});
 }
 
 }  // namespace elp

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 
+#include "kernels/round_trip.h"
 #include "kernels/vector.h"
 #include "runtime/blocks.h"
 #include "runtime/buffer.h"
@@ -17,7 +18,8 @@ inline void prefetchNext(const double* values, Block block, size_t size) {
   constexpr size_t kWidestWorthIt = 256;
   const size_t next = block.begin + block.size;
   if (block.size > kWidestWorthIt || next + block.size > size) return;
-  for (size_t k = 0; k < block.size; k += 8) __builtin_prefetch(values + next + k);
+  // The line of its first entry is most often that of this block's last.
+  for (size_t k = 7; k < block.size; k += 8) __builtin_prefetch(values + next + k);
 }
 
 // Gives the weights of a block's columns, in `scratch` or in memory of its own.
@@ -70,8 +72,12 @@ class Matrix {
   virtual void addTransposedMagnitude(Block block, const double* u, double* z) const = 0;
   // y += Ax and, unless it is null, magnitude += |A|x.
   virtual void addProduct(Block block, const double* x, double* y, double* magnitude) const = 0;
-  // t = w·(Aᵀv), entry by entry, and y += At. `t` may be `w` itself.
+  // Both products, with t from the prices; see RoundTrip.
+  virtual void addResponse(Block block, const RoundTrip& trip) const;
+  // The same with t = w·(Aᵀv), entry by entry. `t` may be `w` itself.
   virtual void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const;
+  // The first half of `addResponse`: it sets the prices and t.
+  void respond(Block block, const RoundTrip& trip) const;
   // yⱼ += Σᵢ (rowScaleⱼ Aⱼᵢ)² wᵢ
   virtual void addSquares(Block block, const double* w, const double* rowScale, double* y) const = 0;
   // Raises `above` to each row's largest entry and `below` to its largest negated entry, and adds Σᵢ|Aⱼᵢ| to `total`.

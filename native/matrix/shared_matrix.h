@@ -20,6 +20,7 @@ class SharedMatrix final : public Matrix {
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override {
     part_->addProduct(block, x, y, magnitude);
   }
+  void addResponse(Block block, const RoundTrip& trip) const override { part_->addResponse(block, trip); }
   void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const override {
     part_->addRoundTrip(block, v, w, t, y);
   }

@@ -75,8 +75,16 @@ void Sweeper::combine(size_t chunks, size_t width, size_t stride, size_t maxima)
   });
 }
 
+const double* Sweeper::aligned(const double* v) {
+  if (!matrix_.isDense()) return v;
+  if (!aligned_.data()) aligned_ = Buffer<double>(matrix_.rows());
+  std::copy_n(v, matrix_.rows(), aligned_.data());
+  return aligned_.data();
+}
+
 const double* multiplyByGram(Sweeper& sweeper, const ColumnWeights& weights, const double* v) {
   const Matrix& A = sweeper.matrix();
+  v = sweeper.aligned(v);
   return sweeper.run(A.rows(), [&](Block block, double* sums) {
     BlockScratch scratch, product;
     A.addRoundTrip(block, v, weights(block, scratch), product, sums);

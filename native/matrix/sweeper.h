@@ -21,6 +21,10 @@ class Sweeper {
   const double* runTiles(size_t tile, size_t width, const Body& body);
   const double* runTiles(size_t tile, double cost, size_t width, const Body& body, size_t maxima = 0);
 
+  // A vector over the rows, placed for a pass and valid until the next call. A dense pass reads all of it for every few
+  // columns, and reads that cross cache lines or pages are slow.
+  const double* aligned(const double* v);
+
   const Matrix& matrix() const { return matrix_; }
   Team& team() const { return team_; }
 
@@ -40,7 +44,7 @@ class Sweeper {
   const Matrix& matrix_;
   Team& team_;
   size_t chunks_;
-  Buffer<double> partials_;
+  Buffer<double> partials_, aligned_;
   double work_ = 0;
 };
 

@@ -1,0 +1,95 @@
+#include "kernels/round_trip.h"
+
+#include <algorithm>
+
+#include "kernels/column_groups.h"
+
+namespace elp {
+namespace {
+
+// Half of the smallest first-level cache. With less, the calls between the strips begin to count.
+constexpr size_t kStripBytes = 16 << 10;
+// In one stream, lines that wait for memory hold up those from the second-level cache. So the product must follow the
+// prices within about a page, before the stream has pushed the strip out of the first level.
+constexpr size_t kStreamedStripBytes = 4 << 10;
+// A column much longer than that is pushed out even if it goes alone, and a wide group at least shares v and y.
+constexpr size_t kLongestLoneColumn = 5 << 10;
+
+static_assert(kWidestGroup * kShortColumn * sizeof(double) <= kStreamedStripBytes);
+
+// Fetches in one stream, a fixed way ahead of the strip in hand.
+class Leader {
+ public:
+  ELP_INLINE void leadFrom(const void* endOfStrip) { next_ = reinterpret_cast<uintptr_t>(endOfStrip) + kLead; }
+  ELP_INLINE void fetch(size_t lines) {
+    for (size_t line = 0; line < lines; line++, next_ += Prefetcher::kLine) fetchLine<Reuse::kFirstLevel>(next_);
+  }
+
+ private:
+  // As many lines as a core can wait for at once.
+  static constexpr size_t kLead = 128 * Prefetcher::kLine;
+
+  uintptr_t next_ = 0;
+};
+
+template <size_t kLanes, size_t kGroup, bool kMagnitude, class T, class Fetcher>
+ELP_INLINE void takeStrips(PanelOf<T> panel, RoundTrip trip, size_t stripBytes, Fetcher fetcher) {
+  using Group = ColumnGroup<T, kLanes, kGroup>;
+  const size_t width = std::max<size_t>(stripBytes / (kGroup * panel.rows * sizeof(T)), 1) * kGroup;
+  LastRun<kLanes> lastRun;
+  for (size_t first = 0; first < panel.cols; first += width) {
+    const size_t end = std::min(first + width, panel.cols);
+    if constexpr (std::is_same_v<Fetcher, Leader>) fetcher.leadFrom(panel.data + end * panel.stride);
+    for (size_t c = first; c < end; c += kGroup)
+      Group(panel, c).template addTransposed<true, false>(trip.v, trip.price, nullptr, fetcher);
+    trip.respond(first, end - first);
+    for (size_t c = first; c < end; c += kGroup)
+      Group(panel, c).template addProduct<true, kMagnitude>(trip.t, trip.y, trip.magnitude, lastRun, fetcher);
+  }
+  lastRun.addTo(panel.rows, trip.y, trip.magnitude);
+}
+
+template <size_t kLanes, bool kMagnitude, class T>
+ELP_INLINE void takeGroups(const PanelOf<T>& panel, const RoundTrip& trip, const PanelRoute& route) {
+  if (!route.ahead) return takeStrips<kLanes, kWidestGroup, kMagnitude>(panel, trip, kStripBytes, NoFetcher{});
+  const size_t column = panel.rows * sizeof(T);
+  if (!route.isInOrder) {
+    const Prefetcher streams(reinterpret_cast<uintptr_t>(route.ahead), panel.cols * column);
+    return takeStrips<kLanes, kWidestGroup, kMagnitude>(panel, trip, kStripBytes, streams);
+  }
+  // Narrow groups need the two sums of AVX-512; see ColumnGroup.
+  if constexpr (kLanes == 8) {
+    if (kWidestGroup * column > kStreamedStripBytes && column <= kLongestLoneColumn) {
+      if (4 * column <= kStreamedStripBytes) return takeStrips<8, 4, kMagnitude>(panel, trip, 0, Leader{});
+      if (2 * column <= kStreamedStripBytes) return takeStrips<8, 2, kMagnitude>(panel, trip, 0, Leader{});
+      return takeStrips<8, 1, kMagnitude>(panel, trip, 0, Leader{});
+    }
+  }
+  takeStrips<kLanes, kWidestGroup, kMagnitude>(panel, trip, kStreamedStripBytes, Leader{});
+}
+
+}  // namespace
+
+template <class T>
+void addPanelRoundTrip(const PanelOf<T>& panel, const RoundTrip& trip, const PanelRoute& route) {
+  std::fill_n(trip.price, panel.cols, 0.0);
+  const PanelOf<T> groups = wholeGroupsOf(panel, route);
+  if (groups.cols > 0) {
+    withWidest([&](auto bytes) ELP_INLINE_LAMBDA {
+      if constexpr (bytes >= 32) {
+        constexpr size_t kLanes = bytes / sizeof(double);
+        trip.magnitude ? takeGroups<kLanes, true>(groups, trip, route) : takeGroups<kLanes, false>(groups, trip, route);
+      }
+    });
+  }
+  const PanelOf<T> rest = columnsFrom(panel, groups.cols);
+  if (rest.cols == 0) return;
+  addPanelTransposed(rest, trip.v, trip.price + groups.cols, nullptr, route);
+  trip.respond(groups.cols, rest.cols);
+  addPanelProduct(rest, trip.t + groups.cols, trip.y, trip.magnitude, route);
+}
+
+template void addPanelRoundTrip(const PanelOf<double>&, const RoundTrip&, const PanelRoute&);
+template void addPanelRoundTrip(const PanelOf<float>&, const RoundTrip&, const PanelRoute&);
+
+}  // namespace elp
