@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "dual/estimator.h"
+#include "dual/primal_response.h"
 #include "dual/row_sums.h"
 #include "kernels/elementary.h"
 #include "kernels/simd.h"
@@ -21,80 +22,8 @@ constexpr double kNearlyDenormal = 1e-280;
 constexpr size_t kMostLayers = 32;
 
 // The sums over columns, which stand before the sums over rows in a pass's totals.
-enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kColumns, kTotals };
-
-// A block's x(u): free = exp(base + price), and x is that within its bounds.
-struct PrimalResponse {
-  const double *base, *price;
-  // Without bounds these are null, and `free` is `x`.
-  const double *lower, *upper;
-  double *free, *x;
-  bool keepsDenormals;
-
-  // For `count` columns from `first` on; see Response.
-  ELP_INLINE void operator()(size_t first, size_t count) const {
-    const PrimalResponse own = *this;
-    const size_t end = first + count, chained = first + count / 16 * 16, whole = first + count / 8 * 8;
-    const auto exponentiate = [own](size_t i)
-                                  ELP_INLINE_LAMBDA { own.free[i] = cappedExp(own.base[i] + own.price[i]); };
-    ELP_SIMD_CHAINS
-    for (size_t i = first; i < chained; i++) exponentiate(i);
-    if (chained < whole) {
-#pragma omp simd simdlen(8)
-      for (size_t lane = 0; lane < 8; lane++) exponentiate(chained + lane);
-    }
-    for (size_t i = whole; i < end; i++) exponentiate(i);
-    for (size_t i = first; keepsDenormals && i < end; i++)
-      free[i] = free[i] > 0 ? free[i] : portable::exp(base[i] + price[i]);
-    if (!lower) return;
-#pragma omp simd
-    for (size_t i = first; i < end; i++) own.x[i] = clamped(own.free[i], own.lower[i], own.upper[i]);
-  }
-};
-
-// The block's share of the totals.
-void addFreeTotals(const PrimalResponse& response, size_t size, double* totals) {
-  vectorized([=, base = response.base, price = response.price, x = response.x] {
-    double mass = 0, paid = 0, overflows = 0;
-#pragma omp simd reduction(+ : mass, paid, overflows)
-    for (size_t i = 0; i < size; i++) {
-      mass += x[i];
-      paid += x[i] * (x[i] > 0 ? price[i] : 0.0);
-      overflows += base[i] + price[i] < kLargestExponent ? 0.0 : 1.0;
-    }
-    totals[kMass] += mass;
-    totals[kGain] += mass - paid;
-    totals[kOverflows] += overflows;
-  });
-}
-
-// The same within bounds. A clipped variable adds x(z − ln x) to the dual, beside x itself.
-void addClippedTotals(const PrimalResponse& response, size_t size, double* totals) {
-  BlockScratch positive, logs, all;
-  if (!response.upper) std::fill_n(all.values, size, kInfinity);
-  vectorized([=, x = response.x, positive = positive.values] {
-#pragma omp simd
-    for (size_t i = 0; i < size; i++) positive[i] = x[i] > 0 ? x[i] : 1.0;
-  });
-  portable::logOfEach(positive, size, logs);
-  vectorized([=, base = response.base, price = response.price, free = response.free, x = response.x,
-              upper = response.upper ? response.upper : all.values, logX = logs.values] {
-    double mass = 0, gain = 0, clippedPart = 0, overflows = 0;
-#pragma omp simd reduction(+ : mass, gain, clippedPart, overflows)
-    for (size_t i = 0; i < size; i++) {
-      const double z = base[i] + price[i], held = base[i] + 1 - logX[i], excess = z - logX[i], paid = 1 - price[i];
-      const bool isClipped = x[i] != free[i], isLive = x[i] > 0;
-      mass += x[i];
-      gain += x[i] * (isLive ? (isClipped ? held : paid) : 0.0);
-      clippedPart += x[i] * ((isLive & isClipped) ? excess : 0.0);
-      overflows += ((z < kLargestExponent) | (upper[i] < free[i])) ? 0.0 : 1.0;
-    }
-    totals[kMass] += mass;
-    totals[kGain] += gain;
-    totals[kClippedPart] += clippedPart;
-    totals[kOverflows] += overflows;
-  });
-}
+constexpr size_t kMass = PrimalResponse::kMass, kGain = PrimalResponse::kGain;
+constexpr size_t kColumns = PrimalResponse::kTotals, kTotals = kColumns + 1;
 
 }  // namespace
 
@@ -221,7 +150,7 @@ void Evaluator::sweep(Point& point, const Pass& pass) {
       response.free = unclipped;
     }
     rowSums.addResponse(block, {u, price, response, x}, sums);
-    (variables.isBounded() || isExact ? addClippedTotals : addFreeTotals)(response, block.size, sums);
+    response.addTotals(block.size, sums);
     rowSums.addRest(block, x, withMoments ? curvatureOf(block, base) : nullptr, sums);
   });
   Vector enlarged;
@@ -234,8 +163,8 @@ void Evaluator::sweep(Point& point, const Pass& pass) {
   rowSums.unpack(totals, point);
   point.mass = totals[kMass];
   point.gain = totals[kGain];
-  point.conjugate = totals[kMass] + totals[kClippedPart];
-  point.overflowed = totals[kOverflows] > 0;
+  point.conjugate = totals[kMass] + totals[PrimalResponse::kClippedPart];
+  point.overflowed = totals[PrimalResponse::kOverflows] > 0;
 }
 
 void Evaluator::measureX(Point& point) {

@@ -9,10 +9,10 @@ namespace {
 
 // Half of the smallest first-level cache. With less, the calls between the strips begin to count.
 constexpr size_t kStripBytes = 16 << 10;
-// In one stream, lines that wait for memory hold up those from the second-level cache. So the product must follow the
-// prices within about a page, before the stream has pushed the strip out of the first level.
+// A CPU that reads in one stream hides the product behind that stream only if it follows the prices within about a
+// page.
 constexpr size_t kStreamedStripBytes = 4 << 10;
-// A column much longer than that is pushed out even if it goes alone, and a wide group at least shares v and y.
+// A column much longer than that gains nothing by going alone, and a wide group at least shares v and y.
 constexpr size_t kLongestLoneColumn = 5 << 10;
 
 static_assert(kWidestGroup * kShortColumn * sizeof(double) <= kStreamedStripBytes);
@@ -26,7 +26,7 @@ class Leader {
   }
 
  private:
-  // As many lines as a core can wait for at once.
+  // About as many lines as a core can wait for at once.
   static constexpr size_t kLead = 128 * Prefetcher::kLine;
 
   uintptr_t next_ = 0;

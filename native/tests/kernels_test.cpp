@@ -1,7 +1,12 @@
+#include <array>
+#include <numeric>
+
+#include "dual/primal_response.h"
 #include "kernels/byte_products.h"
 #include "kernels/elementary.h"
 #include "kernels/extremes.h"
 #include "kernels/panel_products.h"
+#include "kernels/round_trip.h"
 #include "kernels/simd.h"
 #include "kernels/small_gram.h"
 #include "tests/support.h"
@@ -65,7 +70,7 @@ TEST_CASE("a range tells infinite entries from finite ones") {
 TEST_CASE("panel products are plain sums, on either route and at every remainder") {
   Dice dice(3);
   for (int trial = 0; trial < 300; trial++) {
-    const size_t rows = 1 + dice.below(70), cols = 1 + dice.below(20), stride = rows + dice.below(3);
+    const size_t rows = 1 + dice.below(100), cols = 1 + dice.below(20), stride = rows + dice.below(3);
     const Vector data = dice.vector(stride * cols, -1, 1), x = dice.vector(cols, 0, 1), u = dice.vector(rows, 0, 1);
     // Px, |P|x, Pᵀu and |P|ᵀu.
     std::array<Vector, 4> found{Vector(rows), Vector(rows), Vector(cols), Vector(cols)}, plain = found;
@@ -76,11 +81,56 @@ TEST_CASE("panel products are plain sums, on either route and at every remainder
       plain[2][c] += entry * u[r], plain[3][c] += std::abs(entry) * u[r];
     }
     const Panel panel{data.data(), rows, cols, stride};
-    const PanelRoute route{trial % 2 == 0};
+    const PanelRoute route{trial % 2 == 0, trial % 5 < 2 ? data.data() : nullptr};
     const auto outputOf = [&](size_t k) { return k % 2 != static_cast<size_t>(trial % 3) ? found[k].data() : nullptr; };
     addPanelProduct(panel, x.data(), outputOf(0), outputOf(1), route);
     addPanelTransposed(panel, u.data(), outputOf(2), outputOf(3), route);
     for (size_t k = 0; k < 4; k++) CHECK((!outputOf(k) || largestDifference(found[k], plain[k]) < 1e-12));
+  }
+}
+
+TEST_CASE_TEMPLATE("a round trip is plain sums, and the same bits however it fetches", T, double, float) {
+  Dice dice(8);
+  for (int trial = 0; trial < 400; trial++) {
+    // From columns too short for the kernels, through every size of group, to ones too long to go alone.
+    const auto rows = static_cast<size_t>(std::exp(dice.uniform(0, std::log(1500.0))));
+    const size_t cols = 1 + dice.below(90), stride = rows + dice.below(3);
+    const Vector drawn = dice.vector(stride * cols, -1, 1), base = dice.vector(cols, -1, 1);
+    const Vector v = dice.vector(rows, -0.1, 0.1), lower(cols, 0.5), upper(cols, 2);
+    const std::vector<T> data(drawn.begin(), drawn.end());
+    const bool isBounded = trial % 3 == 0, withMagnitude = trial % 2 == 0;
+
+    // The prices, x, Ax and |A|x. The last two are added to what is there.
+    const std::array<Vector, 4> start{Vector(cols, 7), Vector(cols, 7), Vector(rows, 1), Vector(rows, 1)};
+    auto plain = start;
+    for (size_t c = 0; c < cols; c++) {
+      const T* column = &data[c * stride];
+      plain[0][c] = std::inner_product(v.begin(), v.end(), column, 0.0);
+      const double free = std::exp(base[c] + plain[0][c]);
+      const double x = plain[1][c] = isBounded ? std::clamp(free, lower[c], upper[c]) : free;
+      for (size_t r = 0; r < rows; r++)
+        plain[2][r] += column[r] * x, plain[3][r] += withMagnitude ? std::abs(column[r]) * x : 0;
+    }
+
+    const auto takeTrip = [&](const PanelRoute& route) {
+      auto found = start;
+      Vector free(cols);
+      double *price = found[0].data(), *x = found[1].data();
+      const PrimalResponse response =
+          isBounded ? PrimalResponse{base.data(), price, lower.data(), upper.data(), free.data(), x, false}
+                    : PrimalResponse{base.data(), price, nullptr, nullptr, x, x, false};
+      const RoundTrip trip{v.data(), price, response, x, found[2].data(), withMagnitude ? found[3].data() : nullptr};
+      addPanelRoundTrip(PanelOf<T>{data.data(), rows, cols, stride}, trip, route);
+      return found;
+    };
+    CAPTURE(rows);
+    const auto inCache = takeTrip({}), byBlas = takeTrip({true});
+    for (size_t k = 0; k < 4; k++) {
+      CHECK(largestDifference(inCache[k], plain[k]) < 1e-10);
+      CHECK(largestDifference(byBlas[k], plain[k]) < 1e-10);
+    }
+    CHECK(takeTrip({false, data.data(), false}) == inCache);
+    CHECK(takeTrip({false, data.data(), true}) == inCache);
   }
 }
 
