@@ -1,5 +1,5 @@
 // The two products with a few columns of a panel, in AVX2 or AVX-512. A run is as many rows as a vector has lanes.
-// Beyond kShortColumn rows, each sum is taken in the same order in a group of any size, so the size changes no result.
+// Each sum is taken in the same order in a group of any size that its columns can have, so the size changes no result.
 #pragma once
 
 #include "kernels/lanes.h"
@@ -9,7 +9,7 @@
 namespace elp {
 
 constexpr size_t kWidestGroup = 8;
-// Columns of up to so many rows always go in the widest groups.
+// Columns of up to so many rows are short. They always go in the widest groups.
 constexpr size_t kShortColumn = 64;
 
 // The leading columns that these kernels can take.
@@ -39,26 +39,48 @@ struct LastRun {
 };
 
 // Each product has its `fetcher` fetch half as much as the group takes, or a little more.
-template <class T, size_t kLanes, size_t kGroup = kWidestGroup>
+template <class T, size_t kLanes, size_t kGroup, bool kIsShort>
 class ColumnGroup {
  public:
   ELP_INLINE ColumnGroup(const PanelOf<T>& panel, size_t first)
       : a_(panel.data + first * panel.stride), rows_(panel.rows), stride_(panel.stride), first_(first) {}
 
-  // The group's share of y += P x, and of magnitude += |P| x.
+  // The group's share of y += P x, and of magnitude += |P| x. Terms join a sum one by one, while other runs fill the
+  // waits. A short column has too few runs for that, so its group's terms are first added up apart.
   template <bool kPlain, bool kMagnitude, class Fetcher>
   ELP_INLINE void addProduct(const double* x, double* y, double* magnitude, LastRun<kLanes>& lastRun,
                              Fetcher& fetcher) const {
-    if (kGroup == kWidestGroup && rows_ <= kShortColumn)
-      return addTerms<kPlain, kMagnitude, true>(x, y, magnitude, lastRun, fetcher);
-    addTerms<kPlain, kMagnitude, false>(x, y, magnitude, lastRun, fetcher);
+    double weights[kGroup];
+    ELP_UNROLL
+    for (size_t k = 0; k < kGroup; k++) weights[k] = x[first_ + k];
+    const auto addRun = [&](size_t row, Doubles& sum, Doubles& size) ELP_INLINE_LAMBDA {
+      Doubles entries, sums[2] = {}, sizes[2] = {};
+      ELP_UNROLL
+      for (size_t k = 0; k < kGroup; k++) {
+        loadDoubles(a_ + k * stride_ + row, entries);
+        if (kPlain) (kIsShort ? sums[k % 2] : sum) += entries * weights[k];
+        dropSigns(entries);
+        if (kMagnitude) (kIsShort ? sizes[k % 2] : size) += entries * weights[k];
+      }
+      if (kIsShort && kPlain) sum += sums[0] + sums[1];
+      if (kIsShort && kMagnitude) size += sizes[0] + sizes[1];
+    };
+    forWholeRuns(fetcher, [&](size_t row, size_t) ELP_INLINE_LAMBDA {
+      Doubles sum, size;
+      if (kPlain) load(y + row, sum);
+      if (kMagnitude) load(magnitude + row, size);
+      addRun(row, sum, size);
+      if (kPlain) store(sum, y + row);
+      if (kMagnitude) store(size, magnitude + row);
+    });
+    if (rows_ % kLanes != 0) addRun(rows_ - kLanes, lastRun.sum, lastRun.size), fetcher.fetch(linesOf(0));
   }
 
   // The group's entries of y += Pᵀx, and of magnitude += |P|ᵀx.
   template <bool kPlain, bool kMagnitude, class Fetcher>
   ELP_INLINE void addTransposed(const double* x, double* y, double* magnitude, Fetcher& fetcher) const {
     // With one sum, a lone column would wait for each addition. AVX-512 has the registers for two.
-    constexpr size_t kSums = kLanes == 8 && !kMagnitude ? 2 : 1;
+    constexpr size_t kSums = kLanes == 8 && !kMagnitude && !kIsShort ? 2 : 1;
     Doubles sums[kSums][kGroup], sizes[kGroup], weights, keep;
     // GCC would clear a whole array in memory, which takes longer than a short column's arithmetic.
     ELP_UNROLL
@@ -90,37 +112,6 @@ class ColumnGroup {
  private:
   using Doubles = Lanes<double, kLanes>;
 
-  // Terms join a sum one by one, while other runs fill the waits. A short column has too few runs for that, so its
-  // group's terms are first added up apart.
-  template <bool kPlain, bool kMagnitude, bool kIsShort, class Fetcher>
-  ELP_INLINE void addTerms(const double* x, double* y, double* magnitude, LastRun<kLanes>& lastRun,
-                           Fetcher& fetcher) const {
-    double weights[kGroup];
-    ELP_UNROLL
-    for (size_t k = 0; k < kGroup; k++) weights[k] = x[first_ + k];
-    const auto addRun = [&](size_t row, Doubles& sum, Doubles& size) ELP_INLINE_LAMBDA {
-      Doubles entries, sums[2] = {}, sizes[2] = {};
-      ELP_UNROLL
-      for (size_t k = 0; k < kGroup; k++) {
-        loadDoubles(a_ + k * stride_ + row, entries);
-        if (kPlain) (kIsShort ? sums[k % 2] : sum) += entries * weights[k];
-        dropSigns(entries);
-        if (kMagnitude) (kIsShort ? sizes[k % 2] : size) += entries * weights[k];
-      }
-      if (kIsShort && kPlain) sum += sums[0] + sums[1];
-      if (kIsShort && kMagnitude) size += sizes[0] + sizes[1];
-    };
-    forWholeRuns(fetcher, [&](size_t row, size_t) ELP_INLINE_LAMBDA {
-      Doubles sum, size;
-      if (kPlain) load(y + row, sum);
-      if (kMagnitude) load(magnitude + row, size);
-      addRun(row, sum, size);
-      if (kPlain) store(sum, y + row);
-      if (kMagnitude) store(size, magnitude + row);
-    });
-    if (rows_ % kLanes != 0) addRun(rows_ - kLanes, lastRun.sum, lastRun.size), fetcher.fetch(linesOf(0));
-  }
-
   // What to fetch with the first or the second of a pair of runs.
   static constexpr size_t linesOf(size_t turn) {
     const size_t ofPair = (kGroup * kLanes * sizeof(T) - 1) / Prefetcher::kLine + 1;
@@ -141,5 +132,16 @@ class ColumnGroup {
   const T* const a_;
   const size_t rows_, stride_, first_;
 };
+
+// Runs kernel(lanes, isShort), with both as constants, for a panel of whole groups.
+template <class Kernel>
+void withGroupsOf(size_t rows, Kernel kernel) {
+  const auto run = [kernel](auto isShort) {
+    withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
+      if constexpr (bytes >= 32) kernel(std::integral_constant<size_t, bytes / sizeof(double)>{}, isShort);
+    });
+  };
+  rows <= kShortColumn ? run(std::true_type{}) : run(std::false_type{});
+}
 
 }  // namespace elp

@@ -8,20 +8,17 @@
 namespace elp {
 namespace {
 
-// Runs kernel(lanes, isPlain, withMagnitude, wholeGroups, fetcher) where it can, and returns the columns left for
-// `gemv`.
+// Runs kernel(lanes, isShort, isPlain, withMagnitude, wholeGroups, fetcher) where it can, and returns the columns left
+// for `gemv`.
 template <class T, class Kernel>
 PanelOf<T> runWholeGroups(Kernel kernel, const PanelOf<T>& panel, bool isPlain, bool withMagnitude,
                           const PanelRoute& route) {
   const PanelOf<T> groups = wholeGroupsOf(panel, route);
   if (groups.cols == 0) return panel;
   const auto run = [groups, kernel, ahead = reinterpret_cast<uintptr_t>(route.ahead)](auto... wanted) {
-    withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
-      if constexpr (bytes >= 32) {
-        constexpr std::integral_constant<size_t, bytes / sizeof(double)> lanes;
-        if (!ahead) return kernel(lanes, wanted..., groups, NoFetcher{});
-        kernel(lanes, wanted..., groups, Prefetcher(ahead, groups.rows * groups.cols * sizeof(T) / 2));
-      }
+    withGroupsOf(groups.rows, [=](auto lanes, auto isShort) ELP_INLINE_LAMBDA {
+      if (!ahead) return kernel(lanes, isShort, wanted..., groups, NoFetcher{});
+      kernel(lanes, isShort, wanted..., groups, Prefetcher(ahead, groups.rows * groups.cols * sizeof(T) / 2));
     });
   };
   constexpr std::true_type yes;
@@ -50,13 +47,13 @@ void gemv(const PanelOf<float>& panel, bool transposed, const double* x, double*
 
 template <class T>
 void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double* magnitude, const PanelRoute& route) {
-  const auto kernel = [=](auto lanes, auto isPlain, auto withMagnitude, PanelOf<T> groups, auto fetcher)
+  const auto kernel = [=](auto lanes, auto isShort, auto isPlain, auto withMagnitude, PanelOf<T> groups, auto fetcher)
                           ELP_INLINE_LAMBDA {
                             LastRun<lanes> lastRun;
                             // Backwards, as the transposed product goes forwards: whichever runs second starts on what
                             // is freshest in cache.
                             for (size_t end = groups.cols; end > 0; end -= kWidestGroup) {
-                              const ColumnGroup<T, lanes> group(groups, end - kWidestGroup);
+                              const ColumnGroup<T, lanes, kWidestGroup, isShort> group(groups, end - kWidestGroup);
                               group.template addProduct<isPlain, withMagnitude>(x, y, magnitude, lastRun, fetcher);
                             }
                             lastRun.addTo(groups.rows, y, magnitude);
@@ -71,11 +68,13 @@ void addPanelProduct(const PanelOf<T>& panel, const double* x, double* y, double
 template <class T>
 void addPanelTransposed(const PanelOf<T>& panel, const double* x, double* y, double* magnitude,
                         const PanelRoute& route) {
-  const auto kernel = [=](auto lanes, auto isPlain, auto withMagnitude, PanelOf<T> groups,
-                          auto fetcher) ELP_INLINE_LAMBDA {
-    for (size_t first = 0; first < groups.cols; first += kWidestGroup)
-      ColumnGroup<T, lanes>(groups, first).template addTransposed<isPlain, withMagnitude>(x, y, magnitude, fetcher);
-  };
+  const auto kernel = [=](auto lanes, auto isShort, auto isPlain, auto withMagnitude, PanelOf<T> groups, auto fetcher)
+                          ELP_INLINE_LAMBDA {
+                            for (size_t first = 0; first < groups.cols; first += kWidestGroup) {
+                              const ColumnGroup<T, lanes, kWidestGroup, isShort> group(groups, first);
+                              group.template addTransposed<isPlain, withMagnitude>(x, y, magnitude, fetcher);
+                            }
+                          };
   const PanelOf<T> rest = runWholeGroups(kernel, panel, y, magnitude, route);
   if (rest.cols == 0) return;
   const size_t done = panel.cols - rest.cols;

@@ -15,8 +15,6 @@ constexpr size_t kStreamedStripBytes = 4 << 10;
 // A column much longer than that gains nothing by going alone, and a wide group at least shares v and y.
 constexpr size_t kLongestLoneColumn = 5 << 10;
 
-static_assert(kWidestGroup * kShortColumn * sizeof(double) <= kStreamedStripBytes);
-
 // Fetches in one stream, a fixed way ahead of the strip in hand.
 class Leader {
  public:
@@ -32,9 +30,9 @@ class Leader {
   uintptr_t next_ = 0;
 };
 
-template <size_t kLanes, size_t kGroup, bool kMagnitude, class T, class Fetcher>
+template <size_t kLanes, size_t kGroup, bool kIsShort, bool kMagnitude, class T, class Fetcher>
 ELP_INLINE void takeStrips(PanelOf<T> panel, RoundTrip trip, size_t stripBytes, Fetcher fetcher) {
-  using Group = ColumnGroup<T, kLanes, kGroup>;
+  using Group = ColumnGroup<T, kLanes, kGroup, kIsShort>;
   const size_t width = std::max<size_t>(stripBytes / (kGroup * panel.rows * sizeof(T)), 1) * kGroup;
   LastRun<kLanes> lastRun;
   for (size_t first = 0; first < panel.cols; first += width) {
@@ -49,23 +47,24 @@ ELP_INLINE void takeStrips(PanelOf<T> panel, RoundTrip trip, size_t stripBytes, 
   lastRun.addTo(panel.rows, trip.y, trip.magnitude);
 }
 
-template <size_t kLanes, bool kMagnitude, class T>
+template <size_t kLanes, bool kIsShort, bool kMagnitude, class T>
 ELP_INLINE void takeGroups(const PanelOf<T>& panel, const RoundTrip& trip, const PanelRoute& route) {
-  if (!route.ahead) return takeStrips<kLanes, kWidestGroup, kMagnitude>(panel, trip, kStripBytes, NoFetcher{});
+  if (!route.ahead)
+    return takeStrips<kLanes, kWidestGroup, kIsShort, kMagnitude>(panel, trip, kStripBytes, NoFetcher{});
   const size_t column = panel.rows * sizeof(T);
   if (!route.isInOrder) {
     const Prefetcher streams(reinterpret_cast<uintptr_t>(route.ahead), panel.cols * column);
-    return takeStrips<kLanes, kWidestGroup, kMagnitude>(panel, trip, kStripBytes, streams);
+    return takeStrips<kLanes, kWidestGroup, kIsShort, kMagnitude>(panel, trip, kStripBytes, streams);
   }
   // Narrow groups need the two sums of AVX-512; see ColumnGroup.
-  if constexpr (kLanes == 8) {
+  if constexpr (kLanes == 8 && !kIsShort) {
     if (kWidestGroup * column > kStreamedStripBytes && column <= kLongestLoneColumn) {
-      if (4 * column <= kStreamedStripBytes) return takeStrips<8, 4, kMagnitude>(panel, trip, 0, Leader{});
-      if (2 * column <= kStreamedStripBytes) return takeStrips<8, 2, kMagnitude>(panel, trip, 0, Leader{});
-      return takeStrips<8, 1, kMagnitude>(panel, trip, 0, Leader{});
+      if (4 * column <= kStreamedStripBytes) return takeStrips<8, 4, false, kMagnitude>(panel, trip, 0, Leader{});
+      if (2 * column <= kStreamedStripBytes) return takeStrips<8, 2, false, kMagnitude>(panel, trip, 0, Leader{});
+      return takeStrips<8, 1, false, kMagnitude>(panel, trip, 0, Leader{});
     }
   }
-  takeStrips<kLanes, kWidestGroup, kMagnitude>(panel, trip, kStreamedStripBytes, Leader{});
+  takeStrips<kLanes, kWidestGroup, kIsShort, kMagnitude>(panel, trip, kStreamedStripBytes, Leader{});
 }
 
 }  // namespace
@@ -75,11 +74,9 @@ void addPanelRoundTrip(const PanelOf<T>& panel, const RoundTrip& trip, const Pan
   std::fill_n(trip.price, panel.cols, 0.0);
   const PanelOf<T> groups = wholeGroupsOf(panel, route);
   if (groups.cols > 0) {
-    withWidest([&](auto bytes) ELP_INLINE_LAMBDA {
-      if constexpr (bytes >= 32) {
-        constexpr size_t kLanes = bytes / sizeof(double);
-        trip.magnitude ? takeGroups<kLanes, true>(groups, trip, route) : takeGroups<kLanes, false>(groups, trip, route);
-      }
+    withGroupsOf(panel.rows, [&](auto lanes, auto isShort) ELP_INLINE_LAMBDA {
+      if (trip.magnitude) return takeGroups<lanes, isShort, true>(groups, trip, route);
+      takeGroups<lanes, isShort, false>(groups, trip, route);
     });
   }
   const PanelOf<T> rest = columnsFrom(panel, groups.cols);
