@@ -1,7 +1,7 @@
 // Products of a panel with a vector.
 //
 // A pass reads a block from memory for one product and from cache for the next, so with BLAS `gemv` the memory stands
-// idle during the second. The kernels here fetch the next block meanwhile. They need AVX2; other CPUs use `gemv`.
+// idle during the second. The kernels here fetch what follows meanwhile. They need AVX2; other CPUs use `gemv`.
 #pragma once
 
 #include "kernels/blas.h"

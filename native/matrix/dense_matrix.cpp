@@ -44,8 +44,8 @@ PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
 template <class T>
 size_t DenseMatrix<T>::blockWidth() const {
   if (byRows_) return rows() > 1024 ? 2 * kRowPiece : kRowPiece;
-  // This block and the one being fetched both stay in a server's second-level cache. Nothing is fetched between two
-  // blocks, so they are no smaller than that asks.
+  // This block and the one being fetched both stay in a server's second-level cache. Smaller ones are slower, as
+  // nothing is fetched between two blocks.
   constexpr size_t kBlockEntries = (128 << 10) / sizeof(T);
   return std::clamp<size_t>(kBlockEntries / std::max<size_t>(rows(), 1) / 8 * 8, 8, 256);
 }
