@@ -131,10 +131,11 @@ class ColumnMatrix : public Matrix {
   }
 
   void survey(Block block, double* above, double* below, double* total) const override {
-    forColumnsUsing(above, total, block, [=](size_t, size_t count, const uint32_t* rows, auto values) {
+    const auto extremesOf = [=](double a) { return a > 0 ? above : below; };
+    forColumnsUsing(extremesOf, total, block, [=](size_t, size_t count, const uint32_t* rows, auto values) {
       for (size_t k = 0; k < count; k++) {
         const double a = values[k];
-        double& extreme = (a > 0 ? above : below)[rows[k]];
+        double& extreme = extremesOf(a)[rows[k]];
         extreme = std::is_same_v<decltype(values), Ones> ? 1 : std::max(extreme, std::abs(a));
         total[rows[k]] += std::abs(a);
       }
@@ -198,14 +199,18 @@ class ColumnMatrix : public Matrix {
  private:
   const Format& format() const { return static_cast<const Format&>(*this); }
 
-  // forColumns, for a visitor that looks up the rows in two vectors.
-  template <class Visitor>
-  void forColumnsUsing(const double* first, const double* second, Block block, Visitor visitor) const {
+  // forColumns, for a visitor that looks up the rows in two vectors. The first may be a function of the entry.
+  template <class First, class Visitor>
+  void forColumnsUsing(First first, const double* second, Block block, Visitor visitor) const {
     if (rows() <= kCachedRows || !mayFetchAhead(block)) return format().forColumns(block, visitor);
     format().forColumns(block, [=](size_t i, auto count, const uint32_t* rows, auto values) {
       fetchOnce(rows, values);
       for (size_t k = kAhead; k < kAhead + count; k++) {
-        __builtin_prefetch(first + rows[k]);
+        if constexpr (std::is_pointer_v<First>) {
+          __builtin_prefetch(first + rows[k]);
+        } else {
+          __builtin_prefetch(first(values[k]) + rows[k]);
+        }
         __builtin_prefetch(second + rows[k]);
       }
       visitor(i, count, rows, values);

@@ -69,6 +69,27 @@ TEST_CASE_FIXTURE(WithTeam, "a matrix is not sliced where its rows are seldom me
   CHECK(!SlicedMatrix::of(sparseMatrix(40, 30'001, 7, one, team), team, 1e5));
 }
 
+TEST_CASE_FIXTURE(WithTeam, "a survey of many scattered rows, which are fetched ahead, has their extremes and totals") {
+  constexpr size_t kRows = 100'000, kCols = 20'000, kLength = 2, kBand = kRows / kLength;
+  for (const auto draw : {one, anyNumber}) {
+    Dice dice(7);
+    CompressedColumns columns{Buffer<size_t>(kCols + 1), Buffer<uint32_t>(kCols * kLength),
+                              Buffer<double>(kCols * kLength)};
+    Vector right(3 * kRows), found(3 * kRows);
+    for (size_t i = 0; i <= kCols; i++) columns.starts[i] = i * kLength;
+    for (size_t k = 0; k < kCols * kLength; k++) {
+      const size_t row = columns.rows[k] = static_cast<uint32_t>(k % kLength * kBand + dice.below(kBand));
+      const double a = columns.values[k] = draw(dice);
+      right[row] = std::max(right[row], a), right[kRows + row] = std::max(right[kRows + row], -a);
+      right[2 * kRows + row] += std::abs(a);
+    }
+    const SparseMatrix A(kRows, kCols, std::move(columns), team);
+    // One column at a time, so that some block looks ahead to the very last entry.
+    for (size_t i = 0; i < kCols; i++) A.survey({i, 1}, &found[0], &found[kRows], &found[2 * kRows]);
+    CHECK(found == right);
+  }
+}
+
 TEST_CASE_FIXTURE(WithTeam, "four products in one walk equal the four apart") {
   for (const auto draw : {one, anyNumber}) {
     // The longer has its rows fetched ahead.
