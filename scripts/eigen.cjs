@@ -13,6 +13,10 @@ const MODULE = 'OrderingMethods';
 /** The list of what was gathered. A folder without it may lack a header. */
 const LIST = 'FILES.txt';
 
+/** Before 3.4 the ordering was under the LGPL, and EIGEN_MPL2_ONLY leaves it out. */
+const LEAST_VERSION = '3.4';
+const PACKAGES = 'libeigen3-dev (Debian), eigen3-devel (Fedora), eigen-dev (Alpine) or eigen (Arch, Homebrew)';
+
 const LICENCE = `entropy-lp uses the minimum degree ordering of Eigen, unchanged (https://eigen.tuxfamily.org).
 Eigen is under the Mozilla Public License, version 2.0 (https://mozilla.org/MPL/2.0/).
 The source of the parts that are used is in this package, in .deps/eigen.
@@ -35,13 +39,35 @@ function headersIn(source) {
 }
 
 /**
- * @param {string} prefix
- * @param {string} [folder]
- * @returns {boolean} Whether Eigen was there.
+ * Eigen 5 still calls itself 3 in its "world" number, so its versions read 3.5 and up here.
+ * @param {string} source
+ * @returns {string | undefined} Undefined if no Eigen is there.
  */
-function gatherFrom(prefix, folder = FOLDER) {
-  const source = path.join(prefix, 'include/eigen3/Eigen');
-  if (!fs.existsSync(path.join(source, MODULE))) return false;
+function versionIn(source) {
+  const files = ['Version', 'src/Core/util/Macros.h'].map((file) => path.join(source, file)).filter(fs.existsSync);
+  const text = files.map((file) => fs.readFileSync(file, 'utf8')).join('\n');
+  const numbers = ['WORLD', 'MAJOR'].map(
+    (part) => new RegExp(`^#define EIGEN_${part}_VERSION (\\d+)`, 'm').exec(text)?.[1],
+  );
+  return numbers.every(Boolean) && fs.existsSync(path.join(source, MODULE)) ? numbers.join('.') : undefined;
+}
+
+/** @param {string | undefined} version */
+const isRecent = (version) =>
+  version !== undefined && version.localeCompare(LEAST_VERSION, 'en', { numeric: true }) >= 0;
+
+/** @param {string} prefix */
+const sourceUnder = (prefix) => path.join(prefix, 'include/eigen3/Eigen');
+
+/**
+ * @param {string} prefix
+ * @param {string} folder
+ * @returns {void}
+ */
+function gatherFrom(prefix, folder) {
+  const source = sourceUnder(prefix);
+  const version = versionIn(source);
+  if (!isRecent(version)) throw new Error(version ? `${source} holds Eigen ${version}` : `there is none in ${source}`);
   const [gathered, headers] = [`${folder}.${process.pid}`, headersIn(source)];
   for (const file of headers)
     fs.cpSync(path.join(source, file), path.join(gathered, 'Eigen', file), { dereference: true });
@@ -49,32 +75,59 @@ function gatherFrom(prefix, folder = FOLDER) {
   fs.writeFileSync(path.join(gathered, LIST), `${headers.join('\n')}\n`);
   fs.rmSync(folder, { recursive: true, force: true });
   fs.renameSync(gathered, folder);
-  return true;
 }
 
-/** @returns {string} The folder to include; it also holds LICENSE.txt. */
-function obtainEigen() {
-  if (fs.existsSync(path.join(FOLDER, LIST))) return FOLDER;
-  const given = process.env.EIGEN_PREFIX;
-  if ((given ? [given] : ['/usr', '/usr/local', '/opt/homebrew']).some((prefix) => gatherFrom(prefix))) return FOLDER;
-  let reason = 'it is not under EIGEN_PREFIX';
+/**
+ * @param {string} folder
+ * @returns {void}
+ */
+function gatherFromDebian(folder) {
+  console.error(`entropy-lp: Eigen ${LEAST_VERSION} or later is not installed; fetching a private copy into .deps`);
   const work = fs.mkdtempSync(path.join(os.tmpdir(), 'eigen-'));
   try {
-    if (!given) {
-      console.error('entropy-lp: Eigen is not installed; fetching a private copy into .deps');
-      unpackPackage('libeigen3-dev', process.arch, path.join(work, 'root'));
-      if (gatherFrom(path.join(work, 'root/usr'))) return FOLDER;
-      reason = 'the package has an unknown layout';
-    }
-  } catch (error) {
-    reason = error instanceof Error ? error.message : String(error);
+    unpackPackage('libeigen3-dev', process.arch, path.join(work, 'root'));
+    gatherFrom(path.join(work, 'root/usr'), folder);
   } finally {
     fs.rmSync(work, { recursive: true, force: true });
   }
-  const packages = 'libeigen3-dev (Debian), eigen3-devel (Fedora), eigen-dev (Alpine) or eigen (Arch, Homebrew)';
-  throw new Error(`could not get Eigen (${reason}). Install ${packages}, then try again.`);
+}
+
+/**
+ * @param {string} folder
+ * @param {string} source
+ * @returns {boolean} Whether the folder has all the headers that `source` would give, unchanged.
+ */
+function isCopyOf(folder, source) {
+  /** @param {string} file */
+  const isSame = (file) => {
+    const copy = path.join(folder, 'Eigen', file);
+    return fs.existsSync(copy) && fs.readFileSync(copy).equals(fs.readFileSync(path.join(source, file)));
+  };
+  return versionIn(source) !== undefined && headersIn(source).every(isSame);
+}
+
+/**
+ * EIGEN_PREFIX comes first, then the copy that is there, the system's Eigen, and Debian's package.
+ * @param {string} [folder]
+ * @returns {string} The folder to include; it also holds LICENSE.txt.
+ */
+function obtainEigen(folder = FOLDER) {
+  const given = process.env.EIGEN_PREFIX;
+  const isUsable = fs.existsSync(path.join(folder, LIST)) && isRecent(versionIn(path.join(folder, 'Eigen')));
+  if (isUsable && (!given || isCopyOf(folder, sourceUnder(given)))) return folder;
+  const prefix =
+    given || ['/usr', '/usr/local', '/opt/homebrew'].find((each) => isRecent(versionIn(sourceUnder(each))));
+  try {
+    if (prefix) gatherFrom(prefix, folder);
+    else gatherFromDebian(folder);
+    return folder;
+  } catch (cause) {
+    const reason = cause instanceof Error ? cause.message : String(cause);
+    const remedy = `Install it as ${PACKAGES}, or set EIGEN_PREFIX to a folder that holds include/eigen3`;
+    throw new Error(`the build needs Eigen ${LEAST_VERSION} or later, but ${reason}. ${remedy}.`, { cause });
+  }
 }
 
 if (require.main === module) main(() => console.log(JSON.stringify(obtainEigen())));
 
-module.exports = { gatherFrom, obtainEigen };
+module.exports = { obtainEigen };
