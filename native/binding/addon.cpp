@@ -34,8 +34,6 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["recodeLevels"] = Napi::Function::New<guarded<recodeLevels>>(env);
   exports["minimize"] = Napi::Function::New<guarded<minimize>>(env);
   exports["enablePinning"] = Napi::Function::New<guarded<enablePinning>>(env);
-  exports["vectorExp"] = Napi::Function::New<guarded<vectorExp>>(env);
-  exports["solveGram"] = Napi::Function::New<guarded<solveGram>>(env);
   exports["timePasses"] = Napi::Function::New<guarded<timePasses>>(env);
   exports["buildInfo"] = Napi::Function::New<guarded<buildInfo>>(env);
   exports["joinRanks"] = Napi::Function::New<guarded<joinRanks>>(env);

@@ -12,8 +12,6 @@ Napi::Value checkValues(const Napi::CallbackInfo& info);
 Napi::Value sumByLevel(const Napi::CallbackInfo& info);
 Napi::Value recodeLevels(const Napi::CallbackInfo& info);
 Napi::Value minimize(const Napi::CallbackInfo& info);
-Napi::Value vectorExp(const Napi::CallbackInfo& info);
-Napi::Value solveGram(const Napi::CallbackInfo& info);
 Napi::Value timePasses(const Napi::CallbackInfo& info);
 Napi::Value buildInfo(const Napi::CallbackInfo& info);
 Napi::Value joinRanks(const Napi::CallbackInfo& info);

@@ -25,6 +25,30 @@ TEST_CASE("exp and ln agree with the library's over the whole range") {
   CHECK(cappedExp(kInfinity) == cappedExp(kLargestExponent));
 }
 
+TEST_CASE("the vector exp is right at every instruction set that this CPU has") {
+  Vector inRange{kSmallestExponent, kLargestExponent, 1e-300};
+  for (const double z : Dice(1).vector(25'000, kSmallestExponent, kLargestExponent)) inRange.push_back(z);
+  for (const double z : Dice(2).vector(25'000, -1, 1)) inRange.push_back(z);
+  for (const auto set : {InstructionSet::kBaseline, InstructionSet::kAvx2, InstructionSet::kAvx512}) {
+    if (set > bestInstructionSet()) break;
+    CAPTURE(nameOf(set));
+    const auto exps = [set](Vector values) {
+      const auto loop = [size = values.size(), z = values.data()] {
+#pragma omp simd
+        for (size_t k = 0; k < size; k++) z[k] = cappedExp(z[k]);
+      };
+      vectorized(loop, set);
+      return values;
+    };
+    Vector ratios = exps(inRange);
+    for (size_t k = 0; k < ratios.size(); k++) ratios[k] /= std::exp(inRange[k]);
+    CHECK(largestDifference(ratios, Vector(ratios.size(), 1)) <= 2 * kEpsilon);
+    CHECK(exps({0, -708.1, -1e308, -kInfinity}) == Vector{1, 0, 0, 0});
+    const Vector capped = exps({kLargestExponent, 691, 1e308, kInfinity, std::nan("")});
+    CHECK(capped == Vector(capped.size(), capped[0]));
+  }
+}
+
 TEST_CASE("the portable functions agree with the library's, at every size and at the edges") {
   Vector values{0, kLeastDouble, 1e-310, 1, 709.7, 709.9, 745, 746, 1e308, kInfinity, std::nan("")};
   for (const double power : Dice(4).vector(20'000, -20, 7)) values.push_back(std::exp(power));

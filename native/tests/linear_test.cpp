@@ -83,14 +83,11 @@ TEST_CASE_FIXTURE(WithTeam, "a sparse factor solves its system, from a tree to o
   for (const size_t perColumn : {1, 2, 5}) {
     const Problem problem(500, 900, perColumn, perColumn);
     const Model model = loadModel(problem.input, {}, team);
-    auto gram = std::make_unique<SparseGram>(*model.A->asSparse(), model.rowScale, team, kInfinity);
-    Graph graph = graphOf(gram->pattern(), team);
-    const Indices order = Ordering(graph, team).rows(graph, team);
-    SparseCholesky factor(std::move(gram), std::move(graph), order, team);
+    const auto factor = sparseFactorOf(model, team);
     const System system(*model.A);
-    CHECK(system.errorOf(factor) < 1e-9);
+    CHECK(system.errorOf(*factor) < 1e-9);
     Vector product;
-    factor.multiply(system.solution, product);
+    factor->multiply(system.solution, product);
     for (size_t j = 0; j < product.size(); j++)
       product[j] = j == 1 ? 0 : product[j] + system.shift[j] * system.solution[j];
     CHECK(largestDifference(product, system.rhs) < 1e-10);

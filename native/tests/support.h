@@ -7,6 +7,7 @@
 #include <cmath>
 #include <random>
 
+#include "linear/sparse/sparse_cholesky.h"
 #include "problem/model.h"
 
 namespace elp::test {
@@ -64,6 +65,13 @@ struct Problem {
   Vector row, col, data, b, c, truth;
   ProblemInput input;
 };
+
+inline std::unique_ptr<SparseCholesky> sparseFactorOf(const Model& model, Team& team) {
+  auto gram = std::make_unique<SparseGram>(*model.A->asSparse(), model.rowScale, team, kInfinity);
+  Graph graph = graphOf(gram->pattern(), team);
+  const Indices order = Ordering(graph, team).rows(graph, team);
+  return std::make_unique<SparseCholesky>(std::move(gram), std::move(graph), order, team);
+}
 
 inline double largestDifference(const Vector& a, const Vector& b) {
   double largest = 0;

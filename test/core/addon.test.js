@@ -5,25 +5,6 @@ const { checkProblem } = require('../../dist/validate/problem');
 const { DICE } = require('../support/checks');
 const { Dice, inFormat, list } = require('../support/random-problems');
 
-describe('the vector exp, at every instruction set this CPU has', () => {
-  const each = (inputs) => Object.values(addon().vectorExp(Float64Array.from(inputs)));
-
-  test('is within 2 ULP of Math.exp over its whole range', () => {
-    const dice = new Dice(1);
-    const inputs = [-708, 690, 1e-300, ...list(50_000, (k) => (k % 2 ? dice.uniform(-708, 690) : dice.uniform(-1, 1)))];
-    for (const outputs of each(inputs)) {
-      const worst = inputs.reduce((most, z, k) => Math.max(most, Math.abs(outputs[k] / Math.exp(z) - 1)), 0);
-      expect(worst).toBeLessThanOrEqual(2 * Number.EPSILON);
-    }
-  });
-
-  test('is exact at 0, zero below its range, and capped above it', () => {
-    for (const outputs of each([0, -708.1, -1e308, -Infinity, 690, 691, 1e308, Infinity, NaN])) {
-      expect([...outputs]).toEqual([1, 0, 0, 0, ...list(5, () => outputs[4])]);
-    }
-  });
-});
-
 test('sums weights by level, few or many, and skips a code that is no level', () => {
   const dice = new Dice(3);
   for (const levels of [0, 1, 7, 255, 256, 3000]) {
@@ -88,10 +69,7 @@ test('returns a result or a failure whatever one field is replaced by', async ()
   expect(kinds).not.toContain('ERR_ELP_INTERNAL');
 });
 
-test.each(['start', 'solveSync', 'checkValues', 'minimize', 'solveGram', 'timePasses'])(
-  '%s refuses any junk argument',
-  (name) => {
-    for (const junk of JUNK)
-      expect(addon()[name](junk, junk, junk, junk)).toMatchObject({ code: 'ERR_ELP_INVALID_INPUT' });
-  },
-);
+test.each(['start', 'solveSync', 'checkValues', 'minimize', 'timePasses'])('%s refuses any junk argument', (name) => {
+  for (const junk of JUNK)
+    expect(addon()[name](junk, junk, junk, junk)).toMatchObject({ code: 'ERR_ELP_INVALID_INPUT' });
+});
