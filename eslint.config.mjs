@@ -9,6 +9,20 @@ export default ts.config(
   { languageOptions: { globals: globals.node }, rules: { eqeqeq: 'error', 'prefer-const': 'error' } },
   { files: ['test/**'], languageOptions: { globals: globals.jest } },
   {
+    files: ['test/**'],
+    ignores: ['test/support/needs.js'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'MemberExpression[object.name=/^(test|it|describe)$/][property.name=/^(skip|only|todo)$/], Identifier[name=/^x(it|test|describe)$/]',
+          message: 'Skip through describeIf in test/support/needs.js, so that CI fails in place of skipping.',
+        },
+      ],
+    },
+  },
+  {
     files: ['**/*.ts'],
     extends: [ts.configs.strict],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },

@@ -1,3 +1,6 @@
+// The tests start Node a thousand times and make no TLS connection, and reading certificates doubles each start.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 // Tests are plain JavaScript against the built package, so they see what users see.
 module.exports = {
   roots: ['<rootDir>/test'],

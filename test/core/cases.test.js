@@ -17,14 +17,20 @@ describeShared('cases', 'the checked cases', () => {
     expect(run.status).toBe(0);
   });
 
-  // The limits are 1.3 times what a NumPy prototype of preconditioned L-BFGS needed.
+  // Each limit is half as much again as the solver takes, which leaves room for how other CPUs round.
   test.each([
-    ...[400, 600, 800].flatMap((m) =>
-      [4000, 10_000, 40_000].map((n) => [n, m, n === 4000 && m === 400 ? 52 : Infinity]),
-    ),
-    [1_000_000, 40, 7],
-    [100_000, 400, 13],
-    [10_000, 4000, 133],
+    [4000, 400, 20],
+    [10_000, 400, 14],
+    [40_000, 400, 8],
+    [4000, 600, 24],
+    [10_000, 600, 17],
+    [40_000, 600, 9],
+    [4000, 800, 29],
+    [10_000, 800, 18],
+    [40_000, 800, 9],
+    [1_000_000, 40, 5],
+    [100_000, 400, 8],
+    [10_000, 4000, 53],
   ])("auto solves the paper's size %d × %d", (n, m, evaluations) => {
     // In a process of its own: inside jest's sandbox the checker's loops run many times slower.
     const script = `const elp = require('.'), problem = elp.generateProblem({ n: ${n}, m: ${m} }), result = elp.solveSync(problem);

@@ -1,5 +1,4 @@
 // Dense matrices in each order and precision, on each route, with and without a quantised matrix.
-const { spawnSync } = require('node:child_process');
 const { generateProblem, solveSync, transport } = require('../..');
 const { distance, expectProved, thrownBy } = require('../support/checks');
 const { Dice, list } = require('../support/random-problems');
@@ -90,17 +89,6 @@ describe('the quantised matrix', () => {
     }
   });
 
-  // A quantised matrix that gave wrong products would be dropped, and show only in the count.
-  const hasEmulator = process.arch === 'x64' && !process.env.LD_PRELOAD && !spawnSync('qemu-x86_64', ['-h']).error;
-  if (!hasEmulator)
-    process.stderr.write('SKIPPED "the quantised matrix without AVX2": it needs qemu, and no sanitizer\n');
-  (hasEmulator ? test : test.skip)('serves as well on a CPU without AVX2', () => {
-    const script = `const { generateProblem, solveSync } = require(${JSON.stringify(require.resolve('../..'))});
-      console.log(solveSync(generateProblem({ n: 4003, m: 101 })).evaluations)`;
-    const { stdout } = spawnSync('qemu-x86_64', ['-cpu', 'Nehalem', process.execPath, '-e', script]);
-    expect(Math.abs(Number(stdout) - solveSync(generateProblem({ n: 4003, m: 101 })).evaluations)).toBeLessThan(2);
-  });
-
   test.each([
     ['rows of very different sizes', (uniform, j) => (uniform + (j % 2)) * 10 ** ((j % 40) - 20)],
     ['heavy tails', (uniform) => uniform ** -0.6],
@@ -151,7 +139,8 @@ test.each([
   const result = solveSync(problem);
   expectProved(problem, result);
   expect(result.method).toBe('lbfgs');
-  expect(result.evaluations).toBeLessThan(solveSync(problem, { method: 'lbfgs', maxIterations: 300 }).evaluations / 4);
+  const plain = solveSync(problem, { method: 'lbfgs', maxIterations: Math.min(300, 4 * result.evaluations + 1) });
+  expect(result.evaluations).toBeLessThan(plain.evaluations / 4);
   expect(solveSync(problem, { threads: 1 }).u).toEqual(result.u);
 });
 

@@ -1,18 +1,8 @@
 const { calibrate, generateProblem, solve, solveSync, transport } = require('../..');
-const { DICE } = require('../support/checks');
+const { DICE, logOf } = require('../support/checks');
 const { list, randomCase, toProblem } = require('../support/random-problems');
 
 const iterationsOf = (phases) => phases.reduce((sum, { iterations }) => sum + iterations, 0);
-
-async function logOf(work) {
-  const write = jest.spyOn(process.stderr, 'write').mockReturnValue(true);
-  try {
-    const result = await work();
-    return { result, lines: write.mock.calls.map(([text]) => text) };
-  } finally {
-    write.mockRestore();
-  }
-}
 
 test('the phases account for every iteration, and progress names each', () => {
   for (const seed of list(200, (k) => k)) {

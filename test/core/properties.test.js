@@ -2,8 +2,9 @@
 const { solveSync, verify } = require('../..');
 const { distance } = require('../support/checks');
 const { Dice, FORMATS, list, randomCase, scaledRow, toProblem } = require('../support/random-problems');
+const { propertyCases } = require('../support/cases');
 
-const seeds = list(Number(process.env.ELP_PROPERTY_CASES ?? 600), (seed) => seed);
+const seeds = list(propertyCases(600), (seed) => seed);
 
 /** What is wrong with the answer, if anything. */
 function fault(built, format, method) {

@@ -3,6 +3,7 @@ const { fitTable, solve, solveSync, transport, verify } = require('../..');
 const { distance, expectProved } = require('../support/checks');
 const { Dice, FORMATS, inFormat, list } = require('../support/random-problems');
 const { SHAPES, product, toSparse } = require('../support/structured-problems');
+const { propertyCases } = require('../support/cases');
 
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
 const shares = (values) => values.map((value) => value / total(values));
@@ -159,7 +160,7 @@ test('with no iterations allowed, u0 gives x(u0)', () => {
 
 // Multiplying a block's prior and targets by one factor multiplies its x by that factor, whatever stands beside it.
 test('blocks rescaled over 400 orders of magnitude keep their solutions', () => {
-  const moved = list(Number(process.env.ELP_PROPERTY_CASES ?? 600) / 5, (seed) => {
+  const moved = list(propertyCases(120), (seed) => {
     const dice = new Dice(seed);
     const blocks = list(dice.integer(2, 4), () => {
       const m = dice.integer(2, dice.pick([6, 90]));

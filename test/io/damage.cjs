@@ -18,5 +18,9 @@ async function damage(file) {
   return found;
 }
 
+// A page that makes the decoder loop is given up after seconds, where these small files decode in milliseconds.
+const schedule = setTimeout;
+globalThis.setTimeout = (work, milliseconds) => schedule(work, Math.min(milliseconds, 500));
+
 process.removeAllListeners('warning');
 damage(process.argv[2]).then((found) => console.log(JSON.stringify(found)));

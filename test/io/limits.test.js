@@ -3,10 +3,10 @@ const { execFileSync } = require('node:child_process');
 const os = require('node:os');
 const { deflateRawSync, gzipSync } = require('node:zlib');
 const { readMatrix } = require('../../dist');
+const { describeOnLinux } = require('../support/needs');
 const { npy, refusal, scratchFolder } = require('./support');
 
 const { put } = scratchFolder();
-const onLinux = process.platform === 'linux' ? test : test.skip;
 beforeAll(() => jest.spyOn(os, 'freemem').mockReturnValue(8e6));
 afterAll(() => jest.restoreAllMocks());
 
@@ -27,17 +27,19 @@ function archive(content, size) {
 const LARGE = npy('|u1', '5000000,', Buffer.alloc(5e6));
 const SMALL = npy('|u1', '50,', Buffer.alloc(50));
 
-onLinux.each([
-  ['a.npy', 'TOO_LARGE', /needs 40 MB of memory, but 8 MB/, LARGE],
-  ['a.npy.gz', 'TOO_LARGE', /inflates past the limit of 4 MB/, gzipSync(LARGE)],
-  ['a.npz', 'TOO_LARGE', /inflates to 5 MB, past the limit of 4 MB/, archive(LARGE, LARGE.length)],
-  ['a.npz', 'FORMAT', /the header claims 5000000 bytes/, archive(LARGE, 1000)],
-  ['a.npz', 'FORMAT', /stored bytes cannot hold/, archive(SMALL, 1e9)],
-  ['a.npz', 'FORMAT', /inflates to less/, archive(SMALL.subarray(0, -1), SMALL.length)],
-  ['a.npz', 'FORMAT', /checksum/, archive(SMALL, SMALL.length)],
-])('%s is refused: %s %s', (name, code, message, content) =>
-  expect(readMatrix(put(name, content))).rejects.toMatchObject(refusal(code, message)),
-);
+describeOnLinux('a file that would not fit', () => {
+  test.each([
+    ['a.npy', 'TOO_LARGE', /needs 40 MB of memory, but 8 MB/, LARGE],
+    ['a.npy.gz', 'TOO_LARGE', /inflates past the limit of 4 MB/, gzipSync(LARGE)],
+    ['a.npz', 'TOO_LARGE', /inflates to 5 MB, past the limit of 4 MB/, archive(LARGE, LARGE.length)],
+    ['a.npz', 'FORMAT', /the header claims 5000000 bytes/, archive(LARGE, 1000)],
+    ['a.npz', 'FORMAT', /stored bytes cannot hold/, archive(SMALL, 1e9)],
+    ['a.npz', 'FORMAT', /inflates to less/, archive(SMALL.subarray(0, -1), SMALL.length)],
+    ['a.npz', 'FORMAT', /checksum/, archive(SMALL, SMALL.length)],
+  ])('%s is refused: %s %s', (name, code, message, content) =>
+    expect(readMatrix(put(name, content))).rejects.toMatchObject(refusal(code, message)),
+  );
+});
 
 test('JSON that is nested too deep is refused, but brackets in its strings are not counted', async () => {
   const deep = put('deep.json', `${'['.repeat(101)}1${']'.repeat(101)}`);

@@ -6,9 +6,10 @@ const { readRecords } = require('../../dist/io/tables/records');
 const { readBare } = require('../../dist/io/tables/table');
 const { csvOf, drawsOf, MEASURES, PLACES, records, WORDS } = require('./summary-tables');
 const { refusal, scratchFolder } = require('./support');
+const { propertyCases } = require('../support/cases');
 
 const { put } = scratchFolder();
-const RUNS = Number(process.env.ELP_PROPERTY_CASES ?? 120);
+const RUNS = propertyCases(120);
 const seeds = (count) => Array.from({ length: count }, (_, k) => k + 1);
 const DOUBT = /line \d+: .*--summary-rows drop.*--summary-rows keep/;
 beforeAll(() => jest.spyOn(process.stderr, 'write').mockReturnValue(true));

@@ -2,6 +2,7 @@ const { execFileSync, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
+const { describeIf } = require('../support/needs');
 
 /** A folder for one test file, removed after it. `put` writes a file there; `at` only names one. */
 function scratchFolder() {
@@ -18,13 +19,12 @@ function findTool(name, probe) {
   return candidates.find((file) => fs.existsSync(file) && spawnSync(file, probe).status === 0);
 }
 
-/** Gives `body` a function that runs the tool and returns what it prints; skips visibly without the tool. */
+/** Gives `body` a function that runs the tool and returns what it prints. */
 function describeTool(name, probe, title, body) {
   const tool = findTool(name, probe);
-  if (tool)
-    return describe(title, () => body((...args) => execFileSync(tool, args, { encoding: 'utf8', maxBuffer: 1e9 })));
-  process.stderr.write(`SKIPPED "${title}": no ${name} on PATH passes "${probe.join(' ')}"\n`);
-  return test.skip(`${title} (needs ${name})`, () => body());
+  describeIf(tool, `a ${name} on the PATH that passes "${probe.join(' ')}"`, title, () =>
+    body((...args) => execFileSync(tool, args, { encoding: 'utf8', maxBuffer: 1e9 })),
+  );
 }
 
 const describePython = (title, body) =>

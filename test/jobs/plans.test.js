@@ -3,6 +3,7 @@ const fc = require('fast-check');
 const { fitTable, transport } = require('../../dist');
 const { describeTool } = require('../io/support');
 const { expectClose, expectRefusal, lastColumn, sum, uniform, workspace } = require('./support');
+const { propertyCases } = require('../support/cases');
 
 const routes = {
   cost: [
@@ -74,7 +75,7 @@ const forInstances = (choices, check) =>
       fc.constantFrom(...choices),
       (seed, shape, layout, epsilon, choice) => check(layout, instance(seed, ...shape), epsilon, choice),
     ),
-    { seed: 14, numRuns: Number(process.env.ELP_PROPERTY_CASES ?? 60), endOnFailure: true },
+    { seed: 14, numRuns: propertyCases(60), endOnFailure: true },
   );
 
 test('an unbalanced plan has the margins that its potentials pay for', () =>

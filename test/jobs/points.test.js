@@ -3,10 +3,11 @@ const { fitTable, transport } = require('../..');
 const { distance } = require('../support/checks');
 const { costBetween, drawClouds, faultOf, wholePlan, withStoredCosts } = require('../support/clouds');
 const { Dice, list } = require('../support/random-problems');
+const { propertyCases } = require('../support/cases');
 
 /** With fewer points a side, the costs are stored. */
 const UNSTORED = 560;
-const seeds = list(Number(process.env.ELP_PROPERTY_CASES ?? 600) / 20, (seed) => seed);
+const seeds = list(propertyCases(30), (seed) => seed);
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
 const cloud = (count, dims, seed, dice = new Dice(seed)) => list(count, () => list(dims, () => dice.uniform()));
 const wasStored = ({ phases }) => phases.filter(({ name }) => name === 'presolve').length > 1;

@@ -1,5 +1,6 @@
 const { pathToFileURL } = require('node:url');
 const { findChromium, launchChromium } = require('../../scripts/browser.cjs');
+const { describeIf } = require('../support/needs');
 const { workspace } = require('./support');
 
 const { elp, file, read, write } = workspace();
@@ -107,9 +108,7 @@ test('the report of a large table stays small', () => {
   expect(read('large.html').length).toBeLessThan(1e6);
 });
 
-if (!findChromium()) process.stderr.write('SKIPPED "in Chromium": it is not on the PATH\n');
-
-(findChromium() ? describe : describe.skip)('in Chromium', () => {
+describeIf(findChromium(), 'Chromium on the PATH', 'in Chromium', () => {
   let browser;
   beforeAll(async () => (browser = await launchChromium()));
   afterAll(() => browser?.close());

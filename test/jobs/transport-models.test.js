@@ -1,8 +1,9 @@
 // Seeded plans over every model of `transport`, at every scale. ELP_PROPERTY_CASES=10000 runs more of them.
 const { transport } = require('../..');
 const { Dice, list } = require('../support/random-problems');
+const { propertyCases } = require('../support/cases');
 
-const seeds = list(Number(process.env.ELP_PROPERTY_CASES ?? 600) / 4, (seed) => seed);
+const seeds = list(propertyCases(150), (seed) => seed);
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
 
 /** Even, spread over many orders, or a bell curve whose tails may underflow. */

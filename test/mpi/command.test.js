@@ -224,8 +224,8 @@ describeMpi('elp --mpi', () => {
   });
 
   /** Signals one rank once the solve has logged its progress. */
-  async function afterSignal(signal) {
-    const { child, ended } = withMiddleRank('echo $$ > pid', ENDLESS);
+  async function afterSignal(signal, line = ENDLESS) {
+    const { child, ended } = withMiddleRank('echo $$ > pid', line);
     await once(child.stderr, 'data');
     process.kill(Number(fs.readFileSync(at('pid'), 'utf8')), signal);
     return ended;
@@ -241,7 +241,7 @@ describeMpi('elp --mpi', () => {
   });
 
   test('a killed rank ends the job, and leaves no output', async () => {
-    const { status } = await afterSignal('SIGKILL');
+    const { status } = await afterSignal('SIGKILL', `${ENDLESS} --verbose`);
     expect([status > 0, outputs()]).toEqual([true, []]);
   });
 
@@ -249,7 +249,7 @@ describeMpi('elp --mpi', () => {
     fs.mkdirSync(at('gone'));
     const lines = ['x-{rank}.json', 'gone/x-{rank}.json'].map((out) => ENDLESS.replace('x-{rank}.json', out));
     const { child, ended } = launch(
-      lines.map((line) => wordsOf(`${line} --time-limit 3`)),
+      lines.map((line) => wordsOf(`${line} --verbose --time-limit 1`)),
       folder,
     );
     await once(child.stderr, 'data');

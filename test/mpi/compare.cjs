@@ -7,10 +7,11 @@ const { distance } = require('../support/checks');
 const { Dice, list, randomCase, toProblem } = require('../support/random-problems');
 const { problemOn, SHAPES } = require('../support/structured-problems');
 const { partOf } = require('./parts');
+const { propertyCases } = require('../support/cases');
 
 const ANY = ['sparse', 'row', 'col'];
 const DENSE = ['row', 'col'];
-const COUNT = Number(process.env.ELP_PROPERTY_CASES ?? 150);
+const COUNT = propertyCases(150);
 
 /** Each row is nearly the one before, which calls for Newton's method on a sample of the columns. */
 function correlated(n, m) {

@@ -1,6 +1,7 @@
 const { spawn, spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
+const { describeIf } = require('../support/needs');
 
 /** Each family's launcher, with what lets it start more ranks than there are cores, and as root. */
 const LAUNCHERS = {
@@ -18,12 +19,7 @@ const launchers = Object.entries(LAUNCHERS).flatMap(([family, { names, says, fla
   return name && fs.existsSync(path.join(__dirname, '../../build-mpi', family)) ? [[name, ...flags]] : [];
 });
 
-/** `describe`, or a skipped block with a notice where there is no MPI build. */
-function describeMpi(title, body) {
-  if (launchers.length > 0) return describe(title, body);
-  process.stderr.write(`SKIPPED "${title}": it needs mpiexec and "npm run build:mpi"\n`);
-  return test.skip(`${title} (needs MPI)`, body);
-}
+const describeMpi = (title, body) => describeIf(launchers.length > 0, 'mpiexec and "npm run build:mpi"', title, body);
 
 /** Starts a job with one command line for each rank. `ended` gives its exit code and output. */
 function launch(commands, cwd, [launcher, ...flags] = launchers[0]) {

@@ -2,7 +2,7 @@
 const path = require('node:path');
 const { findBlas } = require('../../scripts/blas.cjs');
 const { withFiles } = require('../support/folders');
-const { describeOnLinux } = require('../support/platform');
+const { describeOnLinux } = require('../support/needs');
 
 const given = { ...process.env };
 afterEach(() => (process.env = { ...given }));

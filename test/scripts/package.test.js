@@ -3,6 +3,7 @@ const { spawnSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
 const { files, scripts } = require('../../package.json');
+const { describeIf } = require('../support/needs');
 
 const ROOT = path.join(__dirname, '../..');
 const named = [...new Set([...files, ...Object.values(scripts)].join(' ').match(/scripts\/[\w-]+\.cjs/g))];
@@ -22,11 +23,13 @@ test('the MPI build names the packages to install when there is no MPI', () => {
 });
 
 // Git keeps whatever was once committed, and every clone and every install from git then pays for it.
-(fs.existsSync(path.join(ROOT, '.git')) ? test : test.skip)('git tracks only small files of text', () => {
-  const largestBytes = 1e6;
-  const tracked = spawnSync('git', ['ls-files', '-z'], { cwd: ROOT, encoding: 'utf8' }).stdout.split('\0');
-  expect(tracked).toContain('package.json');
-  const isUnfit = (file) => fs.statSync(file).size > largestBytes || fs.readFileSync(file).includes(0);
-  const present = tracked.filter(Boolean).filter((file) => fs.existsSync(path.join(ROOT, file)));
-  expect(present.filter((file) => isUnfit(path.join(ROOT, file)))).toEqual([]);
+describeIf(fs.existsSync(path.join(ROOT, '.git')), 'a clone', 'git', () => {
+  test('tracks only small files of text', () => {
+    const largestBytes = 1e6;
+    const tracked = spawnSync('git', ['ls-files', '-z'], { cwd: ROOT, encoding: 'utf8' }).stdout.split('\0');
+    expect(tracked).toContain('package.json');
+    const isUnfit = (file) => fs.statSync(file).size > largestBytes || fs.readFileSync(file).includes(0);
+    const present = tracked.filter(Boolean).filter((file) => fs.existsSync(path.join(ROOT, file)));
+    expect(present.filter((file) => isUnfit(path.join(ROOT, file)))).toEqual([]);
+  });
 });

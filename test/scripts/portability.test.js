@@ -3,6 +3,7 @@ const { execFileSync } = require('node:child_process');
 const path = require('node:path');
 const { assertPortable } = require('../../scripts/portability.cjs');
 const { withFiles } = require('../support/folders');
+const { describeIf } = require('../support/needs');
 
 const hasGlibc = process.report.getReport().header.glibcVersionRuntime !== undefined;
 
@@ -21,7 +22,7 @@ function checkAddonThatNeeds(needed, version, more = '') {
   });
 }
 
-(hasGlibc ? describe : describe.skip)('a Linux prebuild', () => {
+describeIf(hasGlibc, 'glibc', 'a Linux prebuild', () => {
   test.each(['GLIBC_2.4', 'GLIBC_2.34'])('may need %s', (version) => {
     expect(() => checkAddonThatNeeds('libc.so.6', version)).not.toThrow();
   });

@@ -35,5 +35,7 @@ test('a failed load says what to do', () => {
   const env = { ...process.env, ENTROPY_LP_ADDON: 'no-such-addon.node' };
   const script = `require(${JSON.stringify(require.resolve('../..'))}).solveSync({ A: [[1]], b: 1 })`;
   const { stderr } = spawnSync(process.execPath, ['-e', script], { encoding: 'utf8', env });
-  expect(stderr).toMatch(/libopenblas-dev[^]*npm rebuild entropy-lp[^]*ERR_ELP_LOAD/);
+  expect(stderr).toMatch(
+    /libopenblas-dev[^]*npm install-scripts approve entropy-lp[^]*npm rebuild entropy-lp[^]*ERR_ELP_LOAD/,
+  );
 });

@@ -1,6 +1,6 @@
 // Solves in a process that `ulimit` constrains.
 const { spawnSync } = require('node:child_process');
-const { describeOnLinux } = require('../support/platform');
+const { describeOnLinux } = require('../support/needs');
 
 /** How each solve ended, or else how the process did. */
 function endingsUnder(limit, method, solves = 1) {

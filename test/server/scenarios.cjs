@@ -14,6 +14,9 @@ const makeProblem = () => generateProblem({ n: 16_000, m: 300 });
 /** Options for a solve that goes on until it is stopped. */
 const ENDLESS = { method: 'ralg', tolerance: 1e-30, maxIterations: Infinity, ralg: { q1: 1, alpha: 1.0001, h0: 0.01 } };
 
+/** Options for a solve that outlasts some mischief. A sanitizer, which is preloaded, makes each step far slower. */
+const BRIEF = { method: 'ralg', maxIterations: process.env.LD_PRELOAD ? 15 : 60 };
+
 const collectGarbage = () => (process.versions.bun ? globalThis.Bun.gc(true) : globalThis.gc());
 
 /** Starts a solve, and resolves once it is under way. */
@@ -54,15 +57,17 @@ const inWorker = {
 
 /** Does `mischief` to the input once the solve is running. */
 async function tamper(problem, mischief) {
-  const { result } = await underWay(problem, { method: 'ralg', maxIterations: 60 });
+  const { result } = await underWay(problem, BRIEF);
   mischief(problem);
   for (let round = 0; round < 3; round++) await sleep(5).then(collectGarbage);
   return result;
 }
 
+let untampered;
+
 async function expectUnharmed(mischief, problem = makeProblem()) {
-  const expected = await solve(makeProblem(), { method: 'ralg', maxIterations: 60 });
-  assert.deepEqual((await tamper(problem, mischief)).u, expected.u);
+  untampered ??= await solve(makeProblem(), BRIEF);
+  assert.deepEqual((await tamper(problem, mischief)).u, untampered.u);
 }
 
 /** The problem with its matrix in the buffer that `allocate` makes for that many bytes. */

@@ -3,7 +3,6 @@ const { spawn } = require('node:child_process');
 const path = require('node:path');
 const { createInterface } = require('node:readline');
 const { DICE } = require('../support/checks');
-const { list } = require('../support/random-problems');
 
 async function withService(env, body) {
   const script = path.join(__dirname, '../../examples/service.mjs');
@@ -20,19 +19,13 @@ async function withService(env, body) {
       const response = await fetch(url, { method: 'POST', body: text, signal });
       return { http: response.status, ...(await response.json()) };
     };
-    await body(post, nextLine);
+    await body(post, nextLine, child);
   } finally {
     child.kill();
   }
 }
 
-/** Flow along a path of 100,000 nodes. Conjugate gradients carry news one node a step, so this takes minutes. */
-function slowProblem() {
-  const m = 100_000;
-  const [row, col] = [list(2 * m, (k) => (k >> 1) + (k & 1)), list(2 * m, (k) => k >> 1)];
-  const A = { format: 'coo', rows: m + 1, cols: m, row, col, data: list(2 * m, (k) => (k & 1 ? -1 : 1)) };
-  return { A, b: list(m + 1, (j) => (j === 0 ? 50 : j === m ? -50 : 0)) };
-}
+const BUSY = { NODE_OPTIONS: `--require ${JSON.stringify(require.resolve('./busy.cjs'))}` };
 
 test('solves a posted problem, and explains bad ones', () =>
   withService({ MAX_BYTES: '1000' }, async (post) => {
@@ -75,17 +68,18 @@ test('answers junk in any field with a solution or a 4xx', () =>
   }));
 
 test('stops at its time limit', () =>
-  withService({ TIME_LIMIT_SECONDS: '0.2' }, async (post) => {
-    expect(await post(slowProblem())).toMatchObject({ http: 200, status: 'time-limit' });
+  withService({ ...BUSY, TIME_LIMIT_SECONDS: '0.2' }, async (post) => {
+    expect(await post(DICE)).toMatchObject({ http: 200, status: 'time-limit' });
   }));
 
 test('aborts the solve when the client disconnects', () =>
-  withService({ TIME_LIMIT_SECONDS: '1000' }, async (post, nextLine) => {
+  withService({ ...BUSY, TIME_LIMIT_SECONDS: '1000' }, async (post, nextLine, child) => {
     const client = new AbortController();
-    const pending = post(slowProblem(), client.signal).catch((error) => error.name);
+    const pending = post(DICE, client.signal).catch((error) => error.name);
     expect(await nextLine()).toBe('solving');
     client.abort();
     expect(await pending).toBe('AbortError');
     expect(await nextLine()).toMatch(/^abandoned/);
+    child.kill('SIGUSR2');
     expect(await post(DICE)).toMatchObject({ status: 'optimal' });
   }));

@@ -22,6 +22,17 @@ function thrownBy(work) {
   throw new Error('nothing was thrown');
 }
 
+/** What `work` gives, and the lines that it writes to standard error. */
+async function logOf(work) {
+  const write = jest.spyOn(process.stderr, 'write').mockReturnValue(true);
+  try {
+    const result = await work();
+    return { result, lines: write.mock.calls.map(([text]) => text) };
+  } finally {
+    write.mockRestore();
+  }
+}
+
 const DICE = {
   A: [
     [1, 1, 1, 1, 1, 1],
@@ -30,4 +41,4 @@ const DICE = {
   b: [1, 4.5],
 };
 
-module.exports = { DICE, distance, expectProved, thrownBy };
+module.exports = { DICE, distance, expectProved, logOf, thrownBy };
