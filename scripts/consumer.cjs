@@ -35,7 +35,8 @@ function inNewProject(body) {
 
 /** @returns {NodeJS.ProcessEnv} This environment, without what an enclosing `npm run` or a developer has set. */
 function userEnvironment() {
-  const isOurs = /^(ENTROPY_LP_ADDON$|npm_(package|lifecycle|command|config_(local_prefix|ignore_scripts)))/;
+  const isOurs =
+    /^(ENTROPY_LP_ADDON$|npm_(package|lifecycle|command|execpath|node_execpath|config_(local_prefix|ignore_scripts|node_gyp)))/;
   return Object.fromEntries(Object.entries(process.env).filter(([name]) => !isOurs.test(name)));
 }
 

@@ -1,5 +1,5 @@
 // Makes the tarball to publish, with prebuilds for Linux x64 (glibc and musl), Linux arm64 and Windows x64, and tries
-// each from it. It also compiles the sources for macOS. It runs on x64 Debian 12.
+// each from it. It also compiles the sources for macOS, and tries every way to install. It runs on x64 Debian 12.
 const fs = require('node:fs');
 const path = require('node:path');
 const { assertSolves, inNewProject, install, pack } = require('./consumer.cjs');
@@ -22,6 +22,7 @@ const TOOLS = {
   'x86_64-w64-mingw32-g++-posix': 'g++-mingw-w64-x86-64-posix',
   cmake: 'cmake',
   'dpkg-source': 'dpkg-dev',
+  mpicc: 'mpich libmpich-dev',
   wine: 'wine wine64',
 };
 
@@ -49,6 +50,7 @@ main(() => {
   }
   assertPortable(makeMuslPrebuild(path.join(ROOT, 'prebuilds/linux-x64')), 'musl');
   assertCompilesForMacos();
+  run(process.execPath, ['scripts/test-install.cjs']);
   const tarball = pack(ROOT);
   try {
     for (const attempt of [tryOnLinux, tryOnMusl, tryUnderWine]) inNewProject((folder) => attempt(folder, tarball));

@@ -91,13 +91,6 @@ interface Addon {
     settings: Required<RalgOptions> & { maxIterations: number; cores: number },
     oracle: () => number,
   ): NativeMinimum | NativeFailure;
-  /** For tests: the vector exp at each instruction set this CPU runs. */
-  vectorExp(z: Float64Array): Record<string, Float64Array>;
-  /** For tests: solves (A diag(weights) Aᵀ + diag(shift)) solution = rhs by the factorisation for A's format. */
-  solveGram(
-    problem: NativeProblem,
-    system: Record<'weights' | 'shift' | 'rhs' | 'solution', Float64Array> & { cores: number },
-  ): boolean;
   /** For benchmarks: seconds taken by each of `repeats` evaluations, and by as many bare reads of a dense A. */
   timePasses(
     problem: NativeProblem,
@@ -125,7 +118,10 @@ function loadFailure(cause: unknown): ElpError {
     '       Fedora, RHEL:    sudo dnf install gcc-c++ make python3 openblas-devel',
     '       Alpine:          apk add g++ make python3 openblas-dev',
     '       macOS:           xcode-select --install',
-    `  2. Run "npm rebuild entropy-lp" with install scripts allowed, or "npm run install" in ${ROOT}.`,
+    '  2. Compile it, in your project:',
+    '       npm install-scripts approve entropy-lp    (npm 12 and later, which run no install script without it)',
+    '       npm rebuild entropy-lp',
+    `     After a global install, or under another package manager, run "npm run install" in ${ROOT}.`,
     `If you bundle your program, ${BUNDLING_ADVICE}`,
   ];
   return new ElpError('ERR_ELP_LOAD', lines.join('\n'), { cause });
