@@ -1,6 +1,6 @@
 # The development, sanitizer and MPI builds, through cmake-js, and the Windows prebuild, through scripts/prebuild.cjs.
 # binding.gyp builds the other prebuilds from the same sources.
-cmake_minimum_required(VERSION 3.15)
+cmake_minimum_required(VERSION 3.18)
 project(entropy_lp CXX)
 
 set(ELP_SANITIZE "" CACHE STRING "Sanitizers to build with: address,undefined or thread")
@@ -81,9 +81,26 @@ elseif(WIN32)
 endif()
 
 if(ELP_SANITIZE)
-  target_compile_options(solver PUBLIC -O1 -fsanitize=${ELP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # -Og compiles in half the time of -O1, and the tests take a fifth longer.
+  target_compile_options(solver PUBLIC -Og -fsanitize=${ELP_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   # Node is built without RTTI, which this check needs to recognise V8's shared pointers.
   target_compile_options(solver PUBLIC -fno-sanitize=vptr)
   target_compile_definitions(solver PUBLIC _GLIBCXX_ASSERTIONS)
+  # Instrumented vector code is slow to compile, so it is shared, and not inlined anew for each instruction set.
+  target_compile_options(solver PUBLIC -march=native)
+  target_compile_definitions(solver PUBLIC ELP_FOR_THIS_CPU)
+  # The files of a folder are compiled as one, and so share their templates. The kernels' private names would clash.
+  foreach(source ${sources} ${binding} ${unit_tests})
+    get_filename_component(folder ${source} DIRECTORY)
+    get_filename_component(group ${folder} NAME)
+    if(NOT group STREQUAL "kernels")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+  set_target_properties(solver entropy_lp unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  # Reading the standard library takes a third of the time of a small file.
+  target_compile_options(solver PRIVATE -fpch-preprocess)
+  target_precompile_headers(solver PRIVATE <algorithm> <chrono> <cmath> <condition_variable> <deque> <functional>
+                            <memory> <mutex> <numeric> <optional> <string> <thread> <variant> <vector>)
   target_link_options(solver PUBLIC -fsanitize=${ELP_SANITIZE})
 endif()

@@ -1,10 +1,10 @@
 // Brings a checkout up to date: dependencies, the addon in prebuilds/, and dist/. Whatever is current is left alone.
-// Usage: node scripts/build.cjs [--platform win32] [--arch arm64] [--bench]
+// Usage: node scripts/build.cjs [--platform win32] [--arch arm64] [--bench] [--dependencies-only]
 const crypto = require('node:crypto');
 const fs = require('node:fs');
 const path = require('node:path');
 const { parseArgs } = require('node:util');
-const { privateCopy } = require('./blas.cjs');
+const { obtainBlas, privateCopy } = require('./blas.cjs');
 const { obtainEigen } = require('./eigen.cjs');
 const { makePrebuild } = require('./prebuild.cjs');
 const { ROOT, main, run, runNpm } = require('./run.cjs');
@@ -65,8 +65,12 @@ function buildAddon(target) {
     const prefix = path.join(privateCopy(target), 'usr');
     refresh(path.relative(ROOT, prefix), ['scripts/windows-openblas.cjs'], () => buildWindowsOpenBlas(prefix));
   }
-  obtainEigen();
-  refresh(folder, ['native', ...recipe], () => makePrebuild(target, path.join(ROOT, folder)));
+  const sources = fs
+    .readdirSync(path.join(ROOT, 'native'))
+    .filter((name) => name !== 'tests')
+    .map((name) => `native/${name}`);
+  const eigen = path.relative(ROOT, obtainEigen());
+  refresh(folder, [...sources.sort(), eigen, ...recipe], () => makePrebuild(target, path.join(ROOT, folder)));
 }
 
 /**
@@ -84,9 +88,19 @@ function compile(output, project, inputs) {
 
 main(() => {
   const { values } = parseArgs({
-    options: { platform: { type: 'string' }, arch: { type: 'string' }, bench: { type: 'boolean' } },
+    options: {
+      platform: { type: 'string' },
+      arch: { type: 'string' },
+      bench: { type: 'boolean' },
+      'dependencies-only': { type: 'boolean' },
+    },
   });
   installDependencies();
+  if (values['dependencies-only']) {
+    obtainEigen();
+    obtainBlas();
+    return;
+  }
   buildAddon({ platform: values.platform ?? process.platform, arch: values.arch ?? process.arch });
   compile('dist', '.', ['lib']);
   fs.chmodSync(path.join(ROOT, 'dist/cli/main.js'), 0o755);

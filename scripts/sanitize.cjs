@@ -1,5 +1,5 @@
 // Builds the addon with sanitizers through CMake, and runs the C++ unit tests and then the native code's tests on it.
-// Usage: node scripts/sanitize.cjs address|thread      (`address` includes UBSan)
+// Usage: node scripts/sanitize.cjs address|thread [--build-only]      (`address` includes UBSan)
 const fs = require('node:fs');
 const os = require('node:os');
 const path = require('node:path');
@@ -13,9 +13,9 @@ const KINDS = {
   thread: { flags: 'thread', runtime: 'libtsan.so', jest: ['-t', '^(?!.*dense input is overwritten)'] },
 };
 
-// The tests left out solve the largest problems, which take too long when instrumented.
+// The tests left out solve the largest problems, which take too long when instrumented, or run under an emulator.
 const TESTS = [
-  'test/core/(?!cases|ralg)',
+  'test/core/(?!cases|ralg|old-cpu)',
   'test/server/(control|lifecycle)',
   'test/jobs/(transport|points|plans|sharp-plans|fit-table|sparse-tables)',
 ];
@@ -40,6 +40,7 @@ main(() => {
   run('cmake-js', ['build', '--out', out, '--parallel', parallel, '--log-level', 'error', ...settings], {
     env: withTools(),
   });
+  if (process.argv[3] === '--build-only') return;
   const env = withTools({
     ENTROPY_LP_ADDON: path.join(ROOT, out, 'Release/entropy_lp.node'),
     // Node itself is not instrumented, so the runtime must be loaded ahead of it.

@@ -10,7 +10,7 @@ namespace elp {
 namespace {
 
 // Of x, of x₀·(u − u₀)ᵀÃ, and the exponents that overflow.
-enum Total : size_t { kMass, kPaid, kOverflows, kTotals = 8 };
+enum Total : size_t { kEstimatedMass, kPaid, kOverflows, kFirstRowSum = 8 };
 
 // `start` is x₀ or, for kIsChange false, the bases. `prices` becomes x, and `change` x − x₀.
 template <bool kIsChange>
@@ -31,7 +31,7 @@ void exponentiate(size_t size, const double* start, double* prices, double* chan
       prices[i] = x;
       change[i] = x - before;
     }
-    totals[kMass] += mass;
+    totals[kEstimatedMass] += mass;
     totals[kPaid] += paid;
     totals[kOverflows] += overflows;
   });
@@ -66,15 +66,15 @@ void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const do
       model.readBase(tile, change);
       exponentiate<false>(tile.size, change, values, change, sums);
     }
-    quantised.addProduct(tile, change, sums + kTotals);
-    if (withMoments) quantised.addSquares(tile, values, sums + kTotals + size);
+    quantised.addProduct(tile, change, sums + kFirstRowSum);
+    if (withMoments) quantised.addSquares(tile, values, sums + kFirstRowSum + size);
   };
   const double* totals =
-      sweeper.runTiles(quantised.tileWidth(), quantised.passCost(), kTotals + (withMoments ? 2 : 1) * size, body);
+      sweeper.runTiles(quantised.tileWidth(), quantised.passCost(), kFirstRowSum + (withMoments ? 2 : 1) * size, body);
 
-  model.scaleSums(quantised.productOf(totals + kTotals).data(), point.activity);
+  model.scaleSums(quantised.productOf(totals + kFirstRowSum).data(), point.activity);
   if (exact) addScaled(1, exact->activity, point.activity);
-  point.mass = totals[kMass];
+  point.mass = totals[kEstimatedMass];
   point.conjugate = point.mass + (exact ? dot(exact->activity, move) - totals[kPaid] : 0);
   point.gain = point.conjugate - dot(point.u, point.activity);
   point.overflowed = totals[kOverflows] > 0;
@@ -84,7 +84,8 @@ void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const do
     const double guess = exact ? exact->magnitude[j] / exact->mass : model.largest[j] / 4;
     point.magnitude[j] = std::max(std::abs(point.activity[j]), isMixed ? guess * point.mass : 0);
   }
-  withMoments ? setMoments(model, quantised.squaresOf(totals + kTotals + size), point) : point.moments.second.clear();
+  withMoments ? setMoments(model, quantised.squaresOf(totals + kFirstRowSum + size), point)
+              : point.moments.second.clear();
   measure(model, point);
   point.isEstimate = true;
   // The prices are of single precision.

@@ -27,11 +27,11 @@ class Response {
   }
 #if defined(__x86_64__)
   template <class Loops>
-  ELP_AVX2 __attribute__((flatten)) static void runAvx2(const void* loops, size_t first, size_t count) {
+  ELP_AVX2 ELP_FLATTEN static void runAvx2(const void* loops, size_t first, size_t count) {
     (*static_cast<const Loops*>(loops))(first, count);
   }
   template <class Loops>
-  ELP_AVX512 __attribute__((flatten)) static void runAvx512(const void* loops, size_t first, size_t count) {
+  ELP_AVX512 ELP_FLATTEN static void runAvx512(const void* loops, size_t first, size_t count) {
     (*static_cast<const Loops*>(loops))(first, count);
   }
 #endif

@@ -7,8 +7,15 @@
 
 // For what vector code calls: a function that is not inlined is compiled for the baseline.
 // GCC's `flatten` inlines all the way down, and clang's only one level.
-#define ELP_INLINE inline __attribute__((always_inline))
+// A build that is compiled whole for its own CPU needs neither, and under sanitizers they take most of its time.
+#if defined(ELP_FOR_THIS_CPU)
+#define ELP_INLINE_LAMBDA
+#define ELP_FLATTEN
+#else
 #define ELP_INLINE_LAMBDA __attribute__((always_inline))
+#define ELP_FLATTEN __attribute__((flatten))
+#endif
+#define ELP_INLINE inline ELP_INLINE_LAMBDA
 
 // For a loop over exp or ln alone. Each is one long chain of steps, and several vectors side by side fill its waits.
 #define ELP_SIMD_CHAINS _Pragma("omp simd simdlen(16)")
@@ -46,12 +53,12 @@ inline const char* nameOf(InstructionSet set) {
 #define ELP_AVX512 __attribute__((target("avx2,fma,avx512f,avx512dq,avx512vl,avx512bw")))
 
 template <class Loops>
-ELP_AVX2 __attribute__((flatten)) auto withAvx2(Loops loops) {
+ELP_AVX2 ELP_FLATTEN auto withAvx2(Loops loops) {
   return loops();
 }
 
 template <class Loops>
-ELP_AVX512 __attribute__((flatten)) auto withAvx512(Loops loops) {
+ELP_AVX512 ELP_FLATTEN auto withAvx512(Loops loops) {
   return loops();
 }
 #endif

@@ -28,7 +28,7 @@ constexpr double kGain = 0.7;
 // Steps on the dual overlook invisible rows, so with those it goes on until it has idled this long.
 constexpr int kWaitForInvisible = 2;
 // A solve need be no more exact than the tangent that it follows; but a sharpening relies on small rows keeping up.
-constexpr double kAccuracyPerMove = 0.3, kTightest = 3e-3, kRoughest = 0.1, kRoughestWhileSmoothed = 0.03;
+constexpr double kAccuracyPerMove = 0.3, kTightestSolve = 3e-3, kRoughestSolve = 0.1, kRoughestWhileSmoothed = 0.03;
 // The proximal term is also lowered when it makes up this share of the step's curvature, as on nearly dependent rows.
 constexpr double kLargestProximalShare = 0.01;
 
@@ -114,8 +114,8 @@ bool PrimalDualNewton::solve() {
   addScaled(1, model_.softness, diagonal);
   for (size_t j = 0; j < lack.size(); j++) lack[j] = model_.lower[j] - reached_[j] - own_.u[j] * model_.softness[j];
   equations_.setWeights(evaluator_.curvature(), own_.moments, own_.magnitude);
-  const double roughest = model_.sharpness < 1 ? kRoughestWhileSmoothed : kRoughest;
-  const double accuracy = std::clamp(kAccuracyPerMove * move_, kTightest, roughest);
+  const double roughest = model_.sharpness < 1 ? kRoughestWhileSmoothed : kRoughestSolve;
+  const double accuracy = std::clamp(kAccuracyPerMove * move_, kTightestSolve, roughest);
   if (!allFinite(lack) || !equations_.solve(diagonal, lack, {accuracy, &own_.scale}, change)) return false;
   addScaled(1, change, own_.u);
   double held = 0;
