@@ -54,14 +54,15 @@ function measured(commandLine: string[]): Run {
 const onRanks = (...words: string[]): string[] => [...MPIEXEC, '-n', '2', ...ELP, ...words, '--mpi'];
 const SOLVE_PARTS = onRanks('solve', 'part-{rank}.npz', '--threads', '1', '--out', 'x-{rank}.npz');
 
-async function writeHalves({ A, b, c }: Instance<Dense>): Promise<void> {
+async function writeHalves(problem: Instance<Dense>): Promise<void> {
+  const { A, c } = problem;
   const cols = A.cols / 2;
   for (const rank of [0, 1]) {
     const half = (values: Float64Array): Float64Array =>
       values.subarray((rank * values.length) / 2, ((rank + 1) * values.length) / 2);
     await writeProblem(path.join(folder, `part-${rank}.npz`), {
+      ...problem,
       A: { ...A, cols, data: half(A.data) },
-      b,
       c: c instanceof Float64Array ? half(c) : c,
     });
   }

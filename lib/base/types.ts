@@ -12,8 +12,11 @@ export type NumericArray =
 export type Numbers = readonly number[] | NumericArray;
 export type Indices = Numbers | BigInt64Array | BigUint64Array;
 
-/** An array, a typed array, or one number for every entry. `null` in an array is that entry's default. */
-export type Vector = number | readonly (number | null)[] | NumericArray;
+/** An array, a typed array, or one number for every entry. */
+export type Vector = number | Numbers;
+
+/** As a `Vector`, with `null` for no limit, since JSON has no infinity. */
+export type Limits = Vector | readonly (number | null)[];
 
 export interface DenseMatrix {
   format: 'dense';
@@ -45,27 +48,35 @@ export interface CooMatrix {
 /** An array of rows, or a flat layout. Indices are zero-based; entries may be unsorted, and repeated ones add up. */
 export type Matrix = readonly Numbers[] | DenseMatrix | CompressedMatrix | CooMatrix;
 
+/** What Ax must be: `b`, or a range with one end or both. */
+export type RowTargets<Targets = Vector, Ends = Limits> =
+  | { b: Targets; bLower?: undefined; bUpper?: undefined }
+  | { b?: undefined; bLower: Ends; bUpper?: Ends }
+  | { b?: undefined; bLower?: Ends; bUpper: Ends };
+
 /** Maximise c·x − Σ xᵢ ln(xᵢ/priorᵢ) subject to bLower ≤ Ax ≤ bUpper and xLower ≤ x ≤ xUpper. */
-export interface Problem {
+export type Problem = ProblemFields & RowTargets;
+
+/** All of a problem but its row targets. */
+export interface ProblemFields {
   A: Matrix;
-  /** Row targets. Give this, or `bLower` and `bUpper`. */
-  b?: Vector;
-  bLower?: Vector;
-  bUpper?: Vector;
   /** The linear term, default 0. −∞ forces xᵢ = 0. */
   c?: Vector;
   /** Non-negative, default 1. 0 forces xᵢ = 0. */
   prior?: Vector;
   /** Non-negative, default 0. */
-  xLower?: Vector;
-  xUpper?: Vector;
+  xLower?: Limits;
+  xUpper?: Limits;
   /** A finite w makes a row soft: it costs (w/2)·distance² instead of binding. Default ∞. */
-  penalty?: Vector;
+  penalty?: Limits;
   rowNames?: readonly string[];
   colNames?: readonly string[];
 }
 
 export type Method = 'ralg' | 'lbfgs' | 'newton';
+
+/** Those that can be asked for, and those that `'auto'` and `'newton'` may turn to. */
+export type MethodAtWork = Method | 'sinkhorn' | 'interior';
 
 /** The parameters of Shor's r-algorithm. */
 export interface RalgOptions {
@@ -86,7 +97,7 @@ export interface RalgOptions {
 }
 
 /** A stage of a solve; docs/methods.md says what each does. */
-export type PhaseName = 'presolve' | Method | 'sinkhorn' | 'interior' | 'polish' | 'certificate';
+export type PhaseName = 'presolve' | MethodAtWork | 'polish' | 'certificate';
 
 export interface Phase {
   name: PhaseName;
@@ -100,7 +111,7 @@ export interface Progress {
   residual: number;
   dualObjective: number;
   seconds: number;
-  method: Method;
+  method: MethodAtWork;
   phase: PhaseName;
 }
 
@@ -143,7 +154,7 @@ interface ResultFields {
   evaluations: number;
   seconds: number;
   /** The method that finished the solve. */
-  method: Method;
+  method: MethodAtWork;
   /** In the order in which they ran. Their iterations add up to `iterations`. */
   phases: Phase[];
 }

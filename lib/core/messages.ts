@@ -38,15 +38,15 @@ function rowsLeft({ count, worst }: NativeSummary['unmet'], names?: readonly str
   return `It misses ${listOf(labels, count)}.`;
 }
 
-function causeOfStall({ method, residual, objective, unmet }: NativeSummary): string {
+function causeOfStall({ residual, objective, unmet }: NativeSummary, asked: CheckedOptions['method']): string {
   if (unmet.overflows || !Number.isFinite(objective)) return 'The solution overflows double precision.';
   const rounding = `the last digits of the multipliers move x by ${unmet.rounding.toExponential(0)}`;
   if (unmet.count === 0) return `But rounding keeps x from being verified: ${rounding}.`;
   if (residual <= ROUNDINGS * unmet.rounding) return `Rounding is the cause: ${rounding}.`;
   const advice =
-    method === 'newton'
-      ? 'The rows may all but conflict, or the solution may overflow.'
-      : 'Method "auto" may get further, or prove that there is no solution.';
+    asked === 'lbfgs' || asked === 'ralg'
+      ? 'Method "auto" may get further, or prove that there is no solution.'
+      : 'The rows may all but conflict, or the solution may overflow.';
   return `Rounding does not explain that: ${rounding}. ${advice}`;
 }
 
@@ -67,5 +67,5 @@ export function explain(
     `the tolerance is ${options.tolerance}. ${rowsLeft(unmet, problem.rowNames)}`;
   if (status === 'iteration-limit') return `Stopped at the limit of ${steps}. ${best}`;
   if (status === 'time-limit') return `Stopped at the time limit of ${options.timeLimitSeconds} s. ${best}`;
-  return `Stalled after ${steps}. ${best} ${causeOfStall(summary)}`;
+  return `Stalled after ${steps}. ${best} ${causeOfStall(summary, options.method)}`;
 }

@@ -6,9 +6,9 @@ import { checkMatrix, type CheckedMatrix } from '../validate/matrix';
 import { checkProblem } from '../validate/problem';
 import type { IndexArray } from '../validate/vector';
 import { malformed } from './failures';
-import type { LoadedMatrix, LoadedProblem, VectorField } from './types';
+import type { LoadedFields, LoadedMatrix, LoadedProblem, LoadedVector, VectorField } from './types';
 
-/** Each vector of a problem, with what `null` stands for in it. In `b` it stands for a free row, not for a number. */
+/** Each vector of a problem, with its default. In a bound or a penalty, `null` stands for that. */
 export const DEFAULTS: Record<VectorField, number> = {
   b: NaN,
   bLower: -Infinity,
@@ -81,14 +81,13 @@ export const plainMatrix = (file: string, matrix: unknown): LoadedMatrix =>
 export function plainProblem(given: unknown): LoadedProblem {
   const checked = checkProblem(given);
   const fields = given as Record<string, unknown>;
-  const problem: LoadedProblem = { A: plainLayout(checked.A) };
-  const hasFreeRow = Array.isArray(fields.b) && fields.b.includes(null);
+  const problem: LoadedFields & Partial<Record<VectorField, LoadedVector>> = { A: plainLayout(checked.A) };
   for (const field of VECTOR_FIELDS) {
-    const isGiven = hasFreeRow && field.startsWith('b') ? field !== 'b' : (fields[field] ?? null) !== null;
+    const isGiven = (fields[field] ?? null) !== null;
     const vector = checked[field === 'b' ? 'bLower' : field];
     if (isGiven) problem[field] = typeof vector === 'number' ? vector : doubles(vector);
   }
   if (checked.rowNames) problem.rowNames = [...checked.rowNames];
   if (checked.colNames) problem.colNames = [...checked.colNames];
-  return problem;
+  return problem as LoadedProblem;
 }

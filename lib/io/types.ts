@@ -1,4 +1,4 @@
-import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../base/types';
+import type { CompressedMatrix, CooMatrix, DenseMatrix, RowTargets } from '../base/types';
 
 /** Settles what a text file leaves ambiguous. Each is detected when absent. */
 export interface ReadOptions {
@@ -39,7 +39,11 @@ export type LoadedMatrix =
 export type VectorField = 'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'xLower' | 'xUpper' | 'penalty';
 
 /** A problem from a file. It has the fields that the file has; a vector is one number if the file gives one. */
-export interface LoadedProblem extends Partial<Record<VectorField, Float64Array | number>> {
+export type LoadedProblem = LoadedFields & RowTargets<LoadedVector, LoadedVector>;
+
+export type LoadedVector = Float64Array | number;
+
+export interface LoadedFields extends Partial<Record<Exclude<VectorField, keyof RowTargets>, LoadedVector>> {
   A: LoadedMatrix;
   rowNames?: string[];
   colNames?: string[];

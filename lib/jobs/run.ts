@@ -22,6 +22,8 @@ export type Verdict = Pick<JobOutcome, 'status' | 'message' | 'residual' | 'iter
 export interface Contradiction {
   message: string;
   certificate: Float64Array;
+  /** Whether two sums disagree, which `reconcile` may mend. */
+  isOfSums?: boolean;
 }
 
 export class JobRun {
@@ -65,6 +67,11 @@ export class JobRun {
     const spent = (now - (this.firstSolveAt ??= now)) / 1000;
     const timeLimitSeconds = spent === 0 ? this.timeLimitSeconds : Math.max(0, this.timeLimitSeconds - spent);
     return { ...this.options, timeLimitSeconds, tolerance: this.tolerance - slip };
+  }
+
+  /** For trying the job in another way, within what is left of its time, and with no log or progress. */
+  quietly(): JobRun {
+    return new JobRun({ ...this.solveOptions(), u0: undefined, onProgress: undefined, verbose: false });
   }
 
   /** Whether two sums are too far apart to be met within the tolerance. `size` is that of their terms. */

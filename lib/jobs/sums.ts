@@ -1,9 +1,12 @@
 // Sums that must agree, such as those of two margins.
-import type { Problem } from '../base/types';
+import type { RowTargets } from '../base/types';
 import { figure } from './wording';
 
 /** No certificate can prove a smaller relative difference. */
 export const INDISTINGUISHABLE = 2.1e-9;
+
+/** Sums of the same numbers, added in another order, differ by less. */
+export const NOISE = 1e-13;
 
 /** 0 if either is unknown (NaN). */
 export const relativeGap = (a: number, b: number): number => Math.abs(a - b) / Math.max(Math.abs(a), Math.abs(b)) || 0;
@@ -20,7 +23,17 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
+export const unknown = (length: number): Float64Array => new Float64Array(length).fill(NaN);
+
 export const scaled = (values: Float64Array, factor: number): Float64Array => values.map((value) => value * factor);
+
+/** Each total moves by the same fraction of its size. */
+export function withSum(totals: Float64Array, wanted: number): Float64Array {
+  const size = sumOf(totals.map(Math.abs));
+  const [sum, isSigned] = [sumOf(totals), totals.some((total) => total < 0)];
+  if (!(size > 0) || (!isSigned && wanted < 0)) return totals;
+  return totals.map((total) => (isSigned ? total + (Math.abs(total) * (wanted - sum)) / size : total * (wanted / sum)));
+}
 
 export function joined(parts: readonly ArrayLike<number>[]): Float64Array {
   const whole = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
@@ -38,7 +51,7 @@ export const rescaledNote = (what: string, from: number, to: number): string =>
 export const RECONCILE_ADVICE = 'Correct the targets, or use reconcile to rescale them.';
 
 /** The fields of a problem whose rows have these targets. One that is not known (NaN) leaves its row free. */
-export function rowTargets(totals: Float64Array): Pick<Problem, 'b' | 'bLower' | 'bUpper'> {
+export function rowTargets(totals: Float64Array): RowTargets {
   if (!totals.some(Number.isNaN)) return { b: totals };
   const [bLower, bUpper] = [-Infinity, Infinity].map((end) =>
     totals.map((total) => (Number.isNaN(total) ? end : total)),

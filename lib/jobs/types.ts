@@ -24,7 +24,10 @@ export interface TargetDiagnostic {
   name: string;
   target: number;
   before: number;
+  /** NaN if the job is infeasible. */
   after: number;
+  /** Under `slack: 'least'`, for a target that was relaxed: the slack that it was given. */
+  slack?: number;
 }
 
 export interface WeightDiagnostics {

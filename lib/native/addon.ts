@@ -4,7 +4,7 @@ import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
 import { BUNDLING_ADVICE } from '../base/unbundled';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
-import type { Method, Phase, Progress, RalgOptions, Status } from '../base/types';
+import type { MethodAtWork, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
 import type { CheckedOptions } from '../validate/options';
 import type { CheckedProblem } from '../validate/problem';
@@ -33,7 +33,7 @@ export interface NativeResources {
 
 export interface NativeSummary {
   status: Status;
-  method: Method;
+  method: MethodAtWork;
   objective: number;
   dualObjective: number;
   residual: number;

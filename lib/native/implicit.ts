@@ -1,5 +1,5 @@
 // Problems whose constraint matrix is a rule rather than stored numbers. The jobs use these; they are not public.
-import type { Problem } from '../base/types';
+import type { Limits, ProblemFields, RowTargets } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
 
 /**
@@ -38,10 +38,8 @@ export interface CloudsMatrix {
 
 export type ImplicitMatrix = (TableMatrix | LevelsMatrix | CloudsMatrix) & { rows: number; cols: number };
 
-export interface ImplicitProblem extends Pick<
-  Problem,
-  'b' | 'bLower' | 'bUpper' | 'c' | 'prior' | 'xLower' | 'xUpper' | 'penalty' | 'rowNames'
-> {
+export interface ImplicitProblem
+  extends Omit<ProblemFields, 'A' | 'colNames'>, Partial<Record<keyof RowTargets, Limits>> {
   A: TableMatrix | LevelsMatrix | CloudsMatrix | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import { ElpError } from '../base/errors';
 import { requireMemory } from '../base/machine';
 import { Random } from '../base/random';
-import type { DenseMatrix, Problem } from '../base/types';
+import type { DenseMatrix, ProblemFields } from '../base/types';
 import { checkFields, checkNumber, wholeNumber } from '../validate/fields';
 import { MAX_DIMENSION } from '../validate/matrix';
 
@@ -15,7 +15,7 @@ export interface GenerateOptions {
   seed?: number;
 }
 
-export interface GeneratedProblem extends Problem {
+export interface GeneratedProblem extends ProblemFields {
   A: DenseMatrix & { data: Float64Array; order: 'col' };
   b: Float64Array;
   c: Float64Array;

@@ -60,7 +60,7 @@ export function balanceTable(
 export function armSections({ diagnostics, status }: BalanceResult, { treatment }: BalanceSpec): Content {
   const after = (value: number): number => (status === 'optimal' ? value : NaN);
   const arms = diagnostics.arms.map((arm, k) => [
-    `${arm.name}${k === 0 ? ' (treated)' : ''}`,
+    `${arm.name}${k === 0 && diagnostics.treated ? ' (treated)' : ''}`,
     readable(arm.records),
     arm.reweighted ? 'yes' : 'no',
     fixed(after(arm.effectiveSampleSize), 0),

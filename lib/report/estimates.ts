@@ -1,11 +1,10 @@
 // The sections that give estimates and effects, with their intervals.
-import type { BalanceResult, BalanceSpec, CalibrateResult, WeightingSpec } from '../jobs/weights/types';
-import { counted } from '../jobs/wording';
-import { degreesOf, intervalsOf, type Interval } from './intervals';
+import type { BalanceResult, BalanceSpec, CalibrateResult, CalibrateSpec } from '../jobs/weights/types';
+import { intervalsOf, type Interval } from './intervals';
 import { decimalsFor, fixed, markup, readable, type Content } from './markup';
 import { firstOf, note, section, table } from './page';
 
-type Spec = WeightingSpec & Partial<BalanceSpec>;
+type Spec = Partial<CalibrateSpec & BalanceSpec>;
 
 const MOST_LISTED = 500;
 /** A standard error this small beside the outcome is rounding: the targets fix that estimate. */
@@ -14,14 +13,15 @@ const NEGLIGIBLE = 1e-6;
 /** To the third digit of the standard error, or for a share, the second. `size` is that of the outcome's means. */
 function figuresOf({ value, standardError, low, high, isShare, against }: Interval, size: number): Content[] {
   const [factor, unit] = isShare ? [100, against === undefined ? '%' : ' points'] : [1, ''];
-  const isExact = !(standardError > NEGLIGIBLE * size);
+  const isExact = standardError <= NEGLIGIBLE * size;
+  const hasError = standardError > NEGLIGIBLE * size;
   const decimals = isShare
-    ? Math.max(1, isExact ? 1 : decimalsFor(100 * standardError, 1))
-    : decimalsFor(isExact ? size : standardError, isExact ? 5 : 3);
+    ? Math.max(1, hasError ? decimalsFor(100 * standardError, 1) : 1)
+    : decimalsFor(hasError ? standardError : size, hasError ? 3 : 5);
   const text = (figure: number, ending: string = unit): string =>
     Number.isNaN(figure) ? readable(figure) : fixed(factor * figure, decimals) + ending;
   const interval = isExact ? 'does not vary' : `${text(low, unit === '%' ? unit : '')} to ${text(high)}`;
-  return [markup`<b>${text(value)}</b>`, Number.isNaN(value) ? text(value) : interval, text(standardError)];
+  return [markup`<b>${text(value)}</b>`, isExact || hasError ? interval : text(NaN), text(standardError)];
 }
 
 function intervalTable(all: readonly Interval[], sizes: ReadonlyMap<string, number>, spec: Spec): Content {
@@ -55,10 +55,9 @@ function basisOf({ diagnostics, weights }: CalibrateResult | BalanceResult, { ps
     strata === undefined
       ? ''
       : ` in ${readable(design.strata)} ${design.strata > 1 ? 'strata' : 'stratum'} (${strata})`;
-  const degrees = `${counted(degreesOf(diagnostics), 'degree')} of freedom`;
   const fewest = outcomes.reduce((least, { records }) => Math.min(least, records), weights.length);
   return note(
-    `Standard errors allow for the weighting. They rest on ${units}${within}, taken as drawn with replacement; intervals have ${degrees}.` +
+    `Standard errors allow for the weighting. They rest on ${units}${within}, taken as drawn with replacement; an interval's degrees of freedom count the units behind that estimate.` +
       (fewest < weights.length
         ? ` A record with no value is left out of that estimate, which leaves at least ${readable(fewest)}.`
         : ''),
@@ -66,14 +65,26 @@ function basisOf({ diagnostics, weights }: CalibrateResult | BalanceResult, { ps
 }
 
 export function estimateSections(result: CalibrateResult | BalanceResult, spec: Spec): Content {
-  const estimates = intervalsOf(result.estimates, result.diagnostics);
-  if (estimates.length === 0) return false;
-  const effects = intervalsOf('effects' in result ? result.effects : [], result.diagnostics);
+  if (!result.estimates?.length) return false;
+  // The page is passed on, and an estimate from one record is that person's answer.
+  const keyOf = ({ name, group }: Interval, arm?: string): string => JSON.stringify([name, group, arm]);
+  const all = intervalsOf(result.estimates, result.diagnostics);
+  const single = new Set(all.filter(({ records }) => records === 1).map((row) => keyOf(row, row.arm)));
+  const withheld = (row: Interval): Interval =>
+    single.has(keyOf(row, row.arm)) || (row.against !== undefined && single.has(keyOf(row, row.against)))
+      ? { ...row, value: NaN }
+      : row;
+  const estimates = all.map(withheld);
+  const effects = intervalsOf('effects' in result ? result.effects : [], result.diagnostics).map(withheld);
   const sizes = new Map<string, number>();
   for (const { name, value } of estimates) sizes.set(name, Math.max(sizes.get(name) ?? 0, Math.abs(value) || 0));
   const population = { ATT: 'the treated', ATC: 'the controls', ATE: 'the whole sample' }[spec.estimand ?? 'ATT'];
   return [
     effects.length > 0 && section(`Effects on ${population}`, intervalTable(effects, sizes, spec)),
-    section('Estimates', [intervalTable(estimates, sizes, spec), basisOf(result, spec)]),
+    section('Estimates', [
+      intervalTable(estimates, sizes, spec),
+      !spec.replicates?.length && basisOf(result, spec),
+      single.size > 0 && note('Estimates from a single record are not shown.'),
+    ]),
   ];
 }

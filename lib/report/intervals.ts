@@ -1,4 +1,4 @@
-// 95% confidence intervals, from Student's t with as many degrees of freedom as there are units beyond the strata.
+// 95% confidence intervals, from Student's t with each estimate's own degrees of freedom.
 import type { Estimate, WeightingDiagnostics } from '../jobs/weights/types';
 
 const CONFIDENCE = 0.95;
@@ -28,8 +28,6 @@ export function criticalValue(degrees: number): number {
   return Math.sqrt(kept) * Math.tan(low);
 }
 
-export const degreesOf = ({ design }: WeightingDiagnostics): number => (design ? design.units - design.strata : NaN);
-
 export interface Interval extends Estimate {
   against?: string;
   isShare: boolean;
@@ -37,16 +35,28 @@ export interface Interval extends Estimate {
   high: number;
 }
 
-/** An interval ends where a share, or a difference of shares, must. */
+/** A share's interval is symmetric in its logit, which keeps it inside 0 to 1. At either end a share has no spread. */
+function endsOfShare(share: number, reach: number): number[] {
+  if (Number.isNaN(reach)) return [NaN, NaN];
+  if (share <= 0 || share >= 1) return [share, share];
+  const factor = Math.exp(reach / (share * (1 - share)));
+  return [factor, 1 / factor].map((odds) => share / (share + (1 - share) * odds));
+}
+
 export function intervalsOf(estimates: readonly Estimate[] = [], diagnostics: WeightingDiagnostics): Interval[] {
-  if (estimates.length === 0) return [];
-  const reach = criticalValue(degreesOf(diagnostics));
+  const degrees = new Set(estimates.map(({ degreesOfFreedom }) => degreesOfFreedom));
+  const criticals = new Map([...degrees].map((own) => [own, criticalValue(own)]));
   const shares = new Set(diagnostics.outcomes?.filter(({ unit }) => unit === 'shares').map(({ name }) => name));
   return estimates.map((estimate) => {
-    const { name, value, standardError } = estimate;
+    const { name, value, standardError, degreesOfFreedom } = estimate;
     const isShare = shares.has(name);
-    const [least, most] = isShare ? ['against' in estimate ? -1 : 0, 1] : [-Infinity, Infinity];
-    const [low, high] = [Math.max(least, value - reach * standardError), Math.min(most, value + reach * standardError)];
+    const reach = standardError * (criticals.get(degreesOfFreedom) ?? NaN);
+    // A difference of two shares lies between −1 and 1.
+    const most = isShare ? 1 : Infinity;
+    const [low, high] =
+      isShare && !('against' in estimate)
+        ? endsOfShare(value, reach)
+        : [Math.max(-most, value - reach), Math.min(most, value + reach)];
     return { ...estimate, isShare, low, high };
   });
 }

@@ -7,6 +7,12 @@ type Spec = Partial<CalibrateSpec & BalanceSpec>;
 
 const BOUNDS_ON = { base: ' times the base weight', mean: ' times the mean weight', weight: '' };
 
+const MISSING_VALUES = {
+  error: 'not allowed',
+  exempt: 'exempt from their targets',
+  drop: 'their records get no weight',
+};
+
 const byName = (value: number | string | Readonly<Record<string, number>> | undefined): string | undefined =>
   typeof value === 'object'
     ? Object.entries(value)
@@ -35,7 +41,7 @@ export function settingsSection(spec: Spec, slack?: number): Markup {
     ['Population', population !== undefined && readable(population, 8)],
     ['Replicates', replicates && readable(replicates.length)],
     ['Margins that disagree', spec.reconcile && 'rescaled'],
-    ['Missing values', spec.missing === 'exempt' ? 'exempt from their targets' : 'not allowed'],
+    ['Missing values', MISSING_VALUES[spec.missing ?? 'error']],
   ];
   return section('Settings', factList(settings));
 }

@@ -113,7 +113,10 @@ function notesSection({ diagnostics: { notes } }: Weighted): Content {
 }
 
 /** Qualifies "met" by the slack that was given or found. `text` spells out a number. */
-function slackClause(slack: WeightingSpec['slack'], text: (slack: number) => string): string {
+function slackClause(result: Weighted, { slack }: WeightingSpec, text: (slack: number) => string): string {
+  const relaxed = result.diagnostics.targets.filter((target) => target.slack).length;
+  if (result.slack)
+    return `, ${relaxed > 0 ? `${readable(relaxed)} of the targets only ` : ''}to within ${text(result.slack)}`;
   if (typeof slack === 'object') return ', within the slack of each';
   return typeof slack === 'number' && slack > 0 ? `, each to within ${text(slack)}` : '';
 }
@@ -174,7 +177,7 @@ export function calibrateReport(
   const subject = targets.length > 1 ? `All ${readable(targets.length)} targets are` : 'The target is';
   return weightingPage(result, spec, weights, context, {
     job: 'Calibration',
-    metText: `${subject} met${slackClause(result.slack ?? spec.slack, percent)}.`,
+    metText: `${subject} met${slackClause(result, spec, percent)}.`,
     figures: [
       ['Effective sample size', fixed(effectiveSampleSize, 0)],
       ['Design effect of the weights', fixed(designEffect, 2)],
@@ -197,9 +200,9 @@ export function balanceReport(
     isUsable(shift.name) ? shift : { ...shift, after: NaN },
   );
   const failed = new Set<unknown>(groups.filter(({ status }) => status !== 'optimal').map(({ name }) => name));
-  const title =
-    arms.length > 2 && spec.estimand === 'ATE' ? 'Each arm minus the whole sample' : 'Treated minus control';
-  const within = slackClause(result.slack ?? spec.slack, (slack) => `${readable(slack)} standard deviations`);
+  const compared = result.diagnostics.treated ? 'Treated minus control' : `${arms[0].name} minus ${arms[1].name}`;
+  const title = arms.length > 2 && spec.estimand === 'ATE' ? 'Each arm minus the whole sample' : compared;
+  const within = slackClause(result, spec, (slack) => `${readable(slack)} standard deviations`);
   return weightingPage(result, spec, weights, context, {
     job: 'Balancing',
     metText: `The targets are met: the arms are balanced on ${counted(spec.covariates.length, 'covariate')}${within}.`,

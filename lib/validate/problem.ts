@@ -45,6 +45,13 @@ function checkNames(place: string, value: unknown, extent: Extent): readonly str
   return value;
 }
 
+function checkTargets(b: unknown, extent: Extent): CheckedVector {
+  const at = Array.isArray(b) ? b.indexOf(null) : -1;
+  if (at < 0) return checkVector('b', b, extent);
+  const advice = 'which may be a NaN that was saved as JSON; to leave a row free, give bLower and bUpper';
+  throw new ElpError('ERR_ELP_INVALID_INPUT', `b[${at}]: expected a number, got null, ${advice}`);
+}
+
 /** Everything but the matrix, which gives the lengths. */
 export function checkAround<M extends { rows: number; cols: number }>(
   A: M,
@@ -60,14 +67,15 @@ export function checkAround<M extends { rows: number; cols: number }>(
   if (!fromB && !hasRanges && A.rows > 0) {
     throw new ElpError('ERR_ELP_INVALID_INPUT', 'problem: expected b, or bLower and bUpper, got neither');
   }
-  const [lower, upper] = fromB ? (['b', 'b'] as const) : (['bLower', 'bUpper'] as const);
+  const orDefault = (value: unknown, absent: number): unknown => (value === undefined ? absent : value);
+  const b = fields.b === undefined ? undefined : checkTargets(fields.b, perRow);
   return {
     A,
     fromB,
-    bLower: checkVector(lower, fields[lower], perRow, -Infinity),
-    bUpper: checkVector(upper, fields[upper], perRow, Infinity),
-    c: checkVector('c', fields.c, perColumn, 0),
-    prior: checkVector('prior', fields.prior, perColumn, 1),
+    bLower: b ?? checkVector('bLower', fields.bLower, perRow, -Infinity),
+    bUpper: b ?? checkVector('bUpper', fields.bUpper, perRow, Infinity),
+    c: checkVector('c', orDefault(fields.c, 0), perColumn),
+    prior: checkVector('prior', orDefault(fields.prior, 1), perColumn),
     xLower: checkVector('xLower', fields.xLower, perColumn, 0),
     xUpper: checkVector('xUpper', fields.xUpper, perColumn, Infinity),
     penalty: checkVector('penalty', fields.penalty, perRow, Infinity),

@@ -52,14 +52,15 @@ export interface Extent {
   because: string;
 }
 
+/** `absent` is what `null` stands for. Without it `null` is refused, since JSON also saves NaN so. */
 export function checkVector(
   place: string,
   value: unknown,
   extent: Extent,
-  absent: number,
+  absent?: number,
   code: ErrorCode = 'ERR_ELP_INVALID_INPUT',
 ): CheckedVector {
-  if (value === undefined || value === null) return absent;
+  if (absent !== undefined && (value === undefined || value === null)) return absent;
   if (typeof value === 'number') return value;
   const numbers = checkNumbers(place, value, absent, code);
   checkLength(place, numbers, extent.length, extent.because, code);

@@ -18,6 +18,10 @@ std::string counted(double count, const char* noun) { return format("%.0f %s%s",
 // A column of the table, left blank for 0.
 std::string cell(const char* pattern, double value) { return value > 0 ? format(pattern, value) : "-"; }
 
+Phase phaseOf(Method method) {
+  return method == Method::kRalg ? Phase::kRalg : method == Method::kLbfgs ? Phase::kLbfgs : Phase::kNewton;
+}
+
 }  // namespace
 
 const char* nameOf(Phase phase) {
@@ -27,7 +31,7 @@ const char* nameOf(Phase phase) {
 }
 
 Log::Log(const Options& options, const ReportSink& sink)
-    : options_(options), sink_(sink), method_(options.method == Method::kAuto ? Method::kNewton : options.method) {}
+    : options_(options), sink_(sink), method_(phaseOf(options.method)) {}
 
 void Log::describe(const Model& model, const Presolve& presolve) {
   magnification_ = presolve.magnification();
@@ -53,9 +57,11 @@ void Log::endPhase() {
 void Log::begin(Phase phase) {
   if (phase == phases_.back().phase) return;
   endPhase();
+  const PhaseSummary previous = phases_.back();
   phases_.push_back({phase, 0, 0});
   if (phase == Phase::kCertificate) return note("certificate: found; dropping the rows that it does not need");
-  method_ = phase == Phase::kRalg ? Method::kRalg : phase == Phase::kLbfgs ? Method::kLbfgs : Method::kNewton;
+  const bool followsInterior = previous.phase == Phase::kInterior && previous.iterations > 0;
+  method_ = phase != Phase::kPolish ? phase : followsInterior ? Phase::kInterior : Phase::kNewton;
 }
 
 void Log::record(const Iteration& iteration) {

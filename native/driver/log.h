@@ -24,7 +24,7 @@ struct Progress {
   double residual;
   double dualObjective;
   double seconds;
-  Method method;
+  Phase method;
   Phase phase;
 };
 
@@ -49,8 +49,8 @@ class Log final : public Observer {
   void record(const Iteration& iteration) override;
   void note(const char* text) override;
 
-  // Of the user's three, the one that the latest phase belongs to.
-  Method method() const { return method_; }
+  // The latest phase that is a method of its own. Polishing is the end of the interior method, and else Newton's.
+  Phase method() const { return method_; }
   std::vector<PhaseSummary> finish(Status status, const Point& point);
 
  private:
@@ -61,7 +61,7 @@ class Log final : public Observer {
   const ReportSink& sink_;
   const NormalEquations* equations_ = nullptr;
   std::string linearSolver_;
-  Method method_;
+  Phase method_;
   double magnification_ = 1;
   std::vector<PhaseSummary> phases_{{Phase::kPresolve, 0, 0}};
   Clock::time_point phaseStart_ = Clock::now();

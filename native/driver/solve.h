@@ -17,7 +17,7 @@ struct Outputs {
 
 struct Summary {
   Status status;
-  Method method;
+  Phase method;
   double objective;
   double dualObjective;
   double residual;

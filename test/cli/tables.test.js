@@ -112,12 +112,16 @@ describe('records', () => {
 
   test('a failed group is written as missing, and replicates get a column each', () => {
     write({ 'd.csv': 'g,x,r1,r2\na,1,1,2\na,3,1,2\nb,5,1,2\n', 't.json': '{"means": {"x": 2}}' });
-    const { status, stdout } = elp('calibrate d.csv --targets t.json --by g --replicates r2');
+    const { status, stdout } = elp(
+      'calibrate d.csv --targets t.json --by g --base-weight r1 --replicates r2 --replicate-type weights',
+    );
     const written = cellsOf(stdout).map((cells) => cells.slice(4));
     expect([status, written[3]]).toEqual([3, ['NA', 'NA']]);
     expectClose(written.slice(1, 3).flat().map(Number), [1, 2, 1, 2]);
     const [header, first] = cellsOf(
-      output('calibrate d.csv --targets t.json --replicates r*', { 't.json': '{"g": {"a": 8, "b": 1}}' }),
+      output('calibrate d.csv --targets t.json --replicates r* --replicate-type multipliers', {
+        't.json': '{"g": {"a": 8, "b": 1}}',
+      }),
     );
     expect(header.slice(4)).toEqual(['weight', 'weight_r1', 'weight_r2']);
     expectClose(first.slice(4).map(Number), [4, 4, 4]);

@@ -29,6 +29,22 @@ test.each([solve, solveSync])(
   },
 );
 
+test('the method is the one that was at work', () => {
+  const seen = [];
+  const onProgress = ({ method, phase }) => seen.push(`${phase} ${method}`);
+  const bounded = { ...generateProblem({ n: 900, m: 250 }), xUpper: 20, prior: 1e-30 };
+  expect([solveSync(bounded, { onProgress }).method, solveSync(DICE, { onProgress }).method]).toEqual([
+    'interior',
+    'newton',
+  ]);
+  const cost = list(40, (i) => list(40, (j) => Math.abs(i - j) / 40));
+  return transport({ cost, supply: 2, demand: list(40, (j) => 1 + 2 * (j % 2)), epsilon: 1 }, { onProgress }).then(
+    () => {
+      expect(seen).toEqual(expect.arrayContaining(['interior interior', 'newton newton', 'sinkhorn sinkhorn']));
+    },
+  );
+});
+
 test('verbose must be true or false', () => {
   expect(() => solveSync(DICE, { verbose: 1 })).toThrow(/options\.verbose/);
 });

@@ -100,7 +100,7 @@ describe('format version 1', () => {
 describe('JSON', () => {
   test.each([
     '{"A": [[1, 1]], "b": [1], "c": [-1e999, 0]}',
-    '{"about": "x", "problem": {"A": [[1, 1]], "b": [1], "c": [-1e999, null]}}',
+    '{"about": "x", "problem": {"A": [[1, 1]], "b": [1], "c": [-1e999, 0], "xUpper": [null, 9]}}',
     '\uFEFF{"A": [[1, 1]], "b": [1], "c": [-Infinity, 0], "rowNames": ["Infinity"]}',
   ])('%s opens', async (text) => {
     expect(plain(await readProblem(put('p.json', text)))).toMatchObject({ b: [1], c: [-Infinity, 0] });
@@ -113,6 +113,10 @@ describe('JSON', () => {
     ['{"A": [[1]], "b": 1}\n}', 'FORMAT', /line 2.*end of the file/],
     ['{"A": [[1]], "b": 1, "prio": 1}', 'INVALID_INPUT', /p\.json: .*did you mean "prior"/],
     ['{"A": [[1]], "b": [1, 2]}', 'INVALID_INPUT', /p\.json: b: expected 1 entries/],
+    ['{"A": [[1], [2]], "b": [1, null]}', 'INVALID_INPUT', /b\[1\]: .*null, which may be a NaN.*bLower/],
+    ['{"A": [[1]], "b": null, "bUpper": 1}', 'INVALID_INPUT', /b: .*got null/],
+    ['{"A": [[1]], "b": 1, "c": [null]}', 'INVALID_INPUT', /c\[0\]: expected a number, got null/],
+    ['{"A": [[1]], "b": 1, "prior": null}', 'INVALID_INPUT', /prior: .*got null/],
     ['', 'FORMAT', /empty/],
   ])('%j is refused', (text, code, message) =>
     expect(readProblem(put('p.json', text))).rejects.toMatchObject(refusal(code, message)),

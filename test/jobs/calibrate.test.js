@@ -121,8 +121,9 @@ describe('sums that differ', () => {
 
   test('include shares that do not sum to 1, and a population that no margin has', async () => {
     const sex = { F: 0.5, M: 0.5 };
-    for (const old of [0.333, 0.2]) {
-      const result = await calibrate(rows, { margins: { sex, age: { young: 0.333, middle: 0.333, old } } });
+    for (const old of [0.331, 0.2]) {
+      const age = { unit: 'shares', totals: { young: 0.333, middle: 0.333, old } };
+      const result = await calibrate(rows, { margins: { sex, age } });
       expect(result).toMatchObject({
         status: 'infeasible',
         message: expect.stringMatching(/"age" sum to 0\.\d+, but/),

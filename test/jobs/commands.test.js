@@ -52,7 +52,9 @@ describe('elp calibrate', () => {
       'all.csv': `${TARGETS}g,EU,4\ng,NA,6`,
     });
     expectFailure('calibrate data.csv --targets targets.csv', 2, /column "g" has 2 missing values/);
-    expectClose(lastColumn(elp('calibrate data.csv --targets targets.csv --missing exempt').stdout), [4, 1, 1]);
+    const exempt = 'calibrate data.csv --targets targets.csv --missing exempt';
+    expectFailure(exempt, 2, /set population to 4 if it does/);
+    expectClose(lastColumn(elp(`${exempt} --population 10`).stdout), [4, 3, 3]);
     expectClose(lastColumn(elp('calibrate data.csv --targets all.csv').stdout), [4, 3, 3]);
   });
 

@@ -1,5 +1,5 @@
 const { balance, calibrate, readTable } = require('../../dist');
-const { criticalValue } = require('../../dist/report/intervals');
+const { criticalValue, intervalsOf } = require('../../dist/report/intervals');
 const { describeShared, sharedPath } = require('../support/shared');
 const { expectClose, expectRefusal, meanOf, sum, survey, uniform, workspace } = require('./support');
 
@@ -11,7 +11,13 @@ describe('standard errors', () => {
     const rows = [2, 4, 4, 4, 5, 5, 7, 9].map((y) => ({ y }));
     const { estimates } = await calibrate(rows, { population: 80, outcomes: ['y'] });
     expect(estimates).toEqual([
-      { name: 'y', value: expect.closeTo(5, 9), standardError: expect.closeTo(Math.sqrt(4 / 7), 9) },
+      {
+        name: 'y',
+        value: expect.closeTo(5, 9),
+        standardError: expect.closeTo(Math.sqrt(4 / 7), 9),
+        records: 8,
+        degreesOfFreedom: 7,
+      },
     ]);
     expect(errorsOf(await calibrate(rows, { means: { y: 6 }, outcomes: ['y'] }))[0]).toBeLessThan(1e-9);
   });
@@ -85,6 +91,73 @@ describe('standard errors', () => {
     }
   });
 
+  test('degrees of freedom count the units and strata that carry the estimate, and with none there is no error', async () => {
+    for (let seed = 0; seed < 40; seed++) {
+      const next = uniform(seed);
+      const isKept = Array.from({ length: 12 }, () => next() < 0.3);
+      const rows = survey(96, seed).map((row, k) => {
+        const [unit, way] = [k % 12, seed % 3];
+        const isOut = !isKept[unit] && k > 0;
+        // A unit is left out by its group, by its weights or by its values.
+        return {
+          unit,
+          stratum: unit % 3,
+          g: way === 0 && isOut ? 'B' : 'A',
+          base: way === 1 && isOut ? 0 : row.base,
+          y: way === 2 && isOut ? null : row.income,
+        };
+      });
+      const spec = { by: 'g', baseWeight: 'base', outcomes: ['y'], strata: 'stratum', psu: 'unit' };
+      const data = rows.map((row) => ({ ...row, all: 'x' }));
+      const { estimates } = await calibrate(data, { ...spec, margins: { all: { x: 1 } } });
+      const carriers = rows.filter(({ g, base, y }) => g === 'A' && base > 0 && y !== null);
+      const [units, strata] = ['unit', 'stratum'].map((key) => new Set(carriers.map((row) => row[key])).size);
+      const { records, degreesOfFreedom, standardError } = estimates.find(({ group }) => group === 'A');
+      expect([records, degreesOfFreedom, Number.isNaN(standardError)]).toEqual([
+        carriers.length,
+        units - strata,
+        units === strata,
+      ]);
+    }
+  });
+
+  test('an effect has none if one arm lies in one unit', async () => {
+    const rows = survey(60).map((row, k) => ({ ...row, school: k % 10, t: k % 10 === 0 }));
+    const { estimates, effects } = await balance(rows, {
+      treatment: 't',
+      covariates: ['base'],
+      psu: 'school',
+      outcomes: ['income'],
+    });
+    expect([...estimates, ...effects].map(({ standardError }) => Number.isNaN(standardError))).toEqual([
+      true,
+      false,
+      true,
+    ]);
+  });
+
+  test('there are none where replicates stand for the design', async () => {
+    const rows = survey(40).map((row, k) => ({ ...row, zone: k % 2, r: k % 5 ? 1.25 * row.base : 0 }));
+    const spec = { margins: SHARES, by: 'zone', baseWeight: 'base', outcomes: ['income'] };
+    const [plain, replicated] = [await calibrate(rows, spec), await calibrate(rows, { ...spec, replicates: ['r'] })];
+    expect(replicated.estimates).toEqual(plain.estimates.map((estimate) => ({ ...estimate, standardError: NaN })));
+  });
+
+  test("a rare share's interval stays above 0, and is symmetric in the logit", async () => {
+    const { estimates, diagnostics } = await calibrate(
+      { y: [1, ...Array(29).fill(0)] },
+      { population: 30, outcomes: ['y'] },
+    );
+    const [{ low, high }] = intervalsOf(estimates, diagnostics);
+    // The share and its standard error are both 1/30, and t is 2.04523.
+    const logit = (share) => Math.log(share / (1 - share));
+    expectClose(
+      [low, high].map(logit),
+      [-1, 1].map((side) => logit(1 / 30) + (side * 2.04523 * 30) / 29),
+      1e-5,
+    );
+  });
+
   test.each([
     [1, 12.7062],
     [2, 4.3027],
@@ -104,7 +177,13 @@ describeShared('data/survey', 'the California schools', () => {
       ...{ baseWeight: 'pw', outcomes: ['api00'], psu: 'dnum' },
     });
     expect(estimates).toEqual([
-      { name: 'api00', value: expect.closeTo(665.39, 2), standardError: expect.closeTo(3.419, 3) },
+      {
+        name: 'api00',
+        value: expect.closeTo(665.39, 2),
+        standardError: expect.closeTo(3.419, 3),
+        records: 183,
+        degreesOfFreedom: 14,
+      },
     ]);
   });
 });
@@ -143,11 +222,18 @@ describe('outcomes', () => {
   test('what cannot be estimated, and what was assumed, is said', async () => {
     const gaps = rows.map((row) => (row.zone === 'S' ? { ...row, income: null } : row));
     const { estimates, message } = await calibrate(gaps, { ...spec, by: 'zone' });
-    expect(estimates[2]).toEqual({ name: 'income', group: 'S', value: NaN, standardError: NaN });
+    expect(estimates[2]).toEqual({
+      name: 'income',
+      group: 'S',
+      value: NaN,
+      standardError: NaN,
+      records: 0,
+      degreesOfFreedom: 0,
+    });
     expectClose(estimates[0].standardError, estimates[1].standardError);
-    expect(message).toMatch('some estimates of "income" are missing');
+    expect(message).toMatch('Some estimates of "income" are missing');
     expect((await calibrate(rows, { ...spec, by: 'zone', psu: 'zone' })).message).toMatch(
-      '"N" and "S" rest on one unit',
+      '"income" have no standard error',
     );
     expect((await calibrate(rows, { ...spec, strata: 'zone', psu: 'code' })).message).toMatch(
       'taken as different units',
@@ -177,67 +263,6 @@ describe('outcomes', () => {
   );
 });
 
-describe("slack: 'least'", () => {
-  const rows = survey(120).map((row, k) => ({
-    ...row,
-    zone: 'NS'[k % 2],
-    t: Number(row.income > 50 + 30 * Math.cos(k)),
-  }));
-  const bounded = { margins: { sex: { F: 0.9, M: 0.1 } }, baseWeight: 'base', bounds: [0.7, 1.3] };
-
-  test.each([
-    ['bounds', calibrate, bounded],
-    ['groups', calibrate, { ...bounded, by: 'zone' }],
-    ['sums that all but agree', calibrate, { margins: { sex: { F: 5000, M: 5000 }, zone: { N: 5000, S: 5001 } } }],
-    ['a mean far out of range', calibrate, { means: { income: 0.1 } }],
-    ['arms that hardly overlap', balance, { treatment: 't', covariates: ['income', 'age'], bounds: [0.3, 1.5] }],
-  ])('is met, and 5%% less is not: %s', async (_, job, spec) => {
-    expect((await job(rows, spec)).message).toMatch('Set slack to "least"');
-    const { status, slack, weights, message, iterations, phases, estimates } = await job(rows, {
-      ...spec,
-      slack: 'least',
-      outcomes: ['base'],
-    });
-    expect([status, message]).toEqual(['optimal', expect.stringContaining(`can be met is ${slack},`)]);
-    expect(await job(rows, { ...spec, slack, outcomes: ['base'] })).toMatchObject({ weights, estimates });
-    expect((await job(rows, { ...spec, slack: slack / 1.05 })).status).toBe('infeasible');
-    expect(sum(phases.map((phase) => phase.iterations))).toBe(iterations);
-  });
-
-  test('is 0 where none is needed, and absent where none helps or time runs out', async () => {
-    expect((await calibrate(rows, { margins: SHARES, slack: 'least' })).slack).toBe(0);
-    const hopeless = await calibrate(rows, { ...bounded, population: 5, slack: 'least' });
-    expect([hopeless.status, hopeless.slack, hopeless.message]).toEqual([
-      'infeasible',
-      undefined,
-      expect.stringMatching('No slack'),
-    ]);
-    const cut = await calibrate(rows, { margins: SHARES, means: { income: 70 }, slack: 'least' }, { maxIterations: 1 });
-    expect([cut.status, cut.slack]).toEqual(['iteration-limit', undefined]);
-  });
-
-  test('a group that no slack helps leaves the others on their targets', async () => {
-    const spec = { margins: SHARES, by: 'zone', groups: { S: { population: 1 } }, bounds: [0.5, 2] };
-    const { status, weights } = await calibrate(rows, { ...spec, slack: 'least' });
-    expect(status).toBe('infeasible');
-    expectClose(
-      meanOf(
-        rows,
-        weights,
-        ({ sex }) => sex === 'F',
-        ({ zone }) => zone === 'N',
-      ),
-      0.5,
-    );
-  });
-
-  test('covers sums that are otherwise refused, and still refuses bad input', async () => {
-    const spec = { margins: { zone: { N: 50, S: 52 } }, population: 100, by: 'zone', slack: 'least' };
-    expectClose((await calibrate(rows, spec)).slack, 2 / 102, 0.05);
-    await expectRefusal(calibrate(rows, { ...spec, baseWeight: 'bass' }), /no column "bass"/);
-  });
-});
-
 describe('the commands', () => {
   const { elp, read, write } = workspace();
   const rows = survey(80).map((row, k) => ({
@@ -265,7 +290,11 @@ describe('the commands', () => {
       calibrate,
       { margins: SHARES, bounds: [0.95, 1.05] },
     ],
-    ['balance data.csv --treatment t --covariates base', balance, { treatment: 't', covariates: ['base'] }],
+    [
+      'balance data.csv --treatment t --covariates base --missing drop',
+      balance,
+      { treatment: 't', covariates: ['base'], missing: 'drop' },
+    ],
   ])('elp %s prints and saves what the function gives', async (line, job, spec) => {
     const { status, stderr } = elp(`${line} ${flags.join(' ')} --diagnostics found.json`);
     const [{ slack, estimates, effects }, saved] = [

@@ -47,8 +47,10 @@ function varianceOf(totals) {
 }
 
 /** `weigh` gives the weights of changed records, if the job itself would move what must stay fixed. */
-async function expectDefinition(job, rows, given, weigh) {
+async function expectDefinition(job, sample, given, weigh) {
   const { strata, psu, ...spec } = { baseWeight: 'd', ...given };
+  // A balancing needs every outcome.
+  const rows = job === balance ? sample.map((row) => ({ ...row, pay: row.pay ?? row.age })) : sample;
   const result = await job(rows, { ...spec, strata, psu, outcomes: ['pay', 'smokes'] }, TIGHT);
   expect(result.message).toMatch(/^Optimal/);
   if (spec.bounds) expect(sum(Object.values(result.diagnostics.atBounds))).toBeGreaterThan(0);
@@ -130,7 +132,12 @@ test.each([
   ['groups with counts', { margins: { 'zone:sex': { 'N:F': 100, 'N:M': 120, 'S:F': 200, 'S:M': 180 } }, by: 'zone' }],
   [
     'groups that are parts of the base sum',
-    { margins: { ...SHARES, zone: { N: 0.45, S: 0.55 } }, totals: { age: 13500 }, by: 'zone', ...DESIGN },
+    {
+      margins: { ...SHARES, zone: { N: 0.45, S: 0.55 } },
+      groups: { N: { totals: { age: 13500 } }, S: { totals: { age: 13500 } } },
+      by: 'zone',
+      ...DESIGN,
+    },
   ],
 ])('calibrate: %s', (_, spec) => expectDefinition(calibrate, people(60, 1), spec));
 
@@ -168,7 +175,7 @@ describe.each(['ATT', 'ATC', 'ATE'])('balance under %s', (estimand) => {
 
 test.each([
   ['three arms under ATT', { treatment: 'dose', treated: 'b' }],
-  ['three arms under ATE', { treatment: 'dose', estimand: 'ATE' }],
+  ['three arms under ATE', { treatment: 'dose', treated: 'a', estimand: 'ATE' }],
   ['bounds on the base', { treatment: 't', bounds: [0.5, 1.3] }],
   ['clusters that span the arms under ATE', { treatment: 't', estimand: 'ATE', cluster: 'home', covariates: ['age'] }],
   [

@@ -132,6 +132,121 @@ describe('in any order of margins, levels and records', () => {
   );
 });
 
+test(
+  'in any order of margins whose sums disagree, under reconcile or slack',
+  forDraws(40, async ({ rows, next, pick, shuffled, inUnit }) => {
+    const names = pick([
+      ['g', 'sex', 'age'],
+      ['g:sex', 'age:g'],
+      ['sex:age', 'g:age', 'g'],
+    ]);
+    const margins = marginsOf(names, (name) =>
+      mapValues(inUnit(name), (count) => Math.round(count * (1 + 0.02 * next()))),
+    );
+    const again = reordered(margins, shuffled);
+    const by = names.every((name) => name.includes('g:') || name.endsWith(':g')) ? pick([undefined, 'g']) : undefined;
+    for (const spec of [{ reconcile: true, by }, { slack: 0.05 }, { slack: 'least' }])
+      expectSame(await weightsOf(rows, { ...spec, margins: again }), await weightsOf(rows, { ...spec, margins }));
+    const tables = [margins, again].map((own) =>
+      optimal(fitTable({ cells: rows, seed: 1, margins: own, reconcile: true })),
+    );
+    expectSame((await tables[1]).table, (await tables[0]).table);
+  }),
+);
+
+describe('one rule for units', () => {
+  /** What each job makes of the sums of a two-way table: its cells, or the kind of refusal. */
+  async function outcomesOf(down, across) {
+    const cells = down.flatMap((_, a) => across.map((__, b) => ({ a, b })));
+    const margins = { a: { ...Array.from(down) }, b: { ...Array.from(across) } };
+    const jobs = [
+      calibrate(cells, { margins }).then((result) => [result, result.weights]),
+      fitTable({ cells, seed: 1, margins }).then((result) => [result, result.table]),
+      transport({ cost: down.map(() => across.map(() => 0)), supply: down, demand: across, epsilon: 1 }).then(
+        (result) => [result, result.plan.flat()],
+      ),
+    ];
+    return Promise.all(
+      jobs.map((job) =>
+        job.then(
+          ([{ status }, found]) => (status === 'optimal' ? found : status),
+          () => 'refused',
+        ),
+      ),
+    );
+  }
+
+  test.each([
+    [[0.5, 0.5], [600, 400], 1000],
+    [[0.33, 0.33, 0.33], [600, 400], 1000],
+    [[1 / 3, 1 / 3, 1 / 3].map(Math.fround), [600, 400], 1000],
+    [[0.33333334, 0.33333334, 0.33333334], [600, 400], 1000],
+    [[51.3, 48.8], [60, 40], 100],
+    [[12.4, 11.9], [10.1, 14.25], 24.35],
+    [[50, 50], [600, 400], 'refused'],
+    [[0.6, 0.3], [600, 400], 'refused'],
+    [[0.3, 0.3, 0.3], [600, 400], 'refused'],
+    [[50, 50], [60, 41], 'infeasible'],
+    [[51.3, 48.9], [60, 40], 'infeasible'],
+    [[500, 501], [600, 400], 'infeasible'],
+  ])('%j beside %j: %s', async (one, other, expected) => {
+    for (const [down, across] of [
+      [one, other],
+      [other, one],
+    ]) {
+      const product = down.flatMap((a) => across.map((b) => (expected * a * b) / (sum(down) * sum(across))));
+      for (const found of await outcomesOf(down, across)) {
+        if (typeof expected === 'string') expect(found).toBe(expected);
+        else expectSame(found, product);
+      }
+    }
+  });
+
+  test(
+    'published parts just work, however they were rounded',
+    forDraws(60, async ({ rows, size, pick, inUnit }) => {
+      const [unit, decimals] = pick([
+        ['percentages', 0],
+        ['percentages', 1],
+        ['shares', 2],
+        ['shares', 4],
+        ['shares', 'single'],
+      ]);
+      const round = (part) => (decimals === 'single' ? Math.fround(part) : Number(part.toFixed(decimals)));
+      const [names, by] = pick([
+        [['sex', 'age']],
+        [['g:sex', 'g:age']],
+        [['g:sex', 'g:age'], 'g'],
+        [['g', 'g:sex'], 'g'],
+      ]);
+      const margins = marginsOf(names, (name) => {
+        const totals = mapValues(inUnit(name, unit), round);
+        return unit === 'shares' ? totals : { unit, totals };
+      });
+      const weights = await weightsOf(rows, { margins, population: size, by });
+      expectClose(sum(weights), size);
+      const expected = await weightsOf(rows, { margins: marginsOf(names, inUnit) });
+      expectClose(weights, expected, decimals === 'single' ? 1e-5 : (25 * 10 ** -decimals) / WHOLES[unit]);
+    }),
+  );
+});
+
+test(
+  'with levels that lie within the groups, as without by',
+  forDraws(30, async ({ rows, size, pick, inUnit }) => {
+    const unit = pick(['counts', 'shares']);
+    const data = rows.map((row) => ({ ...row, zone: `${row.g}/${row.age}` }));
+    const zone = Object.fromEntries(
+      Object.entries(inUnit('g:age', unit)).map(([level, total]) => [level.replace(':', '/'), total]),
+    );
+    const spec = {
+      margins: { zone, ...pick([{}, { 'g:sex': inUnit('g:sex') }]) },
+      ...pick([{}, { population: size }]),
+    };
+    expectSame(await weightsOf(data, { ...spec, by: 'g' }), await weightsOf(data, spec));
+  }),
+);
+
 describe('as counts, shares or percentages', () => {
   const UNITS = ['counts', 'shares', 'percentages'];
 
@@ -202,7 +317,9 @@ test(
     const by = pick([undefined, 'g']);
     const spec = {
       by,
-      margins: marginsOf([pick(['sex', 'g:sex'])], (name) => inUnit(name, pick(['counts', 'shares']))),
+      margins: marginsOf([pick(['sex', 'g:sex'])], (name) =>
+        inUnit(name, by && name === 'sex' ? 'shares' : pick(['counts', 'shares'])),
+      ),
       ...pick([{}, { means: { x: 0.5 } }, { bounds: [0.05, 1.8], boundsOn: 'mean' }, { slack: 0.02 }]),
     };
     const { replicateWeights, diagnostics } = await calibrate(rows, { ...spec, baseWeight, replicates: ['replicate'] });

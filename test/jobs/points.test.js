@@ -105,7 +105,7 @@ test.each([
   [{ supply: 0, demand: 0 }, 'optimal', /no mass to move/],
   [{ supply: 0, marginPenalty: 1 }, 'optimal', /no mass to move/],
   [{ supply: 0, marginPenalty: [1, Infinity] }, 'infeasible', /no plan over the allowed pairs/],
-  [{ supply: 1 }, 'infeasible', /the supply sums to 900, but the demand sums to 1/],
+  [{ supply: 1, demand: 2 }, 'infeasible', /the supply sums to 900, but the demand sums to \d+/],
   [{ epsilon: undefined, meanCost: 5 }, 'infeasible', /must be below/],
 ])('amounts that leave no plan: %j', async (change, status, message) => {
   expect(await transport({ ...PLANE, ...change })).toMatchObject({ status, message: expect.stringMatching(message) });

@@ -1,5 +1,5 @@
-// Where targets can be read in two ways, or an optimal answer is unlikely to be wanted, the message says so.
-const { balance, calibrate, fitTable, readTable, transport } = require('../../dist');
+// What can be read in two ways is refused, with the field that settles it. An answer that is unlikely to be wanted gets a warning.
+const { balance, calibrate, fitTable, readTable, targetsFrom, transport } = require('../../dist');
 const { cellsOf, expectClose, expectRefusal, lastColumn, survey, weighted, workspace } = require('./support');
 
 const { elp, file, write } = workspace();
@@ -15,41 +15,62 @@ const twoWay = (first, second, seed = 1) => ({
   margins: [first, second].map((totals, axis) => ({ axes: [axis], totals })),
 });
 
-describe('units', () => {
+describe('units and sizes', () => {
+  const inPercent = (F, M) => ({ margins: { sex: { unit: 'percentages', totals: { F, M } } } });
+
   test.each([
-    [{ ...sex(51, 49), groups: { N: sex(60, 40) } }, baseSizes, /as percentages/],
-    [{ groups: { N: sex(60, 40), S: sex(30, 70) } }, baseSizes, /as percentages/],
-    [{ margins: { 'g:sex': { 'N:F': 0.6, 'N:M': 0.4, 'S:F': 0.3, 'S:M': 0.7 } } }, baseSizes, /residual is \S+$/],
-    [{ groups: { N: sex(600, 400), S: sex(30, 70) } }, [1000, 100], /"S": Note: .* sums to 100, .* as counts/],
-    [{ margins: { 'g:sex': { 'N:F': 60, 'N:M': 90, 'S:F': 1, 'S:M': 0 } } }, [150, 1], /^Optimal/],
-    [{ margins: { sex: { unit: 'counts', totals: { F: 60, M: 40 } } } }, [100, 100], /holds in each of 2 groups/],
-    [{ ...sex(0.5, 0.5), population: 500 }, [500, 500], /population holds in each/],
-    [{ groups: { N: sex(600, 200), S: sex(100, 100) }, population: 1000 }, [800, 200], /residual is \S+$/],
-    [{ groups: { N: { population: 7 }, S: { population: 3 } }, population: 50 }, [7, 3], /50, was not used/],
-    [{ margins: { g: { N: 7, S: 3 } }, groups: { N: { population: 5 } } }, [7, 3], /not their own populations/],
-    [{ margins: { g: { N: 70 }, sex: { F: 0.5, M: 0.5 } } }, [70, baseSizes[1]], /^Optimal/],
-    [{ margins: { g: { N: 70, S: 30 } }, population: 1000, reconcile: true }, [700, 300], /Rescaled margin "g"/],
-  ])('under by, %j', async (spec, sizes, pattern) => {
-    const { status, weights, message } = await weigh({ by: 'g', ...spec });
-    expect([status, message]).toEqual(['optimal', expect.stringMatching(pattern)]);
+    [{ ...sex(51, 49), groups: { N: sex(60, 40) } }, baseSizes],
+    [{ groups: { N: inPercent(60, 40), S: inPercent(30.1, 70) } }, baseSizes],
+    [{ margins: { 'g:sex': { 'N:F': 0.6, 'N:M': 0.4, 'S:F': 0.3, 'S:M': 0.7 } } }, baseSizes],
+    [{ margins: { 'g:sex': { 'N:F': 60, 'N:M': 90, 'S:F': 1, 'S:M': 0 } } }, [150, 1]],
+    [{ groups: { N: sex(600, 400), S: sex(1, 0) } }, [1000, 1]],
+    [{ groups: { N: sex(600, 400), S: sex(30, 70) }, baseWeight: undefined }, [1000, 100]],
+    [{ groups: { N: sex(60, 40), S: sex(30, 70) }, population: 200 }, [100, 100]],
+    [{ groups: { N: sex(600, 200), S: sex(100, 100) }, population: 1000 }, [800, 200]],
+    [{ groups: { N: { population: 7 }, S: { population: 3 } }, population: 50, reconcile: true }, [35, 15]],
+    [{ margins: { g: { N: 7, S: 3 } }, groups: { N: { population: 5 } }, reconcile: true }, [7, 3]],
+    [{ margins: { g: { N: 70 }, sex: { F: 0.5, M: 0.5 } } }, [70, baseSizes[1]]],
+    [{ margins: { g: { N: 70, S: 30 } }, population: 1000, reconcile: true }, [700, 300]],
+    [{ margins: { g: { N: 700, S: 300 }, sex: { F: 4000, M: 5000 } }, reconcile: true }, [700, 300]],
+  ])('under by, %j', async (spec, sizes) => {
+    const { status, weights } = await weigh({ by: 'g', ...spec });
+    expect(status).toBe('optimal');
     expectClose(sizesOf(weights), sizes);
   });
 
   test.each([
-    [{ by: 'g', groups: { N: sex(0.6, 0.3), S: sex(0.5, 0.5) } }, 'infeasible', /shares of "sex" sum to 0.9/],
-    [{ margins: { sex: { unit: 'shares', totals: { F: 0.6, M: 0.3 } } } }, 'infeasible', /sum to 0.9/],
-    [sex(0.6, 0.3), 'optimal', /sums to 0.9, and was read as counts. If it holds shares/],
-    [{ ...sex(60, 40), population: 5000 }, 'infeasible', /If it holds percentages/],
-  ])('%j is %s', async (spec, status, pattern) => {
-    expect(await weigh(spec)).toMatchObject({ status, message: expect.stringMatching(pattern) });
-  });
-
-  test.each([
+    [
+      sex(0.6, 0.3),
+      /sums to 0.9, but the base weights .* correct them to sum to 1; if counts, give it the unit "counts"/,
+    ],
+    [{ ...sex(0.6, 0.3), baseWeight: undefined }, /sums to 0.9/],
+    [sex(60, 40), /sums to 100, but the base weights .* give it the unit "percentages"/],
+    [{ ...sex(60, 40), reconcile: true }, /the base weights/],
+    [sex(60, 35), /correct them to sum to 100/],
+    [{ ...sex(60, 40), population: 5000 }, /but the population is 5000. If it holds percentages/],
     [{ margins: { sex: { unit: 'percent', totals: { F: 1 } } } }, /unit: expected one of/],
+    [{ by: 'g', groups: { N: sex(0.6, 0.3), S: sex(0.5, 0.5) } }, /of group "N" sums to 0.9/],
+    [{ by: 'g', groups: { N: sex(60, 40), S: sex(30, 70) }, baseWeight: undefined }, /of group "N" sums to 100/],
+    [{ by: 'g', groups: { N: sex(600, 400), S: sex(30, 70) } }, /of group "S" sums to 100/],
+    [{ by: 'g', groups: { N: sex(60, 40), S: sex(30, 70) }, population: 5000, reconcile: true }, /in each of 2 groups/],
+    [{ by: 'g', ...sex(600, 400) }, /margin "sex", 1000, would hold in each of 2 groups/],
+    [{ by: 'g', ...sex(0.5, 0.5), population: 500 }, /population, 500, would hold in each of 2 groups/],
+    [{ by: 'g', totals: { income: 9e4 } }, /total of "income" would hold in each/],
+    [{ by: 'g', groups: { N: { population: 7 }, S: { population: 3 } }, population: 50 }, /add up to 10, but .* 50/],
+    [{ by: 'g', margins: { g: { N: 7, S: 3 } }, groups: { N: { population: 5 } } }, /7 to group "N", but its .* 5/],
     [{ by: 'g', margins: { g: { N: 70, S: 30 } }, population: 1000 }, /sums to 100, but the population is 1000/],
     [{ by: 'g', margins: { g: { N: 1 } } }, /no target for "S"/],
     [{ by: 'g', margins: { 'g:sex': { 'N:F': 1 } }, groups: { N: sex(1, 2) } }, /has a margin "sex" already/],
+    [{ margins: { 'g:sex': { 'N:F': 60, 'N:M': 40, 'S:F': 30, 'S:M': 70 } } }, /set by to "g" and give the unit/],
   ])('%j is refused', (spec, pattern) => expectRefusal(weigh(spec), pattern));
+
+  test('written shares that do not sum to 1 give no answer, in any job', async () => {
+    const [unit, totals] = ['shares', [0.6, 0.3]];
+    const result = await weigh({ margins: { sex: { unit, totals: { F: 0.6, M: 0.3 } } } });
+    expect(result).toMatchObject({ status: 'infeasible', message: expect.stringMatching(/sum to 0.9/) });
+    await expectRefusal(fitTable({ shape: [2], seed: 1, margins: [{ axes: [0], unit, totals }] }), /sum to 0.9/);
+    await expectRefusal(transport({ cost: [[1], [2]], supply: { unit, totals }, demand: 5, epsilon: 1 }), /sum to 0.9/);
+  });
 
   test('margins that all have slack take a sum that each can reach', async () => {
     const margins = { sex: { F: 1100, M: 1000 }, g: { N: 1500, S: 500 } };
@@ -58,33 +79,185 @@ describe('units', () => {
     expect(message).toMatch('The weights sum to 2000');
   });
 
-  test('in a table, bare fractions beside a total that is not known are counts', async () => {
-    const { table, message } = await fitTable(twoWay([1000], [0.2, null, 0.3]));
-    expectClose(table, [0.2, 999.5, 0.3]);
-    expect(message).toMatch('If it holds shares');
+  test('in a table, bare fractions beside a total that is not known need their unit', () =>
+    expectRefusal(fitTable(twoWay([1000], [0.2, null, 0.3])), /0.5 where it is known.*unit "shares"/));
+
+  test('where sums may differ, bare amounts stand as they are', async () => {
+    const { diagnostics } = await transport({
+      cost: [[1], [2]],
+      supply: [0.5, 0.5],
+      demand: 600,
+      epsilon: 1,
+      mass: 0.5,
+    });
+    expect(diagnostics.targets.map(({ target }) => target)).toEqual([0.5, 0.5, 600, 0.5]);
+  });
+});
+
+describe('missing values', () => {
+  const data = rows.map((row, i) => (i % 5 ? row : { ...row, sex: null }));
+  const blankShare = ({ weights }) =>
+    weighted(data, weights, (row) => row.sex === null) / weighted(data, weights, () => 1);
+
+  test('a lone margin of counts needs the population, which says whether it counts them', async () => {
+    const spec = { ...sex(5100, 4900), missing: 'exempt' };
+    await expectRefusal(calibrate(data, spec), /set population to 10000 if it does/);
+    expectClose(blankShare(await calibrate(data, { ...spec, population: 10_000 })), 0.2, 0.05);
+    expectClose(blankShare(await calibrate(data, { ...spec, population: 16_000 })), 0.375);
+    const squeezed = await calibrate(data, { ...spec, population: 10_100 });
+    expect([squeezed.status, squeezed.message]).toEqual([
+      'infeasible',
+      expect.stringMatching(/0.99% of the weight to the 20%.*reconcile/),
+    ]);
+  });
+
+  test('may not take most of the weight', async () => {
+    const [sparse, means] = [{ x: times(60, (i) => (i < 10 ? null : i)) }, { x: 58 }];
+    await expectRefusal(calibrate(sparse, { means, missing: 'exempt' }), /up from 16.7%.*"drop"/);
+    const { weights } = await calibrate(sparse, { means, missing: 'drop' });
+    expectClose(weights, [...times(10, () => 0), ...(await calibrate({ x: sparse.x.slice(10) }, { means })).weights]);
+  });
+
+  test('that are dropped leave the job of the complete records, replicates too', async () => {
+    const all = data.map((row, i) => ({ ...row, r: (1 + (i % 3)) * row.base, y: i % 7 ? i : null }));
+    const isComplete = (row) => row.sex !== null && row.y !== null;
+    const spec = { ...sex(5100, 4900), replicates: ['r'], outcomes: ['y'] };
+    const [found, expected] = [
+      await weigh({ ...spec, missing: 'drop' }, all),
+      await weigh(spec, all.filter(isComplete)),
+    ];
+    for (const pick of [(result) => result.weights, (result) => result.replicateWeights.r])
+      expectClose(
+        pick(found).filter((weight) => weight > 0),
+        pick(expected),
+        1e-6,
+      );
+  });
+
+  test('in an outcome would undo a balance', async () => {
+    // y is x, so there is no effect.
+    const trial = times(80, (i) => ({ t: i % 2, x: (i >> 1) % 10 })).map((row) => ({
+      ...row,
+      y: row.t && row.x > 5 ? null : row.x,
+    }));
+    const spec = { treatment: 't', covariates: ['x'], outcomes: ['y'] };
+    for (const missing of ['error', 'exempt'])
+      await expectRefusal(balance(trial, { ...spec, missing }), /outcome "y" has 16 missing values.*"drop"/);
+    expect((await balance(trial, { ...spec, missing: 'drop' })).effects[0].value).toBeCloseTo(0, 6);
+  });
+
+  test('that repeat the level above are named so', () =>
+    expectRefusal(calibrate({ sex: ['F', '', '', 'M', ''] }, sex(6, 4)), /repeats the level above/));
+});
+
+describe('replicates', () => {
+  const factors = rows.map((_, i) => (i % 5 ? 1.25 : 0));
+  const spec = { ...sex(2000, 1600), replicates: ['r'] };
+  const withBase = (scale, replicate) =>
+    rows.map((row, i) => ({ ...row, base: scale * row.base, r: replicate(scale * row.base, factors[i]) }));
+
+  test.each([1, 1 / 30, 1e4])('as multipliers must be declared, with base weights scaled by %d', async (scale) => {
+    const [multipliers, weights] = [
+      withBase(scale, (_, factor) => factor),
+      withBase(scale, (base, factor) => base * factor),
+    ];
+    await expectRefusal(weigh(spec, multipliers), /set replicateType/);
+    const declared = await weigh({ ...spec, replicateType: 'multipliers' }, multipliers);
+    expectClose(declared.replicateWeights.r, (await weigh(spec, weights)).replicateWeights.r);
+  });
+
+  test('need the base weight that they vary', () =>
+    expectRefusal(
+      calibrate(
+        withBase(1, (base) => base),
+        spec,
+      ),
+      /set baseWeight/,
+    ));
+});
+
+describe('columns that may be of another kind', () => {
+  const arms = (first, second) =>
+    times(12, (i) => ({ t: i < 4 ? first : second, x: i < 4 ? 3 + i : (i * 3) % 8, y: i < 4 ? 10 : 2 }));
+
+  test.each([
+    ['drug', 'placebo'],
+    ['treated', 'untreated'],
+    ['new', 'current'],
+  ])('under ATE, %s is not guessed to be the treated beside %s', async (treated, other) => {
+    const [data, spec] = [arms(treated, other), { treatment: 't', covariates: ['x'], estimand: 'ATE' }];
+    await expectRefusal(balance(data, { ...spec, outcomes: ['y'] }), /set treated/);
+    const [named, unnamed] = [await balance(data, { ...spec, outcomes: ['y'], treated }), await balance(data, spec)];
+    expectClose([named.effects[0].value, ...unnamed.weights], [8, ...named.weights]);
+    const [first, second] = [treated, other].sort();
+    expect(unnamed.diagnostics).not.toHaveProperty('treated');
+    expect(unnamed.diagnostics.standardizedMeanDifferences[0].name).toBe(`x (t = ${first} minus ${second})`);
+  });
+
+  const twice = (values) => ({ t: [0, 1].flatMap((t) => values.map(() => t)), x: [...values, ...values] });
+
+  test.each([
+    [twice([0, 1, 2, 'unknown']), {}, /holds numbers, but also "unknown"/, 'x'],
+    [twice(times(12, (i) => `2024-03-${10 + i}`)), {}, /dates or times.* 12 levels/, 'x'],
+    [twice(times(12, (i) => `${10 + i}/03/2024`)), {}, /dates or times/, 'x'],
+    [
+      { t: times(90, (i) => (i % 15) / 2), x: times(90, (i) => Math.floor(i / 15)) },
+      { estimand: 'ATE' },
+      /as 15 arms/,
+      't',
+    ],
+  ])('are levels only if listed as categorical (%#)', async (data, fields, cause, column) => {
+    const spec = { treatment: 't', covariates: ['x'], ...fields };
+    await expectRefusal(balance(data, spec), cause);
+    expect((await balance(data, { ...spec, categorical: [column] })).status).toBe('optimal');
+  });
+
+  test('bands of numbers are levels', async () => {
+    const bands = twice(times(14, (i) => `${5 * i}-${5 * i + 4}`));
+    expect((await balance(bands, { treatment: 't', covariates: ['x'] })).status).toBe('optimal');
+  });
+
+  test("a reference sample's weights are not passed over", async () => {
+    const [reference, margins] = [{ sex: ['F', 'M'], PERWT: [9, 1] }, ['sex']];
+    await expectRefusal(targetsFrom(reference, { margins }), /"PERWT".*set weight/);
+    expect((await targetsFrom(reference, { margins, weight: 1 })).margins).toEqual({ sex: { F: 1, M: 1 } });
+  });
+});
+
+describe('an infeasible answer is NaN', () => {
+  const isUnknown = (values) => values.length > 0 && Array.from(values).every(Number.isNaN);
+  const afters = ({ diagnostics }) => diagnostics.targets.map(({ after }) => after);
+
+  // Some are refuted by their sums, and the others by the solver.
+  test.each([
+    [() => weigh({ ...sex(600, 400), population: 2000 }), (r) => [...r.weights, r.diagnostics.designEffect]],
+    [() => weigh({ means: { income: 500 } }), (r) => [...r.weights, ...r.diagnostics.weightRange]],
+    [() => balance({ t: [1, 1, 0, 0], x: [8, 9, 1, 2] }, { treatment: 't', covariates: ['x'] }), (r) => r.weights],
+    [() => fitTable(twoWay([3, 4], [6, 2])), (r) => [...r.table, ...r.factors[0]]],
+    [() => fitTable(twoWay([3, 4], [5, 2], [1, 0, 0, 1])), (r) => [...r.table, ...r.factors[1]]],
+    [() => transport({ cost: [[1, 2]], supply: 5, demand: 2, epsilon: 1 }), (r) => [...r.plan[0], r.cost, r.objective]],
+    [
+      () => transport({ cost: [[1, Infinity]], supply: 4, demand: 2, epsilon: 1 }),
+      (r) => [...r.plan[0], ...r.potentials.supply],
+    ],
+    [
+      () => transport({ cost: [[1, 2]], supply: 4, demand: 2, meanCost: 9 }),
+      (r) => [...r.plan[0], r.epsilon, ...r.potentials.demand],
+    ],
+    [
+      () => transport({ points: { supply: [[0]], demand: [[1]] }, supply: 4, demand: 3, epsilon: 1, debias: true }),
+      (r) => [...r.image[0], r.divergence],
+    ],
+  ])('case %#', async (job, answerOf) => {
+    const result = await job();
+    expect([result.status, isUnknown(answerOf(result)), isUnknown(afters(result))]).toEqual(['infeasible', true, true]);
+    expect(result.residual).toBeGreaterThan(0);
   });
 });
 
 describe('warnings', () => {
-  const replicated = (make) => rows.map((row, i) => ({ ...row, r: make(row, i % 5 ? 1.25 : 0) }));
-  const spec = { ...sex(2000, 1600), replicates: ['r'] };
-
-  test('ordinary jobs have none', async () => {
-    const scaledDown = replicated(({ base }, factor) => (factor * base) / 30);
-    for (const data of [replicated(({ base }, factor) => factor * base), scaledDown])
-      expect((await weigh(spec, data)).message).not.toMatch(/Warning|Note/);
-  });
-
-  test('replicates that look like multipliers, whatever the scale of the base weights', async () => {
-    const data = replicated((_, factor) => factor);
-    for (const scale of [1, 1 / 30]) {
-      const { message } = await weigh(
-        spec,
-        data.map((row) => ({ ...row, base: scale * row.base })),
-      );
-      expect(message).toMatch('look like multipliers');
-    }
-  });
+  test('ordinary jobs have none', async () =>
+    expect((await weigh(sex(2000, 1600))).message).toMatch(/^Optimal[^.]*\.\d[^.]*\.$/));
 
   test('records and cells that are forced out', async () => {
     const data = { a: [...'xxxyy'], b: [...'pqqqq'] };
@@ -93,33 +266,9 @@ describe('warnings', () => {
     expect((await fitTable(twoWay([5, 5], [5, 5], [1, 1, 0, 1]))).message).toMatch(/force 1 cell /);
   });
 
-  test('blank records that take most of the weight', async () => {
-    const data = { x: times(60, (i) => (i < 10 ? null : i)) };
-    const { message } = await calibrate(data, { means: { x: 58 }, missing: 'exempt' });
-    expect(message).toMatch(/no value for "mean of x" have \S+% of the weights, up from 16.7%/);
-  });
-
   test('a plan of zeros', async () => {
     const { message } = await transport({ cost: [[900]], supply: 1, demand: 1, epsilon: 1, marginPenalty: 1 });
     expect(message).toMatch(/all zero.*marginPenalty/);
-  });
-
-  test('a dose that is read as arms', async () => {
-    const data = times(90, (i) => ({ dose: (i % 15) / 2, x: Math.floor(i / 15) }));
-    expect((await balance(data, { treatment: 'dose', covariates: ['x'], estimand: 'ATE' })).message).toMatch(
-      'as 15 arms',
-    );
-  });
-
-  test.each([
-    ['treated', 'untreated'],
-    ['Active', 'Inactive'],
-    ['treatment', 'control'],
-  ])('under ATE, %s is taken as the treated beside %s', async (first, second) => {
-    const data = times(8, (i) => ({ t: i % 2 ? first : second, x: i }));
-    const { message, diagnostics } = await balance(data, { treatment: 't', covariates: ['x'], estimand: 'ATE' });
-    expect(message).toMatch(`Took "${first}" as the treated`);
-    expect(diagnostics.standardizedMeanDifferences[0].before).toBeGreaterThan(0);
   });
 });
 
@@ -190,6 +339,20 @@ describe('the commands', () => {
       status: 2,
       stderr: expect.stringMatching(/line 3.*"60%"/),
     });
+  });
+
+  test.each([
+    ['sex,n\nF,50\nM,40\n,10\n', /line 4.*a blank level repeats the one above/],
+    ['variable,level,total\nsex,F,50\nsex,M,40\nsex,,10\n', /line 4.*the level is blank/],
+  ])('a blank level among the targets is named as the cause: %j', (targets, cause) => {
+    write({ 'd.csv': 'id,sex\n1,F\n2,M\n', 't.csv': targets });
+    expect(elp('calibrate d.csv --targets t.csv')).toMatchObject({ status: 2, stderr: expect.stringMatching(cause) });
+  });
+
+  test('a pattern for the replicates leaves out the base weight', () => {
+    write({ 'd.csv': 'sex,W,W1\nF,50,40\nM,50,70\n', 't.csv': 'sex,n\nF,60\nM,40\n' });
+    const [header] = cellsOf(elp('calibrate d.csv --targets t.csv --base-weight W --replicates W*').stdout);
+    expect(header.slice(3)).toEqual(['weight', 'weight_W1']);
   });
 
   test('percentages in a list of totals', () => {

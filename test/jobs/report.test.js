@@ -70,7 +70,11 @@ test('a calibration leads with its findings, gives shares as percentages, and en
   });
   elp('calibrate poll.csv --targets shares.json --outcomes votes --report poll.html --diagnostics poll.json');
   const [text, [{ value, standardError }]] = [textOf('poll.html'), JSON.parse(read('poll.json')).estimates];
-  const [middle, low, high] = [0, -2.0227, 2.0227].map((t) => `${(100 * (value + t * standardError)).toFixed(1)}%`);
+  // 39 records keep any weight, so t has 38 degrees of freedom.
+  const logits = [0, -2.0244, 2.0244].map(
+    (t) => Math.log(value / (1 - value)) + (t * standardError) / (value * (1 - value)),
+  );
+  const [middle, low, high] = logits.map((logit) => `${(100 / (1 + Math.exp(-logit))).toFixed(1)}%`);
   const order = [
     'All 4 targets are met.',
     'Effective sample size',
@@ -83,6 +87,16 @@ test('a calibration leads with its findings, gives shares as percentages, and en
   ];
   expect(order.filter((part) => text.includes(part)).sort((a, b) => text.indexOf(a) - text.indexOf(b))).toEqual(order);
   expect(text.match(/Before\|After/g)).toHaveLength(1);
+});
+
+test('no estimate of a single record is shown', () => {
+  write({
+    'few.csv': csv(['g', 'k', 'pay'], ['A', 'x', 7391], ['B', 'x', 10], ['B', 'x', 30]),
+    'one.json': '{"k": {"x": 1}}',
+  });
+  expect(elp('calibrate few.csv --targets one.json --by g --outcomes pay --report few.html').status).toBe(0);
+  expect(textOf('few.html')).toMatch(/pay\|B\|20[^]*from a single record are not shown/);
+  expect(read('few.html')).not.toMatch(/7,?391/);
 });
 
 test('a balancing sets the arms side by side, under their own names', () => {

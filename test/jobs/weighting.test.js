@@ -120,7 +120,7 @@ describe('as posed for solve', () => {
 
 describe('groups and replicates', () => {
   test('each group is weighted as it would be alone', async () => {
-    const groups = { S: { margins: { sex: { F: 70, M: 30 } } } };
+    const groups = { S: { margins: { sex: { F: 700, M: 300 } } } };
     const { weights } = await optimal(calibrate(rows, { by: 'region', margins: shares, groups, baseWeight }));
     expectClose(weights.slice(0, 90), (await calibrate(rows.slice(0, 90), { margins: shares, baseWeight })).weights);
     expectClose(weights.slice(90), (await calibrate(rows.slice(90), { ...groups.S, baseWeight })).weights);
@@ -169,13 +169,13 @@ describe('weights that would mislead', () => {
     [{ young: 33.3, middle: 33.3, old: 33.3 }, undefined],
   ])('percentages %j leave the blank records their part', async (age, population) => {
     const spec = { margins: { age, sex: { F: 60, M: 40 } }, population, reconcile: true, missing: 'exempt' };
-    const { weights, diagnostics } = await optimal(calibrate(blanks, spec));
+    const { weights } = await optimal(calibrate(blanks, spec));
     expectClose(
       meanOf(blanks, weights, (row) => row.age === null),
       1 / 8,
       0.05,
     );
-    expect(diagnostics.variables.map(({ unit }) => unit)).toEqual(['percentages', 'percentages']);
+    expectClose(sum(weights), population ?? 100);
   });
 
   test('shares within groups point to by', () =>

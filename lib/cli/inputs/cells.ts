@@ -3,6 +3,7 @@ import { malformed } from '../../io/failures';
 import { isMissing, isNumber, isText } from '../../io/tables/numbers';
 import { namedAs, noteOfTotal } from '../../io/tables/summaries/verdict';
 import type { Table } from '../../io/tables/table';
+import { hasStrayWords } from '../../jobs/records/features';
 import { CodedColumn } from '../../jobs/records/records';
 import { quoted, quotedList } from '../../jobs/wording';
 import { listOf } from '../../core/messages';
@@ -62,19 +63,15 @@ export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<st
 /** A column as a job takes it. */
 export type JobColumn = CodedColumn | Float64Array | Int32Array;
 
-/** Before a column of numbers is read as levels, for the sake of some text in it. `marks` are known to be levels. */
-export function checkMixedColumn(table: Table, column: number, marks: readonly string[]): void {
+/** Refuses stray text among a column's numbers, by its cell. Returns whether all of that text is among `marks`, which are levels. */
+export function isMarkedAsLevels(table: Table, column: number, marks: readonly string[]): boolean {
   const cells = table.columns[column].distinct();
   const words = cells.filter((cell) => isText(cell) && !marks.includes(cell.trim()));
-  if (words.length === 0 || words.length >= cells.filter(isNumber).length) return;
-  // Offices of statistics write a dash for nothing, for zero and for not known alike.
-  const sign = words.find((cell) => !/[\p{L}\p{N}]/u.test(cell));
-  if (sign === undefined)
-    return tell(`Read ${quoted(table.names[column])} as levels, since it has ${quotedList(words)} among its numbers.`);
+  if (!hasStrayWords(cells.filter(isNumber).length, words.length)) return words.length === 0;
   const remedy = 'write NA if it is missing, or list the column under --categorical';
   throw malformed(
-    table.placeOf(table.cells(column).indexOf(sign.trim()), column),
-    `${quoted(sign)} stands among numbers; ${remedy}`,
+    table.placeOf(table.cells(column).indexOf(words[0].trim()), column),
+    `${quoted(words[0])} stands among numbers; ${remedy}`,
     'ERR_ELP_INVALID_INPUT',
   );
 }

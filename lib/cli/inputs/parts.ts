@@ -5,7 +5,7 @@ import { malformed } from '../../io/failures';
 import { withoutNumbering, type NamedMatrix } from '../../io/tables/matrix';
 import { plainNumber } from '../../io/tables/numbers';
 import type { OpenOptions } from '../../io/tables/types';
-import type { Problem } from '../../base/types';
+import type { ProblemFields } from '../../base/types';
 import { checkMatrix } from '../../validate/matrix';
 import { checkLength } from '../../validate/vector';
 import type { Arguments } from '../flags';
@@ -42,7 +42,7 @@ async function isNumberedHeader(args: Arguments, { matrix, numbered }: NamedMatr
   throw malformed(args.required('A'), `its first row counts from 0, and ${path} starts with 0; ${remedy}`);
 }
 
-export async function matrixFrom(args: Arguments): Promise<Problem> {
+export async function matrixFrom(args: Arguments): Promise<ProblemFields> {
   const [path, options] = [args.required('A'), mainOptions(args)];
   const read = await readNamedMatrix(path, options, { field: 'A' });
   const isHeader = read.numbered && options.header === undefined && (await isNumberedHeader(args, read));
@@ -68,7 +68,7 @@ export async function vectorFrom(
   args: Arguments,
   flag: string,
   role: Role,
-  problem: Problem,
+  problem: ProblemFields,
   side: 'rows' | 'cols',
 ): Promise<Float64Array | number> {
   const path = args.required(flag);

@@ -5,7 +5,7 @@ import { plainNumber } from '../../io/tables/numbers';
 import { DEFAULTS, VECTOR_FIELDS } from '../../io/plain';
 import { readProblem } from '../../io/models/problem-file';
 import type { VectorField } from '../../io/types';
-import type { Problem } from '../../base/types';
+import type { Limits, Problem, ProblemFields, RowTargets } from '../../base/types';
 import { wholeNumber } from '../../validate/fields';
 import { usageError, type Arguments, type FlagGroup } from '../flags';
 import { matrixFrom, vectorFrom } from './parts';
@@ -48,11 +48,14 @@ export const sizeAndSeed = (args: Arguments, size: string): GenerateOptions => (
 
 type Generate = (size: string) => Problem | Promise<Problem>;
 
+/** A problem whose row targets may still be replaced. */
+type Draft = ProblemFields & Partial<Record<keyof RowTargets, Limits>>;
+
 /** Whether the problem is exactly as generated, and so comparable with the paper's. */
 export const isPaperProblem = (args: Arguments): boolean =>
   args.has('generate') && partFiles(args).every((file) => file === undefined);
 
-async function baseProblem(args: Arguments, file: string | undefined, generate: Generate): Promise<Problem> {
+async function baseProblem(args: Arguments, file: string | undefined, generate: Generate): Promise<Draft> {
   const [size, matrixFile] = [args.text('generate'), args.text('A')];
   if ([file, size, matrixFile].filter((source) => source !== undefined).length !== 1) {
     throw usageError('give exactly one of a problem file, --A with --b, or --generate; see --help');
@@ -81,5 +84,5 @@ export async function problemFrom(
     const side = /^(b|penalty)/.test(field) ? 'rows' : 'cols';
     problem[field] = await vectorFrom(args, flagOf(field), { field, absent }, problem, side);
   }
-  return problem;
+  return problem as Problem;
 }

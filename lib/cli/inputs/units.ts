@@ -38,6 +38,9 @@ export function withWrittenUnit(
   }
   const whole = namesParts(heading) ? wholeOf(values) : undefined;
   if (whole) return { totals: values.map((value) => value / whole), unit: 'shares' };
-  const areCounts = COUNTS.test(heading) && values.every((value) => Number.isInteger(value || 0));
+  // Fractions under such a heading are as often shares.
+  const areCounts =
+    COUNTS.test(heading) &&
+    (values.some((value) => value > 1) || values.every((value) => Number.isInteger(value || 0)));
   return { totals: values, unit: areCounts ? 'counts' : undefined };
 }

@@ -7,7 +7,7 @@ import type { BalanceResult, BalanceSpec } from '../../jobs/weights/types';
 import { quotedList } from '../../jobs/wording';
 import { balanceFigures, balanceReport } from '../../report/weights';
 import type { Command } from '../flags';
-import { checkMixedColumn, levelsOf, type JobColumn } from '../inputs/cells';
+import { isMarkedAsLevels, levelsOf, type JobColumn } from '../inputs/cells';
 import { listedColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
 import { respelled } from '../inputs/spelling';
@@ -30,6 +30,8 @@ interface Sample {
   data: Record<string, JobColumn>;
   /** Covariates whose leading zeros show that their numbers are codes. */
   coded: string[];
+  /** Columns of numbers that --level has made levels. */
+  marked: string[];
 }
 
 async function readSample(file: TableFile, spec: BalanceSpec, marks: string[], options: OpenOptions): Promise<Sample> {
@@ -42,7 +44,9 @@ async function readSample(file: TableFile, spec: BalanceSpec, marks: string[], o
   ];
   const base = columnsIn(spec, 'baseWeight');
   const { table, worded, ...found } = await readWithFeatures(file, { levels, numbers: base }, features, options);
-  for (const name of worded) checkMixedColumn(table, table.indexOf(name), marks);
+  const marked = worded.filter(
+    (name) => !categorical.includes(name) && isMarkedAsLevels(table, table.indexOf(name), marks),
+  );
   const hasMoments = (name: string): boolean => typeof moments === 'object' && Object.hasOwn(moments, name);
   const coded = found.coded.filter((name) => !hasMoments(name));
   const columns = new Map<string, JobColumn>();
@@ -51,7 +55,7 @@ async function readSample(file: TableFile, spec: BalanceSpec, marks: string[], o
     const targeted = new Set(name === treatment && treated !== undefined ? [String(treated), ...marks] : marks);
     columns.set(name, isLevels ? levelsOf(table, column, targeted) : table.numbers(column));
   }
-  return { table, data: Object.fromEntries(columns), coded: coded.filter((name) => covariates.includes(name)) };
+  return { table, data: Object.fromEntries(columns), coded: coded.filter((name) => covariates.includes(name)), marked };
 }
 
 function details({ diagnostics: { standardizedMeanDifferences, missingShares } }: BalanceResult): string {
@@ -81,18 +85,18 @@ export const command: Command = {
         treatment: { value: 'COLUMN', help: 'tells the arms apart' },
         treated: {
           value: 'VALUE',
-          help: 'marks the treated; not needed for 0 and 1, for false and true, or under ATE',
+          help: 'marks the treated; not needed for 0 and 1, or for false and true',
         },
         covariates: { value: 'A,B,C', help: 'the columns to balance; "x*" matches many', repeats: true },
         estimand: { value: 'NAME', help: 'ATT (default), ATC or ATE' },
         moments: { value: 'N', help: 'moments of numeric covariates to balance (default 1); or by name, as age=2' },
         ...weightingFlags({
           slack: 'the largest standardised mean difference allowed',
-          missing: 'balance each covariate among the records that have it',
+          missing: 'leave a record out of the covariates it has no value for',
         }),
       },
     },
-    estimateFlags('covariates or outcomes'),
+    estimateFlags('covariates, outcomes or a treatment'),
     ...commonFlags('weight'),
   ],
   async run(args) {
@@ -110,7 +114,7 @@ export const command: Command = {
       const settings = respelled(given, namesIn(file));
       const [covariates, categorical] = ['covariates', 'categorical'].map((flag) => listedColumns(args, flag, file));
       const outcomes = args.has('outcomes') ? listedColumns(args, 'outcomes', file) : undefined;
-      const { table, data, coded } = await readSample(
+      const { table, data, coded, marked } = await readSample(
         file,
         { ...settings, covariates, outcomes, categorical },
         args.all('level'),
@@ -119,7 +123,7 @@ export const command: Command = {
       if (coded.length > 0) {
         tell(`Read ${quotedList(coded)} as levels, for the leading zeros; --moments ${coded[0]}=1 would read numbers.`);
       }
-      const spec = { ...settings, covariates, outcomes, categorical: [...categorical, ...coded] };
+      const spec = { ...settings, covariates, outcomes, categorical: [...categorical, ...coded, ...marked] };
       const name = newColumnName(args, table, 'weight');
       job.requireRoom(table.rowCount, table.names.length + 1);
       const result = await job.solve((solving) => balance(data, spec, solving));

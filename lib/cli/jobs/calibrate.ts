@@ -4,6 +4,7 @@ import type { NewColumn, TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
 import { checkNames } from '../../jobs/checks';
 import { calibrate } from '../../jobs/weights/calibrate/calibrate';
+import { REPLICATE_TYPES } from '../../jobs/weights/calibrate/multipliers';
 import { checkCategorical } from '../../jobs/weights/reweight/settings';
 import type { CalibrateResult, CalibrateSpec } from '../../jobs/weights/types';
 import { calibrateReport, weightFigures } from '../../report/weights';
@@ -64,6 +65,10 @@ async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile):
   spec = { ...spec, ...flags };
   for (const flag of ['replicates', 'outcomes', 'categorical'] as const)
     if (args.has(flag)) spec[flag] = listedColumns(args, flag, data);
+  // A pattern such as W* also matches the base weight W.
+  const isOnlyMatched = (name: string): boolean =>
+    name === spec.baseWeight && !args.all('replicates').join().split(',').includes(name);
+  if (args.has('replicates')) spec.replicates = spec.replicates?.filter((name) => !isOnlyMatched(name));
   return args.has('targets-from') ? (merged(await referenceTargets(args, spec, data), spec) as CalibrateSpec) : spec;
 }
 
@@ -108,7 +113,9 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
     if (!own || values.some((value, k) => Number(own.at(k) ?? NaN) !== value && !Number.isNaN(value)))
       columns.set(name, values);
   }
-  return { table, data: Object.fromEntries(columns.size > 0 ? columns : [['', table.lines]]) };
+  // In the table's order, by which a margin leads under --reconcile.
+  const ordered = [...columns].sort(([a], [b]) => table.indexOf(a) - table.indexOf(b));
+  return { table, data: Object.fromEntries(columns.size > 0 ? ordered : [['', table.lines]]) };
 }
 
 function replicateColumns(
@@ -144,7 +151,7 @@ export const command: Command = {
         'targets-from': { value: 'FILE', help: 'a reference sample to take targets from' },
         margins: { value: 'A,B', help: 'the columns whose counts it gives; "a:b" is a joint margin', repeats: true },
         means: { value: 'X,Y', help: 'the columns whose means it gives', repeats: true },
-        weight: { value: 'COLUMN', help: "the reference sample's weights (default 1)" },
+        weight: { value: 'COLUMN', help: "the reference sample's weights, or 1 for none" },
         population: { value: 'N', help: 'what the weights sum to, for targets that are shares' },
         reconcile: { help: 'rescale margins whose sums differ' },
       },
@@ -161,6 +168,7 @@ export const command: Command = {
           help: 'replicate base weights to calibrate too; "rep*" matches many',
           repeats: true,
         },
+        'replicate-type': { value: 'TYPE', help: 'weights, or multipliers of the base weight' },
       },
     },
     estimateFlags('outcomes'),
@@ -175,6 +183,7 @@ export const command: Command = {
     const flags = definedIn({
       ...weightingFrom(args),
       population: args.number('population', POSITIVE),
+      replicateType: args.choice('replicate-type', REPLICATE_TYPES),
       reconcile: args.has('reconcile') || undefined,
     });
     const job = await JobCommand.start(args, [dataFile, ...TARGET_FILES.map((flag) => args.text(flag))]);

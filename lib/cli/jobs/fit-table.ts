@@ -114,7 +114,7 @@ export const command: Command = {
           help: 'amounts, with or without names; or a list such as 10,,30. A blank is not known',
         },
         'col-totals': { value: 'FILE', help: 'the same for the columns' },
-        reconcile: { help: 'rescale each margin to agree with those before it' },
+        reconcile: { help: 'rescale the margins to agree with that of the first axis' },
       },
     },
     ...commonFlags('fitted'),

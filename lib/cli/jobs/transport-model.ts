@@ -5,7 +5,7 @@ import { openText } from '../../io/bytes/text';
 import { malformed } from '../../io/failures';
 import { parseJson } from '../../io/models/json';
 import { plainNumber } from '../../io/tables/numbers';
-import type { PointsResult, TransportSpec } from '../../jobs/transport/types';
+import type { PointsResult, TransportModel } from '../../jobs/transport/types';
 import { FINITE, isRecord, POSITIVE } from '../../validate/fields';
 import { usageError, type Arguments } from '../flags';
 
@@ -18,8 +18,9 @@ function marginPenalty(args: Arguments): number | [number, number] | undefined {
   throw mismatch('--margin-penalty', 'a number above 0, or two such as 5,inf', text, 'ERR_ELP_INVALID_OPTION');
 }
 
-type Model = Pick<TransportSpec, 'epsilon' | 'meanCost' | 'mass' | 'marginPenalty' | 'reconcile' | 'start'>;
+type Model = TransportModel & { debias?: false };
 
+/** `transport` refuses the flags that do not go together. */
 export function modelFrom(args: Arguments): Model {
   if (!args.has('epsilon') && !args.has('mean-cost'))
     throw usageError('--epsilon is missing, or --mean-cost in its place; see --help');
@@ -29,7 +30,7 @@ export function modelFrom(args: Arguments): Model {
     mass: args.number('mass', POSITIVE),
     marginPenalty: marginPenalty(args),
     reconcile: args.has('reconcile'),
-  };
+  } as Model;
 }
 
 /** The potentials in an earlier run's diagnostics file. `transport` checks them. */

@@ -2,7 +2,7 @@
 import { withTable } from '../../io/tables/open';
 import { withColumns } from '../../io/tables/write';
 import { transport } from '../../jobs/transport/transport';
-import type { PointsSpec } from '../../jobs/transport/types';
+import type { PointsSpec, TransportModel } from '../../jobs/transport/types';
 import { pointsReport, transportFigures } from '../../report/plans';
 import type { Arguments } from '../flags';
 import { newColumnName } from '../inputs/new-column';
@@ -11,7 +11,7 @@ import { mainOptions, sideOptions } from '../reading';
 import type { JobCommand } from './job';
 import { transportFields } from './transport-model';
 
-export function runOnPoints(args: Arguments, model: Omit<PointsSpec, 'points'>, job: JobCommand): Promise<number> {
+export function runOnPoints(args: Arguments, model: TransportModel, job: JobCommand): Promise<number> {
   const metric = args.choice('metric', ['sqeuclidean', 'euclidean'] as const);
   const options = [mainOptions(args), sideOptions(args)];
   return withTable(args.operands[0], options[0], async (first) => {
@@ -32,7 +32,7 @@ export function runOnPoints(args: Arguments, model: Omit<PointsSpec, 'points'>, 
       labels: { supply: supply.names, demand: demand.names },
       metric,
       debias: args.has('debias'),
-    };
+    } as PointsSpec<typeof supply.points>;
     const result = await job.solve((own) => transport(spec, own));
     const sent = Float64Array.from(supply.names, (_, k) => result.diagnostics.targets[k].after);
     const byAxis = ({ rows, cols, data }: typeof supply.points): Float64Array[] =>

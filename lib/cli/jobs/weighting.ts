@@ -27,7 +27,7 @@ export const weightingFlags = (help: { slack: string; missing: string }): Record
   slack: { value: 'S', help: `${help.slack}; by variable, as age=0.02,sex=0.01; or least` },
   by: { value: 'COLUMN', help: 'weight each of its groups on its own' },
   cluster: { value: 'COLUMN', help: 'its records share one ratio of weight to base weight' },
-  missing: { value: 'RULE', help: `error (default), or exempt: ${help.missing}` },
+  missing: { value: 'RULE', help: `error (default); exempt: ${help.missing}; drop: give it no weight` },
   level: { value: 'TEXT', help: 'a mark such as NA that is a level here, and no missing value', repeats: true },
 });
 

@@ -1,11 +1,10 @@
 // Targets as a table lists them, one to a cell, and the specification that they add up to.
 import { malformed } from '../../io/failures';
 import type { TableFile } from '../../io/tables/types';
-import { sumOf } from '../../jobs/sums';
 import type { Unit } from '../../jobs/targets/types';
 import type { CalibrateSpec } from '../../jobs/weights/types';
-import { figure, quoted } from '../../jobs/wording';
-import { namesParts, withWrittenUnit } from '../inputs/units';
+import { quoted } from '../../jobs/wording';
+import { withWrittenUnit } from '../inputs/units';
 
 export interface TargetContext {
   /** The table that the targets are for. */
@@ -24,6 +23,8 @@ export interface Entry {
   level: string;
   group?: string;
   value: number;
+  /** Whether its own level is blank in the table, and was taken from the row above. */
+  repeatsAbove?: boolean;
   /** Of its column, which may name its unit. */
   heading?: string;
   /** Where it stands and how it is written, for messages. */
@@ -46,35 +47,27 @@ export function byMargin<T extends Entry>(entries: readonly T[]): T[][] {
 }
 
 /** Gives each margin the unit that the table writes for it, and its entries their values in that unit. */
-function unitsOf(margins: Entry[][], { by }: TargetContext): Map<Entry, Unit> {
+function unitsOf(margins: Entry[][]): Map<Entry, Unit> {
   const units = new Map<Entry, Unit>();
-  const headedSums: [Entry, number][] = [];
   for (const margin of margins) {
-    const [{ heading = '', group, variable }] = margin;
+    const [{ heading = '' }] = margin;
     const { totals, unit } = withWrittenUnit(
       Float64Array.from(margin, ({ value }) => value),
       heading,
       (k) => margin[k].cell(),
     );
-    // Counts that every group shares would make them all one size, so there a heading does not rule out percentages.
-    const isShared = by !== undefined && group === undefined && !variable.split(':').includes(by);
-    if (!unit || (unit === 'counts' && isShared)) continue;
+    if (!unit) continue;
     margin.forEach((entry, k) => (entry.value = totals[k]));
     units.set(margin[0], unit);
-    if (namesParts(heading)) headedSums.push([margin[0], sumOf(totals)]);
   }
-  // If all fall far short of the whole, the heading is more likely at fault than the numbers.
-  if (headedSums.length === 0 || !headedSums.every(([, sum]) => sum < 0.95)) return units;
-  const [[first, sum]] = headedSums;
-  const problem = `the shares of ${quoted(first.variable)} sum to only ${figure(100 * sum, 4)}%`;
-  throw malformed(first.cell()[0], `${problem}; if they are counts, head the column "total"`);
+  return units;
 }
 
 type Tree = { [key: string]: Tree | Unit | number | null };
 
 export function specOf(entries: readonly Entry[], context: TargetContext): CalibrateSpec {
   const { mayBeBlank } = context;
-  const units = unitsOf(byMargin(entries), context);
+  const units = unitsOf(byMargin(entries));
   // Without prototypes, a level may be called anything.
   const spec: Tree = Object.create(null);
   for (const entry of entries) {
@@ -84,7 +77,10 @@ export function specOf(entries: readonly Entry[], context: TargetContext): Calib
     const key = path.pop() as string;
     const owner = path.reduce((tree, step) => (tree[step] ??= Object.create(null)), spec);
     const what = (): string => quoted(names.join(' = ') || kind);
-    if (key in owner) throw malformed(entry.cell()[0], `${what()} has a target already`);
+    if (key in owner) {
+      const cause = entry.repeatsAbove ? '; a blank level repeats the one above, so name it or delete its row' : '';
+      throw malformed(entry.cell()[0], `${what()} has a target already${cause}`);
+    }
     if (!Number.isFinite(value) && !(mayBeBlank && Number.isNaN(value))) {
       throw malformed(entry.cell()[0], `expected a target for ${what()}, got ${quoted(entry.cell()[1])}`);
     }

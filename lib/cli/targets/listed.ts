@@ -98,5 +98,11 @@ export function listedTargets(
     tellOfTotal(entry.cell()[0], 'row', entry.variable);
     return false;
   });
+  const withLevels = new Set(kept.filter(isOfMargin).map((entry) => entry.variable));
+  const lone = kept.find((entry) => entry.kind === 'totals' && entry.level === '' && withLevels.has(entry.variable));
+  if (lone) {
+    const remedy = 'name the level, delete the row, or write (total) for the sum of a numeric column';
+    throw malformed(lone.cell()[0], `the level is blank, though ${quoted(lone.variable)} has levels; ${remedy}`);
+  }
   return Object.assign(specOf(kept, context), slack !== undefined && { slack: slackIn(table, slack, variables) });
 }

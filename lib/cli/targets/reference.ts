@@ -3,7 +3,7 @@ import { withTable } from '../../io/tables/open';
 import { namesIn } from '../../io/tables/table';
 import type { TableFile } from '../../io/tables/types';
 import { columnsOfMargin } from '../../jobs/records/levels';
-import { targetsFrom } from '../../jobs/weights/calibrate/targets-from';
+import { requireWeightChoice, targetsFrom } from '../../jobs/weights/calibrate/targets-from';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { usageError, type Arguments } from '../flags';
 import { levelsOf, type JobColumn } from '../inputs/cells';
@@ -23,15 +23,16 @@ export function referenceTargets(
     const spec = {
       margins: listedColumns(args, 'margins', file).map((name) => variableAs(known, name)),
       means: listedColumns(args, 'means', file),
-      weight: args.text('weight'),
+      weight: args.text('weight') === '1' && !known.includes('1') ? (1 as const) : args.text('weight'),
     };
     if (spec.margins.length + spec.means.length === 0) throw usageError('--targets-from needs --margins or --means');
+    requireWeightChoice(spec.weight, known, [...spec.margins, ...spec.means]);
     const splitter = by !== undefined && isColumn(known, by) ? [by] : [];
     const levels = [
       ...spec.margins.flatMap((name) => columnsOfMargin(name, (column) => known.includes(column))),
       ...splitter,
     ];
-    const numbers = [...spec.means, ...(spec.weight === undefined ? [] : [spec.weight])];
+    const numbers = [...spec.means, ...(typeof spec.weight === 'string' ? [spec.weight] : [])];
     const table = await readColumns(file, { levels, numbers }, options);
     const columns = new Map<string, JobColumn>(levels.map((name) => [name, levelsOf(table, table.indexOf(name))]));
     for (const name of numbers) columns.set(name, table.numbers(table.indexOf(name)));

@@ -101,6 +101,7 @@ function frequencyTargets(table: Table, axes: number[], others: number[], contex
     kind: 'margins',
     variable,
     level: levels.map((cells) => cells[row]).join(':'),
+    repeatsAbove: table.cell(row, axes[axes.length - 1]) === '',
   });
   return specOf(entriesOf(table, others, context, describe), context);
 }
@@ -122,6 +123,7 @@ function crossedTargets(table: Table, axes: number[], others: number[], context:
       kind: 'margins',
       variable: [...names, ...tops[k]].join(':'),
       level: [...sides.map((cells) => cells[row]), ...tops[k].map(() => top[k])].join(':'),
+      repeatsAbove: table.cell(row, axes[axes.length - 1]) === '',
       // A pivot table leaves blank what it has none of.
       value: table.cell(row, column) === '' && !context.mayBeBlank ? 0 : value,
       cell: () => [table.placeOf(row, column), table.written(row, column)],

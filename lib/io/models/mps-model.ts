@@ -3,6 +3,7 @@ import { describe, type ElpError, type ErrorCode } from '../../base/errors';
 import { atLine, malformed, requireHeap } from '../failures';
 import { Growable } from '../bytes/typed-arrays';
 import { plainNumber } from '../tables/numbers';
+import type { RowTargets } from '../../base/types';
 import type { LoadedProblem } from '../types';
 
 const UNSUPPORTED = 'ERR_ELP_UNSUPPORTED';
@@ -135,7 +136,7 @@ export class MpsModel {
     return { ...(this.lower.size > 0 && { xLower }), ...(this.upper.size > 0 && { xUpper }) };
   }
 
-  private targets(): Pick<LoadedProblem, 'b' | 'bLower' | 'bUpper'> {
+  private targets(): RowTargets<Float64Array, Float64Array> {
     const [bLower, bUpper] = [0, 0].map(() => new Float64Array(this.rows.length));
     this.rows.forEach(({ type, rhs, range }, j) => {
       const width = Math.abs(range ?? (type === 'E' ? 0 : Infinity));

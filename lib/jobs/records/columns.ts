@@ -21,6 +21,9 @@ export interface NumberColumn {
   /** NaN where missing. */
   values: Float64Array;
   missing: number;
+}
+
+export interface ReadNumbers extends NumberColumn {
   /** Whether some were text with a leading zero, such as "01", which is a code and not a quantity. */
   hasCodes: boolean;
 }
@@ -152,7 +155,7 @@ function toNumber(value: unknown): number | undefined {
 }
 
 /** The column as numbers, or the error for its first value that is not one. */
-export async function tryNumbers(records: Records, column: string, run: JobRun): Promise<NumberColumn | Error> {
+export async function tryNumbers(records: Records, column: string, run: JobRun): Promise<ReadNumbers | Error> {
   const values = new Float64Array(records.count);
   let missing = 0;
   let hasCodes = false;
@@ -180,6 +183,20 @@ export async function readNumbers(records: Records, column: string, run: JobRun)
   throw numbers;
 }
 
+export const isMissingAt = (column: LevelColumn | NumberColumn, record: number): boolean =>
+  'codes' in column ? column.codes[record] === MISSING : Number.isNaN(column.values[record]);
+
+/** Whether each level stands once above a run of blanks, as merged cells and pivot tables are saved. */
+function seemsMerged({ codes, missing }: LevelColumn): boolean {
+  const known = codes.filter((code) => code !== MISSING);
+  return (
+    codes[0] !== MISSING &&
+    missing >= known.length &&
+    known.length > 1 &&
+    known.every((code, k) => code !== known[k - 1])
+  );
+}
+
 /** `rule` is undefined for a column from which no record can be exempt. */
 export function checkMissing(column: string, read: LevelColumn | NumberColumn, rule?: MissingRule): void {
   if (read.missing === 0) return;
@@ -187,11 +204,14 @@ export function checkMissing(column: string, read: LevelColumn | NumberColumn, r
   if (read.missing === entries.length) {
     throw invalid(`column ${quoted(column)} has ${counted(read.missing, 'missing value')} and nothing else`);
   }
-  if (rule === 'exempt') return;
+  if (rule === 'exempt' || rule === 'drop') return;
   const first = 'codes' in read ? entries.indexOf(MISSING) : entries.findIndex(Number.isNaN);
-  const remedy = rule ? `; set missing to "exempt" to leave those records out of this column's targets` : '';
+  const merged = 'codes' in read && seemsMerged(read) ? '; if each blank repeats the level above it, fill them in' : '';
+  const remedy = rule
+    ? `; set missing to "exempt" to leave those records out of this column's targets, or to "drop"`
+    : '';
   const count = counted(read.missing, 'missing value');
-  throw invalid(`column ${quoted(column)} has ${count}, the first in record ${first + 1}${remedy}`);
+  throw invalid(`column ${quoted(column)} has ${count}, the first in record ${first + 1}${merged}${remedy}`);
 }
 
 /** Columns of weights, all read while their records are in the cache. `place` is the field that names them. */

@@ -15,8 +15,29 @@ export interface FeatureSettings {
   rule: MissingRule;
 }
 
-/** With more distinct numbers than this, text in a column is a stray value rather than one more level. */
-const MOST_NUMERIC_LEVELS = 10;
+/** More numbers or dates than this are measurements, unless the user says that they are levels. */
+export const MOST_NUMERIC_LEVELS = 10;
+
+const DATE_OR_TIME =
+  /^\s*(\d{4}[-/.]\d\d?([-/.]\d\d?|\s*$)|\d\d?[-/. ](\d\d?|\p{L}{3,})[-/. ]\d{2}|\p{L}{3,}\.? \d\d?, \d{4}|\d\d?:\d\d)/u;
+
+/** Whether the words in a column of numbers may be marks for no answer, and not levels like the rest. */
+export const hasStrayWords = (numbers: number, words: number): boolean =>
+  words > 0 && numbers > 1 && (numbers >= words || numbers > MOST_NUMERIC_LEVELS);
+
+/** Refuses a column of text that may hold measurements. */
+function requireLevels(place: string, levels: readonly string[]): void {
+  const words = levels.filter((level) => !isNumberText(level));
+  if (hasStrayWords(levels.length - words.length, words.length)) {
+    const remedy = 'make those values missing or numbers, or list the column under categorical';
+    throw invalid(`${place} holds numbers, but also ${quotedList(words)}; ${remedy}`);
+  }
+  const dates = words.filter((level) => DATE_OR_TIME.test(level));
+  if (dates.length > MOST_NUMERIC_LEVELS && 2 * dates.length > levels.length) {
+    const finding = `holds dates or times, such as ${quoted(dates.sort()[0])}, which would be read as ${levels.length} levels`;
+    throw invalid(`${place} ${finding}; give them as numbers, or list the column under categorical`);
+  }
+}
 
 /** Sorted, so that nothing depends on the order of the records. */
 function sortLevels({ codes, levels, missing }: LevelColumn): LevelColumn {
@@ -45,11 +66,7 @@ export async function readFeature(
     return numbers;
   }
   const [column, place] = [await readLevels(records, name, run), `${role} ${quoted(name)}`];
-  const words = column.levels.filter((level) => !isNumberText(level));
-  if (!isCategorical && words.length > 0 && column.levels.length - words.length > MOST_NUMERIC_LEVELS) {
-    const remedy = 'correct those values, or list the column under categorical';
-    throw invalid(`${place} holds numbers, but also ${quotedList(words)}; ${remedy}`);
-  }
+  if (!isCategorical) requireLevels(place, column.levels);
   requireOneSpelling(place, column.levels, new Set(isCategorical ? column.levels : []));
   checkMissing(name, column, rule);
   return sortLevels(column);

@@ -23,7 +23,11 @@ export function gather<T extends Float64Array | Int32Array>(values: T, members?:
   return picked;
 }
 
-export function scatter(values: Float64Array, members: Int32Array | undefined, whole: Float64Array): void {
+export function scatter<T extends Float64Array | Uint8Array>(
+  values: T,
+  members: Int32Array | undefined,
+  whole: T,
+): void {
   if (!members) return whole.set(values);
   for (let k = 0; k < members.length; k++) whole[members[k]] = values[k];
 }

@@ -3,7 +3,7 @@ import { ElpError } from '../../base/errors';
 import { checkFields, checkNumber, wholeNumber } from '../../validate/fields';
 import { MAX_DIMENSION } from '../../validate/matrix';
 import { checkLength, checkNumbers, type Extent } from '../../validate/vector';
-import type { Layout, Margin } from '../targets/agreement';
+import type { Layout } from '../targets/agreement';
 import { checkUnit } from '../targets/units';
 import { checkAmounts, checkList, checkNames, checkText } from '../checks';
 import type { JobRun } from '../run';
@@ -74,7 +74,7 @@ export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTab
   const seed = await checkAmounts('seed', fields.seed, extentOf(shape), run, true);
   const labels = checkLabels(fields.labels, shape);
 
-  const margins: Margin[] = [];
+  const margins: CheckedTable['margins'] = [];
   for (const [k, margin] of checkList('margins', fields.margins, 'an array of {axes, totals}').entries()) {
     const place = `margins[${k}]`;
     const given = checkFields(place, margin, ['axes', 'totals', 'unit']);
@@ -84,7 +84,8 @@ export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTab
     const title = labels && axes.length > 0 && `margin ${quoted(axes.map((axis) => labels[axis].name).join(':'))}`;
     // A grand total of 1 is no share.
     const written = checkUnit(`${place}.unit`, given.unit) ?? (axes.length === 0 ? 'counts' : undefined);
-    margins.push({ written, label: title || `${place} (axes [${axes.join(', ')}])`, axes, totals });
+    const places = axes.toSorted((a, b) => a - b);
+    margins.push({ written, places, label: title || `${place} (axes [${axes.join(', ')}])`, axes, totals });
   }
   if (margins.length === 0) throw invalid('margins: expected at least one margin, got none');
   const layout: Layout = {

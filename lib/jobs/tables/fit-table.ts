@@ -2,8 +2,9 @@ import type { SolveOptions } from '../../base/types';
 import { isRecord } from '../../validate/fields';
 import { checkFlag } from '../checks';
 import { countVanished, mayVanish, ratioRange } from '../ratios';
+import { adviceThatWorks, RECONCILE } from '../remedies';
 import { JobRun, refuted, stayedAtStart, verdictOf } from '../run';
-import { joined, rowTargets } from '../sums';
+import { joined, rowTargets, unknown } from '../sums';
 import { agreeOn } from '../targets/agreement';
 import { onOneScale } from '../targets/scale';
 import { counted, quotedList } from '../wording';
@@ -89,11 +90,28 @@ function factorsOf({ margins, likeTotals }: CheckedTable, u: Float64Array): AnyF
   return likeTotals(margins.map(({ totals }) => u.subarray(end, (end += totals.length)).map(Math.exp)));
 }
 
+/** NaN for all that an infeasible job would have found, so that none of it can pass for a fit. */
+function noFit(
+  checked: CheckedTable,
+  { targets }: AnyFit['diagnostics'],
+): Pick<AnyFit, 'table' | 'factors' | 'diagnostics'> {
+  return {
+    table: unknown(checked.seed.length),
+    factors: factorsOf(checked, unknown(targets.length)),
+    diagnostics: {
+      effectiveSampleSize: NaN,
+      designEffect: NaN,
+      ratioRange: [NaN, NaN],
+      targets: targets.map((target) => ({ ...target, after: NaN })),
+    },
+  };
+}
+
 async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Promise<AnyFit> {
   const { seed, names, layout } = checked;
   // GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins.
   const isSigned = await hasNegatives(seed, run);
-  const scale = onOneScale(checked.margins, { reconcile, bareShares: 'scaled' });
+  const scale = onOneScale(checked.margins, { reconcile }, run);
   const { targets, exact, slip, contradiction, ...agreed } = await agreeOn(
     scale.margins,
     layout,
@@ -104,8 +122,8 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
   if (contradiction) {
     const diagnostics = await diagnose(checked, targets, seed, run);
     const verdict = refuted(contradiction, diagnostics.targets);
-    const factors = factorsOf(checked, new Float64Array(names.length));
-    return { ...run.finish(verdict, notes), table: seed.slice(), factors, diagnostics };
+    const advice = await adviceThatWorks(reconcile ? [] : [RECONCILE], (_, trial) => fit(checked, true, trial), run);
+    return { ...run.finish(verdict, [...advice, ...notes]), ...noFit(checked, diagnostics) };
   }
 
   const b = joined(exact);
@@ -126,6 +144,7 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
       ? ' that is zero where the seed is zero'
       : " with the seed's cells";
   const verdict = verdictOf(result, names, `no table${kept} meets`, slip);
+  if (result.status === 'infeasible') return { ...run.finish(verdict, notes), ...noFit(checked, diagnostics) };
   return { ...run.finish(verdict, notes), table, factors: factorsOf(checked, result.u), diagnostics };
 }
 

@@ -15,16 +15,17 @@ export async function checkCellList(spec: unknown, run: JobRun): Promise<Checked
   const fields = checkFields('fitTable', spec, ['cells', 'seed', 'margins', 'reconcile']);
   const records = recordsOf(fields.cells);
   const seed = await checkAmounts('seed', fields.seed, { length: records.count, because: 'one per cell' }, run, true);
-  const given = [...checkMargins('margins', fields.margins, FINITE, true).values()];
+  const given = [...checkMargins('margins', fields.margins, records, FINITE, true).values()];
   if (given.length === 0) throw invalid('margins: expected at least one margin, got none');
   const wanted = new Map(given.map(({ name, levels }) => [name, levels]));
   const columns = [...(await readMarginColumns(records, wanted, undefined, run)).values()];
   const { layout, axes } = layoutOfLevels(columns);
-  const margins = given.map(({ label, levels, written }, k) => {
+  const margins = given.map(({ label, levels, written, places }, k) => {
     requireMatch(label, columns[k], levels);
     return {
       label,
       written,
+      places,
       axes: axes[k],
       totals: Float64Array.from(columns[k].levels, (level) => levels.get(level) ?? 0),
     };

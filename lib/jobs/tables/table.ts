@@ -5,7 +5,7 @@ import type { Layout, Margin } from '../targets/agreement';
 
 export interface CheckedTable {
   seed: Float64Array;
-  margins: Margin[];
+  margins: Omit<Margin, 'rounding'>[];
   layout: Layout;
   /** Of the totals of all the margins, in order. */
   names: string[];

@@ -19,8 +19,9 @@ export interface FitTableSpec {
   margins: readonly TableMargin[];
   /** For each axis, the names to use in messages and diagnostics. */
   labels?: readonly { name: string; levels: readonly string[] }[];
-  /** Rescale each margin to agree with those before it. Default `false`. */
+  /** Rescale the margins to agree with that of the earliest axis. Default `false`. */
   reconcile?: boolean;
+  cells?: undefined;
 }
 
 type Totals = Readonly<Record<string, number | null>>;
@@ -29,6 +30,8 @@ type Totals = Readonly<Record<string, number | null>>;
 export interface FitListSpec extends Pick<FitTableSpec, 'reconcile'> {
   /** A record for each cell, with its level in each column. */
   cells: Data;
+  shape?: undefined;
+  labels?: undefined;
   /** One for each cell, or one number for all. */
   seed: Numbers | number;
   /** By column, or by columns joined by `:`, and then by level. `null` is a total that is not known. */

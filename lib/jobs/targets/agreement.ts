@@ -1,12 +1,15 @@
 // Margins of the same things must agree in their grand totals and on the axes they share. A total may be unknown (NaN).
 import { solve } from '../../core/solve';
 import { MOST_SLIP, type Contradiction, type JobRun } from '../run';
-import { INDISTINGUISHABLE, joined, RECONCILE_ADVICE, relativeGap, rescaledNote, rowTargets, sumOf } from '../sums';
+import { INDISTINGUISHABLE, joined, NOISE, relativeGap, rescaledNote, rowTargets, sumOf, withSum } from '../sums';
 import { figure, quoted } from '../wording';
-import type { Target } from './units';
+import { isWithin } from './rounding';
+import { byPlaces, type Target } from './units';
 
 export interface Margin extends Target {
   axes: number[];
+  /** How far the rounding of its totals may have moved a sum of them. */
+  rounding: number;
 }
 
 /** Where the cells of margins lie. A slot is one combination of levels of some axes, and has one number in all margins. */
@@ -25,8 +28,6 @@ export interface Agreement {
   contradiction?: Contradiction;
 }
 
-const ROUNDING = 1e-13;
-
 /** Two margins, each summed to the slots of the axes that they share. */
 interface Comparison {
   pair: [number, number];
@@ -42,17 +43,18 @@ interface Clash {
   arePartial: boolean[];
 }
 
-function comparisonsOf(margins: readonly Margin[], layout: Layout): Comparison[] {
-  const leader = margins.findIndex(({ totals }) => !Number.isNaN(sumOf(totals)));
+/** In each pair, the margin that comes earlier in `order` is first. */
+function comparisonsOf(margins: readonly Margin[], order: readonly number[], layout: Layout): Comparison[] {
+  const leader = order.find((k) => !Number.isNaN(sumOf(margins[k].totals))) ?? -1;
   const grand: Comparison[] = [];
   const overlaps: Comparison[] = [];
-  margins.forEach((margin, later) => {
+  order.forEach((later, rank) => {
     if (leader >= 0 && later !== leader) {
       const slots = [leader, later].map((k) => new Int32Array(margins[k].totals.length));
       grand.push({ pair: [leader, later], axes: [], slots, count: 1 });
     }
-    for (let earlier = 0; earlier < later; earlier++) {
-      const axes = margins[earlier].axes.filter((axis) => margin.axes.includes(axis));
+    for (const earlier of order.slice(0, rank)) {
+      const axes = margins[earlier].axes.filter((axis) => margins[later].axes.includes(axis));
       if (axes.length === 0) continue;
       const slots = [earlier, later].map((k) => layout.slotsOf(k, axes));
       const count = Math.max(...slots.map((own) => own.reduce((most, slot) => Math.max(most, slot), 0))) + 1;
@@ -74,17 +76,9 @@ function sumsOf({ pair, slots, count }: Comparison, totals: readonly Float64Arra
   return [first, second, sizes[0].map((size, slot) => Math.max(size, sizes[1][slot]))];
 }
 
-function isExact(comparison: Comparison, totals: readonly Float64Array[]): boolean {
+function isExact(comparison: Comparison, totals: readonly Float64Array[], rounding: number = 0): boolean {
   const [first, second, sizes] = sumsOf(comparison, totals);
-  return !first.some((sum, slot) => Math.abs(sum - second[slot]) > ROUNDING * sizes[slot]);
-}
-
-/** Each total moves by the same fraction of its size. */
-function withSum(totals: Float64Array, wanted: number): Float64Array {
-  const size = sumOf(totals.map(Math.abs));
-  const [sum, isSigned] = [sumOf(totals), totals.some((total) => total < 0)];
-  if (!(size > 0) || (!isSigned && wanted < 0)) return totals;
-  return totals.map((total) => (isSigned ? total + (Math.abs(total) * (wanted - sum)) / size : total * (wanted / sum)));
+  return !first.some((sum, slot) => sizes[slot] > 0 && !isWithin(sum, second[slot], rounding + NOISE * sizes[slot]));
 }
 
 /** The totals nearest to the later margin's that agree with the earlier ones, or its own if there are none. */
@@ -112,9 +106,14 @@ async function agreeing(overlaps: Comparison[], totals: Float64Array[], run: Job
 }
 
 /** Each margin in turn, made to agree with those before it. */
-async function mended(given: Float64Array[], comparisons: Comparison[], run: JobRun): Promise<Float64Array[]> {
+async function mended(
+  given: Float64Array[],
+  order: readonly number[],
+  comparisons: Comparison[],
+  run: JobRun,
+): Promise<Float64Array[]> {
   const totals = [...given];
-  for (const later of totals.keys()) {
+  for (const later of order) {
     const own = comparisons.filter(({ pair }) => pair[1] === later);
     const grand = own.find(({ axes }) => axes.length === 0);
     if (grand && !isExact(grand, totals)) totals[later] = withSum(totals[later], sumOf(totals[grand.pair[0]]));
@@ -130,7 +129,7 @@ const largestMove = (from: Float64Array, to: Float64Array): number =>
 function noteOn({ label, totals }: Margin, reconciled: Float64Array): string {
   const [from, to] = [sumOf(totals), sumOf(reconciled)];
   if (relativeGap(from, to) > INDISTINGUISHABLE) return rescaledNote(label, from, to);
-  return `Rescaled ${label} to agree with earlier margins on the axes they share.`;
+  return `Rescaled ${label} to agree with the other margins on the axes they share.`;
 }
 
 /**
@@ -167,10 +166,17 @@ export async function agreeOn(
   run: JobRun,
 ): Promise<Agreement> {
   const given = margins.map(({ totals }) => totals);
-  const comparisons = comparisonsOf(margins, layout);
+  // Unless all may be rescaled, a rounded margin gives way to one that is less so.
+  const order = [...margins.keys()].sort(
+    (a, b) => (reconcile ? 0 : margins[a].rounding - margins[b].rounding) || byPlaces(margins[a], margins[b]),
+  );
+  const comparisons = comparisonsOf(margins, order, layout);
   const areExact = comparisons.every((comparison) => isExact(comparison, given));
-  const exact = areExact ? given : await mended(given, comparisons, run);
-  const isRescaled = given.map((totals, k) => reconcile && largestMove(totals, exact[k]) > INDISTINGUISHABLE);
+  const exact = areExact ? given : await mended(given, order, comparisons, run);
+  const isRounded = (comparison: Comparison): boolean =>
+    isExact(comparison, given, sumOf(comparison.pair.map((k) => margins[k].rounding)));
+  const mayRescale = !areExact && (reconcile || comparisons.every(isRounded));
+  const isRescaled = given.map((totals, k) => mayRescale && largestMove(totals, exact[k]) > INDISTINGUISHABLE);
   const targets = given.map((totals, k) => (isRescaled[k] ? exact[k] : totals));
   const notes = margins.flatMap((margin, k) => (isRescaled[k] ? [noteOn(margin, exact[k])] : []));
   for (const comparison of comparisons) {
@@ -190,8 +196,8 @@ export async function agreeOn(
     const [one, other] = pair.map(
       (k, side) => `${margins[k].label} sums to ${figure(sums[side])}${arePartial[side] ? ' where it is known' : ''}`,
     );
-    const message = `${where}${one}, but ${other}.${reconcile || arePartial.includes(true) ? '' : ` ${RECONCILE_ADVICE}`}`;
-    return { targets, exact: targets, slip: 0, notes, contradiction: { message, certificate: joined(rows) } };
+    const contradiction = { message: `${where}${one}, but ${other}.`, certificate: joined(rows), isOfSums: true };
+    return { targets, exact: targets, slip: 0, notes, contradiction };
   }
   const slip = Math.max(...targets.map((totals, k) => largestMove(totals, exact[k])));
   return slip <= MOST_SLIP * run.tolerance

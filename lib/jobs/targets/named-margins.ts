@@ -1,10 +1,10 @@
 // Margins whose totals are given by level, as `{sex: {F: 510, M: 490}}`.
 import { checkNumber, type NumberRule } from '../../validate/fields';
 import { checkEntries } from '../checks';
-import type { Levels, MarginColumn } from '../records/levels';
+import { columnsOfMargin, type Levels, type MarginColumn } from '../records/levels';
+import type { Records } from '../records/records';
 import { quoted } from '../wording';
 import type { Layout } from './agreement';
-import type { Unit } from './types';
 import { unwrapUnit, type Target } from './units';
 
 export interface NamedMargin extends Target {
@@ -13,14 +13,27 @@ export interface NamedMargin extends Target {
   levels: Levels;
 }
 
-export function namedMargin(name: string, levels: Levels, written?: Unit): NamedMargin {
-  return { name, label: `margin ${quoted(name)}`, levels, totals: Float64Array.from(levels.values()), written };
+export function namedMargin(
+  name: string,
+  levels: Levels,
+  { written, places }: Pick<Target, 'written' | 'places'>,
+): NamedMargin {
+  return { name, label: `margin ${quoted(name)}`, levels, totals: Float64Array.from(levels.values()), written, places };
+}
+
+function placesOf(name: string, records: Records): number[] {
+  const known = records.columnNames();
+  const placeOf = (column: string): number => (known.includes(column) ? known.indexOf(column) : known.length);
+  return columnsOfMargin(name, (column) => known.includes(column))
+    .map(placeOf)
+    .sort((a, b) => a - b);
 }
 
 /** If `mayBeUnknown`, null is a total that is not known. */
 export function checkMargins(
   field: string,
   value: unknown,
+  records: Records,
   rule: NumberRule,
   mayBeUnknown: boolean = false,
 ): Map<string, NamedMargin> {
@@ -36,7 +49,7 @@ export function checkMargins(
           total === null && mayBeUnknown ? NaN : checkNumber(`${place}[${quoted(level)}]`, total, rule),
         );
     }
-    return [name, namedMargin(name, levels, written)] as const;
+    return [name, namedMargin(name, levels, { written, places: placesOf(name, records) })] as const;
   });
   return new Map(margins);
 }

@@ -1,42 +1,68 @@
-// Turns shares and percentages into amounts, for a job whose size can come only from its margins.
-import { INDISTINGUISHABLE, relativeGap, rescaledNote, scaled } from '../sums';
+// Brings margins to one size: turns shares and percentages into counts, and rescales sums that were meant to agree.
+import type { JobRun } from '../run';
+import { INDISTINGUISHABLE, NOISE, RECONCILE_ADVICE, relativeGap, rescaledNote, scaled, sumOf, withSum } from '../sums';
 import { figure, invalid } from '../wording';
-import { doubtsAbout, isComplete, LEAST_COUNT, readUnits, type Target } from './units';
+import { isWithin } from './rounding';
+import { isComplete, leaderOf, readingOf, readUnits, type Reading, type Sum, type Target } from './units';
 
-export interface Scaling {
-  reconcile: boolean;
-  /** What bare shares beside counts are: parts of their sum, amounts with a note that they might be parts, or amounts. */
-  bareShares: 'scaled' | 'doubted' | 'kept';
+export interface Counts {
+  totals: Float64Array;
+  /** In counts too. */
+  rounding: number;
+  notes: string[];
 }
 
-/** The margins in the units of the first that holds counts, or as parts of 1 if none does. */
+/** A margin as counts of `size`. Its sum is made exact if only rounding is in the way, or under `reconcile`. */
+export function countsOf(margin: Target & Reading, size: Sum, reconcile: boolean): Counts {
+  const { label, totals, sum, whole } = margin;
+  const expected = whole ?? size.sum;
+  const gap = isComplete(margin) && sum !== 0 ? relativeGap(sum, expected) : 0;
+  const isRescaled =
+    gap > NOISE && (reconcile || isWithin(sum, expected, margin.rounding + (whole ? 0 : size.rounding)));
+  const meant = isRescaled ? withSum(totals, expected) : totals;
+  const factor = whole ? size.sum / whole : 1;
+  return {
+    totals: factor === 1 ? meant : scaled(meant, factor),
+    rounding: factor * margin.rounding,
+    notes: isRescaled && gap > INDISTINGUISHABLE ? [rescaledNote(label, sum, expected)] : [],
+  };
+}
+
+/** The size of a job that has no complete margin of counts. */
+function sizeOfParts(margins: readonly (Target & Reading)[]): number {
+  const parts = margins.find(({ whole }) => whole);
+  const partial = margins.find(({ whole, sum }) => !whole && (parts?.written || sum > 1));
+  if (parts && partial)
+    throw invalid(`${parts.label} holds ${parts.unit}, but the sum of ${partial.label} is not known`);
+  // Bare shares that already agree with each other are met as they stand.
+  const [{ sum }] = margins;
+  return margins.every((margin) => !margin.written && relativeGap(margin.sum, sum) <= NOISE) ? sum : 1;
+}
+
+/** For a job whose size can come only from its margins. Where their sums `mayDiffer`, none says anything of another's. */
 export function onOneScale<T extends Target>(
   given: readonly T[],
-  { reconcile, bareShares }: Scaling,
-): { margins: T[]; notes: string[] } {
-  const inferred = readUnits(given, reconcile);
-  const hasCounts = inferred.some((margin) => !margin.whole && isComplete(margin) && margin.sum >= LEAST_COUNT);
-  const read = inferred.map((margin) =>
-    margin.written || (hasCounts && bareShares === 'scaled') ? margin : { ...margin, whole: undefined },
-  );
-  const counts = read.filter((margin) => !margin.whole && isComplete(margin));
-  const partial = inferred.find((margin) => !margin.whole && !isComplete(margin));
-  const size = (counts.find(({ sum }) => sum > 0) ?? counts.at(0))?.sum;
-  const largest = { sum: Math.max(...counts.map(({ sum }) => sum)), isGiven: false };
-  const notes: string[] = [];
-  const margins = read.map((margin, k): T => {
-    const { label, totals, unit, sum, whole, written } = margin;
-    if (!whole) {
-      if (bareShares !== 'kept') notes.push(...doubtsAbout(margin, largest));
-      return given[k];
+  { reconcile, mayDiffer = false }: { reconcile: boolean; mayDiffer?: boolean },
+  run: JobRun,
+): { margins: (T & Counts)[]; notes: string[] } {
+  const read = mayDiffer
+    ? given.map((margin) => ({ ...margin, ...readingOf({ ...margin, written: margin.written ?? 'counts' }, run) }))
+    : readUnits(given, { reconcile }, run);
+  const leader = leaderOf(read, run);
+  const size = leader ?? { sum: sizeOfParts(read), rounding: 0 };
+  const margins = read.map((margin) => {
+    const standsAsGiven = !margin.written && !leader && relativeGap(margin.sum, size.sum) <= NOISE;
+    if (standsAsGiven || (mayDiffer && !margin.whole)) return { ...margin, notes: [] };
+    const counts = countsOf(margin, size, reconcile);
+    const { label, unit, sum, whole } = margin;
+    // Margins that are all short by the same would agree with each other, and pass.
+    if (whole && !mayDiffer && isComplete(margin) && run.differ(sumOf(counts.totals), size.sum)) {
+      const advice = sum > 0 ? `. ${RECONCILE_ADVICE}` : '';
+      throw invalid(`the ${unit} of ${label} sum to ${figure(sum)}, and not to ${whole}${advice}`);
     }
-    if (size === undefined && partial)
-      throw invalid(`${label} holds ${unit}, but the sum of ${partial.label} is not known`);
-    const isOff = isComplete(margin) && sum > 0 && relativeGap(sum, whole) > INDISTINGUISHABLE;
-    if (isOff)
-      notes.push(reconcile ? rescaledNote(label, sum, whole) : `Note: the ${unit} of ${label} sum to ${figure(sum)}.`);
-    else if (!written) notes.push(`Read ${label} as shares of ${figure(size ?? 1)}.`);
-    return { ...given[k], totals: scaled(totals, (size ?? 1) / (isOff && reconcile ? sum : whole)) };
+    if (whole && !margin.written && relativeGap(size.sum, 1) > INDISTINGUISHABLE)
+      counts.notes.push(`Read ${label} as shares of ${figure(size.sum)}.`);
+    return { ...margin, ...counts };
   });
-  return { margins, notes };
+  return { margins, notes: margins.flatMap(({ notes }) => notes) };
 }

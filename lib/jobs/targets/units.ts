@@ -1,20 +1,22 @@
-// What the numbers of a margin are: counts, shares or percentages. Every job asks here, once, for all its margins.
+// The one rule for what the numbers of a margin are. A written unit wins. Bare numbers that sum to 1 are shares, and others
+// are counts. Counts that may have been meant as shares or percentages are refused, unless the job's other figures bear them out.
 import { checkChoice, checkFields, isRecord } from '../../validate/fields';
-import { relativeGap } from '../sums';
-import { figure } from '../wording';
+import type { JobRun } from '../run';
+import { figure, invalid } from '../wording';
+import { isWithin, roundingOf } from './rounding';
 import type { Unit } from './types';
 
 /** The sum that stands for everyone. */
 const WHOLES = { counts: undefined, shares: 1, percentages: 100 };
 
-/** Shares that are rounded or mistyped sum to within this of 1. */
-const NEAR_ONE = 0.05;
-/** Beside a margin of shares, a smaller sum is shares with a mistake, not a tiny population. */
-export const LEAST_COUNT = 2;
-/** A sum this near 100 rounds to it. */
-const NEAR_HUNDRED = 0.5;
-/** Two sizes that are further apart than this factor are not those of one population. */
+/** Two sums that are further apart than this factor are not those of one population. */
 const ALIKE = 2;
+/** Fractions with a smaller sum are not shares with a level or two left out. */
+const LEAST_SHARES = 0.1;
+/** Percentages with a slip of the pen, or a small level left out, sum to within this of 100. */
+const MISTYPED_PERCENTAGES = 20;
+/** Where some totals are not known, small counts are common. They look like percentages only beside a sum this large. */
+const LEAST_BESIDE_PARTIAL = 1000;
 
 export interface Target {
   /** As in `margin "sex"`. */
@@ -23,32 +25,37 @@ export interface Target {
   totals: Float64Array;
   /** The unit that the user wrote. */
   written?: Unit;
-}
-
-export interface Base {
-  sum: number;
-  /** Whether there are base weights, and not just 1 for each record. */
-  isGiven: boolean;
-}
-
-/** What a weighting knows of the records that a margin counts. */
-export interface Evidence {
-  /** Set for one group's own margin. */
-  group?: string;
-  /** Whether it holds in every group. */
-  isShared?: boolean;
-  population?: number;
-  base?: Base;
+  /** The places of its axes in the table, or of its columns in the data, ascending. They decide which margin leads. */
+  places: readonly number[];
   /** The share of the records that have no value for it. */
   blank?: number;
 }
 
-export interface Reading {
-  unit: Unit;
-  /** Of the totals that are known. */
+/** A sum, and how far the rounding of its terms may have moved it. */
+export interface Sum {
   sum: number;
-  /** 1 or 100 if the totals are parts of a size that comes from elsewhere. Bare percentages may also stand as counts. */
+  rounding: number;
+}
+
+export interface Reading extends Sum {
+  unit: Unit;
+  /** 1 or 100 if the totals are parts of a size that comes from elsewhere. */
   whole?: number;
+  /** For bare counts: the unit that they may have been meant in. */
+  suspected?: Unit;
+}
+
+export interface Base {
+  sum: number;
+  /** Whether its sum says something of the population, as 1 for each record does not. */
+  isGiven: boolean;
+}
+
+/** What a job knows beside its margins. */
+export interface Evidence {
+  population?: Sum;
+  base?: Base;
+  reconcile: boolean;
 }
 
 export const checkUnit = (place: string, value: unknown): Unit | undefined =>
@@ -63,97 +70,111 @@ export function unwrapUnit(place: string, value: unknown): { written?: Unit; tot
   return { written: checkUnit(`${place}.unit`, unit), totals };
 }
 
-export const isComplete = ({ totals }: Target): boolean => !totals.some(Number.isNaN);
+export const isComplete = ({ totals }: Pick<Target, 'totals'>): boolean => !totals.some(Number.isNaN);
 
-const knownSum = ({ totals }: Target): number => totals.reduce((sum, total) => sum + (total || 0), 0);
+const knownSum = (totals: Float64Array): number => totals.reduce((sum, total) => sum + (total || 0), 0);
 
-const mayBeParts = ({ written, totals }: Target): boolean => !written && !totals.some((total) => total < 0);
+export const areAlike = (a: number, b: number): boolean => a <= ALIKE * b && b <= ALIKE * a;
 
-/** Whether `count` rounded numbers with this sum could have been parts of `whole`. */
-export const roundsTo = (sum: number, count: number, whole: number): boolean =>
-  Math.abs(sum - whole) <= (whole / 100) * Math.min(5, Math.max(1, count / 2));
+/** Whether two sums agree to the digits or the precision given, or within the tolerance. */
+export const isSameSum = (a: Sum, b: Sum, run: JobRun): boolean =>
+  isWithin(a.sum, b.sum, a.rounding + b.rounding) || !run.differ(a.sum, b.sum);
 
-const sumsToOne = (target: Target): boolean =>
-  mayBeParts(target) && isComplete(target) && Math.abs(knownSum(target) - 1) <= NEAR_ONE;
-
-const sumsToHundred = (target: Target): boolean =>
-  mayBeParts(target) && isComplete(target) && roundsTo(knownSum(target), target.totals.length, 100);
-
-/** Whether this sum could be the count of what the records stand for. */
-export const suitsBase = (sum: number, base: Base | undefined): boolean =>
-  !base || (base.sum < ALIKE * sum && (!base.isGiven || sum < ALIKE * base.sum));
-
-/** Whether a size is so far above 100 that a margin which sums to 100 cannot be counting the same things. */
-export const dwarfsHundred = (size: number): boolean => size > ALIKE * 100;
-
-/** Whether counts that leave this share of the population to the `blank` share of the records treat them like the rest. */
-export const isFairRoom = (room: number, blank: number): boolean => room >= blank / 4 && 1 - room >= (1 - blank) / 4;
-
-/** Whether the slices of one margin each hold parts of a whole of their own. */
-export function arePartsWithin(all: readonly Target[]): boolean {
-  const slices = all.filter((slice) => knownSum(slice) > 0);
-  if (slices.length < 2 || slices[0].written === 'counts') return false;
-  if (slices.every(sumsToHundred)) return true;
-  const { written } = slices[0];
-  const areParts = written || (slices.some(sumsToOne) && slices.every((slice) => knownSum(slice) < LEAST_COUNT));
-  // Nearer to two wholes than to one.
-  return (
-    Boolean(areParts) &&
-    slices.reduce((sum, slice) => sum + knownSum(slice), 0) > 1.5 * (WHOLES[written ?? 'shares'] ?? 1)
-  );
+/** Whether these could be the rounded parts of `whole`. */
+export function sumsTo(totals: Float64Array, whole: number, run: JobRun): boolean {
+  const sum = knownSum(totals);
+  if (!areAlike(sum, whole) || !totals.every((total) => total >= 0)) return false;
+  return isSameSum({ sum, rounding: roundingOf(totals, whole) }, { sum: whole, rounding: 0 }, run);
 }
 
-/** The labels of the margins that hold percentages within groups, where they sum to 100. */
-function percentagesOfGroups(targets: readonly (Target & Evidence)[]): Set<string> {
-  const own = new Map<string, (Target & Evidence)[]>();
-  for (const target of targets)
-    if (target.group !== undefined && !own.get(target.label)?.push(target)) own.set(target.label, [target]);
-  if (targets.some((target) => target.isShared && (target.written === 'percentages' || sumsToHundred(target))))
-    return new Set(own.keys());
-  const mayBeCounts = ({ totals, population, base }: Target & Evidence): boolean =>
-    totals.every(Number.isInteger) && suitsBase(100, population ? { sum: population, isGiven: true } : base);
-  const found = [...own].filter(([, all]) => all.length > 1 && all.every(sumsToHundred) && !all.every(mayBeCounts));
-  return new Set(found.map(([label]) => label));
+function suspectedUnit(target: Target, sum: number, run: JobRun): Unit | undefined {
+  const { totals } = target;
+  if (sum === 0 || totals.some((total) => total < 0)) return undefined;
+  const areFractions = !totals.some((total) => total > 1) && totals.some((total) => total % 1 > 0);
+  if (areFractions && sum > LEAST_SHARES && sum < ALIKE) return 'shares';
+  return (isComplete(target) ? sumsTo(totals, 100, run) : sum <= 100) ? 'percentages' : undefined;
 }
 
-/** The reading of each of a job's margins. It does not depend on their order. */
-export function readUnits<T extends Target & Evidence>(targets: readonly T[], reconcile: boolean): (T & Reading)[] {
-  const hasShares = targets.some((target) => target.written === 'shares' || sumsToOne(target));
-  const inPercent = percentagesOfGroups(targets);
-  const sizes = new Map<string | undefined, number>();
-  for (const target of targets) {
-    if (!target.blank && !WHOLES[target.written ?? 'counts'] && knownSum(target) >= LEAST_COUNT)
-      sizes.set(target.group, Math.max(sizes.get(target.group) ?? 0, knownSum(target)));
+/** One margin by itself. */
+export function readingOf(target: Target, run: JobRun): Reading {
+  const { totals, written } = target;
+  const unit = written ?? (sumsTo(totals, 1, run) ? 'shares' : 'counts');
+  const [sum, whole] = [knownSum(totals), WHOLES[unit]];
+  const suspected = written || whole ? undefined : suspectedUnit(target, sum, run);
+  return { unit, sum, whole, suspected, rounding: roundingOf(totals, whole) };
+}
+
+/** The margin on the earliest axis comes first. So no answer depends on the order in which margins are listed. */
+export function byPlaces(a: Target, b: Target): number {
+  const at = a.places.findIndex((place, k) => place !== b.places[k]);
+  if (at >= 0) return a.places[at] - (b.places[at] ?? -1);
+  return a.places.length - b.places.length || knownSum(a.totals) - knownSum(b.totals);
+}
+
+/** The margin of counts whose sum the others must have. Among those that agree with it, the least rounded speaks for all. */
+export function leaderOf<T extends Target & Reading>(margins: readonly T[], run: JobRun): T | undefined {
+  const counts = margins.filter((margin) => !margin.whole && !margin.blank && isComplete(margin)).sort(byPlaces);
+  const isOutdone = ({ suspected, sum }: T): boolean =>
+    counts.some(
+      (other) => other.sum !== 0 && (sum === 0 || (suspected && !other.suspected && !areAlike(sum, other.sum))),
+    );
+  const first = counts.find((margin) => !isOutdone(margin));
+  return first && counts.filter((margin) => isSameSum(margin, first, run)).sort((a, b) => a.rounding - b.rounding)[0];
+}
+
+function refusal(margin: Target & Reading, unit: Unit, against: string, run: JobRun): Error {
+  const { label, sum, totals } = margin;
+  const finding = `${label} sums to ${figure(sum)}${isComplete(margin) ? '' : ' where it is known'}, but ${against}`;
+  const mayStand = !isComplete(margin) || sumsTo(totals, WHOLES[unit] ?? NaN, run);
+  const asParts = mayStand
+    ? `give it the unit "${unit}", or in a file write them with %`
+    : `correct them to sum to ${WHOLES[unit]}`;
+  const asCounts = `give it the unit "counts"${unit === 'shares' ? '' : ', or in a file head them "count"'}`;
+  return invalid(`${finding}. If it holds ${unit}, ${asParts}; if counts, ${asCounts}`);
+}
+
+/** Whether a size that the job states elsewhere speaks against reading a suspected margin as counts. */
+function isAtOdds(margin: Target & Reading, size: Sum, run: JobRun): boolean {
+  if (!isComplete(margin)) return size.sum >= (margin.suspected === 'shares' ? ALIKE : LEAST_BESIDE_PARTIAL);
+  // Counts may fall short of the size by what the records with no value stand for, so no gap is a plain mistake.
+  return margin.blank ? !isSameSum(margin, size, run) : !areAlike(margin.sum, size.sum);
+}
+
+/** The unit in which a margin would keep the scale of the base weights, if reading it as counts would not. */
+function unitOnScaleOf(base: Base, margin: Target & Reading, run: JobRun): Unit | undefined {
+  const { totals, sum, suspected, written, whole } = margin;
+  if (suspected) {
+    const own = { sum, rounding: roundingOf(totals, WHOLES[suspected]) };
+    const isOff = !isSameSum(own, { sum: base.sum, rounding: 0 }, run);
+    return isOff && (base.isGiven || suspected === 'shares') ? suspected : undefined;
   }
-  const readingOf = (target: T, sum: number): Omit<Reading, 'sum'> => {
-    const { written, group, population, blank } = target;
-    if (written) return { unit: written, whole: WHOLES[written] };
-    const isPopulation = population !== undefined && population !== 1 && relativeGap(population, sum) < 1e-9;
-    if (hasShares && sum < LEAST_COUNT && mayBeParts(target) && !isPopulation) return { unit: 'shares', whole: 1 };
-    if (!sumsToHundred(target)) return { unit: 'counts' };
-    if (target.isShared || (group !== undefined && inPercent.has(target.label)))
-      return { unit: 'percentages', whole: 100 };
-    const size = population ?? sizes.get(group) ?? sizes.get(undefined);
-    const isPercent = blank
-      ? size !== undefined && !isFairRoom(1 - sum / size, blank)
-      : Math.abs(sum - 100) < NEAR_HUNDRED;
-    return { unit: isPercent || reconcile ? 'percentages' : 'counts' };
-  };
-  return targets.map((target) => {
-    const sum = knownSum(target);
-    return { ...target, sum, ...readingOf(target, sum) };
-  });
+  const mayBeMistyped =
+    !written && !whole && Math.abs(sum - 100) <= MISTYPED_PERCENTAGES && !totals.some((total) => total > 100);
+  return mayBeMistyped && base.isGiven && base.sum > ALIKE * sum ? 'percentages' : undefined;
 }
 
-/** Says so if a bare margin stands as counts, though it looks like parts of `size`, which the job's other figures suggest. */
-export function doubtsAbout(target: Target & Reading, size: Base | undefined): string[] {
-  const { label, sum, whole } = target;
-  if (whole || sum === 0 || !mayBeParts(target) || suitsBase(sum, size)) return [];
-  const isKnown = isComplete(target);
-  const likeShares = isKnown ? sum > 1 / ALIKE && sum < LEAST_COUNT : sum <= 1 && !target.totals.some((v) => v === 1);
-  const likePercent = isKnown ? sumsToHundred(target) : sum <= 100 && (size?.sum ?? 0) >= 10 * 100;
-  if (!likeShares && !likePercent) return [];
-  const finding = `${label} sums to ${figure(sum)}${isKnown ? '' : ' where it is known'}, and was read as counts`;
-  const unit = likeShares ? 'shares' : 'percentages';
-  return [`Note: ${finding}. If it holds ${unit}, give it that unit; in a file, write % or head them "percent".`];
+/** Refuses counts that may be parts of a whole, where that would change the answer. */
+export function requireSureUnits(margins: readonly (Target & Reading)[], evidence: Evidence, run: JobRun): void {
+  const { population, base, reconcile } = evidence;
+  const leader = leaderOf(margins, run);
+  const size = population ?? leader;
+  const source = population ? 'the population is' : `${leader?.label} sums to`;
+  for (const margin of margins) {
+    // Under reconcile, complete counts and parts are rescaled to the same totals.
+    if (size && margin.suspected && !(reconcile && isComplete(margin)) && isAtOdds(margin, size, run))
+      throw refusal(margin, margin.suspected, `${source} ${figure(size.sum)}`, run);
+  }
+  if (!base || population) return;
+  // The margins that may give the size bear each other out only if one of them is beyond doubt.
+  const sizing = margins.filter(({ whole, sum }) => !whole && (!leader || areAlike(sum, leader.sum)));
+  const units = sizing.map((margin) => unitOnScaleOf(base, margin, run));
+  if (units[0] && !units.includes(undefined))
+    throw refusal(sizing[0], units[0], `the base weights sum to ${figure(base.sum)}`, run);
+}
+
+/** The reading of each margin of one table, transport or group of records. */
+export function readUnits<T extends Target>(targets: readonly T[], evidence: Evidence, run: JobRun): (T & Reading)[] {
+  const margins = targets.map((target) => ({ ...target, ...readingOf(target, run) }));
+  requireSureUnits(margins, evidence, run);
+  return margins;
 }

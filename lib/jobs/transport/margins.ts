@@ -1,7 +1,7 @@
 // The rows of a transport problem: margins that are met, that are caps, or that may be missed at a price.
 import type { ImplicitProblem } from '../../native/implicit';
 import { MOST_SLIP, type Contradiction, type JobRun } from '../run';
-import { joined, RECONCILE_ADVICE, relativeGap, rescaledNote, scaled, sumOf } from '../sums';
+import { joined, NOISE, relativeGap, scaled, sumOf } from '../sums';
 import { figure } from '../wording';
 import { connectedLines } from './routes';
 import type { CheckedTransport } from './spec';
@@ -13,25 +13,22 @@ export interface Margins {
   rowsAt(epsilon: number): Pick<ImplicitProblem, 'b' | 'bLower' | 'bUpper' | 'penalty' | 'rests'>;
   /** How far the targets were moved to make them agree. */
   slip: number;
-  notes: string[];
   contradiction?: Contradiction;
 }
 
-function met({ supply, demand, names, reconcile }: CheckedTransport, run: JobRun): Margins {
+function met({ supply, demand, names }: CheckedTransport, run: JobRun): Margins {
   const [sent, wanted] = [sumOf(supply), sumOf(demand)];
-  const isRescaled = reconcile && sent > 0 && wanted > 0;
-  const targets = joined([supply, isRescaled ? scaled(demand, sent / wanted) : demand]);
+  const targets = joined([supply, demand]);
   // Sums that differ within the tolerance meet halfway.
-  const gap = isRescaled ? 0 : relativeGap(sent, wanted);
-  const slip = gap > 1e-13 && gap <= MOST_SLIP * run.tolerance ? Math.min(gap, gap / (2 - 2 * gap)) : 0;
+  const gap = relativeGap(sent, wanted);
+  const slip = gap > NOISE && gap <= MOST_SLIP * run.tolerance ? Math.min(gap, gap / (2 - 2 * gap)) : 0;
   const b =
     slip > 0 ? joined([scaled(supply, (1 + wanted / sent) / 2), scaled(demand, (1 + sent / wanted) / 2)]) : targets;
-  const margins = { names, targets, slip, rowsAt: () => ({ b }), notes: [] };
+  const margins = { names, targets, slip, rowsAt: () => ({ b }) };
   if (!run.differ(sent, wanted)) return margins;
-  if (isRescaled) return { ...margins, notes: [rescaledNote('the demand', wanted, sent)] };
-  const message = `the supply sums to ${figure(sent)}, but the demand sums to ${figure(wanted)}. ${RECONCILE_ADVICE}`;
+  const message = `the supply sums to ${figure(sent)}, but the demand sums to ${figure(wanted)}.`;
   const certificate = targets.map((_, j) => Math.sign(j < supply.length ? sent - wanted : wanted - sent));
-  return { ...margins, contradiction: { message, certificate } };
+  return { ...margins, contradiction: { message, certificate, isOfSums: true } };
 }
 
 function capped({ supply, demand, names }: CheckedTransport, mass: number, run: JobRun): Margins {
@@ -41,7 +38,7 @@ function capped({ supply, demand, names }: CheckedTransport, mass: number, run: 
   const [bLower, bUpper] = [targets.map(() => -Infinity), targets.slice()];
   bLower[targets.length - 1] = bUpper[targets.length - 1] = moved;
   const slip = Math.min(relativeGap(mass, moved), MOST_SLIP * run.tolerance);
-  const margins = { names: [...names, 'mass'], targets, slip, rowsAt: () => ({ bLower, bUpper }), notes: [] };
+  const margins = { names: [...names, 'mass'], targets, slip, rowsAt: () => ({ bLower, bUpper }) };
   if (!run.differ(mass, moved)) return margins;
   const message = `the mass is ${figure(mass)}, but the ${isShortOfSupply ? 'supply' : 'demand'} sums to only ${figure(most)}.`;
   const certificate = targets.map((_, j) =>
@@ -63,7 +60,7 @@ function priced({ routes, supply, demand, names }: CheckedTransport, penalties: 
     rests,
     penalty: b.map((amount, j) => (amount > 0 ? penaltyOf(j) / epsilon : Infinity)),
   });
-  return { names, targets, slip: 0, rowsAt, notes: [] };
+  return { names, targets, slip: 0, rowsAt };
 }
 
 export function marginsOf(transport: CheckedTransport, run: JobRun): Margins {

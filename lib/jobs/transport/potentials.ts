@@ -9,7 +9,7 @@ import type { Potentials } from './types';
 
 export function potentialsOf(u: Float64Array, sources: number, lines: number, epsilon: number): Potentials {
   const shared = ((u[lines] ?? 0) - 1) / 2;
-  const all = u.slice(0, lines).map((own) => (epsilon < Infinity ? epsilon * (own + shared) : 0));
+  const all = u.slice(0, lines).map((own) => (epsilon < Infinity ? epsilon : 0) * (own + shared) + 0);
   return { supply: all.slice(0, sources), demand: all.slice(sources) };
 }
 

@@ -6,7 +6,7 @@ import { checkMatrix } from '../../validate/matrix';
 import { checkAmounts, checkFlag, checkNames } from '../checks';
 import type { JobRun } from '../run';
 import { onOneScale } from '../targets/scale';
-import { unwrapUnit, type Target } from '../targets/units';
+import { sumsTo, unwrapUnit, type Target } from '../targets/units';
 import { invalid } from '../wording';
 import { checkPoints } from './points';
 import { checkStart } from './potentials';
@@ -42,7 +42,6 @@ export interface CheckedTransport {
   mass?: number;
   /** For the supply and the demand. Absent if both are hard. */
   penalties?: number[];
-  reconcile: boolean;
   debias: boolean;
   start?: Potentials;
   /** How the amounts were read. */
@@ -106,15 +105,23 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
       ? checkNames(`labels.${side}`, labels[side], extents[side]).map((label) => `${side} of ${label}`)
       : Array.from({ length: extents[side].length }, (_, k) => `${side}[${k}]`),
   );
+  const reconcile = checkFlag('reconcile', fields.reconcile);
   const sides: Target[] = [];
   for (const side of ['supply', 'demand'] as const) {
     const even = fields.points !== undefined ? { unit: 'shares', totals: 1 / extents[side].length } : undefined;
     const { written, totals } = unwrapUnit(side, fields[side] ?? even);
-    sides.push({ label: `the ${side}`, written, totals: await checkAmounts(side, totals, extents[side], run) });
+    const amounts = await checkAmounts(side, totals, extents[side], run);
+    // To ask that the demand be rescaled to the supply is to say that the supply's sum is meant.
+    const isMeant = reconcile && side === 'supply' && !sumsTo(amounts, 1, run);
+    sides.push({
+      label: `the ${side}`,
+      written: written ?? (isMeant ? 'counts' : undefined),
+      places: [sides.length],
+      totals: amounts,
+    });
   }
-  const reconcile = checkFlag('reconcile', fields.reconcile);
   const mayDiffer = fields.mass !== undefined || fields.marginPenalty !== undefined;
-  const { margins, notes } = onOneScale(sides, { reconcile, bareShares: mayDiffer ? 'kept' : 'doubted' });
+  const { margins, notes } = onOneScale(sides, { reconcile, mayDiffer }, run);
   return {
     names,
     notes,
@@ -123,7 +130,6 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
     demand: margins[1].totals,
     mass: fields.mass === undefined ? undefined : checkNumber('mass', fields.mass, POSITIVE),
     penalties: checkPenalties(fields.marginPenalty),
-    reconcile,
     debias: checkFlag('debias', fields.debias),
     start: fields.start === undefined ? undefined : await checkStart(fields.start, extents, run),
     routes: await routes(),

@@ -1,6 +1,6 @@
 import type { Matrix, SolveOptions } from '../../base/types';
 import { JobRun, refuted, verdictOf, type Contradiction, type Verdict } from '../run';
-import { joined, sumOf } from '../sums';
+import { joined, RECONCILE_ADVICE, sumOf } from '../sums';
 import type { JobOutcome } from '../types';
 import { selfObjectives } from './debias';
 import { marginsOf, type Margins } from './margins';
@@ -55,6 +55,9 @@ function verdictOn({ verdict }: FoundPlan, { slip }: Margins, targets: Targets):
   );
 }
 
+/** Trying it would take a whole solve, so only what the sums themselves rule out is left unsaid. */
+const mayReconcile = ({ supply, demand }: CheckedTransport): boolean => sumOf(supply) > 0 && sumOf(demand) > 0;
+
 /** A plan that moves less than this share of the smaller side moves nothing to speak of. */
 const LEAST_MOVED = 1e-6;
 
@@ -72,6 +75,11 @@ export function transport<Cost extends Matrix>(
   spec: TransportSpec<Cost>,
   options?: SolveOptions,
 ): Promise<TransportResult<Cost>>;
+/** Between two clouds of points, with their Sinkhorn divergence. */
+export function transport<Sources extends Points>(
+  spec: PointsSpec<Sources> & { debias: true },
+  options?: SolveOptions,
+): Promise<PointsResult<Sources> & { divergence: number }>;
 /** The same between two clouds of points, in memory that is linear in their number. */
 export function transport<Sources extends Points>(
   spec: PointsSpec<Sources>,
@@ -101,21 +109,27 @@ export async function transport(spec: TransportSpec | PointsSpec, options?: Solv
   const objective = found ? objectiveOf(checked, margins, found) : 0;
   const own = checked.debias ? await selfObjectives(checked, margins, epsilon, verdict, run) : undefined;
   verdict = own?.verdict ?? verdict;
+  const advice = contradiction?.isOfSums && mayReconcile(checked) ? [RECONCILE_ADVICE] : [];
+  if (verdict.status === 'infeasible') {
+    // Nothing of an infeasible job may pass for a plan.
+    for (const values of [flows, u]) values.fill(NaN);
+    for (const target of targets) target.after = NaN;
+  }
+  const figures = verdict.status === 'infeasible' ? { cost: NaN, objective: NaN } : { cost, objective };
   const points = routes.costs ? undefined : (spec as PointsSpec).points.supply;
   const answer = points
     ? { image: await laidOutLike(points, inOrderOf(points, flows), run) }
     : { plan: await laidOutLike((spec as TransportSpec).cost, flows, run) };
   return {
     ...run.finish(verdict, [
+      ...advice,
       ...checked.notes,
-      ...margins.notes,
       ...(verdict.status === 'optimal' ? warningsOn(checked, moved) : []),
     ]),
     ...answer,
-    cost,
-    objective,
+    ...figures,
     ...(own && { divergence: objective - own.sum / 2 }),
-    epsilon,
+    epsilon: 'meanCost' in goal && verdict.status === 'infeasible' ? NaN : epsilon,
     potentials: potentialsOf(u, supply.length, lines.length, epsilon),
     diagnostics: { targets },
   } as TransportResult | PointsResult;

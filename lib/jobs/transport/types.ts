@@ -8,12 +8,11 @@ export interface Potentials {
   demand: Float64Array;
 }
 
-export interface TransportSpec<Cost extends Matrix = Matrix> {
-  /** A row per source and a column per sink. Infinity, or an absent sparse entry, forbids a pair. */
-  cost: Cost;
-  /** One per source, or one number for all. Shares and percentages are parts of the other side's sum. */
-  supply: Numbers | number | WithUnit<Numbers | number>;
-  demand: Numbers | number | WithUnit<Numbers | number>;
+/** One per source or sink, or one number for all. Shares and percentages are parts of the other side's sum. */
+export type Amounts = Numbers | number | WithUnit<Numbers | number>;
+
+/** Every field that says what plan is wanted. `TransportModel` has the combinations that go together. */
+export interface TransportModelFields {
   /** The weight of the entropy term, in the units of the cost. */
   epsilon?: number;
   /** In place of `epsilon`: the cost per unit of mass that the plan must have. */
@@ -22,25 +21,49 @@ export interface TransportSpec<Cost extends Matrix = Matrix> {
   mass?: number;
   /** ρ, or one for supply and one for demand: a margin may be missed at the price ρ·KL. Infinity or null is hard. */
   marginPenalty?: number | readonly (number | null)[];
-  /** Names to use in messages and diagnostics. */
-  labels?: { supply: readonly string[]; demand: readonly string[] };
   /** Rescale the demand to the sum of the supply. Default `false`. */
   reconcile?: boolean;
   /** An earlier result's `potentials`. */
   start?: Record<keyof Potentials, Numbers>;
+  /** Between points: also find the Sinkhorn divergence. Default `false`. */
+  debias?: boolean;
+  /** Names to use in messages and diagnostics. */
+  labels?: { supply: readonly string[]; demand: readonly string[] };
 }
+
+type Goal =
+  | { epsilon: number; meanCost?: undefined }
+  | { meanCost: number; epsilon?: undefined; marginPenalty?: undefined; start?: undefined };
+
+type MarginModel =
+  | { mass?: undefined; marginPenalty?: undefined }
+  | { marginPenalty?: undefined; reconcile?: false; debias?: false }
+  | { mass?: undefined; reconcile?: false; debias?: false };
+
+export type TransportModel = TransportModelFields & Goal & MarginModel;
+
+export type TransportSpec<Cost extends Matrix = Matrix> = TransportModel & {
+  /** A row per source and a column per sink. Infinity, or an absent sparse entry, forbids a pair. */
+  cost: Cost;
+  supply: Amounts;
+  demand: Amounts;
+  points?: undefined;
+  metric?: undefined;
+  debias?: false;
+};
 
 /** A row for each point. */
 export type Points = Exclude<Matrix, CompressedMatrix | CooMatrix>;
 
 /** Without `supply` or `demand`, that side's points have equal shares. */
-export interface PointsSpec<Sources extends Points = Points> extends Partial<Omit<TransportSpec, 'cost'>> {
+export type PointsSpec<Sources extends Points = Points> = TransportModel & {
   points: { supply: Sources; demand: Points };
+  supply?: Amounts;
+  demand?: Amounts;
   /** The cost between two points. Default `'sqeuclidean'`. */
   metric?: 'sqeuclidean' | 'euclidean';
-  /** Also find the Sinkhorn divergence. Default `false`. */
-  debias?: boolean;
-}
+  cost?: undefined;
+};
 
 /** The layout of `Cost`, holding flows. */
 export type Plan<Cost extends Matrix = Matrix> = Cost extends DenseMatrix

@@ -16,8 +16,8 @@ export interface WeightingSpec {
   /** The record's base weight (default), the mean final weight, or 1. */
   boundsOn?: 'base' | 'mean' | 'weight';
   /**
-   * How far a target may be missed, for all variables or by name. The sum of the weights stays exact. `'least'` finds the
-   * smallest that can be met, to 5%.
+   * How far a target may be missed, for all variables or by name. The sum of the weights stays exact. `'least'` relaxes only
+   * the targets that conflict, each as little as it can.
    */
   slack?: number | ByName<number> | 'least';
   /** A column. Each of its groups is weighted on its own. */
@@ -28,7 +28,7 @@ export interface WeightingSpec {
   missing?: MissingRule;
   /** Columns to estimate, with standard errors: the weighted mean of numbers, or the share of each level. */
   outcomes?: readonly string[];
-  /** Outcomes, or covariates, whose numbers are codes for levels. */
+  /** Outcomes, covariates or a treatment whose numbers are codes for levels. */
   categorical?: readonly string[];
   /** The column of the sample's strata, for the standard errors. */
   strata?: string;
@@ -45,8 +45,12 @@ export interface Estimate {
   arm?: string;
   /** NaN if no weighted record has a value. */
   value: number;
-  /** It allows for the weights having been fitted to this sample. */
+  /** It allows for the weights having been fitted to this sample. NaN with `replicates`, or with no degrees of freedom. */
   standardError: number;
+  /** Those that have a value and some weight. */
+  records: number;
+  /** The sampling units that hold those records, less their strata. */
+  degreesOfFreedom: number;
 }
 
 /** The estimate for `arm`, the treated, minus that for `against`. */
@@ -59,7 +63,7 @@ export interface Effect extends Estimate {
 export interface WeightingFindings {
   /** With `outcomes`, where the weights are optimal: those of the whole sample, and then each group's. */
   estimates?: Estimate[];
-  /** With `slack: 'least'`, if some slack can be met. */
+  /** With `slack: 'least'`: the least one number that serves every target. `diagnostics.targets` has each one's own. */
   slack?: number;
 }
 
@@ -89,6 +93,8 @@ export interface CalibrateSpec extends CalibrationTargets, WeightingSpec {
   groups?: ByName<CalibrationTargets>;
   /** Columns of replicate base weights, each calibrated as it would be as `baseWeight`. */
   replicates?: readonly string[];
+  /** Whether they hold weights, or multipliers of the base weight. Needed where their values do not show it. */
+  replicateType?: 'weights' | 'multipliers';
   /** Rescale margins that disagree with the population or with each other. Default `false`. */
   reconcile?: boolean;
 }
@@ -97,8 +103,8 @@ export interface ReferenceSpec {
   /** Columns, or columns joined by `:`. */
   margins?: readonly string[];
   means?: readonly string[];
-  /** The reference sample's column of weights. Default: 1 for every record. */
-  weight?: string;
+  /** The reference sample's column of weights, or 1 for every record. Default: 1, unless a column is named like weights. */
+  weight?: string | 1;
 }
 
 export interface ReferenceOptions {
@@ -168,7 +174,7 @@ export type CalibrateResult = JobOutcome &
 export interface BalanceSpec extends WeightingSpec {
   /** The column that tells the arms apart. */
   treatment: string;
-  /** The value that marks the treated. Not needed for 0 and 1, for false and true, or under `'ATE'`. */
+  /** The value that marks the treated. Not needed for 0 and 1, for false and true, or under `'ATE'` with no outcomes. */
   treated?: string | number | boolean;
   /** Columns of numbers are balanced in their means, columns of text in the share of each level. */
   covariates: readonly string[];
@@ -204,9 +210,10 @@ export type BalanceResult = JobOutcome &
       /** Treated minus control, in standard deviations of the estimand's population before weighting. */
       standardizedMeanDifferences: { name: string; before: number; after: number }[];
       covariates: CovariateDiagnostic[];
-      treated: WeightDiagnostics;
+      /** Absent, like `control`, if under `'ATE'` no arm is known as the treated. */
+      treated?: WeightDiagnostics;
       /** All the other arms together. */
-      control: WeightDiagnostics;
+      control?: WeightDiagnostics;
       /** The treated first. `name` is the value of `treatment`. */
       arms: (WeightDiagnostics & { name: string; records: number; reweighted: boolean })[];
       /** For each covariate with missing values and each arm: the share of its weight that has none. */

@@ -4,6 +4,9 @@ import type { JobRun } from '../../run';
 import { counted, invalid, quoted, quotedList } from '../../wording';
 import { recode } from '../../../native/levels';
 import { gather, positionsByCode, readClasses } from '../../records/groups';
+import { checkNames } from '../../checks';
+import { isNumberText } from '../../records/columns';
+import { MOST_NUMERIC_LEVELS } from '../../records/features';
 import { requireOneSpelling } from '../../records/spelling';
 import type { Records } from '../../records/records';
 import type { BalanceSpec } from '../types';
@@ -13,11 +16,13 @@ export type Estimand = NonNullable<BalanceSpec['estimand']>;
 export interface Arm {
   /** Its value of the treatment. */
   name: string;
-  /** "treated" or "controls" where there are two arms, and else as in "dose = high". */
+  /** "treated" or "controls" where those are the two arms, and else as in "dose = high". */
   label: string;
   /** As in "none of the controls". */
   owner: string;
   isReweighted: boolean;
+  /** Whether its label says which side of a comparison of two arms it is on. */
+  hasRole: boolean;
 }
 
 /** An arm within one group of records. */
@@ -32,15 +37,12 @@ export interface Treatment {
   arms: Arm[];
   /** Each record's arm. */
   codes: Int32Array;
-  /** What was assumed. */
-  notes: string[];
+  /** Whether the treated are known. If not, the arms are in the order of their names. */
+  hasTreated: boolean;
 }
 
 /** A column with more values than this is a measurement. */
 const MOST_ARMS = 100;
-
-/** With more numbers than this for arms, the treatment may well be a dose. */
-const MOST_NUMBERED_ARMS = 10;
 
 /** The treated, if the user names them or the values are a yes and a no. */
 function markedLevel(levels: readonly string[], treated: unknown): string | undefined {
@@ -52,16 +54,9 @@ function markedLevel(levels: readonly string[], treated: unknown): string | unde
   return levels.length === 2 && code >= 0 && /^(0(\.0*)?|false)$/i.test(levels[1 - code]) ? levels[code] : undefined;
 }
 
-/** Under ATE the choice decides only names and signs. A word that another negates by a prefix is taken as the treated. */
-function assumedLevel(levels: readonly string[]): string {
-  const [first, second] = levels.toSorted();
-  if (levels.length > 2) return first;
-  return /^\p{L}/u.test(first) && second.toLowerCase().endsWith(first.toLowerCase()) ? first : second;
-}
-
 export async function readTreatment(
   records: Records,
-  { treatment, treated }: Record<string, unknown>,
+  { treatment, treated, categorical, outcomes }: Record<string, unknown>,
   estimand: Estimand,
   run: JobRun,
 ): Promise<Treatment> {
@@ -73,10 +68,15 @@ export async function readTreatment(
   }
   if (levels.length > 2) requireOneSpelling('treatment', levels);
   const marked = markedLevel(levels, treated);
-  if (marked === undefined && estimand !== 'ATE')
+  const isListed = checkNames('categorical', categorical ?? []).includes(String(treatment));
+  if (!isListed && levels.length > MOST_NUMERIC_LEVELS && levels.every(isNumberText)) {
+    const remedy = 'cut a continuous dose into a few ranges, or list the column under categorical';
+    throw invalid(`treatment: ${found}, which would be read as ${levels.length} arms; ${remedy}`);
+  }
+  // Under ATE the weights are the same whichever arm is the treated, but the sign of an effect is not.
+  if (marked === undefined && (estimand !== 'ATE' || checkNames('outcomes', outcomes ?? []).length > 0))
     throw invalid(`treatment: ${found}; set treated to the one that marks the treated`);
-  const first = marked ?? assumedLevel(levels);
-  const names = [first, ...levels.filter((level) => level !== first).sort()];
+  const names = levels.toSorted().sort((a, b) => Number(b === marked) - Number(a === marked));
   recode(
     codes,
     Int32Array.from(levels, (level) => names.indexOf(level)),
@@ -85,22 +85,24 @@ export async function readTreatment(
   );
   const arms = names.map((name, k): Arm => {
     const isReweighted = estimand === 'ATE' || (estimand === 'ATC') === (k === 0);
-    if (names.length === 2) {
-      return { name, isReweighted, label: k ? 'controls' : 'treated', owner: k ? 'the controls' : 'the treated group' };
+    if (names.length === 2 && marked !== undefined) {
+      return {
+        name,
+        isReweighted,
+        hasRole: true,
+        label: k ? 'controls' : 'treated',
+        owner: k ? 'the controls' : 'the treated group',
+      };
     }
-    return { name, isReweighted, label: `${String(treatment)} = ${name}`, owner: `arm ${quoted(name)}` };
+    return {
+      name,
+      isReweighted,
+      hasRole: false,
+      label: `${String(treatment)} = ${name}`,
+      owner: `arm ${quoted(name)}`,
+    };
   });
-  const notes: string[] = [];
-  if (marked === undefined && names.length === 2) {
-    notes.push(
-      `Took ${quoted(first)} as the treated, so differences are it minus ${quoted(names[1])}; set treated to choose.`,
-    );
-  }
-  if (names.length > MOST_NUMBERED_ARMS && names.every((name) => /^[+-]?\.?\d/.test(name))) {
-    const advice = 'A continuous treatment is not supported; cut it into a few ranges';
-    notes.push(`Warning: the numbers in ${quoted(String(treatment))} were read as ${names.length} arms. ${advice}.`);
-  }
-  return { arms, codes, notes };
+  return { arms, codes, hasTreated: marked !== undefined };
 }
 
 /** The arms among the records at `members`, or among all. */

@@ -3,9 +3,12 @@ import { checkChoice, checkFields, checkNumber, wholeNumber } from '../../../val
 import { checkEntries, checkNames } from '../../checks';
 import { JobRun } from '../../run';
 import type { WeightDiagnostics } from '../../types';
-import { invalid, quoted } from '../../wording';
+import { isMissingAt, type LevelColumn, type NumberColumn } from '../../records/columns';
+import type { Remedy } from '../../remedies';
+import type { Outcomes } from '../estimates/outcomes';
+import { counted, invalid, quoted } from '../../wording';
 import { armsAt, readTreatment, type ArmRecords } from './arms';
-import { adviceOnBounds } from '../reweight/bounds';
+import { BOUNDS_ON_MEAN, noteOnBounds } from '../reweight/bounds';
 import { flawOf, poseComparison } from './comparison';
 import { readCovariate, type Covariate } from './covariates';
 import { allMembers, compareArms, missingShares } from './differences';
@@ -37,12 +40,27 @@ function checkMoments(value: unknown, covariates: readonly string[]): Map<string
 
 type Answer = { weights: Float64Array; diagnostics: Omit<BalanceResult['diagnostics'], 'notes'> };
 
-async function weighArms(records: Records, fields: Record<string, unknown>, run: JobRun): Promise<Weighed<Answer>> {
+/** The arms are balanced as wholes, and the records that have an outcome may not be. */
+function requireOutcomes(name: string, column: LevelColumn | NumberColumn, base: Float64Array): void {
+  const first = column.missing > 0 ? base.findIndex((weight, i) => weight > 0 && isMissingAt(column, i)) : -1;
+  if (first < 0) return;
+  const finding = `has ${counted(column.missing, 'missing value')}, the first in record ${first + 1}, and the arms would not be balanced without them`;
+  throw invalid(
+    `outcome ${quoted(name)} ${finding}; set missing to "drop" to balance the records that have every value`,
+  );
+}
+
+async function weighArms(
+  records: Records,
+  fields: Record<string, unknown>,
+  { columns }: Outcomes,
+  run: JobRun,
+): Promise<Weighed<Answer>> {
   const names = checkNames('covariates', fields.covariates);
   if (names.length === 0) throw invalid('covariates: expected at least one column, got none');
   const itself = names.find((name) => name === fields.treatment);
   if (itself !== undefined) throw invalid(`covariates: ${quoted(itself)} is the treatment itself`);
-  const categorical = checkCategorical(fields, names);
+  const categorical = checkCategorical(fields, [...names, String(fields.treatment)]);
   const estimand = checkChoice('estimand', fields.estimand ?? 'ATT', ESTIMANDS);
   const moments = checkMoments(fields.moments ?? 1, names);
 
@@ -55,11 +73,17 @@ async function weighArms(records: Records, fields: Record<string, unknown>, run:
     const kind = { isCategorical: categorical.includes(name), isMeasured, moments: moments.get(name) ?? 1, rule };
     covariates.push(await readCovariate(records, name, kind, run));
   }
+  for (const covariate of covariates) settings.dropMissing('column' in covariate ? covariate.column : covariate);
+  for (const [name, column] of columns) {
+    settings.dropMissing(column);
+    requireOutcomes(name, column, base);
+  }
   const allArms = armsAt(treatment, base);
   const flaw = flawOf(covariates, allArms);
   if (flaw) throw invalid(flaw);
 
   const weights = base.slice();
+  const remedies = new Set<Remedy>();
   const outcomes = await mapParts(groups, async (group) => {
     const arms = group.members ? armsAt(treatment, base, group.members) : allArms;
     const comparison = await poseComparison(group, covariates, arms, settings, run);
@@ -68,10 +92,14 @@ async function weighArms(records: Records, fields: Record<string, unknown>, run:
     const subjects = reweighted.map(({ owner }) => `the weights of ${owner}`);
     const { outcome, solution } = await weighGroup(group, weighting, start, subjects, run);
     scatter(outcome.weights, moving, weights);
+    if (outcome.verdict.status === 'infeasible') for (const i of allMembers(arms)) weights[i] = NaN;
     if (weighting.contradiction) return { ...outcome, compared: [], fits: [] };
     if (bounds && outcome.verdict.status !== 'optimal') {
-      const advice = reweighted.map((arm) => adviceOnBounds(bounds, arm.base, size, fields.baseWeight !== undefined));
-      outcome.notes.push(...advice.flat().slice(0, 1));
+      const onBounds = reweighted.flatMap((arm) =>
+        noteOnBounds(bounds, arm.base, size, fields.baseWeight !== undefined),
+      );
+      outcome.notes.push(...onBounds.slice(0, 1));
+      if (onBounds.length > 0) remedies.add(BOUNDS_ON_MEAN);
     }
     const compared = [];
     for (const covariate of covariates)
@@ -92,7 +120,7 @@ async function weighArms(records: Records, fields: Record<string, unknown>, run:
     return (await describeWeights(own.weights, own.base, run)).after;
   };
   const moved = weightsOf(allArms.filter(({ isReweighted }) => isReweighted));
-  const { verdict, notes, diagnostics } = await summarize(groups, outcomes, moved, run);
+  const { verdict, notes, diagnostics, slack } = await summarize(groups, outcomes, moved, run);
   const arms = [];
   for (const arm of allArms) {
     arms.push({
@@ -106,14 +134,18 @@ async function weighArms(records: Records, fields: Record<string, unknown>, run:
   const comparison = {
     standardizedMeanDifferences: compared.flatMap((own) => own.standardizedMeanDifferences),
     covariates: compared.flatMap((own) => own.covariates),
-    treated: await describe(allArms.slice(0, 1)),
-    control: await describe(allArms.slice(1)),
+    ...(treatment.hasTreated && {
+      treated: await describe(allArms.slice(0, 1)),
+      control: await describe(allArms.slice(1)),
+    }),
     arms,
     missingShares: missingShares(covariates, allArms, weights),
   };
   return {
     verdict,
-    notes: [...notes, ...treatment.notes],
+    notes,
+    slack,
+    remedies: [...remedies],
     answer: { weights, diagnostics: { ...diagnostics, ...comparison } },
     fits: outcomes.flatMap(({ fits }) => fits),
     isWhole: verdict.status === 'optimal',
@@ -125,5 +157,5 @@ async function weighArms(records: Records, fields: Record<string, unknown>, run:
 export async function balance(data: Data, spec: BalanceSpec, options?: SolveOptions): Promise<BalanceResult> {
   const run = new JobRun(options);
   const records = recordsOf(data);
-  return study(records, checkFields('balance', spec, FIELDS), (fields) => weighArms(records, fields, run), run);
+  return study(records, checkFields('balance', spec, FIELDS), (...given) => weighArms(records, ...given), run);
 }

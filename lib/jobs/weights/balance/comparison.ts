@@ -39,8 +39,8 @@ export interface Comparison {
 
 /** Why the arms cannot be compared at all, if they cannot. */
 export function flawOf(covariates: readonly Covariate[], arms: readonly ArmRecords[]): string | undefined {
-  for (const { label, owner, members, base } of arms) {
-    const who = arms.length > 2 ? `records of ${owner}` : label;
+  for (const { label, owner, hasRole, members, base } of arms) {
+    const who = hasRole ? label : `records of ${owner}`;
     if (members.length === 0) return `there are no ${who}`;
     if (!base.some((weight) => weight > 0)) return `baseWeight: the ${who} all have a base weight of 0`;
     const absent = covariates.find((covariate) => !members.some((i, k) => base[k] > 0 && isKnownAt(covariate, i)));
@@ -91,7 +91,7 @@ export async function poseComparison(
   const addTargets = async (name: string, feature: Feature, slack: number): Promise<Moment> => {
     const means = await meansOf(feature, reference.members, reference.base, run);
     // Two arms that each keep within half the slack of the whole sample keep within the slack of each other.
-    const room = slack > 0 ? scaled(await deviationsOf(feature, arms, run), fixed ? slack : slack / 2) : undefined;
+    const unit = slack > 0 ? scaled(await deviationsOf(feature, arms, run), fixed ? 1 : 1 / 2) : undefined;
     for (const [k, { members, base, label, owner }] of reweighted.entries()) {
       const suffix = `${reweighted.length > 1 ? ` (${label})` : ''}${group.suffix}`;
       if ('column' in feature) {
@@ -102,11 +102,12 @@ export async function poseComparison(
           totals: scaled(means, size),
           shares: means,
           size,
-          room: room && scaled(room, size),
+          slack,
+          slackUnit: unit && scaled(unit, size),
         };
         samples[k].sets.push(marginSet({ ...margin, unit: 'shares', coversAll: true }, { suffix, owner }, run));
       } else {
-        const mean = { name: `mean of ${name}${suffix}`, target: means[0], room: room?.[0] ?? 0 };
+        const mean = { name: `mean of ${name}${suffix}`, target: means[0], slack, slackUnit: unit?.[0] };
         samples[k].sets.push(await meanSet({ ...mean, values: gather(feature.values, members) }, base, owner, run));
       }
     }
@@ -125,8 +126,8 @@ export async function poseComparison(
     }
     balanced.push({ covariate, moments });
   }
-  reweighted.forEach(({ label, members }, k) => {
-    const name = `total weight of ${arms.length > 2 ? '' : 'the '}${label}${group.suffix}`;
+  reweighted.forEach(({ label, hasRole, members }, k) => {
+    const name = `total weight of ${hasRole ? 'the ' : ''}${label}${group.suffix}`;
     samples[k].sets.push(sizeSet(name, members.length, size));
   });
 

@@ -100,10 +100,11 @@ export async function compareArms(
     unit: isShare(covariate) ? 'shares' : 'mean',
     arms: arms.map((arm, at) => ({ name: arm.name, before: summaryOf(at, 0, k), after: summaryOf(at, 1, k) })),
   }));
-  const standardizedMeanDifferences = arms.flatMap(({ label }, at) =>
+  const standardizedMeanDifferences = arms.flatMap(({ label, hasRole }, at) =>
     covariates.flatMap(({ name: level, arms: { [at]: own } }) => {
       const [before, after] = [own.before.difference, own.after.difference];
-      const full = `${level}${arms.length > 2 ? ` (${label})` : ''}${group.suffix}`;
+      const within = arms.length > 2 ? label : `${arms[0].label} minus ${arms[1].name}`;
+      const full = `${level}${hasRole ? '' : ` (${within})`}${group.suffix}`;
       return before === undefined || after === undefined ? [] : [{ name: full, before, after }];
     }),
   );

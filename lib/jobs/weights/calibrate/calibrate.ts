@@ -1,8 +1,9 @@
 import type { SolveOptions } from '../../../base/types';
-import { checkFields } from '../../../validate/fields';
+import { checkChoice, checkFields } from '../../../validate/fields';
 import { checkFlag, checkNames } from '../../checks';
+import { RECONCILE, type Remedy } from '../../remedies';
 import { JobRun } from '../../run';
-import { adviceOnBounds, limitsOf } from '../reweight/bounds';
+import { BOUNDS_ON_MEAN, limitsOf, noteOnBounds } from '../reweight/bounds';
 import { sumOf } from '../../sums';
 import { Calibrations } from './calibration';
 import { cutCrossings } from './crossing';
@@ -11,11 +12,15 @@ import { scatter, type Group } from '../../records/groups';
 import { summarize, weighGroup, type GroupOutcome } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
 import { recordsOf, requireColumn, type Records } from '../../records/records';
-import { calibrateReplicates, withReplicates, type CalibratedGroup } from './replicates';
+import { calibrateReplicates, readReplicates, withReplicates, type CalibratedGroup } from './replicates';
 import { checkCategorical, readSettings } from '../reweight/settings';
 import type { Fit } from '../estimates/estimates';
 import { Linearisation } from '../estimates/linearisation';
 import { study, type Weighed } from '../estimates/study';
+import { REPLICATE_TYPES, type ReplicateType } from './multipliers';
+import type { Outcomes } from '../estimates/outcomes';
+import { slackFor } from '../reweight/least-slack';
+import { invalid } from '../../wording';
 import { fitOfCalibration } from './influence';
 import type { Data } from '../../records/types';
 import type { CalibrateResult, CalibrateSpec } from '../types';
@@ -24,11 +29,34 @@ type Answer = Pick<CalibrateResult, 'weights' | 'replicateWeights'> & {
   diagnostics: Omit<CalibrateResult['diagnostics'], 'notes'>;
 };
 
-async function rake(records: Records, fields: Record<string, unknown>, run: JobRun): Promise<Weighed<Answer>> {
-  const targets = checkCalibrationTargets(fields);
+const NO_ERRORS =
+  'The estimates have no standard errors: with replicates, they come from the spread of each estimate over the replicate weights.';
+
+function checkReplicates(records: Records, fields: Record<string, unknown>): { names: string[]; type?: ReplicateType } {
+  const names = checkNames('replicates', fields.replicates ?? []);
+  for (const name of names) requireColumn(records, 'replicates', name);
+  const type =
+    fields.replicateType === undefined
+      ? undefined
+      : checkChoice('replicateType', fields.replicateType, REPLICATE_TYPES);
+  if (type && fields.replicates === undefined) throw invalid('replicateType: needs replicates');
+  if (names.length > 0 && fields.baseWeight === undefined && type !== 'multipliers') {
+    const remedy =
+      'set baseWeight to its column, or if every record has a base weight of 1, set replicateType to "multipliers"';
+    throw invalid(`replicates: they vary a base weight, and none is named; ${remedy}`);
+  }
+  return { names, type };
+}
+
+async function rake(
+  records: Records,
+  fields: Record<string, unknown>,
+  { columns }: Outcomes,
+  run: JobRun,
+): Promise<Weighed<Answer>> {
+  const targets = checkCalibrationTargets(fields, records);
   const reconcile = checkFlag('reconcile', fields.reconcile);
-  const replicates = checkNames('replicates', fields.replicates ?? []);
-  for (const name of replicates) requireColumn(records, 'replicates', name);
+  const { names: replicates, type } = checkReplicates(records, fields);
   const named = [...targets.own.keys()];
   const crossings = cutCrossings(targets, fields.by, records);
   const variables = [targets.shared, ...targets.own.values()].flatMap(variablesOf);
@@ -38,6 +66,9 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
   }
   const settings = await readSettings(records, fields, { variables: [...new Set(variables)], named }, run);
   const { groups, bounds } = settings;
+  // All are read first, so that a bad cell is refused before any solve.
+  const replicateBases = await readReplicates(records, replicates, type, settings, run);
+  for (const column of columns.values()) settings.dropMissing(column);
   const hasBaseWeights = fields.baseWeight !== undefined;
   const calibrations = await Calibrations.read(
     records,
@@ -50,6 +81,7 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
 
   const calibrated = new Map<Group, CalibratedGroup>();
   const fitOf = new Map<Group, Fit>();
+  const remedies = new Set<Remedy>();
   const outcomes = await mapParts(groups, async (group): Promise<GroupOutcome> => {
     const calibration = await calibrations.pose(group, sample);
     const { weighting, base, size, followsBase, notes } = calibration;
@@ -61,40 +93,55 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
       ['the weights'],
       run,
     );
-    if (bounds && outcome.verdict.status !== 'optimal' && !weighting.contradiction) {
-      outcome.notes.push(...adviceOnBounds(bounds, base, size, hasBaseWeights));
-    }
-    outcome.notes.push(...notes);
+    const isUnmet = outcome.verdict.status !== 'optimal' && !weighting.contradiction;
+    const onBounds = bounds && isUnmet ? noteOnBounds(bounds, base, size, hasBaseWeights) : [];
+    if (onBounds.length > 0) remedies.add(BOUNDS_ON_MEAN);
+    if (weighting.contradiction?.isOfSums && !reconcile) remedies.add(RECONCILE);
+    outcome.notes.push(...onBounds, ...notes);
     if (replicates.length > 0) calibrated.set(group, { reweighter, size, followsBase });
-    if (solution && fields.outcomes !== undefined)
-      fitOf.set(
-        group,
-        fitOfCalibration(group, calibration, outcome.weights, new Linearisation(await solution(), bounds, run), run),
-      );
+    if (solution && fields.outcomes !== undefined) {
+      // Replicates stand for a design that the records do not show, so a linearisation over the records would mislead.
+      const linearisation = replicates.length > 0 ? undefined : new Linearisation(await solution(), bounds, run);
+      fitOf.set(group, fitOfCalibration(group, calibration, outcome.weights, linearisation, run));
+    }
     return outcome;
   });
   const weights = groups[0].members ? new Float64Array(records.count) : outcomes[0].weights;
   if (groups[0].members) outcomes.forEach((outcome, k) => scatter(outcome.weights, groups[k].members, weights));
-  const { verdict, notes, diagnostics } = await summarize(groups, outcomes, { weights, base: settings.base }, run);
-  notes.push(...calibrations.notes);
-  const fits = {
+  const { verdict, notes, diagnostics, slack } = await summarize(
+    groups,
+    outcomes,
+    { weights, base: settings.base },
+    run,
+  );
+  notes.push(...calibrations.division.notes);
+  const common = {
+    slack: Math.max(slack, slackFor(calibrations.division.slack)),
+    remedies: [...remedies],
     fits: groups.flatMap((group) => fitOf.get(group) ?? []),
     isWhole: verdict.status === 'optimal',
     base: settings.base,
   };
-  if (fields.replicates === undefined) return { verdict, notes, answer: { weights, diagnostics }, ...fits };
+  if (fields.replicates === undefined) return { verdict, notes, answer: { weights, diagnostics }, ...common };
 
-  const found = await calibrateReplicates(records, replicates, settings, { calibrations, calibrated, outcomes }, run);
+  const found = await calibrateReplicates(
+    replicates,
+    replicateBases,
+    settings,
+    { calibrations, calibrated, outcomes },
+    run,
+  );
   return {
     verdict: withReplicates({ ...verdict, message: [verdict.message, ...notes].join(' ') }, found.parts),
     told: notes,
-    notes: found.notes,
+    notes: replicates.length > 0 && fields.outcomes !== undefined ? [NO_ERRORS] : [],
     answer: {
       weights,
       replicateWeights: found.weights,
       diagnostics: { ...diagnostics, replicates: found.diagnostics, fullSampleStatus: verdict.status },
     },
-    ...fits,
+    ...common,
+    slack: Math.max(common.slack, found.slack),
   };
 }
 
@@ -104,5 +151,5 @@ export async function calibrate(data: Data, spec: CalibrateSpec, options?: Solve
   const records = recordsOf(data);
   const fields = checkFields('calibrate', spec, CALIBRATE_FIELDS);
   checkCategorical(fields);
-  return study(records, fields, (own) => rake(records, own, run), run);
+  return study(records, fields, (...given) => rake(records, ...given), run);
 }

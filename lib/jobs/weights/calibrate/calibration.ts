@@ -2,9 +2,10 @@
 import type { JobRun } from '../../run';
 import { joined, sumOf } from '../../sums';
 import { nestedDisagreement } from '../../targets/nesting';
-import type { Base } from '../../targets/units';
+import { wholeFor, type Base } from '../../targets/units';
 import { quoted } from '../../wording';
-import type { Crossing } from './crossing';
+import { cutIfNested, type Crossing } from './crossing';
+import type { Division } from './group-sizes';
 import { GroupTargets, type OwnTargets } from './group-targets';
 import { MARGIN_KINDS, type AllTargets, type MarginKind } from './spec';
 import { clustersAt, sharesOfCluster, spreadOverClusters } from '../reweight/clusters';
@@ -75,12 +76,13 @@ export class Calibrations {
   static async read(
     records: Records,
     targets: AllTargets,
-    crossings: readonly Crossing[],
+    named: readonly Crossing[],
     settings: Calibrations['settings'],
     run: JobRun,
   ): Promise<Calibrations> {
     const self = new Calibrations(settings, run);
     const { rule, clusters } = settings;
+    const crossings = [...named];
     for (const kind of MARGIN_KINDS) {
       const wanted = levelsAnywhere(kind, targets);
       const isPerCluster = kind === 'clusterMargins';
@@ -89,6 +91,8 @@ export class Calibrations {
         if (isPerCluster && clusters) spreadOverClusters(place, column, clusters);
         checkMissing(name, column, rule);
         self.readers[kind].set(name, new MarginReader(place, column, wanted.get(name) ?? new Map()));
+        crossings.push(...cutIfNested(targets, kind, name, column, settings.groups));
+        settings.dropMissing(column);
       }
     }
     for (const own of [targets.shared, ...targets.own.values()]) {
@@ -99,6 +103,7 @@ export class Calibrations {
           const column = await readNumbers(records, name, run);
           checkMissing(name, column, rule);
           self.numbers.set(name, column.values);
+          settings.dropMissing(column);
         }
       }
     }
@@ -108,15 +113,19 @@ export class Calibrations {
       if (!bases.has(group)) bases.set(group, sumOf(gather(settings.base, membersOf.get(group))));
       return { sum: bases.get(group) ?? 0, isGiven: settings.hasBaseWeights };
     };
-    const blankOf = (kind: MarginKind, name: string): number =>
-      (self.readers[kind].get(name)?.found.missing ?? 0) / records.count;
+    const blankOf = (kind: MarginKind, name: string): number => self.blankShare(self.readers[kind].get(name)?.found);
     self.targets = new GroupTargets(targets, crossings, { ...settings, baseOf, blankOf }, run);
     return self;
   }
 
-  /** What was assumed about the targets as a whole. */
-  get notes(): string[] {
-    return this.targets.notes;
+  /** How the whole was divided among the groups. */
+  get division(): Division {
+    return this.targets.division;
+  }
+
+  /** The share of the records that are exempt from a margin. */
+  private blankShare(column?: MarginColumn): number {
+    return column?.missing && this.settings.rule === 'exempt' ? column.missing / column.codes.length : 0;
   }
 
   private async marginsOf(
@@ -132,21 +141,20 @@ export class Calibrations {
       if (!margin) continue;
       const column = columns.get(margin.levels) ?? (await reader.select(margin.levels, group, this.run));
       columns.set(margin.levels, column);
-      margins.push({ ...margin, column, blank: column.missing / column.codes.length || 0 });
+      margins.push({ ...margin, column, blank: this.blankShare(column) });
     }
     return margins;
   }
 
   /** Shares of a number of clusters that is itself free: the share of each level is a mean. */
   private async shareSets(margin: MarginTargets, base: Float64Array, suffix: string): Promise<TargetSet[]> {
-    const { name, unit, column, totals, room } = margin;
-    const [whole, sum] = [unit === 'shares' ? 1 : 100, sumOf(totals)];
-    const factor = this.settings.reconcile ? whole / sum : 1;
+    const { name, unit, column, totals, slack } = margin;
+    const whole = wholeFor(unit) ?? 1;
     const sets: TargetSet[] = [];
     for (const [k, level] of column.levels.entries()) {
       const values = Float64Array.from(column.codes, (code) => (code === MISSING ? NaN : code === k ? whole : 0));
-      const share = { name: `${name} = ${level}${suffix}`, values, target: factor * totals[k], room: room?.[k] ?? 0 };
-      sets.push({ ...(await meanSet(share, base, OWNER, this.run)), unit });
+      const share = { name: `${name} = ${level}${suffix}`, values, target: totals[k], slack, unit };
+      sets.push(await meanSet(share, base, OWNER, this.run));
     }
     return sets;
   }
@@ -181,7 +189,11 @@ export class Calibrations {
     const perRecord = await this.marginsOf('margins', targets, group);
     const scale = await settleScale(
       perRecord,
-      { reconcile, population: targets.population, base: { sum: baseSum || 1, isGiven: settings.hasBaseWeights } },
+      {
+        reconcile,
+        population: targets.population,
+        base: { sum: baseSum || 1, isGiven: settings.hasBaseWeights && all.weights === settings.base },
+      },
       targets.totals.size > 0 || clusterScale.size !== undefined,
       run,
     );
@@ -200,19 +212,18 @@ export class Calibrations {
     for (const kind of ['total', 'mean'] as const) {
       for (const [column, target] of targets[`${kind}s`]) {
         const values = gather(this.numbers.get(column) ?? base, members);
-        const room = settings.slackOf(column) * Math.abs(target);
-        const numeric = { name: `${kind} of ${column}${suffix}`, values, target, room };
+        const numeric = { name: `${kind} of ${column}${suffix}`, values, target, slack: settings.slackOf(column) };
         sets.push(kind === 'total' ? totalSet(numeric, run) : await meanSet(numeric, base, OWNER, run));
       }
     }
 
-    const exact = scale.margins.filter(({ room, column }) => !room && column.missing === 0);
+    const exact = scale.margins.filter(({ slack, column }) => slack === 0 && column.missing === 0);
     const weighting: Weighting = {
       samples: [{ count: base.length, sets }],
       clusters,
       slip: Math.max(scale.slip, clusterScale.slip),
       isPart: members !== undefined,
-      obstacles: () => nestedDisagreement(exact, 'allow for rounding with slack', run),
+      obstacles: () => nestedDisagreement(exact, 'give those margins some slack', run),
     };
     const [{ contradiction, margins, needsSizeRow }, first] = scale.contradiction
       ? [scale, 0]
@@ -222,7 +233,7 @@ export class Calibrations {
     } else if (contradiction) {
       const rows = contradiction.rows.slice(0, margins.length + Number(needsSizeRow));
       const certificate = joined(sets.map(({ names }, k) => rows[k - first] ?? names.map(() => 0)));
-      weighting.contradiction = { message: contradiction.message, certificate };
+      weighting.contradiction = { message: contradiction.message, certificate, isOfSums: true };
     }
     const source = scale.followsBase ? 'group' : this.targets.followsBase ? 'sample' : undefined;
     const moving: Calibration['moving'] = source && { sets: sized, with: source };

@@ -1,18 +1,17 @@
-// Under `by`: whether the targets describe all the groups together, and if so, each group's part of the whole.
+// Under `by`, a size is stated for each group, or it is divided among them by a margin. None holds in every group.
 import type { JobRun } from '../../run';
-import { RECONCILE_ADVICE, relativeGap, rescaledNote, sumOf } from '../../sums';
-import { doubtsAbout, type Base } from '../../targets/units';
-import { counted, figure, invalid } from '../../wording';
-import type { Crossing } from './crossing';
-import { leadingSize, type ReadTarget } from './population';
+import { INDISTINGUISHABLE, RECONCILE_ADVICE, relativeGap, rescaledNote, sumOf } from '../../sums';
+import { byPlaces, isSameSum, type Sum } from '../../targets/units';
+import { counted, figure, invalid, quoted } from '../../wording';
+import { givesSizes, type Crossing } from './crossing';
+import { leadingSize, type Population, type ReadTarget } from './population';
 
 export interface SizeFacts {
-  /** Each with its own margins and population. */
-  groups: { name: string; margins: ReadTarget[]; population?: number }[];
-  shared: { margins: ReadTarget[]; population?: number };
+  /** Each with the size that its own population or margins give, if they give one. */
+  groups: { name: string; size?: Population }[];
+  population?: Sum;
   /** The margins that cross `by` and describe all the records. */
   wholes: (Crossing & { read: ReadTarget })[];
-  base: Base;
   reconcile: boolean;
 }
 
@@ -20,77 +19,93 @@ export interface Division {
   /** Each group's share of the whole. Absent if the groups take their sizes from their own targets. */
   parts?: Map<string, number>;
   /** Of the whole. Absent if it is the sum of the base weights. */
-  size?: number;
+  size?: Sum;
+  /** How far the parts may be off through rounding, as a share of the whole. */
+  rounding: number;
+  /** What a margin of `by` alone is missed by, as a fraction of itself. */
+  slack: number;
   notes: string[];
 }
 
-/** A population this near to the sum of the groups' own sizes describes all of them together. */
-const ADDS_UP = 0.01;
+const UNDIVIDED: Division = { rounding: 0, slack: 0, notes: [] };
+
+const HOW_TO_DIVIDE = "cross it with the by column, or give each group's own under groups";
+
+/** For a target that counts or adds up, and is listed once for several groups. */
+export const sharedAmount = (what: string, groups: number, remedy: string = HOW_TO_DIVIDE): Error =>
+  invalid(
+    `${what} would hold in each of ${counted(groups, 'group')}, though it may be meant for all together; ${remedy}`,
+  );
 
 /** A margin of `by` alone makes no rows, so its sum is checked here. */
 function checkSum(
-  { label, sum, whole, unit, slack }: ReadTarget,
-  size: number | undefined,
+  margin: ReadTarget,
+  size: Sum | undefined,
   reconcile: boolean,
   run: JobRun,
-): string[] {
-  const expected = whole ?? size ?? sum;
-  if (!run.differ(sum, expected) || Math.abs(sum - expected) <= slack * sum) return [];
-  if (reconcile) return [rescaledNote(label, sum, expected)];
-  const against = whole ? `${unit} must sum to` : 'the population is';
-  throw invalid(`${label} sums to ${figure(sum)}, but ${against} ${figure(expected)}. ${RECONCILE_ADVICE}`);
+): Pick<Division, 'slack' | 'notes'> {
+  const { label, sum, whole, unit, slack } = margin;
+  const expected = whole ? { sum: whole, rounding: 0 } : (size ?? margin);
+  const notes = relativeGap(sum, expected.sum) > INDISTINGUISHABLE ? [rescaledNote(label, sum, expected.sum)] : [];
+  if (isSameSum(margin, expected, run) || (reconcile && sum > 0)) return { slack: 0, notes };
+  const miss = Math.abs(sum - expected.sum) / sum;
+  if (sum > 0 && miss <= slack) return { slack: miss, notes };
+  const against = `${whole ? `${unit} must sum to` : 'the population is'} ${figure(expected.sum)}`;
+  throw invalid(`${label} sums to ${figure(sum)}, but ${against}${sum > 0 ? `. ${RECONCILE_ADVICE}` : ''}`);
 }
 
-/** `sizes` are the groups' own, or NaN. */
-function byMargins(
-  { groups, shared, wholes, base, reconcile }: SizeFacts,
-  sizes: readonly number[],
-  run: JobRun,
-): Division {
-  const ordered = wholes.toSorted((a, b) => Number(b.givesSizes) - Number(a.givesSizes));
-  const leading = leadingSize(
-    ordered.map(({ read }) => read),
-    reconcile,
-  );
-  const notes = shared.population === undefined && leading?.margin ? doubtsAbout(leading.margin, base) : [];
-  const { read, slices, givesSizes } =
-    ordered.find((whole) => whole.givesSizes || whole.read === leading?.margin) ?? ordered[0];
+function byMargins({ groups, population, wholes, reconcile }: SizeFacts, run: JobRun): Division {
+  const sizing = wholes.find(givesSizes);
   // Margins of counts give each group its size by themselves.
-  if (shared.population === undefined && !givesSizes && wholes.every(({ read }) => read.unit === 'counts'))
-    return { notes };
-
-  const parts = groups.map(({ name }) => sumOf(slices.get(name)?.totals ?? []) / read.sum || 0);
-  const sized = [...groups.keys()].filter((k) => sizes[k] > 0 && parts[k] > 0);
-  const implied = sumOf(sized.map((k) => sizes[k])) / sumOf(sized.map((k) => parts[k]));
-  const size = shared.population ?? leading?.size ?? (implied || undefined);
-  if (givesSizes) notes.push(...checkSum(read, size, reconcile, run));
-  return { parts: new Map(groups.map(({ name }, k) => [name, parts[k]])), size, notes };
-}
-
-/** A shared size holds in every group, though it may have been meant for all of them together. */
-function notesOnSharedSize({ groups, shared: { margins, population } }: SizeFacts): string[] {
-  const margin = population === undefined ? leadingSize(margins, false)?.margin : undefined;
-  const size = population ?? margin?.sum;
-  const takers = groups.filter(
-    (own) => own.population === undefined && !own.margins.some(({ name }) => name === margin?.name),
+  if (!population && !sizing && wholes.every(({ read }) => read.unit === 'counts')) return UNDIVIDED;
+  const leading = leadingSize(
+    wholes.map(({ read }) => read),
+    reconcile,
+    run,
   );
-  if (size === undefined || takers.length < 2) return [];
-  const finding = `${margin?.label ?? 'the population'} holds in each of ${counted(takers.length, 'group')}`;
-  const advice = 'To divide it among them, give their shares of it as a margin of the by column';
-  return [`Note: ${finding}, so each sums to ${figure(size)}. ${advice}.`];
+  const { read, slices } =
+    sizing ??
+    wholes.find((whole) => whole.read === leading?.margin) ??
+    wholes.toSorted((a, b) => byPlaces(a.read, b.read))[0];
+  const parts = groups.map(({ name }) => sumOf(slices.get(name)?.totals ?? []) / read.sum || 0);
+  const sized = [...groups.keys()].filter((k) => groups[k].size?.sum && parts[k] > 0);
+  const implied = sumOf(sized.map((k) => groups[k].size?.sum ?? 0)) / sumOf(sized.map((k) => parts[k]));
+  const size = population ?? leading ?? (implied ? { sum: implied, rounding: 0 } : undefined);
+  const rounding = read.rounding / read.sum || 0;
+  groups.forEach(({ name, size: own }, k) => {
+    // A size that comes from the group's own margins is checked with their rows.
+    if (!size || !own || own.margin || reconcile) return;
+    const part = { sum: parts[k] * size.sum, rounding: rounding * size.sum };
+    if (isSameSum(own, part, run)) return;
+    const finding = `${read.label} gives ${figure(part.sum)} to group ${quoted(name)}, but its population is ${figure(own.sum)}`;
+    throw invalid(`${finding}. ${RECONCILE_ADVICE}`);
+  });
+  const checked = sizing ? checkSum(read, size, reconcile, run) : UNDIVIDED;
+  return { ...checked, parts: new Map(groups.map(({ name }, k) => [name, parts[k]])), size, rounding };
 }
 
 export function divideAmongGroups(facts: SizeFacts, run: JobRun): Division {
-  const { groups, shared, wholes, reconcile } = facts;
-  const sizes = groups.map(({ margins, population }) => population ?? leadingSize(margins, reconcile)?.size ?? NaN);
-  if (wholes.length > 0) return byMargins(facts, sizes, run);
-  const [{ population }, sum] = [shared, sumOf(sizes) || 0];
-  if (population !== undefined && groups.every((own) => own.population !== undefined)) {
-    const warning = `Warning: the population, ${figure(population)}, was not used, as every group has its own.`;
-    return { notes: run.differ(population, sum) ? [warning] : [] };
+  const { groups, population, wholes, reconcile } = facts;
+  if (wholes.length > 0) return byMargins(facts, run);
+  if (!population || (groups.length === 1 && !groups[0].size)) return UNDIVIDED;
+  const sizes = groups.map(({ size }) => size?.sum ?? NaN);
+  const all = { sum: sumOf(sizes), rounding: sumOf(groups.map(({ size }) => size?.rounding ?? 0)) };
+  const isSame = !Number.isNaN(all.sum) && isSameSum(all, population, run);
+  if (!isSame && (!(all.sum > 0) || groups.some(({ size }) => size?.margin?.suspected))) {
+    const remedy =
+      "give the groups' shares of it as a margin of the by column, or each group's population under groups";
+    throw sharedAmount(`the population, ${figure(population.sum)},`, groups.length, remedy);
   }
-  if (population !== undefined && groups.length > 1 && relativeGap(population, sum) < ADDS_UP) {
-    return { parts: new Map(groups.map(({ name }, k) => [name, sizes[k] / sum])), size: population, notes: [] };
+  if (!isSame && !reconcile) {
+    const finding = `the groups' sizes add up to ${figure(all.sum)}, but the population is ${figure(population.sum)}`;
+    throw invalid(`${finding}. ${RECONCILE_ADVICE}`);
   }
-  return { notes: notesOnSharedSize(facts) };
+  const isMoved = relativeGap(all.sum, population.sum) > INDISTINGUISHABLE;
+  return {
+    parts: new Map(groups.map(({ name }, k) => [name, sizes[k] / all.sum])),
+    size: population,
+    rounding: isSame && isMoved ? (all.rounding + population.rounding) / all.sum : 0,
+    slack: 0,
+    notes: isMoved ? [rescaledNote("the groups' sizes", all.sum, population.sum)] : [],
+  };
 }

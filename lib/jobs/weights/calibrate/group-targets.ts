@@ -1,13 +1,15 @@
-// The targets of each group, with their units read for the job as a whole.
+// The targets of each group: those that it shares, its own, and its part of those that describe all the records.
 import type { Group } from '../../records/groups';
 import type { JobRun } from '../../run';
 import { scaled, sumOf } from '../../sums';
 import type { NamedMargin } from '../../targets/named-margins';
-import { arePartsWithin, readUnits, type Base, type Evidence } from '../../targets/units';
+import type { Unit } from '../../targets/types';
+import { isSameSum, readingOf, requireSureUnits, type Base, type Sum } from '../../targets/units';
 import { figure, invalid, quoted } from '../../wording';
-import type { Crossing } from './crossing';
-import { divideAmongGroups, type Division } from './group-sizes';
-import { leadingSize, type Population, type ReadTarget } from './population';
+import { givesSizes, type Crossing } from './crossing';
+import { divideAmongGroups, sharedAmount, type Division } from './group-sizes';
+import { arePartsWithin, holdsPlainCounts, unitByAnalogy, unitOfShared } from './group-units';
+import { leadingSize, statedSize, type Population, type ReadTarget } from './population';
 import { isEmpty, MARGIN_KINDS, noTargets, type AllTargets, type MarginKind, type Targets } from './spec';
 
 export interface Facts {
@@ -24,125 +26,176 @@ export type OwnTargets = Pick<Targets, 'totals' | 'means'> &
   Record<MarginKind, Map<string, ReadTarget>> & { population?: Population };
 
 export class GroupTargets {
-  readonly notes: string[] = [];
-  /** Whether the groups' sizes are parts of the sum of all the base weights. */
-  readonly followsBase: boolean;
+  readonly division: Division = { rounding: 0, slack: 0, notes: [] };
+  private readonly isGrouped: boolean;
   private readonly readings = new Map<NamedMargin, ReadTarget>();
   /** The crossing margins that describe all the records together. Each of the others is just the groups' own. */
   private readonly wholes: Crossing[];
   private readonly crossingOf = new Map<NamedMargin, Crossing>();
-  private readonly division: Division;
 
   constructor(
     private readonly targets: AllTargets,
     crossings: readonly Crossing[],
     private readonly facts: Facts,
-    run: JobRun,
+    private readonly run: JobRun,
   ) {
+    this.isGrouped = facts.groups[0].members !== undefined;
     for (const crossing of crossings)
       for (const slice of crossing.slices.values()) this.crossingOf.set(slice, crossing);
     this.wholes = crossings.filter(
-      ({ slices, margin, rest }) =>
+      ({ slices, isOfGroups }) =>
         facts.groups.every(({ name = '' }) => slices.has(name)) &&
-        (rest === margin.name || !arePartsWithin([...slices.values()])),
+        (isOfGroups || !arePartsWithin([...slices.values()], run)),
     );
-    for (const crossing of crossings) if (crossing.givesSizes) this.takeSizes(crossing);
-    this.readAll();
-    this.division = facts.groups[0].members ? this.divide(run) : { notes: [] };
-    this.notes.push(...this.division.notes);
-    this.followsBase = this.division.parts !== undefined && this.division.size === undefined;
+    for (const crossing of crossings)
+      if (givesSizes(crossing) && !this.wholes.includes(crossing)) this.takeSizes(crossing);
+    for (const kind of MARGIN_KINDS) this.readAll(kind);
+    if (this.isGrouped) this.division = this.divide();
+    for (const { name } of facts.groups) this.requireSureUnitsOf(name);
   }
 
-  /** A margin of `by` alone replaces the groups' populations. If it holds counts, it may leave some groups out. */
+  /** Whether the groups' sizes are parts of the sum of all the base weights. */
+  get followsBase(): boolean {
+    return this.division.parts !== undefined && this.division.size === undefined;
+  }
+
+  private ownOf(group?: string): Targets {
+    return (group !== undefined && this.targets.own.get(group)) || noTargets();
+  }
+
+  /** A margin of `by` alone may leave some groups out, if it holds counts. They are the others' populations. */
   private takeSizes({ margin, slices }: Crossing): void {
-    const { own } = this.targets;
     const absent = this.facts.groups.find(({ name = '' }) => !slices.has(name));
-    if (absent && readUnits([margin], false)[0].whole)
-      throw invalid(`${margin.label}: there is no target for ${quoted(absent.name ?? '')}`);
-    if ([...slices.keys()].some((group) => own.get(group)?.population !== undefined))
-      this.notes.push(`The groups' sizes are those of ${margin.label}, not their own populations.`);
-    for (const [group, { totals }] of slices)
-      own.set(group, { ...(own.get(group) ?? noTargets()), population: absent && totals[0] });
+    if (readingOf(margin, this.run).whole)
+      throw invalid(`${margin.label}: there is no target for ${quoted(absent?.name ?? '')}`);
+    for (const [group, { totals }] of slices) {
+      const own = this.ownOf(group);
+      if (this.run.differ(own.population ?? totals[0], totals[0]))
+        throw invalid(
+          `${margin.label} gives ${totals[0]} to group ${quoted(group)}, but its population is ${own.population}`,
+        );
+      this.targets.own.set(group, { ...own, population: totals[0] });
+    }
   }
 
-  private readAll(): void {
-    const { shared, own } = this.targets;
-    const { facts } = this;
-    const stated: (NamedMargin & Evidence & { key: NamedMargin; slack: number; blank: number })[] = [];
-    const state = (kind: MarginKind, key: NamedMargin, evidence: Evidence, column: string = key.name): void => {
-      const slack = facts.slackOf(column) || facts.slackOf((this.crossingOf.get(key)?.margin ?? key).name);
-      const ofRecords = kind === 'margins' && {
-        base: facts.baseOf(evidence.group),
-        population: own.get(evidence.group ?? '')?.population ?? shared.population,
-      };
-      stated.push({ ...key, key, ...evidence, ...ofRecords, slack, blank: facts.blankOf(kind, column) });
+  private readAll(kind: MarginKind): void {
+    const { facts, run } = this;
+    const read = (margin: NamedMargin, written: Unit | undefined, column: string = margin.name): ReadTarget => {
+      const slack = facts.slackOf(column) || facts.slackOf((this.crossingOf.get(margin)?.margin ?? margin).name);
+      const target = { ...margin, written, slack, blank: facts.blankOf(kind, column) };
+      this.readings.set(margin, { ...target, ...readingOf(target, run) });
+      return this.read(margin);
     };
-    for (const kind of MARGIN_KINDS) {
-      for (const margin of shared[kind].values()) state(kind, margin, { isShared: Boolean(facts.groups[0].members) });
-      for (const [group, targets] of own) {
-        for (const margin of targets[kind].values()) if (!this.wholeOf(margin)) state(kind, margin, { group });
-      }
+    const shared = this.targets.shared[kind];
+    for (const margin of shared.values()) read(margin, this.isGrouped ? unitOfShared(margin, run) : margin.written);
+    for (const whole of this.wholes) if (whole.kind === kind) read(whole.margin, whole.margin.written, whole.rest);
+
+    const owned = [...this.targets.own].flatMap(([group, own]) =>
+      this.ownMargins(own, kind).map((margin) => ({ group, margin, alone: read(margin, margin.written) })),
+    );
+    const counted = new Set(owned.filter(({ alone }) => holdsPlainCounts(alone)).map(({ margin }) => margin.name));
+    for (const { group, margin, alone } of owned) {
+      const replaced = shared.get(margin.name);
+      const elsewhere = { shared: replaced && this.read(replaced).unit, hasPlainCounts: counted.has(margin.name) };
+      const unit = unitByAnalogy(alone, elsewhere, facts.baseOf(group));
+      if (unit) read(margin, unit);
     }
-    for (const { kind, margin, rest } of this.wholes) state(kind, margin, {}, rest);
-    const inPercent = new Set<string>();
-    for (const read of readUnits(stated, facts.reconcile)) {
-      this.readings.set(read.key, read);
-      if (read.group !== undefined && read.whole === 100 && !read.written) inPercent.add(read.label);
-    }
-    for (const label of inPercent) this.notes.push(`Read ${label} as percentages in each group where it sums to 100.`);
   }
 
   private wholeOf(slice: NamedMargin): Crossing | undefined {
     return this.wholes.find((crossing) => crossing === this.crossingOf.get(slice));
   }
 
+  /** Without the slices of the margins that describe all the records. */
+  private ownMargins(own: Targets, kind: MarginKind): NamedMargin[] {
+    return [...own[kind].values()].filter((margin) => !this.wholeOf(margin));
+  }
+
   private read(margin: NamedMargin): ReadTarget {
     return this.readings.get(margin) as ReadTarget;
   }
 
-  private divide(run: JobRun): Division {
-    const { shared, own } = this.targets;
-    const sizesIn = ({ margins, population }: Targets): { margins: ReadTarget[]; population?: number } => ({
-      margins: [...margins.values()].filter((margin) => !this.wholeOf(margin)).map((margin) => this.read(margin)),
-      population,
+  private divide(): Division {
+    const { facts, run } = this;
+    const { reconcile } = facts;
+    const population = statedSize(this.targets.shared.population);
+    const wholes = this.wholes
+      .filter(({ kind }) => kind === 'margins')
+      .map((whole) => ({ ...whole, read: this.read(whole.margin) }));
+    requireSureUnits(
+      wholes.map(({ read }) => read),
+      { population, base: facts.baseOf(), reconcile },
+      run,
+    );
+    const groups = facts.groups.map(({ name = '' }) => {
+      const own = this.ownOf(name);
+      const margins = this.ownMargins(own, 'margins').map((margin) => this.read(margin));
+      return { name, size: statedSize(own.population) ?? leadingSize(margins, reconcile, run) };
     });
-    const { groups, baseOf, reconcile } = this.facts;
-    const facts = {
-      groups: groups.map(({ name = '' }) => ({ name, ...sizesIn(own.get(name) ?? noTargets()) })),
-      shared: sizesIn(shared),
-      wholes: this.wholes
-        .filter(({ kind }) => kind === 'margins')
-        .map((whole) => ({ ...whole, read: this.read(whole.margin) })),
-    };
-    return divideAmongGroups({ ...facts, base: baseOf(), reconcile }, run);
+    const division = divideAmongGroups({ groups, population, wholes, reconcile }, run);
+    this.refuseSharedAmounts(new Set(groups.filter(({ size }) => size || wholes.length > 0).map(({ name }) => name)));
+    return division;
+  }
+
+  /** Shared counts are as good as shares where each group has a size from elsewhere. `sized` are those that have. */
+  private refuseSharedAmounts(sized: ReadonlySet<string>): void {
+    const { shared } = this.targets;
+    const takersOf = (kind: MarginKind | 'totals', name: string): string[] =>
+      this.facts.groups.map((group) => group.name ?? '').filter((group) => !this.ownOf(group)[kind].has(name));
+    for (const name of shared.totals.keys()) {
+      const { length } = takersOf('totals', name);
+      if (length > 1) throw sharedAmount(`the total of ${quoted(name)}`, length, "give each group's own under groups");
+    }
+    for (const kind of MARGIN_KINDS) {
+      for (const margin of shared[kind].values()) {
+        const [{ whole, sum }, takers] = [this.read(margin), takersOf(kind, margin.name)];
+        if (whole || takers.length < 2 || (kind === 'margins' && takers.every((group) => sized.has(group)))) continue;
+        const remedy = "give it as shares, cross it with the by column, or give each group's own under groups";
+        throw sharedAmount(`the sum of ${margin.label}, ${figure(sum)},`, takers.length, remedy);
+      }
+    }
+  }
+
+  private requireSureUnitsOf(group?: string): void {
+    const { facts, run } = this;
+    const { reconcile } = facts;
+    const { margins, clusterMargins, population } = this.of(group, facts.baseOf().sum);
+    const { sum, isGiven } = facts.baseOf(group);
+    const all = [...margins.values()].map((margin) => ({ ...margin, label: this.labelIn(margin, group) }));
+    // The groups' sizes bear on each other, so there even the number of records is evidence.
+    const base = { sum, isGiven: isGiven || (this.isGrouped && all.some(({ suspected }) => suspected)) };
+    requireSureUnits(all, { population, base, reconcile }, run);
+    requireSureUnits([...clusterMargins.values()], { reconcile }, run);
+  }
+
+  private labelIn({ label }: ReadTarget, group?: string): string {
+    return group === undefined ? label : `${label} of group ${quoted(group)}`;
   }
 
   /** A slice of a margin that describes all the records, as counts. `size` is the sum of all the weights. */
-  private asCounts(slice: NamedMargin, { kind, margin }: Crossing, size: number): ReadTarget {
-    const { whole, unit, slack, blank } = this.read(margin);
+  private asCounts(slice: NamedMargin, { kind, margin }: Crossing, size: Sum | undefined): ReadTarget {
+    const read = this.read(margin);
+    const { whole, unit, slack, blank } = read;
     const alike = this.wholes.filter((other) => other.kind === kind).map((other) => this.read(other.margin));
-    const all = kind === 'margins' ? size : leadingSize(alike, this.facts.reconcile)?.size;
-    if (whole && all === undefined) {
+    const all = (kind === 'margins' && size) || leadingSize(alike, this.facts.reconcile, this.run);
+    if (whole && !all) {
       throw invalid(`cluster ${margin.label}: under by, ${unit} of all the clusters need their number; give counts`);
     }
-    const totals = whole ? scaled(slice.totals, (all ?? 0) / whole) : slice.totals;
-    return {
-      ...slice,
-      totals,
-      sum: sumOf(totals),
-      written: 'counts',
-      unit: 'counts',
-      slack,
-      blank,
-      isFromShares: Boolean(whole),
-    };
+    const factor = whole && all ? all.sum / whole : 1;
+    const totals = scaled(slice.totals, factor);
+    // Rounding may lie in any one group, but only if it accounts for the sum over all of them.
+    const isRounded = isSameSum(read, whole ? { sum: whole, rounding: 0 } : (all ?? read), this.run);
+    const rounding = isRounded ? factor * read.rounding + this.division.rounding * (all?.sum ?? 0) : 0;
+    const counts = { totals, sum: sumOf(totals), rounding, written: 'counts', unit: 'counts' } as const;
+    return { ...slice, ...counts, slack, blank, isFromShares: Boolean(whole) };
   }
 
   /** `baseSum` is that of all the records, in the sample or in a replicate. */
   of(group: string | undefined, baseSum: number): OwnTargets {
     const { shared } = this.targets;
-    const own = (group !== undefined && this.targets.own.get(group)) || noTargets();
-    const [part, size] = [this.division.parts?.get(group ?? ''), this.division.size ?? baseSum];
+    const own = this.ownOf(group);
+    const part = this.division.parts?.get(group ?? '');
+    const size = part === undefined ? undefined : (this.division.size ?? { sum: baseSum, rounding: 0 });
     if (isEmpty(own) && isEmpty(shared) && part === undefined)
       throw invalid(`groups: there is no target for ${quoted(group ?? '')}, and none that all groups share`);
     const marginsOf = (kind: MarginKind): Map<string, ReadTarget> => {
@@ -152,16 +205,15 @@ export class GroupTargets {
       });
       return new Map(margins.map((margin) => [margin.name, margin]));
     };
-    const stated = own.population ?? (part === undefined ? shared.population : undefined);
-    const population = stated ?? (part === undefined ? undefined : part * size);
-    const source = stated === undefined ? `the group's part of ${figure(size)}` : 'the population';
+    const sum = (part ?? 0) * (size?.sum ?? 0);
     return {
       margins: marginsOf('margins'),
       clusterMargins: marginsOf('clusterMargins'),
       totals: new Map([...shared.totals, ...own.totals]),
       means: new Map([...shared.means, ...own.means]),
-      population:
-        population === undefined ? undefined : { size: population, source: `${source} is ${figure(population)}` },
+      population: size
+        ? { sum, rounding: 0, source: `the group's part of ${figure(size.sum)} is ${figure(sum)}` }
+        : statedSize(own.population ?? shared.population),
     };
   }
 }

@@ -12,9 +12,11 @@ export function fitOfCalibration(
   { name, members }: Group,
   { base, moving }: Calibration,
   weights: Float64Array,
-  linearisation: Linearisation,
+  linearisation: Linearisation | undefined,
   run: JobRun,
 ): Fit {
+  const fit = { group: name, members, weights, arms: [{ from: 0, to: weights.length }] };
+  if (!linearisation) return fit;
   const baseSum = sumOf(base);
   const influences = async (slopes: Float64Array[]): Promise<Influence[]> => {
     const found = slopes.map((own) => ({ own, common: 0 }));
@@ -26,5 +28,5 @@ export function fitOfCalibration(
     });
     return found;
   };
-  return { group: name, members, weights, arms: [{ from: 0, to: weights.length }], influences };
+  return { ...fit, influences };
 }

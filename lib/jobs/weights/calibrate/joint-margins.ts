@@ -1,48 +1,53 @@
 // Shares within groups, given as a joint margin, would pass for counts.
 import type { MarginColumn } from '../../records/levels';
-import { relativeGap } from '../../sums';
+import type { JobRun } from '../../run';
 import type { NamedMargin } from '../../targets/named-margins';
-import { roundsTo, suitsBase, type Base, type Reading } from '../../targets/units';
+import { isSameSum, sumsTo, type Reading, type Sum } from '../../targets/units';
 import { figure, invalid, quoted } from '../../wording';
 
 type Margin = NamedMargin & Reading & { column: MarginColumn };
 
 /** The columns of a joint margin within whose every level it sums to `whole`. */
-function sumsWithin({ column: { columns, parts }, totals }: Margin, whole: number): string[] | undefined {
+function sumsWithin({ column: { columns, parts }, totals }: Margin, whole: number, run: JobRun): string[] | undefined {
   if (columns.length < 2) return undefined;
   const places = [...columns.keys()];
   const choices = [...places.map((k) => [k]), ...places.map((k) => places.filter((other) => other !== k))];
   const found = choices.find((kept) => {
-    const sums = new Map<string, [sum: number, count: number]>();
+    const slices = new Map<string, number[]>();
     totals.forEach((target, level) => {
       const key = kept.map((k) => parts[level][k]).join('\0');
-      const [sum, count] = sums.get(key) ?? [0, 0];
-      sums.set(key, [sum + target, count + 1]);
+      if (!slices.has(key)) slices.set(key, []);
+      slices.get(key)?.push(target);
     });
-    const all = [...sums.values()];
-    return all.length > 1 && all.length < totals.length && all.every(([sum, count]) => roundsTo(sum, count, whole));
+    const isCut = slices.size > 1 && slices.size < totals.length;
+    return isCut && [...slices.values()].every((slice) => sumsTo(Float64Array.from(slice), whole, run));
   });
   return found?.map((k) => columns[k]);
 }
 
-/** Refuses shares within groups that pose as a joint margin. Where they may well be counts, it only says so. */
-export function checkJointMargins(margins: readonly Margin[], population?: number, base?: Base): string[] {
+/** Such a margin stands as counts if the job's size bears it out, or if it holds whole numbers and no size is known. */
+export function checkJointMargins(
+  margins: readonly Margin[],
+  { population, baseSum }: { population?: Sum; baseSum?: number },
+  run: JobRun,
+): void {
   const suspects = margins.flatMap((margin) => {
-    const whole = margin.written !== 'counts' && [1, 100].find((sum) => sumsWithin(margin, sum));
+    const whole = margin.written !== 'counts' && [1, 100].find((sum) => sumsWithin(margin, sum, run));
     return whole ? [{ margin, whole }] : [];
   });
-  const known = margins.filter((margin) => !suspects.some((suspect) => suspect.margin === margin));
-  const sizes = [population ?? NaN, ...known.map(({ sum }) => sum)];
-  return suspects.flatMap(({ margin, whole }) => {
+  const counts = margins.filter((margin) => !margin.whole && !suspects.some((suspect) => suspect.margin === margin));
+  const sizes: Sum[] = population ? [population] : counts;
+  if (sizes.length === 0 && baseSum !== undefined) sizes.push({ sum: baseSum, rounding: 0 });
+  for (const { margin, whole } of suspects) {
     const { label, totals, sum, written } = margin;
-    if (!written && sizes.some((size) => size > 0 && relativeGap(size, sum) < 0.01)) return [];
-    const within = quoted(sumsWithin(margin, whole)?.join(':') ?? '');
+    const areCounts =
+      sizes.length > 0 ? sizes.some((size) => isSameSum(size, margin, run)) : totals.every(Number.isInteger);
+    if (!written && areCounts) continue;
+    const within = quoted(sumsWithin(margin, whole, run)?.join(':') ?? '');
     const finding = `${label} sums to ${whole} within each level of ${within}`;
-    const advice = `For shares within groups, set by to ${within} and give each group's shares under groups`;
-    if (written) throw invalid(`${finding}. ${advice}`);
-    if (totals.every(Number.isInteger) && suitsBase(sum, base) && !sizes.some((size) => size > 2 * sum)) {
-      return [`The ${finding}, and was read as counts. ${advice}.`];
-    }
-    throw invalid(`${finding}. ${advice}. If these are counts, set population to ${figure(sum)}`);
-  });
+    const advice = `For parts within groups, set by to ${within}${written || whole === 1 ? '' : ' and give the unit "percentages"'}`;
+    throw invalid(
+      `${finding}. ${advice}${written ? '' : `. If these are counts of ${figure(sum)} in all, give the unit "counts"`}`,
+    );
+  }
 }

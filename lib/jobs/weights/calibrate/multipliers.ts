@@ -1,23 +1,22 @@
 // Some surveys publish replicates as factors on the base weight, not as weights.
 import type { JobRun } from '../../run';
 import { sumOf } from '../../sums';
+import { areAlike } from '../../targets/units';
+import { figure, invalid } from '../../wording';
 
-/** A few replicates show what all of them are. */
-const MOST_EXAMINED = 10;
+export const REPLICATE_TYPES = ['weights', 'multipliers'] as const;
+export type ReplicateType = (typeof REPLICATE_TYPES)[number];
+
 /** Below this coefficient of variation, base weights are too even to show whether replicates rise with them. */
 const LEAST_SPREAD = 0.1;
 
-const isNear = (a: number, b: number): boolean => a < 2 * b && b < 2 * a;
-
-/** Factors average 1, and unlike weights they are unrelated to the base weights. */
-export async function warnOfMultipliers(
-  all: readonly Float64Array[],
+/** With both over their means, the slope of replicates on the base weights is 1 for weights, and 0 for factors. */
+async function riseWithBase(
+  replicates: readonly Float64Array[],
+  mean: number,
   base: Float64Array,
   run: JobRun,
-): Promise<string[]> {
-  const replicates = all.slice(0, MOST_EXAMINED);
-  const mean = sumOf(replicates.map(sumOf)) / (replicates.length * base.length);
-  if (!isNear(mean, 1)) return [];
+): Promise<boolean> {
   const baseMean = sumOf(base) / base.length;
   const sums = new Float64Array(2);
   for (const replicate of replicates) {
@@ -29,11 +28,22 @@ export async function warnOfMultipliers(
       }
     });
   }
-  const isEven = sums[0] < LEAST_SPREAD ** 2 * replicates.length * base.length;
-  // The slope on the base weights is 1 for weights, and 0 for factors.
-  if (isEven ? isNear(mean, baseMean) : sums[1] / sums[0] > 0.5) return [];
-  return [
-    'Warning: the replicates look like multipliers of the base weight, but were taken as weights. ' +
-      'If they are multipliers, multiply each by the base weight first.',
+  return sums[0] >= LEAST_SPREAD ** 2 * replicates.length * base.length && sums[1] / sums[0] > 0.5;
+}
+
+/** Refuses replicates of no stated type, unless they show that they are weights or the two types come to the same. */
+export async function requireWeights(
+  replicates: readonly Float64Array[],
+  base: Float64Array,
+  run: JobRun,
+): Promise<void> {
+  const [mean, baseMean] = [
+    sumOf(replicates.map(sumOf)) / (replicates.length * base.length),
+    sumOf(base) / base.length,
   ];
+  if (!(mean > 0) || (areAlike(mean, baseMean) && !areAlike(mean, 1))) return;
+  if (areAlike(mean, 1) && base.every((weight) => weight === 1)) return;
+  if (await riseWithBase(replicates, mean, base, run)) return;
+  const finding = `they average ${figure(mean, 3)} beside base weights of ${figure(baseMean, 3)}, and do not rise with those`;
+  throw invalid(`replicates: ${finding}, so they may be multipliers; set replicateType to "multipliers" or "weights"`);
 }

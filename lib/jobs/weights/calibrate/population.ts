@@ -3,11 +3,13 @@ import { listOf } from '../../../core/messages';
 import { agreeOn } from '../../targets/agreement';
 import type { MarginColumn } from '../../records/levels';
 import { layoutOfLevels, type NamedMargin } from '../../targets/named-margins';
-import { doubtsAbout, dwarfsHundred, isFairRoom, type Base, type Reading } from '../../targets/units';
+import { roundingOf } from '../../targets/rounding';
+import { countsOf, type Counts } from '../../targets/scale';
+import { isSameSum, leaderOf, type Base, type Reading, type Sum } from '../../targets/units';
 import type { JobRun } from '../../run';
-import { INDISTINGUISHABLE, RECONCILE_ADVICE, relativeGap, rescaledNote, scaled, sumOf } from '../../sums';
-import { figure, quoted } from '../../wording';
-import type { MarginTargets } from '../reweight/target-sets';
+import { NOISE, relativeGap, scaled, sumOf } from '../../sums';
+import { figure, invalid, quoted } from '../../wording';
+import { LEAST_SLACK, type MarginTargets } from '../reweight/target-sets';
 import { checkJointMargins } from './joint-margins';
 
 /** A margin whose unit has been read. */
@@ -22,8 +24,7 @@ export type ReadTarget = NamedMargin &
 type ReadMargin = ReadTarget & { column: MarginColumn };
 
 /** The sum of the weights, and a clause that says where it comes from. */
-export interface Population {
-  size: number;
+export interface Population extends Sum {
   source: string;
   /** The margin that has this sum. */
   margin?: ReadTarget;
@@ -37,7 +38,7 @@ interface Evidence {
 }
 
 export interface Scale {
-  margins: MarginTargets[];
+  margins: Scaled[];
   /** The sum of the weights, unless it is free. */
   size?: number;
   /** Whether that sum is the base weights'. */
@@ -50,95 +51,83 @@ export interface Scale {
   notes: string[];
 }
 
-/** Sums this close, relatively, were meant to be equal. */
-const ROUNDING = 1e-3;
+/** Records with no value are treated like the rest if their share of the weight, and the others', is within this factor of their share of the records. */
+const FAIR_ROOM = 4;
 
 const sumClause = ({ name, sum, whole, unit }: ReadTarget): string =>
   `${whole ? `the ${unit} of ${quoted(name)} sum` : `margin ${quoted(name)} sums`} to ${figure(sum)}`;
 
-const sizeOf = (margin: ReadTarget): Population => ({ size: margin.sum, source: sumClause(margin), margin });
+const sizeOf = (margin: ReadTarget): Population => ({
+  sum: margin.sum,
+  rounding: margin.rounding,
+  source: sumClause(margin),
+  margin,
+});
 
-/** Of margins that all have slack: the first sum that each can reach, or else the middle of what they can. */
+export function statedSize(sum?: number): Population | undefined {
+  if (sum === undefined) return undefined;
+  return { sum, rounding: roundingOf(Float64Array.of(sum)), source: `the population is ${figure(sum)}` };
+}
+
+/** Of margins that all have slack: the sum that misses the largest and the smallest by one fraction, if each can reach it. */
 function reachableSize(margins: readonly ReadTarget[]): Population {
-  const low = Math.max(...margins.map(({ sum, slack }) => sum * (1 - slack)));
-  const high = Math.min(...margins.map(({ sum, slack }) => sum * (1 + slack)));
-  const first = margins.find(({ sum }) => low > high || (sum >= low && sum <= high));
-  return first ? sizeOf(first) : { size: (low + high) / 2, source: 'it lies within the slack of every margin' };
+  const sums = margins.map(({ sum }) => sum);
+  const even = 2 / (1 / Math.min(...sums) + 1 / Math.max(...sums));
+  const low = Math.max(...margins.map(({ sum, slack }) => sum * (1 - slack) || 0));
+  const high = Math.min(...margins.map(({ sum, slack }) => sum * (1 + slack) || 0));
+  const sum = low <= even && even <= high ? even : (low + high) / 2;
+  return { sum, rounding: 0, source: `the weights must sum to ${figure(sum)}` };
 }
 
 /** The size that margins of counts give, if they give one. */
-export function leadingSize(margins: readonly ReadTarget[], reconcile: boolean): Population | undefined {
-  const amounts = margins.filter(({ whole }) => !whole);
-  // Percentages set the scale only if no margin counts a population that is plainly another.
-  const counts = amounts.filter(({ written, sum }) => written || relativeGap(sum, 100) > 0.5);
-  const leaders = reconcile && counts.some(({ sum }) => dwarfsHundred(sum)) ? counts : amounts;
-  const complete = leaders.filter(({ blank }) => blank === 0);
-  if (complete.length > 0) {
-    const first = complete.find(({ slack }) => reconcile || slack === 0);
-    return first ? sizeOf(first) : reachableSize(complete);
-  }
-  const [largest] = leaders.toSorted((a, b) => b.sum - a.sum);
-  const isEchoed = leaders.length > 1 && leaders.every(({ sum }) => largest.sum - sum <= ROUNDING * largest.sum);
-  return largest && (isEchoed || margins.some(({ unit }) => unit !== 'counts')) ? sizeOf(largest) : undefined;
+export function leadingSize(margins: readonly ReadTarget[], reconcile: boolean, run: JobRun): Population | undefined {
+  const counts = margins.filter(({ whole }) => !whole);
+  const complete = counts.filter(({ blank }) => blank === 0);
+  const firm = leaderOf(
+    complete.filter(({ slack }) => reconcile || slack === 0),
+    run,
+  );
+  if (firm) return sizeOf(firm);
+  const loose = leaderOf(complete, run);
+  if (loose) return complete.every((margin) => isSameSum(margin, loose, run)) ? sizeOf(loose) : reachableSize(complete);
+  // Every margin of counts has missing values, so it takes more to show that one describes everyone.
+  const whole = leaderOf(
+    counts.map((margin) => ({ ...margin, blank: 0 })),
+    run,
+  );
+  if (!whole) return undefined;
+  if (reconcile || (counts.length > 1 && counts.every((margin) => isSameSum(margin, whole, run)))) return sizeOf(whole);
+  return counts.length < margins.length ? sizeOf(counts.reduce((a, b) => (b.sum > a.sum ? b : a))) : undefined;
 }
 
-/** What the margins leave in doubt about the sum of the weights, when no population settles it. */
-function doubtsOnSize(
-  margins: readonly ReadMargin[],
-  found: Population | undefined,
-  { base, reconcile }: Evidence,
-): string[] {
-  const amounts = margins.filter(({ whole }) => !whole);
-  const leader = found?.margin ?? amounts.toSorted((a, b) => b.sum - a.sum).at(0);
-  const doubts = leader ? doubtsAbout(leader, base) : [];
-  const complete = amounts.filter(({ blank }) => blank === 0);
-  const isOpen = !reconcile && complete.every(({ slack }) => slack > 0);
-  if (found && isOpen && complete.some(({ sum }) => relativeGap(sum, found.size) > INDISTINGUISHABLE)) {
-    doubts.push(`The weights sum to ${figure(found.size)}, since ${found.source}; set population for another sum.`);
-  }
-  return doubts;
+/** Whether a margin's counts stop short of the population by a fair part for its exempt records. */
+function leavesRoom(margin: ReadMargin, size: Sum, reconcile: boolean, run: JobRun): boolean {
+  const { blank, sum, whole } = margin;
+  if (whole || blank === 0 || reconcile || isSameSum(margin, size, run)) return false;
+  const room = 1 - sum / size.sum;
+  return FAIR_ROOM * room >= blank && FAIR_ROOM * (1 - room) >= 1 - blank;
 }
 
-/** Whether a margin's counts stop short of the population so as to leave room for its exempt records. */
-function leavesRoom({ blank, sum, unit }: ReadMargin, size: number, reconcile: boolean): boolean {
-  if (unit !== 'counts' || blank === 0) return false;
-  const room = 1 - sum / size;
-  return reconcile ? isFairRoom(room, blank) : room > Math.min(ROUNDING, 0.1 * blank);
-}
+type Scaled = MarginTargets & Counts;
 
-function toScale(margin: ReadMargin, size: number | undefined, reconcile: boolean): MarginTargets {
-  const { name, column, totals: targets, sum, unit, whole, slack } = margin;
-  const roomFor = (totals: Float64Array): Float64Array | undefined => (slack > 0 ? scaled(totals, slack) : undefined);
-  if (size === undefined || leavesRoom(margin, size, reconcile)) {
-    return { name, unit, column, totals: targets, coversAll: false, room: roomFor(targets) };
-  }
-  const expected = whole ?? size;
-  const meant = reconcile && sum > 0 && sum !== expected ? scaled(targets, expected / sum) : targets;
-  const totals = whole ? scaled(meant, size / whole) : meant;
-  const shares = whole ? scaled(meant, 1 / whole) : undefined;
+function toScale(margin: ReadMargin, size: Sum | undefined, reconcile: boolean, run: JobRun): Scaled {
+  const { name, column, unit, whole, slack } = margin;
+  const coversAll = size !== undefined && !leavesRoom(margin, size, reconcile, run);
+  const own = { sum: whole ?? margin.sum, rounding: 0 };
   return {
-    name,
-    unit,
-    column,
-    totals,
-    coversAll: true,
-    shares,
-    size: slack > 0 ? size : undefined,
-    room: roomFor(totals),
+    ...{ name, unit, column, slack, coversAll },
+    ...countsOf(margin, coversAll ? size : own, reconcile),
+    shares: whole && coversAll ? countsOf(margin, { sum: 1, rounding: 0 }, reconcile).totals : undefined,
+    size: coversAll && slack > 0 ? size.sum : undefined,
   };
 }
 
-function noteOn(margin: ReadMargin, { coversAll }: MarginTargets, size: number, reconcile: boolean): string[] {
-  const { name, sum, whole = size, blank } = margin;
-  if (coversAll) {
-    return reconcile && relativeGap(sum, whole) > INDISTINGUISHABLE
-      ? [rescaledNote(`margin ${quoted(name)}`, sum, whole)]
-      : [];
-  }
-  if (isFairRoom(1 - sum / size, blank)) return [];
-  const [records, weight] = [blank, 1 - sum / size].map((part) => figure(100 * part, 4));
-  const shares = `the ${records}% of records that have no value for it get ${weight}% of the weight`;
-  return [`Warning: margin ${quoted(name)} was read as counts, so ${shares}. If it describes everyone, use reconcile.`];
+/** For counts that fall short of the size, but not by a fair part for the records with no value. */
+function noteOnRoom({ label, sum, whole, blank }: ReadMargin, size: number): string[] {
+  if (whole || blank === 0 || sum >= size) return [];
+  const [records, weight] = [blank, 1 - sum / size].map((part) => figure(100 * part, 3));
+  const finding = `That would leave ${weight}% of the weight to the ${records}% of records with no value for ${label}`;
+  return [`${finding}; if that is meant, give them a level and a target of their own.`];
 }
 
 /** Margins that describe the same records must agree on the columns that they share. Changes `scale`. */
@@ -151,7 +140,8 @@ async function agreeOnColumns(
   const alike = new Map<string, number[]>();
   read.forEach(({ column, slack }, k) => {
     const key = column.blankIn.toSorted().join('\0');
-    if (scale.margins[k].coversAll && slack === 0 && !alike.get(key)?.push(k)) alike.set(key, [k]);
+    const isFirm = slack === 0 || slack === LEAST_SLACK;
+    if (scale.margins[k].coversAll && isFirm) alike.set(key, [...(alike.get(key) ?? []), k]);
   });
   for (const members of alike.values()) {
     const { layout, axes } = layoutOfLevels(members.map((k) => read[k].column));
@@ -159,9 +149,13 @@ async function agreeOnColumns(
     const margins = members.map((k, at) => ({
       label: read[k].label,
       axes: axes[at],
+      places: read[k].places,
+      rounding: scale.margins[k].rounding,
       totals: scale.margins[k].exact ?? scale.margins[k].totals,
     }));
     const { targets, exact, slip, notes, contradiction } = await agreeOn(margins, layout, { reconcile }, run);
+    // The search for the least slack deals with margins that still disagree.
+    if (contradiction && read[members[0]].slack > 0) continue;
     if (scale.slip + slip < run.tolerance) {
       scale.slip += slip;
       members.forEach((k, at) => (scale.margins[k].exact = exact[at]));
@@ -187,36 +181,42 @@ export async function settleScale(
   run: JobRun,
 ): Promise<Scale> {
   const { reconcile, base } = evidence;
-  const notes = checkJointMargins(read, evidence.population?.size, base);
-  const stated = evidence.population ?? leadingSize(read, reconcile);
-  const followsBase = !stated && base && read.every(({ whole }) => whole) && (read.length > 0 || !hasTotals);
-  const population = followsBase ? { size: base.sum, source: `the weights must sum to ${base.sum}` } : stated;
-  const doubts = evidence.population ? [] : doubtsOnSize(read, stated, evidence);
-  const margins = read.map((margin) => toScale(margin, population?.size, reconcile));
-  if (!population) return { margins, needsSizeRow: false, slip: 0, notes: [...notes, ...doubts] };
+  checkJointMargins(read, { population: evidence.population, baseSum: base?.isGiven ? base.sum : undefined }, run);
+  const stated = evidence.population ?? leadingSize(read, reconcile, run);
+  const open = read.find(({ whole }) => !whole);
+  if (base && !stated && open) {
+    const finding = `${sumClause(open)}, which may or may not count the records that have no value for it`;
+    throw invalid(`${finding}; set population to ${figure(open.sum)} if it does, or else to the size with them`);
+  }
+  const followsBase = !stated && base && (read.length > 0 || !hasTotals);
+  const population = followsBase
+    ? { sum: base.sum, rounding: 0, source: `the weights must sum to ${base.sum}` }
+    : stated;
+  const margins = read.map((margin) => toScale(margin, population, reconcile, run));
+  const notes = margins.flatMap((margin) => margin.notes);
+  if (!population) return { margins, needsSizeRow: false, slip: 0, notes };
 
-  const { size, source } = population;
+  const { sum: size, source } = population;
   const sums = margins.map(({ totals }) => sumOf(totals));
   const covering = [...margins.keys()].filter((k) => margins[k].coversAll);
   const odd = covering.filter((k) => Math.abs(sums[k] - size) > read[k].slack * sums[k] && run.differ(sums[k], size));
   const exact = covering.filter((k) => !odd.includes(k) && read[k].slack === 0);
-  notes.push(...read.flatMap((margin, k) => (odd.includes(k) ? [] : noteOn(margin, margins[k], size, reconcile))));
   const scale: Scale = { margins, size, followsBase, needsSizeRow: exact.length === 0, slip: 0, notes };
   if (odd.length > 0) {
     const against = (k: number): string => (read[k].whole ? `${read[k].unit} must sum to ${read[k].whole}` : source);
     const clauses = odd.map((k) => sumClause(read[k]));
-    const message = `${listOf(clauses)}, but ${listOf([...new Set(odd.map(against))])}. ${RECONCILE_ADVICE}`;
-    const largest = { sum: Math.max(size, ...sums), isGiven: true };
-    notes.push(...read.flatMap((margin) => doubtsAbout(margin, largest)));
+    const message = `${listOf(clauses)}, but ${listOf([...new Set(odd.map(against))])}.`;
+    notes.push(...odd.flatMap((k) => noteOnRoom(read[k], size)));
     // Every record counts once in each of the two, so their difference is zero for any weights.
     const sign = Math.sign(sums[odd[0]] - size);
     const rows = margins.map(({ totals }, k) => totals.map(() => (k === odd[0] ? sign : k === exact[0] ? -sign : 0)));
     return { ...scale, contradiction: { message, rows: [...rows, [-sign]] } };
   }
-  notes.push(...doubts);
+  if (stated && !evidence.population && !stated.margin)
+    notes.push(`The weights sum to ${figure(size)}, between the margins' sums; set population for another sum.`);
   for (const k of exact) {
     const gap = relativeGap(sums[k], size);
-    if (gap < 1e-13 || gap >= run.tolerance) continue;
+    if (gap < NOISE || gap >= run.tolerance) continue;
     margins[k].exact = scaled(margins[k].totals, size / sums[k]);
     scale.slip = Math.max(scale.slip, gap);
   }

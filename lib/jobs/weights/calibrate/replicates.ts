@@ -6,13 +6,14 @@ import { limitsOf } from '../reweight/bounds';
 import { readWeights } from '../../records/columns';
 import { gather, scatter, type Group } from '../../records/groups';
 import type { GroupOutcome } from '../reweight/outcome';
+import { reweightWithLeastSlack } from '../reweight/least-slack';
 import { describePart, mapParts, overall, overallOfGroups, type Part } from '../reweight/parts';
 import type { Records } from '../../records/records';
 import type { Reweighter } from '../reweight/reweight';
 import type { Settings } from '../reweight/settings';
 import type { PartDiagnostic, ReplicateDiagnostic } from '../types';
 import type { Calibrations } from './calibration';
-import { warnOfMultipliers } from './multipliers';
+import { requireWeights, type ReplicateType } from './multipliers';
 
 export interface CalibratedGroup {
   reweighter: Reweighter;
@@ -29,22 +30,41 @@ interface FullSample {
 export interface Replicates {
   weights: Record<string, Float64Array>;
   parts: Part[];
-  notes: string[];
+  /** The most that any of them needed, under `slack: 'least'`. */
+  slack: number;
   diagnostics: ReplicateDiagnostic[];
 }
 
-export async function calibrateReplicates(
+/** The base weights of each replicate. */
+export async function readReplicates(
   records: Records,
   names: readonly string[],
-  { groups, bounds, base: sampleBase }: Settings,
+  type: ReplicateType | undefined,
+  { base }: Settings,
+  run: JobRun,
+): Promise<Float64Array[]> {
+  const columns = await readWeights(records, 'replicates', names, run);
+  if (!type) await requireWeights(columns, base, run);
+  for (const column of type === 'multipliers' ? columns : []) {
+    await run.inSlices(base.length, (from, to) => {
+      for (let i = from; i < to; i++) column[i] *= base[i];
+    });
+  }
+  return columns;
+}
+
+/** Each of `columns` is overwritten by its weights. */
+export async function calibrateReplicates(
+  names: readonly string[],
+  columns: Float64Array[],
+  { groups, bounds, dropped }: Settings,
   { calibrations, calibrated, outcomes }: FullSample,
   run: JobRun,
 ): Promise<Replicates> {
-  // All are read first, so that a bad cell is refused before any solve. Each is then overwritten by its weights.
-  const columns = await readWeights(records, 'replicates', names, run);
-  const warnings = await warnOfMultipliers(columns, sampleBase, run);
+  let slack = 0;
   const ofGroups: PartDiagnostic[][] = [];
   const parts = await mapParts([...names.keys()], async (k): Promise<Part> => {
+    for (const i of dropped) columns[k][i] = 0;
     const replicate = { weights: columns[k], sum: sumOf(columns[k]) };
     const own = [];
     for (const [at, group] of groups.entries()) {
@@ -53,7 +73,9 @@ export async function calibrateReplicates(
       const { base, size } = posed ?? { base: gather(columns[k], group.members), size: full.size };
       const reweighter = posed ? full.reweighter.withTargets(posed.weighting) : full.reweighter;
       const limits = bounds && (await limitsOf(base, bounds, size, run));
-      const { verdict, notes, weights } = await reweighter.reweight({ base, limits });
+      const { verdict, notes, weights, slack: needed } = await reweightWithLeastSlack(reweighter, { base, limits });
+      slack = Math.max(slack, needed ?? 0);
+      if (needed) notes.push(`Targets that conflict were relaxed, by ${needed} at most.`);
       if (group.members) scatter(weights, group.members, columns[k]);
       else columns[k] = weights;
       own.push({ name: outcomes[at].name, verdict, notes, targets: outcomes[at].targets });
@@ -64,7 +86,7 @@ export async function calibrateReplicates(
   });
   const weights = Object.fromEntries(names.map((name, k) => [name, columns[k]]));
   const diagnostics = parts.map((part, k) => ({ ...describePart(part), ...(ofGroups[k] && { groups: ofGroups[k] }) }));
-  return { weights, parts, notes: warnings, diagnostics };
+  return { weights, parts, slack, diagnostics };
 }
 
 /** The full sample's verdict, unless it is optimal and a replicate's is not. */

@@ -1,12 +1,20 @@
 // Checks the targets of a calibration.
 import { checkFields, checkNumber, FINITE, NON_NEGATIVE, POSITIVE } from '../../../validate/fields';
 import { checkEntries, checkTargets } from '../../checks';
+import type { Records } from '../../records/records';
 import { invalid, quoted } from '../../wording';
 import { checkMargins, type NamedMargin } from '../../targets/named-margins';
 import { WEIGHTING_FIELDS } from '../reweight/settings';
 
 const TARGET_FIELDS = ['margins', 'totals', 'means', 'population', 'clusterMargins'];
-export const CALIBRATE_FIELDS = [...TARGET_FIELDS, ...WEIGHTING_FIELDS, 'groups', 'replicates', 'reconcile'];
+export const CALIBRATE_FIELDS = [
+  ...TARGET_FIELDS,
+  ...WEIGHTING_FIELDS,
+  'groups',
+  'replicates',
+  'replicateType',
+  'reconcile',
+];
 
 export const MARGIN_KINDS = ['margins', 'clusterMargins'] as const;
 export type MarginKind = (typeof MARGIN_KINDS)[number];
@@ -17,18 +25,23 @@ export interface Targets extends Record<MarginKind, Map<string, NamedMargin>> {
   population?: number;
 }
 
-function checkOwnTargets(prefix: string, fields: Record<string, unknown>): Targets {
+function checkOwnTargets(prefix: string, fields: Record<string, unknown>, records: Records): Targets {
   const { population } = fields;
   return {
-    margins: checkMargins(`${prefix}margins`, fields.margins, NON_NEGATIVE),
-    clusterMargins: checkMargins(`${prefix}clusterMargins`, fields.clusterMargins, NON_NEGATIVE),
+    margins: checkMargins(`${prefix}margins`, fields.margins, records, NON_NEGATIVE),
+    clusterMargins: checkMargins(`${prefix}clusterMargins`, fields.clusterMargins, records, NON_NEGATIVE),
     totals: checkTargets(`${prefix}totals`, fields.totals ?? {}, FINITE),
     means: checkTargets(`${prefix}means`, fields.means ?? {}, FINITE),
     population: population === undefined ? undefined : checkNumber(`${prefix}population`, population, POSITIVE),
   };
 }
 
-export const noTargets = (): Targets => checkOwnTargets('', {});
+export const noTargets = (): Targets => ({
+  margins: new Map(),
+  clusterMargins: new Map(),
+  totals: new Map(),
+  means: new Map(),
+});
 
 export const variablesOf = ({ margins, clusterMargins, totals, means }: Targets): string[] =>
   [margins, clusterMargins, totals, means].flatMap((byName) => [...byName.keys()]);
@@ -42,12 +55,12 @@ export interface AllTargets {
   own: Map<string, Targets>;
 }
 
-export function checkCalibrationTargets(fields: Record<string, unknown>): AllTargets {
-  const shared = checkOwnTargets('', fields);
+export function checkCalibrationTargets(fields: Record<string, unknown>, records: Records): AllTargets {
+  const shared = checkOwnTargets('', fields, records);
   const own = new Map<string, Targets>();
   for (const [name, value] of checkEntries('groups', fields.groups ?? {}, 'targets')) {
     const place = `groups[${quoted(name)}]`;
-    own.set(name, checkOwnTargets(`${place}.`, checkFields(place, value, TARGET_FIELDS)));
+    own.set(name, checkOwnTargets(`${place}.`, checkFields(place, value, TARGET_FIELDS), records));
   }
   const all = [shared, ...own.values()];
   if (own.size > 0 && fields.by === undefined) throw invalid('groups: needs by, the column that tells them apart');

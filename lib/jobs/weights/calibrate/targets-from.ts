@@ -2,7 +2,7 @@ import { checkFields } from '../../../validate/fields';
 import { checkNames, checkText } from '../../checks';
 import { JobRun } from '../../run';
 import { scaled, sumOf } from '../../sums';
-import { invalid, quoted } from '../../wording';
+import { invalid, quoted, quotedList } from '../../wording';
 import { checkMissing, readBaseWeights, readLevels, readNumbers, type LevelColumn } from '../../records/columns';
 import { gather, gatherLevels, positionsByCode, type Group } from '../../records/groups';
 import { requireOneSpelling } from '../../records/spelling';
@@ -18,6 +18,21 @@ interface Reference {
   margins: Map<string, LevelColumn>;
   means: Map<string, Float64Array>;
   weights: Float64Array;
+}
+
+/** As survey files and this package name their weights. */
+const WEIGHT_NAME = /weight|wgt|wght|gewicht|^(pw|w|wt)$|(^|_)wt|wt$/i;
+
+/** Refuses to pass over a column that may hold the reference's weights. `used` are the margins and means. */
+export function requireWeightChoice(weight: unknown, columns: readonly string[], used: readonly string[]): void {
+  const others = columns.filter(
+    (name) => !used.some((variable) => variable === name || variable.split(':').includes(name)),
+  );
+  const likely = weight === undefined ? others.filter((name) => WEIGHT_NAME.test(name)) : [];
+  if (likely.length === 0) return;
+  throw invalid(
+    `the reference has ${quotedList(likely)}, which may hold its weights; set weight to that column, or to 1 for none`,
+  );
 }
 
 const sorted = (entries: (readonly [string, number])[]): Record<string, number> =>
@@ -99,9 +114,10 @@ export async function targetsFrom(data: Data, spec: ReferenceSpec & ReferenceOpt
   const [margins, means] = ['margins', 'means'].map((place) => checkNames(place, fields[place] ?? []));
   if (margins.length + means.length === 0) throw invalid('targetsFrom: expected margins or means, got no column');
   const unit = checkUnit('unit', fields.unit);
+  requireWeightChoice(fields.weight, records.columnNames(), [...margins, ...means]);
   const wanted = new Map(margins.map((name) => [name, new Map<string, number>()]));
   const reference: Reference = {
-    weights: await readBaseWeights(records, 'weight', fields.weight, run),
+    weights: await readBaseWeights(records, 'weight', fields.weight === 1 ? undefined : fields.weight, run),
     margins: await readMarginColumns(records, wanted, 'exempt', run),
     means: new Map(),
   };

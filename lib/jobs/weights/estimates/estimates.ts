@@ -19,8 +19,8 @@ export interface Fit {
   weights: Float64Array;
   /** Where each arm lies among those records. The treated come first, and a calibration has one, without a name. */
   arms: { name?: string; from: number; to: number }[];
-  /** Each of `slopes` is the derivative of an estimate by the weights, and is overwritten. */
-  influences(slopes: Float64Array[]): Promise<Influence[]>;
+  /** Each of `slopes` is the derivative of an estimate by the weights, and is overwritten. Absent if there are no standard errors. */
+  influences?(slopes: Float64Array[]): Promise<Influence[]>;
 }
 
 export interface Fits {
@@ -41,6 +41,9 @@ const BATCH_ENTRIES = 1 << 23;
 /** As many right-hand sides as one call of the addon takes, with room to spare. */
 const MOST_SLOPES = 1 << 12;
 
+/** A record with less than this share of its arm's mean weight has been forced to zero, to the solver's tolerance. */
+const LEAST_CARRIED = 1e-6;
+
 type Mean = Pick<ValueTally, 'mean' | 'weight'>;
 
 /** One quantity's mean in each arm. Its influences are in units of `scale`, so that their squares cannot overflow. */
@@ -48,6 +51,8 @@ interface Means {
   name: string;
   scale: number;
   arms: Mean[];
+  /** For each arm, 1 for each record that has a value and some weight. */
+  carriers: Uint8Array[];
 }
 
 function pooled(means: readonly Mean[]): Mean {
@@ -81,6 +86,15 @@ async function slopesOf({ arms }: Fit, values: Float64Array, means: Means, run: 
   return slopes;
 }
 
+function carriersOf({ arms, weights }: Fit, values: Float64Array): Uint8Array[] {
+  return arms.map(({ from, to }) => {
+    const marks = new Uint8Array(values.length);
+    const least = (LEAST_CARRIED * sumOf(weights.subarray(from, to))) / (to - from);
+    for (let i = from; i < to; i++) marks[i] = Number(weights[i] > least && !Number.isNaN(values[i]));
+    return marks;
+  });
+}
+
 async function difference(left: Influence, right: Influence, run: JobRun): Promise<Influence> {
   const own = left.own.slice();
   await addScaled(-1, right.own, own, run);
@@ -97,20 +111,31 @@ class Scope implements Findings {
     readonly errors: ReturnType<StandardErrors['within']>,
   ) {}
 
-  /** `influences` has an entry for each arm. */
-  async add({ name, scale, arms: means }: Means, influences: readonly Influence[], run: JobRun): Promise<void> {
+  /** `influences` has an entry for each arm, or none. */
+  async add(
+    { name, scale, arms: means, carriers }: Means,
+    influences: readonly Influence[],
+    run: JobRun,
+  ): Promise<void> {
     const { group, arms } = this.fit;
     const label = { name, ...(group !== undefined && { group }) };
-    const figures = async (value: number, influence: Influence): Promise<Omit<Estimate, 'name'>> => ({
-      value,
-      standardError: Number.isNaN(value) ? NaN : scale * (await this.errors.of(influence)),
-    });
+    const supports = carriers.map((marks) => this.errors.supportOf([marks]));
+    // A variance shows only between two units of one stratum.
+    const hasError = (k: number): boolean => influences.length > 0 && supports[k].degreesOfFreedom > 0;
+    const errorOf = async (influence: Influence): Promise<number> => scale * (await this.errors.of(influence));
     for (const [k, { name: arm }] of arms.entries()) {
-      const own = await figures(means[k].mean, influences[k]);
-      this.estimates.push({ ...label, ...(arm !== undefined && { arm }), ...own });
+      const own = { value: means[k].mean, standardError: hasError(k) ? await errorOf(influences[k]) : NaN };
+      this.estimates.push({ ...label, ...(arm !== undefined && { arm }), ...own, ...supports[k] });
       if (k === 0) continue;
-      const effect = await figures(means[0].mean - means[k].mean, await difference(influences[0], influences[k], run));
-      this.effects.push({ ...label, arm: arms[0].name ?? '', against: arm ?? '', ...effect });
+      this.effects.push({
+        ...label,
+        arm: arms[0].name ?? '',
+        against: arm ?? '',
+        value: means[0].mean - means[k].mean,
+        standardError:
+          hasError(0) && hasError(k) ? await errorOf(await difference(influences[0], influences[k], run)) : NaN,
+        ...this.errors.supportOf([carriers[0], carriers[k]]),
+      });
     }
   }
 }
@@ -131,11 +156,24 @@ async function tallyOf(quantity: Quantity, fits: readonly Fit[], wholeSize: numb
       tallies[g].push(await tallyValues(values[g].subarray(from, to), weights.subarray(from, to), run));
   }
   const largest = tallies.flat().reduce((size, { least, most }) => Math.max(size, -least, most), 0);
-  const meansOf = (arms: Mean[]): Means => ({ name: quantity.name, scale: largest || 1, arms });
-  const groups = tallies.map(meansOf);
+  const meansOf = (arms: Mean[], carriers: Uint8Array[]): Means => ({
+    name: quantity.name,
+    scale: largest || 1,
+    arms,
+    carriers,
+  });
+  const groups = tallies.map((arms, g) => meansOf(arms, carriersOf(fits[g], values[g])));
   if (wholeSize === 0) return { values, groups };
-  const means = meansOf(fits[0].arms.map((_, k) => pooled(tallies.map((arms) => arms[k]))));
-  const influences = means.arms.map(() => ({ own: new Float64Array(wholeSize), common: 0 }));
+  const carriers = fits[0].arms.map((_, k) => {
+    const marks = new Uint8Array(wholeSize);
+    fits.forEach(({ members }, g) => scatter(groups[g].carriers[k], members, marks));
+    return marks;
+  });
+  const means = meansOf(
+    fits[0].arms.map((_, k) => pooled(tallies.map((arms) => arms[k]))),
+    carriers,
+  );
+  const influences = fits[0].influences ? means.arms.map(() => ({ own: new Float64Array(wholeSize), common: 0 })) : [];
   return { values, groups, whole: { means, influences, commons: means.arms.map(() => []) } };
 }
 
@@ -146,7 +184,7 @@ async function estimateGroup(fit: Fit, g: number, tallies: Tally[], scope: Scope
     slopes.push(...(await slopesOf(fit, values[g], groups[g], run)));
     if (whole) slopes.push(...(await slopesOf(fit, values[g], whole.means, run)));
   }
-  const influences = await fit.influences(slopes);
+  const influences = (await fit.influences?.(slopes)) ?? [];
   for (const { groups, whole } of tallies) {
     await scope.add(groups[g], influences.splice(0, fit.arms.length), run);
     whole?.influences.forEach(({ own }, k) => {
@@ -157,14 +195,15 @@ async function estimateGroup(fit: Fit, g: number, tallies: Tally[], scope: Scope
   }
 }
 
-function warningsOn(fits: readonly Fit[], scopes: readonly Scope[], { estimates }: Findings): string[] {
-  const lone = fits.flatMap(({ group }, g) => (group !== undefined && scopes[g].errors.units === 1 ? [group] : []));
-  const blank = [...new Set(estimates.filter(({ value }) => Number.isNaN(value)).map(({ name }) => name))];
+function notesOn({ estimates }: Findings): string[] {
+  const namesOf = (some: readonly Estimate[]): string => quotedList([...new Set(some.map(({ name }) => name))]);
+  const blank = estimates.filter(({ value }) => Number.isNaN(value));
+  const lone = estimates.filter(({ value, degreesOfFreedom }) => !Number.isNaN(value) && degreesOfFreedom === 0);
   return [
-    lone.length > 0 && `Warning: the standard errors of ${quotedList(lone)} rest on one unit, and say nothing.`,
-    blank.length > 0 &&
-      `Warning: some estimates of ${quotedList(blank)} are missing, as no weighted record has a value.`,
-  ].filter((warning) => warning !== false);
+    lone.length > 0 &&
+      `Some estimates of ${namesOf(lone)} have no standard error, as they rest on one unit in each stratum.`,
+    blank.length > 0 && `Some estimates of ${namesOf(blank)} are missing, as no weighted record has a value.`,
+  ].filter((note) => note !== false);
 }
 
 /** Those of the whole sample come first, and then each group's. */
@@ -194,5 +233,5 @@ export async function estimate(
   }
   const all = whole ? [whole, ...scopes] : scopes;
   const findings = { estimates: all.flatMap((own) => own.estimates), effects: all.flatMap((own) => own.effects) };
-  return { ...findings, notes: warningsOn(fits, scopes, findings) };
+  return { ...findings, notes: notesOn(findings) };
 }

@@ -12,7 +12,7 @@ import { dot } from '../../sums';
 import type { Bounds } from '../reweight/bounds';
 import type { Design } from '../reweight/design';
 import type { Solution } from '../reweight/reweight';
-import type { TargetSet } from '../reweight/target-sets';
+import type { Rows, TargetSet } from '../reweight/target-sets';
 
 export interface Response {
   /** dθ/d ln base for each record, with the targets fixed. */
@@ -40,8 +40,8 @@ function addTransposed(A: Design, y: Float64Array, factor: number, z: Float64Arr
 }
 
 export class Linearisation {
-  /** Each set's first row, and where its sample begins and ends. */
-  private readonly places = new Map<TargetSet, { row: number; from: number; to: number }>();
+  /** By a set's names: its rows as they were solved, the first of them, and where its sample begins and ends. */
+  private readonly places = new Map<TargetSet['names'], { rows: Rows[]; row: number; from: number; to: number }>();
 
   /** Bounds that multiply the base weights move with them, and no others do. */
   private readonly hasFixedBounds: boolean;
@@ -55,7 +55,7 @@ export class Linearisation {
     let [row, from] = [0, 0];
     for (const { count, sets } of solution.weighting.samples) {
       for (const set of sets) {
-        this.places.set(set, { row, from, to: from + count });
+        this.places.set(set.names, { rows: set.rows, row, from, to: from + count });
         row += set.rows.length * set.names.length;
       }
       from += count;
@@ -129,8 +129,9 @@ export class Linearisation {
   /** For each of a set's targets, the sum of `value` over its rows. */
   private overRows(set: TargetSet, value: (row: number, end: number) => number): Float64Array {
     const [sums, { u }] = [new Float64Array(set.names.length), this.solution];
-    let row = this.places.get(set)?.row ?? NaN;
-    for (const { lower, upper } of set.rows) {
+    const place = this.places.get(set.names);
+    let row = place?.row ?? NaN;
+    for (const { lower, upper } of place?.rows ?? []) {
       for (let k = 0; k < sums.length; k++, row++) {
         if (u[row] !== 0 || lower[k] === upper[k]) sums[k] += value(row, u[row] < 0 ? upper[k] : lower[k]);
       }
@@ -153,7 +154,7 @@ export class Linearisation {
   /** The derivatives of θ as the entries of each target's rows rise at these `rates`, one for each record of its sample. */
   byEntries({ byRow, byPrice }: Response, set: TargetSet, rates: Float64Array): Float64Array {
     const { u, weights } = this.solution;
-    const { from, to } = this.places.get(set) ?? {};
+    const { from, to } = this.places.get(set.names) ?? {};
     const [priced, weighed] = [byPrice, weights].map((values) => dot(rates, values.subarray(from, to)));
     return this.overRows(set, (row) => u[row] * priced - byRow[row] * weighed);
   }

@@ -1,6 +1,6 @@
 // Reads what is to be estimated. The share of a level is the mean of its indicator, so everything is a mean.
 import { checkNames } from '../../checks';
-import { MISSING } from '../../records/columns';
+import { MISSING, type LevelColumn, type NumberColumn } from '../../records/columns';
 import { isIndicator, readFeature } from '../../records/features';
 import type { Records } from '../../records/records';
 import type { JobRun } from '../../run';
@@ -12,19 +12,22 @@ export interface Quantity extends OutcomeDiagnostic {
   values(): Float64Array;
 }
 
+export interface Outcomes {
+  quantities: Quantity[];
+  /** By name. */
+  columns: Map<string, LevelColumn | NumberColumn>;
+}
+
 /** A column with more levels than this holds names or free text. */
 const MOST_LEVELS = 1000;
 
-export async function readOutcomes(
-  records: Records,
-  fields: Record<string, unknown>,
-  run: JobRun,
-): Promise<Quantity[]> {
+export async function readOutcomes(records: Records, fields: Record<string, unknown>, run: JobRun): Promise<Outcomes> {
   const categorical = checkNames('categorical', fields.categorical ?? []);
-  const quantities: Quantity[] = [];
+  const { quantities, columns }: Outcomes = { quantities: [], columns: new Map() };
   for (const name of checkNames('outcomes', fields.outcomes ?? [])) {
     const settings = { isCategorical: categorical.includes(name), rule: 'exempt' } as const;
     const column = await readFeature(records, 'outcome', name, settings, run);
+    columns.set(name, column);
     const known = records.count - column.missing;
     if ('values' in column) {
       const unit = isIndicator(column.values) ? 'shares' : 'mean';
@@ -46,5 +49,5 @@ export async function readOutcomes(
       quantities.push({ name: `${name} = ${level}`, unit: 'shares', records: known, values });
     });
   }
-  return quantities;
+  return { quantities, columns };
 }

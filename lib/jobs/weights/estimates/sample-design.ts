@@ -96,6 +96,31 @@ export const unitTotals = async (
   run: JobRun,
 ): Promise<Float64Array> => (unitOf ? levelTotals(unitOf, units, values, run) : values);
 
+/** What an estimate rests on. */
+export interface Support {
+  records: number;
+  /** The units that carry it, less the strata that they lie in. */
+  degreesOfFreedom: number;
+}
+
+/** Each of `carriers` has a 1 for the records that carry the estimate, and no record is in two. */
+export function supportOf({ unitOf, strata, units }: Domain, carriers: readonly Uint8Array[]): Support {
+  const carries = new Uint8Array(units);
+  let [records, degreesOfFreedom] = [0, 0];
+  for (const marks of carriers) {
+    for (let i = 0; i < marks.length; i++) {
+      records += marks[i];
+      carries[unitOf ? unitOf[i] : i] |= marks[i];
+    }
+  }
+  for (const { from, to } of strata) {
+    let count = 0;
+    for (let unit = from; unit < to; unit++) count += carries[unit];
+    degreesOfFreedom += Math.max(0, count - 1);
+  }
+  return { records, degreesOfFreedom };
+}
+
 /** The units outside the domain have totals of 0. */
 export function varianceOf({ strata }: Domain, totals: Float64Array): number {
   let variance = 0;

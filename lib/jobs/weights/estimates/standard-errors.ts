@@ -2,7 +2,15 @@
 import { gather } from '../../records/groups';
 import type { JobRun } from '../../run';
 import { dot, scaled, sumOf } from '../../sums';
-import { covarianceWeights, domainsOf, unitTotals, varianceOf, type Domain } from './sample-design';
+import {
+  covarianceWeights,
+  domainsOf,
+  supportOf,
+  unitTotals,
+  varianceOf,
+  type Domain,
+  type Support,
+} from './sample-design';
 
 /** The derivatives of an estimate by the logarithms of the base weights. */
 export interface Influence {
@@ -31,7 +39,10 @@ export class StandardErrors {
   }
 
   /** For estimates from the records at `members`, in time that grows with those alone. */
-  within(members?: Int32Array): { units: number; of(influence: Influence): Promise<number> } {
+  within(members?: Int32Array): {
+    supportOf(carriers: readonly Uint8Array[]): Support;
+    of(influence: Influence): Promise<number>;
+  } {
     const domain = this.domainOf(members);
     const of = async ({ own, common }: Influence): Promise<number> => {
       const totals = await unitTotals(domain, own, this.run);
@@ -41,6 +52,6 @@ export class StandardErrors {
       const covariance = dot(totals, gather(shares.covariances, domain.inSample));
       return Math.sqrt(Math.max(0, variance + 2 * common * covariance + common ** 2 * shares.variance));
     };
-    return { units: domain.units, of };
+    return { supportOf: (carriers) => supportOf(domain, carriers), of };
   }
 }

@@ -4,8 +4,9 @@ import { listOf } from '../../../core/messages';
 import { checkChoice, checkNumber, NON_NEGATIVE } from '../../../validate/fields';
 import type { Design } from './design';
 import { countWeighted } from '../../records/tally';
+import type { Remedy } from '../../remedies';
 import type { JobRun } from '../../run';
-import { sumOf } from '../../sums';
+import { NOISE, relativeGap, sumOf } from '../../sums';
 import { figure, invalid, quoted } from '../../wording';
 
 export interface Limits {
@@ -92,20 +93,24 @@ export function countAtBounds(weights: Float64Array, { xLower, xUpper }: Limits)
 }
 
 /** For a failed run: bounds on the base weights are often meant for the mean weight. */
-export function adviceOnBounds(
-  bounds: Bounds,
-  base: Float64Array,
-  size: number | undefined,
-  hasBase: boolean,
-): string[] {
+export function noteOnBounds(bounds: Bounds, base: Float64Array, size: number | undefined, hasBase: boolean): string[] {
   const growth = (size ?? NaN) / sumOf(base);
-  if (bounds.on !== 'base' || (hasBase && !(growth < bounds.low || growth > bounds.high))) return [];
+  // With no base weights and a mean weight of 1, the two kinds of bounds are the same.
+  const mayBeMeant = hasBase
+    ? growth < bounds.low || growth > bounds.high
+    : !(relativeGap(growth, 1) <= NOISE && growth > 0);
+  if (bounds.on !== 'base' || !mayBeMeant) return [];
   const fact = hasBase
     ? 'The bounds multiply the base weights'
     : 'With no baseWeight the base is 1, and the bounds multiply that';
   const need = Number.isFinite(growth) ? `; the weights must be ${figure(growth, 4)} times the base on average` : '';
-  return [`${fact}${need}. Set boundsOn to "mean" for bounds on each weight over the mean weight.`];
+  return [`${fact}${need}.`];
 }
+
+export const BOUNDS_ON_MEAN: Remedy = {
+  fields: { boundsOn: 'mean' },
+  advice: 'Set boundsOn to "mean" for bounds on each weight over the mean weight.',
+};
 
 /** In place. */
 export function clip(weights: Float64Array, limits?: Limits): Float64Array {

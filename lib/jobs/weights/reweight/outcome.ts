@@ -3,10 +3,11 @@ import type { JobRun, Verdict } from '../../run';
 import type { TargetDiagnostic } from '../../types';
 import { countAtBounds } from './bounds';
 import type { Group } from '../../records/groups';
+import { reweightWithLeastSlack } from './least-slack';
 import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts';
 import { Reweighter, type Solution, type Start, type Weighting } from './reweight';
 import { describeWeights, type Description } from './spread';
-import { warningsOn } from './warnings';
+import { refuseBlanksTakingMost, warningsOn } from './warnings';
 import type { VariableDiagnostic, WeightingDiagnostics } from '../types';
 
 export interface GroupOutcome extends Part {
@@ -15,6 +16,8 @@ export interface GroupOutcome extends Part {
   targets: TargetDiagnostic[];
   variables: VariableDiagnostic[];
   description: Description;
+  /** Under `slack: 'least'`, the least that serves every target. */
+  slack?: number;
   atBounds?: WeightingDiagnostics['atBounds'];
 }
 
@@ -27,7 +30,7 @@ export async function weighGroup(
   run: JobRun,
 ): Promise<{ outcome: GroupOutcome; reweighter: Reweighter; solution?: () => Promise<Solution> }> {
   const reweighter = new Reweighter(weighting, run);
-  const { verdict, notes, weights, solution } = await reweighter.reweight(start);
+  const { verdict, notes, weights, solution, slack, slacks } = await reweightWithLeastSlack(reweighter, start);
   const variables = await reweighter.describeVariables();
   const description = await describeWeights(weights, start.base, run);
   let offset = 0;
@@ -35,16 +38,19 @@ export async function weighGroup(
     const [own, base] = [weights, start.base].map((all) => all.subarray(offset, offset + count));
     if (verdict.status === 'optimal') {
       const described = count === weights.length ? description : await describeWeights(own, base, run);
-      notes.push(...(await warningsOn(subjects[k], { weights: own, base, ...described }, sets, run)));
+      await refuseBlanksTakingMost(subjects[k], { weights: own, base }, sets, run);
+      notes.push(...(await warningsOn(subjects[k], { weights: own, base, ...described }, run)));
     }
     offset += count;
   }
   const targets = await reweighter.measure(start.base, weights);
+  for (const [k, own] of slacks?.entries() ?? [])
+    if (own > 0 && run.differ(targets[k].after, targets[k].target)) targets[k].slack = own;
   const atBounds = start.limits && countAtBounds(weights, start.limits);
   return {
     reweighter,
     solution,
-    outcome: { name, verdict, notes, weights, targets, variables, description, atBounds },
+    outcome: { name, verdict, notes, weights, targets, variables, description, slack, atBounds },
   };
 }
 
@@ -52,6 +58,8 @@ export interface Summary {
   verdict: Verdict;
   notes: string[];
   diagnostics: Omit<WeightingDiagnostics, 'notes'>;
+  /** The most that any group needed, under `slack: 'least'`. */
+  slack: number;
 }
 
 /** `weights` and `base` are those of the reweighted records of all the groups. */
@@ -74,11 +82,12 @@ export async function summarize(
       outcomes.reduce((sum, { atBounds }) => sum + (atBounds?.[end] ?? 0), 0);
     diagnostics.atBounds = { low: count('low'), high: count('high') };
   }
-  if (!groups[0].members) return { verdict: outcomes[0].verdict, notes: outcomes[0].notes, diagnostics };
+  const slack = outcomes.reduce((most, outcome) => Math.max(most, outcome.slack ?? 0), 0);
+  if (!groups[0].members) return { verdict: outcomes[0].verdict, notes: outcomes[0].notes, diagnostics, slack };
   diagnostics.groups = outcomes.map((outcome, k) => ({
     ...describePart(outcome),
     records: groups[k].members?.length ?? 0,
     effectiveSampleSize: outcome.description.after.effectiveSampleSize,
   }));
-  return { verdict: overallOfGroups(outcomes), notes: notesOfGroups(outcomes), diagnostics };
+  return { verdict: overallOfGroups(outcomes), notes: notesOfGroups(outcomes), diagnostics, slack };
 }

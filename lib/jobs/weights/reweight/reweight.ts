@@ -1,10 +1,10 @@
 // Finds the weights nearest to the base weights that meet a set of targets. Calibration and balancing both end here.
 import { ElpError } from '../../../base/errors';
 import { solve, solveImplicit, solveSync } from '../../../core/solve';
-import type { Problem, Result, SolveOptions } from '../../../base/types';
+import type { Problem, ProblemFields, Result, RowTargets, SolveOptions } from '../../../base/types';
 import type { LevelsMatrix } from '../../../native/implicit';
 import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, type Verdict } from '../../run';
-import { joined, sumOf } from '../../sums';
+import { joined, sumOf, unknown } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
 import { quotedList } from '../../wording';
 import { clip, outOfReach, withPins, type Limits } from './bounds';
@@ -59,6 +59,7 @@ export interface Solution extends Pick<Result, 'x' | 'u'> {
 export interface Reweighting {
   verdict: Verdict;
   notes: string[];
+  /** NaN if infeasible, so that they cannot pass for an answer. */
   weights: Float64Array;
   /** Only if optimal. */
   solution?: () => Promise<Solution>;
@@ -77,10 +78,11 @@ interface System {
   cells?: Cells;
   bLower: Float64Array;
   bUpper: Float64Array;
+  penalty?: Float64Array;
   targetOf: number[];
 }
 
-type Posed<M> = Omit<Problem, 'A'> & { A: M };
+type Posed<M> = Omit<ProblemFields, 'A'> & RowTargets & { A: M };
 
 export class Reweighter {
   private readonly names: string[];
@@ -89,7 +91,7 @@ export class Reweighter {
   private multipliers?: Float64Array;
 
   constructor(
-    private readonly weighting: Weighting,
+    readonly weighting: Weighting,
     private readonly run: JobRun,
     /** Whether a like problem was solved before. */
     private isRepeat: boolean = false,
@@ -149,17 +151,29 @@ export class Reweighter {
     }));
     const all = blocks.flatMap(({ rows }) => rows);
     const [bLower, bUpper] = [joined(all.map(({ lower }) => lower)), joined(all.map(({ upper }) => upper))];
+    const isSoft = all.some(({ penalty }) => penalty);
+    const penalty = isSoft
+      ? joined(all.map((rows) => rows.penalty ?? Array.from(rows.lower, () => Infinity)))
+      : undefined;
     const isPlain = blocks.length === 1 && !this.weighting.clusters;
     const cells = isPlain ? await cellsOf(blocks[0].count, all, this.run) : undefined;
     const levels = isPlain && blocks[0].count * all.length > QUICK.entries ? levelsOf(all) : undefined;
     let design: Promise<Design> | undefined;
-    return { design: () => (design ??= buildDesign(blocks, this.run)), levels, cells, bLower, bUpper, targetOf };
+    return {
+      design: () => (design ??= buildDesign(blocks, this.run)),
+      levels,
+      cells,
+      bLower,
+      bUpper,
+      penalty,
+      targetOf,
+    };
   }
 
-  private problemOf<M>({ A, prior, limits }: Variables<M>, { bLower, bUpper, targetOf }: System): Posed<M> {
+  private problemOf<M>({ A, prior, limits }: Variables<M>, { bLower, bUpper, penalty, targetOf }: System): Posed<M> {
     const targets = bLower.every((end, j) => end === bUpper[j]) ? { b: bLower } : { bLower, bUpper };
     const rowNames = targetOf.map((target) => this.names[target] ?? 'the weight of the records with a value');
-    return { A, ...targets, c: 1, prior, rowNames, ...limits };
+    return { A, ...targets, c: 1, prior, penalty, rowNames, ...limits };
   }
 
   private async solveFor(
@@ -265,8 +279,8 @@ export class Reweighter {
     const { base, limits } = start;
     const { contradiction } = this.weighting;
     if (contradiction) {
-      const weights = clip(base.slice(), limits);
-      return { verdict: refuted(contradiction, await this.measure(base, weights)), notes: [], weights };
+      const unchanged = await this.measure(base, clip(base.slice(), limits));
+      return { verdict: refuted(contradiction, unchanged), notes: [], weights: unknown(base.length) };
     }
     const { isRepeat, multipliers } = this;
     this.isRepeat = true;
@@ -283,6 +297,7 @@ export class Reweighter {
       verdict = (await this.hiddenConflict(start, weights)) ?? stalled;
     }
     if (verdict.status === 'optimal') return { verdict, notes: [], weights, solution };
+    if (verdict.status === 'infeasible') weights.fill(NaN);
     return { verdict, notes: await this.explain(start, system), weights };
   }
 }

@@ -4,8 +4,9 @@ import { checkNames, checkTargets } from '../../checks';
 import type { JobRun } from '../../run';
 import { invalid, quoted } from '../../wording';
 import { checkBounds, type Bounds } from './bounds';
+import { LEAST_SLACK } from './target-sets';
 import { readClusters } from './clusters';
-import { readBaseWeights, type LevelColumn } from '../../records/columns';
+import { isMissingAt, readBaseWeights, type LevelColumn, type NumberColumn } from '../../records/columns';
 import { readGroups, type Group } from '../../records/groups';
 import type { Records } from '../../records/records';
 import type { MissingRule } from '../../records/types';
@@ -23,9 +24,8 @@ export const WEIGHTING_FIELDS = [
   'strata',
   'psu',
 ];
-export const MISSING_RULES = ['error', 'exempt'] as const;
+export const MISSING_RULES = ['error', 'exempt', 'drop'] as const;
 
-/** "least" has become a number by the time that the settings are read. */
 export const SLACK = { ...NON_NEGATIVE, expected: `${NON_NEGATIVE.expected}, or "least"` };
 
 export interface Settings {
@@ -36,9 +36,14 @@ export interface Settings {
   /** Without `by`, one group of all the records. */
   groups: Group[];
   clusters?: LevelColumn;
+  /** Under `missing: 'drop'`, takes the base weight from the records that have no value in this column. */
+  dropMissing(column: LevelColumn | NumberColumn): void;
+  /** The records that have been dropped so. */
+  dropped: readonly number[];
 }
 
 function checkSlack(value: unknown, variables: readonly string[]): Settings['slackOf'] {
+  if (value === 'least') return () => LEAST_SLACK;
   if (typeof value !== 'object') {
     const slack = checkNumber('slack', value, SLACK);
     return () => slack;
@@ -48,10 +53,10 @@ function checkSlack(value: unknown, variables: readonly string[]): Settings['sla
   return (variable) => byName.get(variable) ?? 0;
 }
 
-/** The columns whose numbers are codes. Each is one of the `covariates`, or an outcome. */
-export function checkCategorical(fields: Record<string, unknown>, covariates: readonly string[] = []): string[] {
+/** The columns whose numbers are codes. Each is one of `others`, or an outcome. */
+export function checkCategorical(fields: Record<string, unknown>, others: readonly string[] = []): string[] {
   const categorical = checkNames('categorical', fields.categorical ?? []);
-  const known = [...covariates, ...checkNames('outcomes', fields.outcomes ?? [])];
+  const known = [...others, ...checkNames('outcomes', fields.outcomes ?? [])];
   for (const name of categorical) {
     if (known.length === 0) throw invalid(`categorical: ${quoted(name)} is not among the outcomes`);
     checkChoice('categorical', name, known);
@@ -71,5 +76,15 @@ export async function readSettings(
   const slackOf = checkSlack(fields.slack ?? 0, variables);
   const base = await readBaseWeights(records, 'baseWeight', fields.baseWeight, run);
   const groups = await readGroups(records, fields.by, named, run);
-  return { base, bounds, rule, slackOf, groups, clusters: await readClusters(records, fields.cluster, groups, run) };
+  const clusters = await readClusters(records, fields.cluster, groups, run);
+  const dropped: number[] = [];
+  const dropMissing: Settings['dropMissing'] = (column) => {
+    if (rule !== 'drop' || column.missing === 0) return;
+    for (let i = 0; i < base.length; i++) {
+      if (!isMissingAt(column, i)) continue;
+      base[i] = 0;
+      dropped.push(i);
+    }
+  };
+  return { base, bounds, rule, slackOf, groups, clusters, dropMissing, dropped };
 }

@@ -10,6 +10,7 @@ interface Spread {
   least: number;
   most: number;
   positive: number;
+  sum: number;
   /** Kish's (Σw)² / Σw². */
   effectiveSize: number;
 }
@@ -30,7 +31,7 @@ function spreadOf(weights: Float64Array): Spread {
   }
   const isSafe = most < SAFE_SIZE && most > 1 / SAFE_SIZE;
   const effectiveSize = isSafe ? sum ** 2 / squares : most > 0 ? sizeAtScale(weights, most) : 0;
-  return { least, most, positive, effectiveSize };
+  return { least, most, positive, sum, effectiveSize };
 }
 
 const sizeAtScale = (weights: Float64Array, largest: number): number =>
@@ -44,8 +45,18 @@ export interface Description {
 }
 
 export async function describeWeights(weights: Float64Array, base: Float64Array, run: JobRun): Promise<Description> {
-  const { least, most, effectiveSize } = spreadOf(weights);
+  const { least, most, sum, effectiveSize } = spreadOf(weights);
   const { positive: records, effectiveSize: baseSize } = spreadOf(base);
+  const baseDesignEffect = records / baseSize;
+  if (Number.isNaN(sum)) {
+    const after: WeightDiagnostics = {
+      effectiveSampleSize: NaN,
+      designEffect: NaN,
+      weightRange: [NaN, NaN],
+      ratioRange: [NaN, NaN],
+    };
+    return { after, baseDesignEffect, records };
+  }
   return {
     after: {
       effectiveSampleSize: effectiveSize,
@@ -53,7 +64,7 @@ export async function describeWeights(weights: Float64Array, base: Float64Array,
       weightRange: [least, most],
       ratioRange: await ratioRange(weights, base, run),
     },
-    baseDesignEffect: records / baseSize,
+    baseDesignEffect,
     records,
   };
 }

@@ -2,10 +2,10 @@
 import type { Contradiction, JobRun } from '../../run';
 import { joined, scaled, sumOf } from '../../sums';
 import type { Unit } from '../../targets/types';
-import { figure, quotedList } from '../../wording';
+import { figure, quoted, quotedList } from '../../wording';
 import { MISSING, type LevelColumn } from '../../records/columns';
 import { gather } from '../../records/groups';
-import { levelCounts, levelTotals, tallyValues } from '../../records/tally';
+import { levelCounts, levelTotals, tallyValues, type ValueTally } from '../../records/tally';
 import type { VariableDiagnostic } from '../types';
 
 /** A record has a 1 in its level's row. One without a level has `spread` across all the rows, or nothing. */
@@ -26,6 +26,8 @@ export interface Rows {
   scale?: Float64Array;
   lower: ArrayLike<number>;
   upper: ArrayLike<number>;
+  /** As in `solve`. Without it the rows are hard. */
+  penalty?: ArrayLike<number>;
 }
 
 /** Targets that come from one column. */
@@ -43,10 +45,27 @@ export interface TargetSet {
   ratio?: { lowest: ArrayLike<number>; highest: ArrayLike<number>; grossMiss: number };
   /** Sentences on why no such weights can meet the targets, when the column alone shows it. */
   obstacles(base: Float64Array): Promise<string[]>;
+  /** Set under `slack: 'least'`. The set itself then has no slack. */
+  relaxation?: Relaxation;
 }
 
-/** How far each target may be missed, in its own units. */
-type Room = ArrayLike<number>;
+export interface Relaxation {
+  /** For each target, the miss that a slack of 1 allows, in the user's units. */
+  unit: Float64Array;
+  /** The same in the units of its row, for weights with this sum. */
+  rowUnit(size: number): Float64Array;
+  /** The set with a slack for each target. It has the very same `names`, by which it is known. */
+  withSlack(slacks: Float64Array): TargetSet;
+}
+
+/** Stands for `slack: 'least'`: as much as each target turns out to need. */
+export const LEAST_SLACK = Infinity;
+
+/** `withSlack` makes the set for a slack of each target. */
+function atSlack(slack: number, relaxation: Relaxation): TargetSet {
+  const { unit, withSlack } = relaxation;
+  return slack === LEAST_SLACK ? { ...withSlack(unit.map(() => 0)), relaxation } : withSlack(unit.map(() => slack));
+}
 
 export interface MarginTargets {
   name: string;
@@ -61,7 +80,9 @@ export interface MarginTargets {
   shares?: Float64Array;
   /** The sum of the weights, where the totals need not add up to it. */
   size?: number;
-  room?: Room;
+  slack: number;
+  /** The miss that a slack of 1 allows each total. Default: the total itself. */
+  slackUnit?: Float64Array;
 }
 
 /** What goes into names and messages. */
@@ -73,14 +94,46 @@ export interface Labels {
 
 const unbounded = (count: number, sign: number): Float64Array => new Float64Array(count).fill(sign * Infinity);
 
-export function marginSet(margin: MarginTargets, { suffix, owner }: Labels, run: JobRun): TargetSet {
-  const { name, unit, column, totals, exact = totals, coversAll, shares, room, size = sumOf(exact) } = margin;
+/** What a margin's totals sum to, and what that sum is shown as. */
+function scaleOf({ unit, totals, exact = totals, shares, size = sumOf(exact) }: MarginTargets): {
+  size: number;
+  whole: number;
+} {
+  return { size, whole: shares ? (unit === 'percentages' ? 100 : 1) : size };
+}
+
+export function marginSet(margin: MarginTargets, labels: Labels, run: JobRun): TargetSet {
+  const { name, column, totals, slack, slackUnit = totals } = margin;
+  const { size, whole } = scaleOf(margin);
+  const names = column.levels.map((level) => `${name} = ${level}${labels.suffix}`);
+  if (slack === 0) return marginWithin(undefined, margin, names, labels, run);
+  return atSlack(slack, {
+    unit: scaled(slackUnit, whole / size),
+    rowUnit: () => slackUnit,
+    withSlack(slacks) {
+      const room = slacks.some((own) => own > 0) ? slacks.map((own, k) => own * slackUnit[k]) : undefined;
+      return marginWithin(room, margin, names, labels, run);
+    },
+  });
+}
+
+/** Many levels that an arm lacks suggest that a column of names or measurements was read as levels. */
+const MANY_LEVELS = 10;
+
+/** `room` is how far each total may be missed. */
+function marginWithin(
+  room: Float64Array | undefined,
+  margin: MarginTargets,
+  names: string[],
+  { suffix, owner }: Labels,
+  run: JobRun,
+): TargetSet {
+  const { name, unit, column, totals, exact = totals, coversAll, shares } = margin;
+  const { size, whole } = scaleOf(margin);
   const [lower, upper] = [-1, 1].map((side) => (room ? exact.map((total, k) => total + side * room[k]) : exact));
   const isRatio = coversAll && column.missing > 0 && size > 0;
   // Counting exempt records towards each level in proportion to its target leaves the others with the right shares.
   const termFor = (ends: Float64Array): LevelTerm => ({ column, spread: isRatio ? scaled(ends, 1 / size) : undefined });
-  const whole = shares ? (unit === 'percentages' ? 100 : 1) : size;
-  const names = column.levels.map((level) => `${name} = ${level}${suffix}`);
   return {
     variable: name + suffix,
     unit,
@@ -103,9 +156,9 @@ export function marginSet(margin: MarginTargets, { suffix, owner }: Labels, run:
     async obstacles(base) {
       const found = await levelTotals(column.codes, totals.length, base, run);
       const absent = names.filter((_, k) => lower[k] > 0 && found[k] === 0);
-      return absent.length > 0
-        ? [`None of ${owner} has ${quotedList(absent)}, so no weights can give it a share.`]
-        : [];
+      if (absent.length === 0) return [];
+      const reading = absent.length > MANY_LEVELS ? [`${quoted(name)} was read as ${names.length} levels.`] : [];
+      return [...reading, `None of ${owner} has ${quotedList(absent)}, so no weights can give it a share.`];
     },
   };
 }
@@ -127,24 +180,47 @@ export interface NumericTarget {
   name: string;
   values: Float64Array;
   target: number;
-  room: number;
+  slack: number;
+  /** The miss that a slack of 1 allows. Default: the size of the target. */
+  slackUnit?: number;
 }
 
-export function totalSet({ name, values, target, room }: NumericTarget, run: JobRun): TargetSet {
-  return {
+export function totalSet(total: NumericTarget, run: JobRun): TargetSet {
+  const { name, values, target, slack, slackUnit = Math.abs(target) } = total;
+  const [names, unit] = [[name], Float64Array.of(slackUnit)];
+  const withSlack = ([own]: Float64Array): TargetSet => ({
     variable: name,
     unit: 'total',
-    names: [name],
+    names,
     targets: [target],
-    rows: [{ term: { values, center: 0 }, lower: [target - room], upper: [target + room] }],
+    rows: [{ term: { values, center: 0 }, lower: [target - own * slackUnit], upper: [target + own * slackUnit] }],
     measure: async (weights) => [(await tallyValues(values, weights, run)).total],
     obstacles: async () => [],
-  };
+  });
+  return atSlack(slack, { unit, rowUnit: () => unit, withSlack });
 }
 
-export async function meanSet(mean: NumericTarget, base: Float64Array, owner: string, run: JobRun): Promise<TargetSet> {
-  const { name, values, target, room } = mean;
-  const { least, most } = await tallyValues(values, base, run);
+/** With a `unit`, the mean is the share of a level. */
+type MeanTarget = NumericTarget & { unit?: Unit };
+
+export async function meanSet(mean: MeanTarget, base: Float64Array, owner: string, run: JobRun): Promise<TargetSet> {
+  const { name, values, target, slack, slackUnit = Math.abs(target) } = mean;
+  const [names, range] = [[name], await tallyValues(values, base, run)];
+  return atSlack(slack, {
+    unit: Float64Array.of(slackUnit),
+    rowUnit: (size) => Float64Array.of(size * slackUnit),
+    withSlack: ([own]) => ({ ...meanWithin(own * slackUnit, mean, range, owner, run), names }),
+  });
+}
+
+/** `least` and `most` are the range of the values. */
+function meanWithin(
+  room: number,
+  { name, values, target, unit }: MeanTarget,
+  { least, most }: ValueTally,
+  owner: string,
+  run: JobRun,
+): Omit<TargetSet, 'names'> {
   const size = least <= most ? Math.max(Math.abs(least), Math.abs(most)) : 0;
   // A mean that only rounding puts outside the range, as for a constant column, is at its end.
   const snapped = (end: number): number => {
@@ -156,8 +232,7 @@ export async function meanSet(mean: NumericTarget, base: Float64Array, owner: st
   if (low < high) rows.push({ term: { values, center: high }, lower: [-Infinity], upper: [0] });
   return {
     variable: name,
-    unit: 'mean',
-    names: [name],
+    unit: unit ?? 'mean',
     targets: [target],
     rows,
     measure: async (weights) => [(await tallyValues(values, weights, run)).mean],
@@ -175,8 +250,10 @@ export async function meanSet(mean: NumericTarget, base: Float64Array, owner: st
 
 /** The same targets, with each record's weight counted `scale` times. */
 export function withScale(set: TargetSet, scale: Float64Array): TargetSet {
+  const { relaxation } = set;
   return {
     ...set,
+    relaxation: relaxation && { ...relaxation, withSlack: (slacks) => withScale(relaxation.withSlack(slacks), scale) },
     rows: set.rows.map((rows) => ({ ...rows, scale })),
     measure: (weights) => set.measure(weights.map((weight, i) => weight * scale[i])),
   };

@@ -2,7 +2,7 @@
 import { countVanished, mayVanish } from '../../ratios';
 import { MISSING } from '../../records/columns';
 import type { JobRun } from '../../run';
-import { counted, figure, quoted } from '../../wording';
+import { counted, figure, invalid, quoted } from '../../wording';
 import type { Description } from './spread';
 import type { TargetSet } from './target-sets';
 
@@ -26,34 +26,30 @@ async function blankShare({ rows: [{ term }] }: TargetSet, weights: Float64Array
   return sums[1] / (sums[0] + sums[1]);
 }
 
-async function blanksTakingMost(
+/** A mean or a share is easily met by moving the weight to records that have no value for it, which hides a conflict. */
+export async function refuseBlanksTakingMost(
   whose: string,
-  { weights, base }: Weights,
+  { weights, base }: Pick<Weights, 'weights' | 'base'>,
   sets: readonly TargetSet[],
   run: JobRun,
-): Promise<string[]> {
-  for (const set of sets) {
+): Promise<void> {
+  for (const set of sets.filter(({ ratio }) => ratio)) {
     const after = await blankShare(set, weights, run);
-    if (after <= 0.5) continue;
+    if (!(after > 0.5)) continue;
     const before = await blankShare(set, base, run);
     if (after * (1 - before) < MOST_GAIN * before * (1 - after)) continue;
     const [from, to] = [before, after].map((share) => figure(100 * share, 3));
-    return [`Warning: records with no value for ${quoted(set.variable)} have ${to}% of ${whose}, up from ${from}%.`];
+    const finding = `records with no value for ${quoted(set.variable)} would take ${to}% of ${whose}, up from ${from}%`;
+    throw invalid(`${finding}, and that target would say little; set missing to "drop" to leave those records out`);
   }
-  return [];
 }
 
 /** `whose` is as in "the weights of the controls". */
-export async function warningsOn(
-  whose: string,
-  found: Weights,
-  sets: readonly TargetSet[],
-  run: JobRun,
-): Promise<string[]> {
+export async function warningsOn(whose: string, found: Weights, run: JobRun): Promise<string[]> {
   const { weights, base, records } = found;
   const { effectiveSampleSize: effective, ratioRange } = found.after;
   if (effective === 0) return [`Warning: ${whose} are all zero.`];
-  const warnings = await blanksTakingMost(whose, found, sets, run);
+  const warnings: string[] = [];
   if (effective < Math.max(records / 100, Math.min(10, records / 3))) {
     const size = `their effective sample size is ${figure(effective, 3)}, from ${counted(records, 'record')}`;
     warnings.push(`Warning: ${whose} rest on very few records; ${size}.`);
