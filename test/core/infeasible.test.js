@@ -55,3 +55,18 @@ test('a soft row is never part of a conflict', () => {
   const problem = { ...DICE, b: [1, 7], penalty: [null, 10] };
   expectProved(problem, solveSync(problem));
 });
+
+test('steps that swing to and fro are given up, whatever the gap between the sums', () => {
+  const A = [
+    [1, 0, 1, 0],
+    [0, 1, 0, 1],
+    [1, 1, 0, 0],
+    [0, 0, 1, 1],
+    [1, 1, 1, 1],
+  ];
+  for (const large of list(40, (k) => 1000 * 1.2 ** k)) {
+    const ends = (factor) => [...[200, 100, large, large].map((target) => factor * target), 600];
+    const problem = { A, bLower: ends(0.9), bUpper: ends(1.1) };
+    expectProved(problem, solveSync(problem, { maxIterations: 200 }), 'infeasible');
+  }
+});

@@ -15,7 +15,7 @@ constexpr int kMostAttempts = 4;
 // Multipliers are absorbed once their last digit moves x by this share of the tolerance.
 constexpr double kCoarseShare = 0.01;
 // Where the rows force all of x to zero, the residual stays as it is until x underflows. So this fall in Σx is a gain
-// too.
+// too. It is measured from the least Σx so far, or steps that swing to and fro would count as gains for ever.
 constexpr double kVanishing = 1e-10;
 // Below this residual the gap may be what is left to close.
 constexpr double kNearlyMet = 1e-4;
@@ -39,15 +39,17 @@ Newton::Newton(Evaluator& evaluator, Monitor& monitor, NormalEquations& equation
 bool Newton::run(Point& point, const Goal& goal) {
   Record error(0.5);
   error.isBrokenBy(errorOf(point));
+  double leastMass = point.mass;
   for (int idle = 0; !monitor_.hasOptimum() && !(point.residual < goal.residual);) {
     if (idle >= goal.patience || !point.usable) return false;
     monitor_.requireIteration();
     if (evaluator_.isCoarse(point, kCoarseShare * monitor_.tolerance()) && evaluator_.absorb(point.u))
       evaluator_.evaluate(point);
-    const double mass = point.mass, length = point.usable ? takeStep(point, goal.patience == 1) : 0;
+    leastMass = std::min(leastMass, point.mass);
+    const double length = point.usable ? takeStep(point, goal.patience == 1) : 0;
     if (length == 0) return false;
     monitor_.report(point, length);
-    idle = error.isBrokenBy(errorOf(point)) || point.mass < kVanishing * mass ? 0 : idle + 1;
+    idle = error.isBrokenBy(errorOf(point)) || point.mass < kVanishing * leastMass ? 0 : idle + 1;
   }
   return true;
 }
