@@ -14,7 +14,7 @@ export function offerProblem(problem: Instance): string {
     rows[entries] = j;
     cols[entries++] = i;
   });
-  const spelled = (given: Problem['c'], length: number, absent: number): Float64Array =>
+  const spelled = (given: Problem['xUpper'], length: number, absent: number): Float64Array =>
     vector(length, (k) => Number((typeof given === 'number' ? given : given?.[k]) ?? absent));
   const prior = spelled(problem.prior, A.cols, 1);
   const parts = [

@@ -1,6 +1,6 @@
 // What can be read in two ways is refused, with the field that settles it. An answer that is unlikely to be wanted gets a warning.
 const { balance, calibrate, fitTable, readTable, targetsFrom, transport } = require('../../dist');
-const { cellsOf, expectClose, expectRefusal, lastColumn, survey, weighted, workspace } = require('./support');
+const { cellsOf, expectClose, expectRefusal, lastColumn, sum, survey, weighted, workspace } = require('./support');
 
 const { elp, file, write } = workspace();
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
@@ -385,5 +385,57 @@ describe('the commands', () => {
       fitted,
       times(6000, () => 3),
     );
+  });
+});
+
+describe('a sum that is in doubt never sets the size', () => {
+  const data = times(8, (i) => ({
+    g: i < 4 ? 'A' : 'B',
+    home: i >> 1,
+    age: (i >> 1) % 2 ? 'old' : 'young',
+    sex: i % 2 ? 'F' : 'M',
+    base: 100 + 10 * i,
+    first: i < 2 ? 0 : 4 / 3,
+    y: i * i,
+  }));
+  const sizeOf = async (spec) => weighted(data, (await calibrate(data, spec)).weights, () => 1);
+  const shared = { by: 'g', margins: { home: { 0: 600, 1: 400, 2: 300, 3: 900 }, sex: { F: 1200, M: 1000 } } };
+
+  test.each([
+    [{ ...shared, slack: 'least' }, /would hold in each of 2 groups/],
+    [{ cluster: 'home', clusterMargins: { age: { young: 0.6, old: 0.3 } } }, /sums to 0.9, but the base weights/],
+    [{ cluster: 'home', clusterMargins: { age: { young: 60, old: 40 } } }, /sums to 100, but the base weights/],
+    [{ by: 'g', margins: { 'g:sex': { 'A:F': 60, 'A:M': 40, 'B:F': 50, 'B:M': 48 } } }, /of group "A" sums to 100/],
+    [{ margins: { age: { young: 60, old: 40 }, sex: { F: 50, M: 75 } }, reconcile: true }, /sums to 100/],
+    [{ margins: { age: { young: 50, old: 25 }, sex: { F: 60, M: 40 } }, slack: 'least' }, /sums to 100/],
+    [{ ...sex(0.5, 0.5), replicates: ['first'] }, /may be multipliers/],
+  ])('%j is refused', (spec, message) => expect(weigh(spec, data)).rejects.toThrow(message));
+
+  test('under reconcile, shared counts and mistyped percentages give way', async () => {
+    expectClose(await sizeOf({ ...shared, reconcile: true }), 2200);
+    expectClose(
+      await sizeOf({ margins: { age: { young: 60, old: 30 }, sex: { F: 1e4, M: 1e4 } }, reconcile: true }),
+      2e4,
+    );
+  });
+
+  test('shares are not parts of other shares that fall short, nor of nothing', async () => {
+    const [short, even] = [
+      [0.6, 0.3],
+      [0.5, 0.5],
+    ];
+    for (const sides of [
+      [short, even],
+      [even, short],
+    ]) {
+      await expect(fitTable(twoWay(...sides))).rejects.toThrow(/sums to 0.9, but .* holds shares/);
+      expectClose(sum((await fitTable({ ...twoWay(...sides), reconcile: true })).table), 1);
+    }
+    expect((await fitTable(twoWay([0, 0], even))).status).toBe('infeasible');
+  });
+
+  test('there is no standard error once the targets fix the total of every unit', async () => {
+    const spec = { psu: 'g', margins: { g: { A: 0.5, B: 0.5 } }, outcomes: ['y'] };
+    expect((await calibrate(data, spec)).estimates[0]).toMatchObject({ standardError: NaN, degreesOfFreedom: 0 });
   });
 });

@@ -1,10 +1,11 @@
 // Targets as a table lists them, one to a cell, and the specification that they add up to.
 import { malformed } from '../../io/failures';
 import type { TableFile } from '../../io/tables/types';
+import { sumOf } from '../../jobs/sums';
 import type { Unit } from '../../jobs/targets/types';
 import type { CalibrateSpec } from '../../jobs/weights/types';
-import { quoted } from '../../jobs/wording';
-import { withWrittenUnit } from '../inputs/units';
+import { figure, quoted } from '../../jobs/wording';
+import { namesParts, withWrittenUnit } from '../inputs/units';
 
 export interface TargetContext {
   /** The table that the targets are for. */
@@ -49,6 +50,7 @@ export function byMargin<T extends Entry>(entries: readonly T[]): T[][] {
 /** Gives each margin the unit that the table writes for it, and its entries their values in that unit. */
 function unitsOf(margins: Entry[][]): Map<Entry, Unit> {
   const units = new Map<Entry, Unit>();
+  const headedSums: [Entry, number][] = [];
   for (const margin of margins) {
     const [{ heading = '' }] = margin;
     const { totals, unit } = withWrittenUnit(
@@ -59,8 +61,13 @@ function unitsOf(margins: Entry[][]): Map<Entry, Unit> {
     if (!unit) continue;
     margin.forEach((entry, k) => (entry.value = totals[k]));
     units.set(margin[0], unit);
+    if (namesParts(heading)) headedSums.push([margin[0], sumOf(totals)]);
   }
-  return units;
+  // If all fall far short of the whole, the heading is more likely at fault than the numbers.
+  if (headedSums.length === 0 || !headedSums.every(([, sum]) => sum < 0.95)) return units;
+  const [[first, sum]] = headedSums;
+  const problem = `the shares of ${quoted(first.variable)} sum to only ${figure(100 * sum, 4)}%`;
+  throw malformed(first.cell()[0], `${problem}; if they are counts, head the column "count"`);
 }
 
 type Tree = { [key: string]: Tree | Unit | number | null };

@@ -34,7 +34,11 @@ export const isNumberText = (text: string): boolean => DECIMAL.test(text.trim())
 
 const isAbsent = (value: unknown): boolean => value === null || value === undefined || Number.isNaN(value);
 
-const placeOf = (column: string, record: number): string => `column ${quoted(column)}, record ${record + 1}`;
+export const isBlank = (value: unknown, blankIsLevel: boolean = false): boolean =>
+  isAbsent(value) || (typeof value === 'string' && !blankIsLevel && value.trim() === '');
+
+const placeOf = ({ positions }: Records, column: string, record: number): string =>
+  `column ${quoted(column)}, record ${(positions?.[record] ?? record) + 1}`;
 
 const RECENT_TEXTS = 256;
 /** The characters that may tell levels apart are sought this far from their end. */
@@ -117,13 +121,13 @@ export class LevelReader implements LevelColumn {
   private learn(value: unknown, record: number): number {
     if (isAbsent(value)) return MISSING;
     if (typeof value === 'object' || typeof value === 'function' || typeof value === 'symbol') {
-      throw mismatch(placeOf(this.column, record), 'text, a number or a boolean', value);
+      throw mismatch(placeOf(this.records, this.column, record), 'text, a number or a boolean', value);
     }
     const text = String(value);
     if (typeof value === 'number') return (this.ofNumber[value] = this.ofText.get(text) ?? this.levels.push(text) - 1);
-    const isBlank = text.trim() === '' && !this.blankIsLevel;
     const asNumber = String(Number(text)) === text ? this.ofNumber[Number(text)] : undefined;
-    const code = this.ofText.get(text) ?? asNumber ?? (isBlank ? MISSING : this.levels.push(text) - 1);
+    const code =
+      this.ofText.get(text) ?? asNumber ?? (isBlank(text, this.blankIsLevel) ? MISSING : this.levels.push(text) - 1);
     this.ofText.set(text, code);
     return code;
   }
@@ -169,8 +173,8 @@ export async function tryNumbers(records: Records, column: string, run: JobRun):
       const value = slice[start + i - from];
       const number = typeof value === 'number' ? value : toNumber(value);
       hasCodes ||= typeof value === 'string' && isCode(value);
-      if (number === undefined) refusal = mismatch(placeOf(column, i), 'a number', value);
-      else if (Math.abs(number) === Infinity) throw mismatch(placeOf(column, i), 'a finite number', value);
+      if (number === undefined) refusal = mismatch(placeOf(records, column, i), 'a number', value);
+      else if (Math.abs(number) === Infinity) throw mismatch(placeOf(records, column, i), 'a finite number', value);
       else if (Number.isNaN((values[i] = number))) missing++;
     }
   });
@@ -240,9 +244,10 @@ export async function readWeights(
   await run.inSlices(records.count, readSlice, 2 * names.length);
   for (const name of faulty) {
     const read = await readNumbers(records, name, run);
-    checkMissing(name, read);
-    const record = read.values.findIndex((weight) => weight < 0);
-    throw mismatch(placeOf(name, record), `a base weight, ${NON_NEGATIVE.expected}`, read.values[record]);
+    // That message counts the records from the first, which is right only if none was dropped.
+    if (!records.positions) checkMissing(name, read);
+    const record = read.values.findIndex((weight) => !(weight >= 0));
+    throw mismatch(placeOf(records, name, record), `a base weight, ${NON_NEGATIVE.expected}`, read.values[record]);
   }
   return columns;
 }

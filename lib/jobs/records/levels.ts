@@ -2,6 +2,7 @@
 import { listOf } from '../../core/messages';
 import { recode } from '../../native/levels';
 import { checkMissing, LevelReader, MISSING, readTogether, type LevelColumn } from './columns';
+import type { Need } from './complete';
 import { requireColumn, type Records } from './records';
 import type { JobRun } from '../run';
 import { gatherLevels, type Group } from './groups';
@@ -80,11 +81,18 @@ export function requireMatch(place: string, found: LevelColumn, targets: Levels)
   if (faults.length > 0) throw invalid(`${place}: ${faults.join('; ')}`);
 }
 
-function readersFor(records: Records, name: string, targets: Levels): LevelReader[] {
+/** The columns behind a margin, each with whether its blank text has a target. */
+export function needsOfMargin(records: Records, name: string, targets: Levels): Need[] {
   const columns = columnsOfMargin(name, records.has);
-  return columns.map((column, k) => {
+  return columns.map((column, k) => ({
+    column,
+    blankIsLevel: [...targets.keys()].some((level) => (columns.length > 1 ? level.split(':')[k] : level) === ''),
+  }));
+}
+
+function readersFor(records: Records, name: string, targets: Levels): LevelReader[] {
+  return needsOfMargin(records, name, targets).map(({ column, blankIsLevel }) => {
     requireColumn(records, `margin ${quoted(name)}`, column);
-    const blankIsLevel = [...targets.keys()].some((level) => (columns.length > 1 ? level.split(':')[k] : level) === '');
     return new LevelReader(records, column, blankIsLevel);
   });
 }

@@ -34,6 +34,8 @@ export interface Records {
   coded?(column: string): CodedColumn | undefined;
   /** Whether a record's values lie together in memory, rather than a column's. */
   isByRows: boolean;
+  /** Where each record stands in the user's data, if some were dropped. */
+  positions?: Int32Array;
 }
 
 function fromRows(rows: readonly unknown[]): Records {

@@ -31,7 +31,7 @@ export function countsOf(margin: Target & Reading, size: Sum, reconcile: boolean
 /** The size of a job that has no complete margin of counts. */
 function sizeOfParts(margins: readonly (Target & Reading)[]): number {
   const parts = margins.find(({ whole }) => whole);
-  const partial = margins.find(({ whole, sum }) => !whole && (parts?.written || sum > 1));
+  const partial = margins.find((margin) => !margin.whole && !isComplete(margin) && (parts?.written || margin.sum > 1));
   if (parts && partial)
     throw invalid(`${parts.label} holds ${parts.unit}, but the sum of ${partial.label} is not known`);
   // Bare shares that already agree with each other are met as they stand.
@@ -48,7 +48,10 @@ export function onOneScale<T extends Target>(
   const read = mayDiffer
     ? given.map((margin) => ({ ...margin, ...readingOf({ ...margin, written: margin.written ?? 'counts' }, run) }))
     : readUnits(given, { reconcile }, run);
-  const leader = leaderOf(read, run);
+  const counted = leaderOf(read, run);
+  // Shares are not parts of nothing, nor of what may be other shares with a slip.
+  const isVoid = (counted?.sum === 0 || counted?.suspected === 'shares') && read.some(({ whole }) => whole);
+  const leader = isVoid ? undefined : counted;
   const size = leader ?? { sum: sizeOfParts(read), rounding: 0 };
   const margins = read.map((margin) => {
     const standsAsGiven = !margin.written && !leader && relativeGap(margin.sum, size.sum) <= NOISE;

@@ -76,6 +76,11 @@ const knownSum = (totals: Float64Array): number => totals.reduce((sum, total) =>
 
 export const areAlike = (a: number, b: number): boolean => a <= ALIKE * b && b <= ALIKE * a;
 
+export const isNearHundred = (sum: number): boolean => Math.abs(sum - 100) <= MISTYPED_PERCENTAGES;
+
+const mayBeMistyped = ({ written, whole, sum, totals }: Target & Reading): boolean =>
+  !written && !whole && isNearHundred(sum) && !totals.some((total) => total > 100);
+
 /** Whether two sums agree to the digits or the precision given, or within the tolerance. */
 export const isSameSum = (a: Sum, b: Sum, run: JobRun): boolean =>
   isWithin(a.sum, b.sum, a.rounding + b.rounding) || !run.differ(a.sum, b.sum);
@@ -114,10 +119,10 @@ export function byPlaces(a: Target, b: Target): number {
 /** The margin of counts whose sum the others must have. Among those that agree with it, the least rounded speaks for all. */
 export function leaderOf<T extends Target & Reading>(margins: readonly T[], run: JobRun): T | undefined {
   const counts = margins.filter((margin) => !margin.whole && !margin.blank && isComplete(margin)).sort(byPlaces);
-  const isOutdone = ({ suspected, sum }: T): boolean =>
-    counts.some(
-      (other) => other.sum !== 0 && (sum === 0 || (suspected && !other.suspected && !areAlike(sum, other.sum))),
-    );
+  const isDoubtful = (margin: T): boolean => margin.suspected !== undefined || mayBeMistyped(margin);
+  const outdoes = (other: T, margin: T): boolean =>
+    margin.sum === 0 || (isDoubtful(margin) && !isDoubtful(other) && !areAlike(margin.sum, other.sum));
+  const isOutdone = (margin: T): boolean => counts.some((other) => other.sum !== 0 && outdoes(other, margin));
   const first = counts.find((margin) => !isOutdone(margin));
   return first && counts.filter((margin) => isSameSum(margin, first, run)).sort((a, b) => a.rounding - b.rounding)[0];
 }
@@ -142,15 +147,13 @@ function isAtOdds(margin: Target & Reading, size: Sum, run: JobRun): boolean {
 
 /** The unit in which a margin would keep the scale of the base weights, if reading it as counts would not. */
 function unitOnScaleOf(base: Base, margin: Target & Reading, run: JobRun): Unit | undefined {
-  const { totals, sum, suspected, written, whole } = margin;
+  const { totals, sum, suspected } = margin;
   if (suspected) {
     const own = { sum, rounding: roundingOf(totals, WHOLES[suspected]) };
     const isOff = !isSameSum(own, { sum: base.sum, rounding: 0 }, run);
     return isOff && (base.isGiven || suspected === 'shares') ? suspected : undefined;
   }
-  const mayBeMistyped =
-    !written && !whole && Math.abs(sum - 100) <= MISTYPED_PERCENTAGES && !totals.some((total) => total > 100);
-  return mayBeMistyped && base.isGiven && base.sum > ALIKE * sum ? 'percentages' : undefined;
+  return mayBeMistyped(margin) && base.isGiven && base.sum > ALIKE * sum ? 'percentages' : undefined;
 }
 
 /** Refuses counts that may be parts of a whole, where that would change the answer. */
@@ -164,12 +167,23 @@ export function requireSureUnits(margins: readonly (Target & Reading)[], evidenc
     if (size && margin.suspected && !(reconcile && isComplete(margin)) && isAtOdds(margin, size, run))
       throw refusal(margin, margin.suspected, `${source} ${figure(size.sum)}`, run);
   }
-  if (!base || population) return;
-  // The margins that may give the size bear each other out only if one of them is beyond doubt.
-  const sizing = margins.filter(({ whole, sum }) => !whole && (!leader || areAlike(sum, leader.sum)));
-  const units = sizing.map((margin) => unitOnScaleOf(base, margin, run));
-  if (units[0] && !units.includes(undefined))
-    throw refusal(sizing[0], units[0], `the base weights sum to ${figure(base.sum)}`, run);
+  if (population) return;
+  if (!base) {
+    const parts = margins.find(({ whole }) => whole);
+    if (parts && leader?.suspected === 'shares' && !reconcile)
+      throw refusal(leader, 'shares', `${parts.label} holds ${parts.unit}`, run);
+    return;
+  }
+  // A margin that may give the size is borne out only by another of the same sum that is beyond doubt.
+  const maySize = (margin: Reading): boolean =>
+    !leader || (reconcile ? isSameSum(margin, leader, run) : areAlike(margin.sum, leader.sum));
+  const sizing = margins.filter((margin) => !margin.whole && maySize(margin));
+  const sure = sizing.filter((margin) => !unitOnScaleOf(base, margin, run));
+  for (const margin of sizing) {
+    const unit = unitOnScaleOf(base, margin, run);
+    if (unit && !sure.some((other) => !leader || margin.blank || isSameSum(margin, other, run)))
+      throw refusal(margin, unit, `the base weights sum to ${figure(base.sum)}`, run);
+  }
 }
 
 /** The reading of each margin of one table, transport or group of records. */

@@ -4,6 +4,7 @@ import { checkEntries, checkNames } from '../../checks';
 import { JobRun } from '../../run';
 import type { WeightDiagnostics } from '../../types';
 import { isMissingAt, type LevelColumn, type NumberColumn } from '../../records/columns';
+import type { Need } from '../../records/complete';
 import type { Remedy } from '../../remedies';
 import type { Outcomes } from '../estimates/outcomes';
 import { counted, invalid, quoted } from '../../wording';
@@ -53,8 +54,8 @@ function requireOutcomes(name: string, column: LevelColumn | NumberColumn, base:
 async function weighArms(
   records: Records,
   fields: Record<string, unknown>,
-  { columns }: Outcomes,
   run: JobRun,
+  { columns }: Outcomes,
 ): Promise<Weighed<Answer>> {
   const names = checkNames('covariates', fields.covariates);
   if (names.length === 0) throw invalid('covariates: expected at least one column, got none');
@@ -73,11 +74,7 @@ async function weighArms(
     const kind = { isCategorical: categorical.includes(name), isMeasured, moments: moments.get(name) ?? 1, rule };
     covariates.push(await readCovariate(records, name, kind, run));
   }
-  for (const covariate of covariates) settings.dropMissing('column' in covariate ? covariate.column : covariate);
-  for (const [name, column] of columns) {
-    settings.dropMissing(column);
-    requireOutcomes(name, column, base);
-  }
+  for (const [name, column] of columns) requireOutcomes(name, column, base);
   const allArms = armsAt(treatment, base);
   const flaw = flawOf(covariates, allArms);
   if (flaw) throw invalid(flaw);
@@ -157,5 +154,8 @@ async function weighArms(
 export async function balance(data: Data, spec: BalanceSpec, options?: SolveOptions): Promise<BalanceResult> {
   const run = new JobRun(options);
   const records = recordsOf(data);
-  return study(records, checkFields('balance', spec, FIELDS), (...given) => weighArms(records, ...given), run);
+  const fields = checkFields('balance', spec, FIELDS);
+  const needs = (): Need[] =>
+    [String(fields.treatment), ...checkNames('covariates', fields.covariates)].map((column) => ({ column }));
+  return study(records, fields, { weigh: weighArms, needs }, run);
 }

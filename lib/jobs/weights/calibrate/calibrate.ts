@@ -7,7 +7,7 @@ import { BOUNDS_ON_MEAN, limitsOf, noteOnBounds } from '../reweight/bounds';
 import { sumOf } from '../../sums';
 import { Calibrations } from './calibration';
 import { cutCrossings } from './crossing';
-import { CALIBRATE_FIELDS, checkCalibrationTargets, variablesOf } from './spec';
+import { CALIBRATE_FIELDS, checkCalibrationTargets, needsOf, variablesOf } from './spec';
 import { scatter, type Group } from '../../records/groups';
 import { summarize, weighGroup, type GroupOutcome } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
@@ -18,7 +18,6 @@ import type { Fit } from '../estimates/estimates';
 import { Linearisation } from '../estimates/linearisation';
 import { study, type Weighed } from '../estimates/study';
 import { REPLICATE_TYPES, type ReplicateType } from './multipliers';
-import type { Outcomes } from '../estimates/outcomes';
 import { slackFor } from '../reweight/least-slack';
 import { invalid } from '../../wording';
 import { fitOfCalibration } from './influence';
@@ -48,12 +47,7 @@ function checkReplicates(records: Records, fields: Record<string, unknown>): { n
   return { names, type };
 }
 
-async function rake(
-  records: Records,
-  fields: Record<string, unknown>,
-  { columns }: Outcomes,
-  run: JobRun,
-): Promise<Weighed<Answer>> {
+async function rake(records: Records, fields: Record<string, unknown>, run: JobRun): Promise<Weighed<Answer>> {
   const targets = checkCalibrationTargets(fields, records);
   const reconcile = checkFlag('reconcile', fields.reconcile);
   const { names: replicates, type } = checkReplicates(records, fields);
@@ -68,7 +62,6 @@ async function rake(
   const { groups, bounds } = settings;
   // All are read first, so that a bad cell is refused before any solve.
   const replicateBases = await readReplicates(records, replicates, type, settings, run);
-  for (const column of columns.values()) settings.dropMissing(column);
   const hasBaseWeights = fields.baseWeight !== undefined;
   const calibrations = await Calibrations.read(
     records,
@@ -151,5 +144,10 @@ export async function calibrate(data: Data, spec: CalibrateSpec, options?: Solve
   const records = recordsOf(data);
   const fields = checkFields('calibrate', spec, CALIBRATE_FIELDS);
   checkCategorical(fields);
-  return study(records, fields, (...given) => rake(records, ...given), run);
+  return study(
+    records,
+    fields,
+    { weigh: rake, needs: () => needsOf(checkCalibrationTargets(fields, records), records) },
+    run,
+  );
 }

@@ -1,6 +1,6 @@
 // Poses the calibration of a group of records: reads the columns that have targets, and makes the rows for them.
 import type { JobRun } from '../../run';
-import { joined, sumOf } from '../../sums';
+import { dot, joined, sumOf } from '../../sums';
 import { nestedDisagreement } from '../../targets/nesting';
 import { wholeFor, type Base } from '../../targets/units';
 import { quoted } from '../../wording';
@@ -92,7 +92,6 @@ export class Calibrations {
         checkMissing(name, column, rule);
         self.readers[kind].set(name, new MarginReader(place, column, wanted.get(name) ?? new Map()));
         crossings.push(...cutIfNested(targets, kind, name, column, settings.groups));
-        settings.dropMissing(column);
       }
     }
     for (const own of [targets.shared, ...targets.own.values()]) {
@@ -103,7 +102,6 @@ export class Calibrations {
           const column = await readNumbers(records, name, run);
           checkMissing(name, column, rule);
           self.numbers.set(name, column.values);
-          settings.dropMissing(column);
         }
       }
     }
@@ -113,8 +111,13 @@ export class Calibrations {
       if (!bases.has(group)) bases.set(group, sumOf(gather(settings.base, membersOf.get(group))));
       return { sum: bases.get(group) ?? 0, isGiven: settings.hasBaseWeights };
     };
+    const clusterBaseOf = (group?: string): Base => {
+      const members = membersOf.get(group);
+      const sum = clusters ? dot(gather(settings.base, members), sharesOfCluster(clustersAt(clusters, members))) : 0;
+      return { sum, isGiven: settings.hasBaseWeights };
+    };
     const blankOf = (kind: MarginKind, name: string): number => self.blankShare(self.readers[kind].get(name)?.found);
-    self.targets = new GroupTargets(targets, crossings, { ...settings, baseOf, blankOf }, run);
+    self.targets = new GroupTargets(targets, crossings, { ...settings, baseOf, clusterBaseOf, blankOf }, run);
     return self;
   }
 
@@ -191,6 +194,7 @@ export class Calibrations {
       perRecord,
       {
         reconcile,
+        group: group.name,
         population: targets.population,
         base: { sum: baseSum || 1, isGiven: settings.hasBaseWeights && all.weights === settings.base },
       },

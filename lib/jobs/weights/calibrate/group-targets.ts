@@ -18,6 +18,8 @@ export interface Facts {
   slackOf(variable: string): number;
   /** Of a group, or of all the records. */
   baseOf(group?: string): Base;
+  /** As `baseOf`, with each cluster counted once. */
+  clusterBaseOf(group?: string): Base;
   /** The share of the records that have no value for a margin. */
   blankOf(kind: MarginKind, name: string): number;
 }
@@ -50,7 +52,10 @@ export class GroupTargets {
     for (const crossing of crossings)
       if (givesSizes(crossing) && !this.wholes.includes(crossing)) this.takeSizes(crossing);
     for (const kind of MARGIN_KINDS) this.readAll(kind);
-    if (this.isGrouped) this.division = this.divide();
+    if (this.isGrouped) {
+      this.division = this.divide();
+      this.refuseSharedAmounts();
+    }
     for (const { name } of facts.groups) this.requireSureUnitsOf(name);
   }
 
@@ -87,7 +92,11 @@ export class GroupTargets {
       return this.read(margin);
     };
     const shared = this.targets.shared[kind];
-    for (const margin of shared.values()) read(margin, this.isGrouped ? unitOfShared(margin, run) : margin.written);
+    for (const margin of shared.values()) {
+      const reading = read(margin, this.isGrouped ? unitOfShared(margin, run) : margin.written);
+      // A margin that the groups share never leads over one of their own.
+      if (this.isGrouped) reading.places = [Infinity];
+    }
     for (const whole of this.wholes) if (whole.kind === kind) read(whole.margin, whole.margin.written, whole.rest);
 
     const owned = [...this.targets.own].flatMap(([group, own]) =>
@@ -132,13 +141,19 @@ export class GroupTargets {
       const margins = this.ownMargins(own, 'margins').map((margin) => this.read(margin));
       return { name, size: statedSize(own.population) ?? leadingSize(margins, reconcile, run) };
     });
-    const division = divideAmongGroups({ groups, population, wholes, reconcile }, run);
-    this.refuseSharedAmounts(new Set(groups.filter(({ size }) => size || wholes.length > 0).map(({ name }) => name)));
-    return division;
+    return divideAmongGroups({ groups, population, wholes, reconcile }, run);
   }
 
-  /** Shared counts are as good as shares where each group has a size from elsewhere. `sized` are those that have. */
-  private refuseSharedAmounts(sized: ReadonlySet<string>): void {
+  /** Whether the group has a size from elsewhere, which these shared counts have too or are rescaled to. */
+  private bearsOut(group: string, counts: ReadTarget): boolean {
+    const { facts, run } = this;
+    const { margins, population } = this.of(group, facts.baseOf().sum);
+    const own = [...margins.values()].filter(({ name }) => this.ownOf(group).margins.has(name));
+    const size = population ?? leadingSize(own, facts.reconcile, run);
+    return size !== undefined && (facts.reconcile || isSameSum(counts, size, run));
+  }
+
+  private refuseSharedAmounts(): void {
     const { shared } = this.targets;
     const takersOf = (kind: MarginKind | 'totals', name: string): string[] =>
       this.facts.groups.map((group) => group.name ?? '').filter((group) => !this.ownOf(group)[kind].has(name));
@@ -149,7 +164,12 @@ export class GroupTargets {
     for (const kind of MARGIN_KINDS) {
       for (const margin of shared[kind].values()) {
         const [{ whole, sum }, takers] = [this.read(margin), takersOf(kind, margin.name)];
-        if (whole || takers.length < 2 || (kind === 'margins' && takers.every((group) => sized.has(group)))) continue;
+        if (
+          whole ||
+          takers.length < 2 ||
+          (kind === 'margins' && takers.every((group) => this.bearsOut(group, this.read(margin))))
+        )
+          continue;
         const remedy = "give it as shares, cross it with the by column, or give each group's own under groups";
         throw sharedAmount(`the sum of ${margin.label}, ${figure(sum)},`, takers.length, remedy);
       }
@@ -165,7 +185,13 @@ export class GroupTargets {
     // The groups' sizes bear on each other, so there even the number of records is evidence.
     const base = { sum, isGiven: isGiven || (this.isGrouped && all.some(({ suspected }) => suspected)) };
     requireSureUnits(all, { population, base, reconcile }, run);
-    requireSureUnits([...clusterMargins.values()], { reconcile }, run);
+    if (clusterMargins.size === 0) return;
+    const isSized = population !== undefined || all.some(({ whole }) => !whole);
+    requireSureUnits(
+      [...clusterMargins.values()],
+      { base: isSized ? undefined : facts.clusterBaseOf(group), reconcile },
+      run,
+    );
   }
 
   private labelIn({ label }: ReadTarget, group?: string): string {

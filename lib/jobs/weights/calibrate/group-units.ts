@@ -2,7 +2,7 @@
 import type { JobRun } from '../../run';
 import { sumOf } from '../../sums';
 import type { Unit } from '../../targets/types';
-import { areAlike, sumsTo, wholeFor, type Base, type Reading, type Target } from '../../targets/units';
+import { areAlike, isNearHundred, sumsTo, wholeFor, type Base, type Reading, type Target } from '../../targets/units';
 
 /** Whether the slices of one margin each hold parts of a whole of their own. */
 export function arePartsWithin(all: readonly Target[], run: JobRun): boolean {
@@ -12,7 +12,7 @@ export function arePartsWithin(all: readonly Target[], run: JobRun): boolean {
   const { written } = slices[0];
   const isNearerTwoWholes = sumOf(sums) > 1.5 * (wholeFor(written ?? 'shares') ?? Infinity);
   if (written) return isNearerTwoWholes;
-  if (slices.every(({ totals }) => sumsTo(totals, 100, run))) return true;
+  if (sums.every(isNearHundred) && slices.some(({ totals }) => sumsTo(totals, 100, run))) return true;
   return isNearerTwoWholes && sums.every((sum) => sum < 2) && slices.some(({ totals }) => sumsTo(totals, 1, run));
 }
 

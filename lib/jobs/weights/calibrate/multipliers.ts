@@ -43,7 +43,8 @@ export async function requireWeights(
   ];
   if (!(mean > 0) || (areAlike(mean, baseMean) && !areAlike(mean, 1))) return;
   if (areAlike(mean, 1) && base.every((weight) => weight === 1)) return;
-  if (await riseWithBase(replicates, mean, base, run)) return;
-  const finding = `they average ${figure(mean, 3)} beside base weights of ${figure(baseMean, 3)}, and do not rise with those`;
+  const isFactorLike = areAlike(mean, 1) && !areAlike(mean, baseMean);
+  if (!isFactorLike && (await riseWithBase(replicates, mean, base, run))) return;
+  const finding = `they average ${figure(mean, 3)} beside base weights of ${figure(baseMean, 3)}`;
   throw invalid(`replicates: ${finding}, so they may be multipliers; set replicateType to "multipliers" or "weights"`);
 }

@@ -31,6 +31,8 @@ export interface Population extends Sum {
 }
 
 interface Evidence {
+  /** Under `by`, whose margins these are. */
+  group?: string;
   population?: Population;
   /** Undefined for clusters, whose number may be left free. */
   base?: Base;
@@ -139,7 +141,7 @@ async function agreeOnColumns(
 ): Promise<void> {
   const alike = new Map<string, number[]>();
   read.forEach(({ column, slack }, k) => {
-    const key = column.blankIn.toSorted().join('\0');
+    const key = column.missing > 0 ? column.blankIn.toSorted().join('\0') : '';
     const isFirm = slack === 0 || slack === LEAST_SLACK;
     if (scale.margins[k].coversAll && isFirm) alike.set(key, [...(alike.get(key) ?? []), k]);
   });
@@ -186,7 +188,8 @@ export async function settleScale(
   const open = read.find(({ whole }) => !whole);
   if (base && !stated && open) {
     const finding = `${sumClause(open)}, which may or may not count the records that have no value for it`;
-    throw invalid(`${finding}; set population to ${figure(open.sum)} if it does, or else to the size with them`);
+    const field = evidence.group === undefined ? 'population' : `groups[${quoted(evidence.group)}].population`;
+    throw invalid(`${finding}; set ${field} to ${figure(open.sum)} if it does, or else to the size with them`);
   }
   const followsBase = !stated && base && (read.length > 0 || !hasTotals);
   const population = followsBase

@@ -6,7 +6,7 @@ import { limitsOf } from '../reweight/bounds';
 import { readWeights } from '../../records/columns';
 import { gather, scatter, type Group } from '../../records/groups';
 import type { GroupOutcome } from '../reweight/outcome';
-import { reweightWithLeastSlack } from '../reweight/least-slack';
+import { noteOnRelaxed, reweightWithLeastSlack } from '../reweight/least-slack';
 import { describePart, mapParts, overall, overallOfGroups, type Part } from '../reweight/parts';
 import type { Records } from '../../records/records';
 import type { Reweighter } from '../reweight/reweight';
@@ -57,14 +57,13 @@ export async function readReplicates(
 export async function calibrateReplicates(
   names: readonly string[],
   columns: Float64Array[],
-  { groups, bounds, dropped }: Settings,
+  { groups, bounds }: Settings,
   { calibrations, calibrated, outcomes }: FullSample,
   run: JobRun,
 ): Promise<Replicates> {
   let slack = 0;
   const ofGroups: PartDiagnostic[][] = [];
   const parts = await mapParts([...names.keys()], async (k): Promise<Part> => {
-    for (const i of dropped) columns[k][i] = 0;
     const replicate = { weights: columns[k], sum: sumOf(columns[k]) };
     const own = [];
     for (const [at, group] of groups.entries()) {
@@ -73,9 +72,15 @@ export async function calibrateReplicates(
       const { base, size } = posed ?? { base: gather(columns[k], group.members), size: full.size };
       const reweighter = posed ? full.reweighter.withTargets(posed.weighting) : full.reweighter;
       const limits = bounds && (await limitsOf(base, bounds, size, run));
-      const { verdict, notes, weights, slack: needed } = await reweightWithLeastSlack(reweighter, { base, limits });
+      const {
+        verdict,
+        notes,
+        weights,
+        slack: needed,
+        slacks,
+      } = await reweightWithLeastSlack(reweighter, { base, limits });
       slack = Math.max(slack, needed ?? 0);
-      if (needed) notes.push(`Targets that conflict were relaxed, by ${needed} at most.`);
+      if (needed) notes.push(noteOnRelaxed(outcomes[at].targets.map(({ name }, j) => ({ name, slack: slacks?.[j] }))));
       if (group.members) scatter(weights, group.members, columns[k]);
       else columns[k] = weights;
       own.push({ name: outcomes[at].name, verdict, notes, targets: outcomes[at].targets });
@@ -100,6 +105,7 @@ export function withReplicates(full: Verdict, replicates: readonly Part[]): Verd
     phases: full.phases,
   };
   if (status === 'optimal') return { ...worst, message: `${full.message} ${message}` };
+  const ofFull = full.message.trim() ? `For the full sample: ${full.message}` : 'The full sample meets its targets.';
   const certificate = replicates.find(({ verdict }) => verdict.certificate)?.verdict.certificate;
-  return { ...worst, ...(certificate && { certificate }), message: `${message} For the full sample: ${full.message}` };
+  return { ...worst, ...(certificate && { certificate }), message: `${message} ${ofFull}` };
 }

@@ -1,4 +1,6 @@
 // Checks the targets of a calibration.
+import type { Need } from '../../records/complete';
+import { needsOfMargin } from '../../records/levels';
 import { checkFields, checkNumber, FINITE, NON_NEGATIVE, POSITIVE } from '../../../validate/fields';
 import { checkEntries, checkTargets } from '../../checks';
 import type { Records } from '../../records/records';
@@ -69,4 +71,18 @@ export function checkCalibrationTargets(fields: Record<string, unknown>, records
   }
   if (all.every(isEmpty)) throw invalid('calibrate: expected margins, totals or means, got no target');
   return { shared, own };
+}
+
+/** The values that the targets need of the records. */
+export function needsOf({ shared, own }: AllTargets, records: Records): Need[] {
+  return [[undefined, shared] as const, ...own].flatMap(([group, targets]) =>
+    [
+      ...MARGIN_KINDS.flatMap((kind) =>
+        [...targets[kind]]
+          .flatMap(([name, { levels }]) => needsOfMargin(records, name, levels))
+          .map((need) => ({ ...need, isOfCluster: kind === 'clusterMargins' })),
+      ),
+      ...[...targets.totals.keys(), ...targets.means.keys()].map((column) => ({ column })),
+    ].map((need) => ({ ...need, group })),
+  );
 }

@@ -125,6 +125,8 @@ class Scope implements Findings {
     const errorOf = async (influence: Influence): Promise<number> => scale * (await this.errors.of(influence));
     for (const [k, { name: arm }] of arms.entries()) {
       const own = { value: means[k].mean, standardError: hasError(k) ? await errorOf(influences[k]) : NaN };
+      // The targets may have used up every degree of freedom.
+      if (hasError(k) && Number.isNaN(own.standardError)) supports[k].degreesOfFreedom = 0;
       this.estimates.push({ ...label, ...(arm !== undefined && { arm }), ...own, ...supports[k] });
       if (k === 0) continue;
       this.effects.push({
@@ -201,7 +203,7 @@ function notesOn({ estimates }: Findings): string[] {
   const lone = estimates.filter(({ value, degreesOfFreedom }) => !Number.isNaN(value) && degreesOfFreedom === 0);
   return [
     lone.length > 0 &&
-      `Some estimates of ${namesOf(lone)} have no standard error, as they rest on one unit in each stratum.`,
+      `Some estimates of ${namesOf(lone)} have no standard error, as they rest on one unit in each stratum, or in each level that has a target.`,
     blank.length > 0 && `Some estimates of ${namesOf(blank)} are missing, as no weighted record has a value.`,
   ].filter((note) => note !== false);
 }

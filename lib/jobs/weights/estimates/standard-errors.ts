@@ -20,6 +20,16 @@ export interface Influence {
   common: number;
 }
 
+/** A smaller part of an outcome's size, or of the influences on it, is the solver's tolerance. */
+const NEGLIGIBLE = 1e-6;
+
+/** Whether the records vary and their units' totals do not, as when each unit is a level that has a target. */
+function isSpent(own: Float64Array, variance: number): boolean {
+  let size = 0;
+  for (let i = 0; i < own.length; i++) size += Math.abs(own[i]);
+  return size > NEGLIGIBLE && Math.sqrt(variance) < NEGLIGIBLE * size;
+}
+
 export class StandardErrors {
   private readonly domainOf: ReturnType<typeof domainsOf>;
   private shares?: Promise<{ variance: number; covariances: Float64Array }>;
@@ -47,6 +57,7 @@ export class StandardErrors {
     const of = async ({ own, common }: Influence): Promise<number> => {
       const totals = await unitTotals(domain, own, this.run);
       const variance = varianceOf(domain, totals);
+      if (domain.unitOf && isSpent(own, variance)) return NaN;
       if (common === 0) return Math.sqrt(variance);
       const shares = await (this.shares ??= this.measureShares());
       const covariance = dot(totals, gather(shares.covariances, domain.inSample));

@@ -2,10 +2,12 @@
 import type { Records } from '../../records/records';
 import type { JobRun, Verdict } from '../../run';
 import type { JobOutcome, TargetDiagnostic } from '../../types';
-import { listOf } from '../../../core/messages';
+import { checkNames } from '../../checks';
+import { completeRecords, type Need } from '../../records/complete';
+import { scatter } from '../../records/groups';
 import { adviceThatWorks, type Remedy } from '../../remedies';
-import { quoted } from '../../wording';
-import { WIDEST_SLACK } from '../reweight/least-slack';
+import { counted } from '../../wording';
+import { noteOnRelaxed, WIDEST_SLACK } from '../reweight/least-slack';
 import type { WeightingDiagnostics, WeightingFindings } from '../types';
 import { estimate, type Fits } from './estimates';
 import { readOutcomes, type Outcomes } from './outcomes';
@@ -14,6 +16,8 @@ import { readSampleDesign } from './sample-design';
 type Fields = Record<string, unknown>;
 
 interface Answer {
+  weights: Float64Array;
+  replicateWeights?: Record<string, Float64Array>;
   diagnostics: Omit<WeightingDiagnostics, 'notes'>;
 }
 
@@ -38,29 +42,57 @@ const SOME_SLACK: Remedy = {
 
 function noteOnSlack(slack: number, targets: readonly TargetDiagnostic[]): string {
   if (slack === 0) return 'The targets need no slack.';
-  const relaxed = targets.filter((target) => target.slack).sort((a, b) => (b.slack ?? 0) - (a.slack ?? 0));
-  const named = relaxed.slice(0, 100).map((target) => `${quoted(target.name)} by ${target.slack}`);
-  const which = relaxed.length > 0 ? ` Relaxed ${listOf(named, relaxed.length)}; every other target is met.` : '';
-  return `The least slack that can be met is ${slack}, to within 5%.${which}`;
+  const which = targets.some((target) => target.slack)
+    ? noteOnRelaxed(targets)
+    : 'Only replicates need it, and their diagnostics name the targets.';
+  return `The least slack that can be met is ${slack}, to within 5%. ${which}`;
 }
 
-/** `weigh` may be called several times, to try remedies. It need give `fits` only if there are outcomes. */
+export interface Weigher<T extends Answer> {
+  /** May be called several times, to try remedies. It need give `fits` only if there are outcomes. */
+  weigh(records: Records, fields: Fields, run: JobRun, outcomes: Outcomes): Promise<Weighed<T>>;
+  /** The values that its own targets need. */
+  needs(): Need[];
+}
+
+/** The fields that name a column which every record needs. */
+const DESIGN_FIELDS = ['baseWeight', 'by', 'cluster', 'strata', 'psu'];
+
+function recordsToWeigh(all: Records, fields: Fields, own: Need[], run: JobRun): Promise<Records> {
+  const design = DESIGN_FIELDS.map((field) => fields[field]).filter((column) => typeof column === 'string');
+  const columns = [...design, ...checkNames('outcomes', fields.outcomes ?? [])];
+  return completeRecords(all, [...own, ...columns.map((column) => ({ column }))], fields, run);
+}
+
+/** Gives a weight of 0 to each record that was dropped. */
+function restoreDropped(answer: Answer, positions: Int32Array, count: number): void {
+  const padded = (weights: Float64Array): Float64Array => {
+    const all = new Float64Array(count);
+    scatter(weights, positions, all);
+    return all;
+  };
+  answer.weights = padded(answer.weights);
+  const { replicateWeights = {} } = answer;
+  for (const name of Object.keys(replicateWeights)) replicateWeights[name] = padded(replicateWeights[name]);
+}
+
 export async function study<T extends Answer>(
-  records: Records,
+  all: Records,
   fields: Fields,
-  weigh: (fields: Fields, outcomes: Outcomes, run: JobRun) => Promise<Weighed<T>>,
+  { weigh, needs }: Weigher<T>,
   run: JobRun,
 ): Promise<JobOutcome & T & WeightingFindings & { diagnostics: WeightingDiagnostics }> {
+  const records = fields.missing === 'drop' ? await recordsToWeigh(all, fields, needs(), run) : all;
   const outcomes = await readOutcomes(records, fields, run);
   const { quantities } = outcomes;
   const hasDesign = quantities.length > 0 || fields.strata !== undefined || fields.psu !== undefined;
   const design = hasDesign ? await readSampleDesign(records, fields, run) : undefined;
   const seeksSlack = fields.slack === 'least';
-  const weighed = await weigh(fields, outcomes, run);
+  const weighed = await weigh(records, fields, run, outcomes);
   const { verdict, notes, told = [], answer, slack, fits, remedies } = weighed;
   if (verdict.status === 'infeasible') {
     const attempt = async (changes: Fields, trial: JobRun): Promise<Verdict> =>
-      (await weigh({ ...fields, ...changes }, outcomes, trial)).verdict;
+      (await weigh(records, { ...fields, ...changes }, trial, outcomes)).verdict;
     notes.push(...(await adviceThatWorks(seeksSlack ? remedies : [...remedies, SOME_SLACK], attempt, run)));
   }
   const findings: WeightingFindings = seeksSlack && verdict.status === 'optimal' ? { slack } : {};
@@ -73,6 +105,10 @@ export async function study<T extends Answer>(
     notes.push(...design.notes, ...warnings);
     answer.diagnostics.outcomes = quantities.map(({ name, unit, records }) => ({ name, unit, records }));
     answer.diagnostics.design = { strata: design.strata.length, units: design.units };
+  }
+  if (records.positions) {
+    restoreDropped(answer, records.positions, all.count);
+    notes.push(`Dropped ${counted(all.count - records.count, 'record')} with a missing value.`);
   }
   const diagnostics = { ...answer.diagnostics, notes: [...told, ...notes] };
   return { ...run.finish(verdict, notes), ...answer, ...findings, diagnostics };

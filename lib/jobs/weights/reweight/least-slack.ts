@@ -4,9 +4,10 @@
 // pays a steep price for the square of each miss shows which targets give way, and how far. The variables that give way
 // least are then met exactly, as many as can be. The targets that still give way keep that much slack, and the rest are
 // tried with none. A conflict that was too small to show takes another round.
+import { listOf } from '../../../core/messages';
 import { combinedWork, type Verdict } from '../../run';
 import { joined, sumOf } from '../../sums';
-import { figure } from '../../wording';
+import { figure, quoted } from '../../wording';
 import type { Reweighter, Reweighting, Start } from './reweight';
 import type { TargetSet } from './target-sets';
 
@@ -39,6 +40,13 @@ const shortened = (slack: number): number => Number(figure(slack, 3));
 
 /** The least slack with few digits that leaves room for this miss. */
 export const slackFor = (miss: number): number => shortened(SPARE * miss);
+
+/** Names the targets that were given some slack, the widest first. */
+export function noteOnRelaxed(targets: readonly { name: string; slack?: number }[]): string {
+  const relaxed = targets.filter(({ slack }) => slack).sort((a, b) => (b.slack ?? 0) - (a.slack ?? 0));
+  const named = relaxed.slice(0, 100).map(({ name, slack }) => `${quoted(name)} by ${slack}`);
+  return `Relaxed ${listOf(named, relaxed.length)}; every other target is met.`;
+}
 
 const isStopped = ({ status }: Verdict): boolean => status === 'time-limit' || status === 'iteration-limit';
 

@@ -7,7 +7,7 @@ import { reweightWithLeastSlack } from './least-slack';
 import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts';
 import { Reweighter, type Solution, type Start, type Weighting } from './reweight';
 import { describeWeights, type Description } from './spread';
-import { refuseBlanksTakingMost, warningsOn } from './warnings';
+import { exemptsSome, refuseBlanksTakingMost, warningsOn } from './warnings';
 import type { VariableDiagnostic, WeightingDiagnostics } from '../types';
 
 export interface GroupOutcome extends Part {
@@ -19,6 +19,20 @@ export interface GroupOutcome extends Part {
   /** Under `slack: 'least'`, the least that serves every target. */
   slack?: number;
   atBounds?: WeightingDiagnostics['atBounds'];
+}
+
+/** The weights under only those targets that exempt no record, or else the base weights. */
+async function weighWithoutExemptions(weighting: Weighting, start: Start, run: JobRun): Promise<Float64Array> {
+  const samples = weighting.samples.map(({ count, sets }) => ({
+    count,
+    sets: sets.filter((set) => !exemptsSome(set)),
+  }));
+  if (samples.some(({ sets }) => sets.length === 0)) return start.base;
+  const { verdict, weights } = await reweightWithLeastSlack(
+    new Reweighter({ ...weighting, samples }, run.quietly()),
+    start,
+  );
+  return verdict.status === 'optimal' ? weights : start.base;
 }
 
 /** `subjects` has a phrase for the weights of each sample. */
@@ -34,11 +48,14 @@ export async function weighGroup(
   const variables = await reweighter.describeVariables();
   const description = await describeWeights(weights, start.base, run);
   let offset = 0;
+  let unexempted: Promise<Float64Array> | undefined;
   for (const [k, { count, sets }] of weighting.samples.entries()) {
     const [own, base] = [weights, start.base].map((all) => all.subarray(offset, offset + count));
     if (verdict.status === 'optimal') {
       const described = count === weights.length ? description : await describeWeights(own, base, run);
-      await refuseBlanksTakingMost(subjects[k], { weights: own, base }, sets, run);
+      const withoutThem = async (): Promise<Float64Array> =>
+        (await (unexempted ??= weighWithoutExemptions(weighting, start, run))).subarray(offset, offset + count);
+      await refuseBlanksTakingMost(subjects[k], { weights: own, withoutThem }, sets, run);
       notes.push(...(await warningsOn(subjects[k], { weights: own, base, ...described }, run)));
     }
     offset += count;

@@ -6,7 +6,7 @@ import { invalid, quoted } from '../../wording';
 import { checkBounds, type Bounds } from './bounds';
 import { LEAST_SLACK } from './target-sets';
 import { readClusters } from './clusters';
-import { isMissingAt, readBaseWeights, type LevelColumn, type NumberColumn } from '../../records/columns';
+import { readBaseWeights, type LevelColumn } from '../../records/columns';
 import { readGroups, type Group } from '../../records/groups';
 import type { Records } from '../../records/records';
 import type { MissingRule } from '../../records/types';
@@ -36,10 +36,6 @@ export interface Settings {
   /** Without `by`, one group of all the records. */
   groups: Group[];
   clusters?: LevelColumn;
-  /** Under `missing: 'drop'`, takes the base weight from the records that have no value in this column. */
-  dropMissing(column: LevelColumn | NumberColumn): void;
-  /** The records that have been dropped so. */
-  dropped: readonly number[];
 }
 
 function checkSlack(value: unknown, variables: readonly string[]): Settings['slackOf'] {
@@ -77,14 +73,5 @@ export async function readSettings(
   const base = await readBaseWeights(records, 'baseWeight', fields.baseWeight, run);
   const groups = await readGroups(records, fields.by, named, run);
   const clusters = await readClusters(records, fields.cluster, groups, run);
-  const dropped: number[] = [];
-  const dropMissing: Settings['dropMissing'] = (column) => {
-    if (rule !== 'drop' || column.missing === 0) return;
-    for (let i = 0; i < base.length; i++) {
-      if (!isMissingAt(column, i)) continue;
-      base[i] = 0;
-      dropped.push(i);
-    }
-  };
-  return { base, bounds, rule, slackOf, groups, clusters, dropMissing, dropped };
+  return { base, bounds, rule, slackOf, groups, clusters };
 }

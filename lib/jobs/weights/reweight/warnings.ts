@@ -26,18 +26,25 @@ async function blankShare({ rows: [{ term }] }: TargetSet, weights: Float64Array
   return sums[1] / (sums[0] + sums[1]);
 }
 
-/** A mean or a share is easily met by moving the weight to records that have no value for it, which hides a conflict. */
+/** Whether a target leaves out some records, and is met by any scaling of the others' weights. */
+export const exemptsSome = ({ ratio, rows: [{ term }] }: TargetSet): boolean =>
+  Boolean(ratio) && ('column' in term ? term.column.missing > 0 : term.values.some(Number.isNaN));
+
+/**
+ * A mean or a share is easily met by moving the weight to records that have no value for it, which hides a conflict.
+ * `withoutThem` gives the weights that the other targets call for, which may rightly favour those records.
+ */
 export async function refuseBlanksTakingMost(
   whose: string,
-  { weights, base }: Pick<Weights, 'weights' | 'base'>,
+  { weights, withoutThem }: { weights: Float64Array; withoutThem(): Promise<Float64Array> },
   sets: readonly TargetSet[],
   run: JobRun,
 ): Promise<void> {
   for (const set of sets.filter(({ ratio }) => ratio)) {
     const after = await blankShare(set, weights, run);
     if (!(after > 0.5)) continue;
-    const before = await blankShare(set, base, run);
-    if (after * (1 - before) < MOST_GAIN * before * (1 - after)) continue;
+    const before = await blankShare(set, await withoutThem(), run);
+    if (after * (1 - before) <= MOST_GAIN * before * (1 - after)) continue;
     const [from, to] = [before, after].map((share) => figure(100 * share, 3));
     const finding = `records with no value for ${quoted(set.variable)} would take ${to}% of ${whose}, up from ${from}%`;
     throw invalid(`${finding}, and that target would say little; set missing to "drop" to leave those records out`);
