@@ -9,7 +9,7 @@ const LIB = path.join(__dirname, '../lib');
 /** A file may import its own folder and earlier ones. An entry point is listed by itself, after what it opens. */
 const ORDER = `
   base validate native core paper mpi
-  io io/bytes io/tables io/tables/summaries io/tables/csv io/tables/xlsx io/tables/parquet
+  io io/bytes io/numpy io/tables io/tables/totals io/tables/body.ts io/tables/csv io/tables/xlsx io/tables/parquet
   io/tables/open.ts io/tables/write.ts io/tables/records.ts io/tables/matrix.ts io/tables/data.ts
   io/arrays io/models io/index.ts
   jobs jobs/records jobs/targets jobs/tables jobs/transport

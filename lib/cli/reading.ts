@@ -1,5 +1,6 @@
 // The flags that settle what a table's file leaves ambiguous.
 import { checkReadOptions, HEADER_ROWS, SUMMARY_RULES } from '../io/options';
+import { DELIMITER_NAMES } from '../io/tables/csv/delimiter';
 import type { OpenOptions } from '../io/tables/types';
 import type { ReadOptions } from '../io/types';
 import { wholeNumber } from '../validate/fields';
@@ -8,11 +9,14 @@ import { drawPass, showsProgress } from './progress';
 import { tell } from './terminal';
 
 export const TABLE_FLAGS: FlagGroup = {
-  title: 'Reading tables (each is detected unless given)',
+  title: 'Reading tables (--verbose shows what is found without these)',
   flags: {
     delimiter: { value: 'D', help: 'comma, semicolon, tab, space, or one character' },
     decimal: { value: 'MARK', help: 'point or comma' },
-    encoding: { value: 'NAME', help: 'such as utf-8, utf-16le, windows-1252 or windows-1251' },
+    encoding: {
+      value: 'NAME',
+      help: 'such as windows-1252 or utf-16le (default: by a byte-order mark, or else utf-8)',
+    },
     skip: { value: 'N', help: 'the number of lines above the table' },
     'header-rows': { value: 'N', help: 'the number of rows that the header takes; the first has the names' },
     sheet: { value: 'NAME', help: "a workbook's sheet, by name or number; FILE.xlsx#NAME names one for any file" },
@@ -37,7 +41,7 @@ export const MATRIX_FLAGS: FlagGroup = {
   },
 };
 
-const SPELLED = new Map(Object.entries({ comma: ',', semicolon: ';', tab: '\t', '\\t': '\t', space: ' ' }));
+const SPELLED = new Map([...Array.from(DELIMITER_NAMES, ([mark, name]) => [name, mark] as const), ['\\t', '\t']]);
 
 export function readOptions(args: Arguments): ReadOptions {
   const delimiter = args.text('delimiter');
@@ -57,7 +61,14 @@ export function readOptions(args: Arguments): ReadOptions {
 /** For a command's first file. */
 export function mainOptions(args: Arguments): OpenOptions {
   const summaryRows = args.choice('summary-rows', SUMMARY_RULES);
-  return { ...readOptions(args), summaryRows, onNote: tell, onProgress: showsProgress(args) ? drawPass : undefined };
+  const onLayout = args.has('verbose') ? tell : undefined;
+  return {
+    ...readOptions(args),
+    summaryRows,
+    onNote: tell,
+    onLayout,
+    onProgress: showsProgress(args) ? drawPass : undefined,
+  };
 }
 
 export interface GridOptions extends OpenOptions {
@@ -77,6 +88,6 @@ export const sheetBeside = (first: string, args: Arguments): string | undefined 
 
 /** For a job's other files, which need not be laid out like the first. */
 export function sideOptions(args: Arguments): OpenOptions {
-  const { decimal, encoding, summaryRows } = mainOptions(args);
-  return { decimal, encoding, summaryRows, sheet: sheetBeside(args.operands[0], args), onNote: tell };
+  const { decimal, encoding, summaryRows, onLayout } = mainOptions(args);
+  return { decimal, encoding, summaryRows, sheet: sheetBeside(args.operands[0], args), onNote: tell, onLayout };
 }

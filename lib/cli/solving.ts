@@ -18,7 +18,7 @@ export const SOLVER_FLAGS: FlagGroup = {
     threads: { value: 'N', help: 'the most threads to use (default: all cores)' },
     kernels: { value: 'NAME', help: 'auto (default), or blas to pass over a dense A by gemv' },
     'no-presolve': { help: 'run on the problem as written, with no scaling' },
-    verbose: { help: "write the solver's log to standard error" },
+    verbose: { help: "write how tables are read, and the solver's log, to standard error" },
     quiet: { help: 'show no progress' },
   },
 };

@@ -31,9 +31,9 @@ export function tell(line: string): void {
   process.stderr.write(`${printable(line)}\n`);
 }
 
-/** Writes to a file, atomically, or to standard output if there is no path or it is "-". */
-export function emit(path: string | undefined, content: Content): Promise<void> {
-  return path === undefined || path === '-' ? print(content) : writeAtomically(path, content);
+/** Writes to a file, atomically, or to standard output if there is no path or it is "-". See `prepareFile`. */
+export function emit(path: string | undefined, content: Content, original?: string): Promise<void> {
+  return path === undefined || path === '-' ? print(content) : writeAtomically(path, content, original);
 }
 
 /** Before the work starts: refuses an output that cannot be written, or that would replace one of `inputs`. */

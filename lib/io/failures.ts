@@ -1,7 +1,7 @@
 // The errors that readers and writers raise. Each names the file.
 import { getSystemErrorMap } from 'node:util';
 import { getHeapStatistics } from 'node:v8';
-import { ElpError, type ErrorCode } from '../base/errors';
+import { describe, ElpError, type ErrorCode } from '../base/errors';
 import { formatBytes } from '../base/machine';
 
 /** `place` is a file's name, or the result of `atLine` or `atOffset`. */
@@ -11,6 +11,13 @@ export function malformed(place: string, problem: string, code: ErrorCode = 'ERR
 
 export const atLine = (file: string, line: number): string => `${file}, line ${line}`;
 export const atOffset = (file: string, offset: number): string => `${file}, offset ${offset}`;
+
+/** What stands for bytes that are not text in the encoding that they were read in. */
+export const REPLACEMENT = '\uFFFD';
+export const ENCODING_ADVICE = 'give --encoding, such as windows-1252, windows-1250 or windows-1251';
+
+export const undecoded = (place: string, text: string): ElpError =>
+  malformed(place, `${describe(text)} is not UTF-8; ${ENCODING_ADVICE}`);
 
 /** A system error as one of ours. Any other error is returned as it is. */
 export function fileFailure(action: 'read' | 'write', file: string, cause: unknown): unknown {
@@ -24,6 +31,10 @@ export function fileFailure(action: 'read' | 'write', file: string, cause: unkno
 export function refusedBy(file: string, kind: string): (cause: unknown) => never {
   return (cause) => {
     if (cause instanceof ElpError || (cause as NodeJS.ErrnoException | undefined)?.syscall) throw cause;
+    if ((cause as NodeJS.ErrnoException | undefined)?.code === 'ERR_ACCESS_DENIED') {
+      const problem = `Node's permissions refuse to read ${kind}; it needs --allow-worker, and --allow-fs-read for this package`;
+      throw new ElpError('ERR_ELP_FILE', `${file}: ${problem}`, { cause });
+    }
     const reason = String((cause as Error | undefined)?.message).slice(0, 200);
     throw new ElpError('ERR_ELP_FORMAT', `${file}: cannot be read as ${kind}; it may be damaged (${reason})`, {
       cause,

@@ -30,7 +30,7 @@ test('AMPL is three files', () => {
   const [mod, dat, run] = ['mod', 'dat', 'run'].map((kind) => fs.readFileSync(at(`dual.${kind}`), 'utf8'));
   expect(mod).toMatch(/^minimize psi/m);
   expect(dat).toMatch(/^param n := 7;/m);
-  expect(run).toMatch(/^solve;/);
+  expect(run).toMatch(/^solve;/m);
 });
 
 test('a refused export writes nothing', () => {

@@ -1,5 +1,6 @@
 // Columns may come in any order and case, and what a file leaves open is refused with the flag that settles it.
 const fs = require('node:fs');
+const { readTable } = require('../../dist');
 const { partsOf, workbook } = require('../io/workbooks');
 const { cellsOf, expectClose, lastColumn, workspace } = require('../jobs/support');
 
@@ -22,7 +23,7 @@ const expectRefused = (line, files, pattern) =>
 
 test.each([
   'Anzahl,Notiz,Stufe,Merkmal\n60,a,F,SEX\n40,b,M,sex\n',
-  'n,label,sex\n60,Women,F\n40,Men,M\n100,Jami,Jami\n',
+  'n,label,sex\n60,Women,F\n40,Men,M\n100,Total,Total\n',
   '{"SEX": {"F": 60, "M": 40}}',
 ])('the targets %j', (targets) =>
   expectClose(lastColumn(output('calibrate a.csv --targets t', { 'a.csv': DATA, t: targets })), [30, 30, 20, 20]),
@@ -62,7 +63,7 @@ test('a grid has its names in any column, and keeps its remarks', () => {
   ]);
 });
 
-test("a workbook's grid is filled in where it stands, with its totals", async () => {
+test("a workbook's grid gains a sheet, and none of its cells changes", async () => {
   const rows = [
     ['Trips'],
     ['from', 'A', 'B', 'Jami'],
@@ -72,14 +73,9 @@ test("a workbook's grid is filled in where it stands, with its totals", async ()
   const book = await workbook(rows);
   output('fit-table s.xlsx --row-totals 30,60 --col-totals 45,45 --out o.xlsx', { 's.xlsx': book });
   const [before, after] = [await partsOf(book), await partsOf(fs.readFileSync(file('o.xlsx')))];
-  expectClose(
-    Array.from(after['xl/data.xml'].matchAll(/<v>(.*?)</g), ([, value]) => Number(value)),
-    [15, 15, 30, 30, 30, 60],
-  );
-  expect([after['xl/notes.xml'], after['xl/data.xml']]).toEqual([
-    before['xl/notes.xml'],
-    expect.stringContaining('Trips'),
-  ]);
+  expect([after['xl/data.xml'], after['xl/notes.xml']]).toEqual([before['xl/data.xml'], before['xl/notes.xml']]);
+  const { A, B } = await readTable(file('o.xlsx'), { sheet: 'Result' });
+  expectClose([...A, ...B], [15, 30, 15, 30]);
 });
 
 test.each([
@@ -96,7 +92,7 @@ test('a count that is merged across two levels is not given to each', async () =
   expectRefused('calibrate a.csv --targets t.xlsx', { 'a.csv': DATA, 't.xlsx': book }, /line 3.*merged/);
 });
 
-test('a level that totals the others in each line of a long table is left out, whatever its name', () => {
+test('a level that totals the others in each line of a long table is left out', () => {
   const seed = 'age,sex,n\nyoung,T,33\nyoung,F,10\nyoung,M,23\nold,T,54\nold,F,17\nold,M,37\n';
   const fitted = lastColumn(output('fit-table s.csv --targets t', { 's.csv': seed, t: 'age,n\nyoung,66\nold,108\n' }));
   expectClose(fitted, [20, 46, 34, 74]);

@@ -31,7 +31,7 @@ beforeAll(() => {
 });
 
 test('writes the sources back with their images, draws them, and starts from its own diagnostics', async () => {
-  const line = 'transport --points from.csv to.csv --epsilon 2 --metric euclidean --debias';
+  const line = 'transport --points from.csv to.csv --epsilon 2 --metric euclidean --debias --coordinates x,<y>';
   const [header, ...rows] = rowsOf(elp(`${line} --report r.html --diagnostics d.json`));
   const spec = { points: POINTS, supply: [1, 2, 3], demand: [4, 2], epsilon: 2, metric: 'euclidean', debias: true };
   const { image, divergence, objective } = await transport(spec);
@@ -56,8 +56,9 @@ test('reads bare numbers as points of equal mass, and adds what each sends if th
 
 test.each([
   ['x,<y>,z\n1,2,3\n', '', /same columns of coordinates.*bad\.csv has "x", "<y>" and "z".*--coordinates/],
-  ['x,<y>\n1,2\n3,\n4,5\n', '', /bad\.csv.*line 3, column "<y>": expected a coordinate/],
-  ['x,<y>,mass\n1,2,-1\n', '', /bad\.csv.*line 2, column "mass"/],
+  ['x,<y>\n1,2\n3,\n4,5\n', '--coordinates x,<y>', /bad\.csv.*line 3, column "<y>": expected a coordinate/],
+  ['x,<y>,mass\n1,2,-1\n', '--coordinates x,<y>', /bad\.csv.*line 2, column "mass"/],
+  ['x,<y>\n1,2\n', '', /any of "x" and "<y>" may be the coordinates.*--coordinates/],
   ['x,<y>\n1,2\n', '--demand size', /no column is called "size"/],
   ['x,<y>\n1,2\n', '--start to.csv', /to\.csv/],
 ])('refuses the sinks %j with flags %j', (text, flags, message) => {

@@ -1,4 +1,6 @@
 // Files from pyarrow and openpyxl come back to them unchanged, but for the new column.
+const { spawnSync } = require('node:child_process');
+const { readTable } = require('../../dist');
 const { describeTool } = require('../io/support');
 const { cellsOf, workspace } = require('../jobs/support');
 
@@ -49,6 +51,53 @@ describeTool('python3', ['-c', 'import pyarrow, openpyxl'], 'round trips through
     const check =
       "back = pq.read_table(sys.argv[1]); print(back.drop_columns('weight').equals(table), round(back['weight'][0].as_py()))";
     expect(python('-c', TYPED + check, file('o.parquet'))).toBe('True 6\n');
+  });
+
+  test("pandas' index is names, and its labels stay readable", () => {
+    const make = `
+import sys, json, datetime as dt, pyarrow as pa, pyarrow.parquet as pq
+notes = {'index_columns': [{'kind': 'range', 'name': 'wave', 'start': 5, 'stop': 9, 'step': 2}, 'id'],
+         'column_indexes': [{'name': None, 'pandas_type': 'int64'}]}
+days = pa.array([[(dt.date(2024, 3, 1), 1)], []], pa.map_(pa.date32(), pa.int8()))
+table = pa.table({'sex': ['F', 'M'], 'days': days, 'id': [17, 23]}).replace_schema_metadata({'pandas': json.dumps(notes)})
+pq.write_table(table, sys.argv[1], write_page_index=True)`;
+    python('-c', make, file('i.parquet'));
+    expect(cellsOf(weigh('i.parquet')).map((cells) => cells.slice(0, -1).join(' '))).toEqual([
+      'wave id sex days',
+      '5 17 F "{""2024-03-01"":1}"',
+      '7 23 M {}',
+    ]);
+    weigh('i.parquet', ' --out o.parquet');
+    const check = `
+import sys, pyarrow.parquet as pq
+file = pq.ParquetFile(sys.argv[1])
+print(file.schema_arrow.pandas_metadata['column_indexes'], {file.metadata.row_group(0).column(k).has_offset_index for k in range(5)})`;
+    expect(python('-c', check, file('o.parquet'))).toBe('[] {False}\n');
+  });
+
+  test('Parquet is read inside Jest, and what is encrypted or not permitted is not called damaged', async () => {
+    expect((await readTable(file('i.parquet'))).sex).toEqual(['F', 'M']);
+    write({ 'e.parquet': `PARE${'\0'.repeat(20)}PARE` });
+    await expect(readTable(file('e.parquet'))).rejects.toThrow(/is encrypted/);
+    const permission = process.allowedNodeEnvironmentFlags.has('--permission')
+      ? '--permission'
+      : '--experimental-permission';
+    const script = 'require(process.argv[1]).readTable(process.argv[2]).catch(({ message }) => console.log(message))';
+    const words = [permission, '--allow-fs-read=*', '-e', script, require.resolve('../../dist'), file('i.parquet')];
+    expect(String(spawnSync(process.execPath, words).stdout)).toMatch(/permissions.*--allow-worker/);
+  });
+
+  test("a grid's result is a new sheet", () => {
+    const make = `
+import sys, openpyxl
+book = openpyxl.Workbook()
+for row in [['from', 'A', 'B'], ['A', 1, 1], ['B', 1, 1]]: book.active.append(row)
+book.save(sys.argv[1])`;
+    python('-c', make, file('g.xlsx'));
+    expect(elp('fit-table g.xlsx --row-totals 4,8 --col-totals 6,6 --out o.xlsx').status).toBe(0);
+    const check =
+      'import sys, openpyxl; print([(s.title, round(s["C3"].value)) for s in openpyxl.load_workbook(sys.argv[1])])';
+    expect(python('-c', check, file('o.xlsx'))).toBe("[('Sheet', 1), ('Result', 4)]\n");
   });
 
   test('a workbook to a workbook', () => {

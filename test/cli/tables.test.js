@@ -98,7 +98,7 @@ describe('targets', () => {
 });
 
 describe('records', () => {
-  test.each(['Total,,,110', 'Yhteensä,,,110', ',,,110'])('%s below them is left out', (row) => {
+  test.each(['Total,,,110', 'Yhteensä,,,110', 'Average,,,27.5'])('%s below them is left out', (row) => {
     expectClose(weigh('variable,level,total\nincome,(mean),27.5\n', '', `${DATA}${row}\n`), [1, 1, 1, 1]);
   });
 

@@ -19,7 +19,7 @@ function archive(content, size) {
   central.write('PK\x01\x02');
   central.writeUInt16LE(8, 10);
   [packed.length, size, name.length].forEach((value, k) => central.writeUInt32LE(value, 20 + 4 * k));
-  end.write('PK\x05\x06');
+  end.write('PK\x05\x06\0\0\0\0\x01\0\x01');
   [46 + name.length, 30 + name.length + packed.length].forEach((value, k) => end.writeUInt32LE(value, 12 + 4 * k));
   return Buffer.concat([local, name, packed, central, name, end]);
 }

@@ -1,10 +1,8 @@
 const { execFileSync } = require('node:child_process');
 const fs = require('node:fs');
 const path = require('node:path');
-const zlib = require('node:zlib');
 const fc = require('fast-check');
 const { readMatrix, readProblem, writeProblem } = require('../../dist');
-const { portableCrc32 } = require('../../dist/io/bytes/crc32');
 const { EVERY_FIELD, plain, refusal, scratchFolder } = require('./support');
 
 const { at, put } = scratchFolder();
@@ -107,10 +105,10 @@ describe('JSON', () => {
   });
 
   test.each([
-    ['{\n"A": [[1, 2],\n [3 4]]}', 'FORMAT', /line 3, column 5: .*expected "," or "\]"/],
-    ['{\n"A": [[1, 2', 'FORMAT', /line 2.*truncated/],
-    ['{"A": [[1]],\n"b": [1,]}', 'FORMAT', /line 2, column 9: .*expected a value/],
-    ['{"A": [[1]], "b": 1}\n}', 'FORMAT', /line 2.*end of the file/],
+    ['{\n"A": [[1, 2],\n [3 4]]}', 'FORMAT', /line 3: not valid JSON/],
+    ['{\n"A": [[1, 2', 'FORMAT', /line 2: not valid JSON/],
+    ['{"A": [[1]],\n"b": [1,]}', 'FORMAT', /not valid JSON.*\[1,\]/],
+    ['{"A": [[1]], "b": 1}\n}', 'FORMAT', /line 2: not valid JSON/],
     ['{"A": [[1]], "b": 1, "prio": 1}', 'INVALID_INPUT', /p\.json: .*did you mean "prior"/],
     ['{"A": [[1]], "b": [1, 2]}', 'INVALID_INPUT', /p\.json: b: expected 1 entries/],
     ['{"A": [[1], [2]], "b": [1, null]}', 'INVALID_INPUT', /b\[1\]: .*null, which may be a NaN.*bLower/],
@@ -126,14 +124,6 @@ describe('JSON', () => {
 test('a matrix is not a problem, and an unknown extension is not a format', async () => {
   await expect(readProblem(put('a.csv', '1,2\n'))).rejects.toMatchObject(refusal('FORMAT', /readMatrix/));
   await expect(writeProblem(at('p.txt'), EVERY_FIELD)).rejects.toMatchObject(refusal('UNSUPPORTED', /\.npz/));
-});
-
-test("the checksum for older versions of Node agrees with gzip's", () => {
-  const bytes = Buffer.from('The quick brown fox \xff');
-  const packed = zlib.gzipSync(bytes);
-  expect(portableCrc32(bytes.subarray(5), portableCrc32(bytes.subarray(0, 5), 0))).toBe(
-    packed.readUInt32LE(packed.length - 8),
-  );
 });
 
 test('loading the package loads no file reader', () => {

@@ -25,7 +25,6 @@ const values = (table) =>
     ]),
   );
 const utf16 = (text) => Buffer.from(text, 'utf16le');
-const bytes = (text) => Buffer.from(text, 'latin1');
 
 const CLEAN = 'town,income,w\nSão Paulo,12000.5,1\n"Köln, Süd",NA,2\nSão Paulo,-3,3\n';
 const EXPECTED = { town: ['São Paulo', 'Köln, Süd', 'São Paulo'], income: [12000.5, NaN, -3], w: [1, 2, 3] };
@@ -38,8 +37,6 @@ describe('a table as people save it reads like a clean one', () => {
       'a byte-order mark': `\uFEFF${CLEAN}`,
       'UTF-16LE': utf16(`\uFEFF${CLEAN}`),
       'UTF-16BE': utf16(`\uFEFF${CLEAN}`).swap16(),
-      'UTF-16 without a mark': utf16(CLEAN),
-      'Windows-1252': bytes(CLEAN),
       CRLF: CLEAN.replaceAll('\n', '\r\n'),
       'CR alone': CLEAN.replaceAll('\n', '\r'),
       'mixed line ends': CLEAN.replace('\n', '\r\n'),
@@ -58,6 +55,7 @@ describe('a table as people save it reads like a clean one', () => {
       'a padded title': `Incomes,,\nExported,today,\n,,\n${CLEAN}`,
       'labelled lines': `Source:,Census,\nYear:,2024,\n,,\n${CLEAN}`,
       'a title above semicolons': `Incomes, towns, 2024\n${SEMICOLONS}`,
+      'notes that outnumber the rows': `Incomes\n${'"Unit:","euro"\n'.repeat(5)}\n${CLEAN}`,
       'a row of groups above the header': `Place,,Survey\n${CLEAN}`,
     }),
   )('%s', async (_, content) => expect(values(await read(content))).toEqual(EXPECTED));
@@ -75,13 +73,13 @@ describe('a table as people save it reads like a clean one', () => {
     expect(values(await read('"a"\t"b"\n"say \\"hi\\""\t"C:\\d"\n"x"\t"y"\n')).a).toEqual(['say "hi"', 'x']);
   });
 
-  test('Windows-1251, and the letters in which Windows-1252 differs from Latin-1', async () => {
-    expect(values(await read(bytes('\xec\xb3\xf1\xf2\xee,n\n\xca\xe8\xbf\xe2,1\n')))).toEqual({
-      місто: ['Київ'],
-      n: [1],
-    });
-    expect(values(await read(bytes('a,n\nc\x9cur \x80 caf\xe9,1\n'))).a).toEqual(['cœur € café']);
+  test('the delimiter is the one that splits the header too', async () => {
+    expect(values(await read('id,sex,rank\n1,F,a;b;c\n2,M,b;a;c\n')).rank).toEqual(['a;b;c', 'b;a;c']);
+    expect(values(await read('id;pair\n1;a,b,c\n2;b,a,c\n')).pair).toEqual(['a,b,c', 'b,a,c']);
   });
+
+  test('a header whose last column has no name is no title', async () =>
+    expect(values(await read('name,sex,\nAnn,F,new\nBo,M,old\n')).name).toEqual(['Ann', 'Bo']));
 
   test('one column is not split at its commas or spaces', async () => {
     expect(values(await read('w\n1,5\n3,25\n'))).toEqual({ w: [1.5, 3.25] });
@@ -121,11 +119,8 @@ describe('what is ambiguous names the flag that settles it', () => {
     ['a,b\n6.300,1\n800,2\n', /line 2.*--decimal/, { decimal: ',' }, [6300, 800]],
     ['a;b\n1.234;1\n', /line 2.*--decimal/, { decimal: '.' }, [1.234]],
     ['a\n1,5\n2,5\n', /line 2.*--decimal comma or --delimiter/, { decimal: ',' }, [1.5, 2.5]],
-    [bytes('a,b\n\xc6,1\n'), /line 2.*"Æ".*"Ж".*--encoding/, { encoding: 'windows-1251' }, ['Ж']],
-    [bytes('a,b\n\xc1\xd0\xb4\xbe\xb0\xe7\xb2\xcb,1\n'), /--encoding/, { encoding: 'gbk' }, ['列淳扮菜']],
     ['Made,by,us\na,b,c\n1,2,3\n1,2\n', /line 4.*--skip/],
     ['a;b\n1,5;1\n2.5;1\n', /line 3.*decimal comma.*--decimal/],
-    [bytes('a,b\nK\xc3\xb6ln,1\nZ\xfcrich,2\n'), /line 3.*UTF-8 elsewhere/],
   ])('%#', async (content, message, ...[options, expected]) => {
     await expect(read(content).then((table) => (table.isNumeric(0) ? table.numbers(0) : table))).rejects.toMatchObject(
       refusal('FORMAT', message),

@@ -93,7 +93,7 @@ test.each([
     'Київ 𝑥 &amp;',
     { formula: `A${k}*2`, value: 7 + (k % 5) },
   ]);
-  const book = await workbook([['A title'], ['id', 'town', 'n'], ...records, ['Jami', '', 10_800]], { edit });
+  const book = await workbook([['A title'], ['id', 'town', 'n'], ...records, ['Total', '', 10_800]], { edit });
   const output = await converted(book, 'o.xlsx');
   const [before, after] = [await partsOf(book), await partsOf(output)];
   after['xl/data.xml'] = after['xl/data.xml'].replace(/<(x:)?c r="D\d+".*?<\/(x:)?c>/g, '');

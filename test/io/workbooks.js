@@ -1,7 +1,7 @@
 // Small workbooks, written as XML, and their parts read back.
 const { memorySource } = require('../../dist/io/bytes/source');
 const { listMembers, memberChunks } = require('../../dist/io/bytes/zip');
-const { deflated, packedZip } = require('../../dist/io/bytes/zip-writer');
+const { deflated, zipChunks } = require('../../dist/io/bytes/zip-writer');
 
 const RELATIONS = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
 
@@ -28,7 +28,7 @@ function sheetXml(rows, formats, tail) {
 }
 
 /** A chart sheet comes first, and a sheet of notes last. `edit` may change the XML of the table's sheet. */
-async function workbook(rows, { tail = '', settings = '', edit = (xml) => xml } = {}) {
+async function workbook(rows, { tail = '', settings = '', edit = (xml) => xml, notes = [['A note']] } = {}) {
   const formats = [];
   const sheet = edit(sheetXml(rows, formats, tail));
   const targets = { chart: 'chartsheet', data: 'worksheet', notes: 'worksheet', styles: 'styles' };
@@ -39,14 +39,15 @@ async function workbook(rows, { tail = '', settings = '', edit = (xml) => xml } 
   const codes = formats.map((code, k) => `<numFmt numFmtId="${200 + k}" formatCode="${code}"/>`);
   const styles = formats.map((_, k) => `<xf numFmtId="${200 + k}"/>`);
   const parts = {
+    '[Content_Types].xml': '<Types></Types>',
     'xl/workbook.xml': `<workbook xmlns:r="${RELATIONS}"><sheets>${tabs.join('')}</sheets>${settings}</workbook>`,
     'xl/_rels/workbook.xml.rels': `<Relationships>${relations.join('')}</Relationships>`,
     'xl/styles.xml': `<styleSheet><numFmts>${codes.join('')}</numFmts><cellXfs><xf/>${styles.join('')}</cellXfs></styleSheet>`,
     'xl/chart.xml': '<chartsheet/>',
     'xl/data.xml': sheet,
-    'xl/notes.xml': sheetXml([['A note']], [], ''),
+    'xl/notes.xml': sheetXml(notes, [], ''),
   };
-  return joined(packedZip('book', await Promise.all(Object.entries(parts).map(([name, xml]) => deflated(name, xml)))));
+  return joined(zipChunks(await Promise.all(Object.entries(parts).map(([name, xml]) => deflated(name, xml)))));
 }
 
 async function partsOf(bytes) {

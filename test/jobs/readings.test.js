@@ -342,7 +342,7 @@ describe('the commands', () => {
   });
 
   test.each([
-    ['sex,n\nF,50\nM,40\n,10\n', /line 4.*a blank level repeats the one above/],
+    ['sex,n\nF,50\nM,40\n,10\n', /line 4.*the level is blank/],
     ['variable,level,total\nsex,F,50\nsex,M,40\nsex,,10\n', /line 4.*the level is blank/],
   ])('a blank level among the targets is named as the cause: %j', (targets, cause) => {
     write({ 'd.csv': 'id,sex\n1,F\n2,M\n', 't.csv': targets });

@@ -3,9 +3,10 @@ import { existsSync } from 'node:fs';
 import { malformed } from '../../io/failures';
 import { countsFromZero } from '../../io/tables/matrix';
 import { isMissing, isNumber, isText, plainNumber, styledNumber } from '../../io/tables/numbers';
+import { requireOnlyShape } from '../../io/tables/sheets';
 import { withTable } from '../../io/tables/open';
-import { findName, readBare, type Table } from '../../io/tables/table';
-import { isSumOf, largestIn, rangesFor, termsOf, without } from '../../io/tables/summaries/sums';
+import { readBare, type Table } from '../../io/tables/table';
+import { inSomeRange, isSumOf, largestIn, termsOf, without } from '../../io/tables/totals/sums';
 import type { OpenOptions } from '../../io/tables/types';
 import { checkNames } from '../../jobs/checks';
 import type { Unit } from '../../jobs/targets/types';
@@ -13,6 +14,7 @@ import { counted, invalid, quotedList } from '../../jobs/wording';
 import type { Arguments } from '../flags';
 import { amountsOf, headedIf, isIndexName, tellOfTotal, type AmountRule } from './cells';
 import { areRowNumbers, partners, positionsIn } from './names';
+import { areInStep, onlyOrHeaded } from './roles';
 import { namesParts, withWrittenUnit } from './units';
 
 export interface Amounts {
@@ -37,6 +39,7 @@ function otherReadings(
   values: Float64Array,
   rule: AmountRule,
 ): Amounts['otherwise'] {
+  if (file.format === 'npy') return undefined;
   const [top, bottom] = [hasHeader ? file.sample[0].line : 0, lines[lines.length - 1]];
   return (count) => {
     if (count === values.length - 1 && !hasHeader && file.sample[0].cells[0].trim() === '0') return values.slice(1);
@@ -48,20 +51,20 @@ function otherReadings(
 }
 
 function columnOfAmounts(flag: string, table: Table, columns: number[]): number {
-  const numeric = columns.filter((k) => table.isNumeric(k));
-  const last = columns[columns.length - 1];
-  if (columns.length <= 2) return numeric.length === 1 && table.cells(last).every(isText) ? numeric[0] : last;
-  // Beside counts, their percentages add nothing, and the first column may name the lines by number.
-  const counts = numeric.filter((k) => !namesParts(table.names[k]));
+  const { names } = table;
+  const numeric = columns.filter((k) => table.holdsNumber(k));
+  // Of two columns, the first is the names, even if they are numbers.
+  if (columns.length <= 2) return numeric.length === 1 ? numeric[0] : columns[columns.length - 1];
+  const [parts, counts] = [true, false].map((is) => numeric.filter((k) => namesParts(names[k]) === is));
+  const valuesOf = (k: number): number[] => Array.from(table.numbers(k));
+  const inStep = parts.length > 0 ? counts.filter((k) => areInStep(valuesOf(k), valuesOf(parts[0]))) : [];
+  const measured = numeric.filter((k) => k !== columns[0] || table.rowCount < 3 || !areRowNumbers(table.cells(k)));
   const chosen =
-    [numeric, counts].find(({ length }) => length === 1) ??
-    (counts.length < numeric.length && counts.filter((k) => k !== columns[0]));
-  if (chosen && chosen.length === 1) return chosen[0];
-  const headings = [flag.slice(2), 'amount', 'total'];
-  const headed = headings.map((heading) => findName(table.names, heading)).find((k) => numeric.includes(k));
-  const measured = counts.filter((k) => table.rowCount < 3 || !areRowNumbers(table.cells(k)));
-  if (headed !== undefined || measured.length === 1) return headed ?? measured[0];
-  const found = counted(numeric.length, 'numeric column');
+    onlyOrHeaded(measured, names, new RegExp(`^${flag.slice(2)}$`, 'i')) ??
+    onlyOrHeaded(measured, names) ??
+    onlyOrHeaded(inStep, names);
+  if (chosen !== undefined) return chosen;
+  const found = quotedList(numeric.map((k) => names[k])) || 'none';
   throw malformed(table.file.name, `expected one column of amounts, got ${found}; head it "amount"`);
 }
 
@@ -95,7 +98,11 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
     };
   }
   const columns = all.filter((k) => all.length < 3 || !isIndexName(headings[k]));
-  const column = columnOfAmounts(flag, table, columns);
+  const column = columnOfAmounts(
+    flag,
+    table,
+    columns.filter((k) => k >= (file.indexColumns ?? 0)),
+  );
   const labels = columns.filter((k) => k !== column);
   const usable = labels.filter(
     (k) => new Set(table.cells(k)).size === table.rowCount && !table.cells(k).slice(0, -1).includes(''),
@@ -108,6 +115,7 @@ function fromTable(flag: string, table: Table, rule: AmountRule): Amounts {
   ]);
   const { values } = amounts;
   if (label === undefined) return { ...amounts, otherwise: otherReadings(table, values, rule) };
+  table.requireDecoded(label);
   const names = table.cells(label);
   // A sum at the foot often has no name.
   const blank = names.findIndex(
@@ -146,6 +154,7 @@ export async function readAmounts(
     throw invalid(`${flag}: amount ${values.findIndex(Number.isNaN) + 1} is missing`);
   }
   return withTable(value, options, async (file) => {
+    requireOnlyShape(file);
     const bare = await readBare(file, options);
     const isTitled = !rule.mayBeBlank && bare.names.length === 2 && bare.rowCount > 1 && bare.cell(0, 1) === '';
     return fromTable(flag, headedIf(isTitled || startsWithHeader(bare), bare), rule);
@@ -166,13 +175,7 @@ export function spareTotals({ values }: Amounts, isLine: (k: number) => boolean)
   const largest = largestIn(values.map((value, k) => (isLine(k) ? NaN : value)));
   const grand = [values.length - 1, largest].find((at) => spare.includes(at) && sums(at, without(values, at)));
   if (grand !== undefined) return [grand];
-  const isSubtotal = (at: number): boolean =>
-    rangesFor(at, values.length, isLine).some((range) =>
-      sums(
-        at,
-        range.map((k) => values[k]),
-      ),
-    );
+  const isSubtotal = (at: number): boolean => inSomeRange(at, values, isLine, (_, parts) => sums(at, parts));
   return spare.length > 1 && spare.length <= MOST_SPARE && spare.every(isSubtotal) ? spare : [];
 }
 

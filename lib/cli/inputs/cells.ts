@@ -1,7 +1,7 @@
 // Turns the cells of a user's table into the values that the jobs take.
 import { malformed } from '../../io/failures';
 import { isMissing, isNumber, isText } from '../../io/tables/numbers';
-import { namedAs, noteOfTotal } from '../../io/tables/summaries/verdict';
+import { namedAs, noteOfTotal } from '../../io/tables/totals/verdict';
 import type { Table } from '../../io/tables/table';
 import { hasStrayWords } from '../../jobs/records/features';
 import { CodedColumn } from '../../jobs/records/records';
@@ -17,7 +17,7 @@ export function spellingsOf(
   targeted: ReadonlySet<string> = new Set(),
 ): Map<string, string | null> {
   const levels = new Map<string, string | null>();
-  table.requireSaved(column);
+  table.requireReadable(column);
   for (const cell of table.columns[column].distinct()) {
     const text = cell.trim();
     levels.set(cell, targeted.has(text) ? text : isMissing(text) ? null : text.replace(/^(-?\d+)\.0{1,2}$/, '$1'));
@@ -94,7 +94,7 @@ export function amountsOf(table: Table, column: number, { isSigned, mayBeBlank }
 
 /** A column of names, none of them blank. */
 export function namesOf(table: Table, column: number): string[] {
-  table.requireSaved(column);
+  table.requireReadable(column);
   const names = table.cells(column);
   const blank = names.indexOf('');
   if (blank >= 0) throw malformed(table.placeOf(blank, column), 'expected a name, got an empty cell');
@@ -109,7 +109,7 @@ export function filledDown(cells: readonly string[]): string[] {
 
 /** Of a table read with its first row as data: the same with that row as its header, if it is one. */
 export function headedIf(isHeader: boolean, bare: Table): Table {
-  if (!isHeader && bare.file.format !== 'parquet') return bare;
+  if (bare.file.format === 'npy' || (!isHeader && bare.file.format !== 'parquet')) return bare;
   if (bare.rowCount < 2) throw malformed(bare.file.name, 'expected rows below the header, got none');
   return bare.withHeader();
 }

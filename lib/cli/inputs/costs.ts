@@ -1,5 +1,6 @@
 // The costs of a transport, from a grid, a list of pairs or a matrix file, and the plan written back to match.
 import { ElpError } from '../../base/errors';
+import type { Shaped } from '../../io/numpy/writer';
 import { readMatrix } from '../../io/models/matrix-file';
 import { withTable } from '../../io/tables/open';
 import { readBare, type Table } from '../../io/tables/table';
@@ -43,7 +44,7 @@ async function fromPairs(file: TableFile, args: Arguments, amounts: Amounts[]): 
 
 function fromGrid(bare: Table, amounts: Amounts[], options: GridOptions): Costs {
   try {
-    const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => table.numbers(column), options);
+    const { values, sides, outputFor } = readGrid(bare, amounts, (table, column) => table.figures(column), options);
     const [rows, cols] = sides.map(({ names }) => names.length);
     return { cost: { format: 'dense', rows, cols, data: forbidding(values) }, sides, outputFor };
   } catch (error) {
@@ -66,7 +67,8 @@ async function fromMatrixFile(file: string, args: Arguments, [supply, demand]: A
   function outputFor(data: Float64Array): TableOutput {
     if (cost.format === 'dense') {
       const [down, across] = cost.order === 'col' ? [1, cost.rows] : [cost.cols, 1];
-      return rowsFrom(cost.rows, (i) => sinks.map((_, j) => data[i * down + j * across]));
+      const array = (): Shaped => ({ values: data, shape: [cost.rows, cost.cols], isFortran: cost.order === 'col' });
+      return { array, ...rowsFrom(cost.rows, (i) => sinks.map((_, j) => data[i * down + j * across])) };
     }
     const pairs: Cell[][] = [];
     forEachEntry(checkMatrix('plan', { ...cost, data }), (i, j, flow) => pairs.push([sources[i], sinks[j], flow]));

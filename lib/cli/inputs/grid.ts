@@ -2,18 +2,18 @@
 import { atLine } from '../../io/failures';
 import { countsFromZero } from '../../io/tables/matrix';
 import { isNumber, isText } from '../../io/tables/numbers';
-import type { Table } from '../../io/tables/table';
-import { isLeftOut, namedAs } from '../../io/tables/summaries/verdict';
-import type { Block, TableOutput } from '../../io/tables/types';
+import { requireOnlyShape } from '../../io/tables/sheets';
+import { requireDecodedRow, type Table } from '../../io/tables/table';
+import { isLeftOut, namedAs } from '../../io/tables/totals/verdict';
+import type { TableOutput } from '../../io/tables/types';
 import { rowsFrom } from '../../io/tables/write';
 import { checkNames } from '../../jobs/checks';
-import { sumOf } from '../../jobs/sums';
 import { requireMemory } from '../../base/machine';
 import type { HeatTable } from '../../report/heat-map';
 import type { GridOptions } from '../reading';
 import { matched, namedFor, spareTotals, type Amounts, type NamedAmounts } from './amounts';
 import { headedIf, isIndexName, namesOf } from './cells';
-import { totalLines, type Axis, type TotalLine } from './grid-totals';
+import { totalLines, type Axis } from './grid-totals';
 import { partners } from './names';
 
 /** An index and a column of names may stand before the numbers. */
@@ -46,6 +46,8 @@ function fits(names: string[], amounts: Amounts): boolean {
 
 /** Names may be numbers, such as years. They then show in an empty corner, or by being the names of the amounts. */
 function frameOf(bare: Table, rows: Amounts, cols: Amounts): { hasHeader: boolean; left: number } {
+  const { format, indexColumns } = bare.file;
+  if (format === 'npy' || indexColumns) return { hasHeader: format !== 'npy', left: indexColumns ?? 0 };
   const head = bare.file.sample[0].cells.map((cell) => cell.trim());
   const [first, second] = [0, 1].map((k) => (k < head.length ? bare.cells(k) : []));
   const holdsNames =
@@ -91,24 +93,6 @@ function framed(bare: Table, [rows, cols]: readonly Amounts[]): Frame {
   return { whole, label, numeric: all.filter((k) => isPlace(k) && !worded.includes(k)) };
 }
 
-/** The block of the user's own sheet, with `numbers` in its cells and their sums in its lines of totals. */
-function blockOf({ whole, numeric }: Frame, kept: number[][], totals: TotalLine[][], numbers: Float64Array): Block {
-  const [down, across] = kept.map((own, axis) => {
-    const parts: number[][] = [];
-    own.forEach((line, k) => (parts[line] = [k]));
-    for (const total of totals[axis])
-      parts[total.at] = total.parts.flatMap((line) => (own.includes(line) ? parts[line] : []));
-    return parts;
-  });
-  const sumOver = (rows: number[], cols: number[]): number =>
-    sumOf(rows.flatMap((i) => cols.map((j) => numbers[i * kept[1].length + j])));
-  return {
-    lines: whole.lines,
-    columns: numeric,
-    valuesOn: (row) => Float64Array.from(across, (cols) => sumOver(down[row], cols)),
-  };
-}
-
 /** `bare` has the first row as data. `read` gives the numbers of one of the table's columns. */
 export function readGrid(
   bare: Table,
@@ -116,9 +100,11 @@ export function readGrid(
   read: (table: Table, column: number) => Float64Array,
   options: GridOptions,
 ): Grid {
-  const frame = framed(bare, given);
-  const { whole, label, numeric } = frame;
+  const { whole, label, numeric } = framed(bare, given);
   const { file, hasHeader } = whole;
+  requireOnlyShape(file);
+  requireDecodedRow(file, file.sample[0]);
+  for (const k of whole.names.keys()) whole.requireDecoded(k);
   requireMemory(16 * whole.rowCount * whole.names.length, file.name);
   const columns = numeric.map((k) => read(whole, k));
   const labels = [
@@ -130,7 +116,7 @@ export function readGrid(
     { count: whole.rowCount, labels: labels[0], amounts: amounts[0], cell: (row, col) => columns[col][row] },
     { count: columns.length, labels: labels[1], amounts: amounts[1], cell: (col, row) => columns[col][row] },
   ];
-  const totals = totalLines(axes, options).map((found, axis) =>
+  const totals = (file.format === 'npy' ? [[], []] : totalLines(axes, options)).map((found, axis) =>
     found.filter(({ at, verdict }) => {
       const place = axis === 0 ? atLine(file.name, whole.lines[at]) : `${file.name}, column ${numeric[at] + 1}`;
       return isLeftOut(verdict, place, namedAs(axis === 0 ? 'row' : 'column', labels[axis]?.[at]), options);
@@ -160,15 +146,18 @@ export function readGrid(
   const [isNumeric, placeOf] = [new Set(numeric), new Map(cols.map((col, j) => [numeric[col], j]))];
   const written = [...table.names.keys()].filter((k) => placeOf.has(k) || !isNumeric.has(k));
   const places = written.map((k) => placeOf.get(k) ?? -1);
-  const outputFor = (numbers: Float64Array): TableOutput => ({
+  const tableOf = (numbers: Float64Array): TableOutput => ({
     header: hasHeader ? written.map((k) => file.sample[0].cells[k]) : undefined,
     dialect: file.format === 'csv' ? file.dialect : undefined,
     isComputed: (k) => places[k] >= 0,
-    shortcut: (format) =>
-      format === file.format ? file.refilled?.(blockOf(frame, [rows, cols], totals, numbers)) : undefined,
+    array: () => ({ values: numbers, shape: [rows.length, width] }),
     ...rowsFrom(rows.length, (i) =>
       places.map((j, k) => (j < 0 ? table.columns[written[k]].cell(i) : numbers[i * width + j])),
     ),
+  });
+  const outputFor = (numbers: Float64Array): TableOutput => ({
+    ...tableOf(numbers),
+    shortcut: (format) => (format === file.format ? file.withSheet?.(tableOf(numbers)) : undefined),
   });
   return { values, sides, outputFor };
 }

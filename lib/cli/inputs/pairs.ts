@@ -1,7 +1,8 @@
 // The costs of a transport as a list of pairs, whose columns may come in any order and among others.
 import { malformed } from '../../io/failures';
-import { isMissing, isNumber, isText } from '../../io/tables/numbers';
-import { isLeftOut, namedAs } from '../../io/tables/summaries/verdict';
+import { isNumber, isText } from '../../io/tables/numbers';
+import { requireOnlyShape } from '../../io/tables/sheets';
+import { isLeftOut, namedAs } from '../../io/tables/totals/verdict';
 import { columnNamed, findName, namesIn, tableFrom, type Table } from '../../io/tables/table';
 import type { TableFile, Wanted } from '../../io/tables/types';
 import { relativeGap, sumOf } from '../../jobs/sums';
@@ -78,9 +79,8 @@ function pairColumns(file: TableFile, args: Arguments, amounts: readonly Amounts
   const ends =
     source >= 0 && sink >= 0 ? [source, sink] : (usual ?? endColumns(file, amounts, unnamed) ?? unnamed.slice(0, 2));
   const others = columns.filter((k) => !ends.includes(k));
-  const isNumeric = (k: number): boolean =>
-    columnIn(file, k).some(isNumber) && columnIn(file, k).every((cell) => isNumber(cell) || isMissing(cell));
-  const costs = cost >= 0 ? [cost] : others.length === 1 ? others : others.filter(isNumeric);
+  const holdsNumber = (k: number): boolean => k >= (file.indexColumns ?? 0) && columnIn(file, k).some(isNumber);
+  const costs = cost >= 0 ? [cost] : others.length === 1 ? others : others.filter(holdsNumber);
   if (costs.length === 1) return [...ends, costs[0]];
   const found = costs.length > 0 ? quotedList(costs.map((k) => names[k])) : 'none';
   throw malformed(file.name, `expected one column of costs in this list of pairs, got ${found}; ${REMEDY}`);
@@ -120,6 +120,7 @@ export async function readPairs(
   amounts: readonly Amounts[],
   options: GridOptions,
 ): Promise<Pairs> {
+  requireOnlyShape(file);
   const [source, sink, price] = pairColumns(file, args, amounts);
   const ends = [source, sink];
   const wanted: Wanted = new Map([
@@ -151,5 +152,5 @@ export async function readPairs(
   const repeat = order.find((k, at) => at > 0 && row[k] === row[order[at - 1]] && col[k] === col[order[at - 1]]);
   if (repeat !== undefined) throw malformed(table.placeOf(repeat, source), 'this pair is listed twice');
   const [rows, cols] = sides.map(({ values }) => values.length);
-  return { table, sides, cost: { format: 'coo', rows, cols, row, col, data: table.numbers(price) } };
+  return { table, sides, cost: { format: 'coo', rows, cols, row, col, data: table.figures(price) } };
 }

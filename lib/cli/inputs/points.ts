@@ -1,7 +1,7 @@
 // Two tables of points: a row for each, with its coordinates, and perhaps its mass and its name.
 import type { DenseMatrix } from '../../base/types';
 import { countsFromZero } from '../../io/tables/matrix';
-import { isText } from '../../io/tables/numbers';
+import { isNumber, isText } from '../../io/tables/numbers';
 import { columnNamed, namesIn, readBare, type Table } from '../../io/tables/table';
 import type { OpenOptions, TableFile } from '../../io/tables/types';
 import { malformed } from '../../io/failures';
@@ -10,6 +10,7 @@ import type { Arguments } from '../flags';
 import { tell } from '../terminal';
 import { amountsOf, isIndexName } from './cells';
 import { listedColumns, readColumns } from './columns';
+import { isIndex } from './roles';
 
 export interface PointTable {
   table: Table;
@@ -33,18 +34,33 @@ interface Roles {
 
 const SIDES = ['supply', 'demand'] as const;
 
+const AXIS = /^([xyz]|[xyz]_?coord|coord_?[xyz]|lon|long|lng|longitude|lat|latitude|east(ing)?|north(ing)?)$/i;
+
 function rolesIn(file: TableFile, side: (typeof SIDES)[number], isNumbered: boolean, args: Arguments): Roles {
   const top = namesIn(file);
-  const hasHeader = file.format === 'parquet' || top.some(isText) || top.includes('') || isNumbered;
+  const hasHeader =
+    file.format === 'parquet' || top.some(isText) || top.includes('') || (isNumbered && file.format !== 'npy');
   const all = hasHeader ? top : top.map((_, k) => `V${k + 1}`);
   const given = (flag: string): string | undefined =>
     args.has(flag) ? all[columnNamed(file, args.required(flag), all)] : undefined;
   const headed = (...words: string[]): string | undefined => all.find((name) => words.includes(name.toLowerCase()));
-  const worded = all.filter((_, k) => file.sample.slice(1).some(({ cells }) => isText(cells[k] ?? '')));
+  const rows = file.sample.slice(Number(hasHeader));
+  // A stray mark in a column of numbers is an error in its cell.
+  const isNames = (k: number): boolean => {
+    const [numbers, words] = [isNumber, isText].map((is) => rows.filter(({ cells }) => is(cells[k] ?? '')).length);
+    return isIndex(file, all, k) || (words > numbers && (numbers === 0 || !AXIS.test(all[k])));
+  };
+  const worded = all.filter((own, k) => isNames(k) && !isIndexName(own));
   const mass = given(side) ?? headed('mass', side);
   const name = given('names') ?? headed('name', 'id') ?? worded.at(0);
-  const open = all.filter((own) => own !== mass && own !== name && !isIndexName(own) && !worded.includes(own));
+  const open = all.filter((own, k) => own !== mass && own !== name && !isNames(k));
   return { file, hasHeader, open, mass, name };
+}
+
+/** Whether the headings say that these are coordinates: names of axes, or one stem with numbers, as in pc1, pc2. */
+function areAxes(names: readonly string[]): boolean {
+  const stems = new Set(names.map((name) => /^(\D*)\d+$/.exec(name)?.[1]));
+  return names.length === 1 || names.every((name) => AXIS.test(name)) || (stems.size === 1 && !stems.has(undefined));
 }
 
 /** For each table, its coordinates in one order. Without a flag they must be all its other columns of numbers. */
@@ -54,9 +70,13 @@ function axesIn(roles: readonly Roles[], args: Arguments): string[][] {
   const matched = roles.every(({ hasHeader }) => hasHeader)
     ? first.flatMap((name) => second.find((other) => other.toLowerCase() === name.toLowerCase()) ?? [])
     : second;
-  if (first.length > 0 && matched.length === first.length && second.length === first.length) return [first, matched];
-  const [one, other] = roles.map(({ file, open }) => `${file.name} has ${quotedList(open) || 'none'}`);
   const remedy = 'list them with --coordinates, and name any masses with --supply and --demand';
+  if (first.length > 0 && matched.length === first.length && second.length === first.length) {
+    const unsure = roles.find(({ open }) => !areAxes(open));
+    if (!unsure) return [first, matched];
+    throw invalid(`${unsure.file.name}: any of ${quotedList(unsure.open)} may be the coordinates; ${remedy}`);
+  }
+  const [one, other] = roles.map(({ file, open }) => `${file.name} has ${quotedList(open) || 'none'}`);
   throw invalid(`expected the same columns of coordinates in both tables, but ${one}, and ${other}; ${remedy}`);
 }
 

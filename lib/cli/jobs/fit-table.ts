@@ -46,7 +46,7 @@ function listView({ axes, spec: { cells } }: LongTable, fitted: Float64Array): R
 async function longSeed(args: Arguments, file: TableFile): Promise<Seed> {
   const context = { data: file, column: args.text('targets-column'), mayBeBlank: true };
   const targets = await readTargets(args.required('targets'), sideOptions(args), context);
-  const [whole] = await readRows(file, new Map(file.sample[0].cells.map((_, k) => [k, 'text'])), mainOptions(args));
+  const whole = await readRows(file, new Map(file.sample[0].cells.map((_, k) => [k, 'text'])), mainOptions(args));
   const long = await readLongTable(whole, targets, mainOptions(args), args.text('count'));
   const { table, spec } = long;
   const name = newColumnName(args, table, 'fitted');
@@ -108,7 +108,7 @@ export const command: Command = {
       flags: {
         targets: { value: 'FILE', help: 'JSON, or a table of variable, level and total; "a:b" is a joint margin' },
         ...TARGETS_COLUMN_FLAG,
-        count: { value: 'COLUMN', help: "the seed's counts (default: its one numeric column without targets)" },
+        count: { value: 'COLUMN', help: "the seed's counts (default: its only column of numbers without targets)" },
         'row-totals': {
           value: 'FILE',
           help: 'amounts, with or without names; or a list such as 10,,30. A blank is not known',

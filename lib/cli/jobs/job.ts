@@ -1,4 +1,5 @@
 // What the four job commands share: their output flags, and how a result is delivered.
+import { splitSheet } from '../../io/tables/open';
 import type { TableOutput } from '../../io/tables/types';
 import { requireRoom, tableContent, tableFormatOf } from '../../io/tables/write';
 import type { JobOutcome } from '../../jobs/types';
@@ -21,7 +22,7 @@ export const commonFlags = (column: string): FlagGroup[] => [
     flags: {
       out: {
         value: 'FILE',
-        help: 'the table to write: .csv, .tsv, .xlsx or .parquet (default: CSV on standard output)',
+        help: 'the table to write: .csv, .tsv, .xlsx, .parquet, or .npy for the results alone (default: CSV on standard output)',
       },
       column: { value: 'NAME', help: `the name of the new column (default "${column}")` },
       diagnostics: { value: 'FILE.json', help: 'write the status, the message and the diagnostics' },
@@ -106,7 +107,7 @@ export class JobCommand {
     const { status, message, residual, iterations, phases, seconds, diagnostics } = result;
     const path = args.text('out') ?? '-';
     namePasses(path === '-' && process.stdout.isTTY ? undefined : 'writing');
-    if (output) await emit(path, await tableContent(path, output()));
+    if (output) await emit(path, await tableContent(path, output()), splitSheet(args.operands[0])[0]);
     if (status === 'optimal' && !args.has('quiet')) tell(summary(result, delivery));
     if (delivery.findings && !args.has('quiet')) tell(delivery.findings);
     const unwritten = output ? 'The weights that were not found are written as missing.' : 'No table was written.';

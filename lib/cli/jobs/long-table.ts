@@ -2,6 +2,7 @@
 import { atLine } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
 import { recordsIn } from '../../io/tables/records';
+import type { Ends } from '../../io/tables/totals/rows';
 import type { OpenOptions } from '../../io/tables/types';
 import type { CodedColumn } from '../../jobs/records/records';
 import type { FitListSpec } from '../../jobs/tables/types';
@@ -11,7 +12,8 @@ import { usageError } from '../flags';
 import { levelChecks } from '../targets/level-checks';
 import { targetedColumns } from '../targets/margins';
 import { dropTotals } from '../targets/total-levels';
-import { amountsOf, isIndexName, levelsOf } from '../inputs/cells';
+import { amountsOf, levelsOf } from '../inputs/cells';
+import { columnsOfNumbers, onlyOrHeaded } from '../inputs/roles';
 import { withoutTotalLevels } from './long-totals';
 
 export interface LongTable {
@@ -24,10 +26,9 @@ export interface LongTable {
 
 function countColumn(table: Table, axes: readonly string[], chosen?: string): number {
   if (chosen !== undefined) return table.indexOf(chosen);
-  const numeric = [...table.names.keys()].filter(
-    (k) => !isIndexName(table.names[k]) && !axes.includes(table.names[k]) && table.isNumeric(k),
-  );
-  if (numeric.length === 1) return numeric[0];
+  const numeric = columnsOfNumbers(table).filter((k) => !axes.includes(table.names[k]));
+  const column = onlyOrHeaded(numeric, table.names);
+  if (column !== undefined) return column;
   const found = numeric.length > 0 ? numeric.map((k) => quoted(table.names[k])).join(' or ') : 'missing';
   throw usageError(
     `${atLine(table.file.name, table.lines[0])}: the column of counts is ${found}; name it with --count`,
@@ -35,7 +36,7 @@ function countColumn(table: Table, axes: readonly string[], chosen?: string): nu
 }
 
 export async function readLongTable(
-  whole: Table,
+  [whole, ends]: [Table, Ends],
   targets: CalibrateSpec,
   options: OpenOptions,
   chosen?: string,
@@ -47,7 +48,7 @@ export async function readLongTable(
   if (extra) throw invalid(`--targets: a table is fitted to margins alone, got ${extra[0]}; see elp calibrate`);
   const count = countColumn(whole, targetedColumns(targets, whole.names), chosen);
   const checks = new Map([...levelChecks(targets, whole.names)].map(([name, check]) => [whole.indexOf(name), check]));
-  const table = await recordsIn(withoutTotalLevels(whole, count, checks, options), options, checks);
+  const table = await recordsIn(withoutTotalLevels(whole, count, checks, options), ends, checks, options);
   const targeted = dropTotals(targets, table, options);
   if (targeted.size === 0) throw invalid('--targets: expected at least one margin, got none');
   const axes = [...targeted.keys()].sort((a, b) => table.indexOf(a) - table.indexOf(b));

@@ -1,5 +1,7 @@
 // Where `elp generate` and `elp convert` put a problem.
-import { amplFiles } from '../../io/models/ampl';
+import { existsSync } from 'node:fs';
+import { firstBytes, withSource } from '../../io/bytes/source';
+import { AMPL_MARK, amplFiles } from '../../io/models/ampl';
 import type { Content } from '../../io/bytes/output';
 import { extensionOf } from '../../io/bytes/detect';
 import { problemContent } from '../../io/models/problem-file';
@@ -17,6 +19,13 @@ export const PROBLEM_OUTPUT_FLAGS: FlagGroup = {
 };
 
 const BY_EXTENSION = new Map(Object.entries({ json: 'json', npz: 'npz', mod: 'ampl' } as const));
+
+/** The user named only the model, so a file beside it is replaced only if an export wrote it. */
+async function requireOurs(name: string): Promise<void> {
+  const head = existsSync(name) && (await withSource(name, (source) => firstBytes(source, AMPL_MARK.length)));
+  if (head && String(head) !== AMPL_MARK)
+    throw usageError(`the export would replace ${name}, which it did not write; move that, or choose another name`);
+}
 
 /** Checks the destination now, and returns the function that writes there, by way of `write`. */
 export async function problemWriter(
@@ -41,6 +50,7 @@ export async function problemWriter(
   // The data goes first: it is by far the likeliest to fail, and then no file has changed.
   const files = (['dat', 'mod', 'run'] as const).map((kind) => ({ kind, name: `${stem}.${kind}${gz}` }));
   for (const { name } of files) await checkOutput(name, inputs);
+  for (const { kind, name } of files) if (kind !== 'mod') await requireOurs(name);
   return async (problem) => {
     const contents = amplFiles(problem, args.has('dual') ? 'dual' : 'primal');
     for (const { kind, name } of files) await emit(name, contents[kind]);

@@ -1,27 +1,27 @@
 // Chooses the column of a targets table that holds the targets.
 import { malformed } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
-import { sumOf } from '../../jobs/sums';
 import { quoted, quotedList } from '../../jobs/wording';
-import { namesParts, wholeOf } from '../inputs/units';
+import { AMOUNT, areInStep, firstOutOfStep } from '../inputs/roles';
+import { namesParts } from '../inputs/units';
 import { byMargin, type Entry, type TargetContext } from './entries';
 
 const REMEDY = 'choose one with --targets-column';
-/** Percentages may be rounded to whole numbers. */
-const ROUNDING = 0.0075;
 
-/** Counts that are not in step with the percentages beside them describe something else, such as the sample. */
+/** Numbers beside percentages are their counts only if they are in step. Others describe something else, such as the sample. */
 function requireInStep(table: Table, entries: (Entry & { row: number })[], counts: number, parts: number): void {
   const shown = table.numbers(parts);
-  for (const margin of byMargin(entries)) {
+  const margins = byMargin(entries).map((margin) => {
     const both = margin.filter(({ value, row }) => Number.isFinite(value + shown[row]));
-    const [sum, own] = [sumOf(both.map(({ value }) => value)), both.map(({ row }) => shown[row])];
-    const [factor, room] = [sumOf(own) / sum, ROUNDING * (wholeOf(own) ?? 100)];
-    const odd = both.find(({ value }, k) => Math.abs(value * factor - own[k]) > room);
-    if (!odd) continue;
-    const columns = quotedList([counts, parts].map((k) => table.names[k]));
-    throw malformed(table.placeOf(odd.row, parts), `the columns ${columns} disagree; ${REMEDY}`);
-  }
+    return { both, values: both.map(({ value }) => value), own: both.map(({ row }) => shown[row]) };
+  });
+  const odd = margins.flatMap(({ both, values, own }) => both[firstOutOfStep(values, own)] ?? []).at(0);
+  if (!odd && (AMOUNT.test(table.names[counts]) || margins.some(({ values, own }) => areInStep(values, own)))) return;
+  const columns = quotedList([counts, parts].map((k) => table.names[k]));
+  throw malformed(
+    table.placeOf(odd?.row ?? 0, parts),
+    `the columns ${columns} ${odd ? '' : 'may '}disagree; ${REMEDY}`,
+  );
 }
 
 /** An entry for each row that `describe` knows, with its value from the best of the `candidates`: counts, if any. */
@@ -32,9 +32,7 @@ export function entriesOf(
   describe: (row: number, value: number) => Pick<Entry, 'kind' | 'variable' | 'level' | 'group'> | undefined,
 ): Entry[] {
   const { names } = table;
-  const filled = candidates.filter(
-    (k) => candidates.length === 1 || (table.isNumeric(k) && table.cells(k).some(Boolean)),
-  );
+  const filled = candidates.filter((k) => candidates.length === 1 || table.holdsNumber(k));
   const parts = filled.filter((k) => namesParts(names[k]) && !/cum|kum/i.test(names[k]));
   const counts = filled.filter((k) => !namesParts(names[k]));
   const named =

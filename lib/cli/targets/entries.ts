@@ -24,8 +24,6 @@ export interface Entry {
   level: string;
   group?: string;
   value: number;
-  /** Whether its own level is blank in the table, and was taken from the row above. */
-  repeatsAbove?: boolean;
   /** Of its column, which may name its unit. */
   heading?: string;
   /** Where it stands and how it is written, for messages. */
@@ -84,10 +82,7 @@ export function specOf(entries: readonly Entry[], context: TargetContext): Calib
     const key = path.pop() as string;
     const owner = path.reduce((tree, step) => (tree[step] ??= Object.create(null)), spec);
     const what = (): string => quoted(names.join(' = ') || kind);
-    if (key in owner) {
-      const cause = entry.repeatsAbove ? '; a blank level repeats the one above, so name it or delete its row' : '';
-      throw malformed(entry.cell()[0], `${what()} has a target already${cause}`);
-    }
+    if (key in owner) throw malformed(entry.cell()[0], `${what()} has a target already`);
     if (!Number.isFinite(value) && !(mayBeBlank && Number.isNaN(value))) {
       throw malformed(entry.cell()[0], `expected a target for ${what()}, got ${quoted(entry.cell()[1])}`);
     }

@@ -1,11 +1,11 @@
 // Reads a targets file: JSON, or a table in any of the usual shapes.
-import type { Source } from '../../io/bytes/source';
 import { openText, wholeText, type Text } from '../../io/bytes/text';
 import { detectContainer } from '../../io/bytes/detect';
 import { malformed } from '../../io/failures';
 import { parseJson } from '../../io/models/json';
-import { openCsv } from '../../io/tables/csv/reader';
+import { isNumber } from '../../io/tables/numbers';
 import { openTable, withSheet } from '../../io/tables/open';
+import { requireOnlyFit } from '../../io/tables/sheets';
 import { namesIn, readBare } from '../../io/tables/table';
 import type { OpenOptions } from '../../io/tables/types';
 import { checkEntries } from '../../jobs/checks';
@@ -13,7 +13,7 @@ import { CALIBRATE_FIELDS } from '../../jobs/weights/calibrate/spec';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted } from '../../jobs/wording';
 import { checkFields, isRecord } from '../../validate/fields';
-import { respelled } from '../inputs/spelling';
+import { namesVariable, respelled } from '../inputs/spelling';
 import type { TargetContext } from './entries';
 import { targetsInTable } from './shapes';
 
@@ -51,12 +51,6 @@ async function isJson(text: Text): Promise<boolean> {
   return false;
 }
 
-/** The code page of old data says nothing about a targets file that is plainly Unicode. */
-async function textOf(source: Source, encoding?: string): Promise<Text> {
-  const detected = await openText(source).catch(() => undefined);
-  return detected?.encoding.startsWith('utf') ? detected : openText(source, encoding);
-}
-
 /** The values are checked by the job. */
 export function readTargets(
   path: string,
@@ -65,10 +59,17 @@ export function readTargets(
   bare: BareField = 'margins',
 ): Promise<CalibrateSpec> {
   return withSheet(path, given, async (source, options) => {
-    const text = (await detectContainer(source)) ? undefined : await textOf(source, options.encoding);
     const known = namesIn(context.data);
+    // JSON is UTF-8 by its standard, whatever --encoding says of the tables.
+    const text = (await detectContainer(source)) ? undefined : await openText(source, 'utf-8');
     if (text && (await isJson(text))) return respelled(await fromJson(text, bare), known);
-    const file = await (text ? openCsv(text, options) : openTable(source, options));
-    return respelled(targetsInTable(await readBare(file, options), context), known);
+    const file = await openTable(source, options);
+    const isVariable = (cell: string): boolean => cell !== '' && namesVariable(known, cell);
+    requireOnlyFit(file, (rows) => rows.flat().some(isVariable) && rows.flat().some(isNumber));
+    const table = await readBare(file, options);
+    const spec = targetsInTable(table, context, options);
+    // Remarks need not decode, but names and levels must.
+    if (file.isUndecoded?.(JSON.stringify(spec))) for (const k of table.names.keys()) table.requireDecoded(k);
+    return respelled(spec, known);
   });
 }

@@ -1,5 +1,5 @@
-// Tells the search for summary rows which levels have targets, since a row of such levels is a record.
-import type { LevelCheck } from '../../io/tables/summaries/patterns';
+// Which levels have targets, since a row of such levels is a record and no total.
+import type { LevelCheck } from '../../io/tables/totals/rows';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { valueKey } from '../inputs/names';
 import { marginsOf, targetedLevels } from './margins';

@@ -1,7 +1,7 @@
 // Targets as a list: a row for each, with its variable, its level and its amount.
 import { malformed } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
-import { isSumOf } from '../../io/tables/summaries/sums';
+import { isSumOf } from '../../io/tables/totals/sums';
 import { namesIn } from '../../io/tables/table';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted } from '../../jobs/wording';

@@ -13,8 +13,6 @@ export interface Margin {
   columns: string[];
   /** The specification's own object. */
   levels: Levels;
-  /** Whether that is written. */
-  areCounts: boolean;
 }
 
 /** What is not an object is passed over here, and refused by the job. */
@@ -33,9 +31,9 @@ export function marginsOf(spec: CalibrateSpec, known: readonly string[]): Margin
     ),
   );
   return all.flatMap(([targets, name, margin]) => {
-    const { totals, written } = unwrapUnit(`margin ${quoted(name)}`, margin);
+    const { totals } = unwrapUnit(`margin ${quoted(name)}`, margin);
     const columns = columnsOfMargin(name, (column) => known.includes(column));
-    return isRecord(totals) ? [{ targets, columns, levels: totals as Levels, areCounts: written === 'counts' }] : [];
+    return isRecord(totals) ? [{ targets, columns, levels: totals as Levels }] : [];
   });
 }
 

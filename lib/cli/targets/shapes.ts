@@ -2,11 +2,15 @@
 import { malformed, requireHeap } from '../../io/failures';
 import { isMissing, isNumber } from '../../io/tables/numbers';
 import { findName, namesIn, type Table } from '../../io/tables/table';
-import { isSumOf } from '../../io/tables/summaries/sums';
+import { isTotalLabel } from '../../io/tables/totals/labels';
+import { inSomeRange, isSumOf } from '../../io/tables/totals/sums';
+import { isLeftOut, namedAs } from '../../io/tables/totals/verdict';
+import type { OpenOptions } from '../../io/tables/types';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted, quotedList } from '../../jobs/wording';
 import { filledDown, headedIf, isIndexName } from '../inputs/cells';
 import { areRowNumbers, valueKey } from '../inputs/names';
+import { AMOUNT } from '../inputs/roles';
 import { isColumn, namesVariable, spelledAs } from '../inputs/spelling';
 import { namesParts } from '../inputs/units';
 import { tell } from '../terminal';
@@ -18,7 +22,10 @@ import { listedTargets } from './listed';
 const UNNAMED_AXIS = /^(Var\d+|)$/;
 /** What stands between the two variables in the corner of a cross-tab. */
 const CORNER = /\s*[\\/:×]\s*|\s+(?:by|x)\s+/;
-const AMOUNT = /^(n|freq|frequency|counts?|total|target|pop|population|value|weight)$/i;
+const SHAPES = `A table of targets has one of these shapes:
+  a list             a frequency table   a cross-tab
+  variable,level,n   sex,age,n           sex,young,old
+  sex,F,510          F,young,120         F,120,390`;
 
 const namedColumns = ({ data }: TargetContext): string[] => namesIn(data).filter(Boolean);
 
@@ -80,15 +87,51 @@ function columnWith(
   if (found.length !== 1) {
     const which =
       found.length > 1 ? `the values of each of ${quotedList(found)} are among` : 'no column of the data has only';
-    throw malformed(table.file.name, `${which} the levels ${listed}; ${remedy}`);
+    throw malformed(table.file.name, `${which} the levels ${listed}; ${remedy}. ${SHAPES}`);
   }
   tell(`${table.file.name}: took ${listed} as levels of ${quoted(found[0])}.`);
   return found[0];
 }
 
+/** A blank repeats the level above it, as merged cells are saved. In the last column that is so only if most are blank. */
+function levelsDown(table: Table, axes: readonly number[]): string[][] {
+  const last = axes[axes.length - 1];
+  const blanks = table.cells(last).filter((cell) => cell === '').length;
+  if (blanks > 0 && (2 * blanks < table.rowCount || axes.length === 1))
+    throw malformed(
+      table.placeOf(table.cells(last).indexOf(''), last),
+      'the level is blank; name it or delete its row',
+    );
+  return axes.map((k) => filledDown(table.cells(k)));
+}
+
+/** Without the margins of a pivot table: rows with a label, no last level, and the sums of others. */
+function withoutMargins(
+  table: Table,
+  axes: readonly number[],
+  amounts: readonly number[],
+  options: OpenOptions,
+): Table {
+  const captionOf = (row: number): string | undefined =>
+    table.cell(row, axes[axes.length - 1]) === '' ? axes.map((k) => table.cell(row, k)).find(isTotalLabel) : undefined;
+  const captions = Array.from(table.lines, (_, row) => captionOf(row));
+  if (!captions.some(Boolean)) return table;
+  const columns = amounts.map((k) => table.numbers(k));
+  return table.filter((row) => {
+    if (!captions[row]) return true;
+    const isSum = columns.some((values) => inSomeRange(row, values, (k) => !captions[k], isSumOf));
+    return !isLeftOut(
+      isSum ? 'total' : 'doubtful',
+      table.placeOf(row, axes[0]),
+      namedAs('row', captions[row]),
+      options,
+    );
+  });
+}
+
 /** A column for each variable of one margin, then its amounts: R's `as.data.frame(table(…))`. */
 function frequencyTargets(table: Table, axes: number[], others: number[], context: TargetContext): CalibrateSpec {
-  const levels = axes.map((k) => filledDown(table.cells(k)));
+  const levels = levelsDown(table, axes);
   const known = namedColumns(context);
   // pandas' value_counts may leave the variable's name above the counts.
   const names = axes.map((k) => spelledAs(known, table.names[k] || table.names[others[0]]));
@@ -101,7 +144,6 @@ function frequencyTargets(table: Table, axes: number[], others: number[], contex
     kind: 'margins',
     variable,
     level: levels.map((cells) => cells[row]).join(':'),
-    repeatsAbove: table.cell(row, axes[axes.length - 1]) === '',
   });
   return specOf(entriesOf(table, others, context, describe), context);
 }
@@ -109,11 +151,11 @@ function frequencyTargets(table: Table, axes: number[], others: number[], contex
 /** The levels of some variables down the side, and those of one more, or of several in turn, along the top. */
 function crossedTargets(table: Table, axes: number[], others: number[], context: TargetContext): CalibrateSpec {
   const known = namedColumns(context);
-  const [sides, top] = [axes.map((k) => filledDown(table.cells(k))), others.map((k) => table.names[k])];
+  const [sides, top] = [levelsDown(table, axes), others.map((k) => table.names[k])];
   const names = axes.map((k) => spelledAs(known, table.names[k]));
   const corner = names.pop() as string;
   const [down, across] = known.includes(corner) ? [corner] : corner.split(CORNER).map((name) => spelledAs(known, name));
-  const remedy = 'name both variables in the corner, as in "sex\\age"';
+  const remedy = 'name both variables in the corner, as in "sex\\age", or choose one column with --targets-column';
   names.push(known.includes(down) ? down : columnWith(table, sides[sides.length - 1], context, names, remedy));
   const several = known.includes(across) ? undefined : columnsSideBySide(table, others, context, names);
   const one = several ? [] : [known.includes(across) ? across : columnWith(table, top, context, names, remedy)];
@@ -123,11 +165,10 @@ function crossedTargets(table: Table, axes: number[], others: number[], context:
       kind: 'margins',
       variable: [...names, ...tops[k]].join(':'),
       level: [...sides.map((cells) => cells[row]), ...tops[k].map(() => top[k])].join(':'),
-      repeatsAbove: table.cell(row, axes[axes.length - 1]) === '',
-      // A pivot table leaves blank what it has none of.
-      value: table.cell(row, column) === '' && !context.mayBeBlank ? 0 : value,
+      value,
       cell: () => [table.placeOf(row, column), table.written(row, column)],
-    })),
+      // A pivot table leaves blank what it has none of. That is no target, so the job refuses any records that it has.
+    })).filter((_, row) => context.mayBeBlank || table.cell(row, column) !== ''),
   );
   return specOf(entries, context);
 }
@@ -135,9 +176,13 @@ function crossedTargets(table: Table, axes: number[], others: number[], context:
 /** A cross-tab may have numbers along its top too, but then no level stands beside its corner, nor a variable below it. */
 function isListWithoutHeader(bare: Table, known: readonly string[]): boolean {
   const head = namesIn(bare.file);
-  if (head.length !== 3 || head[0] === '' || !isNumber(head[2])) return false;
+  if (head.length !== 3 || head[0] === '' || !isNumber(head[2]) || isColumn(known, head[1])) return false;
   const below = bare.cells(0).slice(1);
-  return !isNumber(head[1]) || below.length === 0 || below.some((cell) => cell === '' || namesVariable(known, cell));
+  return (
+    (!isNumber(head[1]) && head[2] !== '0') ||
+    below.length === 0 ||
+    below.some((cell) => cell === '' || namesVariable(known, cell))
+  );
 }
 
 /** Numbers under a blank heading are an index, unless they are the levels down the side of a cross-tab. */
@@ -208,7 +253,12 @@ function axesFirst(table: Table, columns: number[], context: TargetContext): num
 }
 
 /** Undefined unless the table is levels of the data's columns, and then numbers. */
-function tabulatedTargets(table: Table, columns: number[], context: TargetContext): CalibrateSpec | undefined {
+function tabulatedTargets(
+  table: Table,
+  columns: number[],
+  context: TargetContext,
+  options: OpenOptions,
+): CalibrateSpec | undefined {
   const [{ names }, known] = [table, namedColumns(context)];
   const isAxis = (k: number): boolean => isColumn(known, names[k]) || UNNAMED_AXIS.test(names[k]);
   const endsAxes = (k: number, at: number): boolean =>
@@ -218,7 +268,8 @@ function tabulatedTargets(table: Table, columns: number[], context: TargetContex
     (at > 0 && AMOUNT.test(names[k]));
   const axes = columns.slice(0, Math.max(1, columns.findIndex(endsAxes)));
   const others = columns.slice(axes.length);
-  if (!table.hasHeader || others.length === 0 || !others.every((k) => table.isNumeric(k))) return undefined;
+  if (!table.hasHeader || others.length === 0 || !others.every((k) => table.isNumeric(k) || table.holdsNumber(k)))
+    return undefined;
   const isNamed = isAxis(axes[0]) || CORNER.test(names[axes[0]]);
   if (!isNamed && columnsWith(table.cells(axes[0]), context, []).length === 0) return undefined;
 
@@ -226,19 +277,23 @@ function tabulatedTargets(table: Table, columns: number[], context: TargetContex
   const nameAmounts = headings.some((name) => namesParts(name) || (AMOUNT.test(name) && !/^total$/i.test(name)));
   const areLevels = !nameAmounts || columnsWith(headings, context, []).length > 0;
   const isCrossed = others.length > 1 && context.column === undefined && areLevels;
-  return (isCrossed ? crossedTargets : frequencyTargets)(table, axes, others, context);
+  return (isCrossed ? crossedTargets : frequencyTargets)(
+    withoutMargins(table, axes, others, options),
+    axes,
+    others,
+    context,
+  );
 }
 
 /** `bare` has its first row as data. */
-export function targetsInTable(bare: Table, context: TargetContext): CalibrateSpec {
+export function targetsInTable(bare: Table, context: TargetContext, options: OpenOptions): CalibrateSpec {
   const known = namedColumns(context);
   requireHeap(TARGET_BYTES * bare.rowCount, bare.file.name);
   const table = headedIf(!isListWithoutHeader(bare, known), bare);
   const columns = [...table.names.keys()].slice(Number(hasIndex(table, context)));
   const listed = listColumns(table, columns, context);
-  const tabulated = listed ? undefined : tabulatedTargets(table, axesFirst(table, columns, context), context);
+  const tabulated = listed ? undefined : tabulatedTargets(table, axesFirst(table, columns, context), context, options);
   if (tabulated) return tabulated;
   if (listed || columns.length === 3) return listedTargets(table, columns, listed ?? columns, context);
-  const expected = "the columns variable, level and total, or columns named like the data's beside their counts";
-  throw malformed(table.file.name, `expected ${expected}, got ${table.names.map(quoted).join(', ')}`);
+  throw malformed(table.file.name, `expected targets, got the columns ${quotedList(table.names)}. ${SHAPES}`);
 }

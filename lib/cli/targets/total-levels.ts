@@ -1,7 +1,8 @@
 // Takes out of the targets the levels that only total the others.
 import { requireHeap } from '../../io/failures';
-import { chanceAsSum, isSumOf, termsOf } from '../../io/tables/summaries/sums';
-import { isLeftOut, namedAs, type Verdict } from '../../io/tables/summaries/verdict';
+import { isTotalLabel } from '../../io/tables/totals/labels';
+import { isSumOf, termsOf } from '../../io/tables/totals/sums';
+import { AGREEMENT, isLeftOut, namedAs, type Verdict } from '../../io/tables/totals/verdict';
 import type { Table } from '../../io/tables/table';
 import type { OpenOptions } from '../../io/tables/types';
 import { relativeGap, sumOf } from '../../jobs/sums';
@@ -10,9 +11,6 @@ import { quoted } from '../../jobs/wording';
 import { spellingsOf } from '../inputs/cells';
 import { TARGET_BYTES } from './entries';
 import { marginsOf, partsOf, targetedLevels, type Margin } from './margins';
-
-/** Margins agree as nearly as rounded figures can. */
-const AGREEMENT = 0.01;
 
 /** A level of one of a margin's columns, whose cells are each the sum of their fellows at the other levels. */
 interface Totalling {
@@ -46,8 +44,7 @@ function totallingLevel(margin: Margin, axis: number): Totalling | undefined {
   const summed = [...lines.values()].flatMap(({ total, parts }) =>
     total === undefined || parts.length === 0 ? [] : [{ total, parts }],
   );
-  if (summed.length === 0 || summed.some(({ total, parts }) => chanceAsSum(margin.levels[total], parts) === undefined))
-    return undefined;
+  if (summed.length === 0 || summed.some(({ total, parts }) => !isSumOf(margin.levels[total], parts))) return undefined;
   const cells = [...lines.values()].flatMap(({ total }) => total ?? []);
   return {
     margin,
@@ -58,11 +55,11 @@ function totallingLevel(margin: Margin, axis: number): Totalling | undefined {
   };
 }
 
-/** One that only repeats a single level counts if it has the name of a true sum. */
+/** One that only repeats a single level counts if it is labelled, or has the name of a true sum. */
 function totallingLevels(margins: readonly Margin[]): Totalling[] {
   const found = margins.flatMap((margin) => margin.columns.flatMap((_, axis) => totallingLevel(margin, axis) ?? []));
   const names = new Set(found.filter(({ isSum }) => isSum).map(({ level }) => level));
-  return found.filter(({ level }) => names.has(level));
+  return found.filter(({ level }) => names.has(level) || isTotalLabel(level));
 }
 
 /** By column, the levels whose targets are the sums of the others'. */
@@ -82,12 +79,13 @@ function isAbsent(table: Table, column: string, level: string, targeted: Readonl
   );
 }
 
-/** It may instead be a level that the sample missed. The other margins tell, or shares that need it to make a whole. */
+/** It may instead be a level that the sample missed. A label tells, or the other margins. */
 function verdictOn(
   { margin, level }: Totalling,
   margins: readonly Margin[],
   suspects: readonly Totalling[],
 ): Verdict | undefined {
+  if (isTotalLabel(level)) return 'total';
   if (suspects.some((other) => other.level === level && (other.margin !== margin || other.margin.columns.length > 1)))
     return 'total';
   const wholeOf = ({ levels }: Margin): number => termsOf(Object.values(levels)).sum;
@@ -97,8 +95,7 @@ function verdictOn(
   );
   const agrees = (sum: number): boolean => others.some((other) => relativeGap(wholeOf(other), sum) < AGREEMENT);
   if (agrees(whole / 2)) return 'total';
-  if (agrees(whole)) return undefined;
-  return !margin.areCounts && [1, 100].some((all) => isSumOf(all, Object.values(margin.levels))) ? 'doubtful' : 'total';
+  return agrees(whole) ? undefined : 'doubtful';
 }
 
 /** Those are the ones that add up so, and that no record has. Gives the levels that the targets name in each column. */

@@ -3,7 +3,7 @@ import { describe } from '../../base/errors';
 import { listOf } from '../../core/messages';
 import { allocate } from '../bytes/typed-arrays';
 import { malformed } from '../failures';
-import { NpyArray } from './npy';
+import { NpyArray } from '../numpy/npy';
 import { plainMatrix } from '../plain';
 import type { Source } from '../bytes/source';
 import type { LoadedMatrix } from '../types';

@@ -1,5 +1,5 @@
 // Tells formats apart. Content decides; the name speaks only for a file too damaged to be recognised.
-import { firstBytes, type Source } from './source';
+import { bytesAt, firstBytes, type Source } from './source';
 import { openText, type Text } from './text';
 import { listMembers } from './zip';
 import { malformed } from '../failures';
@@ -19,12 +19,16 @@ const SIGNS = [
 export const extensionOf = (path: string): string =>
   /\.([a-z\d]+)$/.exec(path.toLowerCase().replace(/\.gz$/, ''))?.[1] ?? '';
 
+const endsWith = async (source: Source, magic: string): Promise<boolean> =>
+  String(await bytesAt(source, source.size - magic.length, magic.length)) === magic;
+
 /** The binary format of a file, if it has one that is read here. */
 export async function detectContainer(source: Source): Promise<'npy' | 'npz' | 'xlsx' | 'parquet' | undefined> {
   const head = (await firstBytes(source, 6)).toString('latin1');
   if (head === NPY_MAGIC) return 'npy';
   // Text could begin with these letters, but not with the bytes that follow them.
-  if (head.startsWith('PAR1') && !/^PAR1[ -~\t\r\n]{2}/.test(head)) return 'parquet';
+  if (/^PAR1(?![ -~\t\r\n]{2})/.test(head) || (head.startsWith('PARE') && (await endsWith(source, 'PARE'))))
+    return 'parquet';
   if (!head.startsWith('PK\x03\x04') && !head.startsWith('PK\x05\x06')) return undefined;
   const names = (await listMembers(source)).map(({ name }) => name);
   if (names.includes('xl/workbook.bin') || names.includes('content.xml')) {
@@ -34,7 +38,7 @@ export async function detectContainer(source: Source): Promise<'npy' | 'npz' | '
       'ERR_ELP_UNSUPPORTED',
     );
   }
-  return names.some((name) => /^xl\/.*\.xml$/.test(name)) ? 'xlsx' : 'npz';
+  return names.some((name) => /\.rels$/i.test(name)) ? 'xlsx' : 'npz';
 }
 
 export async function detect(source: Source, encoding?: string): Promise<Detected> {

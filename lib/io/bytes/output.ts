@@ -1,5 +1,5 @@
 // Writes a file whole or not at all: beside its destination first, then renamed over it.
-import { constants, rmSync } from 'node:fs';
+import { constants, rmSync, type Stats } from 'node:fs';
 import { access, open, readlink, realpath, rename, rm, stat, type FileHandle } from 'node:fs/promises';
 import path from 'node:path';
 import { pipeline } from 'node:stream/promises';
@@ -86,7 +86,15 @@ async function orDiscard(temporary: string, step: () => Promise<void>): Promise<
 
 type Commit = () => Promise<void>;
 
-async function stage(name: string, content: Content): Promise<Commit> {
+/** Takes from a file the permissions of others that they do not have on `original`. */
+async function restrict(handle: FileHandle, mode: number | undefined, original: Stats): Promise<void> {
+  const own = await handle.stat();
+  // Another group than the original's has only what everyone has.
+  const group = own.gid === original.gid ? original.mode & 0o070 : (original.mode & 0o007) << 3;
+  await handle.chmod((mode ?? own.mode) & (0o700 | group | (original.mode & 0o007)));
+}
+
+async function stage(name: string, content: Content, original?: string): Promise<Commit> {
   const { file, mode, inPlace } = await destinationOf(name);
   if (inPlace) {
     return async () => {
@@ -97,9 +105,11 @@ async function stage(name: string, content: Content): Promise<Commit> {
   const temporary = path.join(path.dirname(file), `.elp-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
   unfinished.add(temporary);
   await orDiscard(temporary, async () => {
-    const handle = await open(temporary, 'wx', mode);
+    const model = original === undefined ? undefined : await stat(original).catch(() => undefined);
+    const handle = await open(temporary, 'wx', (mode ?? 0o666) & (model?.isFile() ? model.mode | 0o700 : 0o777));
     try {
-      if (mode !== undefined) await handle.chmod(mode);
+      if (model?.isFile()) await restrict(handle, mode, model);
+      else if (mode !== undefined) await handle.chmod(mode);
       await fill(handle, name, content);
       await handle.sync();
     } finally {
@@ -112,16 +122,16 @@ async function stage(name: string, content: Content): Promise<Commit> {
   };
 }
 
-/** Writes beside `target`, and returns the step that puts the file in its place. */
-export async function prepareFile(target: string | URL, content: Content): Promise<Commit> {
+/** Writes beside `target`, and returns the step that puts the file in its place. It is no more readable than the `original` that it copies. */
+export async function prepareFile(target: string | URL, content: Content, original?: string): Promise<Commit> {
   const name = checkPath(target);
   const refuse = (error: unknown): Promise<never> => Promise.reject(fileFailure('write', name, error));
-  const commit = await stage(name, content).catch(refuse);
+  const commit = await stage(name, content, original).catch(refuse);
   return () => commit().catch(refuse);
 }
 
 /** Text is written as UTF-8. A name that ends in .gz is gzipped. A file that is replaced keeps its permissions. */
-export async function writeAtomically(target: string | URL, content: Content): Promise<void> {
-  const commit = await prepareFile(target, content);
+export async function writeAtomically(target: string | URL, content: Content, original?: string): Promise<void> {
+  const commit = await prepareFile(target, content, original);
   await commit();
 }

@@ -7,9 +7,9 @@ import { join } from 'node:path';
 import { Readable, type Transform } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
-import { mismatch } from '../../base/errors';
+import { ElpError, mismatch } from '../../base/errors';
 import { availableMemory, formatBytes, requireMemory } from '../../base/machine';
-import { atOffset, fileFailure, malformed } from '../failures';
+import { atOffset, ENCODING_ADVICE, fileFailure, malformed, REPLACEMENT } from '../failures';
 
 export interface Source {
   /** For messages. */
@@ -174,6 +174,9 @@ export async function withSource<T>(path: string | URL, use: (source: Source) =>
   try {
     return await use(await gunzipped(await opened(name, handles), handles));
   } catch (error) {
+    // Text that did not decode is the cause of whatever error quotes it.
+    if (error instanceof ElpError && error.message.includes(REPLACEMENT) && !error.message.includes('--encoding'))
+      error.message += `. If a file is not UTF-8, ${ENCODING_ADVICE}`;
     throw fileFailure('read', name, error);
   } finally {
     for (const handle of handles) await handle.close();

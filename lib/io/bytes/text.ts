@@ -3,9 +3,8 @@ import { constants, isUtf8 } from 'node:buffer';
 import { TextDecoder } from 'node:util';
 import { mismatch } from '../../base/errors';
 import { formatBytes } from '../../base/machine';
-import { codePage } from './code-page';
 import { refuseOtherFormats } from './other-formats';
-import { atOffset, malformed, requireHeap } from '../failures';
+import { atLine, atOffset, malformed, REPLACEMENT, requireHeap, undecoded } from '../failures';
 import { bytesAt, CHUNK, chunksOf, firstBytes, type Source } from './source';
 
 export interface Text {
@@ -16,11 +15,14 @@ export interface Text {
   hasBom: boolean;
   /** The text in pieces of about a megabyte, each of whole lines. Lines end in "\n" or "\r\n". */
   pieces(): AsyncGenerator<string>;
-  /** The same as UTF-8, with an ending to the last line too. */
+  /** The same as UTF-8, with an ending to the last line too. The bytes of a file that is read as UTF-8 are not changed. */
   utf8(): AsyncGenerator<Buffer>;
+  /** Whether some text that has been read had bytes that are not UTF-8. Whoever uses it refuses it. */
+  isUndecoded(text: string): boolean;
 }
 
 const BOMS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
+const BINARY = 'expected text, got binary data; UTF-16 with no byte-order mark needs --encoding';
 const [LF, CTRL_Z] = [0x0a, 0x1a];
 
 export const countLines = (text: string, from: number = 0, to: number = text.length): number => {
@@ -28,28 +30,6 @@ export const countLines = (text: string, from: number = 0, to: number = text.len
   for (let at = text.indexOf('\n', from); at >= 0 && at < to; at = text.indexOf('\n', at + 1)) count++;
   return count;
 };
-
-/** In UTF-16, separators and digits put zero bytes at every second place. */
-function unmarkedUtf16(head: Buffer): string | undefined {
-  const zeros = [0, 0];
-  head.forEach((byte, at) => (zeros[at % 2] += Number(byte === 0)));
-  if (zeros[1] > head.length / 16 + 8 * zeros[0]) return 'utf-16le';
-  return zeros[0] > head.length / 16 + 8 * zeros[1] ? 'utf-16be' : undefined;
-}
-
-async function isAllUtf8(source: Source): Promise<boolean> {
-  let rest: Buffer = Buffer.alloc(0);
-  for await (const chunk of chunksOf(source)) {
-    const bytes = rest.length > 0 ? Buffer.concat([rest, chunk]) : chunk;
-    let end = bytes.length;
-    // Hold back a last character that the next chunk may complete.
-    while (end > bytes.length - 3 && (bytes[end - 1] & 0xc0) === 0x80) end--;
-    if (bytes[end - 1] >= 0xc0) end--;
-    if (!isUtf8(bytes.subarray(0, end))) return false;
-    rest = bytes.subarray(end);
-  }
-  return isUtf8(rest);
-}
 
 function checkEncoding(label: unknown): string {
   try {
@@ -71,7 +51,7 @@ async function* decoded(source: Source, encoding: string): AsyncGenerator<string
     } catch {
       throw malformed(place, `what follows is not valid ${encoding}; it is damaged, or needs another --encoding`);
     }
-    if (text.includes('\0')) throw malformed(place, 'expected text, got binary data');
+    if (text.includes('\0')) throw malformed(place, BINARY);
     return text;
   };
   for await (const chunk of chunksOf(source)) yield decode(chunk);
@@ -107,8 +87,7 @@ async function* encoded(pieces: AsyncIterable<string>): AsyncGenerator<Buffer> {
 async function* ownLines(source: Source, start: number): AsyncGenerator<Buffer> {
   for (let [at, length] = [start, CHUNK]; at < source.size;) {
     const bytes = await bytesAt(source, at, Math.min(length, source.size - at));
-    if (bytes.includes(0))
-      throw malformed(atOffset(source.name, at + bytes.indexOf(0)), 'expected text, got binary data');
+    if (bytes.includes(0)) throw malformed(atOffset(source.name, at + bytes.indexOf(0)), BINARY);
     const end = bytes.lastIndexOf(LF) + 1;
     if (end > 0) yield bytes.subarray(0, end);
     else if (at + bytes.length < source.size) requireStringOf((length *= 2), source.name, 'a line');
@@ -117,22 +96,29 @@ async function* ownLines(source: Source, start: number): AsyncGenerator<Buffer> 
   }
 }
 
-/** A byte-order mark decides the encoding, then `given`, then the bytes themselves. */
-export async function openText(source: Source, given?: string): Promise<Text> {
+/** A byte-order mark decides the encoding, then `given`; otherwise it is UTF-8. */
+export async function openText(source: Source, given: string = 'utf-8'): Promise<Text> {
   const { name, size } = source;
   const head = await firstBytes(source, 4096);
-  const hex = head.toString('hex', 0, 12);
   refuseOtherFormats(name, head);
-  const chosen = given === undefined ? undefined : checkEncoding(given);
-  const marked = Object.entries(BOMS).find(([bom]) => hex.startsWith(bom))?.[1];
-  let encoding = marked ?? chosen ?? unmarkedUtf16(head);
-  if (!encoding && head.includes(0)) throw malformed(atOffset(name, head.indexOf(0)), 'expected text, got binary data');
-  const isUtf8Text = (encoding ?? 'utf-8') === 'utf-8' && (await isAllUtf8(source));
-  const found = (encoding ??= isUtf8Text ? 'utf-8' : await codePage(source));
-  const pieces = (): AsyncGenerator<string> => wholeLines(name, decoded(source, found));
-  const isUsable = isUtf8Text && head.includes(LF);
-  const utf8 = (): AsyncGenerator<Buffer> => (isUsable ? ownLines(source, marked ? 3 : 0) : encoded(pieces()));
-  return { name, size, encoding, hasBom: marked !== undefined, pieces, utf8 };
+  const chosen = checkEncoding(given);
+  const marked = Object.entries(BOMS).find(([bom]) => head.toString('hex', 0, 3).startsWith(bom))?.[1];
+  const encoding = marked ?? chosen;
+  let hasFaults = false;
+  async function* own(): AsyncGenerator<Buffer> {
+    for await (const lines of ownLines(source, marked ? 3 : 0)) {
+      hasFaults ||= !isUtf8(lines);
+      yield lines;
+    }
+  }
+  async function* ownPieces(): AsyncGenerator<string> {
+    for await (const lines of own()) yield lines.toString();
+  }
+  const isOwn = encoding === 'utf-8' && head.includes(LF);
+  const pieces = isOwn ? ownPieces : (): AsyncGenerator<string> => wholeLines(name, decoded(source, encoding));
+  const utf8 = isOwn ? own : (): AsyncGenerator<Buffer> => encoded(pieces());
+  const isUndecoded = (text: string): boolean => hasFaults && text.includes(REPLACEMENT);
+  return { name, size, encoding, hasBom: marked !== undefined, pieces, utf8, isUndecoded };
 }
 
 export async function wholeText(text: Text): Promise<string> {
@@ -141,17 +127,23 @@ export async function wholeText(text: Text): Promise<string> {
     requireStringOf(whole.length + piece.length, text.name, 'the text');
     whole += piece;
   }
-  return whole;
+  if (!text.isUndecoded(whole)) return whole;
+  throw malformed(
+    atLine(text.name, 1 + countLines(whole, 0, whole.indexOf(REPLACEMENT))),
+    'this is not UTF-8; save it so',
+  );
 }
 
-/** Visits each line, without its ending. Returns the number of lines. */
+/** Visits each line, without its ending. Only a comment, after * or %, need not decode. Returns the number of lines. */
 export async function forEachLine(text: Text, visit: (line: string, number: number) => void): Promise<number> {
   let number = 0;
   for await (const piece of text.pieces()) {
     for (let start = 0; start < piece.length;) {
       const found = piece.indexOf('\n', start);
       const end = found < 0 ? piece.length : found;
-      visit(piece.slice(start, end > start && piece[end - 1] === '\r' ? end - 1 : end), ++number);
+      const line = piece.slice(start, end > start && piece[end - 1] === '\r' ? end - 1 : end);
+      if (text.isUndecoded(line) && !/^\s*[*%]/.test(line)) throw undecoded(atLine(text.name, number + 1), line);
+      visit(line, ++number);
       start = end + 1;
     }
   }

@@ -1,11 +1,11 @@
 // Writes zip archives: of arrays, straight from their own memory, and of a workbook's compressed parts.
 import { pipeline } from 'node:stream/promises';
 import { createDeflateRaw } from 'node:zlib';
-import { malformed } from '../failures';
-import { crc32 } from './crc32';
 import { batched, type Content } from './output';
-import { DEFLATED, OVERFLOW, SIGNATURE, type Member } from './zip';
+import { checksum, DEFLATED, SIGNATURE, STORED, type Member } from './zip';
 
+/** In a 32-bit field, says that the true value is in a Zip64 record. */
+const OVERFLOW = 0xffffffff;
 const PLAIN_VERSION = 20;
 const UTF8_NAMES = 0x800;
 /** On a sheet's XML, twice as quick as the default and a tenth larger. */
@@ -24,46 +24,6 @@ function pack(widths: string, ...values: number[]): Buffer {
   return Buffer.concat(fields);
 }
 
-/** Always Zip64, so that small and huge archives take the same path. */
-export function* zipChunks(members: Iterable<[name: string, chunks: Buffer[]]>): Generator<Buffer> {
-  const directory: Buffer[] = [];
-  let offset = 0;
-  for (const [key, chunks] of members) {
-    const name = Buffer.from(key);
-    const size = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
-    const crc = chunks.reduce((sum, chunk) => crc32(chunk, sum), 0);
-    const common = pack('222224442', ZIP64_VERSION, 0, 0, 0, DATE, crc, OVERFLOW, OVERFLOW, name.length);
-    const local = Buffer.concat([
-      pack('4', SIGNATURE.local),
-      common,
-      pack('2', 20),
-      name,
-      pack('2288', 1, 16, size, size),
-    ]);
-    const central = [pack('42', SIGNATURE.central, ZIP64_VERSION), common, pack('222244', 28, 0, 0, 0, 0, OVERFLOW)];
-    directory.push(Buffer.concat([...central, name, pack('22888', 1, 24, size, size, offset)]));
-    yield* [local, ...chunks];
-    offset += local.length + size;
-  }
-  const [count, listing] = [directory.length, Buffer.concat(directory)];
-  yield listing;
-  yield pack(
-    '4822448888',
-    SIGNATURE.end64,
-    44,
-    ZIP64_VERSION,
-    ZIP64_VERSION,
-    0,
-    0,
-    count,
-    count,
-    listing.length,
-    offset,
-  );
-  yield pack('4484', SIGNATURE.locator, 0, offset + listing.length, 1);
-  yield pack('42222442', SIGNATURE.end, 0, 0, count, count, listing.length, Math.min(offset, OVERFLOW), 0);
-}
-
 export interface PackedMember extends Pick<Member, 'name' | 'method' | 'crc' | 'size' | 'packedSize'> {
   chunks: Iterable<Buffer> | AsyncIterable<Buffer>;
 }
@@ -73,7 +33,7 @@ export async function deflated(name: string, content: Content): Promise<PackedMe
   const member = { name, method: DEFLATED, crc: 0, size: 0, packedSize: 0, chunks: [] as Buffer[] };
   async function* counted(): AsyncGenerator<Uint8Array> {
     for await (const chunk of batched(content)) {
-      [member.crc, member.size] = [crc32(chunk, member.crc), member.size + chunk.length];
+      [member.crc, member.size] = [checksum(chunk, member.crc), member.size + chunk.length];
       yield chunk;
     }
   }
@@ -83,34 +43,71 @@ export async function deflated(name: string, content: Content): Promise<PackedMe
   return member;
 }
 
-/** Never Zip64, which some spreadsheets refuse. `file` is for messages. */
-export async function* packedZip(file: string, members: readonly PackedMember[]): AsyncGenerator<Buffer> {
+export function stored(name: string, chunks: Buffer[]): PackedMember {
+  const size = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+  return {
+    name,
+    method: STORED,
+    crc: chunks.reduce((sum, chunk) => checksum(chunk, sum), 0),
+    size,
+    packedSize: size,
+    chunks,
+  };
+}
+
+/** Zip64 is used only for what needs it, as some spreadsheets refuse it. */
+export async function* zipChunks(members: readonly PackedMember[]): AsyncGenerator<Buffer> {
   const directory: Buffer[] = [];
   let offset = 0;
   for (const { name: key, method, crc, size, packedSize, chunks } of members) {
     const name = Buffer.from(key);
+    const isWide = Math.max(size, packedSize, offset) >= OVERFLOW;
+    const narrow = (value: number): number => (isWide ? OVERFLOW : value);
+    const wide = (...values: number[]): Buffer =>
+      isWide ? pack('22888', 1, 8 * values.length, ...values) : Buffer.alloc(0);
+    const version = isWide ? ZIP64_VERSION : PLAIN_VERSION;
     const common = pack(
-      '2222244422',
-      PLAIN_VERSION,
+      '222224442',
+      version,
       UTF8_NAMES,
       method,
       0,
       DATE,
       crc,
-      packedSize,
-      size,
+      narrow(packedSize),
+      narrow(size),
       name.length,
-      0,
     );
-    const local = Buffer.concat([pack('4', SIGNATURE.local), common, name]);
-    directory.push(pack('42', SIGNATURE.central, PLAIN_VERSION), common, pack('22244', 0, 0, 0, 0, offset), name);
+    const [near, far] = [wide(size, packedSize), wide(size, packedSize, offset)];
+    const local = Buffer.concat([pack('4', SIGNATURE.local), common, pack('2', near.length), name, near]);
+    directory.push(
+      pack('42', SIGNATURE.central, version),
+      common,
+      pack('222244', far.length, 0, 0, 0, 0, narrow(offset)),
+      name,
+      far,
+    );
     offset += local.length + packedSize;
-    if (Math.max(size, offset) >= OVERFLOW)
-      throw malformed(file, 'passes the limit of 4 GiB for a workbook; write .csv or .parquet', 'ERR_ELP_TOO_LARGE');
     yield local;
     yield* chunks;
   }
-  const listing = Buffer.concat(directory);
+  const [count, listing] = [members.length, Buffer.concat(directory)];
   yield listing;
-  yield pack('42222442', SIGNATURE.end, 0, 0, members.length, members.length, listing.length, offset, 0);
+  if (offset >= OVERFLOW) {
+    yield pack(
+      '4822448888',
+      SIGNATURE.end64,
+      44,
+      ZIP64_VERSION,
+      ZIP64_VERSION,
+      0,
+      0,
+      count,
+      count,
+      listing.length,
+      offset,
+    );
+    yield pack('4484', SIGNATURE.locator, 0, offset + listing.length, 1);
+  }
+  yield pack('42222442', SIGNATURE.end, 0, 0, count, count, listing.length, Math.min(offset, OVERFLOW), 0);
 }

@@ -1,9 +1,10 @@
 // Reads zip archives, Zip64 included. A member goes straight into the caller's memory, so A is never held twice.
-import { createInflateRaw } from 'node:zlib';
+import { createRequire } from 'node:module';
+import { crc32, createInflateRaw } from 'node:zlib';
+import type * as Yauzl from 'yauzl';
 import { describe } from '../../base/errors';
 import { formatBytes } from '../../base/machine';
-import { crc32 } from './crc32';
-import { atOffset, malformed } from '../failures';
+import { atOffset, malformed, refusedBy } from '../failures';
 import {
   bytesAt,
   chunksOf,
@@ -22,8 +23,6 @@ export const SIGNATURE = {
   end64: 0x06064b50,
   locator: 0x07064b50,
 };
-/** In a 32-bit field, says that the true value is in a Zip64 record. */
-export const OVERFLOW = 0xffffffff;
 export const [STORED, DEFLATED] = [0, 8];
 /** Deflate cannot shrink anything by more than this. */
 const BEST_RATIO = 1032;
@@ -31,6 +30,10 @@ const BEST_RATIO = 1032;
 const MOST_MEMBERS = 0xffff;
 /** Larger pieces of text would be made in the part of the heap that is collected least often. */
 const PIECE = 2 ** 16;
+
+/** Continues a checksum. zlib forgets `previous` on some empty arrays. */
+export const checksum = (bytes: Uint8Array, previous: number): number =>
+  bytes.length > 0 ? crc32(bytes, previous) : previous;
 
 export interface Member {
   name: string;
@@ -42,56 +45,39 @@ export interface Member {
   offset: number;
 }
 
-const u64 = (bytes: Buffer, at: number): number => Number(bytes.readBigUInt64LE(at));
-
 async function recordAt(source: Source, at: number, length: number, signature: number): Promise<Buffer> {
   const record = await bytesAt(source, at, length);
   if (record.readUInt32LE(0) !== signature) throw malformed(atOffset(source.name, at), 'the archive is damaged');
   return record;
 }
 
-async function findDirectory(source: Source): Promise<{ start: number; end: number }> {
-  const from = Math.max(0, source.size - 22 - 0xffff - 20);
-  const tail = await bytesAt(source, from, source.size - from);
-  const at = tail.length < 22 ? -1 : tail.lastIndexOf('PK\x05\x06', tail.length - 22, 'latin1');
-  if (at < 0) throw malformed(atOffset(source.name, source.size), 'the archive has no directory; it is truncated');
-  let [size, start] = [tail.readUInt32LE(at + 12), tail.readUInt32LE(at + 16)];
-  let end = from + at;
-  if (at >= 20 && tail.readUInt32LE(at - 20) === SIGNATURE.locator) {
-    end = u64(tail, at - 12);
-    const record = await recordAt(source, end, 56, SIGNATURE.end64);
-    [size, start] = [u64(record, 40), u64(record, 48)];
-  }
-  if (start + size !== end) throw malformed(atOffset(source.name, end), "the archive's directory is misplaced");
-  return { start, end };
-}
-
-/** The values of the Zip64 field among a member's extra fields. */
-function wideValues(extra: Buffer): number[] {
-  for (let at = 0; at + 4 <= extra.length; at += 4 + extra.readUInt16LE(at + 2)) {
-    if (extra.readUInt16LE(at) !== 1) continue;
-    const field = extra.subarray(at + 4, at + 4 + extra.readUInt16LE(at + 2));
-    return Array.from({ length: field.length >> 3 }, (_, k) => u64(field, 8 * k));
-  }
-  return [];
-}
-
+/** yauzl reads the directory. It is loaded only for an archive. */
 export async function listMembers(source: Source): Promise<Member[]> {
+  const yauzl = createRequire(__filename)('yauzl') as typeof Yauzl;
+  class Reader extends yauzl.RandomAccessReader {
+    override read(
+      target: Buffer,
+      offset: number,
+      length: number,
+      at: number,
+      done: (error: Error | null) => void,
+    ): void {
+      source.readInto(target.subarray(offset, offset + length), at).then(() => done(null), done);
+    }
+  }
   const members: Member[] = [];
-  const { start, end } = await findDirectory(source);
-  for (let at = start; at !== end;) {
-    if (members.length === MOST_MEMBERS)
+  try {
+    const options = { decodeStrings: false, validateEntrySizes: false };
+    const archive = await yauzl.fromRandomAccessReaderPromise(new Reader(), source.size, options);
+    if (archive.entryCount > MOST_MEMBERS)
       throw malformed(source.name, `passes the limit of ${MOST_MEMBERS} members for an archive`, 'ERR_ELP_TOO_LARGE');
-    const record = await recordAt(source, at, 46, SIGNATURE.central);
-    const [nameLength, extraLength, commentLength] = [28, 30, 32].map((field) => record.readUInt16LE(field));
-    const rest = await bytesAt(source, at + 46, nameLength + extraLength);
-    const wide = wideValues(rest.subarray(nameLength));
-    const [size, packedSize, offset] = [24, 20, 42]
-      .map((field) => record.readUInt32LE(field))
-      .map((value) => (value === OVERFLOW ? (wide.shift() ?? value) : value));
-    const [isEncrypted, method, crc] = [(record[8] & 1) === 1, record.readUInt16LE(10), record.readUInt32LE(16)];
-    members.push({ name: rest.toString('utf8', 0, nameLength), isEncrypted, method, crc, size, packedSize, offset });
-    at += 46 + nameLength + extraLength + commentLength;
+    for await (const entry of archive.eachEntry()) {
+      const { compressionMethod: method, crc32: crc, uncompressedSize: size, compressedSize: packedSize } = entry;
+      const [name, offset] = [String(entry.fileName), entry.relativeOffsetOfLocalHeader];
+      members.push({ name, isEncrypted: entry.isEncrypted(), method, crc, size, packedSize, offset });
+    }
+  } catch (error) {
+    refusedBy(source.name, 'a zip archive')(error);
   }
   return members;
 }
@@ -149,7 +135,7 @@ export async function* memberChunks(source: Source, member: Member): AsyncGenera
   let [done, crc] = [0, 0];
   for await (const chunk of chunks) {
     if ((done += chunk.length) > member.size) break;
-    crc = crc32(chunk, crc);
+    crc = checksum(chunk, crc);
     yield chunk;
   }
   if (done !== member.size || crc !== member.crc) throw failedChecksum(name, member.offset);
@@ -166,7 +152,7 @@ export async function openMember(source: Source, member: Member): Promise<ByteSt
   let [done, crc] = [0, 0];
   const read = async (target: Uint8Array): Promise<void> => {
     await next(target);
-    [done, crc] = [done + target.length, crc32(target, crc)];
+    [done, crc] = [done + target.length, checksum(target, crc)];
     if (done === size && crc !== member.crc) throw failedChecksum(name, start);
   };
   return { name, size, read };

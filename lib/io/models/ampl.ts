@@ -12,6 +12,8 @@ import { DEFAULTS } from '../plain';
 import type { VectorField } from '../types';
 
 const PER_LINE = 8;
+/** The first line of the data and the commands, which tells them from a user's own files. */
+export const AMPL_MARK = '# Written by entropy-lp.\n';
 
 /** Lists the entries that differ from the model's default, which spares the data from spelling infinity. */
 function* listed<T>(name: string, length: number, at: (k: number) => T, fallback: T): Generator<string> {
@@ -67,7 +69,7 @@ function* dataText(problem: CheckedProblem, { isGeneral }: AmplForm): Generator<
   const vector = (field: Exclude<VectorField, 'b'>, length: number): Generator<string> =>
     listed(field, length, (k) => entryOf(problem[field], k), DEFAULTS[field]);
   const isOff = (i: number): boolean => entryOf(c, i) === -Infinity;
-  yield `param m := ${rows};\nparam n := ${cols};\n`;
+  yield `${AMPL_MARK}param m := ${rows};\nparam n := ${cols};\n`;
   if (rowNames) yield* listed('rowName', rows, (j) => quoted(rowNames[j]), "''");
   if (colNames) yield* listed('colName', cols, (i) => quoted(colNames[i]), "''");
   yield* listed('c', cols, (i) => (isOff(i) ? 0 : entryOf(c, i)), 0);
@@ -106,5 +108,5 @@ export function amplFiles(given: Problem, side: AmplForm['side']): Record<'mod' 
     }
   }
   const form = { side, isSparse: problem.A.format !== 'dense', isGeneral: extra !== undefined };
-  return { dat: dataText(problem, form), mod: modelText(form), run: commandsText(form) };
+  return { dat: dataText(problem, form), mod: modelText(form), run: AMPL_MARK + commandsText(form) };
 }

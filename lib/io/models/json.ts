@@ -1,6 +1,5 @@
-// JSON that keeps every bit of a number, and errors that name their line.
+// JSON that keeps every bit of a number.
 import { constants } from 'node:buffer';
-import { describe } from '../../base/errors';
 import { formatBytes } from '../../base/machine';
 import { isRecord } from '../../validate/fields';
 import { atLine, malformed, requireHeap } from '../failures';
@@ -13,54 +12,23 @@ const MOST_VALUES = 1e8;
 const MOST_DEPTH = 100;
 const PER_CHUNK = 4096;
 
-/** Where the string that opens at `start` ends, or −1 if it is not a JSON string. */
-function endOfString(text: string, start: number): number {
-  const stop = /\\.|["\n]/g;
-  stop.lastIndex = start + 1;
-  for (let found = stop.exec(text); found && found[0] !== '\n'; found = stop.exec(text)) {
-    if (found[0] === '"') return tryParse(text.slice(start, stop.lastIndex)) ? stop.lastIndex : -1;
-  }
-  return -1;
-}
+/** Python writes Infinity, which JSON lacks. The padding keeps the positions in messages. */
+const withInfinity = (text: string): string =>
+  text.includes('Infinity')
+    ? text.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|Infinity/g, (_, string?: string) => string ?? '1e999   ')
+    : text;
 
-function tryParse(text: string): { value: unknown } | undefined {
+function parsed(name: string, text: string): unknown {
   try {
-    return { value: JSON.parse(text) };
-  } catch {
-    return undefined;
+    return JSON.parse(withInfinity(text));
+  } catch (error) {
+    const { message } = error as Error;
+    const [, problem = message, position] = /^(.*?)(?: in JSON)? at position (\d+)/s.exec(message) ?? [];
+    const place = position
+      ? atLine(name, 1 + countLines(text, 0, Math.min(Number(position), text.trimEnd().length)))
+      : name;
+    throw malformed(place, `not valid JSON: ${problem.replace(/\s+/g, ' ').replace(/ is not valid JSON$/, '')}`);
   }
-}
-
-/** Walks text that JSON.parse refused. Throws at the fault, or returns the text with Python's Infinity respelled. */
-function diagnose(name: string, text: string): string {
-  const token = /[ \t\r\n]*(?:([{}[\]:,"])|(-?Infinity)|true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?)/y;
-  const closers: string[] = [];
-  let [expected, previous, at, respelled, copied] = ['a value', '', 0, '', 0];
-  const afterValue = (): string => (closers.length > 0 ? `"," or "${closers.at(-1)}"` : 'the end of the file');
-  for (; ; at = token.lastIndex) {
-    const [found, mark = '', infinity] = token.exec(text) ?? [];
-    if (found === undefined) break;
-    if (mark === '"' && (token.lastIndex = endOfString(text, token.lastIndex - 1)) < 0) break;
-    const isAfterValue = expected.startsWith('","');
-    if (mark === closers.at(-1) && (isAfterValue || /[{[]/.test(previous))) expected = (closers.pop(), afterValue());
-    else if (mark === ',' && isAfterValue) expected = closers.at(-1) === '}' ? 'a key in quotes' : 'a value';
-    else if (mark === '"' && expected === 'a key in quotes') expected = '":"';
-    else if (mark === ':' && expected === '":"') expected = 'a value';
-    else if (expected !== 'a value' || /[}\]:,]/.test(mark)) break;
-    else if (mark === '{') expected = (closers.push('}'), 'a key in quotes');
-    else if (mark === '[') closers.push(']');
-    else expected = afterValue();
-    if (infinity)
-      [respelled, copied] = [`${respelled}${text.slice(copied, token.lastIndex - 8)}1e999`, token.lastIndex];
-    previous = mark;
-  }
-  const rest = text.slice(at).replace(/^[ \t\r\n]+/, '');
-  if (rest === '' && expected === 'the end of the file') return respelled + text.slice(copied);
-  const got = rest === '' ? 'the end of the file; it is truncated' : describe(rest.slice(0, 20).split('\n')[0]);
-  const offset = rest === '' ? at : text.length - rest.length;
-  const column = offset - text.slice(0, offset).lastIndexOf('\n');
-  const place = `${atLine(name, 1 + countLines(text, 0, offset))}, column ${column}`;
-  throw malformed(place, `not valid JSON: expected ${expected}, got ${got}`);
 }
 
 function countOf(character: string, text: string): number {
@@ -87,7 +55,7 @@ export async function parseJson(source: Text): Promise<unknown> {
   }
   if (containers > MOST_DEPTH) requireShallow(source.name, text);
   requireHeap(24 * values + 64 * containers, source.name);
-  return (tryParse(text) ?? { value: JSON.parse(diagnose(source.name, text)) }).value;
+  return parsed(source.name, text);
 }
 
 /** JSON has no infinity, but 1e999 overflows to it in JavaScript, Python and R alike. */

@@ -9,7 +9,7 @@ import { malformed } from '../failures';
 import { parseJson } from './json';
 import { parseMatrixMarket } from '../arrays/matrix-market';
 import { parseMps } from './mps';
-import { NpyArray } from '../arrays/npy';
+import { NpyArray } from '../numpy/npy';
 import { Archive, denseMatrix, sparseMatrix } from '../arrays/npz';
 import { doubles, inFile, plainMatrix } from '../plain';
 import { checkArchiveVersion, matrixOfArchive, PROBLEM_ARRAYS, unwrapped } from './problem-file';

@@ -8,7 +8,7 @@ import { malformed } from '../failures';
 import { jsonChunks, parseJson, readableJson } from './json';
 import { parseMps } from './mps';
 import { Archive, denseMatrix, sparseMatrix } from '../arrays/npz';
-import { npzChunks, type NpzValue } from '../arrays/npz-writer';
+import { npzChunks, type NpzValue } from '../numpy/writer';
 import { writeAtomically, type Content } from '../bytes/output';
 import { DEFAULTS, inFile, plainProblem, VECTOR_FIELDS } from '../plain';
 import { checkPath, withSource } from '../bytes/source';

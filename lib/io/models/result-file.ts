@@ -3,7 +3,7 @@ import { describe } from '../../base/errors';
 import type { Problem, Result } from '../../base/types';
 import { isRecord } from '../../validate/fields';
 import { Archive } from '../arrays/npz';
-import { npzChunks } from '../arrays/npz-writer';
+import { npzChunks } from '../numpy/writer';
 import type { Content } from '../bytes/output';
 import { detect, extensionOf } from '../bytes/detect';
 import { malformed } from '../failures';

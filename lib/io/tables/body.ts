@@ -4,13 +4,16 @@ import { requireHeap } from '../failures';
 import { addCell } from './cells';
 import { ColumnBuilder, type Column } from './column';
 import { isFootnote } from './layout';
+import { isCaptioned } from './totals/labels';
+import { END_ROWS } from './totals/rows';
 import type { Body, Row, TableFile, Wanted } from './types';
 
 export class BodyBuilder {
   readonly positions: number[];
   readonly builders: ColumnBuilder[];
   readonly lines: Growable<Int32Array>;
-  last?: Row;
+  private readonly last: Row[] = [];
+  private readonly captioned: Row[] = [];
   /** Rows that are footnotes if no other follows. */
   private held: { row: Row; onTaken?: () => void }[] = [];
 
@@ -30,13 +33,20 @@ export class BodyBuilder {
     this.lines.push(line);
   }
 
+  /** Of rows in their order: holds on to those that may be totals. It must be shown the last ones. */
+  keep(row: Row): Row {
+    if (this.last.push(row) > END_ROWS) this.last.shift();
+    if (isCaptioned(row.cells)) this.captioned.push(row);
+    return row;
+  }
+
   private takeHeld(): void {
     for (const { row, onTaken } of this.held.splice(0)) this.take(row, onTaken);
   }
 
   private take(row: Row, onTaken?: () => void): void {
     this.begin(row.line);
-    const { cells, values = cells } = (this.last = this.file.squared(row));
+    const { cells, values = cells } = this.keep(this.file.squared(row));
     this.positions.forEach((position, k) => addCell(this.builders[k], values[position] ?? '', cells[position]));
     onTaken?.();
   }
@@ -54,6 +64,12 @@ export class BodyBuilder {
   finish(): Body {
     const columns: Column[] = [];
     this.positions.forEach((position, k) => (columns[position] = this.builders[k].finish()));
-    return { columns, lines: this.lines.view(), last: this.last, footnotes: this.held.map(({ row }) => row) };
+    return {
+      columns,
+      lines: this.lines.view(),
+      last: this.last,
+      captioned: this.captioned,
+      footnotes: this.held.map(({ row }) => row),
+    };
   }
 }

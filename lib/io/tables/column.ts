@@ -88,10 +88,6 @@ class Dictionary {
     }
   }
 
-  has(bytes: Uint8Array, start: number, end: number): boolean {
-    return this.slots[this.slotOf(bytes, start, end)] !== 0;
-  }
-
   codeOf(bytes: Uint8Array, start: number, end: number): number {
     const slot = this.slotOf(bytes, start, end);
     return (this.slots[slot] || this.add(slot, bytes.subarray(start, end))) - 1;
@@ -127,16 +123,8 @@ const [ZERO, MINUS, POINT, COMMA] = Buffer.from('0-.,');
 const EXACT_DIGITS = 15;
 const POWERS = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, k) => Number(`1e${k}`));
 
-/**
- * `'text'` keeps every spelling; `'numbers'` keeps plain numbers as numbers, which is far quicker; `'sketch'` does so
- * too, and tells only the first few texts apart, so that any column fits in memory.
- */
-export type Keeping = 'text' | 'numbers' | 'sketch';
-
-const SKETCHED_TEXTS = 10_000;
-/** In a sketch, what stands for any further text. */
-export const OTHER_TEXT = '…';
-const OTHER_BYTES = Buffer.from(OTHER_TEXT);
+/** `'text'` keeps every spelling; `'numbers'` keeps plain numbers as numbers, which is far quicker. */
+export type Keeping = 'text' | 'numbers';
 
 export class ColumnBuilder {
   private readonly codes: Growable<Int32Array>;
@@ -172,13 +160,8 @@ export class ColumnBuilder {
 
   /** UTF-8. */
   addBytes(bytes: Buffer, start: number, end: number): void {
-    const { keeping, dictionary } = this;
-    if (keeping !== 'text' && this.addIfPlain(bytes, start, end)) return;
-    const isOther =
-      keeping === 'sketch' && dictionary.count >= SKETCHED_TEXTS && end > start && !dictionary.has(bytes, start, end);
-    this.codes.push(
-      isOther ? dictionary.codeOf(OTHER_BYTES, 0, OTHER_BYTES.length) : dictionary.codeOf(bytes, start, end),
-    );
+    if (this.keeping === 'text' || !this.addIfPlain(bytes, start, end))
+      this.codes.push(this.dictionary.codeOf(bytes, start, end));
   }
 
   /** Takes digits with at most a sign and a mark, unless they read two ways or their spelling matters, as in "007". */

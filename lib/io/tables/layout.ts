@@ -41,6 +41,12 @@ function looksLikeHeader(records: Row[], index: number): boolean {
   return cells.every((cell, k) => isBlank(cell) || !(isNumber(cell) || below.some((row) => row.cells[k] === cell)));
 }
 
+/** Whether a row has text above a column of numbers. */
+function namesNumbers(records: Row[], index: number): boolean {
+  const below = records.slice(index + 1).filter((row) => filledLength(row) > 1);
+  return records[index].cells.some((cell, k) => isText(cell) && below.every((row) => isNumber(row.cells[k] ?? '')));
+}
+
 function isHeaderOfR(record: Row, next: Row, width: number): boolean {
   if (record.cells.length !== width - 1 || next.cells.length < width) return false;
   const namesRows = next.quoted || !isNumber(next.cells[0]) || (width > 2 && next.cells[0] === '1');
@@ -70,7 +76,10 @@ function isTitle(records: Row[], index: number, width: number, isAboveHeader: bo
   )
     return false;
   if ((isAlone && left < width - 1) || cells.length < width - 1) return true;
-  return isAboveHeader && (filled.length + left !== width || cells[0].startsWith('#'));
+  if (!isAboveHeader || cells[0].startsWith('#')) return isAboveHeader;
+  // A header may leave a column without a name, so a row of several names gives way only to one that is surely a header.
+  const isApart = records[index + 1].line > records[index].line + 1;
+  return filled.length + left !== width && (filled.length === 1 || isApart || namesNumbers(records, index + 1));
 }
 
 /** Whether the row below only adds to this one's names, as where a survey tool lists each question's answers. */
@@ -87,22 +96,23 @@ function isAboveSubheader(upper: Row, lower: Row, data: Row | undefined): boolea
 function firstFullHeader(records: Row[], width: number): number {
   const index = records.findIndex((record) => filledLength(record) >= width);
   if (index < 1 || index > MOST_TITLES || index === records.length - 1) return 0;
-  const [above, { cells, line }] = [records.slice(0, index), records[index]];
+  const [above, { line }] = [records.slice(0, index), records[index]];
   if (
     above.some((row) => isNumber(row.cells[0])) ||
     isAboveSubheader(above[index - 1], records[index], records[index + 1])
   )
     return 0;
-  const below = records.slice(index + 1);
-  const namesNumbers = cells.some((cell, k) => isText(cell) && below.every((row) => isNumber(row.cells[k] ?? '')));
   const isApart = line > above[index - 1].line + 1 && looksLikeHeader(records, index);
   const isNarrow = above.every((row) => filledLength(row) < width - 1);
-  return (namesNumbers && (isNarrow || isApart)) || (isNarrow && isApart) ? index : 0;
+  return (namesNumbers(records, index) && (isNarrow || isApart)) || (isNarrow && isApart) ? index : 0;
 }
 
 export function detectLayout(records: Row[], mayHaveTitles: boolean): Layout {
   const wide = records.filter(({ cells }) => cells.length > 1);
-  const usual = usualLength(wide.length > 0 ? wide : records).length;
+  // Notes such as "Units:, Persons" may outnumber the rows of a small table, but are narrower and end with an empty line.
+  const start = wide.findIndex(({ cells }) => cells.length >= (wide.at(-1)?.cells.length ?? 0));
+  const isBelowNotes = start > 0 && start < wide.length - 1 && wide[start].line > wide[start - 1].line + 1;
+  const usual = usualLength(wide.length > 0 ? wide.slice(isBelowNotes && mayHaveTitles ? start : 0) : records).length;
   const width = Math.max(...records.filter(({ cells }) => cells.length === usual).map(filledLength));
   const full = mayHaveTitles ? firstFullHeader(records, width) : 0;
   if (full > 0) return { width: Math.max(width, filledLength(records[full])), first: full, isShortHeader: false };

@@ -6,10 +6,10 @@ import { atLine, malformed, requireHeap } from '../failures';
 import type { LoadedMatrix } from '../types';
 import { numberIn } from './cells';
 import { isBlank } from './layout';
-import { isMissing, isNumber, isText, NumberReader } from './numbers';
+import { isFailedFormula, isMissing, isNumber, isText, NumberReader } from './numbers';
 import { openTable } from './open';
-import { chanceAsSum, jointChance } from './summaries/sums';
-import { CHANCE } from './summaries/verdict';
+import { requireOnlyShape } from './sheets';
+import { requireDecodedRow } from './table';
 import type { OpenOptions, Row } from './types';
 
 export interface NamedMatrix {
@@ -21,10 +21,14 @@ export interface NamedMatrix {
 }
 
 /** As NumPy, R and Octave write them. */
-const COMMENTS = /^[ \t]*(?:#(?!N\/A|NV|\p{Lu}+[!?/]|[,;\t])|%(?![,;\t])).*/gmu;
+const COMMENTS = /^[ \t]*(?:#(?!N\/A|NV|[A-Z\x80-\xff]+[!?/]|[,;\t])|%(?![,;\t])).*/gm;
 /** As "5 kg" does, which is no remark. */
 const STARTS_AS_NUMBER = /^[^\p{L}]*\d/u;
 const NAMES_COLUMN = /^(|row\.?_?names?|Unnamed: 0)$/i;
+
+/** Among names, NA is one too. */
+const areNames = (rows: readonly Row[], k: number): boolean =>
+  rows.some(({ cells }) => isText(cells[k])) && rows.every(({ cells }) => !isBlank(cells[k]) && !isNumber(cells[k]));
 
 /** Whether the first row holds names. `left` is the first column that is not empty. */
 function hasHeader(name: string, [first, ...below]: Row[], left: number): boolean {
@@ -32,7 +36,7 @@ function hasHeader(name: string, [first, ...below]: Row[], left: number): boolea
   if (rest.length === 0) return isText(corner);
   if (rest.some(isText) && !rest.some(isNumber) && !isNumber(corner)) return true;
   const counts = rest.every((cell, k) => isNumber(cell) && Number(cell) === Number(rest[0]) + k);
-  const hasNames = below.every(({ cells }) => isText(cells[left]));
+  const hasNames = below.length === 0 || areNames(below, left);
   // pandas numbers both the rows and the columns from 0, and leaves the corner empty.
   const isIndexed = counts && Number(rest[0]) === 0 && Number(below[0]?.cells[left]) === 0;
   if (isBlank(corner) && below.length > 0 && (first.quoted || hasNames || isIndexed)) return true;
@@ -59,34 +63,24 @@ export function withoutNumbering({ matrix }: NamedMatrix): NamedMatrix {
   return { matrix: { ...matrix, rows: matrix.rows - 1, data: matrix.data.subarray(matrix.cols) } as LoadedMatrix };
 }
 
-/** Such a row may be a constraint like any other, so it is only told of. */
-function endsWithSums(data: Float64Array, cols: number): boolean {
-  const above = data.length / cols - 1;
-  const chances: number[] = [];
-  for (let k = 0; k < cols && chances.length === k; k++) {
-    const parts = Float64Array.from({ length: above }, (_, row) => data[row * cols + k]);
-    const chance = above > 1 ? chanceAsSum(data[above * cols + k], parts) : undefined;
-    if (chance !== undefined) chances.push(chance);
-  }
-  return chances.length === cols && jointChance(chances) <= CHANCE.remote;
-}
-
 /** `absent` is the value of a missing cell; without it, one is an error. */
 export async function readTableMatrix(source: Source, options: OpenOptions, absent?: number): Promise<NamedMatrix> {
   const file = await openTable(source, options, COMMENTS);
   const { name, sample, hints } = file;
   const [first] = sample;
+  requireOnlyShape(file);
   const left = first.cells.findIndex((_, k) => sample.some(({ cells }) => !isBlank(cells[k])));
   const isHeaded =
     file.format === 'parquet' || (options.header ?? (file.subheaders !== undefined || hasHeader(name, sample, left)));
   const header = isHeaded ? first.cells.map((cell) => cell.trim()) : undefined;
+  if (header) requireDecodedRow(file, first);
   const body = sample.slice(header ? 1 : 0);
   if (body.length === 0)
     throw malformed(atLine(name, first.line), `expected numbers, got only ${describe(first.cells[left])}`);
-  const isLabelled = header && NAMES_COLUMN.test(header[left]);
-  const holdsNames = (k: number): boolean => first.cells.length > k + 1 && body.every(({ cells }) => isText(cells[k]));
+  const isLabelled = header && (NAMES_COLUMN.test(header[left]) || Boolean(file.indexColumns));
+  const holdsNames = (k: number): boolean => first.cells.length > k + 1 && areNames(body, k);
   // An index may stand before the names.
-  const usual = isLabelled && holdsNames(left + 1) ? left + 1 : left;
+  const usual = file.indexColumns ? file.indexColumns - 1 : isLabelled && holdsNames(left + 1) ? left + 1 : left;
   const start = holdsNames(usual) || (first.cells.length > left + 1 && isLabelled) ? usual + 1 : usual;
   // Under a header, the names may stand further right, and remarks among the numbers.
   const isWords = (k: number): boolean =>
@@ -97,7 +91,7 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
   const all = [...first.cells.keys()].slice(start);
   const numeric = all.some((k) => !isWords(k)) ? all.filter((k) => !isWords(k)) : all;
   const worded = numeric.length < all.length ? all.filter(isWords) : [];
-  const nameAt = start > usual ? usual : worded.find((k) => body.every(({ cells }) => isText(cells[k])));
+  const nameAt = start > usual ? usual : worded.find((k) => areNames(body, k));
   for (const k of worded.filter((other) => other !== nameAt))
     options.onNote?.(`${name}: left out the column ${describe(first.cells[k])}, which has no numbers.`);
   const cols = numeric.length;
@@ -114,6 +108,7 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
       if (header && line <= (file.subheaders?.at(-1) ?? first).line) continue;
       lines.push(line);
       if (nameAt !== undefined) rowNames.push(cells[nameAt].trim());
+      if (nameAt !== undefined) requireDecodedRow(file, { cells: [cells[nameAt]], line });
       if (left > 0 && !cells.slice(0, left).every(isBlank)) {
         throw malformed(atLine(name, line), 'a cell is filled in a column that is empty above it');
       }
@@ -122,16 +117,12 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
       for (const k of numeric) {
         const value = numberIn(typed?.[k]) ?? reader.read(cells[k], values.length);
         if (!Number.isNaN(value) || !isMissing(cells[k])) values.push(value);
-        else if (absent !== undefined) values.push(absent);
+        else if (absent !== undefined && !isFailedFormula(cells[k])) values.push(absent);
         else throw malformed(placeOf(values.length), `expected a number, got the missing value ${describe(cells[k])}`);
       }
     }
   }
   const data = reader.finish(values.finish());
-  if (nameAt !== undefined && endsWithSums(data, cols))
-    options.onNote?.(
-      `${atLine(name, lines[lines.length - 1])}: kept the row ${describe(rowNames.at(-1))}, though it totals the others.`,
-    );
   return {
     matrix: { format: 'dense', rows: lines.length, cols, order: 'row', data },
     rowNames: nameAt === undefined ? undefined : rowNames,

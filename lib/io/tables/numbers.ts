@@ -48,6 +48,9 @@ export function styledNumber(cell: string, decimal: Decimal): number {
   return Number(`${sign}${whole.replace(/\D/g, '')}.${fraction}e${Number(exponent) - (bare.endsWith('%') ? 2 : 0)}`);
 }
 
+/** A spreadsheet's error, such as #DIV/0!, other than its mark for a value that is not available. */
+export const isFailedFormula = (cell: string): boolean => isMissing(cell) && /[!?]\s*$/.test(cell);
+
 export const isNumber = (cell: string): boolean =>
   !Number.isNaN(styledNumber(cell, '.')) || !Number.isNaN(styledNumber(cell, ','));
 
@@ -145,13 +148,13 @@ export class NumberReader {
     return value;
   }
 
-  /** Whether counts all have three decimals, without adding up as percentages do, in a file that keeps no custom. */
+  /** Whether counts all have three decimals, without adding up as percentages do. */
   private seemThousands(mark: Decimal): boolean {
     const sum = this.waiting.reduce((total, { cell }) => total + styledNumber(cell, mark), 0);
     const arePercentages = sum > 99 && Math.abs(sum / 100 - Math.round(sum / 100)) < 1e-4;
     // In a workbook, which has no delimiter, they are text because its spreadsheet did not take them for numbers.
     const isSuspect = this.areCounts || this.hints.delimiter === '';
-    return isSuspect && this.waiting.length > 1 && !arePercentages && /^[\t| ]?$/.test(this.hints.delimiter);
+    return isSuspect && this.waiting.length > 1 && !arePercentages && this.hints.delimiter !== ';';
   }
 
   /** Whether "6.300" stands beside such numbers as 800, as it does where the mark sets off thousands. */

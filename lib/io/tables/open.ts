@@ -6,6 +6,7 @@ import { openText } from '../bytes/text';
 import { detectContainer } from '../bytes/detect';
 import { malformed } from '../failures';
 import { openCsv } from './csv/reader';
+import { openNpy } from './npy';
 import type * as Parquet from './parquet/reader';
 import type { OpenOptions, TableFile } from './types';
 import type * as Xlsx from './xlsx/reader';
@@ -32,14 +33,16 @@ async function openFormat(source: Source, options: OpenOptions, comments?: RegEx
   const container = await detectContainer(source);
   if (container === 'xlsx') return (load('./xlsx/reader') as typeof Xlsx).openXlsx(source, options);
   if (container === 'parquet') return (load('./parquet/reader') as typeof Parquet).openParquet(source, options);
+  if (container === 'npy') return openNpy(source);
   if (container)
-    throw malformed(source.name, 'expected a table, got a zip archive or NumPy data', 'ERR_ELP_UNSUPPORTED');
+    throw malformed(source.name, 'expected a table, got a zip archive or an .npz file', 'ERR_ELP_UNSUPPORTED');
   return openCsv(await openText(source, options.encoding), options, comments);
 }
 
 /** In text, lines that `comments` matches are passed over. */
 export async function openTable(source: Source, options: OpenOptions, comments?: RegExp): Promise<TableFile> {
   const file = await openFormat(source, options, comments);
+  if (file.flags) options.onLayout?.(`${file.name}: read as ${file.flags.join(' ')}`);
   if (options.headerRows === undefined) return file;
   const [header, subheaders] = [file.sample[0], file.sample.splice(1, options.headerRows - 1)];
   // A question with several answers has its name above the first, and theirs in the row below.

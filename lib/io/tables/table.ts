@@ -1,10 +1,10 @@
 // The columns that were read from a table. Cells stay the user's own text until a column is asked for as numbers.
 import { describe, ElpError } from '../../base/errors';
 import { hint, isCode } from '../../validate/fields';
-import { atLine, malformed, requireHeap } from '../failures';
+import { atLine, malformed, requireHeap, undecoded } from '../failures';
 import { NUMBER, type Column } from './column';
-import { isText, NumberReader, UNSAVED, unsavedFormula } from './numbers';
-import type { Body, OpenOptions, TableFile, Wanted } from './types';
+import { isFailedFormula, isNumber, isText, NumberReader, UNSAVED, unsavedFormula } from './numbers';
+import type { Body, OpenOptions, Row, TableFile, Wanted } from './types';
 
 /** The header's cells without stray spaces. The column of R's row names has the name "". */
 export const namesIn = ({ sample }: TableFile): string[] => sample[0].cells.map((cell) => cell.trim());
@@ -34,8 +34,14 @@ export function columnNamed(file: TableFile, name: string, names: string[] = nam
   const problem = names.some((other) => folded(other) === folded(name))
     ? `more than one column is called ${describe(name)}`
     : `no column is called ${describe(name)}${hint(name, names, listed + advice)}`;
-  throw new ElpError('ERR_ELP_INVALID_INPUT', `${file.name}: ${problem}`);
+  const garbled = names.find((other) => file.isUndecoded?.(other));
+  throw new ElpError(
+    'ERR_ELP_INVALID_INPUT',
+    `${file.name}: ${problem}${garbled ? `; one is ${describe(garbled)}` : ''}`,
+  );
 }
+
+const COUNTED = /^(n|number|freq|frequency|counts?|total|pop|population)$/i;
 
 export class Table {
   /** Without a header the columns are called V1, V2 and so on, as in R. */
@@ -78,10 +84,25 @@ export class Table {
     return isPercent ? `${Number((100 * Number(this.cell(row, column))).toPrecision(12))}%` : this.cell(row, column);
   }
 
-  /** Refuses a column in which some formula has no value. */
-  requireSaved(column: number): void {
+  /** Throws the `refusal` of the first cell in a column whose text passes `test`. */
+  private refuse(
+    column: number,
+    test: (text: string) => unknown,
+    refusal: (place: string, text: string) => Error,
+  ): void {
     const { texts, codes } = this.columns[column];
-    if (texts.includes(UNSAVED)) throw unsavedFormula(this.placeOf(codes.indexOf(texts.indexOf(UNSAVED)), column));
+    const code = texts.findIndex(test);
+    if (code >= 0) throw refusal(this.placeOf(codes.indexOf(code), column), texts[code]);
+  }
+
+  requireDecoded(column: number): void {
+    this.refuse(column, (text) => this.file.isUndecoded?.(text), undecoded);
+  }
+
+  /** Refuses a column in which some text does not decode, or some formula has no value. */
+  requireReadable(column: number): void {
+    this.requireDecoded(column);
+    this.refuse(column, (text) => text === UNSAVED, unsavedFormula);
   }
 
   cells(column: number): string[] {
@@ -92,6 +113,11 @@ export class Table {
   /** Whether every cell of a column is a number or missing. */
   isNumeric(column: number): boolean {
     return !this.columns[column].texts.some(isText);
+  }
+
+  holdsNumber(column: number): boolean {
+    const { values, texts } = this.columns[column];
+    return (values.length > 0 && this.columns[column].codes.includes(NUMBER)) || texts.some(isNumber);
   }
 
   /** Whether some cell of a column has a leading zero, as codes do. */
@@ -107,7 +133,8 @@ export class Table {
       this.file.hints,
       (code) => this.placeOf(codes.indexOf(code), column),
       mark,
-      areCounts,
+      // Between commas, a grid of numbers with three decimals is what programs write.
+      areCounts && (this.file.hints.delimiter !== ',' || COUNTED.test(this.names[column])),
     );
     for (let row = 0; !mark && row < values.length; row++) reader.noteBare(values[row]);
     const ofText = reader.finish(Float64Array.from(texts, (text, code) => reader.read(text, code)));
@@ -117,12 +144,18 @@ export class Table {
     return numbers;
   }
 
+  /** The same where a blank has a meaning, such as a closed road, which a formula that failed does not have. */
+  figures(column: number, areCounts: boolean = false): Float64Array {
+    this.refuse(column, isFailedFormula, (place, text) => malformed(place, `expected a number, got ${describe(text)}`));
+    return this.numbers(column, areCounts);
+  }
+
   /** The same for amounts that add up, so that one merged across several cells cannot stand for each of them. */
   counts(column: number): Float64Array {
     const row = this.lines.indexOf(this.file.mergedLineIn?.(column) ?? -1);
     if (row >= 0)
       throw malformed(this.placeOf(row, column), 'this cell is merged with another; give each its own amount');
-    return this.numbers(column, true);
+    return this.figures(column, true);
   }
 
   filter(keeps: (row: number) => boolean, hasHeader: boolean = this.hasHeader): Table {
@@ -156,4 +189,10 @@ export function tableFrom(file: TableFile, hasHeader: boolean, body: Body, { onN
 export async function readBare(file: TableFile, options: OpenOptions, texts: number = Infinity): Promise<Table> {
   const wanted: Wanted = new Map(file.sample[0].cells.map((_, k) => [k, k < texts ? 'text' : 'numbers']));
   return tableFrom(file, false, await file.read(wanted, false), options);
+}
+
+/** For a row that is shown or written anew, and so cannot be copied as bytes. */
+export function requireDecodedRow({ name, isUndecoded }: TableFile, { cells, line }: Row): void {
+  const cell = isUndecoded && cells.find(isUndecoded);
+  if (cell) throw undecoded(atLine(name, line), cell);
 }

@@ -90,7 +90,9 @@ class ColumnProfile {
     const { kind = this.missingMark ? 'text' : 'number', lengths, isPadded } = this;
     const fractions = [...lengths].filter((length) => length > 0);
     // A program pads all fractions or none, so 1.10 beside 1.2 is a code.
-    if (isPadded && fractions.length > 1 && this.decimal) return { kind: 'text' };
+    // And 1.200 beside 950 may have a mark for thousands.
+    const mayBeGrouped = lengths.has(0) && fractions[0] === 3;
+    if (isPadded && (fractions.length > 1 || mayBeGrouped) && this.decimal) return { kind: 'text' };
     return { kind, decimals: isPadded && lengths.size === 1 ? fractions[0] : undefined };
   }
 }

@@ -1,4 +1,5 @@
 // What CSV, xlsx and Parquet have in common.
+import type { Shaped } from '../numpy/writer';
 import type { Content } from '../bytes/output';
 import type { ReadOptions, ReadTableOptions } from '../types';
 import type { Cell } from './cells';
@@ -33,6 +34,8 @@ export const PLAIN_CSV: Dialect = { delimiter: ',', decimal: '.', newline: '\n',
 export interface OpenOptions extends ReadOptions, Pick<ReadTableOptions, 'summaryRows'> {
   /** Hears of whatever is left out or read in a way that the user may not expect. */
   onNote?: (sentence: string) => void;
+  /** Hears how each table is read. */
+  onLayout?: (sentence: string) => void;
   /** Hears how much of a pass over the file is done, from 0 to 1. */
   onProgress?: (done: number) => void;
 }
@@ -45,7 +48,9 @@ export interface Body {
   /** By position; only those that were wanted. */
   columns: Column[];
   lines: Int32Array;
-  last?: Row;
+  /** In full: the last few, and those that are captioned as subtotals. */
+  last: Row[];
+  captioned: Row[];
   footnotes: Row[];
 }
 
@@ -54,15 +59,7 @@ export interface NewColumn {
   values: Float64Array;
 }
 
-/** New numbers for the cells of some rows and columns, both in order. */
-export interface Block {
-  lines: Int32Array;
-  columns: readonly number[];
-  /** For `lines[row]`. */
-  valuesOn(row: number): Float64Array;
-}
-
-export type TableFormat = 'csv' | 'xlsx' | 'parquet';
+export type TableFormat = 'csv' | 'xlsx' | 'parquet' | 'npy';
 
 export interface TableFile {
   /** For messages. */
@@ -76,6 +73,14 @@ export interface TableFile {
   subheaders?: Row[];
   /** The end of a message about a column that is not there. */
   advice?: string;
+  /** A workbook's other visible sheets, each with its first rows, unless a sheet was chosen. */
+  otherSheets?: { name: string; rows: string[][] }[];
+  /** The number of columns, from the first, that the file stores as an index. They are names, and never data. */
+  indexColumns?: number;
+  /** How it is being read, as the flags that would say so. */
+  flags?: string[];
+  /** Whether a cell that was read has bytes that are not text in the file's encoding. */
+  isUndecoded?(cell: string): boolean;
   /** Every row from the header on, as it is. */
   rows(): AsyncIterable<Row[]>;
   /** The row at the table's width. Throws if it has another. */
@@ -88,8 +93,8 @@ export interface TableFile {
    * `lines` are the rows that the new values belong to, of those that were read below a header.
    */
   extended?(lines: Int32Array, added: readonly NewColumn[], dialect: Dialect): Content | undefined;
-  /** The same, with other numbers in some of its cells. */
-  refilled?(block: Block): Content;
+  /** The same, with another table on a new sheet. */
+  withSheet?(table: TableOutput): Content;
 }
 
 export interface TableOutput {
@@ -101,5 +106,7 @@ export interface TableOutput {
   dialect?: Dialect;
   /** Whether a column holds results. They are stored as doubles even where they happen to be whole. */
   isComputed?(column: number): boolean;
+  /** The results alone. */
+  array?(): Shaped;
   shortcut?(format: TableFormat, dialect: Dialect): Content | undefined;
 }

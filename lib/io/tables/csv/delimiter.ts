@@ -10,6 +10,8 @@ export const SPACES = ' ';
 /** In a tie the earlier wins, since commas also occur inside numbers. */
 const DELIMITERS = ['\t', ';', '|', ','];
 
+export const DELIMITER_NAMES = new Map(Object.entries({ ',': 'comma', ';': 'semicolon', '\t': 'tab', ' ': 'space' }));
+
 /** Under SPACES, makes each run one space. */
 export function tidied(text: string, delimiter: string): string {
   if (delimiter !== SPACES) return text;
@@ -35,11 +37,14 @@ function isOneColumn(name: string, lines: Row[], decimal?: Decimal): boolean {
   return true;
 }
 
-/** How many records a delimiter splits into the same number of cells, and the last of them. */
+/** The most records in a row that a delimiter splits alike, and the last such record. The true one splits the header too. */
 function fitOf(records: Row[]): { count: number; example: Row } | undefined {
-  const { length, count } = usualLength(records.filter(({ cells }) => cells.length > 1));
+  const wide = records.filter(({ cells }) => cells.length > 1);
+  const { length } = usualLength(wide);
+  let [count, run] = [0, 0];
+  for (const { cells } of records) count = Math.max(count, (run = cells.length === length ? run + 1 : 0));
   const example = records.findLast(({ cells }) => cells.length === length);
-  const isStray = 2 * count < records.length && records.at(-1)?.cells.length === 1;
+  const isStray = 2 * wide.length < records.length && records.at(-1)?.cells.length === 1 && !example?.quoted;
   return example && !isStray ? { count, example } : undefined;
 }
 
@@ -50,10 +55,8 @@ export function detectDelimiter(name: string, sample: string, firstLine: number,
   if (lines.isWhole && !sample.includes('\t') && isOneColumn(name, lines.rows, decimal)) return NO_DELIMITER;
   let best = { delimiter: NO_DELIMITER, count: 0 };
   for (const delimiter of DELIMITERS.filter((mark) => sample.includes(mark))) {
-    const { count = 0, example } = fitOf(split(delimiter)) ?? {};
-    // In "1,5;2,5" the commas split every line evenly too, and a title with two of them would tip the balance.
-    const isInside = delimiter === ',' && example?.cells.some((cell) => cell.includes(best.delimiter));
-    if (count > (isInside ? 2 * best.count : best.count)) best = { delimiter, count };
+    const { count = 0 } = fitOf(split(delimiter)) ?? {};
+    if (count > best.count) best = { delimiter, count };
   }
 
   const spaced = split(SPACES);

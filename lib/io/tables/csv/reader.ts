@@ -5,11 +5,12 @@ import { countLines, type Text } from '../../bytes/text';
 import { Growable } from '../../bytes/typed-arrays';
 import { atLine, malformed } from '../../failures';
 import { BodyBuilder } from '../body';
-import { detectDelimiter, SPACES, tidied } from './delimiter';
+import { DELIMITER_NAMES, detectDelimiter, SPACES, tidied } from './delimiter';
 import { NO_DELIMITER, scanAll, Scanner, splitRows } from './scanner';
 import { copyRecords, type Spans } from './copy';
 import { detectLayout, isBlank, isFootnote, SAMPLE_ROWS, type Layout } from '../layout';
 import { hintsFrom, type NumberHints } from '../numbers';
+import { END_ROWS } from '../totals/rows';
 import type { Body, Dialect, NewColumn, OpenOptions, Row, TableFile, Wanted } from '../types';
 
 /** Small batches are freed while they are young, which keeps the heap small. */
@@ -35,7 +36,11 @@ async function* bytesOf(
     for (; skip > 0 && start < piece.length; skip--) start = piece.indexOf('\n', start) + 1;
     const rest = piece.subarray(start);
     if (!comments && delimiter !== SPACES) yield rest;
-    else yield Buffer.from(tidied(comments ? rest.toString().replace(comments, '') : rest.toString(), delimiter));
+    else {
+      // Latin-1 has a character for each byte, so no byte changes.
+      const own = rest.toString('latin1');
+      yield Buffer.from(tidied(comments ? own.replace(comments, '') : own, delimiter), 'latin1');
+    }
     onProgress?.(Math.min(1, (done += piece.length) / text.size));
   }
 }
@@ -63,6 +68,8 @@ class CsvFile implements TableFile {
   readonly sample: Row[];
   readonly hints: NumberHints;
   readonly dialect: Dialect;
+  readonly flags: string[];
+  readonly isUndecoded: Text['isUndecoded'];
   subheaders?: Row[];
   private readonly layout: Layout;
   private readonly firstLine: number;
@@ -91,6 +98,13 @@ class CsvFile implements TableFile {
     const usual = decimal === ',' ? ';' : ',';
     const bom = text.hasBom || text.encoding !== 'utf-8';
     this.dialect = { delimiter: delimiter === NO_DELIMITER ? usual : delimiter, decimal, newline, bom };
+    this.isUndecoded = text.isUndecoded;
+    this.flags = [
+      ...(delimiter === NO_DELIMITER ? [] : [`--delimiter ${DELIMITER_NAMES.get(delimiter) ?? describe(delimiter)}`]),
+      `--skip ${this.firstLine - 1}`,
+      `--decimal ${decimal === '.' ? 'point' : 'comma'}`,
+      `--encoding ${text.encoding}`,
+    ];
   }
 
   squared(row: Row): Row {
@@ -126,7 +140,19 @@ class CsvFile implements TableFile {
 
   private readPiece(scanner: Scanner, offset: number, firstLine: number, body: BodyBuilder, spans: Spans): void {
     const [{ width }, { positions, builders }, { bytes }] = [this.layout, body, scanner];
-    let lastPlain = -1;
+    // Where the latest rows start, and their lines. Only those that may be totals are made into strings.
+    const [recentStarts, recentLines] = [new Int32Array(END_ROWS), new Int32Array(END_ROWS)];
+    let recent = 0;
+    const keepRecent = (): void => {
+      for (let k = Math.max(0, recent - END_ROWS); k < recent; k++) {
+        const again = new Scanner(this.lines.delimiter, recentLines[k % END_ROWS]).feed(
+          bytes,
+          recentStarts[k % END_ROWS],
+        );
+        if (again.next()) body.keep(this.squared(again.row()));
+      }
+      recent = 0;
+    };
     while (scanner.next()) {
       const { line, count, starts, ends } = scanner;
       if (line < this.firstLine) continue;
@@ -147,13 +173,15 @@ class CsvFile implements TableFile {
         }
         spans.starts.push(start);
         spans.ends.push(end);
-        lastPlain = scanner.start;
-      } else if (body.add(scanner.row(), keeper(spans, start, end))) {
-        lastPlain = -1;
+        recentStarts[recent % END_ROWS] = scanner.start;
+        recentLines[recent++ % END_ROWS] = line;
+        if (scanner.hasCaption(width)) keepRecent();
+      } else {
+        keepRecent();
+        body.add(scanner.row(), keeper(spans, start, end));
       }
     }
-    const again = new Scanner(this.lines.delimiter, 0).feed(bytes, lastPlain);
-    if (lastPlain >= 0 && again.next()) body.last = again.row();
+    keepRecent();
   }
 
   async read(wanted: Wanted, hasHeader: boolean): Promise<Body> {

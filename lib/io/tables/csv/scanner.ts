@@ -2,9 +2,12 @@
 // lets a wide file be read at the speed of its bytes.
 import { atLine, malformed } from '../../failures';
 import { isBlank } from '../layout';
+import { saysTotal } from '../totals/labels';
 import type { Row } from '../types';
 
-const [LF, CR, QUOTE, SPACE, BACKSLASH] = Buffer.from('\n\r" \\');
+const [LF, CR, QUOTE, SPACE, BACKSLASH, NINE] = Buffer.from('\n\r" \\9');
+/** "Sum" */
+const SHORTEST_CAPTION = 3;
 /** A row's cells become an array of strings. */
 const MOST_CELLS = 2 ** 24;
 const LONGEST_QUOTED = 2 ** 24;
@@ -143,6 +146,20 @@ export class Scanner {
   areEmptyFrom(first: number): boolean {
     for (let k = this.count - 1; k >= first; k--) if (this.ends[k] > this.starts[k]) return false;
     return true;
+  }
+
+  /** As `isCaptioned`, but a string is made only of a cell that may be a word of that length. */
+  hasCaption(width: number): boolean {
+    const { bytes, starts, ends } = this;
+    let blank = 0;
+    while (blank < width && ends[blank] > starts[blank]) blank++;
+    for (let k = 0, filled = 0; blank < width && k < width && filled < 2; k++) {
+      if (ends[k] === starts[k]) continue;
+      filled++;
+      const isWordy = bytes[starts[k] + 1] > NINE || bytes[ends[k] - 1] > NINE;
+      if (isWordy && ends[k] - starts[k] >= SHORTEST_CAPTION && saysTotal(this.cell(k))) return true;
+    }
+    return false;
   }
 
   /** Where the first `cells` cells end, quotes included. */

@@ -1,6 +1,7 @@
 // Arrow's copy of the schema, which holds what Parquet's cannot: zones, durations, ordered categories, pandas' index.
 import { createRequire } from 'node:module';
 import type * as Flechette from '@uwdata/flechette' with { 'resolution-mode': 'import' };
+import { PANDAS_KEY, withTextLabels } from './pandas';
 
 const arrow = (): typeof Flechette => createRequire(__filename)('@uwdata/flechette');
 
@@ -36,6 +37,8 @@ export function extendedArrowSchema(encoded: string, names: readonly string[]): 
   const schema = schemaIn(encoded);
   if (!schema) return undefined;
   const fields = [...schema.fields, ...names.map((name) => field(name, float64()))];
+  const pandas = schema.metadata?.get(PANDAS_KEY);
+  if (pandas) schema.metadata?.set(PANDAS_KEY, withTextLabels(pandas));
   const bytes = tableToIPC(new Table({ ...schema, fields }, []), { format: 'stream' });
   return bytes ? Buffer.from(bytes).toString('base64') : undefined;
 }

@@ -1,21 +1,24 @@
 // The columns of a Parquet file, each read one group of rows at a time.
-import type { FileMetaData, SchemaElement } from 'hyparquet' with { 'resolution-mode': 'import' };
+import type { FileMetaData } from 'hyparquet' with { 'resolution-mode': 'import' };
 import { formatBytes } from '../../../base/machine';
 import { bytesAt, inflationLimit, type Source } from '../../bytes/source';
 import { malformed, requireHeap } from '../../failures';
 import type { Cell } from '../cells';
 import { ARROW_KEY, arrowTypes } from './arrow-schema';
-import { decodeColumn } from './decoder';
+import { decodeColumn, decodeFooter } from './decoder';
+import { depthOf, MOST_DEPTH } from './depth';
 import { readFooter } from './footer';
+import { indexIn, PANDAS_KEY } from './pandas';
 import { bareSchema, converterOf } from './values';
 
-const MOST_DEPTH = 100;
 const MOST_ROWS = 2 ** 31 - 1;
 /** The heap that one decoded value takes, besides its own bytes. */
 const VALUE_BYTES = 48;
 
 export interface Columns {
+  /** Those of a stored index come first. */
   names: string[];
+  indexColumns: number;
   /** The number of rows in each group. */
   sizes: number[];
   /** A column's cells in the rows [from, to) of a group. */
@@ -24,32 +27,23 @@ export interface Columns {
 
 const tooLarge = (source: Source, problem: string): Error => malformed(source.name, problem, 'ERR_ELP_TOO_LARGE');
 
-function requireShallow(source: Source, schema: readonly SchemaElement[]): void {
-  const waiting: number[] = [];
-  for (const { num_children: children } of schema) {
-    if (waiting.length > 0) waiting[waiting.length - 1]--;
-    if (children) waiting.push(children);
-    if (waiting.length > MOST_DEPTH)
-      throw tooLarge(source, `a column is nested past the limit of ${MOST_DEPTH} levels`);
-    while (!children && waiting.at(-1) === 0) waiting.pop();
-  }
-}
-
 /** About a hundred times what sound pages take. */
 const millisecondsFor = (bytes: number, values: number): number => Math.min(5000 + bytes / 1e3 + values / 100, 2 ** 30);
 
 export async function openColumns(source: Source): Promise<Columns> {
-  const { parquetMetadata, parquetSchema } = await import('hyparquet');
-  const metadata = parquetMetadata(new Uint8Array((await readFooter(source)).bytes).buffer);
-  requireShallow(source, metadata.schema);
-  const trees = parquetSchema(metadata).children;
+  const { bytes: footer } = await readFooter(source);
+  const { metadata, trees } = await decodeFooter(new Uint8Array(footer).buffer, millisecondsFor(footer.length, 0));
+  if (depthOf(metadata.schema) > MOST_DEPTH)
+    throw tooLarge(source, `a column is nested past the limit of ${MOST_DEPTH} levels`);
   const [names, sizes] = [trees.map(({ element }) => element.name), metadata.row_groups.map((g) => Number(g.num_rows))];
   const count = sizes.reduce((sum, size) => sum + size, 0);
   if (names.length === 0 || sizes.some((size) => !(size >= 0)) || count !== Number(metadata.num_rows))
     throw new Error('its counts of rows and columns are wrong');
   if (count > MOST_ROWS) throw tooLarge(source, `passes the limit of ${MOST_ROWS} rows`);
   if (!names.every((name) => typeof name === 'string')) throw new Error('a column has no name');
-  const arrow = arrowTypes(metadata.key_value_metadata?.find(({ key }) => key === ARROW_KEY)?.value);
+  const property = (wanted: string): string | undefined =>
+    metadata.key_value_metadata?.find(({ key }) => key === wanted)?.value;
+  const arrow = arrowTypes(property(ARROW_KEY));
   const converters = trees.map((tree, k) => converterOf(tree, arrow.length === trees.length ? arrow[k] : undefined));
   const schemas = trees.map(bareSchema);
   // A group has a chunk for each leaf of the schema, in order.
@@ -90,5 +84,18 @@ export async function openColumns(source: Source): Promise<Columns> {
     for (let row = 0; row < cells.length; row++) cells[row] = convert(values[row]);
     return cells;
   }
-  return { names, sizes, read };
+  const index = indexIn(property(PANDAS_KEY), names);
+  const order = [...new Set([...index, ...names.keys()])];
+  return {
+    names: order.map((column) => (typeof column === 'number' ? names[column] : column.name)),
+    indexColumns: index.length < order.length ? index.length : 0,
+    sizes,
+    async read(position, group, from, to) {
+      const column = order[position];
+      if (typeof column === 'number') return read(column, group, from, to);
+      requireHeap(VALUE_BYTES * (to - from), source.name);
+      const first = from + sizes.slice(0, group).reduce((sum, size) => sum + size, 0);
+      return Array.from({ length: to - from }, (_, k) => column.start + (first + k) * column.step);
+    },
+  };
 }

@@ -1,9 +1,10 @@
-// The thread on which hyparquet decodes pages. See decoder.ts.
+// The thread on which hyparquet decodes footers and pages. See decoder.ts.
 import { parentPort } from 'node:worker_threads';
-import type { FileMetaData } from 'hyparquet' with { 'resolution-mode': 'import' };
+import type { FileMetaData, SchemaTree } from 'hyparquet' with { 'resolution-mode': 'import' };
 import { CODECS } from './codecs';
+import { depthOf, MOST_DEPTH } from './depth';
 
-export interface Request {
+export interface ColumnRequest {
   /** As of a file with one column and one group of rows. */
   metadata: FileMetaData;
   /** The column's bytes, and where they start in the file. */
@@ -13,9 +14,24 @@ export interface Request {
   to: number;
 }
 
-export type Reply = { values: ArrayLike<unknown> } | { failure: string };
+export interface Description {
+  metadata: FileMetaData;
+  /** One for each column. */
+  trees: SchemaTree[];
+}
 
-async function decode({ metadata, bytes, offset, from, to }: Request): Promise<ArrayLike<unknown>> {
+/** Bytes alone are a footer. */
+export type Request = ColumnRequest | { bytes: ArrayBuffer };
+export type Reply = { value: ArrayLike<unknown> | Description } | { failure: string; code?: string };
+
+async function describe(footer: ArrayBuffer): Promise<Description> {
+  const { parquetMetadata, parquetSchema } = await import('hyparquet');
+  const metadata = parquetMetadata(footer);
+  // A schema that is nested too deep is refused by its depth, which needs no tree.
+  return { metadata, trees: depthOf(metadata.schema) > MOST_DEPTH ? [] : parquetSchema(metadata).children };
+}
+
+async function decode({ metadata, bytes, offset, from, to }: ColumnRequest): Promise<ArrayLike<unknown>> {
   const { parquetScan } = await import('hyparquet');
   const byteLength = offset + bytes.byteLength;
   const scan = await parquetScan({
@@ -33,7 +49,9 @@ async function decode({ metadata, bytes, offset, from, to }: Request): Promise<A
 }
 
 parentPort?.on('message', (request: Request) =>
-  decode(request)
-    .then((values) => parentPort?.postMessage({ values } satisfies Reply))
-    .catch((error: Error) => parentPort?.postMessage({ failure: String(error?.message) } satisfies Reply)),
+  ('metadata' in request ? decode(request) : describe(request.bytes))
+    .then((value) => parentPort?.postMessage({ value } satisfies Reply))
+    .catch((error: NodeJS.ErrnoException) =>
+      parentPort?.postMessage({ failure: String(error?.message), code: error?.code } satisfies Reply),
+    ),
 );

@@ -1,8 +1,8 @@
 // Decodes Parquet's pages on a thread that can be stopped, since a damaged page can make the library loop for ever or
-// fill the heap.
+// fill the heap. The library is an ES module, which that thread can load even where the caller cannot, as under Jest.
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { Reply, Request } from './decoder-thread';
+import type { ColumnRequest, Description, Reply, Request } from './decoder-thread';
 
 /** After this long without work, the thread ends and gives back its memory. */
 const IDLE_MILLISECONDS = 1000;
@@ -24,7 +24,7 @@ function start(): Worker {
   return worker.on('error', () => void (thread === worker && stop()));
 }
 
-async function ask(request: Request, milliseconds: number): Promise<ArrayLike<unknown>> {
+async function ask(request: Request, milliseconds: number): Promise<unknown> {
   clearTimeout(idle);
   const worker = (thread ??= start());
   const reply = await new Promise<Reply>((resolve) => {
@@ -33,9 +33,9 @@ async function ask(request: Request, milliseconds: number): Promise<ArrayLike<un
       worker.off('message', settle).off('error', fail).unref();
       resolve(outcome);
     };
-    const fail = ({ message }: Error): void => {
+    const fail = ({ message, code }: NodeJS.ErrnoException): void => {
       stop();
-      settle({ failure: message });
+      settle({ failure: message, code });
     };
     // A reply may be waiting behind the timer, if this thread was the busy one.
     const timer = setTimeout(
@@ -46,12 +46,12 @@ async function ask(request: Request, milliseconds: number): Promise<ArrayLike<un
     worker.on('message', settle).on('error', fail).postMessage(request, [request.bytes]);
   });
   idle = setTimeout(stop, IDLE_MILLISECONDS).unref();
-  if ('failure' in reply) throw new Error(reply.failure);
-  return reply.values;
+  if ('failure' in reply) throw Object.assign(new Error(reply.failure), { code: reply.code });
+  return reply.value;
 }
 
 /** One request runs at a time, so that each has its whole limit of time. */
-export function decodeColumn(request: Request, milliseconds: number): Promise<ArrayLike<unknown>> {
+function inTurn(request: Request, milliseconds: number): Promise<unknown> {
   const result = queue.then(() => ask(request, milliseconds));
   queue = result.then(
     () => undefined,
@@ -59,3 +59,9 @@ export function decodeColumn(request: Request, milliseconds: number): Promise<Ar
   );
   return result;
 }
+
+export const decodeFooter = (bytes: ArrayBuffer, milliseconds: number): Promise<Description> =>
+  inTurn({ bytes }, milliseconds) as Promise<Description>;
+
+export const decodeColumn = (request: ColumnRequest, milliseconds: number): Promise<ArrayLike<unknown>> =>
+  inTurn(request, milliseconds) as Promise<ArrayLike<unknown>>;

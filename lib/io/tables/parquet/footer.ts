@@ -4,10 +4,10 @@ import { bytesAt, type Source } from '../../bytes/source';
 import { malformed, requireHeap } from '../../failures';
 import { fieldsOf, structOf, type Fields } from './thrift';
 
-export const FILE = { schema: 2, rows: 3, groups: 4, properties: 5, columnOrders: 7 };
+export const FILE = { schema: 2, rows: 3, groups: 4, properties: 5, columnOrders: 7, encryption: 8 };
 export const ELEMENT = { children: 5 };
 export const GROUP = { chunks: 1, size: 2, rows: 3, offset: 5, packedSize: 6 };
-export const CHUNK = { offset: 2, details: 3 };
+export const CHUNK = { offset: 2, details: 3, pageIndex: [4, 5, 6, 7] };
 export const DETAILS = { dataOffset: 9, dictionaryOffset: 11 };
 export const PROPERTY = { key: 1, value: 2 };
 
@@ -29,6 +29,9 @@ export interface Footer {
 /** Throws if it is not well formed, which makes it safe to hand to the library. */
 export async function readFooter(source: Source): Promise<Footer> {
   const trailer = await bytesAt(source, source.size - TRAILER, TRAILER);
+  const encrypted = (): Error =>
+    malformed(source.name, 'this Parquet file is encrypted; save it without encryption', 'ERR_ELP_UNSUPPORTED');
+  if (String(trailer.subarray(4)) === 'PARE') throw encrypted();
   const length = trailer.readUInt32LE();
   const start = source.size - TRAILER - length;
   if (!trailer.subarray(4).equals(MAGIC) || start < MAGIC.length) throw new Error('it does not end with a footer');
@@ -36,7 +39,9 @@ export async function readFooter(source: Source): Promise<Footer> {
     throw malformed(source.name, `its footer passes the limit of ${formatBytes(LARGEST_FOOTER)}`, 'ERR_ELP_TOO_LARGE');
   requireHeap(PARSED_BYTES * length, source.name);
   const bytes = await bytesAt(source, start, length + TRAILER);
-  return { start, bytes, fields: fieldsOf({ bytes: bytes.subarray(0, length) }) };
+  const fields = fieldsOf({ bytes: bytes.subarray(0, length) });
+  if (fields.has(FILE.encryption)) throw encrypted();
+  return { start, bytes, fields };
 }
 
 export function footerBytes(fields: Fields): Buffer {

@@ -5,6 +5,7 @@ import { refusedBy } from '../../failures';
 import { BodyBuilder } from '../body';
 import { addCell, readingOf, type Cell } from '../cells';
 import { SAMPLE_ROWS } from '../layout';
+import { END_ROWS } from '../totals/rows';
 import { PLAIN_CSV, type OpenOptions, type Row, type TableFile } from '../types';
 import { openColumns } from './columns';
 import { extendedParquet } from './writer';
@@ -13,7 +14,7 @@ const BATCH_CELLS = 100_000;
 
 export async function openParquet(source: Source, options: OpenOptions): Promise<TableFile> {
   const refuse = refusedBy(source.name, 'Parquet');
-  const { names, sizes, read } = await openColumns(source).catch(refuse);
+  const { names, indexColumns, sizes, read } = await openColumns(source).catch(refuse);
   const count = sizes.reduce((sum, size) => sum + size, 0);
 
   /** Those that have rows, each with the number of rows before it. */
@@ -40,13 +41,13 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
     sample.push(...columns[0].map((_, k) => rowAt(columns, k, before)));
     if (sample.length > SAMPLE_ROWS) break;
   }
-  let last = count > 0 ? sample.at(count) : undefined;
   const file: TableFile = {
     name: source.name,
     format: 'parquet',
     dialect: PLAIN_CSV,
     hints: { chosen: options.decimal, proved: [], suggested: [], delimiter: ',' },
     sample,
+    indexColumns,
     squared: (row) => row,
     async *rows() {
       yield [header];
@@ -68,7 +69,9 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
           for (const cell of await read(position, group, 0, size).catch(refuse)) addCell(body.builders[k], cell);
         }
         for (let row = 1; row <= size; row++) body.begin(before + row);
-        if (before + size === count) body.last = last ??= rowAt(await columnsOf(group, size - 1, size), 0, count - 1);
+        const from = Math.max(0, count - END_ROWS - before);
+        const last = from < size ? await columnsOf(group, from, size) : [[]];
+        last[0].forEach((_, k) => body.keep(rowAt(last, k, before + from)));
       }
       return body.finish();
     },

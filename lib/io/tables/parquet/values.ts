@@ -8,7 +8,8 @@ import { zoneOffsets } from './zones';
 
 type Convert = (value: unknown) => Cell;
 
-const OWN_TYPES = /^(DECIMAL|DATE|TIME|INTERVAL|JSON|BSON)/;
+/** A map is among them, as the library would make text of its keys before they have their types. */
+const OWN_TYPES = /^(DECIMAL|DATE|TIME|INTERVAL|JSON|BSON|MAP)/;
 const SECOND_DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
 /** A spreadsheet keeps 15 digits. */
 const LONG_INTEGER = 10n ** 15n;
@@ -17,8 +18,13 @@ const MOST_SCALE = 76;
 
 const annotationOf = (element: SchemaElement): string => element.logical_type?.type ?? element.converted_type ?? '';
 
+const elementsOf = ({ element, children }: SchemaTree): SchemaElement[] => [element, ...children.flatMap(elementsOf)];
+
 /** A column's elements, as the library is to see them. */
-export function bareSchema({ element, children }: SchemaTree): SchemaElement[] {
+export function bareSchema(tree: SchemaTree): SchemaElement[] {
+  const { element, children } = tree;
+  // The library puts a variant together from its fields, and needs their types for that.
+  if (annotationOf(element) === 'VARIANT') return elementsOf(tree);
   const isOwn = OWN_TYPES.test(annotationOf(element));
   const bare = isOwn ? { ...element, converted_type: undefined, logical_type: undefined } : element;
   return [bare, ...children.flatMap(bareSchema)];
@@ -116,12 +122,14 @@ function nestedConverter({ element, children }: SchemaTree): (value: unknown) =>
   } else if (annotation === 'VARIANT') convert = (value) => value;
   else if (annotation === 'LIST') convert = nestedConverter(inner.length === 1 ? inner[0] : children[0]);
   else {
-    const entry = annotation === 'MAP' && inner.length === 2 ? nestedConverter(inner[1]) : undefined;
-    const fields = new Map(entry ? [] : children.map((child) => [child.element.name, nestedConverter(child)]));
-    convert = (value) =>
-      Object.fromEntries(
-        Object.entries(value as object).map(([key, own]) => [key, (entry ?? fields.get(key))?.(own) ?? null]),
-      );
+    const fields = new Map(children.map((child) => [child.element.name, nestedConverter(child)]));
+    const structOf = (value: unknown): Record<string, unknown> =>
+      Object.fromEntries(Object.entries(value as object).map(([key, own]) => [key, fields.get(key)?.(own) ?? null]));
+    const mapOf = (value: unknown): unknown => {
+      const entries = (structOf(value)[children[0].element.name] ?? []) as Record<string, unknown>[];
+      return Object.fromEntries(entries.map((entry) => inner.map((field) => entry[field.element.name])));
+    };
+    convert = annotation === 'MAP' && inner.length === 2 ? mapOf : structOf;
   }
   const each = (value: unknown): unknown =>
     value === null || value === undefined ? null : Array.isArray(value) ? value.map(each) : convert(value);

@@ -6,6 +6,7 @@ import type { Calendar, Kind, Stored, TypedTable } from '../typed-cells';
 import type { NewColumn } from '../types';
 import { ARROW_KEY, extendedArrowSchema } from './arrow-schema';
 import { CHUNK, DETAILS, ELEMENT, FILE, footerBytes, GROUP, MAGIC, PROPERTY, readFooter } from './footer';
+import { PANDAS_KEY, withTextLabels } from './pandas';
 import { fieldsOf, increase, integerOf, itemsOf, listOfStructs, stringOf, stringValue, structOf } from './thrift';
 import type { Fields, Value } from './thrift';
 
@@ -111,12 +112,20 @@ function append(fields: Fields, id: number, items: Value[]): void {
   if (fields.has(id)) fields.set(id, listOfStructs([...itemsOf(fields.get(id)), ...items]));
 }
 
+/** Some readers need a page index for every column or for none, and the new columns have none. */
+function withoutPageIndex(chunk: Value): Value {
+  const fields = fieldsOf(chunk);
+  for (const id of CHUNK.pageIndex) fields.delete(id);
+  return structOf(fields);
+}
+
 /** Arrow ignores its copy of the schema unless that has every column. */
-function withArrowColumns(property: Value, names: string[]): Value[] {
+function extendedProperty(property: Value, names: string[]): Value[] {
   const fields = fieldsOf(property);
-  if (stringOf(fields.get(PROPERTY.key)) !== ARROW_KEY) return [property];
-  const schema = extendedArrowSchema(stringOf(fields.get(PROPERTY.value)), names);
-  return schema === undefined ? [] : [structOf(fields.set(PROPERTY.value, stringValue(schema)))];
+  const [key, old] = [stringOf(fields.get(PROPERTY.key)), stringOf(fields.get(PROPERTY.value))];
+  if (key !== ARROW_KEY && key !== PANDAS_KEY) return [property];
+  const value = key === ARROW_KEY ? extendedArrowSchema(old, names) : withTextLabels(old);
+  return value === undefined ? [] : [structOf(fields.set(PROPERTY.value, stringValue(value)))];
 }
 
 /**
@@ -138,6 +147,7 @@ export async function* extendedParquet(
     const rows = Array.from({ length: integerOf(group.get(GROUP.rows)) }, () => (lines[next] === ++line ? next++ : -1));
     if (rows.length === 0) continue;
     const fresh = await encoded(columnsOn(rows), offset);
+    group.set(GROUP.chunks, listOfStructs(itemsOf(group.get(GROUP.chunks)).map(withoutPageIndex)));
     append(group, GROUP.chunks, itemsOf(fresh.group.get(GROUP.chunks)));
     for (const id of [GROUP.size, GROUP.packedSize]) increase(group, id, integerOf(fresh.group.get(id)));
     groups.push(structOf(group));
@@ -151,7 +161,7 @@ export async function* extendedParquet(
   footer.set(FILE.groups, listOfStructs(groups));
   append(footer, FILE.columnOrders, Array<Value>(added.length).fill(TYPE_ORDER));
   const names = added.map(({ name }) => name);
-  const properties = itemsOf(footer.get(FILE.properties)).flatMap((property) => withArrowColumns(property, names));
+  const properties = itemsOf(footer.get(FILE.properties)).flatMap((property) => extendedProperty(property, names));
   if (footer.has(FILE.properties)) footer.set(FILE.properties, listOfStructs(properties));
   yield footerBytes(footer);
 }

@@ -1,14 +1,15 @@
-// The user's workbook with new cells in one sheet. Parts that need no change are copied without being unpacked.
+// The user's workbook with new columns in one sheet, or with a new sheet. Parts that need no change are copied without being unpacked.
 import { posix } from 'node:path';
 import { packedBytes } from '../../bytes/zip';
-import { deflated, packedZip, type PackedMember } from '../../bytes/zip-writer';
+import { deflated, zipChunks, type PackedMember } from '../../bytes/zip-writer';
 import { malformed } from '../../failures';
-import type { Block, NewColumn } from '../types';
+import type { TypedTable } from '../typed-cells';
+import type { NewColumn, OpenOptions } from '../types';
 import { requireWithin } from './limits';
-import { rangeOf, referenceOf, type Range } from './references';
-import { editedSheet, type CellEdit, type SheetEdits } from './sheet-editor';
+import { lettersOf, rangeOf, referenceOf, type Range } from './references';
+import { editedSheet, type SheetEdits } from './sheet-editor';
 import { relationsPartOf, type Workbook } from './workbook';
-import { contentTypeOf } from './writer';
+import { contentTypeOf, sheetXml } from './writer';
 import { escaped } from './xml';
 
 /** A table's place in its workbook. */
@@ -17,12 +18,15 @@ export interface SheetTable {
   part: string;
   /** For messages. */
   name: string;
-  merges: readonly Range[];
+  onNote: OpenOptions['onNote'];
   headerLine: number;
   left: number;
 }
 
 type Patch = (xml: string) => string;
+type Patches = [part: string, patch: Patch][];
+
+const CONTENT_TYPES = '[Content_Types].xml';
 /** The parts that are patched only list other parts, or a table's columns. */
 const LARGEST_PATCHED = 2 ** 26;
 
@@ -34,38 +38,41 @@ async function* asUtf8(pieces: AsyncIterable<string> | string[]): AsyncGenerator
   }
 }
 
-/** `dropped` are the types of the workbook's relations to leave out. */
+async function wholePart({ parts }: Workbook, part: string, place: string): Promise<string> {
+  if ((parts.find(part)?.size ?? 0) > LARGEST_PATCHED)
+    throw malformed(place, `its part ${part} passes the limit of 64 MiB`, 'ERR_ELP_TOO_LARGE');
+  let xml = '';
+  for await (const piece of parts.text(part)) xml += piece;
+  return xml;
+}
+
+/** `fresh` is a sheet, which takes the place of any part of its name. */
 async function* rewritten(
-  { book, part, name }: SheetTable,
-  edits: SheetEdits,
-  patches: [part: string, patch: Patch][],
-  dropped: string[],
+  { book, name, onNote }: SheetTable,
+  patches: Patches,
+  fresh: PackedMember,
 ): AsyncGenerator<Uint8Array> {
   const { parts, main, relations } = book;
   // Excel refuses a file called .xlsx that has macros, or calls itself a template.
-  const gone = relations.filter(({ type }) => type === 'vbaProject' || dropped.includes(type)).map((to) => to.part);
+  const gone = relations.filter(({ type }) => type === 'vbaProject').map((to) => to.part);
+  if (gone.length > 0) onNote?.(`${name}: its macros are left out of the output, as .xlsx cannot hold them.`);
   const unlisted: Patch = (xml) =>
     xml.replace(/<(\w+:)?(Override|Relationship)\s[^<>]*(\/>|>\s*<\/[^<>]*>)/g, (tag) =>
       gone.some((other) => tag.includes(posix.basename(other))) ? '' : tag,
     );
   const asPlain: Patch = (xml) =>
     unlisted(xml).replace(/application\/[\w.-]+\.(macroEnabled|template)\.main\+xml/, contentTypeOf('sheet.main'));
-  const all: typeof patches = [...patches, ['[Content_Types].xml', asPlain], [relationsPartOf(main), unlisted]];
-  const patchOf = new Map(all.map(([patched, patch]) => [parts.find(patched), patch]));
-  const omitted = new Set(gone.flatMap((other) => [parts.find(other), parts.find(relationsPartOf(other))]));
+  const all: Patches = [...patches, [CONTENT_TYPES, asPlain], [relationsPartOf(main), unlisted]];
+  const omitted = new Set([fresh.name, ...gone, ...gone.map(relationsPartOf)].map((other) => parts.find(other)));
   const members: PackedMember[] = [];
   for (const member of parts.members.filter((each) => !omitted.has(each))) {
-    const patch = patchOf.get(member);
-    let xml = '';
-    if (patch && member.size > LARGEST_PATCHED)
-      throw malformed(name, `its part ${member.name} passes the limit of 64 MiB`, 'ERR_ELP_TOO_LARGE');
-    if (patch) for await (const piece of parts.text(member.name)) xml += piece;
-    if (member === parts.find(part))
-      members.push(await deflated(member.name, asUtf8(editedSheet(name, parts.text(part), edits))));
-    else if (patch && patch(xml) !== xml) members.push(await deflated(member.name, asUtf8([patch(xml)])));
+    const own = all.filter(([part]) => parts.find(part) === member);
+    const xml = own.length > 0 ? await wholePart(book, member.name, name) : '';
+    const patched = own.reduce((text, [, patch]) => patch(text), xml);
+    if (patched !== xml) members.push(await deflated(member.name, asUtf8([patched])));
     else members.push({ ...member, chunks: packedBytes(parts.source, member) });
   }
-  yield* packedZip(name, members);
+  yield* zipChunks([...members, fresh]);
 }
 
 const REFERENCE = /(?<=\sref\s*=\s*["'])[$A-Z\d:]+/;
@@ -83,12 +90,19 @@ export async function* extendedWorkbook(
   const widened = (tag: string): string =>
     tag.replace(REFERENCE, (old) => referenceOf({ ...rangeOf(old), right: Math.max(right, rangeOf(old).right) }));
   // A filter or a table must take in the new columns, or sorting it would part the records from their weights.
-  const endsAtEdge = (tag: string): boolean => {
-    const range = rangeOf(REFERENCE.exec(tag)?.[0] ?? '');
-    return range.right === last && range.top === headerLine;
+  const isAtEdge = (range: Range): boolean => range.right === last && range.top === headerLine;
+  const rangeIn = (tag: string): Range => rangeOf(REFERENCE.exec(tag)?.[0] ?? '');
+  const stays = (xml: string, what: string): string => {
+    const { top, bottom } = rangeIn(xml);
+    if (top <= lines[lines.length - 1] && bottom >= lines[0])
+      table.onNote?.(
+        `${table.name}: ${what} cannot grow to take in the new columns, so sorting it will not move them.`,
+      );
+    return xml;
   };
+  const widenedFilter = (tag: string): string => (isAtEdge(rangeIn(tag)) ? widened(tag) : stays(tag, 'its filter'));
   const widenedTable: Patch = (xml) => {
-    if (!endsAtEdge(xml) || /tableType\s*=\s*["'](?!worksheet)/.test(xml)) return xml;
+    if (!isAtEdge(rangeIn(xml)) || /tableType\s*=\s*["'](?!worksheet)/.test(xml)) return stays(xml, 'its table');
     const ids = Array.from(xml.matchAll(/tableColumn\s[^<>]*?\bid=["'](\d+)/g), ([, id]) => Number(id));
     const columns = (prefix: string): string[] =>
       added.map(({ name }, k) => `<${prefix}tableColumn id="${Math.max(...ids) + k + 1}" name="${escaped(name)}"/>`);
@@ -107,44 +121,61 @@ export async function* extendedWorkbook(
       row++;
       return added.map(({ values }, k) => ({ column: last + 1 + k, value: values[row - 1] }));
     },
-    retag: (name, tag) => (name === 'dimension' || (name === 'autoFilter' && endsAtEdge(tag)) ? widened(tag) : tag),
+    retag: (name, tag) => (name === 'dimension' ? widened(tag) : name === 'autoFilter' ? widenedFilter(tag) : tag),
   };
-  yield* rewritten(
-    table,
-    edits,
-    tables.map((to) => [to.part, widenedTable]),
-    [],
-  );
+  // LibreOffice takes a filter's range from this name.
+  const sheetIndex = book.sheets.findIndex((sheet) => sheet.part === part);
+  const widenedName: Patch = (xml) =>
+    xml.replace(
+      /(<[^<>]*_xlnm\._FilterDatabase[^<>]*>[^<>]*!)([$A-Z\d:]+)(?=<)/g,
+      (whole, start: string, old: string) =>
+        new RegExp(`localSheetId=["']${sheetIndex}["']`).test(start) && isAtEdge(rangeOf(old))
+          ? start + old.replace(/[A-Z]+(?=\$?\d+$)/, lettersOf(right))
+          : whole,
+    );
+  const patches: Patches = [[book.main, widenedName], ...tables.map((to): Patches[number] => [to.part, widenedTable])];
+  const sheet = asUtf8(editedSheet(table.name, book.parts.text(part), edits));
+  yield* rewritten(table, patches, await deflated(book.parts.find(part)?.name ?? part, sheet));
 }
 
-/** Formulas elsewhere may depend on the new numbers. The element's place among its siblings is fixed. */
-const recalculating: Patch = (xml) => {
-  if (/<(\w+:)?calcPr\b/.test(xml))
-    return xml.replace(/\sfullCalcOnLoad=("[^"]*"|'[^']*')/, '').replace(/<(\w+:)?calcPr\b/, '$& fullCalcOnLoad="1"');
-  const before = /<\/(\w+:)?(sheets|functionGroups|externalReferences|definedNames)>|<(\w+:)?definedNames\s*\/>/g;
-  const found = [...xml.matchAll(before)].at(-1);
-  if (!found) return xml;
-  const at = found.index + found[0].length;
-  return `${xml.slice(0, at)}<${found[1] ?? found[3] ?? ''}calcPr fullCalcOnLoad="1"/>${xml.slice(at)}`;
-};
+/** The first match of a pattern in a part that only lists others. */
+async function foundIn({ book, name }: SheetTable, part: string, pattern: RegExp): Promise<string | undefined> {
+  return pattern.exec(await wholePart(book, part, name))?.[0];
+}
 
-/** With other numbers in a block of the table. They keep their styles, and lose any formulas and merges. */
-export function refilledWorkbook(table: SheetTable, { lines, columns, valuesOn }: Block): AsyncGenerator<Uint8Array> {
-  const own = columns.map((column) => table.left + column);
-  const isInside = ({ top, left, bottom, right }: Range): boolean =>
-    bottom >= lines[0] && top <= lines[lines.length - 1] && own.some((column) => column >= left && column <= right);
-  let row = 0;
-  const cellsOn = (line: number): CellEdit[] =>
-    line === lines[row] ? Array.from(valuesOn(row++), (value, k) => ({ column: own[k], value, styledAs: own[k] })) : [];
-  const kept = table.merges.filter((range) => !isInside(range)).length;
-  const edits: SheetEdits = {
-    cellsOn,
-    without: kept === 0 ? 'mergeCells' : undefined,
-    retag(name, tag, { ref = '' }) {
-      if (name === 'mergeCells') return tag.replace(/(?<=count=["'])\d+/, String(kept));
-      return name === 'mergeCell' && tag.endsWith('/>') && isInside(rangeOf(ref)) ? '' : tag;
-    },
-  };
-  // The chain of calculations lists the cells that have formulas. Excel makes a new one.
-  return rewritten(table, edits, [[table.book.main, recalculating]], ['calcChain']);
+/** With `table` on a new last sheet. The user's cells, and the formulas that rest on them, stay true. */
+export async function* workbookWithSheet(sheet: SheetTable, table: TypedTable): AsyncGenerator<Uint8Array> {
+  const { book, name, onNote } = sheet;
+  const { main, sheets, parts, relations } = book;
+  const isFree = (stem: string): boolean =>
+    !sheets.some((other) => other.name.toLowerCase() === stem.toLowerCase()) &&
+    !relations.some(({ id }) => id === stem) &&
+    !parts.find(posix.join(posix.dirname(main), `${stem}.xml`));
+  let title = 'Result';
+  for (let k = 2; !isFree(title); k++) title = `Result${k}`;
+  const part = posix.join(posix.dirname(main), `${title}.xml`);
+  // A strict workbook has other names for its namespace and for the kinds of its relations.
+  const namespace = await foundIn(sheet, main, /http:[^"']*\/spreadsheetml\/(2006\/)?main(?=["'])/);
+  const type = await foundIn(sheet, relationsPartOf(main), /[^"']*\/worksheet(?=["'])/);
+  const before =
+    (end: string, element: (prefix: string, xml: string) => string): Patch =>
+    (xml) =>
+      xml.replace(new RegExp(`</(\\w+:)?${end}>`), (tag, prefix = '') => element(prefix, xml) + tag);
+  const listed = before('sheets', (prefix, xml) => {
+    const id = 1 + Math.max(0, ...Array.from(xml.matchAll(/\ssheetId=["'](\d+)/g), ([, own]) => Number(own)));
+    return `<${prefix}sheet xmlns:r="${posix.dirname(type ?? '')}" name="${title}" sheetId="${id}" r:id="${title}"/>`;
+  });
+  const patches: Patches = [
+    [main, listed],
+    [
+      relationsPartOf(main),
+      before('Relationships', (p) => `<${p}Relationship Id="${title}" Type="${type}" Target="${title}.xml"/>`),
+    ],
+    [
+      CONTENT_TYPES,
+      before('Types', (p) => `<${p}Override PartName="/${part}" ContentType="${contentTypeOf('worksheet')}"/>`),
+    ],
+  ];
+  onNote?.(`The result is on the new sheet "${title}".`);
+  yield* rewritten(sheet, patches, await deflated(part, sheetXml(name, table, [], namespace)));
 }

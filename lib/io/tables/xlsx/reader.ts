@@ -8,31 +8,39 @@ import { readingOf, type Cell } from '../cells';
 import { detectLayout, SAMPLE_ROWS } from '../layout';
 import { hintsFrom } from '../numbers';
 import { findName } from '../table';
+import { withTypes } from '../typed-cells';
 import { PLAIN_CSV, type OpenOptions, type Row, type TableFile } from '../types';
-import { extendedWorkbook, refilledWorkbook } from './editor';
+import { extendedWorkbook, workbookWithSheet } from './editor';
 import { mergedRanges, mergeFiller } from './merges';
 import { sheetRows, type SheetRow } from './sheet';
 import { openWorkbook, type Sheet, type Workbook } from './workbook';
+import { CALENDAR } from './writer';
 
-async function hasRows(book: Workbook, { part }: Sheet): Promise<boolean> {
-  if (part) for await (const rows of sheetRows(book, part, book.parts.source.name)) return rows.length > 0;
-  return false;
+async function firstRows(book: Workbook, { part }: Sheet): Promise<string[][]> {
+  const top: SheetRow[] = [];
+  for await (const rows of part ? sheetRows(book, part, book.parts.source.name) : []) {
+    if (top.push(...rows.slice(0, SAMPLE_ROWS - top.length)) === SAMPLE_ROWS) break;
+  }
+  return top.map(({ values }) => Array.from(values, (cell) => cellText(cell ?? null).trim()));
 }
 
 /** Without a choice, the first that has cells, and is not hidden if that can be. */
-async function chooseSheet(book: Workbook, { sheet: chosen, onNote }: OpenOptions): Promise<Required<Sheet>> {
+async function chooseSheet(
+  book: Workbook,
+  { sheet: chosen }: OpenOptions,
+): Promise<Required<Sheet> & Pick<TableFile, 'otherSheets'>> {
   const [file, { sheets }] = [book.parts.source.name, book];
   const names = sheets.map(({ name }) => name);
-  const filled: Sheet[] = [];
-  for (const sheet of sheets.toSorted((a, b) => Number(a.isHidden) - Number(b.isHidden))) {
-    if (chosen === undefined && filled.length < 2 && (await hasRows(book, sheet))) filled.push(sheet);
+  const filled: (Sheet & { rows: string[][] })[] = [];
+  for (const sheet of chosen === undefined ? sheets.toSorted((a, b) => Number(a.isHidden) - Number(b.isHidden)) : []) {
+    const rows = sheet.isHidden && filled.length > 0 ? [] : await firstRows(book, sheet);
+    if (rows.length > 0) filled.push({ ...sheet, rows });
   }
-  if (filled.length > 1) onNote?.(`${file}: read the sheet ${describe(filled[0].name)}; --sheet chooses another.`);
   const found =
     filled[0] ??
     (typeof chosen === 'string' ? sheets[findName(names, chosen)] : undefined) ??
     sheets[Number(chosen) - 1];
-  if (found?.part) return { ...found, part: found.part };
+  if (found?.part) return { ...found, part: found.part, otherSheets: filled.slice(1) };
   if (chosen === undefined) throw malformed(file, 'expected a table, but the workbook is empty');
   const problem = found
     ? `the sheet ${describe(found.name)} is a chart, and has no cells`
@@ -52,7 +60,7 @@ function padded(row: Row, width: number): Row {
 
 export async function openXlsx(source: Source, options: OpenOptions): Promise<TableFile> {
   const book = await openWorkbook(source);
-  const { name: title, part } = await chooseSheet(book, options);
+  const { name: title, part, otherSheets } = await chooseSheet(book, options);
   const name = book.sheets.length > 1 ? `${source.name}#${title}` : source.name;
   const merges = await mergedRanges(book.parts, part, name);
   /** For each of the sheet's columns, a line where a number is there only because it was merged. */
@@ -99,13 +107,15 @@ export async function openXlsx(source: Source, options: OpenOptions): Promise<Ta
   }
 
   const strings = sample.map(({ values = [] }) => ({ cells: values.map((v) => (typeof v === 'string' ? v : '')) }));
-  const sheet = { book, part, name, merges, headerLine, left };
+  const sheet = { book, part, name, headerLine, left, onNote: options.onNote };
   const file: TableFile = {
     name,
     format: 'xlsx',
     dialect: PLAIN_CSV,
     hints: hintsFrom(strings, '', options.decimal),
     sample,
+    otherSheets,
+    flags: [`--sheet ${describe(title)}`, `--skip ${headerLine - 1}`],
     advice:
       book.sheets.length > 1 ? `; --sheet chooses among ${book.sheets.map((s) => describe(s.name)).join(', ')}` : '',
     squared: (row) => row,
@@ -120,12 +130,14 @@ export async function openXlsx(source: Source, options: OpenOptions): Promise<Ta
       }
       // A cell further down may have added a column.
       const read = body.finish();
-      for (const row of read.last ? [...sample, read.last] : sample) padded(row, width);
+      for (const row of [...sample, ...read.last, ...read.captioned]) padded(row, width);
       return read;
     },
     mergedLineIn: (column) => repeated.get(left + column),
     extended: (lines, added) => extendedWorkbook(sheet, width, lines, added),
-    refilled: (block) => refilledWorkbook(sheet, block),
+    async *withSheet(table) {
+      yield* workbookWithSheet(sheet, await withTypes(table, CALENDAR));
+    },
   };
   return file;
 }

@@ -15,9 +15,7 @@ export interface SheetEdits {
   /** In the order of their columns. It is asked of each line in turn. */
   cellsOn(line: number): CellEdit[];
   /** The new text of a tag outside the rows. */
-  retag(name: string, tag: string, attributes: Attributes): string;
-  /** The name of an element outside the rows to leave out whole. */
-  without?: string;
+  retag(name: string, tag: string): string;
 }
 
 /** Where an element lies in the whole text. */
@@ -38,7 +36,6 @@ class Editor implements Visitor {
   private isInData = false;
   private row: Span = { start: 0, end: 0 };
   private cells: (Span & { column: number; style?: string })[] = [];
-  private omitted?: number;
 
   constructor(
     place: string,
@@ -70,12 +67,11 @@ class Editor implements Visitor {
   }
 
   open(name: string, attributes: Attributes, end: number): void {
-    if (this.omitted !== undefined || (this.isInData && name !== 'c' && name !== 'row')) return;
+    if (this.isInData && name !== 'c' && name !== 'row') return;
     const start = this.offset + this.pending.lastIndexOf('<', end - this.offset - 1);
     if (!this.isInData) {
       this.isInData = name === 'sheetData';
-      if (name === this.edits.without) this.omitted = start;
-      else this.replace(start, end, this.edits.retag(name, this.textOf(start, end), attributes));
+      this.replace(start, end, this.edits.retag(name, this.textOf(start, end)));
     } else if (name === 'row') {
       this.cursor.enterRow(attributes);
       [this.row, this.cells] = [{ start, end }, []];
@@ -86,10 +82,7 @@ class Editor implements Visitor {
   }
 
   close(name: string, end: number): void {
-    if (this.omitted !== undefined && name === this.edits.without) {
-      this.replace(this.omitted, end, '');
-      this.omitted = undefined;
-    } else if (name === 'sheetData') this.isInData = false;
+    if (name === 'sheetData') this.isInData = false;
     else if (this.isInData && name === 'c' && this.cells.length > 0) this.cells[this.cells.length - 1].end = end;
     else if (this.isInData && name === 'row') {
       if (this.cells.length > 0) this.editRow();
@@ -109,8 +102,7 @@ class Editor implements Visitor {
     for (const { column, value, styledAs } of edits) {
       while (next < cells.length && cells[next].column < column) next++;
       const own = cells[next]?.column === column ? cells[next] : undefined;
-      const model =
-        styledAs === column ? own : styledAs === undefined ? undefined : cells.find((cell) => cell.column === styledAs);
+      const model = styledAs === undefined ? undefined : cells.find((cell) => cell.column === styledAs);
       const start = cells[next]?.start ?? cells[next - 1].end;
       const style = Number(model?.style ?? 0);
       this.replace(start, own?.end ?? start, cellXml(lettersOf(column) + line, value, style, prefix));

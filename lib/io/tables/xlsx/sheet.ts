@@ -1,7 +1,7 @@
 // Streams the rows of one sheet.
 import { describe } from '../../../base/errors';
 import { atLine, malformed } from '../../failures';
-import { momentCell, type Cell } from '../cells';
+import { clockText, momentCell, type Cell } from '../cells';
 import { isBlank } from '../layout';
 import { GENERAL } from './formats';
 import { pastSheetLimit, SHEET_LIMITS } from './limits';
@@ -39,11 +39,15 @@ export class Cursor {
   }
 }
 
-/** The rare cell that stores a date as ISO 8601. */
+/** A strict workbook stores a date or a time as ISO 8601, with the stray digits of a serial number. */
 function isoCell(text: string): Cell {
-  const [, moment, fraction = ''] = /^(\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d)?)(?:\.(\d+))?Z?$/.exec(text) ?? [];
-  const seconds = Date.parse(moment?.includes('T') ? `${moment}Z` : moment) / 1000;
-  return Number.isNaN(seconds) ? text : momentCell(seconds, fraction);
+  const [, date, clock = '00:00:00', fraction = '0'] =
+    /^(\d{4}-\d\d-\d\d)?T?(\d\d:\d\d:\d\d)?(\.\d+)?Z?$/.exec(text) ?? [];
+  const milliseconds = Date.parse(`${date ?? '1970-01-01'}T${clock}Z`) + Math.round(1000 * Number(fraction));
+  if (Number.isNaN(milliseconds) || !(date || text.includes(clock))) return text;
+  const seconds = Math.floor(milliseconds / 1000);
+  const digits = String(milliseconds - 1000 * seconds).padStart(3, '0');
+  return date ? momentCell(seconds, digits) : { kind: 'time', text: clockText(seconds, digits) };
 }
 
 class RowReader implements Visitor {

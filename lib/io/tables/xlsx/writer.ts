@@ -1,5 +1,5 @@
 // Writes a new workbook of one sheet, a batch of rows at a time.
-import { deflated, packedZip } from '../../bytes/zip-writer';
+import { deflated, zipChunks } from '../../bytes/zip-writer';
 import { DAY_SECONDS } from '../cells';
 import type { Calendar, ColumnType, Stored, TypedTable } from '../typed-cells';
 import { cellXml } from './cell-xml';
@@ -74,10 +74,11 @@ function smallParts(patterns: string[]): Record<string, string> {
   };
 }
 
-async function* sheetXml(
+export async function* sheetXml(
   name: string,
   { header, types, rows }: TypedTable,
-  patterns: string[],
+  patterns: string[] = [],
+  namespace: string = MAIN,
 ): AsyncGenerator<string> {
   const letters = types.map((_, k) => lettersOf(k));
   const styles = types.map((type) => patterns.indexOf(patternOf(type) ?? '') + 1);
@@ -96,7 +97,7 @@ async function* sheetXml(
     return pattern ? `<col min="${k + 1}" max="${k + 1}" width="${pattern.length + 2}" customWidth="1"/>` : [];
   });
   const columns = widths.length > 0 ? `<cols>${widths.join('')}</cols>` : '';
-  yield `${DECLARATION}<worksheet xmlns="${MAIN}">${columns}<sheetData>${header ? rowXml(header) : ''}`;
+  yield `${DECLARATION}<worksheet xmlns="${namespace}">${columns}<sheetData>${header ? rowXml(header) : ''}`;
   for await (const batch of rows) yield batch.map(rowXml).join('');
   yield '</sheetData></worksheet>';
 }
@@ -106,5 +107,5 @@ export async function* xlsxContent(name: string, table: TypedTable): AsyncGenera
   const patterns = [...new Set(table.types.flatMap((type) => patternOf(type) ?? []))];
   const small = Object.entries(smallParts(patterns)).map(([part, xml]) => deflated(part, DECLARATION + xml));
   const members = [...(await Promise.all(small)), await deflated(`xl/${SHEET}`, sheetXml(name, table, patterns))];
-  yield* packedZip(name, members);
+  yield* zipChunks(members);
 }

@@ -1,8 +1,9 @@
 // Seeded tables of records, and the rows that people and programs add to sum them up.
 const { Random } = require('../../dist/base/random');
 
-/** Captions of totals, and just as well names and answers. */
-const WORDS = ['Total', 'All good', 'Gesamt', 'Sum', 'Усього', '合计', 'Jami', 'Iomlán', 'Deutschland', 'T', 'Ngaa'];
+const CAPTIONS = ['Total', 'Grand total', 'Gesamt', 'Sum', 'Усього', '合计'];
+/** Names and answers, and just as well captions. */
+const WORDS = [...CAPTIONS, 'All good', 'Max', 'Jami', 'Deutschland', 'T', 'Average'];
 
 function drawsOf(seed) {
   const [random, one] = [new Random(seed), new Float64Array(1)];
@@ -54,11 +55,11 @@ const PLACES = {
   below: (rows, caption) => [...rows, summaryOf(rows, caption)],
   above: (rows, caption) => [summaryOf(rows, caption), ...rows],
   'in the middle': (rows, caption) => rows.toSpliced(rows.length >> 1, 0, summaryOf(rows, caption)),
-  'with a mean': (rows, caption) => [...rows, summaryOf(rows, caption), summaryOf(rows, ['Mittel'], true)],
+  'with a mean': (rows, caption) => [...rows, summaryOf(rows, caption), summaryOf(rows, ['Mean'], true)],
   'below each region': (rows, caption) => byRegion(rows).flatMap((own) => [...own, summaryOf(own, caption)]),
   'above each region, and all': (rows, caption) => [
     summaryOf(rows, caption),
-    ...byRegion(rows).flatMap((own) => [summaryOf(own, [caption[0], own[0][1]]), ...own]),
+    ...byRegion(rows).flatMap((own) => [summaryOf(own, [caption.join(''), own[0][1]]), ...own]),
   ],
   'below each region, and all': (rows, caption) => [
     ...byRegion(rows).flatMap((own) => [...own, summaryOf(own, [`${own[0][1]} ${caption.join('')}`])]),
@@ -66,10 +67,10 @@ const PLACES = {
   ],
   'by region at the foot': (rows, caption) => [
     ...rows,
-    ...byRegion(rows).map((own) => summaryOf(own, [caption[0], own[0][1]])),
+    ...byRegion(rows).map((own) => summaryOf(own, [caption.join(''), own[0][1]])),
   ],
 };
 
 const csvOf = (header, rows) => `${[header, ...rows].map((cells) => cells.join(',')).join('\n')}\n`;
 
-module.exports = { csvOf, drawsOf, MEASURES, PLACES, records, WORDS };
+module.exports = { CAPTIONS, csvOf, drawsOf, MEASURES, PLACES, records };

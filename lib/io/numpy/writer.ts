@@ -1,9 +1,9 @@
-// Writes NumPy's .npz: a zip archive of .npy arrays, not compressed, straight from the arrays' own memory.
+// Writes NumPy's .npy, and .npz, which is a zip archive of them that is not compressed. Both come straight from the arrays' own memory.
 import { endianness } from 'node:os';
 import { mismatch } from '../../base/errors';
 import { allocate, bytesOf } from '../bytes/typed-arrays';
 import { NPY_MAGIC } from '../bytes/detect';
-import { zipChunks } from '../bytes/zip-writer';
+import { stored, zipChunks } from '../bytes/zip-writer';
 
 export interface Shaped {
   values: Float64Array | Float32Array | Int32Array;
@@ -35,7 +35,8 @@ function stringBytes(name: string, strings: readonly string[], shape: number[]):
   return npyBytes(`U${width}`, shape, codes);
 }
 
-function arrayBytes(name: string, value: NpzValue): Buffer[] {
+/** The bytes of an .npy file. */
+export function arrayBytes(name: string, value: NpzValue): Buffer[] {
   if (typeof value === 'number') return npyBytes('f8', [], Float64Array.of(value));
   if (typeof value === 'bigint') return npyBytes('i8', [], BigInt64Array.of(value));
   if (typeof value === 'string') return stringBytes(name, [value], []);
@@ -46,7 +47,7 @@ function arrayBytes(name: string, value: NpzValue): Buffer[] {
   return npyBytes(TYPES[values[Symbol.toStringTag]], shape, values, isFortran);
 }
 
-export function* npzChunks(arrays: Record<string, NpzValue | undefined>): Generator<Buffer> {
+export function npzChunks(arrays: Record<string, NpzValue | undefined>): AsyncGenerator<Buffer> {
   const given = Object.entries(arrays).filter((entry): entry is [string, NpzValue] => entry[1] !== undefined);
-  yield* zipChunks(given.map(([key, value]) => [`${key}.npy`, arrayBytes(key, value)]));
+  return zipChunks(given.map(([key, value]) => stored(`${key}.npy`, arrayBytes(key, value))));
 }

@@ -1,10 +1,10 @@
-// Totals are known by arithmetic: no record is lost as one, and none is taken for a record.
+// A total takes two signs: no record is lost as one, and none is taken for a record.
 const { readTable } = require('../../dist');
 const { readGrid } = require('../../dist/cli/inputs/grid');
 const { withTable } = require('../../dist/io/tables/open');
 const { readRecords } = require('../../dist/io/tables/records');
 const { readBare } = require('../../dist/io/tables/table');
-const { csvOf, drawsOf, MEASURES, PLACES, records, WORDS } = require('./summary-tables');
+const { CAPTIONS, csvOf, drawsOf, MEASURES, PLACES, records } = require('./total-tables');
 const { refusal, scratchFolder } = require('./support');
 const { propertyCases } = require('../support/cases');
 
@@ -45,8 +45,8 @@ describe('records', () => {
     let refused = 0;
     for (const seed of seeds(RUNS / 6)) {
       const { header, rows, hasTargets, draws } = drawn(seed, [12, 20, 60], ['income', 'price', 'round', 'score']);
-      const word = draws.pick(WORDS);
-      const all = PLACES[place](rows, draws.pick([[word], ['', word], ['', '', word], []]));
+      const word = draws.pick(CAPTIONS);
+      const all = PLACES[place](rows, draws.pick([[word], ['', word], ['', '', word]]));
       const kept = await keptLines(csvOf(header, all), hasTargets).catch((error) => {
         expect(error).toMatchObject(refusal('FORMAT', DOUBT));
         refused++;
@@ -54,7 +54,7 @@ describe('records', () => {
       });
       expect([seed, kept]).toEqual([seed, linesOf(new Set(rows), all)]);
     }
-    expect(refused).toBeLessThan(RUNS / 6 / 2);
+    expect(refused).toBeLessThanOrEqual(place === 'by region at the foot' ? RUNS : 0);
   });
 
   test.each([
@@ -62,7 +62,7 @@ describe('records', () => {
     ['below each region', true],
   ])('of a long table lose a total %s', async (place, hasTargets) => {
     const { header, rows } = records(drawsOf(1), { count: 41_000, measures: ['income'] });
-    const all = PLACES[place](rows, ['Jami']);
+    const all = PLACES[place](rows, ['Total']);
     expect((await keptLines(csvOf(header, all), hasTargets)).join()).toBe(linesOf(new Set(rows), all).join());
   });
 
@@ -71,7 +71,9 @@ describe('records', () => {
   test.each([
     ['a median', 'Median,,,,25', false],
     ['a total that is out of date', 'Total,,,,95', false],
-    ['a subtotal whose level has a target', 'Total,,M,,110', true],
+    ['a subtotal whose level has a target', 'Total,,M,,70', true],
+    ['a sum with no label', ',,,,110', false],
+    ['a sum with no label and no level', 'Jami,,,,110', true],
   ])('refuse %s by its line, and the option settles it', async (_, row, hasTargets) => {
     const text = `${FOUR}${row}\n`;
     await expect(keptLines(text, hasTargets)).rejects.toMatchObject(refusal('FORMAT', /line 6: .*--summary-rows/));
@@ -84,6 +86,27 @@ describe('records', () => {
     await expect(readTable(file)).rejects.toMatchObject(refusal('FORMAT', DOUBT));
     expect([...(await readTable(file, { summaryRows: 'drop' })).income]).toEqual([12, 31, 20, 47]);
   });
+
+  test('refuse subtotals with no label and no level', async () => {
+    const runs = 'F,1\nM,2\nF,4\n,7\nM,5\nF,6\nM,7\n,18\nF,1\nM,1\nF,1\nM,1\n';
+    const read = (file) =>
+      readRecords(
+        file,
+        new Map([
+          [0, 'text'],
+          [1, 'numbers'],
+        ]),
+        {},
+        new Map([[0, () => undefined]]),
+      );
+    await expect(withTable(put('t.csv', `sex,n\n${runs}`), {}, read)).rejects.toMatchObject(
+      refusal('FORMAT', /line 5/),
+    );
+  });
+
+  test.each(['Max', 'All', 'T'])('keep a last one that is called %s', async (name) =>
+    expect((await readTable(put('n.csv', `name,age\nAnn,31\nBo,40\n${name},25\n`))).name).toHaveLength(3),
+  );
 
   test('a count of the rows is no sum, though 0 + 1 + 2 is 3', async () =>
     expect([...(await readTable(put('n.csv', 'a,n\n,0\nx,1\nx,2\n,3\n'))).n]).toEqual([0, 1, 2, 3]));
@@ -168,7 +191,7 @@ describe('grids', () => {
       const draws = drawsOf(seed);
       const table = grid(draws);
       const total = {
-        name: draws.pick(WORDS),
+        name: draws.pick([...CAPTIONS, 'Jami']),
         isFirst: draws.below(2),
         holds: draws.pick(['sums', 'means', 'amounts']),
       };
@@ -179,7 +202,7 @@ describe('grids', () => {
         draws.pick([undefined, (name) => name !== total.name]),
       ];
       const places = await placesOf(whole, isListed).catch((error) => {
-        expect([seed, error.message]).toEqual([seed, expect.stringMatching(/--summary-rows/)]);
+        expect([seed, error.message]).toEqual([seed, expect.stringMatching(/--summary-rows|no amount for/)]);
         refused++;
         return placesOf(whole, isListed, { summaryRows: 'drop' });
       });

@@ -1,25 +1,13 @@
-// What becomes of something that may only total the others.
+// A total takes two signs: it is the sum of the others, and it is labelled as one or another margin bears it out.
 import { describe } from '../../../base/errors';
 import { malformed } from '../../failures';
 import type { OpenOptions } from '../types';
 
+/** `doubtful` is what has one sign, and no target of its own. */
 export type Verdict = 'total' | 'doubtful';
 
-/** Limits on the chance that real data would add up as well as a suspect does. */
-export const CHANCE = {
-  /** Enough to ask about a row with a caption, at an end, that sums all the others. */
-  fair: 0.3,
-  /** Enough to decide, where it could hardly be data anyway. */
-  slight: 0.1,
-  /** Enough to ask, where its place makes it the only suspect. */
-  small: 1e-2,
-  /** Enough to decide there. */
-  remote: 1e-3,
-  /** Enough to ask about one of many suspects. */
-  tiny: 1e-5,
-  /** Enough to decide on arithmetic alone. */
-  none: 1e-8,
-};
+/** Two margins agree as nearly as rounded figures can. */
+export const AGREEMENT = 0.01;
 
 export const namedAs = (kind: string, name: string | undefined): string =>
   name?.trim() ? `the ${kind} ${describe(name.trim())}` : `a ${kind} with no name`;

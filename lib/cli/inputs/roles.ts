@@ -1,0 +1,40 @@
+// A column has its role by a flag, by a documented heading, or by being the only one that holds any number.
+import type { Table } from '../../io/tables/table';
+import { lastPlaceOf } from '../../io/tables/totals/sums';
+import { AGREEMENT } from '../../io/tables/totals/verdict';
+import type { TableFile } from '../../io/tables/types';
+import { sumOf } from '../../jobs/sums';
+import { isIndexName } from './cells';
+
+/** Headings of counts and amounts. */
+export const AMOUNT = /^(n|number|freq|frequency|counts?|amount|total|target|pop|population|value|obs_value|weight)$/i;
+
+/** Whether a column is the row numbers that R and pandas write, or an index that the file stores. */
+export const isIndex = ({ indexColumns = 0 }: TableFile, names: readonly string[], k: number): boolean =>
+  k < indexColumns || (k === 0 && names.length > 1 && isIndexName(names[k]));
+
+/** A stray mark does not take a column out of these. It is an error in its cell. */
+export const columnsOfNumbers = (table: Table): number[] =>
+  [...table.names.keys()].filter((k) => !isIndex(table.file, table.names, k) && table.holdsNumber(k));
+
+export function onlyOrHeaded(
+  columns: number[],
+  names: readonly string[],
+  heading: RegExp = AMOUNT,
+): number | undefined {
+  const chosen = columns.length === 1 ? columns : columns.filter((k) => heading.test(names[k]));
+  return chosen.length === 1 ? chosen[0] : undefined;
+}
+
+/** The first count that is not the share that `parts` shows for it, to the digits that those have; or −1. */
+export function firstOutOfStep(counts: readonly number[], parts: readonly number[]): number {
+  const place = parts.reduce((finest, part) => lastPlaceOf(part, finest), sumOf(parts) > 2 ? 1 : 0.01);
+  const factor = sumOf(parts) / sumOf(counts);
+  // The counts may be rounded too, and so may the sum of the parts.
+  const room = place + Math.min(factor / 2, AGREEMENT * sumOf(parts));
+  return counts.findIndex((count, k) => Math.abs(count * factor - parts[k]) > room);
+}
+
+/** Equal numbers are in step with equal shares whatever they are, as a year is. */
+export const areInStep = (counts: readonly number[], parts: readonly number[]): boolean =>
+  new Set(counts).size > 1 && firstOutOfStep(counts, parts) < 0;

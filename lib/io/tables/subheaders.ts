@@ -1,0 +1,35 @@
+// Finds the further header rows that survey tools put below the names: the questions' wording, their answers, codes.
+import { isMissing, isNumber } from './numbers';
+import type { Row } from './types';
+
+/** Qualtrics has two. */
+const MOST_SUBHEADERS = 4;
+
+const hasDigit = (cell: string): boolean => /\d/.test(cell);
+
+/** It has no number, no key where the records have one, and words that no record has. */
+function isSubheader(rows: readonly Row[], index: number): boolean {
+  const [{ cells }, below] = [rows[index], rows.slice(index + 1)];
+  if (cells.some(isNumber)) return false;
+  let [keys, words, misplaced] = [0, 0, 0];
+  cells.forEach((cell, k) => {
+    const others = below.map((row) => row.cells[k]);
+    // The lower half is past any further header rows.
+    const usual = others.slice(others.length >> 1).filter((other) => !isMissing(other));
+    if (usual.length === 0 || others.includes(cell)) return;
+    const isKey = usual.every(isNumber) || (k === 0 && !hasDigit(cell) && usual.every(hasDigit));
+    const isLevel = !isMissing(cell) && new Set(usual).size < usual.length;
+    keys += Number(isKey);
+    misplaced += Number(isKey || isLevel);
+    words += Number((isKey || isLevel) && !isMissing(cell));
+  });
+  // Below one such row, another takes less proof. An identifier in the first cell marks a record.
+  return keys > 0 && words > 0 && misplaced > Number(index === 0) && !/^[\w-]*\d[\w-]*$/.test(cells[0]);
+}
+
+/** The number of `rows`, from the first, that seem to belong to the header above them. */
+export function countSubheaders(rows: readonly Row[]): number {
+  let count = 0;
+  while (count < Math.min(MOST_SUBHEADERS, rows.length - 1) && isSubheader(rows, count)) count++;
+  return count;
+}

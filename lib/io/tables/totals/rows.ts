@@ -1,0 +1,196 @@
+// The totals among records. Only the rows at either end, and those with a caption and blanks, are looked at.
+import { atLine, malformed } from '../../failures';
+import { NUMBER } from '../column';
+import { isMissing, isNumber, isText, styledNumber } from '../numbers';
+import type { Table } from '../table';
+import type { Body, OpenOptions, Row } from '../types';
+import { isCaptioned, labelOf, mayBeData, type Label } from './labels';
+import { inSomeRange, isMeanOf, isSumOf, termsOf } from './sums';
+import { isLeftOut, namedAs, type Verdict } from './verdict';
+
+/** Whether the job has a target for a level. Undefined if that says nothing, as where the column has no targets. */
+export type LevelCheck = (cell: string) => boolean | undefined;
+/** By position, for the columns whose levels the job uses. */
+export type LevelChecks = ReadonlyMap<number, LevelCheck>;
+
+/** Summaries stand in a block this deep at the top or the bottom: a total, a mean, a median and so on. */
+export const END_ROWS = 8;
+/** With no label, a sum of two is too common among records to be a sign. */
+const FEWEST_UNLABELLED_TERMS = 3;
+/** A total shows in a few columns as well as in all. */
+const MOST_COLUMNS = 4;
+/** A sum with no label may stand behind one other row, such as its mean. */
+const UNLABELLED_ROWS = 2;
+const NEIGHBOURS = 1000;
+const MOST_TOLD = 5;
+
+interface Suspect {
+  row: Row;
+  /** Its place in the table. */
+  at: number;
+  caption?: string;
+  label?: Label;
+  /** The next row inwards, for one at an end. */
+  inner?: number;
+}
+
+function positionOf(lines: Int32Array, line: number): number {
+  let [low, high] = [0, lines.length - 1];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (lines[middle] < line) low = middle + 1;
+    else high = middle;
+  }
+  return lines[low] === line ? low : -1;
+}
+
+const hasLevels = ({ cells }: Row, checks: LevelChecks): boolean =>
+  checks.size > 0 && [...checks].every(([k, check]) => check(cells[k]) ?? !isMissing(cells[k]));
+
+/** A word that is a level, or that full records have too, is no label. A record may also be called Max. */
+function labelled(row: Row, records: readonly Row[], checks: LevelChecks): Pick<Suspect, 'caption' | 'label'> {
+  const { cells } = row;
+  const filled = [...cells.keys()].filter((k) => cells[k].trim() !== '');
+  const isFull = (other: Row): boolean => other.cells.filter(Boolean).length > filled.length;
+  for (const k of filled.slice(0, 2)) {
+    const label = labelOf(cells[k]);
+    if (!label || checks.get(k)?.(cells[k])) continue;
+    const alike = records.filter((other) => other.line !== row.line && other.cells[k] === cells[k]);
+    const isRecord = hasLevels(row, checks) && (label !== 'total' || !records.some(isFull));
+    if (!isRecord && (label === 'total' ? alike.every((other) => isCaptioned(other.cells)) : alike.length === 0))
+      return { caption: cells[k], label };
+  }
+  return { caption: cells.find(isText) };
+}
+
+function suspectsIn({ file, lines }: Table, { last, captioned }: Ends, checks: LevelChecks): Suspect[] {
+  const inTable = (rows: readonly Row[]): Row[] => rows.filter(({ line }) => positionOf(lines, line) >= 0);
+  const records = inTable(file.sample);
+  const suspectOf = (row: Row): Suspect => ({
+    row,
+    at: positionOf(lines, row.line),
+    ...labelled(row, records, checks),
+  });
+  const found = inTable(captioned)
+    .map(suspectOf)
+    .filter(({ label }) => label);
+  for (const end of [records.slice(0, END_ROWS), inTable(last).reverse()]) {
+    let unlabelled = 0;
+    for (const [k, row] of end.entries()) {
+      const suspect = { ...suspectOf(row), inner: end[k + 1] && positionOf(lines, end[k + 1].line) };
+      if (!suspect.label && (hasLevels(row, checks) || ++unlabelled > UNLABELLED_ROWS)) break;
+      found.push(suspect);
+    }
+  }
+  return [...new Map(found.map((suspect) => [suspect.at, suspect])).values()].sort((a, b) => a.at - b.at);
+}
+
+/** A column's numbers, with NaN for whatever else it holds. */
+function numbersIn({ file, columns }: Table, position: number): Float64Array {
+  const { codes, texts, values, mark = file.dialect.decimal } = columns[position];
+  if (texts.length === 0) return values;
+  const ofText = texts.map((text) => styledNumber(text, mark));
+  const numbers = new Float64Array(codes.length);
+  for (let row = 0; row < codes.length; row++) numbers[row] = codes[row] === NUMBER ? values[row] : ofText[codes[row]];
+  return numbers;
+}
+
+/** With no label, it must be a sum in every column, and larger than each of its terms. */
+function isPlainSum(at: number, columns: Float64Array[], isPart: (k: number) => boolean): boolean {
+  const own = columns.filter((values) => Number.isFinite(values[at]));
+  const isSum = (total: number, parts: Float64Array): boolean =>
+    !parts.some((part) => Math.abs(part) >= Math.abs(total)) &&
+    termsOf(parts).nonZero >= FEWEST_UNLABELLED_TERMS &&
+    isSumOf(total, parts);
+  // Nearly every record has a larger one close by on both sides, which spares a pass over the table.
+  const standsOut = (values: Float64Array, step: number): boolean => {
+    for (let k = at + step, seen = 0; k in values && isPart(k) && seen < NEIGHBOURS; k += step, seen++)
+      if (Math.abs(values[k]) >= Math.abs(values[at])) return false;
+    return at + FEWEST_UNLABELLED_TERMS * step in values;
+  };
+  const holds = (values: Float64Array): boolean =>
+    (standsOut(values, -1) || standsOut(values, 1)) && inSomeRange(at, values, isPart, isSum);
+  return own.length > 0 && own.every(holds);
+}
+
+function verdictOn(
+  { at, label, caption, row }: Suspect,
+  columns: Float64Array[],
+  labelledAt: ReadonlySet<number>,
+): Verdict | undefined {
+  const isPart = (k: number): boolean => !labelledAt.has(k);
+  if (!label) return isPlainSum(at, columns, isPart) ? 'doubtful' : undefined;
+  const holds = (values: Float64Array): boolean =>
+    inSomeRange(at, values, isPart, label === 'mean' ? isMeanOf : isSumOf);
+  if (label !== 'statistic' && columns.some(holds)) return 'total';
+  return mayBeData(caption) && labelledAt.size === 1 && !row.cells.includes('') ? undefined : 'doubtful';
+}
+
+/** The records with no level at all, if each is a sum. */
+function bareSums(
+  table: Table,
+  checks: LevelChecks,
+  columns: Float64Array[],
+  labelledAt: ReadonlySet<number>,
+): number[] {
+  const levels = [...checks.keys()].map((k) => {
+    const { codes, texts } = table.columns[k];
+    return { codes, isBlank: texts.length < codes.length / 2 ? texts.map((text) => text === '') : [] };
+  });
+  if (levels.length === 0 || !levels.every(({ isBlank }) => isBlank.includes(true))) return [];
+  const isBare = (row: number): boolean => levels.every(({ codes, isBlank }) => isBlank[codes[row]]);
+  const rows: number[] = [];
+  for (let row = 0; row < table.rowCount; row++) {
+    if (!isBare(row) || labelledAt.has(row)) continue;
+    if (!isPlainSum(row, columns, (k) => !isBare(k))) return [];
+    rows.push(row);
+  }
+  return rows;
+}
+
+export type Ends = Pick<Body, 'last' | 'captioned'>;
+
+/** `readMore` gives the same rows with other columns. */
+export async function withoutTotalRows(
+  table: Table,
+  ends: Ends,
+  checks: LevelChecks,
+  readMore: (positions: number[]) => Promise<Table>,
+  options: OpenOptions,
+): Promise<Table> {
+  const { file, lines } = table;
+  const suspects = suspectsIn(table, ends, checks);
+  const labelledAt = new Set(suspects.flatMap(({ at, label }) => (label ? at : [])));
+  const others = [...table.names.keys()].filter((k) => !checks.has(k));
+  const isRead = (k: number): boolean => k in table.columns;
+  const isShown = (k: number): boolean => suspects.some(({ row }) => isNumber(row.cells[k]));
+  const read = others.filter((k) => isRead(k) && (isShown(k) || (suspects.length === 0 && table.holdsNumber(k))));
+  const unread = others.filter((k) => !isRead(k) && isShown(k)).slice(0, MOST_COLUMNS);
+  const columns = read.slice(0, MOST_COLUMNS).map((k) => numbersIn(table, k));
+  const judge = (): (Verdict | undefined)[] => suspects.map((suspect) => verdictOn(suspect, columns, labelledAt));
+  let verdicts = judge();
+  // The file is read again only if the job's own columns leave a row in doubt, or say nothing of one with no level.
+  const isBare = ({ row }: Suspect): boolean =>
+    checks.size > 0 && [...checks.keys()].every((k) => isMissing(row.cells[k]));
+  if (
+    unread.length > 0 &&
+    (verdicts.includes('doubtful') || (read.length === 0 && (checks.size === 0 || suspects.some(isBare))))
+  ) {
+    const more = await readMore(unread);
+    if (more.rowCount !== lines.length) throw malformed(file.name, 'changed while it was being read', 'ERR_ELP_FILE');
+    columns.push(...unread.map((k) => numbersIn(more, k)));
+    verdicts = judge();
+  }
+  const found = new Map<number, Verdict | undefined>(suspects.map(({ at }, k) => [at, verdicts[k]]));
+  for (const at of bareSums(table, checks, columns, labelledAt)) found.set(at, 'doubtful');
+  // What lies beyond a summary is no record either.
+  for (const { at, inner = -1 } of suspects) if (!found.get(at) && found.get(inner)) found.set(at, 'doubtful');
+  const [dropped, captions] = [new Set<number>(), new Map(suspects.map(({ at, caption }) => [at, caption]))];
+  for (const [at, verdict] of found) {
+    const heard = dropped.size < MOST_TOLD ? options : { ...options, onNote: undefined };
+    if (verdict && isLeftOut(verdict, atLine(file.name, lines[at]), namedAs('row', captions.get(at)), heard))
+      dropped.add(at);
+  }
+  if (dropped.size > MOST_TOLD) options.onNote?.(`${file.name}: left out ${dropped.size - MOST_TOLD} more such rows.`);
+  return dropped.size > 0 ? table.filter((row) => !dropped.has(row)) : table;
+}

@@ -1,0 +1,190 @@
+// A file is read only as it proves that it should be. Otherwise the message names what would settle it.
+const fs = require('node:fs');
+const { readMatrix, readTable } = require('../../dist');
+const { npy, rowsOf } = require('../io/support');
+const { partsOf, workbook } = require('../io/workbooks');
+const { expectClose, lastColumn, workspace } = require('../jobs/support');
+
+const { elp, file, write } = workspace();
+const DATA = 'id,sex,age\n1,F,young\n2,F,old\n3,M,young\n4,M,old\n';
+const BY_SEX = 'sex,n\nF,60\nM,40\n';
+const SHIP = '--supply 10,20 --demand 15,15 --epsilon 1';
+const bytes = (text) => Buffer.from(text, 'latin1');
+const doubles = (shape, ...values) => npy('<f8', shape, Buffer.from(Float64Array.from(values).buffer));
+
+function output(line, files) {
+  write(files);
+  const { status, stdout, stderr } = elp(line);
+  expect([status, stderr]).toEqual([0, stderr]);
+  return stdout;
+}
+function expectRefused(line, files, pattern) {
+  write(files);
+  expect(elp(line)).toMatchObject({ status: 2, stderr: expect.stringMatching(pattern) });
+}
+
+describe('text that is not UTF-8', () => {
+  const POLISH = { d: bytes('imi\xea;sex\n\xa3ukasz;M\nBo\xbfena;F\n'), t: BY_SEX };
+
+  test('is copied byte for byte where the job does not use it', () => {
+    output('calibrate d --targets t --out o.csv', POLISH);
+    expect(fs.readFileSync(file('o.csv'), 'latin1')).toMatch(/^imi\xea;sex;weight\n\xa3ukasz;M;.*\nBo\xbfena;F;/);
+  });
+
+  test.each([
+    ['calibrate d --targets t --out o.xlsx', POLISH],
+    ['calibrate d --targets t --by imię', POLISH],
+    ['calibrate d --targets t', { d: bytes('sex\nF\n\xa3\n'), t: BY_SEX }],
+    ['calibrate d --targets t', { d: 'town\nKöln\nBonn\n', t: bytes('town,n\nK\xf6ln,6\nBonn,4\n') }],
+    [`transport c ${SHIP}`, { c: bytes('from,A,B\nK\xf6ln,1,2\nBonn,2,1\n') }],
+    ['solve --A a --b 1', { a: bytes('row,x,y\nK\xf6ln,1,2\n') }],
+    ['calibrate d --targets t', { d: Buffer.from(DATA, 'utf16le'), t: BY_SEX }],
+  ])('is refused where it would be decoded: %s', (line, files) => expectRefused(line, files, /--encoding/));
+
+  test('is read by its name', async () => {
+    write(POLISH);
+    await expect(readTable(file('d'))).rejects.toThrow(/line 2.*--encoding/);
+    expect((await readTable(file('d'), { encoding: 'windows-1250' })).imię).toEqual(['Łukasz', 'Bożena']);
+  });
+
+  test('is not confused with the replacement character', () =>
+    expectClose(lastColumn(output('calibrate d --targets t', { d: 'g\n\uFFFD\n', t: 'g,n\n\uFFFD,6\n' })), [6]));
+});
+
+test('--verbose gives the flags that read a file the same way', () => {
+  write({ d: 'A survey\n\nsex;w\nF;1,5\nM;2,5\n', t: BY_SEX });
+  const found = elp('calibrate d --targets t --base-weight w --verbose');
+  const [, flags] = /^d: read as (.*)/m.exec(found.stderr);
+  expect(flags).toBe('--delimiter semicolon --skip 2 --decimal comma --encoding utf-8');
+  expect(elp(`calibrate d --targets t --base-weight w ${flags}`).stdout).toBe(found.stdout);
+});
+
+describe.each([':', 'n.a.', '-', '#DIV/0!'])('the stray mark %s gives no other column its role', (mark) => {
+  const sides = { s: 'name,n\nE,10\nW,20\n', d: 'name,n\nA,15\nB,15\n' };
+  test.each([
+    ['fit-table c --targets t', { c: `sex,year,seen\nF,2020,${mark}\nM,2020,3\n`, t: BY_SEX }, /"year" or "seen"/],
+    ['fit-table c --targets t', { c: `sex,year,n\nF,2020,${mark}\nM,2020,3\n`, t: BY_SEX }, /line 2, column "n"/],
+    [
+      'calibrate c --targets t',
+      { c: DATA, t: `variable,level,year,people\nsex,F,2020,${mark}\nsex,M,2020,3\n` },
+      /"people"/,
+    ],
+    [
+      'transport c --supply s --demand d --epsilon 1',
+      { c: `from,to,route,km\nE,A,1,${mark}\nE,B,2,5\nW,A,3,4\nW,B,4,2\n`, ...sides },
+      /"route" and "km"/,
+    ],
+    [`transport c ${SHIP}`, { c: `from,A,B\nE,${mark},6\nW,7,3\n` }, /line 2, column "A"/],
+    ['transport c c --epsilon 1', { c: `x,y\n1,2\n3,${mark}\n4,5\n` }, /line 3, column "y"/],
+  ])('%s', expectRefused);
+});
+
+test.each([
+  ['sex,year,percent\nF,2023,49.6\nM,2023,50.4\n', /"year" and "percent".*--targets-column/],
+  ['sex,year,percent\nF,2023,50\nM,2023,50\n', /"year" and "percent".*--targets-column/],
+  ['sex,Estimate,Margin of Error\nF,6000,31\nM,9000,44\n', /--targets-column/],
+  ['sex,count\nF,12.431\nM,11.907\n', /--decimal/],
+  ['sex,young,old\nF,100,\nM,300,400\n', /no target for "F:old"/],
+  ['sex,age,n\nF,young,1\nF,old,2\nM,,3\nM,young,4\n', /line 4.*the level is blank/],
+  ['age,n\nyoung,3000\nmiddle,5000\nold,2000\n', /"middle".*--summary-rows/],
+  ['a,b,c,d\nw,x,y,z\n', /a list +a frequency table +a cross-tab/],
+])('the targets %j are refused', (t, pattern) => expectRefused('calibrate d --targets t', { d: DATA, t }, pattern));
+
+test.each([
+  'sex,age,0\nF,young,34\nF,old,26\nM,young,58\nM,old,43\n',
+  'sex,age,id\nF,young,34\nF,old,26\nM,young,58\nM,old,43\nAll,,161\n',
+  'sex,age,n\nF,young,34\n,old,26\nF Total,,60\nM,young,58\n,old,43\nM Total,,101\nGrand Total,,161\n',
+])('the targets %j have one reading', (t) =>
+  expectClose(lastColumn(output('calibrate d --targets t', { d: DATA, t })), [34, 26, 58, 43]),
+);
+
+test('a population is no coordinate', () =>
+  expectRefused('transport c c --epsilon 1', { c: 'name,x,y,population\nA,0,0,10\nB,1,0,30\n' }, /--coordinates/));
+
+test('a row of A that is called NA keeps the names', () => {
+  const files = { a: 'row,p,q\nNA,1,0\nEU,0,1\n', b: 'row,b\nEU,3\nNA,7\n' };
+  expectClose(JSON.parse(output('solve --A a --b b --json', files)).x, [7, 3]);
+});
+
+describe('workbooks', () => {
+  const bySex = [
+    ['sex', 'n'],
+    ['F', 60],
+    ['M', 40],
+  ];
+  const records = [
+    ['id', 'sex'],
+    [1, 'F'],
+    [2, 'M'],
+  ];
+
+  test('of several sheets that fit, none is chosen', async () => {
+    const t = await workbook(bySex, {
+      notes: [
+        ['age', 'n'],
+        ['young', 10],
+        ['old', 90],
+      ],
+    });
+    expectRefused('calibrate d --targets t', { d: DATA, t }, /"notes" would serve as well/);
+    const d = await workbook(records, { notes: records });
+    expectRefused('calibrate d --targets t', { d, t: BY_SEX }, /"notes" would serve as well/);
+    expectClose(lastColumn(output('calibrate d --targets t --sheet data', {})), [60, 40]);
+  });
+
+  test("a filter's defined name grows with it, and one that cannot grow is told of", async () => {
+    const name = (range) => `<definedName name="_xlnm._FilterDatabase" localSheetId="1">data!${range}</definedName>`;
+    const settings = `<definedNames>${name('$A$1:$B$3')}</definedNames>`;
+    output('calibrate d --targets t --out o.xlsx', {
+      d: await workbook(records, { settings, tail: '<autoFilter ref="A1:B3"/>' }),
+      t: BY_SEX,
+    });
+    expect((await partsOf(fs.readFileSync(file('o.xlsx'))))['xl/workbook.xml']).toContain(name('$A$1:$C$3'));
+    write({ d: await workbook(records, { tail: '<autoFilter ref="A1:A3"/>' }) });
+    expect(elp('calibrate d --targets t --out o.xlsx').stderr).toMatch(/its filter cannot grow/);
+  });
+
+  test("a strict file's times are rounded to the millisecond", async () => {
+    const edit = (xml) => xml.replace('<c r="A2"><v>1', '<c r="A2" t="d"><v>2024-03-01T09:59:59.99999979');
+    write({ d: await workbook(records, { edit }) });
+    expect((await readTable(file('d'))).id[0]).toBe('2024-03-01T10:00:00');
+  });
+});
+
+describe('outputs', () => {
+  test.each([0o600, 0o640])('a copy of records with the mode %d is no more readable', (mode) => {
+    write({ private: DATA, t: BY_SEX, 'old.csv': '' });
+    fs.chmodSync(file('private'), mode);
+    for (const name of ['new.csv', 'old.csv']) {
+      output(`calibrate private --targets t --out ${name}`, {});
+      expect(fs.statSync(file(name)).mode & 0o777 & ~mode).toBe(0);
+    }
+  });
+
+  test('an AMPL export replaces its own files, and no others', () => {
+    for (let run = 0; run < 2; run++) output('convert p.json m.mod', { 'p.json': '{"A": [[1, 1]], "b": [1]}' });
+    for (const name of ['m.run', 'm.dat']) expectRefused('convert p.json m.mod', { [name]: 'mine' }, name);
+    expect(fs.readFileSync(file('m.dat'), 'utf8')).toBe('mine');
+  });
+});
+
+describe('.npy', () => {
+  test('holds a seed, its totals and the fit', async () => {
+    const files = {
+      's.npy': doubles('2,3', 0, 1, 2, 0, 1, 2),
+      'r.npy': doubles('2,', 3, 6),
+      'c.npy': doubles('3,', 0, 6, 3),
+    };
+    output('fit-table s.npy --row-totals r.npy --col-totals c.npy --out o.npy', files);
+    expectClose(rowsOf(await readMatrix(file('o.npy'))).flat(), [0, 2, 1, 0, 4, 2]);
+  });
+
+  test('holds points and their images', async () => {
+    const files = { 'a.npy': doubles('2,2', 0, 1, 10, 1), 'b.npy': doubles('2,2', 1, 1, 10, 3) };
+    output('transport a.npy b.npy --epsilon 1 --out o.npy', files);
+    expectClose(rowsOf(await readMatrix(file('o.npy'))).flat(), [1, 1, 10, 3]);
+  });
+
+  test('has no names for records', () =>
+    expectRefused('calibrate a.npy --targets t', { t: '{"means": {"0": 1}}' }, /named columns/));
+});
