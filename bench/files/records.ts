@@ -40,21 +40,14 @@ export async function records(folder: string): Promise<void> {
     "data.table's CPU",
     'Ratio',
     'Peak memory',
+    'Over --summary-rows keep',
   ]);
   for (const [rows, cols, limit] of SHAPES) {
     await writeFile(data, batched(surveyRecords(rows, cols)));
-    const ours = usage([
-      process.execPath,
-      require.resolve('../../dist/cli/main'),
-      'calibrate',
-      data,
-      '--targets',
-      targets,
-      '--base-weight',
-      'base',
-      '--out',
-      out,
-    ]);
+    const job = ['calibrate', data, '--targets', targets, '--base-weight', 'base', '--out', out];
+    const [ours, unchecked] = [[], ['--summary-rows', 'keep']].map((flags) =>
+      usage([process.execPath, require.resolve('../../dist/cli/main'), ...job, ...flags]),
+    );
     const peer = usage(['Rscript', '-e', COPY, data, out]);
     const times = [ours, peer].map(({ cpu }) => formatSeconds(cpu));
     printRow([
@@ -63,6 +56,7 @@ export async function records(folder: string): Promise<void> {
       ...times,
       atMost(ours.cpu / peer.cpu, limit),
       atMost(ours.bytes / 1e6, 350, ' MB'),
+      atMost(ours.cpu / unchecked.cpu, 1.1),
     ]);
   }
 }

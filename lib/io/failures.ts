@@ -14,7 +14,8 @@ export const atOffset = (file: string, offset: number): string => `${file}, offs
 
 /** What stands for bytes that are not text in the encoding that they were read in. */
 export const REPLACEMENT = '\uFFFD';
-export const ENCODING_ADVICE = 'give --encoding, such as windows-1252, windows-1250 or windows-1251';
+export const ENCODING_ADVICE =
+  'save it as UTF-8, or give --encoding, such as windows-1252, if every table has that encoding';
 
 export const undecoded = (place: string, text: string): ElpError =>
   malformed(place, `${describe(text)} is not UTF-8; ${ENCODING_ADVICE}`);

@@ -32,6 +32,14 @@ describe('text that is not UTF-8', () => {
   });
 
   test.each([
+    ['calibrate d --targets t', `${'q'.repeat(5000)},sex\r\xe9,F\r\xe8,M\r`],
+    ['transport d --supply t --demand t --epsilon 1', 'from,to,cost,note\nF,F,1,\xe9\nM,M,1,\xe8\n'],
+  ])('is also copied by %s', (line, text) => {
+    output(`${line} --out o.csv`, { d: bytes(text), t: BY_SEX });
+    expect(fs.readFileSync(file('o.csv'), 'latin1')).toMatch(/\xe9,.*\n.*\xe8,/);
+  });
+
+  test.each([
     ['calibrate d --targets t --out o.xlsx', POLISH],
     ['calibrate d --targets t --by imię', POLISH],
     ['calibrate d --targets t', { d: bytes('sex\nF\n\xa3\n'), t: BY_SEX }],
@@ -62,7 +70,7 @@ test('--verbose gives the flags that read a file the same way', () => {
 describe.each([':', 'n.a.', '-', '#DIV/0!'])('the stray mark %s gives no other column its role', (mark) => {
   const sides = { s: 'name,n\nE,10\nW,20\n', d: 'name,n\nA,15\nB,15\n' };
   test.each([
-    ['fit-table c --targets t', { c: `sex,year,seen\nF,2020,${mark}\nM,2020,3\n`, t: BY_SEX }, /"year" or "seen"/],
+    ['fit-table c --targets t', { c: `sex,round,seen\nF,2020,${mark}\nM,2020,3\n`, t: BY_SEX }, /"round" or "seen"/],
     ['fit-table c --targets t', { c: `sex,year,n\nF,2020,${mark}\nM,2020,3\n`, t: BY_SEX }, /line 2, column "n"/],
     [
       'calibrate c --targets t',
@@ -80,9 +88,11 @@ describe.each([':', 'n.a.', '-', '#DIV/0!'])('the stray mark %s gives no other c
 });
 
 test.each([
-  ['sex,year,percent\nF,2023,49.6\nM,2023,50.4\n', /"year" and "percent".*--targets-column/],
-  ['sex,year,percent\nF,2023,50\nM,2023,50\n', /"year" and "percent".*--targets-column/],
+  ['sex,census,percent\nF,2023,49.6\nM,2023,50.4\n', /"census" and "percent".*--targets-column/],
+  ['sex,census,percent\nF,2023,50\nM,2023,50\n', /"census" and "percent".*--targets-column/],
   ['sex,Estimate,Margin of Error\nF,6000,31\nM,9000,44\n', /--targets-column/],
+  ['sex,year,population\nF,2023,6.1m\nM,2023,5.9m\n', /line 2, column "population"/],
+  ['sex,n,total\nF,600,1000\nM,400,1000\n', /--targets-column/],
   ['sex,count\nF,12.431\nM,11.907\n', /--decimal/],
   ['sex,young,old\nF,100,\nM,300,400\n', /no target for "F:old"/],
   ['sex,age,n\nF,young,1\nF,old,2\nM,,3\nM,young,4\n', /line 4.*the level is blank/],
@@ -98,8 +108,35 @@ test.each([
   expectClose(lastColumn(output('calibrate d --targets t', { d: DATA, t })), [34, 26, 58, 43]),
 );
 
-test('a population is no coordinate', () =>
-  expectRefused('transport c c --epsilon 1', { c: 'name,x,y,population\nA,0,0,10\nB,1,0,30\n' }, /--coordinates/));
+test.each(['sex,year,n\nF,2023,60\nM,2023,40\n', 'sex,Freq.,Percent,Cum.\nF,60,60.00,60.00\nM,40,40.00,100.00\n'])(
+  'a year and a running sum are no targets: %j',
+  (t) => expectClose(lastColumn(output('calibrate d --targets t', { d: DATA, t })), [30, 30, 20, 20]),
+);
+
+test.each([
+  'name,x,y,population\nA,0,0,10\nB,1,0,30\n',
+  'X,x,y\n1,0,0\n2,1,0\n',
+  'x,y,lat,lon\n1,0,0,1\n2,1,0,1\n',
+  'city,lat,lon,pop\nP,52.5N,13.4E,3\nQ,50.1N,8.7E,1\n',
+])('the points %j do not show their coordinates', (c) =>
+  expectRefused('transport c c --epsilon 1', { c }, /--coordinates/),
+);
+
+test.each([
+  ['fit-table c --row-totals 200,300,500 --col-totals 60%,40%', 'x,A,B\nNone,5,1\nSome,3,2\nAll,2,9\n', 'All'],
+  ['fit-table c --row-totals 200,300,500 --col-totals 600,400', 'x,A,B\nEsso,5,1\nShell,3,2\nTotal,2,9\n', 'Total'],
+  ['transport c --supply 50,50 --demand 50,50 --epsilon 1', 'x,S,T\nS,0,1\nT,1,0\n', 'T'],
+  ['calibrate c --targets t', 'id,rating,x\n1,Good,20\n2,Poor,40\n3,Good,30\n4,Average,30\n', '4'],
+  ['calibrate c --targets t', 'name,x,note\nAnn,20,new\nBo,40,\nMin,25,\nMax,50,\n', 'Max'],
+])('%s keeps the last row of %j', (line, c, name) =>
+  expect(output(line, { c, t: '{"means": {"x": 31}}' })).toMatch(new RegExp(`^${name},`, 'm')),
+);
+
+test('subtotals in a table with a row per cell are refused', () => {
+  const c = 'region,sex,n\nA,F,10\nB,F,20\nNorth Total,F,30\nC,M,10\nD,M,30\nSouth Total,M,40\n';
+  expectRefused('fit-table c --targets t', { c, t: BY_SEX }, /"North Total".*--summary-rows/);
+  expectClose(lastColumn(output('fit-table c --targets t --summary-rows drop', {})), [20, 40, 10, 30]);
+});
 
 test('a row of A that is called NA keeps the names', () => {
   const files = { a: 'row,p,q\nNA,1,0\nEU,0,1\n', b: 'row,b\nEU,3\nNA,7\n' };
@@ -131,6 +168,22 @@ describe('workbooks', () => {
     expectRefused('calibrate d --targets t', { d, t: BY_SEX }, /"notes" would serve as well/);
     expectClose(lastColumn(output('calibrate d --targets t --sheet data', {})), [60, 40]);
   });
+
+  test.each([
+    [bySex],
+    [
+      [
+        ['variable', 'label'],
+        ['id', 'Identifier'],
+        ['sex', 'Sex'],
+      ],
+    ],
+  ])('records stand out beside %j', async (notes) =>
+    expectClose(
+      lastColumn(output('calibrate d --targets t', { d: await workbook(records, { notes }), t: BY_SEX })),
+      [60, 40],
+    ),
+  );
 
   test("a filter's defined name grows with it, and one that cannot grow is told of", async () => {
     const name = (range) => `<definedName name="_xlnm._FilterDatabase" localSheetId="1">data!${range}</definedName>`;

@@ -5,7 +5,7 @@ import { countsFromZero } from '../../io/tables/matrix';
 import { isMissing, isNumber, isText, plainNumber, styledNumber } from '../../io/tables/numbers';
 import { requireOnlyShape } from '../../io/tables/sheets';
 import { withTable } from '../../io/tables/open';
-import { readBare, type Table } from '../../io/tables/table';
+import { findName, readBare, type Table } from '../../io/tables/table';
 import { inSomeRange, isSumOf, largestIn, termsOf, without } from '../../io/tables/totals/sums';
 import type { OpenOptions } from '../../io/tables/types';
 import { checkNames } from '../../jobs/checks';
@@ -14,7 +14,7 @@ import { counted, invalid, quotedList } from '../../jobs/wording';
 import type { Arguments } from '../flags';
 import { amountsOf, headedIf, isIndexName, tellOfTotal, type AmountRule } from './cells';
 import { areRowNumbers, partners, positionsIn } from './names';
-import { areInStep, onlyOrHeaded } from './roles';
+import { areInStep, mayHoldAmounts } from './roles';
 import { namesParts, withWrittenUnit } from './units';
 
 export interface Amounts {
@@ -52,17 +52,15 @@ function otherReadings(
 
 function columnOfAmounts(flag: string, table: Table, columns: number[]): number {
   const { names } = table;
-  const numeric = columns.filter((k) => table.holdsNumber(k));
+  const numeric = columns.filter((k) => mayHoldAmounts(table, k));
   // Of two columns, the first is the names, even if they are numbers.
   if (columns.length <= 2) return numeric.length === 1 ? numeric[0] : columns[columns.length - 1];
   const [parts, counts] = [true, false].map((is) => numeric.filter((k) => namesParts(names[k]) === is));
   const valuesOf = (k: number): number[] => Array.from(table.numbers(k));
   const inStep = parts.length > 0 ? counts.filter((k) => areInStep(valuesOf(k), valuesOf(parts[0]))) : [];
   const measured = numeric.filter((k) => k !== columns[0] || table.rowCount < 3 || !areRowNumbers(table.cells(k)));
-  const chosen =
-    onlyOrHeaded(measured, names, new RegExp(`^${flag.slice(2)}$`, 'i')) ??
-    onlyOrHeaded(measured, names) ??
-    onlyOrHeaded(inStep, names);
+  const headed = [flag.slice(2), 'amount', 'total'].map((heading) => findName(names, heading));
+  const chosen = headed.find((k) => numeric.includes(k)) ?? [measured, inStep].find(({ length }) => length === 1)?.[0];
   if (chosen !== undefined) return chosen;
   const found = quotedList(numeric.map((k) => names[k])) || 'none';
   throw malformed(table.file.name, `expected one column of amounts, got ${found}; head it "amount"`);

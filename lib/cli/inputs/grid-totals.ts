@@ -1,5 +1,5 @@
 // Finds the rows and the columns of a grid that only total the others, from their names, their amounts and their cells.
-import { labelOf } from '../../io/tables/totals/labels';
+import { isTotalLabel, labelOf, mayBeData } from '../../io/tables/totals/labels';
 import {
   inSomeRange,
   isSumOf,
@@ -69,7 +69,9 @@ function signsOn(side: Side, other: Side): Signs[] {
   const values = Float64Array.from({ length: count }, (_, k) => own?.[k] ?? NaN);
   const isOneShort = amounts.values.length === count - 1 && !amounts.otherwise?.(count);
   const lacking = own ? [...own.keys()].filter((at) => own[at] === undefined) : isOneShort ? [count - 1, 0] : [];
-  const labelled = [...(labels?.keys() ?? [])].filter((at) => labelOf(labels?.[at]));
+  const labelled = [...(labels?.keys() ?? [])].filter(
+    (at) => labelOf(labels?.[at]) && (!mayBeData(labels?.[at]) || Number.isNaN(values[at])),
+  );
   // Where most lines lack an amount, the names do not match.
   const marked = new Set([...labelled, ...(own && 2 * lacking.length > count ? [] : lacking)]);
   return [...new Set([...marked, largestIn(values)])]
@@ -114,12 +116,12 @@ export function totalLines(axes: readonly Axis[], { summaryRows, mayDisagree }: 
     axis: number,
   ): Verdict | undefined {
     const other = 1 - axis;
-    if (isLabelled && (amountIsSum || cellsAreSums)) return 'total';
+    const isNeeded = agree(given[axis], bare[other]) && !mayDisagree;
+    if (isLabelled && (cellsAreSums || (amountIsSum && !isNeeded))) return 'total';
     // That no amount is given for a line bears its sums out.
     if (!hasAmount) return cellsAreSums ? 'total' : isLabelled || summaryRows === 'drop' ? 'doubtful' : undefined;
-    const isNeeded = agree(given[axis], bare[other]) && !mayDisagree;
     if (!amountIsSum || isNeeded) return undefined;
-    if (cellsAreSums) return 'total';
+    if (cellsAreSums) return agree(bare[0], bare[1]) || isTotalLabel(sides[axis].labels?.[at]) ? 'total' : 'doubtful';
     // With costs of its own it may be a place, unless the sides cannot agree or it alone is both a source and a sink.
     const isInWay = !mayDisagree && !agree(given[0], given[1]) && agree(bare[0], bare[1]);
     return isInWay || (shared.length === 1 && shared[0] === sides[axis].labels?.[at]) ? 'doubtful' : undefined;

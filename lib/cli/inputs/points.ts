@@ -10,7 +10,7 @@ import type { Arguments } from '../flags';
 import { tell } from '../terminal';
 import { amountsOf, isIndexName } from './cells';
 import { listedColumns, readColumns } from './columns';
-import { isIndex } from './roles';
+import { isIndex, startsAsNumber } from './roles';
 
 export interface PointTable {
   table: Table;
@@ -34,7 +34,11 @@ interface Roles {
 
 const SIDES = ['supply', 'demand'] as const;
 
-const AXIS = /^([xyz]|[xyz]_?coord|coord_?[xyz]|lon|long|lng|longitude|lat|latitude|east(ing)?|north(ing)?)$/i;
+/** The headings of each system of coordinates. */
+const SYSTEMS = [/^(coord_?)?[xyz](_?coord)?$/i, /^(lon|long|lng|longitude|lat|latitude)$/i, /^(east|north)(ing)?$/i];
+
+/** Of a heading such as pc1. */
+const stemOf = (name: string): string | undefined => /^(\D*)\d+$/.exec(name)?.[1];
 
 function rolesIn(file: TableFile, side: (typeof SIDES)[number], isNumbered: boolean, args: Arguments): Roles {
   const top = namesIn(file);
@@ -48,7 +52,10 @@ function rolesIn(file: TableFile, side: (typeof SIDES)[number], isNumbered: bool
   // A stray mark in a column of numbers is an error in its cell.
   const isNames = (k: number): boolean => {
     const [numbers, words] = [isNumber, isText].map((is) => rows.filter(({ cells }) => is(cells[k] ?? '')).length);
-    return isIndex(file, all, k) || (words > numbers && (numbers === 0 || !AXIS.test(all[k])));
+    const isHeaded = hasHeader && (stemOf(all[k]) !== undefined || SYSTEMS.some((system) => system.test(all[k])));
+    return (
+      isIndex(file, all, k) || (words > numbers && !(isHeaded && rows.some(({ cells }) => startsAsNumber(cells[k]))))
+    );
   };
   const worded = all.filter((own, k) => isNames(k) && !isIndexName(own));
   const mass = given(side) ?? headed('mass', side);
@@ -59,8 +66,10 @@ function rolesIn(file: TableFile, side: (typeof SIDES)[number], isNumbered: bool
 
 /** Whether the headings say that these are coordinates: names of axes, or one stem with numbers, as in pc1, pc2. */
 function areAxes(names: readonly string[]): boolean {
-  const stems = new Set(names.map((name) => /^(\D*)\d+$/.exec(name)?.[1]));
-  return names.length === 1 || names.every((name) => AXIS.test(name)) || (stems.size === 1 && !stems.has(undefined));
+  if (new Set(names.map((name) => name.toLowerCase())).size < names.length) return false;
+  const stems = new Set(names.map(stemOf));
+  const isSystem = SYSTEMS.some((system) => names.every((name) => system.test(name)));
+  return names.length === 1 || isSystem || (stems.size === 1 && !stems.has(undefined));
 }
 
 /** For each table, its coordinates in one order. Without a flag they must be all its other columns of numbers. */

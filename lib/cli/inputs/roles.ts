@@ -5,25 +5,27 @@ import { AGREEMENT } from '../../io/tables/totals/verdict';
 import type { TableFile } from '../../io/tables/types';
 import { sumOf } from '../../jobs/sums';
 import { isIndexName } from './cells';
+import { namesParts } from './units';
 
 /** Headings of counts and amounts. */
-export const AMOUNT = /^(n|number|freq|frequency|counts?|amount|total|target|pop|population|value|obs_value|weight)$/i;
+export const AMOUNT = /^(n|freq\.?|frequency|counts?|amount|total|target|pop|population|value|obs_value|weight)$/i;
+/** Headings of numbers that are no amounts: periods, codes and running sums. */
+const NO_AMOUNT = /^(year|time|time_period|period|date|wave|id|code|zip)$|^[ck]um(\b|ul)/i;
 
 /** Whether a column is the row numbers that R and pandas write, or an index that the file stores. */
 export const isIndex = ({ indexColumns = 0 }: TableFile, names: readonly string[], k: number): boolean =>
   k < indexColumns || (k === 0 && names.length > 1 && isIndexName(names[k]));
 
-/** A stray mark does not take a column out of these. It is an error in its cell. */
-export const columnsOfNumbers = (table: Table): number[] =>
-  [...table.names.keys()].filter((k) => !isIndex(table.file, table.names, k) && table.holdsNumber(k));
+export const startsAsNumber = (cell: string): boolean => /^[^\p{L}]*\d/u.test(cell);
 
-export function onlyOrHeaded(
-  columns: number[],
-  names: readonly string[],
-  heading: RegExp = AMOUNT,
-): number | undefined {
-  const chosen = columns.length === 1 ? columns : columns.filter((k) => heading.test(names[k]));
-  return chosen.length === 1 ? chosen[0] : undefined;
+/** Stray marks, even in every cell as with "12 t", do not give the role to another column. They are errors in their cells. */
+export function mayHoldAmounts(table: Table, k: number): boolean {
+  const heading = table.names[k];
+  if (isIndex(table.file, table.names, k) || NO_AMOUNT.test(heading)) return false;
+  return (
+    table.holdsNumber(k) ||
+    ((AMOUNT.test(heading) || namesParts(heading)) && table.columns[k].texts.some(startsAsNumber))
+  );
 }
 
 /** The first count that is not the share that `parts` shows for it, to the digits that those have; or −1. */

@@ -13,7 +13,7 @@ import { levelChecks } from '../targets/level-checks';
 import { targetedColumns } from '../targets/margins';
 import { dropTotals } from '../targets/total-levels';
 import { amountsOf, levelsOf } from '../inputs/cells';
-import { columnsOfNumbers, onlyOrHeaded } from '../inputs/roles';
+import { mayHoldAmounts } from '../inputs/roles';
 import { withoutTotalLevels } from './long-totals';
 
 export interface LongTable {
@@ -26,9 +26,8 @@ export interface LongTable {
 
 function countColumn(table: Table, axes: readonly string[], chosen?: string): number {
   if (chosen !== undefined) return table.indexOf(chosen);
-  const numeric = columnsOfNumbers(table).filter((k) => !axes.includes(table.names[k]));
-  const column = onlyOrHeaded(numeric, table.names);
-  if (column !== undefined) return column;
+  const numeric = [...table.names.keys()].filter((k) => !axes.includes(table.names[k]) && mayHoldAmounts(table, k));
+  if (numeric.length === 1) return numeric[0];
   const found = numeric.length > 0 ? numeric.map((k) => quoted(table.names[k])).join(' or ') : 'missing';
   throw usageError(
     `${atLine(table.file.name, table.lines[0])}: the column of counts is ${found}; name it with --count`,

@@ -1,6 +1,6 @@
 // Finds the levels of a table with a row per cell that only total the others, as R's "Sum" and Eurostat's "T" do.
 import type { Table } from '../../io/tables/table';
-import { isTotalLabel } from '../../io/tables/totals/labels';
+import { isTotalLabel, saysTotal } from '../../io/tables/totals/labels';
 import type { LevelCheck, LevelChecks } from '../../io/tables/totals/rows';
 import { isTotalOf, largestIn, mayBeSumOf, termsOf } from '../../io/tables/totals/sums';
 import { isLeftOut, namedAs, type Verdict } from '../../io/tables/totals/verdict';
@@ -60,13 +60,19 @@ export function withoutTotalLevels(table: Table, count: number, checks: LevelChe
   const axes = [...table.names.keys()].filter(isAxis);
   const judged = axes.flatMap((column) => {
     const { codes, texts } = table.columns[column];
+    // A column of one level, such as sex = Total, tells no cells apart.
+    if (texts.length === 1) return [];
     const sums = new Float64Array(texts.length);
     codes.forEach((code, row) => (sums[code] += counts[row] || 0));
-    // Only the level with the largest sum can total the others.
-    const code = largestIn(sums);
-    if (texts.length < 3 || !(sums[code] >= LEAST_SHARE * termsOf(sums).sum)) return [];
-    const verdict = verdictOn(texts[code], holdsSums(table, counts, column, code, axes), checks.get(column));
-    return verdict ? [{ column, code, verdict }] : [];
+    // Only the level with the largest sum can total all the others. A subtotal shows by its label.
+    const largest = texts.length > 2 && sums[largestIn(sums)] >= LEAST_SHARE * termsOf(sums).sum ? largestIn(sums) : -1;
+    return [...texts.keys()]
+      .filter((code) => code === largest || saysTotal(texts[code]))
+      .flatMap((code) => {
+        const isSum = code === largest && holdsSums(table, counts, column, code, axes);
+        const verdict = verdictOn(texts[code], isSum, checks.get(column));
+        return verdict ? [{ column, code, verdict }] : [];
+      });
   });
   const isDropped = new Uint8Array(table.rowCount);
   // The sure ones go first, since a doubtful one may have no other rows than theirs.

@@ -2,7 +2,7 @@
 import { malformed } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
 import { quoted, quotedList } from '../../jobs/wording';
-import { AMOUNT, areInStep, firstOutOfStep } from '../inputs/roles';
+import { AMOUNT, areInStep, firstOutOfStep, mayHoldAmounts } from '../inputs/roles';
 import { namesParts } from '../inputs/units';
 import { byMargin, type Entry, type TargetContext } from './entries';
 
@@ -32,11 +32,13 @@ export function entriesOf(
   describe: (row: number, value: number) => Pick<Entry, 'kind' | 'variable' | 'level' | 'group'> | undefined,
 ): Entry[] {
   const { names } = table;
-  const filled = candidates.filter((k) => candidates.length === 1 || table.holdsNumber(k));
-  const parts = filled.filter((k) => namesParts(names[k]) && !/cum|kum/i.test(names[k]));
+  const filled = candidates.filter((k) => candidates.length === 1 || mayHoldAmounts(table, k));
+  const parts = filled.filter((k) => namesParts(names[k]));
   const counts = filled.filter((k) => !namesParts(names[k]));
-  const named =
-    chosen === undefined ? candidates.find((k) => names[k].toLowerCase() === 'total') : table.indexOf(chosen);
+  // Beside "n", "total" is as often the sum of all the counts.
+  const headed = candidates.filter((k) => AMOUNT.test(names[k]));
+  const total = headed.length === 1 ? headed.find((k) => names[k].toLowerCase() === 'total') : undefined;
+  const named = chosen === undefined ? total : table.indexOf(chosen);
   const choices = named !== undefined ? [named] : counts.length > 0 ? counts : parts;
   if (choices.length !== 1) {
     const found =

@@ -10,7 +10,7 @@ import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted, quotedList } from '../../jobs/wording';
 import { filledDown, headedIf, isIndexName } from '../inputs/cells';
 import { areRowNumbers, valueKey } from '../inputs/names';
-import { AMOUNT } from '../inputs/roles';
+import { AMOUNT, mayHoldAmounts } from '../inputs/roles';
 import { isColumn, namesVariable, spelledAs } from '../inputs/spelling';
 import { namesParts } from '../inputs/units';
 import { tell } from '../terminal';
@@ -187,8 +187,9 @@ function isListWithoutHeader(bare: Table, known: readonly string[]): boolean {
 
 /** Numbers under a blank heading are an index, unless they are the levels down the side of a cross-tab. */
 function hasIndex(table: Table, context: TargetContext): boolean {
-  const { names } = table;
-  if (!isIndexName(names[0]) || names.length < 3 || !table.isNumeric(0)) return false;
+  const { names, file } = table;
+  const isStored = Boolean(file.indexColumns) && !isColumn(namedColumns(context), names[0]);
+  if (!(isStored || isIndexName(names[0])) || names.length < 3 || !table.isNumeric(0)) return false;
   if (!table.isNumeric(1)) return true;
   return areRowNumbers(table.cells(0)) && !isNumber(names[1]) && columnsWith(names.slice(1), context, []).length === 0;
 }
@@ -241,7 +242,7 @@ function axesFirst(table: Table, columns: number[], context: TargetContext): num
   const named = columns.filter((k) => isColumn(known, names[k]) && !isAmount(k));
   const others = columns.filter((k) => !named.includes(k));
   const isUnnamedAxis = (k: number): boolean => UNNAMED_AXIS.test(names[k]) || CORNER.test(names[k]);
-  const numeric = others.filter((k) => table.cells(k).some(isNumber));
+  const numeric = others.filter((k) => table.holdsNumber(k) || mayHoldAmounts(table, k));
   if (
     named.length === 0 ||
     numeric.length === 0 ||
@@ -268,7 +269,11 @@ function tabulatedTargets(
     (at > 0 && AMOUNT.test(names[k]));
   const axes = columns.slice(0, Math.max(1, columns.findIndex(endsAxes)));
   const others = columns.slice(axes.length);
-  if (!table.hasHeader || others.length === 0 || !others.every((k) => table.isNumeric(k) || table.holdsNumber(k)))
+  if (
+    !table.hasHeader ||
+    others.length === 0 ||
+    !others.every((k) => table.isNumeric(k) || table.holdsNumber(k) || mayHoldAmounts(table, k))
+  )
     return undefined;
   const isNamed = isAxis(axes[0]) || CORNER.test(names[axes[0]]);
   if (!isNamed && columnsWith(table.cells(axes[0]), context, []).length === 0) return undefined;

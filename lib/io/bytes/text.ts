@@ -23,7 +23,7 @@ export interface Text {
 
 const BOMS = { efbbbf: 'utf-8', fffe: 'utf-16le', feff: 'utf-16be' };
 const BINARY = 'expected text, got binary data; UTF-16 with no byte-order mark needs --encoding';
-const [LF, CTRL_Z] = [0x0a, 0x1a];
+const [LF, CR, CTRL_Z] = [0x0a, 0x0d, 0x1a];
 
 export const countLines = (text: string, from: number = 0, to: number = text.length): number => {
   let count = 0;
@@ -88,6 +88,8 @@ async function* ownLines(source: Source, start: number): AsyncGenerator<Buffer> 
   for (let [at, length] = [start, CHUNK]; at < source.size;) {
     const bytes = await bytesAt(source, at, Math.min(length, source.size - at));
     if (bytes.includes(0)) throw malformed(atOffset(source.name, at + bytes.indexOf(0)), BINARY);
+    // Old Macs end lines with a lone CR.
+    if (!bytes.includes(LF)) for (let k = bytes.indexOf(CR); k >= 0; k = bytes.indexOf(CR, k)) bytes[k] = LF;
     const end = bytes.lastIndexOf(LF) + 1;
     if (end > 0) yield bytes.subarray(0, end);
     else if (at + bytes.length < source.size) requireStringOf((length *= 2), source.name, 'a line');
@@ -114,7 +116,7 @@ export async function openText(source: Source, given: string = 'utf-8'): Promise
   async function* ownPieces(): AsyncGenerator<string> {
     for await (const lines of own()) yield lines.toString();
   }
-  const isOwn = encoding === 'utf-8' && head.includes(LF);
+  const isOwn = encoding === 'utf-8';
   const pieces = isOwn ? ownPieces : (): AsyncGenerator<string> => wholeLines(name, decoded(source, encoding));
   const utf8 = isOwn ? own : (): AsyncGenerator<Buffer> => encoded(pieces());
   const isUndecoded = (text: string): boolean => hasFaults && text.includes(REPLACEMENT);

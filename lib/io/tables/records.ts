@@ -1,8 +1,8 @@
 // Reads the records of a table: its rows, less those that sum up the others.
 import { atLine, malformed } from '../failures';
-import { requireOnlyFit } from './sheets';
+import { requireOnlyRecords } from './sheets';
 import { countSubheaders } from './subheaders';
-import { namesIn, tableFrom, type Table } from './table';
+import { tableFrom, type Table } from './table';
 import { withoutTotalRows, type Ends, type LevelChecks } from './totals/rows';
 import type { OpenOptions, TableFile, Wanted } from './types';
 
@@ -11,11 +11,7 @@ export async function readRows(file: TableFile, wanted: Wanted, options: OpenOpt
   const hasHeader = options.header ?? true;
   if (hasHeader && file.format === 'npy')
     throw malformed(file.name, 'expected a table with named columns, got NumPy data', 'ERR_ELP_UNSUPPORTED');
-  const used = namesIn(file).flatMap((name, k) => (wanted.has(k) ? name.toLowerCase() : []));
-  if (used.length > 0)
-    requireOnlyFit(file, (rows) =>
-      rows.some((cells) => used.every((name) => cells.some((cell) => cell.toLowerCase() === name))),
-    );
+  requireOnlyRecords(file, [...wanted.keys()]);
   const subheaders =
     hasHeader && !file.subheaders && file.format !== 'parquet' ? countSubheaders(file.sample.slice(1)) : 0;
   if (subheaders > 0) {

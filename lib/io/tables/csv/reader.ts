@@ -158,9 +158,9 @@ class CsvFile implements TableFile {
       if (line < this.firstLine) continue;
       const start = offset + scanner.start;
       const end = offset + scanner.endOf(Math.min(count, width));
-      if (line < firstLine) {
-        spans.header = [start, end];
-      } else if (
+      if (line === this.firstLine && (line < firstLine || !this.subheaders)) spans.header = [start, end];
+      if (line < firstLine) continue;
+      if (
         count >= width &&
         line > this.firstLine &&
         scanner.areEmptyFrom(width) &&

@@ -21,6 +21,7 @@ const FEWEST_UNLABELLED_TERMS = 3;
 const MOST_COLUMNS = 4;
 /** A sum with no label may stand behind one other row, such as its mean. */
 const UNLABELLED_ROWS = 2;
+/** Few records are larger than this many in a row. */
 const NEIGHBOURS = 1000;
 const MOST_TOLD = 5;
 
@@ -44,17 +45,21 @@ function positionOf(lines: Int32Array, line: number): number {
   return lines[low] === line ? low : -1;
 }
 
+const filledCount = ({ cells }: Row): number => cells.filter(Boolean).length;
+
 const hasLevels = ({ cells }: Row, checks: LevelChecks): boolean =>
   checks.size > 0 && [...checks].every(([k, check]) => check(cells[k]) ?? !isMissing(cells[k]));
 
-/** A word that is a level, or that full records have too, is no label. A record may also be called Max. */
+/** A word that is a level, or that full records have too, is no label. */
 function labelled(row: Row, records: readonly Row[], checks: LevelChecks): Pick<Suspect, 'caption' | 'label'> {
   const { cells } = row;
   const filled = [...cells.keys()].filter((k) => cells[k].trim() !== '');
-  const isFull = (other: Row): boolean => other.cells.filter(Boolean).length > filled.length;
+  const isFull = (other: Row): boolean => filledCount(other) > filled.length;
   for (const k of filled.slice(0, 2)) {
     const label = labelOf(cells[k]);
-    if (!label || checks.get(k)?.(cells[k])) continue;
+    // Behind a name or a key, only a total with blanks is likely to be no answer.
+    const isBehind = k !== filled[0] && (label !== 'total' || !records.some(isFull));
+    if (!label || isBehind || checks.get(k)?.(cells[k])) continue;
     const alike = records.filter((other) => other.line !== row.line && other.cells[k] === cells[k]);
     const isRecord = hasLevels(row, checks) && (label !== 'total' || !records.some(isFull));
     if (!isRecord && (label === 'total' ? alike.every((other) => isCaptioned(other.cells)) : alike.length === 0))
@@ -82,6 +87,10 @@ function suspectsIn({ file, lines }: Table, { last, captioned }: Ends, checks: L
       found.push(suspect);
     }
   }
+  // With no plainer label nearby, Max is a name unless the row has fewer cells than any record.
+  const fewest = Math.min(...records.filter(({ cells }) => !cells.some(mayBeData)).map(filledCount));
+  if (found.every(({ label, caption }) => !label || mayBeData(caption)))
+    for (const suspect of found) if (filledCount(suspect.row) >= fewest) suspect.label = undefined;
   return [...new Map(found.map((suspect) => [suspect.at, suspect])).values()].sort((a, b) => a.at - b.at);
 }
 
@@ -114,7 +123,7 @@ function isPlainSum(at: number, columns: Float64Array[], isPart: (k: number) => 
 }
 
 function verdictOn(
-  { at, label, caption, row }: Suspect,
+  { at, label }: Suspect,
   columns: Float64Array[],
   labelledAt: ReadonlySet<number>,
 ): Verdict | undefined {
@@ -122,8 +131,7 @@ function verdictOn(
   if (!label) return isPlainSum(at, columns, isPart) ? 'doubtful' : undefined;
   const holds = (values: Float64Array): boolean =>
     inSomeRange(at, values, isPart, label === 'mean' ? isMeanOf : isSumOf);
-  if (label !== 'statistic' && columns.some(holds)) return 'total';
-  return mayBeData(caption) && labelledAt.size === 1 && !row.cells.includes('') ? undefined : 'doubtful';
+  return label !== 'statistic' && columns.some(holds) ? 'total' : 'doubtful';
 }
 
 /** The records with no level at all, if each is a sum. */

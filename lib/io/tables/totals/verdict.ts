@@ -10,7 +10,7 @@ export type Verdict = 'total' | 'doubtful';
 export const AGREEMENT = 0.01;
 
 export const namedAs = (kind: string, name: string | undefined): string =>
-  name?.trim() ? `the ${kind} ${describe(name.trim())}` : `a ${kind} with no name`;
+  name?.trim() ? `the ${kind} ${describe(name.trim())}` : `the ${kind} with no name`;
 
 export const noteOfTotal = (place: string, what: string): string =>
   `${place}: left out ${what}, which totals the others.`;

@@ -21,7 +21,12 @@ async function firstRows(book: Workbook, { part }: Sheet): Promise<string[][]> {
   for await (const rows of part ? sheetRows(book, part, book.parts.source.name) : []) {
     if (top.push(...rows.slice(0, SAMPLE_ROWS - top.length)) === SAMPLE_ROWS) break;
   }
-  return top.map(({ values }) => Array.from(values, (cell) => cellText(cell ?? null).trim()));
+  const length = Math.max(0, ...top.map(({ values }) => values.length));
+  const rows = top.map(({ line, values }) => ({
+    line,
+    cells: Array.from({ length }, (_, k) => cellText(values[k] ?? null).trim()),
+  }));
+  return rows.slice(rows.length > 0 ? detectLayout(rows, true).first : 0).map(({ cells }) => cells);
 }
 
 /** Without a choice, the first that has cells, and is not hidden if that can be. */
