@@ -101,6 +101,7 @@ test.each([
 ])('the targets %j are refused', (t, pattern) => expectRefused('calibrate d --targets t', { d: DATA, t }, pattern));
 
 test.each([
+  'age,young,old\nsex,,\nF,34,26\nM,58,43\n',
   'sex,age,0\nF,young,34\nF,old,26\nM,young,58\nM,old,43\n',
   'sex,age,id\nF,young,34\nF,old,26\nM,young,58\nM,old,43\nAll,,161\n',
   'sex,age,n\nF,young,34\n,old,26\nF Total,,60\nM,young,58\n,old,43\nM Total,,101\nGrand Total,,161\n',
@@ -108,9 +109,13 @@ test.each([
   expectClose(lastColumn(output('calibrate d --targets t', { d: DATA, t })), [34, 26, 58, 43]),
 );
 
-test.each(['sex,year,n\nF,2023,60\nM,2023,40\n', 'sex,Freq.,Percent,Cum.\nF,60,60.00,60.00\nM,40,40.00,100.00\n'])(
-  'a year and a running sum are no targets: %j',
-  (t) => expectClose(lastColumn(output('calibrate d --targets t', { d: DATA, t })), [30, 30, 20, 20]),
+test.each([
+  'sex,year,n\nF,2023,60\nM,2023,40\n',
+  'sex,Freq.,Percent,Cum.\nF,60,60.00,60.00\nM,40,40.00,100.00\n',
+  ',,Frequency,Percent,Valid Percent,Cumulative Percent\nValid,F,60,60.0,60.0,60.0\n,M,40,40.0,40.0,100.0\n,Total,100,100.0,100.0,\n',
+  'Row Labels,Count of id\nF,60\nM,40\n(blank),\nGrand Total,100\n',
+])('captions, years and running sums are no targets: %j', (t) =>
+  expectClose(lastColumn(output('calibrate d --targets t', { d: DATA, t })), [30, 30, 20, 20]),
 );
 
 test.each([

@@ -1,6 +1,6 @@
 // Reads only the columns of the user's records that a job names.
 import { readRecords } from '../../io/tables/records';
-import type { LevelCheck } from '../../io/tables/totals/rows';
+import type { LevelCheck } from '../../io/tables/totals/suspects';
 import { columnNamed, namesIn, type Table } from '../../io/tables/table';
 import type { OpenOptions, TableFile } from '../../io/tables/types';
 import type { Arguments } from '../flags';

@@ -122,9 +122,10 @@ export function totalLines(axes: readonly Axis[], { summaryRows, mayDisagree }: 
     if (!hasAmount) return cellsAreSums ? 'total' : isLabelled || summaryRows === 'drop' ? 'doubtful' : undefined;
     if (!amountIsSum || isNeeded) return undefined;
     if (cellsAreSums) return agree(bare[0], bare[1]) || isTotalLabel(sides[axis].labels?.[at]) ? 'total' : 'doubtful';
-    // With costs of its own it may be a place, unless the sides cannot agree or it alone is both a source and a sink.
+    // With costs of its own it may be a place, unless the sides cannot agree or its name marks it on both.
     const isInWay = !mayDisagree && !agree(given[0], given[1]) && agree(bare[0], bare[1]);
-    return isInWay || (shared.length === 1 && shared[0] === sides[axis].labels?.[at]) ? 'doubtful' : undefined;
+    const name = sides[axis].labels?.[at] ?? '';
+    return isInWay || (shared.includes(name) && (shared.length === 1 || isTotalLabel(name))) ? 'doubtful' : undefined;
   }
   return signs.map((own, axis) => {
     const found = own.flatMap((line) => {

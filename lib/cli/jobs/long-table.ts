@@ -2,7 +2,7 @@
 import { atLine } from '../../io/failures';
 import type { Table } from '../../io/tables/table';
 import { recordsIn } from '../../io/tables/records';
-import type { Ends } from '../../io/tables/totals/rows';
+import type { Ends } from '../../io/tables/totals/suspects';
 import type { OpenOptions } from '../../io/tables/types';
 import type { CodedColumn } from '../../jobs/records/records';
 import type { FitListSpec } from '../../jobs/tables/types';

@@ -1,7 +1,7 @@
 // Finds the levels of a table with a row per cell that only total the others, as R's "Sum" and Eurostat's "T" do.
 import type { Table } from '../../io/tables/table';
 import { isTotalLabel, saysTotal } from '../../io/tables/totals/labels';
-import type { LevelCheck, LevelChecks } from '../../io/tables/totals/rows';
+import type { LevelCheck, LevelChecks } from '../../io/tables/totals/suspects';
 import { isTotalOf, largestIn, mayBeSumOf, termsOf } from '../../io/tables/totals/sums';
 import { isLeftOut, namedAs, type Verdict } from '../../io/tables/totals/verdict';
 import type { OpenOptions } from '../../io/tables/types';

@@ -1,5 +1,5 @@
 // Which levels have targets, since a row of such levels is a record and no total.
-import type { LevelCheck } from '../../io/tables/totals/rows';
+import type { LevelCheck } from '../../io/tables/totals/suspects';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { valueKey } from '../inputs/names';
 import { marginsOf, targetedLevels } from './margins';

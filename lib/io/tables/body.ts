@@ -5,7 +5,7 @@ import { addCell } from './cells';
 import { ColumnBuilder, type Column } from './column';
 import { isFootnote } from './layout';
 import { isCaptioned } from './totals/labels';
-import { END_ROWS } from './totals/rows';
+import { END_ROWS } from './totals/suspects';
 import type { Body, Row, TableFile, Wanted } from './types';
 
 export class BodyBuilder {

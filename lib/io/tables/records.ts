@@ -3,7 +3,8 @@ import { atLine, malformed } from '../failures';
 import { requireOnlyRecords } from './sheets';
 import { countSubheaders } from './subheaders';
 import { tableFrom, type Table } from './table';
-import { withoutTotalRows, type Ends, type LevelChecks } from './totals/rows';
+import { withoutTotalRows } from './totals/rows';
+import type { Ends, LevelChecks } from './totals/suspects';
 import type { OpenOptions, TableFile, Wanted } from './types';
 
 /** Every row below the header, and those that may be totals in full. */

@@ -10,7 +10,7 @@ import { NO_DELIMITER, scanAll, Scanner, splitRows } from './scanner';
 import { copyRecords, type Spans } from './copy';
 import { detectLayout, isBlank, isFootnote, SAMPLE_ROWS, type Layout } from '../layout';
 import { hintsFrom, type NumberHints } from '../numbers';
-import { END_ROWS } from '../totals/rows';
+import { END_ROWS } from '../totals/suspects';
 import type { Body, Dialect, NewColumn, OpenOptions, Row, TableFile, Wanted } from '../types';
 
 /** Small batches are freed while they are young, which keeps the heap small. */

@@ -1,8 +1,10 @@
 // The thread on which hyparquet decodes footers and pages. See decoder.ts.
 import { parentPort } from 'node:worker_threads';
 import type { FileMetaData, SchemaTree } from 'hyparquet' with { 'resolution-mode': 'import' };
+import { DAY_SECONDS, momentCell } from '../cells';
 import { CODECS } from './codecs';
 import { depthOf, MOST_DEPTH } from './depth';
+import { secondsIn } from './values';
 
 export interface ColumnRequest {
   /** As of a file with one column and one group of rows. */
@@ -41,7 +43,12 @@ async function decode({ metadata, bytes, offset, from, to }: ColumnRequest): Pro
     utf8: false,
     useOffsetIndex: false,
     // The old INT96 timestamps have no annotation that could be taken off.
-    parsers: { timestampFromNanoseconds: (nanoseconds) => nanoseconds },
+    parsers: {
+      timestampFromNanoseconds: (nanoseconds) => nanoseconds,
+      // Only the fields of a variant reach these.
+      dateFromDays: (days) => momentCell(DAY_SECONDS * days).text,
+      timestampFromMicroseconds: (microseconds) => momentCell(...secondsIn(microseconds, 6)).text,
+    },
   });
   const values = await scan.readColumn({ column: metadata.schema[1].name, rowStart: from, rowEnd: to });
   // A view would take its whole buffer along.

@@ -5,7 +5,7 @@ import { refusedBy } from '../../failures';
 import { BodyBuilder } from '../body';
 import { addCell, readingOf, type Cell } from '../cells';
 import { SAMPLE_ROWS } from '../layout';
-import { END_ROWS } from '../totals/rows';
+import { END_ROWS } from '../totals/suspects';
 import { PLAIN_CSV, type OpenOptions, type Row, type TableFile } from '../types';
 import { openColumns } from './columns';
 import { extendedParquet } from './writer';

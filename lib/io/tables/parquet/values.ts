@@ -44,7 +44,7 @@ function scaledText(units: bigint, scale: number): string {
 }
 
 /** A count of 10^−digits seconds, as whole seconds and the digits of the rest. */
-function secondsIn(value: unknown, digits: number): [number, string] {
+export function secondsIn(value: unknown, digits: number): [number, string] {
   const [ticks, second] = [integerIn(value), 10n ** BigInt(digits)];
   const rest = ((ticks % second) + second) % second;
   return [Number((ticks - rest) / second), String(rest).padStart(digits, '0')];

@@ -1,98 +1,20 @@
-// The totals among records. Only the rows at either end, and those with a caption and blanks, are looked at.
+// Tells by arithmetic which of the suspect records are totals, and leaves them out.
 import { atLine, malformed } from '../../failures';
 import { NUMBER } from '../column';
-import { isMissing, isNumber, isText, styledNumber } from '../numbers';
+import { isMissing, isNumber, styledNumber } from '../numbers';
 import type { Table } from '../table';
-import type { Body, OpenOptions, Row } from '../types';
-import { isCaptioned, labelOf, mayBeData, type Label } from './labels';
+import type { OpenOptions } from '../types';
 import { inSomeRange, isMeanOf, isSumOf, termsOf } from './sums';
 import { isLeftOut, namedAs, type Verdict } from './verdict';
+import { suspectsIn, type Ends, type LevelChecks, type Suspect } from './suspects';
 
-/** Whether the job has a target for a level. Undefined if that says nothing, as where the column has no targets. */
-export type LevelCheck = (cell: string) => boolean | undefined;
-/** By position, for the columns whose levels the job uses. */
-export type LevelChecks = ReadonlyMap<number, LevelCheck>;
-
-/** Summaries stand in a block this deep at the top or the bottom: a total, a mean, a median and so on. */
-export const END_ROWS = 8;
 /** With no label, a sum of two is too common among records to be a sign. */
 const FEWEST_UNLABELLED_TERMS = 3;
 /** A total shows in a few columns as well as in all. */
 const MOST_COLUMNS = 4;
-/** A sum with no label may stand behind one other row, such as its mean. */
-const UNLABELLED_ROWS = 2;
 /** Few records are larger than this many in a row. */
 const NEIGHBOURS = 1000;
 const MOST_TOLD = 5;
-
-interface Suspect {
-  row: Row;
-  /** Its place in the table. */
-  at: number;
-  caption?: string;
-  label?: Label;
-  /** The next row inwards, for one at an end. */
-  inner?: number;
-}
-
-function positionOf(lines: Int32Array, line: number): number {
-  let [low, high] = [0, lines.length - 1];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (lines[middle] < line) low = middle + 1;
-    else high = middle;
-  }
-  return lines[low] === line ? low : -1;
-}
-
-const filledCount = ({ cells }: Row): number => cells.filter(Boolean).length;
-
-const hasLevels = ({ cells }: Row, checks: LevelChecks): boolean =>
-  checks.size > 0 && [...checks].every(([k, check]) => check(cells[k]) ?? !isMissing(cells[k]));
-
-/** A word that is a level, or that full records have too, is no label. */
-function labelled(row: Row, records: readonly Row[], checks: LevelChecks): Pick<Suspect, 'caption' | 'label'> {
-  const { cells } = row;
-  const filled = [...cells.keys()].filter((k) => cells[k].trim() !== '');
-  const isFull = (other: Row): boolean => filledCount(other) > filled.length;
-  for (const k of filled.slice(0, 2)) {
-    const label = labelOf(cells[k]);
-    // Behind a name or a key, only a total with blanks is likely to be no answer.
-    const isBehind = k !== filled[0] && (label !== 'total' || !records.some(isFull));
-    if (!label || isBehind || checks.get(k)?.(cells[k])) continue;
-    const alike = records.filter((other) => other.line !== row.line && other.cells[k] === cells[k]);
-    const isRecord = hasLevels(row, checks) && (label !== 'total' || !records.some(isFull));
-    if (!isRecord && (label === 'total' ? alike.every((other) => isCaptioned(other.cells)) : alike.length === 0))
-      return { caption: cells[k], label };
-  }
-  return { caption: cells.find(isText) };
-}
-
-function suspectsIn({ file, lines }: Table, { last, captioned }: Ends, checks: LevelChecks): Suspect[] {
-  const inTable = (rows: readonly Row[]): Row[] => rows.filter(({ line }) => positionOf(lines, line) >= 0);
-  const records = inTable(file.sample);
-  const suspectOf = (row: Row): Suspect => ({
-    row,
-    at: positionOf(lines, row.line),
-    ...labelled(row, records, checks),
-  });
-  const found = inTable(captioned)
-    .map(suspectOf)
-    .filter(({ label }) => label);
-  for (const end of [records.slice(0, END_ROWS), inTable(last).reverse()]) {
-    let unlabelled = 0;
-    for (const [k, row] of end.entries()) {
-      const suspect = { ...suspectOf(row), inner: end[k + 1] && positionOf(lines, end[k + 1].line) };
-      if (!suspect.label && (hasLevels(row, checks) || ++unlabelled > UNLABELLED_ROWS)) break;
-      found.push(suspect);
-    }
-  }
-  // With no plainer label nearby, Max is a name unless the row has fewer cells than any record.
-  const fewest = Math.min(...records.filter(({ cells }) => !cells.some(mayBeData)).map(filledCount));
-  if (found.every(({ label, caption }) => !label || mayBeData(caption)))
-    for (const suspect of found) if (filledCount(suspect.row) >= fewest) suspect.label = undefined;
-  return [...new Map(found.map((suspect) => [suspect.at, suspect])).values()].sort((a, b) => a.at - b.at);
-}
 
 /** A column's numbers, with NaN for whatever else it holds. */
 function numbersIn({ file, columns }: Table, position: number): Float64Array {
@@ -155,8 +77,6 @@ function bareSums(
   }
   return rows;
 }
-
-export type Ends = Pick<Body, 'last' | 'captioned'>;
 
 /** `readMore` gives the same rows with other columns. */
 export async function withoutTotalRows(
