@@ -87,6 +87,12 @@ describe('records', () => {
     expect([...(await readTable(file, { summaryRows: 'drop' })).income]).toEqual([12, 31, 20, 47]);
   });
 
+  test.each([1, 2, 3])('keep the %d that stand above the first subtotal', async (count) => {
+    const run = (name) => `${`${name},5\n`.repeat(count)}${name} Total,${5 * count}\n`.replaceAll(',', ',,');
+    const file = put('t.csv', `region,note,n\n${run('North')}${run('South')}`);
+    expect([...(await readTable(file)).n]).toEqual(Array(2 * count).fill(5));
+  });
+
   test('refuse subtotals with no label and no level', async () => {
     const runs = 'F,1\nM,2\nF,4\n,7\nM,5\nF,6\nM,7\n,18\nF,1\nM,1\nF,1\nM,1\n';
     const read = (file) =>

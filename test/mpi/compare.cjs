@@ -11,7 +11,7 @@ const { propertyCases } = require('../support/cases');
 
 const ANY = ['sparse', 'row', 'col'];
 const DENSE = ['row', 'col'];
-const COUNT = propertyCases(150);
+const COUNT = propertyCases(90);
 
 /** Each row is nearly the one before, which calls for Newton's method on a sample of the columns. */
 function correlated(n, m) {

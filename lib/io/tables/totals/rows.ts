@@ -111,8 +111,9 @@ export async function withoutTotalRows(
   }
   const found = new Map<number, Verdict | undefined>(suspects.map(({ at }, k) => [at, verdicts[k]]));
   for (const at of bareSums(table, checks, columns, labelledAt)) found.set(at, 'doubtful');
-  // What lies beyond a summary is no record either.
-  for (const { at, inner = -1 } of suspects) if (!found.get(at) && found.get(inner)) found.set(at, 'doubtful');
+  // What lies beyond a sum of all the rest is no record either. A labelled row so near an end may only be a subtotal.
+  for (const { at, inner = -1 } of suspects)
+    if (!found.get(at) && found.get(inner) && !labelledAt.has(inner)) found.set(at, 'doubtful');
   const [dropped, captions] = [new Set<number>(), new Map(suspects.map(({ at, caption }) => [at, caption]))];
   for (const [at, verdict] of found) {
     const heard = dropped.size < MOST_TOLD ? options : { ...options, onNote: undefined };
