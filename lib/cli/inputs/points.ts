@@ -1,7 +1,7 @@
 // Two tables of points: a row for each, with its coordinates, and perhaps its mass and its name.
 import type { DenseMatrix } from '../../base/types';
 import { countsFromZero } from '../../io/tables/matrix';
-import { isNumber, isText } from '../../io/tables/numbers';
+import { isNumber, isText, startsAsNumber } from '../../io/tables/numbers';
 import { columnNamed, namesIn, readBare, type Table } from '../../io/tables/table';
 import type { OpenOptions, TableFile } from '../../io/tables/types';
 import { malformed } from '../../io/failures';
@@ -10,7 +10,7 @@ import type { Arguments } from '../flags';
 import { tell } from '../terminal';
 import { amountsOf, isIndexName } from './cells';
 import { listedColumns, readColumns } from './columns';
-import { isIndex, startsAsNumber } from './roles';
+import { isIndex } from './roles';
 
 export interface PointTable {
   table: Table;

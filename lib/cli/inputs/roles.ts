@@ -1,4 +1,5 @@
 // A column has its role by a flag, by a documented heading, or by being the only one that holds any number.
+import { startsAsNumber } from '../../io/tables/numbers';
 import type { Table } from '../../io/tables/table';
 import { lastPlaceOf } from '../../io/tables/totals/sums';
 import { AGREEMENT } from '../../io/tables/totals/verdict';
@@ -15,8 +16,6 @@ const NO_AMOUNT = /^(year|time|time_period|period|date|wave|id|code|zip)$|^[ck]u
 /** Whether a column is the row numbers that R and pandas write, or an index that the file stores. */
 export const isIndex = ({ indexColumns = 0 }: TableFile, names: readonly string[], k: number): boolean =>
   k < indexColumns || (k === 0 && names.length > 1 && isIndexName(names[k]));
-
-export const startsAsNumber = (cell: string): boolean => /^[^\p{L}]*\d/u.test(cell);
 
 /** Stray marks, even in every cell as with "12 t", do not give the role to another column. They are errors in their cells. */
 export function mayHoldAmounts(table: Table, k: number): boolean {

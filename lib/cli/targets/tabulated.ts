@@ -18,12 +18,10 @@ export const CORNER = /\s*[\\/:×]\s*|\s+(?:by|x)\s+/;
 /** A blank repeats the level above it, as merged cells are saved. In the last column that is so only if most are blank. */
 function levelsDown(table: Table, axes: readonly number[]): string[][] {
   const last = axes[axes.length - 1];
-  const blanks = table.cells(last).filter((cell) => cell === '').length;
+  const cells = table.cells(last);
+  const blanks = cells.filter((cell) => cell === '').length;
   if (blanks > 0 && (2 * blanks < table.rowCount || axes.length === 1))
-    throw malformed(
-      table.placeOf(table.cells(last).indexOf(''), last),
-      'the level is blank; name it or delete its row',
-    );
+    throw malformed(table.placeOf(cells.indexOf(''), last), 'the level is blank; name it or delete its row');
   return axes.map((k) => filledDown(table.cells(k)));
 }
 

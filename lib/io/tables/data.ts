@@ -61,9 +61,8 @@ export async function readTable(path: string | URL, given?: ReadTableOptions): P
     const mixed = positions.filter((k) => table.columns[k].mark && file.format === 'csv' && needsSpelling(k));
     const kinds = new Map(positions.map((k) => [k, mixed.includes(k) ? 'text' : 'numbers'] as const));
     if (mixed.length > 0) table = await readRecords(file, kinds, { ...options, onNote: undefined });
-    if (chosen) positions.forEach((k) => table.requireReadable(k));
-    else table = withoutUnsaved(table);
-    for (const k of positions) table.requireDecoded(k);
+    if (!chosen) table = withoutUnsaved(table);
+    for (const k of positions) table.requireReadable(k);
     requireDecodedRow(file, { ...file.sample[0], cells: positions.map((k) => names[k]) });
     // A column goes by the name that it was asked for.
     return Object.fromEntries(positions.map((k, at) => [chosen?.[at].trim() ?? names[k], valuesOf(table, k)]));

@@ -6,7 +6,7 @@ import { atLine, malformed, requireHeap } from '../failures';
 import type { LoadedMatrix } from '../types';
 import { numberIn } from './cells';
 import { isBlank } from './layout';
-import { isFailedFormula, isMissing, isNumber, isText, NumberReader } from './numbers';
+import { isFailedFormula, isMissing, isNumber, isText, NumberReader, startsAsNumber } from './numbers';
 import { openTable } from './open';
 import { requireOnlyShape } from './sheets';
 import { requireDecodedRow } from './table';
@@ -22,8 +22,6 @@ export interface NamedMatrix {
 
 /** As NumPy, R and Octave write them. */
 const COMMENTS = /^[ \t]*(?:#(?!N\/A|NV|[A-Z\x80-\xff]+[!?/]|[,;\t])|%(?![,;\t])).*/gm;
-/** As "5 kg" does, which is no remark. */
-const STARTS_AS_NUMBER = /^[^\p{L}]*\d/u;
 const NAMES_COLUMN = /^(|row\.?_?names?|Unnamed: 0)$/i;
 
 /** Among names, NA is one too. */
@@ -87,7 +85,7 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
     isHeaded &&
     body.length > 1 &&
     body.some(({ cells }) => isText(cells[k])) &&
-    !body.some(({ cells }) => isNumber(cells[k]) || STARTS_AS_NUMBER.test(cells[k]));
+    !body.some(({ cells }) => isNumber(cells[k]) || startsAsNumber(cells[k]));
   const all = [...first.cells.keys()].slice(start);
   const numeric = all.some((k) => !isWords(k)) ? all.filter((k) => !isWords(k)) : all;
   const worded = numeric.length < all.length ? all.filter(isWords) : [];
@@ -107,8 +105,10 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
       const { cells, values: typed, line } = file.squared(row);
       if (header && line <= (file.subheaders?.at(-1) ?? first).line) continue;
       lines.push(line);
-      if (nameAt !== undefined) rowNames.push(cells[nameAt].trim());
-      if (nameAt !== undefined) requireDecodedRow(file, { cells: [cells[nameAt]], line });
+      if (nameAt !== undefined) {
+        requireDecodedRow(file, { cells: [cells[nameAt]], line });
+        rowNames.push(cells[nameAt].trim());
+      }
       if (left > 0 && !cells.slice(0, left).every(isBlank)) {
         throw malformed(atLine(name, line), 'a cell is filled in a column that is empty above it');
       }

@@ -54,6 +54,9 @@ export const isFailedFormula = (cell: string): boolean => isMissing(cell) && /[!
 export const isNumber = (cell: string): boolean =>
   !Number.isNaN(styledNumber(cell, '.')) || !Number.isNaN(styledNumber(cell, ','));
 
+/** As "5 kg" does, which is no name or remark. */
+export const startsAsNumber = (cell: string): boolean => /^[^\p{L}]*\d/u.test(cell);
+
 export const isText = (cell: string): boolean => !isNumber(cell) && !isMissing(cell) && cell !== UNSAVED;
 
 /** The decimal mark that a cell proves, as "1,5" and "1,234.5" do but "12" and "1,234" do not. */

@@ -25,6 +25,7 @@ export function requireOnlyRecords(file: TableFile, used: readonly number[]): vo
 
 /** For a table that is known by its shape alone: a grid, a matrix, a list of amounts. Either may have a line of totals. */
 export function requireOnlyShape(file: TableFile): void {
+  if (!file.otherSheets?.length) return;
   const shapeOf = (rows: string[][]): number[] => {
     const counts = rows.map((cells) => cells.filter(isNumber).length).filter(Boolean);
     return [counts.length, Math.max(0, ...counts)];

@@ -18,10 +18,10 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
   const count = sizes.reduce((sum, size) => sum + size, 0);
 
   /** Those that have rows, each with the number of rows before it. */
-  function* groups(): Generator<[group: number, before: number]> {
+  function* groups(onProgress?: OpenOptions['onProgress']): Generator<[group: number, before: number]> {
     for (let [group, before] = [0, 0]; group < sizes.length; before += sizes[group++]) {
       if (sizes[group] > 0) yield [group, before];
-      options.onProgress?.((before + sizes[group]) / count);
+      onProgress?.((before + sizes[group]) / count);
     }
   }
   async function columnsOf(group: number, from: number, to: number): Promise<Cell[][]> {
@@ -41,6 +41,18 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
     sample.push(...columns[0].map((_, k) => rowAt(columns, k, before)));
     if (sample.length > SAMPLE_ROWS) break;
   }
+  async function rowsFrom(first: number): Promise<Row[]> {
+    const rows: Row[] = [];
+    for (const [group, before] of groups()) {
+      const from = Math.max(0, first - before);
+      if (from >= sizes[group]) continue;
+      const columns = await columnsOf(group, from, sizes[group]);
+      rows.push(...columns[0].map((_, k) => rowAt(columns, k, before + from)));
+    }
+    return rows;
+  }
+  /** The last rows take every column to be decoded, so that is done once at most. */
+  let last = sample.length > count ? sample.slice(1).slice(-END_ROWS) : undefined;
   const file: TableFile = {
     name: source.name,
     format: 'parquet',
@@ -52,7 +64,7 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
     async *rows() {
       yield [header];
       const step = Math.ceil(BATCH_CELLS / names.length);
-      for (const [group, before] of groups()) {
+      for (const [group, before] of groups(options.onProgress)) {
         const columns = await columnsOf(group, 0, sizes[group]);
         for (let at = 0; at < sizes[group]; at += step) {
           yield Array.from({ length: Math.min(step, sizes[group] - at) }, (_, k) => rowAt(columns, at + k, before));
@@ -63,16 +75,14 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
       requireMemory(count * (4 + 12 * wanted.size), `reading ${source.name}`);
       const body = new BodyBuilder(file, wanted);
       if (!hasHeader) body.add(header);
-      for (const [group, before] of groups()) {
+      for (const [group, before] of groups(options.onProgress)) {
         const size = sizes[group];
         for (const [k, position] of body.positions.entries()) {
           for (const cell of await read(position, group, 0, size).catch(refuse)) addCell(body.builders[k], cell);
         }
         for (let row = 1; row <= size; row++) body.begin(before + row);
-        const from = Math.max(0, count - END_ROWS - before);
-        const last = from < size ? await columnsOf(group, from, size) : [[]];
-        last[0].forEach((_, k) => body.keep(rowAt(last, k, before + from)));
       }
+      for (const row of (last ??= await rowsFrom(count - END_ROWS))) body.keep(row);
       return body.finish();
     },
     extended: (lines, added) => extendedParquet(source, lines, added),

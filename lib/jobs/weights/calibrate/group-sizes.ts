@@ -29,10 +29,8 @@ export interface Division {
 
 const UNDIVIDED: Division = { rounding: 0, slack: 0, notes: [] };
 
-const HOW_TO_DIVIDE = "cross it with the by column, or give each group's own under groups";
-
 /** For a target that counts or adds up, and is listed once for several groups. */
-export const sharedAmount = (what: string, groups: number, remedy: string = HOW_TO_DIVIDE): Error =>
+export const sharedAmount = (what: string, groups: number, remedy: string): Error =>
   invalid(
     `${what} would hold in each of ${counted(groups, 'group')}, though it may be meant for all together; ${remedy}`,
   );
