@@ -6,7 +6,20 @@ import { availableCores } from '../dist/base/machine';
 import { addon } from '../dist/native/addon';
 import { speedUpChart } from './support/chart';
 
-const NAMES = ['paper', 'peers', 'release', 'growth', 'core', 'jobs', 'points', 'files', 'server', 'mpi'];
+const NAMES = [
+  'paper',
+  'peers',
+  'release',
+  'growth',
+  'core',
+  'jobs',
+  'scripts',
+  'limits',
+  'points',
+  'files',
+  'server',
+  'mpi',
+];
 const FLAG = { type: 'boolean' } as const;
 
 function requireKnown(kind: string, name: string, known: readonly string[]): void {

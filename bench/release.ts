@@ -1,7 +1,7 @@
 // This checkout against the last release, which is built beside it. The two take turns in one process.
 import * as current from '../dist';
 import { PEER_SIZES } from './problems/paper';
-import { distances } from './problems/plans';
+import { clouds, distances } from './problems/plans';
 import { SUITE } from './problems/practice';
 import { columnsOf, survey } from './problems/surveys';
 import { race, type Runner } from './support/checked';
@@ -53,6 +53,22 @@ function* transports(): Generator<[string, Job]> {
   }
 }
 
+function* betweenPoints(): Generator<[string, Job]> {
+  for (const [side, dimensions, epsilon] of [
+    [10_000, 2, 1e-2],
+    [10_000, 2, 1e-3],
+    [10_000, 2, 1e-4],
+    [5000, 50, 0.1],
+    [100_000, 2, 1e-4],
+  ]) {
+    const points = clouds(side, dimensions);
+    yield [
+      `${formatSize(side, dimensions)}, ε = ${epsilon}`,
+      (elp) => elp.transport({ points, epsilon }, { tolerance: 1e-6 }),
+    ];
+  }
+}
+
 function* calibrations(): Generator<[string, Job]> {
   const { rows, margins } = survey(200_000);
   const data = columnsOf(rows);
@@ -69,6 +85,7 @@ const PAPER = PEER_SIZES.map(([n, m]): [string, () => current.Problem] => [
 export const parts = {
   paper: () => compare("The paper's family", solves(PAPER), LEAST_SPEED, 1),
   practice: () => compare('Problems from practice', solves(SUITE), LEAST_SPEED, 1),
-  transport: () => compare('Transport on 1,000 × 1,000 costs', transports(), 1, 1.5),
-  calibrate: () => compare('Calibration of 200,000 records', calibrations(), 2, 2),
+  transport: () => compare('Transport on 1,000 × 1,000 costs', transports(), LEAST_SPEED, 1),
+  calibrate: () => compare('Calibration of 200,000 records', calibrations(), LEAST_SPEED, 1),
+  points: () => compare('Transport between points', betweenPoints(), LEAST_SPEED, 1),
 };

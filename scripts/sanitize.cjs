@@ -17,7 +17,7 @@ const KINDS = {
 const TESTS = [
   'test/core/(?!cases|ralg|old-cpu)',
   'test/server/(control|lifecycle)',
-  'test/jobs/(transport|points|plans|sharp-plans|fit-table|sparse-tables)',
+  'test/jobs/(transport|points|plans|sharp-plans|fit-table|sparse-tables|wide-tables)',
 ];
 
 /** @returns {string} The folder that holds doctest/doctest.h: the system's, or a private copy of Debian's. */

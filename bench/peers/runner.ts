@@ -27,6 +27,7 @@ export const COMMANDS = {
   lbfgsb: [python, driver('lbfgsb.py')],
   sinkhorn: [python, driver('sinkhorn.py')],
   plans: [python, driver('plans.py')],
+  scripts: [python, driver('scripts.py')],
   ott: [condaPython, driver('ott_points.py')],
   octave: ['octave-cli', '--quiet', '--norc', driver('ralg.m')],
   interior: ['octave-cli', '--quiet', '--norc', driver('interior.m')],

@@ -1,6 +1,7 @@
 // Clouds of points to plan transport between.
 import type { DenseMatrix } from '../../dist';
 import { Random } from '../../dist/base/random';
+import { random, vector } from './building';
 
 export type Cloud = DenseMatrix & { data: Float64Array };
 export type Points = Record<'supply' | 'demand', Cloud>;
@@ -40,4 +41,14 @@ export function unevenSides(side: number): Record<'supply' | 'demand', Float64Ar
   const random = new Random(5);
   const [supply, demand] = [0.5, 0.7].map((least) => random.fill(new Float64Array(side), 1 / side, least / side));
   return { supply, demand };
+}
+
+/** Two normal clouds, `shift` apart along each axis, with a standard deviation of `spread`. */
+export function normalClouds(rows: number, cols: number, spread: number, shift: number): Points {
+  const r = random(31);
+  const cloud = (centre: number): Cloud => {
+    const data = vector(rows * cols, () => spread * (centre + r.normal()));
+    return { format: 'dense', rows, cols, data };
+  };
+  return { supply: cloud(0), demand: cloud(shift) };
 }

@@ -6,7 +6,7 @@ import path from 'node:path';
 import type * as Package from '../../dist';
 
 /** The last release. */
-export const EARLIER_COMMIT = '556ffe9';
+export const EARLIER_COMMIT = '9ae7c81';
 
 export function loadEarlier(): typeof Package {
   const root = path.join(__dirname, '../..');

@@ -97,7 +97,7 @@ export interface RalgOptions {
 }
 
 /** A stage of a solve; docs/methods.md says what each does. */
-export type PhaseName = 'presolve' | MethodAtWork | 'polish' | 'certificate';
+export type PhaseName = 'presolve' | MethodAtWork | 'polish' | 'certificate' | 'finish';
 
 export interface Phase {
   name: PhaseName;

@@ -18,13 +18,15 @@ export function supportOf(certificate: Float64Array): number[] {
   return rows;
 }
 
-function rowLabel(row: number, names?: readonly string[]): string {
-  return names ? `"${names[row]}"` : `row ${row}`;
+function rowLabel(row: number, { rowNames, nameOf }: NativeProblem): string {
+  const name = nameOf?.(row) ?? rowNames?.[row];
+  return name === undefined ? `row ${row}` : `"${name}"`;
 }
 
-function conflict(certificate: Float64Array, { rowNames: names, xLower, xUpper }: NativeProblem): string {
+function conflict(certificate: Float64Array, problem: NativeProblem): string {
+  const { xLower, xUpper } = problem;
   const rows = supportOf(certificate);
-  const labels = rows.slice(0, MOST_NAMED).map((row) => rowLabel(row, names));
+  const labels = rows.slice(0, MOST_NAMED).map((row) => rowLabel(row, problem));
   const allowed = xLower === 0 && xUpper === Infinity ? 'x ≥ 0' : 'x within its bounds';
   return `Infeasible: no ${allowed} meets ${listOf(labels, rows.length)}${rows.length > 1 ? ' together' : ''}.`;
 }
@@ -32,9 +34,9 @@ function conflict(certificate: Float64Array, { rowNames: names, xLower, xUpper }
 /** An error within this many times the rounding is put down to it, as a row adds up many rounded terms. */
 const ROUNDINGS = 100;
 
-function rowsLeft({ count, worst }: NativeSummary['unmet'], names?: readonly string[]): string {
+function rowsLeft({ count, worst }: NativeSummary['unmet'], problem: NativeProblem): string {
   if (count === 0) return 'It meets every row.';
-  const labels = worst.map(({ row, error }) => `${rowLabel(row, names)} by ${error.toExponential(1)}`);
+  const labels = worst.map(({ row, error }) => `${rowLabel(row, problem)} by ${error.toExponential(1)}`);
   return `It misses ${listOf(labels, count)}.`;
 }
 
@@ -50,6 +52,9 @@ function causeOfStall({ residual, objective, unmet }: NativeSummary, asked: Chec
   return `Rounding does not explain that: ${rounding}. ${advice}`;
 }
 
+export const outOfTime = (limit: number): string =>
+  `Stopped at the time limit of ${limit} s, too soon to make any answer.`;
+
 export function explain(
   summary: NativeSummary,
   certificate: Float64Array,
@@ -58,13 +63,14 @@ export function explain(
 ): string {
   const { status, iterations, unmet } = summary;
   if (status === 'infeasible') return conflict(certificate, problem);
+  if (!summary.hasAnswer) return outOfTime(options.timeLimitSeconds);
   const residual = summary.residual.toExponential(1);
   const steps = `${iterations} iteration${iterations === 1 ? '' : 's'}`;
   if (status === 'optimal') return `Optimal: the residual is ${residual} after ${steps}.`;
 
   const best =
     `The best point has residual ${residual} and gap ${summary.gap.toExponential(1)}; ` +
-    `the tolerance is ${options.tolerance}. ${rowsLeft(unmet, problem.rowNames)}`;
+    `the tolerance is ${options.tolerance}. ${rowsLeft(unmet, problem)}`;
   if (status === 'iteration-limit') return `Stopped at the limit of ${steps}. ${best}`;
   if (status === 'time-limit') return `Stopped at the time limit of ${options.timeLimitSeconds} s. ${best}`;
   return `Stalled after ${steps}. ${best} ${causeOfStall(summary, options.method)}`;

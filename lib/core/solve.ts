@@ -19,7 +19,17 @@ import { checkAround, checkProblem } from '../validate/problem';
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
 
 /** What a job or a rank adds to the usual resources, or puts in their place. */
-type Extras = Partial<Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally' | 'sensitivity'>>;
+type Extras = Partial<
+  Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally' | 'moves' | 'cutoffSeconds' | 'sensitivity'>
+>;
+
+/** A job's solves share its time limit. These are on the clock of `performance.now`. */
+export interface JobOptions extends SolveOptions {
+  /** The search for a better point ends at `deadline`. At `cutoff` all work ends, and the answer is NaN. */
+  clock: { deadline: number; cutoff: number };
+}
+
+const secondsUntil = (time: number): number => Math.max(0, time - performance.now()) / 1000;
 
 /** One run of the addon: its output arrays, the progress on the way, and the result at the end. */
 class Attempt {
@@ -66,10 +76,14 @@ class Attempt {
     if (this.thrown) throw this.thrown.error;
     this.options.signal?.throwIfAborted();
     if (isFailure(outcome)) throw toError(outcome);
-    const { x, u, certificate } = this.resources;
+    const { x, u, certificate, tally, moves } = this.resources;
+    if (!outcome.hasAnswer) for (const values of [x, u, tally, moves]) values?.fill(NaN);
     const { status, objective, dualObjective, residual, gap, iterations, evaluations, method, phases } = outcome;
     const message = explain(outcome, certificate, this.options, this.problem);
     const seconds = secondsSince(this.startedAt);
+    // The time around the addon's run goes to checking the problem, and to waiting for a turn.
+    if (phases.length > 0)
+      phases[0].seconds += Math.max(0, seconds - phases.reduce((sum, phase) => sum + phase.seconds, 0));
     const fields = {
       message,
       x,
@@ -115,14 +129,18 @@ async function solveChecked(
   given: SolveOptions | undefined,
   start: number,
   extras?: Extras,
+  clock?: JobOptions['clock'],
 ): Promise<Result> {
   const options = secureBuffers(checkOptions(given, checked.A.rows));
   const problem = secureProblem(checked);
-  const secondsLeft = (): number => Math.max(0, options.timeLimitSeconds - secondsSince(start));
+  const secondsLeft = (): number => secondsUntil(clock?.deadline ?? start + 1000 * options.timeLimitSeconds);
   options.signal?.throwIfAborted();
   if (!tryEnter()) await enterWhenFree(options.signal, secondsLeft());
   try {
-    const attempt = new Attempt(problem, options, start, extras);
+    const attempt = new Attempt(problem, options, start, {
+      ...extras,
+      cutoffSeconds: clock && secondsUntil(clock.cutoff),
+    });
     return attempt.finish(await runOnThread(problem, { ...options, timeLimitSeconds: secondsLeft() }, attempt));
   } finally {
     leave();
@@ -135,16 +153,15 @@ export async function solve(problem: Problem, options?: SolveOptions): Promise<R
   return solveChecked(checkProblem(problem), options, start);
 }
 
+function checkImplicit(problem: ImplicitProblem): NativeProblem {
+  const { cScale, rests, nameOf, needsMultipliers } = problem;
+  return { ...checkAround(withShape(problem.A), problem), cScale, rests, nameOf, wantsXAlone: !needsMultipliers };
+}
+
 /** As `solve`, for the problems that the jobs pose. */
-export async function solveImplicit(problem: ImplicitProblem, options?: SolveOptions): Promise<Result> {
-  const start = performance.now();
-  const { cScale, rests, tally, needsMultipliers } = problem;
-  return solveChecked(
-    { ...checkAround(withShape(problem.A), problem), cScale, rests, wantsXAlone: !needsMultipliers },
-    options,
-    start,
-    { tally },
-  );
+export async function solveImplicit(problem: ImplicitProblem, { clock, ...options }: JobOptions): Promise<Result> {
+  const { tally, moves } = problem;
+  return solveChecked(checkImplicit(problem), options, performance.now(), { tally, moves }, clock);
 }
 
 /** As `solve`, for one rank's part. The arrays are never copied, so no user's code may have them. */
@@ -167,13 +184,29 @@ export async function differentiateInPlace(
   }
 }
 
+function solveOnThisThread(checked: NativeProblem, settings: CheckedOptions, start: number, seconds: number): Result {
+  // Only through onProgress, or a replaced standard error, can the caller's code run, and free a buffer, during this call.
+  const secured = settings.onProgress || settings.verbose ? secureProblem(checked) : checked;
+  const attempt = new Attempt(secured, settings, start);
+  const limited = { ...settings, timeLimitSeconds: seconds };
+  return attempt.finish(addon().solveSync(secured, limited, attempt.resources, (batch) => attempt.report(batch)));
+}
+
 /** As `solve`, but blocks the calling thread. It suits scripts, workers and very small problems. */
 export function solveSync(problem: Problem, options?: SolveOptions): Result {
   const start = performance.now();
   const checked = checkProblem(problem);
   const settings = checkOptions(options, checked.A.rows);
-  // Only through onProgress, or a replaced standard error, can the caller's code run, and free a buffer, during this call.
-  const secured = settings.onProgress || settings.verbose ? secureProblem(checked) : checked;
-  const attempt = new Attempt(secured, settings, start);
-  return attempt.finish(addon().solveSync(secured, settings, attempt.resources, (batch) => attempt.report(batch)));
+  return solveOnThisThread(checked, settings, start, secondsUntil(start + 1000 * settings.timeLimitSeconds));
+}
+
+/** As `solveSync`, for a job's problem that is so small that it needs no cutoff. */
+export function solveImplicitSync(problem: ImplicitProblem, { clock, ...options }: JobOptions): Result {
+  const checked = checkImplicit(problem);
+  return solveOnThisThread(
+    checked,
+    checkOptions(options, checked.A.rows),
+    performance.now(),
+    secondsUntil(clock.deadline),
+  );
 }

@@ -1,6 +1,7 @@
 // Checks on the fields of a job's specification.
 import { mismatch } from '../base/errors';
 import { requireMemory } from '../base/machine';
+import { RANGE_STEPS, rangeOf } from '../native/range';
 import { checkNumber, FINITE, isRecord, NON_NEGATIVE, type NumberRule } from '../validate/fields';
 import { checkLength, checkNumbers, type Extent } from '../validate/vector';
 import type { JobRun } from './run';
@@ -57,19 +58,36 @@ export async function checkAmounts(
   extent: Extent,
   run: JobRun,
   isSigned: boolean = false,
+  onNegative?: () => void,
 ): Promise<Float64Array> {
   const [rule, least] = isSigned ? [FINITE, -Number.MAX_VALUE] : [NON_NEGATIVE, 0];
   if (typeof value === 'number') {
     requireMemory(8 * extent.length, place);
+    if (value < 0) onNegative?.();
     return new Float64Array(extent.length).fill(checkNumber(place, value, rule));
   }
   const given = checkNumbers(place, value);
   checkLength(place, given, extent.length, extent.because);
   const amounts = given[Symbol.toStringTag] === 'Float64Array' ? (given as Float64Array) : new Float64Array(given);
-  await run.inSlices(amounts.length, (from, to) => {
+  const check = (from: number, to: number): void => {
+    const { lowest, highest } = rangeOf(amounts, from, to);
+    if (lowest < 0) onNegative?.();
+    if (lowest >= least && highest < Infinity) return;
     for (let k = from; k < to; k++) {
       if (!(amounts[k] >= least && amounts[k] < Infinity)) checkNumber(`${place}[${k}]`, amounts[k], rule);
     }
-  });
+  };
+  await run.inSlices(amounts.length, check, RANGE_STEPS);
   return amounts;
+}
+
+/** Amounts of either sign, and whether some are negative. */
+export async function checkSeed(
+  value: unknown,
+  extent: Extent,
+  run: JobRun,
+): Promise<{ seed: Float64Array; isSigned: boolean }> {
+  let isSigned = false;
+  const seed = await checkAmounts('seed', value, extent, run, true, () => (isSigned = true));
+  return { seed, isSigned };
 }

@@ -27,7 +27,11 @@ export async function ratioRange(weights: Float64Array, base: Float64Array, run:
 /** Whether ratios in this range can include one that `countVanished` counts. */
 export const mayVanish = ([least, most]: readonly number[]): boolean => least < VANISHED.most * most;
 
-/** The entries that the targets have driven to nothing. The solver leaves them about as large as its tolerance. */
+/** The ratio, over the mean ratio, below which an entry counts as nothing. The solver leaves it about as large as its tolerance. */
+export const vanishingRatio = ({ tolerance }: JobRun): number =>
+  Math.min(VANISHED.most, Math.max(VANISHED.least, 100 * tolerance));
+
+/** The entries that the targets have driven to nothing. */
 export async function countVanished(answer: Float64Array, start: Float64Array, run: JobRun): Promise<number> {
   const sums = new Float64Array(2);
   await run.inSlices(answer.length, (from, to) => {
@@ -39,7 +43,7 @@ export async function countVanished(answer: Float64Array, start: Float64Array, r
     sums[0] += after;
     sums[1] += before;
   });
-  const least = (Math.min(VANISHED.most, Math.max(VANISHED.least, 100 * run.tolerance)) * sums[0]) / sums[1];
+  const least = (vanishingRatio(run) * sums[0]) / sums[1];
   let count = 0;
   await run.inSlices(answer.length, (from, to) => {
     for (let i = from; i < to; i++) if (Math.abs(answer[i]) < least * Math.abs(start[i])) count++;

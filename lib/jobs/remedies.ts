@@ -19,6 +19,7 @@ export async function adviceThatWorks(
 ): Promise<string[]> {
   const working: string[] = [];
   for (const { fields, advice } of remedies) {
+    if (run.isOver()) break;
     try {
       if ((await attempt(fields, run.quietly())).status === 'optimal') working.push(advice);
     } catch (error) {

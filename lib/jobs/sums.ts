@@ -25,7 +25,14 @@ export function dot(a: Float64Array, b: Float64Array): number {
 
 export const unknown = (length: number): Float64Array => new Float64Array(length).fill(NaN);
 
-export const scaled = (values: Float64Array, factor: number): Float64Array => values.map((value) => value * factor);
+/** Several times as fast as `some(Number.isNaN)`. Finite numbers may overflow in a sum, but not make NaN. */
+export const hasUnknown = (values: Float64Array): boolean => Number.isNaN(sumOf(values));
+
+export function scaled(values: Float64Array, factor: number): Float64Array {
+  const products = new Float64Array(values.length);
+  for (let k = 0; k < values.length; k++) products[k] = values[k] * factor;
+  return products;
+}
 
 /** Each total moves by the same fraction of its size. */
 export function withSum(totals: Float64Array, wanted: number): Float64Array {
@@ -52,7 +59,7 @@ export const RECONCILE_ADVICE = 'Correct the targets, or use reconcile to rescal
 
 /** The fields of a problem whose rows have these targets. One that is not known (NaN) leaves its row free. */
 export function rowTargets(totals: Float64Array): RowTargets {
-  if (!totals.some(Number.isNaN)) return { b: totals };
+  if (!hasUnknown(totals)) return { b: totals };
   const [bLower, bUpper] = [-Infinity, Infinity].map((end) =>
     totals.map((total) => (Number.isNaN(total) ? end : total)),
   );

@@ -10,7 +10,14 @@ export function quoted(text: string): string {
   return JSON.stringify(text).replace(/(?! )[\p{C}\p{Z}]/gu, escape);
 }
 
-export const quotedList = (names: readonly string[]): string => listOf(names.slice(0, 100).map(quoted), names.length);
+/** Only the names that are shown are made. */
+export const quotedNames = <T>(items: readonly T[], nameOf: (item: T) => string): string =>
+  listOf(
+    items.slice(0, 100).map((item) => quoted(nameOf(item))),
+    items.length,
+  );
+
+export const quotedList = (names: readonly string[]): string => quotedNames(names, String);
 
 export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;
 

@@ -4,13 +4,13 @@ import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
 import { BUNDLING_ADVICE } from '../base/unbundled';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
-import type { MethodAtWork, Phase, Progress, RalgOptions, Status } from '../base/types';
+import type { MethodAtWork, NumericArray, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
 import type { CheckedOptions } from '../validate/options';
 import type { CheckedProblem } from '../validate/problem';
 
 export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix> &
-  Pick<ImplicitProblem, 'cScale' | 'rests'> & {
+  Pick<ImplicitProblem, 'cScale' | 'rests' | 'nameOf'> & {
     /** The caller has no use for u giving x back to the last digits. */
     wantsXAlone?: boolean;
   };
@@ -27,12 +27,17 @@ export interface NativeResources {
   u: Float64Array;
   certificate: Float64Array;
   tally?: Float64Array;
+  moves?: Float64Array;
+  /** After this long even the making of an answer ends. */
+  cutoffSeconds?: number;
   /** For `start`: differentiates the solution at `u0`, in place of solving. See native/driver/sensitivity.h. */
   sensitivity?: { functionals: readonly { b: Float64Array; c: Float64Array }[]; omitsCurvature: boolean };
 }
 
 export interface NativeSummary {
   status: Status;
+  /** False if the cutoff came first. */
+  hasAnswer: boolean;
   method: MethodAtWork;
   objective: number;
   dualObjective: number;
@@ -71,6 +76,7 @@ interface Addon {
   sumByLevel(tally: { codes: Int32Array; weights?: Float64Array; sums: Float64Array }): NativeFailure | undefined;
   /** Replaces each code that has an entry in `recoded`. */
   recodeLevels(column: { codes: Int32Array; recoded: Int32Array }): NativeFailure | undefined;
+  rangeOf(numbers: { values: NumericArray }): { lowest: number; highest: number };
   /** `poll` receives new reports, at least every few milliseconds, and returns false to abort. */
   solveSync(
     problem: NativeProblem,

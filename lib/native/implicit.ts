@@ -1,5 +1,5 @@
 // Problems whose constraint matrix is a rule rather than stored numbers. The jobs use these; they are not public.
-import type { Limits, ProblemFields, RowTargets } from '../base/types';
+import type { Limits, NumericArray, ProblemFields, RowTargets } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
 
 /**
@@ -31,15 +31,17 @@ export interface CloudsMatrix {
   sinks: number;
   dims: number;
   /** Point by point. */
-  supply: Float64Array;
-  demand: Float64Array;
+  supply: NumericArray;
+  demand: NumericArray;
   hasTotal?: boolean;
+  /** `x` is then empty, and the cost is not added up. */
+  omitsImages?: boolean;
 }
 
 export type ImplicitMatrix = (TableMatrix | LevelsMatrix | CloudsMatrix) & { rows: number; cols: number };
 
 export interface ImplicitProblem
-  extends Omit<ProblemFields, 'A' | 'colNames'>, Partial<Record<keyof RowTargets, Limits>> {
+  extends Omit<ProblemFields, 'A' | 'rowNames' | 'colNames'>, Partial<Record<keyof RowTargets, Limits>> {
   A: TableMatrix | LevelsMatrix | CloudsMatrix | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
@@ -47,12 +49,17 @@ export interface ImplicitProblem
   rests?: Float64Array;
   /** Receives Ax and then Σ cᵢxᵢ, with `c` as given. */
   tally?: Float64Array;
+  /** Receives A·prior. Then, of the ratios r = x/prior: the least, the largest, Σ prior, Σ x·r / Σx, and Σx. */
+  moves?: Float64Array;
+  /** In place of `rowNames`, as few are ever needed. */
+  nameOf?: (row: number) => string;
   /** Whether `u` must give `x` back to the last digits, as it does from `solve`. */
   needsMultipliers?: boolean;
 }
 
 export function withShape(A: ImplicitProblem['A']): ImplicitMatrix | CheckedMatrix {
-  if (A.format === 'clouds') return { ...A, rows: A.sources + A.sinks + (A.hasTotal ? 1 : 0), cols: A.supply.length };
+  if (A.format === 'clouds')
+    return { ...A, rows: A.sources + A.sinks + (A.hasTotal ? 1 : 0), cols: A.omitsImages ? 0 : A.supply.length };
   if (A.format === 'levels')
     return { ...A, rows: A.margins.reduce((sum, { levels }) => sum + levels, 0), cols: A.margins[0].codes.length };
   if (A.format !== 'table') return A;

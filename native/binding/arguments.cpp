@@ -203,6 +203,8 @@ ProblemInput readProblem(const Fields& problem) {
   if (problem.has("rests")) input.rests = problem.vector("rests", m);
   input.variables = {problem.vector("c", n), problem.has("cScale") ? problem.number("cScale") : 1,
                      problem.vector("prior", n), problem.vector("xLower", n), problem.vector("xUpper", n)};
+  // Sweeps do most of the work on a table, and they read only x.
+  input.variables.isSeldomRead = input.A.format == MatrixInput::Format::kTable && input.A.data.size == 0;
   return input;
 }
 
@@ -229,6 +231,7 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   options.memoryBytes = resources.number("memoryBytes");
   outputs = {resources.output("x", problem.A.cols), resources.output("u", m), resources.output("certificate", m)};
   if (resources.has("tally")) outputs.tally = resources.output("tally", m + 1);
+  if (resources.has("moves")) outputs.moves = resources.output("moves", m + 5);
   if (resources.has("sensitivity")) sensitivity = readSensitivity(resources.object("sensitivity"), problem.A);
   options.reportsProgress = given.has("onProgress");
   options.verbose = given.flag("verbose");
@@ -238,10 +241,13 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   Cores::instance().setCount(cores);
   const double threads = given.number("threads");
   team.threads = threads >= 1 && threads < static_cast<double>(cores) ? static_cast<size_t>(threads) : cores;
-  if (const double seconds = given.number("timeLimitSeconds"); seconds < 1e9) {
+  const auto after = [&](double seconds) {
+    if (!(seconds < 1e9)) return Team::never();
     const std::chrono::duration<double> limit(std::max(seconds, 0.0));
-    team.deadline = options.startedAt + std::chrono::duration_cast<Clock::duration>(limit);
-  }
+    return options.startedAt + std::chrono::duration_cast<Clock::duration>(limit);
+  };
+  team.deadline = after(given.number("timeLimitSeconds"));
+  if (resources.has("cutoffSeconds")) team.cutoff = after(resources.number("cutoffSeconds"));
 }
 
 }  // namespace elp

@@ -50,6 +50,7 @@ Napi::Value toJs(Napi::Env env, const Outcome& outcome) {
   const auto& summary = std::get<Summary>(outcome);
   auto object = Napi::Object::New(env);
   object["status"] = nameOf(summary.status);
+  object["hasAnswer"] = summary.hasAnswer;
   object["method"] = nameOf(summary.method);
   object["objective"] = summary.objective;
   object["dualObjective"] = summary.dualObjective;

@@ -27,8 +27,6 @@ struct Answer {
   // Its u is whole: nothing of it is absorbed.
   Point point;
   bool isOptimal;
-  // Those made here.
-  size_t evaluations;
   Unmet unmet;
 };
 
@@ -41,7 +39,7 @@ struct RunState {
   Dispatch& dispatch;
 };
 
-// Leaves x in the evaluator's array. It is x(u) for the best multipliers found. But far from the solution that can be
+// Leaves x with the evaluator. It is x(u) for the best multipliers found. But far from the solution that can be
 // all zeros, or astronomical; if `mayBeRough`, the run's own estimate of x then stands in for it, if that is nearer.
 Answer findAnswer(const RunState& run, bool mayBeRough);
 

@@ -16,8 +16,9 @@ Dispatch::Dispatch(Evaluator& evaluator, Monitor& monitor, const Options& option
     : evaluator_(evaluator),
       monitor_(monitor),
       options_(options),
-      interiorFits_(Iterate::bytes(evaluator.model()) <= spareBytes),
-      equations_(evaluator.sweeper(), evaluator.model().rowScale, spareBytes),
+      interiorFits_(evaluator.columns() && Iterate::bytes(evaluator.model()) <= spareBytes),
+      equations_(evaluator.columns() ? &evaluator.columns()->sweeper() : nullptr, evaluator.team(),
+                 evaluator.model().structure->rowScale, spareBytes),
       fastPath_(evaluator, monitor, equations_, options) {}
 
 void Dispatch::run(Vector start) {
@@ -28,7 +29,7 @@ void Dispatch::run(Vector start) {
   fastPath_.run(point_);
   if (isSettled()) return;
   if (!interiorFits_) {
-    monitor_.note("the interior method does not fit in memory");
+    if (evaluator_.columns()) monitor_.note("the interior method does not fit in memory");
     return polishBest();
   }
 
@@ -59,7 +60,7 @@ void Dispatch::runInterior(StartKind kind, double range, int patience) {
   }
   certificate_ = interior_->certificate();
   // Where the bounds fix every variable, there is no step to show it.
-  if (!isSettled()) certificate_ = unreachableRow(evaluator_.model(), evaluator_.sweeper());
+  if (!isSettled()) certificate_ = unreachableRow(evaluator_.model(), evaluator_.columns()->sweeper());
   if (!isSettled() && patience == kInteriorPatience && !monitor_.best().shortfall.isRough()) polishBest();
 }
 
@@ -92,14 +93,16 @@ void Dispatch::runNamedMethod() {
     runLbfgs(evaluator_, monitor_, point_);
   }
   // Multipliers that ran away may be a certificate as they stand.
-  if (!isSettled() && provesInfeasible(evaluator_.model(), evaluator_.sweeper(), point_.u)) certificate_ = point_.u;
+  if (!isSettled() && provesInfeasible(evaluator_.model(), evaluator_.columns()->sweeper(), point_.u))
+    certificate_ = point_.u;
 }
 
 void Dispatch::writeRoughX() {
-  const bool isSmoothed = evaluator_.model().sharpness < 1 && evaluator_.holds(point_.u);
+  const bool isSmoothed = evaluator_.model().sharpness < 1;
+  if (isSmoothed && !evaluator_.holds(point_.u)) evaluator_.evaluate(point_);
   if (interior_) {
     interior_->writeX();
-  } else if (!isSmoothed) {
+  } else if (!isSmoothed || !point_.usable) {
     flattenX(evaluator_, fastPath_.ranges().bulk);
   }
   scaleToTargets(evaluator_);

@@ -20,7 +20,7 @@ class Dispatch {
   // Empty unless the problem is infeasible.
   const Vector& certificate() const { return certificate_; }
 
-  // Puts an x of about the right size in the evaluator's array, however the run ended.
+  // Puts an x of about the right size in the evaluator's array, however the run ended. Only where A has columns.
   void writeRoughX();
 
  private:

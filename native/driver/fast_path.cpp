@@ -1,5 +1,6 @@
 #include "driver/fast_path.h"
 
+#include "driver/coarse_start.h"
 #include "driver/settings.h"
 #include "methods/lbfgs/handover.h"
 #include "methods/lbfgs/lbfgs.h"
@@ -9,6 +10,7 @@
 #include "methods/newton/primal_dual.h"
 #include "methods/sinkhorn/epsilon_scaling.h"
 #include "methods/sinkhorn/sinkhorn.h"
+#include "methods/sinkhorn/symmetric_sweeps.h"
 
 namespace elp {
 
@@ -30,20 +32,20 @@ bool isOnScale(const Point& point) {
 FastPath::FastPath(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options)
     : evaluator_(evaluator), monitor_(monitor), equations_(equations), options_(options) {}
 
-const ExponentRanges& FastPath::ranges() {
-  return ranges_ ? *ranges_ : ranges_.emplace(exponentRanges(evaluator_.model(), evaluator_.sweeper()));
-}
+const ExponentRanges& FastPath::ranges() { return ranges_ ? *ranges_ : ranges_.emplace(evaluator_.exponentRanges()); }
 
 FastPath::Path FastPath::byStructure() const {
   const Model& model = evaluator_.model();
   if (options_.method != Method::kAuto) return options_.method == Method::kNewton ? Path::kDual : Path::kNamed;
+  const Matrix* A = model.columns();
+  const bool isList = A && A->asSparse();
   // On a list of cells, a linear system may cost as little as a few sweeps; but only sweeps meet tiny lines at once.
-  const bool sweepsPay = evaluator_.hasEveryCell() || !model.rests.empty() || model.targetSpan() < kInvisibleRow ||
+  const bool sweepsPay = !isList || !model.rests.empty() || model.targetSpan() < kInvisibleRow ||
                          (!model.hasRanges() && !equations_.usesFactor());
   if (suitsSinkhorn(evaluator_) && sweepsPay) return Path::kSinkhorn;
-  const bool isLong =
-      model.A->whole().cols > kShortestLbfgsRow && equations_.factorCost() + evaluator_.passCost() > kNegligibleStep;
-  return evaluator_.hasFullColumns() && !model.hasRanges() && isLong ? Path::kLbfgs : Path::kDual;
+  const bool isLong = model.structure->whole.cols > kShortestLbfgsRow &&
+                      equations_.factorCost() + evaluator_.passCost() > kNegligibleStep;
+  return A && A->isDense() && !model.hasRanges() && isLong ? Path::kLbfgs : Path::kDual;
 }
 
 // Steps on the dual need a start from which x need not change by many orders.
@@ -67,16 +69,23 @@ void FastPath::choose(Point& point) {
   path_ = byStructure();
   if (path_ == Path::kLbfgs && options_.presolve && isCold) {
     evaluator_.evaluateSample(point);
-  } else {
+  } else if (!isCold || !startsCoarse(point)) {
     evaluator_.evaluate(point, path_ != Path::kSinkhorn && options_.method != Method::kRalg);
   }
   isFar_ = !point.usable || point.residual > (isCold ? kNear : kNearIfGiven);
+  if (!isCold && isFar_) startsCoarse(point);
   path_ = byStart(path_, point);
   const Phase named = options_.method == Method::kRalg ? Phase::kRalg : Phase::kLbfgs;
   const Phase phases[] = {Phase::kInterior, named, Phase::kLbfgs, Phase::kSinkhorn, Phase::kNewton, Phase::kNewton};
   monitor_.begin(phases[static_cast<int>(path_)]);
   monitor_.reportStart(point);
   if (point.residual < kMayBeOptimal) confirm(point);
+}
+
+bool FastPath::startsCoarse(Point& point) {
+  isCoarse_ = takeCoarseStart(evaluator_, monitor_, point.u);
+  if (isCoarse_) evaluator_.evaluate(point);
+  return isCoarse_;
 }
 
 void FastPath::run(Point& point) {
@@ -106,19 +115,22 @@ void FastPath::runLbfgsPath(Point& point) {
   polish(evaluator_, monitor_, equations_, point, kFastPatience);
 }
 
-// Under a penalty, outliers may trade among themselves alone. Theirs is a sharp problem of its own, which only
-// smoothing solves, as it is too small for the dual to see.
+// Under a penalty, outliers may exchange mass only with each other. Those flows barely change the dual objective, so
+// ε-scaling must cover them.
 double FastPath::rangeToSmooth() {
   const double furthest = ranges().upTo(kForbidding);
   return !evaluator_.model().rests.empty() && furthest > kOutlying * ranges().bulk ? furthest : ranges().bulk;
 }
 
 void FastPath::runSinkhornPath(Point& point) {
-  const double range = options_.presolve && isFar_ ? rangeToSmooth() : 0;
-  const bool isSharp = options_.presolve && isFar_ && (!point.usable || range > kDirectRange);
-  if (isSharp && !runEpsilonScaling(evaluator_, monitor_, equations_, range, point)) return;
-  Newton newton(evaluator_, monitor_, equations_);
-  settleTable(evaluator_, monitor_, newton, point, 0);
+  bool smooths = options_.presolve && isFar_ && !isCoarse_;
+  if (smooths && looksSymmetric(evaluator_, point)) {
+    runSymmetricSweeps(evaluator_, monitor_, point);
+    smooths = !point.usable || point.residual > kNear;
+  }
+  if (smooths && (!point.usable || rangeToSmooth() > kDirectRange)) startSmooth(evaluator_, rangeToSmooth(), point);
+  const auto widestRange = [&] { return options_.presolve ? ranges().upTo(kForbidding) : 0; };
+  runEpsilonScaling(evaluator_, monitor_, equations_, widestRange, point);
 }
 
 void FastPath::runPrimalDualPath(Point& point) {

@@ -25,6 +25,7 @@ class FastPath {
 
   Path byStructure() const;
   Path byStart(Path path, const Point& point);
+  bool startsCoarse(Point& point);
   void runLbfgsPath(Point& point);
   double rangeToSmooth();
   void runSinkhornPath(Point& point);
@@ -39,6 +40,8 @@ class FastPath {
   Path path_ = Path::kNone;
   // Whether the start says little about the solution.
   bool isFar_ = true;
+  // Whether it is a coarse start.
+  bool isCoarse_ = false;
 };
 
 }  // namespace elp

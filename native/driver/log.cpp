@@ -38,8 +38,8 @@ void Log::describe(const Model& model, const Presolve& presolve) {
   if (!options_.verbose) return;
   double ranges = 0, soft = 0;
   for (size_t j = 0; j < model.rows(); j++) ranges += !model.isEquality(j), soft += !model.isHard(j);
-  const WholeShape whole = model.A->whole();
-  sink_("problem: " + counted(whole.cols, "variable") + (model.variables->isBounded() ? " with bounds, " : ", ") +
+  const WholeShape whole = model.structure->whole;
+  sink_("problem: " + counted(whole.cols, "variable") + (model.isBounded() ? " with bounds, " : ", ") +
         counted(static_cast<double>(model.rows()), "row") + " (" + counted(ranges, "range") +
         format(", %.0f soft), %.0f entries", soft, whole.entries));
   sink_(!options_.presolve ? "presolve: off"
@@ -79,6 +79,12 @@ void Log::writeIteration(const Iteration& iteration) {
   sink_(format("%5.0f  %-8s  %15.8e  %8.1e  %8s  %9s  %8.3f", static_cast<double>(iteration.number),
                nameOf(phases_.back().phase), iteration.point.objective / magnification_, iteration.point.residual,
                cell("%.3g", iteration.step).c_str(), cell("%.1e", iteration.smoothing).c_str(),
+               secondsSince(options_.startedAt)));
+}
+
+void Log::recordSweep(double error) {
+  if (!options_.verbose) return;
+  sink_(format("%5s  %-8s  %15s  %8.1e  %8s  %9s  %8.3f", "-", "sweep", "-", error, "-", "-",
                secondsSince(options_.startedAt)));
 }
 

@@ -47,6 +47,7 @@ class Log final : public Observer {
 
   void begin(Phase phase) override;
   void record(const Iteration& iteration) override;
+  void recordSweep(double error) override;
   void note(const char* text) override;
 
   // The latest phase that is a method of its own. Polishing is the end of the interior method, and else Newton's.
@@ -64,7 +65,7 @@ class Log final : public Observer {
   Phase method_;
   double magnification_ = 1;
   std::vector<PhaseSummary> phases_{{Phase::kPresolve, 0, 0}};
-  Clock::time_point phaseStart_ = Clock::now();
+  Clock::time_point phaseStart_ = options_.startedAt;
 };
 
 }  // namespace elp

@@ -28,9 +28,9 @@ class Adjoint {
  public:
   Adjoint(Evaluator& evaluator, const Point& point, double memoryBytes)
       : model_(evaluator.model()),
-        sweeper_(evaluator.sweeper()),
-        curvature_(evaluator.curvature()),
-        equations_(sweeper_, model_.rowScale, memoryBytes),
+        sweeper_(evaluator.columns()->sweeper()),
+        curvature_(evaluator.columns()->weights()),
+        equations_(&sweeper_, evaluator.team(), model_.structure->rowScale, memoryBytes),
         shift_(model_.rows()),
         size_(point.magnitude) {
     equations_.setWeights(curvature_, point.moments, point.magnitude);
@@ -60,7 +60,7 @@ class Adjoint {
       });
       if (flaws != 0) rejectEntry(v, block);
       sums[0] = largest;
-      model_.A->addProduct(block, terms, sums + 1, nullptr);
+      model_.columns()->addProduct(block, terms, sums + 1, nullptr);
     };
     const double* totals = sweeper_.run(m + 1, body, 1);
     const double unit = std::isnormal(totals[0]) ? totals[0] : 1;
@@ -77,7 +77,8 @@ class Adjoint {
   void project(const Vector& lambda, double* v) {
     Vector negated = lambda;
     scale(-1, negated);
-    sweeper_.run(0, [&](Block block, double*) { model_.A->addTransposed(block, negated.data(), v + block.begin); });
+    sweeper_.run(
+        0, [&](Block block, double*) { model_.columns()->addTransposed(block, negated.data(), v + block.begin); });
   }
 
   // v ← D v
@@ -152,7 +153,7 @@ Point solutionAt(Evaluator& evaluator, const Options& options) {
   if (options.u0) options.u0->read(0, model.rows(), point.u.data());
   for (size_t j = 0; j < model.rows(); j++) {
     if (!std::isfinite(point.u[j])) rejectInput(indexed("result.u", j), "a finite number", point.u[j]);
-    point.u[j] /= model.rowScale[j];
+    point.u[j] /= model.structure->rowScale[j];
   }
   evaluator.evaluate(point, true);
   if (point.residual <= options.tolerance) return point;

@@ -48,13 +48,14 @@ constexpr int kInteriorPatience = 30, kMildPatience = 4;
 // A method that was asked for by name gets an interior start only if Σx has all but left the range of doubles.
 constexpr double kLeastMass = 1e-200, kLargestMass = 1e200;
 
-// Between clouds, the terms that are left out may take this share of the tolerance.
-constexpr double kSkippedPerTolerance = 0.01;
-// Their costs are stored if they fit the cache, or if one side is so short that they are hardly more than the points;
-// every method then serves. With more dimensions than these, a cost takes longer to make than to read, and few are
-// skipped.
+// Between clouds, the costs are stored as a table if they fit the cache, or if one side is so short that they are
+// hardly more than the points. Every method then serves.
 constexpr double kFewPairs = 250'000;
-constexpr size_t kShortSide = 64, kManyDimensions = 8;
+constexpr size_t kShortSide = 64;
+// Otherwise the cells are stored where they take longer to make than to read, and few could be skipped: beyond so many
+// dimensions; or up to so many pairs, if most lie within this range of exponents.
+constexpr size_t kManyDimensions = 8;
+constexpr double kFewSmoothPairs = 1 << 23, kSmoothRange = 30;
 // A coarse plan costs a hundredth of the fine one, so it is solved well beyond the error of coarsening: its smooth
 // errors are the dear ones to remove later. It is only a start, and is not pursued for long.
 constexpr double kCoarseTolerance = 1e-4, kCoarseIterations = 200;

@@ -3,12 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "driver/cloud_solve.h"
 #include "driver/settings.h"
-#include "driver/workspace.h"
 #include "infeasibility/deletion_filter.h"
 #include "infeasibility/ray.h"
-#include "kernels/simd.h"
 #include "problem/presolve.h"
 #include "runtime/failure.h"
 
@@ -25,54 +22,24 @@ void requireSupport(const Model& model, Method method) {
   }
 }
 
-Vector startingMultipliers(const Model& model, const Presolve& presolve, const Options& options) {
-  Vector u = options.u0 ? givenMultipliers(model, options) : model.origin();
-  for (size_t j = 0; options.u0 && j < u.size(); j++) u[j] = presolve.isForcing(j) ? 0 : u[j];
-  return u;
-}
-
-// In the user's units, with a largest entry near 1.
-void writeCertificate(const Model& model, const Vector& certificate, double* out) {
-  Vector y;
-  model.unscale(certificate, y);
-  double largest = 0;
-  for (double entry : y) largest = std::max(largest, std::abs(entry));
-  for (size_t j = 0; j < y.size(); j++) out[j] = std::ldexp(y[j], -std::ilogb(largest));
-}
-
-void writeTally(Sweeper& sweeper, const NumberView& c, const double* x, double* tally) {
-  const size_t m = sweeper.matrix().rows();
-  const double* totals = sweeper.run(m + 1, [&](Block block, double* sums) {
-    BlockScratch terms;
-    c.read(block.begin, block.size, terms);
-    // An infinite c has no x.
-    vectorized([=, terms = terms.values, own = x + block.begin] {
-#pragma omp simd
-      for (size_t i = 0; i < block.size; i++) terms[i] = own[i] > 0 ? terms[i] * own[i] : 0.0;
-    });
-    sums[m] += sum(terms, block.size);
-    sweeper.matrix().addProduct(block, x + block.begin, sums, nullptr);
-  });
-  std::copy_n(totals, m + 1, tally);
-}
-
-}  // namespace
-
-Vector givenMultipliers(const Model& model, const Options& options) {
-  Vector u(model.rows());
-  options.u0->read(0, u.size(), u.data());
-  for (size_t j = 0; j < u.size(); j++) {
-    if (!std::isfinite(u[j])) {
+// options.u0, checked and in the model's units; or else the origin.
+Vector startingMultipliers(const Posed& posed, const Presolve& presolve, const Options& options) {
+  const Model& model = posed.model();
+  Vector u = model.origin();
+  for (size_t j = 0; options.u0 && j < u.size(); j++) {
+    const double given = (*options.u0)[posed.userRow(j)];
+    if (!std::isfinite(given)) {
       throw Failure{"ERR_ELP_INVALID_OPTION",
-                    indexed("options.u0", j) + ": expected a finite number, got " + describe(u[j])};
+                    indexed("options.u0", posed.userRow(j)) + ": expected a finite number, got " + describe(given)};
     }
-    u[j] /= model.rowScale[j];
+    u[j] = given / model.structure->rowScale[j];
     // A multiplier cannot hold its row at an end that the range does not have.
-    if (!std::isfinite(model.support(j, u[j]))) u[j] = 0;
+    if (presolve.isForcing(j) || !std::isfinite(model.support(j, u[j]))) u[j] = 0;
   }
   return u;
 }
 
+// Runs `work` under the limits. Returns the status to give if the result proves nothing better.
 Status withinLimits(Team& team, const std::function<void()>& work) {
   Status status = Status::kStalled;
   team.enforceDeadline(true);
@@ -86,34 +53,39 @@ Status withinLimits(Team& team, const std::function<void()>& work) {
   return status;
 }
 
-Summary summarise(Status status, const Point& point, const Unmet& unmet, size_t iterations, size_t evaluations,
-                  Log& log) {
-  return {status,    log.method(), point.objective, point.dual,  point.residual,
-          point.gap, unmet,        iterations,      evaluations, log.finish(status, point)};
+// A certificate of the reduced problem as one of the user's own, in the user's units, on few rows and with a largest
+// entry near 1. Empty if it does not prove that problem infeasible.
+Vector confirmed(Vector certificate, const Posed& posed, const Presolve& presolve, Evaluator& evaluator) {
+  const Model& model = posed.model();
+  Sweeper& sweeper = evaluator.columns()->sweeper();
+  const double budget = std::max(settings::kLeastFilterWork, sweeper.work());
+  presolve.restoreCertificate(certificate);
+  if (!provesInfeasible(model, sweeper, certificate)) return {};
+  const Prover prove = [&](Model part, double& left) {
+    return findCertificate(std::move(part), evaluator.borrowX(), evaluator.team(), posed.spareBytes(), left);
+  };
+  withinLimits(evaluator.team(), [&] { filterCertificate(model, evaluator.team(), prove, budget, certificate); });
+  model.unscale(certificate, certificate);
+  double largest = 0;
+  for (const double entry : certificate) largest = std::max(largest, std::abs(entry));
+  for (double& entry : certificate) entry = std::ldexp(entry, -std::ilogb(largest));
+  return certificate;
 }
 
-Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
-              const ReportSink& sink) {
-  if (problem.A.format == MatrixInput::Format::kClouds) return solveClouds(problem, options, outputs, team, sink);
-  Log log(options, sink);
-  const double spareBytes = team.ranks().least(requireWorkspace(problem, options));
-  preferHugePages(outputs.x, problem.A.cols * sizeof(double));
-  const Model model = loadModel(
-      problem, options.presolve ? LoadSettings{true, options.method == Method::kAuto, spareBytes / 2} : LoadSettings{},
-      team);
+Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
+  const Model& model = posed.model();
   requireSupport(model, options.method);
-  Sweeper sweeper(*model.A, team);
-  Presolve presolve(model, sweeper);
+  Presolve presolve(model, team);
   if (options.presolve) presolve.reduce();
   log.describe(model, presolve);
 
-  Evaluator evaluator(presolve.reduced(), outputs.x, team);
+  Evaluator evaluator(presolve.reduced(), posed.x(), team, options.tolerance);
   Monitor monitor(evaluator, options.tolerance, options.maxIterations, &log);
-  Vector start = startingMultipliers(model, presolve, options);
+  Vector start = startingMultipliers(posed, presolve, options), certificate;
   monitor.setStart(start);
-  Vector certificate = presolve.sawUnreachableRow() ? unreachableRow(evaluator.model(), sweeper) : Vector();
+  if (presolve.sawUnreachableRow()) certificate = unreachableRow(evaluator.model(), evaluator.columns()->sweeper());
   Status status = Status::kStalled;
-  Dispatch dispatch(evaluator, monitor, options, spareBytes);
+  Dispatch dispatch(evaluator, monitor, options, posed.spareBytes());
   log.watch(dispatch.equations());
   if (certificate.empty()) {
     status = withinLimits(team, [&] { dispatch.run(std::move(start)); });
@@ -123,26 +95,46 @@ Summary solve(const ProblemInput& problem, const Options& options, const Outputs
   // From here on, everything is judged on the user's own problem.
   if (!certificate.empty()) {
     log.begin(Phase::kCertificate);
-    presolve.restoreCertificate(certificate);
-    if (provesInfeasible(model, sweeper, certificate)) {
-      const double budget = std::max(settings::kLeastFilterWork, evaluator.sweeper().work());
-      const Prover prove = [&](Model part, double& left) {
-        return findCertificate(std::move(part), evaluator.borrowX(), team, spareBytes, left);
-      };
-      withinLimits(team, [&] { filterCertificate(model, team, prove, budget, certificate); });
-      writeCertificate(model, certificate, outputs.certificate);
-      status = Status::kInfeasible;
-    }
+    certificate = confirmed(std::move(certificate), posed, presolve, evaluator);
   }
   // With no iteration allowed, a caller who gives u0 asks for x(u0).
-  const bool mayBeRough = options.presolve && !(options.u0 && options.maxIterations == 0);
-  const auto [point, isOptimal, evaluations, unmet] =
-      findAnswer({model, presolve, evaluator, monitor, dispatch}, mayBeRough);
-  if (status != Status::kInfeasible && isOptimal) status = Status::kOptimal;
+  const bool mayBeRough = evaluator.kernel() || (options.presolve && !(options.u0 && options.maxIterations == 0));
+  auto [point, isOptimal, unmet] = findAnswer({model, presolve, evaluator, monitor, dispatch}, mayBeRough);
+  status = !certificate.empty() ? Status::kInfeasible : isOptimal ? Status::kOptimal : status;
+  posed.write(evaluator, point, certificate);
+  for (Unmet::Row& row : unmet.worst) row.index = posed.userRow(row.index);
+  return {status,
+          log.method(),
+          point.objective,
+          point.dual,
+          point.residual,
+          point.gap,
+          unmet,
+          monitor.iterations(),
+          evaluator.evaluations(),
+          log.finish(status, point)};
+}
 
-  if (outputs.tally) writeTally(sweeper, problem.variables.c, outputs.x, outputs.tally);
-  for (size_t j = 0; j < model.rows(); j++) outputs.u[j] = point.u[j] * model.rowScale[j];
-  return summarise(status, point, unmet, monitor.iterations(), evaluator.evaluations() + evaluations, log);
+}  // namespace
+
+Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
+              const ReportSink& sink) {
+  Log log(options, sink);
+  try {
+    return solvePosed(*pose(problem, options, outputs, team), options, team, log);
+  } catch (const Interruption interruption) {
+    if (interruption != Interruption::kTimeLimit) throw;
+  }
+  Point none;
+  none.objective = none.residual = none.gap = std::nan("");
+  Summary summary{};
+  summary.status = Status::kTimeLimit;
+  summary.method = log.method();
+  summary.objective = summary.dualObjective = summary.residual = summary.gap = none.residual;
+  summary.phases = log.finish(summary.status, none);
+  summary.hasAnswer = false;
+  for (const PhaseSummary& phase : summary.phases) summary.iterations += phase.iterations;
+  return summary;
 }
 
 }  // namespace elp

@@ -8,7 +8,7 @@
 namespace elp {
 
 ClosedRows::ClosedRows(Evaluator& evaluator, const Point& point)
-    : model_(evaluator.model()), sweeper_(evaluator.sweeper()), isClosed_(model_.rows()) {
+    : model_(evaluator.model()), sweeper_(evaluator.columns()->sweeper()), isClosed_(model_.rows()) {
   model_.unscale(point.u, userU_);
   for (size_t j = 0; j < model_.rows(); j++)
     isClosed_[j] = model_.isHard(j) && point.u[j] != 0 && point.magnitude[j] == 0;
@@ -20,10 +20,10 @@ Vector ClosedRows::sweep(size_t width, size_t maxima, Visit visit) {
   const auto body = [&](Block block, double* sums) {
     BlockScratch exponents, holders;
     model_.readBase(block, exponents);
-    model_.A->addTransposed(block, userU_.data(), exponents);
+    model_.columns()->addTransposed(block, userU_.data(), exponents);
     std::fill_n(holders.values, block.size, 0.0);
-    model_.A->visit(block, [&](size_t j, size_t i, double) { holders[i] += isClosed_[j] ? 1 : 0; });
-    model_.A->visit(block, [&](size_t j, size_t i, double a) {
+    model_.columns()->visit(block, [&](size_t j, size_t i, double) { holders[i] += isClosed_[j] ? 1 : 0; });
+    model_.columns()->visit(block, [&](size_t j, size_t i, double a) {
       const bool isLive = exponents[i] > -kInfinity && model_.variables->upperOf(block.begin + i) > 0;
       if (isClosed_[j] && holders[i] == 1 && isLive) visit(sums, j, block.begin + i, a, exponents[i]);
     });

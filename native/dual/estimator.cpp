@@ -41,7 +41,7 @@ void exponentiate(size_t size, const double* start, double* prices, double* chan
 void setMoments(const Model& model, const Vector& squares, Point& point) {
   point.moments = {point.mass, point.activity, Vector(model.rows())};
   for (size_t j = 0; j < model.rows(); j++) {
-    const double scale = model.rowScale[j], centre = model.quantised->centres()[j] * scale;
+    const double scale = model.structure->rowScale[j], centre = model.structure->quantised->centres()[j] * scale;
     point.moments.second[j] = squares[j] * scale * scale + centre * (2 * point.activity[j] - centre * point.mass);
   }
 }
@@ -50,7 +50,7 @@ void setMoments(const Model& model, const Vector& squares, Point& point) {
 
 void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const double* x, Point& point,
               bool withMoments) {
-  const QuantisedMatrix& quantised = *model.quantised;
+  const QuantisedMatrix& quantised = *model.structure->quantised;
   const size_t m = model.rows(), size = quantised.sumsSize();
   Vector move = point.u, userMove;
   if (exact) addScaled(-1, exact->u, move);
@@ -80,8 +80,8 @@ void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const do
   point.overflowed = totals[kOverflows] > 0;
   point.magnitude.resize(m);
   for (size_t j = 0; j < m; j++) {
-    const bool isMixed = model.signs[j].positive && model.signs[j].negative;
-    const double guess = exact ? exact->magnitude[j] / exact->mass : model.largest[j] / 4;
+    const bool isMixed = model.structure->signs[j].positive && model.structure->signs[j].negative;
+    const double guess = exact ? exact->magnitude[j] / exact->mass : model.structure->largest[j] / 4;
     point.magnitude[j] = std::max(std::abs(point.activity[j]), isMixed ? guess * point.mass : 0);
   }
   withMoments ? setMoments(model, quantised.squaresOf(totals + kFirstRowSum + size), point)

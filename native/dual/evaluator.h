@@ -1,54 +1,35 @@
 // The dual function, as the methods see it. Each call is one pass over A, whatever its format.
 #pragma once
 
-#include "dual/cloud_passes.h"
+#include "dual/columns.h"
 #include "dual/verdict.h"
-#include "matrix/large_cells.h"
 
 namespace elp {
 
 class Evaluator {
  public:
-  // `x` has room for one value per variable. Every evaluation leaves x(u) there. A CloudMatrix needs none, and
-  // serves only Sinkhorn iterations and Newton's method on the dual.
-  Evaluator(Model model, double* x, Team& team);
+  // Where the model has columns, `x` has room for one value per variable, and every evaluation leaves x(u) there. Where
+  // it has a geometry, a sum may lack a small part of `tolerance`.
+  Evaluator(Model model, double* x, Team& team, double tolerance = 0);
+  // Its operator refers to its model.
+  Evaluator(const Evaluator&) = delete;
 
   const Model& model() const { return model_; }
-  Sweeper& sweeper() { return sweeper_; }
-  // An estimate on the quantised matrix counts as what it costs: a quarter of a pass.
+  Team& team() const { return team_; }
+  // An estimate on the quantised matrix counts as what it costs: a quarter of a pass. A sweep counts as one.
   size_t evaluations() const { return evaluations_ + estimates_ / 4; }
 
-  // What it can do, and at what cost; see Matrix.
-  double passCost() const { return model_.A->passCost(); }
-  // Only while it is estimating.
-  double estimateCost() const;
-  // The work of the solve so far, in passes.
-  double passes() const { return sweeper_.work() / (passCost() + 1); }
-  // Whether each variable is in nearly every row, so that a Hessian costs as many passes as there are rows.
-  bool hasFullColumns() const { return model_.A->isDense(); }
-  // Where the rows are the margins of a table, the first row of each and then their number; else empty.
-  std::vector<size_t> margins() const { return model_.A->partitions(); }
-  // Whether the variables are all the cells of that table, and not a list of some.
-  bool hasEveryCell() const { return !margins().empty() && !model_.A->asSparse(); }
-  // The table's shape, if `passOverLines` serves.
-  std::optional<TableShape> lines() const { return longTwoWayShape(*model_.A); }
-  // See passOverTable. The cells are x, which stays as it is.
-  const double* passOverLines(const double* v, const LineFactor& factorOf) {
-    return clouds_ ? kernel()->passOverLines(v, factorOf) : passOverTable(sweeper_, curvature(), v, factorOf);
-  }
-  // See LargeCells. Null too where the table is not stored.
-  std::unique_ptr<LargeCells> largeCells(LargeCells::Rule rule) {
-    return clouds_ ? nullptr : LargeCells::of(sweeper_, curvature(), std::move(rule));
-  }
-  // Null unless x is made as it is needed. It then lacks small terms, and holds only near the point evaluated.
-  GibbsKernel* kernel() { return clouds_ ? &clouds_->kernel() : nullptr; }
-  bool skipsTerms() const { return clouds_.has_value(); }
-  // The relative error of all passes but evaluations; see GibbsKernel.
-  double roughness() const { return clouds_ ? clouds_->kernel().roughness() : 0; }
-  // Returns whether they were rough until now.
-  bool endRoughPasses() { return clouds_ && kernel()->setRough(false); }
+  // See Operator.
+  Columns* columns() const { return operator_->columns(); }
+  Margins* margins() const { return operator_->margins(); }
+  Plan* plan() const { return operator_->plan(); }
+  Kernel* kernel() const { return operator_->kernel(); }
+  Curvature curvature() const { return operator_->curvature(); }
+  double passCost() const { return operator_->passCost(); }
+  ExponentRanges exponentRanges() const { return operator_->exponentRanges(); }
 
-  // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
+  // Another problem on the same structure.
+  void setData(const Data& data);
   void setSharpness(double sharpness);
 
   // Whether the last digit of some multiplier moves x, or what a row asks for, by more than this share.
@@ -64,11 +45,21 @@ class Evaluator {
   // Fills in the point at point.u.
   void evaluate(Point& point, bool withMoments = false);
 
+  // Whether the operator now holds x(u) for this u.
+  bool holds(const Vector& u) const { return holdsPoint_ && u == heldU_; }
+
+  // Sweeps from the point that it holds, and holds no longer. Only with `margins`.
+  MarginSweep startSweeps(const Point& point);
+
+  // All that follows needs `columns`.
+
   // Between these two calls `evaluate` gives estimates, if the model has a quantised matrix. `exact` is the point held,
   // or null.
   void startEstimating(const Point* exact);
   void stopEstimating() { isEstimating_ = false; }
   bool isEstimating() const { return isEstimating_; }
+  // Only while it is estimating.
+  double estimateCost() const;
   // An evaluation on A itself. Later estimates start from it.
   void makeExact(Point& point);
 
@@ -82,47 +73,18 @@ class Evaluator {
   // Measures `x` as it stands in place of x(u). The dual value is right only if the point has been evaluated.
   void measureX(Point& point);
 
-  // Whether `x` now holds x(u) for this u.
-  bool holds(const Vector& u) const { return holdsPoint_ && u == heldU_; }
-
-  const double* x() const { return x_; }
-
   // Lends `x` out as scratch; it holds no point until the next evaluation.
   double* borrowX();
 
-  // The weights of the Hessian at the last point evaluated: x where it is strictly inside its bounds, and else 0.
-  ColumnWeights curvature() const;
-
-  // A (curvature · (ln x − typicalExponent)) at the last point: how fast Ax moves as all exponents are stretched.
-  Vector stretchResponse(const Vector& u);
-
-  // For each row in which every exponent is below zero, how far below the highest lies; infinite if it has no variable.
-  // It is slow, and tells what an underflow hides.
-  Vector depths(const Vector& u);
-
-  // x ← x · Aᵀfactors, with no `exp`, and sets `activity` to the new Ax.
-  void rescale(const Vector& factors, Vector& activity);
+  // The work of the solve so far, in passes.
+  double passes() const { return columns()->sweeper().work() / (passCost() + 1); }
 
  private:
-  struct Pass {
-    // Only with keepsX.
-    bool withMoments;
-    bool keepsX;
-    bool keepsDenormals = false;
-    // Reads one block in this many, and scales the sums up.
-    size_t stride = 1;
-  };
-
-  void sweep(Point& point, const Pass& pass);
   void evaluate(Point& point, bool withMoments, bool keepsX);
-  const double* curvatureOf(Block block, double* scratch) const;
 
   Model model_;
-  const Vector fullSoftness_;
-  double* const x_;
-  Sweeper sweeper_;
-  std::optional<CloudPasses> clouds_;
-  Vector userU_;
+  Team& team_;
+  const std::unique_ptr<Operator> operator_;
   Vector heldU_;
   bool holdsPoint_ = false;
   size_t evaluations_ = 0;

@@ -11,13 +11,14 @@ namespace elp {
 RowSums::RowSums(const Model& model, size_t first, bool withMoments, bool weightsAreX, bool withMoves)
     : model_(model), withMoments_(withMoments), weight_(first), end_((first / 8 + 1) * 8) {
   // Without mixed signs |A|x = |Ax|, and in a matrix of ones the second moment is the first.
-  const bool withMagnitude = model.hasMixedRow, withFirst = withMoments && !weightsAreX;
-  const bool withSecond = withMoments && model.A->partitions().empty();
+  const bool withMagnitude = model.structure->hasMixedRow, withFirst = withMoments && !weightsAreX;
+  const bool withSecond = withMoments && model.structure->margins.empty();
   // The magnitude alone comes with the activity anyway.
-  areInterleaved_ = model.A->asSparse() && (withSecond || (withMoves && withMagnitude));
+  areInterleaved_ = model.columns()->asSparse() && (withSecond || (withMoves && withMagnitude));
   const auto isOne = [](double scale) { return scale == 1; };
-  const bool needsScale = !areInterleaved_ || !std::all_of(model.rowScale.begin(), model.rowScale.end(), isOne);
-  rowScale_ = needsScale ? model.rowScale.data() : nullptr;
+  const bool needsScale =
+      !areInterleaved_ || !std::all_of(model.structure->rowScale.begin(), model.structure->rowScale.end(), isOne);
+  rowScale_ = needsScale ? model.structure->rowScale.data() : nullptr;
 
   const auto place = [&](size_t stride = 1) {
     return Place{std::exchange(end_, end_ + stride * model.rows()), stride};
@@ -31,17 +32,17 @@ RowSums::RowSums(const Model& model, size_t first, bool withMoments, bool weight
 }
 
 void RowSums::add(Block block, const double* x, const double* weights, double* sums, const double* moves) const {
-  if (!areInterleaved_) model_.A->addProduct(block, x, sums + activity_.first, magnitudeAmong(sums));
+  if (!areInterleaved_) model_.columns()->addProduct(block, x, sums + activity_.first, magnitudeAmong(sums));
   addRest(block, x, weights, sums, moves);
 }
 
 void RowSums::addResponse(Block block, RoundTrip trip, double* sums) const {
   trip.y = sums + activity_.first, trip.magnitude = magnitudeAmong(sums);
-  areInterleaved_ ? model_.A->respond(block, trip) : model_.A->addResponse(block, trip);
+  areInterleaved_ ? model_.columns()->respond(block, trip) : model_.columns()->addResponse(block, trip);
 }
 
 void RowSums::addRest(Block block, const double* x, const double* weights, double* sums, const double* moves) const {
-  const Matrix& A = *model_.A;
+  const Matrix& A = *model_.columns();
   if (areInterleaved_) {
     const double* w = withMoments_ ? weights : x;
     A.asSparse()->addFourProducts(block, {x, moves ? moves : w, x, w}, rowScale_, sums + activity_.first);
@@ -56,7 +57,7 @@ void RowSums::addRest(Block block, const double* x, const double* weights, doubl
 void RowSums::read(const double* totals, Place place, bool isScaled, Vector& out) const {
   out.resize(model_.rows());
   for (size_t j = 0; j < out.size(); j++)
-    out[j] = totals[place.first + place.stride * j] * (isScaled ? 1 : model_.rowScale[j]);
+    out[j] = totals[place.first + place.stride * j] * (isScaled ? 1 : model_.structure->rowScale[j]);
 }
 
 void RowSums::unpack(const double* totals, Point& point) const {

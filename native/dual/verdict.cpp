@@ -53,7 +53,7 @@ struct RowTotals {
 template <bool kIsPlain>
 ELP_INLINE RowTotals measureRows(const Model& model, size_t m, double vanishedX, Point& point) {
   const double *lowers = model.lower.data(), *uppers = model.upper.data(), *softness = model.softness.data(),
-               *largest = model.largest.data();
+               *largest = model.structure->largest.data();
   const double *us = point.u.data(), *activities = point.activity.data(), *magnitudes = point.magnitude.data();
   double *targets = point.target.data(), *gradient = point.gradient.data(), *scales = point.scale.data();
   const double leastOfRange = model.wantsXAlone ? kLeastLine : 0;
@@ -95,7 +95,7 @@ ELP_INLINE RowTotals measureRows(const Model& model, size_t m, double vanishedX,
 void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
-  const double vanishedX = kVanished * point.mass / std::max(model.A->whole().cols, 1.0);
+  const double vanishedX = kVanished * point.mass / std::max(model.structure->whole.cols, 1.0);
   const bool isPlain = model.rests.empty() && model.absorbed.depth() == 0 && point.skipped.empty();
   const auto [rowsDual, loss, residual, exposure, absorbedExposure, skippedGap] =
       isPlain ? vectorized([&] { return measureRows<true>(model, m, vanishedX, point); })
@@ -130,7 +130,7 @@ Shortfall shortfallOf(const Model& model, const Point& point) {
   if (!point.usable) return {};
   double distance = 0;
   for (size_t j = 0; j < model.rows(); j++)
-    distance += model.largest[j] > 0 ? std::abs(point.gradient[j]) / model.largest[j] : 0;
+    distance += model.structure->largest[j] > 0 ? std::abs(point.gradient[j]) / model.structure->largest[j] : 0;
   return {point.residual, distance};
 }
 

@@ -42,8 +42,8 @@ bool normalise(const Model& model, Vector& y) {
 // What y looks like if each variable without a useful upper bound is capped near its present value.
 bool isPromising(Evaluator& evaluator, const Vector& y, Certificate& found) {
   const Model& model = evaluator.model();
-  const RayPass pass = examineRay(model, evaluator.sweeper(), y, 1, [&](const RayBlock& ray, double* sums) {
-    const double* x = evaluator.x() + ray.block.begin;
+  const RayPass pass = examineRay(model, evaluator.columns()->sweeper(), y, 1, [&](const RayBlock& ray, double* sums) {
+    const double* x = evaluator.columns()->x() + ray.block.begin;
     for (size_t i = 0; i < ray.block.size; i++) {
       const double cap = ray.combined[i] > 0 ? std::min(ray.upper[i], kLikelyGrowth * x[i])
                                              : model.variables->lowerOf(ray.block.begin + i);
@@ -69,7 +69,7 @@ class Projection {
  public:
   Projection(Evaluator& evaluator, NormalEquations& equations, const Point& point, Aim aim, const Vector& y)
       : model_(evaluator.model()),
-        sweeper_(evaluator.sweeper()),
+        sweeper_(evaluator.columns()->sweeper()),
         equations_(equations),
         weights_(evaluator.borrowX()),
         aim_(aim),
@@ -128,7 +128,7 @@ class Projection {
         w[i] = counts && room > kLeastRoom ? 1 / (room * room) : 0;
         pull[i] = w[i] * change;
       }
-      model_.A->addProduct(ray.block, pull, sums, nullptr);
+      model_.columns()->addProduct(ray.block, pull, sums, nullptr);
     });
   }
 
@@ -138,7 +138,7 @@ class Projection {
     for (size_t j = 0; j < m; j++) {
       if (y_[j] == 0) continue;
       shift[j] = (aim_ == Aim::kInside ? 1 : kBoundaryRegularisation) / (y_[j] * y_[j]);
-      rhs[j] = pull[j] * model_.rowScale[j];
+      rhs[j] = pull[j] * model_.structure->rowScale[j];
     }
     equations_.setWeights([weights = weights_](Block block, double*) { return weights + block.begin; });
     if (!equations_.solve(shift, rhs, {kAccuracy}, change)) return false;

@@ -16,21 +16,22 @@ Rows supportByWeight(const Model& model, const Vector& y) {
   for (size_t j = 0; j < y.size(); j++) {
     if (y[j] != 0) rows.push_back(j);
   }
-  const auto weight = [&](size_t j) { return std::abs(y[j]) * model.largest[j]; };
+  const auto weight = [&](size_t j) { return std::abs(y[j]) * model.structure->largest[j]; };
   std::stable_sort(rows.begin(), rows.end(), [&](size_t a, size_t b) { return weight(a) < weight(b); });
   return rows;
 }
 
 // The problem of meeting these rows alone.
 Model keepOnly(const Model& model, const Rows& rows) {
-  Model part = model;
+  Data part = model;
   std::fill(part.lower.begin(), part.lower.end(), -kInfinity);
   std::fill(part.upper.begin(), part.upper.end(), kInfinity);
-  std::fill(part.softness.begin(), part.softness.end(), 0.0);
+  std::fill(part.givenSoftness.begin(), part.givenSoftness.end(), 0.0);
   for (size_t j : rows) std::tie(part.lower[j], part.upper[j]) = std::pair(model.lower[j], model.upper[j]);
   // Feasibility does not depend on the objective, so take the flattest one.
-  part.sharpness = 1e-300;
-  return part;
+  Model flat(model.structure, std::move(part));
+  flat.setSharpness(1e-300);
+  return flat;
 }
 
 }  // namespace
@@ -40,7 +41,7 @@ Model keepOnly(const Model& model, const Rows& rows) {
 void filterCertificate(const Model& model, Team& team, const Prover& prove, double budget, Vector& certificate) {
   Rows rows = supportByWeight(model, certificate);
   if (rows.size() == 1) return;
-  Sweeper sweeper(*model.A, team);
+  Sweeper sweeper(*model.columns(), team);
   if (Vector single = unreachableRow(model, sweeper); !single.empty()) return void(certificate = std::move(single));
 
   for (size_t run = (rows.size() + 1) / 2; run > 0; run = run == 1 ? 0 : (run + 1) / 2) {

@@ -24,8 +24,8 @@ RayPass examineRay(const Model& model, Sweeper& sweeper, const Vector& y, size_t
     BlockScratch combined, terms, upper;
     std::fill_n(combined.values, block.size, 0.0);
     std::fill_n(terms.values, block.size, 0.0);
-    model.A->addTransposed(block, userY.data(), combined);
-    model.A->addTransposedMagnitude(block, sizes.data(), terms);
+    model.columns()->addTransposed(block, userY.data(), combined);
+    model.columns()->addTransposedMagnitude(block, sizes.data(), terms);
     readUpperBounds(model, block, upper);
     RayMeasure part;
     for (size_t i = 0; i < block.size; i++) {
@@ -47,7 +47,7 @@ Vector unreachableRow(const Model& model, Sweeper& sweeper) {
   const double* least = sweeper.run(2 * m, [&](Block block, double* sums) {
     BlockScratch upper;
     readUpperBounds(model, block, upper);
-    model.A->visit(block, [&](size_t j, size_t i, double a) {
+    model.columns()->visit(block, [&](size_t j, size_t i, double a) {
       const double lower = model.variables->lowerOf(block.begin + i);
       sums[j] += a * (a > 0 ? lower : upper[i]);
       sums[m + j] += a * (a > 0 ? upper[i] : lower);
@@ -61,8 +61,8 @@ Vector unreachableRow(const Model& model, Sweeper& sweeper) {
       const double shortfall = side * (needed - allowed) / (std::abs(needed) + std::abs(allowed));
       if (model.isHard(j) && shortfall > worst) std::tie(worst, worstRow, sign) = std::tuple(shortfall, j, side);
     };
-    consider(model.lower[j], most[j] * model.rowScale[j], 1);
-    consider(model.upper[j], least[j] * model.rowScale[j], -1);
+    consider(model.lower[j], most[j] * model.structure->rowScale[j], 1);
+    consider(model.upper[j], least[j] * model.structure->rowScale[j], -1);
   }
   if (worstRow == m) return {};
   Vector y(m);

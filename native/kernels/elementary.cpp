@@ -48,11 +48,12 @@ void expOfEach(const double* values, size_t size, double* powers) {
 }
 
 void logOfEach(const double* values, size_t size, double* logs) {
-  const auto isOrdinary = [](double x)
-                              ELP_INLINE_LAMBDA { return (x >= std::numeric_limits<double>::min()) & (x < kInfinity); };
+  const auto isOrdinary = [](double x) ELP_INLINE_LAMBDA {
+    return ((x >= std::numeric_limits<double>::min()) & (x < kInfinity)) | (x == 0);
+  };
   const double others = vectorized([=] {
     ELP_SIMD_CHAINS
-    for (size_t k = 0; k < size; k++) logs[k] = plainLog(values[k]);
+    for (size_t k = 0; k < size; k++) logs[k] = values[k] == 0 ? -kInfinity : plainLog(values[k]);
     double count = 0;
 #pragma omp simd reduction(+ : count)
     for (size_t k = 0; k < size; k++) count += isOrdinary(values[k]) ? 0.0 : 1.0;

@@ -12,11 +12,11 @@ constexpr size_t kAlwaysDenseRows = 200;
 
 }  // namespace
 
-FactorSearch::FactorSearch(const Matrix& A, const Vector& rowScale, Team& team, double memoryBytes)
-    : A_(A), rowScale_(rowScale), team_(team), memoryBytes_(std::max(memoryBytes, 1e6)) {
-  // A factor of theirs would be as large as the costs that they do not store.
-  if (A.asClouds()) return;
-  if (const auto table = A.twoWayShape()) {
+FactorSearch::FactorSearch(const Matrix* columns, const Vector& rowScale, Team& team, double memoryBytes)
+    : A_(columns), rowScale_(rowScale), team_(team), memoryBytes_(std::max(memoryBytes, 1e6)) {
+  if (!columns) return;
+  const Matrix& A = *columns;
+  if (const auto table = A.twoWayShape(); table && A.rows() == table->height + table->width) {
     conclude(std::make_unique<SchurCholesky>(A, *table, team));
   } else if (!A.asSparse() || A.rows() <= kAlwaysDenseRows) {
     conclude(std::make_unique<DenseCholesky>(A, rowScale, team));
@@ -36,7 +36,7 @@ void FactorSearch::takeStep() {
     const Indices order = ordering_->rows(graph_, team_);
     return conclude(std::make_unique<SparseCholesky>(std::move(gram_), std::move(graph_), order, team_));
   }
-  gram_ = std::make_unique<SparseGram>(*A_.asSparse(), rowScale_, team_, memoryBytes_);
+  gram_ = std::make_unique<SparseGram>(*A_->asSparse(), rowScale_, team_, memoryBytes_);
   graph_ = graphOf(gram_->pattern(), team_);
   nextCost_ = ordering_.emplace(graph_, team_).cost();
 }
@@ -47,7 +47,7 @@ void FactorSearch::advance() {
   gram_.reset();
   graph_ = {};
   // A well-filled Gram matrix takes less memory as a dense one.
-  conclude(std::make_unique<DenseCholesky>(A_, rowScale_, team_));
+  conclude(std::make_unique<DenseCholesky>(*A_, rowScale_, team_));
 }
 
 }  // namespace elp

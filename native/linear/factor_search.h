@@ -10,7 +10,8 @@ namespace elp {
 
 class FactorSearch {
  public:
-  FactorSearch(const Matrix& A, const Vector& rowScale, Team& team, double memoryBytes);
+  // Without columns there is no factor to find.
+  FactorSearch(const Matrix* A, const Vector& rowScale, Team& team, double memoryBytes);
 
   // What the next step costs, in the units of Matrix::passCost; infinite once the search is over.
   double nextCost() const { return nextCost_; }
@@ -24,7 +25,7 @@ class FactorSearch {
   void takeStep();
   void conclude(std::unique_ptr<Factorisation> factorisation);
 
-  const Matrix& A_;
+  const Matrix* const A_;
   const Vector& rowScale_;
   Team& team_;
   const double memoryBytes_;

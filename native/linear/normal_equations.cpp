@@ -5,8 +5,7 @@
 
 #include "kernels/symmetric.h"
 #include "linear/dense/column_sample.h"
-#include "linear/iterative/two_level.h"
-#include "matrix/large_cells.h"
+#include "matrix/plans/dense_plan.h"
 #include "matrix/sliced_matrix.h"
 
 namespace elp {
@@ -49,9 +48,6 @@ constexpr double kStillToCome = 1.0 / 8;
 // The budget of a rough solve grows by this factor whenever it runs out. In exact arithmetic the order of the system
 // would be enough, so it stops at twice that and this many more.
 constexpr double kBudgetGrowth = 17.0 / 16, kSpareIterations = 200;
-// A table's small cells may make up this share of a line, which is below any regularisation that a step has. A pass
-// over a list costs about as much as one over the table once the list has this share of the cells.
-constexpr double kTruncationError = 1e-11, kMostLargeCells = 1.0 / 16;
 
 // Iterating grows dearer as a solve goes on and asks for more digits. All these systems cost this many times the first.
 double weightOf(double systems) { return 1 + kLaterSystem * (systems - 1); }
@@ -65,49 +61,38 @@ double firstSampleSize(const Matrix& A) {
 
 }  // namespace
 
-struct NormalEquations::Truncated {
-  Truncated(const LargeCells& cells, const NormalEquations& whole)
-      : A(cells.asMatrix()),
-        weights(cells.values()),
-        sweeper(*A, whole.sweeper_.team()),
-        equations(sweeper, whole.rowScale_, whole.memoryBytes_ / 2) {
-    equations.setWeights([this](Block block, double*) { return weights.data() + block.begin; }, whole.moments_);
-  }
-
-  const std::unique_ptr<SparseMatrix> A;
-  const Vector weights;
-  Sweeper sweeper;
-  NormalEquations equations;
-};
+Curvature Curvature::ofColumns(const Sweeper& sweeper, const ColumnWeights& weights) {
+  return {weights, DensePlan::of(sweeper.matrix(), weights, sweeper.team())};
+}
 
 NormalEquations::~NormalEquations() = default;
 
-NormalEquations::NormalEquations(Sweeper& sweeper, const Vector& rowScale, double memoryBytes)
-    : sweeper_(sweeper),
+NormalEquations::NormalEquations(Sweeper* columns, Team& team, const Vector& rowScale, double memoryBytes)
+    : sweeper_(columns),
       rowScale_(rowScale),
       memoryBytes_(memoryBytes),
-      search_(sweeper.matrix(), rowScale, sweeper.team(), memoryBytes),
-      sampleSize_(firstSampleSize(sweeper.matrix())) {
+      search_(columns ? &columns->matrix() : nullptr, rowScale, team, memoryBytes),
+      sampleSize_(columns ? firstSampleSize(columns->matrix()) : 0) {
   while (search_.nextCost() <= kNegligibleCost) search_.advance();
-  usesFactor_ = factorCost() <= std::max(kCheapIterations * iterationCost(), kNegligibleCost);
+  usesFactor_ = search_.found() && factorCost() <= std::max(kCheapIterations * iterationCost(), kNegligibleCost);
 }
 
 double NormalEquations::iterationCost() const {
-  return sweeper_.matrix().passCost() + 4.0 * static_cast<double>(sweeper_.matrix().rows()) + 1;
+  return sweeper_->matrix().passCost() + 4.0 * static_cast<double>(sweeper_->matrix().rows()) + 1;
 }
 
 // Whether this much work on a dense Gram matrix is worth several passes to avoid.
 bool NormalEquations::isDear(double cost) const {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = sweeper_->matrix();
   return A.isDense() && cost > std::max(kDearPasses * A.passCost(), kNegligibleCost);
 }
 
 bool NormalEquations::samples() const {
-  return isDear(factor().cost().forming * (1 - sampleSize_ / sweeper_.matrix().whole().cols));
+  return isDear(factor().cost().forming * (1 - sampleSize_ / sweeper_->matrix().whole().cols));
 }
 
 double NormalEquations::formingCost() const {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = sweeper_->matrix();
   const double whole = factor().cost().forming;
   return samples() ? kSamplingPasses * A.passCost() + whole * sampleSize_ / A.whole().cols : whole;
 }
@@ -138,31 +123,23 @@ bool NormalEquations::insistOnFactor() {
 bool NormalEquations::isDirect() const { return usesFactor_ && !samples(); }
 
 std::string NormalEquations::describe() const {
-  if (truncated_)
-    return std::string(truncated_->equations.usesFactor() ? "a Cholesky factor" : "conjugate gradients") +
-           " on the table's large cells";
-  if (!usesFactor_) return needsTwoLevels_ ? "conjugate gradients on two levels" : "conjugate gradients";
+  if (!usesFactor_) return plan_ ? planEquations_.describe() : "conjugate gradients";
   if (samples()) return "conjugate gradients on the dense Cholesky factor of a sample of the columns";
   return (factor().isComplete() ? "" : "conjugate gradients on a ") + factor().describe();
 }
 
-void NormalEquations::setWeights(const ColumnWeights& weights, const Moments& moments, const Vector& magnitude) {
-  weights_ = weights;
+void NormalEquations::setWeights(Curvature curvature, const Moments& moments, const Vector& magnitude) {
+  weights_ = std::move(curvature.weights);
+  plan_ = std::move(curvature.plan);
   moments_ = moments;
   magnitude_ = magnitude;
-  isCurrent_ = isTruncationCurrent_ = false;
-}
-
-LinePass NormalEquations::linePass() {
-  return [this](const double* v, const LineFactor& factorOf) {
-    return kernel_ ? kernel_->passOverLines(v, factorOf) : passOverTable(sweeper_, weights_, v, factorOf);
-  };
+  isCurrent_ = isPlanSet_ = false;
 }
 
 void NormalEquations::measureWeights() {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = sweeper_->matrix();
   const size_t m = A.rows();
-  const double* totals = sweeper_.run(3 * m + 1, [&](Block block, double* sums) {
+  const double* totals = sweeper_->run(3 * m + 1, [&](Block block, double* sums) {
     BlockScratch scratch;
     const double* w = weights_(block, scratch);
     A.addProduct(block, w, sums, usesFactor_ ? sums + m : nullptr);
@@ -174,23 +151,12 @@ void NormalEquations::measureWeights() {
   if (usesFactor_) scaleRows(totals + m, magnitude_);
 }
 
-bool NormalEquations::truncates() {
-  if (std::exchange(isTruncationCurrent_, true)) return truncated_ != nullptr;
-  const bool hadFactor = truncated_ && truncated_->equations.usesFactor();
-  truncated_.reset();
-  if (kernel_ || !longTwoWayShape(sweeper_.matrix()) || factorCost() <= kNegligibleCost) return false;
+// Null unless they serve the present weights.
+PlanEquations* NormalEquations::planEquations() {
+  if (!plan_ || usesFactor_) return nullptr;
   if (moments_.second.empty()) measureWeights();
-  // The list, its matrix and that matrix's transpose.
-  constexpr double kBytesPerCell = 64;
-  const double affordable = memoryBytes_ / (2 * kBytesPerCell * sweeper_.matrix().whole().cols);
-  const auto cells = LargeCells::of(
-      sweeper_, weights_,
-      {Vector(rowScale_.size(), 1), moments_.first, kTruncationError, std::min(kMostLargeCells, affordable)});
-  if (!cells) return false;
-  truncated_ = std::make_unique<Truncated>(*cells, *this);
-  // Systems grow harder as a solve goes on.
-  if (hadFactor) truncated_->equations.insistOnFactor();
-  return true;
+  if (!std::exchange(isPlanSet_, true)) planEquations_.setPlan(*plan_, moments_.first);
+  return &planEquations_;
 }
 
 // Makes the products of this system cheaper, where that pays: by forming H, or by slicing A. It judges by the systems
@@ -198,24 +164,24 @@ bool NormalEquations::truncates() {
 void NormalEquations::prepareProducts(double systems) {
   const double usual = credit_ / std::max(systemsSolved_, 1.0);
   if (search_.found() && factor().isComplete() && !isCurrent_ &&
-      usual * (1 - factor().cost().multiplying / sweeper_.matrix().passCost()) > formingCost())
+      usual * (1 - factor().cost().multiplying / sweeper_->matrix().passCost()) > formingCost())
     fits([this] { form(); });
-  const SparseMatrix* A = sweeper_.matrix().asSparse();
+  const SparseMatrix* A = sweeper_->matrix().asSparse();
   if (!A || hasExactMatrix() || usual * systems < std::max(kIterationsToSlice * iterationCost(), kNegligibleCost))
     return;
-  if (std::exchange(maySlice_, false)) sliced_ = SlicedMatrix::of(*A, sweeper_.team(), memoryBytes_ / 2);
+  if (std::exchange(maySlice_, false)) sliced_ = SlicedMatrix::of(*A, sweeper_->team(), memoryBytes_ / 2);
 }
 
 void NormalEquations::multiply(const Vector& v, Vector& out, bool mayRound) {
   if (hasExactMatrix()) {
-    sweeper_.addWork(usesFactor_ ? 0 : factor().cost().multiplying);
+    sweeper_->addWork(usesFactor_ ? 0 : factor().cost().multiplying);
     return factor().multiply(v, out);
   }
-  if (kernel_) return kernel_->multiplyByGram(v, out);
+  if (PlanEquations* equations = planEquations()) return equations->multiply(v, out);
   scaleRows(v.data(), unscaled_);
   const double* product = sliced_ && (mayRound || sliced_->isExact())
-                              ? sliced_->multiplyByGram(sweeper_, weights_, unscaled_.data())
-                              : multiplyByGram(sweeper_, weights_, unscaled_.data());
+                              ? sliced_->multiplyByGram(*sweeper_, weights_, unscaled_.data())
+                              : multiplyByGram(*sweeper_, weights_, unscaled_.data());
   scaleRows(product, out);
 }
 
@@ -233,13 +199,7 @@ ConjugateGradients::Operator NormalEquations::shiftedMatrix(const Vector& shift,
   if (diagonal) addScaled(kPivotRegularisations[0], *diagonal, added);
   return [this, added = std::move(added)](const Vector& v, Vector& out) {
     multiply(v, out, true);
-    vectorized([size = v.size(), v = v.data(), out = out.data(), added = added.data()] {
-#pragma omp simd
-      for (size_t j = 0; j < size; j++) {
-        const double sum = out[j] + added[j] * v[j];
-        out[j] = added[j] < kInfinity ? sum : 0;
-      }
-    });
+    addShift(added, v, out);
   };
 }
 
@@ -251,7 +211,7 @@ bool NormalEquations::fits(Work work) {
     return true;
   } catch (const std::bad_alloc&) {
     // Ranks would be caught at different points of the work, and could not go on alike.
-    if (!sweeper_.team().ranks().isAlone()) throw;
+    if (!sweeper_->team().ranks().isAlone()) throw;
     search_.discard();
     isCurrent_ = false;
     return usesFactor_ = false;
@@ -272,47 +232,31 @@ bool NormalEquations::formModel(bool mayBeOld) {
 bool NormalEquations::solveOnModel(const Vector& shift, const Vector& rhs, Vector& d) {
   if (!refactor(shift)) return false;
   factor().solve(rhs, d);
-  sweeper_.addWork(factor().cost().solving);
+  sweeper_->addWork(factor().cost().solving);
   return true;
 }
 
 bool NormalEquations::solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d) {
-  if (truncates()) {
-    // Its factor serves these weights alone.
-    return truncated_->equations.solve(shift, rhs, {accuracy.relative, accuracy.rowSize}, d);
-  }
   const System system{shift, rhs, accuracy};
-  if (!usesFactor_ && solveWithoutFactor(system, d)) return allFinite(d);
-  if (!usesFactor_) return false;
+  if (PlanEquations* equations = planEquations()) {
+    if (equations->solve(shift, rhs, accuracy, factorCost(), d)) return true;
+    if (!search_.found()) return allFinite(d) && norm(d) > 0;
+  } else if (!usesFactor_) {
+    if (solveWithoutFactor(system, d)) return allFinite(d);
+    if (!usesFactor_) return false;
+  }
   bool isSolved = false;
   if (!fits([&] { isSolved = solveWithFactor(system, d); })) return solve(shift, rhs, accuracy, d);
   return isSolved && allFinite(d);
-}
-
-// Between clouds, a second level is set up for every system after the first that is not easy without one.
-void NormalEquations::startOn(ReducedTable& table, const Accuracy& accuracy) {
-  if (!needsTwoLevels_) {
-    table.start(iteration_, accuracy);
-    needsTwoLevels_ = kernel_ && iteration_.run(kEasyIterations, true) == Ending::kUnfinished;
-  }
-  if (!needsTwoLevels_) return;
-  const auto levels = std::make_shared<TwoLevel>(*kernel_, table.diagonal(), sweeper_.team());
-  table.start(iteration_, accuracy, [levels](const Vector& r, Vector& out) { levels->apply(r, out); });
 }
 
 // If this fails and there is a factor to turn to, it sets usesFactor_.
 bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
   if (moments_.second.empty()) measureWeights();
   prepareProducts(system.accuracy.systemsLeft);
-  std::optional<ReducedTable> table;
-  if (const auto shape = longTwoWayShape(sweeper_.matrix())) {
-    table.emplace(linePass(), shape->height, moments_.first, system.shift, system.rhs);
-    startOn(*table, system.accuracy);
-  } else {
-    preconditioner_.update(moments_, system.shift);
-    const auto precondition = [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); };
-    iteration_.start(shiftedMatrix(system.shift, &moments_.second), precondition, system.rhs, system.accuracy);
-  }
+  preconditioner_.update(moments_, system.shift);
+  const auto precondition = [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); };
+  iteration_.start(shiftedMatrix(system.shift, &moments_.second), precondition, system.rhs, system.accuracy);
   const double step = iterationCost();
   const double systems = std::max(system.accuracy.systemsLeft, kStillToCome * ++systemsSolved_);
   // What earlier systems have cost counts toward the search, unless this one is the last.
@@ -324,11 +268,11 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
     const double budget = search_.found() ? std::min(breakEven(systems) / step, kMostIterations) : roughBudget_;
     ending = iteration_.run(std::min(untilSearch, budget), budget >= untilSearch || isAffordable());
     if (ending != Ending::kUnfinished || budget < untilSearch) break;
-    sweeper_.addWork(search_.nextCost());
+    sweeper_->addWork(search_.nextCost());
     search_.advance();
   }
   credit_ += step * static_cast<double>(iteration_.iterations());
-  d = table ? table->expand(iteration_.solution()) : iteration_.solution();
+  d = iteration_.solution();
   if (ending == Ending::kConverged) return true;
   usesFactor_ = isAffordable();
   if (ending == Ending::kUnfinished) {
@@ -339,10 +283,10 @@ bool NormalEquations::solveWithoutFactor(const System& system, Vector& d) {
 
 void NormalEquations::form() {
   isSampled_ = samples();
-  sweeper_.addWork(formingCost());
+  sweeper_->addWork(formingCost());
   if (isSampled_) {
     if (magnitude_.empty()) measureWeights();
-    const Buffer<double> sample = sampleColumns(sweeper_, weights_, magnitude_, rowScale_, sampleSize_);
+    const Buffer<double> sample = sampleColumns(*sweeper_, weights_, magnitude_, rowScale_, sampleSize_);
     factor().setWeights([&](Block block, double*) { return &sample[block.begin]; });
   } else {
     factor().setWeights(weights_);
@@ -352,14 +296,14 @@ void NormalEquations::form() {
 
 bool NormalEquations::refactor(const Vector& shift) {
   if (factor().isFactoredFor(shift)) return true;
-  sweeper_.addWork(factor().cost().factoring);
+  sweeper_->addWork(factor().cost().factoring);
   return factor().factor(shift);
 }
 
 bool NormalEquations::iterateOnFactor(const System& system, double budget, Vector& d) {
   const auto precondition = [&](const Vector& r, Vector& out) {
     factor().solve(r, out);
-    sweeper_.addWork(factor().cost().solving);
+    sweeper_->addWork(factor().cost().solving);
     for (size_t j = 0; j < out.size(); j++) out[j] = system.shift[j] < kInfinity ? out[j] : 0;
   };
   iteration_.start(shiftedMatrix(system.shift, nullptr), precondition, system.rhs, system.accuracy);

@@ -6,23 +6,32 @@
 //   1. conjugate gradients with the Preconditioner;
 //   2. conjugate gradients with the factor of an earlier system, or of a sample of the columns;
 //   3. a new factor.
-// Where few cells of a two-way table count, it does the same on the sparse matrix of those alone.
+// The Hessian of a plan goes to PlanEquations first, unless its factor is cheap.
 #pragma once
 
 #include "linear/factor_search.h"
 #include "linear/iterative/conjugate_gradients.h"
 #include "linear/iterative/preconditioner.h"
-#include "linear/iterative/reduced_table.h"
+#include "linear/plans/plan_equations.h"
 
 namespace elp {
 
-class GibbsKernel;
 class SlicedMatrix;
+
+// The weights of a Hessian, in each of the forms that they have.
+struct Curvature {
+  // Empty if A has no columns.
+  ColumnWeights weights;
+  // Null unless they are the cells of a plan.
+  std::shared_ptr<Plan> plan;
+
+  static Curvature ofColumns(const Sweeper& sweeper, const ColumnWeights& weights);
+};
 
 class NormalEquations {
  public:
-  // A factorisation is used only if it needs at most `memoryBytes`.
-  NormalEquations(Sweeper& sweeper, const Vector& rowScale, double memoryBytes);
+  // `columns` is null if A has none. A factorisation is used only if it needs at most `memoryBytes`.
+  NormalEquations(Sweeper* columns, Team& team, const Vector& rowScale, double memoryBytes);
   ~NormalEquations();
 
   // The cost of a new factor, in the units of Matrix::passCost; infinite if there is none, or none is known yet.
@@ -40,10 +49,11 @@ class NormalEquations {
 
   // The weights must keep their values until the next call. Where the caller has their moments (wanted unless
   // usesFactor) or |A|w, they save a pass.
-  void setWeights(const ColumnWeights& weights, const Moments& moments = {}, const Vector& magnitude = {});
-
-  // For a CloudMatrix, whose weights are always this kernel's x, and come with their moments.
-  void useKernel(GibbsKernel& kernel) { kernel_ = &kernel; }
+  // Without columns the moments must be given.
+  void setWeights(Curvature curvature, const Moments& moments = {}, const Vector& magnitude = {});
+  void setWeights(const ColumnWeights& weights, const Moments& moments = {}, const Vector& magnitude = {}) {
+    setWeights(Curvature::ofColumns(*sweeper_, weights), moments, magnitude);
+  }
 
   // out = H v. With `mayRound`, the entries of A may be taken in single precision.
   void multiply(const Vector& v, Vector& out, bool mayRound = false);
@@ -69,8 +79,6 @@ class NormalEquations {
     const Accuracy& accuracy;
   };
 
-  struct Truncated;
-
   Factorisation& factor() const { return *search_.found(); }
   bool hasExactMatrix() const { return isCurrent_ && !isSampled_ && factor().isComplete(); }
   double iterationCost() const;
@@ -81,42 +89,39 @@ class NormalEquations {
   bool samples() const;
   template <class Work>
   bool fits(Work work);
-  LinePass linePass();
   void measureWeights();
-  bool truncates();
+  PlanEquations* planEquations();
   void prepareProducts(double systems);
   void scaleRows(const double* values, Vector& out) const;
   void form();
   bool refactor(const Vector& shift);
-  void startOn(ReducedTable& table, const Accuracy& accuracy);
   bool solveWithoutFactor(const System& system, Vector& d);
   bool solveWithFactor(const System& system, Vector& d);
   bool reuseFactor(const System& system, Vector& d);
   bool iterateOnFactor(const System& system, double budget, Vector& d);
   ConjugateGradients::Operator shiftedMatrix(const Vector& shift, const Vector* diagonal);
 
-  Sweeper& sweeper_;
+  Sweeper* const sweeper_;
   const Vector& rowScale_;
   const double memoryBytes_;
   FactorSearch search_;
   ConjugateGradients iteration_;
   Preconditioner preconditioner_;
 
-  std::unique_ptr<Truncated> truncated_;
-  // Whether `truncated_`, null or not, is that of the present weights.
-  bool isTruncationCurrent_ = false;
+  PlanEquations planEquations_;
+  // Whether those have the present plan.
+  bool isPlanSet_ = false;
 
   std::unique_ptr<SlicedMatrix> sliced_;
   bool maySlice_ = true;
 
-  GibbsKernel* kernel_ = nullptr;
+  std::shared_ptr<Plan> plan_;
   ColumnWeights weights_;
   Moments moments_;
   Vector magnitude_;
   Vector unscaled_;
 
   bool usesFactor_ = false;
-  bool needsTwoLevels_ = false;
   // The cost of the iterations made without a factor, less that of the search for one.
   double credit_ = 0;
   double systemsSolved_ = 0;

@@ -4,6 +4,17 @@
 
 namespace elp {
 
+void stepInParallel(const MarginStep& step, Block rows, const double* sums, double* factors, Team& team) {
+  // A row's step takes a division and a logarithm, and so costs as much as many entries.
+  constexpr size_t kRowsPerTask = 2048;
+  const size_t tasks = rows.size / kRowsPerTask;
+  if (tasks < 2) return step(rows, sums, factors);
+  team.forEach(tasks, [&](size_t task) {
+    const Block part = partOf(rows.size, task, tasks);
+    step({rows.begin + part.begin, part.size}, sums + part.begin, factors + part.begin);
+  });
+}
+
 void Matrix::respond(Block block, const RoundTrip& trip) const {
   std::fill_n(trip.price, block.size, 0.0);
   addTransposed(block, trip.v, trip.price);

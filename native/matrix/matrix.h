@@ -28,13 +28,24 @@ using ColumnWeights = std::function<const double*(Block block, double* scratch)>
 // Receives one non-zero entry; `column` counts from the block's first.
 using EntryVisitor = std::function<void(size_t row, size_t column, double value)>;
 
-class CloudMatrix;
+// Gives the factors that scale some rows of one margin, from their sums. Threads call it at once for different rows.
+using MarginStep = std::function<void(Block rows, const double* sums, double* factors)>;
+// Scales a table's cells to each of its margins in turn.
+using MarginSweep = std::function<void(const MarginStep& step)>;
+
+void stepInParallel(const MarginStep& step, Block rows, const double* sums, double* factors, Team& team);
+
+// A dense pass in cache takes this many entries in one unit of Matrix::passCost.
+constexpr double kEntriesPerCost = 4;
+
 class QuantisedMatrix;
 class SparseMatrix;
 
 struct TableShape {
   size_t height;
   size_t width;
+
+  double cells() const { return static_cast<double>(height) * static_cast<double>(width); }
 };
 
 // The whole problem's matrix, of which a rank holds only some columns. Choices rest on this, so that all ranks make the
@@ -65,6 +76,8 @@ class Matrix {
   virtual size_t blockWidth() const = 0;
   // The fewest columns worth giving to a thread.
   virtual size_t narrowestChunk() const { return 1; }
+  // Blocks are quickest if they begin at multiples of this. The dense kernels take eight columns at once.
+  virtual size_t alignment() const { return 8; }
 
   // z += Aᵀu
   virtual void addTransposed(Block block, const double* u, double* z) const = 0;
@@ -102,12 +115,17 @@ class Matrix {
   // What the linear solvers may use of the storage.
   virtual bool isDense() const { return false; }
   virtual const SparseMatrix* asSparse() const { return nullptr; }
-  virtual const CloudMatrix* asClouds() const { return nullptr; }
-  // The table's shape, if the rows are a two-way table's row totals and then its column totals.
+  // The table's shape, if the rows are a two-way table's row totals, its column totals and perhaps its grand total.
   virtual std::optional<TableShape> twoWayShape() const { return {}; }
 
   // Boundaries of groups of rows in each of which every column has a single 1; empty if A has no such form.
   virtual std::vector<size_t> partitions() const { return {}; }
+  // zᵢ is multiplied by the factors of column i's rows. Only where there are such groups.
+  virtual void scaleByRows(Block block, const double* factors, double* z) const {
+    visit(block, [=](size_t row, size_t column, double) { z[column] *= factors[row]; });
+  }
+  // Sweeps over those groups, which work on x in place and leave it of no further use. Empty if there are no groups.
+  virtual MarginSweep startSweeps(double* /* x */, Team&) const { return {}; }
 
  private:
   size_t rows_;

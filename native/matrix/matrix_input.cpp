@@ -5,10 +5,10 @@
 #include "kernels/extremes.h"
 #include "kernels/simd.h"
 #include "matrix/dense_matrix.h"
-#include "matrix/signed_table.h"
 #include "matrix/sparse_copy.h"
 #include "matrix/sparse_matrix.h"
-#include "matrix/table_matrix.h"
+#include "matrix/tables/signed_table.h"
+#include "matrix/tables/table_matrix.h"
 #include "runtime/failure.h"
 
 namespace elp {

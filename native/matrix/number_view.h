@@ -7,6 +7,7 @@
 #include <cstdint>
 
 #include "kernels/simd.h"
+#include "kernels/vector.h"
 
 namespace elp {
 
@@ -53,5 +54,9 @@ struct NumberView {
     return value;
   }
 };
+
+inline NumberView viewOf(const double* values, size_t size) { return {NumberView::Type::kF64, values, size}; }
+inline NumberView viewOf(const Vector& values) { return viewOf(values.data(), values.size()); }
+inline NumberView always(double value) { return {NumberView::Type::kConstant, nullptr, 0, value}; }
 
 }  // namespace elp

@@ -13,6 +13,7 @@ class SharedMatrix final : public Matrix {
   size_t entries() const override { return part_->entries(); }
   size_t blockWidth() const override { return part_->blockWidth(); }
   size_t narrowestChunk() const override { return part_->narrowestChunk(); }
+  size_t alignment() const override { return part_->alignment(); }
   void addTransposed(Block block, const double* u, double* z) const override { part_->addTransposed(block, u, z); }
   void addTransposedMagnitude(Block block, const double* u, double* z) const override {
     part_->addTransposedMagnitude(block, u, z);

@@ -212,4 +212,28 @@ void SparseMatrix::findPartitions() {
   partitions_.push_back(rows());
 }
 
+// One pass scales by a margin's factors while it sums the next margin.
+MarginSweep SparseMatrix::startSweeps(double* x, Team& team) const {
+  if (partitions_.empty()) return {};
+  const size_t margins = partitions_.size() - 1;
+  // A cap that is met before the total binds at first, and is slow to let go. So a total, which comes last, leads.
+  const size_t leader = partitions_[margins] - partitions_[margins - 1] == 1 ? margins - 1 : 0;
+  return
+      [=, &team, sums = std::make_shared<PartialSums>(), factors = Vector(rows(), 1)](const MarginStep& step) mutable {
+        for (size_t turn = 0; turn < margins; turn++) {
+          const size_t margin = (leader + turn) % margins, before = (margin + margins - 1) % margins;
+          const Block own{partitions_[margin], partitions_[margin + 1] - partitions_[margin]};
+          const size_t chunks = chunkCount(2 * cols(), own.size, cols());
+          const double* totals = sums->run(team, chunks, own.size, [&](size_t chunk, double* partial) {
+            const Block part = partOf(cols(), chunk, chunks);
+            const uint32_t* rows = &columns_.rows[part.begin * margins];
+            const double* factorOf = factors.data();
+            for (size_t i = part.begin; i < part.begin + part.size; i++, rows += margins)
+              partial[rows[margin] - own.begin] += x[i] *= factorOf[rows[before]];
+          });
+          stepInParallel(step, own, totals, &factors[own.begin], team);
+        }
+      };
+}
+
 }  // namespace elp

@@ -27,6 +27,7 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   double entryPairs() const override { return entryPairs_; }
   const SparseMatrix* asSparse() const override { return this; }
   std::vector<size_t> partitions() const override { return partitions_; }
+  MarginSweep startSweeps(double* x, Team& team) const override;
 
   size_t blockWidth() const override { return crossed_ ? CrossedMargins::kBlockWidth : ColumnMatrix::blockWidth(); }
   void addTransposed(Block block, const double* u, double* z) const override;

@@ -5,12 +5,7 @@
 namespace elp {
 namespace {
 
-constexpr size_t kDoublesPerCacheLine = 8;
-// The kernels take so many columns at once, and what is left over goes a slower way.
-constexpr size_t kColumnsPerGroup = 8;
 constexpr double kCostOfCall = 500;
-// Of a dense matrix in cache; see Matrix::passCost.
-constexpr double kEntriesPerCost = 4;
 
 }  // namespace
 
@@ -21,7 +16,7 @@ Sweeper::Sweeper(const Matrix& matrix, Team& team)
 
 const double* Sweeper::run(size_t width, const Body& body, size_t maxima) {
   work_ += matrix_.passCost() + kCostOfCall;
-  const size_t alignment = matrix_.cols() >= kColumnsPerGroup * chunks_ ? kColumnsPerGroup : 1;
+  const size_t alignment = matrix_.cols() >= matrix_.alignment() * chunks_ ? matrix_.alignment() : 1;
   return run({chunks_, alignment, matrix_.blockWidth()}, width, body, maxima);
 }
 
@@ -39,11 +34,7 @@ const double* Sweeper::runTiles(size_t tile, double cost, size_t width, const Bo
 }
 
 const double* Sweeper::run(const Cut& cut, size_t width, const Body& body, size_t maxima) {
-  const size_t stride = (width / kDoublesPerCacheLine + 1) * kDoublesPerCacheLine;
-  if (partials_.size() < cut.chunks * stride) partials_ = Buffer<double>(cut.chunks * stride);
-  team_.forEach(cut.chunks, [&](size_t chunk) {
-    double* sums = &partials_[chunk * stride];
-    std::fill_n(sums, width, 0.0);
+  const auto runChunk = [&](size_t chunk, double* sums) {
     size_t blocks = 0;
     const size_t blocksPerLook = matrix_.narrowestChunk() > 1 ? 1 : 256;
     bool stopped = false;
@@ -53,26 +44,10 @@ const double* Sweeper::run(const Cut& cut, size_t width, const Body& body, size_
       stopped = stopped || (++blocks % blocksPerLook == 0 && team_.mustStop());
       if (!stopped) body(block, sums);
     });
-  });
-  if (cut.chunks > 1) combine(cut.chunks, width, stride, maxima);
-  if (matrix_.isShared()) team_.combine(partials_.data(), width, maxima);
-  return partials_.data();
-}
-
-void Sweeper::combine(size_t chunks, size_t width, size_t stride, size_t maxima) {
-  const size_t tasks = std::clamp<size_t>(width * chunks / (4 * kEntriesPerTask), 1, 16);
-  team_.forEach(tasks, [&](size_t task) {
-    forBlocks(partOf(width, task, tasks), kWidestBlock, [&](Block part) {
-      const size_t end = part.begin + part.size;
-      const size_t split = std::clamp(maxima, part.begin, end);
-      double* totals = partials_.data();
-      for (size_t chunk = 1; chunk < chunks; chunk++) {
-        const double* sums = totals + chunk * stride;
-        for (size_t k = part.begin; k < split; k++) totals[k] = std::max(totals[k], sums[k]);
-        addScaled(1, sums + split, totals + split, end - split);
-      }
-    });
-  });
+  };
+  double* totals = sums_.run(team_, cut.chunks, width, runChunk, maxima);
+  if (matrix_.isShared()) team_.combine(totals, width, maxima);
+  return totals;
 }
 
 const double* Sweeper::aligned(const double* v) {

@@ -1,8 +1,8 @@
-// One threaded pass over a matrix. The columns are cut into chunks that depend on the matrix alone, each chunk has its
-// own partial sums, and they are combined here in a fixed order: results repeat bit for bit on any number of threads.
+// One threaded pass over a matrix. The columns are cut into chunks that depend on the matrix alone; see PartialSums.
 // For a SharedMatrix, the totals are those of all the ranks.
 #pragma once
 
+#include "kernels/partial_sums.h"
 #include "matrix/matrix.h"
 
 namespace elp {
@@ -39,12 +39,12 @@ class Sweeper {
   };
 
   const double* run(const Cut& cut, size_t width, const Body& body, size_t maxima);
-  void combine(size_t chunks, size_t width, size_t stride, size_t maxima);
 
   const Matrix& matrix_;
   Team& team_;
   size_t chunks_;
-  Buffer<double> partials_, aligned_;
+  PartialSums sums_;
+  Buffer<double> aligned_;
   double work_ = 0;
 };
 

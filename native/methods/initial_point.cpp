@@ -15,7 +15,7 @@ void flattenX(Evaluator& evaluator, double range) {
   flat.absorbed = {};
   flat.sharpness = std::min(1.0, kFlatRange / range);
   double* x = evaluator.borrowX();
-  forBlocksInParallel(evaluator.sweeper().team(), flat.cols(), [&](Block block) {
+  forBlocksInParallel(evaluator.team(), flat.cols(), [&](Block block) {
     flat.readBase(block, x + block.begin);
     vectorized([=, z = x + block.begin] {
       ELP_SIMD_CHAINS
@@ -33,27 +33,28 @@ constexpr int kMostSweeps = 4;
 // Returns whether some row asked for more than one sweep gives.
 bool sweepToTargets(Evaluator& evaluator) {
   const Model& model = evaluator.model();
-  const Matrix& A = *model.A;
+  const Matrix& A = *model.columns();
   const size_t m = model.rows();
   double* x = evaluator.borrowX();
-  const double* sums =
-      evaluator.sweeper().run(m, [&](Block block, double* out) { A.addProduct(block, x + block.begin, out, nullptr); });
+  const double* sums = evaluator.columns()->sweeper().run(
+      m, [&](Block block, double* out) { A.addProduct(block, x + block.begin, out, nullptr); });
 
   // Only a hard row of one sign says how large its variables are.
   Vector say(m), excess(m);
   bool wasLimited = false;
   for (size_t j = 0; j < m; j++) {
-    const double activity = sums[j] * model.rowScale[j];
+    const double activity = sums[j] * model.structure->rowScale[j];
     const double target = std::clamp(activity, model.lower[j], model.upper[j]), ratio = activity / target;
     const bool isOnItsSide = (activity > 0 && target > 0) || (activity < 0 && target < 0);
-    if (model.signs[j].positive == model.signs[j].negative || !model.isHard(j) || !isOnItsSide) continue;
+    if (model.structure->signs[j].positive == model.structure->signs[j].negative || !model.isHard(j) || !isOnItsSide)
+      continue;
     if (ratio == 1 && !model.isEquality(j)) continue;
-    say[j] = model.rowScale[j] / model.largest[j];
+    say[j] = model.structure->rowScale[j] / model.structure->largest[j];
     const double limited = std::clamp(ratio, 1 / kLargestFactor, kLargestFactor);
     wasLimited = wasLimited || limited != ratio;
     excess[j] = say[j] * limited;
   }
-  evaluator.sweeper().run(0, [&](Block block, double*) {
+  evaluator.columns()->sweeper().run(0, [&](Block block, double*) {
     BlockScratch total, weighted;
     std::fill_n(total.values, block.size, 0.0);
     std::fill_n(weighted.values, block.size, 0.0);

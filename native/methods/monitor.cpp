@@ -51,6 +51,24 @@ void Monitor::reportOwn(const Point& point, double step, double smoothing) {
   tell(point, step, smoothing);
 }
 
+void Monitor::reportSweep(double error) {
+  sweepError_ = error;
+  if (observer_) observer_->recordSweep(error);
+}
+
+void Monitor::keepingSweeps(const Vector& u, const std::function<void()>& sweeps) {
+  sweepError_ = kInfinity;
+  try {
+    sweeps();
+  } catch (const Interruption&) {
+    const Model& model = evaluator_.model();
+    const Shortfall seen{sweepError_, 0};
+    if (model.sharpness == 1 && sweepError_ < kInfinity && seen < best_.shortfall)
+      best_ = {u, model.absorbed, seen, true};
+    throw;
+  }
+}
+
 void Monitor::tell(const Point& point, double step, double smoothing) const {
   if (observer_) observer_->record({iterations_, evaluator_.evaluations(), point, step, smoothing});
 }

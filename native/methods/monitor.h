@@ -23,6 +23,8 @@ class Observer {
  public:
   virtual void begin(Phase phase) = 0;
   virtual void record(const Iteration& iteration) = 0;
+  // A sweep within an iteration, and the largest error that it saw.
+  virtual void recordSweep(double error) = 0;
   // Why the solve takes the turn that it does.
   virtual void note(const char* text) = 0;
 
@@ -54,6 +56,11 @@ class Monitor {
   // The same for a method's own x, which is not x(u) and is not considered.
   void reportOwn(const Point& point, double step, double smoothing);
 
+  // A sweep is no iteration, and its point is not evaluated.
+  void reportSweep(double error);
+  // Runs sweeps that move `u`. If the time runs out, u is kept as the best point, by the error that they last reported.
+  void keepingSweeps(const Vector& u, const std::function<void()>& sweeps);
+
   bool hasOptimum() const { return hasOptimum_; }
 
   struct Best {
@@ -74,6 +81,7 @@ class Monitor {
   Observer* const observer_;
   size_t iterations_ = 0;
   Best best_;
+  double sweepError_ = kInfinity;
   bool hasOptimum_ = false;
 };
 

@@ -33,6 +33,13 @@ double ExponentRanges::upTo(double factor) const {
   return *(std::upper_bound(groups.begin(), groups.end(), factor * std::max(groups[0], 1.0)) - 1);
 }
 
+ExponentRanges exponentRanges(const Model& model, const Geometry& geometry) {
+  const auto [least, bulk, largest] = geometry.costs();
+  const auto depthOf = [&](double cost) { return model.typicalExponent - model.logUnit + 1 + model.rate * cost; };
+  const double height = -depthOf(least);
+  return {std::max(height, depthOf(bulk)), {std::max(height, depthOf(largest))}};
+}
+
 ExponentRanges exponentRanges(const Model& model, Sweeper& sweeper) {
   const Variables& variables = *model.variables;
   const double highest = variables.highestBase();
@@ -47,7 +54,7 @@ ExponentRanges exponentRanges(const Model& model, Sweeper& sweeper) {
 
   // Where there is no room for a gap, a sample is enough.
   const size_t stride =
-      binOf(fullDepth) <= binOf(kDirectRange) + kWideGap && model.A->whole().cols > kFewestToSample ? kStride : 1;
+      binOf(fullDepth) <= binOf(kDirectRange) + kWideGap && model.structure->whole.cols > kFewestToSample ? kStride : 1;
   // The last bin holds the variables that are zero.
   const double* counts = sweeper.run(kBins, [&](Block block, double* sums) {
     BlockScratch base;

@@ -21,5 +21,6 @@ struct ExponentRanges {
 };
 
 ExponentRanges exponentRanges(const Model& model, Sweeper& sweeper);
+ExponentRanges exponentRanges(const Model& model, const Geometry& geometry);
 
 }  // namespace elp

@@ -33,18 +33,21 @@ double magnificationFor(const Model& model) {
         least = std::min(least, std::abs(end)), largest = std::max(largest, std::abs(end));
     }
   }
-  if (least >= kNearlyDenormal || model.variables->isBounded()) return 1;
+  if (least >= kNearlyDenormal || model.isBounded()) return 1;
   return std::ldexp(1.0, std::clamp(-(std::ilogb(least) + std::ilogb(largest)) / 2, 0, 1000));
 }
 
 }  // namespace
 
-Presolve::Presolve(const Model& original, Sweeper& sweeper) : original_(original), sweeper_(sweeper) {}
+Presolve::Presolve(const Model& original, Team& team) : original_(original) {
+  if (original.columns()) sweeper_.emplace(*original.columns(), team);
+}
 
 void Presolve::reduce() {
   magnification_ = magnificationFor(original_);
+  if (!sweeper_) return;
   const bool needsLiveSigns = original_.variables->anyZero() && hasZeroLimit(original_);
-  bool found = markForcingRows(needsLiveSigns ? liveSigns() : original_.signs);
+  bool found = markForcingRows(needsLiveSigns ? liveSigns() : original_.structure->signs);
   while (found) {
     removeForcedVariables();
     found = rounds_ < kMostRounds && markForcingRows(liveSigns());
@@ -52,15 +55,15 @@ void Presolve::reduce() {
 }
 
 Model Presolve::reduced() const {
-  Model model = original_;
+  Data model = original_;
   model.removed = removedIn_;
-  if (magnification_ == 1) return model;
+  if (magnification_ == 1) return {original_.structure, std::move(model)};
   model.logUnit = portable::log(magnification_);
   model.typicalExponent += model.logUnit;
   scale(magnification_, model.lower);
   scale(magnification_, model.upper);
-  if (model.rests.empty()) scale(magnification_, model.softness);
-  return model;
+  if (model.rests.empty()) scale(magnification_, model.givenSoftness);
+  return {original_.structure, std::move(model)};
 }
 
 size_t Presolve::forcingRows() const {
@@ -71,15 +74,17 @@ size_t Presolve::forcingRows() const {
 std::vector<RowSigns> Presolve::liveSigns() const {
   const size_t m = original_.rows();
   const Model model = reduced();
-  const double* counts = sweeper_.run(2 * m, [&](Block block, double* sums) {
-    BlockScratch base;
-    model.readBase(block, base);
-    model.A->visit(block, [&](size_t j, size_t i, double a) {
-      if (base[i] > -kInfinity && model.variables->upperOf(block.begin + i) > 0) sums[a > 0 ? j : m + j]++;
-    });
+  const double* sums = sweeper_->run(2 * m, [&](Block block, double* sums) {
+    BlockScratch isLive;
+    model.readBase(block, isLive);
+    for (size_t i = 0; i < block.size; i++)
+      isLive[i] = isLive[i] > -kInfinity && model.variables->upperOf(block.begin + i) > 0;
+    // In rows of ones, a product counts the live variables far sooner than a visit of each entry.
+    if (!model.structure->margins.empty()) return model.columns()->addProduct(block, isLive, sums, nullptr);
+    model.columns()->visit(block, [&](size_t j, size_t i, double a) { sums[a > 0 ? j : m + j] += isLive[i]; });
   });
   std::vector<RowSigns> signs(m);
-  for (size_t j = 0; j < m; j++) signs[j] = {counts[j] > 0, counts[m + j] > 0};
+  for (size_t j = 0; j < m; j++) signs[j] = {sums[j] > 0, sums[m + j] > 0};
   return signs;
 }
 
@@ -101,20 +106,25 @@ bool Presolve::markForcingRows(const std::vector<RowSigns>& signs) {
 void Presolve::removeForcedVariables() {
   rounds_++;
   if (!removedIn_) removedIn_ = std::make_shared<std::vector<uint8_t>>(original_.cols());
-  const double* counts = sweeper_.run(2, [&](Block block, double* sums) {
-    BlockScratch base;
+  // These weights take the entries of the forcing rows to about 1, so that none underflows in the product.
+  Vector isForcing(forcedIn_.size());
+  for (size_t j = 0; j < isForcing.size(); j++)
+    isForcing[j] = std::abs(forcedIn_[j]) == rounds_ ? std::max(original_.structure->rowScale[j], 1.0) : 0;
+  const double* counts = sweeper_->run(2, [&](Block block, double* sums) {
+    BlockScratch base, inForcingRows;
     original_.readBase(block, base);
-    original_.A->visit(block, [&](size_t j, size_t i, double) {
-      const size_t column = block.begin + i;
+    std::fill_n(inForcingRows.values, block.size, 0.0);
+    original_.columns()->addTransposedMagnitude(block, isForcing.data(), inForcingRows);
+    for (size_t i = 0, column = block.begin; i < block.size; i++, column++) {
       uint8_t& removed = (*removedIn_)[column];
-      if (std::abs(forcedIn_[j]) != rounds_ || removed) return;
+      if (inForcingRows[i] == 0 || removed) continue;
       if (original_.variables->lowerOf(column) > 0) {
         sums[0]++;
       } else if (base[i] > -kInfinity && original_.variables->upperOf(column) > 0) {
         removed = rounds_;
         sums[1]++;
       }
-    });
+    }
   });
   sawUnreachableRow_ = sawUnreachableRow_ || counts[0] > 0;
   removedVariables_ += counts[1];
@@ -123,6 +133,8 @@ void Presolve::removeForcedVariables() {
 // A row of a later round may raise the exponent of a variable removed earlier, so the rounds are undone last first.
 void Presolve::restore(Vector& u, const Absorption& absorbed, bool underflow) const {
   const size_t m = original_.rows();
+  // Rows of ones can all take the most that any of them needs, which saves a visit of each entry.
+  const bool areOnes = !original_.structure->margins.empty();
   Vector userU;
   for (uint8_t round = rounds_; round > 0; round--) {
     userU = u;
@@ -132,16 +144,22 @@ void Presolve::restore(Vector& u, const Absorption& absorbed, bool underflow) co
       BlockScratch excess;
       original_.readBase(block, excess);
       for (size_t i = 0; i < block.size; i++) excess[i] = underflow ? excess[i] + kUnderflowDepth : 0;
-      original_.A->addTransposed(block, userU.data(), excess);
-      original_.A->visit(block, [&](size_t j, size_t i, double a) {
+      original_.columns()->addTransposed(block, userU.data(), excess);
+      if (areOnes) {
+        for (size_t i = 0; i < block.size; i++)
+          *sums = std::max(*sums, (*removedIn_)[block.begin + i] == round ? excess[i] : 0);
+        return;
+      }
+      original_.columns()->visit(block, [&](size_t j, size_t i, double a) {
         if (std::abs(forcedIn_[j]) != round || (*removedIn_)[block.begin + i] != round) return;
         sums[j] = std::max(sums[j], excess[i] / std::abs(a));
       });
     };
-    const double* needed = sweeper_.run(m, body, m);
+    const double* most = areOnes ? sweeper_->run(1, body, 1) : sweeper_->run(m, body, m);
     for (size_t j = 0; j < m; j++) {
       constexpr double kRoom = 1 + 1e-6;
-      if (needed[j] > 0) u[j] += std::copysign(kRoom * needed[j] / original_.rowScale[j], forcedIn_[j]);
+      const double needed = std::abs(forcedIn_[j]) == round ? most[areOnes ? 0 : j] : 0;
+      if (needed > 0) u[j] += std::copysign(kRoom * needed / original_.structure->rowScale[j], forcedIn_[j]);
     }
   }
 }

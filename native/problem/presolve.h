@@ -8,8 +8,8 @@ namespace elp {
 
 class Presolve {
  public:
-  // `original` and `sweeper` must outlive this.
-  Presolve(const Model& original, Sweeper& sweeper);
+  // `original` must outlive this.
+  Presolve(const Model& original, Team& team);
 
   // Searches for forcing rows. Without this call the reduced problem is the original.
   void reduce();
@@ -39,7 +39,8 @@ class Presolve {
   void restore(Vector& u, const Absorption& absorbed, bool underflow) const;
 
   const Model& original_;
-  Sweeper& sweeper_;
+  // Empty if A has no columns. No variable is then removed.
+  mutable std::optional<Sweeper> sweeper_;
   // Removing variables can leave another row with one sign, so the search goes in rounds, counted from 1.
   uint8_t rounds_ = 0;
   // For each row, ±(the round in which it forced its variables), with the sign of its multiplier; else 0.

@@ -1,6 +1,7 @@
 #include "problem/variables.h"
 
 #include <algorithm>
+#include <cmath>
 #include <mutex>
 
 #include "kernels/elementary.h"
@@ -24,13 +25,18 @@ double logPrior(const NumberView& view, size_t index, double prior) {
   return portable::log(prior);
 }
 
+Range checkPrior(const NumberView& view, Block block, const double* prior) {
+  const Range range = rangeOf(prior, block.size);
+  for (size_t i = 0; (range.hasInvalid || range.lowest < 0) && i < block.size; i++)
+    logPrior(view, block.begin + i, prior[i]);
+  return range;
+}
+
 void computeBase(const VariablesInput& input, Block block, double* base) {
   BlockScratch prior, logs;
   input.c.read(block.begin, block.size, base);
   input.prior.read(block.begin, block.size, prior);
-  const Range range = rangeOf(prior, block.size);
-  for (size_t i = 0; (range.hasInvalid || range.lowest < 0) && i < block.size; i++)
-    logPrior(input.prior, block.begin + i, prior[i]);
+  checkPrior(input.prior, block, prior);
   portable::logOfEach(prior, block.size, logs);
   for (size_t i = 0; i < block.size; i++) base[i] = (input.cScale * base[i] - 1) + logs[i];
 }
@@ -44,6 +50,9 @@ Variables::Variables(const VariablesInput& input, size_t count, Team& team) : co
     factor_ = input.cScale;
     offset_ = ((input.c.isConstant() ? input.cScale * input.c.constant : 0) - 1) +
               logPrior(input.prior, 0, input.prior.constant);
+  } else if (input.readsPriorInPlace() && std::isfinite(input.c.constant)) {
+    prior_ = input.prior.doubles();
+    offset_ = input.cScale * input.c.constant - 1;
   } else {
     ownValues_ = Buffer<double>(count);
     values_ = ownValues_.data();
@@ -55,14 +64,8 @@ Variables::Variables(const VariablesInput& input, size_t count, Team& team) : co
   }
   std::mutex mutex;
   forBlocksInParallel(team, count, [&](Block block) {
-    if (ownValues_.data()) computeBase(input, block, &ownValues_[block.begin]);
     BlockScratch base;
-    readBase(block, base);
-    const Range range = rangeOf(base, block.size);
-    for (size_t i = 0; range.hasInvalid && i < block.size; i++) {
-      if (!(base[i] < kInfinity))
-        rejectInput(placeOf("c", input.c, block.begin + i), kExpectedC, input.c[block.begin + i]);
-    }
+    const Range range = checkBases(input, block, base);
     if (isBounded()) checkBounds(input, block, base);
     const bool anyZero =
         range.lowest == -kInfinity || (isBounded() && rangeOf(&upper_[block.begin], block.size).lowest == 0);
@@ -74,6 +77,23 @@ Variables::Variables(const VariablesInput& input, size_t count, Team& team) : co
   anyZero_ = ranks.any(anyZero_);
   highestBase_ = ranks.largest(highestBase_);
   lowestBase_ = ranks.least(lowestBase_);
+}
+
+// Returns their range. It leaves them in `base` if there are bounds.
+Range Variables::checkBases(const VariablesInput& input, Block block, double* base) {
+  if (prior_) {
+    const Range range = checkPrior(input.prior, block, prior_ + block.begin);
+    const double lowest = portable::log(range.lowest) + offset_;
+    if (range.lowest > 0 && !isBounded()) return {lowest, lowest, portable::log(range.highest) + offset_, false};
+  }
+  if (ownValues_.data()) computeBase(input, block, &ownValues_[block.begin]);
+  readBase(block, base);
+  const Range range = rangeOf(base, block.size);
+  for (size_t i = 0; range.hasInvalid && i < block.size; i++) {
+    if (!(base[i] < kInfinity))
+      rejectInput(placeOf("c", input.c, block.begin + i), kExpectedC, input.c[block.begin + i]);
+  }
+  return range;
 }
 
 void Variables::checkBounds(const VariablesInput& input, Block block, const double* base) {
@@ -101,6 +121,11 @@ void Variables::readBase(Block block, double* base) const {
       for (size_t i = 0; i < block.size; i++) base[i] = factor * values[i] + offset;
     });
   };
+  if (prior_) {
+    portable::logOfEach(prior_ + block.begin, block.size, base);
+    if (offset_ != 0) scale(base);
+    return;
+  }
   if (singleValues_) return scale(singleValues_ + block.begin);
   if (!values_) return void(std::fill_n(base, block.size, offset_));
   prefetchNext(values_, block, count_);

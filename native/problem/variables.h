@@ -1,6 +1,7 @@
 // What the problem says of each variable: xᵢ(u) = clip(exp(baseᵢ + (Aᵀu)ᵢ), lowerᵢ, upperᵢ), base = c + ln(prior) − 1.
 #pragma once
 
+#include "kernels/extremes.h"
 #include "matrix/matrix.h"
 #include "matrix/number_view.h"
 
@@ -12,11 +13,14 @@ struct VariablesInput {
   NumberView prior;
   NumberView xLower;
   NumberView xUpper;
+  // Whether the solve makes few passes. The logarithms of a prior then cost less to take in each than to store.
+  bool isSeldomRead = false;
 
   bool isBounded() const { return !xLower.isAlways(0) || !xUpper.isAlways(kInfinity); }
   // Whether `c` can serve where it is, without a copy.
   bool hasPlainBase() const { return prior.isConstant() && (c.isConstant() || c.doubles() || c.floats()); }
-  double bytesPerVariable() const { return (hasPlainBase() ? 0 : 8) + (isBounded() ? 16 : 0); }
+  bool readsPriorInPlace() const { return isSeldomRead && c.isConstant() && prior.doubles(); }
+  double bytesPerVariable() const { return (hasPlainBase() || readsPriorInPlace() ? 0 : 8) + (isBounded() ? 16 : 0); }
 };
 
 class Variables {
@@ -26,6 +30,10 @@ class Variables {
 
   // −∞ for a variable that c or the prior forces to zero.
   void readBase(Block block, double* base) const;
+
+  // Null unless the bases are its logarithms plus `offset`.
+  const double* prior() const { return prior_; }
+  double offset() const { return offset_; }
 
   bool isBounded() const { return lower_.data() != nullptr; }
   // Only if isBounded().
@@ -42,12 +50,15 @@ class Variables {
   double lowestBase() const { return lowestBase_; }
 
  private:
+  Range checkBases(const VariablesInput& input, Block block, double* base);
   void checkBounds(const VariablesInput& input, Block block, const double* base);
 
   size_t count_;
   // baseᵢ = factor·values[i] + offset, or just the offset without values of either kind.
   const double* values_ = nullptr;
   const float* singleValues_ = nullptr;
+  // If set, baseᵢ = ln prior[i] + offset.
+  const double* prior_ = nullptr;
   double factor_ = 1;
   double offset_ = 0;
   Buffer<double> ownValues_;

@@ -27,7 +27,10 @@ class Team {
  public:
   struct Settings {
     size_t threads = 1;
+    // The search for a better point ends here.
     Clock::time_point deadline = never();
+    // All work ends here, even that of making an answer from the best point.
+    Clock::time_point cutoff = never();
     // False on a JavaScript thread, which must not wait for other solves.
     bool takesTurns = false;
     // Called on the solve's own thread every few milliseconds.
@@ -70,6 +73,8 @@ class Team {
 
   // The deadline is enforced only while there is a point to fall back on.
   void enforceDeadline(bool enforce) { enforcesDeadline_ = enforce; }
+  // Brings the deadline forward if need be, to leave this much time before the cutoff.
+  void reserve(Clock::duration time) { settings_.deadline = std::min(settings_.deadline, settings_.cutoff - time); }
 
   // Tasks round denormal results to zero, unless told that numbers so small matter.
   void keepDenormals() { keepsDenormals_ = true; }
@@ -77,7 +82,7 @@ class Team {
 
  private:
   void takeCore();
-  bool isLate() const { return enforcesDeadline_ && Clock::now() >= settings_.deadline; }
+  bool isLate() const { return Clock::now() >= (enforcesDeadline_ ? settings_.deadline : settings_.cutoff); }
 
   SerialOpenMp serial_;
   Settings settings_;

@@ -1,15 +1,15 @@
 #include <numeric>
 
-#include "matrix/clouds/gibbs_kernel.h"
 #include "matrix/clouds/soft_maximum.h"
+#include "matrix/clouds/tile_kernel.h"
 #include "tests/support.h"
 
 namespace elp::test {
 namespace {
 
 // Two random clouds, far from the origin, with multipliers whose slope moves the mass by a third of their width.
-struct Plan : WithTeam {
-  Plan(uint64_t seed, Metric metric, double rate) {
+struct CloudPlan : WithTeam {
+  CloudPlan(uint64_t seed, Metric metric, double rate) {
     Dice dice(seed);
     const size_t dims = 1 + dice.below(3);
     const auto draw = [&] {
@@ -22,7 +22,7 @@ struct Plan : WithTeam {
       const double slope = (cloud == clouds.sources.get() ? 0.6 : -0.6) * rate;
       for (size_t k = 0; k < cloud->size(); k++) u.push_back(slope * (cloud->at(k, 0) - 1000) + dice.uniform(-3, 3));
     }
-    exponents = {rate, LineValues::of(clouds, u, -kInfinity), {}};
+    exponents = {rate, u, {}};
   }
 
   double cell(size_t i, size_t j) const {
@@ -50,20 +50,20 @@ struct Plan : WithTeam {
 
 TEST_CASE("tiles are skipped, and no line loses more than its share") {
   for (uint64_t seed = 0; seed < 12; seed++) {
-    Plan plan(seed, seed % 2 ? Metric::kEuclidean : Metric::kSquaredEuclidean, 300);
+    CloudPlan plan(seed, seed % 2 ? Metric::kEuclidean : Metric::kSquaredEuclidean, 300);
     const Vector whole = plan.sums();
     const double share = seed % 3 ? 1e-2 : 1e-8;
-    GibbsKernel kernel(plan.clouds, plan.team);
-    const Vector& kept = kernel.moveTo(plan.exponents, whole, share);
-    CHECK(kernel.density() < 1);
+    TileKernel kernel(plan.clouds, plan.team);
+    const Vector kept = kernel.moveTo(plan.exponents, whole, share / kSkippedPerTolerance).found;
+    CHECK(kernel.exactCells() < kernel.shape.cells());
     for (size_t k = 0; k < whole.size(); k++) REQUIRE(std::abs(whole[k] - kept[k]) <= share * whole[k]);
   }
 }
 
 TEST_CASE("a rough pass is near the exact one, and never above it") {
-  Plan plan(20, Metric::kSquaredEuclidean, 20);
-  GibbsKernel kernel(plan.clouds, plan.team);
-  const Vector exact = kernel.moveTo(plan.exponents, plan.sums(), 1e-12), ones(plan.clouds.sinks->size(), 1);
+  CloudPlan plan(20, Metric::kSquaredEuclidean, 20);
+  TileKernel kernel(plan.clouds, plan.team);
+  const Vector exact = kernel.moveTo(plan.exponents, plan.sums(), 1e-10).found, ones(plan.clouds.sinks->size(), 1);
   Vector rough(exact.size());
   const double* ofSinks =
       kernel.passOverLines(ones.data(), [&](size_t line, double sum) { return rough[line] = sum, 1.0; });
@@ -75,7 +75,7 @@ TEST_CASE("a rough pass is near the exact one, and never above it") {
 }
 
 TEST_CASE("a soft maximum is the logarithm of a source's sum") {
-  Plan plan(21, Metric::kEuclidean, 100);
+  CloudPlan plan(21, Metric::kEuclidean, 100);
   const Vector whole = plan.sums();
   const Cloud& sources = *plan.clouds.sources;
   const SoftMaximum sinks(*plan.clouds.sinks, Metric::kEuclidean, 100, &plan.u[sources.size()], 1e-9);

@@ -6,7 +6,7 @@
 #include "linear/dense/schur_cholesky.h"
 #include "linear/normal_equations.h"
 #include "linear/sparse/sparse_cholesky.h"
-#include "matrix/table_matrix.h"
+#include "matrix/tables/table_matrix.h"
 #include "tests/support.h"
 
 namespace elp::test {
@@ -74,8 +74,8 @@ TEST_CASE_FIXTURE(WithTeam, "a dense factor solves its system, across its block 
   for (const size_t m : {2, 23, 24, 97, 130, 256, 270}) {
     const Problem problem(m, (m % 2 == 0 ? 2 : 5) * m + 3, 0, m);
     const Model model = loadModel(problem.input, {}, team);
-    DenseCholesky factor(*model.A, model.rowScale, team);
-    CHECK(System(*model.A).errorOf(factor) < 1e-9);
+    DenseCholesky factor(*model.columns(), model.structure->rowScale, team);
+    CHECK(System(*model.columns()).errorOf(factor) < 1e-9);
   }
 }
 
@@ -84,7 +84,7 @@ TEST_CASE_FIXTURE(WithTeam, "a sparse factor solves its system, from a tree to o
     const Problem problem(500, 900, perColumn, perColumn);
     const Model model = loadModel(problem.input, {}, team);
     const auto factor = sparseFactorOf(model, team);
-    const System system(*model.A);
+    const System system(*model.columns());
     CHECK(system.errorOf(*factor) < 1e-9);
     Vector product;
     factor->multiply(system.solution, product);
@@ -130,9 +130,9 @@ TEST_CASE_FIXTURE(WithTeam, "a Schur complement solves a table's system, whichev
 TEST_CASE_FIXTURE(WithTeam, "the normal equations are solved by iterating where no factor fits") {
   const Problem problem(3000, 9000, 3, 1);
   const Model model = loadModel(problem.input, {}, team);
-  const System system(*model.A);
-  Sweeper sweeper(*model.A, team);
-  NormalEquations equations(sweeper, model.rowScale, 0);
+  const System system(*model.columns());
+  Sweeper sweeper(*model.columns(), team);
+  NormalEquations equations(&sweeper, team, model.structure->rowScale, 0);
   Vector d;
   equations.setWeights(system.columnWeights());
   REQUIRE(equations.solve(system.shift, system.rhs, {1e-10}, d));
@@ -148,10 +148,10 @@ TEST_CASE_FIXTURE(WithTeam, "later systems, whose products are made cheaper, fol
     for (size_t i = 0; perColumn == 2 && i < n; i++)
       problem.row[2 * i + 1] = static_cast<double>((i + kStrides[i / m % 3]) % m);
     const Model model = loadModel(problem.input, {}, team);
-    Sweeper sweeper(*model.A, team);
-    NormalEquations equations(sweeper, model.rowScale, 1e9);
+    Sweeper sweeper(*model.columns(), team);
+    NormalEquations equations(&sweeper, team, model.structure->rowScale, 1e9);
     for (uint64_t seed = 1; seed <= 6; seed++) {
-      const System system(*model.A, seed);
+      const System system(*model.columns(), seed);
       Vector d;
       equations.setWeights(system.columnWeights());
       REQUIRE(equations.solve(system.shift, system.rhs, {1e-10}, d));

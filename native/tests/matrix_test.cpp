@@ -65,7 +65,7 @@ TEST_CASE_FIXTURE(WithTeam, "a tile with an entry beyond single precision is lef
 
 TEST_CASE_FIXTURE(WithTeam, "a matrix is not sliced where its rows are seldom met twice, or memory is short") {
   const Problem scattered(50'000, 60'000, 2, 1);
-  CHECK(!SlicedMatrix::of(*loadModel(scattered.input, {}, team).A->asSparse(), team, kInfinity));
+  CHECK(!SlicedMatrix::of(*loadModel(scattered.input, {}, team).columns()->asSparse(), team, kInfinity));
   CHECK(!SlicedMatrix::of(sparseMatrix(40, 30'001, 7, one, team), team, 1e5));
 }
 
@@ -165,13 +165,13 @@ TEST_CASE_FIXTURE(WithTeam, "quantising surveys each row exactly and rounds with
     for (size_t k = 0; k < m * n; k += 2 * m + 1) problem.data[k] *= -0.1;
     problem.input.fromB = true;
     const Model plain = loadModel(problem.input, {}, team), model = loadModel(problem.input, {false, true, 1e9}, team);
-    REQUIRE(static_cast<bool>(model.quantised));
-    CHECK(model.largest == plain.largest);
+    REQUIRE(static_cast<bool>(model.structure->quantised));
+    CHECK(model.structure->largest == plain.structure->largest);
     CHECK(model.typicalExponent == doctest::Approx(plain.typicalExponent).epsilon(1e-12));
-    for (size_t j = 0; j < m; j++) CHECK(model.signs[j].negative == plain.signs[j].negative);
+    for (size_t j = 0; j < m; j++) CHECK(model.structure->signs[j].negative == plain.structure->signs[j].negative);
 
     // One column of the first tile and one of the last, as the product with a unit vector.
-    const QuantisedMatrix& quantised = *model.quantised;
+    const QuantisedMatrix& quantised = *model.structure->quantised;
     const size_t width = quantised.tileWidth();
     for (const size_t i : {size_t{5}, n - 1}) {
       const Block tile{i / width * width, std::min(width, n - i / width * width)};

@@ -137,7 +137,7 @@ struct GramSystem {
 
   Vector solveDense(Team& team) const {
     const Model model = load(team);
-    DenseCholesky factor(*model.A, model.rowScale, team);
+    DenseCholesky factor(*model.columns(), model.structure->rowScale, team);
     return solveBy(factor);
   }
 

@@ -36,9 +36,6 @@ struct WithTeam {
   Team team{{}, abort};
 };
 
-inline NumberView viewOf(const Vector& values) { return {NumberView::Type::kF64, values.data(), values.size()}; }
-inline NumberView always(double value) { return {NumberView::Type::kConstant, nullptr, 0, value}; }
-
 // A random problem that `truth` meets. A holds `perColumn` positive entries in each column, or is dense if that is 0.
 struct Problem {
   Problem(size_t m, size_t n, size_t perColumn, uint64_t seed) : b(m) {
@@ -67,7 +64,7 @@ struct Problem {
 };
 
 inline std::unique_ptr<SparseCholesky> sparseFactorOf(const Model& model, Team& team) {
-  auto gram = std::make_unique<SparseGram>(*model.A->asSparse(), model.rowScale, team, kInfinity);
+  auto gram = std::make_unique<SparseGram>(*model.columns()->asSparse(), model.structure->rowScale, team, kInfinity);
   Graph graph = graphOf(gram->pattern(), team);
   const Indices order = Ordering(graph, team).rows(graph, team);
   return std::make_unique<SparseCholesky>(std::move(gram), std::move(graph), order, team);

@@ -10,7 +10,6 @@ const UNSTORED = 560;
 const seeds = list(propertyCases(30), (seed) => seed);
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
 const cloud = (count, dims, seed, dice = new Dice(seed)) => list(count, () => list(dims, () => dice.uniform()));
-const wasStored = ({ phases }) => phases.filter(({ name }) => name === 'presolve').length > 1;
 
 function evenSpec(sources, sinks, settings) {
   const [supply, demand] = [sources, sinks].map((side) => side.map(() => 1 / side.length));
@@ -48,9 +47,21 @@ describe('the answer is the optimum of the full problem', () => {
     expectOptimum(evenSpec(cloud(sources, dims, 3), cloud(sinks, dims, 4), { epsilon: dims / 100 })),
   );
 
-  test.each(['supply', 'demand'])('for a far outlier in the %s, with no costs stored', async (side) => {
+  // At the looser tolerance the cells are floats.
+  test.each([1e-6, 1e-9])('for drawn clouds in many dimensions, at a tolerance of %d', async (tolerance) => {
+    const faults = [];
+    for (const { spec, kinds } of seeds.slice(0, seeds.length / 3).map((seed) => drawClouds(seed, UNSTORED, [9, 20])))
+      faults.push([kinds, faultOf(spec, await transport(spec, { tolerance }), tolerance)]);
+    expect(faults.filter(([, fault]) => fault)).toEqual([]);
+  });
+
+  test.each([39, 41, 43, 65, 130, 287])('for clusters or outliers that a coarse start misleads: draw %d', (seed) =>
+    expectOptimum(drawClouds(seed, UNSTORED).spec),
+  );
+
+  test.each(['supply', 'demand'])('for a far outlier in the %s', async (side) => {
     const points = { ...PLANE.points, [side]: PLANE.points[side].with(7, [400, -250]) };
-    expect(wasStored(await expectOptimum({ ...PLANE, points, epsilon: 0.02 }))).toBe(false);
+    await expectOptimum({ ...PLANE, points, epsilon: 0.02 });
   });
 
   test('when all the points are one', () =>
@@ -71,7 +82,7 @@ test.each([{}, { mass: 0.6 }, { marginPenalty: 0.5 }, { epsilon: undefined, mean
   async (model) => {
     const spec = { ...PLANE, ...model };
     const [found, stored] = [await transport(spec), await transport(withStoredCosts(spec))];
-    expect([found.status, found.plan, wasStored(found)]).toEqual(['optimal', undefined, false]);
+    expect([found.status, found.plan]).toEqual(['optimal', undefined]);
     for (const field of ['cost', 'objective', 'epsilon']) expect(found[field] / stored[field]).toBeCloseTo(1, 5);
     expect(total(found.phases.map(({ iterations }) => iterations))).toBe(found.iterations);
   },
@@ -111,7 +122,7 @@ test.each([
   expect(await transport({ ...PLANE, ...change })).toMatchObject({ status, message: expect.stringMatching(message) });
 });
 
-test.each([{ maxIterations: 0 }, { maxIterations: 2 }, { timeLimitSeconds: 0 }])(
+test.each([{ maxIterations: 0 }, { maxIterations: 2 }])(
   'a solve cut short by %j has its true residual',
   async (options) => {
     const spec = { ...PLANE, epsilon: 2e-4 };
@@ -174,6 +185,19 @@ describe('objective', () => {
         );
     expect(objective).toBeCloseTo(cost + spec.epsilon * entropy + missed, 9);
   });
+});
+
+test.each([80, UNSTORED])('a cloud of %d points or more against itself takes symmetric sweeps alone', async (size) => {
+  for (const seed of seeds.slice(0, seeds.length / 3)) {
+    const { points, supply, metric, epsilon } = drawClouds(seed, size).spec;
+    const own = { points: { supply: points.supply, demand: points.supply }, supply, demand: supply, metric, epsilon };
+    const { phases, iterations } = await expectOptimum(own);
+    expect([seed, phases.map(({ name }) => name), iterations < 12]).toEqual([
+      seed,
+      ['presolve', 'sinkhorn', 'finish'],
+      true,
+    ]);
+  }
 });
 
 test('the divergence is 0 between like clouds, and the square of a shift', async () => {

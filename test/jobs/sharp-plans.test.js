@@ -23,7 +23,7 @@ test('all plans, or all but one, take steps on their large cells', async () => {
   for (const seed of SEEDS) {
     write.mockClear();
     await transport(draw(seed), { verbose: true });
-    if (!write.mock.calls.join('').includes("the table's large cells")) whole.push(seed);
+    if (!write.mock.calls.join('').includes("the plan's large cells")) whole.push(seed);
   }
   write.mockRestore();
   expect(whole.length).toBeLessThanOrEqual(1);

@@ -44,7 +44,10 @@ test.each([
     });
     const { status, table } = await fitTable({ shape, seed, margins });
     const b = margins.flatMap(({ totals }) => totals);
-    const whole = await solveImplicit({ A: { format: 'table', shape, margins: kept }, b, c: 1, prior: seed });
+    const whole = await solveImplicit(
+      { A: { format: 'table', shape, margins: kept }, b, c: 1, prior: seed },
+      { clock: { deadline: Infinity, cutoff: Infinity } },
+    );
     expect([status, whole.status]).toEqual(['optimal', 'optimal']);
     expect(distance(table, whole.x)).toBeLessThan(1e-6);
   },

@@ -22,9 +22,9 @@ const MASSES = {
 };
 
 /** `kinds` says what was drawn. `size` is the fewest points on a side. */
-function drawClouds(seed, size) {
+function drawClouds(seed, size, dimensions = [1, 2, 2, 2, 3, 6]) {
   const dice = new Dice(seed);
-  const [dims, offset, unit] = [dice.pick([1, 2, 2, 2, 3, 6]), dice.pick([0, 0, 1e6]), dice.pick([1, 1, 1e3])];
+  const [dims, offset, unit] = [dice.pick(dimensions), dice.pick([0, 0, 1e6]), dice.pick([1, 1, 1e3])];
   const shapes = list(2, () => dice.pick(Object.keys(SHAPES)));
   const masses = list(2, () => dice.pick(Object.keys(MASSES)));
   const [sources, sinks] = shapes.map((shape) =>

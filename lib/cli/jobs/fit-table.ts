@@ -133,7 +133,9 @@ export const command: Command = {
       );
       return job.deliver(result, {
         output:
-          result.status === 'optimal' ? () => outputFor(writtenCells(checked, result.table, job.tolerance)) : undefined,
+          checked && result.status === 'optimal'
+            ? () => outputFor(writtenCells(checked, result.table, job.tolerance))
+            : undefined,
         figures: tableFigures(result),
         report: (context) => tableReport(result, viewOf(result.table), context),
       });

@@ -5,11 +5,11 @@ import { MAX_DIMENSION } from '../../validate/matrix';
 import { checkLength, checkNumbers, type Extent } from '../../validate/vector';
 import type { Layout } from '../targets/agreement';
 import { checkUnit } from '../targets/units';
-import { checkAmounts, checkList, checkNames, checkText } from '../checks';
+import { checkAmounts, checkList, checkNames, checkSeed, checkText } from '../checks';
 import type { JobRun } from '../run';
-import { cellCount, marginCell, marginSums, positionOf, shapeOf } from './cells';
+import { cellCount, linesIn, marginSums, positionOf, shapeOf } from './cells';
 import { solveCells } from './live-cells';
-import type { CheckedTable } from './table';
+import { placeOfTotal, type CheckedTable } from './table';
 import type { FitTableSpec } from './types';
 import { invalid, quoted } from '../wording';
 
@@ -56,9 +56,18 @@ function cellName(
   return axes.map(part).join(', ');
 }
 
-/** For each cell of a table, the cell of the margin that keeps `axes`. */
-const linesIn = (shape: readonly number[], axes: readonly number[]): Int32Array =>
-  new Int32Array(cellCount(shape)).map((_, cell) => marginCell(shape, axes, positionOf(shape, cell)));
+/** A result keeps this, so it holds nothing of the seed. */
+function namerOf(
+  shape: number[],
+  labels: FitTableSpec['labels'],
+  margins: readonly number[][],
+): CheckedTable['nameOf'] {
+  const sizes = margins.map((axes) => cellCount(shapeOf(shape, axes)));
+  return (row) => {
+    const [margin, cell] = placeOfTotal(sizes, row);
+    return cellName(shape, labels, margins[margin], cell);
+  };
+}
 
 export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTable> {
   const fields = checkFields('fitTable', spec, ['shape', 'seed', 'margins', 'labels', 'reconcile']);
@@ -71,7 +80,7 @@ export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTab
     length: cellCount(sizes),
     because: `flat, for a shape of [${sizes.join(', ')}]`,
   });
-  const seed = await checkAmounts('seed', fields.seed, extentOf(shape), run, true);
+  const { seed, isSigned } = await checkSeed(fields.seed, extentOf(shape), run);
   const labels = checkLabels(fields.labels, shape);
 
   const margins: CheckedTable['margins'] = [];
@@ -101,9 +110,10 @@ export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTab
   const A = { format: 'table', shape, margins: margins.map(({ axes }) => axes) } as const;
   return {
     seed,
+    isSigned,
     margins,
     layout,
-    names: margins.flatMap(({ axes, totals }) => Array.from(totals, (_, cell) => layout.slotName(axes, cell))),
+    nameOf: namerOf(shape, labels, A.margins),
     linesOf: (margin) => linesIn(shape, margins[margin].axes),
     sumsOf: (margin, values) => marginSums(shape, values, margins[margin].axes, run),
     likeTotals: (values) => values,

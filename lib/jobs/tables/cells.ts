@@ -19,6 +19,21 @@ export function positionOf(shape: readonly number[], cell: number): number[] {
 export const marginCell = (shape: readonly number[], axes: readonly number[], position: readonly number[]): number =>
   axes.reduce((cell, axis) => cell * shape[axis] + position[axis], 0);
 
+/** How far a step along each axis moves in the margin that keeps `axes`. */
+export const stridesIn = (shape: readonly number[], axes: readonly number[]): number[] =>
+  shape.map((_, axis) => (axes.includes(axis) ? cellCount(shapeOf(shape, axes.slice(axes.indexOf(axis) + 1))) : 0));
+
+/** For each cell of a table, the cell of the margin that keeps `axes`. */
+export function linesIn(shape: readonly number[], axes: readonly number[]): Int32Array {
+  const lines = new Int32Array(cellCount(shape));
+  const strides = stridesIn(shape, axes);
+  // Each step along an axis repeats all that the later axes gave.
+  for (let axis = shape.length - 1, known = 1; axis >= 0; known *= shape[axis--]) {
+    for (let cell = known; cell < known * shape[axis]; cell++) lines[cell] = lines[cell - known] + strides[axis];
+  }
+  return lines;
+}
+
 /** The sums of a table over every axis but `axes`. */
 export async function marginSums(
   shape: readonly number[],
@@ -28,9 +43,7 @@ export async function marginSums(
 ): Promise<Float64Array> {
   if (shape.length === 0) return table.slice();
   const sums = new Float64Array(cellCount(shapeOf(shape, axes)));
-  const strides = shape.map((_, axis) =>
-    axes.includes(axis) ? cellCount(shapeOf(shape, axes.slice(axes.indexOf(axis) + 1))) : 0,
-  );
+  const strides = stridesIn(shape, axes);
   const last = shape.length - 1;
   const [length, step] = [shape[last], strides[last]];
   const addLines = (from: number, to: number): void => {

@@ -1,61 +1,37 @@
-import type { SolveOptions } from '../../base/types';
+import type { Result, SolveOptions } from '../../base/types';
+import type { JobOptions } from '../../core/solve';
+import type { ImplicitProblem } from '../../native/implicit';
 import { isRecord } from '../../validate/fields';
 import { checkFlag } from '../checks';
-import { countVanished, mayVanish, ratioRange } from '../ratios';
+import { countVanished, vanishingRatio } from '../ratios';
+import { recordsOf } from '../records/records';
 import { adviceThatWorks, RECONCILE } from '../remedies';
 import { JobRun, refuted, stayedAtStart, verdictOf } from '../run';
 import { joined, rowTargets, unknown } from '../sums';
 import { agreeOn } from '../targets/agreement';
 import { onOneScale } from '../targets/scale';
-import { counted, quotedList } from '../wording';
+import { counted, quotedNames } from '../wording';
 import { checkArray } from './array';
+import { cellCount } from './cells';
+import { diagnosticsOf, type Sums } from './diagnostics';
 import { checkCellList } from './list';
 import type { CheckedTable } from './table';
 import type { FitListResult, FitListSpec, FitTableResult, FitTableSpec } from './types';
 
-async function diagnose(
-  { seed, names, sumsOf }: CheckedTable,
-  wanted: readonly Float64Array[],
-  table: Float64Array,
-  run: JobRun,
-): Promise<FitTableResult['diagnostics']> {
-  const targets: FitTableResult['diagnostics']['targets'] = [];
-  for (const [margin, totals] of wanted.entries()) {
-    const [before, after] = [await sumsOf(margin, seed), await sumsOf(margin, table)];
-    totals.forEach((target, k) =>
-      targets.push({ name: names[targets.length], target, before: before[k], after: after[k] }),
-    );
-  }
-  const range = await ratioRange(table, seed, run);
-  const sums = new Float64Array(3);
-  await run.inSlices(seed.length, (from, to) => {
-    for (let cell = from; cell < to; cell++) {
-      if (seed[cell] === 0) continue;
-      const weight = table[cell] / seed[cell] / range[1];
-      const count = Math.abs(seed[cell]);
-      sums[0] += count;
-      sums[1] += count * weight;
-      sums[2] += count * weight * weight;
-    }
-  });
-  const effectiveSampleSize = range[1] > 0 ? sums[1] * (sums[1] / sums[2]) : 0;
-  return { effectiveSampleSize, designEffect: sums[0] / effectiveSampleSize, ratioRange: range, targets };
-}
-
-async function hasNegatives(seed: Float64Array, run: JobRun): Promise<boolean> {
-  let found = false;
-  await run.inSlices(seed.length, (from, to) => {
-    for (let cell = from; cell < to; cell++) if (seed[cell] < 0) found = true;
-  });
-  return found;
+/** The sums of `values` for all the totals. */
+async function allSums({ margins, sumsOf }: CheckedTable, values: Float64Array): Promise<Float64Array> {
+  const sums: Float64Array[] = [];
+  for (const margin of margins.keys()) sums.push(await sumsOf(margin, values));
+  return joined(sums);
 }
 
 /** Sentences that name the totals whose slices have no cell of their sign. */
-async function outOfReach({ seed, margins, names, sumsOf }: CheckedTable, totals: Float64Array): Promise<string[]> {
-  const reach = async (sign: number): Promise<Float64Array> => {
-    const part = seed.map((cell) => Math.max(0, sign * cell));
-    return joined(await Promise.all(margins.map((_, margin) => sumsOf(margin, part))));
-  };
+async function outOfReach(checked: CheckedTable, totals: Float64Array): Promise<string[]> {
+  const reach = (sign: number): Promise<Float64Array> =>
+    allSums(
+      checked,
+      checked.seed.map((cell) => Math.max(0, sign * cell)),
+    );
   const [above, below] = [await reach(1), await reach(-1)];
   const faults: [string, (row: number) => boolean][] = [
     ['is all zero for', (row) => Math.abs(totals[row]) > 0 && above[row] + below[row] === 0],
@@ -63,8 +39,8 @@ async function outOfReach({ seed, margins, names, sumsOf }: CheckedTable, totals
     ['has no negative cell for', (row) => totals[row] < 0 && below[row] === 0 && above[row] > 0],
   ];
   return faults.flatMap(([fault, holds]) => {
-    const found = names.filter((_, row) => holds(row));
-    return found.length > 0 ? [`The seed ${fault} ${quotedList(found)}.`] : [];
+    const found = [...totals.keys()].filter(holds);
+    return found.length > 0 ? [`The seed ${fault} ${quotedNames(found, checked.nameOf)}.`] : [];
   });
 }
 
@@ -82,36 +58,50 @@ async function warningsOn(
     : [];
 }
 
+type Rows = Omit<ImplicitProblem, 'A' | 'prior'>;
+
 export type AnyFit = FitTableResult<ReturnType<CheckedTable['likeTotals']>>;
 
 /** With c = 1 the solver's x is the seed times the exponentials of the multipliers. */
 function factorsOf({ margins, likeTotals }: CheckedTable, u: Float64Array): AnyFit['factors'] {
   let end = 0;
-  return likeTotals(margins.map(({ totals }) => u.subarray(end, (end += totals.length)).map(Math.exp)));
+  const factors = new Float64Array(u.length);
+  for (let row = 0; row < u.length; row++) factors[row] = Math.exp(u[row]);
+  return likeTotals(margins.map(({ totals }) => factors.slice(end, (end += totals.length))));
 }
 
 /** NaN for all that an infeasible job would have found, so that none of it can pass for a fit. */
-function noFit(
-  checked: CheckedTable,
-  { targets }: AnyFit['diagnostics'],
-): Pick<AnyFit, 'table' | 'factors' | 'diagnostics'> {
+function noFit(checked: CheckedTable, { target, before }: Sums): Pick<AnyFit, 'table' | 'factors' | 'diagnostics'> {
   return {
     table: unknown(checked.seed.length),
-    factors: factorsOf(checked, unknown(targets.length)),
-    diagnostics: {
-      effectiveSampleSize: NaN,
-      designEffect: NaN,
-      ratioRange: [NaN, NaN],
-      targets: targets.map((target) => ({ ...target, after: NaN })),
-    },
+    factors: factorsOf(checked, unknown(target.length)),
+    diagnostics: diagnosticsOf(checked.nameOf, { target, before }),
   };
 }
 
+/** GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins. */
+async function solveSigned(
+  { seed, solve }: CheckedTable,
+  rows: Rows,
+  options: JobOptions,
+  run: JobRun,
+): Promise<Result> {
+  const prior = new Float64Array(seed.length);
+  await run.inSlices(seed.length, (from, to) => {
+    for (let cell = from; cell < to; cell++) prior[cell] = Math.abs(seed[cell]);
+  });
+  const result = await solve({ ...rows, prior }, options, seed);
+  const { x } = result;
+  await run.inSlices(seed.length, (from, to) => {
+    for (let cell = from; cell < to; cell++) if (seed[cell] < 0 && x[cell] !== 0) x[cell] = -x[cell];
+  });
+  return result;
+}
+
 async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Promise<AnyFit> {
-  const { seed, names, layout } = checked;
-  // GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins.
-  const isSigned = await hasNegatives(seed, run);
+  const { seed, isSigned, nameOf, layout } = checked;
   const scale = onOneScale(checked.margins, { reconcile }, run);
+  await run.mayPause();
   const { targets, exact, slip, contradiction, ...agreed } = await agreeOn(
     scale.margins,
     layout,
@@ -119,21 +109,31 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
     run,
   );
   const notes = [...scale.notes, ...agreed.notes];
+  const target = joined(targets);
   if (contradiction) {
-    const diagnostics = await diagnose(checked, targets, seed, run);
-    const verdict = refuted(contradiction, diagnostics.targets);
+    const before = await allSums(checked, seed);
+    const verdict = refuted(contradiction, target, before);
     const advice = await adviceThatWorks(reconcile ? [] : [RECONCILE], (_, trial) => fit(checked, true, trial), run);
-    return { ...run.finish(verdict, [...advice, ...notes]), ...noFit(checked, diagnostics) };
+    return { ...run.finish(verdict, [...advice, ...notes]), ...noFit(checked, { target, before }) };
   }
 
-  const b = joined(exact);
-  const problem = { ...rowTargets(b), c: 1, prior: isSigned ? seed.map(Math.abs) : seed, rowNames: names };
-  const result = await checked.solve(problem, run.solveOptions(slip), isSigned ? seed : undefined);
+  const b = exact === targets ? target : joined(exact);
+  const [tally, moves] = [new Float64Array(b.length + 1), new Float64Array(b.length + 5)];
+  const [rows, options] = [{ ...rowTargets(b), c: 1, nameOf, tally, moves }, run.solveOptions(slip)];
+  const result = await (isSigned
+    ? solveSigned(checked, rows, options, run)
+    : checked.solve({ ...rows, prior: seed }, options));
   const table = result.x;
-  if (isSigned) table.forEach((size, cell) => (table[cell] = Math.sign(seed[cell]) * size || 0));
-  if (stayedAtStart(result, seed)) table.set(seed);
-  const diagnostics = await diagnose(checked, targets, table, run);
-  const isSuspect = diagnostics.ratioRange[1] === 0 || mayVanish(diagnostics.ratioRange);
+  const sums = { target, before: moves, after: tally };
+  if (stayedAtStart(result, seed)) {
+    table.set(seed);
+    sums.after = sums.before;
+    const size = moves[b.length + 2];
+    if (size > 0) moves.set([1, 1, size, 1, size], b.length);
+  }
+  const diagnostics = diagnosticsOf(nameOf, sums, moves.subarray(b.length));
+  const [least, , seedSum, , mass] = moves.subarray(b.length);
+  const isSuspect = !(least * seedSum > vanishingRatio(run) * mass);
   if (result.status === 'optimal' && isSuspect) notes.push(...(await warningsOn(table, seed, b, run)));
   if (result.status === 'infeasible')
     notes.unshift(...(await outOfReach(checked, b)), ...((await checked.obstacles?.(targets)) ?? []));
@@ -143,19 +143,28 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
     : hasZeros
       ? ' that is zero where the seed is zero'
       : " with the seed's cells";
-  const verdict = verdictOf(result, names, `no table${kept} meets`, slip);
-  if (result.status === 'infeasible') return { ...run.finish(verdict, notes), ...noFit(checked, diagnostics) };
-  return { ...run.finish(verdict, notes), table, factors: factorsOf(checked, result.u), diagnostics };
+  const verdict = verdictOf(result, nameOf, `no table${kept} meets`, slip);
+  if (result.status === 'infeasible') return { ...run.finish(verdict, notes), ...noFit(checked, sums) };
+  const factors = factorsOf(checked, result.u);
+  return { ...run.finish(verdict, notes), table, factors, diagnostics };
 }
 
-/** As `fitTable`, with the table as it was read. */
+/** As `fitTable`, with the table as it was read, unless the time ran out before that. */
 export async function checkAndFit(
   spec: FitTableSpec | FitListSpec,
   options?: SolveOptions,
-): Promise<[AnyFit, CheckedTable]> {
+): Promise<[AnyFit, CheckedTable?]> {
   const run = new JobRun(options);
-  const checked = await (isRecord(spec) && spec.cells !== undefined ? checkCellList : checkArray)(spec, run);
-  return [await fit(checked, checkFlag('reconcile', spec.reconcile), run), checked];
+  const isList = isRecord(spec) && spec.cells !== undefined;
+  const work = async (): Promise<[AnyFit, CheckedTable?]> => {
+    const checked = await (isList ? checkCellList : checkArray)(spec, run);
+    return [await fit(checked, checkFlag('reconcile', spec.reconcile), run), checked];
+  };
+  return run.withinLimit(work, () => {
+    const table = unknown(spec.cells === undefined ? cellCount(Array.from(spec.shape)) : recordsOf(spec.cells).count);
+    const diagnostics = diagnosticsOf(String, { target: unknown(0), before: unknown(0) });
+    return [{ ...run.finish(run.unanswered()), table, factors: isList ? {} : [], diagnostics }];
+  });
 }
 
 /** Finds the table nearest to the seed that has the given margins: the limit of iterative proportional fitting. */

@@ -1,7 +1,7 @@
 // A table as a list of its cells. Nothing here grows with the cross of their levels, of which most may not exist.
 import { checkFields, FINITE } from '../../validate/fields';
-import { checkAmounts } from '../checks';
-import { readMarginColumns, requireMatch } from '../records/levels';
+import { checkSeed } from '../checks';
+import { readMarginColumns, requireMatch, type MarginColumn } from '../records/levels';
 import { recordsOf } from '../records/records';
 import { levelTotals } from '../records/tally';
 import type { JobRun } from '../run';
@@ -9,12 +9,22 @@ import { checkMargins, layoutOfLevels } from '../targets/named-margins';
 import { nestedDisagreement } from '../targets/nesting';
 import { invalid } from '../wording';
 import { solveInRows } from './live-cells';
-import type { CheckedTable } from './table';
+import { placeOfTotal, type CheckedTable } from './table';
+
+/** A result keeps this, so it holds nothing of the cells. */
+function namerOf(margins: readonly Pick<MarginColumn, 'columns' | 'parts'>[]): CheckedTable['nameOf'] {
+  const sizes = margins.map(({ parts }) => parts.length);
+  return (row) => {
+    const [margin, level] = placeOfTotal(sizes, row);
+    const { columns, parts } = margins[margin];
+    return parts[level].map((value, k) => `${columns[k]} = ${value}`).join(', ');
+  };
+}
 
 export async function checkCellList(spec: unknown, run: JobRun): Promise<CheckedTable> {
   const fields = checkFields('fitTable', spec, ['cells', 'seed', 'margins', 'reconcile']);
   const records = recordsOf(fields.cells);
-  const seed = await checkAmounts('seed', fields.seed, { length: records.count, because: 'one per cell' }, run, true);
+  const { seed, isSigned } = await checkSeed(fields.seed, { length: records.count, because: 'one per cell' }, run);
   const given = [...checkMargins('margins', fields.margins, records, FINITE, true).values()];
   if (given.length === 0) throw invalid('margins: expected at least one margin, got none');
   const wanted = new Map(given.map(({ name, levels }) => [name, levels]));
@@ -33,11 +43,10 @@ export async function checkCellList(spec: unknown, run: JobRun): Promise<Checked
   const [sizes, lines] = [columns.map(({ levels }) => levels.length), columns.map(({ codes }) => codes)];
   return {
     seed,
+    isSigned,
     margins,
     layout,
-    names: columns.flatMap((own) =>
-      own.parts.map((values) => values.map((value, k) => `${own.columns[k]} = ${value}`).join(', ')),
-    ),
+    nameOf: namerOf(columns.map(({ columns, parts }) => ({ columns, parts }))),
     linesOf: (margin) => lines[margin],
     sumsOf: (margin, values) => levelTotals(lines[margin], sizes[margin], values, run),
     likeTotals: (values) =>

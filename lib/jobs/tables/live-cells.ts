@@ -1,8 +1,8 @@
 // A table in which few cells can be above zero is solved as the list of those cells. Passes are then quicker, and the
 // solver sees the pattern that a sparse factorisation needs.
 import type { ImplicitProblem, TableMatrix } from '../../native/implicit';
-import { solveImplicit } from '../../core/solve';
-import type { NumericArray, Result, SolveOptions } from '../../base/types';
+import { solveImplicit, type JobOptions } from '../../core/solve';
+import type { NumericArray, Result } from '../../base/types';
 import type { JobRun } from '../run';
 import { cellCount, marginCell, positionOf, shapeOf } from './cells';
 
@@ -30,7 +30,7 @@ export async function solveInRows(
   inMargin: readonly (Int32Array | Uint32Array)[],
   rest: Omit<ImplicitProblem, 'A'>,
   run: JobRun,
-  options: SolveOptions,
+  options: JobOptions,
   signs?: Float64Array,
 ): Promise<Result> {
   if (!signs) {
@@ -56,7 +56,7 @@ async function solveListed(
   cells: number[],
   rest: Omit<ImplicitProblem, 'A'>,
   run: JobRun,
-  options: SolveOptions,
+  options: JobOptions,
 ): Promise<Result> {
   const sizes = margins.map((axes) => cellCount(shapeOf(shape, axes)));
   const inMargin = margins.map(() => new Int32Array(cells.length));
@@ -78,7 +78,7 @@ export async function solveCells<Field extends 'prior' | 'c'>(
   problem: ImplicitProblem & Record<Field, NumericArray>,
   field: Field,
   run: JobRun,
-  options: SolveOptions,
+  options: JobOptions,
 ): Promise<Result> {
   const { A, ...rest } = problem;
   const values: NumericArray = problem[field];

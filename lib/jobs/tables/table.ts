@@ -1,14 +1,17 @@
 // A table to fit, whether its cells are an array or a list.
-import type { Result, SolveOptions } from '../../base/types';
+import type { Result } from '../../base/types';
+import type { JobOptions } from '../../core/solve';
 import type { ImplicitProblem } from '../../native/implicit';
 import type { Layout, Margin } from '../targets/agreement';
 
 export interface CheckedTable {
   seed: Float64Array;
+  /** Whether some cells are negative. */
+  isSigned: boolean;
   margins: Omit<Margin, 'rounding'>[];
   layout: Layout;
-  /** Of the totals of all the margins, in order. */
-  names: string[];
+  /** Of one of the totals of all the margins, in order. */
+  nameOf(row: number): string;
   /** For each cell, which of a margin's totals it counts towards. */
   linesOf(margin: number): Int32Array;
   sumsOf(margin: number, values: Float64Array): Promise<Float64Array>;
@@ -19,7 +22,14 @@ export interface CheckedTable {
   /** With a variable for each cell, which counts −1 where `signs` is negative. */
   solve(
     rest: Omit<ImplicitProblem, 'A'> & { prior: Float64Array },
-    options: SolveOptions,
+    options: JobOptions,
     signs?: Float64Array,
   ): Promise<Result>;
+}
+
+/** The margin that holds one of the totals of all the margins, and its place there. */
+export function placeOfTotal(sizes: readonly number[], row: number): [margin: number, place: number] {
+  let margin = 0;
+  while (row >= sizes[margin]) row -= sizes[margin++];
+  return [margin, row];
 }

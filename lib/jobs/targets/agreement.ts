@@ -1,7 +1,18 @@
 // Margins of the same things must agree in their grand totals and on the axes they share. A total may be unknown (NaN).
 import { solve } from '../../core/solve';
+import { rangeOf } from '../../native/range';
 import { MOST_SLIP, type Contradiction, type JobRun } from '../run';
-import { INDISTINGUISHABLE, joined, NOISE, relativeGap, rescaledNote, rowTargets, sumOf, withSum } from '../sums';
+import {
+  hasUnknown,
+  INDISTINGUISHABLE,
+  joined,
+  NOISE,
+  relativeGap,
+  rescaledNote,
+  rowTargets,
+  sumOf,
+  withSum,
+} from '../sums';
 import { figure, quoted } from '../wording';
 import { isWithin } from './rounding';
 import { byPlaces, type Target } from './units';
@@ -28,12 +39,50 @@ export interface Agreement {
   contradiction?: Contradiction;
 }
 
-/** Two margins, each summed to the slots of the axes that they share. */
+/** Some margin's totals, summed to the slots of some axes; and the sums of their sizes. */
+interface SlotSums {
+  sums: Float64Array;
+  sizes: Float64Array;
+}
+
+/** A margin seen along some of its axes. Many comparisons share one, so it keeps what it has worked out. */
+class Projection {
+  private knownSlots?: Int32Array;
+  private readonly known = new Map<Float64Array, SlotSums>();
+
+  constructor(
+    private readonly margin: number,
+    private readonly axes: readonly number[],
+    private readonly layout: Layout,
+  ) {}
+
+  slotsFor({ length }: Float64Array): Int32Array {
+    return (this.knownSlots ??=
+      this.axes.length > 0 ? this.layout.slotsOf(this.margin, this.axes) : new Int32Array(length));
+  }
+
+  /** They may have fewer entries than there are slots. The rest are 0. */
+  sumsOf(all: readonly Float64Array[]): SlotSums {
+    const totals = all[this.margin];
+    const known = this.known.get(totals);
+    if (known) return known;
+    const slots = this.slotsFor(totals);
+    const count = Math.max(0, rangeOf(slots).highest) + 1;
+    const [sums, sizes] = [new Float64Array(count), new Float64Array(count)];
+    for (let cell = 0; cell < totals.length; cell++) {
+      sums[slots[cell]] += totals[cell];
+      sizes[slots[cell]] += Math.abs(totals[cell]);
+    }
+    this.known.set(totals, { sums, sizes });
+    return { sums, sizes };
+  }
+}
+
+/** Two margins, along the axes that they share. */
 interface Comparison {
   pair: [number, number];
   axes: number[];
-  slots: Int32Array[];
-  count: number;
+  sides: Projection[];
 }
 
 interface Clash {
@@ -46,39 +95,43 @@ interface Clash {
 /** In each pair, the margin that comes earlier in `order` is first. */
 function comparisonsOf(margins: readonly Margin[], order: readonly number[], layout: Layout): Comparison[] {
   const leader = order.find((k) => !Number.isNaN(sumOf(margins[k].totals))) ?? -1;
+  const projections = margins.map(() => new Map<string, Projection>());
+  const compare = (pair: [number, number], axes: number[]): Comparison => {
+    const key = axes.join();
+    const sides = pair.map((k) => {
+      if (!projections[k].has(key)) projections[k].set(key, new Projection(k, axes, layout));
+      return projections[k].get(key) as Projection;
+    });
+    return { pair, axes, sides };
+  };
   const grand: Comparison[] = [];
   const overlaps: Comparison[] = [];
   order.forEach((later, rank) => {
-    if (leader >= 0 && later !== leader) {
-      const slots = [leader, later].map((k) => new Int32Array(margins[k].totals.length));
-      grand.push({ pair: [leader, later], axes: [], slots, count: 1 });
-    }
+    if (leader >= 0 && later !== leader) grand.push(compare([leader, later], []));
     for (const earlier of order.slice(0, rank)) {
       const axes = margins[earlier].axes.filter((axis) => margins[later].axes.includes(axis));
-      if (axes.length === 0) continue;
-      const slots = [earlier, later].map((k) => layout.slotsOf(k, axes));
-      const count = Math.max(...slots.map((own) => own.reduce((most, slot) => Math.max(most, slot), 0))) + 1;
-      overlaps.push({ pair: [earlier, later], axes, slots, count });
+      if (axes.length > 0) overlaps.push(compare([earlier, later], axes));
     }
   });
   return [...grand, ...overlaps];
 }
 
 /** For each of the two, the sum in each slot; then the larger sum of absolute values. */
-function sumsOf({ pair, slots, count }: Comparison, totals: readonly Float64Array[]): Float64Array[] {
-  const [first, second, ...sizes] = Array.from({ length: 4 }, () => new Float64Array(count));
-  [first, second].forEach((sums, side) => {
-    totals[pair[side]].forEach((total, cell) => {
-      sums[slots[side][cell]] += total;
-      sizes[side][slots[side][cell]] += Math.abs(total);
-    });
-  });
-  return [first, second, sizes[0].map((size, slot) => Math.max(size, sizes[1][slot]))];
+function sumsOf({ sides }: Comparison, totals: readonly Float64Array[]): Float64Array[] {
+  const [one, other] = sides.map((side) => side.sumsOf(totals));
+  const slots = new Float64Array(Math.max(one.sums.length, other.sums.length));
+  const [first, second] = [one, other].map(({ sums }) => slots.map((_, slot) => sums[slot] ?? 0));
+  return [first, second, slots.map((_, slot) => Math.max(one.sizes[slot] ?? 0, other.sizes[slot] ?? 0))];
 }
 
-function isExact(comparison: Comparison, totals: readonly Float64Array[], rounding: number = 0): boolean {
-  const [first, second, sizes] = sumsOf(comparison, totals);
-  return !first.some((sum, slot) => sizes[slot] > 0 && !isWithin(sum, second[slot], rounding + NOISE * sizes[slot]));
+function isExact({ sides }: Comparison, totals: readonly Float64Array[], rounding: number = 0): boolean {
+  const one = sides[0].sumsOf(totals);
+  const other = sides[1].sumsOf(totals);
+  for (let slot = Math.max(one.sums.length, other.sums.length); slot-- > 0;) {
+    const size = Math.max(one.sizes[slot] ?? 0, other.sizes[slot] ?? 0);
+    if (size > 0 && !isWithin(one.sums[slot] ?? 0, other.sums[slot] ?? 0, rounding + NOISE * size)) return false;
+  }
+  return true;
 }
 
 /** The totals nearest to the later margin's that agree with the earlier ones, or its own if there are none. */
@@ -90,9 +143,9 @@ async function agreeing(overlaps: Comparison[], totals: Float64Array[], run: Job
   });
   const indices = new Int32Array(own.length * overlaps.length);
   let rows = 0;
-  overlaps.forEach(({ slots, count }, k) => {
-    slots[1].forEach((slot, cell) => (indices[cell * overlaps.length + k] = rows + slot));
-    rows += count;
+  overlaps.forEach(({ sides }, k) => {
+    sides[1].slotsFor(own).forEach((slot, cell) => (indices[cell * overlaps.length + k] = rows + slot));
+    rows += wanted[k].length;
   });
   const indptr = new Float64Array(own.length + 1).map((_, cell) => cell * overlaps.length);
   const data = new Float64Array(indices.length).map((_, k) => (own[Math.floor(k / overlaps.length)] < 0 ? -1 : 1));
@@ -123,8 +176,12 @@ async function mended(
   return totals;
 }
 
-const largestMove = (from: Float64Array, to: Float64Array): number =>
-  from.reduce((most, total, cell) => Math.max(most, relativeGap(total, to[cell])), 0);
+function largestMove(from: Float64Array, to: Float64Array): number {
+  let most = 0;
+  for (let cell = 0; from !== to && cell < from.length; cell++)
+    most = Math.max(most, relativeGap(from[cell], to[cell]));
+  return most;
+}
 
 function noteOn({ label, totals }: Margin, reconciled: Float64Array): string {
   const [from, to] = [sumOf(totals), sumOf(reconciled)];
@@ -143,8 +200,8 @@ function clashIn(
   run: JobRun,
 ): Clash | undefined {
   const sums = sumsOf(comparison, totals);
-  const hasUnknown = !isSigned && sums[2].some(Number.isNaN);
-  const [first, second, sizes] = hasUnknown
+  const isPartial = !isSigned && hasUnknown(sums[2]);
+  const [first, second, sizes] = isPartial
     ? sumsOf(
         comparison,
         totals.map((own) => own.map((total) => total || 0)),
@@ -171,7 +228,12 @@ export async function agreeOn(
     (a, b) => (reconcile ? 0 : margins[a].rounding - margins[b].rounding) || byPlaces(margins[a], margins[b]),
   );
   const comparisons = comparisonsOf(margins, order, layout);
-  const areExact = comparisons.every((comparison) => isExact(comparison, given));
+  let areExact = true;
+  const compare = (from: number, to: number): void => {
+    for (let k = from; k < to && areExact; k++) areExact = isExact(comparisons[k], given);
+  };
+  await run.inSlices(comparisons.length, compare, Math.max(...given.map(({ length }) => length)));
+  if (areExact && !given.some(hasUnknown)) return { targets: given, exact: given, slip: 0, notes: [] };
   const exact = areExact ? given : await mended(given, order, comparisons, run);
   const isRounded = (comparison: Comparison): boolean =>
     isExact(comparison, given, sumOf(comparison.pair.map((k) => margins[k].rounding)));
@@ -180,7 +242,7 @@ export async function agreeOn(
   const targets = given.map((totals, k) => (isRescaled[k] ? exact[k] : totals));
   const notes = margins.flatMap((margin, k) => (isRescaled[k] ? [noteOn(margin, exact[k])] : []));
   for (const comparison of comparisons) {
-    const { pair, axes, slots } = comparison;
+    const { pair, axes, sides } = comparison;
     const clash = clashIn(comparison, targets, isSigned, run);
     if (!clash) continue;
     const { at, sums, arePartial } = clash;
@@ -189,7 +251,7 @@ export async function agreeOn(
     const rows = targets.map((totals, k) => {
       const side = pair.indexOf(k);
       return totals.map((total, cell) =>
-        side >= 0 && slots[side][cell] === at && !Number.isNaN(total) ? [sign, -sign][side] : 0,
+        side >= 0 && sides[side].slotsFor(totals)[cell] === at && !Number.isNaN(total) ? [sign, -sign][side] : 0,
       );
     });
     const where = axes.length > 0 ? `for ${quoted(layout.slotName(axes, at))}, ` : '';

@@ -12,19 +12,25 @@ const isWhole = (value: number): boolean =>
 
 /** `whole` is 1 or 100 for parts of a whole. Otherwise the totals are counts, and whole counts are exact. */
 export function roundingOf(totals: Float64Array, whole?: number): number {
-  let [size, count] = [0, 0];
-  for (const total of totals) {
-    if (Number.isNaN(total)) continue;
-    size += Math.abs(total);
+  let size = 0;
+  let count = 0;
+  for (let k = 0; k < totals.length; k++) {
+    if (Number.isNaN(totals[k])) continue;
+    size += Math.abs(totals[k]);
     count++;
   }
-  let [unitsInOne, areSingle] = [1, true];
-  for (const total of totals) {
+  let unitsInOne = 1;
+  let areSingle = true;
+  let areIntegers = true;
+  // Once the totals are neither rounded, single nor whole, the rest can change nothing.
+  for (let k = 0; k < totals.length && (unitsInOne * size <= MOST_UNITS || areSingle || areIntegers); k++) {
+    const total = totals[k];
     if (Number.isNaN(total)) continue;
     areSingle &&= Math.fround(total) === total;
+    areIntegers &&= Number.isInteger(total);
     while (unitsInOne * size <= MOST_UNITS && !isWhole(total * unitsInOne)) unitsInOne *= 10;
   }
-  if (whole === undefined && totals.every((total) => Number.isInteger(total || 0))) return 0;
+  if (whole === undefined && areIntegers) return 0;
   if (unitsInOne * size > MOST_UNITS) return areSingle ? SINGLE * size : 0;
   // Each term is off by half a unit at most, and among many the errors cancel: √count units are 3.5 standard deviations.
   const units = unitsInOne * (whole ?? size) >= FEWEST_UNITS ? Math.min(count / 2, Math.sqrt(count)) : 0;

@@ -1,7 +1,9 @@
 // The one rule for what the numbers of a margin are. A written unit wins. Bare numbers that sum to 1 are shares, and others
 // are counts. Counts that may have been meant as shares or percentages are refused, unless the job's other figures bear them out.
+import { rangeOf } from '../../native/range';
 import { checkChoice, checkFields, isRecord } from '../../validate/fields';
 import type { JobRun } from '../run';
+import { hasUnknown } from '../sums';
 import { figure, invalid } from '../wording';
 import { isWithin, roundingOf } from './rounding';
 import type { Unit } from './types';
@@ -70,9 +72,13 @@ export function unwrapUnit(place: string, value: unknown): { written?: Unit; tot
   return { written: checkUnit(`${place}.unit`, unit), totals };
 }
 
-export const isComplete = ({ totals }: Pick<Target, 'totals'>): boolean => !totals.some(Number.isNaN);
+export const isComplete = ({ totals }: Pick<Target, 'totals'>): boolean => !hasUnknown(totals);
 
-const knownSum = (totals: Float64Array): number => totals.reduce((sum, total) => sum + (total || 0), 0);
+function knownSum(totals: Float64Array): number {
+  let sum = 0;
+  for (let k = 0; k < totals.length; k++) sum += totals[k] || 0;
+  return sum;
+}
 
 export const areAlike = (a: number, b: number): boolean => a <= ALIKE * b && b <= ALIKE * a;
 
@@ -88,15 +94,15 @@ export const isSameSum = (a: Sum, b: Sum, run: JobRun): boolean =>
 /** Whether these could be the rounded parts of `whole`. */
 export function sumsTo(totals: Float64Array, whole: number, run: JobRun): boolean {
   const sum = knownSum(totals);
-  if (!areAlike(sum, whole) || !totals.every((total) => total >= 0)) return false;
+  if (!areAlike(sum, whole) || hasUnknown(totals) || rangeOf(totals).lowest < 0) return false;
   return isSameSum({ sum, rounding: roundingOf(totals, whole) }, { sum: whole, rounding: 0 }, run);
 }
 
 function suspectedUnit(target: Target, sum: number, run: JobRun): Unit | undefined {
   const { totals } = target;
-  if (sum === 0 || totals.some((total) => total < 0)) return undefined;
-  const areFractions = !totals.some((total) => total > 1) && totals.some((total) => total % 1 > 0);
-  if (areFractions && sum > LEAST_SHARES && sum < ALIKE) return 'shares';
+  if (sum === 0 || sum > ALIKE * 100 || totals.some((total) => total < 0)) return undefined;
+  const areFractions = (): boolean => !totals.some((total) => total > 1) && totals.some((total) => total % 1 > 0);
+  if (sum > LEAST_SHARES && sum < ALIKE && areFractions()) return 'shares';
   return (isComplete(target) ? sumsTo(totals, 100, run) : sum <= 100) ? 'percentages' : undefined;
 }
 

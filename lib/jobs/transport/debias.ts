@@ -18,10 +18,12 @@ export async function selfObjectives(
   let sum = 0;
   for (const side of ['supply', 'demand'] as const) {
     if (verdict.status !== 'optimal') return { sum: NaN, verdict };
-    const range = side === 'supply' ? [0, clouds.sources] : [clouds.sources];
-    const [amounts, names] = [targets.slice(...range), transport.names.slice(...range)];
-    const A = { ...clouds, sources: names.length, sinks: names.length, supply: clouds[side], demand: clouds[side] };
-    const own = { ...transport, routes: { A }, supply: amounts, demand: amounts, names: names.concat(names) };
+    const first = side === 'supply' ? 0 : clouds.sources;
+    const amounts = targets.slice(first, first + transport[side].length);
+    const [count, points] = [amounts.length, clouds[side]];
+    const A = { ...clouds, sources: count, sinks: count, supply: points, demand: points, omitsImages: true };
+    const nameOf = (row: number): string => transport.nameOf(first + (row % count));
+    const own = { ...transport, routes: { A }, supply: amounts, demand: amounts, nameOf };
     const margins = marginsOf(own, run);
     const plan = await planAt(own, margins, epsilon, { ...run.solveOptions(), u0: undefined }, run);
     sum += objectiveOf(own, margins, plan);

@@ -8,7 +8,6 @@ import type { CheckedTransport } from './spec';
 
 export interface Margins {
   /** The sources, the sinks, and then the mass if it is given. */
-  names: string[];
   targets: Float64Array;
   rowsAt(epsilon: number): Pick<ImplicitProblem, 'b' | 'bLower' | 'bUpper' | 'penalty' | 'rests'>;
   /** How far the targets were moved to make them agree. */
@@ -16,7 +15,7 @@ export interface Margins {
   contradiction?: Contradiction;
 }
 
-function met({ supply, demand, names }: CheckedTransport, run: JobRun): Margins {
+function met({ supply, demand }: CheckedTransport, run: JobRun): Margins {
   const [sent, wanted] = [sumOf(supply), sumOf(demand)];
   const targets = joined([supply, demand]);
   // Sums that differ within the tolerance meet halfway.
@@ -24,21 +23,21 @@ function met({ supply, demand, names }: CheckedTransport, run: JobRun): Margins 
   const slip = gap > NOISE && gap <= MOST_SLIP * run.tolerance ? Math.min(gap, gap / (2 - 2 * gap)) : 0;
   const b =
     slip > 0 ? joined([scaled(supply, (1 + wanted / sent) / 2), scaled(demand, (1 + sent / wanted) / 2)]) : targets;
-  const margins = { names, targets, slip, rowsAt: () => ({ b }) };
+  const margins = { targets, slip, rowsAt: () => ({ b }) };
   if (!run.differ(sent, wanted)) return margins;
   const message = `the supply sums to ${figure(sent)}, but the demand sums to ${figure(wanted)}.`;
   const certificate = targets.map((_, j) => Math.sign(j < supply.length ? sent - wanted : wanted - sent));
   return { ...margins, contradiction: { message, certificate, isOfSums: true } };
 }
 
-function capped({ supply, demand, names }: CheckedTransport, mass: number, run: JobRun): Margins {
+function capped({ supply, demand }: CheckedTransport, mass: number, run: JobRun): Margins {
   const targets = joined([supply, demand, [mass]]);
   const [isShortOfSupply, most] = [sumOf(supply) <= sumOf(demand), Math.min(sumOf(supply), sumOf(demand))];
   const moved = Math.min(mass, most);
   const [bLower, bUpper] = [targets.map(() => -Infinity), targets.slice()];
   bLower[targets.length - 1] = bUpper[targets.length - 1] = moved;
   const slip = Math.min(relativeGap(mass, moved), MOST_SLIP * run.tolerance);
-  const margins = { names: [...names, 'mass'], targets, slip, rowsAt: () => ({ bLower, bUpper }) };
+  const margins = { targets, slip, rowsAt: () => ({ bLower, bUpper }) };
   if (!run.differ(mass, moved)) return margins;
   const message = `the mass is ${figure(mass)}, but the ${isShortOfSupply ? 'supply' : 'demand'} sums to only ${figure(most)}.`;
   const certificate = targets.map((_, j) =>
@@ -48,7 +47,7 @@ function capped({ supply, demand, names }: CheckedTransport, mass: number, run: 
 }
 
 /** The prior a·bᵀ is folded into the multipliers: each rests at ln of its amount, plus half of the 1 in x(u). */
-function priced({ routes, supply, demand, names }: CheckedTransport, penalties: number[]): Margins {
+function priced({ routes, supply, demand }: CheckedTransport, penalties: number[]): Margins {
   const targets = joined([supply, demand]);
   const penaltyOf = (j: number): number => penalties[Number(j >= supply.length)];
   // A line that can have no flow would send its multiplier to infinity, so it is held at 0.
@@ -60,7 +59,7 @@ function priced({ routes, supply, demand, names }: CheckedTransport, penalties: 
     rests,
     penalty: b.map((amount, j) => (amount > 0 ? penaltyOf(j) / epsilon : Infinity)),
   });
-  return { names, targets, slip: 0, rowsAt };
+  return { targets, slip: 0, rowsAt };
 }
 
 export function marginsOf(transport: CheckedTransport, run: JobRun): Margins {

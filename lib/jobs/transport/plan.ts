@@ -1,6 +1,6 @@
 // Solves a transport at one epsilon.
-import { solveImplicit } from '../../core/solve';
-import type { Result, SolveOptions } from '../../base/types';
+import { solveImplicit, type JobOptions } from '../../core/solve';
+import type { Result } from '../../base/types';
 import type { JobRun, Verdict } from '../run';
 import { solveCells } from '../tables/live-cells';
 import type { Margins } from './margins';
@@ -18,17 +18,17 @@ export interface FoundPlan {
 }
 
 function solveAt(
-  { routes, mass }: CheckedTransport,
+  { routes, mass, nameOf }: CheckedTransport,
   margins: Margins,
   epsilon: number,
   tally: Float64Array,
-  options: SolveOptions,
+  options: JobOptions,
   run: JobRun,
 ): Promise<Result> {
   const { A, costs } = routes;
   // A cost of Infinity must still forbid its pair when epsilon is infinite.
   const cScale = -Math.max(1 / epsilon, 1e-290);
-  const rows = { ...margins.rowsAt(epsilon), cScale, tally, rowNames: margins.names };
+  const rows = { ...margins.rowsAt(epsilon), cScale, tally, nameOf };
   if (!costs) return solveImplicit({ ...rows, A: { ...A, hasTotal: mass !== undefined } }, options);
   const rest = { ...rows, c: costs };
   if (A.format === 'table') {
@@ -47,12 +47,12 @@ export async function planAt(
   transport: CheckedTransport,
   margins: Margins,
   epsilon: number,
-  options: SolveOptions,
+  options: JobOptions,
   run: JobRun,
 ): Promise<FoundPlan> {
-  const rows = margins.names.length;
+  const rows = margins.targets.length;
   const tally = new Float64Array(rows + 1);
   const result = await solveAt(transport, margins, epsilon, tally, options, run);
-  const sums = tally.subarray(0, transport.names.length);
+  const sums = tally.subarray(0, transport.supply.length + transport.demand.length);
   return { epsilon, verdict: result, flows: result.x, u: result.u, cost: tally[rows], sums };
 }

@@ -1,6 +1,7 @@
 // A cost matrix as the solver sees it: one variable per stored entry, each a route from a source to a sink.
 import { mismatch } from '../../base/errors';
 import type { CloudsMatrix, LevelsMatrix, TableMatrix } from '../../native/implicit';
+import { RANGE_STEPS, rangeOf } from '../../native/range';
 import { requireMemory } from '../../base/machine';
 import type { NumericArray } from '../../base/types';
 import type { CheckedMatrix } from '../../validate/matrix';
@@ -77,33 +78,22 @@ async function withRepeatsAdded(A: LevelsMatrix, given: NumericArray, run: JobRu
   return costs;
 }
 
-/** The first entry of a range that is neither within ±`limit` nor Infinity, or `to`. */
-function firstBadCost(data: NumericArray, from: number, to: number, limit: number): number {
-  // A sum within the limit clears them all, and takes no branch.
-  let k = from;
-  let even = 0;
-  let odd = 0;
-  for (; k + 1 < to; k += 2) {
-    even += Math.abs(data[k]);
-    odd += Math.abs(data[k + 1]);
-  }
-  if (!(even + odd <= limit)) k = from;
-  while (k < to && (Math.abs(data[k]) <= limit || data[k] === Infinity)) k++;
-  return k;
-}
-
 async function checkCosts(
   { data }: CheckedMatrix,
   placeOf: (k: number) => string,
   limit: number,
   run: JobRun,
 ): Promise<void> {
-  await run.inSlices(data.length, (from, to) => {
-    const k = firstBadCost(data, from, to, limit);
-    if (k === to) return;
-    const expected = Number.isFinite(data[k]) ? 'a cost whose ratio to epsilon is finite' : 'a finite cost';
-    throw mismatch(placeOf(k), `${expected}, or Infinity to forbid the pair`, data[k]);
-  });
+  const check = (from: number, to: number): void => {
+    const { lowest, highest } = rangeOf(data, from, to);
+    if (lowest >= -limit && highest <= limit) return;
+    for (let k = from; k < to; k++) {
+      if (Math.abs(data[k]) <= limit || data[k] === Infinity) continue;
+      const expected = Number.isFinite(data[k]) ? 'a cost whose ratio to epsilon is finite' : 'a finite cost';
+      throw mismatch(placeOf(k), `${expected}, or Infinity to forbid the pair`, data[k]);
+    }
+  };
+  await run.inSlices(data.length, check, RANGE_STEPS);
 }
 
 export async function routesOf(cost: CheckedMatrix, epsilon: number, run: JobRun): Promise<Routes> {
@@ -165,12 +155,6 @@ export function connectedLines({ A, costs }: Routes, amounts: Float64Array, sour
   return connected;
 }
 
-function leastOf(costs: NumericArray, from: number, to: number): number {
-  let least = Infinity;
-  for (let k = from; k < to; k++) if (costs[k] < least) least = costs[k];
-  return least;
-}
-
 /** A mean cost that no plan is below: each line of one side at its cheapest pair, or all at the cheapest if `areCaps`. */
 export function cheapestMean(
   { A, costs }: Routes,
@@ -179,10 +163,10 @@ export function cheapestMean(
   areCaps: boolean,
 ): number {
   if (!costs) return 0;
-  if (areCaps) return leastOf(costs, 0, costs.length);
+  if (areCaps) return rangeOf(costs).lowest;
   const amounts = A.format === 'table' && A.margins[0][0] === 1 ? demand : supply;
   const least = amounts.map((_, line) =>
-    A.format === 'table' ? leastOf(costs, line * A.shape[1], (line + 1) * A.shape[1]) : Infinity,
+    A.format === 'table' ? rangeOf(costs, line * A.shape[1], (line + 1) * A.shape[1]).lowest : Infinity,
   );
   if (A.format === 'levels') A.margins[0].codes.forEach((i, k) => (least[i] = Math.min(least[i], costs[k])));
   return sumOf(amounts.map((amount, line) => amount && amount * least[line])) / sumOf(amounts);

@@ -36,8 +36,8 @@ export interface CheckedTransport {
   routes: Routes;
   supply: Float64Array;
   demand: Float64Array;
-  /** Of the sources, then the sinks. */
-  names: string[];
+  /** Of a source, then a sink, then the mass. */
+  nameOf(row: number): string;
   goal: { epsilon: number } | { meanCost: number };
   mass?: number;
   /** For the supply and the demand. Absent if both are hard. */
@@ -65,27 +65,39 @@ interface Ground {
   cols: number;
   /** What each source and each sink stands for. */
   each: [string, string];
-  routes(): Promise<Routes>;
+  /** Of the plan, or of the images. */
+  entries: number;
+  routes(run: JobRun): Promise<Routes>;
 }
 
 /** The costs, or the points that give them. */
-async function checkGround(
-  { cost, points, metric }: Record<string, unknown>,
-  epsilon: number,
-  run: JobRun,
-): Promise<Ground> {
+function checkGround({ cost, points, metric }: Record<string, unknown>, epsilon: number): Ground {
   if (points !== undefined) {
-    const A = await checkPoints(points, metric, epsilon, run);
+    const { sources, sinks, dims, read } = checkPoints(points, metric);
     const each: Ground['each'] = ['point of points.supply', 'point of points.demand'];
-    return { rows: A.sources, cols: A.sinks, each, routes: async () => ({ A }) };
+    return {
+      rows: sources,
+      cols: sinks,
+      each,
+      entries: sources * dims,
+      routes: async (run) => ({ A: await read(epsilon, run) }),
+    };
   }
   const matrix = checkMatrix('cost', cost);
-  const { rows, cols } = matrix;
+  const { rows, cols, data } = matrix;
   if (rows === 0 || cols === 0) throw invalid(`cost: expected at least one source and one sink, got ${rows} × ${cols}`);
-  return { rows, cols, each: ['row of cost', 'column of cost'], routes: () => routesOf(matrix, epsilon, run) };
+  const each: Ground['each'] = ['row of cost', 'column of cost'];
+  return { rows, cols, each, entries: data.length, routes: (run) => routesOf(matrix, epsilon, run) };
 }
 
-export async function checkTransport(spec: unknown, run: JobRun): Promise<CheckedTransport> {
+/** What is known of a transport before any of its numbers is read. */
+export interface Outline {
+  fields: Record<string, unknown>;
+  goal: CheckedTransport['goal'];
+  ground: Ground;
+}
+
+export function checkOutline(spec: unknown): Outline {
   const fields = checkFields('transport', spec, FIELDS);
   const clash = EXCLUSIVE.find((pair) => pair.every((name) => fields[name] !== undefined && fields[name] !== false));
   if (clash) throw invalid(`transport: ${clash.join(' and ')} cannot go together`);
@@ -93,18 +105,28 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
     fields.meanCost === undefined
       ? { epsilon: checkNumber('epsilon', fields.epsilon, POSITIVE) }
       : { meanCost: checkNumber('meanCost', fields.meanCost, FINITE) };
-  const { rows, cols, each, routes } = await checkGround(fields, 'epsilon' in goal ? goal.epsilon : 1, run);
+  return { fields, goal, ground: checkGround(fields, 'epsilon' in goal ? goal.epsilon : 1) };
+}
+
+/** A result keeps this, so it holds nothing of the costs. */
+function namerOf(sources: number, sinks: number, labels?: string[][]): CheckedTransport['nameOf'] {
+  return (row) => {
+    if (row === sources + sinks) return 'mass';
+    const [side, place] = row < sources ? ['supply', row] : ['demand', row - sources];
+    return labels ? `${side} of ${labels[Number(row >= sources)][place]}` : `${side}[${place}]`;
+  };
+}
+
+export async function checkTransport({ fields, goal, ground }: Outline, run: JobRun): Promise<CheckedTransport> {
+  const { rows, cols, each, routes } = ground;
   requireMemory(200 * (rows + cols), `a transport between ${rows} sources and ${cols} sinks`);
   const extents = {
     supply: { length: rows, because: `one per ${each[0]}` },
     demand: { length: cols, because: `one per ${each[1]}` },
   };
   const labels = fields.labels === undefined ? undefined : checkFields('labels', fields.labels, ['supply', 'demand']);
-  const names = (['supply', 'demand'] as const).flatMap((side) =>
-    labels
-      ? checkNames(`labels.${side}`, labels[side], extents[side]).map((label) => `${side} of ${label}`)
-      : Array.from({ length: extents[side].length }, (_, k) => `${side}[${k}]`),
-  );
+  const names =
+    labels && (['supply', 'demand'] as const).map((side) => checkNames(`labels.${side}`, labels[side], extents[side]));
   const reconcile = checkFlag('reconcile', fields.reconcile);
   const sides: Target[] = [];
   for (const side of ['supply', 'demand'] as const) {
@@ -123,7 +145,7 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
   const mayDiffer = fields.mass !== undefined || fields.marginPenalty !== undefined;
   const { margins, notes } = onOneScale(sides, { reconcile, mayDiffer }, run);
   return {
-    names,
+    nameOf: namerOf(rows, cols, names),
     notes,
     goal,
     supply: margins[0].totals,
@@ -132,6 +154,6 @@ export async function checkTransport(spec: unknown, run: JobRun): Promise<Checke
     penalties: checkPenalties(fields.marginPenalty),
     debias: checkFlag('debias', fields.debias),
     start: fields.start === undefined ? undefined : await checkStart(fields.start, extents, run),
-    routes: await routes(),
+    routes: await routes(run),
   };
 }

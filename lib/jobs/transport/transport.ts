@@ -1,6 +1,7 @@
+import { withLazy } from '../../base/lazy';
 import type { Matrix, SolveOptions } from '../../base/types';
 import { JobRun, refuted, verdictOf, type Contradiction, type Verdict } from '../run';
-import { joined, RECONCILE_ADVICE, sumOf } from '../sums';
+import { joined, RECONCILE_ADVICE, sumOf, unknown } from '../sums';
 import type { JobOutcome } from '../types';
 import { selfObjectives } from './debias';
 import { marginsOf, type Margins } from './margins';
@@ -9,7 +10,7 @@ import { objectiveOf } from './objective';
 import { planAt, type FoundPlan } from './plan';
 import { inOrderOf } from './points';
 import { multipliersOf, potentialsOf } from './potentials';
-import { checkTransport, type CheckedTransport } from './spec';
+import { checkOutline, checkTransport, type CheckedTransport } from './spec';
 import type { Points, PointsResult, PointsSpec, TransportResult, TransportSpec } from './types';
 
 /** Shares `flows` wherever the layout allows, since a plan is as large as its cost matrix. */
@@ -32,8 +33,6 @@ async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Prom
   return plan;
 }
 
-type Targets = TransportResult['diagnostics']['targets'];
-
 function findPlan(checked: CheckedTransport, margins: Margins, run: JobRun): Promise<FoundPlan> {
   const { goal, start, mass } = checked;
   if ('meanCost' in goal) return planWithMean(checked, margins, goal.meanCost, run);
@@ -42,16 +41,27 @@ function findPlan(checked: CheckedTransport, margins: Margins, run: JobRun): Pro
 }
 
 /** A mean out of reach conflicts with all the margins together. */
-function verdictOn({ verdict }: FoundPlan, { slip }: Margins, targets: Targets): Verdict {
+function verdictOn({ verdict }: FoundPlan, { slip }: Margins, count: number, { nameOf }: CheckedTransport): Verdict {
   const { status, message, residual, iterations, phases, certificate } = verdict;
   if (status === 'infeasible' && !certificate) {
-    return { status, message, residual, iterations, phases, certificate: new Float64Array(targets.length).fill(1) };
+    return { status, message, residual, iterations, phases, certificate: new Float64Array(count).fill(1) };
   }
-  return verdictOf(
-    verdict,
-    targets.map(({ name }) => name),
-    'no plan over the allowed pairs meets',
-    slip,
+  return verdictOf(verdict, nameOf, 'no plan over the allowed pairs meets', slip);
+}
+
+/** An entry for each target is made only if they are read. */
+function diagnosticsOf(
+  nameOf: CheckedTransport['nameOf'],
+  hasMean: boolean,
+  targets: Float64Array,
+  after: Float64Array,
+): TransportResult['diagnostics'] {
+  return withLazy({}, 'targets', () =>
+    Array.from(targets, (target, row) => ({
+      name: hasMean && row === targets.length - 1 ? 'mean cost' : nameOf(row),
+      target,
+      after: after[row],
+    })),
   );
 }
 
@@ -68,6 +78,54 @@ function warningsOn({ supply, demand, penalties }: CheckedTransport, moved: numb
   return [
     'Warning: the plan is all zero, or next to it, as every pair is forbidden or costs far more than marginPenalty.',
   ];
+}
+
+type Found = Pick<PointsResult, 'cost' | 'objective' | 'divergence' | 'epsilon' | 'potentials' | 'diagnostics'> & {
+  verdict: Verdict;
+  notes: string[];
+  /** The plan, or the images. */
+  flows: Float64Array;
+};
+
+async function find(checked: CheckedTransport, entries: number, run: JobRun): Promise<Found> {
+  const { goal, supply, demand, mass } = checked;
+  const lines = supply.length + demand.length;
+  const margins = marginsOf(checked, run);
+  const { contradiction } = margins;
+  const found = contradiction ? undefined : await findPlan(checked, margins, run);
+  const { cost = 0, epsilon = 'epsilon' in goal ? goal.epsilon : NaN } = found ?? {};
+  const {
+    u = new Float64Array(lines),
+    flows = new Float64Array(entries),
+    sums = new Float64Array(lines),
+  } = found ?? {};
+
+  const moved = sumOf(sums.subarray(0, supply.length));
+  const hasMean = 'meanCost' in goal;
+  const targets = joined([margins.targets, hasMean ? [goal.meanCost] : []]);
+  const after = joined([sums, mass === undefined ? [] : [moved], hasMean ? [moved === 0 ? 0 : cost / moved] : []]);
+  let verdict = found
+    ? verdictOn(found, margins, targets.length, checked)
+    : refuted(contradiction as Contradiction, targets, after);
+  if (verdict.certificate && verdict.certificate.length < targets.length)
+    verdict.certificate = joined([verdict.certificate, [0]]);
+  const objective = found ? objectiveOf(checked, margins, found) : 0;
+  const own = checked.debias ? await selfObjectives(checked, margins, epsilon, verdict, run) : undefined;
+  verdict = own?.verdict ?? verdict;
+  const advice = contradiction?.isOfSums && mayReconcile(checked) ? [RECONCILE_ADVICE] : [];
+  const isInfeasible = verdict.status === 'infeasible';
+  // Nothing of an infeasible job may pass for a plan.
+  if (isInfeasible) for (const values of [flows, u, after]) values.fill(NaN);
+  return {
+    verdict,
+    notes: [...advice, ...checked.notes, ...(verdict.status === 'optimal' ? warningsOn(checked, moved) : [])],
+    flows,
+    ...(isInfeasible ? { cost: NaN, objective: NaN } : { cost, objective }),
+    ...(own && { divergence: objective - own.sum / 2 }),
+    epsilon: hasMean && isInfeasible ? NaN : epsilon,
+    potentials: potentialsOf(u, supply.length, lines, epsilon),
+    diagnostics: diagnosticsOf(checked.nameOf, hasMean, targets, after),
+  };
 }
 
 /** Entropic optimal transport: the plan that meets supply and demand at the least Σ plan·(cost + epsilon·ln plan). */
@@ -87,50 +145,22 @@ export function transport<Sources extends Points>(
 ): Promise<PointsResult<Sources>>;
 export async function transport(spec: TransportSpec | PointsSpec, options?: SolveOptions): Promise<JobOutcome> {
   const run = new JobRun(options);
-  const checked = await checkTransport(spec, run);
-  const { goal, routes, supply, names: lines } = checked;
-  const margins = marginsOf(checked, run);
-  const { names, contradiction } = margins;
-  const found = contradiction ? undefined : await findPlan(checked, margins, run);
-  const {
-    cost = 0,
-    epsilon = 'epsilon' in goal ? goal.epsilon : NaN,
-    u = new Float64Array(names.length),
-  } = found ?? {};
-  const { flows = new Float64Array((routes.costs ?? routes.A.supply).length), sums = new Float64Array(lines.length) } =
-    found ?? {};
-
-  const moved = sumOf(sums.subarray(0, supply.length));
-  const targets = names.map((name, j) => ({ name, target: margins.targets[j], after: sums[j] ?? moved }));
-  if ('meanCost' in goal) targets.push({ name: 'mean cost', target: goal.meanCost, after: cost / moved || 0 });
-  let verdict = found ? verdictOn(found, margins, targets) : refuted(contradiction as Contradiction, targets);
-  if (verdict.certificate && verdict.certificate.length < targets.length)
-    verdict.certificate = joined([verdict.certificate, [0]]);
-  const objective = found ? objectiveOf(checked, margins, found) : 0;
-  const own = checked.debias ? await selfObjectives(checked, margins, epsilon, verdict, run) : undefined;
-  verdict = own?.verdict ?? verdict;
-  const advice = contradiction?.isOfSums && mayReconcile(checked) ? [RECONCILE_ADVICE] : [];
-  if (verdict.status === 'infeasible') {
-    // Nothing of an infeasible job may pass for a plan.
-    for (const values of [flows, u]) values.fill(NaN);
-    for (const target of targets) target.after = NaN;
-  }
-  const figures = verdict.status === 'infeasible' ? { cost: NaN, objective: NaN } : { cost, objective };
-  const points = routes.costs ? undefined : (spec as PointsSpec).points.supply;
-  const answer = points
-    ? { image: await laidOutLike(points, inOrderOf(points, flows), run) }
-    : { plan: await laidOutLike((spec as TransportSpec).cost, flows, run) };
-  return {
-    ...run.finish(verdict, [
-      ...advice,
-      ...checked.notes,
-      ...(verdict.status === 'optimal' ? warningsOn(checked, moved) : []),
-    ]),
-    ...answer,
-    ...figures,
-    ...(own && { divergence: objective - own.sum / 2 }),
-    epsilon: 'meanCost' in goal && verdict.status === 'infeasible' ? NaN : epsilon,
-    potentials: potentialsOf(u, supply.length, lines.length, epsilon),
-    diagnostics: { targets },
-  } as TransportResult | PointsResult;
+  const outline = checkOutline(spec);
+  const { goal, ground } = outline;
+  const work = async (): Promise<Found> => find(await checkTransport(outline, run), ground.entries, run);
+  const { verdict, notes, flows, ...figures } = await run.withinLimit(work, () => ({
+    verdict: run.unanswered(),
+    notes: [],
+    flows: unknown(ground.entries),
+    cost: NaN,
+    objective: NaN,
+    ...(spec.debias && { divergence: NaN }),
+    epsilon: 'epsilon' in goal ? goal.epsilon : NaN,
+    potentials: { supply: unknown(ground.rows), demand: unknown(ground.cols) },
+    diagnostics: { targets: [] },
+  }));
+  const answer = spec.points
+    ? { image: await laidOutLike(spec.points.supply, inOrderOf(spec.points.supply, flows), run) }
+    : { plan: await laidOutLike(spec.cost, flows, run) };
+  return { ...run.finish(verdict, notes), ...answer, ...figures };
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kernels/elementary.h"
+#include "kernels/simd.h"
 
 namespace elp {
 namespace {
@@ -18,6 +19,16 @@ constexpr double kFarPastGoal = 1e-6;
 constexpr double kTrialShare = 0.25, kSpeedUp = 1.5;
 
 }  // namespace
+
+void addShift(const Vector& shift, const Vector& v, Vector& out) {
+  vectorized([size = v.size(), v = v.data(), out = out.data(), added = shift.data()] {
+#pragma omp simd
+    for (size_t j = 0; j < size; j++) {
+      const double sum = out[j] + added[j] * v[j];
+      out[j] = added[j] < kInfinity ? sum : 0;
+    }
+  });
+}
 
 void ConjugateGradients::start(Operator multiply, Operator precondition, const Vector& rhs, const Accuracy& accuracy) {
   multiply_ = std::move(multiply);

@@ -16,6 +16,9 @@ struct Accuracy {
   double systemsLeft = 5;
 };
 
+// out += shift·v, and 0 where the shift is infinite.
+void addShift(const Vector& shift, const Vector& v, Vector& out);
+
 class ConjugateGradients {
  public:
   using Operator = std::function<void(const Vector& v, Vector& out)>;

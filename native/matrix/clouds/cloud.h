@@ -26,6 +26,7 @@ class Cloud {
   Cloud(const double* rows, size_t dims, std::vector<uint32_t> chosen, Team& team);
 
   size_t size() const { return rowOf_.size(); }
+  bool operator==(const Cloud& other) const { return size() == other.size() && coordinates_ == other.coordinates_; }
   size_t dims() const { return dims_; }
   size_t leaves() const { return (size() + kLeaf - 1) / kLeaf; }
   Box root() const { return {0, 0, leaves()}; }

@@ -5,41 +5,6 @@
 namespace elp {
 namespace {
 
-// Takes a plan's tiles, a leaf of sources at a time.
-class Adder {
- public:
-  explicit Adder(const Clouds& clouds)
-      : clouds_(clouds), costs_(clouds.sources->leaves()), moments_(costs_.size() * kLeaf * clouds.sinks->dims()) {}
-
-  void add(size_t leaf, const std::vector<uint32_t>& sinkLeaves, const Tile<double>* tiles) {
-    // So many tiles stay in cache while each axis takes its turn.
-    constexpr size_t kTilesAtOnce = 8;
-    const size_t dims = clouds_.sinks->dims();
-    withWidest([&](auto bytes) ELP_INLINE_LAMBDA {
-      for (size_t first = 0; first < sinkLeaves.size(); first += kTilesAtOnce) {
-        const size_t end = std::min(first + kTilesAtOnce, sinkLeaves.size());
-        for (size_t k = first; k < end; k++) {
-          Tile<double> costs;
-          writeCosts<bytes>(clouds_, leaf, sinkLeaves[k], costs.cells);
-          costs_[leaf] += dot(costs.cells, tiles[k].cells, kTile);
-        }
-        for (size_t axis = 0; axis < dims; axis++) {
-          LineSums<bytes, double> lines;
-          for (size_t k = first; k < end; k++)
-            lines.add(tiles[k].cells, clouds_.sinks->leaf(sinkLeaves[k]) + axis * kLeaf);
-          for (size_t r = 0; r < kLeaf; r++) moments_[(leaf * kLeaf + r) * dims + axis] += lines.of(r);
-        }
-      }
-    });
-  }
-
-  PlanSums finish() { return {sum(costs_.data(), costs_.size()), std::move(moments_)}; }
-
- private:
-  const Clouds& clouds_;
-  Vector costs_, moments_;
-};
-
 // Calls visit(place in the tile, place in the table, length) for each line of a tile.
 template <class Visit>
 ELP_INLINE void forLines(const Clouds& clouds, size_t leaf, size_t sinkLeaf, Visit visit) {
@@ -50,16 +15,39 @@ ELP_INLINE void forLines(const Clouds& clouds, size_t leaf, size_t sinkLeaf, Vis
 
 }  // namespace
 
-PlanSums sumPlan(const Clouds& clouds, GibbsKernel& kernel) {
-  Adder adder(clouds);
-  kernel.forTiles(false, [&](const auto& line) { adder.add(line.sourceLeaf, line.sinkLeaves, line.tiles); });
-  return adder.finish();
+void LeafSums::add(const std::vector<uint32_t>& sinkLeaves, const Tile<double>* tiles) {
+  // So many tiles stay in cache while each axis takes its turn.
+  constexpr size_t kTilesAtOnce = 8;
+  const size_t dims = clouds_.sinks->dims();
+  withWidest([&](auto bytes) ELP_INLINE_LAMBDA {
+    for (size_t first = 0; first < sinkLeaves.size(); first += kTilesAtOnce) {
+      const size_t end = std::min(first + kTilesAtOnce, sinkLeaves.size());
+      for (size_t k = first; k < end; k++) {
+        Tile<double> costs;
+        writeCosts<bytes>(clouds_, leaf_, sinkLeaves[k], costs.cells);
+        cost_ += dot(costs.cells, tiles[k].cells, kTile);
+      }
+      for (size_t axis = 0; axis < dims; axis++) {
+        LineSums<bytes, double> lines;
+        for (size_t k = first; k < end; k++)
+          lines.add(tiles[k].cells, clouds_.sinks->leaf(sinkLeaves[k]) + axis * kLeaf);
+        for (size_t r = 0; r < kLeaf; r++) moments_[r * dims + axis] += lines.of(r);
+      }
+    }
+  });
 }
 
-PlanSums sumPlan(const Clouds& clouds, const double* plan, Team& team) {
+double LeafSums::finish(const MomentSink& take) const {
+  for (size_t r = 0; r < std::min(kLeaf, clouds_.sources->size() - leaf_ * kLeaf); r++)
+    take(leaf_ * kLeaf + r, &moments_[r * clouds_.sinks->dims()]);
+  return cost_;
+}
+
+double sumPlan(const Clouds& clouds, const double* plan, const MomentSink& take, Team& team) {
   constexpr size_t kTilesAtOnce = 16;
-  Adder adder(clouds);
-  team.forEach(clouds.sources->leaves(), [&](size_t leaf) {
+  Vector costs(clouds.sources->leaves());
+  team.forEach(costs.size(), [&](size_t leaf) {
+    LeafSums sums(clouds, leaf);
     std::vector<uint32_t> sinkLeaves;
     forBlocks({0, clouds.sinks->leaves()}, kTilesAtOnce, [&](Block block) {
       Tile<double> tiles[kTilesAtOnce] = {};
@@ -70,10 +58,11 @@ PlanSums sumPlan(const Clouds& clouds, const double* plan, Team& team) {
           std::copy_n(plan + inTable, length, tiles[k].cells + inTile);
         });
       }
-      adder.add(leaf, sinkLeaves, tiles);
+      sums.add(sinkLeaves, tiles);
     });
+    costs[leaf] = sums.finish(take);
   });
-  return adder.finish();
+  return sum(costs.data(), costs.size());
 }
 
 Buffer<double> storedCosts(const Clouds& clouds, Team& team) {

@@ -1,20 +1,29 @@
 // What is told of a plan between clouds in place of the plan itself, and its costs where they are worth storing.
 #pragma once
 
-#include "matrix/clouds/gibbs_kernel.h"
+#include "matrix/clouds/tile.h"
 
 namespace elp {
 
-struct PlanSums {
-  // Σ x·cost
-  double cost = 0;
-  // Σⱼ xᵢⱼ yⱼ for each source in turn.
-  Vector moments;
+// The cost and the moments of one leaf of sources; see Kernel::sumPlan.
+class LeafSums {
+ public:
+  LeafSums(const Clouds& clouds, size_t leaf) : clouds_(clouds), leaf_(leaf), moments_(kLeaf * clouds.sinks->dims()) {}
+
+  // `tiles` has the plan's cells against those leaves.
+  void add(const std::vector<uint32_t>& sinkLeaves, const Tile<double>* tiles);
+  // Returns the cost.
+  double finish(const MomentSink& take) const;
+
+ private:
+  const Clouds& clouds_;
+  const size_t leaf_;
+  double cost_ = 0;
+  Vector moments_;
 };
 
-PlanSums sumPlan(const Clouds& clouds, GibbsKernel& kernel);
 // These two have a line for each source.
-PlanSums sumPlan(const Clouds& clouds, const double* plan, Team& team);
+double sumPlan(const Clouds& clouds, const double* plan, const MomentSink& take, Team& team);
 Buffer<double> storedCosts(const Clouds& clouds, Team& team);
 
 }  // namespace elp

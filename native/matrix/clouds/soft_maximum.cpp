@@ -34,7 +34,7 @@ double SoftMaximum::boundOver(Box box, const Vector& x) const {
   double square = 0;
   for (size_t axis = 0; axis < x.size(); axis++)
     square += squared(std::max(std::abs(x[axis] - cloud_.centre(box)[axis]) - cloud_.halfWidths(box)[axis], 0.0));
-  return largest_[box.index] - rate_ * (metric_ == Metric::kEuclidean ? std::sqrt(square) : square);
+  return largest_[box.index] - rate_ * costOf(metric_, square);
 }
 
 // The more promising half goes first, so that more of the other is left out.
@@ -78,6 +78,22 @@ double SoftMaximum::at(const Vector& x, double* mean) const {
   addBox(cloud_.root(), kInfinity, sum);
   for (size_t axis = 0; mean && axis < x.size(); axis++) mean[axis] /= sum.total;
   return sum.top + portable::log(sum.total);
+}
+
+Vector softMaxima(const Clouds& at, const Clouds& over, const Vector& u, double rate, const std::vector<bool>& isWanted,
+                  Team& team) {
+  // These only bring a line into sight.
+  constexpr double kSkippedShare = 0.1;
+  Vector logs(at.lines());
+  const auto takeSide = [&](const Cloud& own, size_t firstLine, const Cloud& others, const double* ofOthers) {
+    const SoftMaximum logSum(others, at.metric, rate, ofOthers, kSkippedShare);
+    forPoints(team, own.size(), [&](size_t k) {
+      if (isWanted[firstLine + k]) logs[firstLine + k] = logSum.at(own.pointAt(k));
+    });
+  };
+  takeSide(*at.sources, 0, *over.sinks, &u[over.sources->size()]);
+  takeSide(*at.sinks, at.sources->size(), *over.sources, u.data());
+  return logs;
 }
 
 }  // namespace elp

@@ -2,7 +2,7 @@
 // largest term, so it tells what an underflow hides.
 #pragma once
 
-#include "matrix/clouds/cloud_matrix.h"
+#include "matrix/clouds/clouds.h"
 
 namespace elp {
 
@@ -31,6 +31,10 @@ class SoftMaximum {
   // Of u, in each box.
   Vector largest_;
 };
+
+// For each wanted line of both sides of `at`, that over the other side of `over`, whose lines have the values u.
+Vector softMaxima(const Clouds& at, const Clouds& over, const Vector& u, double rate, const std::vector<bool>& isWanted,
+                  Team& team);
 
 // Calls body(0) … body(count − 1) in parallel, for work of about one such sum each.
 inline void forPoints(Team& team, size_t count, const std::function<void(size_t)>& body) {

@@ -5,7 +5,8 @@
 #include <cmath>
 
 #include "kernels/lanes.h"
-#include "matrix/clouds/cloud_matrix.h"
+#include "matrix/clouds/clouds.h"
+#include "matrix/plans/geometry.h"
 
 namespace elp {
 
@@ -62,18 +63,22 @@ struct LineValues {
   }
 };
 
-// ln x = (absorbed − rate·cost) + own, where a pair takes each of the two from both its ends.
-struct Exponents {
+// Exponents, by whole leaves.
+struct TileExponents {
   double rate = 0;
   // −∞ where a leaf is filled up.
   LineValues own;
-  // Empty if nothing is. It is added first, so that it rounds alike whatever `own` is.
   LineValues absorbed;
+
+  static TileExponents of(const Clouds& clouds, const Exponents& exponents) {
+    return {exponents.rate, LineValues::of(clouds, exponents.own, -kInfinity),
+            exponents.absorbed.empty() ? LineValues{} : LineValues::of(clouds, exponents.absorbed, 0)};
+  }
 };
 
 // ln x + shift.
 template <size_t kBytes>
-ELP_INLINE void writeExponents(const Clouds& clouds, const Exponents& exponents, size_t sourceLeaf, size_t sinkLeaf,
+ELP_INLINE void writeExponents(const Clouds& clouds, const TileExponents& exponents, size_t sourceLeaf, size_t sinkLeaf,
                                double shift, double* z) {
   const double *ofSources = &exponents.own.sources[sourceLeaf * kLeaf],
                *ofSinks = &exponents.own.sinks[sinkLeaf * kLeaf];

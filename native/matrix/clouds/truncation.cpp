@@ -90,7 +90,7 @@ class Descent {
     const double *from = sources_.cloud.centre(sources), *to = sinks_.cloud.centre(sinks);
     double *down = slopes_.data(), *up = down + dims, square = 0, span = 0;
     for (size_t axis = 0; axis < dims; axis++) square += squared(up[axis] = from[axis] - to[axis]);
-    const double cost = metric_ == Metric::kEuclidean ? std::sqrt(square) : square;
+    const double cost = costOf(metric_, square);
     const double steepness = metric_ != Metric::kEuclidean ? 2 * rate_ : cost > kLeastInvertible ? rate_ / cost : 0;
     for (size_t axis = 0; axis < dims; axis++) {
       down[axis] = -(up[axis] *= steepness);
@@ -166,7 +166,7 @@ void TileList::endSourceLeaf() {
   tiles_ += std::exchange(open_, 0);
 }
 
-std::vector<Strip> findTiles(const Clouds& clouds, const Exponents& exponents, const Vector& scales, double share,
+std::vector<Strip> findTiles(const Clouds& clouds, const TileExponents& exponents, const Vector& scales, double share,
                              Team& team) {
   const Side sources(*clouds.sources, exponents.own.sources, exponents.absorbed.sources, scales.data());
   const Side sinks(*clouds.sinks, exponents.own.sinks, exponents.absorbed.sinks, &scales[clouds.sources->size()]);

@@ -48,7 +48,7 @@ struct Strip {
 };
 
 // For each line, the terms outside the exact tiles add up to at most `share` of its entry of `scales`.
-std::vector<Strip> findTiles(const Clouds& clouds, const Exponents& exponents, const Vector& scales, double share,
+std::vector<Strip> findTiles(const Clouds& clouds, const TileExponents& exponents, const Vector& scales, double share,
                              Team& team);
 
 }  // namespace elp

@@ -39,7 +39,7 @@ double longestStep(const Vector& totals, double share) { return std::min(1.0, sh
 }  // namespace
 
 double Iterate::bytes(const Model& model) {
-  return Barrier::bytesEach(model.variables->isBounded()) * model.A->whole().widestPart;
+  return Barrier::bytesEach(model.variables->isBounded()) * model.structure->whole.widestPart;
 }
 
 Iterate::Iterate(Evaluator& evaluator, NormalEquations& equations, const Start& start)
@@ -57,7 +57,7 @@ Iterate::Iterate(Evaluator& evaluator, NormalEquations& equations, const Start& 
 Slacks Iterate::place(const Start& start) {
   const Variables& variables = *model_.variables;
   double* x = evaluator_.borrowX();
-  forBlocksInParallel(evaluator_.sweeper().team(), model_.cols(), [&](Block block) {
+  forBlocksInParallel(evaluator_.team(), model_.cols(), [&](Block block) {
     BlockScratch base;
     model_.readBase(block, base);
     for (size_t k = 0, i = block.begin; k < block.size; k++, i++) {
@@ -84,7 +84,7 @@ void Iterate::readX(Block block, double* x) const {
 
 void Iterate::writeX() {
   double* x = evaluator_.borrowX();
-  forBlocksInParallel(evaluator_.sweeper().team(), model_.cols(), [&](Block block) { readX(block, x + block.begin); });
+  forBlocksInParallel(evaluator_.team(), model_.cols(), [&](Block block) { readX(block, x + block.begin); });
 }
 
 void Iterate::absorb() {
@@ -96,14 +96,14 @@ void Iterate::linearise(double length) {
   const RowSums rowSums(model_, kTotals, equations_.wantsMoments(), false, true);
   Vector userU;
   model_.unscale(u_, userU);
-  const double* sums = evaluator_.sweeper().run(rowSums.end(), [&](Block block, double* sums) {
+  const double* sums = evaluator_.columns()->sweeper().run(rowSums.end(), [&](Block block, double* sums) {
     BlockScratch xScratch, baseScratch, gradientScratch;
     double *x = xScratch, *base = baseScratch, *gradient = gradientScratch;
     if (length > 0) variables_.advance(block, centring_, length);
     readX(block, x);
     model_.readBase(block, base);
     std::fill_n(gradient, block.size, 0.0);
-    model_.A->addTransposed(block, userU.data(), gradient);
+    model_.columns()->addTransposed(block, userU.data(), gradient);
     vectorized([=] {
       ELP_SIMD_CHAINS
       for (size_t k = 0; k < block.size; k++) {
@@ -143,19 +143,19 @@ Vector Iterate::passWithPrices(const Vector& change, Call call) {
   const auto body = [&](Block block, double* sums) {
     BlockScratch prices;
     std::fill_n(prices.values, block.size, 0.0);
-    model_.A->addTransposed(block, userChange.data(), prices);
+    model_.columns()->addTransposed(block, userChange.data(), prices);
     call(block, prices.values, sums);
   };
-  const double* totals = evaluator_.sweeper().run(Barrier::kTotals, body, 1);
+  const double* totals = evaluator_.columns()->sweeper().run(Barrier::kTotals, body, 1);
   return {totals, totals + Barrier::kTotals};
 }
 
 // The Ax that the corrector reaches if u changes only as in the predictor.
 Vector Iterate::reachedByCentring() {
-  const double* sums = evaluator_.sweeper().run(model_.rows(), [&](Block block, double* sums) {
+  const double* sums = evaluator_.columns()->sweeper().run(model_.rows(), [&](Block block, double* sums) {
     BlockScratch moves;
     variables_.centre(block, centring_, moves);
-    model_.A->addProduct(block, moves, sums, nullptr);
+    model_.columns()->addProduct(block, moves, sums, nullptr);
   });
   Vector reached;
   model_.scaleSums(sums, reached);

@@ -17,10 +17,10 @@ double uniformSize(Evaluator& evaluator) {
   Point point;
   point.u = model.origin();
   evaluator.measureX(point);
-  const double mean = point.mass / model.A->whole().cols;
-  const double* x = evaluator.x();
+  const double mean = point.mass / model.structure->whole.cols;
+  const double* x = evaluator.columns()->x();
   const double own = model.cols() > 0 ? *std::max_element(x, x + model.cols()) : 0;
-  double largest = evaluator.sweeper().team().ranks().largest(own);
+  double largest = evaluator.team().ranks().largest(own);
   for (size_t j = 0; j < model.rows(); j++) largest = std::max(largest, std::abs(point.target[j]) / model.unitOf(j));
   return mean > 0 ? std::sqrt(mean) * std::sqrt(largest) : 1;
 }
@@ -30,7 +30,7 @@ double largestDualError(Evaluator& evaluator, double floor) {
   const auto body = [&](Block block, double* sums) {
     BlockScratch base;
     evaluator.model().readBase(block, base);
-    vectorized([=, base = base.values, x = evaluator.x() + block.begin] {
+    vectorized([=, base = base.values, x = evaluator.columns()->x() + block.begin] {
       double largest = sums[0];
 #pragma omp simd reduction(max : largest)
       for (size_t k = 0; k < block.size; k++) {
@@ -40,18 +40,18 @@ double largestDualError(Evaluator& evaluator, double floor) {
       sums[0] = largest;
     });
   };
-  return evaluator.sweeper().run(1, body, 1)[0];
+  return evaluator.columns()->sweeper().run(1, body, 1)[0];
 }
 
 // A soft row's multiplier is about where its penalty u²/2w is as large as Σx. μ need only come within a step of that,
 // and a row with a yet stiffer penalty behaves as a hard one.
 double softMultiplier(const Model& model) {
   constexpr double kShare = 0.1, kLargest = 1e5;
-  const double mass = portable::exp(model.typicalExponent) * model.A->whole().cols;
+  const double mass = portable::exp(model.typicalExponent) * model.structure->whole.cols;
   double largest = 0;
   for (size_t j = 0; j < model.rows(); j++) {
     if (!model.isHard(j) && !model.isRelative(j))
-      largest = std::max(largest, kShare * model.largest[j] * std::sqrt(mass / model.softness[j]));
+      largest = std::max(largest, kShare * model.structure->largest[j] * std::sqrt(mass / model.softness[j]));
   }
   return std::min(largest, kLargest);
 }

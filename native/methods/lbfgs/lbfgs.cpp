@@ -100,7 +100,8 @@ class Lbfgs {
     const Model& model = evaluator_.model();
     Vector shift(model.rows());
     for (size_t j = 0; j < shift.size(); j++)
-      shift[j] = model.yieldOf(j, point_.target[j]) + kErrorShift * model.largest[j] * std::abs(point_.gradient[j]);
+      shift[j] =
+          model.yieldOf(j, point_.target[j]) + kErrorShift * model.structure->largest[j] * std::abs(point_.gradient[j]);
     preconditioner_.update(point_.moments, shift);
   }
 
@@ -136,7 +137,7 @@ void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& 
     if (wanted < regularisation / kRegularisationLeap) {
       regularisation = wanted;
       for (size_t j = 0; j < shift.size(); j++)
-        shift[j] = model.yieldOf(j, point.target[j]) + regularisation * model.largest[j] * point.scale[j];
+        shift[j] = model.yieldOf(j, point.target[j]) + regularisation * model.structure->largest[j] * point.scale[j];
     }
     bool isSolved = true;
     const auto guess = [&](const Vector& v, Vector& out) {

@@ -22,7 +22,7 @@ constexpr double kSmallSquares = 0.01, kQuickRate = 0.4;
 
 QuantisedSchedule::QuantisedSchedule(Evaluator& evaluator, double tolerance, const Point& start)
     : evaluator_(evaluator), tolerance_(tolerance) {
-  const double rows = static_cast<double>(evaluator.model().rows()), cols = evaluator.model().A->whole().cols;
+  const double rows = static_cast<double>(evaluator.model().rows()), cols = evaluator.model().structure->whole.cols;
   gain_ = std::min(kRoundingError * std::sqrt(rows / cols), kLeastGain);
   goal_ = std::max(kRoundingError / std::sqrt(cols), kLastGoal * tolerance);
   if (!start.isEstimate) aimBelow(start);

@@ -134,21 +134,22 @@ void PrimalDualNewton::pass(bool moves, bool linearises) {
   Vector userU;
   model_.unscale(own_.u, userU);
   double* all = evaluator_.borrowX();
-  const double* totals = evaluator_.sweeper().run(linearises ? rowSums.end() : kTotals, [&](Block block, double* sums) {
-    BlockScratch scratch;
-    double *exponents = scratch, *x = all + block.begin;
-    model_.readBase(block, exponents);
-    model_.A->addTransposed(block, userU.data(), exponents);
-    if (moves) sums[kMassBefore] += sum(x, block.size), sums[kSquaredMoves] += moveToward(block.size, exponents, x);
-    if (!linearises) return;
-    vectorized([=] {
-      ELP_SIMD_CHAINS
-      for (size_t k = 0; k < block.size; k++) exponents[k] = x[k] > 0 ? x[k] * (exponents[k] - plainLog(x[k])) : 0;
-    });
-    sums[kMass] += sum(x, block.size);
-    sums[kMoved] += sum(exponents, block.size);
-    rowSums.add(block, x, x, sums, exponents);
-  });
+  const double* totals =
+      evaluator_.columns()->sweeper().run(linearises ? rowSums.end() : kTotals, [&](Block block, double* sums) {
+        BlockScratch scratch;
+        double *exponents = scratch, *x = all + block.begin;
+        model_.readBase(block, exponents);
+        model_.columns()->addTransposed(block, userU.data(), exponents);
+        if (moves) sums[kMassBefore] += sum(x, block.size), sums[kSquaredMoves] += moveToward(block.size, exponents, x);
+        if (!linearises) return;
+        vectorized([=] {
+          ELP_SIMD_CHAINS
+          for (size_t k = 0; k < block.size; k++) exponents[k] = x[k] > 0 ? x[k] * (exponents[k] - plainLog(x[k])) : 0;
+        });
+        sums[kMass] += sum(x, block.size);
+        sums[kMoved] += sum(exponents, block.size);
+        rowSums.add(block, x, x, sums, exponents);
+      });
   if (moves) move_ = std::sqrt(totals[kSquaredMoves] / totals[kMassBefore]);
   if (!linearises) return;
   rowSums.unpack(totals, own_);

@@ -45,7 +45,7 @@ class DualFunction final : public RalgFunction {
 
 void runDualRalg(Evaluator& evaluator, Monitor& monitor, const RalgSettings& settings, Point& point) {
   DualFunction function(evaluator, monitor, point, settings.epsx < 0);
-  runRalg(function, point.u, point.gradient, settings, evaluator.sweeper().team());
+  runRalg(function, point.u, point.gradient, settings, evaluator.team());
 }
 
 }  // namespace elp

@@ -18,6 +18,12 @@ constexpr double kRatio = 4, kStretch = 1.5;
 constexpr double kAllButSharp = 0.999;
 // A stage need only bring the next within reach.
 constexpr double kStageResidual = 0.03;
+// After a slow stage the path goes back, at most so often: first by this factor, and then all the way. Each time, its
+// stages are solved this much more closely.
+constexpr int kMostRetreats = 2;
+constexpr double kFirstRetreat = 100, kCloserStages = 0.1;
+// Below this residual it is digits that are lacking, and a smoother start would not help.
+constexpr double kNoRetreatBelow = 1e-6;
 // A table is slow after this many turns that halve neither its worst error nor its mean, each with this patience; and
 // the path is, after more than this many slow stages in a row. The interior method would take six times the memory.
 constexpr int kIdleTurns = 2, kNewtonPatience = 4, kMostFailures = 2;
@@ -35,12 +41,12 @@ constexpr double kTangentAccuracy = 0.05, kTangentRegularisation = 1e-10;
 // The change in u that keeps the rows met, to first order, as all exponents are stretched about the typical one.
 Vector tangent(Evaluator& evaluator, NormalEquations& equations, const Point& point) {
   const Model& model = evaluator.model();
-  Vector rhs = evaluator.stretchResponse(point.u), shift(model.rows()), change;
+  Vector rhs = evaluator.margins()->stretchResponse(point.u), shift(model.rows()), change;
   for (size_t j = 0; j < shift.size(); j++) {
     const double yield = model.yieldOf(j, point.target[j]);
     if (model.isRelative(j)) rhs[j] += yield * (model.restOf(j) - model.sharpness * model.restShift());
     const bool isSlack = !model.isEquality(j) && point.u[j] == 0;
-    shift[j] = isSlack ? kInfinity : yield + kTangentRegularisation * model.largest[j] * point.scale[j];
+    shift[j] = isSlack ? kInfinity : yield + kTangentRegularisation * model.structure->largest[j] * point.scale[j];
     rhs[j] = isSlack ? 0 : -rhs[j];
   }
   equations.setWeights(evaluator.curvature(), point.moments, point.magnitude);
@@ -80,13 +86,14 @@ double sharpen(Evaluator& evaluator, NormalEquations& equations, double ratio, P
   return ratio;
 }
 
-}  // namespace
-
+// Takes turns of Sinkhorn iterations, which meet lines of any size alike, and Newton's method, which removes the errors
+// that those are slow on. Returns whether it reached an optimum, or a residual of `goal`; false once it is slow.
 bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& point, double goal) {
+  Plan* const plan = evaluator.plan();
   Record worst(0.5), mean(0.5);
   for (int idle = 0; idle < kIdleTurns && point.usable; idle++) {
     if (point.residual < goal || monitor.hasOptimum()) return true;
-    const double reach = kRoughReach * evaluator.roughness();
+    const double reach = plan ? kRoughReach * plan->roughness() : 0;
     if (point.residual >= reach) {
       monitor.begin(Phase::kSinkhorn);
       runSinkhorn(evaluator, monitor, newton.equations(), point, std::max({goal, monitor.tolerance(), reach}));
@@ -96,27 +103,19 @@ bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& 
     if (newton.run(point, {reach > 0 ? kRoughPatience : kNewtonPatience, goal})) return true;
     if (worst.isBrokenBy(point.residual)) idle = -1;
     if (mean.isBrokenBy(point.meanError())) idle = -1;
-    if ((idle >= 0 || point.residual < reach) && evaluator.endRoughPasses()) idle = -1;
+    if ((idle >= 0 || point.residual < reach) && plan && plan->endRoughPasses()) idle = -1;
   }
   return false;
 }
 
-bool runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, double range, Point& point) {
-  if (range > kFirstRange) evaluator.setSharpness(kFirstRange / range);
-  if (const Vector origin = evaluator.model().origin(); point.u != origin || !evaluator.holds(origin)) {
-    point.u = origin;
-    evaluator.evaluate(point);
-  }
-  return followSharpness(evaluator, monitor, equations, point);
-}
-
-bool followSharpness(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point) {
+bool followSharpness(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, double stageGoal,
+                     Point& point) {
   Newton newton(evaluator, monitor, equations);
   double ratio = kRatio;
   for (int failures = 0; point.usable && evaluator.model().sharpness < 1;) {
     const size_t before = monitor.iterations();
     // Lines that are left behind may yet catch up in a later stage.
-    failures = settleTable(evaluator, monitor, newton, point, kStageResidual) ? 0 : failures + 1;
+    failures = settleTable(evaluator, monitor, newton, point, stageGoal) ? 0 : failures + 1;
     if (failures > kMostFailures || !point.usable) return false;
     // A stage that needed no work shows that the path has straightened out.
     const bool wasExact = monitor.iterations() == before;
@@ -125,7 +124,53 @@ bool followSharpness(Evaluator& evaluator, Monitor& monitor, NormalEquations& eq
     if (ratio == 0) return false;
     monitor.report(point);
   }
-  return point.usable;
+  Newton last(evaluator, monitor, equations);
+  return settleTable(evaluator, monitor, last, point, 0);
+}
+
+// Dividing the sharpness and u alike draws every exponent toward the typical one.
+void retreat(Evaluator& evaluator, double sharpness, Point& point) {
+  const Model& model = evaluator.model();
+  const Vector before = model.origin();
+  const double ratio = sharpness / model.sharpness;
+  for (size_t j = 0; j < model.rows(); j++) point.u[j] = model.multiplier(j, point.u[j]) - before[j];
+  evaluator.setAbsorbed({});
+  evaluator.setSharpness(sharpness);
+  scale(ratio, point.u);
+  addScaled(1, model.origin(), point.u);
+  evaluator.evaluate(point);
+}
+
+}  // namespace
+
+void startSmooth(Evaluator& evaluator, double range, Point& point) {
+  evaluator.setAbsorbed({});
+  if (range > kFirstRange || evaluator.model().sharpness < 1)
+    evaluator.setSharpness(std::min(kFirstRange / range, 1.0));
+  if (const Vector origin = evaluator.model().origin(); point.u != origin || !evaluator.holds(origin)) {
+    point.u = origin;
+    evaluator.evaluate(point);
+  }
+}
+
+void runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations,
+                       const std::function<double()>& widestRange, Point& point) {
+  double stageGoal = kStageResidual;
+  for (int retreats = 0;; retreats++, stageGoal *= kCloserStages) {
+    const double first = evaluator.model().sharpness;
+    if (followSharpness(evaluator, monitor, equations, stageGoal, point)) return;
+    if (retreats == kMostRetreats || monitor.best().shortfall.residual < kNoRetreatBelow) return;
+    const double smoothest = kFirstRange / widestRange();
+    // A start that is this smooth already has nowhere to go back to, and columns leave other methods to try.
+    if (smoothest >= first && (smoothest >= 1 || evaluator.columns())) return;
+    monitor.note("that stage is slow; going back to a smoother one");
+    monitor.begin(Phase::kSinkhorn);
+    if (retreats == 0 && point.usable && first / kFirstRetreat > smoothest) {
+      retreat(evaluator, first / kFirstRetreat, point);
+    } else {
+      startSmooth(evaluator, widestRange(), point);
+    }
+  }
 }
 
 }  // namespace elp

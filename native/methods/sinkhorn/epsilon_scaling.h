@@ -6,15 +6,13 @@
 
 namespace elp {
 
-// Takes turns of Sinkhorn iterations, which meet lines of any size alike, and Newton's method, which removes the errors
-// that those are slow on. Returns whether it reached an optimum, or a residual of `goal`; false once it is slow.
-bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& point, double goal);
+// Smooths the model until exponents within `range` are easy to cross, and evaluates `point` at its origin. For ranges,
+// see exponent_range.h.
+void startSmooth(Evaluator& evaluator, double range, Point& point);
 
-// From an evaluated `point` of the model as smooth as it now is, on to the problem itself. False if a stage is slow.
-bool followSharpness(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point);
-
-// The same from no start: brings `point` near the solution of the problem itself, and leaves it evaluated there. False
-// if a stage is slow. For `range`, see exponent_range.h.
-bool runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, double range, Point& point);
+// From an evaluated `point` of the model as smooth as it now is, on to an optimum of the problem itself, unless that
+// proves slow. If a stage is slow, it goes back to a smoother one, but no further than `widestRange` needs.
+void runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations,
+                       const std::function<double()>& widestRange, Point& point);
 
 }  // namespace elp

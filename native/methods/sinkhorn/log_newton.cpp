@@ -1,7 +1,7 @@
 #include "methods/sinkhorn/log_newton.h"
 
 #include "kernels/elementary.h"
-#include "methods/sinkhorn/sinkhorn.h"
+#include "methods/sinkhorn/scaling.h"
 
 namespace elp {
 namespace {

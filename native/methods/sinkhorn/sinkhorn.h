@@ -10,9 +10,6 @@ namespace elp {
 // Whether the model has such rows, all hard or relative, and no bounds.
 bool suitsSinkhorn(const Evaluator& evaluator);
 
-// How far a line's multiplier must move from `u` to meet it, given the logarithm of its sum, which may underflow.
-double moveToMeet(const Model& model, size_t row, double u, double logSum);
-
 // Scales x to each margin in turn, for as long as that gains faster than Newton's method would, or until the residual
 // is below `goal`. The evaluator holds `point` afterwards.
 void runSinkhorn(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point, double goal);

@@ -14,7 +14,7 @@ import { flawOf, poseComparison } from './comparison';
 import { readCovariate, type Covariate } from './covariates';
 import { allMembers, compareArms, missingShares } from './differences';
 import { gather, scatter } from '../../records/groups';
-import { summarize, weighGroup } from '../reweight/outcome';
+import { skippedGroup, summarize, weighGroup } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
 import { recordsOf, type Records } from '../../records/records';
 import { checkCategorical, readSettings, WEIGHTING_FIELDS } from '../reweight/settings';
@@ -82,6 +82,11 @@ async function weighArms(
   const weights = base.slice();
   const remedies = new Set<Remedy>();
   const outcomes = await mapParts(groups, async (group) => {
+    if (group.members && run.isOver()) {
+      const outcome = skippedGroup(group, group.members.length, run);
+      scatter(outcome.weights, group.members, weights);
+      return { ...outcome, compared: [], fits: [] };
+    }
     const arms = group.members ? armsAt(treatment, base, group.members) : allArms;
     const comparison = await poseComparison(group, covariates, arms, settings, run);
     const { weighting, start, moving, size } = comparison;
@@ -157,5 +162,6 @@ export async function balance(data: Data, spec: BalanceSpec, options?: SolveOpti
   const fields = checkFields('balance', spec, FIELDS);
   const needs = (): Need[] =>
     [String(fields.treatment), ...checkNames('covariates', fields.covariates)].map((column) => ({ column }));
-  return study(records, fields, { weigh: weighArms, needs }, run);
+  const blank = { standardizedMeanDifferences: [], covariates: [], arms: [], missingShares: [] };
+  return study(records, fields, { weigh: weighArms, needs, blank }, run);
 }

@@ -9,7 +9,7 @@ import { Calibrations } from './calibration';
 import { cutCrossings } from './crossing';
 import { CALIBRATE_FIELDS, checkCalibrationTargets, needsOf, variablesOf } from './spec';
 import { scatter, type Group } from '../../records/groups';
-import { summarize, weighGroup, type GroupOutcome } from '../reweight/outcome';
+import { skippedGroup, summarize, weighGroup, type GroupOutcome } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
 import { recordsOf, requireColumn, type Records } from '../../records/records';
 import { calibrateReplicates, readReplicates, withReplicates, type CalibratedGroup } from './replicates';
@@ -76,6 +76,7 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
   const fitOf = new Map<Group, Fit>();
   const remedies = new Set<Remedy>();
   const outcomes = await mapParts(groups, async (group): Promise<GroupOutcome> => {
+    if (group.members && run.isOver()) return skippedGroup(group, group.members.length, run);
     const calibration = await calibrations.pose(group, sample);
     const { weighting, base, size, followsBase, notes } = calibration;
     const limits = bounds && (await limitsOf(base, bounds, size, run));
@@ -147,7 +148,7 @@ export async function calibrate(data: Data, spec: CalibrateSpec, options?: Solve
   return study(
     records,
     fields,
-    { weigh: rake, needs: () => needsOf(checkCalibrationTargets(fields, records), records) },
+    { weigh: rake, blank: {}, needs: () => needsOf(checkCalibrationTargets(fields, records), records) },
     run,
   );
 }

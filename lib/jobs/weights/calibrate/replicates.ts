@@ -64,6 +64,10 @@ export async function calibrateReplicates(
   let slack = 0;
   const ofGroups: PartDiagnostic[][] = [];
   const parts = await mapParts([...names.keys()], async (k): Promise<Part> => {
+    if (run.isOver()) {
+      columns[k].fill(NaN);
+      return { name: names[k], verdict: run.unanswered(), notes: [] };
+    }
     const replicate = { weights: columns[k], sum: sumOf(columns[k]) };
     const own = [];
     for (const [at, group] of groups.entries()) {

@@ -107,7 +107,7 @@ export class Linearisation {
     const { problem, design, weighting, weights, variables, u } = this.solution;
     const codes = weighting.clusters?.codes;
     const vectors = codes ? slopes.map((slope) => this.clusterMeans(slope, codes)) : slopes;
-    const found = await project(problem, u, vectors, this.run.options);
+    const found = await this.run.untilCutoff((options) => project(problem, u, vectors, options));
     const leverages = await this.leverages();
     const prices = codes || variables.limits ? new Float64Array(weights.length) : undefined;
     for (const [k, { b: byRow, c: means }] of found.entries()) {

@@ -6,8 +6,10 @@ import { checkNames } from '../../checks';
 import { completeRecords, type Need } from '../../records/complete';
 import { scatter } from '../../records/groups';
 import { adviceThatWorks, type Remedy } from '../../remedies';
+import { unknown } from '../../sums';
 import { counted } from '../../wording';
 import { noteOnRelaxed, WIDEST_SLACK } from '../reweight/least-slack';
+import { noSpread } from '../reweight/spread';
 import type { WeightingDiagnostics, WeightingFindings } from '../types';
 import { estimate, type Fits } from './estimates';
 import { readOutcomes, type Outcomes } from './outcomes';
@@ -40,6 +42,8 @@ const SOME_SLACK: Remedy = {
   advice: 'Set slack to "least" to relax the targets that conflict, each as little as it can be.',
 };
 
+const NO_TIME_TO_ESTIMATE = 'Stopped at the time limit, before the estimates were made. The weights are optimal.';
+
 function noteOnSlack(slack: number, targets: readonly TargetDiagnostic[]): string {
   if (slack === 0) return 'The targets need no slack.';
   const which = targets.some((target) => target.slack)
@@ -53,6 +57,8 @@ export interface Weigher<T extends Answer> {
   weigh(records: Records, fields: Fields, run: JobRun, outcomes: Outcomes): Promise<Weighed<T>>;
   /** The values that its own targets need. */
   needs(): Need[];
+  /** Its own diagnostics, where the time runs out before any solve. */
+  blank: Omit<T['diagnostics'], keyof WeightingDiagnostics>;
 }
 
 /** The fields that name a column which every record needs. */
@@ -76,12 +82,14 @@ function restoreDropped(answer: Answer, positions: Int32Array, count: number): v
   for (const name of Object.keys(replicateWeights)) replicateWeights[name] = padded(replicateWeights[name]);
 }
 
-export async function study<T extends Answer>(
+type Study<T> = JobOutcome & T & WeightingFindings & { diagnostics: WeightingDiagnostics };
+
+async function weighAndEstimate<T extends Answer>(
   all: Records,
   fields: Fields,
   { weigh, needs }: Weigher<T>,
   run: JobRun,
-): Promise<JobOutcome & T & WeightingFindings & { diagnostics: WeightingDiagnostics }> {
+): Promise<Study<T>> {
   const records = fields.missing === 'drop' ? await recordsToWeigh(all, fields, needs(), run) : all;
   const outcomes = await readOutcomes(records, fields, run);
   const { quantities } = outcomes;
@@ -89,7 +97,8 @@ export async function study<T extends Answer>(
   const design = hasDesign ? await readSampleDesign(records, fields, run) : undefined;
   const seeksSlack = fields.slack === 'least';
   const weighed = await weigh(records, fields, run, outcomes);
-  const { verdict, notes, told = [], answer, slack, fits, remedies } = weighed;
+  const { notes, told = [], answer, slack, fits, remedies } = weighed;
+  let { verdict } = weighed;
   if (verdict.status === 'infeasible') {
     const attempt = async (changes: Fields, trial: JobRun): Promise<Verdict> =>
       (await weigh(records, { ...fields, ...changes }, trial, outcomes)).verdict;
@@ -100,11 +109,16 @@ export async function study<T extends Answer>(
   if (design && quantities.length === 0) {
     notes.push('Note: strata and psu serve only the standard errors of outcomes, and none was named.');
   } else if (design && fits.length > 0) {
-    const { estimates, effects, notes: warnings } = await estimate(quantities, design, weighed, run);
-    Object.assign(findings, { estimates }, effects.length > 0 && { effects });
-    notes.push(...design.notes, ...warnings);
-    answer.diagnostics.outcomes = quantities.map(({ name, unit, records }) => ({ name, unit, records }));
-    answer.diagnostics.design = { strata: design.strata.length, units: design.units };
+    const addEstimates = async (): Promise<void> => {
+      const { estimates, effects, notes: warnings } = await estimate(quantities, design, weighed, run);
+      Object.assign(findings, { estimates }, effects.length > 0 && { effects });
+      notes.push(...design.notes, ...warnings);
+      answer.diagnostics.outcomes = quantities.map(({ name, unit, records }) => ({ name, unit, records }));
+      answer.diagnostics.design = { strata: design.strata.length, units: design.units };
+    };
+    await run.withinLimit(addEstimates, () => {
+      if (verdict.status === 'optimal') verdict = { ...verdict, status: 'time-limit', message: NO_TIME_TO_ESTIMATE };
+    });
   }
   if (records.positions) {
     restoreDropped(answer, records.positions, all.count);
@@ -112,4 +126,24 @@ export async function study<T extends Answer>(
   }
   const diagnostics = { ...answer.diagnostics, notes: [...told, ...notes] };
   return { ...run.finish(verdict, notes), ...answer, ...findings, diagnostics };
+}
+
+export function study<T extends Answer>(
+  all: Records,
+  fields: Fields,
+  weigher: Weigher<T>,
+  run: JobRun,
+): Promise<Study<T>> {
+  const unanswered = (): Study<T> => {
+    const diagnostics = {
+      ...noSpread(),
+      baseDesignEffect: NaN,
+      targets: [],
+      variables: [],
+      notes: [],
+      ...weigher.blank,
+    };
+    return { ...run.finish(run.unanswered()), weights: unknown(all.count), diagnostics } as unknown as Study<T>;
+  };
+  return run.withinLimit(() => weighAndEstimate(all, fields, weigher, run), unanswered);
 }

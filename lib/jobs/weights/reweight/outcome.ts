@@ -1,12 +1,13 @@
 // What `calibrate` and `balance` say about the weights that they found.
 import type { JobRun, Verdict } from '../../run';
+import { unknown } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
 import { countAtBounds } from './bounds';
 import type { Group } from '../../records/groups';
 import { reweightWithLeastSlack } from './least-slack';
 import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts';
 import { Reweighter, type Solution, type Start, type Weighting } from './reweight';
-import { describeWeights, type Description } from './spread';
+import { describeWeights, noSpread, type Description } from './spread';
 import { exemptsSome, refuseBlanksTakingMost, warningsOn } from './warnings';
 import type { VariableDiagnostic, WeightingDiagnostics } from '../types';
 
@@ -33,6 +34,20 @@ async function weighWithoutExemptions(weighting: Weighting, start: Start, run: J
     start,
   );
   return verdict.status === 'optimal' ? weights : start.base;
+}
+
+/** Of a group that there is no time left for. */
+export function skippedGroup({ name = '' }: Group, count: number, run: JobRun): GroupOutcome {
+  const description = { after: noSpread(), baseDesignEffect: NaN, records: count };
+  return {
+    name,
+    verdict: run.unanswered(),
+    notes: [],
+    weights: unknown(count),
+    targets: [],
+    variables: [],
+    description,
+  };
 }
 
 /** `subjects` has a phrase for the weights of each sample. */

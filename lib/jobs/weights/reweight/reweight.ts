@@ -1,6 +1,6 @@
 // Finds the weights nearest to the base weights that meet a set of targets. Calibration and balancing both end here.
 import { ElpError } from '../../../base/errors';
-import { solve, solveImplicit, solveSync } from '../../../core/solve';
+import { solveImplicit, solveImplicitSync } from '../../../core/solve';
 import type { Problem, ProblemFields, Result, RowTargets, SolveOptions } from '../../../base/types';
 import type { LevelsMatrix } from '../../../native/implicit';
 import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, type Verdict } from '../../run';
@@ -170,10 +170,9 @@ export class Reweighter {
     };
   }
 
-  private problemOf<M>({ A, prior, limits }: Variables<M>, { bLower, bUpper, penalty, targetOf }: System): Posed<M> {
+  private problemOf<M>({ A, prior, limits }: Variables<M>, { bLower, bUpper, penalty }: System): Posed<M> {
     const targets = bLower.every((end, j) => end === bUpper[j]) ? { b: bLower } : { bLower, bUpper };
-    const rowNames = targetOf.map((target) => this.names[target] ?? 'the weight of the records with a value');
-    return { A, ...targets, c: 1, prior, penalty, rowNames, ...limits };
+    return { A, ...targets, c: 1, prior, penalty, ...limits };
   }
 
   private async solveFor(
@@ -191,14 +190,15 @@ export class Reweighter {
     ) {
       throw new ElpError('ERR_ELP_INVALID_OPTION', 'options.u0: a start cannot be given together with by or slack');
     }
-    if (A.format === 'levels')
-      return solveImplicit({ ...this.problemOf(variables, system), needsMultipliers: true }, options);
-    const problem = this.problemOf({ ...variables, A }, system);
-    if (isPart && A.data.length <= QUICK.entries && A.rows <= QUICK.rows && options.maxIterations === undefined) {
-      const result = solveSync(problem, { ...options, maxIterations: QUICK.iterations });
+    const nameOf = (row: number): string =>
+      this.names[system.targetOf[row]] ?? 'the weight of the records with a value';
+    const problem = { ...this.problemOf(variables, system), nameOf, needsMultipliers: true };
+    const isQuick = A.format !== 'levels' && A.data.length <= QUICK.entries && A.rows <= QUICK.rows;
+    if (isPart && isQuick && options.maxIterations === undefined) {
+      const result = solveImplicitSync(problem, { ...options, maxIterations: QUICK.iterations });
       if (result.status !== 'iteration-limit') return result;
     }
-    return solve(problem, options);
+    return solveImplicit(problem, options);
   }
 
   private async attempt(system: System, start: Start, changes: SolveOptions): Promise<Reweighting> {
@@ -231,7 +231,12 @@ export class Reweighter {
       const [design, problem] = [await system.design(), this.problemOf(own.variables, system)];
       return { weighting: this.weighting, start, weights, design, problem, u, ...own };
     };
-    return { verdict: verdictOf({ ...result, certificate }, this.names, failure, slip), notes: [], weights, solution };
+    return {
+      verdict: verdictOf({ ...result, certificate }, (k) => this.names[k], failure, slip),
+      notes: [],
+      weights,
+      solution,
+    };
   }
 
   /** Means and shares whose rows hold only because their records were left without weight. */
@@ -280,7 +285,12 @@ export class Reweighter {
     const { contradiction } = this.weighting;
     if (contradiction) {
       const unchanged = await this.measure(base, clip(base.slice(), limits));
-      return { verdict: refuted(contradiction, unchanged), notes: [], weights: unknown(base.length) };
+      const verdict = refuted(
+        contradiction,
+        unchanged.map(({ target }) => target),
+        unchanged.map(({ after }) => after),
+      );
+      return { verdict, notes: [], weights: unknown(base.length) };
     }
     const { isRepeat, multipliers } = this;
     this.isRepeat = true;
@@ -298,6 +308,7 @@ export class Reweighter {
     }
     if (verdict.status === 'optimal') return { verdict, notes: [], weights, solution };
     if (verdict.status === 'infeasible') weights.fill(NaN);
+    if (verdict.status === 'time-limit') return { verdict, notes: [], weights };
     return { verdict, notes: await this.explain(start, system), weights };
   }
 }

@@ -44,19 +44,19 @@ export interface Description {
   records: number;
 }
 
+/** Of weights that are NaN. */
+export const noSpread = (): WeightDiagnostics => ({
+  effectiveSampleSize: NaN,
+  designEffect: NaN,
+  weightRange: [NaN, NaN],
+  ratioRange: [NaN, NaN],
+});
+
 export async function describeWeights(weights: Float64Array, base: Float64Array, run: JobRun): Promise<Description> {
   const { least, most, sum, effectiveSize } = spreadOf(weights);
   const { positive: records, effectiveSize: baseSize } = spreadOf(base);
   const baseDesignEffect = records / baseSize;
-  if (Number.isNaN(sum)) {
-    const after: WeightDiagnostics = {
-      effectiveSampleSize: NaN,
-      designEffect: NaN,
-      weightRange: [NaN, NaN],
-      ratioRange: [NaN, NaN],
-    };
-    return { after, baseDesignEffect, records };
-  }
+  if (Number.isNaN(sum)) return { after: noSpread(), baseDesignEffect, records };
   return {
     after: {
       effectiveSampleSize: effectiveSize,

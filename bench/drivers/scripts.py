@@ -1,0 +1,121 @@
+"""What one would write in NumPy or SciPy in place of a solver. Usage: scripts.py NAME SETTINGS FOLDER
+
+SETTINGS is JSON. Each script stops at the accuracy that the package is asked for. The median of five calls is printed.
+"""
+
+import json
+import statistics
+import sys
+import time
+
+import numpy as np
+import scipy.sparse
+
+
+def off_by(found, wanted):
+    return np.max(np.abs(found / wanted - 1))
+
+
+def proportional_fit(read, shape, margins):
+    seed = read("seed").reshape(shape)
+    others = [tuple(set(range(len(shape))) - set(axes)) for axes in margins]
+    totals = [
+        read(f"totals{k}").reshape([size if axis in axes else 1 for axis, size in enumerate(shape)])
+        for k, axes in enumerate(margins)
+    ]
+
+    def fit():
+        table, is_done = seed.copy(), False
+        while not is_done:
+            is_done = True
+            for axes, wanted in zip(others, totals):
+                sums = table.sum(axes, keepdims=True)
+                is_done &= off_by(wanted, sums) < 1e-8
+                table *= wanted / sums
+        return table
+
+    return fit
+
+
+def scalings(kernel, transposed, amount, tolerance):
+    """Sinkhorn's iteration, to equal sums."""
+    left = amount / (kernel @ np.ones(kernel.shape[1]))
+    while True:
+        right = amount / (transposed @ left)
+        sums = kernel @ right
+        if off_by(left * sums, amount) < tolerance:
+            return left, right
+        left = amount / sums
+
+
+def symmetric_scaling(kernel, amount, tolerance):
+    scale = np.ones(kernel.shape[0])
+    while True:
+        sums = scale * (kernel @ scale)
+        if off_by(sums, amount) < tolerance:
+            return scale
+        scale *= np.sqrt(amount / sums)
+
+
+def balanced_map(read, bins):
+    """Iterative correction, which takes the map's symmetry as known."""
+    row, col, counts = read("row", np.int32), read("col", np.int32), read("counts")
+
+    def balance():
+        scale = symmetric_scaling(scipy.sparse.csr_matrix((counts, (row, col)), (bins, bins)), 1, 1e-8)
+        return counts * scale[row] * scale[col]
+
+    return balance
+
+
+def between_points(read, dimensions, epsilon, debias):
+    sources, sinks = (read(side).reshape(-1, dimensions) for side in ("sources", "sinks"))
+    mass = 1 / len(sources)
+
+    def gibbs(x, y):
+        exponents = (2 / epsilon * x) @ y.T
+        exponents -= np.einsum("ij,ij->i", x, x)[:, None] / epsilon
+        exponents -= np.einsum("ij,ij->i", y, y) / epsilon
+        return np.exp(exponents, out=exponents)
+
+    def potential(scale):
+        return epsilon * np.mean(np.log(scale / mass))
+
+    def objective():
+        kernel = gibbs(sources, sinks)
+        value = sum(map(potential, scalings(kernel, kernel.T, mass, 1e-6)))
+        if debias:
+            value -= sum(potential(symmetric_scaling(gibbs(x, x), mass, 1e-6)) for x in (sources, sinks))
+        return np.array([value])
+
+    return objective
+
+
+def entropy_pooling(read):
+    targets = read("b")
+    views = read("A").reshape(len(targets), -1)
+
+    def posterior():
+        multipliers = np.zeros(len(targets))
+        while True:
+            weights = np.exp(multipliers @ views - np.log(views.shape[1]))
+            moments = views @ weights
+            if off_by(moments, targets) < 1e-8:
+                return weights
+            multipliers += np.linalg.solve((views * weights) @ views.T, targets - moments)
+
+    return posterior
+
+
+def main(name: str, settings: str, folder: str) -> None:
+    work = globals()[name](lambda file, kind=float: np.fromfile(f"{folder}/{file}", kind), **json.loads(settings))
+    seconds = []
+    while len(seconds) < 5 and sum(seconds) < 2:
+        start = time.perf_counter()
+        answer = work()
+        seconds.append(time.perf_counter() - start)
+    print(statistics.median(seconds))
+    answer.tofile(f"{folder}/answer")
+
+
+main(*sys.argv[1:])

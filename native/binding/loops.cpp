@@ -1,0 +1,46 @@
+// Loops over the caller's arrays that take JavaScript several times as long.
+#include "binding/arguments.h"
+#include "binding/entry_points.h"
+#include "kernels/extremes.h"
+#include "kernels/level_codes.h"
+
+namespace elp {
+
+Napi::Value sumByLevel(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const Fields given(info[0], holds);
+  const auto [codes, count] = given.int32s("codes");
+  const size_t levels = given.array("sums").size;
+  const double* weights = given.has("weights") ? given.output("weights", count) : nullptr;
+  addByLevel(codes, weights, count, given.output("sums", levels), levels);
+  return info.Env().Undefined();
+}
+
+Napi::Value recodeLevels(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const Fields given(info[0], holds);
+  const auto [codes, count] = given.int32s("codes");
+  const auto [recoded, levels] = given.int32s("recoded");
+  recode(codes, count, recoded, levels);
+  return info.Env().Undefined();
+}
+
+Napi::Value rangeOfValues(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const NumberView view = Fields(info[0], holds).array("values");
+  Range whole{kInfinity, kInfinity, -kInfinity, false};
+  forBlocks({0, view.size}, kWidestBlock, [&](Block block) {
+    BlockScratch scratch;
+    if (!view.doubles()) view.read(block.begin, block.size, scratch);
+    const Range range = rangeOf(view.doubles() ? view.doubles() + block.begin : scratch.values, block.size);
+    whole.lowest = std::min(whole.lowest, range.lowest);
+    whole.highest = std::max(whole.highest, range.highest);
+    whole.hasInvalid = whole.hasInvalid || range.hasInvalid;
+  });
+  auto result = Napi::Object::New(info.Env());
+  result["lowest"] = whole.lowest;
+  result["highest"] = whole.hasInvalid ? std::nan("") : whole.highest;
+  return result;
+}
+
+}  // namespace elp

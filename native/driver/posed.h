@@ -1,0 +1,46 @@
+// A caller's problem as a Model, and the way back from a point of that model to the caller's arrays.
+#pragma once
+
+#include "driver/options.h"
+#include "dual/evaluator.h"
+
+namespace elp {
+
+// The caller's arrays: x over the variables, the others over the rows.
+struct Outputs {
+  double* x;
+  double* u;
+  // Written only if there is one.
+  double* certificate;
+  // Each is null unless it is wanted. Room for Ax and then Σ cᵢxᵢ, with c before its scale.
+  double* tally = nullptr;
+  // Room for A·prior, and then for these of the ratios r = x/prior: the least, the largest, Σ prior, Σ x·r / Σx, and
+  // Σx.
+  double* moves = nullptr;
+};
+
+class Posed {
+ public:
+  virtual ~Posed() = default;
+
+  const Model& model() const { return *model_; }
+  // For the Evaluator.
+  double* x() const { return x_; }
+  // What the methods may take beside the least that they need.
+  double spareBytes() const { return spareBytes_; }
+
+  // The caller's row for one of the model's.
+  virtual size_t userRow(size_t row) const { return row; }
+  // The evaluator holds `point`, whose u is whole. `certificate` is empty, or in the caller's units.
+  virtual void write(Evaluator& evaluator, const Point& point, const Vector& certificate) = 0;
+
+ protected:
+  std::optional<Model> model_;
+  double* x_ = nullptr;
+  double spareBytes_ = 0;
+};
+
+// The arguments must outlive it. Throws a Failure for bad input, or if it cannot fit in memory.
+std::unique_ptr<Posed> pose(const ProblemInput& input, const Options& options, const Outputs& outputs, Team& team);
+
+}  // namespace elp

@@ -1,0 +1,31 @@
+// Preconditions the Schur complement of a plan between clouds, S = C − Wᵀ R⁻¹ W, by the sum of two inverses (additive
+// Schwarz).
+//
+// One is that of S's own diagonal, which is far below C for a sink whose sources send nowhere else, as in a cloud's
+// tails. The other is that of S on vectors that are constant in each box of sinks. It removes the smooth errors, which
+// would take as many iterations as the cloud is wider than the blur.
+#pragma once
+
+#include "matrix/clouds/tile_kernel.h"
+
+namespace elp {
+
+class TwoLevel {
+ public:
+  // `diagonal` has R and then C, with 0 for an entry that is held. It takes about three rough passes.
+  TwoLevel(TileKernel& kernel, const Vector& diagonal, Team& team);
+
+  void apply(const Vector& r, Vector& out) const;
+
+ private:
+  void chooseBoxes(const TileKernel& kernel);
+
+  Vector inverse_;
+  // For each leaf of sinks.
+  std::vector<uint32_t> boxOf_;
+  size_t boxes_ = 0;
+  // Empty if rounding has left the boxes' matrix singular.
+  Vector factor_;
+};
+
+}  // namespace elp

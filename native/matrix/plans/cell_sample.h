@@ -1,0 +1,27 @@
+// A few cells of each line of a plan that stand for all of them: the largest as they are, and a random few of the rest
+// with the weight of those that are left out. This is priority sampling (Duffield, Lund and Thorup, 2007). A line's
+// threshold follows its own cells, so the faint links of a source that sends nearly all to one sink are kept.
+#pragma once
+
+#include "matrix/plans/plan.h"
+
+namespace elp {
+
+struct SampledCell {
+  uint32_t source, sink;
+  double value;
+};
+
+struct CellSample {
+  std::vector<SampledCell> cells;
+  // For each sink whose cells here fall far short of its sum, as a few do by chance, that sum; else 0.
+  Vector missed;
+};
+
+// `sinkSums` has the plan's sum for each sink. The draws are fixed, so the same plan gives the same sample.
+CellSample sampleCells(Plan& plan, const double* sinkSums);
+
+// About how many cells that is.
+double sampleSizeOf(TableShape shape);
+
+}  // namespace elp

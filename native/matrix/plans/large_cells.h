@@ -1,0 +1,46 @@
+// The cells of a plan that are not negligible in their row or in their column. A sharp plan has few, and passes over
+// those alone take a fraction of the time: Schmitzer's truncated kernel (2019, section 3.3). They serve only to find
+// steps, so the cells that are left out never touch a verdict.
+#pragma once
+
+#include "kernels/partial_sums.h"
+#include "matrix/plans/plan.h"
+
+namespace elp {
+
+class LargeCells final : public Plan {
+ public:
+  // What makes a cell large. Both vectors are over the sources, and then the sinks.
+  struct Rule {
+    // The cells are judged as they would be if scaled by these.
+    Vector factors;
+    // The lines' totals then.
+    Vector totals;
+    // Together, the cells that are left out are at most this share of any total.
+    double error;
+  };
+
+  // Null if they are more than `most`.
+  static std::unique_ptr<LargeCells> of(Plan& whole, Rule rule, double most);
+
+  const double* passOverLines(const double* v, const LineFactor& factorOf) override;
+  double passCost() const override;
+  void visitBand(size_t band, const LineVisitor& visitor) override;
+  double longestList() const override { return 0; }
+
+ private:
+  struct Band {
+    size_t ends[kBand];
+    std::vector<uint32_t> places;
+    Vector values;
+  };
+
+  using Plan::Plan;
+  void addLine(const Line& line, const Vector& factors, const Vector& floors, Band& band) const;
+
+  std::vector<Band> bands_;
+  size_t count_ = 0;
+  PartialSums sums_;
+};
+
+}  // namespace elp

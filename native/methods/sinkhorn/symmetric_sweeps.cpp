@@ -1,0 +1,85 @@
+#include "methods/sinkhorn/symmetric_sweeps.h"
+
+#include "methods/progress.h"
+#include "methods/sinkhorn/anderson.h"
+#include "methods/sinkhorn/scaling.h"
+
+namespace elp {
+namespace {
+
+// Sums of the same cells in another order agree to this.
+constexpr double kSameSum = 1e-10;
+// Below this residual a pass takes only the change in the factors, so that a rough one errs only in that change.
+constexpr double kSmallChange = 0.1;
+// Before that, rough passes are good for this many times their own error.
+constexpr double kRoughSymmetricReach = 100;
+// A run of sweeps goes on while this many of them halve the error, and keeps that many to mix.
+constexpr size_t kSymmetricPatience = 6, kSymmetricMemory = 12;
+// Factors stay where their products are ordinary numbers, even in single precision.
+constexpr double kFurthestSymmetricMove = 30;
+
+// max |ln(target/sum)|, of which `step` receives half for each line.
+double halfStep(const Vector& targets, const Vector& sums, Vector& step) {
+  double largest = 0;
+  for (size_t i = 0; i < step.size(); i++) {
+    const double whole = targets[i] > 0 ? plainLog(targets[i]) - plainLog(std::max(sums[i], 0.0)) : 0;
+    largest = std::max(largest, std::abs(whole));
+    step[i] = whole / 2;
+  }
+  return largest;
+}
+
+// Moves point.u as far as the present x holds.
+void sweepSymmetric(Plan& plan, Monitor& monitor, Point& point) {
+  const size_t size = plan.shape.height;
+  const bool takesChange = point.residual < kSmallChange;
+  const double goal = std::max(monitor.tolerance() / 2, takesChange ? 0 : kRoughSymmetricReach * plan.roughness());
+  const Vector start = point.u;
+  Vector logs(size), factors(size), weights(size), sums(size), step(size);
+  Anderson mixer(Vector(size, 1), kSymmetricMemory);
+  Record record(0.5);
+  double error = halfStep(point.target, point.activity, step);
+  for (size_t idle = 0; idle < kSymmetricPatience && error > goal; idle++) {
+    mixer.advance(step, logs);
+    for (size_t i = 0; i < size; i++) point.u[i] = point.u[size + i] = start[i] + logs[i];
+    if (*std::max_element(logs.begin(), logs.end()) > plan.longestMove() || anyBeyond(logs, kFurthestSymmetricMove))
+      return;
+    portable::expOfEach(logs.data(), size, factors.data());
+    for (size_t i = 0; i < size; i++) weights[i] = factors[i] - takesChange;
+    plan.passOverLines(weights.data(), [&](size_t line, double product) {
+      sums[line] = factors[line] * (product + (takesChange ? point.activity[line] : 0));
+      return 0.0;
+    });
+    const double before = std::exchange(error, halfStep(point.target, sums, step));
+    monitor.reportSweep(std::min(error, 1.0));
+    if (error > before) mixer.forget();
+    if (record.isBrokenBy(error)) idle = 0;
+  }
+}
+
+}  // namespace
+
+bool looksSymmetric(const Evaluator& evaluator, const Point& point) {
+  if (!evaluator.plan() || !point.usable || !evaluator.model().hasEqualSides()) return false;
+  for (size_t size = point.u.size() / 2, i = 0; i < size; i++) {
+    const double room = kSameSum * point.activity[i] + (point.skipped.empty() ? 0 : point.skipped[i]);
+    if (point.u[i] != point.u[size + i] || std::abs(point.activity[i] - point.activity[size + i]) > room) return false;
+    if (point.target[i] > 0 && point.isHidden(i)) return false;
+  }
+  return true;
+}
+
+void runSymmetricSweeps(Evaluator& evaluator, Monitor& monitor, Point& point) {
+  Record record(0.5);
+  Vector step(point.u.size() / 2);
+  while (!monitor.hasOptimum() && point.usable && record.isBrokenBy(halfStep(point.target, point.activity, step))) {
+    monitor.requireIteration();
+    monitor.keepingSweeps(point.u, [&] {
+      sweepSymmetric(*evaluator.plan(), monitor, point);
+      evaluator.evaluate(point, true);
+    });
+    monitor.report(point);
+  }
+}
+
+}  // namespace elp

@@ -1,0 +1,164 @@
+#include "methods/sinkhorn/two_way_sweeps.h"
+
+#include "matrix/plans/large_cells.h"
+#include "methods/sinkhorn/anderson.h"
+#include "methods/sinkhorn/scaling.h"
+
+namespace elp {
+namespace {
+
+// A sweep's dual may rise by this share of its terms through rounding alone.
+constexpr double kValueRounding = 1e-13;
+// Half a sweep leaves the root of a sweep's share of the error, times this margin of safety.
+constexpr double kHalfSweepSafety = 4;
+// A longer memory of Anderson's method saves sweeps, but each step of it costs about as much as three lines of the
+// table.
+constexpr size_t kLinesPerMemory = 16, kShortestMemory = 24, kLongestMemory = 48;
+// Accelerated sweeps go on while this many of them halve the error.
+constexpr size_t kTwoWayPatience = 14;
+// After this many, which cost as much as listing the large cells, they go on with those alone, if they are few. The
+// cells that are left out take this share of the goal.
+constexpr size_t kWholeSweeps = 4;
+constexpr double kTruncatedPerGoal = 0.01;
+// Nearer to the goal than this factor, too few sweeps are left to repay the list.
+constexpr double kNarrowedAbove = 100;
+// The list is made anew once a factor has changed by this much, as cells that were left out may have grown.
+constexpr double kTruncatedFactor = 100;
+
+double largestError(const Vector& targets, const Vector& activity) {
+  double largest = 0;
+  for (size_t j = 0; j < targets.size(); j++) largest = std::max(largest, errorOfLine(targets[j], activity[j]));
+  return largest;
+}
+
+// Finite even for a factor that has underflowed. It may work in place.
+void takeLogs(const Vector& factors, Vector& logs) {
+  vectorized([size = factors.size(), from = factors.data(), to = logs.data()] {
+    ELP_SIMD_CHAINS
+    for (size_t k = 0; k < size; k++) to[k] = plainLog(from[k]);
+  });
+}
+
+// Passes over a two-way table: on all its cells, or on the large ones for as long as the factors stay near those for
+// which they were chosen.
+class LinePasses {
+ public:
+  LinePasses(Plan& plan, double goal) : plan_(plan), goal_(goal) {}
+
+  const double* run(const Vector& factors, const LineFactor& factorOf) {
+    const auto isNear = [](double now, double then) {
+      return now < kTruncatedFactor * then && then < kTruncatedFactor * now;
+    };
+    if (large_ && !std::equal(factors.begin(), factors.end(), chosenFor_.begin(), isNear))
+      large_.reset(), wholeSweeps_ = 0;
+    if (large_) return large_->passOverLines(factors.data(), factorOf);
+    wholeSweeps_++;
+    return plan_.passOverLines(factors.data(), factorOf);
+  }
+
+  // After a sweep, with its two sides' factors and the sums that they gave.
+  void narrow(const Vector& first, const Vector& second, const Vector& sums) {
+    if (large_ || wholeSweeps_ != kWholeSweeps) return;
+    Vector factors = first;
+    factors.insert(factors.end(), second.begin(), second.end());
+    large_ = LargeCells::of(plan_, {std::move(factors), sums, kTruncatedPerGoal * goal_}, plan_.longestList());
+    chosenFor_ = second;
+  }
+
+ private:
+  Plan& plan_;
+  const double goal_;
+  std::unique_ptr<LargeCells> large_;
+  Vector chosenFor_;
+  size_t wholeSweeps_ = 0;
+};
+
+}  // namespace
+
+void sweepTwoWay(Evaluator& evaluator, Monitor& monitor, Point& point, double goal) {
+  const Model& model = evaluator.model();
+  Plan& plan = *evaluator.plan();
+  const auto [height, width] = plan.shape;
+  const Sides sides(model);
+  const double rate = sides.firstSoftness / (1 + sides.firstSoftness);
+  const Vector& softness = model.softness;
+  struct Trial {
+    Vector first, second, step;
+    // Added to the first side's multipliers, less the share `rate` of it, and taken from the second's.
+    double shift = 0;
+    // Of the dual, but for a constant; and the size of its terms.
+    double value = kInfinity, size = 0, error = kInfinity;
+  };
+  Trial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
+  Vector factors(width), logs(height), targets = point.target, activity(model.rows());
+  // The evaluation gave the sinks' sums, so their first step takes no pass.
+  for (size_t k = 0, j = height; k < width; k++, j++)
+    trial.second[k] = point.isHidden(j) ? 1 : factorFor(point.target[j], point.activity[j], softness[j]);
+  takeLogs(trial.second, trial.second);
+  if (anyBeyond(trial.second, plan.longestMove())) trial.second.assign(width, 0);
+  LinePasses passes(plan, goal);
+  const auto sweep = [&, height = height, width = width] {
+    portable::expOfEach(trial.second.data(), width, factors.data());
+    const double* sums = passes.run(factors, [&](size_t line, double product) {
+      double& factor = trial.first[line];
+      const double target = point.target[line] * (softness[line] > 0 ? portable::pow(factor, -softness[line]) : 1);
+      return factor *= factorFor(target, factor * product, softness[line]);
+    });
+    for (size_t k = 0; sides.split > 0 && k < width; k++) {
+      targets[height + k] = afterMove(point.target[height + k], softness[height + k], trial.second[k]).first;
+    }
+    trial.shift = sides.shiftFor(dot(factors.data(), sums, width), rate, targets);
+    trial.value = trial.size = 0;
+    const auto add = [&](double term) { trial.value += term, trial.size += std::abs(term); };
+    const auto move = [&](size_t j, double distance) {
+      const auto [target, term] = afterMove(point.target[j], softness[j], distance);
+      targets[j] = target;
+      add(term);
+    };
+    takeLogs(trial.first, logs);
+    for (size_t j = 0; j < height; j++) {
+      move(j, logs[j] + (1 - rate) * trial.shift);
+      activity[j] = targets[j];
+    }
+    const double common = portable::exp(-rate * trial.shift);
+    for (size_t k = 0, j = height; k < width; k++, j++) {
+      move(j, trial.second[k] - trial.shift);
+      add(activity[j] = common * factors[k] * sums[k]);
+      trial.step[k] = factorFor(targets[j], activity[j], softness[j]);
+    }
+    takeLogs(trial.step, trial.step);
+    trial.error = largestError(targets, activity);
+  };
+
+  Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width),
+                 std::clamp(height / kLinesPerMemory, kShortestMemory, kLongestMemory));
+  const Vector start = point.u;
+  const auto keepBest = [&, height = height, width = width] {
+    for (size_t j = 0; j < height; j++)
+      point.u[j] = start[j] + ((std::isnormal(best.first[j]) ? logs[j] : 0) + (1 - rate) * best.shift);
+    for (size_t k = 0, j = height; k < width; k++, j++)
+      point.u[j] = start[j] + (best.second[k] - best.shift + (best.error > goal / 2 ? best.step[k] : 0));
+    monitor.reportSweep(best.error);
+  };
+  double errorToBeat = kInfinity, left = kInfinity;
+  for (size_t idle = 0; idle < kTwoWayPatience && left > goal / 2; idle++) {
+    sweep();
+    if (trial.error > kNarrowedAbove * goal) passes.narrow(trial.first, factors, activity);
+    if (trial.value <= best.value + (kValueRounding + plan.roughness()) * trial.size) {
+      // The sinks' step is taken at the end in any case, and is half a sweep.
+      left = trial.error * (best.error < 1 ? std::min(kHalfSweepSafety * std::sqrt(trial.error / best.error), 1.0) : 1);
+      best = trial;
+      keepBest();
+    } else if (best.step.empty()) {
+      return;
+    } else {
+      trial = best;
+      mixer.forget();
+    }
+    if (best.error < errorToBeat) errorToBeat = best.error / 2, idle = 0;
+    mixer.advance(trial.step, trial.second);
+    if (anyBeyond(trial.second, plan.longestMove())) break;
+  }
+}
+
+}  // namespace elp

@@ -1,0 +1,52 @@
+// All that is known of A alone. It does not change during a solve, and serves any data.
+#pragma once
+
+#include "matrix/matrix_input.h"
+#include "matrix/plans/geometry.h"
+
+namespace elp {
+
+struct RowSigns {
+  bool positive = false;
+  bool negative = false;
+};
+
+struct Structure {
+  // One of these two is null. The variables of a geometry are its pairs, which are neither stored nor numbered.
+  std::shared_ptr<const Matrix> columns;
+  std::shared_ptr<const Geometry> geometry;
+  // Of the columns, unscaled; or null.
+  std::shared_ptr<const QuantisedMatrix> quantised;
+
+  WholeShape whole;
+  // Where the rows are the margins of a table, the first row of each and then their number; else empty.
+  std::vector<size_t> margins;
+
+  // Row j is multiplied by rowScale[j], and its multiplier divided by it. The scales are powers of two, so this changes
+  // no rounding: a residual or a gap found on the scaled rows is the user's own, bit for bit.
+  Vector rowScale;
+  // maxᵢ|Aⱼᵢ| of the scaled row.
+  Vector largest;
+  // Σᵢ|Aⱼᵢ| of the row as given.
+  Vector totals;
+  std::vector<RowSigns> signs;
+  bool hasMixedRow = false;
+
+  size_t rows() const { return rowScale.size(); }
+};
+
+struct LoadSettings {
+  bool scalesRows = false;
+  // Whether to make a quantised matrix, where A suits one.
+  bool quantises = false;
+  // For that, or for a sparse copy; see loadMatrix.
+  double spareBytes = 0;
+};
+
+// Throws a Failure that names the first bad entry.
+std::shared_ptr<const Structure> loadStructure(const MatrixInput& input, const LoadSettings& settings, Team& team);
+
+// The two margins of a plan, and perhaps its total.
+std::shared_ptr<const Structure> structureOf(std::shared_ptr<const Geometry> geometry, bool hasTotal);
+
+}  // namespace elp
