@@ -1,11 +1,11 @@
 // The jobs, against the few lines of NumPy or SciPy that people write instead.
 import { fitTable, solve, transport, type JobOutcome } from '../dist';
-import { COMMANDS, offer, runPeer, speedUp, TIME_LIMIT } from './peers/runner';
+import { COMMANDS, inTurns, offer, runPeer, speedUp, TIME_LIMIT } from './peers/runner';
 import { random, vector } from './problems/building';
 import { costsOf, normalClouds } from './problems/plans';
 import { contactMap, fullTable } from './problems/tables';
-import { race, requireOptimal } from './support/checked';
-import { geometricMean, medianRun } from './support/measure';
+import { race } from './support/checked';
+import { geometricMean } from './support/measure';
 import { atLeast, formatSeconds, formatSize, printHeader, printRow } from './support/report';
 
 const COLUMNS = ['Work', 'Ours', 'The script', 'Speed-up'];
@@ -23,13 +23,13 @@ interface Contest<R> {
 
 /** Prints a row, and gives the speed-up. */
 async function compete<R extends Pick<JobOutcome, 'status' | 'message'>>(contest: Contest<R>): Promise<number> {
-  const { seconds, value } = await medianRun(5, contest.ours, requireOptimal);
-  const answer = contest.answerOf(value);
+  const answer = contest.answerOf(await contest.ours());
   const distance = (found: Float64Array): number =>
     found.reduce((worst, entry, k) => Math.max(worst, Math.abs(entry / answer[k] - 1)), 0);
   offer(contest.files);
   const command = [...COMMANDS.scripts, contest.script, JSON.stringify(contest.settings ?? {})];
-  const peer = runPeer(command, [], TIME_LIMIT, distance);
+  const timeOurs = async (): Promise<number> => (await race([contest.ours], 5))[0];
+  const [seconds, peer] = await inTurns(runPeer(command, [], TIME_LIMIT, distance), timeOurs);
   printRow([contest.work, formatSeconds(seconds), peer.text, speedUp(peer, seconds, contest.wanted)]);
   return peer.seconds / seconds;
 }

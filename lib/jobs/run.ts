@@ -15,7 +15,7 @@ const BUSY_MILLISECONDS = 10;
  * A job may pass its time limit by 0.1 s or by a tenth, whichever is more. It spends this share of that on making an
  * answer, and keeps the rest for giving up.
  */
-const OVERRUN = { leastSeconds: 0.1, shareOfLimit: 0.1, spent: 0.6 };
+const OVERRUN = { leastSeconds: 0.1, shareOfLimit: 0.1, spent: 0.5 };
 /** The share of the tolerance that a disagreement between targets may use up. */
 export const MOST_SLIP = 0.9;
 

@@ -1,5 +1,6 @@
 // Sums that must agree, such as those of two margins.
 import type { RowTargets } from '../base/types';
+import { largeArray } from '../native/large-array';
 import { figure } from './wording';
 
 /** No certificate can prove a smaller relative difference. */
@@ -23,7 +24,7 @@ export function dot(a: Float64Array, b: Float64Array): number {
   return sum;
 }
 
-export const unknown = (length: number): Float64Array => new Float64Array(length).fill(NaN);
+export const unknown = (length: number): Float64Array => largeArray(length).fill(NaN);
 
 /** Several times as fast as `some(Number.isNaN)`. Finite numbers may overflow in a sum, but not make NaN. */
 export const hasUnknown = (values: Float64Array): boolean => Number.isNaN(sumOf(values));

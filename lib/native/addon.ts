@@ -77,6 +77,7 @@ interface Addon {
   /** Replaces each code that has an entry in `recoded`. */
   recodeLevels(column: { codes: Int32Array; recoded: Int32Array }): NativeFailure | undefined;
   rangeOf(numbers: { values: NumericArray }): { lowest: number; highest: number };
+  preferHugePages(numbers: { values: Float64Array }): void;
   /** `poll` receives new reports, at least every few milliseconds, and returns false to abort. */
   solveSync(
     problem: NativeProblem,

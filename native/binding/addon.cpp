@@ -33,6 +33,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["sumByLevel"] = Napi::Function::New<guarded<sumByLevel>>(env);
   exports["recodeLevels"] = Napi::Function::New<guarded<recodeLevels>>(env);
   exports["rangeOf"] = Napi::Function::New<guarded<rangeOfValues>>(env);
+  exports["preferHugePages"] = Napi::Function::New<guarded<preferHugePagesFor>>(env);
   exports["minimize"] = Napi::Function::New<guarded<minimize>>(env);
   exports["enablePinning"] = Napi::Function::New<guarded<enablePinning>>(env);
   exports["timePasses"] = Napi::Function::New<guarded<timePasses>>(env);

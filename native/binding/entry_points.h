@@ -12,6 +12,7 @@ Napi::Value checkValues(const Napi::CallbackInfo& info);
 Napi::Value sumByLevel(const Napi::CallbackInfo& info);
 Napi::Value recodeLevels(const Napi::CallbackInfo& info);
 Napi::Value rangeOfValues(const Napi::CallbackInfo& info);
+Napi::Value preferHugePagesFor(const Napi::CallbackInfo& info);
 Napi::Value minimize(const Napi::CallbackInfo& info);
 Napi::Value timePasses(const Napi::CallbackInfo& info);
 Napi::Value buildInfo(const Napi::CallbackInfo& info);

@@ -43,4 +43,12 @@ Napi::Value rangeOfValues(const Napi::CallbackInfo& info) {
   return result;
 }
 
+Napi::Value preferHugePagesFor(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const Fields given(info[0], holds);
+  const size_t count = given.array("values").size;
+  preferHugePages(given.output("values", count), count * sizeof(double));
+  return info.Env().Undefined();
+}
+
 }  // namespace elp

@@ -16,7 +16,14 @@ constexpr size_t kColumns = PrimalResponse::kTotals, kTotals = kColumns + 1;
 }  // namespace
 
 Columns::Columns(const Model& model, double* x, Team& team)
-    : model_(model), x_(x), sweeper_(*model.columns(), team), plan_(DensePlan::of(matrix(), weights(), team)) {}
+    : model_(model), x_(x), sweeper_(*model.columns(), team), dense_(DensePlan::of(matrix(), weights(), team)) {}
+
+Plan* Columns::plan() {
+  if (dense_) return dense_.get();
+  if (!listed_) listed_ = ListedPlan::of(matrix(), sweeper_.team());
+  if (*listed_ && !std::exchange(isListedCurrent_, true)) (*listed_)->read(x_);
+  return listed_->get();
+}
 
 // On a table x(u) is the prior times a factor for each row, which takes neither a logarithm nor an `exp` for each cell.
 // False where that does not hold, or a product could leave the range of doubles.
@@ -54,6 +61,7 @@ bool Columns::scalesPrior(Point& point, const Pass& pass) {
 }
 
 void Columns::evaluate(Point& point, const Pass& pass) {
+  isListedCurrent_ = false;
   if (scalesPrior(point, pass)) return;
   const bool withMoments = pass.withMoments, isExact = pass.keepsDenormals;
   const Matrix& A = matrix();
@@ -161,7 +169,7 @@ Vector Columns::logSums(const Vector& u, const std::vector<bool>&) {
 }
 
 MarginSweep Columns::startSweeps(const Vector& sums) {
-  return plan_ ? plan_->startSweeps(sums) : matrix().startSweeps(x_, sweeper_.team());
+  return plan() ? plan()->startSweeps(sums) : matrix().startSweeps(x_, sweeper_.team());
 }
 
 }  // namespace elp

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dual/operator.h"
+#include "matrix/plans/listed_plan.h"
 
 namespace elp {
 
@@ -11,12 +12,12 @@ class Columns final : public Operator, private Margins {
   Columns(const Model& model, double* x, Team& team);
 
   void evaluate(Point& point, const Pass& pass) override;
-  Curvature curvature() override { return {weights(), plan_}; }
+  Curvature curvature() override { return {weights(), dense_}; }
   double passCost() const override { return matrix().passCost(); }
   ExponentRanges exponentRanges() override { return elp::exponentRanges(model_, sweeper_); }
   Columns* columns() override { return this; }
   Margins* margins() override { return model_.structure->margins.empty() ? nullptr : this; }
-  Plan* plan() override { return plan_.get(); }
+  Plan* plan() override;
 
   const Matrix& matrix() const { return sweeper_.matrix(); }
   Sweeper& sweeper() { return sweeper_; }
@@ -37,7 +38,11 @@ class Columns final : public Operator, private Margins {
   const Model& model_;
   double* const x_;
   Sweeper sweeper_;
-  const std::shared_ptr<Plan> plan_;
+  const std::shared_ptr<Plan> dense_;
+  // Made when it is first asked for, and null if there is none. Its linear systems go by the columns, as those have a
+  // sparse factor.
+  std::optional<std::unique_ptr<ListedPlan>> listed_;
+  bool isListedCurrent_ = false;
   Vector userU_;
 };
 

@@ -5,6 +5,7 @@
 #include "kernels/extremes.h"
 #include "kernels/simd.h"
 #include "matrix/dense_matrix.h"
+#include "matrix/plans/listed_plan.h"
 #include "matrix/sparse_copy.h"
 #include "matrix/sparse_matrix.h"
 #include "matrix/tables/signed_table.h"
@@ -207,7 +208,8 @@ double MatrixInput::bytesToLoad() const {
   if (format == Format::kDenseByColumns || format == Format::kDenseByRows)
     return data.doubles() || data.floats() ? 0 : 8 * entries;
   if (format == Format::kTable) return entries;
-  if (format == Format::kLevels) return static_cast<double>((6 * codes.size() + 8) * cols);
+  if (format == Format::kLevels)
+    return static_cast<double>((6 * codes.size() + 8 + (codes.size() <= 3 ? ListedPlan::kBytesPerCell : 0)) * cols);
   return (format == Format::kCsc ? 12 : 20) * entries + 8 * static_cast<double>(rows + cols);
 }
 

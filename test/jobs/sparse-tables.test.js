@@ -3,6 +3,7 @@ const { fitTable, transport } = require('../..');
 const { solveImplicit } = require('../../dist/core/solve');
 const { distance } = require('../support/checks');
 const { Dice, list } = require('../support/random-problems');
+const { expectClose } = require('./support');
 
 test.each([
   [
@@ -78,5 +79,60 @@ describe.each(['row', 'col'])('a band of allowed pairs in a dense cost matrix, i
       status: 'infeasible',
       message: expect.stringMatching(/supply\[/),
     });
+  });
+});
+
+describe('a contact map', () => {
+  const BINS = 300;
+  const ones = Object.fromEntries(list(BINS, (bin) => [bin, 1]));
+
+  /** Each cell has a mirror image, which is equal to it unless the map is `skewed`. */
+  function contacts(dice, skewed) {
+    return list(30 * BINS, (k) => [
+      k % BINS,
+      (k + Math.floor(BINS ** dice.uniform())) % BINS,
+      dice.uniform(1, 50),
+    ]).flatMap(([row, col, count]) => [
+      { row, col, count },
+      { row: col, col: row, count: skewed ? count * dice.uniform(0.1, 10) : count },
+    ]);
+  }
+
+  const balanced = (cells, margins = { row: ones, col: ones }, options) =>
+    fitTable({ cells, seed: cells.map(({ count }) => count), margins }, options);
+
+  test.each([
+    ['that is symmetric', false, ones],
+    ['that is not', true, ones],
+    ['with a total that is not known', true, { ...ones, 7: null }],
+  ])('%s is scaled by its factors to its totals, in any order of cells', async (_, skewed, col) => {
+    const cells = contacts(new Dice(3), skewed);
+    for (const listed of [cells, cells.toSorted((a, b) => a.row - b.row), cells.toSorted((a, b) => a.col - b.col)]) {
+      const { status, table, factors } = await balanced(listed, { row: ones, col });
+      expect(status).toBe('optimal');
+      expectClose(
+        table,
+        listed.map(({ row, col, count }) => count * factors.row[row] * factors.col[col]),
+      );
+      const sums = new Float64Array(2 * BINS);
+      listed.forEach(({ row, col }, k) => [row, BINS + col].forEach((line) => (sums[line] += table[k])));
+      expectClose(sums, new Float64Array(2 * BINS).fill(1));
+    }
+  });
+
+  test('that is symmetric gets the same factors on both sides', async () => {
+    const { factors } = await balanced(contacts(new Dice(4), false));
+    expect(factors.row).toEqual(factors.col);
+  });
+
+  test.each([Int32Array, Float64Array, BigInt64Array])('has the same levels in a %p as in an array', async (Typed) => {
+    const levels = Typed === Float64Array ? [0, -0, 0.5, -3, 2, 2 ** 32, 1e21] : [0, -3, 2, 2 ** 30, 1];
+    const zone = list(40, (k) => levels[(k * k + (k >> 2)) % levels.length]);
+    const margins = { zone: Object.fromEntries(zone.map((level) => [level, 1 + levels.indexOf(level)])) };
+    const typed = Typed.from(zone, Typed === BigInt64Array ? BigInt : Number);
+    const [plain, found] = await Promise.all(
+      [zone, typed].map((zone) => fitTable({ cells: { zone }, seed: 1, margins })),
+    );
+    expect([found.status, found.table]).toEqual(['optimal', plain.table]);
   });
 });

@@ -1,6 +1,7 @@
 // Reads a column of the user's values into a typed array.
 import { mismatch } from '../../base/errors';
 import { requireMemory } from '../../base/machine';
+import type { NumericArray } from '../../base/types';
 import { isCode, NON_NEGATIVE } from '../../validate/fields';
 import { checkText } from '../checks';
 import { requireColumn, type CodedColumn, type Records } from './records';
@@ -40,11 +41,23 @@ export const isBlank = (value: unknown, blankIsLevel: boolean = false): boolean 
 const placeOf = ({ positions }: Records, column: string, record: number): string =>
   `column ${quoted(column)}, record ${(positions?.[record] ?? record) + 1}`;
 
+/** The list of their codes then takes a millisecond to clear. */
+const MOST_LISTED_NUMBERS = 1 << 20;
 const RECENT_TEXTS = 256;
 /** The characters that may tell levels apart are sought this far from their end. */
 const DEEPEST_GLANCE = 8;
 /** Another character is tried once this share of a slice needs a lookup. */
 const MOST_MISSED = 1 / 16;
+
+/** Codes the values from `first` on, and returns the place of the first that `ofWhole` has no code for. */
+function codeKnown(values: Float64Array, ofWhole: Int32Array, codes: Int32Array, first: number): number {
+  for (let k = first; k < values.length; k++) {
+    const whole = values[k] >>> 0;
+    if (whole !== values[k] || whole >= ofWhole.length || ofWhole[whole] === MISSING) return k;
+    codes[k] = ofWhole[whole];
+  }
+  return values.length;
+}
 
 /** A value's level is its text, so 1 and "1" are one level. Blank text is missing unless `blankIsLevel`. */
 export class LevelReader implements LevelColumn {
@@ -56,6 +69,8 @@ export class LevelReader implements LevelColumn {
   private readonly ofNumber: Record<number, number | undefined> = Object.create(null);
   /** For a CodedColumn: our code for each of its own, or MISSING until that is known. */
   private ofGiven?: Int32Array;
+  /** For a typed array: the codes of the whole numbers from 0 on, or MISSING until they are met. */
+  private ofWhole?: Int32Array;
   /** Texts and their codes, by their length and one character. Where the levels are few, that spares most lookups. */
   private readonly recent = {
     texts: new Array<string>(RECENT_TEXTS).fill(''),
@@ -73,8 +88,20 @@ export class LevelReader implements LevelColumn {
 
   read(from: number, to: number): void {
     const coded = this.records.coded?.(this.column);
+    const numbers = this.records.numbers?.(this.column);
     if (coded) this.readCoded(coded, from, to);
+    else if (numbers) this.readNumbers(numbers, from, to);
     else this.readValues(from, to);
+  }
+
+  private readNumbers(numbers: NumericArray, from: number, to: number): void {
+    const [values, codes] = [new Float64Array(numbers.subarray(from, to)), this.codes.subarray(from, to)];
+    const ofWhole = (this.ofWhole ??= new Int32Array(Math.min(numbers.length, MOST_LISTED_NUMBERS)).fill(MISSING));
+    for (let k = codeKnown(values, ofWhole, codes, 0); k < codes.length; k = codeKnown(values, ofWhole, codes, k + 1)) {
+      const value = values[k];
+      codes[k] = this.codeOf(value, from + k);
+      if (Number.isInteger(value) && value >= 0 && value < ofWhole.length) ofWhole[value] = codes[k];
+    }
   }
 
   private readCoded({ codes: given, values }: CodedColumn, from: number, to: number): void {

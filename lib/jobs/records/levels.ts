@@ -68,13 +68,16 @@ function withoutTargets({ codes, levels }: LevelColumn, targets: Levels): string
   return met.length > 0 ? [`there is no target for ${listOf(met.slice(0, 100).map(named), met.length)}`] : [];
 }
 
+function withoutRecords({ levels }: LevelColumn, targets: Levels): string[] {
+  const present = new Set(levels);
+  return [...targets].filter(([level, target]) => Math.abs(target) > 0 && !present.has(level)).map(([level]) => level);
+}
+
 export function requireMatch(place: string, found: LevelColumn, targets: Levels): void {
-  const present = new Set(found.levels);
-  const faults = spellingFaults([...targets.keys(), ...found.levels], new Set(targets.keys()));
-  faults.push(...withoutTargets(found, targets));
-  const empty = [...targets]
-    .filter(([level, target]) => Math.abs(target) > 0 && !present.has(level))
-    .map(([level]) => level);
+  const untargeted = found.levels.filter((level) => !targets.has(level));
+  const faults = spellingFaults([...targets.keys(), ...untargeted], targets);
+  if (untargeted.length > 0) faults.push(...withoutTargets(found, targets));
+  const empty = found.levels.length - untargeted.length < targets.size ? withoutRecords(found, targets) : [];
   if (empty.length > 0) {
     faults.push(`${quotedList(empty)} ${empty.length === 1 ? 'has a target' : 'have targets'} but no records`);
   }

@@ -1,6 +1,7 @@
 // The user's data, as row objects or as columns, behind one interface.
 import { types } from 'node:util';
 import { mismatch } from '../../base/errors';
+import type { NumericArray } from '../../base/types';
 import { hint, isRecord } from '../../validate/fields';
 import { checkLength } from '../../validate/vector';
 import { invalid, quoted } from '../wording';
@@ -32,6 +33,8 @@ export interface Records {
   copyFinite(column: string, from: number, to: number, out: Float64Array): number;
   /** The column itself, if it is coded already. */
   coded?(column: string): CodedColumn | undefined;
+  /** The column itself, if it is a typed array of numbers. */
+  numbers?(column: string): NumericArray | undefined;
   /** Whether a record's values lie together in memory, rather than a column's. */
   isByRows: boolean;
   /** Where each record stands in the user's data, if some were dropped. */
@@ -80,6 +83,10 @@ function fromColumns(columns: Record<string, unknown>): Records {
     columns[column] instanceof CodedColumn ? columns[column] : undefined;
   return {
     coded,
+    numbers(column) {
+      const values = columns[column];
+      return types.isTypedArray(values) && typeof values[0] === 'number' ? (values as NumericArray) : undefined;
+    },
     count: names.length > 0 ? (columns[names[0]] as unknown[]).length : 0,
     isByRows: false,
     has: (column) => Object.hasOwn(columns, column),

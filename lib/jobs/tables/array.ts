@@ -69,6 +69,9 @@ function namerOf(
   };
 }
 
+/** A result keeps this too. */
+const asArrays: CheckedTable['likeTotals'] = (values) => values;
+
 export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTable> {
   const fields = checkFields('fitTable', spec, ['shape', 'seed', 'margins', 'labels', 'reconcile']);
   const shape = checkWholeNumbers('shape', fields.shape, 1);
@@ -116,7 +119,7 @@ export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTab
     nameOf: namerOf(shape, labels, A.margins),
     linesOf: (margin) => linesIn(shape, margins[margin].axes),
     sumsOf: (margin, values) => marginSums(shape, values, margins[margin].axes, run),
-    likeTotals: (values) => values,
+    likeTotals: asArrays,
     solve: (rest, options, signs) => solveCells({ ...rest, A: { ...A, signs } }, 'prior', run, options),
   };
 }

@@ -1,3 +1,4 @@
+import { withLazy } from '../../base/lazy';
 import type { Result, SolveOptions } from '../../base/types';
 import type { JobOptions } from '../../core/solve';
 import type { ImplicitProblem } from '../../native/implicit';
@@ -63,18 +64,19 @@ type Rows = Omit<ImplicitProblem, 'A' | 'prior'>;
 export type AnyFit = FitTableResult<ReturnType<CheckedTable['likeTotals']>>;
 
 /** With c = 1 the solver's x is the seed times the exponentials of the multipliers. */
-function factorsOf({ margins, likeTotals }: CheckedTable, u: Float64Array): AnyFit['factors'] {
-  let end = 0;
-  const factors = new Float64Array(u.length);
-  for (let row = 0; row < u.length; row++) factors[row] = Math.exp(u[row]);
-  return likeTotals(margins.map(({ totals }) => factors.slice(end, (end += totals.length))));
+function factorsOf({ margins, likeTotals }: CheckedTable, u: Float64Array): () => AnyFit['factors'] {
+  const sizes = margins.map(({ totals }) => totals.length);
+  return () => {
+    let end = 0;
+    return likeTotals(sizes.map((size) => u.subarray(end, (end += size)).map(Math.exp)));
+  };
 }
 
 /** NaN for all that an infeasible job would have found, so that none of it can pass for a fit. */
 function noFit(checked: CheckedTable, { target, before }: Sums): Pick<AnyFit, 'table' | 'factors' | 'diagnostics'> {
   return {
     table: unknown(checked.seed.length),
-    factors: factorsOf(checked, unknown(target.length)),
+    factors: factorsOf(checked, unknown(target.length))(),
     diagnostics: diagnosticsOf(checked.nameOf, { target, before }),
   };
 }
@@ -145,8 +147,7 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
       : " with the seed's cells";
   const verdict = verdictOf(result, nameOf, `no table${kept} meets`, slip);
   if (result.status === 'infeasible') return { ...run.finish(verdict, notes), ...noFit(checked, sums) };
-  const factors = factorsOf(checked, result.u);
-  return { ...run.finish(verdict, notes), table, factors, diagnostics };
+  return withLazy({ ...run.finish(verdict, notes), table, diagnostics }, 'factors', factorsOf(checked, result.u));
 }
 
 /** As `fitTable`, with the table as it was read, unless the time ran out before that. */
@@ -161,9 +162,11 @@ export async function checkAndFit(
     return [await fit(checked, checkFlag('reconcile', spec.reconcile), run), checked];
   };
   return run.withinLimit(work, () => {
-    const table = unknown(spec.cells === undefined ? cellCount(Array.from(spec.shape)) : recordsOf(spec.cells).count);
+    const cells = spec.cells === undefined ? cellCount(Array.from(spec.shape)) : recordsOf(spec.cells).count;
     const diagnostics = diagnosticsOf(String, { target: unknown(0), before: unknown(0) });
-    return [{ ...run.finish(run.unanswered()), table, factors: isList ? {} : [], diagnostics }];
+    const outcome = { ...run.finish(run.unanswered()), factors: isList ? {} : [], diagnostics };
+    // Filling a large table would itself outlast the limit.
+    return [withLazy(outcome, 'table', () => unknown(cells))];
   });
 }
 

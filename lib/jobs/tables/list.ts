@@ -5,7 +5,7 @@ import { readMarginColumns, requireMatch, type MarginColumn } from '../records/l
 import { recordsOf } from '../records/records';
 import { levelTotals } from '../records/tally';
 import type { JobRun } from '../run';
-import { checkMargins, layoutOfLevels } from '../targets/named-margins';
+import { checkMargins, layoutOfLevels, type NamedMargin } from '../targets/named-margins';
 import { nestedDisagreement } from '../targets/nesting';
 import { invalid } from '../wording';
 import { solveInRows } from './live-cells';
@@ -21,25 +21,34 @@ function namerOf(margins: readonly Pick<MarginColumn, 'columns' | 'parts'>[]): C
   };
 }
 
+/** A result keeps this too. `found` has the levels of each margin that some cell has. */
+function byLevel(given: readonly NamedMargin[], found: readonly string[][]): CheckedTable['likeTotals'] {
+  return (values) =>
+    Object.fromEntries(
+      given.map(({ name, levels }, k) => {
+        const valueOf = new Map(found[k].map((level, at) => [level, values[k][at]]));
+        return [name, Object.fromEntries(Array.from(levels.keys(), (level) => [level, valueOf.get(level) ?? 1]))];
+      }),
+    );
+}
+
 export async function checkCellList(spec: unknown, run: JobRun): Promise<CheckedTable> {
   const fields = checkFields('fitTable', spec, ['cells', 'seed', 'margins', 'reconcile']);
   const records = recordsOf(fields.cells);
   const { seed, isSigned } = await checkSeed(fields.seed, { length: records.count, because: 'one per cell' }, run);
   const given = [...checkMargins('margins', fields.margins, records, FINITE, true).values()];
   if (given.length === 0) throw invalid('margins: expected at least one margin, got none');
+  await run.mayPause();
   const wanted = new Map(given.map(({ name, levels }) => [name, levels]));
   const columns = [...(await readMarginColumns(records, wanted, undefined, run)).values()];
   const { layout, axes } = layoutOfLevels(columns);
-  const margins = given.map(({ label, levels, written, places }, k) => {
+  const margins: CheckedTable['margins'] = [];
+  for (const [k, { label, levels, written, places }] of given.entries()) {
+    await run.mayPause();
     requireMatch(label, columns[k], levels);
-    return {
-      label,
-      written,
-      places,
-      axes: axes[k],
-      totals: Float64Array.from(columns[k].levels, (level) => levels.get(level) ?? 0),
-    };
-  });
+    const totals = new Float64Array(columns[k].levels.map((level) => levels.get(level) ?? 0));
+    margins.push({ label, written, places, axes: axes[k], totals });
+  }
   const [sizes, lines] = [columns.map(({ levels }) => levels.length), columns.map(({ codes }) => codes)];
   return {
     seed,
@@ -49,13 +58,10 @@ export async function checkCellList(spec: unknown, run: JobRun): Promise<Checked
     nameOf: namerOf(columns.map(({ columns, parts }) => ({ columns, parts }))),
     linesOf: (margin) => lines[margin],
     sumsOf: (margin, values) => levelTotals(lines[margin], sizes[margin], values, run),
-    likeTotals: (values) =>
-      Object.fromEntries(
-        given.map(({ name, levels }, k) => {
-          const found = new Map(columns[k].levels.map((level, at) => [level, values[k][at]]));
-          return [name, Object.fromEntries(Array.from(levels.keys(), (level) => [level, found.get(level) ?? 1]))];
-        }),
-      ),
+    likeTotals: byLevel(
+      given,
+      columns.map(({ levels }) => levels),
+    ),
     obstacles(totals) {
       const named = given.map(({ name }, k) => ({ name, column: columns[k], totals: totals[k] }));
       return nestedDisagreement(named, 'join the coarser column to the finer margin, as "a:b", and use reconcile', run);

@@ -1,10 +1,11 @@
 // A table in which few cells can be above zero is solved as the list of those cells. Passes are then quicker, and the
 // solver sees the pattern that a sparse factorisation needs.
 import type { ImplicitProblem, TableMatrix } from '../../native/implicit';
+import { largeArray } from '../../native/large-array';
 import { solveImplicit, type JobOptions } from '../../core/solve';
 import type { NumericArray, Result } from '../../base/types';
 import type { JobRun } from '../run';
-import { cellCount, marginCell, positionOf, shapeOf } from './cells';
+import { cellCount, shapeOf } from './cells';
 
 const LEAST_CELLS = 10_000;
 /** With a greater share of live cells, passes over the whole table are as quick. */
@@ -61,12 +62,15 @@ async function solveListed(
   const sizes = margins.map((axes) => cellCount(shapeOf(shape, axes)));
   const inMargin = margins.map(() => new Int32Array(cells.length));
   const locate = (from: number, to: number): void => {
-    for (let k = from; k < to; k++) {
-      const position = positionOf(shape, cells[k]);
-      margins.forEach((axes, m) => (inMargin[m][k] = marginCell(shape, axes, position)));
-    }
+    margins.forEach((axes, m) => {
+      const lines = inMargin[m];
+      for (const axis of axes) {
+        const [size, stride] = [shape[axis], cellCount(shape.slice(axis + 1))];
+        for (let k = from; k < to; k++) lines[k] = lines[k] * size + (((cells[k] / stride) | 0) % size);
+      }
+    });
   };
-  await run.inSlices(cells.length, locate, 10 * margins.length);
+  await run.inSlices(cells.length, locate, margins.flat().length);
   return solveInRows(sizes, inMargin, rest, run, options, signs && Float64Array.from(cells, (cell) => signs[cell]));
 }
 
@@ -89,7 +93,7 @@ export async function solveCells<Field extends 'prior' | 'c'>(
     for (let k = from; k < to; k++) listed[k] = values[cells[k]];
   });
   const result = await solveListed(A, cells, { ...rest, [field]: listed }, run, options);
-  const x = new Float64Array(values.length);
+  const x = largeArray(values.length);
   await run.inSlices(cells.length, (from, to) => {
     for (let k = from; k < to; k++) x[cells[k]] = result.x[k];
   });

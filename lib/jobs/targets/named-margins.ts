@@ -18,7 +18,14 @@ export function namedMargin(
   levels: Levels,
   { written, places }: Pick<Target, 'written' | 'places'>,
 ): NamedMargin {
-  return { name, label: `margin ${quoted(name)}`, levels, totals: Float64Array.from(levels.values()), written, places };
+  return {
+    name,
+    label: `margin ${quoted(name)}`,
+    levels,
+    totals: new Float64Array([...levels.values()]),
+    written,
+    places,
+  };
 }
 
 function placesOf(name: string, records: Records): number[] {

@@ -63,7 +63,8 @@ void passOver(Block lines, size_t width, const DenseCells<Cell>& cells, const do
   double factors[kGroup] = {};
   for (size_t line = first; line < end + kGroup; line += kGroup) {
     const bool hasFresh = line < end;
-    const bool hasLast = line > first;
+    const bool hasLast = std::any_of(factors, factors + kGroup, [](double factor) { return factor != 0; });
+    if (!hasFresh && !hasLast) return;
     const auto multiply = !hasLast   ? multiplyGroups<Cell, true, false>
                           : hasFresh ? multiplyGroups<Cell, true, true>
                                      : multiplyGroups<Cell, false, true>;

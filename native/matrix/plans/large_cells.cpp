@@ -1,14 +1,14 @@
 #include "matrix/plans/large_cells.h"
 
-#include "matrix/column_matrix.h"
+#include <cstring>
+
+#include "kernels/simd.h"
 
 namespace elp {
 namespace {
 
 // At most so many bands, evenly spread, show whether the cells are few.
 constexpr size_t kMostSampledBands = 8, kBandsPerSampled = 32;
-// In the units of Matrix::passCost.
-constexpr double kCostPerLargeCell = 1, kCostPerLargeLine = 20;
 
 }  // namespace
 
@@ -77,26 +77,11 @@ std::unique_ptr<LargeCells> LargeCells::of(Plan& whole, Rule rule, double most) 
   return static_cast<double>(large->count_) > most ? nullptr : std::move(large);
 }
 
-double LargeCells::passCost() const {
-  return kCostPerLargeCell * static_cast<double>(count_) + kCostPerLargeLine * static_cast<double>(shape.height);
-}
-
 void LargeCells::visitBand(size_t index, const LineVisitor& visitor) {
   const Band& band = bands_[index];
   const Block lines = linesOf(index);
   for (size_t k = 0, begin = 0; k < lines.size; begin = band.ends[k++])
     visitor({lines.begin + k, band.ends[k] - begin, band.places.data() + begin, band.values.data() + begin});
-}
-
-const double* LargeCells::passOverLines(const double* v, const LineFactor& factorOf) {
-  const size_t chunks = chunkCount(static_cast<size_t>(kEntriesPerCost * passCost()), shape.width, bands());
-  return sums_.run(team, chunks, shape.width, [&](size_t chunk, double* sums) {
-    const LineVisitor addLine = [&](const Line& line) {
-      const double factor = factorOf(line.index, gatherProducts(line.size, line.places, line.cells, v));
-      scatterProducts(line.size, line.places, line.cells, factor, sums);
-    };
-    forBlocks(partOf(bands(), chunk, chunks), 1, [&](Block band) { visitBand(band.begin, addLine); });
-  });
 }
 
 }  // namespace elp

@@ -3,12 +3,11 @@
 // steps, so the cells that are left out never touch a verdict.
 #pragma once
 
-#include "kernels/partial_sums.h"
-#include "matrix/plans/plan.h"
+#include "matrix/plans/sparse_plan.h"
 
 namespace elp {
 
-class LargeCells final : public Plan {
+class LargeCells final : public SparsePlan {
  public:
   // What makes a cell large. Both vectors are over the sources, and then the sinks.
   struct Rule {
@@ -23,8 +22,6 @@ class LargeCells final : public Plan {
   // Null if they are more than `most`.
   static std::unique_ptr<LargeCells> of(Plan& whole, Rule rule, double most);
 
-  const double* passOverLines(const double* v, const LineFactor& factorOf) override;
-  double passCost() const override;
   void visitBand(size_t band, const LineVisitor& visitor) override;
   double longestList() const override { return 0; }
 
@@ -35,12 +32,13 @@ class LargeCells final : public Plan {
     Vector values;
   };
 
-  using Plan::Plan;
+  LargeCells(TableShape shape, Team& team) : SparsePlan(shape, team) {}
+
+  size_t cellCount() const override { return count_; }
   void addLine(const Line& line, const Vector& factors, const Vector& floors, Band& band) const;
 
   std::vector<Band> bands_;
   size_t count_ = 0;
-  PartialSums sums_;
 };
 
 }  // namespace elp

@@ -60,7 +60,7 @@ void sweepSymmetric(Plan& plan, Monitor& monitor, Point& point) {
 }  // namespace
 
 bool looksSymmetric(const Evaluator& evaluator, const Point& point) {
-  if (!evaluator.plan() || !point.usable || !evaluator.model().hasEqualSides()) return false;
+  if (!point.usable || !evaluator.model().hasEqualSides() || !evaluator.plan()) return false;
   for (size_t size = point.u.size() / 2, i = 0; i < size; i++) {
     const double room = kSameSum * point.activity[i] + (point.skipped.empty() ? 0 : point.skipped[i]);
     if (point.u[i] != point.u[size + i] || std::abs(point.activity[i] - point.activity[size + i]) > room) return false;
