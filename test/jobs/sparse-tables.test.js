@@ -83,12 +83,12 @@ describe.each(['row', 'col'])('a band of allowed pairs in a dense cost matrix, i
 });
 
 describe('a contact map', () => {
-  const BINS = 300;
+  const BINS = 1200;
   const ones = Object.fromEntries(list(BINS, (bin) => [bin, 1]));
 
   /** Each cell has a mirror image, which is equal to it unless the map is `skewed`. */
   function contacts(dice, skewed) {
-    return list(30 * BINS, (k) => [
+    return list(10 * BINS, (k) => [
       k % BINS,
       (k + Math.floor(BINS ** dice.uniform())) % BINS,
       dice.uniform(1, 50),
@@ -108,8 +108,10 @@ describe('a contact map', () => {
   ])('%s is scaled by its factors to its totals, in any order of cells', async (_, skewed, col) => {
     const cells = contacts(new Dice(3), skewed);
     for (const listed of [cells, cells.toSorted((a, b) => a.row - b.row), cells.toSorted((a, b) => a.col - b.col)]) {
-      const { status, table, factors } = await balanced(listed, { row: ones, col });
+      const { status, table, factors, phases } = await balanced(listed, { row: ones, col });
       expect(status).toBe('optimal');
+      // Newton's method would mend whatever the sweeps got wrong.
+      if (col === ones) expect(phases.map(({ name }) => name)).not.toContain('polish');
       expectClose(
         table,
         listed.map(({ row, col, count }) => count * factors.row[row] * factors.col[col]),
@@ -121,7 +123,8 @@ describe('a contact map', () => {
   });
 
   test('that is symmetric gets the same factors on both sides', async () => {
-    const { factors } = await balanced(contacts(new Dice(4), false));
+    const { factors, phases } = await balanced(contacts(new Dice(4), false));
+    expect(phases.map(({ name }) => name)).toEqual(['presolve', 'sinkhorn', 'finish']);
     expect(factors.row).toEqual(factors.col);
   });
 

@@ -1,6 +1,8 @@
 // A table as a list of its cells. Nothing here grows with the cross of their levels, of which most may not exist.
+import { recode } from '../../native/levels';
 import { checkFields, FINITE } from '../../validate/fields';
 import { checkSeed } from '../checks';
+import { MISSING } from '../records/columns';
 import { readMarginColumns, requireMatch, type MarginColumn } from '../records/levels';
 import { recordsOf } from '../records/records';
 import { levelTotals } from '../records/tally';
@@ -32,6 +34,19 @@ function byLevel(given: readonly NamedMargin[], found: readonly string[][]): Che
     );
 }
 
+/** Recodes `column` in the order of `leader`, if they have the same levels. The solver can then see a symmetric table. */
+async function inOrderOf(leader: MarginColumn, column: MarginColumn, run: JobRun): Promise<MarginColumn> {
+  const { levels } = leader;
+  if (levels.length !== column.levels.length || levels.every((level, k) => level === column.levels[k])) return column;
+  const placeOf = new Map(levels.map((level, place) => [level, place]));
+  const places = new Int32Array(column.levels.map((level) => placeOf.get(level) ?? MISSING));
+  if (places.includes(MISSING)) return column;
+  await run.inSlices(column.codes.length, (from, to) => recode(column.codes, places, from, to));
+  const parts = column.parts.slice();
+  places.forEach((place, code) => (parts[place] = column.parts[code]));
+  return { ...column, levels, parts };
+}
+
 export async function checkCellList(spec: unknown, run: JobRun): Promise<CheckedTable> {
   const fields = checkFields('fitTable', spec, ['cells', 'seed', 'margins', 'reconcile']);
   const records = recordsOf(fields.cells);
@@ -41,6 +56,7 @@ export async function checkCellList(spec: unknown, run: JobRun): Promise<Checked
   await run.mayPause();
   const wanted = new Map(given.map(({ name, levels }) => [name, levels]));
   const columns = [...(await readMarginColumns(records, wanted, undefined, run)).values()];
+  if (columns.length === 2) columns[1] = await inOrderOf(columns[0], columns[1], run);
   const { layout, axes } = layoutOfLevels(columns);
   const margins: CheckedTable['margins'] = [];
   for (const [k, { label, levels, written, places }] of given.entries()) {

@@ -14,7 +14,8 @@ const double* SparsePlan::passOverLines(const double* v, const LineFactor& facto
   return sums_.run(team, chunks, shape.width, [&](size_t chunk, double* sums) {
     const LineVisitor addLine = [&](const Line& line) {
       const double factor = factorOf(line.index, gatherProducts(line.size, line.places, line.cells, v));
-      if (factor != 0) scatterProducts(line.size, line.places, line.cells, factor, sums);
+      // A list may have several cells in one place, so each sum is written before the next is read.
+      for (size_t k = 0; factor != 0 && k < line.size; k++) sums[line.places[k]] += factor * line.cells[k];
     };
     forBlocks(partOf(bands(), chunk, chunks), 1, [&](Block band) { visitBand(band.begin, addLine); });
   });
