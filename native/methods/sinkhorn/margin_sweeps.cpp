@@ -6,10 +6,7 @@
 namespace elp {
 namespace {
 
-// A sweep costs about one product with the Hessian. So sweeps end once their rate says that more than this many are to
-// come, which Newton's method would need. The rate is that of the last few.
-constexpr double kMostToCome = 60;
-constexpr size_t kJudgedSweeps = 5, kMostSweeps = 200;
+constexpr size_t kMostSweeps = 200;
 // A sweep sees each error before it scales, so it leaves less than it saw: its rate, times this margin of safety.
 constexpr double kRateSafety = 3;
 // Steps are stretched only below this error, where they are all but linear. Overlapping margins each stretch the
@@ -100,7 +97,7 @@ void sweepMargins(Evaluator& evaluator, Monitor& monitor, Point& point, double g
   const MarginSweep sweep = evaluator.startSweeps(point);
   double error = kInfinity, left = point.residual;
   const Vector start = longestMove(evaluator) < kInfinity ? point.u : Vector();
-  Vector recent(kJudgedSweeps, kInfinity);
+  SweepRate pace(goal);
   for (size_t count = 1; count <= kMostSweeps && left > goal / 2; count++) {
     scaling.shiftSides();
     sweep([&](Block rows, const double* sums, double* factors) { scaling.step(rows, sums, factors); });
@@ -108,9 +105,7 @@ void sweepMargins(Evaluator& evaluator, Monitor& monitor, Point& point, double g
     left = count > 2 ? error * std::min(kRateSafety * rate, 1.0) : error;
     monitor.reportSweep(error);
     scaling.adaptStretch(error);
-    const double earlier = std::exchange(recent[count % kJudgedSweeps], error);
-    if (!(kMostToCome / kJudgedSweeps * portable::log(error / earlier) < portable::log(goal / error)) && error > goal)
-      break;
+    if (pace.isTooSlow(error)) break;
     if (start.empty()) continue;
     Vector moves = point.u;
     addScaled(-1, start, moves);

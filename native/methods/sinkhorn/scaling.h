@@ -52,6 +52,27 @@ inline double moveToMeet(const Model& model, size_t row, double u, double logSum
   return std::isfinite(move) ? move : 0;
 }
 
+// A sweep costs about one product with the Hessian. So sweeps are too slow once the rate of the last few says that more
+// are to come than Newton's method would need.
+class SweepRate {
+ public:
+  explicit SweepRate(double goal) : goal_(goal), recent_(kJudged, kInfinity) {}
+
+  // Call it after each sweep.
+  bool isTooSlow(double error) {
+    const double earlier = std::exchange(recent_[count_++ % kJudged], error);
+    return error > goal_ && !(kMostToCome / kJudged * portable::log(error / earlier) < portable::log(goal_ / error));
+  }
+
+ private:
+  static constexpr double kMostToCome = 60;
+  static constexpr size_t kJudged = 5;
+
+  const double goal_;
+  Vector recent_;
+  size_t count_ = 0;
+};
+
 // The two margins of a table with relative rows. Raising one side's multipliers and lowering the other's leaves x as it
 // is and changes only the targets. Sweeps alone would crawl in that direction under a stiff penalty.
 struct Sides {

@@ -141,6 +141,9 @@ void sweepTwoWay(Evaluator& evaluator, Monitor& monitor, Point& point, double go
     monitor.reportSweep(best.error);
   };
   double errorToBeat = kInfinity, left = kInfinity;
+  // Where Newton's steps have a sparse factor of the columns, they cost fewer sweeps than on the plan.
+  const bool givesWaySoon = !evaluator.curvature().plan;
+  SweepRate pace(goal);
   for (size_t idle = 0; idle < kTwoWayPatience && left > goal / 2; idle++) {
     sweep();
     if (trial.error > kNarrowedAbove * goal) passes.narrow(trial.first, factors, activity);
@@ -156,6 +159,7 @@ void sweepTwoWay(Evaluator& evaluator, Monitor& monitor, Point& point, double go
       mixer.forget();
     }
     if (best.error < errorToBeat) errorToBeat = best.error / 2, idle = 0;
+    if (givesWaySoon && pace.isTooSlow(best.error)) break;
     mixer.advance(trial.step, trial.second);
     if (anyBeyond(trial.second, plan.longestMove())) break;
   }
