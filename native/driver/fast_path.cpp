@@ -11,6 +11,7 @@
 #include "methods/sinkhorn/epsilon_scaling.h"
 #include "methods/sinkhorn/sinkhorn.h"
 #include "methods/sinkhorn/symmetric_sweeps.h"
+#include "runtime/speed_paths.h"
 
 namespace elp {
 
@@ -27,6 +28,8 @@ bool isOnScale(const Point& point) {
   return point.usable;
 }
 
+bool takesPrimalDual(const Model& model) { return PrimalDualNewton::suits(model) && isOn(SpeedPath::kPrimalDual); }
+
 }  // namespace
 
 FastPath::FastPath(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options)
@@ -34,39 +37,38 @@ FastPath::FastPath(Evaluator& evaluator, Monitor& monitor, NormalEquations& equa
 
 const ExponentRanges& FastPath::ranges() { return ranges_ ? *ranges_ : ranges_.emplace(evaluator_.exponentRanges()); }
 
-FastPath::Path FastPath::byStructure() const {
+ProblemTraits FastPath::problemTraits() const {
   const Model& model = evaluator_.model();
-  if (options_.method != Method::kAuto) return options_.method == Method::kNewton ? Path::kDual : Path::kNamed;
   const Matrix* A = model.columns();
-  const bool isList = A && A->asSparse();
-  // On a list of cells, a linear system may cost as little as a few sweeps; but only sweeps meet tiny lines at once.
-  const bool sweepsPay = !isList || !model.rests.empty() || model.targetSpan() < kInvisibleRow ||
-                         (!model.hasRanges() && !equations_.usesFactor());
-  if (suitsSinkhorn(evaluator_) && sweepsPay) return Path::kSinkhorn;
-  const bool isLong = model.structure->whole.cols > kShortestLbfgsRow &&
-                      equations_.factorCost() + evaluator_.passCost() > kNegligibleStep;
-  return A && A->isDense() && !model.hasRanges() && isLong ? Path::kLbfgs : Path::kDual;
+  const Outlook systems = equations_.outlook();
+  ProblemTraits traits;
+  traits.method = options_.method;
+  traits.rows = model.rows();
+  traits.isTable = suitsSinkhorn(evaluator_);
+  traits.isList = A && A->asSparse();
+  traits.isDenseAndLong = A && A->isDense() && model.structure->whole.cols > kShortestLbfgsRow &&
+                          systems.factorCost + evaluator_.passCost() > kNegligibleStep;
+  traits.hasRanges = model.hasRanges();
+  traits.hasPenaltyOnMargins = !model.rests.empty();
+  // Only these problems' paths depend on it, and a table may have very many rows.
+  traits.hasTinyRows = (traits.isList || !traits.isTable || options_.method != Method::kAuto) && model.targetSpan() < kInvisibleRow;
+  traits.suitsPrimalDual = takesPrimalDual(model);
+  traits.isFactorCheap = systems.usesFactor;
+  traits.isNewShiftCheap = systems.isNewShiftCheap;
+  return traits;
 }
 
-// Steps on the dual need a start from which x need not change by many orders.
-FastPath::Path FastPath::byStart(Path path, const Point& point) {
-  const Model& model = evaluator_.model();
-  if (!isFar_ || !options_.presolve || (path != Path::kLbfgs && path != Path::kDual)) return path;
+StartTraits FastPath::farStartTraits(const ProblemTraits& problem, const Point& point) {
   // Where the exponents spread widely because the rows do, smoothing them would lose the scales.
-  if (model.targetSpan() < kInvisibleRow && isOnScale(point)) ranges_ = ExponentRanges{0, {0}};
-  const bool isMild = point.usable && ranges().bulk <= (path == Path::kLbfgs ? kDirectRange : kMildRange);
-  if (path == Path::kLbfgs && isMild) return path;
-  const bool hasFewRows = model.rows() <= kFewRows || (model.hasRanges() && equations_.refactorsCheaply());
-  // Without a factor it is passes that count, and a step on the dual takes fewer. But above a residual of 1 some row
-  // lies on the wrong side of zero, where no mere scaling of its variables meets it.
-  const bool savesPasses = PrimalDualNewton::suits(model) && !equations_.usesFactor() && point.residual <= 1;
-  if (isMild && (hasFewRows || savesPasses) && model.targetSpan() > kInvisibleRow) return Path::kDual;
-  return PrimalDualNewton::suits(model) && ranges().bulk <= kWidestNewtonRange ? Path::kPrimalDual : Path::kNone;
+  if (problem.hasTinyRows && isOnScale(point)) ranges_ = ExponentRanges{0, {0}};
+  return {true, point.usable, ranges().bulk, !(point.residual <= 1)};
 }
 
 void FastPath::choose(Point& point) {
   const bool isCold = point.u == evaluator_.model().origin();
-  path_ = byStructure();
+  const ProblemTraits problem = problemTraits();
+  // The path from a near start says how to evaluate the start.
+  path_ = choosePath(problem);
   if (path_ == Path::kLbfgs && options_.presolve && isCold) {
     evaluator_.evaluateSample(point);
   } else if (!isCold || !startsCoarse(point)) {
@@ -74,7 +76,8 @@ void FastPath::choose(Point& point) {
   }
   isFar_ = !point.usable || point.residual > (isCold ? kNear : kNearIfGiven);
   if (!isCold && isFar_) startsCoarse(point);
-  path_ = byStart(path_, point);
+  if (isFar_ && options_.presolve && (path_ == Path::kLbfgs || path_ == Path::kDual))
+    path_ = choosePath(problem, farStartTraits(problem, point));
   const Phase named = options_.method == Method::kRalg ? Phase::kRalg : Phase::kLbfgs;
   const Phase phases[] = {Phase::kInterior, named, Phase::kLbfgs, Phase::kSinkhorn, Phase::kNewton, Phase::kNewton};
   monitor_.begin(phases[static_cast<int>(path_)]);
@@ -109,7 +112,7 @@ void FastPath::runLbfgsPath(Point& point) {
   const bool isNear = point.usable && point.residual <= kNear;
   confirm(point);
   if (monitor_.hasOptimum()) return;
-  if (!isNear && options_.presolve && PrimalDualNewton::suits(evaluator_.model())) runPrimalDualPath(point);
+  if (!isNear && options_.presolve && takesPrimalDual(evaluator_.model())) runPrimalDualPath(point);
   if (!isNear) return;
   if (evaluator_.holds(point.u)) runLbfgsOnHessian(evaluator_, monitor_, equations_, point);
   polish(evaluator_, monitor_, equations_, point, kFastPatience);

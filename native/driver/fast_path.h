@@ -1,7 +1,7 @@
 // The one method that is tried before the interior method, because it is quicker on problems of its kind.
 #pragma once
 
-#include "driver/options.h"
+#include "driver/path_choice.h"
 #include "linear/normal_equations.h"
 #include "methods/monitor.h"
 #include "problem/exponent_range.h"
@@ -21,10 +21,8 @@ class FastPath {
   const ExponentRanges& ranges();
 
  private:
-  enum class Path { kNone, kNamed, kLbfgs, kSinkhorn, kPrimalDual, kDual };
-
-  Path byStructure() const;
-  Path byStart(Path path, const Point& point);
+  ProblemTraits problemTraits() const;
+  StartTraits farStartTraits(const ProblemTraits& problem, const Point& point);
   bool startsCoarse(Point& point);
   void runLbfgsPath(Point& point);
   double rangeToSmooth();

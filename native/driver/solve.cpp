@@ -5,6 +5,7 @@
 
 #include "driver/settings.h"
 #include "infeasibility/deletion_filter.h"
+#include "infeasibility/parallel_rows.h"
 #include "infeasibility/ray.h"
 #include "problem/presolve.h"
 #include "runtime/failure.h"
@@ -84,6 +85,8 @@ Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
   Vector start = startingMultipliers(posed, presolve, options), certificate;
   monitor.setStart(start);
   if (presolve.sawUnreachableRow()) certificate = unreachableRow(evaluator.model(), evaluator.columns()->sweeper());
+  if (certificate.empty() && options.presolve && evaluator.columns())
+    certificate = conflictOfParallelRows(evaluator.model(), evaluator.columns()->sweeper(), options.tolerance);
   Status status = Status::kStalled;
   Dispatch dispatch(evaluator, monitor, options, posed.spareBytes());
   log.watch(dispatch.equations());

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "dual/drift.h"
 #include "dual/estimator.h"
 #include "dual/kernel_operator.h"
 #include "matrix/quantised_matrix.h"
@@ -28,7 +29,7 @@ std::unique_ptr<Operator> operatorOf(const Model& model, double* x, Team& team, 
 }  // namespace
 
 Evaluator::Evaluator(Model model, double* x, Team& team, double tolerance)
-    : model_(std::move(model)), team_(team), operator_(operatorOf(model_, x, team, tolerance)) {
+    : model_(std::move(model)), team_(team), tolerance_(tolerance), operator_(operatorOf(model_, x, team, tolerance)) {
   setData(model_);
 }
 
@@ -129,6 +130,9 @@ void Evaluator::evaluate(Point& point, bool withMoments, bool keepsX) {
   if (!isExact && point.mass < kNearlyDenormal) operator_->evaluate(point, {withMoments, keepsX, true});
   evaluations_++;
   measure(model_, point);
+  const bool isAsGiven = keepsX && columns() && model_.sharpness == 1 && model_.logUnit == 0 && !model_.wantsXAlone;
+  if (isAsGiven && hingesOnDrift(point, tolerance_))
+    point.drift = std::min(point.drift, measureDrift(model_, columns()->sweeper(), point.u, columns()->x()));
 }
 
 void Evaluator::measureX(Point& point) {

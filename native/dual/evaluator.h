@@ -9,7 +9,7 @@ namespace elp {
 class Evaluator {
  public:
   // Where the model has columns, `x` has room for one value per variable, and every evaluation leaves x(u) there. Where
-  // it has a geometry, a sum may lack a small part of `tolerance`.
+  // it has a geometry, a sum may lack a small part of `tolerance`. A point that meets it has its drift measured.
   Evaluator(Model model, double* x, Team& team, double tolerance = 0);
   // Its operator refers to its model.
   Evaluator(const Evaluator&) = delete;
@@ -84,6 +84,7 @@ class Evaluator {
 
   Model model_;
   Team& team_;
+  const double tolerance_;
   const std::unique_ptr<Operator> operator_;
   Vector heldU_;
   bool holdsPoint_ = false;

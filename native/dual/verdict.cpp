@@ -90,6 +90,14 @@ ELP_INLINE RowTotals measureRows(const Model& model, size_t m, double vanishedX,
   return {dual, loss, residual, exposure, absorbedExposure, skippedGap};
 }
 
+// The bound on the drift is seldom more than this many times what any order of summation gives.
+constexpr double kDriftOverestimate = 16;
+
+bool isOptimalWithDrift(const Point& point, double tolerance, double allowance) {
+  return point.usable && !point.isEstimate && point.residual <= tolerance && point.gap <= kGapFactor * tolerance &&
+         point.drift <= allowance * kGapFactor * tolerance * point.mass;
+}
+
 }  // namespace
 
 void measure(const Model& model, Point& point) {
@@ -113,11 +121,11 @@ void measure(const Model& model, Point& point) {
   point.usable = !point.overflowed && std::isfinite(dual + objective + exposure);
 }
 
-bool isOptimal(const Point& point, double tolerance) {
-  // With huge multipliers that cancel, x = x(u) would hold only in our own order of summation.
-  const bool reproducible = point.drift <= kGapFactor * tolerance * point.mass;
-  return point.usable && !point.isEstimate && point.residual <= tolerance && point.gap <= kGapFactor * tolerance &&
-         reproducible;
+// With huge multipliers that cancel, x = x(u) would hold only in our own order of summation.
+bool isOptimal(const Point& point, double tolerance) { return isOptimalWithDrift(point, tolerance, 1); }
+
+bool hingesOnDrift(const Point& point, double tolerance) {
+  return isOptimalWithDrift(point, tolerance, kDriftOverestimate) && !isOptimal(point, tolerance);
 }
 
 bool Shortfall::isRough() const { return !(residual < kRoughResidual); }

@@ -11,18 +11,34 @@ namespace elp {
 class FactorSearch {
  public:
   // Without columns there is no factor to find.
-  FactorSearch(const Matrix* A, const Vector& rowScale, Team& team, double memoryBytes);
+  FactorSearch(const Matrix* A, const Vector& rowScale, Team& team, double memoryBytes, bool mayTranspose = true);
 
   // What the next step costs, in the units of Matrix::passCost; infinite once the search is over.
   double nextCost() const { return nextCost_; }
   void advance();
+  void finish();
 
   // Null until the search is over, and then if nothing fits in memory.
   Factorisation* found() const { return found_.get(); }
   void discard() { found_.reset(); }
 
+  // One that keeps more digits than `found`, or null. After the system over the variables comes that over the rows,
+  // and after that an orthogonal factor.
+  const Factorisation* steadier();
+  void takeSteadier();
+
  private:
-  void takeStep();
+  // The search for the system over the variables.
+  struct Transposed {
+    std::shared_ptr<const Matrix> matrix;
+    Vector ones;
+    std::unique_ptr<FactorSearch> search;
+  };
+
+  void startOverRows();
+  void stepOverVariables();
+  void stepOverRows();
+  bool fits(const FactorCost& cost) const;
   void conclude(std::unique_ptr<Factorisation> factorisation);
 
   const Matrix* const A_;
@@ -30,10 +46,14 @@ class FactorSearch {
   Team& team_;
   const double memoryBytes_;
   double nextCost_ = kInfinity;
+  enum class Kind { kOverVariables, kOverRows, kOrthogonal } kind_ = Kind::kOverRows;
+  Transposed transposed_;
   std::unique_ptr<SparseGram> gram_;
   Graph graph_;
   std::optional<Ordering> ordering_;
   std::unique_ptr<Factorisation> found_;
+  // Empty until it is asked for.
+  std::optional<std::unique_ptr<Factorisation>> steadier_;
 };
 
 }  // namespace elp

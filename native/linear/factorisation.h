@@ -18,10 +18,16 @@ struct FactorCost {
   double scratchBytes = 0;
   // Of Factorisation::multiply, where that may be less than a pass even before any factor pays.
   double multiplying = kInfinity;
+  // Whether a sample of the columns would cut `forming` in proportion.
+  bool maySample = false;
 };
 
 // Rounding makes a singular H slightly indefinite. Its diagonal is raised by these fractions in turn.
 constexpr double kPivotRegularisations[] = {4e-15, 1e-13, 1e-11, 1e-8};
+
+// A pivot of H is what is left of a diagonal entry, whose rounding it keeps. Below this share of it, fewer than three
+// digits are right.
+constexpr double kLeastSoundPivot = 1e-13;
 
 class Factorisation {
  public:
@@ -33,6 +39,11 @@ class Factorisation {
   virtual bool isComplete() const { return true; }
   // False if it reads the weights again when it factors or solves, and so is of no use once they change.
   virtual bool outlivesWeights() const { return true; }
+
+  // Whether it tells rows apart that H, once rounded, does not.
+  virtual bool keepsDigits() const { return false; }
+  // Whether its own estimate says that the last solve had too few digits.
+  virtual bool hasLostDigits() const { return false; }
 
   void setWeights(const ColumnWeights& weights);
 

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "matrix/column_matrix.h"
+#include "runtime/speed_paths.h"
 
 namespace elp {
 namespace {
@@ -45,7 +46,7 @@ CrossedMargins::CrossedMargins(const std::vector<size_t>& firstRows, size_t cols
 
 std::unique_ptr<CrossedMargins> CrossedMargins::of(const std::vector<size_t>& firstRows, const uint32_t* rows,
                                                    size_t cols, Team& team) {
-  if (firstRows.empty() || firstRows.back() > kMostAllCells) return nullptr;
+  if (firstRows.empty() || firstRows.back() > kMostAllCells || !isOn(SpeedPath::kCrossed)) return nullptr;
   std::unique_ptr<CrossedMargins> crossed(new CrossedMargins(firstRows, cols));
   if (crossed->crossings_.size() == firstRows.size() - 1 || crossed->cells_ > kMostAllCells ||
       cols < kColumnsPerCell * crossed->pairsOfCells())

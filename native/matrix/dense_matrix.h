@@ -26,6 +26,9 @@ class DenseMatrix final : public Matrix {
   double passCost() const override;
   double gramCost() const override;
   bool isDense() const override { return true; }
+  std::shared_ptr<const Matrix> transposed(Team&, double) const override {
+    return std::make_shared<DenseMatrix>(cols(), rows(), data_, !byRows_, usesBlas_);
+  }
   std::shared_ptr<QuantisedMatrix> blankQuantised(Ranks& ranks) const override;
   void surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below, double* total) const override;
 

@@ -115,6 +115,8 @@ class Matrix {
   // What the linear solvers may use of the storage.
   virtual bool isDense() const { return false; }
   virtual const SparseMatrix* asSparse() const { return nullptr; }
+  // Aᵀ, which may read this matrix's memory. Null if the format has none, or a copy would take over `memoryBytes`.
+  virtual std::shared_ptr<const Matrix> transposed(Team&, double /* memoryBytes */) const { return nullptr; }
   // The table's shape, if the rows are a two-way table's row totals, its column totals and perhaps its grand total.
   virtual std::optional<TableShape> twoWayShape() const { return {}; }
 

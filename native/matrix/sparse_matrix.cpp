@@ -89,6 +89,25 @@ SparseMatrix::SparseMatrix(std::vector<size_t> firstRows, size_t cols, Buffer<ui
   areRowsScattered_ = areScattered(columns_.rows.data(), entries());
 }
 
+// A counting sort of the entries by row.
+std::shared_ptr<const Matrix> SparseMatrix::transposed(Team& team, double memoryBytes) const {
+  if (static_cast<double>(12 * entries() + 8 * rows()) > memoryBytes) return nullptr;
+  CompressedColumns byRow{Buffer<size_t>(rows() + 2), Buffer<uint32_t>(entries()), Buffer<double>(entries())};
+  size_t* starts = byRow.starts.data();
+  std::fill_n(starts, rows() + 2, 0);
+  for (size_t k = 0; k < entries(); k++) starts[columns_.rows[k] + size_t{2}]++;
+  for (size_t j = 0; j < rows(); j++) starts[j + 2] += starts[j + 1];
+  forBlocks({0, cols()}, kWidestBlock, [&](Block block) {
+    team.checkpoint();
+    visit(block, [&](size_t j, size_t i, double a) {
+      const size_t place = starts[j + 1]++;
+      byRow.rows[place] = static_cast<uint32_t>(block.begin + i);
+      byRow.values[place] = a;
+    });
+  });
+  return std::make_shared<SparseMatrix>(cols(), rows(), std::move(byRow), team);
+}
+
 void SparseMatrix::addTransposed(Block block, const double* u, double* z) const {
   crossed_ ? crossed_->addTransposed(block, u, z) : ColumnMatrix::addTransposed(block, u, z);
 }

@@ -26,6 +26,7 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   size_t entries() const override { return columns_.starts[cols()]; }
   double entryPairs() const override { return entryPairs_; }
   const SparseMatrix* asSparse() const override { return this; }
+  std::shared_ptr<const Matrix> transposed(Team& team, double memoryBytes) const override;
   std::vector<size_t> partitions() const override { return partitions_; }
   MarginSweep startSweeps(double* x, Team& team) const override;
 

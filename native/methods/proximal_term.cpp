@@ -6,15 +6,16 @@ namespace elp {
 namespace {
 
 // It starts at the root of the rounding, where it costs as little as it risks, and ends below the rounding itself.
-constexpr double kFirstShare = 1e-8, kLeastShare = 1e-18, kFall = 100;
+// A factor that keeps its digits feels it down to the square of the rounding.
+constexpr double kFirstShare = 1e-8, kLeastShare = 1e-18, kLeastFeltShare = 1e-30, kFall = 100;
 // It is lowered when a step leaves this share of the tolerance unmet, and has held the step back if that is also this
 // share of the residual.
 constexpr double kOfTolerance = 0.3, kOfResidual = 0.01;
 
 }  // namespace
 
-ProximalTerm::ProximalTerm(const Model& model, double tolerance)
-    : model_(model), tolerance_(tolerance), share_(kFirstShare) {}
+ProximalTerm::ProximalTerm(const Model& model, const NormalEquations& equations, double tolerance)
+    : model_(model), equations_(equations), tolerance_(tolerance), share_(kFirstShare) {}
 
 Vector ProximalTerm::diagonal(const Point& point, double mu) const {
   Vector diagonal(model_.rows());
@@ -33,6 +34,6 @@ bool ProximalTerm::adapt(const Vector& change, double residual, double mu) {
 
 bool ProximalTerm::isSpent() const { return share_ < kFall * kLeastShare; }
 
-void ProximalTerm::lower() { share_ = std::max(share_ / kFall, kLeastShare); }
+void ProximalTerm::lower() { share_ = std::max(share_ / kFall, equations_.keepsDigits() ? kLeastFeltShare : kLeastShare); }
 
 }  // namespace elp

@@ -6,13 +6,14 @@
 #pragma once
 
 #include "dual/point.h"
+#include "linear/normal_equations.h"
 #include "problem/model.h"
 
 namespace elp {
 
 class ProximalTerm {
  public:
-  ProximalTerm(const Model& model, double tolerance);
+  ProximalTerm(const Model& model, const NormalEquations& equations, double tolerance);
 
   // ρ. Under a barrier parameter μ above 1, the matrix is that many times smaller, and so is this.
   double share(double mu = 1) const { return share_ / std::max(mu, 1.0); }
@@ -21,11 +22,12 @@ class ProximalTerm {
   // Call after each step, with the residual and μ that it began at. Returns whether the term held it back.
   bool adapt(const Vector& change, double residual, double mu = 1);
   void lower();
-  // Whether it can fall no further, so that the factor's own regularisation is what may hold a step back.
+  // Whether it is below the rounding of H, so that a factor's own regularisation is what may hold a step back.
   bool isSpent() const;
 
  private:
   const Model& model_;
+  const NormalEquations& equations_;
   const double tolerance_;
   double share_;
 };

@@ -5,6 +5,7 @@
 #include "matrix/quantised_matrix.h"
 #include "matrix/shared_matrix.h"
 #include "matrix/sweeper.h"
+#include "runtime/speed_paths.h"
 
 namespace elp {
 namespace {
@@ -20,7 +21,7 @@ constexpr double kOrdinaryEntry = 8;
 std::shared_ptr<QuantisedMatrix> blankQuantised(const Matrix& A, const LoadSettings& settings, Ranks& ranks) {
   const WholeShape whole = A.whole();
   const auto rows = static_cast<double>(A.rows());
-  const bool suits = ranks.all(settings.quantises) && rows >= kLeastQuantisedRows &&
+  const bool suits = ranks.all(settings.quantises && isOn(SpeedPath::kQuantised)) && rows >= kLeastQuantisedRows &&
                      whole.cols >= kLeastQuantisedAspect * rows && whole.entries >= kLeastQuantisedEntries;
   const bool fits = QuantisedMatrix::bytes(A.rows(), whole.widestPart) <= settings.spareBytes;
   return suits && fits ? A.blankQuantised(ranks) : nullptr;
@@ -65,6 +66,8 @@ std::shared_ptr<const Structure> loadStructure(const MatrixInput& input, const L
   if (!team.ranks().isAlone()) A = std::make_shared<SharedMatrix>(A, team.ranks());
   structure->whole = A->whole();
   structure->margins = A->partitions();
+  structure->isGivenInOrder = team.ranks().isAlone() && (input.format == MatrixInput::Format::kDenseByColumns ||
+                                                         input.format == MatrixInput::Format::kDenseByRows);
   surveyRows(input, settings, *structure, team);
   structure->rowScale.assign(A->rows(), 1);
   for (size_t j = 0; settings.scalesRows && j < A->rows(); j++)

@@ -31,6 +31,8 @@ struct Structure {
   Vector totals;
   std::vector<RowSigns> signs;
   bool hasMixedRow = false;
+  // Whether the caller's own entries are known to lie in the order of their rows, as those of a dense matrix do.
+  bool isGivenInOrder = false;
 
   size_t rows() const { return rowScale.size(); }
 };

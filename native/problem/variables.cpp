@@ -43,7 +43,7 @@ void computeBase(const VariablesInput& input, Block block, double* base) {
 
 }  // namespace
 
-Variables::Variables(const VariablesInput& input, size_t count, Team& team) : count_(count) {
+Variables::Variables(const VariablesInput& input, size_t count, Team& team) : given_(input), count_(count) {
   if (input.hasPlainBase()) {
     values_ = input.c.doubles();
     singleValues_ = input.c.floats();
@@ -112,6 +112,12 @@ void Variables::checkBounds(const VariablesInput& input, Block block, const doub
                   lower_[i]);
     }
   }
+}
+
+void Variables::readGiven(Block block, double* c, double* prior) const {
+  given_.c.read(block.begin, block.size, c);
+  given_.prior.read(block.begin, block.size, prior);
+  for (size_t i = 0; i < block.size; i++) c[i] *= given_.cScale;
 }
 
 void Variables::readBase(Block block, double* base) const {

@@ -31,6 +31,9 @@ class Variables {
   // −∞ for a variable that c or the prior forces to zero.
   void readBase(Block block, double* base) const;
 
+  // c, times its scale, and the prior.
+  void readGiven(Block block, double* c, double* prior) const;
+
   // Null unless the bases are its logarithms plus `offset`.
   const double* prior() const { return prior_; }
   double offset() const { return offset_; }
@@ -53,6 +56,7 @@ class Variables {
   Range checkBases(const VariablesInput& input, Block block, double* base);
   void checkBounds(const VariablesInput& input, Block block, const double* base);
 
+  const VariablesInput given_;
   size_t count_;
   // baseᵢ = factor·values[i] + offset, or just the offset without values of either kind.
   const double* values_ = nullptr;

@@ -136,7 +136,7 @@ TEST_CASE_FIXTURE(WithTeam, "the normal equations are solved by iterating where 
   Vector d;
   equations.setWeights(system.columnWeights());
   REQUIRE(equations.solve(system.shift, system.rhs, {1e-10}, d));
-  CHECK(!equations.usesFactor());
+  CHECK(!equations.outlook().usesFactor);
   CHECK(largestDifference(d, system.solution) < 1e-6);
 }
 
@@ -157,7 +157,7 @@ TEST_CASE_FIXTURE(WithTeam, "later systems, whose products are made cheaper, fol
       REQUIRE(equations.solve(system.shift, system.rhs, {1e-10}, d));
       CHECK(largestDifference(d, system.solution) < 1e-5);
     }
-    CHECK(!equations.usesFactor());
+    CHECK(!equations.outlook().usesFactor);
   }
 }
 

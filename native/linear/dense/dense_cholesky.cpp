@@ -26,8 +26,17 @@ DenseCholesky::DenseCholesky(const Matrix& matrix, const Vector& rowScale, Team&
 
 FactorCost DenseCholesky::cost() const {
   const auto order = static_cast<double>(order_);
-  return {matrix_.gramCost(), choleskyCost(order), 0.3 * order * order,
-          16 * (order * order + matrix_.whole().widestPart)};
+  FactorCost cost{matrix_.gramCost(), choleskyCost(order), 0.3 * order * order,
+                  16 * (order * order + matrix_.whole().widestPart)};
+  cost.maySample = matrix_.isDense();
+  return cost;
+}
+
+bool DenseCholesky::hasLostDigits() const {
+  for (size_t k = 0; k < free_.size(); k++) {
+    if (squared(factor_[k * (free_.size() + 1)]) < kLeastSoundPivot) return true;
+  }
+  return false;
 }
 
 void DenseCholesky::form(const ColumnWeights& weights) {

@@ -169,7 +169,23 @@ bool SparseCholesky::tryFactor(const Vector& shift, double regularisation) {
     if (!succeeded || (!stage.heavy.empty() && !factorHeavy(stage.heavy, shift, regularisation))) return false;
     if (!stage.heavy.empty()) team_.meet();
   }
+  hasLostDigits_ = hasUnsoundPivot(shift);
   return true;
+}
+
+// No pivot is below its row's shift, so the factor itself is seldom read.
+bool SparseCholesky::hasUnsoundPivot(const Vector& shift) const {
+  const auto leastSound = [&](size_t row) { return kLeastSoundPivot * gram_->values()[gram_->pattern().starts[row]]; };
+  size_t row = 0;
+  while (row < shift.size() && shift[row] >= leastSound(row)) row++;
+  for (uint32_t index = 0; row < shift.size() && index < supernodes_.nodes.size(); index++) {
+    const Supernode& node = supernodes_.nodes[index];
+    for (size_t c = 0; c < node.width; c++) {
+      const double inverse = panelOf(index)[c * (node.height + 1)];
+      if (leastSound(supernodes_.rowOf[node.firstColumn + c]) * inverse * inverse > 1) return true;
+    }
+  }
+  return false;
 }
 
 // A supernode writes only its own part of the solution and of `passed_`, so no two threads meet.
@@ -219,18 +235,37 @@ void SparseCholesky::substituteStage(const FactorPlan::Stage& stage, bool isForw
   });
 }
 
-void SparseCholesky::solve(const Vector& rhs, Vector& d) {
+void SparseCholesky::substituteAll(const Vector& rhs) {
   const Indices& rowOf = supernodes_.rowOf;
   solution_.resize(rhs.size());
   for (size_t k = 0; k < rowOf.size(); k++) solution_[k] = rhs[rowOf[k]];
   for (const FactorPlan::Stage& stage : plan_->stages) {
     substituteStage(stage, true, [&](uint32_t node, bool isShared) { substituteForward(node, isShared); });
   }
+}
+
+void SparseCholesky::substituteAllBack(Vector& d) {
+  const Indices& rowOf = supernodes_.rowOf;
   for (auto stage = plan_->stages.rbegin(); stage != plan_->stages.rend(); ++stage) {
     substituteStage(*stage, false, [&](uint32_t node, bool isShared) { substituteBackward(node, isShared); });
   }
-  d.resize(rhs.size());
+  d.resize(solution_.size());
   for (size_t k = 0; k < rowOf.size(); k++) d[rowOf[k]] = solution_[k];
+}
+
+void SparseCholesky::solve(const Vector& rhs, Vector& d) {
+  substituteAll(rhs);
+  substituteAllBack(d);
+}
+
+void SparseCholesky::solveLower(const Vector& rhs, Vector& half) {
+  substituteAll(rhs);
+  half = solution_;
+}
+
+void SparseCholesky::solveUpper(const Vector& half, Vector& d) {
+  solution_ = half;
+  substituteAllBack(d);
 }
 
 }  // namespace elp

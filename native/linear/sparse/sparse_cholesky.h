@@ -19,8 +19,15 @@ class SparseCholesky final : public Factorisation {
     return "sparse Cholesky factor of " + std::to_string(supernodes_.values) + " entries";
   }
   bool isComplete() const override { return gram_->isComplete(); }
+  bool hasLostDigits() const override { return hasLostDigits_; }
   void solve(const Vector& rhs, Vector& d) override;
   void multiply(const Vector& v, Vector& out) override { gram_->multiply(v, out); }
+
+  // See SparseGram.
+  const std::vector<size_t>& leftOut() const { return gram_->leftOut(); }
+  // The two halves of `solve`. Between them the entries are in the factor's own order.
+  void solveLower(const Vector& rhs, Vector& half);
+  void solveUpper(const Vector& half, Vector& d);
 
  private:
   // A thread's own memory.
@@ -34,6 +41,9 @@ class SparseCholesky final : public Factorisation {
   bool tryFactor(const Vector& shift, double regularisation) override;
 
   void makePlan();
+  bool hasUnsoundPivot(const Vector& shift) const;
+  void substituteAll(const Vector& rhs);
+  void substituteAllBack(Vector& d);
   double* panelOf(uint32_t node) const { return &values_[supernodes_.nodes[node].offset]; }
   template <class Work>
   void withWorkspace(Work work);
@@ -55,6 +65,7 @@ class SparseCholesky final : public Factorisation {
   Buffer<double> values_;
   ScratchPool<uint32_t> positions_;
   ScratchPool<double> products_;
+  bool hasLostDigits_ = false;
   // In the factor's order.
   Vector solution_;
   // One for each row of each panel: what a solve passes between the panel and those above it.

@@ -12,10 +12,10 @@ namespace {
 // How many tails ahead to fetch: each lies somewhere else in A.
 constexpr size_t kAhead = 12;
 
-// The longest column to keep. Each one left out costs a step of conjugate gradients, so they must be few, and make most
-// of the products between them.
-size_t longestKept(const SparseMatrix& A) {
-  constexpr size_t kMostLeftOut = 50, kShort = 200;
+// The longest column to keep. Those left out must make most of the products between them. Among ranks each costs a step
+// of conjugate gradients, so they must be few. In a ProductForm, each pair of them costs a product for each row.
+size_t longestKept(const SparseMatrix& A, bool isAlone) {
+  constexpr size_t kFewLeftOut = 50, kShort = 200;
   const size_t* starts = A.columns().starts.data();
   std::vector<size_t> lengths;
   for (size_t i = 0; i < A.cols(); i++) {
@@ -25,8 +25,10 @@ size_t longestKept(const SparseMatrix& A) {
   lengths.push_back(kShort);
   size_t longest = A.rows();
   double rest = A.entryPairs(), cheapest = rest / 4;
-  for (size_t count = 1; count < lengths.size() && count <= kMostLeftOut; count++) {
+  for (size_t count = 1; count < lengths.size(); count++) {
     rest -= squared(static_cast<double>(lengths[count - 1]));
+    const double updates = static_cast<double>(A.rows()) * squared(static_cast<double>(count));
+    if (count > kFewLeftOut && (!isAlone || updates > A.entryPairs() - rest)) break;
     if (lengths[count] < lengths[count - 1] && rest < cheapest)
       std::tie(longest, cheapest) = std::pair(lengths[count], rest / 2);
   }
@@ -45,7 +47,7 @@ SparseGram::SparseGram(const SparseMatrix& A, const Vector& rowScale, Team& team
     : A_(A), rowScale_(rowScale), team_(team), sums_(A.rows(), static_cast<double>(sizeof(Tail) * A.entries())) {
   const auto fixedBytes = static_cast<double>(sizeof(Tail) * A.entries() + sizeof(double) * A.cols()) + scratchBytes();
   if (A.entries() >= kNoIndex || fixedBytes > memoryBytes) throw std::bad_alloc();
-  listTails(longestKept(A));
+  listTails(longestKept(A, team.ranks().isAlone()));
   // The ordering and the factor's assembly need several copies of the pattern.
   constexpr double kBytesPerItem = 48;
   const double mostItems = std::min((memoryBytes - fixedBytes) / kBytesPerItem, 0.3 * INT32_MAX);
@@ -66,6 +68,9 @@ void SparseGram::listTails(size_t longest) {
     for (uint32_t k = first; k < end && end - first <= longest; k++) add(rows[k], {i, k, end});
   });
   isComplete_ = tails_.items.size() == A_.entries();
+  for (size_t i = 0; !isComplete_ && i < A_.cols(); i++) {
+    if (starts[i + 1] - starts[i] > longest) leftOut_.push_back(i);
+  }
 
   constexpr double kCostPerTail = 3, kCostPerProduct = 0.7, kCostPerTask = 2e5;
   double open = 0;

@@ -23,6 +23,8 @@ class SparseGram {
 
   // False if a few long columns, each of which would fill a large block, are left out.
   bool isComplete() const { return isComplete_; }
+  // This rank's.
+  const std::vector<size_t>& leftOut() const { return leftOut_; }
   double formingCost() const { return formingCost_; }
   double bytes() const { return bytes_; }
   // That of the threads, in finding the pattern or in forming the matrix.
@@ -55,6 +57,7 @@ class SparseGram {
   const Vector& rowScale_;
   Team& team_;
   bool isComplete_ = true;
+  std::vector<size_t> leftOut_;
   double formingCost_ = 0;
   double bytes_ = 0;
   // By row of A.

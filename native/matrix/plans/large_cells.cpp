@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "kernels/simd.h"
+#include "runtime/speed_paths.h"
 
 namespace elp {
 namespace {
@@ -51,6 +52,7 @@ void LargeCells::addLine(const Line& line, const Vector& factors, const Vector& 
 }
 
 std::unique_ptr<LargeCells> LargeCells::of(Plan& whole, Rule rule, double most) {
+  if (!isOn(SpeedPath::kLargeCells)) return nullptr;
   std::unique_ptr<LargeCells> large(new LargeCells(whole.shape, whole.team));
   Vector& floors = rule.totals;
   scale(rule.error / static_cast<double>(std::max(whole.shape.height, whole.shape.width)), floors);

@@ -46,7 +46,7 @@ Interior::Interior(Evaluator& evaluator, Monitor& monitor, NormalEquations& equa
       monitor_(monitor),
       equations_(equations),
       iterate_(evaluator, equations, start),
-      proximal_(evaluator.model(), monitor.tolerance()),
+      proximal_(evaluator.model(), equations, monitor.tolerance()),
       patience_(patience),
       leastMu_(std::max(kDeepestMu * (start.uniformSize > 0 ? std::min(evaluator.model().targetSpan(), 1.0) : 1),
                         kLeastNormalMu)),
@@ -100,7 +100,8 @@ bool Interior::isNear() const {
 
 bool Interior::isWorthPolishing(const Point& point) {
   if (!point.usable || !(point.residual < kPolishResidual)) return false;
-  const bool isDear = evaluator_.model().hasRanges() && !equations_.isDirect() && !equations_.refactorsCheaply();
+  const Outlook systems = equations_.outlook();
+  const bool isDear = evaluator_.model().hasRanges() && !systems.isDirect && !systems.isNewShiftCheap;
   if (isDear && sinceDualGain_ < kWaitForDearPolish) return false;
   if (!(point.residual < polishedResidual_ / kResidualFallToRetry || iterate_.mu() < polishedMu_ / kMuFallToRetry))
     return false;

@@ -23,8 +23,9 @@ constexpr double kCheapFactorPasses = 4;
 
 Handover::Handover(const Evaluator& evaluator, const NormalEquations& equations, double tolerance)
     : evaluator_(evaluator), tolerance_(tolerance) {
-  factorPasses_ = std::min(equations.factorCost() / (evaluator.passCost() + 1), kPassesByConjugateGradients);
-  stepPasses_ = factorPasses_ + (equations.isDirect() ? kPassesOnExactFactor : kPassesOnSampledFactor);
+  const Outlook systems = equations.outlook();
+  factorPasses_ = std::min(systems.factorCost / (evaluator.passCost() + 1), kPassesByConjugateGradients);
+  stepPasses_ = factorPasses_ + (systems.isDirect ? kPassesOnExactFactor : kPassesOnSampledFactor);
 }
 
 bool Handover::isTooSlow(const Point& point) {

@@ -24,6 +24,11 @@ constexpr double kLeastShare = 0.02;
 // A stretched step stops this far along the way to zero, so that rounding cannot carry a multiplier across.
 constexpr double kShortOfZero = 0.999;
 
+int roundsFor(const Outlook& systems, bool isTrial) {
+  if (!systems.isDirect) return kIterativeRounds;
+  return isTrial && !systems.isNewShiftCheap ? kTrialRounds : kDirectRounds;
+}
+
 // +1 if the row's multiplier must stay at or above zero, −1 if at or below, and 0 if it is free.
 int sideOf(const Model& model, const Point& point, size_t row) {
   if (model.isEquality(row)) return 0;
@@ -53,7 +58,7 @@ class BoundedQuadratic {
     step_.direction.assign(model_.rows(), 0);
     // Where passes are dear, the rows that hold are found on a model of H, and H itself only corrects the step.
     const bool isSettled = point_.residual < kSettledResidual;
-    isOnModel_ = model_.hasRanges() && equations_.refactorsCheaply() && equations_.formModel(isSettled);
+    isOnModel_ = model_.hasRanges() && equations_.outlook().isNewShiftCheap && equations_.formModel(isSettled);
     if (isOnModel_) {
       if (!takeRounds(kDirectRounds, accuracy)) return false;
       if (!isSettled) return true;
@@ -61,8 +66,7 @@ class BoundedQuadratic {
       value_ = valueAt(step_.direction, slope_);
       return takeRounds(1, kLaterAccuracy);
     }
-    const int direct = isTrial && !equations_.refactorsCheaply() ? kTrialRounds : kDirectRounds;
-    return takeRounds(equations_.isDirect() ? direct : kIterativeRounds, accuracy);
+    return takeRounds(roundsFor(equations_.outlook(), isTrial), accuracy);
   }
 
  private:

@@ -62,7 +62,7 @@ PrimalDualNewton::PrimalDualNewton(Evaluator& evaluator, Monitor& monitor, Norma
       model_(evaluator.model()),
       monitor_(monitor),
       equations_(equations),
-      proximal_(model_, monitor.tolerance()) {
+      proximal_(model_, equations, monitor.tolerance()) {
   own_.u.resize(model_.rows());
 }
 

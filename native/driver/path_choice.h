@@ -1,0 +1,37 @@
+// Which fast path a problem takes. docs/methods.md has the same rules as a table.
+#pragma once
+
+#include "driver/options.h"
+
+namespace elp {
+
+enum class Path { kNone, kNamed, kLbfgs, kSinkhorn, kDual, kPrimalDual };
+
+struct ProblemTraits {
+  Method method = Method::kAuto;
+  size_t rows = 0;
+  // Whether the rows are the margins of a table, with no bounds; and whether its cells are given as a list.
+  bool isTable = false, isList = false;
+  // Whether A is dense, with rows that are long enough for L-BFGS to gain on Newton's method.
+  bool isDenseAndLong = false;
+  bool hasRanges = false, hasPenaltyOnMargins = false;
+  // Whether some target is too small to show in the dual.
+  bool hasTinyRows = false;
+  // Whether it has equality rows and no bounds, as the primal-dual form needs.
+  bool suitsPrimalDual = false;
+  // Whether a factor costs only a few passes; and whether a new shift costs less than one.
+  bool isFactorCheap = false, isNewShiftCheap = false;
+};
+
+// By default, one that is near the solution.
+struct StartTraits {
+  bool isFar = false, isUsable = true;
+  // Of the exponents, about the typical one.
+  double range = 0;
+  // Whether some row lies on the wrong side of zero, where no mere scaling of its variables meets it.
+  bool hasRowOnWrongSide = false;
+};
+
+Path choosePath(const ProblemTraits& problem, const StartTraits& start = {});
+
+}  // namespace elp

@@ -1,0 +1,13 @@
+// Finds hard rows that are multiples of each other and ask for different things (Andersen and Andersen, 1995). Steps
+// would show that only after many of them.
+#pragma once
+
+#include "matrix/sweeper.h"
+#include "problem/model.h"
+
+namespace elp {
+
+// A certificate that rests on two such rows, or nothing. A conflict within `tolerance` is left to the solve.
+Vector conflictOfParallelRows(const Model& model, Sweeper& sweeper, double tolerance);
+
+}  // namespace elp

@@ -1,0 +1,59 @@
+// Solves the least-squares problem behind a derivative: the λ that minimises ‖v − Aᵀλ‖² under the weights w, plus
+// Σ softness·λ². A small residual of its normal equations proves little where rows are nearly dependent, so λ is accepted
+// on an estimate of its own error.
+#pragma once
+
+#include "linear/normal_equations.h"
+
+namespace elp {
+
+class Adjoint {
+ public:
+  // All for the scaled rows.
+  struct Rows {
+    const Vector& rowScale;
+    // Infinite for a row that takes no part.
+    Vector softness;
+    // Of the weights.
+    const Moments& moments;
+    // |A|x, against which a row's residual is measured for a v no larger than 1.
+    Vector magnitude;
+  };
+
+  // The weights must keep their values.
+  Adjoint(Sweeper& sweeper, ColumnWeights weights, Rows rows, double memoryBytes);
+
+  // For v/unit, which is no larger than 1, and whose product S A w v/unit is `rhs`. `systemsLeft` counts this one.
+  // Nothing if the rows are too near dependent.
+  std::optional<Vector> solve(const double* v, double unit, Vector rhs, double systemsLeft);
+
+ private:
+  struct Fit {
+    Vector lambda;
+    double error = kInfinity;
+  };
+
+  // At some λ, from a pass over A.
+  struct Misfit {
+    // The residual of the normal equations, and the size of the terms that each entry adds up.
+    Vector residual, terms;
+    // ‖v/unit‖² under the weights.
+    double squares;
+  };
+
+  Vector shiftFor(double proximal) const;
+  double largestShare(const Vector& residual) const;
+  bool isModest(const Vector& lambda) const;
+  Fit refineOnHessian(const Vector& rhs, double systemsLeft);
+  Fit refineOnColumns(const double* v, double unit, Vector lambda);
+  Vector unscaled(const Vector& lambda) const;
+  Misfit misfitAt(const double* v, double unit, const Vector& lambda);
+  double curvatureAlong(const Vector& step);
+
+  Sweeper& sweeper_;
+  const ColumnWeights weights_;
+  Rows rows_;
+  NormalEquations equations_;
+};
+
+}  // namespace elp

@@ -1,0 +1,58 @@
+// The weighted Gram matrix H = S A diag(w) Aᵀ S, where S scales the rows, as far as passes over A give it. With w = x it
+// is the Hessian of the dual.
+#pragma once
+
+#include "linear/iterative/preconditioner.h"
+#include "matrix/plans/plan.h"
+#include "matrix/sweeper.h"
+
+namespace elp {
+
+class SlicedMatrix;
+
+// The weights of a Hessian, in each of the forms that they have.
+struct Curvature {
+  // Empty if A has no columns.
+  ColumnWeights weights;
+  // Null unless they are the cells of a plan.
+  std::shared_ptr<Plan> plan;
+
+  static Curvature ofColumns(const Sweeper& sweeper, const ColumnWeights& weights);
+};
+
+class Hessian {
+ public:
+  // `columns` is null if A has none. Then only the plan and the moments that were given may be asked for.
+  Hessian(Sweeper* columns, const Vector& rowScale);
+  ~Hessian();
+
+  // The moments and |A|w may be empty.
+  void set(Curvature curvature, const Moments& moments, const Vector& magnitude);
+
+  const Curvature& curvature() const { return curvature_; }
+  // Each takes a pass, unless it was given.
+  const Moments& moments();
+  const Vector& magnitude();
+
+  // out = H v. With `mayRound`, the entries of A may be taken in single precision.
+  void multiply(const Vector& v, Vector& out, bool mayRound);
+
+  // Copies a sparse A into a form that multiplies sooner, if that fits. Only the first call does anything.
+  void slice(double memoryBytes);
+  // Drops that copy if it rounds.
+  void stopRounding();
+
+ private:
+  void measure(bool withMagnitude);
+  void scaleRows(const double* values, Vector& out) const;
+
+  Sweeper* const sweeper_;
+  const Vector& rowScale_;
+  Curvature curvature_;
+  Moments moments_;
+  Vector magnitude_, unscaled_;
+  std::unique_ptr<SlicedMatrix> sliced_;
+  bool maySlice_;
+};
+
+}  // namespace elp
