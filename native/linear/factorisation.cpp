@@ -12,7 +12,10 @@ void Factorisation::setWeights(const ColumnWeights& weights) {
 bool Factorisation::factor(const Vector& shift) {
   isFactored_ = false;
   shift_ = shift;
-  const auto succeeds = [&](double regularisation) { return tryFactor(shift, regularisation); };
+  const auto succeeds = [&](double regularisation) {
+    wasRaised_ = regularisation > kPivotRegularisations[0];
+    return tryFactor(shift, regularisation);
+  };
   return isFactored_ = std::any_of(std::begin(kPivotRegularisations), std::end(kPivotRegularisations), succeeds);
 }
 

@@ -43,7 +43,7 @@ class Factorisation {
   // Whether it tells rows apart that H, once rounded, does not.
   virtual bool keepsDigits() const { return false; }
   // Whether its own estimate says that the last solve had too few digits.
-  virtual bool hasLostDigits() const { return false; }
+  bool hasLostDigits() const { return wasRaised_ || isUnsound(); }
 
   void setWeights(const ColumnWeights& weights);
 
@@ -61,8 +61,11 @@ class Factorisation {
  private:
   virtual void form(const ColumnWeights& weights) = 0;
   virtual bool tryFactor(const Vector& shift, double regularisation) = 0;
+  virtual bool isUnsound() const { return false; }
 
   bool isFactored_ = false;
+  // Whether the least regularisation was not enough.
+  bool wasRaised_ = false;
   Vector shift_;
 };
 

@@ -30,8 +30,9 @@ Situation NormalEquations::situation(const Vector* shift) const {
   if (!formed_) return now;
   now.isCurrent = formed_->isCurrent;
   now.isSampled = formed_->sampleSize > 0;
+  // Conjugate gradients would spend themselves on the weak directions that such a factor resolves, and miss the rest.
   now.hasOldFactor =
-      shift && (now.isCurrent || factor().outlivesWeights()) && !(hasExactMatrix() && factor().isFactoredFor(*shift));
+      shift && !factor().keepsDigits() && (now.isCurrent || factor().outlivesWeights()) && !(hasExactMatrix() && factor().isFactoredFor(*shift));
   return now;
 }
 

@@ -22,7 +22,7 @@ FactorCost VariableCholesky::cost() const {
           inner.bytes + 64 * static_cast<double>(A.rows()), inner.scratchBytes};
 }
 
-bool VariableCholesky::hasLostDigits() const { return !(unmet_ < kUsefulShare); }
+bool VariableCholesky::isUnsound() const { return !(unmet_ < kUsefulShare); }
 
 void VariableCholesky::form(const ColumnWeights& weights) {
   keepWeights(weights);

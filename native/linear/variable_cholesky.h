@@ -18,12 +18,12 @@ class VariableCholesky final : public UnformedFactor {
 
   FactorCost cost() const override;
   std::string describe() const override { return inner_->describe() + ", over the variables"; }
-  bool hasLostDigits() const override;
   void solve(const Vector& rhs, Vector& d) override;
 
  private:
   void form(const ColumnWeights& weights) override;
   bool tryFactor(const Vector& shift, double regularisation) override;
+  bool isUnsound() const override;
   Vector solveOnce(const Vector& rhs);
   double sizeOf(const Vector& residual) const;
 

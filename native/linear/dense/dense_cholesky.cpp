@@ -32,7 +32,7 @@ FactorCost DenseCholesky::cost() const {
   return cost;
 }
 
-bool DenseCholesky::hasLostDigits() const {
+bool DenseCholesky::isUnsound() const {
   for (size_t k = 0; k < free_.size(); k++) {
     if (squared(factor_[k * (free_.size() + 1)]) < kLeastSoundPivot) return true;
   }

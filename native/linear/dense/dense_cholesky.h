@@ -11,13 +11,13 @@ class DenseCholesky final : public Factorisation {
 
   FactorCost cost() const override;
   std::string describe() const override { return "dense Cholesky factor of order " + std::to_string(order_); }
-  bool hasLostDigits() const override;
   void solve(const Vector& rhs, Vector& d) override;
   void multiply(const Vector& v, Vector& out) override;
 
  private:
   void form(const ColumnWeights& weights) override;
   bool tryFactor(const Vector& shift, double regularisation) override;
+  bool isUnsound() const override;
 
   const Matrix& matrix_;
   const Vector& rowScale_;

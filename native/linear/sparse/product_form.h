@@ -20,12 +20,12 @@ class ProductForm final : public UnformedFactor {
     return ofShort_->describe() + ", with " + std::to_string(ofShort_->leftOut().size()) + " long columns apart";
   }
   bool keepsDigits() const override { return true; }
-  bool hasLostDigits() const override { return ofShort_->hasLostDigits(); }
   void solve(const Vector& rhs, Vector& d) override;
 
  private:
   void form(const ColumnWeights& weights) override;
   bool tryFactor(const Vector& shift, double regularisation) override;
+  bool isUnsound() const override { return ofShort_->hasLostDigits(); }
   void factorUpdates();
 
   const std::unique_ptr<SparseCholesky> ofShort_;

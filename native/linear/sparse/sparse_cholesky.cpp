@@ -169,7 +169,7 @@ bool SparseCholesky::tryFactor(const Vector& shift, double regularisation) {
     if (!succeeded || (!stage.heavy.empty() && !factorHeavy(stage.heavy, shift, regularisation))) return false;
     if (!stage.heavy.empty()) team_.meet();
   }
-  hasLostDigits_ = hasUnsoundPivot(shift);
+  isUnsound_ = hasUnsoundPivot(shift);
   return true;
 }
 

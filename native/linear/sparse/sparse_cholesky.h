@@ -19,7 +19,6 @@ class SparseCholesky final : public Factorisation {
     return "sparse Cholesky factor of " + std::to_string(supernodes_.values) + " entries";
   }
   bool isComplete() const override { return gram_->isComplete(); }
-  bool hasLostDigits() const override { return hasLostDigits_; }
   void solve(const Vector& rhs, Vector& d) override;
   void multiply(const Vector& v, Vector& out) override { gram_->multiply(v, out); }
 
@@ -39,6 +38,7 @@ class SparseCholesky final : public Factorisation {
 
   void form(const ColumnWeights& weights) override { gram_->form(weights); }
   bool tryFactor(const Vector& shift, double regularisation) override;
+  bool isUnsound() const override { return isUnsound_; }
 
   void makePlan();
   bool hasUnsoundPivot(const Vector& shift) const;
@@ -65,7 +65,7 @@ class SparseCholesky final : public Factorisation {
   Buffer<double> values_;
   ScratchPool<uint32_t> positions_;
   ScratchPool<double> products_;
-  bool hasLostDigits_ = false;
+  bool isUnsound_ = false;
   // In the factor's order.
   Vector solution_;
   // One for each row of each panel: what a solve passes between the panel and those above it.

@@ -8,6 +8,9 @@
 namespace elp {
 namespace {
 
+// Of a row's softness, over the most that its own variables can give way.
+constexpr double kVerySoft = 1e6;
+
 std::vector<size_t> rowsWithSlacks(const Model& model) {
   std::vector<size_t> rows;
   for (size_t j = 0; j < model.rows(); j++) {
@@ -84,6 +87,13 @@ Vector Slacks::dualMultipliers(Vector u, const Point& point) const {
   for (size_t k = 0; k < rows_.size(); k++) {
     const size_t j = rows_[k];
     if (model_.isRelative(j)) continue;
+    // A row this soft hardly moves x, and the barrier would leave it a multiplier far beyond its own terms. So it gets
+    // the one that its miss asks for.
+    if (model_.softness[j] > kVerySoft * model_.unitOf(j) * point.magnitude[j]) {
+      const double miss = clamped(point.activity[j], model_.lower[j], model_.upper[j]) - point.activity[j];
+      u[j] = miss / model_.softness[j] - model_.multiplier(j, 0);
+      continue;
+    }
     // It holds if letting go would move the row further than the distance to its end.
     const double whole = model_.multiplier(j, u[j]);
     const double move = std::abs(whole) * (model_.softness[j] / model_.unitOf(j) + point.magnitude[j]);

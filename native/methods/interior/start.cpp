@@ -44,16 +44,26 @@ double largestDualError(Evaluator& evaluator, double floor) {
 }
 
 // A soft row's multiplier is about where its penalty u²/2w is as large as Σx. μ need only come within a step of that,
-// and a row with a yet stiffer penalty behaves as a hard one.
-double softMultiplier(const Model& model) {
+// and a row with a yet stiffer penalty behaves as a hard one. But no hard row has scaled the start to this one, so that
+// limit grows by the factor by which the start overshoots it.
+double softMultiplier(Evaluator& evaluator) {
   constexpr double kShare = 0.1, kLargest = 1e5;
+  const Model& model = evaluator.model();
+  const auto isSoft = [&](size_t j) { return !model.isHard(j) && !model.isRelative(j); };
   const double mass = portable::exp(model.typicalExponent) * model.structure->whole.cols;
   double largest = 0;
+  Point start;
   for (size_t j = 0; j < model.rows(); j++) {
-    if (!model.isHard(j) && !model.isRelative(j))
-      largest = std::max(largest, kShare * model.structure->largest[j] * std::sqrt(mass / model.softness[j]));
+    if (!isSoft(j)) continue;
+    if (start.u.empty()) {
+      start.u = model.origin();
+      evaluator.measureX(start);
+    }
+    const double overshoot = start.target[j] != 0 ? std::max(start.activity[j] / start.target[j], 1.0) : 1;
+    const double wanted = kShare * model.structure->largest[j] * std::sqrt(mass / model.softness[j]);
+    largest = std::max(largest, std::min(wanted, kLargest * overshoot));
   }
-  return std::min(largest, kLargest);
+  return largest;
 }
 
 }  // namespace
@@ -64,7 +74,7 @@ Start chooseStart(Evaluator& evaluator, StartKind kind, double range) {
   scaleToTargets(evaluator);
   const double size = kind == StartKind::kUniform ? uniformSize(evaluator) : 0;
   if (size > 0) std::fill_n(evaluator.borrowX(), model.cols(), size);
-  return {size, std::max({1.0, largestDualError(evaluator, model.typicalExponent - range), softMultiplier(model)})};
+  return {size, std::max({1.0, largestDualError(evaluator, model.typicalExponent - range), softMultiplier(evaluator)})};
 }
 
 Distances distancesInside(double value, double lower, double upper, double margin) {
