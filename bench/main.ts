@@ -10,6 +10,7 @@ const NAMES = [
   'paper',
   'peers',
   'release',
+  'switches',
   'growth',
   'core',
   'jobs',

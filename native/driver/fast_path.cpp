@@ -28,7 +28,9 @@ bool isOnScale(const Point& point) {
   return point.usable;
 }
 
-bool takesPrimalDual(const Model& model) { return PrimalDualNewton::suits(model) && isOn(SpeedPath::kPrimalDual); }
+bool takesPrimalDual(const Model& model) {
+  return model.columns() && PrimalDualNewton::suits(model) && isOn(SpeedPath::kPrimalDual);
+}
 
 }  // namespace
 
@@ -51,7 +53,8 @@ ProblemTraits FastPath::problemTraits() const {
   traits.hasRanges = model.hasRanges();
   traits.hasPenaltyOnMargins = !model.rests.empty();
   // Only these problems' paths depend on it, and a table may have very many rows.
-  traits.hasTinyRows = (traits.isList || !traits.isTable || options_.method != Method::kAuto) && model.targetSpan() < kInvisibleRow;
+  traits.hasTinyRows =
+      (traits.isList || !traits.isTable || options_.method != Method::kAuto) && model.targetSpan() < kInvisibleRow;
   traits.suitsPrimalDual = takesPrimalDual(model);
   traits.isFactorCheap = systems.usesFactor;
   traits.isNewShiftCheap = systems.isNewShiftCheap;

@@ -41,8 +41,6 @@ struct Point {
 
   // The residual is the largest of these.
   double errorOf(size_t row) const { return gradient[row] == 0 ? 0 : std::abs(gradient[row]) / scale[row]; }
-  // The residual tends to 1 as a row's sum runs away from its target. This goes on growing, and so shows a gain.
-  double misfitRatio() const { return residual < 1 ? residual / (1 - residual) : std::numeric_limits<double>::max(); }
   // Whether the row's sum may be far below its true one, through underflow or skipped terms.
   bool isHidden(size_t row) const { return activity[row] <= (skipped.empty() ? 0 : skipped[row]); }
   // Unlike a sum over x, this counts small rows as much as large ones.

@@ -128,6 +128,10 @@ bool hingesOnDrift(const Point& point, double tolerance) {
   return isOptimalWithDrift(point, tolerance, kDriftOverestimate) && !isOptimal(point, tolerance);
 }
 
+bool driftsTooFar(const Point& point, double tolerance) {
+  return point.drift > kDriftOverestimate * kGapFactor * tolerance * point.mass;
+}
+
 bool Shortfall::isRough() const { return !(residual < kRoughResidual); }
 
 bool Shortfall::operator<(const Shortfall& other) const {

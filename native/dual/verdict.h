@@ -26,6 +26,8 @@ void measure(const Model& model, Point& point);
 bool isOptimal(const Point& point, double tolerance);
 // Whether only the bound on its drift keeps the point from being optimal, and the drift itself may be small enough.
 bool hingesOnDrift(const Point& point, double tolerance);
+// Whether that bound is so high that the drift will not be.
+bool driftsTooFar(const Point& point, double tolerance);
 
 // How far a point is from meeting the rows.
 struct Shortfall {

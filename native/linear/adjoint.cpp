@@ -96,7 +96,7 @@ Adjoint::Fit Adjoint::refineOnColumns(const double* v, double unit, Vector lambd
   double proximal = kFirstProximal, mark = kInfinity;
   for (int idle = 0; best.error > kErrorGoal && idle < kIdleRounds; idle++) {
     const auto [residual, terms, squares] = misfitAt(v, unit, lambda);
-    if (!equations_.solve(shiftFor(proximal), residual, {kStepAccuracy, &rows_.magnitude}, step)) break;
+    if (!equations_.solve(shiftFor(proximal), residual, {kStepAccuracy, &rows_.magnitude, 1, true}, step)) break;
     const double slope = dot(step, residual), curvature = curvatureAlong(step);
     // Along rows that are truly dependent, all of the slope is rounding.
     double sureSlope = slope;

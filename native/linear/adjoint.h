@@ -1,6 +1,6 @@
 // Solves the least-squares problem behind a derivative: the λ that minimises ‖v − Aᵀλ‖² under the weights w, plus
-// Σ softness·λ². A small residual of its normal equations proves little where rows are nearly dependent, so λ is accepted
-// on an estimate of its own error.
+// Σ softness·λ². A small residual of its normal equations proves little where rows are nearly dependent, so λ is
+// accepted on an estimate of its own error.
 #pragma once
 
 #include "linear/normal_equations.h"

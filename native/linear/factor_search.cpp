@@ -104,7 +104,8 @@ void FactorSearch::finish() {
   while (nextCost_ < kInfinity) advance();
 }
 
-const Factorisation* FactorSearch::steadier() {
+const Factorisation* FactorSearch::steadier(bool mayBeOrthogonal) {
+  if (kind_ == Kind::kOverRows && !mayBeOrthogonal) return nullptr;
   if (steadier_) return steadier_->get();
   std::unique_ptr<Factorisation> next;
   if (kind_ == Kind::kOverVariables) {

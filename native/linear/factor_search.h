@@ -23,8 +23,8 @@ class FactorSearch {
   void discard() { found_.reset(); }
 
   // One that keeps more digits than `found`, or null. After the system over the variables comes that over the rows,
-  // and after that an orthogonal factor.
-  const Factorisation* steadier();
+  // and after that an orthogonal factor, if that is allowed.
+  const Factorisation* steadier(bool mayBeOrthogonal);
   void takeSteadier();
 
  private:

@@ -1,5 +1,5 @@
-// The weighted Gram matrix H = S A diag(w) Aᵀ S, where S scales the rows, as far as passes over A give it. With w = x it
-// is the Hessian of the dual.
+// The weighted Gram matrix H = S A diag(w) Aᵀ S, where S scales the rows, as far as passes over A give it. With w = x
+// it is the Hessian of the dual.
 #pragma once
 
 #include "linear/iterative/preconditioner.h"

@@ -31,8 +31,8 @@ Situation NormalEquations::situation(const Vector* shift) const {
   now.isCurrent = formed_->isCurrent;
   now.isSampled = formed_->sampleSize > 0;
   // Conjugate gradients would spend themselves on the weak directions that such a factor resolves, and miss the rest.
-  now.hasOldFactor =
-      shift && !factor().keepsDigits() && (now.isCurrent || factor().outlivesWeights()) && !(hasExactMatrix() && factor().isFactoredFor(*shift));
+  now.hasOldFactor = shift && !factor().keepsDigits() && (now.isCurrent || factor().outlivesWeights()) &&
+                     !(hasExactMatrix() && factor().isFactoredFor(*shift));
   return now;
 }
 
@@ -132,7 +132,8 @@ bool NormalEquations::solve(const Vector& shift, const Vector& rhs, const Accura
   for (Way way = firstWay(situation(&shift), history_);;) {
     const Attempt made = attempt(way, {shift, rhs, accuracy}, d);
     Situation now = situation(&shift);
-    const Factorisation* steadier = made.ending == Ending::kLostDigits ? search_.steadier() : nullptr;
+    const Factorisation* steadier =
+        made.ending == Ending::kLostDigits ? search_.steadier(accuracy.needsTinyShift) : nullptr;
     if (steadier) now.steadier = steadier->cost();
     history_ = after(made, now, history_);
     way = fallback(made, now, history_);
@@ -158,7 +159,8 @@ Attempt NormalEquations::attempt(Way way, const System& system, Vector& d) {
 }
 
 Ending NormalEquations::solveOnPlan(const System& system, Vector& d) {
-  if (planEquations()->solve(system.shift, system.rhs, system.accuracy, outlook().factorCost, d)) return Ending::kSolved;
+  if (planEquations()->solve(system.shift, system.rhs, system.accuracy, outlook().factorCost, d))
+    return Ending::kSolved;
   return norm(d) > 0 ? Ending::kUnfinished : Ending::kFailed;
 }
 

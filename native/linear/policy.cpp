@@ -92,10 +92,13 @@ Way wayWithFactor(const Situation& now, const SystemHistory& history) {
 
 bool steadierPays(const Situation& now) {
   const auto wholeCost = [](const FactorCost& cost) { return cost.forming + cost.factoring; };
-  return now.steadier && wholeCost(*now.steadier) <= std::max(kSteadierShare * wholeCost(*now.factor), kSteadierInAnyCase);
+  return now.steadier &&
+         wholeCost(*now.steadier) <= std::max(kSteadierShare * wholeCost(*now.factor), kSteadierInAnyCase);
 }
 
-double meanIteratedCost(const SystemHistory& history) { return history.iteratedCost / std::max(history.iteratedSystems, 1.0); }
+double meanIteratedCost(const SystemHistory& history) {
+  return history.iteratedCost / std::max(history.iteratedSystems, 1.0);
+}
 
 }  // namespace
 

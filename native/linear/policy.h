@@ -95,7 +95,8 @@ inline double iterationCost(const Situation& now) { return now.passCost + 4 * no
 struct Outlook {
   // Of a new factor; infinite if there is none, or none is known yet.
   double factorCost;
-  // Whether they will be solved with a factor; and with one of the whole matrix, rather than by iterating on a sample's.
+  // Whether they will be solved with a factor; and with one of the whole matrix, rather than by iterating on a
+  // sample's.
   bool usesFactor, isDirect;
   // Whether a new shift costs less than a pass, as it does where the rows are few and long.
   bool isNewShiftCheap;

@@ -18,7 +18,8 @@ constexpr double kRoundsPerSolve = 2, kPassesPerRound = 3;
 FactorCost VariableCholesky::cost() const {
   const Matrix& A = sweeper_.matrix();
   const FactorCost inner = inner_->cost();
-  return {A.passCost(), inner.forming + inner.factoring, kRoundsPerSolve * (inner.solving + kPassesPerRound * A.passCost()),
+  return {A.passCost(), inner.forming + inner.factoring,
+          kRoundsPerSolve * (inner.solving + kPassesPerRound * A.passCost()),
           inner.bytes + 64 * static_cast<double>(A.rows()), inner.scratchBytes};
 }
 

@@ -34,6 +34,8 @@ bool ProximalTerm::adapt(const Vector& change, double residual, double mu) {
 
 bool ProximalTerm::isSpent() const { return share_ < kFall * kLeastShare; }
 
-void ProximalTerm::lower() { share_ = std::max(share_ / kFall, equations_.keepsDigits() ? kLeastFeltShare : kLeastShare); }
+void ProximalTerm::lower() {
+  share_ = std::max(share_ / kFall, equations_.keepsDigits() ? kLeastFeltShare : kLeastShare);
+}
 
 }  // namespace elp

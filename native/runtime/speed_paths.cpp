@@ -6,7 +6,8 @@
 namespace elp {
 namespace {
 
-constexpr const char* kSpeedPathNames[] = {"quantised", "sliced", "crossed", "primal-dual", "large-cells", "two-levels"};
+constexpr const char* kSpeedPathNames[] = {"quantised",   "sliced",      "crossed",
+                                           "primal-dual", "large-cells", "two-levels"};
 
 // It is read as the addon loads, since reading the environment is not safe while another thread changes it.
 const std::string kTurnedOff = [] {

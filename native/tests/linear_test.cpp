@@ -3,6 +3,7 @@
 
 #include "kernels/panel_update.h"
 #include "linear/dense/dense_cholesky.h"
+#include "linear/dense/orthogonal_factor.h"
 #include "linear/dense/schur_cholesky.h"
 #include "linear/normal_equations.h"
 #include "linear/sparse/sparse_cholesky.h"
@@ -125,6 +126,60 @@ TEST_CASE_FIXTURE(WithTeam, "a Schur complement solves a table's system, whichev
     SchurCholesky factor(table, shape, team);
     CHECK(System(table).errorOf(factor) < 1e-9);
   }
+}
+
+TEST_CASE_FIXTURE(WithTeam, "an orthogonal factor solves its system, across its blocks and chunks") {
+  for (const auto& [m, n, perColumn] : {std::array<size_t, 3>{3, 2, 0}, {25, 700, 0}, {60, 40, 0}, {270, 300, 4}}) {
+    const Problem problem(m, n, perColumn, 2);
+    const Model model = loadModel(problem.input, {}, team);
+    OrthogonalFactor factor(*model.columns(), model.structure->rowScale, team);
+    CHECK(System(*model.columns()).errorOf(factor) < 1e-8);
+  }
+}
+
+TEST_CASE_FIXTURE(WithTeam, "rows that agree to ten digits cost a Cholesky factor its digits, and it says so") {
+  Problem problem(4, 50, 0, 3);
+  for (size_t i = 0; i < 50; i++) problem.data[4 * i + 3] = problem.data[4 * i + 2] + 1e-10 * problem.data[4 * i + 3];
+  const Model model = loadModel(problem.input, {}, team);
+  FactorSearch search(model.columns(), model.structure->rowScale, team, kInfinity);
+  const Vector ones(50, 1), rhs{0, 0, 1, -1};
+  // H d = rhs makes ‖Aᵀd‖² equal to d·rhs.
+  const auto mismatch = [&] {
+    Vector d, prices(50);
+    search.found()->setWeights([&](Block block, double*) { return &ones[block.begin]; });
+    REQUIRE(search.found()->factor(Vector(4, 1e-30)));
+    search.found()->solve(rhs, d);
+    model.columns()->addTransposed({0, 50}, d.data(), prices.data());
+    return std::abs(dot(prices, prices) / dot(d, rhs) - 1);
+  };
+  CHECK(mismatch() > 0.5);
+  CHECK(search.found()->hasLostDigits());
+  CHECK(!search.steadier(false));
+  REQUIRE(search.steadier(true));
+  search.takeSteadier();
+  CHECK(mismatch() < 1e-4);
+  CHECK(!search.found()->hasLostDigits());
+}
+
+TEST_CASE_FIXTURE(WithTeam, "the search takes the system over the variables, or long columns apart, where it should") {
+  const auto checkFactor = [&](const Problem& problem, const char* description) {
+    const Model model = loadModel(problem.input, {}, team);
+    FactorSearch search(model.columns(), model.structure->rowScale, team, kInfinity);
+    search.finish();
+    CHECK(search.found()->describe().find(description) != std::string::npos);
+    CHECK(System(*model.columns()).errorOf(*search.found()) < 1e-4);
+  };
+  checkFactor(Problem(300, 20, 0, 4), "order 20, over the variables");
+  checkFactor(Problem(900, 250, 12, 5), "over the variables");
+  Problem linked(500, 1000, 2, 6);
+  for (size_t k = 0; k < 60 * 500; k++) {
+    linked.row.push_back(static_cast<double>(k % 500));
+    linked.col.push_back(static_cast<double>(k / 500));
+    linked.data.push_back(std::sin(static_cast<double>(k * k)));
+  }
+  linked.input.A.first = viewOf(linked.row), linked.input.A.second = viewOf(linked.col);
+  linked.input.A.data = viewOf(linked.data);
+  checkFactor(linked, "with 60 long columns apart");
 }
 
 TEST_CASE_FIXTURE(WithTeam, "the normal equations are solved by iterating where no factor fits") {

@@ -21,7 +21,8 @@ void absorbTriangle(const double* other, size_t order, const std::vector<size_t>
   forBlocks({0, order}, kAbsorbedRows, [&](Block columns) {
     if (team.mustStop()) return;
     for (size_t k = 0; k < rows.size(); k++) {
-      for (size_t c = 0; c < columns.size; c++) block[k * columns.size + c] = other[(columns.begin + c) * order + rows[k]];
+      for (size_t c = 0; c < columns.size; c++)
+        block[k * columns.size + c] = other[(columns.begin + c) * order + rows[k]];
     }
     absorbRows(rows.size(), triangle, block.data(), columns.size);
   });

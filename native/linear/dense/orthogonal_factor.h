@@ -1,5 +1,5 @@
-// The triangle of a QR factorisation of (S A √w)ᵀ with √shift below it. It is the Cholesky factor of H + diag(shift), but
-// H is never formed, so rows that agree to twelve digits are still told apart. Forming H loses them at eight.
+// The triangle of a QR factorisation of (S A √w)ᵀ with √shift below it. It is the Cholesky factor of H + diag(shift),
+// but H is never formed, so rows that agree to twelve digits are still told apart. Forming H loses them at eight.
 #pragma once
 
 #include "linear/unformed_factor.h"

@@ -14,6 +14,9 @@ struct Accuracy {
   const Vector* rowSize = nullptr;
   // How many systems the caller expects to solve from here on, this one included. A factor pays over all of them.
   double systemsLeft = 5;
+  // Whether the caller lowers the shift only for rows that need it. Otherwise a tiny one says nothing of the rows, and
+  // an orthogonal factor would only follow the rounding along those that are truly dependent.
+  bool needsTinyShift = false;
 };
 
 // out += shift·v, and 0 where the shift is infinite.

@@ -57,7 +57,8 @@ bool PlanEquations::solveReduced(const Vector& shift, const Vector& rhs, const A
   const double step = plan.passCost() + kCostPerRow * static_cast<double>(rhs.size());
   const double making = PlanFactor::makingCost(sampleSizeOf(plan.shape));
   ReducedTable table(plan, sums_, shift, rhs);
-  const Plan::Preconditioner own = level_ == Level::kOwn && isOn(SpeedPath::kTwoLevels) ? plan.preconditionSinks(table.diagonal()) : nullptr;
+  const Plan::Preconditioner own =
+      level_ == Level::kOwn && isOn(SpeedPath::kTwoLevels) ? plan.preconditionSinks(table.diagonal()) : nullptr;
   if (level_ == Level::kOwn && !own) return false;
   table.start(iteration_, accuracy, own);
   const double budget = kPassesToSample + kIterationsOnSampledFactor + making / step;

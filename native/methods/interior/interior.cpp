@@ -116,7 +116,15 @@ bool Interior::hasStalled() {
   if (mu < largestMu_ && muRise_.isBrokenBy(1 / mu)) idle_ = 0;
   if (ownResidual_.isBrokenBy(iterate_.point().residual)) idle_ = 0;
   if (infeasibility_ > kLeastInfeasibility && infeasibilityFall_.isBrokenBy(infeasibility_)) idle_ = 0;
-  return ++idle_ > patience_ || mu < kLastFall * leastMu_;
+  return ++idle_ > patience_ || mu < kLastFall * leastMu_ || isLostInRounding();
+}
+
+// The barrier is gone, so the multipliers are as small as they will get; and x(u) cannot be pinned down at that size.
+bool Interior::isLostInRounding() const {
+  const Point& own = iterate_.point();
+  const double tolerance = monitor_.tolerance();
+  return !evaluator_.model().wantsXAlone && polishedResidual_ < kInfinity && iterate_.bias() < tolerance &&
+         own.residual < own.drift / own.mass && driftsTooFar(own, tolerance);
 }
 
 // The multipliers of an infeasible problem run away along a Farkas vector. Returns true for a certificate that also

@@ -30,6 +30,7 @@ class Interior {
   bool isWorthPolishing(const Point& point);
   bool findsCertificate();
   bool hasStalled();
+  bool isLostInRounding() const;
 
   Evaluator& evaluator_;
   Monitor& monitor_;

@@ -168,7 +168,7 @@ bool Iterate::solve(const Vector& goal, const Vector& reached, Vector& change) {
   for (size_t j = 0; j < lack.size(); j++) {
     lack[j] = diagonal_[j] < kInfinity ? goal[j] - reached[j] : 0;
   }
-  return allFinite(lack) && equations_.solve(diagonal_, lack, {accuracy_, &point_.scale, kSystemsLeft}, change);
+  return allFinite(lack) && equations_.solve(diagonal_, lack, {accuracy_, &point_.scale, kSystemsLeft, true}, change);
 }
 
 double Iterate::step(const Vector& regularisation) {

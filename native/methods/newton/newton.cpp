@@ -25,8 +25,10 @@ constexpr double kPerRoot = 1.0 / 3, kOfTolerance = 0.1, kTightest = 1e-4, kRoug
 // See SearchRule. Newton's step is about right, so the search stretches it only a little, unless x is decaying.
 constexpr double kSteepness = 0.25, kLongestStep = 8, kLongestDecay = 1e4;
 
+// The residual tends to 1 as a row's sum runs away from its target. This goes on growing, and so shows a gain.
 double errorOf(const Point& point) {
-  return std::max(point.misfitRatio(), point.residual < kNearlyMet ? point.gap / kGapFactor : 0);
+  if (!(point.residual < 1)) return std::numeric_limits<double>::max();
+  return std::max(point.residual / (1 - point.residual), point.residual < kNearlyMet ? point.gap / kGapFactor : 0);
 }
 
 }  // namespace

@@ -71,7 +71,7 @@ bool PrimalDualNewton::run(double range, Point& point) {
   scaleToTargets(evaluator_);
   evaluator_.setSharpness(range > kLeastSmoothing * kFirstRange ? kFirstRange / range : 1);
   pass(false, true);
-  Record move(kGain), misfit(kGain), residual(kGain), errors(kGain);
+  Record move(kGain), residual(kGain), errors(kGain);
   for (int idle = 0; idle < kPatience && stepsHeldBack_ < kMostHeldBack; idle++) {
     monitor_.requireIteration();
     if (!solve()) return false;
@@ -80,7 +80,6 @@ bool PrimalDualNewton::run(double range, Point& point) {
     pass(true, isSharp);
     if (!std::isfinite(move_)) return false;
     if (move.isBrokenBy(move_)) idle = 0;
-    if (own_.misfitRatio() > 1 && misfit.isBrokenBy(own_.misfitRatio())) idle = 0;
     if (!isSharp) {
       if (sharpensNow()) move = Record(kGain);
       pass(false, true);

@@ -47,6 +47,8 @@ export interface BaseWeights {
 
 const OWNER = 'the records';
 
+const isExact = ({ slack, column }: MarginTargets): boolean => slack === 0 && column.missing === 0;
+
 /** For each margin, every level that some group has a target for. Only a shared target demands records. */
 function levelsAnywhere(kind: MarginKind, { shared, own }: AllTargets): Map<string, Levels> {
   const merged = new Map([...shared[kind]].map(([name, { levels }]) => [name, new Map(levels)]));
@@ -204,6 +206,7 @@ export class Calibrations {
     const sets = scale.margins.map((margin) => marginSet(margin, { suffix, owner: OWNER }, run));
     if (scale.needsSizeRow) sets.push(sizeSet(`population${suffix}`, base.length, scale.size ?? 0));
     const firstOfClusters = sets.length;
+    const sizing = sets.find((_, k) => k >= perRecord.length || isExact(scale.margins[k]));
     const sized = sets.filter(
       (_, k) => k >= perRecord.length || scale.margins[k].coversAll || perRecord[k].isFromShares,
     );
@@ -217,11 +220,13 @@ export class Calibrations {
       for (const [column, target] of targets[`${kind}s`]) {
         const values = gather(this.numbers.get(column) ?? base, members);
         const numeric = { name: `${kind} of ${column}${suffix}`, values, target, slack: settings.slackOf(column) };
-        sets.push(kind === 'total' ? totalSet(numeric, run) : await meanSet(numeric, base, OWNER, run));
+        sets.push(
+          kind === 'total' ? await totalSet(numeric, base, sizing, run) : await meanSet(numeric, base, OWNER, run),
+        );
       }
     }
 
-    const exact = scale.margins.filter(({ slack, column }) => slack === 0 && column.missing === 0);
+    const exact = scale.margins.filter(isExact);
     const weighting: Weighting = {
       samples: [{ count: base.length, sets }],
       clusters,

@@ -148,6 +148,10 @@ export class Linearisation {
   byScale({ byRow }: Response, sets: readonly TargetSet[]): number {
     let sum = 0;
     for (const set of sets) for (const part of this.overRows(set, (row, end) => byRow[row] * end)) sum += part;
+    for (const set of this.solution.weighting.samples.flatMap((sample) => sample.sets)) {
+      const { center = 0, size = 0, sizing } = set.centring ?? {};
+      if (sets.some(({ names }) => names === sizing)) sum -= center * size * this.overRows(set, (row) => byRow[row])[0];
+    }
     return sum;
   }
 

@@ -123,7 +123,12 @@ export function clip(weights: Float64Array, limits?: Limits): Float64Array {
 /** A sentence that names every target the limits rule out by itself, if there are any. */
 export async function outOfReach(
   { rows, cols, indptr, indices, data }: Design,
-  { bLower, bUpper, names }: { bLower: Float64Array; bUpper: Float64Array; names: readonly string[] },
+  {
+    bLower,
+    bUpper,
+    names,
+    centred,
+  }: Record<'bLower' | 'bUpper', Float64Array> & Record<'names' | 'centred', readonly string[]>,
   { xLower, xUpper }: Limits,
   run: JobRun,
 ): Promise<string[]> {
@@ -142,7 +147,8 @@ export async function outOfReach(
     const isOver = least[j] > bUpper[j] + run.tolerance * Math.abs(bUpper[j]);
     if (!isOver && !(most[j] < bLower[j] - run.tolerance * Math.abs(bLower[j]))) return [];
     const needed = isOver ? bUpper[j] : bLower[j];
-    if (needed === 0) return [quoted(name)]; // The row of a mean is centred, so its sums would mean nothing to the user.
+    // The sums of a centred row, such as a mean's, would mean nothing to the user.
+    if (needed === 0 || centred.includes(name)) return [quoted(name)];
     const reach = isOver ? `at least ${figure(least[j], 8)}` : `at most ${figure(most[j], 8)}`;
     return [`${quoted(name)} (needs ${figure(needed, 8)}, gets ${reach})`];
   });

@@ -223,6 +223,7 @@ export class Reweighter {
     const certificate = status === 'infeasible' ? new Float64Array(this.names.length) : undefined;
     if (result.status === 'infeasible' && certificate) {
       result.certificate.forEach((y, row) => system.targetOf[row] >= 0 && (certificate[system.targetOf[row]] += y));
+      this.uncentre(certificate);
     }
     const failure = `no weights${start.limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
     // Derivatives tell the records of a cell apart.
@@ -237,6 +238,20 @@ export class Reweighter {
       weights,
       solution,
     };
+  }
+
+  /** Restates a certificate for the targets as the user gave them. */
+  private uncentre(certificate: Float64Array): void {
+    const firstOf = new Map<TargetSet['names'], number>();
+    let first = 0;
+    for (const [{ names, centring }] of this.setsWith()) {
+      firstOf.set(names, first);
+      const sizing = centring && firstOf.get(centring.sizing);
+      if (centring && sizing !== undefined) {
+        for (const k of centring.sizing.keys()) certificate[sizing + k] -= centring.center * certificate[first];
+      }
+      first += names.length;
+    }
   }
 
   /** Means and shares whose rows hold only because their records were left without weight. */
@@ -273,10 +288,10 @@ export class Reweighter {
     const notes: string[] = [];
     for (const [set, own] of this.setsWith(base)) notes.push(...(await set.obstacles(own)));
     notes.push(...((await this.weighting.obstacles?.()) ?? []));
+    if (!limits) return notes;
     const names = targetOf.map((target) => this.names[target]);
-    return limits
-      ? [...notes, ...(await outOfReach(await design(), { bLower, bUpper, names }, limits, this.run))]
-      : notes;
+    const centred = Array.from(this.setsWith(), ([set]) => (set.centring ? set.names : [])).flat();
+    return [...notes, ...(await outOfReach(await design(), { bLower, bUpper, names, centred }, limits, this.run))];
   }
 
   /** May be called again for other base weights. */

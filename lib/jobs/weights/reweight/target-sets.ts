@@ -1,6 +1,6 @@
 // The kinds of target that weights can be asked to meet: each knows its rows of A and b, and how to measure itself.
 import type { Contradiction, JobRun } from '../../run';
-import { joined, scaled, sumOf } from '../../sums';
+import { hasUnknown, joined, scaled, sumOf } from '../../sums';
 import type { Unit } from '../../targets/types';
 import { figure, quoted, quotedList } from '../../wording';
 import { MISSING, type LevelColumn } from '../../records/columns';
@@ -45,8 +45,17 @@ export interface TargetSet {
   ratio?: { lowest: ArrayLike<number>; highest: ArrayLike<number>; grossMiss: number };
   /** Sentences on why no such weights can meet the targets, when the column alone shows it. */
   obstacles(base: Float64Array): Promise<string[]>;
+  centring?: Centring;
   /** Set under `slack: 'least'`. The set itself then has no slack. */
   relaxation?: Relaxation;
+}
+
+/** The row is the user's, less `center` times each of the rows that fix the sum of the weights at `size`. */
+export interface Centring {
+  center: number;
+  size: number;
+  /** The `names` of the set that has those rows. */
+  sizing: string[];
 }
 
 export interface Relaxation {
@@ -185,15 +194,43 @@ export interface NumericTarget {
   slackUnit?: number;
 }
 
-export function totalSet(total: NumericTarget, run: JobRun): TargetSet {
+/** A column whose range is a smaller share of its size is all but a multiple of the row that sums the weights. */
+const FAR_FROM_ZERO = 1e-2;
+
+/** Where `sizing` fixes the sum of the weights, a column far from zero is measured from the mean that is asked for. */
+async function centringOf(
+  { values, target }: NumericTarget,
+  base: Float64Array,
+  sizing: TargetSet | undefined,
+  run: JobRun,
+): Promise<Centring | undefined> {
+  if (!sizing || !(Math.abs(values[0] - (values.at(-1) ?? 0)) <= FAR_FROM_ZERO * Math.abs(values[0]))) return undefined;
+  const { least, most } = await tallyValues(values, base, run);
+  const size = sumOf(sizing.rows[0].lower);
+  const center = Math.max(least, Math.min(most, target / size));
+  const isFar = least < most && most - least <= FAR_FROM_ZERO * Math.abs(center);
+  return isFar && !hasUnknown(values) ? { center, size, sizing: sizing.names } : undefined;
+}
+
+/** `sizing` is a set of hard rows that together sum the weights, if there is one. */
+export async function totalSet(
+  total: NumericTarget,
+  base: Float64Array,
+  sizing: TargetSet | undefined,
+  run: JobRun,
+): Promise<TargetSet> {
   const { name, values, target, slack, slackUnit = Math.abs(target) } = total;
   const [names, unit] = [[name], Float64Array.of(slackUnit)];
+  const centring = await centringOf(total, base, sizing, run);
+  const { center = 0, size = 0 } = centring ?? {};
+  const end = target - center * size;
   const withSlack = ([own]: Float64Array): TargetSet => ({
     variable: name,
     unit: 'total',
     names,
     targets: [target],
-    rows: [{ term: { values, center: 0 }, lower: [target - own * slackUnit], upper: [target + own * slackUnit] }],
+    rows: [{ term: { values, center }, lower: [end - own * slackUnit], upper: [end + own * slackUnit] }],
+    centring,
     measure: async (weights) => [(await tallyValues(values, weights, run)).total],
     obstacles: async () => [],
   });
