@@ -14,6 +14,7 @@ export type * from './jobs/records/types';
 export type * from './jobs/targets/types';
 export { fitTable } from './jobs/tables/fit-table';
 export type * from './jobs/tables/types';
+export { barycenter } from './jobs/transport/barycenter';
 export { transport } from './jobs/transport/transport';
 export type * from './jobs/transport/types';
 export { balance } from './jobs/weights/balance/balance';

@@ -57,6 +57,24 @@ export type RowTargets<Targets = Vector, Ends = Limits> =
 /** Maximise c·x − Σ xᵢ ln(xᵢ/priorᵢ) subject to bLower ≤ Ax ≤ bUpper and xLower ≤ x ≤ xUpper. */
 export type Problem = ProblemFields & RowTargets;
 
+/** A matrix by its products. Each function fills `out`, which starts as zeros, and runs on the thread that called. */
+export interface Operator {
+  format: 'operator';
+  rows: number;
+  cols: number;
+  /** out = Ax */
+  multiply(x: Float64Array, out: Float64Array): void;
+  /** out = Aᵀu */
+  multiplyTransposed(u: Float64Array, out: Float64Array): void;
+  /** out = |A|x. Without it no entry may be negative. */
+  multiplyMagnitude?(x: Float64Array, out: Float64Array): void;
+  /** out = about (A diag(x) Aᵀ + 1/penalty)⁻¹ r. It must be symmetric and positive definite in r. */
+  precondition?(r: Float64Array, out: Float64Array, x: Float64Array): void;
+}
+
+/** What `solve`, `solveSync`, `verify` and `sensitivity` take beside a `Problem`. */
+export type OperatorProblem = Omit<ProblemFields, 'A'> & RowTargets & { A: Operator };
+
 /** All of a problem but its row targets. */
 export interface ProblemFields {
   A: Matrix;

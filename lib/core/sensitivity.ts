@@ -1,11 +1,11 @@
 // The derivatives of a solution by the targets and by the linear term.
 import { mismatch } from '../base/errors';
 import { withMemory } from '../base/machine';
-import type { Numbers, Problem, SolveOptions, Status } from '../base/types';
+import type { Numbers, OperatorProblem, Problem, SolveOptions, Status } from '../base/types';
 import type { NativeProblem } from '../native/addon';
 import { checkFields, checkNumber, FINITE, isRecord } from '../validate/fields';
 import { checkOptions, type CheckedOptions } from '../validate/options';
-import { checkProblem } from '../validate/problem';
+import { checkProblem, checkProblemOrOperator } from '../validate/problem';
 import { checkLength, checkNumbers } from '../validate/vector';
 import { differentiateInPlace, secureProblem } from './solve';
 
@@ -56,12 +56,12 @@ export function project(
 
 /** The derivatives of v·x at an optimal result, from one linear system. It runs off the event loop, as `solve` does. */
 export async function sensitivity(
-  problem: Problem,
+  problem: Problem | OperatorProblem,
   result: Solution,
   v: Numbers | number,
   options?: SensitivityOptions,
 ): Promise<Sensitivity> {
-  const checked = checkProblem(problem);
+  const checked = checkProblemOrOperator(problem);
   const { rows, cols } = checked.A;
   if (!isRecord(result)) throw mismatch('result', 'a result of solve', result);
   if (result.status !== 'optimal') throw mismatch('result.status', '"optimal"', result.status);

@@ -10,11 +10,12 @@ import {
 import { enterWhenFree, leave, tryEnter } from './admission';
 import { secureBuffers } from '../native/buffers';
 import { withShape, type ImplicitProblem } from '../native/implicit';
+import { makeProduct, withArrays, type NativeOperator } from '../native/products';
 import { availableCores, availableMemory, withMemory } from '../base/machine';
 import { explain } from './messages';
-import type { Problem, Result, SolveOptions } from '../base/types';
+import type { OperatorProblem, Problem, Result, SolveOptions } from '../base/types';
 import { checkOptions, type CheckedOptions } from '../validate/options';
-import { checkAround, checkProblem } from '../validate/problem';
+import { checkAround, checkProblemOrOperator } from '../validate/problem';
 
 const secondsSince = (start: number): number => (performance.now() - start) / 1000;
 
@@ -64,6 +65,7 @@ class Attempt {
       for (const report of batch) {
         if (this.thrown || signal?.aborted) break;
         if (typeof report === 'string') process.stderr.write(`${report}\n`);
+        else if (typeof report === 'number') makeProduct(this.problem.A as NativeOperator, report);
         else onProgress?.(report);
       }
     } catch (error) {
@@ -116,12 +118,14 @@ function runOnThread(problem: NativeProblem, options: CheckedOptions, attempt: A
   });
 }
 
+function secureMatrix(A: NativeProblem['A']): NativeProblem['A'] {
+  if (A.format === 'operator') return withMemory(8 * (A.cols + 2 * A.rows), 'the products of A', () => withArrays(A));
+  return A.format === 'levels' ? { ...A, margins: A.margins.map(secureBuffers) } : secureBuffers(A);
+}
+
 export const secureProblem = (problem: NativeProblem): NativeProblem => ({
   ...secureBuffers(problem),
-  A:
-    problem.A.format === 'levels'
-      ? { ...problem.A, margins: problem.A.margins.map(secureBuffers) }
-      : secureBuffers(problem.A),
+  A: secureMatrix(problem.A),
 });
 
 async function solveChecked(
@@ -148,9 +152,9 @@ async function solveChecked(
 }
 
 /** Solves off the event loop. Large typed arrays may be read in place: leave them unchanged until the promise settles. */
-export async function solve(problem: Problem, options?: SolveOptions): Promise<Result> {
+export async function solve(problem: Problem | OperatorProblem, options?: SolveOptions): Promise<Result> {
   const start = performance.now();
-  return solveChecked(checkProblem(problem), options, start);
+  return solveChecked(checkProblemOrOperator(problem), options, start);
 }
 
 function checkImplicit(problem: ImplicitProblem): NativeProblem {
@@ -185,17 +189,18 @@ export async function differentiateInPlace(
 }
 
 function solveOnThisThread(checked: NativeProblem, settings: CheckedOptions, start: number, seconds: number): Result {
-  // Only through onProgress, or a replaced standard error, can the caller's code run, and free a buffer, during this call.
-  const secured = settings.onProgress || settings.verbose ? secureProblem(checked) : checked;
+  // Only through these, the last by a replaced standard error, can the caller's code run and free a buffer during this call.
+  const runsCallersCode = checked.A.format === 'operator' || settings.onProgress || settings.verbose;
+  const secured = runsCallersCode ? secureProblem(checked) : checked;
   const attempt = new Attempt(secured, settings, start);
   const limited = { ...settings, timeLimitSeconds: seconds };
   return attempt.finish(addon().solveSync(secured, limited, attempt.resources, (batch) => attempt.report(batch)));
 }
 
 /** As `solve`, but blocks the calling thread. It suits scripts, workers and very small problems. */
-export function solveSync(problem: Problem, options?: SolveOptions): Result {
+export function solveSync(problem: Problem | OperatorProblem, options?: SolveOptions): Result {
   const start = performance.now();
-  const checked = checkProblem(problem);
+  const checked = checkProblemOrOperator(problem);
   const settings = checkOptions(options, checked.A.rows);
   return solveOnThisThread(checked, settings, start, secondsUntil(start + 1000 * settings.timeLimitSeconds));
 }

@@ -1,11 +1,11 @@
 // Judges a result from the definitions alone. It shares no arithmetic with the solver.
-import { checkProblemFully } from './check-values';
+import { checkValues } from './check-values';
+import { combinationOf, productsAt, type AnyMatrix } from './plain-products';
 import { mismatch } from '../base/errors';
-import type { Numbers, Problem, Status } from '../base/types';
+import type { Numbers, OperatorProblem, Problem, Status } from '../base/types';
 import { checkChoice, checkFields, isRecord } from '../validate/fields';
-import { forEachEntry, type CheckedMatrix } from '../validate/matrix';
 import { DEFAULT_TOLERANCE, numberOption, TOLERANCE } from '../validate/options';
-import type { CheckedProblem } from '../validate/problem';
+import { checkProblemOrOperator, type CheckedProblem } from '../validate/problem';
 import { checkLength, checkNumbers, entryOf } from '../validate/vector';
 
 /** What `verify` reads of a result. Plain arrays will do, so a result that went through JSON can be checked. */
@@ -45,40 +45,14 @@ const VANISHED = 1e-12;
 
 const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
 
-/** A sparse matrix with repeated entries added up, since |A| and max|A| are those of the sums. */
-function summed(A: CheckedMatrix): CheckedMatrix {
-  if (A.format === 'dense') return A;
-  const next = new Float64Array(A.rows + 1);
-  forEachEntry(A, (j) => next[j + 1]++);
-  for (let j = 0; j < A.rows; j++) next[j + 1] += next[j];
-  const [indptr, indices, data] = [next.slice(), new Int32Array(A.data.length), new Float64Array(A.data.length)];
-  forEachEntry(A, (j, i, a) => {
-    indices[next[j]] = i;
-    data[next[j]++] = a;
-  });
-  const firstAt = new Float64Array(A.cols).fill(-1);
-  for (let j = 0; j < A.rows; j++) {
-    for (let k = indptr[j]; k < indptr[j + 1]; k++) {
-      const first = firstAt[indices[k]];
-      if (first < indptr[j]) firstAt[indices[k]] = k;
-      else [data[first], data[k]] = [data[first] + data[k], 0];
-    }
-  }
-  return { format: 'csr', rows: A.rows, cols: A.cols, indptr, indices, data };
-}
-
 /** The least value of `weight·y` over the range of row j. */
-function leastOverRange(problem: CheckedProblem, j: number, weight: number): number {
+function leastOverRange(problem: CheckedProblem<AnyMatrix>, j: number, weight: number): number {
   return weight === 0 ? 0 : weight * entryOf(weight > 0 ? problem.bLower : problem.bUpper, j);
 }
 
-function certificateFailures(problem: CheckedProblem, y: Numbers, combine: Combine): string[] {
+function certificateFailures(problem: CheckedProblem<AnyMatrix>, y: Numbers, combine: Combine): string[] {
   const { rows, cols } = problem.A;
-  const [combined, terms] = [new Float64Array(cols), new Float64Array(cols)];
-  forEachEntry(summed(problem.A), (j, i, a) => {
-    combined[i] += a * y[j];
-    terms[i] += Math.abs(a * y[j]);
-  });
+  const [combined, terms] = combinationOf(problem.A, y);
   let [least, most, rowSize, size] = [0, 0, 0, 0];
   for (let j = 0; j < rows; j++) {
     if (!Number.isFinite(y[j])) return [`certificate[${j}] is ${y[j]}`];
@@ -107,25 +81,21 @@ interface Measures extends Omit<Verification, 'ok' | 'failures'> {
   stray: number;
 }
 
-function measure(problem: CheckedProblem, x: Numbers, u: Numbers, combine: Combine): Measures {
+function measure(problem: CheckedProblem<AnyMatrix>, x: Numbers, u: Numbers, combine: Combine): Measures {
   const { rows, cols } = problem.A;
-  const [activity, absolute, largest] = [0, 0, 0].map(() => new Float64Array(rows));
-  const price = new Float64Array(cols);
-  forEachEntry(summed(problem.A), (j, i, a) => {
-    activity[j] += a * x[i];
-    absolute[j] += Math.abs(a * x[i]);
-    largest[j] = Math.max(largest[j], Math.abs(a));
-    price[i] += a * u[j];
-  });
+  // native/dual/drift.cpp adds these up in the same order.
+  const price = new Float64Array(cols).map((_, i) => entryOf(problem.c, i));
+  const { activity, absolute, largest } = productsAt(problem.A, x, u, price);
 
   let [objective, dualObjective, mass, distance, residual, stray] = [0, 0, 0, 0, 0, -1];
   for (let i = 0; i < cols; i++) {
     const gain = entryOf(problem.c, i) + Math.log(entryOf(problem.prior, i));
     const [low, high] = [entryOf(problem.xLower, i), gain === -Infinity ? 0 : entryOf(problem.xUpper, i)];
-    const implied = clamp(Math.exp(gain + price[i] - 1), low, high);
+    const exponent = price[i] - 1 + Math.log(entryOf(problem.prior, i));
+    const implied = clamp(Math.exp(exponent), low, high);
     if (stray < 0 && !(x[i] >= low && x[i] <= high && x[i] < Infinity)) stray = i;
     if (x[i] > 0) objective += x[i] * (gain - Math.log(x[i]));
-    if (implied > 0) dualObjective += implied * (gain + price[i] - Math.log(implied));
+    if (implied > 0) dualObjective += implied * (exponent + 1 - Math.log(implied));
     mass += x[i];
     distance += Math.abs(x[i] - implied);
   }
@@ -161,8 +131,9 @@ function optimumFailures(measures: Measures, reported: unknown, tolerance: numbe
 }
 
 /** `verify`, where the problem and the result have only some of the columns. */
-export function verifyPart(problem: Problem, result: Claim, options: unknown, combine: Combine): Verification {
-  const checked = checkProblemFully(problem);
+export function verifyPart(problem: Problem | OperatorProblem, result: Claim, options: unknown, combine: Combine): Verification {
+  const checked = checkProblemOrOperator(problem);
+  checkValues(checked);
   const fields = checkFields('options', options ?? {}, ['tolerance'], 'ERR_ELP_INVALID_OPTION');
   const tolerance = numberOption('options.tolerance', fields.tolerance, TOLERANCE, DEFAULT_TOLERANCE);
   if (!isRecord(result)) throw mismatch('result', 'an object', result);
@@ -188,6 +159,6 @@ export function verifyPart(problem: Problem, result: Claim, options: unknown, co
 }
 
 /** Checks a result against its problem. Give the `tolerance` it was solved to, if that was not the default. */
-export function verify(problem: Problem, result: Claim, options?: { tolerance?: number }): Verification {
+export function verify(problem: Problem | OperatorProblem, result: Claim, options?: { tolerance?: number }): Verification {
   return verifyPart(problem, result, options, (values) => values);
 }

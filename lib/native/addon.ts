@@ -4,12 +4,12 @@ import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
 import { BUNDLING_ADVICE } from '../base/unbundled';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
-import type { MethodAtWork, NumericArray, Phase, Progress, RalgOptions, Status } from '../base/types';
+import type { MethodAtWork, NumericArray, Operator, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
 import type { CheckedOptions } from '../validate/options';
 import type { CheckedProblem } from '../validate/problem';
 
-export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix> &
+export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix | Operator> &
   Pick<ImplicitProblem, 'cScale' | 'rests' | 'nameOf'> & {
     /** The caller has no use for u giving x back to the last digits. */
     wantsXAlone?: boolean;
@@ -50,8 +50,8 @@ export interface NativeSummary {
   phases: Phase[];
 }
 
-/** A string is a line of the log. */
-export type NativeReport = Progress | string;
+/** A string is a line of the log, and a number asks for a product; see products.ts. */
+export type NativeReport = Progress | string | number;
 
 /** Failures cross as plain data, so that public errors are made here, in the caller's realm. */
 export interface NativeFailure {

@@ -36,13 +36,40 @@ export interface CloudsMatrix {
   hasTotal?: boolean;
   /** `x` is then empty, and the cost is not added up. */
   omitsImages?: boolean;
+  /** A factor on each sink's place in the images. */
+  sinkScales?: Float64Array;
 }
 
-export type ImplicitMatrix = (TableMatrix | LevelsMatrix | CloudsMatrix) & { rows: number; cols: number };
+/** The same between the cells of a grid, at their squared distances. */
+export interface GridMatrix extends Pick<CloudsMatrix, 'sources' | 'sinks' | 'dims' | 'hasTotal' | 'omitsImages'> {
+  format: 'grid';
+  shape: readonly number[];
+  spacing: Float64Array;
+}
+
+/**
+ * A plan from each part's masses, which sum to 1, with a row for each of its sinks. Their costs are those of a grid, of
+ * one cloud in `supply`, or `costs`. The plans are not returned: `x` is the margin that they share.
+ */
+export interface BarycenterMatrix
+  extends Partial<Pick<GridMatrix, 'shape' | 'spacing'> & Pick<CloudsMatrix, 'supply' | 'dims' | 'metric'>> {
+  format: 'barycenter';
+  sources: number;
+  sinks: number;
+  /** Source by source. */
+  costs?: NumericArray;
+  parts: readonly { masses: Float64Array }[];
+  /** They sum to 1. */
+  weights: Float64Array;
+}
+
+type Rule = TableMatrix | LevelsMatrix | CloudsMatrix | GridMatrix | BarycenterMatrix;
+
+export type ImplicitMatrix = Rule & { rows: number; cols: number };
 
 export interface ImplicitProblem
   extends Omit<ProblemFields, 'A' | 'rowNames' | 'colNames'>, Partial<Record<keyof RowTargets, Limits>> {
-  A: TableMatrix | LevelsMatrix | CloudsMatrix | CheckedMatrix;
+  A: Rule | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
   /** For two margins: a soft row then costs `penalty·KL(Ax ‖ b) − rest·Ax`, not a square. */
@@ -58,8 +85,9 @@ export interface ImplicitProblem
 }
 
 export function withShape(A: ImplicitProblem['A']): ImplicitMatrix | CheckedMatrix {
-  if (A.format === 'clouds')
-    return { ...A, rows: A.sources + A.sinks + (A.hasTotal ? 1 : 0), cols: A.omitsImages ? 0 : A.supply.length };
+  if (A.format === 'barycenter') return { ...A, rows: A.parts.length * A.sinks, cols: A.sinks };
+  if (A.format === 'clouds' || A.format === 'grid')
+    return { ...A, rows: A.sources + A.sinks + (A.hasTotal ? 1 : 0), cols: A.omitsImages ? 0 : A.sources * A.dims };
   if (A.format === 'levels')
     return { ...A, rows: A.margins.reduce((sum, { levels }) => sum + levels, 0), cols: A.margins[0].codes.length };
   if (A.format !== 'table') return A;

@@ -1,7 +1,9 @@
 // The fields, types and lengths of a problem.
 import { ElpError, mismatch } from '../base/errors';
+import type { Operator } from '../base/types';
 import { checkFields } from './fields';
 import { checkMatrix, type CheckedMatrix } from './matrix';
+import { checkOperator, isOperator } from './operator';
 import { checkLength, checkVector, type CheckedVector, type Extent } from './vector';
 
 export const PROBLEM_FIELDS = [
@@ -84,7 +86,14 @@ export function checkAround<M extends { rows: number; cols: number }>(
   };
 }
 
+/** For what needs only the products of A. */
+export function checkProblemOrOperator(problem: unknown): CheckedProblem<CheckedMatrix | Operator> {
+  const fields = checkFields('problem', problem, PROBLEM_FIELDS);
+  return checkAround(isOperator(fields.A) ? checkOperator(fields.A) : checkMatrix('A', fields.A), fields);
+}
+
 export function checkProblem(problem: unknown): CheckedProblem {
   const fields = checkFields('problem', problem, PROBLEM_FIELDS);
+  if (isOperator(fields.A)) throw new ElpError('ERR_ELP_UNSUPPORTED', 'A.format: this needs the entries of A, which an operator does not give');
   return checkAround(checkMatrix('A', fields.A), fields);
 }

@@ -41,6 +41,28 @@ NumberView::Type elementType(const char* name, napi_typedarray_type type) {
   rejectArgument(name, "a typed array of a known kind");
 }
 
+// Of a transport on a grid, or of a barycenter.
+MatrixInput readSupport(const Fields& A, bool isTransport, MatrixInput input) {
+  input.format = isTransport ? MatrixInput::Format::kGrid : MatrixInput::Format::kBarycenter;
+  input.sources = A.count("sources");
+  input.sinks = A.count("sinks");
+  if (A.has("shape")) {
+    input.shape = A.counts("shape");
+    input.first = A.array("spacing");
+    input.dims = input.shape.size();
+  } else if (A.has("supply")) {
+    input.first = A.array("supply");
+    input.dims = A.count("dims");
+    input.isSquared = A.text("metric") == "sqeuclidean";
+  } else {
+    input.data = A.array("costs");
+  }
+  if (isTransport) return input;
+  input.second = A.array("weights");
+  for (const Fields& part : A.objects("parts")) input.codes.push_back(part.array("masses"));
+  return input;
+}
+
 MatrixInput readMatrix(const Fields& A) {
   using Format = MatrixInput::Format;
   MatrixInput input;
@@ -73,6 +95,15 @@ MatrixInput readMatrix(const Fields& A) {
     input.sinks = A.count("sinks");
     input.dims = A.count("dims");
     input.isSquared = A.text("metric") == "sqeuclidean";
+    if (A.has("sinkScales")) input.data = A.array("sinkScales");
+    return input;
+  }
+  if (format == "grid" || format == "barycenter") return readSupport(A, format == "grid", input);
+  if (format == "operator") {
+    input.format = Format::kOperator;
+    if (input.cols == 0) rejectArgument("A.cols", "at least 1");
+    input.products = {A.output("overColumns", input.cols), A.output("overRows", input.rows), A.output("result", input.rows),
+                      A.has("multiplyMagnitude"), A.has("precondition"), {}};
     return input;
   }
   input.data = A.array("data");
@@ -241,6 +272,8 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   Cores::instance().setCount(cores);
   const double threads = given.number("threads");
   team.threads = threads >= 1 && threads < static_cast<double>(cores) ? static_cast<size_t>(threads) : cores;
+  // A pass over an operator must take its blocks in order.
+  if (problem.A.format == MatrixInput::Format::kOperator) team.threads = 1;
   const auto after = [&](double seconds) {
     if (!(seconds < 1e9)) return Team::never();
     const std::chrono::duration<double> limit(std::max(seconds, 0.0));

@@ -1,4 +1,5 @@
 // A solve on a thread of its own, so that it takes nothing from the event loop or from libuv's pool.
+#include <condition_variable>
 #include <optional>
 #include <system_error>
 #include <utility>
@@ -66,6 +67,7 @@ class AsyncSolve {
       const ExitGuard guard(*abort_);
       Team team(request_.team, *abort_);
       const ReportSink sink = [this](Report report) { post(std::move(report)); };
+      request_.problem.A.products.call = [this](CallerProducts::Kind kind) { awaitProduct(kind); };
       if (request_.sensitivity) {
         differentiate(request_.problem, request_.options, *request_.sensitivity, request_.outputs.x, team);
         outcome = Summary{};
@@ -86,6 +88,18 @@ class AsyncSolve {
       pending_.pop_back();
     pending_.push_back(std::move(report));
     notify();
+  }
+
+  // The JavaScript thread may be shutting down, and then only raises the flag.
+  void awaitProduct(CallerProducts::Kind kind) {
+    constexpr std::chrono::milliseconds kLookAgain{5};
+    std::unique_lock lock(mutex_);
+    awaitsProduct_ = true;
+    pending_.emplace_back(kind);
+    notify();
+    while (!productMade_.wait_for(lock, kLookAgain, [this] { return !awaitsProduct_; })) {
+      if (abort_->isRaised()) throw Interruption::kAborted;
+    }
   }
 
   // With the mutex held. One notice at a time is enough, as it collects everything pending.
@@ -112,6 +126,10 @@ class AsyncSolve {
     } catch (...) {
       job.abort_->raise();  // JavaScript can no longer run here, so nobody awaits the result.
     }
+    if (batch.empty() || !std::holds_alternative<CallerProducts::Kind>(batch.back())) return;
+    lock.lock();
+    job.awaitsProduct_ = false;
+    job.productMade_.notify_one();
   }
 
   const napi_env env_;
@@ -125,6 +143,8 @@ class AsyncSolve {
   std::vector<Report> pending_;
   std::optional<Outcome> outcome_;
   bool notified_ = false;
+  bool awaitsProduct_ = false;
+  std::condition_variable productMade_;
 };
 
 }  // namespace

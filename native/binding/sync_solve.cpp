@@ -16,6 +16,7 @@ Napi::Value solveSync(const Napi::CallbackInfo& info) {
   // Calling into JavaScript is the only way to learn that this worker is being terminated.
   request.team.heartbeat = [&] { poll({}); };
   const ReportSink sink = [&](Report report) { poll({std::move(report)}); };
+  request.problem.A.products.call = sink;
   Team team(request.team, abort);
   return toJs(env, solve(request.problem, request.options, request.outputs, team, sink));
 }

@@ -9,6 +9,7 @@
 #include "methods/newton/newton.h"
 #include "methods/newton/primal_dual.h"
 #include "methods/sinkhorn/epsilon_scaling.h"
+#include "methods/sinkhorn/scaling_steps.h"
 #include "methods/sinkhorn/sinkhorn.h"
 #include "methods/sinkhorn/symmetric_sweeps.h"
 #include "runtime/speed_paths.h"
@@ -47,6 +48,7 @@ ProblemTraits FastPath::problemTraits() const {
   traits.method = options_.method;
   traits.rows = model.rows();
   traits.isTable = suitsSinkhorn(evaluator_);
+  traits.hasScalingStep = evaluator_.scalingStep();
   traits.isList = A && A->asSparse();
   traits.isDenseAndLong = A && A->isDense() && model.structure->whole.cols > kShortestLbfgsRow &&
                           systems.factorCost + evaluator_.passCost() > kNegligibleStep;
@@ -75,14 +77,14 @@ void FastPath::choose(Point& point) {
   if (path_ == Path::kLbfgs && options_.presolve && isCold) {
     evaluator_.evaluateSample(point);
   } else if (!isCold || !startsCoarse(point)) {
-    evaluator_.evaluate(point, path_ != Path::kSinkhorn && options_.method != Method::kRalg);
+    evaluator_.evaluate(point, path_ != Path::kSinkhorn && path_ != Path::kScalingSteps && options_.method != Method::kRalg);
   }
   isFar_ = !point.usable || point.residual > (isCold ? kNear : kNearIfGiven);
   if (!isCold && isFar_) startsCoarse(point);
   if (isFar_ && options_.presolve && (path_ == Path::kLbfgs || path_ == Path::kDual))
     path_ = choosePath(problem, farStartTraits(problem, point));
   const Phase named = options_.method == Method::kRalg ? Phase::kRalg : Phase::kLbfgs;
-  const Phase phases[] = {Phase::kInterior, named, Phase::kLbfgs, Phase::kSinkhorn, Phase::kNewton, Phase::kNewton};
+  const Phase phases[] = {Phase::kInterior, named, Phase::kLbfgs, Phase::kSinkhorn, Phase::kSinkhorn, Phase::kNewton, Phase::kNewton};
   monitor_.begin(phases[static_cast<int>(path_)]);
   monitor_.reportStart(point);
   if (point.residual < kMayBeOptimal) confirm(point);
@@ -97,6 +99,8 @@ bool FastPath::startsCoarse(Point& point) {
 void FastPath::run(Point& point) {
   if (path_ != Path::kLbfgs) evaluator_.stopEstimating();
   if (path_ == Path::kSinkhorn) runSinkhornPath(point);
+  if (path_ == Path::kScalingSteps)
+    runScalingSteps(evaluator_, monitor_, equations_, options_.presolve && isFar_ ? ranges().bulk : 0, point);
   if (path_ == Path::kPrimalDual) runPrimalDualPath(point);
   if (path_ == Path::kLbfgs && point.usable) runLbfgsPath(point);
   if (path_ == Path::kDual && point.usable) {

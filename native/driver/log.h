@@ -28,8 +28,8 @@ struct Progress {
   Phase phase;
 };
 
-// A string is one line of the log.
-using Report = std::variant<Progress, std::string>;
+// A string is one line of the log. The caller must make a product before the solve goes on.
+using Report = std::variant<Progress, std::string, CallerProducts::Kind>;
 using ReportSink = std::function<void(Report)>;
 
 inline double secondsSince(Clock::time_point start) {

@@ -13,6 +13,7 @@ Path choosePath(const ProblemTraits& problem, const StartTraits& start) {
   // On a list of cells a linear system may cost as little as a few sweeps, but only sweeps meet tiny lines at once.
   const bool sweepsPay = !problem.isList || problem.hasTinyRows || problem.hasPenaltyOnMargins ||
                          (!problem.hasRanges && !problem.isFactorCheap);
+  if (isAuto && problem.hasScalingStep) return Path::kScalingSteps;
   if (isAuto && problem.isTable && sweepsPay) return Path::kSinkhorn;
 
   if (isAuto && problem.isDenseAndLong && !problem.hasRanges && isWithin(kDirectRange)) return Path::kLbfgs;

@@ -5,13 +5,15 @@
 
 namespace elp {
 
-enum class Path { kNone, kNamed, kLbfgs, kSinkhorn, kDual, kPrimalDual };
+enum class Path { kNone, kNamed, kLbfgs, kSinkhorn, kScalingSteps, kDual, kPrimalDual };
 
 struct ProblemTraits {
   Method method = Method::kAuto;
   size_t rows = 0;
   // Whether the rows are the margins of a table, with no bounds; and whether its cells are given as a list.
   bool isTable = false, isList = false;
+  // See Operator::scalingStep.
+  bool hasScalingStep = false;
   // Whether A is dense, with rows that are long enough for L-BFGS to gain on Newton's method.
   bool isDenseAndLong = false;
   bool hasRanges = false, hasPenaltyOnMargins = false;

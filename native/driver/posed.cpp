@@ -1,5 +1,6 @@
 #include "driver/posed.h"
 
+#include "driver/posed_barycenter.h"
 #include "driver/posed_points.h"
 #include "driver/workspace.h"
 
@@ -79,9 +80,16 @@ class PosedColumns final : public Posed {
 }  // namespace
 
 std::unique_ptr<Posed> pose(const ProblemInput& input, const Options& options, const Outputs& outputs, Team& team) {
-  if (input.A.format == MatrixInput::Format::kClouds)
-    return std::make_unique<PosedPoints>(input, options, outputs, team);
-  return std::make_unique<PosedColumns>(input, options, outputs, team);
+  switch (input.A.format) {
+    case MatrixInput::Format::kClouds:
+      return std::make_unique<PosedPoints>(input, options, outputs, team);
+    case MatrixInput::Format::kGrid:
+      return std::make_unique<PosedGrid>(input, options, outputs, team);
+    case MatrixInput::Format::kBarycenter:
+      return std::make_unique<PosedBarycenter>(input, options, outputs, team);
+    default:
+      return std::make_unique<PosedColumns>(input, options, outputs, team);
+  }
 }
 
 }  // namespace elp

@@ -29,6 +29,9 @@ class Posed {
   // What the methods may take beside the least that they need.
   double spareBytes() const { return spareBytes_; }
 
+  // Null unless the model's structure has neither columns nor a geometry.
+  virtual std::unique_ptr<Operator> operatorFor(const Model&) { return nullptr; }
+
   // The caller's row for one of the model's.
   virtual size_t userRow(size_t row) const { return row; }
   // The evaluator holds `point`, whose u is whole. `certificate` is empty, or in the caller's units.

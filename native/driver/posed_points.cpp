@@ -1,6 +1,7 @@
 #include "driver/posed_points.h"
 
 #include "driver/settings.h"
+#include "kernels/elementary.h"
 #include "kernels/extremes.h"
 #include "matrix/clouds/cloud_geometry.h"
 #include "matrix/clouds/dense_costs.h"
@@ -13,71 +14,21 @@ namespace {
 
 // Newton's method, the memory of Anderson's, the factor of a sample, and the kernel's own.
 constexpr double kVectorsPerLine = 200;
-// An exponent this far below zero gives an x of exactly zero.
-constexpr double kUnderflowDepth = 750;
 // A smaller sum may lack terms that have underflowed.
 constexpr double kLeastSum = 1e-280;
 
-void requireShape(const MatrixInput& A) {
-  const size_t lines = A.sources + A.sinks;
-  const bool fits = A.first.size == A.sources * A.dims && A.second.size == A.sinks * A.dims && A.first.size > 0 &&
-                    A.second.size > 0 && (A.cols == A.first.size || A.cols == 0) &&
-                    (A.rows == lines || A.rows == lines + 1);
-  if (!fits)
-    rejectInput("A.rows", "a row for each point, and a column for each coordinate of a source",
-                static_cast<double>(A.rows));
-}
-
 }  // namespace
 
+// It holds the points as they are given, sorted, and as images.
 PosedPoints::PosedPoints(const ProblemInput& input, const Options& options, const Outputs& outputs, Team& team)
-    : input_(input),
-      options_(options),
-      outputs_(outputs),
-      team_(team),
+    : PosedPlan(input, options, outputs, kVectorsPerLine + 3 * static_cast<double>(input.A.dims), team),
       metric_(input.A.isSquared ? Metric::kSquaredEuclidean : Metric::kEuclidean) {
   const MatrixInput& A = input.A;
-  if (!outputs.tally) throw Failure{"ERR_ELP_INVALID_INPUT", "tally: expected a Float64Array"};
-  requireShape(A);
-  // The points as they are given, sorted, and as images.
-  const double needed =
-      sizeof(double) * static_cast<double>(A.rows) * (kVectorsPerLine + 3 * static_cast<double>(A.dims));
-  requireMemory(needed, options.memoryBytes,
-                "a transport between " + std::to_string(A.sources) + " and " + std::to_string(A.sinks) + " points");
-  spareBytes_ = (options.memoryBytes - needed) / 2;
-  preferHugePages(outputs.x, A.cols * sizeof(double));
-
+  if (A.first.size != A.sources * A.dims || A.second.size != A.sinks * A.dims || (A.data.size > 0 && A.data.size != A.sinks))
+    rejectInput("A.dims", "as many coordinates as each point has", static_cast<double>(A.dims));
   Points sources = pointsWithMass(0, A.sources), sinks = pointsWithMass(A.sources, A.sinks);
-  const bool hasTotal = A.rows > A.sources + A.sinks;
-  const auto structure = chooseStructure(sources, sinks, hasTotal);
-  userRows_.assign(sources.begin(), sources.end());
-  for (const size_t sink : sinks) userRows_.push_back(A.sources + sink);
-  if (hasTotal) userRows_.push_back(A.rows - 1);
-
-  const auto inOrder = [&](const NumberView& view) {
-    Vector all(A.rows), own;
-    view.read(0, A.rows, all.data());
-    for (const size_t row : userRows_) own.push_back(all[row]);
-    return own;
-  };
-  const Vector lower = inOrder(input.bLower), upper = inOrder(input.bUpper), penalty = inOrder(input.penalty);
-  const Vector rests = input.rests ? inOrder(*input.rests) : Vector();
-  const VariablesInput pairs{viewOf(costs_.data(), costs_.size()), input.variables.cScale, always(1), always(0),
-                             always(kInfinity)};
-  DataInput data{viewOf(lower), viewOf(upper), !hasTotal, viewOf(penalty), {}, pairs, true};
-  if (input.rests) data.rests = viewOf(rests);
-  model_ = loadModel(structure, data, team);
-}
-
-// A side with no mass keeps one point, so that the ordinary presolve says what follows from that.
-PosedPoints::Points PosedPoints::pointsWithMass(size_t firstRow, size_t count) const {
-  Vector masses(count);
-  input_.bUpper.read(firstRow, count, masses.data());
-  Points chosen;
-  for (uint32_t k = 0; k < count; k++) {
-    if (masses[k] > 0) chosen.push_back(k);
-  }
-  return chosen.empty() ? Points{0} : chosen;
+  const auto structure = chooseStructure(sources, sinks, hasTotal());
+  loadRows(structure, sources, sinks, viewOf(costs_.data(), costs_.size()));
 }
 
 // Leaves `points` in the order of the tree.
@@ -124,25 +75,14 @@ std::shared_ptr<const Structure> PosedPoints::chooseStructure(Points& sources, P
   return loadStructure(table, {}, team_);
 }
 
-// A point with no mass gets a multiplier that leaves it none, as no cost is negative. In a certificate it outweighs any
-// other.
-void PosedPoints::writeRows(const Point& point, const Vector& certificate) const {
-  const auto spread = [&](const Vector& values, double floor, double* out) {
-    const double highest = std::max(0.0, *std::max_element(values.begin(), values.end()));
-    std::fill_n(out, input_.A.rows, floor - 2 * highest);
-    for (size_t j = 0; j < values.size(); j++) out[userRows_[j]] = values[j];
-  };
-  spread(point.u, -kUnderflowDepth, outputs_.u);
-  if (!certificate.empty()) spread(certificate, 0, outputs_.certificate);
-  std::fill_n(outputs_.tally, input_.A.rows + 1, 0.0);
-  for (size_t j = 0; j < userRows_.size(); j++) outputs_.tally[userRows_[j]] = point.activity[j];
-}
-
 void PosedPoints::write(Evaluator& evaluator, const Point& point, const Vector& certificate) {
   writeRows(point, certificate);
   if (input_.A.cols == 0) return;
   const size_t dims = input_.A.dims;
   std::vector<uint8_t> isKnown(input_.A.sources);
+  const auto sumPlanInto = [&](const MomentSink& take) {
+    return clouds_ ? sumPlan(*clouds_, x_, take, team_) : evaluator.kernel()->sumPlan(take);
+  };
   const MomentSink writeImage = [&](size_t source, const double* moments) {
     const double sent = point.activity[source], skipped = point.skipped.empty() ? 0 : point.skipped[source];
     isKnown[userRows_[source]] = sent > std::max(skipped / options_.tolerance, kLeastSum);
@@ -152,25 +92,41 @@ void PosedPoints::write(Evaluator& evaluator, const Point& point, const Vector& 
       for (size_t axis = 0; axis < dims; axis++) image[axis] = moments[axis] * share;
     });
   };
-  outputs_.tally[input_.A.rows] =
-      clouds_ ? sumPlan(*clouds_, x_, writeImage, team_) : evaluator.kernel()->sumPlan(writeImage);
+  outputs_.tally[input_.A.rows] = sumPlanInto(writeImage);
+  if (input_.A.data.size > 0) {
+    // Scaling a sink's place in the moments is the same as scaling its cells.
+    Point scaled;
+    scaled.u = point.u;
+    for (size_t j = 0; j < userRows_.size(); j++) {
+      if (userRows_[j] >= input_.A.sources) scaled.u[j] += logScaleOf(userRows_[j] - input_.A.sources);
+    }
+    evaluator.setAbsorbed({});
+    evaluator.evaluate(scaled);
+    sumPlanInto(writeImage);
+  }
   if (std::count(isKnown.begin(), isKnown.end(), 0) > 0) writeFaintImages(isKnown);
 }
+
+// Of the factor on a sink's place in the images; 0 for the total's row, or if there are no factors.
+double PosedPoints::logScaleOf(size_t sink) const { return sink < input_.A.data.size ? portable::log(input_.A.data[sink]) : 0; }
 
 // A source that sends nothing, or too little to show in the sums, gets the image that a trace of mass there would have.
 void PosedPoints::writeFaintImages(const std::vector<uint8_t>& isKnown) const {
   const MatrixInput& A = input_.A;
   Points sinks = pointsWithMass(A.sources, A.sinks);
   const auto cloud = sorted(A.second, sinks);
-  Vector u;
-  for (const size_t sink : sinks) u.push_back(outputs_.u[A.sources + sink]);
-  const SoftMaximum softMaximum(*cloud, metric_, -input_.variables.cScale, u.data(),
-                                kSkippedPerTolerance * options_.tolerance);
+  Vector u, scaled;
+  for (const size_t sink : sinks) scaled.push_back(u.emplace_back(outputs_.u[A.sources + sink]) + logScaleOf(sink));
+  const double rate = -input_.variables.cScale, share = kSkippedPerTolerance * options_.tolerance;
+  const SoftMaximum ofPlan(*cloud, metric_, rate, u.data(), share), ofScaled(*cloud, metric_, rate, scaled.data(), share);
   forPoints(team_, A.sources, [&](size_t row) {
     if (isKnown[row]) return;
     Vector place(A.dims);
     A.first.read(row * A.dims, A.dims, place.data());
-    softMaximum.at(place, outputs_.x + row * A.dims);
+    double* image = outputs_.x + row * A.dims;
+    const double logSum = ofScaled.at(place, image);
+    const double meanScale = A.data.size > 0 ? portable::exp(logSum - ofPlan.at(place)) : 1;
+    for (size_t axis = 0; axis < A.dims; axis++) image[axis] *= meanScale;
   });
 }
 

@@ -80,12 +80,13 @@ Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
   if (options.presolve) presolve.reduce();
   log.describe(model, presolve);
 
-  Evaluator evaluator(presolve.reduced(), posed.x(), team, options.tolerance);
+  Evaluator evaluator(presolve.reduced(), posed.x(), team, options.tolerance,
+ [&](const Model& own) { return posed.operatorFor(own); });
   Monitor monitor(evaluator, options.tolerance, options.maxIterations, &log);
   Vector start = startingMultipliers(posed, presolve, options), certificate;
   monitor.setStart(start);
   if (presolve.sawUnreachableRow()) certificate = unreachableRow(evaluator.model(), evaluator.columns()->sweeper());
-  if (certificate.empty() && options.presolve && evaluator.columns())
+  if (certificate.empty() && options.presolve && model.hasEntries())
     certificate = conflictOfParallelRows(evaluator.model(), evaluator.columns()->sweeper(), options.tolerance);
   Status status = Status::kStalled;
   Dispatch dispatch(evaluator, monitor, options, posed.spareBytes());
@@ -101,7 +102,7 @@ Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
     certificate = confirmed(std::move(certificate), posed, presolve, evaluator);
   }
   // With no iteration allowed, a caller who gives u0 asks for x(u0).
-  const bool mayBeRough = evaluator.kernel() || (options.presolve && !(options.u0 && options.maxIterations == 0));
+  const bool mayBeRough = evaluator.kernel() || (evaluator.columns() && options.presolve && !(options.u0 && options.maxIterations == 0));
   auto [point, isOptimal, unmet] = findAnswer({model, presolve, evaluator, monitor, dispatch}, mayBeRough);
   status = !certificate.empty() ? Status::kInfeasible : isOptimal ? Status::kOptimal : status;
   posed.write(evaluator, point, certificate);

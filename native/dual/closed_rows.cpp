@@ -11,7 +11,7 @@ ClosedRows::ClosedRows(Evaluator& evaluator, const Point& point)
     : model_(evaluator.model()), sweeper_(evaluator.columns()->sweeper()), isClosed_(model_.rows()) {
   model_.unscale(point.u, userU_);
   for (size_t j = 0; j < model_.rows(); j++)
-    isClosed_[j] = model_.isHard(j) && point.u[j] != 0 && point.magnitude[j] == 0;
+    isClosed_[j] = model_.hasEntries() && model_.isHard(j) && point.u[j] != 0 && point.magnitude[j] == 0;
 }
 
 // Calls visit(sums, row, variable, entry, exponent) for each variable that one closed row alone holds at zero.

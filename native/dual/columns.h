@@ -12,7 +12,7 @@ class Columns final : public Operator, private Margins {
   Columns(const Model& model, double* x, Team& team);
 
   void evaluate(Point& point, const Pass& pass) override;
-  Curvature curvature() override { return {weights(), dense_}; }
+  Curvature curvature() override { return {weights(), dense_, {}}; }
   double passCost() const override { return matrix().passCost(); }
   ExponentRanges exponentRanges() override { return elp::exponentRanges(model_, sweeper_); }
   Columns* columns() override { return this; }

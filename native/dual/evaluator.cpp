@@ -21,15 +21,16 @@ constexpr size_t kMostLayers = 32;
 // An answer takes about as long as this many evaluations.
 constexpr int kEvaluationsToAnswer = 4;
 
-std::unique_ptr<Operator> operatorOf(const Model& model, double* x, Team& team, double tolerance) {
+std::unique_ptr<Operator> operatorOf(const Model& model, double* x, Team& team, double tolerance, const OperatorMaker& makeOwn) {
   if (model.columns()) return std::make_unique<Columns>(model, x, team);
-  return std::make_unique<KernelOperator>(model, tolerance, team);
+  if (model.structure->geometry) return std::make_unique<KernelOperator>(model, tolerance, team);
+  return makeOwn(model);
 }
 
 }  // namespace
 
-Evaluator::Evaluator(Model model, double* x, Team& team, double tolerance)
-    : model_(std::move(model)), team_(team), tolerance_(tolerance), operator_(operatorOf(model_, x, team, tolerance)) {
+Evaluator::Evaluator(Model model, double* x, Team& team, double tolerance, const OperatorMaker& makeOwn)
+    : model_(std::move(model)), team_(team), tolerance_(tolerance), operator_(operatorOf(model_, x, team, tolerance, makeOwn)) {
   setData(model_);
 }
 
@@ -130,7 +131,7 @@ void Evaluator::evaluate(Point& point, bool withMoments, bool keepsX) {
   if (!isExact && point.mass < kNearlyDenormal) operator_->evaluate(point, {withMoments, keepsX, true});
   evaluations_++;
   measure(model_, point);
-  const bool isAsGiven = keepsX && columns() && model_.sharpness == 1 && model_.logUnit == 0 && !model_.wantsXAlone;
+  const bool isAsGiven = keepsX && model_.hasEntries() && model_.sharpness == 1 && model_.logUnit == 0 && !model_.wantsXAlone;
   if (isAsGiven && hingesOnDrift(point, tolerance_))
     point.drift = std::min(point.drift, measureDrift(model_, columns()->sweeper(), point.u, columns()->x()));
 }

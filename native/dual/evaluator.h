@@ -6,11 +6,14 @@
 
 namespace elp {
 
+// For a model with neither columns nor a geometry.
+using OperatorMaker = std::function<std::unique_ptr<Operator>(const Model&)>;
+
 class Evaluator {
  public:
   // Where the model has columns, `x` has room for one value per variable, and every evaluation leaves x(u) there. Where
   // it has a geometry, a sum may lack a small part of `tolerance`. A point that meets it has its drift measured.
-  Evaluator(Model model, double* x, Team& team, double tolerance = 0);
+  Evaluator(Model model, double* x, Team& team, double tolerance = 0, const OperatorMaker& makeOwn = nullptr);
   // Its operator refers to its model.
   Evaluator(const Evaluator&) = delete;
 
@@ -24,6 +27,7 @@ class Evaluator {
   Margins* margins() const { return operator_->margins(); }
   Plan* plan() const { return operator_->plan(); }
   Kernel* kernel() const { return operator_->kernel(); }
+  const Vector* scalingStep() const { return operator_->scalingStep(); }
   Curvature curvature() const { return operator_->curvature(); }
   double passCost() const { return operator_->passCost(); }
   ExponentRanges exponentRanges() const { return operator_->exponentRanges(); }

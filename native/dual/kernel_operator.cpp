@@ -53,7 +53,7 @@ Vector KernelOperator::withTotal(Vector lines) const {
 void KernelOperator::evaluate(Point& point, const Pass&) {
   Kernel::Sums sums = kernel_->moveTo(exponentsAt(point.u), scalesAt(point.u), tolerance_);
   point.magnitude = point.activity = withTotal(std::move(sums.found));
-  point.skipped = withTotal(std::move(sums.skipped));
+  point.skipped = sums.skipped.empty() ? Vector() : withTotal(std::move(sums.skipped));
   point.conjugate = point.mass = sum(point.activity.data(), sources_);
   point.gain = point.mass - dot(point.u, point.activity);
   point.overflowed = !(point.mass < cappedExp(kLargestExponent));

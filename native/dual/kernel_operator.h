@@ -11,7 +11,7 @@ class KernelOperator final : public Operator, private Margins {
   KernelOperator(const Model& model, double tolerance, Team& team);
 
   void evaluate(Point& point, const Pass& pass) override;
-  Curvature curvature() override { return {{}, kernel_}; }
+  Curvature curvature() override { return {{}, kernel_, {}}; }
   double passCost() const override { return kernel_->passCost(); }
   ExponentRanges exponentRanges() override { return elp::exponentRanges(model_, *model_.structure->geometry); }
   Margins* margins() override { return this; }

@@ -52,6 +52,8 @@ class Operator {
   virtual Plan* plan() { return nullptr; }
   // The same, if its cells are made as they are needed.
   virtual Kernel* kernel() { return nullptr; }
+  // The move in u of one Sinkhorn iteration from the last point evaluated, where the rows are no margins.
+  virtual const Vector* scalingStep() const { return nullptr; }
 };
 
 }  // namespace elp

@@ -53,7 +53,7 @@ struct RowTotals {
 template <bool kIsPlain>
 ELP_INLINE RowTotals measureRows(const Model& model, size_t m, double vanishedX, Point& point) {
   const double *lowers = model.lower.data(), *uppers = model.upper.data(), *softness = model.softness.data(),
-               *largest = model.structure->largest.data();
+               *largest = model.structure->entrySizes().data();
   const double *us = point.u.data(), *activities = point.activity.data(), *magnitudes = point.magnitude.data();
   double *targets = point.target.data(), *gradient = point.gradient.data(), *scales = point.scale.data();
   const double leastOfRange = model.wantsXAlone ? kLeastLine : 0;

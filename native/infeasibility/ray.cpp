@@ -43,6 +43,7 @@ RayPass examineRay(const Model& model, Sweeper& sweeper, const Vector& y, size_t
 }
 
 Vector unreachableRow(const Model& model, Sweeper& sweeper) {
+  if (!model.hasEntries()) return {};
   const size_t m = model.rows();
   const double* least = sweeper.run(2 * m, [&](Block block, double* sums) {
     BlockScratch upper;

@@ -112,7 +112,7 @@ const Factorisation* FactorSearch::steadier(bool mayBeOrthogonal) {
     FactorSearch overRows(A_, rowScale_, team_, memoryBytes_, false);
     overRows.finish();
     next = std::move(overRows.found_);
-  } else if (kind_ == Kind::kOverRows && !A_->isShared()) {
+  } else if (kind_ == Kind::kOverRows && !A_->isShared() && A_->hasEntries()) {
     next = std::make_unique<OrthogonalFactor>(*A_, rowScale_, team_);
     if (!fits(next->cost())) next.reset();
   }

@@ -9,7 +9,7 @@
 namespace elp {
 
 Curvature Curvature::ofColumns(const Sweeper& sweeper, const ColumnWeights& weights) {
-  return {weights, DensePlan::of(sweeper.matrix(), weights, sweeper.team())};
+  return {weights, DensePlan::of(sweeper.matrix(), weights, sweeper.team()), {}};
 }
 
 Hessian::Hessian(Sweeper* columns, const Vector& rowScale)
@@ -51,6 +51,7 @@ void Hessian::measure(bool withMagnitude) {
 }
 
 void Hessian::multiply(const Vector& v, Vector& out, bool mayRound) {
+  if (curvature_.multiply) return curvature_.multiply(v, out);
   scaleRows(v.data(), unscaled_);
   const double* product = sliced_ && (mayRound || sliced_->isExact())
                               ? sliced_->multiplyByGram(*sweeper_, curvature_.weights, unscaled_.data())

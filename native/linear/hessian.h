@@ -16,13 +16,15 @@ struct Curvature {
   ColumnWeights weights;
   // Null unless they are the cells of a plan.
   std::shared_ptr<Plan> plan;
+  // out = H v. Only where there are neither columns nor a plan.
+  std::function<void(const Vector& v, Vector& out)> multiply;
 
   static Curvature ofColumns(const Sweeper& sweeper, const ColumnWeights& weights);
 };
 
 class Hessian {
  public:
-  // `columns` is null if A has none. Then only the plan and the moments that were given may be asked for.
+  // `columns` is null if A has none. Then the moments must be given.
   Hessian(Sweeper* columns, const Vector& rowScale);
   ~Hessian();
 

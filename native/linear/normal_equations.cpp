@@ -6,6 +6,13 @@
 #include "linear/dense/column_sample.h"
 
 namespace elp {
+namespace {
+
+void holdAtZero(const Vector& shift, Vector& d) {
+  for (size_t j = 0; j < d.size(); j++) d[j] = shift[j] < kInfinity ? d[j] : 0;
+}
+
+}  // namespace
 
 NormalEquations::NormalEquations(Sweeper* columns, Team& team, const Vector& rowScale, double memoryBytes)
     : sweeper_(columns),
@@ -176,7 +183,12 @@ Ending NormalEquations::iterate(const System& system, Vector& d) {
   if (formingPays(situation(), history_) && factor().isComplete()) fits([this] { form(); });
   if (!hasExactMatrix() && slicingPays(situation(), history_, systemsLeft)) hessian_.slice(memoryBytes_ / 2);
   preconditioner_.update(moments, system.shift);
-  const auto precondition = [this](const Vector& r, Vector& out) { preconditioner_.apply(r, out); };
+  const RowPreconditioner given = sweeper_ ? sweeper_->matrix().preconditionerFor(hessian_.curvature().weights) : nullptr;
+  const auto precondition = [&](const Vector& r, Vector& out) {
+    if (!given) return preconditioner_.apply(r, out);
+    given(r, out);
+    holdAtZero(system.shift, out);
+  };
   iteration_.start(shiftedMatrix(system.shift, &moments.second), precondition, system.rhs, system.accuracy);
   for (;; search_.advance()) {
     const auto [untilSearch, most, isImpatient] = iterationLimits(situation(), history_, systemsLeft);
@@ -190,7 +202,7 @@ Ending NormalEquations::iterateOnFactor(const System& system, double budget, Vec
   const auto precondition = [&](const Vector& r, Vector& out) {
     factor().solve(r, out);
     sweeper_->addWork(factor().cost().solving);
-    for (size_t j = 0; j < out.size(); j++) out[j] = system.shift[j] < kInfinity ? out[j] : 0;
+    holdAtZero(system.shift, out);
   };
   iteration_.start(shiftedMatrix(system.shift, nullptr), precondition, system.rhs, system.accuracy);
   return endingOf(iteration_.run(budget, true), d);

@@ -28,6 +28,8 @@ using ColumnWeights = std::function<const double*(Block block, double* scratch)>
 // Receives one non-zero entry; `column` counts from the block's first.
 using EntryVisitor = std::function<void(size_t row, size_t column, double value)>;
 
+using RowPreconditioner = std::function<void(const Vector& r, Vector& out)>;
+
 // Gives the factors that scale some rows of one margin, from their sums. Threads call it at once for different rows.
 using MarginStep = std::function<void(Block rows, const double* sums, double* factors)>;
 // Scales a table's cells to each of its margins in turn.
@@ -67,6 +69,8 @@ class Matrix {
   size_t rows() const { return rows_; }
   size_t cols() const { return cols_; }
   virtual size_t entries() const = 0;
+  // False if A is known only by its products, and cannot be visited.
+  virtual bool hasEntries() const { return true; }
   virtual bool isShared() const { return false; }
   virtual WholeShape whole() const {
     return {static_cast<double>(cols_), static_cast<double>(entries()), static_cast<double>(cols_), 0};
@@ -117,6 +121,8 @@ class Matrix {
   virtual const SparseMatrix* asSparse() const { return nullptr; }
   // Aᵀ, which may read this matrix's memory. Null if the format has none, or a copy would take over `memoryBytes`.
   virtual std::shared_ptr<const Matrix> transposed(Team&, double /* memoryBytes */) const { return nullptr; }
+  // A rough inverse of A diag(w) Aᵀ that the caller gave; or empty. The weights must outlive it.
+  virtual RowPreconditioner preconditionerFor(const ColumnWeights&) const { return {}; }
   // The table's shape, if the rows are a two-way table's row totals, its column totals and perhaps its grand total.
   virtual std::optional<TableShape> twoWayShape() const { return {}; }
 

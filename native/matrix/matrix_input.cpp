@@ -6,6 +6,7 @@
 #include "kernels/simd.h"
 #include "matrix/dense_matrix.h"
 #include "matrix/plans/listed_plan.h"
+#include "matrix/product_matrix.h"
 #include "matrix/sparse_copy.h"
 #include "matrix/sparse_matrix.h"
 #include "matrix/tables/signed_table.h"
@@ -208,6 +209,7 @@ double MatrixInput::bytesToLoad() const {
   if (format == Format::kDenseByColumns || format == Format::kDenseByRows)
     return data.doubles() || data.floats() ? 0 : 8 * entries;
   if (format == Format::kTable) return entries;
+  if (format == Format::kOperator) return 64 * static_cast<double>(rows + cols);
   if (format == Format::kLevels)
     return static_cast<double>((6 * codes.size() + 8 + (codes.size() <= 3 ? ListedPlan::kBytesPerCell : 0)) * cols);
   return (format == Format::kCsc ? 12 : 20) * entries + 8 * static_cast<double>(rows + cols);
@@ -222,8 +224,13 @@ std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team, d
       return loadLevels(input, team);
     case Format::kTable:
       return loadTable(input);
+    case Format::kOperator:
+      if (input.products.call) return std::make_shared<ProductMatrix>(input.rows, input.cols, input.products, team);
+      [[fallthrough]];
     case Format::kClouds:
-      throw Failure{"ERR_ELP_UNSUPPORTED", "A.format: clouds can only be solved"};
+    case Format::kGrid:
+    case Format::kBarycenter:
+      throw Failure{"ERR_ELP_UNSUPPORTED", "A.format: this can only be solved"};
     default:
       return std::make_shared<SparseMatrix>(input.rows, input.cols, loadColumns(input, team), team);
   }

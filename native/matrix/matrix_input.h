@@ -6,28 +6,41 @@
 
 namespace elp {
 
+// The caller's functions for an operator. Each reads and writes these arrays, and runs on the caller's own thread.
+struct CallerProducts {
+  enum class Kind { kMultiply, kTransposed, kMagnitude, kPrecondition };
+
+  // The transposed product goes from `overRows` to `overColumns`. All the others go to `result`.
+  double *overColumns = nullptr, *overRows = nullptr, *result = nullptr;
+  bool hasMagnitude = false, hasPreconditioner = false;
+  std::function<void(Kind)> call;
+};
+
 // Nothing here is trusted: not the lengths, and not that the arrays stay the same while they are read.
 struct MatrixInput {
-  enum class Format { kDenseByColumns, kDenseByRows, kCsc, kCsr, kCoo, kLevels, kTable, kClouds };
+  enum class Format { kDenseByColumns, kDenseByRows, kCsc, kCsr, kCoo, kLevels, kTable, kOperator, kClouds, kGrid, kBarycenter };
 
   Format format = Format::kDenseByColumns;
   size_t rows = 0;
   size_t cols = 0;
-  // For a table, empty or the cells' signs.
+  // For a table, empty or the cells' signs. For clouds, empty or a factor on each sink's place in the images. For a
+  // barycenter, empty or the costs, source by source.
   NumberView data;
   // Whether passes over a dense matrix run on `gemv` alone.
   bool usesBlas = false;
-  // indptr and indices; or row and col; or the two clouds, point by point.
+  // indptr and indices; or row and col; or the two clouds, point by point. For a grid, its spacing. For a barycenter,
+  // the spacing or the points, and the weights.
   NumberView first;
   NumberView second;
   // Of clouds, whose cost is the distance or its square.
   size_t sources = 0, sinks = 0, dims = 0;
   bool isSquared = true;
-  // A table's axes, or each margin's number of levels.
+  // The axes of a table or a grid, or each margin's number of levels.
   std::vector<size_t> shape;
   std::vector<std::vector<size_t>> margins;
-  // For each margin, each column's level.
+  // For each margin, each column's level; or a barycenter's masses.
   std::vector<NumberView> codes;
+  CallerProducts products;
 
   // The memory that loadMatrix will take.
   double bytesToLoad() const;

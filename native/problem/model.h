@@ -42,6 +42,7 @@ struct Model : Data, Run {
   size_t rows() const { return structure->rows(); }
   // Null for a geometry.
   const Matrix* columns() const { return structure->columns.get(); }
+  bool hasEntries() const { return columns() && columns()->hasEntries(); }
   // This rank's; see WholeShape. Only where there are columns.
   size_t cols() const { return columns()->cols(); }
   bool isEquality(size_t row) const { return lower[row] == upper[row]; }

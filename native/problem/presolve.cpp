@@ -40,7 +40,7 @@ double magnificationFor(const Model& model) {
 }  // namespace
 
 Presolve::Presolve(const Model& original, Team& team) : original_(original) {
-  if (original.columns()) sweeper_.emplace(*original.columns(), team);
+  if (original.hasEntries()) sweeper_.emplace(*original.columns(), team);
 }
 
 void Presolve::reduce() {

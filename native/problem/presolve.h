@@ -39,7 +39,7 @@ class Presolve {
   void restore(Vector& u, const Absorption& absorbed, bool underflow) const;
 
   const Model& original_;
-  // Empty if A has no columns. No variable is then removed.
+  // Empty if A has no entries. No variable is then removed.
   mutable std::optional<Sweeper> sweeper_;
   // Removing variables can leave another row with one sign, so the search goes in rounds, counted from 1.
   uint8_t rounds_ = 0;

@@ -70,7 +70,8 @@ std::shared_ptr<const Structure> loadStructure(const MatrixInput& input, const L
                                                          input.format == MatrixInput::Format::kDenseByRows);
   surveyRows(input, settings, *structure, team);
   structure->rowScale.assign(A->rows(), 1);
-  for (size_t j = 0; settings.scalesRows && j < A->rows(); j++)
+  if (!A->hasEntries()) scale(1 / structure->whole.cols, structure->meanEntries = structure->totals);
+  for (size_t j = 0; settings.scalesRows && A->hasEntries() && j < A->rows(); j++)
     structure->largest[j] *= structure->rowScale[j] = scaleFor(structure->largest[j]);
   return structure;
 }

@@ -12,7 +12,7 @@ struct RowSigns {
 };
 
 struct Structure {
-  // One of these two is null. The variables of a geometry are its pairs, which are neither stored nor numbered.
+  // At most one of these two is set. The variables of a geometry are its pairs, which are neither stored nor numbered.
   std::shared_ptr<const Matrix> columns;
   std::shared_ptr<const Geometry> geometry;
   // Of the columns, unscaled; or null.
@@ -27,6 +27,8 @@ struct Structure {
   Vector rowScale;
   // maxᵢ|Aⱼᵢ| of the scaled row.
   Vector largest;
+  // Where that is only an estimate, as for an operator, the mean |Aⱼᵢ|; else empty.
+  Vector meanEntries;
   // Σᵢ|Aⱼᵢ| of the row as given.
   Vector totals;
   std::vector<RowSigns> signs;
@@ -35,6 +37,8 @@ struct Structure {
   bool isGivenInOrder = false;
 
   size_t rows() const { return rowScale.size(); }
+  // For the residual of a row with a zero target.
+  const Vector& entrySizes() const { return meanEntries.empty() ? largest : meanEntries; }
 };
 
 struct LoadSettings {

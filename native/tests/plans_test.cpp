@@ -50,14 +50,15 @@ TEST_CASE_FIXTURE(WithTeam, "the factor of a chain's Laplacian is exact") {
 
 TEST_CASE("large cells leave out no more than their share of any line") {
   BandedPlan banded(2, 6, false);
-  const auto large = LargeCells::of(banded.plan, {Vector(banded.sums.size(), 1), banded.sums, 1e-6}, kInfinity);
+  const auto large = LargeCells::of(banded.plan, {Vector(banded.sums.size(), 1), banded.sums, 1e-6});
   CHECK(large->passCost() < banded.plan.passCost() / 2);
   Vector kept(banded.sums.size());
   const double* ofSinks = large->passOverLines(Vector(BandedPlan::kSide, 1).data(),
                                                [&](size_t line, double sum) { return kept[line] = sum, 1.0; });
   std::copy_n(ofSinks, BandedPlan::kSide, &kept[BandedPlan::kSide]);
   for (size_t j = 0; j < kept.size(); j++) REQUIRE(std::abs(kept[j] / banded.sums[j] - 1) <= 1e-6);
-  CHECK(!LargeCells::of(banded.plan, {Vector(banded.sums.size(), 1), banded.sums, 1e-6}, 1000));
+  DensePlan even{banded.plan.shape, [](Block block, double* ones) { return std::fill_n(ones, block.size, 1.0), ones; }, banded.team};
+  CHECK(!LargeCells::of(even, {Vector(banded.sums.size(), 1), banded.sums, 1e-6}));
 }
 
 TEST_CASE("a plan's system is solved on the factor of a sample, with held rows, a total and lines of any size") {

@@ -1,5 +1,5 @@
 // The Sinkhorn divergence (Feydy and others, 2019): a plan's objective, less half that of each side against itself.
-import type { CloudsMatrix } from '../../native/implicit';
+import type { CloudsMatrix, GridMatrix } from '../../native/implicit';
 import { combinedWork, type JobRun, type Verdict } from '../run';
 import { marginsOf, type Margins } from './margins';
 import { objectiveOf } from './objective';
@@ -14,14 +14,15 @@ export async function selfObjectives(
   verdict: Verdict,
   run: JobRun,
 ): Promise<{ sum: number; verdict: Verdict }> {
-  const clouds = transport.routes.A as CloudsMatrix;
+  const clouds = transport.routes.A as CloudsMatrix | GridMatrix;
   let sum = 0;
   for (const side of ['supply', 'demand'] as const) {
     if (verdict.status !== 'optimal') return { sum: NaN, verdict };
     const first = side === 'supply' ? 0 : clouds.sources;
     const amounts = targets.slice(first, first + transport[side].length);
-    const [count, points] = [amounts.length, clouds[side]];
-    const A = { ...clouds, sources: count, sinks: count, supply: points, demand: points, omitsImages: true };
+    const count = amounts.length;
+    const points = clouds.format === 'clouds' && { supply: clouds[side], demand: clouds[side], sinkScales: undefined };
+    const A = { ...clouds, sources: count, sinks: count, ...points, omitsImages: true };
     const nameOf = (row: number): string => transport.nameOf(first + (row % count));
     const own = { ...transport, routes: { A }, supply: amounts, demand: amounts, nameOf };
     const margins = marginsOf(own, run);

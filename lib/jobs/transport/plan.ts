@@ -3,6 +3,7 @@ import { solveImplicit, type JobOptions } from '../../core/solve';
 import type { Result } from '../../base/types';
 import type { JobRun, Verdict } from '../run';
 import { solveCells } from '../tables/live-cells';
+import { quickerForm } from './grid';
 import type { Margins } from './margins';
 import type { CheckedTransport } from './spec';
 
@@ -29,7 +30,10 @@ function solveAt(
   // A cost of Infinity must still forbid its pair when epsilon is infinite.
   const cScale = -Math.max(1 / epsilon, 1e-290);
   const rows = { ...margins.rowsAt(epsilon), cScale, tally, nameOf };
-  if (!costs) return solveImplicit({ ...rows, A: { ...A, hasTotal: mass !== undefined } }, options);
+  if (!costs) {
+    const places = A.format === 'grid' ? quickerForm(A, epsilon, options.method) : A;
+    return solveImplicit({ ...rows, A: { ...places, hasTotal: mass !== undefined } }, options);
+  }
   const rest = { ...rows, c: costs };
   if (A.format === 'table') {
     return solveCells(

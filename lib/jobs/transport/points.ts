@@ -8,7 +8,7 @@ import { checkChoice, checkFields } from '../../validate/fields';
 import { checkMatrix, MAX_DIMENSION } from '../../validate/matrix';
 import type { JobRun } from '../run';
 import { counted, figure, invalid } from '../wording';
-import type { Points } from './types';
+import type { Metric, Points } from './types';
 
 interface Cloud {
   count: number;
@@ -58,6 +58,41 @@ async function readCloud(
   return [values, reach];
 }
 
+export const METRICS = ['sqeuclidean', 'euclidean', 'cosine'] as const;
+
+/**
+ * 1 − x·y / (‖x‖ ‖y‖) is the squared distance between x and y at a length of √½. `scales` takes them back to their own
+ * lengths.
+ */
+async function onSphere(place: string, values: NumericArray, dims: number, run: JobRun): Promise<{ points: Float64Array; scales: Float64Array }> {
+  requireMemory(8 * values.length, place);
+  const [points, scales] = [new Float64Array(values), new Float64Array(values.length / dims)];
+  const scale = (from: number, to: number): void => {
+    for (let i = from; i < to; i++) {
+      let [largest, squares] = [0, 0];
+      for (let k = i * dims; k < (i + 1) * dims; k++) largest = Math.max(largest, Math.abs(points[k]));
+      const unit = 1 / largest;
+      if (unit === Infinity) throw invalid(`${place}[${i}]: the metric "cosine" needs a direction, and this point is 0`);
+      for (let k = i * dims; k < (i + 1) * dims; k++) squares += (points[k] *= unit) * points[k];
+      const factor = 1 / Math.sqrt(2 * squares);
+      for (let k = i * dims; k < (i + 1) * dims; k++) points[k] *= factor;
+      scales[i] = largest / factor;
+    }
+  };
+  await run.inSlices(scales.length, scale, 3 * dims);
+  return { points, scales };
+}
+
+/** As the addon takes it: under `'cosine'`, on a sphere. */
+async function readUnder(metric: Metric, place: string, cloud: Cloud, epsilon: number, run: JobRun): Promise<{ points: NumericArray; scales?: Float64Array }> {
+  const [points, reach] = await readCloud(place, cloud, run);
+  if (!Number.isFinite((16 * cloud.dims * reach * reach) / Math.min(1, epsilon)))
+    throw invalid(`points: with a coordinate of ${figure(reach)}, a squared distance over epsilon overflows`);
+  return metric === 'cosine' ? onSphere(place, points, cloud.dims, run) : { points };
+}
+
+const nativeMetric = (metric: Metric): CloudsMatrix['metric'] => (metric === 'cosine' ? 'sqeuclidean' : metric);
+
 /** Checks the shapes at once. `read` checks the coordinates. */
 export function checkPoints(
   points: unknown,
@@ -71,16 +106,28 @@ export function checkPoints(
       `points: those of the supply have ${counted(dims, 'coordinate')}, but those of the demand ${clouds[1].dims}`,
     );
   const shape = { dims, sources: clouds[0].count, sinks: clouds[1].count };
-  const chosen = checkChoice('metric', metric ?? 'sqeuclidean', ['sqeuclidean', 'euclidean']);
+  const chosen = checkChoice('metric', metric ?? 'sqeuclidean', METRICS);
   const read = async (epsilon: number, run: JobRun): Promise<CloudsMatrix> => {
-    const [supply, ofSupply] = await readCloud('points.supply', clouds[0], run);
-    const [demand, ofDemand] = await readCloud('points.demand', clouds[1], run);
-    const reach = Math.max(ofSupply, ofDemand);
-    if (!Number.isFinite((16 * dims * reach * reach) / Math.min(1, epsilon)))
-      throw invalid(`points: with a coordinate of ${figure(reach)}, a squared distance over epsilon overflows`);
-    return { format: 'clouds', metric: chosen, ...shape, supply, demand };
+    const { points: supply } = await readUnder(chosen, 'points.supply', clouds[0], epsilon, run);
+    const { points: demand, scales: sinkScales } = await readUnder(chosen, 'points.demand', clouds[1], epsilon, run);
+    return { format: 'clouds', metric: nativeMetric(chosen), ...shape, supply, demand, sinkScales };
   };
   return { ...shape, read };
+}
+
+/** The same for the one cloud that a barycenter lies on. */
+export function checkSupportPoints(
+  points: unknown,
+  metric: unknown,
+): { count: number; read(epsilon: number, run: JobRun): Promise<Pick<CloudsMatrix, 'supply' | 'dims' | 'metric'>> } {
+  const [cloud, chosen] = [checkCloud('points', points), checkChoice('metric', metric ?? 'sqeuclidean', METRICS)];
+  return {
+    count: cloud.count,
+    async read(epsilon, run) {
+      const { points: supply } = await readUnder(chosen, 'points', cloud, epsilon, run);
+      return { supply, dims: cloud.dims, metric: nativeMetric(chosen) };
+    },
+  };
 }
 
 /** Images, given point by point, in the order of a dense matrix's entries. */

@@ -1,6 +1,6 @@
 // A cost matrix as the solver sees it: one variable per stored entry, each a route from a source to a sink.
 import { mismatch } from '../../base/errors';
-import type { CloudsMatrix, LevelsMatrix, TableMatrix } from '../../native/implicit';
+import type { CloudsMatrix, GridMatrix, LevelsMatrix, TableMatrix } from '../../native/implicit';
 import { RANGE_STEPS, rangeOf } from '../../native/range';
 import { requireMemory } from '../../base/machine';
 import type { NumericArray } from '../../base/types';
@@ -15,8 +15,8 @@ export interface StoredRoutes {
   costs: NumericArray;
 }
 
-/** Between clouds every pair is a route. */
-export type Routes = StoredRoutes | { A: CloudsMatrix; costs?: undefined };
+/** Between clouds, or on a grid, every pair is a route. */
+export type Routes = StoredRoutes | { A: CloudsMatrix | GridMatrix; costs?: undefined };
 
 export const countOf = ({ A, costs }: Routes): number => (costs ? costs.length : A.sources * A.sinks);
 

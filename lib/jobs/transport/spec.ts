@@ -8,18 +8,22 @@ import type { JobRun } from '../run';
 import { onOneScale } from '../targets/scale';
 import { sumsTo, unwrapUnit, type Target } from '../targets/units';
 import { invalid } from '../wording';
+import { checkGrid } from './grid';
 import { checkPoints } from './points';
 import { checkStart } from './potentials';
 import { routesOf, type Routes } from './routes';
 import type { Potentials } from './types';
 
 const FIELDS = [
-  ...['cost', 'points', 'metric', 'supply', 'demand', 'labels', 'reconcile'],
+  ...['cost', 'points', 'grid', 'metric', 'supply', 'demand', 'labels', 'reconcile'],
   ...['epsilon', 'meanCost', 'mass', 'marginPenalty', 'debias', 'start'],
 ];
 const EXCLUSIVE = [
   ['cost', 'points'],
+  ['cost', 'grid'],
+  ['grid', 'points'],
   ['cost', 'metric'],
+  ['grid', 'metric'],
   ['cost', 'debias'],
   ['debias', 'mass'],
   ['debias', 'marginPenalty'],
@@ -70,8 +74,13 @@ interface Ground {
   routes(run: JobRun): Promise<Routes>;
 }
 
-/** The costs, or the points that give them. */
-function checkGround({ cost, points, metric }: Record<string, unknown>, epsilon: number): Ground {
+/** The costs, or the points or the grid that give them. */
+function checkGround({ cost, points, grid, metric }: Record<string, unknown>, epsilon: number): Ground {
+  if (grid !== undefined) {
+    const A = checkGrid(grid, epsilon);
+    const each = 'cell of the grid';
+    return { rows: A.sources, cols: A.sinks, each: [each, each], entries: A.sources * A.dims, routes: async () => ({ A }) };
+  }
   if (points !== undefined) {
     const { sources, sinks, dims, read } = checkPoints(points, metric);
     const each: Ground['each'] = ['point of points.supply', 'point of points.demand'];
@@ -130,7 +139,7 @@ export async function checkTransport({ fields, goal, ground }: Outline, run: Job
   const reconcile = checkFlag('reconcile', fields.reconcile);
   const sides: Target[] = [];
   for (const side of ['supply', 'demand'] as const) {
-    const even = fields.points !== undefined ? { unit: 'shares', totals: 1 / extents[side].length } : undefined;
+    const even = fields.cost === undefined ? { unit: 'shares', totals: 1 / extents[side].length } : undefined;
     const { written, totals } = unwrapUnit(side, fields[side] ?? even);
     const amounts = await checkAmounts(side, totals, extents[side], run);
     // To ask that the demand be rescaled to the supply is to say that the supply's sum is meant.

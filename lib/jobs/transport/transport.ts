@@ -11,7 +11,7 @@ import { planAt, type FoundPlan } from './plan';
 import { inOrderOf } from './points';
 import { multipliersOf, potentialsOf } from './potentials';
 import { checkOutline, checkTransport, type CheckedTransport } from './spec';
-import type { Points, PointsResult, PointsSpec, TransportResult, TransportSpec } from './types';
+import type { GridResult, GridSpec, Points, PointsResult, PointsSpec, TransportResult, TransportSpec } from './types';
 
 /** Shares `flows` wherever the layout allows, since a plan is as large as its cost matrix. */
 async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Promise<Matrix> {
@@ -31,6 +31,13 @@ async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Prom
   };
   await run.inSlices(rows.length, copyRows, cols);
   return plan;
+}
+
+async function answerOf(spec: TransportSpec | PointsSpec | GridSpec, flows: Float64Array, run: JobRun): Promise<{ image: Matrix } | { plan: Matrix }> {
+  if (spec.points) return { image: await laidOutLike(spec.points.supply, inOrderOf(spec.points.supply, flows), run) };
+  if (!spec.grid) return { plan: await laidOutLike(spec.cost, flows, run) };
+  const cols = spec.grid.shape.length;
+  return { image: { format: 'dense', rows: flows.length / cols, cols, data: flows } };
 }
 
 function findPlan(checked: CheckedTransport, margins: Margins, run: JobRun): Promise<FoundPlan> {
@@ -143,7 +150,10 @@ export function transport<Sources extends Points>(
   spec: PointsSpec<Sources>,
   options?: SolveOptions,
 ): Promise<PointsResult<Sources>>;
-export async function transport(spec: TransportSpec | PointsSpec, options?: SolveOptions): Promise<JobOutcome> {
+/** The same between the cells of a grid, such as two pictures. */
+export function transport(spec: GridSpec & { debias: true }, options?: SolveOptions): Promise<GridResult & { divergence: number }>;
+export function transport(spec: GridSpec, options?: SolveOptions): Promise<GridResult>;
+export async function transport(spec: TransportSpec | PointsSpec | GridSpec, options?: SolveOptions): Promise<JobOutcome> {
   const run = new JobRun(options);
   const outline = checkOutline(spec);
   const { goal, ground } = outline;
@@ -159,8 +169,6 @@ export async function transport(spec: TransportSpec | PointsSpec, options?: Solv
     potentials: { supply: unknown(ground.rows), demand: unknown(ground.cols) },
     diagnostics: { targets: [] },
   }));
-  const answer = spec.points
-    ? { image: await laidOutLike(spec.points.supply, inOrderOf(spec.points.supply, flows), run) }
-    : { plan: await laidOutLike(spec.cost, flows, run) };
+  const answer = await answerOf(spec, flows, run);
   return { ...run.finish(verdict, notes), ...answer, ...figures };
 }

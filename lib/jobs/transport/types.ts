@@ -48,6 +48,7 @@ export type TransportSpec<Cost extends Matrix = Matrix> = TransportModel & {
   supply: Amounts;
   demand: Amounts;
   points?: undefined;
+  grid?: undefined;
   metric?: undefined;
   debias?: false;
 };
@@ -61,9 +62,46 @@ export type PointsSpec<Sources extends Points = Points> = TransportModel & {
   supply?: Amounts;
   demand?: Amounts;
   /** The cost between two points. Default `'sqeuclidean'`. */
-  metric?: 'sqeuclidean' | 'euclidean';
+  metric?: Metric;
   cost?: undefined;
+  grid?: undefined;
 };
+
+/** `'cosine'` is 1 − x·y / (‖x‖ ‖y‖). */
+export type Metric = 'sqeuclidean' | 'euclidean' | 'cosine';
+
+/** Its first cell lies at 0, and the cost between two cells is their squared distance. */
+export interface Grid {
+  /** From 1 to 4 axes. Masses on the grid are flat, with the last axis fastest. */
+  shape: readonly number[];
+  /** One number, or one for each axis. Default 1. */
+  spacing?: number | readonly number[];
+}
+
+export type GridSpec = TransportModel & {
+  grid: Grid;
+  supply?: Amounts;
+  demand?: Amounts;
+  cost?: undefined;
+  points?: undefined;
+  metric?: undefined;
+};
+
+type BarycenterSupport =
+  /** A row for each place of the masses, and a column for each place of the barycenter. */
+  | { cost: Points; grid?: undefined; points?: undefined; metric?: undefined }
+  | { grid: Grid; cost?: undefined; points?: undefined; metric?: undefined }
+  | { points: Points; metric?: Metric; cost?: undefined; grid?: undefined };
+
+export type BarycenterSpec = BarycenterSupport & {
+  /** All have one sum. */
+  masses: readonly Numbers[];
+  /** One for each mass. They are equal by default, and only their ratios count. */
+  weights?: Numbers;
+  epsilon: number;
+};
+
+export type BarycenterResult = JobOutcome & { mass: Float64Array };
 
 /** The layout of `Cost`, holding flows. */
 export type Plan<Cost extends Matrix = Matrix> = Cost extends DenseMatrix
@@ -96,3 +134,6 @@ export type PointsResult<Sources extends Points = Points> = PlanOutcome & {
   /** With `debias`: the objective, less half that of each side against itself. */
   divergence?: number;
 };
+
+/** `image` has a row for each cell, and a column for each axis. */
+export type GridResult = PointsResult<DenseMatrix>;

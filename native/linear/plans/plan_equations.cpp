@@ -27,7 +27,7 @@ void PlanEquations::setPlan(Plan& plan, Vector sums) {
 
 Plan& PlanEquations::cells() {
   if (!large_) {
-    large_ = LargeCells::of(*plan_, {Vector(sums_.size(), 1), sums_, kTruncationError}, plan_->longestList());
+    large_ = LargeCells::of(*plan_, {Vector(sums_.size(), 1), sums_, kTruncationError});
   }
   return *large_ ? **large_ : *plan_;
 }
@@ -44,11 +44,39 @@ void PlanEquations::multiply(const Vector& v, Vector& out) { cells().multiplyByG
 bool PlanEquations::solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, double budget, Vector& d) {
   // A total is a row that all cells share, which a diagonal cannot stand for.
   const bool hasTotal = rhs.size() > plan_->shape.height + plan_->shape.width;
+  if (!plan_->cells()) return solveOnDiagonal(shift, rhs, accuracy, d) && allFinite(d);
   if (hasTotal) level_ = Level::kFactor;
   for (; level_ != Level::kFactor; level_ = level_ == Level::kDiagonal ? Level::kOwn : Level::kFactor) {
     if (solveReduced(shift, rhs, accuracy, d)) return allFinite(d);
   }
   return solveOnFactor(shift, rhs, accuracy, budget, d) && allFinite(d);
+}
+
+// Where no cells can be listed there is nothing better to turn to, so it goes on for long.
+bool PlanEquations::solveOnDiagonal(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d) {
+  constexpr double kMostOnDiagonal = 1000;
+  if (rhs.size() == plan_->shape.height + plan_->shape.width) {
+    ReducedTable table(*plan_, sums_, shift, rhs);
+    table.start(iteration_, accuracy, nullptr);
+    const auto ending = iteration_.run(kMostOnDiagonal, false);
+    d = table.expand(iteration_.solution());
+    return ending == ConjugateGradients::Ending::kConverged;
+  }
+  const auto precondition = [&](const Vector& r, Vector& out) {
+    out.resize(r.size());
+    for (size_t j = 0; j < r.size(); j++) out[j] = sums_[j] + shift[j] > kLeastInvertible ? r[j] / (sums_[j] + shift[j]) : 0;
+  };
+  iteration_.start(shifted(shift), precondition, rhs, accuracy);
+  const auto ending = iteration_.run(kMostOnDiagonal, false);
+  d = iteration_.solution();
+  return ending == ConjugateGradients::Ending::kConverged;
+}
+
+ConjugateGradients::Operator PlanEquations::shifted(const Vector& shift) {
+  return [this, &shift](const Vector& v, Vector& out) {
+    multiply(v, out);
+    addShift(shift, v, out);
+  };
 }
 
 // It gives up once it would cost more than the factor.
@@ -79,11 +107,7 @@ bool PlanEquations::solveOnFactor(const Vector& shift, const Vector& rhs, const 
   addScaled(plan.roughness(), sums_, felt);
   addScaled(1, sample_->missed.data(), &felt[plan.shape.height], plan.shape.width);
   PlanFactor factor(plan.shape, sample_->cells, felt, plan.team);
-  const auto multiplyShifted = [&](const Vector& v, Vector& out) {
-    multiply(v, out);
-    addShift(added, v, out);
-  };
-  iteration_.start(multiplyShifted, [&](const Vector& r, Vector& out) { factor.apply(r, out); }, rhs, accuracy);
+  iteration_.start(shifted(added), [&](const Vector& r, Vector& out) { factor.apply(r, out); }, rhs, accuracy);
   const double iterations = std::min(kMostOnSampledFactor, budget / (plan.passCost() + factor.cost()));
   const auto ending = iteration_.run(iterations, false);
   d = iteration_.solution();

@@ -29,6 +29,9 @@ class PlanEquations {
   enum class Level { kDiagonal, kOwn, kFactor };
 
   Plan& cells();
+  // `shift` must outlive it.
+  ConjugateGradients::Operator shifted(const Vector& shift);
+  bool solveOnDiagonal(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);
   bool solveReduced(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);
   bool solveOnFactor(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, double budget, Vector& d);
 

@@ -10,7 +10,7 @@
 
 namespace elp {
 
-class StoredKernel final : public Kernel {
+class StoredKernel final : public Kernel, public Plan::Cells {
  public:
   StoredKernel(const DenseCosts& costs, Team& team);
 
@@ -19,6 +19,7 @@ class StoredKernel final : public Kernel {
   double sumPlan(const MomentSink& take) override;
   Vector logSums(const Exponents& exponents, const std::vector<bool>& isWanted) override;
 
+  Plan::Cells* cells() override { return this; }
   const double* passOverLines(const double* v, const LineFactor& factorOf) override;
   double passCost() const override { return (isSingle_ ? 0.5 : 1) * kCostPerDenseCell * shape.cells(); }
   void visitBand(size_t band, const LineVisitor& visitor) override;

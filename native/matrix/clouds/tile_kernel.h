@@ -8,7 +8,7 @@
 
 namespace elp {
 
-class TileKernel final : public Kernel {
+class TileKernel final : public Kernel, public Plan::Cells {
  public:
   TileKernel(const Clouds& clouds, Team& team) : Kernel(clouds.shape(), team), clouds_(clouds) {}
 
@@ -17,6 +17,7 @@ class TileKernel final : public Kernel {
   double sumPlan(const MomentSink& take) override;
   Vector logSums(const Exponents& exponents, const std::vector<bool>& isWanted) override;
 
+  Plan::Cells* cells() override { return this; }
   // While passes are rough they take fewer tiles, and in single precision where that spans the lines. The cells are
   // then never too large, so that a Hessian made of them stays definite.
   const double* passOverLines(const double* v, const LineFactor& factorOf) override;

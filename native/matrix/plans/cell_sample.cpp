@@ -100,7 +100,7 @@ CellSample sampleCells(Plan& plan, const double* sinkSums) {
   plan.team.forEach(bands.size(), [&](size_t band) {
     LineSampler sampler(sinkBars, leastSinkBar);
     bands[band].reserve(2 * kPerSource * Plan::kBand);
-    plan.visitBand(band, [&](const Plan::Line& line) { sampler.sample(line, bands[band]); });
+    plan.cells()->visitBand(band, [&](const Plan::Line& line) { sampler.sample(line, bands[band]); });
   });
   CellSample sample{{}, Vector(plan.shape.width)};
   for (const auto& band : bands) sample.cells.insert(sample.cells.end(), band.begin(), band.end());

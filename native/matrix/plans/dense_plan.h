@@ -20,7 +20,7 @@ constexpr double kCostPerDenseCell = 0.24;
 // A listed cell costs a pass about as much as eight dense ones.
 constexpr double kFullestDenseList = 1.0 / 8;
 
-class DensePlan final : public Plan {
+class DensePlan final : public Plan, public Plan::Cells {
  public:
   DensePlan(TableShape shape, ColumnWeights cells, Team& team) : Plan(shape, team), cells_(std::move(cells)) {}
 
@@ -28,6 +28,7 @@ class DensePlan final : public Plan {
   // to pay for a call each.
   static std::unique_ptr<DensePlan> of(const Matrix& A, ColumnWeights weights, Team& team);
 
+  Plan::Cells* cells() override { return this; }
   const double* passOverLines(const double* v, const LineFactor& factorOf) override {
     return passOverDense(*this, cells_, v, factorOf, sums_);
   }

@@ -34,7 +34,7 @@ class Kernel : public Plan {
   // Of each line of both sides.
   struct Sums {
     Vector found;
-    // The most that each can lack.
+    // The most that each can lack; or empty, if that is below the rounding.
     Vector skipped;
   };
 

@@ -51,13 +51,14 @@ void LargeCells::addLine(const Line& line, const Vector& factors, const Vector& 
   band.ends[line.index % kBand] = band.places.size();
 }
 
-std::unique_ptr<LargeCells> LargeCells::of(Plan& whole, Rule rule, double most) {
-  if (!isOn(SpeedPath::kLargeCells)) return nullptr;
+std::unique_ptr<LargeCells> LargeCells::of(Plan& whole, Rule rule) {
+  if (!whole.cells() || !isOn(SpeedPath::kLargeCells)) return nullptr;
+  const double most = whole.cells()->longestList();
   std::unique_ptr<LargeCells> large(new LargeCells(whole.shape, whole.team));
   Vector& floors = rule.totals;
   scale(rule.error / static_cast<double>(std::max(whole.shape.height, whole.shape.width)), floors);
   const auto list = [&](size_t index, Band& band) {
-    whole.visitBand(index, [&](const Line& line) { large->addLine(line, rule.factors, floors, band); });
+    whole.cells()->visitBand(index, [&](const Line& line) { large->addLine(line, rule.factors, floors, band); });
   };
 
   const size_t bands = whole.bands(), sampled = std::min(kMostSampledBands, bands / kBandsPerSampled + 1);

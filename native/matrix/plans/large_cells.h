@@ -19,8 +19,8 @@ class LargeCells final : public SparsePlan {
     double error;
   };
 
-  // Null if they are more than `most`.
-  static std::unique_ptr<LargeCells> of(Plan& whole, Rule rule, double most);
+  // Null if they are too many.
+  static std::unique_ptr<LargeCells> of(Plan& whole, Rule rule);
 
   void visitBand(size_t band, const LineVisitor& visitor) override;
   double longestList() const override { return 0; }

@@ -22,6 +22,17 @@ class Plan {
   };
   using LineVisitor = std::function<void(const Line&)>;
 
+  class Cells {
+   public:
+    // Visits the band's lines in order, with cells that are never rough. Threads may visit different bands at once.
+    virtual void visitBand(size_t band, const LineVisitor& visitor) = 0;
+    // A longer list of cells than this would not repay its time or its memory; see LargeCells.
+    virtual double longestList() const = 0;
+
+   protected:
+    ~Cells() = default;
+  };
+
   // Lines are visited in bands of this many.
   static constexpr size_t kBand = 16;
 
@@ -37,10 +48,8 @@ class Plan {
   // Of such a pass, in the units of Matrix::passCost.
   virtual double passCost() const = 0;
 
-  // Visits the band's lines in order, with cells that are never rough. Threads may visit different bands at once.
-  virtual void visitBand(size_t band, const LineVisitor& visitor) = 0;
-  // A longer list of cells than this would not repay its time or its memory; see LargeCells.
-  virtual double longestList() const = 0;
+  // Null where the cells are far too many to walk, as on a grid.
+  virtual Cells* cells() { return nullptr; }
 
   // A rough inverse of C − Wᵀ R⁻¹ W, from what the plan knows of where its sinks lie; or empty. `diagonal` has R and
   // then C, with 0 for an entry that is held.

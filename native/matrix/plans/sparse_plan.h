@@ -6,10 +6,11 @@
 
 namespace elp {
 
-class SparsePlan : public Plan {
+class SparsePlan : public Plan, public Plan::Cells {
  public:
   using Plan::Plan;
 
+  Plan::Cells* cells() final { return this; }
   const double* passOverLines(const double* v, const LineFactor& factorOf) final;
   double passCost() const final;
 

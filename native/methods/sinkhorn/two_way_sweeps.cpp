@@ -61,7 +61,7 @@ class LinePasses {
     if (large_ || wholeSweeps_ != kWholeSweeps) return;
     Vector factors = first;
     factors.insert(factors.end(), second.begin(), second.end());
-    large_ = LargeCells::of(plan_, {std::move(factors), sums, kTruncatedPerGoal * goal_}, plan_.longestList());
+    large_ = LargeCells::of(plan_, {std::move(factors), sums, kTruncatedPerGoal * goal_});
     chosenFor_ = second;
   }
 

@@ -1,0 +1,25 @@
+// How the addon asks for the products of an operator: it fills these arrays, reports a number, and waits.
+import type { Operator } from '../base/types';
+
+export interface NativeOperator extends Operator {
+  overColumns: Float64Array;
+  overRows: Float64Array;
+  result: Float64Array;
+}
+
+/** The caller's functions see these arrays. They are shared memory, which cannot be freed under the solve. */
+export function withArrays(A: Operator): NativeOperator {
+  const shared = (length: number): Float64Array => new Float64Array(new SharedArrayBuffer(8 * length));
+  return { ...A, overColumns: shared(A.cols), overRows: shared(A.rows), result: shared(A.rows) };
+}
+
+/** `kind` counts as CallerProducts::Kind does. */
+export function makeProduct(A: NativeOperator, kind: number): void {
+  const { overColumns, overRows, result } = A;
+  [
+    () => A.multiply(overColumns, result.fill(0)),
+    () => A.multiplyTransposed(overRows, overColumns.fill(0)),
+    () => A.multiplyMagnitude?.(overColumns, result.fill(0)),
+    () => A.precondition?.(overRows, result.fill(0), overColumns),
+  ][kind]();
+}

@@ -1,0 +1,29 @@
+// Sources and sinks that are cells of one grid, at their squared distances.
+#pragma once
+
+#include "matrix/grids/grid.h"
+#include "matrix/plans/geometry.h"
+
+namespace elp {
+
+class GridGeometry final : public Geometry {
+ public:
+  // In ascending order.
+  using Cells = std::vector<uint32_t>;
+
+  GridGeometry(Grid grid, Cells sources, Cells sinks)
+      : Geometry({sources.size(), sinks.size()}), grid(std::move(grid)), sources(std::move(sources)), sinks(std::move(sinks)) {}
+
+  std::unique_ptr<Kernel> kernel(Team& team) const override;
+  Costs costs() const override;
+  bool isSymmetric() const override { return sources == sinks; }
+  std::optional<Coarsening> coarsened(const Vector& masses, Team& team) const override;
+
+  // Over all the cells: the values of some, and `elsewhere` for the rest.
+  void spread(const Cells& cells, const double* values, double elsewhere, Vector& out) const;
+
+  const Grid grid;
+  const Cells sources, sinks;
+};
+
+}  // namespace elp

@@ -1,0 +1,29 @@
+// The GibbsProduct of costs that are stored.
+#pragma once
+
+#include "matrix/plans/gibbs_product.h"
+#include "matrix/matrix.h"
+
+namespace elp {
+
+// Costs line by line, and their kernel at the latest rate. Several products may share it.
+class DenseGibbs {
+ public:
+  DenseGibbs(TableShape shape, Buffer<double> costs, Team& team);
+
+  std::unique_ptr<GibbsProduct> product();
+
+ private:
+  class Product;
+
+  void setRate(double rate);
+
+  const TableShape shape_;
+  Team& team_;
+  // Each line's costs are stored less the least of them.
+  Buffer<double> costs_, kernel_;
+  Vector leastCosts_;
+  double rate_ = -1;
+};
+
+}  // namespace elp

@@ -1,0 +1,58 @@
+// A matrix that the caller gives only by its products with whole vectors. A pass still takes it block by block, in
+// order and on one thread: Aᵀu is found at the first block, and Ax at the last.
+#pragma once
+
+#include <list>
+
+#include "matrix/matrix_input.h"
+
+namespace elp {
+
+class ProductMatrix final : public Matrix {
+ public:
+  // Throws a Failure unless the products behave as those of one matrix.
+  ProductMatrix(size_t rows, size_t cols, CallerProducts products, Team& team);
+
+  size_t entries() const override { return rows() + cols(); }
+  bool hasEntries() const override { return false; }
+  size_t blockWidth() const override { return kWidestBlock; }
+  size_t narrowestChunk() const override { return cols(); }
+
+  void addTransposed(Block block, const double* u, double* z) const override;
+  // Where entries may be negative this is not known, and counts as 0.
+  void addTransposedMagnitude(Block block, const double* u, double* z) const override;
+  void addProduct(Block block, const double* x, double* y, double* magnitude) const override;
+  // These two take every entry of a row to be as large as its estimate.
+  void addSquares(Block block, const double* w, const double* rowScale, double* y) const override;
+  void survey(Block block, double* above, double* below, double* total) const override;
+  void visit(Block block, const EntryVisitor& visitor) const override;
+  void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override;
+  RowPreconditioner preconditionerFor(const ColumnWeights& weights) const override;
+
+  double passCost() const override;
+  double gramCost() const override { return static_cast<double>(rows()) * passCost(); }
+
+ private:
+  // A product that a pass is using, known by the address of its vector over the rows; or one that it has done with.
+  struct Held {
+    const double* owner = nullptr;
+    Vector input, output;
+  };
+
+  const double* call(CallerProducts::Kind kind) const;
+  const Vector& productOf(const Vector& x, bool ofMagnitudes) const;
+  // Null until the last block.
+  const Vector* collect(Block block, const double* x, const double* owner) const;
+  void probe();
+
+  const CallerProducts products_;
+  Team& team_;
+  // A·1, |A|·1, and an estimate of each row's entries.
+  Vector sums_, totals_, entrySizes_;
+  // The latest first.
+  mutable std::list<Held> transposed_, collected_;
+  // The last product with A, and that with |A|.
+  mutable Held last_[2];
+};
+
+}  // namespace elp

@@ -1,0 +1,13 @@
+// Sinkhorn iterations for an operator that gives its own step, as plans that share a margin do. They are mixed by
+// Anderson's method, and take turns with Newton's.
+#pragma once
+
+#include "linear/normal_equations.h"
+#include "methods/monitor.h"
+
+namespace elp {
+
+// Runs until there is an optimum, or both are slow. `range` is that of the exponents, or 0 to take no smoother stages.
+void runScalingSteps(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, double range, Point& point);
+
+}  // namespace elp
