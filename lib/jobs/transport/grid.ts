@@ -40,6 +40,8 @@ const SHARP_STEP = 0.5;
 const [SKIPPED_DEPTH, TILE_MARGIN] = [18, 6];
 /** In steps of a product along an axis: a pair of points, and moving a cell to its line and back. */
 const [COST_OF_PAIR, COST_OF_GATHER] = [12, 50];
+/** A product along an axis takes as long for fewer lines. */
+const LINES_AT_ONCE = 32;
 
 /** A pass over a grid takes whole lines, and one between points only the pairs that carry mass. */
 function isQuickerAsPoints({ shape, spacing, sources }: GridMatrix, epsilon: number): boolean {
@@ -47,7 +49,8 @@ function isQuickerAsPoints({ shape, spacing, sources }: GridMatrix, epsilon: num
   const stepCost = (axis: number): number => spacing[axis] ** 2 / epsilon;
   if (sources <= FEW_CELLS || axes.every((axis) => stepCost(axis) > SHARP_STEP)) return true;
   const widths = axes.map((axis) => Math.min(shape[axis], 2 * Math.sqrt(SKIPPED_DEPTH / stepCost(axis)) + TILE_MARGIN));
-  return COST_OF_PAIR * cellCount(widths) < axes.reduce((cost, axis) => cost + shape[axis] + COST_OF_GATHER, 0);
+  const costAlong = (side: number): number => (side + COST_OF_GATHER) * Math.max(1, (LINES_AT_ONCE * side) / sources);
+  return COST_OF_PAIR * cellCount(widths) < axes.reduce((cost, axis) => cost + costAlong(shape[axis]), 0);
 }
 
 function asPoints({ shape, spacing, ...rest }: GridMatrix): CloudsMatrix {

@@ -1,5 +1,7 @@
 #include "methods/sinkhorn/two_way_sweeps.h"
 
+#include <array>
+
 #include "matrix/plans/large_cells.h"
 #include "methods/sinkhorn/anderson.h"
 #include "methods/sinkhorn/scaling.h"
@@ -12,8 +14,8 @@ constexpr double kValueRounding = 1e-13;
 // Half a sweep leaves the root of a sweep's share of the error, times this margin of safety.
 constexpr double kHalfSweepSafety = 4;
 // A longer memory of Anderson's method saves sweeps, but each step of it costs about as much as three lines of the
-// table.
-constexpr size_t kLinesPerMemory = 16, kShortestMemory = 24, kLongestMemory = 48;
+// table. On a grid, where a pass costs only some dozens of such lines, it is shorter still.
+constexpr size_t kLinesPerMemory = 16, kShortestMemory = 24, kLongestMemory = 48, kMemoryOnGrid = 8;
 // Accelerated sweeps go on while this many of them halve the error.
 constexpr size_t kTwoWayPatience = 14;
 // After this many, which cost as much as listing the large cells, they go on with those alone, if they are few. The
@@ -37,6 +39,38 @@ void takeLogs(const Vector& factors, Vector& logs) {
     ELP_SIMD_CHAINS
     for (size_t k = 0; k < size; k++) to[k] = plainLog(from[k]);
   });
+}
+
+// The sources' factors, and the sinks' logarithms with their next step.
+struct SweepTrial {
+  Vector first, second, step;
+  // Added to the first side's multipliers, less the share `rate` of it, and taken from the second's.
+  double shift = 0;
+  // Of the dual, but for a constant; and the size of its terms.
+  double value = kInfinity, size = 0, error = kInfinity;
+};
+
+// Where all rows are hard the targets stay as they are, and the loops vectorise. `sums` lack the sinks' `factors`.
+void judgeHardSweep(const Model& model, const Vector& sourceLogs, const Vector& factors, const double* sums,
+                    Vector& activity, SweepTrial& trial) {
+  const size_t height = sourceLogs.size(), width = factors.size();
+  const auto [value, size, error] =
+      vectorized([=, targets = model.lower.data(), logs = sourceLogs.data(), own = trial.second.data(),
+                  factors = factors.data(), brought = &activity[height], step = trial.step.data()] {
+        double value = 0, size = 0, error = 0;
+#pragma omp simd reduction(+ : value, size)
+        for (size_t i = 0; i < height; i++) value -= targets[i] * logs[i], size += std::abs(targets[i] * logs[i]);
+#pragma omp simd reduction(+ : value, size) reduction(max : error)
+        for (size_t k = 0; k < width; k++) {
+          const double target = targets[height + k], sum = brought[k] = factors[k] * sums[k];
+          value += sum - target * own[k], size += sum + std::abs(target * own[k]);
+          error = larger(errorOfLine(target, sum), error);
+          step[k] = factorFor(target, sum);
+        }
+        return std::array{value, size, error};
+      });
+  takeLogs(trial.step, trial.step);
+  trial.value = value, trial.size = size, trial.error = error;
 }
 
 // Passes over a two-way table: on all its cells, or on the large ones for as long as the factors stay near those for
@@ -82,15 +116,8 @@ void sweepTwoWay(Evaluator& evaluator, Monitor& monitor, Point& point, double go
   const Sides sides(model);
   const double rate = sides.firstSoftness / (1 + sides.firstSoftness);
   const Vector& softness = model.softness;
-  struct Trial {
-    Vector first, second, step;
-    // Added to the first side's multipliers, less the share `rate` of it, and taken from the second's.
-    double shift = 0;
-    // Of the dual, but for a constant; and the size of its terms.
-    double value = kInfinity, size = 0, error = kInfinity;
-  };
-  Trial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
-  Vector factors(width), logs(height), targets = point.target, activity(model.rows());
+  SweepTrial trial{Vector(height, 1), Vector(width), Vector(width)}, best;
+  Vector factors(width), logs(height), targets = point.target, activity = point.target;
   // The evaluation gave the sinks' sums, so their first step takes no pass.
   for (size_t k = 0, j = height; k < width; k++, j++)
     trial.second[k] = point.isHidden(j) ? 1 : factorFor(point.target[j], point.activity[j], softness[j]);
@@ -104,7 +131,9 @@ void sweepTwoWay(Evaluator& evaluator, Monitor& monitor, Point& point, double go
       const double target = point.target[line] * (softness[line] > 0 ? portable::pow(factor, -softness[line]) : 1);
       return factor *= factorFor(target, factor * product, softness[line]);
     });
-    for (size_t k = 0; sides.split > 0 && k < width; k++) {
+    takeLogs(trial.first, logs);
+    if (sides.split == 0) return judgeHardSweep(model, logs, factors, sums, activity, trial);
+    for (size_t k = 0; k < width; k++) {
       targets[height + k] = afterMove(point.target[height + k], softness[height + k], trial.second[k]).first;
     }
     trial.shift = sides.shiftFor(dot(factors.data(), sums, width), rate, targets);
@@ -115,7 +144,6 @@ void sweepTwoWay(Evaluator& evaluator, Monitor& monitor, Point& point, double go
       targets[j] = target;
       add(term);
     };
-    takeLogs(trial.first, logs);
     for (size_t j = 0; j < height; j++) {
       move(j, logs[j] + (1 - rate) * trial.shift);
       activity[j] = targets[j];
@@ -131,7 +159,7 @@ void sweepTwoWay(Evaluator& evaluator, Monitor& monitor, Point& point, double go
   };
 
   Anderson mixer(Vector(&model.lower[height], &model.lower[height] + width),
-                 std::clamp(height / kLinesPerMemory, kShortestMemory, kLongestMemory));
+                 plan.cells() ? std::clamp(height / kLinesPerMemory, kShortestMemory, kLongestMemory) : kMemoryOnGrid);
   const Vector start = point.u;
   const auto keepBest = [&, height = height, width = width] {
     for (size_t j = 0; j < height; j++)
