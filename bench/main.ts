@@ -15,6 +15,7 @@ const NAMES = [
   'core',
   'jobs',
   'scripts',
+  'structure',
   'limits',
   'points',
   'files',

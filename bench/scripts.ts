@@ -1,38 +1,12 @@
 // The jobs, against the few lines of NumPy or SciPy that people write instead.
 import { fitTable, solve, transport, type JobOutcome } from '../dist';
-import { COMMANDS, inTurns, offer, runPeer, speedUp, TIME_LIMIT } from './peers/runner';
+import { COLUMNS, compete } from './peers/scripts';
 import { random, vector } from './problems/building';
 import { costsOf, normalClouds } from './problems/plans';
 import { contactMap, fullTable } from './problems/tables';
 import { race } from './support/checked';
 import { geometricMean } from './support/measure';
 import { atLeast, formatSeconds, formatSize, printHeader, printRow } from './support/report';
-
-const COLUMNS = ['Work', 'Ours', 'The script', 'Speed-up'];
-
-interface Contest<R> {
-  work: string;
-  ours(): Promise<R>;
-  /** The numbers that the script must agree on. */
-  answerOf(result: R): ArrayLike<number>;
-  script: string;
-  settings?: object;
-  files: Parameters<typeof offer>[0];
-  wanted: number;
-}
-
-/** Prints a row, and gives the speed-up. */
-async function compete<R extends Pick<JobOutcome, 'status' | 'message'>>(contest: Contest<R>): Promise<number> {
-  const answer = contest.answerOf(await contest.ours());
-  const distance = (found: Float64Array): number =>
-    found.reduce((worst, entry, k) => Math.max(worst, Math.abs(entry / answer[k] - 1)), 0);
-  offer(contest.files);
-  const command = [...COMMANDS.scripts, contest.script, JSON.stringify(contest.settings ?? {})];
-  const timeOurs = async (): Promise<number> => (await race([contest.ours], 5))[0];
-  const [seconds, peer] = await inTurns(runPeer(command, [], TIME_LIMIT, distance), timeOurs);
-  printRow([contest.work, formatSeconds(seconds), peer.text, speedUp(peer, seconds, contest.wanted)]);
-  return peer.seconds / seconds;
-}
 
 const TABLES: [shape: number[], order: number][] = [
   [[1500, 2500], 1],

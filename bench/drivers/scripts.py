@@ -91,6 +91,50 @@ def between_points(read, dimensions, epsilon, debias):
     return objective
 
 
+def gaussian_kernel(places, epsilon):
+    return np.exp(-np.subtract.outer(places, places) ** 2 / epsilon)
+
+
+def on_grid(read, shape, spacing, epsilon):
+    supply, demand = (read(side).reshape(shape) for side in ("supply", "demand"))
+
+    def objective():
+        kernels = [gaussian_kernel(spacing * np.arange(side), epsilon) for side in shape]
+
+        def blurred(values):
+            for kernel in kernels:
+                values = np.tensordot(values, kernel, (0, 0))
+            return values
+
+        left = supply / blurred(np.ones(shape))
+        while True:
+            right = demand / blurred(left)
+            sums = blurred(right)
+            if off_by(left * sums, supply) < 1e-6:
+                return np.array([epsilon * np.sum(supply * np.log(left / supply) + demand * np.log(right / demand))])
+            left = supply / sums
+
+    return objective
+
+
+def pot_barycenter(read, shape, count, epsilon):
+    """With the fewest iterations that bring it within 1e-6 of ours. The same iteration on BLAS counts them sooner."""
+    import ot
+
+    masses, ours = np.array([read(f"mass{k}").reshape(shape) for k in range(count)]), read("ours").reshape(shape)
+    down, across = (gaussian_kernel(np.linspace(0, 1, side), epsilon) for side in shape)
+    right, iterations = 1 / (down @ np.ones(masses.shape) @ across), 0
+    while iterations < 10_000:
+        brought = down @ (masses / (down @ right @ across)) @ across
+        mean = np.exp(np.log(brought).mean(0))
+        right, iterations = mean / brought, iterations + 1
+        if off_by(mean, ours) < 0.99e-6:
+            break
+    # Its default adds 1e-30 to sums that may be smaller than that, which changes the answer.
+    settings = {"numItermax": iterations, "stopThr": 0, "stabThr": 0, "warn": False}
+    return lambda: ot.bregman.convolutional_barycenter2d(masses, epsilon, **settings)
+
+
 def entropy_pooling(read):
     targets = read("b")
     views = read("A").reshape(len(targets), -1)

@@ -19,6 +19,7 @@ const COMMANDS: [name: string, module: string, summary: string][] = [
   ['balance', './jobs/balance', 'weight two groups to the same covariate means'],
   ['fit-table', './jobs/fit-table', 'scale a table to known margins'],
   ['transport', './jobs/transport', 'find a plan of entropic optimal transport'],
+  ['barycenter', './jobs/barycenter', 'blend several pictures or distributions by optimal transport'],
 ];
 
 const load = createRequire(__filename);

@@ -31,14 +31,15 @@ export const JOB_TABLE_FLAGS: FlagGroup = {
   },
 };
 
+export const HEADER_FLAGS = {
+  header: { help: "a matrix's first row holds names" },
+  'no-header': { help: "a matrix's first row holds numbers" },
+};
+
 /** For commands that read matrices, which may or may not have a header. */
 export const MATRIX_FLAGS: FlagGroup = {
   title: TABLE_FLAGS.title,
-  flags: {
-    ...TABLE_FLAGS.flags,
-    header: { help: "a matrix's first row holds names" },
-    'no-header': { help: "a matrix's first row holds numbers" },
-  },
+  flags: { ...TABLE_FLAGS.flags, ...HEADER_FLAGS },
 };
 
 const SPELLED = new Map([...Array.from(DELIMITER_NAMES, ([mark, name]) => [name, mark] as const), ['\\t', '\t']]);

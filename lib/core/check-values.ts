@@ -15,7 +15,10 @@ export function checkProblemFully(problem: unknown): CheckedProblem {
 export function checkValues(problem: CheckedProblem<CheckedMatrix | Operator>): void {
   const { A } = problem;
   const none = new Float64Array(0);
-  const stored = A.format === 'operator' ? ({ format: 'coo', rows: A.rows, cols: A.cols, row: none, col: none, data: none } as const) : A;
+  const stored =
+    A.format === 'operator'
+      ? ({ format: 'coo', rows: A.rows, cols: A.cols, row: none, col: none, data: none } as const)
+      : A;
   const failure = addon().checkValues({ ...problem, A: stored }, availableMemory());
   if (failure) throw toError(failure);
 }

@@ -33,7 +33,12 @@ function productOf(multiply: Operator['multiply'], vector: Float64Array, length:
 }
 
 /** Ax, |A|x, and the size of each row's entries: the largest, or for an operator the mean. It adds Aᵀu to `prices`. */
-export function productsAt(A: AnyMatrix, x: Numbers, u: Numbers, prices: Float64Array): Record<'activity' | 'absolute' | 'largest', Float64Array> {
+export function productsAt(
+  A: AnyMatrix,
+  x: Numbers,
+  u: Numbers,
+  prices: Float64Array,
+): Record<'activity' | 'absolute' | 'largest', Float64Array> {
   const { rows, cols } = A;
   if (A.format === 'operator') {
     const { multiply, multiplyTransposed, multiplyMagnitude = multiply } = A;
@@ -58,7 +63,10 @@ export function productsAt(A: AnyMatrix, x: Numbers, u: Numbers, prices: Float64
 export function combinationOf(A: AnyMatrix, y: Numbers): [combined: Float64Array, terms: Float64Array] {
   if (A.format === 'operator') {
     const sizes = new Float64Array(y).map((entry) => (A.multiplyMagnitude ? 0 : Math.abs(entry)));
-    return [productOf(A.multiplyTransposed, new Float64Array(y), A.cols), productOf(A.multiplyTransposed, sizes, A.cols)];
+    return [
+      productOf(A.multiplyTransposed, new Float64Array(y), A.cols),
+      productOf(A.multiplyTransposed, sizes, A.cols),
+    ];
   }
   const [combined, terms] = [new Float64Array(A.cols), new Float64Array(A.cols)];
   forEachEntry(summed(A), (j, i, a) => {

@@ -131,7 +131,12 @@ function optimumFailures(measures: Measures, reported: unknown, tolerance: numbe
 }
 
 /** `verify`, where the problem and the result have only some of the columns. */
-export function verifyPart(problem: Problem | OperatorProblem, result: Claim, options: unknown, combine: Combine): Verification {
+export function verifyPart(
+  problem: Problem | OperatorProblem,
+  result: Claim,
+  options: unknown,
+  combine: Combine,
+): Verification {
   const checked = checkProblemOrOperator(problem);
   checkValues(checked);
   const fields = checkFields('options', options ?? {}, ['tolerance'], 'ERR_ELP_INVALID_OPTION');
@@ -159,6 +164,10 @@ export function verifyPart(problem: Problem | OperatorProblem, result: Claim, op
 }
 
 /** Checks a result against its problem. Give the `tolerance` it was solved to, if that was not the default. */
-export function verify(problem: Problem | OperatorProblem, result: Claim, options?: { tolerance?: number }): Verification {
+export function verify(
+  problem: Problem | OperatorProblem,
+  result: Claim,
+  options?: { tolerance?: number },
+): Verification {
   return verifyPart(problem, result, options, (values) => values);
 }

@@ -51,8 +51,9 @@ export interface GridMatrix extends Pick<CloudsMatrix, 'sources' | 'sinks' | 'di
  * A plan from each part's masses, which sum to 1, with a row for each of its sinks. Their costs are those of a grid, of
  * one cloud in `supply`, or `costs`. The plans are not returned: `x` is the margin that they share.
  */
-export interface BarycenterMatrix
-  extends Partial<Pick<GridMatrix, 'shape' | 'spacing'> & Pick<CloudsMatrix, 'supply' | 'dims' | 'metric'>> {
+export interface BarycenterMatrix extends Partial<
+  Pick<GridMatrix, 'shape' | 'spacing'> & Pick<CloudsMatrix, 'supply' | 'dims' | 'metric'>
+> {
   format: 'barycenter';
   sources: number;
   sinks: number;

@@ -28,7 +28,7 @@ function blockNames(names: readonly string[]): string[] {
   });
 }
 
-const shade = (level: number, deep: number[] = DEEP): string =>
+export const shade = (level: number, deep: number[] = DEEP): string =>
   `rgb(${PALE.map((pale, k) => Math.round(pale + level * (deep[k] - pale))).join(',')})`;
 
 function legend(most: number, y: number, isSummed: boolean, isSigned: boolean): Content {

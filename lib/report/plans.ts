@@ -1,11 +1,12 @@
-// The reports of a fitted table and of a transport plan.
+// The reports of a fitted table, a transport plan and a barycenter.
 import type { FitTableResult } from '../jobs/tables/types';
-import type { PointsResult, TransportResult } from '../jobs/transport/types';
+import type { BarycenterResult, GridResult, PointsResult, TransportResult } from '../jobs/transport/types';
 import { histogram } from './charts';
 import { cloudChart, type Clouds } from './clouds';
 import { heatMap, type HeatTable } from './heat-map';
 import { readable, type Content } from './markup';
 import { convergenceSection, page, section, span, type Context, type Figure } from './page';
+import { gallery, halfway, type ShownPicture } from './pictures';
 import { shownTargets, targetChart, targetTable } from './targets';
 
 export function tableFigures({ diagnostics }: FitTableResult<unknown>): Figure[] {
@@ -72,4 +73,38 @@ export function transportReport(result: TransportResult, plan: HeatTable, contex
 export function pointsReport(result: PointsResult, clouds: Clouds, context: Context): string {
   const picture = section('The clouds and the moves', cloudChart(clouds, result.status === 'optimal'));
   return planPage(result, [clouds.sources[0].length, clouds.sinks[0].length], picture, context);
+}
+
+export function gridReport(
+  result: GridResult,
+  grid: Parameters<typeof halfway>[0],
+  [supply, demand]: Float64Array[],
+  context: Context,
+): string {
+  const shown = (title: string, values: Float64Array): ShownPicture => ({ title, shape: grid.shape, values });
+  const between =
+    result.status === 'optimal'
+      ? [shown('The supply, halfway to its images', halfway(grid, supply, result.image.data))]
+      : [];
+  const pictures = gallery([shown('Supply', supply), ...between, shown('Demand', demand)]);
+  return planPage(result, [supply.length, demand.length], section('The pictures', pictures), context);
+}
+
+export function barycenterReport(
+  result: BarycenterResult,
+  masses: readonly ShownPicture[],
+  shape: readonly number[],
+  context: Context,
+): string {
+  return page(
+    'Barycenter',
+    context,
+    result,
+    [['Masses', readable(masses.length)]],
+    [
+      result.status === 'optimal' && section('The barycenter', gallery([{ title: '', shape, values: result.mass }])),
+      section('The masses', gallery(masses)),
+      convergenceSection(context),
+    ],
+  );
 }

@@ -14,7 +14,9 @@ export function checkOperator(value: unknown): Operator {
   const given = value as Record<string, unknown>;
   const isPlain = Object.getPrototypeOf(Object.getPrototypeOf(given) ?? given) === null;
   if (isPlain) checkFields('A', given, ['format', 'rows', 'cols', ...REQUIRED, ...OPTIONAL]);
-  const [rows, cols] = ['rows', 'cols'].map((side) => checkNumber(`A.${side}`, given[side], wholeNumber(1, MAX_DIMENSION)));
+  const [rows, cols] = ['rows', 'cols'].map((side) =>
+    checkNumber(`A.${side}`, given[side], wholeNumber(1, MAX_DIMENSION)),
+  );
   const functions = [...REQUIRED, ...OPTIONAL.filter((name) => given[name] !== undefined)].map((name) => {
     const own = given[name];
     if (typeof own !== 'function') throw mismatch(`A.${name}`, 'a function', own);
@@ -22,7 +24,12 @@ export function checkOperator(value: unknown): Operator {
       const returned: unknown = own.apply(given, vectors);
       const isOwnVector = ArrayBuffer.isView(returned) && !vectors.includes(returned as Float64Array);
       const isPending = typeof (returned as PromiseLike<unknown> | undefined)?.then === 'function';
-      if (isPending || ((isOwnVector || Array.isArray(returned)) && vectors[1].every((entry) => entry === 0) && (returned as number[]).some((entry) => entry !== 0)))
+      if (
+        isPending ||
+        ((isOwnVector || Array.isArray(returned)) &&
+          vectors[1].every((entry) => entry === 0) &&
+          (returned as number[]).some((entry) => entry !== 0))
+      )
         throw mismatch(`A.${name}`, 'its product in out, before it returns', isPending ? 'a promise' : 'an array');
     };
     return [name, call];

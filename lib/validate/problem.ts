@@ -94,6 +94,7 @@ export function checkProblemOrOperator(problem: unknown): CheckedProblem<Checked
 
 export function checkProblem(problem: unknown): CheckedProblem {
   const fields = checkFields('problem', problem, PROBLEM_FIELDS);
-  if (isOperator(fields.A)) throw new ElpError('ERR_ELP_UNSUPPORTED', 'A.format: this needs the entries of A, which an operator does not give');
+  if (isOperator(fields.A))
+    throw new ElpError('ERR_ELP_UNSUPPORTED', 'A.format: this needs the entries of A, which an operator does not give');
   return checkAround(checkMatrix('A', fields.A), fields);
 }

@@ -102,8 +102,12 @@ MatrixInput readMatrix(const Fields& A) {
   if (format == "operator") {
     input.format = Format::kOperator;
     if (input.cols == 0) rejectArgument("A.cols", "at least 1");
-    input.products = {A.output("overColumns", input.cols), A.output("overRows", input.rows), A.output("result", input.rows),
-                      A.has("multiplyMagnitude"), A.has("precondition"), {}};
+    input.products = {A.output("overColumns", input.cols),
+                      A.output("overRows", input.rows),
+                      A.output("result", input.rows),
+                      A.has("multiplyMagnitude"),
+                      A.has("precondition"),
+                      {}};
     return input;
   }
   input.data = A.array("data");

@@ -72,7 +72,8 @@ Napi::Value toJs(Napi::Env env, const Outcome& outcome) {
 Napi::Value toJs(Napi::Env env, const std::vector<Report>& batch) {
   return listOf(env, batch, [&](const Report& report) -> Napi::Value {
     if (const auto* line = std::get_if<std::string>(&report)) return Napi::String::New(env, *line);
-    if (const auto* kind = std::get_if<CallerProducts::Kind>(&report)) return Napi::Number::New(env, static_cast<int>(*kind));
+    if (const auto* kind = std::get_if<CallerProducts::Kind>(&report))
+      return Napi::Number::New(env, static_cast<int>(*kind));
     return toJs(env, std::get<Progress>(report));
   });
 }

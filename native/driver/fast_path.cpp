@@ -77,14 +77,16 @@ void FastPath::choose(Point& point) {
   if (path_ == Path::kLbfgs && options_.presolve && isCold) {
     evaluator_.evaluateSample(point);
   } else if (!isCold || !startsCoarse(point)) {
-    evaluator_.evaluate(point, path_ != Path::kSinkhorn && path_ != Path::kScalingSteps && options_.method != Method::kRalg);
+    evaluator_.evaluate(point,
+                        path_ != Path::kSinkhorn && path_ != Path::kScalingSteps && options_.method != Method::kRalg);
   }
   isFar_ = !point.usable || point.residual > (isCold ? kNear : kNearIfGiven);
   if (!isCold && isFar_) startsCoarse(point);
   if (isFar_ && options_.presolve && (path_ == Path::kLbfgs || path_ == Path::kDual))
     path_ = choosePath(problem, farStartTraits(problem, point));
   const Phase named = options_.method == Method::kRalg ? Phase::kRalg : Phase::kLbfgs;
-  const Phase phases[] = {Phase::kInterior, named, Phase::kLbfgs, Phase::kSinkhorn, Phase::kSinkhorn, Phase::kNewton, Phase::kNewton};
+  const Phase phases[] = {Phase::kInterior, named,          Phase::kLbfgs, Phase::kSinkhorn,
+                          Phase::kSinkhorn, Phase::kNewton, Phase::kNewton};
   monitor_.begin(phases[static_cast<int>(path_)]);
   monitor_.reportStart(point);
   if (point.residual < kMayBeOptimal) confirm(point);

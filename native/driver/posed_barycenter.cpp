@@ -22,14 +22,16 @@ Buffer<double> costsOfPoints(const MatrixInput& A, Team& team) {
   constexpr size_t kLinesPerTask = 4 * kLinesPerProduct;
   std::vector<uint32_t> all(A.sources);
   std::iota(all.begin(), all.end(), 0);
-  const DenseCosts points({A.first, all}, {A.first, all}, A.dims, A.isSquared ? Metric::kSquaredEuclidean : Metric::kEuclidean, false, team);
+  const DenseCosts points({A.first, all}, {A.first, all}, A.dims,
+                          A.isSquared ? Metric::kSquaredEuclidean : Metric::kEuclidean, false, team);
   const size_t padded = (A.sinks + DenseCosts::kPanel - 1) / DenseCosts::kPanel * DenseCosts::kPanel;
   Buffer<double> costs(A.sources * A.sinks);
   team.forEach((A.sources + kLinesPerTask - 1) / kLinesPerTask, [&](size_t task) {
     const Block lines{task * kLinesPerTask, std::min(kLinesPerTask, A.sources - task * kLinesPerTask)};
     Vector piece(lines.size * padded);
     points.write(lines, {0, A.sinks}, piece.data(), padded);
-    for (size_t k = 0; k < lines.size; k++) std::copy_n(&piece[k * padded], A.sinks, &costs[(lines.begin + k) * A.sinks]);
+    for (size_t k = 0; k < lines.size; k++)
+      std::copy_n(&piece[k * padded], A.sinks, &costs[(lines.begin + k) * A.sinks]);
   });
   return costs;
 }
@@ -46,8 +48,10 @@ PosedBarycenter::PosedBarycenter(const ProblemInput& input, const Options& optio
                     std::all_of(A_.codes.begin(), A_.codes.end(), [&](auto& own) { return own.size == A_.sources; });
   if (!fits) rejectInput("A.rows", "a row for each sink of each mass", static_cast<double>(A_.rows));
   const double pairs = TableShape{A_.sources, A_.sinks}.cells();
-  const double needed = kVectorsPerSink * static_cast<double>(parts * std::max(A_.sources, A_.sinks)) + (A_.shape.empty() ? kStoredPerPair * pairs : 0);
-  requireMemory(sizeof(double) * needed, options.memoryBytes, "a barycenter on " + std::to_string(A_.sinks) + " places");
+  const double needed = kVectorsPerSink * static_cast<double>(parts * std::max(A_.sources, A_.sinks)) +
+                        (A_.shape.empty() ? kStoredPerPair * pairs : 0);
+  requireMemory(sizeof(double) * needed, options.memoryBytes,
+                "a barycenter on " + std::to_string(A_.sinks) + " places");
   if (A_.shape.empty()) {
     storeCosts();
   } else {
@@ -64,15 +68,18 @@ PosedBarycenter::PosedBarycenter(const ProblemInput& input, const Options& optio
 
 void PosedBarycenter::storeCosts() {
   const size_t height = A_.sources, width = A_.sinks;
-  Buffer<double> costs = A_.data.size > 0 ? Buffer<double>(height * width) : costsOfPoints(A_, team_), turned(height * width);
-  forBlocksInParallel(team_, A_.data.size, [&](Block block) { A_.data.read(block.begin, block.size, &costs[block.begin]); });
+  Buffer<double> costs = A_.data.size > 0 ? Buffer<double>(height * width) : costsOfPoints(A_, team_),
+                 turned(height * width);
+  forBlocksInParallel(team_, A_.data.size,
+                      [&](Block block) { A_.data.read(block.begin, block.size, &costs[block.begin]); });
   const Range range = rangeOf(costs.data(), costs.size());
   costSpan_ = range.highest - range.lowest;
   if (range.hasInvalid || !(costSpan_ < kInfinity)) rejectInput("cost", "finite numbers", costSpan_);
   constexpr size_t kStrip = 8;
   team_.forEach((height + kStrip - 1) / kStrip, [&](size_t strip) {
     for (size_t j = 0; j < width; j++) {
-      for (size_t i = strip * kStrip; i < std::min(height, (strip + 1) * kStrip); i++) turned[j * height + i] = costs[i * width + j];
+      for (size_t i = strip * kStrip; i < std::min(height, (strip + 1) * kStrip); i++)
+        turned[j * height + i] = costs[i * width + j];
     }
   });
   toSources_.emplace(TableShape{height, width}, std::move(costs), team_);
@@ -89,7 +96,8 @@ std::unique_ptr<Operator> PosedBarycenter::operatorFor(const Model& model) {
     parts.push_back({A_.second[k], Vector(A_.sources), productOf(toSources_), productOf(toSinks_)});
     A_.codes[k].read(0, A_.sources, parts.back().masses.data());
   }
-  const double cost = toSinks_ ? kCostPerDenseCell * TableShape{A_.sources, A_.sinks}.cells() : GridProduct::costOn(gridOf(A_, A_.sinks));
+  const double cost = toSinks_ ? kCostPerDenseCell * TableShape{A_.sources, A_.sinks}.cells()
+                               : GridProduct::costOn(gridOf(A_, A_.sinks));
   auto plans = std::make_unique<SharedMargin>(model, std::move(parts), costSpan_, cost);
   plans_ = plans.get();
   return plans;

@@ -13,13 +13,16 @@ constexpr double kVectorsPerCell = 100;
 
 }  // namespace
 
-PosedPlan::PosedPlan(const ProblemInput& input, const Options& options, const Outputs& outputs, double vectorsPerLine, Team& team)
+PosedPlan::PosedPlan(const ProblemInput& input, const Options& options, const Outputs& outputs, double vectorsPerLine,
+                     Team& team)
     : input_(input), options_(options), outputs_(outputs), team_(team) {
   const MatrixInput& A = input.A;
   if (!outputs.tally) throw Failure{"ERR_ELP_INVALID_INPUT", "tally: expected a Float64Array"};
   const bool fits = A.sources > 0 && A.sinks > 0 && A.dims > 0 && (A.cols == A.sources * A.dims || A.cols == 0) &&
                     A.rows == A.sources + A.sinks + hasTotal();
-  if (!fits) rejectInput("A.rows", "a row for each point, and a column for each coordinate of a source", static_cast<double>(A.rows));
+  if (!fits)
+    rejectInput("A.rows", "a row for each point, and a column for each coordinate of a source",
+                static_cast<double>(A.rows));
   const double needed = sizeof(double) * static_cast<double>(A.rows) * vectorsPerLine;
   requireMemory(needed, options.memoryBytes,
                 "a transport between " + std::to_string(A.sources) + " and " + std::to_string(A.sinks) + " points");
@@ -38,7 +41,8 @@ PosedPlan::Points PosedPlan::pointsWithMass(size_t firstRow, size_t count) const
   return chosen.empty() ? Points{0} : chosen;
 }
 
-void PosedPlan::loadRows(std::shared_ptr<const Structure> structure, const Points& sources, const Points& sinks, NumberView costs) {
+void PosedPlan::loadRows(std::shared_ptr<const Structure> structure, const Points& sources, const Points& sinks,
+                         NumberView costs) {
   const MatrixInput& A = input_.A;
   userRows_.reserve(sources.size() + sinks.size() + 1);
   userRows_.assign(sources.begin(), sources.end());
@@ -53,8 +57,7 @@ void PosedPlan::loadRows(std::shared_ptr<const Structure> structure, const Point
   };
   const Vector lower = inOrder(input_.bLower), upper = inOrder(input_.bUpper), penalty = inOrder(input_.penalty);
   const Vector rests = input_.rests ? inOrder(*input_.rests) : Vector();
-  const VariablesInput pairs{costs, input_.variables.cScale, always(1), always(0),
-                             always(kInfinity)};
+  const VariablesInput pairs{costs, input_.variables.cScale, always(1), always(0), always(kInfinity)};
   DataInput data{viewOf(lower), viewOf(upper), !hasTotal(), viewOf(penalty), {}, pairs, true};
   if (input_.rests) data.rests = viewOf(rests);
   model_ = loadModel(structure, data, team_);
@@ -77,7 +80,8 @@ void PosedPlan::writeRows(const Point& point, const Vector& certificate) const {
 Grid gridOf(const MatrixInput& A, size_t cells) {
   double count = A.shape.empty() || A.first.size != A.shape.size() ? 0 : 1;
   for (const size_t side : A.shape) count *= static_cast<double>(side);
-  if (count == 0 || count != static_cast<double>(cells)) rejectInput("A.shape", "a cell for each place, and a spacing for each axis", count);
+  if (count == 0 || count != static_cast<double>(cells))
+    rejectInput("A.shape", "a cell for each place, and a spacing for each axis", count);
   Grid grid{A.shape, Vector(A.first.size)};
   A.first.read(0, A.first.size, grid.spacing.data());
   return grid;
@@ -87,16 +91,18 @@ PosedGrid::PosedGrid(const ProblemInput& input, const Options& options, const Ou
     : PosedPlan(input, options, outputs, kVectorsPerCell, team) {
   const MatrixInput& A = input.A;
   const Grid grid = gridOf(A, A.sources == A.sinks && A.dims == A.shape.size() ? A.sources : 0);
-  const auto geometry = std::make_shared<GridGeometry>(grid, pointsWithMass(0, A.sources), pointsWithMass(A.sources, A.sinks));
+  const auto geometry =
+      std::make_shared<GridGeometry>(grid, pointsWithMass(0, A.sources), pointsWithMass(A.sources, A.sinks));
   loadRows(structureOf(geometry, hasTotal()), geometry->sources, geometry->sinks, {});
 }
 
 void PosedGrid::write(Evaluator& evaluator, const Point& point, const Vector& certificate) {
   writeRows(point, certificate);
   if (input_.A.cols == 0) return;
-  outputs_.tally[input_.A.rows] = evaluator.kernel()->sumPlan([&, dims = input_.A.dims](size_t cell, const double* mean) {
-    std::copy_n(mean, dims, outputs_.x + cell * dims);
-  });
+  outputs_.tally[input_.A.rows] =
+      evaluator.kernel()->sumPlan([&, dims = input_.A.dims](size_t cell, const double* mean) {
+        std::copy_n(mean, dims, outputs_.x + cell * dims);
+      });
 }
 
 }  // namespace elp

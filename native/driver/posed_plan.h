@@ -15,12 +15,14 @@ class PosedPlan : public Posed {
   using Points = std::vector<uint32_t>;
 
   // It checks that `vectorsPerLine` fit for each source and sink.
-  PosedPlan(const ProblemInput& input, const Options& options, const Outputs& outputs, double vectorsPerLine, Team& team);
+  PosedPlan(const ProblemInput& input, const Options& options, const Outputs& outputs, double vectorsPerLine,
+            Team& team);
 
   bool hasTotal() const { return input_.A.rows > input_.A.sources + input_.A.sinks; }
   Points pointsWithMass(size_t firstRow, size_t count) const;
   // Sets the model. Its rows are those of these points, in this order. `costs` is empty unless they are stored.
-  void loadRows(std::shared_ptr<const Structure> structure, const Points& sources, const Points& sinks, NumberView costs);
+  void loadRows(std::shared_ptr<const Structure> structure, const Points& sources, const Points& sinks,
+                NumberView costs);
   void writeRows(const Point& point, const Vector& certificate) const;
 
   const ProblemInput& input_;

@@ -24,7 +24,8 @@ PosedPoints::PosedPoints(const ProblemInput& input, const Options& options, cons
     : PosedPlan(input, options, outputs, kVectorsPerLine + 3 * static_cast<double>(input.A.dims), team),
       metric_(input.A.isSquared ? Metric::kSquaredEuclidean : Metric::kEuclidean) {
   const MatrixInput& A = input.A;
-  if (A.first.size != A.sources * A.dims || A.second.size != A.sinks * A.dims || (A.data.size > 0 && A.data.size != A.sinks))
+  if (A.first.size != A.sources * A.dims || A.second.size != A.sinks * A.dims ||
+      (A.data.size > 0 && A.data.size != A.sinks))
     rejectInput("A.dims", "as many coordinates as each point has", static_cast<double>(A.dims));
   Points sources = pointsWithMass(0, A.sources), sinks = pointsWithMass(A.sources, A.sinks);
   const auto structure = chooseStructure(sources, sinks, hasTotal());
@@ -108,7 +109,9 @@ void PosedPoints::write(Evaluator& evaluator, const Point& point, const Vector& 
 }
 
 // Of the factor on a sink's place in the images; 0 for the total's row, or if there are no factors.
-double PosedPoints::logScaleOf(size_t sink) const { return sink < input_.A.data.size ? portable::log(input_.A.data[sink]) : 0; }
+double PosedPoints::logScaleOf(size_t sink) const {
+  return sink < input_.A.data.size ? portable::log(input_.A.data[sink]) : 0;
+}
 
 // A source that sends nothing, or too little to show in the sums, gets the image that a trace of mass there would have.
 void PosedPoints::writeFaintImages(const std::vector<uint8_t>& isKnown) const {
@@ -118,7 +121,8 @@ void PosedPoints::writeFaintImages(const std::vector<uint8_t>& isKnown) const {
   Vector u, scaled;
   for (const size_t sink : sinks) scaled.push_back(u.emplace_back(outputs_.u[A.sources + sink]) + logScaleOf(sink));
   const double rate = -input_.variables.cScale, share = kSkippedPerTolerance * options_.tolerance;
-  const SoftMaximum ofPlan(*cloud, metric_, rate, u.data(), share), ofScaled(*cloud, metric_, rate, scaled.data(), share);
+  const SoftMaximum ofPlan(*cloud, metric_, rate, u.data(), share),
+      ofScaled(*cloud, metric_, rate, scaled.data(), share);
   forPoints(team_, A.sources, [&](size_t row) {
     if (isKnown[row]) return;
     Vector place(A.dims);

@@ -81,7 +81,7 @@ Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
   log.describe(model, presolve);
 
   Evaluator evaluator(presolve.reduced(), posed.x(), team, options.tolerance,
- [&](const Model& own) { return posed.operatorFor(own); });
+                      [&](const Model& own) { return posed.operatorFor(own); });
   Monitor monitor(evaluator, options.tolerance, options.maxIterations, &log);
   Vector start = startingMultipliers(posed, presolve, options), certificate;
   monitor.setStart(start);
@@ -102,7 +102,8 @@ Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
     certificate = confirmed(std::move(certificate), posed, presolve, evaluator);
   }
   // With no iteration allowed, a caller who gives u0 asks for x(u0).
-  const bool mayBeRough = evaluator.kernel() || (evaluator.columns() && options.presolve && !(options.u0 && options.maxIterations == 0));
+  const bool mayBeRough =
+      evaluator.kernel() || (evaluator.columns() && options.presolve && !(options.u0 && options.maxIterations == 0));
   auto [point, isOptimal, unmet] = findAnswer({model, presolve, evaluator, monitor, dispatch}, mayBeRough);
   status = !certificate.empty() ? Status::kInfeasible : isOptimal ? Status::kOptimal : status;
   posed.write(evaluator, point, certificate);

@@ -21,7 +21,8 @@ constexpr size_t kMostLayers = 32;
 // An answer takes about as long as this many evaluations.
 constexpr int kEvaluationsToAnswer = 4;
 
-std::unique_ptr<Operator> operatorOf(const Model& model, double* x, Team& team, double tolerance, const OperatorMaker& makeOwn) {
+std::unique_ptr<Operator> operatorOf(const Model& model, double* x, Team& team, double tolerance,
+                                     const OperatorMaker& makeOwn) {
   if (model.columns()) return std::make_unique<Columns>(model, x, team);
   if (model.structure->geometry) return std::make_unique<KernelOperator>(model, tolerance, team);
   return makeOwn(model);
@@ -30,7 +31,10 @@ std::unique_ptr<Operator> operatorOf(const Model& model, double* x, Team& team, 
 }  // namespace
 
 Evaluator::Evaluator(Model model, double* x, Team& team, double tolerance, const OperatorMaker& makeOwn)
-    : model_(std::move(model)), team_(team), tolerance_(tolerance), operator_(operatorOf(model_, x, team, tolerance, makeOwn)) {
+    : model_(std::move(model)),
+      team_(team),
+      tolerance_(tolerance),
+      operator_(operatorOf(model_, x, team, tolerance, makeOwn)) {
   setData(model_);
 }
 
@@ -131,7 +135,8 @@ void Evaluator::evaluate(Point& point, bool withMoments, bool keepsX) {
   if (!isExact && point.mass < kNearlyDenormal) operator_->evaluate(point, {withMoments, keepsX, true});
   evaluations_++;
   measure(model_, point);
-  const bool isAsGiven = keepsX && model_.hasEntries() && model_.sharpness == 1 && model_.logUnit == 0 && !model_.wantsXAlone;
+  const bool isAsGiven =
+      keepsX && model_.hasEntries() && model_.sharpness == 1 && model_.logUnit == 0 && !model_.wantsXAlone;
   if (isAsGiven && hingesOnDrift(point, tolerance_))
     point.drift = std::min(point.drift, measureDrift(model_, columns()->sweeper(), point.u, columns()->x()));
 }

@@ -5,7 +5,11 @@
 namespace elp {
 
 SharedMargin::SharedMargin(const Model& model, std::vector<Part> parts, double costSpan, double costOfProduct)
-    : model_(model), parts_(std::move(parts)), costSpan_(costSpan), costOfProduct_(costOfProduct), sinks_(model.rows() / parts_.size()) {
+    : model_(model),
+      parts_(std::move(parts)),
+      costSpan_(costSpan),
+      costOfProduct_(costOfProduct),
+      sinks_(model.rows() / parts_.size()) {
   for (const Part& part : parts_)
     portable::logOfEach(part.masses.data(), part.masses.size(), logMasses_.emplace_back(part.masses.size()).data());
 }

@@ -1,7 +1,7 @@
 // The dual of several plans that share their second margin, which is then the barycenter of their first margins.
 //
-// Plan k has the multipliers gₖ = uₖ − Σ weight·u on its sinks, and those of its sources are chosen so that it meets its
-// first margin. Row (k, j) asks that plan k bring sink j what the plans bring it in the weighted mean.
+// Plan k has the multipliers gₖ = uₖ − Σ weight·u on its sinks, and those of its sources are chosen so that it meets
+// its first margin. Row (k, j) asks that plan k bring sink j what the plans bring it in the weighted mean.
 #pragma once
 
 #include "dual/operator.h"

@@ -183,7 +183,8 @@ Ending NormalEquations::iterate(const System& system, Vector& d) {
   if (formingPays(situation(), history_) && factor().isComplete()) fits([this] { form(); });
   if (!hasExactMatrix() && slicingPays(situation(), history_, systemsLeft)) hessian_.slice(memoryBytes_ / 2);
   preconditioner_.update(moments, system.shift);
-  const RowPreconditioner given = sweeper_ ? sweeper_->matrix().preconditionerFor(hessian_.curvature().weights) : nullptr;
+  const RowPreconditioner given =
+      sweeper_ ? sweeper_->matrix().preconditionerFor(hessian_.curvature().weights) : nullptr;
   const auto precondition = [&](const Vector& r, Vector& out) {
     if (!given) return preconditioner_.apply(r, out);
     given(r, out);

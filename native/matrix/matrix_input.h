@@ -18,7 +18,19 @@ struct CallerProducts {
 
 // Nothing here is trusted: not the lengths, and not that the arrays stay the same while they are read.
 struct MatrixInput {
-  enum class Format { kDenseByColumns, kDenseByRows, kCsc, kCsr, kCoo, kLevels, kTable, kOperator, kClouds, kGrid, kBarycenter };
+  enum class Format {
+    kDenseByColumns,
+    kDenseByRows,
+    kCsc,
+    kCsr,
+    kCoo,
+    kLevels,
+    kTable,
+    kOperator,
+    kClouds,
+    kGrid,
+    kBarycenter
+  };
 
   Format format = Format::kDenseByColumns;
   size_t rows = 0;

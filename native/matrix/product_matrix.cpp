@@ -39,11 +39,14 @@ const double* ProductMatrix::call(ProductKind kind) const {
   const size_t size = isOverColumns ? cols() : rows();
   // A trial point may be so large that its product overflows, and the method then steps back.
   const auto isFinite = [](const double* values, size_t count) { return std::isfinite(dot(values, values, count)); };
-  if (isFinite(result, size) || !(isOverColumns ? isFinite(products_.overRows, rows()) : isFinite(products_.overColumns, cols()))) return result;
+  if (isFinite(result, size) ||
+      !(isOverColumns ? isFinite(products_.overRows, rows()) : isFinite(products_.overColumns, cols())))
+    return result;
   const double* fault = std::find_if(result, result + size, [](double value) { return !std::isfinite(value); });
   constexpr const char* kNames[] = {"A.multiply", "A.multiplyTransposed", "A.multiplyMagnitude", "A.precondition"};
   if (fault == result + size) return result;
-  rejectInput(std::string(kNames[static_cast<int>(kind)]) + ": " + indexed("out", static_cast<size_t>(fault - result)), "a finite number", *fault);
+  rejectInput(std::string(kNames[static_cast<int>(kind)]) + ": " + indexed("out", static_cast<size_t>(fault - result)),
+              "a finite number", *fault);
 }
 
 const Vector& ProductMatrix::productOf(const Vector& x, bool ofMagnitudes) const {
@@ -69,8 +72,9 @@ void ProductMatrix::probe() {
   const double noise = kProductRounding * norm(totals_) / std::sqrt(static_cast<double>(rows()));
   for (size_t j = 0; j < rows(); j++) {
     if (std::max(std::abs(y[j]), std::abs(sums_[j])) > totals_[j] * (1 + kProductRounding) + noise) {
-      rejectProducts(products_.hasMagnitude ? "A.multiplyMagnitude: it gives row " + std::to_string(j) + " less than A.multiply does"
-                                            : "A: row " + std::to_string(j) + " has negative entries, so give multiplyMagnitude too");
+      rejectProducts(products_.hasMagnitude
+                         ? "A.multiplyMagnitude: it gives row " + std::to_string(j) + " less than A.multiply does"
+                         : "A: row " + std::to_string(j) + " has negative entries, so give multiplyMagnitude too");
     }
     totals_[j] = std::max(totals_[j], 0.0);
     if (totals_[j] > 0) ratios.push_back(squared(y[j] / totals_[j]));
@@ -85,15 +89,17 @@ void ProductMatrix::probe() {
   multiplyEntries(x.data(), z.data(), cols());
   const double forward = sum(y.data(), rows()), back = sum(z.data(), cols());
   if (std::abs(forward - back) <= kProductRounding * (norm(y) + norm(z) + norm(entrySizes_))) return;
-  rejectProducts("A: multiplyTransposed is not the transpose of multiply; on random vectors u·(Ax) is " + describe(forward) +
-                 ", but x·(Aᵀu) is " + describe(back));
+  rejectProducts("A: multiplyTransposed is not the transpose of multiply; on random vectors u·(Ax) is " +
+                 describe(forward) + ", but x·(Aᵀu) is " + describe(back));
 }
 
 void ProductMatrix::addTransposed(Block block, const double* u, double* z) const {
   const auto find = [&](auto isWanted) { return std::find_if(transposed_.begin(), transposed_.end(), isWanted); };
   auto held = find([=](const Held& own) { return own.owner == u; });
   if (block.begin == 0) {
-    const auto isSame = [&](const Held& own) { return own.input.size() == rows() && std::equal(u, u + rows(), own.input.begin()); };
+    const auto isSame = [&](const Held& own) {
+      return own.input.size() == rows() && std::equal(u, u + rows(), own.input.begin());
+    };
     if (held != transposed_.end()) held->owner = nullptr;
     held = find([&](const Held& own) { return !own.owner && isSame(own); });
     if (held == transposed_.end()) {

@@ -57,7 +57,8 @@ TEST_CASE("large cells leave out no more than their share of any line") {
                                                [&](size_t line, double sum) { return kept[line] = sum, 1.0; });
   std::copy_n(ofSinks, BandedPlan::kSide, &kept[BandedPlan::kSide]);
   for (size_t j = 0; j < kept.size(); j++) REQUIRE(std::abs(kept[j] / banded.sums[j] - 1) <= 1e-6);
-  DensePlan even{banded.plan.shape, [](Block block, double* ones) { return std::fill_n(ones, block.size, 1.0), ones; }, banded.team};
+  DensePlan even{banded.plan.shape, [](Block block, double* ones) { return std::fill_n(ones, block.size, 1.0), ones; },
+                 banded.team};
   CHECK(!LargeCells::of(even, {Vector(banded.sums.size(), 1), banded.sums, 1e-6}));
 }
 

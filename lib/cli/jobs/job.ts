@@ -1,4 +1,4 @@
-// What the four job commands share: their output flags, and how a result is delivered.
+// What the job commands share: their output flags, and how a result is delivered.
 import { splitSheet } from '../../io/tables/open';
 import type { TableOutput } from '../../io/tables/types';
 import { requireRoom, tableContent, tableFormatOf } from '../../io/tables/write';
@@ -15,8 +15,8 @@ import { checkOutputs, Reporter, REPORT_FLAG } from '../reporting';
 import { runSolver, SOLVER_FLAGS, solverOptions } from '../solving';
 import { emit, tell } from '../terminal';
 
-/** The groups that follow a job's own flags. `column` is the default name of the column it adds. */
-export const commonFlags = (column: string): FlagGroup[] => [
+/** The groups that follow a job's own flags. `column` is the default name of any column that it adds. */
+export const commonFlags = (column?: string): FlagGroup[] => [
   {
     title: 'Output',
     flags: {
@@ -24,7 +24,7 @@ export const commonFlags = (column: string): FlagGroup[] => [
         value: 'FILE',
         help: 'the table to write: .csv, .tsv, .xlsx, .parquet, or .npy for the results alone (default: CSV on standard output)',
       },
-      column: { value: 'NAME', help: `the name of the new column (default "${column}")` },
+      ...(column && { column: { value: 'NAME', help: `the name of the new column (default "${column}")` } }),
       diagnostics: { value: 'FILE.json', help: 'write the status, the message and the diagnostics' },
       ...REPORT_FLAG,
     },
@@ -38,7 +38,7 @@ export const TARGETS_COLUMN_FLAG = {
 };
 
 type JobResult = JobOutcome & {
-  diagnostics: { targets: { name: string; target: number; before?: number; after: number }[] };
+  diagnostics?: { targets: { name: string; target: number; before?: number; after: number }[] };
 };
 
 export interface Delivery {
@@ -64,7 +64,9 @@ export function numberTable(header: string[], rows: [string, ...number[]][]): st
   return aligned([header, ...shown].map(([name, ...cells]) => [name, padded(cells)])) + rest;
 }
 
-function summary({ diagnostics: { targets } }: JobResult, { figures, details }: Delivery): string {
+function summary({ diagnostics }: JobResult, { figures, details }: Delivery): string {
+  if (!diagnostics) return aligned(figures);
+  const { targets } = diagnostics;
   const hasBefore = targets[0].before !== undefined;
   const table = numberTable(
     hasBefore ? ['', 'target', 'before', 'after'] : ['', 'target', 'after'],

@@ -1,4 +1,4 @@
-// What both forms of `elp transport` share: the flags of the model, and the fields of the diagnostics file.
+// What all forms of `elp transport` share: the flags of the model, and the fields of the diagnostics file.
 import { mismatch } from '../../base/errors';
 import { withSource } from '../../io/bytes/source';
 import { openText } from '../../io/bytes/text';

@@ -1,6 +1,7 @@
 // `elp transport` between two tables of points.
 import { withTable } from '../../io/tables/open';
 import { withColumns } from '../../io/tables/write';
+import { METRICS } from '../../jobs/transport/points';
 import { transport } from '../../jobs/transport/transport';
 import type { PointsSpec, TransportModel } from '../../jobs/transport/types';
 import { pointsReport, transportFigures } from '../../report/plans';
@@ -12,7 +13,7 @@ import type { JobCommand } from './job';
 import { transportFields } from './transport-model';
 
 export function runOnPoints(args: Arguments, model: TransportModel, job: JobCommand): Promise<number> {
-  const metric = args.choice('metric', ['sqeuclidean', 'euclidean'] as const);
+  const metric = args.choice('metric', METRICS);
   const options = [mainOptions(args), sideOptions(args)];
   return withTable(args.operands[0], options[0], async (first) => {
     const [supply, demand] = await withTable(args.operands[1], options[1], (second) =>

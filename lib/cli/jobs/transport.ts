@@ -3,11 +3,13 @@ import type { TransportResult } from '../../jobs/transport/types';
 import type { HeatTable } from '../../report/heat-map';
 import { transportFigures, transportReport } from '../../report/plans';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
-import { usageError, type Command } from '../flags';
+import { usageError, type Arguments, type Command } from '../flags';
 import { withCosts, type FlatMatrix } from '../inputs/costs';
 import { PAIR_FLAGS } from '../inputs/pairs';
+import { GRID_FLAGS } from '../inputs/pictures';
 import { commonFlags, JobCommand } from './job';
 import { withoutSmallFlows } from './small-flows';
+import { runOnGrid } from './transport-grid';
 import { modelFrom, startFrom, transportFields } from './transport-model';
 import { runOnPoints } from './transport-points';
 
@@ -45,22 +47,40 @@ const POINT_FLAGS = {
     repeats: true,
   },
   names: { value: 'COLUMN', help: 'their names (default: "name", "id", or the first column of text)' },
-  metric: { value: 'NAME', help: 'the cost between two points: sqeuclidean (default) or euclidean' },
-  debias: { help: 'also find the Sinkhorn divergence' },
+  metric: { value: 'NAME', help: 'the cost between two points: sqeuclidean (default), euclidean or cosine' },
 };
+
+const PICTURE_FLAGS = {
+  grid: { help: 'the two files hold the supply and the demand, on one regular grid' },
+  ...GRID_FLAGS,
+};
+
+/** Refuses a flag of another form of the command. */
+function checkForm(args: Arguments, hasGrid: boolean, hasPoints: boolean): void {
+  const refuse = (flags: string[], why: string): void => {
+    const stray = flags.find((flag) => args.has(flag));
+    if (stray) throw usageError(`--${stray} ${why}; see --help`);
+  };
+  if (!hasPoints) refuse(Object.keys(POINT_FLAGS), 'goes with two tables of points');
+  if (hasGrid) refuse(['supply', 'demand', ...Object.keys(PAIR_FLAGS)], 'does not go with --grid');
+  else refuse(Object.keys(GRID_FLAGS), 'goes with --grid');
+  if (!hasGrid && !hasPoints) refuse(['debias'], 'goes with two tables of points, or with --grid');
+}
 
 export const command: Command = {
   usage: [
     'transport COST --supply FILE --demand FILE --epsilon E [--out FILE]',
     'transport COST --supply FILE --demand FILE --mean-cost C [--out FILE]',
     'transport --points SOURCES SINKS --epsilon E [--out FILE]',
+    'transport --grid SUPPLY DEMAND --epsilon E [--spacing H] [--out FILE]',
   ],
   description:
     'Finds the plan of entropic optimal transport, and writes it in the layout of COST.\n' +
     'COST is a grid with a row per source and a column per sink, where an empty cell, NA or Inf forbids a pair; or a\n' +
     'list of the allowed pairs, with the columns source, sink and cost; or a .npy, .npz or .mtx matrix.\n' +
     'SOURCES and SINKS are tables with a row for each point. The sources are written back with their images: the mean\n' +
-    'place that the mass of each goes to.',
+    'place that the mass of each goes to.\n' +
+    'SUPPLY and DEMAND are .npy arrays with 1 to 4 axes, or tables of numbers. Each cell is written with its image.',
   operands: 2,
   groups: [
     {
@@ -80,23 +100,25 @@ export const command: Command = {
         },
         ...PAIR_FLAGS,
         reconcile: { help: 'rescale the demand to the sum of the supply' },
+        debias: { help: 'between points or on a grid, also find the Sinkhorn divergence' },
         start: { value: 'FILE.json', help: "start from the potentials in an earlier run's --diagnostics" },
       },
     },
     { title: 'Points', flags: POINT_FLAGS },
+    { title: 'Grids', flags: PICTURE_FLAGS },
     ...commonFlags('flow'),
   ],
   async run(args) {
-    const hasPoints = args.has('points') || args.operands.length > 1;
-    const file = args.operand(0, hasPoints ? 'SOURCES' : 'COST');
-    const inputs = hasPoints
-      ? [file, args.operand(1, 'SINKS')]
-      : [file, args.required('supply'), args.required('demand')];
-    const stray = Object.keys(POINT_FLAGS).find((flag) => !hasPoints && args.has(flag));
-    if (stray) throw usageError(`--${stray} goes with two tables of points; see --help`);
+    const hasGrid = args.has('grid');
+    const hasPoints = !hasGrid && (args.has('points') || args.operands.length > 1);
+    checkForm(args, hasGrid, hasPoints);
+    const [first, second] = hasGrid ? ['SUPPLY', 'DEMAND'] : hasPoints ? ['SOURCES', 'SINKS'] : ['COST'];
+    const file = args.operand(0, first);
+    const inputs = second ? [file, args.operand(1, second)] : [file, args.required('supply'), args.required('demand')];
     const model = modelFrom(args);
     const job = await JobCommand.start(args, inputs);
     model.start = await startFrom(args);
+    if (hasGrid) return runOnGrid(args, model, job);
     if (hasPoints) return runOnPoints(args, model, job);
     return withCosts(file, args, async ({ cost, sides: [supply, demand], outputFor }) => {
       const labels = { supply: supply.names, demand: demand.names };

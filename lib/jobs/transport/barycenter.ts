@@ -7,7 +7,7 @@ import type { BarycenterMatrix } from '../../native/implicit';
 import { rangeOf } from '../../native/range';
 import { checkFields, checkNumber, POSITIVE } from '../../validate/fields';
 import { checkMatrix } from '../../validate/matrix';
-import { checkAmounts, checkList } from '../checks';
+import { checkAmounts, checkFlag, checkList } from '../checks';
 import { JobRun, MOST_SLIP, type Verdict } from '../run';
 import { relativeGap, scaled, sumOf, unknown } from '../sums';
 import { figure, invalid } from '../wording';
@@ -44,7 +44,11 @@ function checkCosts(value: unknown, epsilon: number): Support {
     const isHuge = (entry: number): boolean => !Number.isFinite((4 * entry) / Math.min(1, epsilon));
     if (!isHuge(lowest) && !isHuge(highest)) return { costs };
     const at = costs.findIndex(isHuge);
-    throw mismatch(`cost[${Math.floor(at / cols)}][${at % cols}]`, 'a cost whose ratio to epsilon is finite', costs[at]);
+    throw mismatch(
+      `cost[${Math.floor(at / cols)}][${at % cols}]`,
+      'a cost whose ratio to epsilon is finite',
+      costs[at],
+    );
   }
   return { sources: rows, sinks: cols, each: 'row of cost', read };
 }
@@ -68,6 +72,7 @@ function checkSupport(fields: Record<string, unknown>, epsilon: number): Support
 async function checkMasses(
   given: readonly unknown[],
   { sources, each }: Support,
+  reconcile: boolean,
   run: JobRun,
 ): Promise<{ shares: Float64Array[]; sum: number; slip: number }> {
   const masses: Float64Array[] = [];
@@ -76,10 +81,10 @@ async function checkMasses(
   const sums = masses.map(sumOf);
   const bad = sums.findIndex((sum) => !(sum > 0 && 1 / sum < Infinity && sum < Infinity));
   if (bad >= 0) throw mismatch(`masses[${bad}]`, 'a finite sum above 0', sums[bad]);
-  const [least, most] = [Math.min(...sums), Math.max(...sums)];
+  const [least, most] = reconcile ? [sums[0], sums[0]] : [Math.min(...sums), Math.max(...sums)];
   if (relativeGap(least, most) > MOST_SLIP * run.tolerance) {
     const [one, other] = [least, most].map((sum) => `masses[${sums.indexOf(sum)}] sums to ${figure(sum)}`);
-    throw invalid(`masses: all must have one sum, but ${one} and ${other}; divide each by its own sum`);
+    throw invalid(`masses: all must have one sum, but ${one} and ${other}; use reconcile to rescale them`);
   }
   const shares = masses.map((mass, k) => scaled(mass, 1 / sums[k]));
   return { shares, sum: least + (most - least) / 2, slip: relativeGap(least, most) / 2 };
@@ -93,11 +98,17 @@ async function findMass(
 ): Promise<{ verdict: Verdict; mass: Float64Array }> {
   const given = checkList('masses', fields.masses, 'an array of masses');
   if (given.length === 0) throw invalid('masses: expected at least one, got none');
-  if (typeof given[0] === 'number') throw mismatch('masses[0]', `an array with an entry for each ${support.each}`, given[0]);
-  const weights = await checkAmounts('weights', fields.weights ?? 1, { length: given.length, because: 'one per mass' }, run);
+  if (typeof given[0] === 'number')
+    throw mismatch('masses[0]', `an array with an entry for each ${support.each}`, given[0]);
+  const weights = await checkAmounts(
+    'weights',
+    fields.weights ?? 1,
+    { length: given.length, because: 'one per mass' },
+    run,
+  );
   const whole = sumOf(weights);
   if (!(whole > 0 && whole < Infinity)) throw mismatch('weights', 'a finite sum above 0', whole);
-  const { shares, sum, slip } = await checkMasses(given, support, run);
+  const { shares, sum, slip } = await checkMasses(given, support, checkFlag('reconcile', fields.reconcile), run);
   // A mass with no weight has no say.
   const used = [...shares.keys()].filter((k) => weights[k] > 0);
   const { sources, sinks } = support;
@@ -109,7 +120,8 @@ async function findMass(
     parts: used.map((k) => ({ masses: shares[k] })),
     weights: Float64Array.from(used, (k) => weights[k] / whole),
   };
-  const nameOf = (row: number): string => `place ${row % sinks} of the plan from masses[${used[Math.floor(row / sinks)]}]`;
+  const nameOf = (row: number): string =>
+    `place ${row % sinks} of the plan from masses[${used[Math.floor(row / sinks)]}]`;
   const { status, message, residual, iterations, phases, x } = await solveImplicit(
     { A, b: 0, cScale: -1 / epsilon, nameOf },
     run.solveOptions(slip),
@@ -122,7 +134,7 @@ export async function barycenter(spec: BarycenterSpec, options?: SolveOptions): 
   const run = new JobRun(options);
   if (options?.u0 !== undefined || (options?.method ?? 'auto') !== 'auto')
     throw new ElpError('ERR_ELP_UNSUPPORTED', 'options: a barycenter takes no u0, and only the method "auto"');
-  const fields = checkFields('barycenter', spec, [...SUPPORTS, 'metric', 'masses', 'weights', 'epsilon']);
+  const fields = checkFields('barycenter', spec, [...SUPPORTS, 'metric', 'masses', 'weights', 'reconcile', 'epsilon']);
   const epsilon = checkNumber('epsilon', fields.epsilon, POSITIVE);
   const support = checkSupport(fields, epsilon);
   const { verdict, mass } = await run.withinLimit(

@@ -64,7 +64,12 @@ export const METRICS = ['sqeuclidean', 'euclidean', 'cosine'] as const;
  * 1 − x·y / (‖x‖ ‖y‖) is the squared distance between x and y at a length of √½. `scales` takes them back to their own
  * lengths.
  */
-async function onSphere(place: string, values: NumericArray, dims: number, run: JobRun): Promise<{ points: Float64Array; scales: Float64Array }> {
+async function onSphere(
+  place: string,
+  values: NumericArray,
+  dims: number,
+  run: JobRun,
+): Promise<{ points: Float64Array; scales: Float64Array }> {
   requireMemory(8 * values.length, place);
   const [points, scales] = [new Float64Array(values), new Float64Array(values.length / dims)];
   const scale = (from: number, to: number): void => {
@@ -72,7 +77,8 @@ async function onSphere(place: string, values: NumericArray, dims: number, run: 
       let [largest, squares] = [0, 0];
       for (let k = i * dims; k < (i + 1) * dims; k++) largest = Math.max(largest, Math.abs(points[k]));
       const unit = 1 / largest;
-      if (unit === Infinity) throw invalid(`${place}[${i}]: the metric "cosine" needs a direction, and this point is 0`);
+      if (unit === Infinity)
+        throw invalid(`${place}[${i}]: the metric "cosine" needs a direction, and this point is 0`);
       for (let k = i * dims; k < (i + 1) * dims; k++) squares += (points[k] *= unit) * points[k];
       const factor = 1 / Math.sqrt(2 * squares);
       for (let k = i * dims; k < (i + 1) * dims; k++) points[k] *= factor;
@@ -84,7 +90,13 @@ async function onSphere(place: string, values: NumericArray, dims: number, run: 
 }
 
 /** As the addon takes it: under `'cosine'`, on a sphere. */
-async function readUnder(metric: Metric, place: string, cloud: Cloud, epsilon: number, run: JobRun): Promise<{ points: NumericArray; scales?: Float64Array }> {
+async function readUnder(
+  metric: Metric,
+  place: string,
+  cloud: Cloud,
+  epsilon: number,
+  run: JobRun,
+): Promise<{ points: NumericArray; scales?: Float64Array }> {
   const [points, reach] = await readCloud(place, cloud, run);
   if (!Number.isFinite((16 * cloud.dims * reach * reach) / Math.min(1, epsilon)))
     throw invalid(`points: with a coordinate of ${figure(reach)}, a squared distance over epsilon overflows`);

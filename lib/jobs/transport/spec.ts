@@ -79,7 +79,13 @@ function checkGround({ cost, points, grid, metric }: Record<string, unknown>, ep
   if (grid !== undefined) {
     const A = checkGrid(grid, epsilon);
     const each = 'cell of the grid';
-    return { rows: A.sources, cols: A.sinks, each: [each, each], entries: A.sources * A.dims, routes: async () => ({ A }) };
+    return {
+      rows: A.sources,
+      cols: A.sinks,
+      each: [each, each],
+      entries: A.sources * A.dims,
+      routes: async () => ({ A }),
+    };
   }
   if (points !== undefined) {
     const { sources, sinks, dims, read } = checkPoints(points, metric);

@@ -33,7 +33,11 @@ async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Prom
   return plan;
 }
 
-async function answerOf(spec: TransportSpec | PointsSpec | GridSpec, flows: Float64Array, run: JobRun): Promise<{ image: Matrix } | { plan: Matrix }> {
+async function answerOf(
+  spec: TransportSpec | PointsSpec | GridSpec,
+  flows: Float64Array,
+  run: JobRun,
+): Promise<{ image: Matrix } | { plan: Matrix }> {
   if (spec.points) return { image: await laidOutLike(spec.points.supply, inOrderOf(spec.points.supply, flows), run) };
   if (!spec.grid) return { plan: await laidOutLike(spec.cost, flows, run) };
   const cols = spec.grid.shape.length;
@@ -151,9 +155,15 @@ export function transport<Sources extends Points>(
   options?: SolveOptions,
 ): Promise<PointsResult<Sources>>;
 /** The same between the cells of a grid, such as two pictures. */
-export function transport(spec: GridSpec & { debias: true }, options?: SolveOptions): Promise<GridResult & { divergence: number }>;
+export function transport(
+  spec: GridSpec & { debias: true },
+  options?: SolveOptions,
+): Promise<GridResult & { divergence: number }>;
 export function transport(spec: GridSpec, options?: SolveOptions): Promise<GridResult>;
-export async function transport(spec: TransportSpec | PointsSpec | GridSpec, options?: SolveOptions): Promise<JobOutcome> {
+export async function transport(
+  spec: TransportSpec | PointsSpec | GridSpec,
+  options?: SolveOptions,
+): Promise<JobOutcome> {
   const run = new JobRun(options);
   const outline = checkOutline(spec);
   const { goal, ground } = outline;

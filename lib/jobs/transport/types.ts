@@ -98,6 +98,8 @@ export type BarycenterSpec = BarycenterSupport & {
   masses: readonly Numbers[];
   /** One for each mass. They are equal by default, and only their ratios count. */
   weights?: Numbers;
+  /** Rescale each mass to the sum of the first. Default `false`. */
+  reconcile?: boolean;
   epsilon: number;
 };
 

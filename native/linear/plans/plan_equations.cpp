@@ -64,7 +64,8 @@ bool PlanEquations::solveOnDiagonal(const Vector& shift, const Vector& rhs, cons
   }
   const auto precondition = [&](const Vector& r, Vector& out) {
     out.resize(r.size());
-    for (size_t j = 0; j < r.size(); j++) out[j] = sums_[j] + shift[j] > kLeastInvertible ? r[j] / (sums_[j] + shift[j]) : 0;
+    for (size_t j = 0; j < r.size(); j++)
+      out[j] = sums_[j] + shift[j] > kLeastInvertible ? r[j] / (sums_[j] + shift[j]) : 0;
   };
   iteration_.start(shifted(shift), precondition, rhs, accuracy);
   const auto ending = iteration_.run(kMostOnDiagonal, false);

@@ -34,7 +34,8 @@ struct Grid {
   double cost(size_t from, size_t to) const {
     double square = 0;
     for (size_t axis = axes(); axis-- > 0; from /= shape[axis], to /= shape[axis])
-      square += squared(spacing[axis] * (static_cast<double>(from % shape[axis]) - static_cast<double>(to % shape[axis])));
+      square +=
+          squared(spacing[axis] * (static_cast<double>(from % shape[axis]) - static_cast<double>(to % shape[axis])));
     return square;
   }
 };

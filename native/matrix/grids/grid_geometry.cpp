@@ -15,7 +15,8 @@ constexpr size_t kFewCells = 2000;
 std::unique_ptr<Kernel> GridGeometry::kernel(Team& team) const { return std::make_unique<GridKernel>(*this, team); }
 
 Geometry::Costs GridGeometry::costs() const {
-  return estimateCosts(shape, [&](size_t i, size_t j) { return grid.cost(sources[i], sinks[j]); }, grid.cost(0, grid.cells() - 1));
+  return estimateCosts(
+      shape, [&](size_t i, size_t j) { return grid.cost(sources[i], sinks[j]); }, grid.cost(0, grid.cells() - 1));
 }
 
 void GridGeometry::spread(const Cells& cells, const double* values, double elsewhere, Vector& out) const {
@@ -36,7 +37,8 @@ std::optional<Coarsening> GridGeometry::coarsened(const Vector&, Team&) const {
     // This keeps the coarse ε above the cost between neighbours, where its sweeps are quick.
     if (side > 1) coarsening.spread = std::max(coarsening.spread, squared(coarse.spacing[axis]));
     grid.forPlaces(axis, [&](size_t cell, size_t place) {
-      groupOf[cell] = static_cast<uint32_t>(groupOf[cell] * side + std::min((place + kCoarseStep / 2) / kCoarseStep, side - 1));
+      groupOf[cell] =
+          static_cast<uint32_t>(groupOf[cell] * side + std::min((place + kCoarseStep / 2) / kCoarseStep, side - 1));
     });
   }
   Cells centres(coarse.cells());
@@ -60,7 +62,8 @@ std::optional<Coarsening> GridGeometry::coarsened(const Vector&, Team&) const {
     for (const uint32_t cell : cells) coarsening.groupOf.push_back(lineOf[groupOf[cell]]);
   }
   coarsening.groups = std::make_shared<GridGeometry>(coarse, groups[0], groups[1]);
-  coarsening.logSums = [this, ofGroups = GridGeometry(grid, onGrid[0], onGrid[1])](const Vector& u, double rate, Team& team) {
+  coarsening.logSums = [this, ofGroups = GridGeometry(grid, onGrid[0], onGrid[1])](const Vector& u, double rate,
+                                                                                   Team& team) {
     return logSumsOver(ofGroups, *this, u, rate, team);
   };
   return coarsening;

@@ -12,7 +12,10 @@ class GridGeometry final : public Geometry {
   using Cells = std::vector<uint32_t>;
 
   GridGeometry(Grid grid, Cells sources, Cells sinks)
-      : Geometry({sources.size(), sinks.size()}), grid(std::move(grid)), sources(std::move(sources)), sinks(std::move(sinks)) {}
+      : Geometry({sources.size(), sinks.size()}),
+        grid(std::move(grid)),
+        sources(std::move(sources)),
+        sinks(std::move(sinks)) {}
 
   std::unique_ptr<Kernel> kernel(Team& team) const override;
   Costs costs() const override;

@@ -64,7 +64,8 @@ const double* GridKernel::passOverLines(const double* v, const LineFactor& facto
   });
   if (anyFactor) toSinks_.average(cells_);
   sinkSums_.resize(shape.width);
-  for (size_t j = 0; j < shape.width; j++) sinkSums_[j] = anyFactor ? sums_[shape.height + j] * cells_[geometry_.sinks[j]] : 0;
+  for (size_t j = 0; j < shape.width; j++)
+    sinkSums_[j] = anyFactor ? sums_[shape.height + j] * cells_[geometry_.sinks[j]] : 0;
   return sinkSums_.data();
 }
 
@@ -85,7 +86,8 @@ Vector GridKernel::meanCosts(bool isOfSources, double rate, const double* others
   for (size_t axis = 0; axis < grid.axes(); axis++) {
     const double middle = grid.lengthOf(axis) / 2, spacing = grid.spacing[axis];
     const auto placeOf = [=](size_t place) { return spacing * static_cast<double>(place) - middle; };
-    grid.forPlaces(axis, [&](size_t cell, size_t place) { rest[cell] += rate * squared(cells_[cell] = placeOf(place)); });
+    grid.forPlaces(axis,
+                   [&](size_t cell, size_t place) { rest[cell] += rate * squared(cells_[cell] = placeOf(place)); });
     product.average(cells_);
     grid.forPlaces(axis, [&](size_t cell, size_t place) {
       costs[cell] += rate * placeOf(place) * (placeOf(place) - 2 * cells_[cell]);
@@ -94,7 +96,8 @@ Vector GridKernel::meanCosts(bool isOfSources, double rate, const double* others
   }
   product.average(rest);
   Vector means;
-  for (const uint32_t cell : isOfSources ? geometry_.sources : geometry_.sinks) means.push_back(costs[cell] + rest[cell]);
+  for (const uint32_t cell : isOfSources ? geometry_.sources : geometry_.sinks)
+    means.push_back(costs[cell] + rest[cell]);
   return means;
 }
 

@@ -1,4 +1,5 @@
-// The plan between the cells of a grid. A line's product with a vector is its sum times a mean, which GridProduct gives.
+// The plan between the cells of a grid. A line's product with a vector is its sum times a mean, which GridProduct
+// gives.
 #pragma once
 
 #include "matrix/grids/grid_geometry.h"
@@ -9,7 +10,10 @@ namespace elp {
 class GridKernel final : public Kernel {
  public:
   GridKernel(const GridGeometry& geometry, Team& team)
-      : Kernel(geometry.shape, team), geometry_(geometry), toSources_(geometry.grid, team), toSinks_(geometry.grid, team) {}
+      : Kernel(geometry.shape, team),
+        geometry_(geometry),
+        toSources_(geometry.grid, team),
+        toSinks_(geometry.grid, team) {}
 
   Sums moveTo(const Exponents& exponents, const Vector& scales, double tolerance) override;
   Vector weightedExponents(double origin) override;

@@ -106,7 +106,8 @@ class GridProduct::Axis {
     steepness_ = rate * squaredSpacing_, kernelBlock_ = block_;
     kernels_.resize((2 * blocks() - 1) * 2 * block_);
     for (size_t list = 0; list + 1 < 2 * blocks(); list++) {
-      const double furthest = (static_cast<double>(list + 2) - static_cast<double>(blocks())) * static_cast<double>(block_) - 1;
+      const double furthest =
+          (static_cast<double>(list + 2) - static_cast<double>(blocks())) * static_cast<double>(block_) - 1;
       const double nearest = nearestExponent(list, blocks() - 1);
       for (size_t k = 0; k + 1 < 2 * block_; k++)
         kernels_[list * 2 * block_ + k] = cappedExp(nearest - steepness_ * squared(furthest - static_cast<double>(k)));
@@ -129,13 +130,15 @@ class GridProduct::Axis {
       // With the rows in reverse, each begins one entry further along the list.
       const Block other = entriesOf(from);
       const double* list = &kernels_[(to + blocks() - 1 - from) * 2 * block_ + block_ - own.size];
-      multiplyPacked<double>({list, own.size, other.size, 1, terms + other.begin * kPanelLines, kPanelLines}, part, kPanelLines);
+      multiplyPacked<double>({list, own.size, other.size, 1, terms + other.begin * kPanelLines, kPanelLines}, part,
+                             kPanelLines);
       vectorized([=, weights = +weights] {
 #pragma omp simd
         for (size_t l = 0; l < kPanelLines; l++) weights[l] = cappedExp(weights[l]);
         for (size_t k = 0; k < own.size; k++) {
 #pragma omp simd
-          for (size_t l = 0; l < kPanelLines; l++) out[k * kPanelLines + l] += weights[l] * part[(own.size - 1 - k) * kPanelLines + l];
+          for (size_t l = 0; l < kPanelLines; l++)
+            out[k * kPanelLines + l] += weights[l] * part[(own.size - 1 - k) * kPanelLines + l];
         }
       });
     }

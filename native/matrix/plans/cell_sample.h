@@ -18,7 +18,8 @@ struct CellSample {
   Vector missed;
 };
 
-// Only for a plan with `cells`. `sinkSums` has the plan's sum for each sink. The draws are fixed, so the same plan gives the same sample.
+// Only for a plan with `cells`. `sinkSums` has the plan's sum for each sink. The draws are fixed, so the same plan
+// gives the same sample.
 CellSample sampleCells(Plan& plan, const double* sinkSums);
 
 // About how many cells that is.

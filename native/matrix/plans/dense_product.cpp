@@ -20,7 +20,8 @@ void forLinesOf(TableShape shape, Team& team, Body body) {
 // A line takes the stored kernel where that gives a sound sum, and otherwise makes its terms from their exponents.
 class DenseGibbs::Product final : public GibbsProduct {
  public:
-  explicit Product(DenseGibbs& gibbs) : gibbs_(gibbs), shape_(gibbs.shape_), sums_(shape_.height), tops_(shape_.height) {}
+  explicit Product(DenseGibbs& gibbs)
+      : gibbs_(gibbs), shape_(gibbs.shape_), sums_(shape_.height), tops_(shape_.height) {}
 
   void apply(double rate, Vector& values) override {
     gibbs_.setRate(rate);
@@ -49,7 +50,8 @@ class DenseGibbs::Product final : public GibbsProduct {
     forLinesOf(shape_, gibbs_.team_, [&](size_t line, double* terms) {
       const bool isStored = tops_[line] == top_;
       if (!isStored) writeTerms(line, terms);
-      values[line] = dot(isStored ? kernelOf(line) : terms, (isStored ? weighted : given).data(), shape_.width) / sums_[line];
+      values[line] =
+          dot(isStored ? kernelOf(line) : terms, (isStored ? weighted : given).data(), shape_.width) / sums_[line];
     });
   }
 

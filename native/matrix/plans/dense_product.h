@@ -1,8 +1,8 @@
 // The GibbsProduct of costs that are stored.
 #pragma once
 
-#include "matrix/plans/gibbs_product.h"
 #include "matrix/matrix.h"
+#include "matrix/plans/gibbs_product.h"
 
 namespace elp {
 

@@ -16,7 +16,8 @@ class GibbsProduct {
   virtual void average(Vector& values) = 0;
 };
 
-// A sum of terms that are each at most 1 is sound above this: all that underflow took from it is far below its rounding.
+// A sum of terms that are each at most 1 is sound above this: all that underflow took from it is far below its
+// rounding.
 constexpr double kLeastSoundSum = 1e-250;
 
 }  // namespace elp

@@ -62,7 +62,8 @@ double Newton::takeStep(Point& point, bool isTrial) {
   for (int attempt = 0; attempt < kMostAttempts; attempt++, regularisation_.afterFailure()) {
     // Without columns, no pass can make up for moments that are missing.
     const bool needsMoments = !evaluator_.columns();
-    if (!evaluator_.holds(point.u) || (needsMoments && point.moments.second.empty())) evaluator_.evaluate(point, needsMoments);
+    if (!evaluator_.holds(point.u) || (needsMoments && point.moments.second.empty()))
+      evaluator_.evaluate(point, needsMoments);
     if (attempt == 0) equations_.setWeights(evaluator_.curvature(), point.moments, point.magnitude);
     if (!computeNewtonStep(evaluator_.model(), equations_, point, regularisation_.diagonal(point), accuracy, isTrial,
                            step_))
