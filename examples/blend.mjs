@@ -3,7 +3,9 @@ import { barycenter } from 'entropy-lp';
 import { savePictures } from './picture.mjs';
 
 const side = 64;
+/** @param {number} cell */
 const placeOf = (cell) => [cell % side, Math.floor(cell / side)].map((index) => (index + 0.5) / side - 0.5);
+/** @param {(...place: number[]) => boolean} isInside */
 const draw = (isInside) => Float64Array.from({ length: side * side }, (_, cell) => Number(isInside(...placeOf(cell))));
 
 const ring = draw((x, y) => Math.abs(Math.hypot(x, y) - 0.34) < 0.07);

@@ -5,7 +5,10 @@ import { savePictures } from './picture.mjs';
 const [side, cells, reach] = [48, 48 * 48, 6];
 const bell = Array.from({ length: 2 * reach + 1 }, (_, k) => Math.exp(-((k - reach) ** 2) / 8) / 5);
 
-/** Adds the blur of `x` along one axis to `out`. */
+/**
+ * Adds the blur of `x` along one axis to `out`.
+ * @type {(stride: number, x: Float64Array, out: Float64Array) => Float64Array}
+ */
 function blurAlong(stride, x, out) {
   for (let cell = 0; cell < cells; cell++) {
     const place = Math.floor(cell / stride) % side;
@@ -14,6 +17,7 @@ function blurAlong(stride, x, out) {
   }
   return out;
 }
+/** @type {(x: Float64Array, out: Float64Array) => Float64Array} */
 const blur = (x, out) => blurAlong(side, blurAlong(1, x, new Float64Array(cells)), out);
 
 const sky = 0.01;
@@ -33,10 +37,12 @@ for (const [row, col] of stars) truth[row * side + col] = 10;
 const seen = blur(truth, new Float64Array(cells));
 
 // The blur is symmetric, so it is its own transpose. The penalty is 1/σ² for noise of size σ.
+/** @type {import('entropy-lp').Operator} */
 const A = { format: 'operator', rows: cells, cols: cells, multiply: blur, multiplyTransposed: blur };
 const { status, message, x } = await solve({ A, b: seen, penalty: 1e4, prior: sky, c: 1 });
 if (status !== 'optimal') throw new Error(message);
 
+/** @param {Float64Array} picture */
 const onStars = (picture) =>
   stars.reduce((sum, [row, col]) => sum + picture[row * side + col], 0) / (10 * stars.length);
 console.log(
