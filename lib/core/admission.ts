@@ -4,6 +4,8 @@ const MOST_RUNNING = 128;
 let running = 0;
 const waiting = new Set<() => void>();
 
+export const isAnyRunning = (): boolean => running > 0;
+
 /** Takes a place at once if one is free. Every place taken must be given back with `leave`. */
 export function tryEnter(): boolean {
   if (running >= MOST_RUNNING) return false;

@@ -8,6 +8,7 @@ import {
   type NativeResources,
 } from '../native/addon';
 import { enterWhenFree, leave, tryEnter } from './admission';
+import { mayBeBrief, runBriefly } from './brief-runs';
 import { secureBuffers } from '../native/buffers';
 import { withShape, type ImplicitProblem } from '../native/implicit';
 import { makeProduct, withArrays, type NativeOperator } from '../native/products';
@@ -138,20 +139,35 @@ async function solveChecked(
   const options = secureBuffers(checkOptions(given, checked.A.rows));
   const problem = secureProblem(checked);
   const secondsLeft = (): number => secondsUntil(clock?.deadline ?? start + 1000 * options.timeLimitSeconds);
+  const attemptWithin = (seconds: number): Attempt => {
+    const cutoffSeconds = Math.min(seconds, secondsUntil(clock?.cutoff ?? Infinity));
+    return new Attempt(problem, options, start, { ...extras, cutoffSeconds });
+  };
   options.signal?.throwIfAborted();
+  if (mayBeBrief(problem, options, secondsLeft())) {
+    const finish = runBriefly((seconds) => {
+      const [attempt, limited] = [attemptWithin(seconds), { ...options, timeLimitSeconds: secondsLeft() }];
+      const outcome = addon().solveSync(problem, limited, attempt.resources, () => true);
+      const wasStopped = !isFailure(outcome) && outcome.status === 'time-limit';
+      return wasStopped ? undefined : () => attempt.finish(outcome);
+    });
+    // An abort that follows the call at once must still be heard.
+    if (finish) return Promise.resolve().then(finish);
+    for (const sums of [extras?.tally, extras?.moves]) sums?.fill(0);
+  }
   if (!tryEnter()) await enterWhenFree(options.signal, secondsLeft());
   try {
-    const attempt = new Attempt(problem, options, start, {
-      ...extras,
-      cutoffSeconds: clock && secondsUntil(clock.cutoff),
-    });
+    const attempt = attemptWithin(Infinity);
     return attempt.finish(await runOnThread(problem, { ...options, timeLimitSeconds: secondsLeft() }, attempt));
   } finally {
     leave();
   }
 }
 
-/** Solves off the event loop. Large typed arrays may be read in place: leave them unchanged until the promise settles. */
+/**
+ * Solves off the event loop, unless the problem is small. Large typed arrays may be read in place: leave them unchanged
+ * until the promise settles.
+ */
 export async function solve(problem: Problem | OperatorProblem, options?: SolveOptions): Promise<Result> {
   const start = performance.now();
   return solveChecked(checkProblemOrOperator(problem), options, start);
@@ -188,30 +204,15 @@ export async function differentiateInPlace(
   }
 }
 
-function solveOnThisThread(checked: NativeProblem, settings: CheckedOptions, start: number, seconds: number): Result {
-  // Only through these, the last by a replaced standard error, can the caller's code run and free a buffer during this call.
-  const runsCallersCode = checked.A.format === 'operator' || settings.onProgress || settings.verbose;
-  const secured = runsCallersCode ? secureProblem(checked) : checked;
-  const attempt = new Attempt(secured, settings, start);
-  const limited = { ...settings, timeLimitSeconds: seconds };
-  return attempt.finish(addon().solveSync(secured, limited, attempt.resources, (batch) => attempt.report(batch)));
-}
-
 /** As `solve`, but blocks the calling thread. It suits scripts, workers and very small problems. */
 export function solveSync(problem: Problem | OperatorProblem, options?: SolveOptions): Result {
   const start = performance.now();
   const checked = checkProblemOrOperator(problem);
   const settings = checkOptions(options, checked.A.rows);
-  return solveOnThisThread(checked, settings, start, secondsUntil(start + 1000 * settings.timeLimitSeconds));
-}
-
-/** As `solveSync`, for a job's problem that is so small that it needs no cutoff. */
-export function solveImplicitSync(problem: ImplicitProblem, { clock, ...options }: JobOptions): Result {
-  const checked = checkImplicit(problem);
-  return solveOnThisThread(
-    checked,
-    checkOptions(options, checked.A.rows),
-    performance.now(),
-    secondsUntil(clock.deadline),
-  );
+  // Only through these, the last by a replaced standard error, can the caller's code run and free a buffer during this call.
+  const runsCallersCode = checked.A.format === 'operator' || settings.onProgress || settings.verbose;
+  const secured = runsCallersCode ? secureProblem(checked) : checked;
+  const attempt = new Attempt(secured, settings, start);
+  const limited = { ...settings, timeLimitSeconds: secondsUntil(start + 1000 * settings.timeLimitSeconds) };
+  return attempt.finish(addon().solveSync(secured, limited, attempt.resources, (batch) => attempt.report(batch)));
 }

@@ -104,25 +104,38 @@ test('a plan whose first pass outlasts the limit is NaN', async () => {
 });
 
 // A writer of the log that waits lets the time run out after a known sweep.
-test.each([[[70, 80]], [[9, 8, 7]]])('a table of shape %j that is stopped keeps its sweeps, and logs them', (shape) => {
-  const { solveImplicitSync } = require('../../dist/core/solve');
-  const margins = shape.map((_, axis) => [axis]);
-  const b = shape.flatMap((size) => list(size, (k) => (2 * (k + 1)) / (size * (size + 1))));
-  const prior = Float64Array.from(
-    list(
-      shape.reduce((all, size) => all * size),
-      () => dice.uniform() ** 4,
-    ),
-  );
-  const deadline = performance.now() + 500;
-  const errors = [];
-  const write = jest.spyOn(process.stderr, 'write').mockImplementation((line) => {
-    if (line.includes('sweep') && errors.push(Number(line.trim().split(/ +/)[3])) === 3)
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, deadline + 20 - performance.now());
-  });
-  const options = { verbose: true, clock: { deadline, cutoff: Infinity } };
-  const { status, residual } = solveImplicitSync({ A: { format: 'table', shape, margins }, b, c: 1, prior }, options);
-  write.mockRestore();
-  expect([status, errors.length]).toEqual(['time-limit', 3]);
-  expect(residual).toBeLessThan(Math.min(errors[2], 0.05));
-});
+test.each([[[70, 80]], [[9, 8, 7]]])(
+  'a table of shape %j that is stopped keeps its sweeps, and logs them',
+  async (shape) => {
+    const { solveImplicit } = require('../../dist/core/solve');
+    const native = require('../../dist/native/addon').addon();
+    const margins = shape.map((_, axis) => [axis]);
+    const b = shape.flatMap((size) => list(size, (k) => (2 * (k + 1)) / (size * (size + 1))));
+    const prior = Float64Array.from(
+      list(
+        shape.reduce((all, size) => all * size),
+        () => dice.uniform() ** 4,
+      ),
+    );
+    const deadline = performance.now() + 500;
+    const errors = [];
+    const write = jest.spyOn(process.stderr, 'write').mockImplementation((line) => {
+      if (line.includes('sweep') && errors.push(Number(line.trim().split(/ +/)[3])) === 3)
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, deadline + 20 - performance.now());
+    });
+    const options = { verbose: true, clock: { deadline, cutoff: Infinity } };
+    // On this thread, a log that waits holds up the solve itself.
+    const start = jest.spyOn(native, 'start').mockImplementation((problem, settings, resources, receive) => {
+      const outcome = native.solveSync(problem, settings, resources, (reports) => receive(reports) ?? true);
+      receive([], outcome);
+      return () => {};
+    });
+    const { status, residual } = await solveImplicit(
+      { A: { format: 'table', shape, margins }, b, c: 1, prior },
+      options,
+    );
+    for (const mock of [write, start]) mock.mockRestore();
+    expect([status, errors.length]).toEqual(['time-limit', 3]);
+    expect(residual).toBeLessThan(Math.min(errors[2], 0.05));
+  },
+);

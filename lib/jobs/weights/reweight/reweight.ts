@@ -1,6 +1,6 @@
 // Finds the weights nearest to the base weights that meet a set of targets. Calibration and balancing both end here.
 import { ElpError } from '../../../base/errors';
-import { solveImplicit, solveImplicitSync } from '../../../core/solve';
+import { solveImplicit } from '../../../core/solve';
 import type { Problem, ProblemFields, Result, RowTargets, SolveOptions } from '../../../base/types';
 import type { LevelsMatrix } from '../../../native/implicit';
 import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, type Verdict } from '../../run';
@@ -67,8 +67,6 @@ export interface Reweighting {
 
 /** The share of their base weight that the records behind a mean or a share must keep, for it to count as met. */
 const LEAST_KEPT = 1e-3;
-/** A problem this small, if it is as easy as most, takes less time than handing it to a thread. */
-const QUICK = { entries: 20_000, rows: 100, iterations: 25 };
 
 /** The rows of a problem. `targetOf` is each one's target, or −1 if it has none. */
 interface System {
@@ -157,7 +155,7 @@ export class Reweighter {
       : undefined;
     const isPlain = blocks.length === 1 && !this.weighting.clusters;
     const cells = isPlain ? await cellsOf(blocks[0].count, all, this.run) : undefined;
-    const levels = isPlain && blocks[0].count * all.length > QUICK.entries ? levelsOf(all) : undefined;
+    const levels = isPlain ? levelsOf(all) : undefined;
     let design: Promise<Design> | undefined;
     return {
       design: () => (design ??= buildDesign(blocks, this.run)),
@@ -180,7 +178,6 @@ export class Reweighter {
     system: System,
     changes: SolveOptions,
   ): Promise<Result> {
-    const { A } = variables;
     const { isPart, slip } = this.weighting;
     const options = { ...this.run.solveOptions(slip), ...changes };
     if (
@@ -193,11 +190,6 @@ export class Reweighter {
     const nameOf = (row: number): string =>
       this.names[system.targetOf[row]] ?? 'the weight of the records with a value';
     const problem = { ...this.problemOf(variables, system), nameOf, needsMultipliers: true };
-    const isQuick = A.format !== 'levels' && A.data.length <= QUICK.entries && A.rows <= QUICK.rows;
-    if (isPart && isQuick && options.maxIterations === undefined) {
-      const result = solveImplicitSync(problem, { ...options, maxIterations: QUICK.iterations });
-      if (result.status !== 'iteration-limit') return result;
-    }
     return solveImplicit(problem, options);
   }
 
