@@ -6,6 +6,7 @@ export { readMatrix, readProblem, readTable, writeProblem } from './io';
 export type { LoadedMatrix, LoadedProblem, LoadedTable, ReadMatrixOptions, ReadTableOptions } from './io/types';
 export { minimize, type MinimizeOptions, type MinimizeResult } from './core/minimize';
 export type { Oracle } from './core/oracle';
+export { prepare, type PreparedProblem, type PrepareOptions, type ProblemChanges } from './core/prepare';
 export { sensitivity, type Sensitivity, type SensitivityOptions } from './core/sensitivity';
 export { solve, solveSync } from './core/solve';
 export type * from './base/types';

@@ -16,7 +16,8 @@ const LEAST_SECONDS_LEFT = 10 * CUTOFF_SECONDS;
 
 let spentThisTurn: number | undefined;
 
-function entriesOf(A: NativeProblem['A']): number {
+export function entriesOf(A: NativeProblem['A']): number {
+  if (A.format === 'kept') return A.entries;
   if ('data' in A) return A.data.length;
   if ('margins' in A) return A.cols * A.margins.length;
   // An operator's products take a time that is not known.

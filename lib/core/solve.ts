@@ -8,9 +8,10 @@ import {
   type NativeResources,
 } from '../native/addon';
 import { enterWhenFree, leave, tryEnter } from './admission';
-import { mayBeBrief, runBriefly } from './brief-runs';
+import { entriesOf, mayBeBrief, runBriefly } from './brief-runs';
 import { secureBuffers } from '../native/buffers';
 import { withShape, type ImplicitProblem } from '../native/implicit';
+import type { KeptMatrix } from '../native/kept';
 import { makeProduct, withArrays, type NativeOperator } from '../native/products';
 import { availableCores, availableMemory, withMemory } from '../base/machine';
 import { explain } from './messages';
@@ -22,7 +23,7 @@ const secondsSince = (start: number): number => (performance.now() - start) / 10
 
 /** What a job or a rank adds to the usual resources, or puts in their place. */
 type Extras = Partial<
-  Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally' | 'moves' | 'cutoffSeconds' | 'sensitivity'>
+  Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally' | 'moves' | 'cutoffSeconds' | 'sensitivity' | 'kept' | 'onlyLoads' | 'model'>
 >;
 
 /** A job's solves share its time limit. These are on the clock of `performance.now`. */
@@ -129,7 +130,7 @@ export const secureProblem = (problem: NativeProblem): NativeProblem => ({
   A: secureMatrix(problem.A),
 });
 
-async function solveChecked(
+export async function solveChecked(
   checked: NativeProblem,
   given: SolveOptions | undefined,
   start: number,
@@ -164,6 +165,24 @@ async function solveChecked(
   }
 }
 
+/** As `solveChecked`, on a matrix that is loaded by the first such solve and then kept. */
+export function solveOnKept(
+  kept: KeptMatrix,
+  checked: NativeProblem,
+  options: SolveOptions | undefined,
+  start: number,
+  extras?: Extras,
+  clock?: JobOptions['clock'],
+): Promise<Result> {
+  return kept.use(async () => {
+    const A = kept.loaded ?? checked.A;
+    const result = await solveChecked({ ...checked, A }, options, start, { ...extras, kept: kept.handle }, clock);
+    // Only the time limit ends a solve before A is loaded.
+    if (result.status !== 'time-limit') kept.loaded ??= { format: 'kept', rows: A.rows, cols: A.cols, entries: entriesOf(A) };
+    return result;
+  });
+}
+
 /**
  * Solves off the event loop, unless the problem is small. Large typed arrays may be read in place: leave them unchanged
  * until the promise settles.
@@ -178,10 +197,11 @@ function checkImplicit(problem: ImplicitProblem): NativeProblem {
   return { ...checkAround(withShape(problem.A), problem), cScale, rests, nameOf, wantsXAlone: !needsMultipliers };
 }
 
-/** As `solve`, for the problems that the jobs pose. */
-export async function solveImplicit(problem: ImplicitProblem, { clock, ...options }: JobOptions): Promise<Result> {
+/** As `solve`, for the problems that the jobs pose. `kept` must always come with the same A. */
+export async function solveImplicit(problem: ImplicitProblem, { clock, ...options }: JobOptions, kept?: KeptMatrix): Promise<Result> {
   const { tally, moves } = problem;
-  return solveChecked(checkImplicit(problem), options, performance.now(), { tally, moves }, clock);
+  const request = [checkImplicit(problem), options, performance.now(), { tally, moves }, clock] as const;
+  return kept ? solveOnKept(kept, ...request) : solveChecked(...request);
 }
 
 /** As `solve`, for one rank's part. The arrays are never copied, so no user's code may have them. */

@@ -4,12 +4,13 @@ import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
 import { BUNDLING_ADVICE } from '../base/unbundled';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
+import type { KeptHandle, LoadedMatrix } from './kept';
 import type { MethodAtWork, NumericArray, Operator, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
 import type { CheckedOptions } from '../validate/options';
 import type { CheckedProblem } from '../validate/problem';
 
-export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix | Operator> &
+export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix | Operator | LoadedMatrix> &
   Pick<ImplicitProblem, 'cScale' | 'rests' | 'nameOf'> & {
     /** The caller has no use for u giving x back to the last digits. */
     wantsXAlone?: boolean;
@@ -23,6 +24,11 @@ export interface NativeResources {
   cores: number;
   memoryBytes: number;
   ranks?: RanksHandle;
+  /** Holds A from this solve on. With `onlyLoads`, the problem is checked and not solved. */
+  kept?: KeptHandle;
+  onlyLoads?: boolean;
+  /** For benchmarks: the seconds that each number of cores would save. See native/runtime/work_and_span.h. */
+  model?: { cores: number[]; saved: Float64Array };
   x: Float64Array;
   u: Float64Array;
   certificate: Float64Array;
@@ -71,6 +77,10 @@ export interface NativeMinimum {
 interface Addon {
   /** Whether a running solve keeps its input's memory alive even if the caller transfers the buffer away. */
   enablePinning(): boolean;
+  keep(): KeptHandle;
+  /** Tells the collector how much memory it holds now. */
+  countKept(kept: KeptHandle): void;
+  releaseKept(kept: KeptHandle): void;
   checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
   /** Adds each weight, or 1, to the sum of its level. A negative code has none. */
   sumByLevel(tally: { codes: Int32Array; weights?: Float64Array; sums: Float64Array }): NativeFailure | undefined;

@@ -24,10 +24,13 @@ function isSafeInPlace({ buffer }: NodeJS.TypedArray): boolean {
   return (buffer as { resizable?: boolean }).resizable !== true && (pinning ??= canPin());
 }
 
-function secureArray(name: string, array: NodeJS.TypedArray): NodeJS.TypedArray {
-  if (array.length > SNAPSHOT_ENTRIES && isSafeInPlace(array)) return array;
+export function copyOf(name: string, array: NodeJS.TypedArray): NodeJS.TypedArray {
   // Buffer's own slice() would share the memory.
   return withMemory(array.byteLength, `a copy of ${name}`, () => Reflect.apply(Uint8Array.prototype.slice, array, []));
+}
+
+function secureArray(name: string, array: NodeJS.TypedArray): NodeJS.TypedArray {
+  return array.length > SNAPSHOT_ENTRIES && isSafeInPlace(array) ? array : copyOf(name, array);
 }
 
 /** A shallow copy of `fields` whose typed arrays cannot be freed under a running solve. */

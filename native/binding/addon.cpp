@@ -29,6 +29,9 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   configureBlas();
   exports["start"] = Napi::Function::New<guarded<startSolve>>(env);
   exports["solveSync"] = Napi::Function::New<guarded<solveSync>>(env);
+  exports["keep"] = Napi::Function::New<guarded<keep>>(env);
+  exports["countKept"] = Napi::Function::New<guarded<countKept>>(env);
+  exports["releaseKept"] = Napi::Function::New<guarded<releaseKept>>(env);
   exports["checkValues"] = Napi::Function::New<guarded<checkValues>>(env);
   exports["sumByLevel"] = Napi::Function::New<guarded<sumByLevel>>(env);
   exports["recodeLevels"] = Napi::Function::New<guarded<recodeLevels>>(env);

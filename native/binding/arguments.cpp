@@ -74,6 +74,10 @@ MatrixInput readMatrix(const Fields& A) {
     input.first = A.array(first);
     input.second = A.array(second);
   };
+  if (format == "kept") {
+    input.format = Format::kKept;
+    return input;
+  }
   if (format == "table") {
     input.format = Format::kTable;
     input.shape = A.counts("shape");
@@ -271,6 +275,14 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   options.reportsProgress = given.has("onProgress");
   options.verbose = given.flag("verbose");
 
+  if (resources.has("kept")) options.kept = keptOf(info[2].As<Napi::Object>().Get("kept"));
+  problem.A.isCopied = options.kept != nullptr;
+  onlyLoads = options.kept && resources.flag("onlyLoads");
+  if (resources.has("model")) {
+    const Fields model = resources.object("model");
+    const std::vector<size_t> cores = model.counts("cores");
+    team.ledger = &ledger.emplace(cores, model.output("saved", cores.size()));
+  }
   if (resources.has("ranks")) team.ranks = &ranksOf(info[2].As<Napi::Object>().Get("ranks"));
   const size_t cores = resources.count("cores");
   Cores::instance().setCount(cores);
@@ -285,6 +297,14 @@ Request::Request(const Napi::CallbackInfo& info) : problem(readProblem(Fields(in
   };
   team.deadline = after(given.number("timeLimitSeconds"));
   if (resources.has("cutoffSeconds")) team.cutoff = after(resources.number("cutoffSeconds"));
+}
+
+Summary Request::run(const AbortFlag& abort, const ReportSink& sink) {
+  if (!sensitivity && !onlyLoads) return solve(problem, options, outputs, team, abort, sink);
+  Team own(team, abort);
+  if (sensitivity) differentiate(problem, options, *sensitivity, outputs.x, own);
+  if (onlyLoads) pose(problem, options, outputs, own);
+  return {};
 }
 
 }  // namespace elp

@@ -46,11 +46,15 @@ ProblemInput readProblem(const Fields& problem);
 RalgSettings readRalg(const Fields& settings);
 // From what joinRanks returned.
 Ranks& ranksOf(Napi::Value handle);
+// From what `keep` returned.
+std::shared_ptr<Kept> keptOf(Napi::Value handle);
 
 // All that a solve is told.
 struct Request {
   // From the arguments (problem, options, resources).
   explicit Request(const Napi::CallbackInfo& info);
+
+  Summary run(const AbortFlag& abort, const ReportSink& sink);
 
   BufferHolds holds;
   ProblemInput problem;
@@ -58,6 +62,9 @@ struct Request {
   Outputs outputs{};
   // If set, the solution at options.u0 is differentiated, and nothing is solved.
   std::optional<SensitivityRequest> sensitivity;
+  // If set, the problem is only checked and its A kept.
+  bool onlyLoads = false;
+  std::optional<WorkAndSpan> ledger;
   Team::Settings team;
 };
 

@@ -65,15 +65,9 @@ class AsyncSolve {
     Outcome outcome;
     try {
       const ExitGuard guard(*abort_);
-      Team team(request_.team, *abort_);
       const ReportSink sink = [this](Report report) { post(std::move(report)); };
       request_.problem.A.products.call = [this](CallerProducts::Kind kind) { awaitProduct(kind); };
-      if (request_.sensitivity) {
-        differentiate(request_.problem, request_.options, *request_.sensitivity, request_.outputs.x, team);
-        outcome = Summary{};
-      } else {
-        outcome = solve(request_.problem, request_.options, request_.outputs, team, sink);
-      }
+      outcome = request_.run(*abort_, sink);
     } catch (...) {
       outcome = currentFailure();
     }

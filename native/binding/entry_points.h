@@ -8,6 +8,9 @@ namespace elp {
 
 Napi::Value startSolve(const Napi::CallbackInfo& info);
 Napi::Value solveSync(const Napi::CallbackInfo& info);
+Napi::Value keep(const Napi::CallbackInfo& info);
+Napi::Value countKept(const Napi::CallbackInfo& info);
+Napi::Value releaseKept(const Napi::CallbackInfo& info);
 Napi::Value checkValues(const Napi::CallbackInfo& info);
 Napi::Value sumByLevel(const Napi::CallbackInfo& info);
 Napi::Value recodeLevels(const Napi::CallbackInfo& info);

@@ -17,8 +17,7 @@ Napi::Value solveSync(const Napi::CallbackInfo& info) {
   request.team.heartbeat = [&] { poll({}); };
   const ReportSink sink = [&](Report report) { poll({std::move(report)}); };
   request.problem.A.products.call = sink;
-  Team team(request.team, abort);
-  return toJs(env, solve(request.problem, request.options, request.outputs, team, sink));
+  return toJs(env, request.run(abort, sink));
 }
 
 Napi::Value checkValues(const Napi::CallbackInfo& info) {

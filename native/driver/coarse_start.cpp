@@ -15,8 +15,9 @@ Vector solveCoarse(const Model& model, Team& team) {
   options.tolerance = settings::kCoarseTolerance;
   Evaluator evaluator(model, nullptr, team, options.tolerance);
   Monitor monitor(evaluator, options.tolerance, settings::kCoarseIterations);
+  NormalEquations equations(nullptr, team, model.structure->rowScale, 0);
   try {
-    Dispatch(evaluator, monitor, options, 0).run(model.origin());
+    Dispatch(evaluator, monitor, equations, options, 0).run(model.origin());
   } catch (const Interruption interruption) {
     if (interruption != Interruption::kIterationLimit) throw;
   }

@@ -12,13 +12,12 @@ namespace elp {
 
 using namespace settings;
 
-Dispatch::Dispatch(Evaluator& evaluator, Monitor& monitor, const Options& options, double spareBytes)
+Dispatch::Dispatch(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options, double spareBytes)
     : evaluator_(evaluator),
       monitor_(monitor),
       options_(options),
       interiorFits_(evaluator.columns() && Iterate::bytes(evaluator.model()) <= spareBytes),
-      equations_(evaluator.columns() ? &evaluator.columns()->sweeper() : nullptr, evaluator.team(),
-                 evaluator.model().structure->rowScale, spareBytes),
+      equations_(equations),
       fastPath_(evaluator, monitor, equations_, options) {}
 
 void Dispatch::run(Vector start) {

@@ -8,13 +8,13 @@ namespace elp {
 
 class Dispatch {
  public:
-  // The normal equations and the interior method may each take `spareBytes`.
-  Dispatch(Evaluator& evaluator, Monitor& monitor, const Options& options, double spareBytes);
+  // The interior method may take `spareBytes`.
+  Dispatch(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options,
+           double spareBytes);
 
   // Works until the monitor has an optimum, there is a certificate, or nothing more can be done.
   void run(Vector start);
 
-  const NormalEquations& equations() const { return equations_; }
   // The last point worked on.
   const Point& point() const { return point_; }
   // Empty unless the problem is infeasible.
@@ -34,7 +34,7 @@ class Dispatch {
   Monitor& monitor_;
   const Options& options_;
   const bool interiorFits_;
-  NormalEquations equations_;
+  NormalEquations& equations_;
   FastPath fastPath_;
   std::optional<Interior> interior_;
   Point point_;

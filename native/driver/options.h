@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "matrix/number_view.h"
@@ -14,6 +15,8 @@ inline const char* nameOf(Method method) {
   return kNames[static_cast<int>(method)];
 }
 
+class Kept;
+
 struct Options {
   Method method = Method::kAuto;
   double tolerance = 0;
@@ -26,6 +29,8 @@ struct Options {
   Clock::time_point startedAt = Clock::now();
   // What the solve may allocate.
   double memoryBytes = 0;
+  // Null unless A is to be kept, or has been.
+  std::shared_ptr<Kept> kept;
 };
 
 }  // namespace elp

@@ -1,5 +1,6 @@
 #include "driver/posed.h"
 
+#include "driver/kept.h"
 #include "driver/posed_barycenter.h"
 #include "driver/posed_points.h"
 #include "driver/workspace.h"
@@ -56,8 +57,10 @@ class PosedColumns final : public Posed {
     spareBytes_ = team.ranks().least(requireWorkspace(input, options));
     x_ = outputs.x;
     preferHugePages(x_, input.A.cols * sizeof(double));
-    const LoadSettings presolved{true, options.method == Method::kAuto, spareBytes_ / 2};
-    model_ = loadModel(input, options.presolve ? presolved : LoadSettings{}, team);
+    const LoadSettings presolved{true, options.method == Method::kAuto && input.suitsQuantising(), spareBytes_ / 2};
+    const LoadSettings settings = options.presolve ? presolved : LoadSettings{};
+    model_ = options.kept ? loadModel(options.kept->structure(input.A, settings, team), input, team)
+                          : loadModel(input, settings, team);
   }
 
   void write(Evaluator& evaluator, const Point& point, const Vector& certificate) override {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "driver/kept.h"
 #include "driver/settings.h"
 #include "infeasibility/deletion_filter.h"
 #include "infeasibility/parallel_rows.h"
@@ -73,7 +74,20 @@ Vector confirmed(Vector certificate, const Posed& posed, const Presolve& presolv
   return certificate;
 }
 
-Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
+// Those that the bench has kept, if they fit this solve's scales; or else new ones. Only equations that refer to the kept
+// structure go on the bench.
+NormalEquations& equationsFor(Evaluator& evaluator, const Kept* kept, Workbench& bench,
+                              std::optional<NormalEquations>& own, double spareBytes) {
+  Sweeper* columns = evaluator.columns() ? &evaluator.columns()->sweeper() : nullptr;
+  const Vector& rowScale = evaluator.model().structure->rowScale;
+  if (!kept || rowScale != kept->rowScale()) return own.emplace(columns, bench.team, rowScale, spareBytes);
+  if (!bench.equations) return bench.equations.emplace(columns, bench.team, kept->rowScale(), spareBytes);
+  bench.equations->resume(*columns);
+  return *bench.equations;
+}
+
+Summary solvePosed(Posed& posed, const Options& options, Workbench& bench, Log& log) {
+  Team& team = bench.team;
   const Model& model = posed.model();
   requireSupport(model, options.method);
   Presolve presolve(model, team);
@@ -89,8 +103,10 @@ Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
   if (certificate.empty() && options.presolve && model.hasEntries())
     certificate = conflictOfParallelRows(evaluator.model(), evaluator.columns()->sweeper(), options.tolerance);
   Status status = Status::kStalled;
-  Dispatch dispatch(evaluator, monitor, options, posed.spareBytes());
-  log.watch(dispatch.equations());
+  std::optional<NormalEquations> own;
+  NormalEquations& equations = equationsFor(evaluator, options.kept.get(), bench, own, posed.spareBytes());
+  Dispatch dispatch(evaluator, monitor, equations, options, posed.spareBytes());
+  log.watch(equations);
   if (certificate.empty()) {
     status = withinLimits(team, [&] { dispatch.run(std::move(start)); });
     if (!monitor.hasOptimum()) certificate = dispatch.certificate();
@@ -122,11 +138,15 @@ Summary solvePosed(Posed& posed, const Options& options, Team& team, Log& log) {
 
 }  // namespace
 
-Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
-              const ReportSink& sink) {
+Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team::Settings team,
+              const AbortFlag& abort, const ReportSink& sink) {
+  std::unique_ptr<Workbench> bench = options.kept ? options.kept->borrow() : std::make_unique<Workbench>();
+  bench->team.begin(std::move(team), abort);
   Log log(options, sink);
   try {
-    return solvePosed(*pose(problem, options, outputs, team), options, team, log);
+    const Summary summary = solvePosed(*pose(problem, options, outputs, bench->team), options, *bench, log);
+    if (options.kept && summary.status == Status::kOptimal) options.kept->giveBack(std::move(bench));
+    return summary;
   } catch (const Interruption interruption) {
     if (interruption != Interruption::kTimeLimit) throw;
   }

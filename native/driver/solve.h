@@ -23,7 +23,7 @@ struct Summary {
 };
 
 // Throws a Failure for bad input, and Interruption::kAborted.
-Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team& team,
-              const ReportSink& sink);
+Summary solve(const ProblemInput& problem, const Options& options, const Outputs& outputs, Team::Settings team,
+              const AbortFlag& abort, const ReportSink& sink);
 
 }  // namespace elp

@@ -28,6 +28,9 @@ class Hessian {
   Hessian(Sweeper* columns, const Vector& rowScale);
   ~Hessian();
 
+  // For a later solve on the same matrix.
+  void resume(Sweeper& columns) { sweeper_ = &columns, set({}, {}, {}); }
+
   // The moments and |A|w may be empty.
   void set(Curvature curvature, const Moments& moments, const Vector& magnitude);
 
@@ -48,7 +51,7 @@ class Hessian {
   void measure(bool withMagnitude);
   void scaleRows(const double* values, Vector& out) const;
 
-  Sweeper* const sweeper_;
+  Sweeper* sweeper_;
   const Vector& rowScale_;
   Curvature curvature_;
   Moments moments_;

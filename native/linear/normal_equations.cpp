@@ -24,6 +24,15 @@ NormalEquations::NormalEquations(Sweeper* columns, Team& team, const Vector& row
   history_ = firstHistory(situation());
 }
 
+void NormalEquations::resume(Sweeper& columns) {
+  sweeper_ = &columns;
+  hessian_.resume(columns);
+  planEquations_ = {};
+  isPlanSet_ = false;
+  if (formed_) formed_->isCurrent = false;
+  history_.failedReuses = history_.reusesToSkip = 0;
+}
+
 // Without `shift`, it leaves out whether an old factor could serve.
 Situation NormalEquations::situation(const Vector* shift) const {
   Situation now;

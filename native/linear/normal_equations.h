@@ -14,6 +14,11 @@ class NormalEquations {
   // `columns` is null if A has none. A factorisation is used only if it needs at most `memoryBytes`.
   NormalEquations(Sweeper* columns, Team& team, const Vector& rowScale, double memoryBytes);
 
+  // For a later solve on the same matrix and team. The factor is kept, as an old one.
+  void resume(Sweeper& columns);
+  // An estimate of what it holds.
+  double bytes() const { return formed_ ? factor().cost().bytes : 0; }
+
   Outlook outlook() const { return outlookOf(situation(), history_); }
   // Whether `setWeights` has a use for the moments.
   bool wantsMoments() const { return !history_.usesFactor; }
@@ -78,7 +83,7 @@ class NormalEquations {
   Ending iterateOnFactor(const System& system, double budget, Vector& d);
   Ending endingOf(ConjugateGradients::Ending stop, Vector& d) const;
 
-  Sweeper* const sweeper_;
+  Sweeper* sweeper_;
   const Vector& rowScale_;
   const double memoryBytes_;
   Hessian hessian_;

@@ -141,22 +141,34 @@ CompressedColumns loadColumns(const MatrixInput& input, Team& team) {
   return groupByColumn(input, copyIndices<uint32_t>("A.indices", input.second, entries, input.cols, team), rowOf, team);
 }
 
-std::shared_ptr<const Matrix> viewDense(const MatrixInput& input, Team& team) {
-  const bool byRows = input.format == Format::kDenseByRows;
-  if (const float* floats = input.data.floats()) {
-    return std::make_shared<DenseMatrix<float>>(input.rows, input.cols, floats, byRows, input.usesBlas);
-  }
-  Buffer<double> converted = input.data.doubles() ? Buffer<double>() : copyValues(input.data, team);
-  const double* data = input.data.doubles() ? input.data.doubles() : converted.data();
-  return std::make_shared<DenseMatrix<double>>(input.rows, input.cols, data, byRows, input.usesBlas,
-                                               std::move(converted));
+template <class T>
+std::shared_ptr<const Matrix> denseOver(const MatrixInput& input, const T* data, Buffer<T> owned = {}) {
+  return std::make_shared<DenseMatrix<T>>(input.rows, input.cols, data, input.format == Format::kDenseByRows,
+                                          input.usesBlas, std::move(owned));
+}
+
+// Floats stay floats.
+std::shared_ptr<const Matrix> copyDense(const MatrixInput& input, Team& team) {
+  const auto owning = [&](auto values) {
+    const auto* data = values.data();
+    return denseOver(input, data, std::move(values));
+  };
+  const float* floats = input.data.floats();
+  if (!floats) return owning(copyValues(input.data, team));
+  Buffer<float> values(input.data.size);
+  forBlocksInParallel(team, values.size(),
+                      [&](Block block) { std::copy_n(floats + block.begin, block.size, &values[block.begin]); });
+  return owning(std::move(values));
 }
 
 std::shared_ptr<const Matrix> loadDense(const MatrixInput& input, Team& team, double spareBytes) {
   requireSize("A.data", input.data.size, input.rows * input.cols);
-  const auto dense = viewDense(input, team);
+  const bool isInPlace = input.data.doubles() || input.data.floats();
+  const auto dense = !isInPlace           ? copyDense(input, team)
+                     : input.data.floats() ? denseOver(input, input.data.floats())
+                                           : denseOver(input, input.data.doubles());
   const auto sparse = spareBytes > 0 && !input.usesBlas ? sparseCopy(*dense, input.data, team, spareBytes) : nullptr;
-  return sparse ? sparse : dense;
+  return sparse ? sparse : isInPlace && input.isCopied ? copyDense(input, team) : dense;
 }
 
 std::shared_ptr<const Matrix> loadLevels(const MatrixInput& input, Team& team) {
@@ -207,7 +219,8 @@ std::shared_ptr<const Matrix> loadTable(const MatrixInput& input) {
 double MatrixInput::bytesToLoad() const {
   const auto entries = static_cast<double>(data.size);
   if (format == Format::kDenseByColumns || format == Format::kDenseByRows)
-    return data.doubles() || data.floats() ? 0 : 8 * entries;
+    return (data.doubles() || data.floats()) && !isCopied ? 0 : (data.floats() ? 4 : 8) * entries;
+  if (format == Format::kKept) return 0;
   if (format == Format::kTable) return entries;
   if (format == Format::kOperator) return 64 * static_cast<double>(rows + cols);
   if (format == Format::kLevels)
@@ -230,6 +243,7 @@ std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team, d
     case Format::kClouds:
     case Format::kGrid:
     case Format::kBarycenter:
+    case Format::kKept:
       throw Failure{"ERR_ELP_UNSUPPORTED", "A.format: this can only be solved"};
     default:
       return std::make_shared<SparseMatrix>(input.rows, input.cols, loadColumns(input, team), team);

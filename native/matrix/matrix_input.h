@@ -29,7 +29,9 @@ struct MatrixInput {
     kOperator,
     kClouds,
     kGrid,
-    kBarycenter
+    kBarycenter,
+    // An earlier solve has loaded it; see driver/kept.h.
+    kKept
   };
 
   Format format = Format::kDenseByColumns;
@@ -40,6 +42,8 @@ struct MatrixInput {
   NumberView data;
   // Whether passes over a dense matrix run on `gemv` alone.
   bool usesBlas = false;
+  // Whether the matrix must outlive the caller's arrays.
+  bool isCopied = false;
   // indptr and indices; or row and col; or the two clouds, point by point. For a grid, its spacing. For a barycenter,
   // the spacing or the points, and the weights.
   NumberView first;

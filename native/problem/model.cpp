@@ -98,7 +98,7 @@ Model loadModel(std::shared_ptr<const Structure> structure, const DataInput& inp
 }
 
 Model loadModel(const ProblemInput& input, LoadSettings settings, Team& team) {
-  settings.quantises = settings.quantises && input.fromB && !input.variables.isBounded();
+  settings.quantises = settings.quantises && input.suitsQuantising();
   Model model = loadModel(loadStructure(input.A, settings, team), input, team);
   // A table with signs has no margins of ones, and its absorption is as exact.
   model.wantsXAlone = model.wantsXAlone || (input.wantsXAlone && input.A.format == MatrixInput::Format::kTable);

@@ -14,6 +14,8 @@ struct ProblemInput : DataInput {
   MatrixInput A;
 
   double bytesToLoad() const;
+  // The quantised matrix serves only equalities and free variables.
+  bool suitsQuantising() const { return fromB && !variables.isBounded(); }
 };
 
 // The end at which a multiplier holds its row, or else the point of the range nearest to y.

@@ -1,6 +1,7 @@
 #include "problem/structure.h"
 
 #include <cmath>
+#include <utility>
 
 #include "matrix/quantised_matrix.h"
 #include "matrix/shared_matrix.h"
@@ -74,6 +75,15 @@ std::shared_ptr<const Structure> loadStructure(const MatrixInput& input, const L
   for (size_t j = 0; settings.scalesRows && A->hasEntries() && j < A->rows(); j++)
     structure->largest[j] *= structure->rowScale[j] = scaleFor(structure->largest[j]);
   return structure;
+}
+
+std::shared_ptr<const Structure> restricted(std::shared_ptr<const Structure> structure, const LoadSettings& settings) {
+  if (settings.scalesRows && (settings.quantises || !structure->quantised)) return structure;
+  auto changed = std::make_shared<Structure>(*structure);
+  if (!settings.quantises) changed->quantised.reset();
+  for (size_t j = 0; !settings.scalesRows && j < changed->rows(); j++)
+    changed->largest[j] /= std::exchange(changed->rowScale[j], 1);
+  return changed;
 }
 
 std::shared_ptr<const Structure> structureOf(std::shared_ptr<const Geometry> geometry, bool hasTotal) {

@@ -52,6 +52,9 @@ struct LoadSettings {
 // Throws a Failure that names the first bad entry.
 std::shared_ptr<const Structure> loadStructure(const MatrixInput& input, const LoadSettings& settings, Team& team);
 
+// The same without the scales or the quantised matrix, unless `settings` ask for them.
+std::shared_ptr<const Structure> restricted(std::shared_ptr<const Structure> structure, const LoadSettings& settings);
+
 // The two margins of a plan, and perhaps its total.
 std::shared_ptr<const Structure> structureOf(std::shared_ptr<const Geometry> geometry, bool hasTotal);
 

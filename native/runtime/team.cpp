@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <exception>
+#include <utility>
 
 #include "runtime/denormals.h"
 #include "runtime/failure.h"
@@ -60,16 +61,31 @@ class Loop final : public SharedWork {
 
 }  // namespace
 
-Team::Team(Settings settings, const AbortFlag& abort) : settings_(std::move(settings)), abort_(abort) { takeCore(); }
+void Team::begin(Settings settings, const AbortFlag& abort) {
+  settings_ = std::move(settings);
+  abort_ = &abort;
+  enforcesDeadline_ = keepsDenormals_ = false;
+  serial_.emplace();
+  takeCore();
+}
 
-Team::~Team() { Cores::instance().giveBack(); }
+void Team::end() {
+  if (!std::exchange(abort_, nullptr)) return;
+  Cores::instance().giveBack();
+  serial_.reset();
+}
 
 void Team::takeCore() {
-  Cores::instance().take([this] { return !settings_.takesTurns || abort_.isRaised(); }, settings_.deadline);
+  Cores::instance().take([this] { return !settings_.takesTurns || abort_->isRaised(); }, settings_.deadline);
   turnEnds_ = Clock::now() + kTurn;
 }
 
 void Team::forEach(size_t count, const std::function<void(size_t)>& task, Sharing sharing) {
+  if (WorkAndSpan* ledger = settings_.ledger) {
+    const FlushDenormals flush(!keepsDenormals_);
+    ledger->run(count, task);
+    return checkpoint();
+  }
   const size_t seats = std::max<size_t>(std::min(count, settings_.threads), 1);
   Loop loop(*this, count, sharing == Sharing::kByRanges ? seats : 1, task);
   if (seats > 1) {
@@ -85,7 +101,7 @@ void Team::forEach(size_t count, const std::function<void(size_t)>& task, Sharin
   checkpoint();
 }
 
-bool Team::mustStop() const { return abort_.isRaised() || (!settings_.ranks && isLate()); }
+bool Team::mustStop() const { return abort_->isRaised() || (!settings_.ranks && isLate()); }
 
 void Team::combine(double* values, size_t size, size_t maxima) {
   if (settings_.ranks && settings_.ranks->combine(values, size, maxima, isLate())) throw Interruption::kTimeLimit;
@@ -100,7 +116,7 @@ void Team::checkpoint() {
       takeCore();
     }
   }
-  if (mustStop()) throw abort_.isRaised() ? Interruption::kAborted : Interruption::kTimeLimit;
+  if (mustStop()) throw abort_->isRaised() ? Interruption::kAborted : Interruption::kTimeLimit;
 }
 
 }  // namespace elp

@@ -3,10 +3,12 @@
 
 #include <atomic>
 #include <functional>
+#include <optional>
 
 #include "runtime/cores.h"
 #include "runtime/ranks.h"
 #include "runtime/serial_openmp.h"
+#include "runtime/work_and_span.h"
 
 namespace elp {
 
@@ -37,13 +39,19 @@ class Team {
     std::function<void()> heartbeat;
     // The processes that share the problem, if several do.
     Ranks* ranks = nullptr;
+    // If set, each loop runs on one thread and is entered here.
+    WorkAndSpan* ledger = nullptr;
   };
 
   static Clock::time_point never() { return Clock::now() + std::chrono::hours(24 * 365 * 100); }
 
-  // Holds a core until it is destroyed.
-  Team(Settings settings, const AbortFlag& abort);
-  ~Team();
+  // A team may serve one solve after another, so that what refers to it can be kept between them. It holds a core from
+  // `begin` to `end`, which are called on the same thread.
+  Team() = default;
+  Team(Settings settings, const AbortFlag& abort) { begin(std::move(settings), abort); }
+  ~Team() { end(); }
+  void begin(Settings settings, const AbortFlag& abort);
+  void end();
   Team(const Team&) = delete;
   Team& operator=(const Team&) = delete;
 
@@ -84,10 +92,11 @@ class Team {
   void takeCore();
   bool isLate() const { return Clock::now() >= (enforcesDeadline_ ? settings_.deadline : settings_.cutoff); }
 
-  SerialOpenMp serial_;
+  std::optional<SerialOpenMp> serial_;
   Settings settings_;
   Ranks alone_;
-  const AbortFlag& abort_;
+  // Null between solves.
+  const AbortFlag* abort_ = nullptr;
   bool enforcesDeadline_ = false;
   bool keepsDenormals_ = false;
   Clock::time_point turnEnds_;

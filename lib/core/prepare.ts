@@ -1,0 +1,92 @@
+// Solves one A again and again, with other vectors beside it.
+import { ElpError } from '../base/errors';
+import type { OperatorProblem, Problem, ProblemFields, Result, SolveOptions, Vector } from '../base/types';
+import { copyOf } from '../native/buffers';
+import { KeptMatrix, type LoadedMatrix } from '../native/kept';
+import type { NativeProblem } from '../native/addon';
+import { checkFields } from '../validate/fields';
+import { checkAround, checkProblemOrOperator, type CheckedProblem } from '../validate/problem';
+import { solveChecked, solveOnKept } from './solve';
+
+const VECTORS = ['b', 'bLower', 'bUpper', 'c', 'prior', 'xLower', 'xUpper', 'penalty'] as const;
+
+/** Vectors that replace the problem's own, for one call. */
+export type ProblemChanges = Pick<ProblemFields, 'c' | 'prior' | 'xLower' | 'xUpper' | 'penalty'> & {
+  b?: Vector;
+  bLower?: Problem['bLower'];
+  bUpper?: Problem['bUpper'];
+};
+
+export type PrepareOptions = Pick<SolveOptions, 'signal' | 'threads' | 'kernels'>;
+
+export interface PreparedProblem {
+  /** Starts from the last optimum, unless `options.u0` is given. Calls may overlap. */
+  solve(changes?: ProblemChanges, options?: Omit<SolveOptions, 'kernels'>): Promise<Result>;
+  /** Frees the memory once the running calls have ended. Later calls are rejected. */
+  close(): void;
+}
+
+type Fields = Partial<Record<(typeof VECTORS)[number] | 'rowNames' | 'colNames', unknown>>;
+
+/** The fields beside A, out of the caller's reach. */
+function copyFields(problem: CheckedProblem<unknown>): Fields {
+  const { fromB, bLower, bUpper, c, prior, xLower, xUpper, penalty, rowNames, colNames } = problem;
+  const targets = fromB ? { b: bLower } : { bLower, bUpper };
+  const copies = Object.entries({ ...targets, c, prior, xLower, xUpper, penalty }).map(([name, value]) => [
+    name,
+    typeof value === 'number' ? value : copyOf(name, value),
+  ]);
+  return { ...Object.fromEntries(copies), rowNames: rowNames?.slice(), colNames: colNames?.slice() };
+}
+
+/** `b` is both ends of each row, so either form may replace the other. */
+function withChanges(fields: Fields, changes: unknown): Fields {
+  const given = checkFields('changes', changes ?? {}, VECTORS);
+  const changed = { ...fields };
+  if (given.b !== undefined) changed.bLower = changed.bUpper = undefined;
+  else if (fields.b !== undefined && (given.bLower !== undefined || given.bUpper !== undefined))
+    Object.assign(changed, { b: undefined, bLower: fields.b, bUpper: fields.b });
+  for (const name of VECTORS) if (given[name] !== undefined) changed[name] = given[name];
+  return changed;
+}
+
+/** `kept` is absent for an operator, of which there is nothing to keep. */
+function prepared(A: NativeProblem['A'], own: Fields, kept?: KeptMatrix): PreparedProblem {
+  let fields: Fields | undefined = own;
+  let lastOptimum: Float64Array | undefined;
+  return {
+    async solve(changes, options) {
+      const start = performance.now();
+      if (!fields) throw new ElpError('ERR_ELP_INVALID_INPUT', 'this prepared problem has been closed');
+      const problem = checkAround(A, withChanges(fields, changes));
+      const { u0 = lastOptimum, kernels }: SolveOptions = options ?? {};
+      if (kernels !== undefined)
+        throw new ElpError('ERR_ELP_INVALID_OPTION', 'options.kernels: it decides how A is kept, so give it to prepare');
+      const settings = typeof (options ?? {}) === 'object' ? { ...options, u0 } : options;
+      const result = await (kept ? solveOnKept(kept, problem, settings, start) : solveChecked(problem, settings, start));
+      if (result.status === 'optimal') lastOptimum = result.u.slice();
+      return result;
+    },
+    close() {
+      fields = undefined;
+      kept?.close();
+    },
+  };
+}
+
+/** Checks and copies the problem, and does the work that depends on A alone. Its arrays may be reused once this settles. */
+export async function prepare(problem: Problem | OperatorProblem, options?: PrepareOptions): Promise<PreparedProblem> {
+  const start = performance.now();
+  const checked = checkProblemOrOperator(problem);
+  const settings = checkFields('options', options ?? {}, ['signal', 'threads', 'kernels'], 'ERR_ELP_INVALID_OPTION');
+  const fields = copyFields(checked);
+  if (checked.A.format === 'operator') return prepared(checked.A, fields);
+  const kept = new KeptMatrix();
+  try {
+    await solveOnKept(kept, checkAround(checked.A, fields), settings, start, { onlyLoads: true });
+  } catch (error) {
+    kept.close();
+    throw error;
+  }
+  return prepared(kept.loaded as LoadedMatrix, fields, kept);
+}

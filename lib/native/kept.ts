@@ -1,0 +1,42 @@
+// A matrix that the addon keeps between solves, with its factor; see native/driver/kept.h.
+import { addon } from './addon';
+
+export type KeptHandle = { readonly brand: 'kept' };
+
+/** Stands for A once the addon has it. */
+export interface LoadedMatrix {
+  format: 'kept';
+  rows: number;
+  cols: number;
+  entries: number;
+}
+
+export class KeptMatrix {
+  readonly handle = addon().keep();
+  /** Set by the first solve that loads it. */
+  loaded?: LoadedMatrix;
+  private users = 0;
+  private isClosed = false;
+
+  /** The matrix stays until `work` has ended, even if it is closed meanwhile. */
+  async use<T>(work: () => Promise<T>): Promise<T> {
+    this.users++;
+    try {
+      return await work();
+    } finally {
+      this.users--;
+      this.settle();
+    }
+  }
+
+  close(): void {
+    this.isClosed = true;
+    this.settle();
+  }
+
+  private settle(): void {
+    if (!this.isClosed || this.users > 0) return addon().countKept(this.handle);
+    addon().releaseKept(this.handle);
+    this.loaded = undefined;
+  }
+}
