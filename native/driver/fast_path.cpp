@@ -113,6 +113,10 @@ void FastPath::run(Point& point) {
 }
 
 void FastPath::runLbfgsPath(Point& point) {
+  // An earlier solve has found that plain L-BFGS is slow on this matrix.
+  if (equations_.hasModel() && !point.isEstimate && point.residual <= kNear)
+    runLbfgsOnHessian(evaluator_, monitor_, equations_, point, true);
+  if (monitor_.hasOptimum()) return;
   if (!point.isEstimate) evaluator_.startEstimating(&point);
   if (options_.presolve) correctMass(evaluator_, monitor_, point);
   if (!evaluator_.isEstimating()) confirm(point);

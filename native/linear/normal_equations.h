@@ -46,6 +46,8 @@ class NormalEquations {
   // Forms H, or a sample's, as a model that serves with no pass over A. False unless that pays. If `mayBeOld`, one
   // formed from earlier weights will do.
   bool formModel(bool mayBeOld = false);
+  // Whether there is one already, as after an earlier solve.
+  bool hasModel() const { return formed_ && modelPays(situation(), history_); }
   // As `solve` and `multiply`, with the model for H.
   bool solveOnModel(const Vector& shift, const Vector& rhs, Vector& d);
   void multiplyModel(const Vector& v, Vector& out) { factor().multiply(v, out); }

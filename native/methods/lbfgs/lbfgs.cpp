@@ -124,9 +124,9 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
   Lbfgs(evaluator, monitor, point).run(isTooSlow);
 }
 
-void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point) {
+void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point, bool mayBeOld) {
   equations.setWeights(evaluator.curvature(), point.moments, point.magnitude);
-  if (!equations.formModel()) return;
+  if (!equations.formModel(mayBeOld)) return;
   const Model& model = evaluator.model();
   CurvatureMemory memory;
   Vector shift(model.rows()), direction;
