@@ -81,7 +81,7 @@ export async function prepare(problem: Problem | OperatorProblem, options?: Prep
   const settings = checkFields('options', options ?? {}, ['signal', 'threads', 'kernels'], 'ERR_ELP_INVALID_OPTION');
   const fields = copyFields(checked);
   if (checked.A.format === 'operator') return prepared(checked.A, fields);
-  const kept = new KeptMatrix();
+  const kept = new KeptMatrix({ keepsFactor: true });
   try {
     await solveOnKept(kept, checkAround(checked.A, fields), settings, start, { onlyLoads: true });
   } catch (error) {

@@ -3,11 +3,13 @@ import { mismatch } from '../base/errors';
 import { withMemory } from '../base/machine';
 import type { Numbers, OperatorProblem, Problem, SolveOptions, Status } from '../base/types';
 import type { NativeProblem } from '../native/addon';
+import type { VarianceRequest } from '../native/estimates';
+import type { ImplicitProblem } from '../native/implicit';
 import { checkFields, checkNumber, FINITE, isRecord } from '../validate/fields';
 import { checkOptions, type CheckedOptions } from '../validate/options';
-import { checkProblem, checkProblemOrOperator } from '../validate/problem';
+import { checkProblemOrOperator } from '../validate/problem';
 import { checkLength, checkNumbers } from '../validate/vector';
-import { differentiateInPlace, secureProblem } from './solve';
+import { checkImplicit, differentiateInPlace, secureProblem } from './solve';
 
 export interface Sensitivity {
   /** By each row's target: by the end that holds a range, and 0 if neither does. */
@@ -40,18 +42,29 @@ async function differentiate(
   return functionals;
 }
 
+/** Of a job's own optimum, which needs no check. */
+const optionsAt = (u: Float64Array, { signal, threads }: SensitivityOptions): CheckedOptions => ({
+  ...checkOptions({ signal, threads }, 0),
+  u0: u,
+  tolerance: Infinity,
+});
+
 /**
  * For the jobs, on arrays that no user's code has. All of `vectors` share one factor. Each v is overwritten by v − Aᵀb,
  * and comes back as `c`: times x, that is the derivative by `c` of a free variable, or by the logarithm of a bound that holds.
  */
 export function project(
-  problem: Problem,
+  problem: ImplicitProblem,
   u: Float64Array,
   vectors: readonly Float64Array[],
-  { signal, threads }: SensitivityOptions = {},
+  options: SensitivityOptions = {},
 ): Promise<Sensitivity[]> {
-  const options = { ...checkOptions({ signal, threads }, 0), u0: u, tolerance: Infinity };
-  return differentiate(checkProblem(problem), options, vectors, true);
+  return differentiate(checkImplicit(problem), optionsAt(u, options), vectors, true);
+}
+
+/** For the jobs likewise. It fills in `variances.results`. */
+export function findVariances(problem: ImplicitProblem, u: Float64Array, variances: VarianceRequest, options: SensitivityOptions): Promise<void> {
+  return differentiateInPlace(checkImplicit(problem), optionsAt(u, options), { functionals: [], omitsCurvature: true, variances });
 }
 
 /** The derivatives of v·x at an optimal result, from one linear system. It runs off the event loop, as `solve` does. */

@@ -192,7 +192,7 @@ export async function solve(problem: Problem | OperatorProblem, options?: SolveO
   return solveChecked(checkProblemOrOperator(problem), options, start);
 }
 
-function checkImplicit(problem: ImplicitProblem): NativeProblem {
+export function checkImplicit(problem: ImplicitProblem): NativeProblem {
   const { cScale, rests, nameOf, needsMultipliers } = problem;
   return { ...checkAround(withShape(problem.A), problem), cScale, rests, nameOf, wantsXAlone: !needsMultipliers };
 }

@@ -3,6 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { outOfTime, supportOf } from '../core/messages';
 import type { JobOptions } from '../core/solve';
 import type { Phase, Result, SolveOptions } from '../base/types';
+import { KeptMatrix } from '../native/kept';
 import { isRecord } from '../validate/fields';
 import { checkOptions } from '../validate/options';
 import { INDISTINGUISHABLE, relativeGap } from './sums';
@@ -45,6 +46,7 @@ export class JobRun {
   private firstSolveAt?: number;
   /** Whether the work under way may be given up at the cutoff. */
   private mayGiveUp = false;
+  private kept: KeptMatrix[] = [];
 
   constructor(
     readonly options: SolveOptions | undefined,
@@ -144,10 +146,20 @@ export class JobRun {
     return { ...this.options, tolerance: this.tolerance - slip, clock: { deadline, cutoff: this.cutoff } };
   }
 
+  /** For a matrix that several of the job's solves share. It is held until `release`. */
+  keepMatrix(): KeptMatrix {
+    return this.kept[this.kept.push(new KeptMatrix({ keepsFactor: false })) - 1];
+  }
+
+  release(): void {
+    for (const matrix of this.kept.splice(0)) matrix.close();
+  }
+
   /** For trying the job in another way, within what is left of its time, and with no log or progress. */
   quietly(): JobRun {
     const other = new JobRun({ ...this.options, u0: undefined, onProgress: undefined, verbose: false }, this.startedAt);
     other.firstSolveAt = this.firstSolveAt;
+    other.kept = this.kept;
     return other;
   }
 

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
 import { BUNDLING_ADVICE } from '../base/unbundled';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
+import type { DomainSums, VarianceRequest, WeightedSample } from './estimates';
 import type { KeptHandle, LoadedMatrix } from './kept';
 import type { MethodAtWork, NumericArray, Operator, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
@@ -37,7 +38,7 @@ export interface NativeResources {
   /** After this long even the making of an answer ends. */
   cutoffSeconds?: number;
   /** For `start`: differentiates the solution at `u0`, in place of solving. See native/driver/sensitivity.h. */
-  sensitivity?: { functionals: readonly { b: Float64Array; c: Float64Array }[]; omitsCurvature: boolean };
+  sensitivity?: { functionals: readonly { b: Float64Array; c: Float64Array }[]; omitsCurvature: boolean; variances?: VarianceRequest };
 }
 
 export interface NativeSummary {
@@ -77,13 +78,15 @@ export interface NativeMinimum {
 interface Addon {
   /** Whether a running solve keeps its input's memory alive even if the caller transfers the buffer away. */
   enablePinning(): boolean;
-  keep(): KeptHandle;
+  keep(keepsFactor: boolean): KeptHandle;
   /** Tells the collector how much memory it holds now. */
   countKept(kept: KeptHandle): void;
   releaseKept(kept: KeptHandle): void;
   checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
   /** Adds each weight, or 1, to the sum of its level. A negative code has none. */
   sumByLevel(tally: { codes: Int32Array; weights?: Float64Array; sums: Float64Array }): NativeFailure | undefined;
+  sumByDomain(request: DomainSums): NativeFailure | undefined;
+  distributionGap(first: WeightedSample, second: WeightedSample): number | NativeFailure;
   /** Replaces each code that has an entry in `recoded`. */
   recodeLevels(column: { codes: Int32Array; recoded: Int32Array }): NativeFailure | undefined;
   rangeOf(numbers: { values: NumericArray }): { lowest: number; highest: number };

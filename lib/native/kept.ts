@@ -12,11 +12,16 @@ export interface LoadedMatrix {
 }
 
 export class KeptMatrix {
-  readonly handle = addon().keep();
+  readonly handle: KeptHandle;
   /** Set by the first solve that loads it. */
   loaded?: LoadedMatrix;
   private users = 0;
   private isClosed = false;
+
+  /** With `keepsFactor`, an answer's last digits depend on the solves before it. */
+  constructor({ keepsFactor }: { keepsFactor: boolean }) {
+    this.handle = addon().keep(keepsFactor);
+  }
 
   /** The matrix stays until `work` has ended, even if it is closed meanwhile. */
   async use<T>(work: () => Promise<T>): Promise<T> {

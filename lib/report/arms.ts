@@ -72,7 +72,16 @@ export function armSections({ diagnostics, status }: BalanceResult, { treatment 
     percent(own.before),
     percent(after(own.after)),
   ]);
+  const distances = diagnostics.kolmogorovSmirnovDistances
+    .slice(0, MOST_LISTED)
+    .map((own) => [own.name, fixed(own.before, 2), fixed(after(own.after), 2)]);
   return [
+    distances.length > 0 &&
+      section('Kolmogorov–Smirnov distances', [
+        firstOf(distances.length, diagnostics.kolmogorovSmirnovDistances.length),
+        table(['Covariate', 'Before', 'After'], distances),
+        note("The largest gap between the arms' distribution functions. Equal means do not close it; more moments may."),
+      ]),
     section('Arms', table([treatment, 'Records', 'Reweighted', 'Effective sample size', 'Design effect'], arms)),
     blanks.length > 0 &&
       section('Share of the weight with no value', table(['Covariate', treatment, 'Before', 'After'], blanks, 2)),

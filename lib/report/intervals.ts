@@ -30,6 +30,7 @@ export function criticalValue(degrees: number): number {
 
 export interface Interval extends Estimate {
   against?: string;
+  per?: string;
   isShare: boolean;
   low: number;
   high: number;
@@ -45,14 +46,15 @@ function endsOfShare(share: number, reach: number): number[] {
 
 export function intervalsOf(estimates: readonly Estimate[] = [], diagnostics: WeightingDiagnostics): Interval[] {
   const degrees = new Set(estimates.map(({ degreesOfFreedom }) => degreesOfFreedom));
-  const criticals = new Map([...degrees].map((own) => [own, criticalValue(own)]));
+  const criticals = new Map([...degrees].map((own) => [own, criticalValue(Math.max(own, 1))]));
   const shares = new Set(diagnostics.outcomes?.filter(({ unit }) => unit === 'shares').map(({ name }) => name));
   return estimates.map((estimate) => {
     const { name, value, standardError, degreesOfFreedom } = estimate;
     const isShare = shares.has(name);
+    // What a census leaves of a standard error may have no degrees of freedom of its own.
     const reach = standardError * (criticals.get(degreesOfFreedom) ?? NaN);
     // A difference of two shares lies between −1 and 1.
-    const most = isShare ? 1 : Infinity;
+    const most = isShare && !('per' in estimate) ? 1 : Infinity;
     const [low, high] =
       isShare && !('against' in estimate)
         ? endsOfShare(value, reach)

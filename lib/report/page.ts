@@ -32,8 +32,9 @@ ul { margin: 0; padding-left: 20px }
 .warning { color: #8a4300; font-weight: 600 }
 .optimal { background: #e2f3e6 }
 .infeasible { background: #fbe4e1 }
-.note, dt, th, .share, .earlier td:not([rowspan]) { color: #55616e }
+.note, dt, th, .share, .beneath, .earlier td:not([rowspan]) { color: #55616e }
 .note { margin: 6px 0; font-size: 13px }
+.beneath { display: block; font-size: 85% }
 .share { display: inline-block; width: 4.2em }
 dl { display: flex; flex-wrap: wrap; gap: 10px 30px; margin: 18px 0 0 }
 dd { margin: 0; font-size: 18px; font-weight: 600 }

@@ -1,9 +1,10 @@
 // The targets of a weighting, in one table and in their own units.
 import { sumOf } from '../jobs/sums';
 import { wholeFor } from '../jobs/targets/units';
+import type { TargetDiagnostic } from '../jobs/types';
 import type { VariableDiagnostic } from '../jobs/weights/types';
 import { decimalsFor, fixed, markup, percent, readable, type Content } from './markup';
-import { section, table } from './page';
+import { firstOf, section, table } from './page';
 import { furthest, omission, percentOff, targetChart, type TargetRow } from './targets';
 
 const MOST_LISTED = 3000;
@@ -42,7 +43,7 @@ export const distanceChart = (targets: readonly WeightingTarget[]): Content => t
 /** A count has its share beside it. If `isPadded`, other figures leave that place empty, so that all line up. */
 function cellOf(row: WeightingTarget, column: Column, isPadded: boolean): Content {
   const { unit, sums, target, before = 0, [column]: value = NaN } = row;
-  const whole = wholeFor(unit === 'mean' || unit === 'total' ? 'counts' : unit);
+  const whole = unit === 'shares' || unit === 'percentages' ? wholeFor(unit) : undefined;
   const text = whole ? percent(value / whole) : fixed(value, decimalsFor(target || before, unit === 'counts' ? 3 : 4));
   const share = sums && sums[column] > 0 && percent(value / sums[column]);
   return isPadded ? markup`${text}<span class="share">${share}</span>` : text;
@@ -72,4 +73,16 @@ export function targetSection(targets: readonly WeightingTarget[], isAside: bool
   const isFolded = (isAside || shown.length > MOST_UNFOLDED) && !hasConflict;
   const folded = markup`<details><summary>Show ${readable(shown.length)} targets</summary>${body}</details>`;
   return shown.length > 0 && section('Targets', isFolded ? folded : body);
+}
+
+const MOST_MISSED = 100;
+
+export function missedSection(missed: readonly TargetDiagnostic[] = []): Content {
+  const rows = missed
+    .slice(0, MOST_MISSED)
+    .map(({ name, target, after }) => [name, readable(target, 6), readable(after, 6), readable(after - target, 3)]);
+  return (
+    rows.length > 0 &&
+    section('Missed targets, the worst first', [firstOf(rows.length, missed.length), table(['Name', 'Target', 'After', 'Missed by'], rows)])
+  );
 }

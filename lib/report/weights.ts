@@ -27,7 +27,7 @@ import {
 } from './page';
 import { settingsSection } from './settings';
 import { shiftSection, shownTargets } from './targets';
-import { distanceChart, targetSection, withUnits } from './variables';
+import { distanceChart, missedSection, targetSection, withUnits } from './variables';
 
 type Weighted = CalibrateResult | BalanceResult;
 
@@ -49,7 +49,8 @@ export function weightFigures(diagnostics: WeightingDiagnostics): Figure[] {
   return figures;
 }
 
-export function balanceFigures({ diagnostics }: BalanceResult, { estimand = 'ATT' }: BalanceSpec): Figure[] {
+export function balanceFigures({ diagnostics }: BalanceResult, { estimand = 'ATT', continuous }: BalanceSpec): Figure[] {
+  if (continuous) return weightFigures(diagnostics);
   const moved = diagnostics.arms.filter(({ reweighted }) => reweighted);
   return [
     ['Reweighted', { ATT: 'controls', ATC: 'treated', ATE: 'all' }[estimand]],
@@ -142,13 +143,14 @@ function weightingPage(
   const { groups, variables } = diagnostics;
   const targets = withUnits(variables, shownTargets(diagnostics.targets, result, usability(result, spec, weights)));
   const isWhole = weights !== undefined && !weights.some(Number.isNaN);
-  const failed = 'replicates' in diagnostics ? diagnostics.replicates?.filter((part) => part.status !== 'optimal') : [];
+  const failed = diagnostics.replicates?.filter((part) => part.status !== 'optimal');
   const figures: Figure[] = [['Records', readable(result.weights.length)], ...(isWhole ? parts.figures : [])];
   const verdict = headline(result, parts.metText, weights !== undefined);
   const found = weights?.filter((weight) => !Number.isNaN(weight));
   const solver: Figure[] = [['Status', status], ...solverFigures(result), ['Tolerance', readable(context.tolerance)]];
   return frame(parts.job, context, { status, verdict, figures }, [
     notesSection(result),
+    'missed' in diagnostics && missedSection(diagnostics.missed),
     estimateSections(result, spec),
     parts.comparison ?? [targetSection(targets, false), distanceChart(targets)],
     parts.comparison && targetSection(targets, true),
@@ -166,6 +168,16 @@ function weightingPage(
   ]);
 }
 
+/** For weights that all the records share in. */
+const spreadOf = ({ effectiveSampleSize, designEffect, weightRange }: WeightingDiagnostics): Pick<Parts, 'figures' | 'spread'> => ({
+  figures: [
+    ['Effective sample size', fixed(effectiveSampleSize, 0)],
+    ['Design effect of the weights', fixed(designEffect, 2)],
+    ['Weights', span(weightRange)],
+  ],
+  spread: 'Spread of the weights',
+});
+
 /** `weights` has NaN for each group that failed, and is undefined if there are none to use. */
 export function calibrateReport(
   result: CalibrateResult,
@@ -173,17 +185,26 @@ export function calibrateReport(
   weights: Float64Array | undefined,
   context: Context,
 ): string {
-  const { targets, effectiveSampleSize, designEffect, weightRange } = result.diagnostics;
-  const subject = targets.length > 1 ? `All ${readable(targets.length)} targets are` : 'The target is';
+  const { targets, missed = [] } = result.diagnostics;
+  const all = targets.length > 1 ? `All ${readable(targets.length)} targets are` : 'The target is';
+  const some = `Of ${readable(targets.length)} targets, ${readable(missed.length)} ${missed.length > 1 ? 'are' : 'is'} soft and missed. Every other is`;
+  const subject = missed.length > 0 ? some : all;
   return weightingPage(result, spec, weights, context, {
     job: 'Calibration',
     metText: `${subject} met${slackClause(result, spec, percent)}.`,
-    figures: [
-      ['Effective sample size', fixed(effectiveSampleSize, 0)],
-      ['Design effect of the weights', fixed(designEffect, 2)],
-      ['Weights', span(weightRange)],
-    ],
-    spread: 'Spread of the weights',
+    ...spreadOf(result.diagnostics),
+  });
+}
+
+function doseReport(result: BalanceResult, spec: BalanceSpec, weights: Float64Array | undefined, context: Context): string {
+  const isUsable = usability(result, spec, weights);
+  const correlations = (result.diagnostics.correlations ?? []).map((own) => (isUsable(own.name) ? own : { ...own, after: NaN }));
+  const within = slackClause(result, spec, readable);
+  return weightingPage(result, spec, weights, context, {
+    job: 'Balancing',
+    metText: `The targets are met: ${spec.treatment} is uncorrelated with ${counted(spec.covariates.length, 'covariate')}${within}.`,
+    ...spreadOf(result.diagnostics),
+    comparison: shiftSection(`Correlation with ${spec.treatment}`, correlations, 'correlation', BALANCED),
   });
 }
 
@@ -194,6 +215,7 @@ export function balanceReport(
   weights: Float64Array | undefined,
   context: Context,
 ): string {
+  if (spec.continuous) return doseReport(result, spec, weights, context);
   const { arms, groups = [], standardizedMeanDifferences } = result.diagnostics;
   const isUsable = usability(result, spec, weights);
   const differences = standardizedMeanDifferences.map((shift) =>

@@ -34,6 +34,8 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["releaseKept"] = Napi::Function::New<guarded<releaseKept>>(env);
   exports["checkValues"] = Napi::Function::New<guarded<checkValues>>(env);
   exports["sumByLevel"] = Napi::Function::New<guarded<sumByLevel>>(env);
+  exports["sumByDomain"] = Napi::Function::New<guarded<sumByDomain>>(env);
+  exports["distributionGap"] = Napi::Function::New<guarded<distributionGap>>(env);
   exports["recodeLevels"] = Napi::Function::New<guarded<recodeLevels>>(env);
   exports["rangeOf"] = Napi::Function::New<guarded<rangeOfValues>>(env);
   exports["preferHugePages"] = Napi::Function::New<guarded<preferHugePagesFor>>(env);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "binding/estimates.h"
+
 namespace elp {
 namespace {
 
@@ -136,7 +138,8 @@ Method readMethod(const Fields& options) {
 }
 
 SensitivityRequest readSensitivity(const Fields& given, const MatrixInput& A) {
-  SensitivityRequest request{{}, given.flag("omitsCurvature")};
+  SensitivityRequest request{{}, given.flag("omitsCurvature"), {}};
+  if (given.has("variances")) request.variances = readVariances(given.object("variances"), A);
   for (const Fields& own : given.objects("functionals"))
     request.functionals.push_back({own.output("c", A.cols), own.output("b", A.rows)});
   return request;

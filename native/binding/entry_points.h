@@ -13,6 +13,8 @@ Napi::Value countKept(const Napi::CallbackInfo& info);
 Napi::Value releaseKept(const Napi::CallbackInfo& info);
 Napi::Value checkValues(const Napi::CallbackInfo& info);
 Napi::Value sumByLevel(const Napi::CallbackInfo& info);
+Napi::Value sumByDomain(const Napi::CallbackInfo& info);
+Napi::Value distributionGap(const Napi::CallbackInfo& info);
 Napi::Value recodeLevels(const Napi::CallbackInfo& info);
 Napi::Value rangeOfValues(const Napi::CallbackInfo& info);
 Napi::Value preferHugePagesFor(const Napi::CallbackInfo& info);

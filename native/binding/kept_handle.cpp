@@ -7,7 +7,7 @@ namespace elp {
 namespace {
 
 struct KeptHandle {
-  std::shared_ptr<Kept> kept = std::make_shared<Kept>();
+  std::shared_ptr<Kept> kept;
   int64_t countedBytes = 0;
 
   // The collector runs sooner if it knows how much memory hangs on its objects.
@@ -29,11 +29,12 @@ KeptHandle& keptHandleOf(Napi::Value handle) {
 std::shared_ptr<Kept> keptOf(Napi::Value handle) { return keptHandleOf(handle).kept; }
 
 Napi::Value keep(const Napi::CallbackInfo& info) {
-  return Napi::External<KeptHandle>::New(info.Env(), new KeptHandle, [](napi_env env, KeptHandle* handle) {
+  const auto finalise = [](napi_env env, KeptHandle* handle) {
     handle->kept.reset();
     handle->count(env);
     delete handle;
-  });
+  };
+  return Napi::External<KeptHandle>::New(info.Env(), new KeptHandle{std::make_shared<Kept>(info[0].ToBoolean())}, finalise);
 }
 
 Napi::Value countKept(const Napi::CallbackInfo& info) {

@@ -103,7 +103,16 @@ void FastPath::run(Point& point) {
   if (path_ == Path::kSinkhorn) runSinkhornPath(point);
   if (path_ == Path::kScalingSteps)
     runScalingSteps(evaluator_, monitor_, equations_, options_.presolve && isFar_ ? ranges().bulk : 0, point);
-  if (path_ == Path::kPrimalDual) runPrimalDualPath(point);
+  if (path_ == Path::kPrimalDual) {
+    Point start = point;
+    // Primal-dual steps have no line search, and rough ones can run away. Steps on the dual cannot.
+    if (!runPrimalDualPath(point) && start.usable && ranges().bulk <= kMildRange) {
+      monitor_.note("the primal-dual steps have run away; starting again on the dual");
+      evaluator_.reset();
+      point = std::move(start);
+      path_ = Path::kDual;
+    }
+  }
   if (path_ == Path::kLbfgs && point.usable) runLbfgsPath(point);
   if (path_ == Path::kDual && point.usable) {
     if (options_.presolve) correctMass(evaluator_, monitor_, point);
@@ -149,11 +158,13 @@ void FastPath::runSinkhornPath(Point& point) {
   runEpsilonScaling(evaluator_, monitor_, equations_, widestRange, point);
 }
 
-void FastPath::runPrimalDualPath(Point& point) {
+// False if x has grown out of all proportion.
+bool FastPath::runPrimalDualPath(Point& point) {
   monitor_.begin(Phase::kNewton);
   PrimalDualNewton newton(evaluator_, monitor_, equations_);
   if (newton.run(ranges().bulk, point))
     polish(evaluator_, monitor_, equations_, point, kLastPatience, newton.regularisation());
+  return monitor_.hasOptimum() || !newton.hasRunAway();
 }
 
 // Ends the use of estimates.

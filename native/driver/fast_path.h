@@ -27,7 +27,7 @@ class FastPath {
   void runLbfgsPath(Point& point);
   double rangeToSmooth();
   void runSinkhornPath(Point& point);
-  void runPrimalDualPath(Point& point);
+  bool runPrimalDualPath(Point& point);
   void confirm(Point& point);
 
   Evaluator& evaluator_;

@@ -30,6 +30,7 @@ std::unique_ptr<Workbench> Kept::borrow() {
 }
 
 void Kept::giveBack(std::unique_ptr<Workbench> bench) {
+  if (!keepsFactor_) return;
   bench->team.end();
   const std::lock_guard lock(mutex_);
   std::swap(bench_, bench);

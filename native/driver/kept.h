@@ -17,6 +17,9 @@ struct Workbench {
 
 class Kept {
  public:
+  // Which solve gets a kept factor depends on timing, and so then do the last digits of its answer.
+  explicit Kept(bool keepsFactor) : keepsFactor_(keepsFactor) {}
+
   // Loads A, in memory of its own, unless that has been done. A later solve may want less of it than the first.
   std::shared_ptr<const Structure> structure(const MatrixInput& A, const LoadSettings& settings, Team& team);
   // The scales to which kept equations refer. Only once A is loaded.
@@ -32,6 +35,7 @@ class Kept {
   double bytes() const;
 
  private:
+  const bool keepsFactor_;
   mutable std::mutex mutex_;
   std::shared_ptr<const Structure> structure_;
   double structureBytes_ = 0;

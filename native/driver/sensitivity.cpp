@@ -67,6 +67,25 @@ class Linearised {
     return std::move(*lambda);
   }
 
+  void findVariances(const VarianceRequest& request) {
+    const SparseMatrix* A = model_.columns()->asSparse();
+    if (!A) throw Failure{"ERR_ELP_UNSUPPORTED", "A.format: variances need a sparse matrix"};
+    Buffer<double> curvature(A->cols());
+    forBlocksInParallel(sweeper_.team(), A->cols(), [&](Block block) {
+      BlockScratch scratch;
+      std::copy_n(curvature_(block, scratch), block.size, &curvature[block.begin]);
+    });
+    double systemsLeft = 0;
+    for (const Partition& own : request.partitions) systemsLeft += static_cast<double>(own.domains * request.values.size());
+    const auto solve = [&](Vector rhs) {
+      multiplyEntries(model_.structure->rowScale.data(), rhs.data(), rhs.size());
+      std::optional<Vector> lambda = adjoint_.solveOnHessian(std::move(rhs), systemsLeft--);
+      if (lambda) model_.unscale(*lambda, *lambda);
+      return lambda;
+    };
+    elp::findVariances(*A, curvature.data(), request, solve, sweeper_.team());
+  }
+
   // v ← v − Aᵀλ
   void project(const Vector& lambda, double* v) {
     Vector negated = lambda;
@@ -121,6 +140,7 @@ void differentiate(const ProblemInput& problem, const Options& options, const Se
   Evaluator evaluator(loadModel(problem, {true, false, spareBytes / 2}, team), x, team);
   const Point point = solutionAt(evaluator, options);
   Linearised rows(evaluator, point, spareBytes);
+  if (request.variances) return rows.findVariances(*request.variances);
   ClosedRows closedRows(evaluator, point);
   auto systemsLeft = static_cast<double>(request.functionals.size());
   for (const auto& [c, b] : request.functionals) {

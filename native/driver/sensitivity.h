@@ -5,6 +5,7 @@
 #pragma once
 
 #include "driver/options.h"
+#include "estimates/domain_variances.h"
 #include "problem/model.h"
 
 namespace elp {
@@ -22,6 +23,8 @@ struct SensitivityRequest {
   std::vector<Functional> functionals;
   // Whether `c` gets v − Aᵀλ alone, which also prices a bound that holds.
   bool omitsCurvature = false;
+  // If set, these are found instead.
+  std::optional<VarianceRequest> variances;
 };
 
 // At the multipliers options.u0, which must meet the rows to options.tolerance. `x` is scratch over the variables.

@@ -37,16 +37,22 @@ Adjoint::Adjoint(Sweeper& sweeper, ColumnWeights weights, Rows rows, double memo
 }
 
 std::optional<Vector> Adjoint::solve(const double* v, double unit, Vector rhs, double systemsLeft) {
-  for (size_t j = 0; j < rhs.size(); j++) rhs[j] = rows_.softness[j] < kInfinity ? rhs[j] : 0;
-  if (norm(rhs) == 0) return rhs;
   Fit fit = refineOnHessian(rhs, systemsLeft);
-  if (fit.error <= kRoundedResidual && isModest(fit.lambda)) return std::move(fit.lambda);
+  if (isSound(fit)) return std::move(fit.lambda);
   // Rough steps serve a solve, which goes on from them. Here nothing follows, so a factor is worth any price.
   equations_.insistOnFactor();
   fit = refineOnColumns(v, unit, fit.error < 1 ? std::move(fit.lambda) : Vector(rhs.size()));
   if (fit.error <= kLargestAdjointError) return std::move(fit.lambda);
   return {};
 }
+
+std::optional<Vector> Adjoint::solveOnHessian(Vector rhs, double systemsLeft) {
+  Fit fit = refineOnHessian(std::move(rhs), systemsLeft);
+  if (isSound(fit)) return std::move(fit.lambda);
+  return {};
+}
+
+bool Adjoint::isSound(const Fit& fit) const { return fit.error <= kRoundedResidual && isModest(fit.lambda); }
 
 Vector Adjoint::shiftFor(double proximal) const {
   Vector shift = rows_.softness;
@@ -68,7 +74,9 @@ bool Adjoint::isModest(const Vector& lambda) const {
 }
 
 // This takes no pass where H is formed. The error is the largest relative residual.
-Adjoint::Fit Adjoint::refineOnHessian(const Vector& rhs, double systemsLeft) {
+Adjoint::Fit Adjoint::refineOnHessian(Vector rhs, double systemsLeft) {
+  for (size_t j = 0; j < rhs.size(); j++) rhs[j] = rows_.softness[j] < kInfinity ? rhs[j] : 0;
+  if (norm(rhs) == 0) return {std::move(rhs), 0};
   const Vector shift = shiftFor(kFirstProximal);
   Vector lambda(rhs.size()), residual = rhs, step;
   Fit best;

@@ -26,6 +26,8 @@ class Adjoint {
   // For v/unit, which is no larger than 1, and whose product S A w v/unit is `rhs`. `systemsLeft` counts this one.
   // Nothing if the rows are too near dependent.
   std::optional<Vector> solve(const double* v, double unit, Vector rhs, double systemsLeft);
+  // The same from `rhs` alone. Nothing unless that is sure to be accurate.
+  std::optional<Vector> solveOnHessian(Vector rhs, double systemsLeft);
 
  private:
   struct Fit {
@@ -44,7 +46,8 @@ class Adjoint {
   Vector shiftFor(double proximal) const;
   double largestShare(const Vector& residual) const;
   bool isModest(const Vector& lambda) const;
-  Fit refineOnHessian(const Vector& rhs, double systemsLeft);
+  Fit refineOnHessian(Vector rhs, double systemsLeft);
+  bool isSound(const Fit& fit) const;
   Fit refineOnColumns(const double* v, double unit, Vector lambda);
   Vector unscaled(const Vector& lambda) const;
   Misfit misfitAt(const double* v, double unit, const Vector& lambda);

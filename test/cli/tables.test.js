@@ -236,7 +236,7 @@ test('other formats are refused by name', () => {
   expectRefused(
     'calibrate d.sav --targets t.csv',
     { 'd.sav': `$FL2@(#) SPSS DATA FILE${'\0'.repeat(200)}` },
-    /SPSS.*readstat/,
+    /SPSS.*haven::read_spss/,
   );
   expectRefused('calibrate d.csv --targets t.csv --out w.dta', { 'd.csv': DATA }, /cannot be written as \.dta/);
   expect(read('d.csv')).toBe(DATA);

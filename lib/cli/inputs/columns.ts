@@ -4,13 +4,13 @@ import type { LevelCheck } from '../../io/tables/totals/suspects';
 import { columnNamed, namesIn, type Table } from '../../io/tables/table';
 import type { OpenOptions, TableFile } from '../../io/tables/types';
 import type { Arguments } from '../flags';
-import { isColumn, spelledAs } from './spelling';
+import { isColumn, variableAs } from './spelling';
 
-/** The columns that a flag lists. A `*` stands for any text. A value that is a column's whole name is not split. */
-export function listedColumns(args: Arguments, flag: string, file: TableFile): string[] {
+/** The columns in a list. A `*` stands for any text. A list that is a column's whole name is not split. */
+export function columnsMatching(list: string, file: TableFile): string[] {
   const known = namesIn(file);
   const matching = (name: string): string[] => {
-    if (isColumn(known, name) || !name.includes('*')) return [spelledAs(known, name)];
+    if (isColumn(known, name) || !name.includes('*')) return [variableAs(known, name)];
     const pattern = `^${name
       .split(/\*+/)
       .map((text) => text.replace(/[\\^$.+?()[\]{}|]/g, '\\$&'))
@@ -21,12 +21,11 @@ export function listedColumns(args: Arguments, flag: string, file: TableFile): s
     const found = exact.length > 0 ? exact : loose;
     return found.length > 0 ? found : [name];
   };
-  return args
-    .all(flag)
-    .flatMap((value) =>
-      isColumn(known, value) ? matching(value) : value.split(',').flatMap((name) => matching(name.trim())),
-    );
+  return isColumn(known, list) ? matching(list) : list.split(',').flatMap((name) => matching(name.trim()));
 }
+
+export const listedColumns = (args: Arguments, flag: string, file: TableFile): string[] =>
+  args.all(flag).flatMap((list) => columnsMatching(list, file));
 
 export interface ColumnNames {
   /** Those whose spelling matters. */

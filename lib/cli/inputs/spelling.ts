@@ -26,17 +26,22 @@ const NAMING_FIELDS = [
   'cluster',
   'strata',
   'psu',
+  'fpc',
+  'domains',
   'treatment',
   'replicates',
   'outcomes',
   'categorical',
 ];
-const KEYED_FIELDS = ['margins', 'clusterMargins', 'totals', 'means', 'slack', 'moments'];
+const KEYED_FIELDS = ['margins', 'clusterMargins', 'totals', 'means', 'standardDeviations', 'slack', 'importance', 'moments', 'missingValues', 'recode'];
 
 /** A job's settings, with each column that they name respelled. What has the wrong type is left for the job to refuse. */
 export function respelled<Spec extends object>(spec: Spec, known: readonly string[]): Spec {
-  const named = (value: unknown): unknown =>
-    typeof value === 'string' ? spelledAs(known, value) : Array.isArray(value) ? value.map(named) : value;
+  const named = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(named);
+    if (isRecord(value)) return Object.fromEntries(Object.entries(value).map(([key, own]) => [key, named(own)]));
+    return typeof value === 'string' ? variableAs(known, value) : value;
+  };
   const fieldAs = (field: string, value: unknown): unknown => {
     if (NAMING_FIELDS.includes(field)) return named(value);
     if (!isRecord(value) || !(field === 'groups' || KEYED_FIELDS.includes(field))) return value;

@@ -1,18 +1,18 @@
 import { withTable } from '../../io/tables/open';
 import { namesIn, type Table } from '../../io/tables/table';
-import type { NewColumn, TableFile } from '../../io/tables/types';
+import type { TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
-import { checkNames } from '../../jobs/checks';
 import { calibrate } from '../../jobs/weights/calibrate/calibrate';
-import { REPLICATE_TYPES } from '../../jobs/weights/calibrate/multipliers';
+import { outcomeColumns } from '../../jobs/weights/estimates/outcomes';
+import { IMPORTANCE } from '../../jobs/weights/reweight/importance';
 import { checkCategorical } from '../../jobs/weights/reweight/settings';
 import type { CalibrateResult, CalibrateSpec } from '../../jobs/weights/types';
 import { calibrateReport, weightFigures } from '../../report/weights';
-import { isRecord, POSITIVE } from '../../validate/fields';
+import { isRecord, NON_NEGATIVE, POSITIVE } from '../../validate/fields';
 import { usageError, type Arguments, type Command } from '../flags';
 import { levelsOf, type JobColumn } from '../inputs/cells';
-import { listedColumns } from '../inputs/columns';
 import { newColumnName } from '../inputs/new-column';
+import { rawColumn, recodedColumns, recodingFrom } from '../inputs/recoding';
 import { respelled } from '../inputs/spelling';
 import { mainOptions, sideOptions } from '../reading';
 import { readTargets } from '../targets/file';
@@ -20,17 +20,9 @@ import { levelChecks } from '../targets/level-checks';
 import { targetedColumns, targetSets } from '../targets/margins';
 import { referenceTargets } from '../targets/reference';
 import { dropTotals } from '../targets/total-levels';
-import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
-import {
-  columnsIn,
-  definedIn,
-  estimateFlags,
-  findingsOf,
-  readWithFeatures,
-  usableWeights,
-  weightingFlags,
-  weightingFrom,
-} from './weighting';
+import { estimateFlags, findingsOf, requireOutcomes } from './estimates';
+import { commonFlags, JobCommand, numberTable, TARGETS_COLUMN_FLAG } from './job';
+import { definedIn, designColumns, asRecoded, listsFrom, numberByName, readWithFeatures, weightColumns, weightingFlags, weightingFrom } from './weighting';
 
 const TARGET_FILES = ['targets', 'groups', 'cluster-margins', 'targets-from'];
 
@@ -62,13 +54,9 @@ async function specFrom(args: Arguments, flags: CalibrateSpec, data: TableFile):
     const { margins, ...rest } = read;
     spec = merged(spec, flag === 'cluster-margins' ? merged(rest, { clusterMargins: margins }) : read) as CalibrateSpec;
   }
-  spec = { ...spec, ...flags };
-  for (const flag of ['replicates', 'outcomes', 'categorical'] as const)
-    if (args.has(flag)) spec[flag] = listedColumns(args, flag, data);
-  // A pattern such as W* also matches the base weight W.
-  const isOnlyMatched = (name: string): boolean =>
-    name === spec.baseWeight && !args.all('replicates').join().split(',').includes(name);
-  if (args.has('replicates')) spec.replicates = spec.replicates?.filter((name) => !isOnlyMatched(name));
+  const { standardDeviations, ...overriding } = flags;
+  spec = merged({ ...spec, ...overriding }, { standardDeviations, ...recodingFrom(args, data) }) as CalibrateSpec;
+  spec = definedIn({ ...spec, ...listsFrom(args, data, spec.baseWeight) });
   return args.has('targets-from') ? (merged(await referenceTargets(args, spec, data), spec) as CalibrateSpec) : spec;
 }
 
@@ -78,20 +66,20 @@ interface Sample {
 }
 
 async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec): Promise<Sample> {
-  const classes = [...columnsIn(spec, 'by', 'cluster', 'strata', 'psu'), ...checkCategorical({ ...spec })];
+  const [{ classes, amounts }, recoded] = [designColumns(spec, file), recodedColumns(spec)];
+  classes.push(...checkCategorical({ ...spec }));
   const numbers = [
     ...targetSets(spec).flatMap(({ totals, means }) =>
       [totals, means].flatMap((own) => (isRecord(own) ? Object.keys(own) : [])),
     ),
-    ...columnsIn(spec, 'baseWeight'),
-    ...checkNames('replicates', spec.replicates ?? []),
+    ...amounts,
   ];
   const levels = [...targetedColumns(spec, namesIn(file)), ...classes];
-  const outcomes = checkNames('outcomes', spec.outcomes ?? []).filter((name) => !levels.includes(name));
+  const outcomes = outcomeColumns(spec.outcomes).filter((name) => !levels.includes(name));
   const checks = levelChecks(spec, namesIn(file), args.all('level'));
   const { table, worded, coded } = await readWithFeatures(
     file,
-    { levels, numbers, checks },
+    { levels, numbers: [...numbers, ...recoded], checks },
     outcomes,
     mainOptions(args),
   );
@@ -101,13 +89,11 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
   if (spec.by !== undefined)
     targeted.set(spec.by, new Set([...(targeted.get(spec.by) ?? []), ...Object.keys(spec.groups ?? {})]));
   const columns = new Map<string, JobColumn>();
-  for (const name of new Set([...targeted.keys(), ...classes]))
-    columns.set(
-      name,
-      levelsOf(table, table.indexOf(name), new Set([...(targeted.get(name) ?? []), ...args.all('level')])),
-    );
+  const spelledIn = (name: string): Set<string> => new Set([...(targeted.get(name) ?? []), ...args.all('level')]);
+  for (const name of new Set([...targeted.keys(), ...classes, ...recoded]))
+    columns.set(name, recoded.includes(name) ? rawColumn(table, name, spec, spelledIn(name)) : levelsOf(table, table.indexOf(name), spelledIn(name)));
   // Levels serve as numbers too, and keep the spelling that their targets have.
-  for (const name of new Set(numbers)) {
+  for (const name of new Set(numbers.filter((name) => !recoded.includes(name)))) {
     const values = table.numbers(table.indexOf(name));
     const own = columns.get(name);
     if (!own || values.some((value, k) => Number(own.at(k) ?? NaN) !== value && !Number.isNaN(value)))
@@ -118,26 +104,21 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
   return { table, data: Object.fromEntries(columns.size > 0 ? ordered : [['', table.lines]]) };
 }
 
-function replicateColumns(
-  { replicateWeights = {}, diagnostics }: CalibrateResult,
-  stem: string,
-  groupOf?: JobColumn,
-): NewColumn[] {
-  return (diagnostics.replicates ?? []).map(({ name, status, groups }) => ({
-    name: `${stem}_${name}`,
-    values: usableWeights(replicateWeights[name], status, groups, groupOf) ?? replicateWeights[name].map(() => NaN),
-  }));
+function missedTable({ diagnostics: { missed = [] } }: CalibrateResult): string | undefined {
+  const rows = missed.map(({ name, target, after }): [string, ...number[]] => [name, target, after, after - target]);
+  return rows.length > 0 ? numberTable(['missed, the worst first', 'target', 'after', 'by'], rows) : undefined;
 }
 
 export const command: Command = {
   usage: [
     'calibrate DATA --targets FILE [--base-weight COLUMN] [--out FILE]',
     'calibrate DATA --targets-from FILE --margins A,B [--means X] [--out FILE]',
+    'calibrate DATA --outcomes X,Y [--base-weight COLUMN] [--estimates FILE]',
   ],
   description:
     'Weights the records of a table to known totals (raking), and writes the table with a column of weights.\n' +
     'The targets are JSON, as {"margins": {"sex": {"F": 510, "M": 490}}, "means": {"age": 41}}, or a table of\n' +
-    'variable, level and total. There, the level "(total)" or "(mean)" marks a target for a numeric column.\n' +
+    'variable, level and total. There, the level "(total)", "(mean)" or "(sd)" marks a target for a numeric column.\n' +
     'A frequency table or a cross-tab serves too.',
   operands: 1,
   groups: [
@@ -151,6 +132,7 @@ export const command: Command = {
         'targets-from': { value: 'FILE', help: 'a reference sample to take targets from' },
         margins: { value: 'A,B', help: 'the columns whose counts it gives; "a:b" is a joint margin', repeats: true },
         means: { value: 'X,Y', help: 'the columns whose means it gives', repeats: true },
+        'standard-deviations': { value: 'X,Y', help: 'those whose standard deviations it gives too; or targets, as age=14' },
         weight: { value: 'COLUMN', help: "the reference sample's weights, or 1 for none" },
         population: { value: 'N', help: 'what the weights sum to, for targets that are shares' },
         reconcile: { help: 'rescale margins whose sums differ' },
@@ -163,12 +145,7 @@ export const command: Command = {
           slack: 'the fraction of itself by which a target may be missed',
           missing: 'leave a record out of the targets it has no value for',
         }),
-        replicates: {
-          value: 'A,B',
-          help: 'replicate base weights to calibrate too; "rep*" matches many',
-          repeats: true,
-        },
-        'replicate-type': { value: 'TYPE', help: 'weights, or multipliers of the base weight' },
+        importance: { value: 'K', help: 'lets targets be missed, the less the larger it is; or by variable, as age=10' },
       },
     },
     estimateFlags('outcomes'),
@@ -176,33 +153,34 @@ export const command: Command = {
   ],
   async run(args) {
     const dataFile = args.operand(0, 'DATA');
-    if (!TARGET_FILES.some((flag) => args.has(flag))) args.required('targets');
-    const stray = ['margins', 'means', 'weight'].find((flag) => args.has(flag) && !args.has('targets-from'));
+    if (![...TARGET_FILES, 'outcomes'].some((flag) => args.has(flag))) args.required('targets');
+    const statesDeviations = args.text('standard-deviations')?.includes('=');
+    const stray = ['margins', 'means', 'weight', ...(statesDeviations ? [] : ['standard-deviations'])].find((flag) => args.has(flag) && !args.has('targets-from'));
     if (stray)
       throw usageError(`--${stray} goes with --targets-from${stray === 'weight' ? '; see --base-weight' : ''}`);
     const flags = definedIn({
       ...weightingFrom(args),
       population: args.number('population', POSITIVE),
-      replicateType: args.choice('replicate-type', REPLICATE_TYPES),
+      importance: numberByName(args, 'importance', IMPORTANCE),
+      standardDeviations: statesDeviations ? (numberByName(args, 'standard-deviations', NON_NEGATIVE) as Record<string, number>) : undefined,
       reconcile: args.has('reconcile') || undefined,
     });
     const job = await JobCommand.start(args, [dataFile, ...TARGET_FILES.map((flag) => args.text(flag))]);
     return withTable(dataFile, mainOptions(args), async (file) => {
       const spec = await specFrom(args, respelled(flags, namesIn(file)), file);
+      requireOutcomes(args, spec);
       const { table, data } = await readSample(args, file, spec);
       const endings = (spec.replicates ?? []).map((replicate) => `_${replicate}`);
       const name = newColumnName(args, table, 'weight', endings);
       job.requireRoom(table.rowCount, table.names.length + 1 + endings.length);
       const result = await job.solve((options) => calibrate(data, spec, options));
-      const { groups, fullSampleStatus = result.status } = result.diagnostics;
-      const values = usableWeights(result.weights, fullSampleStatus, groups, data[spec.by ?? '']);
+      const added = weightColumns(result, name, asRecoded(data, spec.by, spec));
       return job.deliver(result, {
-        output:
-          values &&
-          (() => withColumns(table, [{ name, values }, ...replicateColumns(result, name, data[spec.by ?? ''])])),
+        output: added.length > 0 ? () => withColumns(table, added) : undefined,
         figures: weightFigures(result.diagnostics),
+        details: missedTable(result),
         ...findingsOf(result, spec),
-        report: (context) => calibrateReport(result, spec, values, context),
+        report: (context) => calibrateReport(result, spec, added.at(0)?.values, context),
       });
     });
   },

@@ -8,7 +8,7 @@ import type { Context, Figure } from '../../report/page';
 import type { SolveOptions } from '../../base/types';
 import { DEFAULT_TOLERANCE } from '../../validate/options';
 import { exitCodeFor } from '../exit';
-import { aligned, type Arguments, type FlagGroup } from '../flags';
+import { aligned, usageError, type Arguments, type FlagGroup } from '../flags';
 import { namePasses } from '../progress';
 import { JOB_TABLE_FLAGS } from '../reading';
 import { checkOutputs, Reporter, REPORT_FLAG } from '../reporting';
@@ -49,6 +49,8 @@ export interface Delivery {
   details?: string;
   /** What was asked for beside the table. It is told last, even if only a part is optimal. */
   findings?: string;
+  /** The table for `--estimates`. */
+  estimates?: TableOutput;
   /** Fields to add to the diagnostics file. */
   extra?: object;
   report(context: Context): string | Promise<string>;
@@ -56,11 +58,11 @@ export interface Delivery {
 
 const MOST_TOLD = 40;
 
-/** Rows of a name and its numbers, in columns. */
-export function numberTable(header: string[], rows: [string, ...number[]][]): string {
+/** Rows of a name and its numbers, in columns. `flag` saves those that are too many to tell. */
+export function numberTable(header: string[], rows: [string, ...number[]][], flag: string = '--diagnostics'): string {
   const shown = rows.slice(0, MOST_TOLD).map(([name, ...values]) => [name, ...values.map((v) => readable(v, 6))]);
   const padded = (cells: string[]): string => cells.map((cell) => cell.padStart(15)).join('');
-  const rest = rows.length > MOST_TOLD ? `  and ${rows.length - MOST_TOLD} more; see --diagnostics\n` : '';
+  const rest = rows.length > MOST_TOLD ? `  and ${rows.length - MOST_TOLD} more; see ${flag}\n` : '';
   return aligned([header, ...shown].map(([name, ...cells]) => [name, padded(cells)])) + rest;
 }
 
@@ -90,7 +92,8 @@ export class JobCommand {
   static async start(args: Arguments, inputs: (string | undefined)[]): Promise<JobCommand> {
     const job = new JobCommand(args);
     tableFormatOf(args.text('out'));
-    await checkOutputs([args.text('out') ?? '-', args.text('diagnostics'), args.text('report')], inputs);
+    if (tableFormatOf(args.text('estimates')) === 'npy') throw usageError('--estimates: they have names; write .csv, .xlsx or .parquet');
+    await checkOutputs([args.text('out') ?? '-', ...['estimates', 'diagnostics', 'report'].map((flag) => args.text(flag))], inputs);
     return job;
   }
 
@@ -110,6 +113,8 @@ export class JobCommand {
     const path = args.text('out') ?? '-';
     namePasses(path === '-' && process.stdout.isTTY ? undefined : 'writing');
     if (output) await emit(path, await tableContent(path, output()), splitSheet(args.operands[0])[0]);
+    const estimates = args.text('estimates');
+    if (estimates !== undefined && delivery.estimates) await emit(estimates, await tableContent(estimates, delivery.estimates));
     if (status === 'optimal' && !args.has('quiet')) tell(summary(result, delivery));
     if (delivery.findings && !args.has('quiet')) tell(delivery.findings);
     const unwritten = output ? 'The weights that were not found are written as missing.' : 'No table was written.';

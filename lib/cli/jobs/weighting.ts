@@ -1,19 +1,26 @@
 // What `elp calibrate` and `elp balance` share: the flags of a weighting, its columns, and what may be written and told.
 import { mismatch } from '../../base/errors';
 import { plainNumber } from '../../io/tables/numbers';
-import type { Table } from '../../io/tables/table';
-import type { OpenOptions, TableFile } from '../../io/tables/types';
-import { checkText } from '../../jobs/checks';
+import { namesIn, type Table } from '../../io/tables/table';
+import type { NewColumn, OpenOptions, TableFile } from '../../io/tables/types';
+import { checkNames, checkText } from '../../jobs/checks';
+import { columnsOfMargin } from '../../jobs/records/levels';
+import { checkRecoders } from '../../jobs/records/recode';
 import { BOUNDS_ON } from '../../jobs/weights/reweight/bounds';
 import { MISSING_RULES, SLACK } from '../../jobs/weights/reweight/settings';
+import { REPLICATE_TYPES } from '../../jobs/weights/replicates/multipliers';
 import type { BalanceResult, CalibrateResult, PartDiagnostic, WeightingSpec } from '../../jobs/weights/types';
 import type { Status } from '../../base/types';
-import { intervalsOf, type Interval } from '../../report/intervals';
 import { NON_NEGATIVE, type NumberRule } from '../../validate/fields';
-import type { Arguments, Flag, FlagGroup } from '../flags';
+import type { Arguments, Flag } from '../flags';
 import type { JobColumn } from '../inputs/cells';
-import { readColumns, type ColumnNames } from '../inputs/columns';
-import { numberTable, type Delivery } from './job';
+import { listedColumns, readColumns, type ColumnNames } from '../inputs/columns';
+import { RECODING_FLAGS } from '../inputs/recoding';
+import { outcomesFrom, replicateScaleFrom } from './estimates';
+
+interface Cells {
+  at(record: number): unknown;
+}
 
 const OPTION = 'ERR_ELP_INVALID_OPTION';
 
@@ -29,17 +36,9 @@ export const weightingFlags = (help: { slack: string; missing: string }): Record
   cluster: { value: 'COLUMN', help: 'its records share one ratio of weight to base weight' },
   missing: { value: 'RULE', help: `error (default); exempt: ${help.missing}; drop: give it no weight` },
   level: { value: 'TEXT', help: 'a mark such as NA that is a level here, and no missing value', repeats: true },
-});
-
-/** `categorical` says what that flag may list. */
-export const estimateFlags = (categorical: string): FlagGroup => ({
-  title: 'Estimates',
-  flags: {
-    outcomes: { value: 'X,Y', help: 'columns to estimate, with standard errors; "q*" matches many', repeats: true },
-    categorical: { value: 'A,B', help: `${categorical} whose numbers are codes for levels`, repeats: true },
-    strata: { value: 'COLUMN', help: "the sample's strata" },
-    psu: { value: 'COLUMN', help: 'its primary sampling units (default: the cluster, or else the record)' },
-  },
+  ...RECODING_FLAGS,
+  replicates: { value: 'A,B', help: 'replicate base weights to weight too; "rep*" matches many', repeats: true },
+  'replicate-type': { value: 'TYPE', help: 'weights, or multipliers of the base weight' },
 });
 
 function parseBounds(text: string): number[] {
@@ -85,13 +84,39 @@ export function weightingFrom(args: Arguments): WeightingSpec {
     missing: args.choice('missing', MISSING_RULES),
     strata: args.text('strata'),
     psu: args.text('psu'),
+    fpc: args.text('fpc'),
+    replicateType: args.choice('replicate-type', REPLICATE_TYPES),
+    replicateScale: replicateScaleFrom(args),
   });
 }
 
+/** The flags that list columns of the data, where they were given. */
+export function listsFrom(args: Arguments, file: TableFile, baseWeight?: string): WeightingSpec {
+  const listed = (flag: string): string[] | undefined => (args.has(flag) ? listedColumns(args, flag, file) : undefined);
+  // A pattern such as W* also matches the base weight W.
+  const isOnlyMatched = (name: string): boolean => name === baseWeight && !args.all('replicates').join().split(',').includes(name);
+  return definedIn({
+    replicates: listed('replicates')?.filter((name) => !isOnlyMatched(name)),
+    outcomes: outcomesFrom(args, file),
+    categorical: listed('categorical'),
+    domains: listed('domains'),
+  });
+}
+
+/** The columns that every weighting reads as levels, and as numbers. */
+export function designColumns(spec: WeightingSpec, file: TableFile): { classes: string[]; amounts: string[] } {
+  const isKnown = (column: string): boolean => namesIn(file).includes(column);
+  const domains = checkNames('domains', spec.domains ?? []).flatMap((name) => columnsOfMargin(name, isKnown));
+  return {
+    classes: [...columnsIn(spec, 'by', 'cluster', 'strata', 'psu'), ...domains],
+    amounts: [...columnsIn(spec, 'baseWeight', 'fpc'), ...checkNames('replicates', spec.replicates ?? [])],
+  };
+}
+
 /** The columns that those of `fields` name which `spec` has. */
-export const columnsIn = (
+const columnsIn = (
   spec: WeightingSpec,
-  ...fields: ('baseWeight' | 'by' | 'cluster' | 'strata' | 'psu')[]
+  ...fields: ('baseWeight' | 'by' | 'cluster' | 'strata' | 'psu' | 'fpc')[]
 ): string[] => fields.flatMap((field) => (spec[field] === undefined ? [] : [checkText(field, spec[field])]));
 
 export interface Features {
@@ -124,39 +149,36 @@ export async function readWithFeatures(
   return { table: again, worded, coded };
 }
 
-/** The estimates and any slack that was found, for people and for the diagnostics file. */
-export function findingsOf(
-  result: CalibrateResult | BalanceResult,
-  { by, treatment }: WeightingSpec & { treatment?: string },
-): Pick<Delivery, 'findings' | 'extra'> {
-  const { slack, estimates, diagnostics } = result;
-  const effects = 'effects' in result ? result.effects : undefined;
-  const labelOf = ({ name, group, arm, against }: Interval): string => {
-    const arms = arm !== undefined && `${treatment} = ${arm}${against === undefined ? '' : ` minus ${against}`}`;
-    const within = [arms, group !== undefined && `${by} = ${group}`].filter(Boolean).join(', ');
-    return within ? `${name} (${within})` : name;
-  };
-  const tables = Object.entries({ estimate: estimates, effect: effects }).flatMap(([heading, own]) => {
-    const rows = intervalsOf(own, diagnostics).map((row): [string, ...number[]] => [
-      labelOf(row),
-      row.value,
-      row.standardError,
-      row.low,
-      row.high,
-    ]);
-    return own ? [numberTable(['', heading, 'standard error', '95% from', 'to'], rows)] : [];
-  });
-  return { findings: tables.join('\n'), extra: { slack, estimates, effects } };
-}
-
 /** The weights with NaN in each group that failed, or undefined if nothing succeeded. */
-export function usableWeights(
+function usableWeights(
   weights: Float64Array,
   status: Status,
   groups: readonly PartDiagnostic[] = [],
-  groupOf?: JobColumn,
+  groupOf?: Cells,
 ): Float64Array | undefined {
   if (status === 'optimal') return weights;
   const good = new Set(groups.filter((group) => group.status === 'optimal').map(({ name }) => name));
   return good.size > 0 ? weights.map((weight, k) => (good.has(String(groupOf?.at(k))) ? weight : NaN)) : undefined;
+}
+
+/** The new columns: the weights, and then each replicate's. None if nothing succeeded. `groupOf` is the column `by`. */
+export function weightColumns(
+  { status, weights, replicateWeights = {}, diagnostics }: CalibrateResult | BalanceResult,
+  stem: string,
+  groupOf?: Cells,
+): NewColumn[] {
+  const values = usableWeights(weights, diagnostics.fullSampleStatus ?? status, diagnostics.groups, groupOf);
+  if (!values) return [];
+  const replicates = (diagnostics.replicates ?? []).map(({ name, status, groups }) => ({
+    name: `${stem}_${name}`,
+    values: usableWeights(replicateWeights[name], status, groups, groupOf) ?? replicateWeights[name].map(() => NaN),
+  }));
+  return [{ name: stem, values }, ...replicates];
+}
+
+/** A column's values as the job saw them. */
+export function asRecoded(data: Record<string, JobColumn>, name: string | undefined, spec: WeightingSpec): Cells | undefined {
+  if (name === undefined) return undefined;
+  const recoder = checkRecoders(spec).get(name);
+  return recoder ? { at: (record: number) => recoder(data[name].at(record)) } : data[name];
 }

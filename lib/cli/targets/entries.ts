@@ -18,7 +18,7 @@ export interface TargetContext {
 }
 
 export interface Entry {
-  kind: 'margins' | 'clusterMargins' | 'totals' | 'means' | 'population';
+  kind: 'margins' | 'clusterMargins' | 'totals' | 'means' | 'standardDeviations' | 'population';
   variable: string;
   /** For a margin. */
   level: string;

@@ -40,8 +40,8 @@ async function fromJson(text: Text, bare: BareField): Promise<CalibrateSpec> {
   const isSpec = checkEntries(file, value, 'targets').some(
     ([key, field]) =>
       isRecord(field) &&
-      (['margins', 'totals', 'means'].includes(key) ||
-        (['groups', 'clusterMargins'].includes(key) && Object.values(field).every(isRecord))),
+      (['margins', 'totals', 'means', 'standardDeviations'].includes(key) ||
+        (['groups', 'clusterMargins', 'recode'].includes(key) && Object.values(field).every(isRecord))),
   );
   return isSpec ? checkFields(file, value, CALIBRATE_FIELDS) : { [bare]: value };
 }

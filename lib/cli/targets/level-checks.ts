@@ -2,6 +2,7 @@
 import type { LevelCheck } from '../../io/tables/totals/suspects';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { valueKey } from '../inputs/names';
+import { recodedColumns } from '../inputs/recoding';
 import { marginsOf, targetedLevels } from './margins';
 import { summingLevels } from './total-levels';
 
@@ -14,6 +15,8 @@ export function levelChecks(
   const summing = summingLevels(spec, known);
   const checks = new Map<string, LevelCheck>();
   for (const [column, levels] of targetedLevels(marginsOf(spec, known))) {
+    // Its cells are not yet the levels that have targets.
+    if (recodedColumns(spec).includes(column)) continue;
     const [all, sums] = [[...levels, ...marks], summing.get(column) ?? []].map(
       (names) => new Set(Array.from(names, valueKey)),
     );

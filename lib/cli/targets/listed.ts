@@ -6,6 +6,7 @@ import { namesIn } from '../../io/tables/table';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted } from '../../jobs/wording';
 import { filledDown, tellOfTotal } from '../inputs/cells';
+import { codesIn } from '../inputs/recoding';
 import { isColumn, namesVariable, variableAs } from '../inputs/spelling';
 import { entriesOf } from './amount-column';
 import { byMargin, isOfMargin, specOf, type Entry, type TargetContext } from './entries';
@@ -15,6 +16,7 @@ const NUMERIC_KINDS = new Map<string, Entry['kind']>([
   ['', 'totals'],
   ['(total)', 'totals'],
   ['(mean)', 'means'],
+  ['(sd)', 'standardDeviations'],
 ]);
 
 /** A blank marks a target that all groups share, unless the cells were merged: each name once, above its blanks. */
@@ -46,16 +48,29 @@ function isSubtotal(entry: Entry, entries: Entry[], strangers: ReadonlySet<strin
   );
 }
 
-function slackIn(table: Table, column: number, variables: string[]): Record<string, number> {
-  const slack = new Map<string, number>();
+/** A column that holds one number for each variable, on any of its rows. */
+function byVariableIn(table: Table, column: number, variables: string[], what: string): Record<string, number> {
+  const found = new Map<string, number>();
   table.numbers(column).forEach((value, row) => {
     if (Number.isNaN(value)) return;
-    if ((slack.get(variables[row]) ?? value) !== value) {
-      throw malformed(table.placeOf(row, column), `${quoted(variables[row])} has another slack already`);
+    if ((found.get(variables[row]) ?? value) !== value) {
+      throw malformed(table.placeOf(row, column), `${quoted(variables[row])} has another ${what} already`);
     }
-    slack.set(variables[row], value);
+    found.set(variables[row], value);
   });
-  return Object.fromEntries(slack);
+  return Object.fromEntries(found);
+}
+
+/** A column that lists the data's values for each level. */
+function recodeIn(table: Table, column: number, variables: string[], levels: string[]): CalibrateSpec['recode'] {
+  const recode: Record<string, Record<string, string[]>> = Object.create(null);
+  table.cells(column).forEach((cell, row) => {
+    if (cell === '') return;
+    if (NUMERIC_KINDS.has(levels[row].toLowerCase()))
+      throw malformed(table.placeOf(row, column), 'only a level can have values to recode');
+    ((recode[variables[row]] ??= Object.create(null))[levels[row]] ??= []).push(...codesIn(cell));
+  });
+  return recode;
 }
 
 /** `columns` are all but an index, and `[variable, level]` two of them. */
@@ -70,7 +85,7 @@ export function listedTargets(
     others.length > 1
       ? others.find((k) => names.some((name) => name?.toLowerCase() === table.names[k].toLowerCase()))
       : undefined;
-  const [group, slack, per] = [find('group', context.by), find('slack'), find('per')];
+  const [group, slack, importance, codes, per] = [find('group', context.by), ...['slack', 'importance', 'recode', 'per'].map((name) => find(name))];
   const known = namesIn(context.data);
   const spellings = table.columns[variable].map((cell) => cell.trim() && variableAs(known, cell.trim()));
   const [variables, levels] = [filledDown(spellings), table.cells(level)];
@@ -81,7 +96,7 @@ export function listedTargets(
     if (/^(|record|cluster)$/.test(unit)) return unit === 'cluster';
     throw malformed(table.placeOf(row, per ?? 0), `expected "record" or "cluster", got ${quoted(unit)}`);
   };
-  const candidates = others.filter((k) => ![group, slack, per].includes(k));
+  const candidates = others.filter((k) => ![group, slack, importance, codes, per].includes(k));
   const entries = entriesOf(table, candidates, context, (row, value) => {
     // A variable's name alone on its row heads the levels below it, or is a remark at the foot.
     const isAlone = levels[row] === '' && Number.isNaN(value);
@@ -104,5 +119,7 @@ export function listedTargets(
     const remedy = 'name the level, delete the row, or write (total) for the sum of a numeric column';
     throw malformed(lone.cell()[0], `the level is blank, though ${quoted(lone.variable)} has levels; ${remedy}`);
   }
-  return Object.assign(specOf(kept, context), slack !== undefined && { slack: slackIn(table, slack, variables) });
+  return Object.assign(specOf(kept, context), slack !== undefined && { slack: byVariableIn(table, slack, variables, 'slack') },
+ importance !== undefined && { importance: byVariableIn(table, importance, variables, 'importance') },
+ codes !== undefined && { recode: recodeIn(table, codes, variables, levels) });
 }

@@ -9,6 +9,7 @@ import { relativeGap, sumOf } from '../../jobs/sums';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { quoted } from '../../jobs/wording';
 import { spellingsOf } from '../inputs/cells';
+import { newLevelsOf } from '../inputs/recoding';
 import { TARGET_BYTES } from './entries';
 import { marginsOf, partsOf, targetedLevels, type Margin } from './margins';
 
@@ -108,6 +109,7 @@ export function dropTotals(spec: CalibrateSpec, table: Table, options: OpenOptio
   const [absent, decided] = [new Map<string, boolean>(), new Map<string, boolean>()];
   const suspects = totallingLevels(margins).filter((found) => {
     const { column, level } = found;
+    if (newLevelsOf(spec, column).includes(level)) return false;
     if (!absent.has(keyOf(found)))
       absent.set(keyOf(found), isAbsent(table, column, level, targeted.get(column) ?? new Set()));
     return absent.get(keyOf(found));

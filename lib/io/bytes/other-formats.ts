@@ -16,18 +16,20 @@ const FORMATS: [RegExp, string][] = [
   [/^(fffe0000|0000feff)/, 'UTF-32 text; save it as UTF-8'],
 ];
 
-const STATISTICAL: [RegExp, string][] = [
-  [new RegExp(`^${hexOf('$FL')}3[23]|${hexOf('SPSS PORT FILE')}`), 'an SPSS'],
-  [new RegExp(`^${hexOf('<stata_dta>')}|^(6[6-9a-f]|7[0-3])0[12]01`), 'a Stata'],
-  [new RegExp(`^(00){12}c2ea816|^${hexOf('HEADER RECORD*******LIB')}`), 'a SAS'],
+/** With the ending of the function of R's haven that reads each. */
+const STATISTICAL: [RegExp, string, string][] = [
+  [new RegExp(`^${hexOf('$FL')}3[23]|${hexOf('SPSS PORT FILE')}`), 'an SPSS', 'spss'],
+  [new RegExp(`^${hexOf('<stata_dta>')}|^(6[6-9a-f]|7[0-3])0[12]01`), 'a Stata', 'dta'],
+  [new RegExp(`^(00){12}c2ea816|^${hexOf('HEADER RECORD*******LIB')}`), 'a SAS', 'sas'],
 ];
 
 export function refuseOtherFormats(name: string, head: Buffer): void {
   const hex = head.toString('hex', 0, 100);
-  const maker = STATISTICAL.find(([magic]) => magic.test(hex))?.[1];
+  const [, maker, reader] = STATISTICAL.find(([magic]) => magic.test(hex)) ?? [];
   const file = /^[\w./-]+$/.test(name) ? name : 'FILE';
   const what = maker
-    ? `${maker} file; convert it with ReadStat: readstat ${file} data.csv, or readstat ${file} - | elp …`
+    ? `${maker} file; convert it in R, which keeps its labels and blanks its codes for no answer: ` +
+      `write.csv(haven::as_factor(haven::read_${reader}("${file}")), "data.csv", row.names = FALSE)`
     : FORMATS.find(([magic]) => magic.test(hex))?.[1];
   if (what) throw malformed(name, `this is ${what}`, 'ERR_ELP_UNSUPPORTED');
 }

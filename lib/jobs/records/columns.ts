@@ -2,7 +2,7 @@
 import { mismatch } from '../../base/errors';
 import { requireMemory } from '../../base/machine';
 import type { NumericArray } from '../../base/types';
-import { isCode, NON_NEGATIVE } from '../../validate/fields';
+import { FINITE, isCode, NON_NEGATIVE } from '../../validate/fields';
 import { checkText } from '../checks';
 import { requireColumn, type CodedColumn, type Records } from './records';
 import type { JobRun } from '../run';
@@ -251,7 +251,9 @@ export async function readWeights(
   place: string,
   names: readonly string[],
   run: JobRun,
+  mayBeNegative: boolean = false,
 ): Promise<Float64Array[]> {
+  const [rule, least] = mayBeNegative ? [FINITE, -Number.MAX_VALUE] : [NON_NEGATIVE, 0];
   for (const name of names) requireColumn(records, place, name);
   requireMemory(8 * records.count * names.length, place);
   const columns = names.map(() => new Float64Array(records.count));
@@ -265,16 +267,17 @@ export async function readWeights(
         const value = slice[start + i - from];
         values[i] = typeof value === 'number' ? value : (toNumber(value) ?? NaN);
       }
-      for (let i = first; i < to; i++) if (!(values[i] >= 0 && values[i] < Infinity)) faulty.add(name);
+      if (from === to && mayBeNegative) return;
+      for (let i = first; i < to; i++) if (!(values[i] >= least && values[i] < Infinity)) faulty.add(name);
     });
   };
-  await run.inSlices(records.count, readSlice, 2 * names.length);
+  await run.inSlices(records.count, readSlice, records.isByRows ? 2 * names.length : 1);
   for (const name of faulty) {
     const read = await readNumbers(records, name, run);
     // That message counts the records from the first, which is right only if none was dropped.
     if (!records.positions) checkMissing(name, read);
-    const record = read.values.findIndex((weight) => !(weight >= 0));
-    throw mismatch(placeOf(records, name, record), `a base weight, ${NON_NEGATIVE.expected}`, read.values[record]);
+    const record = read.values.findIndex((weight) => !(weight >= least));
+    throw mismatch(placeOf(records, name, record), `a base weight, ${rule.expected}`, read.values[record]);
   }
   return columns;
 }

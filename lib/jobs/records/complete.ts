@@ -22,6 +22,7 @@ function subsetOf(records: Records, positions: Int32Array): Records {
     positions,
     count: positions.length,
     coded: undefined,
+    numbers: undefined,
     copyFinite: (_, from) => from,
     slice(column, from, to) {
       const first = positions[from];

@@ -40,8 +40,8 @@ function requireLevels(place: string, levels: readonly string[]): void {
 }
 
 /** Sorted, so that nothing depends on the order of the records. */
-function sortLevels({ codes, levels, missing }: LevelColumn): LevelColumn {
-  const order = [...levels.keys()].sort((a, b) => (levels[a] < levels[b] ? -1 : 1));
+export function sortLevels({ codes, levels, missing }: LevelColumn, compare: (a: string, b: string) => number = (a, b) => (a < b ? -1 : 1)): LevelColumn {
+  const order = [...levels.keys()].sort((a, b) => compare(levels[a], levels[b]));
   const rank = new Int32Array(order.length);
   order.forEach((code, k) => (rank[code] = k));
   recode(codes, rank, 0, codes.length);

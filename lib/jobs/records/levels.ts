@@ -28,7 +28,7 @@ export interface MarginColumn extends LevelColumn {
   blankIn: string[];
 }
 
-function asMargin({ column, codes, levels, missing }: LevelReader): MarginColumn {
+export function asMargin(column: string, { codes, levels, missing }: LevelColumn): MarginColumn {
   const blankIn = missing > 0 ? [column] : [];
   return { codes, levels, missing, columns: [column], parts: levels.map((level) => [level]), blankIn };
 }
@@ -58,6 +58,13 @@ async function crossed(place: string, left: MarginColumn, right: MarginColumn, r
   });
   const [columns, blankIn] = [left.columns.concat(right.columns), left.blankIn.concat(right.blankIn)];
   return { codes, levels, missing, columns, parts, blankIn };
+}
+
+/** The combinations of the columns' levels that some record has. */
+export async function crossAll(place: string, [first, ...others]: readonly MarginColumn[], run: JobRun): Promise<MarginColumn> {
+  let found = first;
+  for (const part of others) found = await crossed(place, found, part, run);
+  return found;
 }
 
 function withoutTargets({ codes, levels }: LevelColumn, targets: Levels): string[] {
@@ -112,9 +119,8 @@ export async function readMarginColumns(
   for (const reader of readers.flat()) checkMissing(reader.column, reader, rule);
   const columns = new Map<string, MarginColumn>();
   for (const [k, name] of [...margins.keys()].entries()) {
-    let found = asMargin(readers[k][0]);
-    for (const part of readers[k].slice(1)) found = await crossed(`margin ${quoted(name)}`, found, asMargin(part), run);
-    columns.set(name, found);
+    const parts = readers[k].map((reader) => asMargin(reader.column, reader));
+    columns.set(name, await crossAll(`margin ${quoted(name)}`, parts, run));
   }
   return columns;
 }

@@ -124,6 +124,19 @@ export function recordsOf(data: unknown): Records {
   return records;
 }
 
+/** The same records, with `columns` in place of those of their names. */
+export function withReplaced(records: Records, columns: ReadonlyMap<string, unknown[] | CodedColumn>): Records {
+  const replaced = fromColumns(Object.fromEntries(columns));
+  const sourceOf = (column: string): Records => (columns.has(column) ? replaced : records);
+  return {
+    ...records,
+    slice: (column, from, to) => sourceOf(column).slice(column, from, to),
+    copyFinite: (column, from, to, out) => sourceOf(column).copyFinite(column, from, to, out),
+    coded: (column) => sourceOf(column).coded?.(column),
+    numbers: (column) => sourceOf(column).numbers?.(column),
+  };
+}
+
 /** `place` is the field that names the column. */
 export function requireColumn(records: Records, place: string, column: string): void {
   if (records.has(column)) return;

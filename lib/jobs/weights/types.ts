@@ -1,5 +1,5 @@
 import type { Status } from '../../base/types';
-import type { MissingRule } from '../records/types';
+import type { MissingRule, Recoding } from '../records/types';
 import type { Unit, WithUnit } from '../targets/types';
 import type { JobOutcome, TargetDiagnostic, WeightDiagnostics } from '../types';
 
@@ -7,8 +7,11 @@ type ByName<T> = Readonly<Record<string, T>>;
 
 type Margins = ByName<ByName<number> | WithUnit<ByName<number>>>;
 
+/** A column's mean, or the share of each of its levels; its total, or the count of each level; or a ratio of two totals. */
+export type Outcome = string | { total: string } | { ratio: readonly [string, string] | readonly string[] };
+
 /** What `calibrate` and `balance` both take. */
-export interface WeightingSpec {
+export interface WeightingSpec extends Recoding {
   /** The column of starting weights. Default: 1 for every record. */
   baseWeight?: string;
   /** Limits on each weight, as multiples of what `boundsOn` names. `null` is no limit. */
@@ -26,30 +29,42 @@ export interface WeightingSpec {
   cluster?: string;
   /** Default `'error'`. */
   missing?: MissingRule;
-  /** Columns to estimate, with standard errors: the weighted mean of numbers, or the share of each level. */
-  outcomes?: readonly string[];
+  /** What to estimate, with standard errors. */
+  outcomes?: readonly Outcome[];
+  /** Columns, or columns joined by `:`. Each level gets estimates of its own, under the whole sample's weights. */
+  domains?: readonly string[];
   /** Outcomes, covariates or a treatment whose numbers are codes for levels. */
   categorical?: readonly string[];
   /** The column of the sample's strata, for the standard errors. */
   strata?: string;
   /** The column of its primary sampling units. Default: `cluster`, or else each record is one. */
   psu?: string;
+  /** The column with the number of units in the population of the record's stratum. */
+  fpc?: string;
+  /** Columns of replicate base weights, each weighted as it would be as `baseWeight`. */
+  replicates?: readonly string[];
+  /** Whether they hold weights, or multipliers of the base weight. Needed where their values do not show it. */
+  replicateType?: 'weights' | 'multipliers';
+  /** Gives each estimate θ the variance scale · Σ (θᵣ − θ)² over the replicates: a number, or the way they were made. */
+  replicateScale?: number | 'jackknife' | 'brr' | 'bootstrap' | 'sdr';
 }
 
 export interface Estimate {
-  /** The column, or a level of it, as in `smoker = yes`. */
+  /** As in `pay`, `smoker = yes`, `total of pay` or `pay / hours`. */
   name: string;
   /** Under `by`, unless it is of all the groups together. */
   group?: string;
+  /** Under `domains`, as in `party = b`, unless it is of all the records. */
+  domain?: string;
   /** In `balance`: the value of `treatment`. */
   arm?: string;
   /** NaN if no weighted record has a value. */
   value: number;
-  /** It allows for the weights having been fitted to this sample. NaN with `replicates`, or with no degrees of freedom. */
+  /** It allows for the weights having been fitted to this sample. NaN with no degrees of freedom. */
   standardError: number;
   /** Those that have a value and some weight. */
   records: number;
-  /** The sampling units that hold those records, less their strata. */
+  /** The sampling units that hold those records, less their strata; or the replicates, less 1. */
   degreesOfFreedom: number;
 }
 
@@ -57,12 +72,16 @@ export interface Estimate {
 export interface Effect extends Estimate {
   arm: string;
   against: string;
+  /** Under `continuous`: the dose. The effect is then the slope, that of one more unit of it. */
+  per?: string;
 }
 
 /** What `calibrate` and `balance` find beside the weights. */
 export interface WeightingFindings {
   /** With `outcomes`, where the weights are optimal: those of the whole sample, and then each group's. */
   estimates?: Estimate[];
+  /** With `replicates`: by column. */
+  replicateWeights?: Record<string, Float64Array>;
   /** With `slack: 'least'`: the least one number that serves every target. `diagnostics.targets` has each one's own. */
   slack?: number;
 }
@@ -70,7 +89,7 @@ export interface WeightingFindings {
 export interface OutcomeDiagnostic {
   /** As in `estimates`. */
   name: string;
-  unit: 'mean' | 'shares';
+  unit: 'mean' | 'shares' | 'total' | 'ratio';
   /** Those that have a value. */
   records: number;
 }
@@ -82,6 +101,8 @@ export interface CalibrationTargets {
   totals?: ByName<number>;
   /** Weighted means of numeric columns. */
   means?: ByName<number>;
+  /** Weighted standard deviations of columns that have `means` too. */
+  standardDeviations?: ByName<number>;
   /** What the weights sum to. Default: the sum of a margin of counts, or else of the base weights. */
   population?: number;
   /** With `cluster`: margins that count each cluster once, at the mean of its weights. */
@@ -91,18 +112,18 @@ export interface CalibrationTargets {
 export interface CalibrateSpec extends CalibrationTargets, WeightingSpec {
   /** With `by`: targets of single groups, which add to the shared ones and replace those of the same name. */
   groups?: ByName<CalibrationTargets>;
-  /** Columns of replicate base weights, each calibrated as it would be as `baseWeight`. */
-  replicates?: readonly string[];
-  /** Whether they hold weights, or multipliers of the base weight. Needed where their values do not show it. */
-  replicateType?: 'weights' | 'multipliers';
+  /** Makes targets soft, for all variables or by name. Alone, one of importance k closes about k/(1 + k) of its gap. */
+  importance?: number | ByName<number>;
   /** Rescale margins that disagree with the population or with each other. Default `false`. */
   reconcile?: boolean;
 }
 
-export interface ReferenceSpec {
+export interface ReferenceSpec extends Recoding {
   /** Columns, or columns joined by `:`. */
   margins?: readonly string[];
   means?: readonly string[];
+  /** Each gives its mean too. */
+  standardDeviations?: readonly string[];
   /** The reference sample's column of weights, or 1 for every record. Default: 1, unless a column is named like weights. */
   weight?: string | 1;
 }
@@ -117,6 +138,7 @@ export interface ReferenceOptions {
 export interface ReferenceTargets {
   margins: ByName<ByName<number>>;
   means: ByName<number>;
+  standardDeviations?: ByName<number>;
   population: number;
 }
 
@@ -124,7 +146,7 @@ export interface ReferenceTargets {
 export interface VariableDiagnostic {
   name: string;
   /** What its numbers were read as. */
-  unit: Unit | 'total' | 'mean';
+  unit: Unit | 'total' | 'mean' | 'standard deviation';
   /** For each of its targets, the number of records (or of clusters) that count towards it. */
   records: number[];
 }
@@ -150,6 +172,9 @@ export interface WeightingDiagnostics extends WeightDiagnostics {
   atBounds?: { low: number; high: number };
   /** With `by`. */
   groups?: (PartDiagnostic & { records: number; effectiveSampleSize: number })[];
+  /** With `replicates`: how each ended, and how the full sample did. */
+  replicates?: ReplicateDiagnostic[];
+  fullSampleStatus?: Status;
   /** The warnings, assumptions and advice in `message`, one by one. */
   notes: string[];
   /** With `estimates`. */
@@ -162,12 +187,9 @@ export type CalibrateResult = JobOutcome &
   WeightingFindings & {
     /** One per record, in the data's order. */
     weights: Float64Array;
-    /** With `replicates`: by column. */
-    replicateWeights?: Record<string, Float64Array>;
     diagnostics: WeightingDiagnostics & {
-      /** With `replicates`: how each ended, and how the full sample did. */
-      replicates?: ReplicateDiagnostic[];
-      fullSampleStatus?: Status;
+      /** With `importance`: the soft targets that were missed, the worst first. */
+      missed?: TargetDiagnostic[];
     };
   };
 
@@ -176,8 +198,10 @@ export interface BalanceSpec extends WeightingSpec {
   treatment: string;
   /** The value that marks the treated. Not needed for 0 and 1, for false and true, or under `'ATE'` with no outcomes. */
   treated?: string | number | boolean;
-  /** Columns of numbers are balanced in their means, columns of text in the share of each level. */
+  /** Columns of numbers are balanced in their means, columns of text in the share of each level. `a:b` is their product. */
   covariates: readonly string[];
+  /** The treatment is a dose, which the weights make uncorrelated with each covariate. */
+  continuous?: boolean;
   /** Default `'ATT'`. */
   estimand?: 'ATT' | 'ATC' | 'ATE';
   /** How many moments of numeric covariates to balance, for all or by name. Default 1; 2 adds the variance. */
@@ -201,7 +225,7 @@ export interface CovariateDiagnostic {
 
 export type BalanceResult = JobOutcome &
   WeightingFindings & {
-    /** With `estimates`: the treated minus each other arm. */
+    /** With `estimates`: the treated minus each other arm, or the slope on a dose. */
     effects?: Effect[];
     /** One per record, in the data's order. */
     weights: Float64Array;
@@ -209,6 +233,10 @@ export type BalanceResult = JobOutcome &
     diagnostics: WeightingDiagnostics & {
       /** Treated minus control, in standard deviations of the estimand's population before weighting. */
       standardizedMeanDifferences: { name: string; before: number; after: number }[];
+      /** The largest gap between the two distribution functions, for the same comparisons of each numeric covariate. */
+      kolmogorovSmirnovDistances: { name: string; before: number; after: number }[];
+      /** Under `continuous`, where there are no arms: the correlation of the dose with each covariate or level. */
+      correlations?: { name: string; before: number; after: number }[];
       covariates: CovariateDiagnostic[];
       /** Absent, like `control`, if under `'ATE'` no arm is known as the treated. */
       treated?: WeightDiagnostics;

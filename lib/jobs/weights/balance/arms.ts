@@ -9,6 +9,7 @@ import { isNumberText } from '../../records/columns';
 import { MOST_NUMERIC_LEVELS } from '../../records/features';
 import { requireOneSpelling } from '../../records/spelling';
 import type { Records } from '../../records/records';
+import { outcomeColumns } from '../estimates/outcomes';
 import type { BalanceSpec } from '../types';
 
 export type Estimand = NonNullable<BalanceSpec['estimand']>;
@@ -70,11 +71,11 @@ export async function readTreatment(
   const marked = markedLevel(levels, treated);
   const isListed = checkNames('categorical', categorical ?? []).includes(String(treatment));
   if (!isListed && levels.length > MOST_NUMERIC_LEVELS && levels.every(isNumberText)) {
-    const remedy = 'cut a continuous dose into a few ranges, or list the column under categorical';
+    const remedy = 'set continuous for a dose, or list the column under categorical';
     throw invalid(`treatment: ${found}, which would be read as ${levels.length} arms; ${remedy}`);
   }
   // Under ATE the weights are the same whichever arm is the treated, but the sign of an effect is not.
-  if (marked === undefined && (estimand !== 'ATE' || checkNames('outcomes', outcomes ?? []).length > 0))
+  if (marked === undefined && (estimand !== 'ATE' || outcomeColumns(outcomes).length > 0))
     throw invalid(`treatment: ${found}; set treated to the one that marks the treated`);
   const names = levels.toSorted().sort((a, b) => Number(b === marked) - Number(a === marked));
   recode(

@@ -1,6 +1,6 @@
 import type { SolveOptions } from '../../../base/types';
-import { checkChoice, checkFields, checkNumber, wholeNumber } from '../../../validate/fields';
-import { checkEntries, checkNames } from '../../checks';
+import { checkChoice, checkFields } from '../../../validate/fields';
+import { checkFlag } from '../../checks';
 import { JobRun } from '../../run';
 import type { WeightDiagnostics } from '../../types';
 import { isMissingAt, type LevelColumn, type NumberColumn } from '../../records/columns';
@@ -11,35 +11,28 @@ import { counted, invalid, quoted } from '../../wording';
 import { armsAt, readTreatment, type ArmRecords } from './arms';
 import { BOUNDS_ON_MEAN, noteOnBounds } from '../reweight/bounds';
 import { flawOf, poseComparison } from './comparison';
-import { readCovariate, type Covariate } from './covariates';
+import { checkCovariates, covariateColumns, readCovariates } from './covariates';
 import { allMembers, compareArms, missingShares } from './differences';
-import { gather, scatter } from '../../records/groups';
+import { gather, scatter, type Group } from '../../records/groups';
 import { skippedGroup, summarize, weighGroup } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
 import { recordsOf, type Records } from '../../records/records';
-import { checkCategorical, readSettings, WEIGHTING_FIELDS } from '../reweight/settings';
+import { readSettings, WEIGHTING_FIELDS, type Settings } from '../reweight/settings';
 import { describeWeights } from '../reweight/spread';
 import { Linearisation } from '../estimates/linearisation';
 import { study, type Weighed } from '../estimates/study';
+import { checkReplicates, readReplicates } from '../replicates/read';
+import { withReplicates, type BaseWeights, type Posed } from '../replicates/weigh';
+import type { Reweighter } from '../reweight/reweight';
+import { noArms, type Answer, type Balancing } from './balancing';
+import { weighDose } from './dose';
 import { fitOfComparison } from './influence';
 import type { Data } from '../../records/types';
 import type { BalanceResult, BalanceSpec } from '../types';
 
-const FIELDS = ['treatment', 'treated', 'covariates', 'estimand', 'moments', ...WEIGHTING_FIELDS];
+const FIELDS = ['treatment', 'treated', 'covariates', 'estimand', 'moments', 'continuous', ...WEIGHTING_FIELDS];
 
 export const ESTIMANDS = ['ATT', 'ATC', 'ATE'] as const;
-
-export const MOMENTS = wholeNumber(1, 10);
-
-function checkMoments(value: unknown, covariates: readonly string[]): Map<string, number> {
-  if (typeof value !== 'object')
-    return new Map(covariates.map((name) => [name, checkNumber('moments', value, MOMENTS)]));
-  const entries = checkEntries('moments', value, 'numbers');
-  for (const [name] of entries) checkChoice('moments', name, covariates);
-  return new Map(entries.map(([name, count]) => [name, checkNumber(`moments[${quoted(name)}]`, count, MOMENTS)]));
-}
-
-type Answer = { weights: Float64Array; diagnostics: Omit<BalanceResult['diagnostics'], 'notes'> };
 
 /** The arms are balanced as wholes, and the records that have an outcome may not be. */
 function requireOutcomes(name: string, column: LevelColumn | NumberColumn, base: Float64Array): void {
@@ -51,36 +44,17 @@ function requireOutcomes(name: string, column: LevelColumn | NumberColumn, base:
   );
 }
 
-async function weighArms(
-  records: Records,
-  fields: Record<string, unknown>,
-  run: JobRun,
-  { columns }: Outcomes,
-): Promise<Weighed<Answer>> {
-  const names = checkNames('covariates', fields.covariates);
-  if (names.length === 0) throw invalid('covariates: expected at least one column, got none');
-  const itself = names.find((name) => name === fields.treatment);
-  if (itself !== undefined) throw invalid(`covariates: ${quoted(itself)} is the treatment itself`);
-  const categorical = checkCategorical(fields, [...names, String(fields.treatment)]);
+async function weighArms(records: Records, fields: Record<string, unknown>, settings: Settings, run: JobRun): Promise<Balancing> {
   const estimand = checkChoice('estimand', fields.estimand ?? 'ATT', ESTIMANDS);
-  const moments = checkMoments(fields.moments ?? 1, names);
-
-  const settings = await readSettings(records, fields, { variables: names }, run);
-  const { base, bounds, groups, rule } = settings;
+  const { base, bounds, groups } = settings;
   const treatment = await readTreatment(records, fields, estimand, run);
-  const covariates: Covariate[] = [];
-  for (const name of names) {
-    const isMeasured = typeof fields.moments === 'object' && moments.has(name);
-    const kind = { isCategorical: categorical.includes(name), isMeasured, moments: moments.get(name) ?? 1, rule };
-    covariates.push(await readCovariate(records, name, kind, run));
-  }
-  for (const [name, column] of columns) requireOutcomes(name, column, base);
+  const covariates = await readCovariates(records, fields, settings.rule, run);
   const allArms = armsAt(treatment, base);
   const flaw = flawOf(covariates, allArms);
   if (flaw) throw invalid(flaw);
 
   const weights = base.slice();
-  const remedies = new Set<Remedy>();
+  const [remedies, reweighters] = [new Set<Remedy>(), new Map<Group, Reweighter>()];
   const outcomes = await mapParts(groups, async (group) => {
     if (group.members && run.isOver()) {
       const outcome = skippedGroup(group, group.members.length, run);
@@ -92,7 +66,8 @@ async function weighArms(
     const { weighting, start, moving, size } = comparison;
     const reweighted = arms.filter(({ isReweighted }) => isReweighted);
     const subjects = reweighted.map(({ owner }) => `the weights of ${owner}`);
-    const { outcome, solution } = await weighGroup(group, weighting, start, subjects, run);
+    const { outcome, reweighter, solution } = await weighGroup(group, weighting, start, subjects, run);
+    if (fields.replicates !== undefined) reweighters.set(group, reweighter);
     scatter(outcome.weights, moving, weights);
     if (outcome.verdict.status === 'infeasible') for (const i of allMembers(arms)) weights[i] = NaN;
     if (weighting.contradiction) return { ...outcome, compared: [], fits: [] };
@@ -106,11 +81,9 @@ async function weighArms(
     const compared = [];
     for (const covariate of covariates)
       compared.push(await compareArms(covariate, arms, { weights, estimand, group }, run));
-    const linearisation = fields.outcomes !== undefined && solution && new Linearisation(await solution(), bounds, run);
-    const fits = linearisation
-      ? [fitOfComparison(group.name, comparison, arms, outcome.weights, linearisation, run)]
-      : [];
-    return { ...outcome, compared, fits };
+    if (fields.outcomes === undefined || !solution) return { ...outcome, compared, fits: [] };
+    const linearisation = new Linearisation(await solution(), bounds, run);
+    return { ...outcome, compared, fits: [fitOfComparison(group.name, comparison, arms, outcome.weights, linearisation, run)] };
   });
 
   const weightsOf = (arms: readonly ArmRecords[]): { weights: Float64Array; base: Float64Array } => {
@@ -135,6 +108,7 @@ async function weighArms(
   const compared = outcomes.flatMap((outcome) => outcome.compared);
   const comparison = {
     standardizedMeanDifferences: compared.flatMap((own) => own.standardizedMeanDifferences),
+    kolmogorovSmirnovDistances: compared.flatMap((own) => own.kolmogorovSmirnovDistances),
     covariates: compared.flatMap((own) => own.covariates),
     ...(treatment.hasTreated && {
       treated: await describe(allArms.slice(0, 1)),
@@ -143,7 +117,14 @@ async function weighArms(
     arms,
     missingShares: missingShares(covariates, allArms, weights),
   };
+  const pose = async (group: Group, replicate: BaseWeights): Promise<Posed> => {
+    const own = armsAt(treatment, replicate.weights, group.members);
+    const { weighting, start, moving } = await poseComparison(group, covariates, own, settings, run);
+    return { reweighter: (reweighters.get(group) as Reweighter).withTargets(weighting), start, members: moving };
+  };
   return {
+    outcomes,
+    pose,
     verdict,
     notes,
     slack,
@@ -155,13 +136,28 @@ async function weighArms(
   };
 }
 
+async function weigh(records: Records, fields: Record<string, unknown>, run: JobRun, outcomes: Outcomes): Promise<Weighed<Answer>> {
+  const { names } = checkCovariates(records, fields);
+  const replicates = checkReplicates(records, fields);
+  const settings = await readSettings(records, fields, { variables: names }, run);
+  const { base, groups } = settings;
+  const columns = await readReplicates(records, replicates, base, run);
+  for (const [name, column] of outcomes.columns) requireOutcomes(name, column, base);
+  const full = checkFlag('continuous', fields.continuous)
+    ? await weighDose(records, fields, settings, outcomes, run)
+    : await weighArms(records, fields, settings, run);
+  if (fields.replicates === undefined) return full;
+  // Replicates stand for a design that the records do not show, so a linearisation over the records would mislead.
+  const fits = full.fits.map((fit) => (columns.length > 0 ? { ...fit, influences: undefined } : fit));
+  return withReplicates({ ...full, fits }, { ...replicates, columns, groups, outcomes: full.outcomes, pose: full.pose }, run);
+}
+
 /** Entropy balancing: weights, as near to the base weights as can be, that give the arms the same covariate means. */
 export async function balance(data: Data, spec: BalanceSpec, options?: SolveOptions): Promise<BalanceResult> {
   const run = new JobRun(options);
   const records = recordsOf(data);
   const fields = checkFields('balance', spec, FIELDS);
   const needs = (): Need[] =>
-    [String(fields.treatment), ...checkNames('covariates', fields.covariates)].map((column) => ({ column }));
-  const blank = { standardizedMeanDifferences: [], covariates: [], arms: [], missingShares: [] };
-  return study(records, fields, { weigh: weighArms, needs, blank }, run);
+    [String(fields.treatment), ...covariateColumns(fields.covariates, records.has)].map((column) => ({ column }));
+  return study(records, fields, { weigh, needs, blank: noArms() }, run);
 }

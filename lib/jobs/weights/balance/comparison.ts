@@ -116,12 +116,12 @@ export async function poseComparison(
   const flaw = flawOf(covariates, arms);
   const balanced: Balanced[] = [];
   for (const covariate of flaw ? [] : covariates) {
-    const { name } = covariate;
-    const moments = [await addTargets(name, covariate, slackOf(name))];
+    const [{ name }, slack] = [covariate, slackOf(covariate.variable)];
+    const moments = [await addTargets(name, covariate, slack)];
     const [center] = moments[0].means;
     for (let power = 2; 'values' in covariate && power <= covariate.moments; power++) {
       moments.push(
-        await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slackOf(name)),
+        await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slack),
       );
     }
     balanced.push({ covariate, moments });

@@ -1,4 +1,5 @@
 // Compares the arms: their covariates' means, in standard deviations, and their missing values.
+import { distributionGap } from '../../../native/estimates';
 import type { JobRun } from '../../run';
 import { joined, sumOf } from '../../sums';
 import type { ArmRecords, Estimand } from './arms';
@@ -65,6 +66,20 @@ export async function deviationsOf(feature: Feature, arms: readonly ArmRecords[]
 export const allMembers = (arms: readonly ArmRecords[]): Int32Array =>
   new Int32Array(joined(arms.map(({ members }) => members)));
 
+/** Between each other arm and the first; or between each arm and the whole sample under its base weights. */
+function distancesOf(all: Float64Array, arms: readonly ArmRecords[], weights: Float64Array, isAgainstAll: boolean): { arm: ArmRecords; before: number; after: number }[] {
+  const samples = arms.map(({ members, base, isReweighted }) => {
+    const values = gather(all, members);
+    return [base, isReweighted ? gather(weights, members) : base].map((own) => ({ values, weights: own }));
+  });
+  const whole = isAgainstAll && { values: joined(samples.map(([{ values }]) => values)), weights: joined(arms.map(({ base }) => base)) };
+  return arms.flatMap((arm, at) => {
+    if (at === 0 && !whole) return [];
+    const [before, after] = samples[at].map((own, when) => distributionGap(own, whole || samples[0][when]));
+    return { arm, before, after };
+  });
+}
+
 /**
  * Each arm's means and standard deviations, before and after. The differences are the treated minus each other arm; or,
  * for three arms or more under ATE, each arm minus the whole sample.
@@ -74,7 +89,7 @@ export async function compareArms(
   arms: readonly ArmRecords[],
   { weights, estimand, group }: { weights: Float64Array; estimand: Estimand; group: Group },
   run: JobRun,
-): Promise<Pick<Diagnostics, 'covariates' | 'standardizedMeanDifferences'>> {
+): Promise<Pick<Diagnostics, 'covariates' | 'standardizedMeanDifferences' | 'kolmogorovSmirnovDistances'>> {
   const { name } = covariate;
   const names = 'column' in covariate ? covariate.column.levels.map((level) => `${name} = ${level}`) : [name];
   const figures: Record<'means' | 'variances', Float64Array>[][] = [];
@@ -100,15 +115,19 @@ export async function compareArms(
     unit: isShare(covariate) ? 'shares' : 'mean',
     arms: arms.map((arm, at) => ({ name: arm.name, before: summaryOf(at, 0, k), after: summaryOf(at, 1, k) })),
   }));
-  const standardizedMeanDifferences = arms.flatMap(({ label, hasRole }, at) =>
+  const nameAt = (level: string, { label, hasRole }: ArmRecords): string => {
+    const within = arms.length > 2 ? label : `${arms[0].label} minus ${arms[1].name}`;
+    return `${level}${hasRole ? '' : ` (${within})`}${group.suffix}`;
+  };
+  const standardizedMeanDifferences = arms.flatMap((arm, at) =>
     covariates.flatMap(({ name: level, arms: { [at]: own } }) => {
       const [before, after] = [own.before.difference, own.after.difference];
-      const within = arms.length > 2 ? label : `${arms[0].label} minus ${arms[1].name}`;
-      const full = `${level}${hasRole ? '' : ` (${within})`}${group.suffix}`;
-      return before === undefined || after === undefined ? [] : [{ name: full, before, after }];
+      return before === undefined || after === undefined ? [] : [{ name: nameAt(level, arm), before, after }];
     }),
   );
-  return { covariates, standardizedMeanDifferences };
+  const distances = isShare(covariate) || 'column' in covariate ? [] : distancesOf(covariate.values, arms, weights, isAgainstAll);
+  const kolmogorovSmirnovDistances = distances.map(({ arm, before, after }) => ({ name: nameAt(name, arm), before, after }));
+  return { covariates, standardizedMeanDifferences, kolmogorovSmirnovDistances };
 }
 
 export const isKnownAt = (covariate: Covariate, record: number): boolean =>

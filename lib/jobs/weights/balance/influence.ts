@@ -5,7 +5,7 @@ import { gather } from '../../records/groups';
 import { addScaled } from '../../records/tally';
 import type { JobRun } from '../../run';
 import { dot, joined, scaled, sumOf } from '../../sums';
-import type { Fit } from '../estimates/estimates';
+import type { Fit } from '../estimates/fits';
 import type { Linearisation, Response } from '../estimates/linearisation';
 import type { Influence } from '../estimates/standard-errors';
 import { whoCounts } from '../reweight/target-sets';

@@ -1,25 +1,26 @@
 import type { SolveOptions } from '../../../base/types';
-import { checkChoice, checkFields } from '../../../validate/fields';
-import { checkFlag, checkNames } from '../../checks';
+import { checkFields } from '../../../validate/fields';
+import { checkFlag } from '../../checks';
 import { RECONCILE, type Remedy } from '../../remedies';
 import { JobRun } from '../../run';
 import { BOUNDS_ON_MEAN, limitsOf, noteOnBounds } from '../reweight/bounds';
 import { sumOf } from '../../sums';
-import { Calibrations } from './calibration';
+import { Calibrations, type Calibration } from './calibration';
 import { cutCrossings } from './crossing';
 import { CALIBRATE_FIELDS, checkCalibrationTargets, needsOf, variablesOf } from './spec';
-import { scatter, type Group } from '../../records/groups';
+import { gather, scatter, type Group } from '../../records/groups';
 import { skippedGroup, summarize, weighGroup, type GroupOutcome } from '../reweight/outcome';
 import { mapParts } from '../reweight/parts';
-import { recordsOf, requireColumn, type Records } from '../../records/records';
-import { calibrateReplicates, readReplicates, withReplicates, type CalibratedGroup } from './replicates';
+import { recordsOf, type Records } from '../../records/records';
+import { checkReplicates, readReplicates } from '../replicates/read';
+import { withReplicates, type BaseWeights, type Posed } from '../replicates/weigh';
+import { missesOf, noteOnMissed, SOFT_TARGETS, worstFirst, type Miss } from '../reweight/importance';
+import type { Reweighter } from '../reweight/reweight';
 import { checkCategorical, readSettings } from '../reweight/settings';
-import type { Fit } from '../estimates/estimates';
+import type { Fit } from '../estimates/fits';
 import { Linearisation } from '../estimates/linearisation';
 import { study, type Weighed } from '../estimates/study';
-import { REPLICATE_TYPES, type ReplicateType } from './multipliers';
 import { slackFor } from '../reweight/least-slack';
-import { invalid } from '../../wording';
 import { fitOfCalibration } from './influence';
 import type { Data } from '../../records/types';
 import type { CalibrateResult, CalibrateSpec } from '../types';
@@ -28,29 +29,14 @@ type Answer = Pick<CalibrateResult, 'weights' | 'replicateWeights'> & {
   diagnostics: Omit<CalibrateResult['diagnostics'], 'notes'>;
 };
 
-const NO_ERRORS =
-  'The estimates have no standard errors: with replicates, they come from the spread of each estimate over the replicate weights.';
-
-function checkReplicates(records: Records, fields: Record<string, unknown>): { names: string[]; type?: ReplicateType } {
-  const names = checkNames('replicates', fields.replicates ?? []);
-  for (const name of names) requireColumn(records, 'replicates', name);
-  const type =
-    fields.replicateType === undefined
-      ? undefined
-      : checkChoice('replicateType', fields.replicateType, REPLICATE_TYPES);
-  if (type && fields.replicates === undefined) throw invalid('replicateType: needs replicates');
-  if (names.length > 0 && fields.baseWeight === undefined && type !== 'multipliers') {
-    const remedy =
-      'set baseWeight to its column, or if every record has a base weight of 1, set replicateType to "multipliers"';
-    throw invalid(`replicates: they vary a base weight, and none is named; ${remedy}`);
-  }
-  return { names, type };
-}
+/** What a group's replicates need of its full sample. */
+type CalibratedGroup = Pick<Calibration, 'size' | 'followsBase'> & { reweighter: Reweighter };
 
 async function rake(records: Records, fields: Record<string, unknown>, run: JobRun): Promise<Weighed<Answer>> {
   const targets = checkCalibrationTargets(fields, records);
   const reconcile = checkFlag('reconcile', fields.reconcile);
-  const { names: replicates, type } = checkReplicates(records, fields);
+  const replicates = checkReplicates(records, fields);
+  const hasReplicates = replicates.names.length > 0;
   const named = [...targets.own.keys()];
   const crossings = cutCrossings(targets, fields.by, records);
   const variables = [targets.shared, ...targets.own.values()].flatMap(variablesOf);
@@ -61,24 +47,25 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
   const settings = await readSettings(records, fields, { variables: [...new Set(variables)], named }, run);
   const { groups, bounds } = settings;
   // All are read first, so that a bad cell is refused before any solve.
-  const replicateBases = await readReplicates(records, replicates, type, settings, run);
+  const replicateBases = await readReplicates(records, replicates, settings.base, run);
   const hasBaseWeights = fields.baseWeight !== undefined;
   const calibrations = await Calibrations.read(
     records,
     targets,
     crossings,
-    { ...settings, reconcile, hasBaseWeights, hasReplicates: replicates.length > 0 },
+    { ...settings, reconcile, hasBaseWeights, hasReplicates },
     run,
   );
   const sample = { weights: settings.base, sum: sumOf(settings.base) };
 
   const calibrated = new Map<Group, CalibratedGroup>();
   const fitOf = new Map<Group, Fit>();
-  const remedies = new Set<Remedy>();
+  const misses = new Map<Group, Miss[]>();
+  const remedies = new Set<Remedy>([SOFT_TARGETS]);
   const outcomes = await mapParts(groups, async (group): Promise<GroupOutcome> => {
     if (group.members && run.isOver()) return skippedGroup(group, group.members.length, run);
     const calibration = await calibrations.pose(group, sample);
-    const { weighting, base, size, followsBase, notes } = calibration;
+    const { weighting, base, size, growth, followsBase, notes } = calibration;
     const limits = bounds && (await limitsOf(base, bounds, size, run));
     const { outcome, reweighter, solution } = await weighGroup(
       group,
@@ -92,10 +79,12 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
     if (onBounds.length > 0) remedies.add(BOUNDS_ON_MEAN);
     if (weighting.contradiction?.isOfSums && !reconcile) remedies.add(RECONCILE);
     outcome.notes.push(...onBounds, ...notes);
-    if (replicates.length > 0) calibrated.set(group, { reweighter, size, followsBase });
+    if (hasReplicates) calibrated.set(group, { reweighter, size, followsBase });
+    if (solution && growth !== undefined)
+      misses.set(group, await missesOf(weighting.samples[0], outcome.targets, outcome.weights, growth, run));
     if (solution && fields.outcomes !== undefined) {
       // Replicates stand for a design that the records do not show, so a linearisation over the records would mislead.
-      const linearisation = replicates.length > 0 ? undefined : new Linearisation(await solution(), bounds, run);
+      const linearisation = hasReplicates ? undefined : new Linearisation(await solution(), bounds, run);
       fitOf.set(group, fitOfCalibration(group, calibration, outcome.weights, linearisation, run));
     }
     return outcome;
@@ -109,34 +98,27 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
     run,
   );
   notes.push(...calibrations.division.notes);
-  const common = {
+  const missed = worstFirst(groups.flatMap((group) => misses.get(group) ?? []));
+  if (missed.length > 0) notes.unshift(noteOnMissed(missed));
+  const full: Weighed<Answer> = {
+    verdict,
+    notes,
+    answer: { weights, diagnostics: { ...diagnostics, ...(fields.importance !== undefined && { missed }) } },
     slack: Math.max(slack, slackFor(calibrations.division.slack)),
     remedies: [...remedies],
     fits: groups.flatMap((group) => fitOf.get(group) ?? []),
     isWhole: verdict.status === 'optimal',
     base: settings.base,
   };
-  if (fields.replicates === undefined) return { verdict, notes, answer: { weights, diagnostics }, ...common };
-
-  const found = await calibrateReplicates(
-    replicates,
-    replicateBases,
-    settings,
-    { calibrations, calibrated, outcomes },
-    run,
-  );
-  return {
-    verdict: withReplicates({ ...verdict, message: [verdict.message, ...notes].join(' ') }, found.parts),
-    told: notes,
-    notes: replicates.length > 0 && fields.outcomes !== undefined ? [NO_ERRORS] : [],
-    answer: {
-      weights,
-      replicateWeights: found.weights,
-      diagnostics: { ...diagnostics, replicates: found.diagnostics, fullSampleStatus: verdict.status },
-    },
-    ...common,
-    slack: Math.max(common.slack, found.slack),
+  if (fields.replicates === undefined) return full;
+  const pose = async (group: Group, replicate: BaseWeights): Promise<Posed> => {
+    const { reweighter, followsBase, size: fullSize } = calibrated.get(group) as CalibratedGroup;
+    const posed = followsBase ? await calibrations.pose(group, replicate) : undefined;
+    const { base, size } = posed ?? { base: gather(replicate.weights, group.members), size: fullSize };
+    const start = { base, limits: bounds && (await limitsOf(base, bounds, size, run)) };
+    return { reweighter: posed ? reweighter.withTargets(posed.weighting) : reweighter, start, members: group.members };
   };
+  return withReplicates(full, { ...replicates, columns: replicateBases, groups, outcomes, pose }, run);
 }
 
 /** Finds the weights nearest to the base weights, in Kullback–Leibler divergence, that meet the targets: raking. */

@@ -14,9 +14,12 @@ import { gather, type Group } from '../../records/groups';
 import { MarginReader, readMarginColumns, type Levels, type MarginColumn } from '../../records/levels';
 import { settleScale, type ReadTarget, type Scale } from './population';
 import { requireColumn, type Records } from '../../records/records';
+import type { BaseWeights } from '../replicates/weigh';
+import { withImportance } from '../reweight/importance';
 import type { Weighting } from '../reweight/reweight';
 import type { Settings } from '../reweight/settings';
 import {
+  deviationSet,
   emptiness,
   marginSet,
   meanSet,
@@ -24,6 +27,7 @@ import {
   totalSet,
   withScale,
   type MarginTargets,
+  type NumericTarget,
   type TargetSet,
 } from '../reweight/target-sets';
 
@@ -32,17 +36,13 @@ export interface Calibration {
   base: Float64Array;
   /** The sum of the weights, unless it is free. */
   size?: number;
-  /** Whether other base weights would give other targets. */
+  /** If some targets are soft: the population over the sum of the base weights. */
+  growth?: number;
+  /** Whether other base weights would give other targets, or other prices for missing them. */
   followsBase: boolean;
   /** The targets that are in proportion to a sum of base weights: the group's own, or the whole sample's. */
   moving?: { sets: TargetSet[]; with: 'group' | 'sample' };
   notes: string[];
-}
-
-/** The base weights of all the records, in the sample or in a replicate. */
-export interface BaseWeights {
-  weights: Float64Array;
-  sum: number;
 }
 
 const OWNER = 'the records';
@@ -92,7 +92,10 @@ export class Calibrations {
         const place = `${isPerCluster ? 'cluster margin' : 'margin'} ${quoted(name)}`;
         if (isPerCluster && clusters) spreadOverClusters(place, column, clusters);
         checkMissing(name, column, rule);
-        self.readers[kind].set(name, new MarginReader(place, column, wanted.get(name) ?? new Map()));
+        // A soft target may have no records, and is then missed.
+        const levels = wanted.get(name) ?? new Map<string, number>();
+        const demanded = settings.importanceOf(name) < Infinity ? new Map([...levels.keys()].map((level) => [level, 0])) : levels;
+        self.readers[kind].set(name, new MarginReader(place, column, demanded));
         crossings.push(...cutIfNested(targets, kind, name, column, settings.groups));
       }
     }
@@ -169,14 +172,39 @@ export class Calibrations {
     given: readonly ReadTarget[],
     base: Float64Array,
     group: Group,
+    finish: (set: TargetSet, importance?: number) => Promise<TargetSet>,
   ): Promise<TargetSet[]> {
     const suffix = ` (clusters)${group.suffix}`;
     const sets: TargetSet[] = [];
-    for (const [k, margin] of scale.margins.entries()) {
-      if (given[k].whole && scale.size === undefined) sets.push(...(await this.shareSets(margin, base, suffix)));
-      else sets.push(marginSet(margin, { suffix, owner: 'the clusters' }, this.run));
+    for (const [k, { whole, soft }] of given.entries()) {
+      const margin = { ...scale.margins[k], ...soft };
+      const own = whole && scale.size === undefined ? await this.shareSets(margin, base, suffix) : [marginSet(margin, { suffix, owner: 'the clusters' }, this.run)];
+      for (const set of own) sets.push(await finish(set, soft?.importance));
     }
-    if (scale.needsSizeRow) sets.push(sizeSet(`number of clusters${group.suffix}`, base.length, scale.size ?? 0));
+    if (scale.needsSizeRow) sets.push(await finish(sizeSet(`number of clusters${group.suffix}`, base.length, scale.size ?? 0)));
+    return sets;
+  }
+
+  private async numericSets(
+    { totals, means, standardDeviations }: OwnTargets,
+    { members, suffix }: Group,
+    base: Float64Array,
+    sizing: TargetSet | undefined,
+    finish: (set: TargetSet, importance: number) => Promise<TargetSet>,
+  ): Promise<TargetSet[]> {
+    const { run, settings } = this;
+    const sets: TargetSet[] = [];
+    const add = async (kind: string, targets: Map<string, number>, make: (target: NumericTarget, column: string) => Promise<TargetSet>): Promise<void> => {
+      for (const [column, target] of targets) {
+        const values = gather(this.numbers.get(column) ?? base, members);
+        const numeric = { name: `${kind} of ${column}${suffix}`, values, target, slack: settings.slackOf(column) };
+        sets.push(await finish(await make(numeric, column), settings.importanceOf(column)));
+      }
+    };
+    // The price of a soft total is set on its row as the user gave it, so that row is not centred.
+    await add('total', totals, (own, column) => totalSet(own, base, settings.importanceOf(column) < Infinity ? undefined : sizing, run));
+    await add('mean', means, (own) => meanSet(own, base, OWNER, run));
+    await add('standard deviation', standardDeviations, (own, column) => deviationSet(own, means.get(column) ?? NaN, base, OWNER, run));
     return sets;
   }
 
@@ -203,7 +231,11 @@ export class Calibrations {
       targets.totals.size > 0 || clusterScale.size !== undefined,
       run,
     );
-    const sets = scale.margins.map((margin) => marginSet(margin, { suffix, owner: OWNER }, run));
+    const growth = (scale.size ?? baseSum) / baseSum;
+    const weighed = (set: TargetSet, importance: number = Infinity): Promise<TargetSet> => withImportance(set, importance, base, growth, run);
+    const sets: TargetSet[] = [];
+    for (const [k, { soft }] of perRecord.entries())
+      sets.push(await weighed(marginSet({ ...scale.margins[k], ...soft }, { suffix, owner: OWNER }, run), soft?.importance));
     if (scale.needsSizeRow) sets.push(sizeSet(`population${suffix}`, base.length, scale.size ?? 0));
     const firstOfClusters = sets.length;
     const sizing = sets.find((_, k) => k >= perRecord.length || isExact(scale.margins[k]));
@@ -212,19 +244,10 @@ export class Calibrations {
     );
     if (clusters && perCluster.length > 0) {
       const shares = sharesOfCluster(clusters);
-      sets.push(
-        ...(await this.clusterSets(clusterScale, perCluster, base, group)).map((set) => withScale(set, shares)),
-      );
+      const finish = (set: TargetSet, importance?: number): Promise<TargetSet> => weighed(withScale(set, shares), importance);
+      sets.push(...(await this.clusterSets(clusterScale, perCluster, base, group, finish)));
     }
-    for (const kind of ['total', 'mean'] as const) {
-      for (const [column, target] of targets[`${kind}s`]) {
-        const values = gather(this.numbers.get(column) ?? base, members);
-        const numeric = { name: `${kind} of ${column}${suffix}`, values, target, slack: settings.slackOf(column) };
-        sets.push(
-          kind === 'total' ? await totalSet(numeric, base, sizing, run) : await meanSet(numeric, base, OWNER, run),
-        );
-      }
-    }
+    sets.push(...(await this.numericSets(targets, group, base, sizing, weighed)));
 
     const exact = scale.margins.filter(isExact);
     const weighting: Weighting = {
@@ -246,7 +269,9 @@ export class Calibrations {
     }
     const source = scale.followsBase ? 'group' : this.targets.followsBase ? 'sample' : undefined;
     const moving: Calibration['moving'] = source && { sets: sized, with: source };
-    const followsBase = source !== undefined || baseSum === 0;
-    return { weighting, base, size: scale.size, followsBase, moving, notes: [...scale.notes, ...clusterScale.notes] };
+    const isSoft = sets.some(({ rows }) => rows[0].baseSquares);
+    const followsBase = source !== undefined || baseSum === 0 || isSoft;
+    const notes = [...scale.notes, ...clusterScale.notes];
+    return { weighting, base, size: scale.size, growth: isSoft ? growth : undefined, followsBase, moving, notes };
   }
 }

@@ -16,6 +16,7 @@ export interface Facts {
   groups: readonly Group[];
   reconcile: boolean;
   slackOf(variable: string): number;
+  importanceOf(variable: string): number;
   /** Of a group, or of all the records. */
   baseOf(group?: string): Base;
   /** As `baseOf`, with each cluster counted once. */
@@ -24,7 +25,7 @@ export interface Facts {
   blankOf(kind: MarginKind, name: string): number;
 }
 
-export type OwnTargets = Pick<Targets, 'totals' | 'means'> &
+export type OwnTargets = Pick<Targets, 'totals' | 'means' | 'standardDeviations'> &
   Record<MarginKind, Map<string, ReadTarget>> & { population?: Population };
 
 export class GroupTargets {
@@ -86,8 +87,10 @@ export class GroupTargets {
   private readAll(kind: MarginKind): void {
     const { facts, run } = this;
     const read = (margin: NamedMargin, written: Unit | undefined, column: string = margin.name): ReadTarget => {
-      const slack = facts.slackOf(column) || facts.slackOf((this.crossingOf.get(margin)?.margin ?? margin).name);
-      const target = { ...margin, written, slack, blank: facts.blankOf(kind, column) };
+      const { name } = this.crossingOf.get(margin)?.margin ?? margin;
+      const [slack, importance] = [facts.slackOf(column) || facts.slackOf(name), Math.min(facts.importanceOf(column), facts.importanceOf(name))];
+      const leeway = importance < Infinity ? { slack: Number.MAX_VALUE, soft: { importance, slack: slack < Infinity ? slack : 0 } } : { slack };
+      const target = { ...margin, written, ...leeway, blank: facts.blankOf(kind, column) };
       this.readings.set(margin, { ...target, ...readingOf(target, run) });
       return this.read(margin);
     };
@@ -201,7 +204,7 @@ export class GroupTargets {
   /** A slice of a margin that describes all the records, as counts. `size` is the sum of all the weights. */
   private asCounts(slice: NamedMargin, { kind, margin }: Crossing, size: Sum | undefined): ReadTarget {
     const read = this.read(margin);
-    const { whole, unit, slack, blank } = read;
+    const { whole, unit, slack, soft, blank } = read;
     const alike = this.wholes.filter((other) => other.kind === kind).map((other) => this.read(other.margin));
     const all = (kind === 'margins' && size) || leadingSize(alike, this.facts.reconcile, this.run);
     if (whole && !all) {
@@ -213,7 +216,7 @@ export class GroupTargets {
     const isRounded = isSameSum(read, whole ? { sum: whole, rounding: 0 } : (all ?? read), this.run);
     const rounding = isRounded ? factor * read.rounding + this.division.rounding * (all?.sum ?? 0) : 0;
     const counts = { totals, sum: sumOf(totals), rounding, written: 'counts', unit: 'counts' } as const;
-    return { ...slice, ...counts, slack, blank, isFromShares: Boolean(whole) };
+    return { ...slice, ...counts, slack, soft, blank, isFromShares: Boolean(whole) };
   }
 
   /** `baseSum` is that of all the records, in the sample or in a replicate. */
@@ -222,7 +225,7 @@ export class GroupTargets {
     const own = this.ownOf(group);
     const part = this.division.parts?.get(group ?? '');
     const size = part === undefined ? undefined : (this.division.size ?? { sum: baseSum, rounding: 0 });
-    if (isEmpty(own) && isEmpty(shared) && part === undefined)
+    if (isEmpty(own) && isEmpty(shared) && part === undefined && this.targets.own.size > 0)
       throw invalid(`groups: there is no target for ${quoted(group ?? '')}, and none that all groups share`);
     const marginsOf = (kind: MarginKind): Map<string, ReadTarget> => {
       const margins = [...shared[kind].values(), ...own[kind].values()].map((margin) => {
@@ -237,6 +240,7 @@ export class GroupTargets {
       clusterMargins: marginsOf('clusterMargins'),
       totals: new Map([...shared.totals, ...own.totals]),
       means: new Map([...shared.means, ...own.means]),
+      standardDeviations: new Map([...shared.standardDeviations, ...own.standardDeviations]),
       population: size
         ? { sum, rounding: 0, source: `the group's part of ${figure(size.sum)} is ${figure(sum)}` }
         : statedSize(own.population ?? shared.population),

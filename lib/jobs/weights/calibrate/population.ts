@@ -15,7 +15,10 @@ import { checkJointMargins } from './joint-margins';
 /** A margin whose unit has been read. */
 export type ReadTarget = NamedMargin &
   Reading & {
+    /** How far its sum may lie from the population. That of a soft margin may lie anywhere. */
     slack: number;
+    /** Set for a soft margin, with the slack that the user gave it. */
+    soft?: { importance: number; slack: number };
     blank: number;
     /** Whether its counts were worked out from shares of all the records. */
     isFromShares?: boolean;

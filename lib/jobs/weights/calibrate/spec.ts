@@ -6,15 +6,15 @@ import { checkEntries, checkTargets } from '../../checks';
 import type { Records } from '../../records/records';
 import { invalid, quoted } from '../../wording';
 import { checkMargins, type NamedMargin } from '../../targets/named-margins';
+import { outcomeColumns } from '../estimates/outcomes';
 import { WEIGHTING_FIELDS } from '../reweight/settings';
 
-const TARGET_FIELDS = ['margins', 'totals', 'means', 'population', 'clusterMargins'];
+const TARGET_FIELDS = ['margins', 'totals', 'means', 'standardDeviations', 'population', 'clusterMargins'];
 export const CALIBRATE_FIELDS = [
   ...TARGET_FIELDS,
   ...WEIGHTING_FIELDS,
   'groups',
-  'replicates',
-  'replicateType',
+  'importance',
   'reconcile',
 ];
 
@@ -24,6 +24,7 @@ export type MarginKind = (typeof MARGIN_KINDS)[number];
 export interface Targets extends Record<MarginKind, Map<string, NamedMargin>> {
   totals: Map<string, number>;
   means: Map<string, number>;
+  standardDeviations: Map<string, number>;
   population?: number;
 }
 
@@ -34,6 +35,7 @@ function checkOwnTargets(prefix: string, fields: Record<string, unknown>, record
     clusterMargins: checkMargins(`${prefix}clusterMargins`, fields.clusterMargins, records, NON_NEGATIVE),
     totals: checkTargets(`${prefix}totals`, fields.totals ?? {}, FINITE),
     means: checkTargets(`${prefix}means`, fields.means ?? {}, FINITE),
+    standardDeviations: checkTargets(`${prefix}standardDeviations`, fields.standardDeviations ?? {}, NON_NEGATIVE),
     population: population === undefined ? undefined : checkNumber(`${prefix}population`, population, POSITIVE),
   };
 }
@@ -43,10 +45,11 @@ export const noTargets = (): Targets => ({
   clusterMargins: new Map(),
   totals: new Map(),
   means: new Map(),
+  standardDeviations: new Map(),
 });
 
-export const variablesOf = ({ margins, clusterMargins, totals, means }: Targets): string[] =>
-  [margins, clusterMargins, totals, means].flatMap((byName) => [...byName.keys()]);
+export const variablesOf = ({ margins, clusterMargins, totals, means, standardDeviations }: Targets): string[] =>
+  [margins, clusterMargins, totals, means, standardDeviations].flatMap((byName) => [...byName.keys()]);
 
 export const isEmpty = (targets: Targets): boolean =>
   variablesOf(targets).length === 0 && targets.population === undefined;
@@ -69,7 +72,12 @@ export function checkCalibrationTargets(fields: Record<string, unknown>, records
   if (fields.cluster === undefined && all.some(({ clusterMargins }) => clusterMargins.size > 0)) {
     throw invalid('clusterMargins: needs cluster, the column that tells the clusters apart');
   }
-  if (all.every(isEmpty)) throw invalid('calibrate: expected margins, totals or means, got no target');
+  for (const { means, standardDeviations } of all) {
+    const alone = [...standardDeviations.keys()].find((name) => !means.has(name) && !shared.means.has(name));
+    if (alone !== undefined) throw invalid(`standardDeviations: ${quoted(alone)} needs a target under means too`);
+  }
+  if (all.every(isEmpty) && outcomeColumns(fields.outcomes).length === 0)
+    throw invalid('calibrate: expected margins, totals or means, or else outcomes to estimate, got no target');
   return { shared, own };
 }
 

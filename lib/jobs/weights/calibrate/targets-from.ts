@@ -7,6 +7,7 @@ import { checkMissing, readBaseWeights, readLevels, readNumbers, type LevelColum
 import { gather, gatherLevels, positionsByCode, type Group } from '../../records/groups';
 import { requireOneSpelling } from '../../records/spelling';
 import { readMarginColumns } from '../../records/levels';
+import { recodeRecords, RECODING_FIELDS } from '../../records/recode';
 import { recordsOf, requireColumn } from '../../records/records';
 import { levelCounts, levelTotals, tallyValues } from '../../records/tally';
 import type { Data } from '../../records/types';
@@ -17,6 +18,8 @@ import type { CalibrateSpec, CalibrationTargets, ReferenceOptions, ReferenceSpec
 interface Reference {
   margins: Map<string, LevelColumn>;
   means: Map<string, Float64Array>;
+  /** Those of `means` whose standard deviations are wanted too. */
+  spread: string[];
   weights: Float64Array;
 }
 
@@ -52,16 +55,20 @@ async function targetsAt(reference: Reference, { members, suffix }: Group, run: 
     const records = levelCounts(codes, levels.length);
     counts.push([name, sorted(levels.map((level, k) => [level, totals[k]] as const).filter((_, k) => records[k] > 0))]);
   }
-  const averages: [string, number][] = [];
+  const [averages, deviations]: [string, number][][] = [[], []];
   for (const [name, values] of reference.means) {
     const { mean, weight } = await tallyValues(gather(values, members), weights, run);
     if (weight === 0) throw unweighted(name);
     averages.push([name, mean]);
+    if (!reference.spread.includes(name)) continue;
+    const squares = gather(values, members).map((value) => (value - mean) ** 2);
+    deviations.push([name, Math.sqrt((await tallyValues(squares, weights, run)).mean)]);
   }
-  return { margins: Object.fromEntries(counts), means: Object.fromEntries(averages), population };
+  const spread = deviations.length > 0 && { standardDeviations: Object.fromEntries(deviations) };
+  return { margins: Object.fromEntries(counts), means: Object.fromEntries(averages), ...spread, population };
 }
 
-function inUnit({ margins, means, population }: ReferenceTargets, unit: Unit): CalibrationTargets {
+function inUnit({ margins, population, ...numeric }: ReferenceTargets, unit: Unit): CalibrationTargets {
   const whole = wholeFor(unit);
   const converted = Object.entries(margins).map(([name, counts]) => {
     const totals = Object.entries(counts).map(([level, count]) => [
@@ -70,7 +77,7 @@ function inUnit({ margins, means, population }: ReferenceTargets, unit: Unit): C
     ]);
     return [name, { unit, totals: Object.fromEntries(totals) }];
   });
-  return { margins: Object.fromEntries(converted), means, ...(!whole && { population }) };
+  return { margins: Object.fromEntries(converted), ...numeric, ...(!whole && { population }) };
 }
 
 /** Records with no group are left out. Shares within the groups come with the groups' shares of the whole. */
@@ -109,9 +116,11 @@ export function targetsFrom(
 export function targetsFrom(reference: Data, spec: ReferenceSpec & ReferenceOptions): Promise<CalibrateSpec>;
 export async function targetsFrom(data: Data, spec: ReferenceSpec & ReferenceOptions): Promise<CalibrateSpec> {
   const run = new JobRun(undefined);
-  const records = recordsOf(data);
-  const fields = checkFields('targetsFrom', spec, ['margins', 'means', 'weight', 'unit', 'by']);
-  const [margins, means] = ['margins', 'means'].map((place) => checkNames(place, fields[place] ?? []));
+  const raw = recordsOf(data);
+  const fields = checkFields('targetsFrom', spec, ['margins', 'means', 'standardDeviations', 'weight', 'unit', 'by', ...RECODING_FIELDS]);
+  const records = await recodeRecords(raw, fields, run);
+  const [margins, listed, spread] = ['margins', 'means', 'standardDeviations'].map((place) => checkNames(place, fields[place] ?? []));
+  const means = [...new Set([...listed, ...spread])];
   if (margins.length + means.length === 0) throw invalid('targetsFrom: expected margins or means, got no column');
   const unit = checkUnit('unit', fields.unit);
   requireWeightChoice(fields.weight, records.columnNames(), [...margins, ...means]);
@@ -120,6 +129,7 @@ export async function targetsFrom(data: Data, spec: ReferenceSpec & ReferenceOpt
     weights: await readBaseWeights(records, 'weight', fields.weight === 1 ? undefined : fields.weight, run),
     margins: await readMarginColumns(records, wanted, 'exempt', run),
     means: new Map(),
+    spread,
   };
   for (const [name, { levels }] of reference.margins)
     requireOneSpelling(`margin ${quoted(name)}`, levels, new Set(levels));

@@ -6,13 +6,14 @@
 //   dθ = λ·db + Σ wᵢ eᵢ d ln baseᵢ + Σ wᵢ ē d ln ρ − Σ wᵢ λ·dAᵢ
 //
 // where ē is the mean of e over the cluster, and d ln ρ is taken with u fixed. A record is a cluster of one.
-import { project } from '../../../core/sensitivity';
+import { findVariances, project } from '../../../core/sensitivity';
 import type { JobRun } from '../../run';
-import { dot } from '../../sums';
+import { dot, scaled, sumOf } from '../../sums';
 import type { Bounds } from '../reweight/bounds';
 import type { Design } from '../reweight/design';
 import type { Solution } from '../reweight/reweight';
 import type { Rows, TargetSet } from '../reweight/target-sets';
+import type { VarianceQuery } from './fits';
 
 export interface Response {
   /** dθ/d ln base for each record, with the targets fixed. */
@@ -26,13 +27,13 @@ export interface Response {
 /** A cluster's ratio times a base weight is this near to the bound that it came from. */
 const AT_BOUND = 1e-12;
 
-/** z += factor·Aᵀy */
-function addTransposed(A: Design, y: Float64Array, factor: number, z: Float64Array, run: JobRun): Promise<void> {
+/** z += factor·Aᵀy, or the same with the squares of A's entries. */
+function addTransposed(A: Design, y: Float64Array, factor: number, z: Float64Array, run: JobRun, ofSquares: boolean = false): Promise<void> {
   const { indptr, indices, data, cols } = A;
   const add = (from: number, to: number): void => {
     for (let i = from; i < to; i++) {
       let sum = 0;
-      for (let k = indptr[i]; k < indptr[i + 1]; k++) sum += data[k] * y[indices[k]];
+      for (let k = indptr[i]; k < indptr[i + 1]; k++) sum += data[k] * (ofSquares ? data[k] : 1) * y[indices[k]];
       z[i] += factor * sum;
     }
   };
@@ -62,6 +63,14 @@ export class Linearisation {
     }
   }
 
+  get rows(): number {
+    return this.solution.u.length;
+  }
+
+  private get sets(): TargetSet[] {
+    return this.solution.weighting.samples.flatMap((sample) => sample.sets);
+  }
+
   private isFree(variable: number): boolean {
     const { x, variables } = this.solution;
     const { limits } = variables;
@@ -85,7 +94,7 @@ export class Linearisation {
     const leverages = new Float64Array(weights.length);
     if (codes) {
       // A free ln ρ is the base-weighted mean of the records' prices.
-      await addTransposed(design, u, 1, leverages, this.run);
+      await addTransposed(await design(), u, 1, leverages, this.run);
       const means = this.clusterMeans(leverages, codes);
       codes.forEach((code, i) => (leverages[i] = this.isFree(code) ? weights[i] * (leverages[i] - means[code]) : 0));
     }
@@ -112,7 +121,7 @@ export class Linearisation {
     const prices = codes || variables.limits ? new Float64Array(weights.length) : undefined;
     for (const [k, { b: byRow, c: means }] of found.entries()) {
       const influence = slopes[k];
-      if (codes) await addTransposed(design, byRow, -1, influence, this.run);
+      if (codes) await addTransposed(await design(), byRow, -1, influence, this.run);
       await this.run.inSlices(weights.length, (from, to) => {
         if (!prices) return multiply(influence, weights, from, to);
         for (let i = from; i < to; i++) {
@@ -144,15 +153,59 @@ export class Linearisation {
     return this.overRows(set, (row) => byRow[row]);
   }
 
-  /** The derivative of θ by the logarithm of a factor on the ends of all these rows. */
-  byScale({ byRow }: Response, sets: readonly TargetSet[]): number {
-    let sum = 0;
-    for (const set of sets) for (const part of this.overRows(set, (row, end) => byRow[row] * end)) sum += part;
-    for (const set of this.solution.weighting.samples.flatMap((sample) => sample.sets)) {
+  /** How fast the end of each row rises with the logarithm of a factor on the ends of all these sets' rows. */
+  scalingRates(sets: readonly TargetSet[]): Float64Array {
+    const rates = new Float64Array(this.solution.u.length);
+    for (const set of sets) this.overRows(set, (row, end) => (rates[row] += end));
+    for (const set of this.sets) {
       const { center = 0, size = 0, sizing } = set.centring ?? {};
-      if (sets.some(({ names }) => names === sizing)) sum -= center * size * this.overRows(set, (row) => byRow[row])[0];
+      if (sets.some(({ names }) => names === sizing)) this.overRows(set, (row) => (rates[row] -= center * size));
     }
-    return sum;
+    return rates;
+  }
+
+  /** The derivative of θ by the logarithm of that factor. */
+  byScale({ byRow }: Response, sets: readonly TargetSet[]): number {
+    return dot(byRow, this.scalingRates(sets));
+  }
+
+  /**
+   * A soft row is missed by u/penalty, and 1/penalty is in proportion to Σ base·a². This adds what reaches θ through those
+   * sums to the influences, and returns the derivative by the logarithm of a factor on all of them.
+   */
+  async addThroughPenalties({ byRow, influence }: Response): Promise<number> {
+    const { u, start, design } = this.solution;
+    const bySquares = new Float64Array(u.length);
+    let byFactor = 0;
+    for (const { rows, row: first } of this.places.values()) {
+      rows.forEach(({ penalty = [], baseSquares }, part) =>
+        baseSquares?.forEach((squares, k) => {
+          const row = first + part * baseSquares.length + k;
+          const slope = (-byRow[row] * u[row]) / penalty[k];
+          byFactor += slope;
+          bySquares[row] = slope && slope / squares;
+        }),
+      );
+    }
+    const rates = new Float64Array(influence.length);
+    await addTransposed(await design(), bySquares, 1, rates, this.run, true);
+    for (let i = 0; i < rates.length; i++) influence[i] += start.base[i] * rates[i];
+    return byFactor;
+  }
+
+  /**
+   * With no clusters, a record's influence is a factor of its own times e, and the addon finds many variances at once. They
+   * are for weights that sum to 1. `moving` are the targets that are in proportion to the sum of the base weights.
+   */
+  async findVariances(query: VarianceQuery, moving?: readonly TargetSet[]): Promise<void> {
+    const { problem, u, weights, start } = this.solution;
+    const [leverages, perWeight] = [await this.leverages(), 1 / sumOf(weights)];
+    const factors = scaled(leverages?.map((leverage, i) => leverage + weights[i]) ?? weights, perWeight);
+    const following = moving && {
+      shares: scaled(start.base, 1 / sumOf(start.base)),
+      byShare: scaled(this.scalingRates(moving), perWeight),
+    };
+    await this.run.untilCutoff((options) => findVariances(problem, u, { ...query, factors, weights, ...following }, options));
   }
 
   /** The derivatives of θ as the entries of each target's rows rise at these `rates`, one for each record of its sample. */

@@ -1,15 +1,22 @@
-// Reads what is to be estimated. The share of a level is the mean of its indicator, so everything is a mean.
-import { checkNames } from '../../checks';
+// Reads what is to be estimated. The share of a level is the mean of its indicator, and its count is the total of that.
+import { mismatch } from '../../../base/errors';
+import { checkFields, isRecord } from '../../../validate/fields';
+import { checkList, checkNames, checkText } from '../../checks';
 import { MISSING, type LevelColumn, type NumberColumn } from '../../records/columns';
 import { isIndicator, readFeature } from '../../records/features';
 import type { Records } from '../../records/records';
 import type { JobRun } from '../../run';
 import { invalid, quoted } from '../../wording';
 import type { OutcomeDiagnostic } from '../types';
+import type { Statistic, Statistics } from './statistics';
 
 export interface Quantity extends OutcomeDiagnostic {
-  /** For every record; NaN where it has no value. */
-  values(): Float64Array;
+  /** Made when it is needed, as the indicators of all the levels could fill the memory. */
+  statistic(maker: Statistics): Statistic;
+  /** Of a mean: its values, for every record. */
+  values?(): Float64Array;
+  /** Of a slope, which is an effect: the column of the dose. */
+  per?: string;
 }
 
 export interface Outcomes {
@@ -18,36 +25,74 @@ export interface Outcomes {
   columns: Map<string, LevelColumn | NumberColumn>;
 }
 
+interface Request {
+  kind: 'mean' | 'total' | 'ratio';
+  columns: string[];
+}
+
 /** A column with more levels than this holds names or free text. */
 const MOST_LEVELS = 1000;
 
+function checkRequest(place: string, value: unknown): Request {
+  if (typeof value === 'string') return { kind: 'mean', columns: [value] };
+  const expected = "a column's name, {total: name} or {ratio: [name, name]}";
+  if (!isRecord(value) || Object.keys(value).length !== 1) throw mismatch(place, expected, value);
+  const { total, ratio } = checkFields(place, value, ['total', 'ratio']);
+  if (ratio === undefined) return { kind: 'total', columns: [checkText(`${place}.total`, total)] };
+  return { kind: 'ratio', columns: checkNames(`${place}.ratio`, ratio, { length: 2, because: 'above and below the line' }) };
+}
+
+const nameOf = ({ kind, columns }: Request): string => (kind === 'total' ? `total of ${columns[0]}` : columns.join(' / '));
+
+function checkRequests(outcomes: unknown): Request[] {
+  const requests = checkList('outcomes', outcomes ?? [], 'an array of names').map((own, k) => checkRequest(`outcomes[${k}]`, own));
+  checkNames('outcomes', requests.map(nameOf));
+  return requests;
+}
+
+/** The columns that the field `outcomes` names. */
+export const outcomeColumns = (outcomes: unknown): string[] => [...new Set(checkRequests(outcomes).flatMap(({ columns }) => columns))];
+
+function indicatorOf({ codes }: LevelColumn, code: number): Float64Array {
+  const indicator = new Float64Array(codes.length);
+  for (let i = 0; i < codes.length; i++) indicator[i] = codes[i] === MISSING ? NaN : Number(codes[i] === code);
+  return indicator;
+}
+
+function ratioOf(request: Request, columns: Outcomes['columns']): Quantity {
+  const [above, below] = request.columns.map((name) => {
+    const column = columns.get(name) as LevelColumn | NumberColumn;
+    if ('values' in column) return column.values;
+    throw invalid(`outcome ${quoted(nameOf(request))}: a ratio needs numbers, and ${quoted(name)} holds levels`);
+  });
+  const records = above.reduce((count, value, i) => count + Number(!Number.isNaN(value) && !Number.isNaN(below[i])), 0);
+  return { name: nameOf(request), unit: 'ratio', records, statistic: (maker) => maker.ratio(above, below) };
+}
+
+function quantitiesOf(request: Request, columns: Outcomes['columns'], count: number): Quantity[] {
+  if (request.kind === 'ratio') return [ratioOf(request, columns)];
+  const column = columns.get(request.columns[0]) as LevelColumn | NumberColumn;
+  const records = count - column.missing;
+  const quantity = (name: string, isShare: boolean, values: () => Float64Array): Quantity =>
+    request.kind === 'total'
+      ? { name, unit: 'total', records, statistic: (maker) => maker.total(values()) }
+      : { name, unit: isShare ? 'shares' : 'mean', records, values, statistic: (maker) => maker.mean(values()) };
+  if ('values' in column) return [quantity(nameOf(request), isIndicator(column.values), () => column.values)];
+  return column.levels.map((level, code) => quantity(`${nameOf(request)} = ${level}`, true, () => indicatorOf(column, code)));
+}
+
 export async function readOutcomes(records: Records, fields: Record<string, unknown>, run: JobRun): Promise<Outcomes> {
   const categorical = checkNames('categorical', fields.categorical ?? []);
-  const { quantities, columns }: Outcomes = { quantities: [], columns: new Map() };
-  for (const name of checkNames('outcomes', fields.outcomes ?? [])) {
+  const columns: Outcomes['columns'] = new Map();
+  for (const name of outcomeColumns(fields.outcomes)) {
     const settings = { isCategorical: categorical.includes(name), rule: 'exempt' } as const;
     const column = await readFeature(records, 'outcome', name, settings, run);
+    if ('levels' in column && column.levels.length > MOST_LEVELS) {
+      const found = column.levels.length;
+      throw invalid(`outcome ${quoted(name)}: expected numbers, or at most ${MOST_LEVELS} levels, got ${found}`);
+    }
     columns.set(name, column);
-    const known = records.count - column.missing;
-    if ('values' in column) {
-      const unit = isIndicator(column.values) ? 'shares' : 'mean';
-      quantities.push({ name, unit, records: known, values: () => column.values });
-      continue;
-    }
-    const { codes, levels } = column;
-    if (levels.length > MOST_LEVELS) {
-      throw invalid(
-        `outcome ${quoted(name)}: expected numbers, or at most ${MOST_LEVELS} levels, got ${levels.length}`,
-      );
-    }
-    levels.forEach((level, code) => {
-      const values = (): Float64Array => {
-        const indicator = new Float64Array(codes.length);
-        for (let i = 0; i < codes.length; i++) indicator[i] = codes[i] === MISSING ? NaN : Number(codes[i] === code);
-        return indicator;
-      };
-      quantities.push({ name: `${name} = ${level}`, unit: 'shares', records: known, values });
-    });
   }
+  const quantities = checkRequests(fields.outcomes).flatMap((request) => quantitiesOf(request, columns, records.count));
   return { quantities, columns };
 }

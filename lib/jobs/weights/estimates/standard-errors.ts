@@ -4,11 +4,11 @@ import type { JobRun } from '../../run';
 import { dot, scaled, sumOf } from '../../sums';
 import {
   covarianceWeights,
-  domainsOf,
+  unitsOf,
   supportOf,
   unitTotals,
   varianceOf,
-  type Domain,
+  type Units,
   type Support,
 } from './sample-design';
 
@@ -24,23 +24,21 @@ export interface Influence {
 const NEGLIGIBLE = 1e-6;
 
 /** Whether the records vary and their units' totals do not, as when each unit is a level that has a target. */
-function isSpent(own: Float64Array, variance: number): boolean {
+function isSpent(own: Float64Array, squares: number): boolean {
   let size = 0;
   for (let i = 0; i < own.length; i++) size += Math.abs(own[i]);
-  return size > NEGLIGIBLE && Math.sqrt(variance) < NEGLIGIBLE * size;
+  return size > NEGLIGIBLE && Math.sqrt(squares) < NEGLIGIBLE * size;
 }
 
 export class StandardErrors {
-  private readonly domainOf: ReturnType<typeof domainsOf>;
+  private unitsAt?: ReturnType<typeof unitsOf>;
   private shares?: Promise<{ variance: number; covariances: Float64Array }>;
 
   constructor(
-    private readonly design: Domain,
+    private readonly design: Units,
     private readonly base: Float64Array,
     private readonly run: JobRun,
-  ) {
-    this.domainOf = domainsOf(design);
-  }
+  ) {}
 
   private async measureShares(): Promise<{ variance: number; covariances: Float64Array }> {
     const { design, base, run } = this;
@@ -53,16 +51,16 @@ export class StandardErrors {
     supportOf(carriers: readonly Uint8Array[]): Support;
     of(influence: Influence): Promise<number>;
   } {
-    const domain = this.domainOf(members);
+    const units = (this.unitsAt ??= unitsOf(this.design))(members);
     const of = async ({ own, common }: Influence): Promise<number> => {
-      const totals = await unitTotals(domain, own, this.run);
-      const variance = varianceOf(domain, totals);
-      if (domain.unitOf && isSpent(own, variance)) return NaN;
+      const totals = await unitTotals(units, own, this.run);
+      const variance = varianceOf(units, totals);
+      if (units.unitOf && isSpent(own, varianceOf(units, totals, () => 1))) return NaN;
       if (common === 0) return Math.sqrt(variance);
       const shares = await (this.shares ??= this.measureShares());
-      const covariance = dot(totals, gather(shares.covariances, domain.inSample));
+      const covariance = dot(totals, gather(shares.covariances, units.inSample));
       return Math.sqrt(Math.max(0, variance + 2 * common * covariance + common ** 2 * shares.variance));
     };
-    return { supportOf: (carriers) => supportOf(domain, carriers), of };
+    return { supportOf: (carriers) => supportOf(units, carriers), of };
   }
 }

@@ -2,22 +2,24 @@
 import type { Records } from '../../records/records';
 import type { JobRun, Verdict } from '../../run';
 import type { JobOutcome, TargetDiagnostic } from '../../types';
-import { checkNames } from '../../checks';
 import { completeRecords, type Need } from '../../records/complete';
 import { scatter } from '../../records/groups';
+import { recodeRecords } from '../../records/recode';
 import { adviceThatWorks, type Remedy } from '../../remedies';
 import { unknown } from '../../sums';
-import { counted } from '../../wording';
+import { counted, invalid } from '../../wording';
 import { noteOnRelaxed, WIDEST_SLACK } from '../reweight/least-slack';
 import { noSpread } from '../reweight/spread';
 import type { WeightingDiagnostics, WeightingFindings } from '../types';
-import { estimate, type Fits } from './estimates';
-import { readOutcomes, type Outcomes } from './outcomes';
+import { readDomains } from './domains';
+import { estimate } from './estimates';
+import type { Fits } from './fits';
+import { outcomeColumns, readOutcomes, type Outcomes, type Quantity } from './outcomes';
 import { readSampleDesign } from './sample-design';
 
 type Fields = Record<string, unknown>;
 
-interface Answer {
+export interface Answer {
   weights: Float64Array;
   replicateWeights?: Record<string, Float64Array>;
   diagnostics: Omit<WeightingDiagnostics, 'notes'>;
@@ -34,6 +36,8 @@ export interface Weighed<T extends Answer> extends Fits {
   slack: number;
   /** Changes that might help an infeasible job. */
   remedies: Remedy[];
+  /** What to estimate beside the outcomes. */
+  slopes?: Quantity[];
 }
 
 /** The least slack exists wherever the widest is met. */
@@ -62,11 +66,11 @@ export interface Weigher<T extends Answer> {
 }
 
 /** The fields that name a column which every record needs. */
-const DESIGN_FIELDS = ['baseWeight', 'by', 'cluster', 'strata', 'psu'];
+const DESIGN_FIELDS = ['baseWeight', 'by', 'cluster', 'strata', 'psu', 'fpc'];
 
 function recordsToWeigh(all: Records, fields: Fields, own: Need[], run: JobRun): Promise<Records> {
   const design = DESIGN_FIELDS.map((field) => fields[field]).filter((column) => typeof column === 'string');
-  const columns = [...design, ...checkNames('outcomes', fields.outcomes ?? [])];
+  const columns = [...design, ...outcomeColumns(fields.outcomes)];
   return completeRecords(all, [...own, ...columns.map((column) => ({ column }))], fields, run);
 }
 
@@ -85,19 +89,22 @@ function restoreDropped(answer: Answer, positions: Int32Array, count: number): v
 type Study<T> = JobOutcome & T & WeightingFindings & { diagnostics: WeightingDiagnostics };
 
 async function weighAndEstimate<T extends Answer>(
-  all: Records,
+  raw: Records,
   fields: Fields,
   { weigh, needs }: Weigher<T>,
   run: JobRun,
 ): Promise<Study<T>> {
+  const all = await recodeRecords(raw, fields, run);
   const records = fields.missing === 'drop' ? await recordsToWeigh(all, fields, needs(), run) : all;
   const outcomes = await readOutcomes(records, fields, run);
   const { quantities } = outcomes;
-  const hasDesign = quantities.length > 0 || fields.strata !== undefined || fields.psu !== undefined;
+  const domains = await readDomains(records, fields.domains, run);
+  if (domains.list.length > 1 && quantities.length === 0) throw invalid('domains: needs outcomes, the columns to estimate in them');
+  const hasDesign = quantities.length > 0 || ['strata', 'psu', 'fpc'].some((field) => fields[field] !== undefined);
   const design = hasDesign ? await readSampleDesign(records, fields, run) : undefined;
   const seeksSlack = fields.slack === 'least';
   const weighed = await weigh(records, fields, run, outcomes);
-  const { notes, told = [], answer, slack, fits, remedies } = weighed;
+  const { notes, told = [], answer, slack, fits, remedies, slopes = [] } = weighed;
   let { verdict } = weighed;
   if (verdict.status === 'infeasible') {
     const attempt = async (changes: Fields, trial: JobRun): Promise<Verdict> =>
@@ -107,10 +114,10 @@ async function weighAndEstimate<T extends Answer>(
   const findings: WeightingFindings = seeksSlack && verdict.status === 'optimal' ? { slack } : {};
   if (findings.slack !== undefined) notes.unshift(noteOnSlack(slack, answer.diagnostics.targets));
   if (design && quantities.length === 0) {
-    notes.push('Note: strata and psu serve only the standard errors of outcomes, and none was named.');
+    notes.push('Note: strata, psu and fpc serve only the standard errors of outcomes, and none was named.');
   } else if (design && fits.length > 0) {
     const addEstimates = async (): Promise<void> => {
-      const { estimates, effects, notes: warnings } = await estimate(quantities, design, weighed, run);
+      const { estimates, effects, notes: warnings } = await estimate([...quantities, ...slopes], domains, design, weighed, run);
       Object.assign(findings, { estimates }, effects.length > 0 && { effects });
       notes.push(...design.notes, ...warnings);
       answer.diagnostics.outcomes = quantities.map(({ name, unit, records }) => ({ name, unit, records }));
@@ -145,5 +152,5 @@ export function study<T extends Answer>(
     };
     return { ...run.finish(run.unanswered()), weights: unknown(all.count), diagnostics } as unknown as Study<T>;
   };
-  return run.withinLimit(() => weighAndEstimate(all, fields, weigher, run), unanswered);
+  return run.withinLimit(() => weighAndEstimate(all, fields, weigher, run), unanswered).finally(() => run.release());
 }

@@ -56,7 +56,7 @@ export async function limitsOf(
   await run.inSlices(base.length, (from, to) => {
     for (let i = from; i < to; i++) {
       const unit = on === 'base' ? base[i] : common;
-      if (base[i] === 0 || unit === 0) continue;
+      if (base[i] <= 0 || unit === 0) continue;
       const least = low * unit;
       const most = high * unit;
       xLower[i] = least / unit < low ? Math.min(most, least * (1 + Number.EPSILON)) : least;

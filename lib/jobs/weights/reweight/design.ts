@@ -2,6 +2,8 @@
 import { requireMemory } from '../../../base/machine';
 import type { LevelsMatrix } from '../../../native/implicit';
 import { MISSING } from '../../records/columns';
+import { gather, gatherLevels } from '../../records/groups';
+import { levelTotals } from '../../records/tally';
 import type { JobRun } from '../../run';
 import type { LevelTerm, Rows } from './target-sets';
 
@@ -126,4 +128,26 @@ export async function buildDesign(blocks: readonly Block[], run: JobRun): Promis
   }
   const entries = design.indptr[cols];
   return { ...design, indices: design.indices.subarray(0, entries), data: design.data.subarray(0, entries) };
+}
+
+/** Σ weight·entry along each of these rows, or the same with the entries squared. `weights` are those of `members`, or of all. */
+export async function sumsAlong(
+  { term, scale }: Rows,
+  weights: Float64Array,
+  run: JobRun,
+  { members, ofSquares = false }: { members?: Int32Array; ofSquares?: boolean } = {},
+): Promise<Float64Array> {
+  const raised = (entry: number): number => (ofSquares ? entry * entry : entry);
+  const counted = scale ? gather(scale, members).map((factor, i) => raised(factor) * weights[i]) : weights;
+  let sum = 0;
+  if ('values' in term) {
+    const [values, { center }] = [gather(term.values, members), term];
+    for (let i = 0; i < values.length; i++) if (counted[i] !== 0) sum += counted[i] * raised(values[i] - center) || 0;
+    return Float64Array.of(sum);
+  }
+  const [{ codes, levels }, { spread }] = [gatherLevels(term.column, members), term];
+  const totals = await levelTotals(codes, levels.length, counted, run);
+  if (!spread) return totals;
+  for (let i = 0; i < codes.length; i++) if (codes[i] === MISSING) sum += counted[i];
+  return totals.map((total, k) => total + sum * raised(spread[k]));
 }

@@ -1,17 +1,19 @@
 // Finds the weights nearest to the base weights that meet a set of targets. Calibration and balancing both end here.
 import { ElpError } from '../../../base/errors';
 import { solveImplicit } from '../../../core/solve';
-import type { Problem, ProblemFields, Result, RowTargets, SolveOptions } from '../../../base/types';
+import type { ProblemFields, Result, RowTargets, SolveOptions } from '../../../base/types';
 import type { LevelsMatrix } from '../../../native/implicit';
+import { rangeOf } from '../../../native/range';
 import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, type Verdict } from '../../run';
-import { joined, sumOf, unknown } from '../../sums';
+import { sumOf, unknown } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
 import { quotedList } from '../../wording';
 import { clip, outOfReach, withPins, type Limits } from './bounds';
-import { asCells, cellsOf, holdAtLimits, type Cells } from './cells';
+import { asCells, holdAtLimits } from './cells';
 import { asClusters, shareOut, type Variables } from './clusters';
 import type { LevelColumn } from '../../records/columns';
-import { buildDesign, levelsOf, type Design } from './design';
+import type { Design } from './design';
+import { buildSystem, withFixedWeights, type System } from './system';
 import { levelCounts, levelTotals } from '../../records/tally';
 import type { VariableDiagnostic } from '../types';
 import { describeVariable, whoCounts, type Rows, type TargetSet } from './target-sets';
@@ -37,6 +39,7 @@ export interface Weighting {
 }
 
 export interface Start {
+  /** A negative one, as a replicate may have, stays as it is. */
   base: Float64Array;
   /** The user's bounds. */
   limits?: Limits;
@@ -50,10 +53,10 @@ export interface Solution extends Pick<Result, 'x' | 'u'> {
   start: Start;
   weights: Float64Array;
   /** A column for each record. */
-  design: Design;
+  design(): Promise<Design>;
   /** What the solver had: the records, or their clusters. */
-  variables: Variables;
-  problem: Problem;
+  variables: Variables<Design | LevelsMatrix>;
+  problem: Posed<Design | LevelsMatrix>;
 }
 
 export interface Reweighting {
@@ -68,25 +71,22 @@ export interface Reweighting {
 /** The share of their base weight that the records behind a mean or a share must keep, for it to count as met. */
 const LEAST_KEPT = 1e-3;
 
-/** The rows of a problem. `targetOf` is each one's target, or −1 if it has none. */
-interface System {
-  /** A column for each record. It is made only if neither the cells nor the levels serve. */
-  design(): Promise<Design>;
-  levels?: LevelsMatrix;
-  cells?: Cells;
-  bLower: Float64Array;
-  bUpper: Float64Array;
-  penalty?: Float64Array;
-  targetOf: number[];
-}
-
 type Posed<M> = Omit<ProblemFields, 'A'> & RowTargets & { A: M };
+
+function negativesIn(weights: Float64Array): Int32Array | undefined {
+  if (!(rangeOf(weights).lowest < 0)) return undefined;
+  const positions: number[] = [];
+  for (let i = 0; i < weights.length; i++) if (weights[i] < 0) positions.push(i);
+  return Int32Array.from(positions);
+}
 
 export class Reweighter {
   private readonly names: string[];
   private system?: Promise<System>;
   /** Of the first solve, from which later ones start. */
   private multipliers?: Float64Array;
+  /** The system of the weighting that this one varies. */
+  private like?: Promise<System>;
 
   constructor(
     readonly weighting: Weighting,
@@ -101,6 +101,7 @@ export class Reweighter {
   withTargets(weighting: Weighting): Reweighter {
     const other = new Reweighter(weighting, this.run, true);
     other.multipliers = this.multipliers;
+    other.like = this.system;
     return other;
   }
 
@@ -116,7 +117,7 @@ export class Reweighter {
 
   async measure(base: Float64Array, weights: Float64Array): Promise<TargetDiagnostic[]> {
     const diagnostics: TargetDiagnostic[] = [];
-    const cells = (await this.system)?.cells;
+    const cells = (await this.system)?.entries.cells;
     const summed = async (values: Float64Array): Promise<Float64Array> =>
       cells ? levelTotals(cells.codes, cells.firsts.length, values, this.run) : values;
     for (const [{ names, targets, measure }, start, end] of this.setsWith(await summed(base), await summed(weights))) {
@@ -127,45 +128,11 @@ export class Reweighter {
   }
 
   async describeVariables(): Promise<VariableDiagnostic[]> {
-    const cells = (await this.system)?.cells;
+    const cells = (await this.system)?.entries.cells;
     const sized = cells && { ...cells, sizes: levelCounts(cells.codes, cells.firsts.length) };
     const variables: VariableDiagnostic[] = [];
     for (const [set] of this.setsWith()) variables.push(await describeVariable(set, sized, this.run));
     return variables;
-  }
-
-  private async build(extra: ReadonlyMap<TargetSet, Rows> = new Map()): Promise<System> {
-    const targetOf: number[] = [];
-    let first = 0;
-    const blocks = this.weighting.samples.map(({ count, sets }) => ({
-      count,
-      rows: sets.flatMap((set) => {
-        const more = extra.get(set);
-        set.rows.forEach(() => set.names.forEach((_, k) => targetOf.push(first + k)));
-        first += set.names.length;
-        if (more) targetOf.push(-1);
-        return more ? [...set.rows, more] : set.rows;
-      }),
-    }));
-    const all = blocks.flatMap(({ rows }) => rows);
-    const [bLower, bUpper] = [joined(all.map(({ lower }) => lower)), joined(all.map(({ upper }) => upper))];
-    const isSoft = all.some(({ penalty }) => penalty);
-    const penalty = isSoft
-      ? joined(all.map((rows) => rows.penalty ?? Array.from(rows.lower, () => Infinity)))
-      : undefined;
-    const isPlain = blocks.length === 1 && !this.weighting.clusters;
-    const cells = isPlain ? await cellsOf(blocks[0].count, all, this.run) : undefined;
-    const levels = isPlain ? levelsOf(all) : undefined;
-    let design: Promise<Design> | undefined;
-    return {
-      design: () => (design ??= buildDesign(blocks, this.run)),
-      levels,
-      cells,
-      bLower,
-      bUpper,
-      penalty,
-      targetOf,
-    };
   }
 
   private problemOf<M>({ A, prior, limits }: Variables<M>, { bLower, bUpper, penalty }: System): Posed<M> {
@@ -190,23 +157,25 @@ export class Reweighter {
     const nameOf = (row: number): string =>
       this.names[system.targetOf[row]] ?? 'the weight of the records with a value';
     const problem = { ...this.problemOf(variables, system), nameOf, needsMultipliers: true };
-    return solveImplicit(problem, options);
+    // The columns of clusters depend on the base weights.
+    return solveImplicit(problem, options, this.weighting.clusters ? undefined : system.entries.keptFor(variables.A));
   }
 
   private async attempt(system: System, start: Start, changes: SolveOptions): Promise<Reweighting> {
     const [{ base }, limits] = [start, withPins(start)];
     const { clusters, slip } = this.weighting;
-    const ofRecords = async (): Promise<Variables> => ({ A: await system.design(), prior: base, limits });
-    const ofCells = system.cells && (await asCells(system.cells, base, limits, this.run));
+    const { entries } = system;
+    const ofRecords = async (): Promise<Variables> => ({ A: await entries.design(), prior: base, limits });
+    const ofCells = entries.cells && (await asCells(entries.cells, base, limits, this.run));
     const ofClusters = clusters && (await asClusters(await ofRecords(), clusters, this.run));
-    const ofLevels = system.levels && { A: system.levels, prior: base, limits };
+    const ofLevels = entries.levels && { A: entries.levels, prior: base, limits };
     const variables = ofCells ?? ofClusters ?? ofLevels ?? (await ofRecords());
     const result = await this.solveFor(variables, system, changes);
     const { x, u, status } = result;
     if (status === 'optimal' && system === (await this.system)) this.multipliers ??= u;
 
     let weights = x;
-    const codes = (ofCells ? system.cells : clusters)?.codes;
+    const codes = (ofCells ? entries.cells : clusters)?.codes;
     if (stayedAtStart(result, variables.prior)) weights = clip(base.slice(), limits);
     else if (codes) {
       weights = clip(await shareOut({ codes, base, x, prior: variables.prior }, this.run), limits);
@@ -220,9 +189,9 @@ export class Reweighter {
     const failure = `no weights${start.limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
     // Derivatives tell the records of a cell apart.
     const solution = async (): Promise<Solution> => {
-      const own = { variables: ofClusters ?? (await ofRecords()), x: ofCells ? weights : x };
-      const [design, problem] = [await system.design(), this.problemOf(own.variables, system)];
-      return { weighting: this.weighting, start, weights, design, problem, u, ...own };
+      const own: Solution['variables'] = ofClusters ?? ofLevels ?? (await ofRecords());
+      const [design, problem] = [(): Promise<Design> => entries.design(), this.problemOf(own, system)];
+      return { weighting: this.weighting, start, weights, design, problem, u, variables: own, x: ofCells ? weights : x };
     };
     return {
       verdict: verdictOf({ ...result, certificate }, (k) => this.names[k], failure, slip),
@@ -272,22 +241,29 @@ export class Reweighter {
       const least = LEAST_KEPT * growth * sumOf(base.map((weight, i) => weight * values[i]));
       floors.set(set, { term: { values, center: 0 }, lower: [least], upper: [Infinity] });
     }
-    const { verdict } = await this.attempt(await this.build(floors), start, { u0: undefined, method: 'auto' });
+    const { verdict } = await this.attempt(await buildSystem(this.weighting, this.run, { extra: floors }), start, { u0: undefined, method: 'auto' });
     return verdict.certificate?.some((y) => y !== 0) ? verdict : undefined;
   }
 
-  private async explain({ base, limits }: Start, { design, bLower, bUpper, targetOf }: System): Promise<string[]> {
+  private async explain({ base, limits }: Start, system: System): Promise<string[]> {
+    const { entries, penalty, targetOf } = system;
     const notes: string[] = [];
     for (const [set, own] of this.setsWith(base)) notes.push(...(await set.obstacles(own)));
     notes.push(...((await this.weighting.obstacles?.()) ?? []));
     if (!limits) return notes;
     const names = targetOf.map((target) => this.names[target]);
+    // A soft row is never out of reach.
+    const [bLower, bUpper] = [system.bLower, system.bUpper].map((ends) =>
+      ends.map((end, j) => ((penalty?.[j] ?? Infinity) < Infinity ? NaN : end)),
+    );
     const centred = Array.from(this.setsWith(), ([set]) => (set.centring ? set.names : [])).flat();
-    return [...notes, ...(await outOfReach(await design(), { bLower, bUpper, names, centred }, limits, this.run))];
+    return [...notes, ...(await outOfReach(await entries.design(), { bLower, bUpper, names, centred }, limits, this.run))];
   }
 
   /** May be called again for other base weights. */
-  async reweight(start: Start): Promise<Reweighting> {
+  async reweight(given: Start): Promise<Reweighting> {
+    const negatives = negativesIn(given.base);
+    const start = negatives ? { ...given, base: given.base.map((weight) => Math.max(weight, 0)) } : given;
     const { base, limits } = start;
     const { contradiction } = this.weighting;
     if (contradiction) {
@@ -301,10 +277,13 @@ export class Reweighter {
     }
     const { isRepeat, multipliers } = this;
     this.isRepeat = true;
-    const system = await (this.system ??= this.build());
+    const like = (await this.like)?.entries;
+    const whole = await (this.system ??= buildSystem(this.weighting, this.run, { like }));
+    const system = negatives ? await withFixedWeights(whole, negatives, given.base, this.run) : whole;
     const u0 = multipliers?.length === system.bLower.length ? multipliers : undefined;
     const changes = isRepeat ? { u0, onProgress: undefined, verbose: false } : {};
     const { verdict: found, weights, solution } = await this.attempt(system, start, changes);
+    for (const i of negatives ?? []) weights[i] = given.base[i];
     let verdict = found;
     const hollow =
       verdict.status === 'optimal' || verdict.status === 'stalled' ? await this.hollowTargets(weights) : [];

@@ -2,7 +2,7 @@
 import type { Contradiction, JobRun } from '../../run';
 import { hasUnknown, joined, scaled, sumOf } from '../../sums';
 import type { Unit } from '../../targets/types';
-import { figure, quoted, quotedList } from '../../wording';
+import { figure, invalid, quoted, quotedList } from '../../wording';
 import { MISSING, type LevelColumn } from '../../records/columns';
 import { gather } from '../../records/groups';
 import { levelCounts, levelTotals, tallyValues, type ValueTally } from '../../records/tally';
@@ -28,6 +28,8 @@ export interface Rows {
   upper: ArrayLike<number>;
   /** As in `solve`. Without it the rows are hard. */
   penalty?: ArrayLike<number>;
+  /** Under `importance`: Σ base·entry² along each row, to which 1/penalty is in proportion. */
+  baseSquares?: Float64Array;
 }
 
 /** Targets that come from one column. */
@@ -285,6 +287,32 @@ function meanWithin(
   };
 }
 
+/** The spread of `values` about `center`, the target of their mean. Its row is the mean of their squared distances from that. */
+export async function deviationSet(
+  { name, values, target, slack }: NumericTarget,
+  center: number,
+  base: Float64Array,
+  owner: string,
+  run: JobRun,
+): Promise<TargetSet> {
+  const squares = values.map((value) => (value - center) ** 2);
+  const [names, range] = [[name], await tallyValues(squares, base, run)];
+  if (range.most === Infinity) throw invalid(`the ${name} overflows; rescale the column`);
+  const withSlack = ([own]: Float64Array): TargetSet => {
+    const [low, high] = [Math.max(0, 1 - own), 1 + own].map((factor) => (factor * target) ** 2);
+    const { rows } = meanWithin((high - low) / 2, { name, values: squares, target: (low + high) / 2, slack }, range, owner, run);
+    return {
+      ...{ variable: name, unit: 'standard deviation', names, targets: [target], rows },
+      async measure(weights) {
+        const [first, second] = [await tallyValues(values, weights, run), await tallyValues(squares, weights, run)];
+        return [Math.sqrt(Math.max(0, second.mean - (first.mean - center) ** 2))];
+      },
+      obstacles: async () => [],
+    };
+  };
+  return atSlack(slack, { unit: Float64Array.of(target), rowUnit: (size) => Float64Array.of(2 * size * target ** 2), withSlack });
+}
+
 /** The same targets, with each record's weight counted `scale` times. */
 export function withScale(set: TargetSet, scale: Float64Array): TargetSet {
   const { relaxation } = set;
@@ -325,7 +353,7 @@ export async function describeVariable(
 /** With no weight to give, every target that is not zero is out of reach. */
 export function emptiness(sets: readonly TargetSet[], message: string): Contradiction {
   const signs = sets.map(({ unit, targets }) =>
-    Array.from(targets, (target) => (unit === 'mean' ? 0 : Math.sign(target) || 0)),
+    Array.from(targets, (target) => (unit === 'mean' || unit === 'standard deviation' ? 0 : Math.sign(target) || 0)),
   );
   return { message, certificate: joined(signs) };
 }
