@@ -1,12 +1,18 @@
 // A small HTTP service: POST a problem as JSON to /solve, and get the result as JSON.
 //   node examples/service.mjs [port]
 //   curl -d '{"A": [[1,1,1,1,1,1], [1,2,3,4,5,6]], "b": [1, 4.5]}' http://127.0.0.1:8080/solve
+// It also keeps one prepared problem, a die, whose vectors a POST to /die replaces.
+//   curl -d '{"b": [1, 3.9]}' http://127.0.0.1:8080/die
 import { createServer } from 'node:http';
-import { ElpError, solve } from 'entropy-lp';
+import { ElpError, prepare, solve } from 'entropy-lp';
 
 const MAX_BYTES = Number(process.env.MAX_BYTES ?? 5e6);
 const MAX_DIMENSION = Number(process.env.MAX_DIMENSION ?? 1e6);
 const TIME_LIMIT_SECONDS = Number(process.env.TIME_LIMIT_SECONDS ?? 10);
+
+// A is checked and copied once. Each request then starts from the last optimum, and requests may overlap.
+const die = await prepare({ A: [[1, 1, 1, 1, 1, 1], [1, 2, 3, 4, 5, 6]], b: [1, 4.5] });
+const ROUTES = new Map([['/solve', solve], ['/die', die.solve]]);
 
 /**
  * @param {import('node:http').IncomingMessage} request
@@ -53,14 +59,15 @@ const server = createServer(async (request, response) => {
     response.writeHead(status, { 'content-type': 'application/json' });
     response.end(JSON.stringify(body, (_, value) => (value instanceof Float64Array ? [...value] : value)));
   };
-  if (request.method !== 'POST' || request.url !== '/solve') return reply(404, { error: 'POST a problem to /solve' });
+  const work = request.method === 'POST' && ROUTES.get(request.url ?? '');
+  if (!work) return reply(404, { error: 'POST a problem to /solve, or vectors to /die' });
 
   const disconnected = new AbortController();
   response.on('close', () => disconnected.abort());
   try {
     const problem = await readPosted(request);
     console.log('solving');
-    reply(200, await solve(problem, { timeLimitSeconds: TIME_LIMIT_SECONDS, signal: disconnected.signal }));
+    reply(200, await work(problem, { timeLimitSeconds: TIME_LIMIT_SECONDS, signal: disconnected.signal }));
   } catch (error) {
     if (disconnected.signal.aborted) console.log('abandoned: the client disconnected');
     else reply(...explain(error));

@@ -5,6 +5,7 @@ import { copyOf } from '../native/buffers';
 import { KeptMatrix, type LoadedMatrix } from '../native/kept';
 import type { NativeProblem } from '../native/addon';
 import { checkFields } from '../validate/fields';
+import { SOLVE_OPTIONS } from '../validate/options';
 import { checkAround, checkProblemOrOperator, type CheckedProblem } from '../validate/problem';
 import { solveChecked, solveOnKept } from './solve';
 
@@ -59,11 +60,18 @@ function prepared(A: NativeProblem['A'], own: Fields, kept?: KeptMatrix): Prepar
       const start = performance.now();
       if (!fields) throw new ElpError('ERR_ELP_INVALID_INPUT', 'this prepared problem has been closed');
       const problem = checkAround(A, withChanges(fields, changes));
-      const { u0 = lastOptimum, kernels }: SolveOptions = options ?? {};
-      if (kernels !== undefined)
+      const given: SolveOptions = checkFields('options', options ?? {}, SOLVE_OPTIONS, 'ERR_ELP_INVALID_OPTION');
+      if (given.kernels !== undefined)
         throw new ElpError('ERR_ELP_INVALID_OPTION', 'options.kernels: it decides how A is kept, so give it to prepare');
-      const settings = typeof (options ?? {}) === 'object' ? { ...options, u0 } : options;
-      const result = await (kept ? solveOnKept(kept, problem, settings, start) : solveChecked(problem, settings, start));
+      const solveFrom = (u0: SolveOptions['u0']): Promise<Result> =>
+        kept ? solveOnKept(kept, problem, { ...given, u0 }, start) : solveChecked(problem, { ...given, u0 }, start);
+      const warm = given.u0 === undefined ? lastOptimum : undefined;
+      const solveWarmOrElseCold = async (): Promise<Result> => {
+        const found = await solveFrom(warm ?? given.u0);
+        // The last optimum can be a worse start than none, after a large change.
+        return warm && found.status === 'stalled' ? solveFrom(undefined) : found;
+      };
+      const result = await (kept ? kept.use(solveWarmOrElseCold) : solveWarmOrElseCold());
       if (result.status === 'optimal') lastOptimum = result.u.slice();
       return result;
     },

@@ -30,7 +30,7 @@ export const ITERATIONS: NumberRule = {
 };
 const SECONDS: NumberRule = { expected: 'a number, 0 or more', accepts: (v) => v >= 0 };
 
-const FIELDS = [
+export const SOLVE_OPTIONS = [
   'method',
   'tolerance',
   'maxIterations',
@@ -82,7 +82,7 @@ function isSignal(value: unknown): value is AbortSignal {
 }
 
 export function checkOptions(options: unknown, rows: number): CheckedOptions {
-  const fields = checkFields('options', options ?? {}, FIELDS, CODE);
+  const fields = checkFields('options', options ?? {}, SOLVE_OPTIONS, CODE);
   const { presolve = true, verbose = false, signal, onProgress, u0, ralg } = fields;
   if (typeof presolve !== 'boolean') throw mismatch('options.presolve', 'true or false', presolve, CODE);
   if (typeof verbose !== 'boolean') throw mismatch('options.verbose', 'true or false', verbose, CODE);

@@ -1,6 +1,6 @@
 // Standard errors against their definition: each unit's influence is found by differences of the weights alone.
 const { balance, calibrate, solve } = require('../../dist');
-const { expectClose, meanOf, sum, uniform } = require('./support');
+const { expectClose, meanOf, sum, uniform, weighted } = require('./support');
 
 const [STEP, TIGHT] = [1e-6, { tolerance: 1e-13 }];
 
@@ -20,15 +20,23 @@ function people(count, seed) {
 }
 
 /** The value that an entry of `estimates` or of `effects` stands for. */
-function valueOf({ name, group, arm, against }, rows, weights, { by, treatment }) {
-  const [column, level] = name.split(' = ');
+function valueOf({ name, group, domain, arm, against, per }, rows, weights, { by, treatment }) {
+  const [, total, column, level, below] = /^(total of )?(\w+)(?: = (\w+))?(?: \/ (\w+))?$/.exec(name);
+  const [variable, wanted] = domain?.split(' = ') ?? [];
   const counts = (row, own) =>
     row[column] !== null &&
     (group === undefined || row[by] === group) &&
+    (domain === undefined || row[variable] === wanted) &&
     (own === undefined || String(row[treatment]) === own);
   const read = (row) => (level ? row[column] === level : row[column]);
-  const mean = (own) => meanOf(rows, weights, read, (row) => counts(row, own));
-  return against === undefined ? mean(arm) : mean(arm) - mean(against);
+  const sumOf = (value, own) => weighted(rows, weights, (row) => (counts(row, own) ? value(row) : 0));
+  if (per) {
+    const dose = (row) => row[per] - meanDose;
+    const meanDose = sumOf((row) => row[per]) / sumOf(() => 1);
+    return sumOf((row) => dose(row) * read(row)) / sumOf((row) => dose(row) ** 2);
+  }
+  const estimate = (own) => sumOf(read, own) / (total ? Math.sign(sumOf(() => 1, own)) : sumOf((row) => (below ? row[below] : 1), own));
+  return against === undefined ? estimate(arm) : estimate(arm) - estimate(against);
 }
 
 /** For each stratum, the records of each of its units. */
@@ -51,7 +59,8 @@ async function expectDefinition(job, sample, given, weigh) {
   const { strata, psu, ...spec } = { baseWeight: 'd', ...given };
   // A balancing needs every outcome.
   const rows = job === balance ? sample.map((row) => ({ ...row, pay: row.pay ?? row.age })) : sample;
-  const result = await job(rows, { ...spec, strata, psu, outcomes: ['pay', 'smokes'] }, TIGHT);
+  const outcomes = ['pay', 'smokes', ...(spec.continuous ? [] : [{ total: 'pay' }, { ratio: ['pay', 'age'] }])];
+  const result = await job(rows, { ...spec, strata, psu, outcomes, domains: ['tenure'] }, TIGHT);
   expect(result.message).toMatch(/^Optimal/);
   if (spec.bounds) expect(sum(Object.values(result.diagnostics.atBounds))).toBeGreaterThan(0);
   const found = [...result.estimates, ...(result.effects ?? [])];
@@ -107,6 +116,11 @@ test.each([
     'exempt records',
     { margins: { ...COUNTS, vote: { x: 150, y: 160, z: 170 } }, means: { height: 1.75 }, missing: 'exempt' },
   ],
+  ['a standard deviation', { margins: SHARES, means: { age: 46 }, standardDeviations: { age: 13 } }],
+  ['soft counts', { margins: { ...COUNTS, dose: { a: 100, b: 200, c: 300 } }, importance: { dose: 2 }, ...DESIGN }],
+  ['soft shares and means', { margins: { vote: VOTES }, means: { age: 52 }, importance: 1, missing: 'exempt' }],
+  ['a soft total alone', { totals: { age: 34000 }, importance: 3, slack: 0.01 }],
+  ['soft targets in groups and clusters', { margins: { ...SHARES, zone: { N: 0.4, S: 0.6 } }, means: { age: 50 }, importance: { age: 2 }, by: 'zone', cluster: 'home' }],
   ['a zero target', { margins: { dose: { a: 0.5, b: 0.5, c: 0 } }, means: { age: 46 } }],
   [
     'shares of clusters',
@@ -193,6 +207,13 @@ test.each([
   const rows = people(72, 3).map((row, k) => ({ ...row, mixed: k % 11 === 0 ? 1 - row.tOfHome : row.tOfHome }));
   return expectDefinition(balance, rows, { covariates: ['age', 'sex'], ...DESIGN, ...spec });
 });
+
+test.each([
+  ['a product', { treatment: 't', covariates: ['age', 'sex', 'sex:age'] }],
+  ['a dose', { treatment: 'dOfHome', continuous: true, moments: 2 }],
+  ['a dose, with exempt records', { treatment: 'dOfHome', continuous: true, covariates: ['height', 'vote'], missing: 'exempt' }],
+  ['a dose, in groups and clusters', { treatment: 'dOfHome', continuous: true, covariates: ['age'], by: 'zone', cluster: 'home' }],
+])('balance: %s', (_, spec) => expectDefinition(balance, people(72, 5), { covariates: ['age', 'sex'], ...DESIGN, ...spec }));
 
 test('balance: the widths of slack stay fixed while the targets move', async () => {
   const rows = people(72, 4).map((row) => ({ ...row, age: row.t ? 25 + row.age / 1.5 : row.age }));

@@ -13,10 +13,10 @@ async function withService(env, body) {
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   const nextLine = async () => (await lines.next()).value;
   try {
-    const url = `${/http:\/\/127\.0\.0\.1:\d+/.exec(await nextLine())}/solve`;
-    const post = async (problem, signal) => {
+    const url = `${/http:\/\/127\.0\.0\.1:\d+/.exec(await nextLine())}`;
+    const post = async (problem, signal, route = '/solve') => {
       const text = typeof problem === 'string' ? problem : JSON.stringify(problem);
-      const response = await fetch(url, { method: 'POST', body: text, signal });
+      const response = await fetch(url + route, { method: 'POST', body: text, signal });
       return { http: response.status, ...(await response.json()) };
     };
     await body(post, nextLine, child);
@@ -32,6 +32,7 @@ test('solves a posted problem, and explains bad ones', () =>
     expect(await post(DICE)).toMatchObject({ http: 200, status: 'optimal', objective: expect.closeTo(1.613581, 6) });
     expect(await post({ ...DICE, b: [1, 7] })).toMatchObject({ status: 'infeasible', certificate: expect.any(Array) });
     expect(await post({ ...DICE, b: [1] })).toMatchObject({ http: 400, error: expect.stringMatching(/^b: /) });
+    expect(await post({ b: [1, 3.5] }, undefined, '/die')).toMatchObject({ objective: expect.closeTo(Math.log(6), 6) });
     expect(await post('{')).toMatchObject({ http: 400, error: expect.stringMatching(/not JSON/) });
     expect(await post(' '.repeat(200_000))).toMatchObject({ http: 413 });
     expect(await post({ A: { format: 'coo', rows: 1, cols: 2e9, row: [], col: [], data: [] }, b: 0 })).toMatchObject({

@@ -235,7 +235,7 @@ export type BalanceResult = JobOutcome &
       standardizedMeanDifferences: { name: string; before: number; after: number }[];
       /** The largest gap between the two distribution functions, for the same comparisons of each numeric covariate. */
       kolmogorovSmirnovDistances: { name: string; before: number; after: number }[];
-      /** Under `continuous`, where there are no arms: the correlation of the dose with each covariate or level. */
+      /** Under `continuous`, where there are no arms: the dose's covariance with each covariate or level, over their standard deviations before weighting. */
       correlations?: { name: string; before: number; after: number }[];
       covariates: CovariateDiagnostic[];
       /** Absent, like `control`, if under `'ATE'` no arm is known as the treated. */

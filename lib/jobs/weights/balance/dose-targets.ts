@@ -62,14 +62,18 @@ export async function measuresOf(covariate: Covariate, base: Float64Array, run: 
 
 const productOf = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, i) => value * b[i]);
 
-/** The covariance of two centred measures under `weights`, and the product of their standard deviations. */
-export async function covarianceOf(x: Centred, y: Centred, weights: Float64Array, run: JobRun): Promise<{ covariance: number; unit: number }> {
-  const [a, b] = [x.deviations, y.deviations];
-  const both = weights.map((weight, i) => (Number.isNaN(a[i] + b[i]) ? 0 : weight));
-  const meanOf = async (values: Float64Array): Promise<number> => (await tallyValues(values, both, run)).mean;
-  const about = async (p: Float64Array, q: Float64Array): Promise<number> =>
-    (await meanOf(productOf(p, q))) - (await meanOf(p)) * (await meanOf(q));
-  return { covariance: await about(a, b), unit: Math.sqrt(await about(a, a)) * Math.sqrt(await about(b, b)) || 0 };
+/** Over the records that have a value of `covariate`. Every record has a dose. */
+export async function covarianceOf(dose: Centred, covariate: Centred, weights: Float64Array, run: JobRun): Promise<number> {
+  const meanOf = async (values: Float64Array): Promise<number> => (await tallyValues(values, weights, run)).mean;
+  const { deviations } = covariate;
+  const center = await meanOf(deviations);
+  return meanOf(deviations.map((value, i) => (value - center) * dose.deviations[i]));
+}
+
+/** The product of the two standard deviations, under the base weights. */
+export async function unitOfCovariance(dose: Centred, covariate: Centred, base: Float64Array, run: JobRun): Promise<number> {
+  const [ofDose, ofCovariate] = [await covarianceOf(dose, dose, base, run), await covarianceOf(covariate, covariate, base, run)];
+  return Math.sqrt(ofDose) * Math.sqrt(ofCovariate) || 0;
 }
 
 /** `all` are the base weights of all the records. */
@@ -95,7 +99,7 @@ export async function poseDose(
     const [own, slack] = [await centre(measure), slackOf(measure.variable)];
     if (own.weight === 0) continue;
     const name = `covariance of ${dose.name} and ${own.name}${suffix}`;
-    const slackUnit = slack > 0 ? (await covarianceOf(dose, own, base, run)).unit : 0;
+    const slackUnit = slack > 0 ? await unitOfCovariance(dose, own, base, run) : 0;
     const target = { name, values: productOf(dose.deviations, own.deviations), target: 0, slack, slackUnit };
     covariates.push({ ...own, ofCovariance: await meanSet(target, base, OWNER, run) });
   }

@@ -16,7 +16,7 @@ import type { Reweighter } from '../reweight/reweight';
 import type { Settings } from '../reweight/settings';
 import { noArms, type Answer, type Balancing } from './balancing';
 import { readCovariates } from './covariates';
-import { covarianceOf, influencesOfDose, measuresOf, poseDose, type DoseProblem, type Measure } from './dose-targets';
+import { covarianceOf, influencesOfDose, measuresOf, poseDose, unitOfCovariance, type DoseProblem, type Measure } from './dose-targets';
 
 type Correlations = NonNullable<Answer['diagnostics']['correlations']>;
 
@@ -44,9 +44,10 @@ function slopesOn({ name: per, values: doses }: Measure, { quantities }: Outcome
 async function correlationsOf({ dose, covariates, start }: DoseProblem, weights: Float64Array, { suffix }: Group, run: JobRun): Promise<Correlations> {
   const correlations: Correlations = [];
   for (const covariate of covariates) {
-    const [before, after] = [await covarianceOf(dose, covariate, start.base, run), await covarianceOf(dose, covariate, weights, run)].map(
-      ({ covariance, unit }) => (unit > 0 ? covariance / unit : 0 * covariance),
-    );
+    const unit = await unitOfCovariance(dose, covariate, start.base, run);
+    const covariances = [await covarianceOf(dose, covariate, start.base, run), await covarianceOf(dose, covariate, weights, run)];
+    // A constant covariate has no correlation.
+    const [before, after] = covariances.map((covariance) => covariance / (unit || Infinity));
     correlations.push({ name: covariate.name + suffix, before, after });
   }
   return correlations;
