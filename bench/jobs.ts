@@ -1,9 +1,8 @@
 // What a job's options cost, against the job without them.
 import { calibrate, transport, type CalibrateSpec } from '../dist';
-import { Random } from '../dist/base/random';
 import { sum } from './problems/building';
 import { distances, unevenSides } from './problems/plans';
-import { columnsOf, survey, type SurveyColumns } from './problems/surveys';
+import { addOutcomes, addReplicates, columnsOf, survey, type SurveyColumns } from './problems/surveys';
 import { race } from './support/checked';
 import { atMost, formatSeconds, printHeader, printRow } from './support/report';
 
@@ -23,14 +22,8 @@ async function compare(
 
 async function replicates(): Promise<void> {
   const { rows, margins } = survey(200_000);
-  const [data, random] = [columnsOf(rows), new Random(7)];
-  const names = Array.from({ length: 80 }, (_, k) => `replicate${k}`);
-  // Fay's method: each base weight is multiplied by 0.5 or 1.5.
-  for (const name of names) {
-    data[name] = random
-      .fill(new Float64Array(rows.length))
-      .map((draw, i) => Number(data.base[i]) * (draw < 0.5 ? 0.5 : 1.5));
-  }
+  const data = columnsOf(rows);
+  const names = addReplicates(data, 80);
   await compare('80 replicates of 200,000 records', data, { margins, baseWeight: 'base' }, { replicates: names }, 30);
 }
 
@@ -48,10 +41,11 @@ async function groups(): Promise<void> {
 
 async function outcomes(): Promise<void> {
   const { rows, margins } = survey(200_000);
-  const [data, random] = [columnsOf(rows), new Random(11)];
-  const names = Array.from({ length: 10 }, (_, k) => `outcome${k}`);
-  for (const name of names) data[name] = Array.from(random.fill(new Float64Array(rows.length)));
-  await compare('10 outcomes of 200,000 records', data, { margins, baseWeight: 'base' }, { outcomes: names }, 2);
+  const data = columnsOf(rows);
+  const [one, outcomes] = [{ margins, baseWeight: 'base' }, addOutcomes(data)];
+  await compare('10 outcomes of 200,000 records', data, one, { outcomes }, 2);
+  await compare('The same in 50 domains', data, one, { outcomes, domains: ['domain'] }, 3);
+  await compare('Soft targets', data, one, { importance: 100 }, 2);
 }
 
 async function weights(): Promise<void> {

@@ -20,6 +20,8 @@ const NAMES = [
   'points',
   'files',
   'server',
+  'repeats',
+  'cores',
   'mpi',
 ];
 const FLAG = { type: 'boolean' } as const;

@@ -1,12 +1,12 @@
 // The jobs, against the tools that their users know: POT, OTT-JAX and R's `survey`.
 import { calibrate, transport } from '../../dist';
 import { clouds, costsOf, distances, unevenSides } from '../problems/plans';
-import { survey } from '../problems/surveys';
+import { addOutcomes, columnsOf, survey } from '../problems/surveys';
 import { chartBar } from '../support/chart';
 import { requireOptimal } from '../support/checked';
 import { medianRun } from '../support/measure';
 import { formatSeconds, formatSize, printHeader, printRow } from '../support/report';
-import { COMMANDS, offer, runPeer, speedUp, TIME_LIMIT, type PeerRun } from './runner';
+import { COMMANDS, EXCHANGE, offer, runOnce, runPeer, speedUp, TIME_LIMIT, type PeerRun } from './runner';
 
 const SIDE = 1000;
 const EPSILON = 1e-2;
@@ -42,6 +42,20 @@ async function calibration(): Promise<void> {
   ]);
 }
 
+async function domains(): Promise<void> {
+  const { rows, margins } = survey(200_000);
+  const data = columnsOf(rows);
+  const spec = { margins, baseWeight: 'base', outcomes: addOutcomes(data), domains: ['domain'] };
+  const ours = await medianRun(9, () => calibrate(data, spec), requireOptimal);
+  const means = ours.value.estimates?.filter(({ domain }) => domain).map(({ value }) => value) ?? [];
+  const distance = (found: Float64Array): number => Math.max(...means.map((mean, k) => Math.abs(found[k] / mean - 1)));
+  const lines = rows.map((_, i) => Object.values(data).map((column) => column[i]));
+  offer({ 'records.csv': [Object.keys(data), ...lines, ''].join('\n') });
+  // It takes R minutes, so it runs once.
+  const peer = runOnce([...COMMANDS.survey, EXCHANGE, String(2 * rows.length)], 1, 10 * TIME_LIMIT, distance);
+  printRow(['The same with 10 outcomes in 50 domains', formatSeconds(ours.seconds), 'R `svyby`', peer.text, speedUp(peer, ours.seconds, 20)]);
+}
+
 async function transports(): Promise<void> {
   const cost = distances(SIDE);
   offer({ cost: cost.data });
@@ -54,7 +68,7 @@ async function transports(): Promise<void> {
     return largestError(sums, 1 / SIDE);
   };
   for (const [epsilon, target] of [
-    [1e-2, 5],
+    [1e-2, 15],
     [1e-3, 20],
     [2e-4, 15],
   ]) {
@@ -124,5 +138,5 @@ async function betweenPoints(): Promise<void> {
 export async function jobs(): Promise<void> {
   printHeader('The jobs', ['Work', 'Ours', 'Peer', 'Its time', 'Speed-up']);
   // Calibration comes last, as the collector would otherwise walk the survey's row objects during the others.
-  for (const compare of [transports, otherModels, betweenPoints, calibration]) await compare();
+  for (const compare of [transports, otherModels, betweenPoints, calibration, domains]) await compare();
 }

@@ -9,7 +9,7 @@ import { atLeast, formatSeconds } from '../support/report';
 
 const ROOT = path.join(__dirname, '../..');
 const PEERS_FOLDER = path.join(ROOT, '.deps/peers');
-const EXCHANGE = path.join(PEERS_FOLDER, 'exchange');
+export const EXCHANGE = path.join(PEERS_FOLDER, 'exchange');
 
 export const TIME_LIMIT = 300;
 export const COUNTED_RESIDUAL = 1e-6;
@@ -79,7 +79,7 @@ function judged(seconds: number, residual: number, note: string = ''): PeerRun {
 
 type ResidualOf = (answer: Float64Array) => number;
 
-function runOnce([program, ...args]: string[], threads: number, limit: number, residualOf: ResidualOf): PeerRun {
+export function runOnce([program, ...args]: string[], threads: number, limit: number, residualOf: ResidualOf): PeerRun {
   const env = environmentFor(threads);
   const timeout = Math.ceil(1000 * (limit + START_UP_SECONDS));
   const run = spawnSync(program, args, { env, encoding: 'utf8', timeout, killSignal: 'SIGKILL' });

@@ -53,3 +53,22 @@ export type SurveyColumns = Record<string, ArrayLike<unknown>>;
 
 export const columnsOf = (rows: Survey['rows']): SurveyColumns =>
   Object.fromEntries(Object.keys(rows[0]).map((name) => [name, rows.map((row) => row[name])]));
+
+/** Fay's method: each base weight is multiplied by 0.5 or 1.5. Gives the new columns' names. */
+export function addReplicates(data: SurveyColumns, count: number): string[] {
+  const [random, names] = [new Random(7), Array.from({ length: count }, (_, k) => `replicate${k}`)];
+  for (const name of names) {
+    const draws = random.fill(new Float64Array(data.base.length));
+    data[name] = draws.map((draw, i) => Number(data.base[i]) * (draw < 0.5 ? 0.5 : 1.5));
+  }
+  return names;
+}
+
+/** Ten outcomes, and a column `domain` with 50 levels. Gives the outcomes' names. */
+export function addOutcomes(data: SurveyColumns): string[] {
+  const [random, names] = [new Random(11), Array.from({ length: 10 }, (_, k) => `outcome${k}`)];
+  const draw = (): number[] => Array.from(random.fill(new Float64Array(data.base.length)));
+  for (const name of names) data[name] = draw();
+  data.domain = draw().map((share) => Math.floor(50 * share));
+  return names;
+}

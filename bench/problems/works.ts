@@ -5,7 +5,7 @@ import { formatSize } from '../support/report';
 import { PEER_SIZES } from './paper';
 import { clouds, distances } from './plans';
 import { SUITE } from './practice';
-import { columnsOf, survey } from './surveys';
+import { addReplicates, columnsOf, survey } from './surveys';
 
 export type Job = (elp: typeof current) => ReturnType<Runner>;
 
@@ -50,9 +50,11 @@ function* calibrations(): Generator<[string, Job]> {
   yield ['8 columns of text', (elp) => elp.calibrate(data, { margins, baseWeight: 'base' })];
   const { a, b, c, d } = margins;
   yield ['4 of them', (elp) => elp.calibrate(data, { margins: { a, b, c, d }, baseWeight: 'base' })];
+  const replicates = addReplicates(data, 80);
+  yield ['8 columns, 80 replicates', (elp) => elp.calibrate(data, { margins, baseWeight: 'base', replicates })];
 }
 
-const PAPER = PEER_SIZES.map(([n, m]): [string, () => current.Problem] => [
+export const PAPER = PEER_SIZES.map(([n, m]): [string, () => current.Problem] => [
   formatSize(n, m),
   () => current.generateProblem({ n, m }),
 ]);

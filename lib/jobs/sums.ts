@@ -1,5 +1,7 @@
 // Sums that must agree, such as those of two margins.
+import { types } from 'node:util';
 import type { RowTargets } from '../base/types';
+import { addon } from '../native/addon';
 import { largeArray } from '../native/large-array';
 import { figure } from './wording';
 
@@ -12,7 +14,11 @@ export const NOISE = 1e-13;
 /** 0 if either is unknown (NaN). */
 export const relativeGap = (a: number, b: number): number => Math.abs(a - b) / Math.max(Math.abs(a), Math.abs(b)) || 0;
 
+/** Fewer numbers than this are summed before a call of the addon has begun. */
+const FEW_NUMBERS = 4096;
+
 export function sumOf(values: ArrayLike<number>): number {
+  if (values.length >= FEW_NUMBERS && types.isFloat64Array(values)) return addon().sumOf({ values });
   let sum = 0;
   for (let k = 0; k < values.length; k++) sum += values[k];
   return sum;

@@ -90,6 +90,7 @@ interface Addon {
   /** Replaces each code that has an entry in `recoded`. */
   recodeLevels(column: { codes: Int32Array; recoded: Int32Array }): NativeFailure | undefined;
   rangeOf(numbers: { values: NumericArray }): { lowest: number; highest: number };
+  sumOf(numbers: { values: Float64Array }): number;
   preferHugePages(numbers: { values: Float64Array }): void;
   /** `poll` receives new reports, at least every few milliseconds, and returns false to abort. */
   solveSync(

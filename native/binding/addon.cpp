@@ -37,6 +37,7 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["sumByDomain"] = Napi::Function::New<guarded<sumByDomain>>(env);
   exports["distributionGap"] = Napi::Function::New<guarded<distributionGap>>(env);
   exports["recodeLevels"] = Napi::Function::New<guarded<recodeLevels>>(env);
+  exports["sumOf"] = Napi::Function::New<guarded<sumOfValues>>(env);
   exports["rangeOf"] = Napi::Function::New<guarded<rangeOfValues>>(env);
   exports["preferHugePages"] = Napi::Function::New<guarded<preferHugePagesFor>>(env);
   exports["minimize"] = Napi::Function::New<guarded<minimize>>(env);

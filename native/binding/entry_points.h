@@ -16,6 +16,7 @@ Napi::Value sumByLevel(const Napi::CallbackInfo& info);
 Napi::Value sumByDomain(const Napi::CallbackInfo& info);
 Napi::Value distributionGap(const Napi::CallbackInfo& info);
 Napi::Value recodeLevels(const Napi::CallbackInfo& info);
+Napi::Value sumOfValues(const Napi::CallbackInfo& info);
 Napi::Value rangeOfValues(const Napi::CallbackInfo& info);
 Napi::Value preferHugePagesFor(const Napi::CallbackInfo& info);
 Napi::Value minimize(const Napi::CallbackInfo& info);

@@ -25,6 +25,13 @@ Napi::Value recodeLevels(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Napi::Value sumOfValues(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const Fields given(info[0], holds);
+  const size_t count = given.array("values").size;
+  return Napi::Number::New(info.Env(), sum(given.output("values", count), count));
+}
+
 Napi::Value rangeOfValues(const Napi::CallbackInfo& info) {
   BufferHolds holds;
   const NumberView view = Fields(info[0], holds).array("values");

@@ -32,20 +32,20 @@ struct DomainTotal {
 template <class T>
 class SparseSums {
  public:
-  explicit SparseSums(size_t size) : sums_(size), isUsed_(size), used_(size + 1) {}
+  explicit SparseSums(size_t size) : sums_(size), isUsed_(size), used_(size) {}
 
   ELP_INLINE void add(size_t index, const T& term) {
-    used_[count_] = static_cast<uint32_t>(index);
-    count_ += !isUsed_[index];
+    if (isUsed_[index]) return void(sums_[index] += term);
+    used_[count_++] = static_cast<uint32_t>(index);
     isUsed_[index] = true;
-    sums_[index] += term;
+    sums_[index] = term;
   }
   template <class Visit>
   ELP_INLINE void forEach(Visit visit) const {
     for (size_t k = 0; k < count_; k++) visit(used_[k], sums_[used_[k]]);
   }
   ELP_INLINE void clear() {
-    for (; count_ > 0; count_--) sums_[used_[count_ - 1]] = {}, isUsed_[used_[count_ - 1]] = false;
+    for (; count_ > 0; count_--) isUsed_[used_[count_ - 1]] = false;
   }
 
  private:
@@ -112,15 +112,17 @@ struct RowTotals {
   }
 };
 
+ELP_INLINE void addRowTotals(const RecordRows& rows, size_t record, RowTotals& totals) {
+  rows.ofInfluence(record, [&](size_t row, double t) ELP_INLINE_LAMBDA { totals.t.add(row, t); });
+}
+
 // Q(t, t), and the diagonal of its units' part.
 class RowForm {
  public:
   RowForm(const RecordRows& rows, size_t order) : rows_(rows), order_(order), form_(order * order), gross_(order) {}
 
   RowTotals noTotals() const { return {SparseSums<double>(order_)}; }
-  ELP_INLINE void addRecord(size_t record, RowTotals& totals) const {
-    rows_.ofInfluence(record, [&](size_t row, double t) ELP_INLINE_LAMBDA { totals.t.add(row, t); });
-  }
+  ELP_INLINE void addRecord(size_t record, RowTotals& totals) const { addRowTotals(rows_, record, totals); }
   ELP_INLINE void enterRecord(size_t record, double factor, RowTotals& stratum) {
     addRecord(record, stratum);
     addProducts([&](auto visit) ELP_INLINE_LAMBDA { rows_.ofInfluence(record, visit); }, factor);
@@ -241,7 +243,7 @@ class DomainForm {
   // Adds the record to `totals` and to the right-hand side, and shows its own total to `visit` if it is in a domain.
   template <class Visit>
   ELP_INLINE void withRecord(size_t record, Totals& totals, Visit visit) {
-    rows_.ofInfluence(record, [&](size_t row, double t) ELP_INLINE_LAMBDA { totals.t.add(row, t); });
+    addRowTotals(rows_, record, totals);
     const size_t d = partition_.domainOf(record);
     if (d >= partition_.domains) return;
     Lanes slopes, denominators;
@@ -252,11 +254,10 @@ class DomainForm {
     DomainTotal own;
 #pragma omp simd
     for (size_t lane = 0; lane < kColumnLanes; lane++) {
-      const double value = slopes.of[lane];
-      const double slope = domain.byValue.of[lane] * value + domain.byDenominator.of[lane] * denominators.of[lane];
-      slopes.of[lane] = value == value ? slope : 0;
+      const double slope = domain.byValue.of[lane] * slopes.of[lane] + domain.byDenominator.of[lane] * denominators.of[lane];
+      slopes.of[lane] = slope == slope ? slope : 0;
       own.s.of[lane] = factor * slopes.of[lane];
-      own.carries.of[lane] = value == value ? carries : 0;
+      own.carries.of[lane] = slope == slope ? carries : 0;
     }
     rows_.ofMatrix(record, [&, sums = &byRow_[d * order_], curvature = curvature_[record]](size_t row, double entry)
                                ELP_INLINE_LAMBDA { sums[row].rhs.add(curvature * entry, slopes); });

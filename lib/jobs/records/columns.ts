@@ -2,6 +2,7 @@
 import { mismatch } from '../../base/errors';
 import { requireMemory } from '../../base/machine';
 import type { NumericArray } from '../../base/types';
+import { largeArray } from '../../native/large-array';
 import { FINITE, isCode, NON_NEGATIVE } from '../../validate/fields';
 import { checkText } from '../checks';
 import { requireColumn, type CodedColumn, type Records } from './records';
@@ -245,7 +246,7 @@ export function checkMissing(column: string, read: LevelColumn | NumberColumn, r
   throw invalid(`column ${quoted(column)} has ${count}, the first in record ${first + 1}${merged}${remedy}`);
 }
 
-/** Columns of weights, all read while their records are in the cache. `place` is the field that names them. */
+/** Columns of weights, all read while their records are in the cache. They share one buffer. `place` is the field that names them. */
 export async function readWeights(
   records: Records,
   place: string,
@@ -256,7 +257,8 @@ export async function readWeights(
   const [rule, least] = mayBeNegative ? [FINITE, -Number.MAX_VALUE] : [NON_NEGATIVE, 0];
   for (const name of names) requireColumn(records, place, name);
   requireMemory(8 * records.count * names.length, place);
-  const columns = names.map(() => new Float64Array(records.count));
+  const all = largeArray(records.count * names.length);
+  const columns = names.map((_, k) => all.subarray(k * records.count, (k + 1) * records.count));
   const faulty = new Set<string>();
   const readSlice = (first: number, to: number): void => {
     names.forEach((name, k) => {

@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { mismatch } from '../../base/errors';
 import type { NumericArray } from '../../base/types';
+import { rangeOf } from '../../native/range';
 import { hint, isRecord } from '../../validate/fields';
 import { checkLength } from '../../validate/vector';
 import { invalid, quoted } from '../wording';
@@ -101,6 +102,8 @@ function fromColumns(columns: Record<string, unknown>): Records {
       const values = columns[column] as unknown[];
       if (types.isFloat64Array(values)) {
         out.set(values.subarray(from, to), from);
+        const { lowest, highest } = rangeOf(out, from, to);
+        if (Number.isFinite(lowest) && Number.isFinite(highest)) return to;
         while (from < to && Number.isFinite(out[from])) from++;
         return from;
       }

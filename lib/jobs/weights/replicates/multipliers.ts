@@ -1,6 +1,6 @@
 // Some surveys publish replicates as factors on the base weight, not as weights.
 import type { JobRun } from '../../run';
-import { sumOf } from '../../sums';
+import { dot, sumOf } from '../../sums';
 import { areAlike } from '../../targets/units';
 import { figure, invalid } from '../../wording';
 
@@ -18,17 +18,16 @@ async function riseWithBase(
   run: JobRun,
 ): Promise<boolean> {
   const baseMean = sumOf(base) / base.length;
-  const sums = new Float64Array(2);
+  const deviations = base.map((weight) => weight / baseMean - 1);
+  const squares = dot(deviations, deviations);
+  if (squares < LEAST_SPREAD ** 2 * base.length) return false;
+  let products = 0;
   for (const replicate of replicates) {
-    await run.inSlices(base.length, (from, to) => {
-      for (let i = from; i < to; i++) {
-        const deviation = base[i] / baseMean - 1;
-        sums[0] += deviation * deviation;
-        sums[1] += deviation * (replicate[i] / mean - 1);
-      }
-    });
+    // The deviations sum to 0, so the replicates need not be centred.
+    products += dot(deviations, replicate) / mean;
+    await run.mayPause();
   }
-  return sums[0] >= LEAST_SPREAD ** 2 * replicates.length * base.length && sums[1] / sums[0] > 0.5;
+  return products / (squares * replicates.length) > 0.5;
 }
 
 /** Refuses replicates of no stated type, unless they show that they are weights or the two types come to the same. */

@@ -1,4 +1,7 @@
 // Checks and reads the fields on replicate weights.
+import { types } from 'node:util';
+import { requireMemory } from '../../../base/machine';
+import { rangeOf } from '../../../native/range';
 import { checkChoice, checkNumber, POSITIVE } from '../../../validate/fields';
 import { checkNames } from '../../checks';
 import { readWeights } from '../../records/columns';
@@ -42,14 +45,36 @@ export function checkReplicates(records: Records, fields: Record<string, unknown
   }
   if (replicateScale === undefined) return { names, type };
   const design = ['strata', 'psu', 'fpc'].find((field) => fields[field] !== undefined);
-  if (design) throw invalid(`${design}: with replicateScale the replicates alone stand for the design; leave out one of the two`);
+  if (design)
+    throw invalid(`${design}: with replicateScale the replicates alone stand for the design; leave out one of the two`);
   return { names, type, scale: checkScale(replicateScale, names.length) };
 }
 
-/** The base weights of each replicate. */
-export async function readReplicates(records: Records, { names, type }: ReplicateFields, base: Float64Array, run: JobRun): Promise<Float64Array[]> {
+function asItIs(records: Records, name: string): Float64Array | undefined {
+  const values = records.numbers?.(name);
+  if (!types.isFloat64Array(values)) return undefined;
+  const { lowest, highest } = rangeOf(values);
+  return Number.isFinite(lowest) && Number.isFinite(highest) ? values : undefined;
+}
+
+/** The base weights of each replicate. They may be the caller's own arrays, and must not be changed. */
+export async function readReplicates(
+  records: Records,
+  { names, type }: ReplicateFields,
+  base: Float64Array,
+  run: JobRun,
+): Promise<Float64Array[]> {
   if (names.length === 0) return [];
-  const columns = await readWeights(records, 'replicates', names, run, true);
+  requireMemory(8 * records.count * names.length, 'replicates');
+  const given = names.map((name) => (type === 'multipliers' ? undefined : asItIs(records, name)));
+  const read = await readWeights(
+    records,
+    'replicates',
+    names.filter((_, k) => !given[k]),
+    run,
+    true,
+  );
+  const columns = given.map((values) => values ?? (read.shift() as Float64Array));
   if (!type) await requireWeights(columns, base, run);
   for (const column of type === 'multipliers' ? columns : []) {
     await run.inSlices(base.length, (from, to) => {

@@ -1,6 +1,6 @@
 // Weighs each column of replicate base weights as the full sample was weighed, and starts from that solution.
 import type { JobRun, Verdict } from '../../run';
-import { sumOf } from '../../sums';
+import { sumOf, unknown } from '../../sums';
 import { scatter, type Group } from '../../records/groups';
 import type { Answer, Weighed } from '../estimates/study';
 import type { GroupOutcome } from '../reweight/outcome';
@@ -24,8 +24,8 @@ export interface Posed {
 }
 
 export interface Replicates extends ReplicateFields {
-  /** The base weights of each, which are overwritten by its weights. */
-  columns: Float64Array[];
+  /** The base weights of each. */
+  columns: readonly Float64Array[];
   groups: readonly Group[];
   /** Of the full sample, for each group. */
   outcomes: readonly GroupOutcome[];
@@ -33,31 +33,42 @@ export interface Replicates extends ReplicateFields {
 }
 
 interface Replicate extends Part {
+  weights: Float64Array;
   groups?: PartDiagnostic[];
   /** What it needed, under `slack: 'least'`. */
   slack: number;
 }
 
-async function weighReplicate({ names, columns, groups, outcomes, pose }: Replicates, k: number, run: JobRun): Promise<Replicate> {
-  if (run.isOver()) {
-    columns[k].fill(NaN);
-    return { name: names[k], verdict: run.unanswered(), notes: [], slack: 0 };
-  }
+async function weighReplicate(
+  { names, columns, groups, outcomes, pose }: Replicates,
+  k: number,
+  run: JobRun,
+): Promise<Replicate> {
+  if (run.isOver())
+    return { name: names[k], verdict: run.unanswered(), notes: [], weights: unknown(columns[k].length), slack: 0 };
   const base = { weights: columns[k], sum: sumOf(columns[k]) };
   const parts = [];
   let slack = 0;
+  let all: Float64Array | undefined;
   for (const [at, group] of groups.entries()) {
     const [{ reweighter, start, members }, { name, targets }] = [await pose(group, base), outcomes[at]];
     const { verdict, notes, weights, slack: needed, slacks } = await reweightWithLeastSlack(reweighter, start);
     slack = Math.max(slack, needed ?? 0);
     if (needed) notes.push(noteOnRelaxed(targets.map((target, j) => ({ name: target.name, slack: slacks?.[j] }))));
-    if (members) scatter(weights, members, columns[k]);
-    else columns[k] = weights;
+    if (members) scatter(weights, members, (all ??= columns[k].slice()));
+    else all = weights;
     parts.push({ name, verdict, notes, targets });
   }
   const { verdict, notes } = groups[0].members ? { verdict: overallOfGroups(parts), notes: [] } : parts[0];
   const ofGroups = groups[0].members && parts.map(describePart);
-  return { name: names[k], verdict, notes: base.sum === 0 ? ['Its base weights are all 0.'] : notes, groups: ofGroups, slack };
+  return {
+    name: names[k],
+    verdict,
+    notes: base.sum === 0 ? ['Its base weights are all 0.'] : notes,
+    weights: all as Float64Array,
+    groups: ofGroups,
+    slack,
+  };
 }
 
 /** The full sample's verdict, unless it is optimal and a replicate's is not. */
@@ -77,14 +88,20 @@ function verdictWith(full: Verdict, replicates: readonly Part[]): Verdict {
 }
 
 /** What was found for the full sample, with its replicates. */
-export async function withReplicates<T extends Answer>(full: Weighed<T>, replicates: Replicates, run: JobRun): Promise<Weighed<T>> {
-  const { names, columns, groups, scale } = replicates;
+export async function withReplicates<T extends Answer>(
+  full: Weighed<T>,
+  replicates: Replicates,
+  run: JobRun,
+): Promise<Weighed<T>> {
+  const { names, groups, scale } = replicates;
   const { verdict, notes, answer } = full;
   const parts = await mapParts([...names.keys()], (k) => weighReplicate(replicates, k, run));
   const failed = new Set(
     parts
       .filter((part) => part.verdict.status !== 'optimal')
-      .flatMap((part): readonly { name?: string }[] => part.groups?.filter(({ status }) => status !== 'optimal') ?? groups)
+      .flatMap(
+        (part): readonly { name?: string }[] => part.groups?.filter(({ status }) => status !== 'optimal') ?? groups,
+      )
       .map(({ name }) => name),
   );
   const diagnostics = {
@@ -97,8 +114,12 @@ export async function withReplicates<T extends Answer>(full: Weighed<T>, replica
     verdict: verdictWith({ ...verdict, message: [verdict.message, ...notes].join(' ') }, parts),
     told: notes,
     notes: [],
-    answer: { ...answer, replicateWeights: Object.fromEntries(names.map((name, k) => [name, columns[k]])), diagnostics },
+    answer: {
+      ...answer,
+      replicateWeights: Object.fromEntries(parts.map(({ name, weights }) => [name, weights])),
+      diagnostics,
+    },
     slack: parts.reduce((most, { slack }) => Math.max(most, slack), full.slack),
-    replication: scale === undefined ? undefined : { weights: columns, scale, failed },
+    replication: scale === undefined ? undefined : { weights: parts.map(({ weights }) => weights), scale, failed },
   };
 }

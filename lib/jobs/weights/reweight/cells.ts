@@ -77,17 +77,20 @@ export async function cellsOf(count: number, rows: readonly Rows[], run: JobRun)
 }
 
 /** Kahan's sums. Plain ones over a million equal weights are off by 1e-11, and the weights would miss by as much. */
+function addToCells(totals: Float64Array, lost: Float64Array, codes: Int32Array, values: Float64Array): void {
+  for (let i = 0; i < codes.length; i++) {
+    const cell = codes[i];
+    const before = totals[cell];
+    const term = values[i] + lost[cell];
+    const total = before + term;
+    lost[cell] = total < Infinity ? term - (total - before) : 0;
+    totals[cell] = total;
+  }
+}
+
 async function cellTotals({ codes, firsts }: Cells, values: Float64Array, run: JobRun): Promise<Float64Array> {
   const [totals, lost] = [new Float64Array(firsts.length), new Float64Array(firsts.length)];
-  await run.inSlices(codes.length, (from, to) => {
-    for (let i = from; i < to; i++) {
-      const cell = codes[i];
-      const term = values[i] + lost[cell];
-      const total = totals[cell] + term;
-      lost[cell] = total < Infinity ? term - (total - totals[cell]) : 0;
-      totals[cell] = total;
-    }
-  });
+  await run.inSlices(codes.length, (from, to) => addToCells(totals, lost, codes.subarray(from, to), values.subarray(from, to)));
   return totals;
 }
 
