@@ -19,7 +19,9 @@ async function modelled(problem: Problem): Promise<number[]> {
   for (let round = 0; round < ROUNDS; round++) {
     const cores = [1, ...MODELLED];
     const model = { cores, saved: new Float64Array(cores.length) };
-    const { seconds, value } = await timed(() => solveChecked(checkProblem(problem), { threads: 1 }, performance.now(), { model }));
+    const { seconds, value } = await timed(() =>
+      solveChecked(checkProblem(problem), { threads: 1 }, performance.now(), { model }),
+    );
     requireOptimal(value);
     rounds.push(MODELLED.map((_, k) => (seconds - model.saved[0]) / (seconds - model.saved[k + 1])));
   }
@@ -28,11 +30,19 @@ async function modelled(problem: Problem): Promise<number[]> {
 
 async function scaling(): Promise<void> {
   const models = MODELLED.map((cores) => `Model, ${cores}`);
-  printHeader('Speed-up over one thread. The model leaves out memory bandwidth', ['Problem', 'One thread', 'Measured, 2', ...models]);
+  printHeader('Speed-up over one thread. The model leaves out memory bandwidth', [
+    'Problem',
+    'One thread',
+    'Measured, 2',
+    ...models,
+  ]);
   const rows: number[][] = [];
   for (const [name, make] of [...SUITE, ...PAPER]) {
     const problem = make();
-    const [one, two] = await race([1, 2].map((threads) => () => solve(problem, { threads })), ROUNDS);
+    const [one, two] = await race(
+      [1, 2].map((threads) => () => solve(problem, { threads })),
+      ROUNDS,
+    );
     if (one < LEAST_SECONDS) continue;
     const [onTwo, onSixteen, onMost] = await modelled(problem);
     rows.push([one / two, onTwo, onSixteen, onMost]);

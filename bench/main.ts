@@ -15,6 +15,7 @@ const NAMES = [
   'core',
   'jobs',
   'scripts',
+  'interfaces',
   'structure',
   'limits',
   'points',

@@ -15,18 +15,25 @@ const entryOf = (values: Problem['xLower'] | Vector, k: number, absent: number):
 
 /** Each cost moves by up to 1% of itself, or of 1 if it is 0. */
 function otherCosts({ A, c }: Instance, r: Source): ProblemChanges {
-  return { c: vector(A.cols, (i) => ((own) => own + CHANGE * (2 * r.uniform() - 1) * (Math.abs(own) || 1))(entryOf(c, i, 0))) };
+  return {
+    c: vector(A.cols, (i) => ((own) => own + CHANGE * (2 * r.uniform() - 1) * (Math.abs(own) || 1))(entryOf(c, i, 0))),
+  };
 }
 
 /** The targets move as they would if each variable moved by up to 1%, so that they can still be met. */
 function otherTargets(problem: Instance, x: Float64Array, r: Source): ProblemChanges {
   const { A, b, bLower, bUpper, xLower, xUpper } = problem;
-  const moved = x.map((own, i) => Math.max(entryOf(xLower, i, 0), Math.min(entryOf(xUpper, i, Infinity), own * (1 + CHANGE * (2 * r.uniform() - 1)))));
+  const moved = x.map((own, i) =>
+    Math.max(entryOf(xLower, i, 0), Math.min(entryOf(xUpper, i, Infinity), own * (1 + CHANGE * (2 * r.uniform() - 1)))),
+  );
   const [before, after] = [times(A, x), times(A, moved)];
-  const shifted = (ends: Problem['bLower'], absent: number): Float64Array => after.map((sum, j) => entryOf(ends, j, absent) - before[j] + sum);
+  const shifted = (ends: Problem['bLower'], absent: number): Float64Array =>
+    after.map((sum, j) => entryOf(ends, j, absent) - before[j] + sum);
   // An equality takes the new sum itself: the old one's residual would make dependent rows disagree.
   const isHard = problem.penalty === undefined;
-  return b ? { b: isHard ? after : shifted(b, 0) } : { bLower: shifted(bLower, -Infinity), bUpper: shifted(bUpper, Infinity) };
+  return b
+    ? { b: isHard ? after : shifted(b, 0) }
+    : { bLower: shifted(bLower, -Infinity), bUpper: shifted(bUpper, Infinity) };
 }
 
 async function prepared(): Promise<void> {

@@ -11,8 +11,17 @@ const MAX_DIMENSION = Number(process.env.MAX_DIMENSION ?? 1e6);
 const TIME_LIMIT_SECONDS = Number(process.env.TIME_LIMIT_SECONDS ?? 10);
 
 // A is checked and copied once. Each request then starts from the last optimum, and requests may overlap.
-const die = await prepare({ A: [[1, 1, 1, 1, 1, 1], [1, 2, 3, 4, 5, 6]], b: [1, 4.5] });
-const ROUTES = new Map([['/solve', solve], ['/die', die.solve]]);
+const die = await prepare({
+  A: [
+    [1, 1, 1, 1, 1, 1],
+    [1, 2, 3, 4, 5, 6],
+  ],
+  b: [1, 4.5],
+});
+const ROUTES = new Map([
+  ['/solve', solve],
+  ['/die', die.solve],
+]);
 
 /**
  * @param {import('node:http').IncomingMessage} request

@@ -13,7 +13,8 @@ const ORDER = `
   io/tables/open.ts io/tables/write.ts io/tables/records.ts io/tables/matrix.ts io/tables/data.ts
   io/arrays io/models io/index.ts
   jobs jobs/records jobs/targets jobs/tables jobs/transport
-  jobs/weights jobs/weights/reweight jobs/weights/estimates jobs/weights/calibrate jobs/weights/balance
+  jobs/weights jobs/weights/reweight jobs/weights/estimates jobs/weights/replicates
+  jobs/weights/calibrate jobs/weights/balance
   report index.ts
   cli cli/inputs cli/targets cli/mpi cli/problems cli/jobs cli/main.ts`
   .trim()

@@ -151,6 +151,107 @@ def entropy_pooling(read):
     return posterior
 
 
+def entropy_balance(read, covariates):
+    values, treated = read("values").reshape(covariates, -1), read("treated") == 1
+
+    def weigh():
+        controls = values[:, ~treated] - values[:, treated].mean(1, keepdims=True)
+        multipliers, spread = np.zeros(covariates), controls.std(1)
+        while True:
+            weights = np.exp(multipliers @ controls)
+            weights /= weights.sum()
+            means = controls @ weights
+            if np.max(np.abs(means) / spread) < 1e-8:
+                everyone = np.ones(len(treated))
+                everyone[~treated] = weights * treated.sum()
+                return everyone
+            multipliers -= np.linalg.solve((controls * weights) @ controls.T - np.outer(means, means), means)
+
+    return weigh
+
+
+def raked_list(read, axes):
+    """Raking of records, or of a list of cells: each has a code on every axis."""
+    seed = read("seed")
+    codes = [read(f"codes{k}", np.int32).astype(np.intp) for k in range(axes)]
+    totals = [read(f"totals{k}") for k in range(axes)]
+
+    def fit():
+        cells, is_done = seed.copy(), False
+        while not is_done:
+            is_done = True
+            for own, wanted in zip(codes, totals):
+                sums = np.bincount(own, cells, len(wanted))
+                is_done &= off_by(wanted, sums) < 1e-8
+                cells *= (wanted / sums)[own]
+        return cells
+
+    return fit
+
+
+def gras(read, rows):
+    """Generalised RAS, for a table with negative entries."""
+    seed, row_totals, column_totals = read("seed").reshape(rows, -1), read("rows"), read("columns")
+
+    def factors(totals, positive, negative):
+        return (totals + np.sqrt(totals**2 + 4 * positive * negative)) / (2 * positive)
+
+    def fit():
+        positive, negative = np.maximum(seed, 0), np.maximum(-seed, 0)
+        left = np.ones(rows)
+        while True:
+            right = factors(column_totals, left @ positive, (1 / left) @ negative)
+            last, left = left, factors(row_totals, positive @ right, negative @ (1 / right))
+            if off_by(left, last) < 1e-8:
+                scales = np.outer(left, right)
+                return positive * scales - negative / scales
+
+    return fit
+
+
+def sparse_plan(read, side, epsilon):
+    costs = scipy.sparse.csr_matrix((read("data"), read("indices", np.int32), read("indptr", np.int32)), (side, side))
+
+    def plan():
+        kernel = costs.copy()
+        kernel.data = np.exp(-kernel.data / epsilon)
+        left, right = scalings(kernel, kernel.T, 1 / side, 1e-8)
+        return kernel.data * np.repeat(left, np.diff(kernel.indptr)) * right[kernel.indices]
+
+    return plan
+
+
+def stored_matrix(read, rows, is_dense):
+    """By columns."""
+    if is_dense:
+        return read("data").reshape(-1, rows).T
+    indptr = read("indptr", np.int32)
+    return scipy.sparse.csc_matrix((read("data"), read("indices", np.int32), indptr), (rows, len(indptr) - 1))
+
+
+def checked_optimum(read, rows, is_dense):
+    matrix, b, c, x, u = stored_matrix(read, rows, is_dense), read("b"), read("c"), read("x"), read("u")
+
+    def check():
+        implied, objective = np.exp(c + matrix.T @ u - 1), x @ (c - np.log(x))
+        errors = np.abs(matrix @ x - b) / np.maximum(abs(matrix) @ x, np.abs(b))
+        assert errors.max() < 2e-8 and np.abs(x - implied).sum() < 1e-6 * x.sum()
+        return np.array([objective])
+
+    return check
+
+
+def derivatives(read, rows):
+    matrix, x, v = stored_matrix(read, rows, True), read("x"), read("v")
+
+    def differentiate():
+        rooted = matrix * np.sqrt(x)
+        by_targets = np.linalg.solve(rooted @ rooted.T, matrix @ (x * v))
+        return np.array([(x * (v - by_targets @ matrix)) @ v])
+
+    return differentiate
+
+
 def main(name: str, settings: str, folder: str) -> None:
     work = globals()[name](lambda file, kind=float: np.fromfile(f"{folder}/{file}", kind), **json.loads(settings))
     seconds = []

@@ -53,7 +53,13 @@ async function domains(): Promise<void> {
   offer({ 'records.csv': [Object.keys(data), ...lines, ''].join('\n') });
   // It takes R minutes, so it runs once.
   const peer = runOnce([...COMMANDS.survey, EXCHANGE, String(2 * rows.length)], 1, 10 * TIME_LIMIT, distance);
-  printRow(['The same with 10 outcomes in 50 domains', formatSeconds(ours.seconds), 'R `svyby`', peer.text, speedUp(peer, ours.seconds, 20)]);
+  printRow([
+    'The same with 10 outcomes in 50 domains',
+    formatSeconds(ours.seconds),
+    'R `svyby`',
+    peer.text,
+    speedUp(peer, ours.seconds, 20),
+  ]);
 }
 
 async function transports(): Promise<void> {

@@ -2,8 +2,8 @@
 import { ElpError } from '../base/errors';
 import type { OperatorProblem, Problem, ProblemFields, Result, SolveOptions, Vector } from '../base/types';
 import { copyOf } from '../native/buffers';
-import { KeptMatrix, type LoadedMatrix } from '../native/kept';
-import type { NativeProblem } from '../native/addon';
+import { KeptMatrix } from '../native/kept';
+import type { LoadedMatrix, NativeProblem } from '../native/addon';
 import { checkFields } from '../validate/fields';
 import { SOLVE_OPTIONS } from '../validate/options';
 import { checkAround, checkProblemOrOperator, type CheckedProblem } from '../validate/problem';
@@ -62,7 +62,10 @@ function prepared(A: NativeProblem['A'], own: Fields, kept?: KeptMatrix): Prepar
       const problem = checkAround(A, withChanges(fields, changes));
       const given: SolveOptions = checkFields('options', options ?? {}, SOLVE_OPTIONS, 'ERR_ELP_INVALID_OPTION');
       if (given.kernels !== undefined)
-        throw new ElpError('ERR_ELP_INVALID_OPTION', 'options.kernels: it decides how A is kept, so give it to prepare');
+        throw new ElpError(
+          'ERR_ELP_INVALID_OPTION',
+          'options.kernels: it decides how A is kept, so give it to prepare',
+        );
       const solveFrom = (u0: SolveOptions['u0']): Promise<Result> =>
         kept ? solveOnKept(kept, problem, { ...given, u0 }, start) : solveChecked(problem, { ...given, u0 }, start);
       const warm = given.u0 === undefined ? lastOptimum : undefined;

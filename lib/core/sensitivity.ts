@@ -3,7 +3,7 @@ import { mismatch } from '../base/errors';
 import { withMemory } from '../base/machine';
 import type { Numbers, OperatorProblem, Problem, SolveOptions, Status } from '../base/types';
 import type { NativeProblem } from '../native/addon';
-import type { VarianceRequest } from '../native/estimates';
+import type { VarianceRequest } from '../native/estimate-requests';
 import type { ImplicitProblem } from '../native/implicit';
 import { checkFields, checkNumber, FINITE, isRecord } from '../validate/fields';
 import { checkOptions, type CheckedOptions } from '../validate/options';
@@ -63,8 +63,17 @@ export function project(
 }
 
 /** For the jobs likewise. It fills in `variances.results`. */
-export function findVariances(problem: ImplicitProblem, u: Float64Array, variances: VarianceRequest, options: SensitivityOptions): Promise<void> {
-  return differentiateInPlace(checkImplicit(problem), optionsAt(u, options), { functionals: [], omitsCurvature: true, variances });
+export function findVariances(
+  problem: ImplicitProblem,
+  u: Float64Array,
+  variances: VarianceRequest,
+  options: SensitivityOptions,
+): Promise<void> {
+  return differentiateInPlace(checkImplicit(problem), optionsAt(u, options), {
+    functionals: [],
+    omitsCurvature: true,
+    variances,
+  });
 }
 
 /** The derivatives of v·x at an optimal result, from one linear system. It runs off the event loop, as `solve` does. */

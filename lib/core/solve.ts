@@ -23,7 +23,10 @@ const secondsSince = (start: number): number => (performance.now() - start) / 10
 
 /** What a job or a rank adds to the usual resources, or puts in their place. */
 type Extras = Partial<
-  Pick<NativeResources, 'ranks' | 'memoryBytes' | 'tally' | 'moves' | 'cutoffSeconds' | 'sensitivity' | 'kept' | 'onlyLoads' | 'model'>
+  Pick<
+    NativeResources,
+    'ranks' | 'memoryBytes' | 'tally' | 'moves' | 'cutoffSeconds' | 'sensitivity' | 'kept' | 'onlyLoads' | 'model'
+  >
 >;
 
 /** A job's solves share its time limit. These are on the clock of `performance.now`. */
@@ -178,7 +181,8 @@ export function solveOnKept(
     const A = kept.loaded ?? checked.A;
     const result = await solveChecked({ ...checked, A }, options, start, { ...extras, kept: kept.handle }, clock);
     // Only the time limit ends a solve before A is loaded.
-    if (result.status !== 'time-limit') kept.loaded ??= { format: 'kept', rows: A.rows, cols: A.cols, entries: entriesOf(A) };
+    if (result.status !== 'time-limit')
+      kept.loaded ??= { format: 'kept', rows: A.rows, cols: A.cols, entries: entriesOf(A) };
     return result;
   });
 }
@@ -198,7 +202,11 @@ export function checkImplicit(problem: ImplicitProblem): NativeProblem {
 }
 
 /** As `solve`, for the problems that the jobs pose. `kept` must always come with the same A. */
-export async function solveImplicit(problem: ImplicitProblem, { clock, ...options }: JobOptions, kept?: KeptMatrix): Promise<Result> {
+export async function solveImplicit(
+  problem: ImplicitProblem,
+  { clock, ...options }: JobOptions,
+  kept?: KeptMatrix,
+): Promise<Result> {
   const { tally, moves } = problem;
   const request = [checkImplicit(problem), options, performance.now(), { tally, moves }, clock] as const;
   return kept ? solveOnKept(kept, ...request) : solveChecked(...request);

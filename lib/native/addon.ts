@@ -4,8 +4,7 @@ import path from 'node:path';
 import { ElpError, type ErrorCode } from '../base/errors';
 import { BUNDLING_ADVICE } from '../base/unbundled';
 import type { ImplicitMatrix, ImplicitProblem } from './implicit';
-import type { DomainSums, VarianceRequest, WeightedSample } from './estimates';
-import type { KeptHandle, LoadedMatrix } from './kept';
+import type { DomainSums, VarianceRequest, WeightedSample } from './estimate-requests';
 import type { MethodAtWork, NumericArray, Operator, Phase, Progress, RalgOptions, Status } from '../base/types';
 import type { CheckedMatrix } from '../validate/matrix';
 import type { CheckedOptions } from '../validate/options';
@@ -19,6 +18,16 @@ export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix | Oper
 
 /** The addon's side of the processes that share a problem; see native/runtime/ranks.h. */
 export type RanksHandle = { readonly brand: 'ranks' };
+
+export type KeptHandle = { readonly brand: 'kept' };
+
+/** Stands for A once the addon has it. */
+export interface LoadedMatrix {
+  format: 'kept';
+  rows: number;
+  cols: number;
+  entries: number;
+}
 
 /** What the solve may use, and the arrays it writes. */
 export interface NativeResources {
@@ -38,7 +47,11 @@ export interface NativeResources {
   /** After this long even the making of an answer ends. */
   cutoffSeconds?: number;
   /** For `start`: differentiates the solution at `u0`, in place of solving. See native/driver/sensitivity.h. */
-  sensitivity?: { functionals: readonly { b: Float64Array; c: Float64Array }[]; omitsCurvature: boolean; variances?: VarianceRequest };
+  sensitivity?: {
+    functionals: readonly { b: Float64Array; c: Float64Array }[];
+    omitsCurvature: boolean;
+    variances?: VarianceRequest;
+  };
 }
 
 export interface NativeSummary {

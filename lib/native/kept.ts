@@ -1,15 +1,5 @@
 // A matrix that the addon keeps between solves, with its factor; see native/driver/kept.h.
-import { addon } from './addon';
-
-export type KeptHandle = { readonly brand: 'kept' };
-
-/** Stands for A once the addon has it. */
-export interface LoadedMatrix {
-  format: 'kept';
-  rows: number;
-  cols: number;
-  entries: number;
-}
+import { addon, type KeptHandle, type LoadedMatrix } from './addon';
 
 export class KeptMatrix {
   readonly handle: KeptHandle;

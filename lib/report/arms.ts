@@ -80,7 +80,9 @@ export function armSections({ diagnostics, status }: BalanceResult, { treatment 
       section('Kolmogorov–Smirnov distances', [
         firstOf(distances.length, diagnostics.kolmogorovSmirnovDistances.length),
         table(['Covariate', 'Before', 'After'], distances),
-        note("The largest gap between the arms' distribution functions. Equal means do not close it; more moments may."),
+        note(
+          "The largest gap between the arms' distribution functions. Equal means do not close it; more moments may.",
+        ),
       ]),
     section('Arms', table([treatment, 'Records', 'Reweighted', 'Effective sample size', 'Design effect'], arms)),
     blanks.length > 0 &&

@@ -56,7 +56,10 @@ function domainTables(name: string, all: readonly Interval[], sizes: ReadonlyMap
   const prefix = `${name} = `;
   const own = all.filter(({ domain }) => domain?.startsWith(prefix));
   const labelOf = ({ name, group, arm, against, per }: Interval): string => {
-    const arms = arm !== undefined && per === undefined && `${spec.treatment} = ${arm}${against === undefined ? '' : ` minus ${against}`}`;
+    const arms =
+      arm !== undefined &&
+      per === undefined &&
+      `${spec.treatment} = ${arm}${against === undefined ? '' : ` minus ${against}`}`;
     return [name, arms, group !== undefined && `${spec.by} = ${group}`].filter(Boolean).join(', ');
   };
   const lines = new Map<string, Map<string | undefined, Interval>>();
@@ -64,22 +67,35 @@ function domainTables(name: string, all: readonly Interval[], sizes: ReadonlyMap
   const domains = [...new Set(own.map(({ domain = '' }) => domain))];
   const cellOf = (row?: Interval): Content => {
     const [value, interval] = row ? figuresOf(row, sizes.get(row.name) ?? 0) : [];
-    return row && markup`${value}<span class="beneath">${interval}</span><span class="beneath">${readable(row.records)} ${row.records === 1 ? 'record' : 'records'}</span>`;
+    return (
+      row &&
+      markup`${value}<span class="beneath">${interval}</span><span class="beneath">${readable(row.records)} ${row.records === 1 ? 'record' : 'records'}</span>`
+    );
   };
   const shown = domains.slice(0, MOST_DOMAINS);
   const tableCount = Math.ceil(shown.length / DOMAINS_ACROSS);
   const shownLines = [...lines].slice(0, Math.ceil(MOST_LISTED / tableCount));
   const tables = Array.from({ length: tableCount }, (_, k) => {
-    const across = shown.slice(k * DOMAINS_ACROSS, (k + 1) * DOMAINS_ACROSS);
+    const across = shown.slice(...[k, k + 1].map((end) => Math.ceil((end * shown.length) / tableCount)));
     const rows = shownLines.map(([label, cells]) => [label, ...across.map((domain) => cellOf(cells.get(domain)))]);
     return table(['Outcome', ...across.map((domain) => domain.slice(prefix.length))], rows);
   });
-  return [firstOf(shown.length, domains.length), firstOf(shownLines.length, lines.size), tables, note('Beneath each figure are its 95% interval and its records.')];
+  return [
+    firstOf(shown.length, domains.length),
+    firstOf(shownLines.length, lines.size),
+    tables,
+    note('Beneath each figure are its 95% interval and its records.'),
+  ];
 }
 
-function basisOf({ diagnostics, weights }: CalibrateResult | BalanceResult, { psu, cluster, strata, fpc, replicates = [], replicateScale }: Spec): Content {
+function basisOf(
+  { diagnostics, weights }: CalibrateResult | BalanceResult,
+  { psu, cluster, strata, fpc, replicates = [], replicateScale }: Spec,
+): Content {
   if (replicateScale !== undefined)
-    return note(`Standard errors come from ${readable(replicates.length)} replicates, each weighted as the full sample was.`);
+    return note(
+      `Standard errors come from ${readable(replicates.length)} replicates, each weighted as the full sample was.`,
+    );
   if (replicates.length > 0) return false;
   const { design = { strata: 0, units: 0 }, outcomes = [] } = diagnostics;
   const unit = psu ?? cluster;
@@ -117,7 +133,10 @@ export function estimateSections(result: CalibrateResult | BalanceResult, spec: 
     spec.domains?.map((name) => section(`${title} by ${name}`, domainTables(name, rows, sizes, spec)));
   return [
     effects.length > 0 && [
-      section(spec.continuous ? 'Effects of the dose' : `Effects on ${population}`, intervalTable(ofAll(effects), sizes, spec)),
+      section(
+        spec.continuous ? 'Effects of the dose' : `Effects on ${population}`,
+        intervalTable(ofAll(effects), sizes, spec),
+      ),
       byDomain('Effects', effects),
     ],
     section('Estimates', [

@@ -21,7 +21,10 @@ const byName = (value: number | string | Readonly<Record<string, number>> | unde
     : value?.toString();
 
 const codesByName = (lists: Spec['missingValues']): string | undefined =>
-  lists && Object.entries(lists).map(([name, codes]) => `${name}: ${codes.join(', ')}`).join('; ');
+  lists &&
+  Object.entries(lists)
+    .map(([name, codes]) => `${name}: ${codes.join(', ')}`)
+    .join('; ');
 
 export function settingsSection(spec: Spec, slack?: number): Markup {
   const { bounds, boundsOn = 'base', treatment, population, replicates } = spec;
@@ -47,7 +50,10 @@ export function settingsSection(spec: Spec, slack?: number): Markup {
     ['Replicates', replicates && readable(replicates.length)],
     ['Scale of their variance', spec.replicateScale?.toString()],
     ['No answer', codesByName(spec.missingValues)],
-    ...Object.entries(spec.recode ?? {}).map(([column, levels]): [string, string | undefined] => [`Levels of ${column}`, codesByName(levels)]),
+    ...Object.entries(spec.recode ?? {}).map(([column, levels]): [string, string | undefined] => [
+      `Levels of ${column}`,
+      codesByName(levels),
+    ]),
     ['Margins that disagree', spec.reconcile && 'rescaled'],
     ['Missing values', MISSING_VALUES[spec.missing ?? 'error']],
   ];

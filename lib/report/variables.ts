@@ -83,6 +83,9 @@ export function missedSection(missed: readonly TargetDiagnostic[] = []): Content
     .map(({ name, target, after }) => [name, readable(target, 6), readable(after, 6), readable(after - target, 3)]);
   return (
     rows.length > 0 &&
-    section('Missed targets, the worst first', [firstOf(rows.length, missed.length), table(['Name', 'Target', 'After', 'Missed by'], rows)])
+    section('Missed targets, the worst first', [
+      firstOf(rows.length, missed.length),
+      table(['Name', 'Target', 'After', 'Missed by'], rows),
+    ])
   );
 }

@@ -49,7 +49,10 @@ export function weightFigures(diagnostics: WeightingDiagnostics): Figure[] {
   return figures;
 }
 
-export function balanceFigures({ diagnostics }: BalanceResult, { estimand = 'ATT', continuous }: BalanceSpec): Figure[] {
+export function balanceFigures(
+  { diagnostics }: BalanceResult,
+  { estimand = 'ATT', continuous }: BalanceSpec,
+): Figure[] {
   if (continuous) return weightFigures(diagnostics);
   const moved = diagnostics.arms.filter(({ reweighted }) => reweighted);
   return [
@@ -169,7 +172,11 @@ function weightingPage(
 }
 
 /** For weights that all the records share in. */
-const spreadOf = ({ effectiveSampleSize, designEffect, weightRange }: WeightingDiagnostics): Pick<Parts, 'figures' | 'spread'> => ({
+const spreadOf = ({
+  effectiveSampleSize,
+  designEffect,
+  weightRange,
+}: WeightingDiagnostics): Pick<Parts, 'figures' | 'spread'> => ({
   figures: [
     ['Effective sample size', fixed(effectiveSampleSize, 0)],
     ['Design effect of the weights', fixed(designEffect, 2)],
@@ -196,9 +203,16 @@ export function calibrateReport(
   });
 }
 
-function doseReport(result: BalanceResult, spec: BalanceSpec, weights: Float64Array | undefined, context: Context): string {
+function doseReport(
+  result: BalanceResult,
+  spec: BalanceSpec,
+  weights: Float64Array | undefined,
+  context: Context,
+): string {
   const isUsable = usability(result, spec, weights);
-  const correlations = (result.diagnostics.correlations ?? []).map((own) => (isUsable(own.name) ? own : { ...own, after: NaN }));
+  const correlations = (result.diagnostics.correlations ?? []).map((own) =>
+    isUsable(own.name) ? own : { ...own, after: NaN },
+  );
   const within = slackClause(result, spec, readable);
   return weightingPage(result, spec, weights, context, {
     job: 'Balancing',

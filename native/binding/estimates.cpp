@@ -24,7 +24,8 @@ size_t domainsIn(const std::vector<Partition>& partitions) {
 
 std::vector<Values> readColumns(const Fields& given, const char* name, size_t records) {
   std::vector<Values> columns;
-  for (const Fields& own : given.objects(name)) columns.push_back({own.output("values", records), own.number("origin")});
+  for (const Fields& own : given.objects(name))
+    columns.push_back({own.output("values", records), own.number("origin")});
   return columns;
 }
 

@@ -34,7 +34,8 @@ Napi::Value keep(const Napi::CallbackInfo& info) {
     handle->count(env);
     delete handle;
   };
-  return Napi::External<KeptHandle>::New(info.Env(), new KeptHandle{std::make_shared<Kept>(info[0].ToBoolean())}, finalise);
+  return Napi::External<KeptHandle>::New(info.Env(), new KeptHandle{std::make_shared<Kept>(info[0].ToBoolean())},
+                                         finalise);
 }
 
 Napi::Value countKept(const Napi::CallbackInfo& info) {

@@ -12,7 +12,8 @@ namespace elp {
 
 using namespace settings;
 
-Dispatch::Dispatch(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options, double spareBytes)
+Dispatch::Dispatch(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Options& options,
+                   double spareBytes)
     : evaluator_(evaluator),
       monitor_(monitor),
       options_(options),

@@ -76,7 +76,8 @@ class Linearised {
       std::copy_n(curvature_(block, scratch), block.size, &curvature[block.begin]);
     });
     double systemsLeft = 0;
-    for (const Partition& own : request.partitions) systemsLeft += static_cast<double>(own.domains * request.values.size());
+    for (const Partition& own : request.partitions)
+      systemsLeft += static_cast<double>(own.domains * request.values.size());
     const auto solve = [&](Vector rhs) {
       multiplyEntries(model_.structure->rowScale.data(), rhs.data(), rhs.size());
       std::optional<Vector> lambda = adjoint_.solveOnHessian(std::move(rhs), systemsLeft--);

@@ -74,8 +74,8 @@ Vector confirmed(Vector certificate, const Posed& posed, const Presolve& presolv
   return certificate;
 }
 
-// Those that the bench has kept, if they fit this solve's scales; or else new ones. Only equations that refer to the kept
-// structure go on the bench.
+// Those that the bench has kept, if they fit this solve's scales; or else new ones. Only equations that refer to the
+// kept structure go on the bench.
 NormalEquations& equationsFor(Evaluator& evaluator, const Kept* kept, Workbench& bench,
                               std::optional<NormalEquations>& own, double spareBytes) {
   Sweeper* columns = evaluator.columns() ? &evaluator.columns()->sweeper() : nullptr;

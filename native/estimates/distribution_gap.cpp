@@ -73,7 +73,8 @@ double largestGap(const WeightedSample& first, const WeightedSample& second) {
   }
   bool isAnyOpen = false;
   for (Bin& bin : bins) {
-    const double reach = std::max(bin.gapBelow + shares[0] * bin.weights[0], -bin.gapBelow - shares[1] * bin.weights[1]);
+    const double reach =
+        std::max(bin.gapBelow + shares[0] * bin.weights[0], -bin.gapBelow - shares[1] * bin.weights[1]);
     isAnyOpen |= bin.isMixed = bin.isMixed && reach > largest;
   }
   std::vector<std::pair<double, double>> steps;

@@ -5,7 +5,8 @@
 namespace elp {
 namespace {
 
-// The three terms of a variance cancel. Below this share of the largest sum among them, fewer than eight digits are left.
+// The three terms of a variance cancel. Below this share of the largest sum among them, fewer than eight digits are
+// left.
 constexpr double kLeastSoundShare = 1e-7;
 
 struct alignas(64) Lanes {
@@ -24,7 +25,8 @@ struct DomainTotal {
   ELP_INLINE void operator+=(const DomainTotal& other) {
     s.add(1, other.s);
 #pragma omp simd
-    for (size_t lane = 0; lane < kColumnLanes; lane++) carries.of[lane] = larger(carries.of[lane], other.carries.of[lane]);
+    for (size_t lane = 0; lane < kColumnLanes; lane++)
+      carries.of[lane] = larger(carries.of[lane], other.carries.of[lane]);
   }
 };
 
@@ -85,7 +87,8 @@ template <class Form>
 ELP_INLINE void walk(const VarianceRequest& request, Form& form, Team& team) {
   auto unit = form.noTotals(), stratum = form.noTotals();
   const auto& [order, unitStarts, stratumStarts] = std::tie(request.order, request.unitStarts, request.stratumStarts);
-  const auto recordAt = [&](size_t at) ELP_INLINE_LAMBDA { return order.empty() ? at : static_cast<size_t>(order[at]); };
+  const auto recordAt = [&](size_t at)
+                            ELP_INLINE_LAMBDA { return order.empty() ? at : static_cast<size_t>(order[at]); };
   for (size_t h = 0; h + 1 < stratumStarts.size() && !team.mustStop(); h++) {
     const double factor = request.stratumFactors[h];
     for (int32_t u = stratumStarts[h]; u < stratumStarts[h + 1]; u++) {
@@ -254,7 +257,8 @@ class DomainForm {
     DomainTotal own;
 #pragma omp simd
     for (size_t lane = 0; lane < kColumnLanes; lane++) {
-      const double slope = domain.byValue.of[lane] * slopes.of[lane] + domain.byDenominator.of[lane] * denominators.of[lane];
+      const double slope =
+          domain.byValue.of[lane] * slopes.of[lane] + domain.byDenominator.of[lane] * denominators.of[lane];
       slopes.of[lane] = slope == slope ? slope : 0;
       own.s.of[lane] = factor * slopes.of[lane];
       own.carries.of[lane] = slope == slope ? carries : 0;

@@ -164,7 +164,7 @@ std::shared_ptr<const Matrix> copyDense(const MatrixInput& input, Team& team) {
 std::shared_ptr<const Matrix> loadDense(const MatrixInput& input, Team& team, double spareBytes) {
   requireSize("A.data", input.data.size, input.rows * input.cols);
   const bool isInPlace = input.data.doubles() || input.data.floats();
-  const auto dense = !isInPlace           ? copyDense(input, team)
+  const auto dense = !isInPlace            ? copyDense(input, team)
                      : input.data.floats() ? denseOver(input, input.data.floats())
                                            : denseOver(input, input.data.doubles());
   const auto sparse = spareBytes > 0 && !input.usesBlas ? sparseCopy(*dense, input.data, team, spareBytes) : nullptr;

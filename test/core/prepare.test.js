@@ -8,7 +8,10 @@ function lattice(side) {
   const [row, col, data] = [[], [], []];
   for (let node = 0; node < side * side; node++) {
     for (const next of [(node + 1) % side ? node + 1 : Infinity, node + side].filter((own) => own < side * side)) {
-      for (const ends of [[node, next], [next, node]]) {
+      for (const ends of [
+        [node, next],
+        [next, node],
+      ]) {
         col.push(data.length / 2, data.length / 2);
         row.push(...ends);
         data.push(1, -1);
@@ -95,7 +98,10 @@ test('calls may overlap, one may be aborted, and closing lets the others end', a
   const prepared = await prepare(problem);
   for (let round = 0; round < 3; round++) {
     const [changes, stop] = [list(5, () => ({ c: nudged(problem.c, dice) })), new AbortController()];
-    const aborted = prepared.solve({ c: -9 }, { signal: stop.signal, onProgress: () => stop.abort(), tolerance: 1e-15 });
+    const aborted = prepared.solve(
+      { c: -9 },
+      { signal: stop.signal, onProgress: () => stop.abort(), tolerance: 1e-15 },
+    );
     const running = changes.map((own) => prepared.solve(own));
     if (round === 2) prepared.close();
     await expect(aborted).rejects.toMatchObject({ name: 'AbortError' });
@@ -107,7 +113,10 @@ test('calls may overlap, one may be aborted, and closing lets the others end', a
 test('an operator starts from its last optimum', async () => {
   const multiply = (x, out) => DICE.A.forEach((row, j) => row.forEach((a, i) => (out[j] += a * x[i])));
   const multiplyTransposed = (u, out) => DICE.A.forEach((row, j) => row.forEach((a, i) => (out[i] += a * u[j])));
-  const prepared = await prepare({ ...DICE, A: { format: 'operator', rows: 2, cols: 6, multiply, multiplyTransposed } });
+  const prepared = await prepare({
+    ...DICE,
+    A: { format: 'operator', rows: 2, cols: 6, multiply, multiplyTransposed },
+  });
   expectProved(DICE, await prepared.solve());
   expect(await prepared.solve()).toMatchObject({ status: 'optimal', iterations: 0 });
 });

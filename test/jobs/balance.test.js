@@ -116,7 +116,14 @@ describe('products, doses and distributions', () => {
   const draw = (seed, count) => {
     const dice = new Dice(seed);
     const value = dice.pick([() => dice.integer(0, 9), () => dice.uniform(), () => Math.exp(dice.uniform(0, 9))]);
-    return list(count, (k) => ({ t: k % 3 ? 0 : 1, x: value(), z: dice.uniform(1, 2), a: dice.pick(['p', 'q']), b: dice.pick(['u', 'v']), d: dice.uniform(1, 3) }));
+    return list(count, (k) => ({
+      t: k % 3 ? 0 : 1,
+      x: value(),
+      z: dice.uniform(1, 2),
+      a: dice.pick(['p', 'q']),
+      b: dice.pick(['u', 'v']),
+      d: dice.uniform(1, 3),
+    }));
   };
 
   test('a:b is the product of its columns, of any kinds', async () => {
@@ -125,15 +132,24 @@ describe('products, doses and distributions', () => {
       ...{ ...rest, ab: a + b, xz: z && x * z },
       ...{ zp: z && z * (a === 'p'), zq: z && z * (a === 'q') },
     }));
-    const weigh = async (data, covariates) => (await balance(data, { treatment: 't', covariates, missing: 'exempt' }, { tolerance: 1e-11 })).weights;
+    const weigh = async (data, covariates) =>
+      (await balance(data, { treatment: 't', covariates, missing: 'exempt' }, { tolerance: 1e-11 })).weights;
     expectClose(await weigh(rows, ['a:b', 'x:z', 'z:a']), await weigh(byHand, ['ab', 'xz', 'zp', 'zq']));
   });
 
   test.each(list(12, (seed) => seed))('the Kolmogorov–Smirnov distance is the largest gap: seed %i', async (seed) => {
     const rows = draw(seed, seed % 2 ? 60 : 3000).map((row, k) => (k % 11 ? row : { ...row, x: null }));
-    const { weights, diagnostics } = await balance(rows, { treatment: 't', covariates: ['x', 'a'], baseWeight: 'd', missing: 'exempt' });
+    const { weights, diagnostics } = await balance(rows, {
+      treatment: 't',
+      covariates: ['x', 'a'],
+      baseWeight: 'd',
+      missing: 'exempt',
+    });
     const largestGap = (own) => {
-      const known = rows.map((row, k) => ({ ...row, w: own[k] })).filter(({ x }) => x !== null).sort((p, q) => p.x - q.x);
+      const known = rows
+        .map((row, k) => ({ ...row, w: own[k] }))
+        .filter(({ x }) => x !== null)
+        .sort((p, q) => p.x - q.x);
       const totals = [0, 1].map((arm) => known.reduce((total, { t, w }) => total + w * (t === arm), 0));
       let gap = 0;
       const gaps = known.map(({ t, w }) => (gap += ((t ? 1 : -1) * w) / totals[t]));
@@ -148,10 +164,19 @@ describe('products, doses and distributions', () => {
     const rows = draw(2, 500).map((row) => ({ ...row, dose: row.z + row.d + (row.a === 'p') / 3 }));
     const spec = { treatment: 'dose', continuous: true, covariates: ['z', 'a'] };
     const { weights, diagnostics } = await balance(rows, spec);
-    const plain = (value) => meanOf(rows, rows.map(() => 1), value);
+    const plain = (value) =>
+      meanOf(
+        rows,
+        rows.map(() => 1),
+        value,
+      );
     for (const x of [({ z }) => z, ({ a }) => a === 'p'])
-      expectClose([x, (row) => row.dose * x(row)].map((own) => meanOf(rows, weights, own)), [plain(x), plain(x) * plain(({ dose }) => dose)]);
-    for (const { before, after } of diagnostics.correlations) expect([Math.abs(before) > 0.15, after]).toEqual([true, expect.closeTo(0, 6)]);
+      expectClose(
+        [x, (row) => row.dose * x(row)].map((own) => meanOf(rows, weights, own)),
+        [plain(x), plain(x) * plain(({ dose }) => dose)],
+      );
+    for (const { before, after } of diagnostics.correlations)
+      expect([Math.abs(before) > 0.15, after]).toEqual([true, expect.closeTo(0, 6)]);
     const loose = await balance(rows, { ...spec, slack: 0.1 });
     for (const { after } of loose.diagnostics.correlations) expectClose(Math.abs(after), 0.1, 1e-6);
     await expectRefusal(balance(rows, { ...spec, estimand: 'ATE' }), /has no arms/);

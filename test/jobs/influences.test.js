@@ -35,7 +35,8 @@ function valueOf({ name, group, domain, arm, against, per }, rows, weights, { by
     const meanDose = sumOf((row) => row[per]) / sumOf(() => 1);
     return sumOf((row) => dose(row) * read(row)) / sumOf((row) => dose(row) ** 2);
   }
-  const estimate = (own) => sumOf(read, own) / (total ? Math.sign(sumOf(() => 1, own)) : sumOf((row) => (below ? row[below] : 1), own));
+  const estimate = (own) =>
+    sumOf(read, own) / (total ? Math.sign(sumOf(() => 1, own)) : sumOf((row) => (below ? row[below] : 1), own));
   return against === undefined ? estimate(arm) : estimate(arm) - estimate(against);
 }
 
@@ -120,7 +121,16 @@ test.each([
   ['soft counts', { margins: { ...COUNTS, dose: { a: 100, b: 200, c: 300 } }, importance: { dose: 2 }, ...DESIGN }],
   ['soft shares and means', { margins: { vote: VOTES }, means: { age: 52 }, importance: 1, missing: 'exempt' }],
   ['a soft total alone', { totals: { age: 34000 }, importance: 3, slack: 0.01 }],
-  ['soft targets in groups and clusters', { margins: { ...SHARES, zone: { N: 0.4, S: 0.6 } }, means: { age: 50 }, importance: { age: 2 }, by: 'zone', cluster: 'home' }],
+  [
+    'soft targets in groups and clusters',
+    {
+      margins: { ...SHARES, zone: { N: 0.4, S: 0.6 } },
+      means: { age: 50 },
+      importance: { age: 2 },
+      by: 'zone',
+      cluster: 'home',
+    },
+  ],
   ['a zero target', { margins: { dose: { a: 0.5, b: 0.5, c: 0 } }, means: { age: 46 } }],
   [
     'shares of clusters',
@@ -211,9 +221,17 @@ test.each([
 test.each([
   ['a product', { treatment: 't', covariates: ['age', 'sex', 'sex:age'] }],
   ['a dose', { treatment: 'dOfHome', continuous: true, moments: 2 }],
-  ['a dose, with exempt records', { treatment: 'dOfHome', continuous: true, covariates: ['height', 'vote'], missing: 'exempt' }],
-  ['a dose, in groups and clusters', { treatment: 'dOfHome', continuous: true, covariates: ['age'], by: 'zone', cluster: 'home' }],
-])('balance: %s', (_, spec) => expectDefinition(balance, people(72, 5), { covariates: ['age', 'sex'], ...DESIGN, ...spec }));
+  [
+    'a dose, with exempt records',
+    { treatment: 'dOfHome', continuous: true, covariates: ['height', 'vote'], missing: 'exempt' },
+  ],
+  [
+    'a dose, in groups and clusters',
+    { treatment: 'dOfHome', continuous: true, covariates: ['age'], by: 'zone', cluster: 'home' },
+  ],
+])('balance: %s', (_, spec) =>
+  expectDefinition(balance, people(72, 5), { covariates: ['age', 'sex'], ...DESIGN, ...spec }),
+);
 
 test('balance: the widths of slack stay fixed while the targets move', async () => {
   const rows = people(72, 4).map((row) => ({ ...row, age: row.t ? 25 + row.age / 1.5 : row.age }));

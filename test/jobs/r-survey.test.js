@@ -44,7 +44,9 @@ describeIf(hasSurvey, "R's survey package", 'the estimates and standard errors a
   let lines;
   beforeAll(() => {
     write({ 'd.csv': [Object.keys(rows[0]), ...rows.map(Object.values), ''].join('\n'), 's.R': SCRIPT });
-    lines = spawnSync('Rscript', [file('s.R'), file('d.csv')], { encoding: 'utf8' }).stdout.trim().split('\n');
+    lines = spawnSync('Rscript', [file('s.R'), file('d.csv')], { encoding: 'utf8' })
+      .stdout.trim()
+      .split('\n');
   });
 
   test.each(
@@ -57,7 +59,11 @@ describeIf(hasSurvey, "R's survey package", 'the estimates and standard errors a
     ].map((own, line) => [...own, line]),
   )('%s', async (_, spec, line) => {
     const outcomes = ['pay', { total: 'pay' }, { ratio: ['pay', 'hours'] }];
-    const { estimates } = await calibrate(rows, { ...spec, baseWeight: 'd', outcomes, domains: ['party'] }, { tolerance: 1e-12 });
+    const { estimates } = await calibrate(
+      rows,
+      { ...spec, baseWeight: 'd', outcomes, domains: ['party'] },
+      { tolerance: 1e-12 },
+    );
     const figures = [...estimates.map(({ value }) => value), ...estimates.map(({ standardError }) => standardError)];
     expectClose(figures, lines[line].trim().split(/\s+/).map(Number), 1e-8);
   });

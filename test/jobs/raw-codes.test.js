@@ -23,13 +23,19 @@ const clean = raw.map((row) => ({
 }));
 const RECODING = {
   missingValues: { age: [99], party: ['Refused'], trust: ['8..9'] },
-  recode: { sex: { M: [1], F: ['2'] }, age: { young: ['..39'], middle: ['40..59'], old: ['60..'] }, party: { other: ['green'] } },
+  recode: {
+    sex: { M: [1], F: ['2'] },
+    age: { young: ['..39'], middle: ['40..59'], old: ['60..'] },
+    party: { other: ['green'] },
+  },
 };
 // The young are as many as the others together, as a row of totals would be.
 const margins = { sex: { F: 520, M: 480 }, age: { young: 500, middle: 300, old: 200 } };
 const SPEC = { margins, baseWeight: 'd', missing: 'exempt', outcomes: ['trust'], domains: ['party'] };
-const columnsOf = (rows, make) => Object.fromEntries(Object.keys(rows[0]).map((name) => [name, make(rows.map((row) => row[name]))]));
-const csv = (rows, delimiter = ',') => [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.join(delimiter)).join('\n');
+const columnsOf = (rows, make) =>
+  Object.fromEntries(Object.keys(rows[0]).map((name) => [name, make(rows.map((row) => row[name]))]));
+const csv = (rows, delimiter = ',') =>
+  [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.join(delimiter)).join('\n');
 
 describe('missingValues and recode', () => {
   const forms = {
@@ -40,13 +46,21 @@ describe('missingValues and recode', () => {
   test.each(Object.keys(forms).flatMap((form) => ['exempt', 'drop'].map((missing) => [form, missing])))(
     'on %s, under %s, they give what recoding by hand gives',
     async (form, missing) => {
-      const [found, wanted] = [await calibrate(forms[form], { ...SPEC, ...RECODING, missing }), await calibrate(clean, { ...SPEC, missing })];
+      const [found, wanted] = [
+        await calibrate(forms[form], { ...SPEC, ...RECODING, missing }),
+        await calibrate(clean, { ...SPEC, missing }),
+      ];
       expect([found.weights, found.estimates]).toEqual([wanted.weights, wanted.estimates]);
     },
   );
 
   test('dropping records keeps the levels in a typed array in step with the rest', async () => {
-    const spec = { margins: { sex: { 1: 0.4, 2: 0.6 } }, outcomes: ['trust'], missing: 'drop', missingValues: { trust: [8, 9] } };
+    const spec = {
+      margins: { sex: { 1: 0.4, 2: 0.6 } },
+      outcomes: ['trust'],
+      missing: 'drop',
+      missingValues: { trust: [8, 9] },
+    };
     expect((await calibrate(forms['typed arrays'], spec)).weights).toEqual((await calibrate(raw, spec)).weights);
   });
 
@@ -63,7 +77,10 @@ describe('missingValues and recode', () => {
     [{ recode: { party: { a: ['left'], b: ['left'] } } }, /overlaps/],
     [{ recode: { age: { young: ['39..18'] } } }, /ends below its start/],
     [{ missingValues: { age: 99 } }, /expected an array/],
-    [{ recode: { ...RECODING.recode, age: { young: ['..38'], middle: ['40..59'], old: ['60..'] } } }, /no target for "39"/],
+    [
+      { recode: { ...RECODING.recode, age: { young: ['..38'], middle: ['40..59'], old: ['60..'] } } },
+      /no target for "39"/,
+    ],
   ])('%j is refused', (fields, pattern) => expectRefusal(calibrate(raw, { ...SPEC, ...RECODING, ...fields }), pattern));
 });
 
@@ -73,29 +90,54 @@ describe('importance', () => {
   test.each([0.2, 1, 9])('a lone target of importance %d closes about k/(1 + k) of its gap, in any unit', async (k) => {
     for (const unit of [1, 1e6]) {
       const data = known.map(({ age, d }) => ({ age: unit * age, d: d / unit }));
-      const start = meanOf(data, data.map(({ d }) => d), ({ age }) => age);
-      const { diagnostics } = await calibrate(data, { means: { age: 1.01 * start }, importance: k, baseWeight: 'd', population: 77 });
+      const start = meanOf(
+        data,
+        data.map(({ d }) => d),
+        ({ age }) => age,
+      );
+      const { diagnostics } = await calibrate(data, {
+        means: { age: 1.01 * start },
+        importance: k,
+        baseWeight: 'd',
+        population: 77,
+      });
       const [{ before, after, target }] = diagnostics.missed;
       expectClose((after - before) / (target - before), k / (1 + k), 0.01);
     }
   });
 
   test('the weights are those of the soft rows that define it, within bounds', async () => {
-    const spec = { margins: { sex: { 1: 900, 2: 500 } }, totals: { trust: 7000 }, population: 1500, importance: { sex: 4, trust: 2 } };
+    const spec = {
+      margins: { sex: { 1: 900, 2: 500 } },
+      totals: { trust: 7000 },
+      population: 1500,
+      importance: { sex: 4, trust: 2 },
+    };
     const { weights } = await calibrate(known, { ...spec, baseWeight: 'd', bounds: [0.8, 1.2] }, TIGHT);
     const base = known.map(({ d }) => d);
     const soft = [({ sex }) => Number(sex === 1), ({ sex }) => Number(sex === 2), ({ trust }) => trust];
     const squares = soft.map((entry) => (weighted(known, base, (row) => entry(row) ** 2) * 1500) / sum(base));
     const problem = {
       ...{ A: [() => 1, ...soft].map((entry) => known.map(entry)), b: [1500, 900, 500, 7000], c: 1, prior: base },
-      ...{ penalty: [null, ...[4, 4, 2].map((k, j) => k / squares[j])], xLower: base.map((d) => 0.8 * d), xUpper: base.map((d) => 1.2 * d) },
+      ...{
+        penalty: [null, ...[4, 4, 2].map((k, j) => k / squares[j])],
+        xLower: base.map((d) => 0.8 * d),
+        xUpper: base.map((d) => 1.2 * d),
+      },
     };
     expectClose(weights, (await solve(problem, TIGHT)).x);
   });
 
   test('an infeasible job offers it first, and then lists what it missed, the worst first', async () => {
-    const spec = { margins: { sex: { 1: 1000, 2: 700 }, t: { 0: 1100, 1: 600 } }, means: { trust: 6 }, baseWeight: 'd', bounds: [0.5, 2] };
-    expect((await calibrate(raw, spec)).diagnostics.notes.filter((note) => note.startsWith('Set '))[0]).toMatch(/^Set importance/);
+    const spec = {
+      margins: { sex: { 1: 1000, 2: 700 }, t: { 0: 1100, 1: 600 } },
+      means: { trust: 6 },
+      baseWeight: 'd',
+      bounds: [0.5, 2],
+    };
+    expect((await calibrate(raw, spec)).diagnostics.notes.filter((note) => note.startsWith('Set '))[0]).toMatch(
+      /^Set importance/,
+    );
     const { status, message, diagnostics } = await calibrate(raw, { ...spec, importance: { trust: 5, sex: 50 } });
     // The sexes are missed by as much, which is worse for the smaller.
     const sexes = diagnostics.targets.slice(0, 2).sort((a, b) => a.before - b.before);
@@ -106,34 +148,66 @@ describe('importance', () => {
   test('a soft target with no records is missed, and soft margins may disagree', async () => {
     const spec = { margins: { sex: { 1: 500, 2: 500 }, t: { 0: 700, 1: 400, 2: 30 } }, importance: { t: 100 } };
     const { weights, diagnostics } = await calibrate(raw, spec);
-    expect([sum(weights), diagnostics.missed[0]]).toEqual([expect.closeTo(1000, 4), { name: 't = 2', target: 30, before: 0, after: 0 }]);
+    expect([sum(weights), diagnostics.missed[0]]).toEqual([
+      expect.closeTo(1000, 4),
+      { name: 't = 2', target: 30, before: 0, after: 0 },
+    ]);
+  });
+
+  test("a group's soft margin may be all zeros, as rounded controls of a small area are", async () => {
+    const spec = { by: 't', margins: { t: { 0: 50, 1: 1 }, 't:sex': { '0:1': 20, '0:2': 30, '1:1': 0, '1:2': 0 } } };
+    const { status, weights } = await calibrate(raw, { ...spec, importance: { 't:sex': 100 } });
+    expect([status, weighted(raw, weights, ({ t }) => t)]).toEqual(['optimal', expect.closeTo(1, 6)]);
   });
 
   test.each([
     [{ importance: 0 }, /importance: expected a number above 0/],
     [{ importance: { sx: 1 } }, /importance/],
     [{ standardDeviations: { trust: 1 } }, /needs a target under means/],
-  ])('%j is refused', (fields, pattern) => expectRefusal(calibrate(raw, { margins: { sex: { 1: 1, 2: 1 } }, ...fields }), pattern));
+  ])('%j is refused', (fields, pattern) =>
+    expectRefusal(calibrate(raw, { margins: { sex: { 1: 1, 2: 1 } }, ...fields }), pattern),
+  );
 });
 
 test('a standard deviation is met in each group, beside missing values and far from zero', async () => {
   const data = clean.map((row) => ({ ...row, trust: row.trust && 1e7 + row.trust }));
-  const spec = { means: { trust: 1e7 + 3.2 }, standardDeviations: { trust: 1.2 }, groups: { F: { standardDeviations: { trust: 1.5 } } } };
+  const spec = {
+    means: { trust: 1e7 + 3.2 },
+    standardDeviations: { trust: 1.2 },
+    groups: { F: { standardDeviations: { trust: 1.5 } } },
+  };
   const { weights } = await calibrate(data, { ...spec, by: 'sex', missing: 'exempt' });
-  const spreadOf = (sex) => meanOf(data, weights, ({ trust }) => (trust - 1e7 - 3.2) ** 2, (row) => row.sex === sex && row.trust !== null);
+  const spreadOf = (sex) =>
+    meanOf(
+      data,
+      weights,
+      ({ trust }) => (trust - 1e7 - 3.2) ** 2,
+      (row) => row.sex === sex && row.trust !== null,
+    );
   expectClose(['M', 'F'].map(spreadOf), [1.2 ** 2, 1.5 ** 2], 1e-6);
 });
 
 describe('the commands', () => {
   write({
     'raw.csv': csv(raw),
-    'commas.csv': csv(raw.map((row) => ({ ...row, age: row.age === 99 ? 'Refused' : `${row.age},0` })), ';'),
+    'commas.csv': csv(
+      raw.map((row) => ({ ...row, age: row.age === 99 ? 'Refused' : `${row.age},0` })),
+      ';',
+    ),
     'plain.csv': 'variable,level,total\nsex,F,520\nsex,M,480\nage,young,500\nage,middle,300\nage,old,200',
-    'coded.csv': 'variable,level,total,recode\nsex,F,520,2\nsex,M,480,1\nage,young,500,..39\nage,middle,300,"40..50,51..59"\nage,old,200,60..',
+    'coded.csv':
+      'variable,level,total,recode\nsex,F,520,2\nsex,M,480,1\nage,young,500,..39\nage,middle,300,"40..50,51..59"\nage,old,200,60..',
     'whole.json': JSON.stringify({ ...SPEC, ...RECODING }),
     'soft.csv': 'variable,level,total,importance\nt,0,900,\nt,1,800,\ntrust,(mean),3.4,2\ntrust,(sd),1.1,',
   });
-  const flags = ['--missing-values', 'age=99,Refused; party=Refused', '--missing-values', 'tr*=8..9', '--recode', 'party: other=green'];
+  const flags = [
+    '--missing-values',
+    'age=99,Refused; party=Refused',
+    '--missing-values',
+    'tr*=8..9',
+    '--recode',
+    'party: other=green',
+  ];
   const recoding = ['--recode', 'sex: M=1; F=2', '--recode', 'AGE: young=..39; middle=40..59; old=60..'];
   const common = '--base-weight d --missing exempt --outcomes trust --domains party';
 
@@ -145,17 +219,34 @@ describe('the commands', () => {
     const { stdout, status } = elp(`calibrate ${line} --estimates estimates.csv --report report.html`, ...words);
     const { weights, estimates } = await calibrate(clean, SPEC);
     expect(status).toBe(0);
-    expectClose(stdout.trim().split('\n').slice(1).map((row) => Number(/\d+[.,]\d+$/.exec(row)[0].replace(',', '.'))), weights);
+    expectClose(
+      stdout
+        .trim()
+        .split('\n')
+        .slice(1)
+        .map((row) => Number(/\d+[.,]\d+$/.exec(row)[0].replace(',', '.'))),
+      weights,
+    );
     const [header, ...table] = cellsOf(read('estimates.csv'));
     expect(header.join()).toBe('outcome,domain,estimate,standard_error,lower_95,upper_95,records,degrees_of_freedom');
     expect(table.map((cells) => cells[1])).toEqual(estimates.map(({ domain = '' }) => domain));
-    expectClose(table.flatMap((cells) => [cells[2], cells[3], cells[6]].map(Number)), estimates.flatMap((own) => [own.value, own.standardError, own.records]));
+    expectClose(
+      table.flatMap((cells) => [cells[2], cells[3], cells[6]].map(Number)),
+      estimates.flatMap((own) => [own.value, own.standardError, own.records]),
+    );
     expect(read('report.html')).toMatch(/Estimates by party.*>left<.*>other<.*>right</s);
   });
 
   test('a table of targets holds importances and standard deviations, and the misses are told', async () => {
-    const { stdout, stderr } = elp('calibrate raw.csv --targets soft.csv --missing-values trust=8,9 --missing exempt --report report.html');
-    const spec = { margins: { t: { 0: 900, 1: 800 } }, means: { trust: 3.4 }, standardDeviations: { trust: 1.1 }, importance: { trust: 2 } };
+    const { stdout, stderr } = elp(
+      'calibrate raw.csv --targets soft.csv --missing-values trust=8,9 --missing exempt --report report.html',
+    );
+    const spec = {
+      margins: { t: { 0: 900, 1: 800 } },
+      means: { trust: 3.4 },
+      standardDeviations: { trust: 1.1 },
+      importance: { trust: 2 },
+    };
     expectClose(lastColumn(stdout), (await calibrate(clean, { ...spec, missing: 'exempt' })).weights);
     expect(stderr).toMatch(/missed, the worst first.*\n.*of trust/);
     expect(read('report.html')).toMatch(/Of 4 targets, 2 are soft and missed.*Missed targets, the worst first/s);
@@ -164,19 +255,32 @@ describe('the commands', () => {
   test('with no targets it gives totals and ratios, with variances from replicates', async () => {
     const data = raw.map((row, k) => ({ ...row, w1: row.d * (k % 2 ? 0.5 : 1.5), w2: row.d * (k % 5 ? 1.3 : -0.2) }));
     write({ 'replicates.csv': csv(data) });
-    elp('calibrate replicates.csv --base-weight d --outcomes total(t),trust/age --replicates w* --replicate-scale 0.7 --estimates e.csv');
-    const spec = { baseWeight: 'd', outcomes: [{ total: 't' }, { ratio: ['trust', 'age'] }], replicates: ['w1', 'w2'], replicateScale: 0.7 };
-    const { estimates } = await calibrate(data, spec);
-    expect(cellsOf(read('e.csv')).slice(1).map(([name, value, error]) => [name, Number(value), Number(error)])).toEqual(
-      estimates.map(({ name, value, standardError }) => [name, value, standardError]),
+    elp(
+      'calibrate replicates.csv --base-weight d --outcomes total(t),trust/age --replicates w* --replicate-scale 0.7 --estimates e.csv',
     );
+    const spec = {
+      baseWeight: 'd',
+      outcomes: [{ total: 't' }, { ratio: ['trust', 'age'] }],
+      replicates: ['w1', 'w2'],
+      replicateScale: 0.7,
+    };
+    const { estimates } = await calibrate(data, spec);
+    expect(
+      cellsOf(read('e.csv'))
+        .slice(1)
+        .map(([name, value, error]) => [name, Number(value), Number(error)]),
+    ).toEqual(estimates.map(({ name, value, standardError }) => [name, value, standardError]));
   });
 
   test('balance takes products and doses, and shows what the means hide', () => {
-    const arms = elp('balance raw.csv --treatment t --covariates sex,age,sex:age --categorical sex --report report.html');
+    const arms = elp(
+      'balance raw.csv --treatment t --covariates sex,age,sex:age --categorical sex --report report.html',
+    );
     expect(arms.stderr).toMatch(/age × \(sex = 2\)[^]*Kolmogorov–Smirnov distance.*\n +age /);
     expect(read('report.html')).toMatch(/Kolmogorov–Smirnov distances/);
-    const dose = elp('balance raw.csv --treatment age --continuous --covariates party,d --outcomes trust --domains sex --report report.html');
+    const dose = elp(
+      'balance raw.csv --treatment age --continuous --covariates party,d --outcomes trust --domains sex --report report.html',
+    );
     expect(dose.stderr).toMatch(/correlation with the dose[^]*trust \(per unit of age, sex = 2\)/);
     expect(read('report.html')).toMatch(/age is uncorrelated with 2 covariates.*Per unit of age/s);
     expect(read('report.html')).not.toMatch(/NaN|undefined/);

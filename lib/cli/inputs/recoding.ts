@@ -11,7 +11,11 @@ import { levelsOf, type JobColumn } from './cells';
 import { columnsMatching } from './columns';
 
 export const RECODING_FLAGS: Record<string, Flag> = {
-  'missing-values': { value: 'LIST', help: 'codes for no answer, as "age=98,99"; "q*=8..9" matches many', repeats: true },
+  'missing-values': {
+    value: 'LIST',
+    help: 'codes for no answer, as "age=98,99"; "q*=8..9" matches many',
+    repeats: true,
+  },
   recode: { value: 'LIST', help: 'new levels, as "age: young=..39; old=40.." or "party: other=3,4"', repeats: true },
 };
 
@@ -20,7 +24,8 @@ export const codesIn = (text: string): string[] => text.split(',').map((code) =>
 /** The two parts of `text` that `form` captures. */
 function partsOf(flag: string, text: string, form: RegExp, example: string): [string, string] {
   const [, name, rest] = form.exec(text) ?? [];
-  if (!name?.trim() || !rest.trim()) throw mismatch(`--${flag}`, `a form such as "${example}"`, text, 'ERR_ELP_INVALID_OPTION');
+  if (!name?.trim() || !rest.trim())
+    throw mismatch(`--${flag}`, `a form such as "${example}"`, text, 'ERR_ELP_INVALID_OPTION');
   return [name.trim(), rest];
 }
 
@@ -37,7 +42,8 @@ export function recodingFrom(args: Arguments, file: TableFile): Recoding {
   for (const text of args.all('recode')) {
     const [names, levels] = partsOf('recode', text, /^([^:]*):(.*)$/s, example);
     for (const [level, codes] of levels.split(';').map((part) => partsOf('recode', part, /^(.*)=([^=]*)$/s, example))) {
-      for (const column of columnsMatching(names, file)) ((recode[column] ??= Object.create(null))[level] ??= []).push(...codesIn(codes));
+      for (const column of columnsMatching(names, file))
+        ((recode[column] ??= Object.create(null))[level] ??= []).push(...codesIn(codes));
     }
   }
   return { ...(args.has('missing-values') && { missingValues }), ...(args.has('recode') && { recode }) };
@@ -46,7 +52,10 @@ export function recodingFrom(args: Arguments, file: TableFile): Recoding {
 /** What is not an object is passed over here, and refused by the job. */
 const keysOf = (value: unknown): string[] => (isRecord(value) ? Object.keys(value) : []);
 
-export const recodedColumns = ({ missingValues, recode }: Recoding): string[] => [...keysOf(missingValues), ...keysOf(recode)];
+export const recodedColumns = ({ missingValues, recode }: Recoding): string[] => [
+  ...keysOf(missingValues),
+  ...keysOf(recode),
+];
 
 export const newLevelsOf = ({ recode }: Recoding, column: string): string[] => keysOf(recode?.[column]);
 
@@ -61,13 +70,26 @@ export function recodingOf({ missingValues = {}, recode = {} }: Recoding, column
  * A column that the job will recode: its numbers, or else its cells, among which "Refused" may stand beside 39,5. `levels`
  * keep their spelling, as do the listed codes.
  */
-export function rawColumn(table: Table, name: string, { missingValues, recode }: Recoding, levels: Iterable<string>): JobColumn {
+export function rawColumn(
+  table: Table,
+  name: string,
+  { missingValues, recode }: Recoding,
+  levels: Iterable<string>,
+): JobColumn {
   const column = table.indexOf(name);
-  const listed = [missingValues?.[name] ?? [], ...newLevelsOf({ recode }, name).map((level) => recode?.[name][level])].flat();
+  const listed = [
+    missingValues?.[name] ?? [],
+    ...newLevelsOf({ recode }, name).map((level) => recode?.[name][level]),
+  ].flat();
   const kept = new Set([...levels, ...listed.map(String).filter((code) => !isNumber(code))]);
   const { texts, mark, mayRepeat } = table.columns[column];
-  const hasSpelling = table.hasCodes(column) || mayRepeat || texts.some((text) => kept.has(text.trim()) && !isNumber(text));
-  if (table.isNumeric(column) && !hasSpelling && [...kept].every((level) => !isNumber(level) || String(Number(level)) === level))
+  const hasSpelling =
+    table.hasCodes(column) || mayRepeat || texts.some((text) => kept.has(text.trim()) && !isNumber(text));
+  if (
+    table.isNumeric(column) &&
+    !hasSpelling &&
+    [...kept].every((level) => !isNumber(level) || String(Number(level)) === level)
+  )
     return table.numbers(column);
   const { codes, values } = levelsOf(table, column, kept);
   // A cell that reads two ways stays text, which the job refuses where it needs a number.

@@ -33,7 +33,18 @@ const NAMING_FIELDS = [
   'outcomes',
   'categorical',
 ];
-const KEYED_FIELDS = ['margins', 'clusterMargins', 'totals', 'means', 'standardDeviations', 'slack', 'importance', 'moments', 'missingValues', 'recode'];
+const KEYED_FIELDS = [
+  'margins',
+  'clusterMargins',
+  'totals',
+  'means',
+  'standardDeviations',
+  'slack',
+  'importance',
+  'moments',
+  'missingValues',
+  'recode',
+];
 
 /** A job's settings, with each column that they name respelled. What has the wrong type is left for the job to refuse. */
 export function respelled<Spec extends object>(spec: Spec, known: readonly string[]): Spec {

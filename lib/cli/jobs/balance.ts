@@ -4,7 +4,7 @@ import type { OpenOptions, TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
 import { balance, ESTIMANDS } from '../../jobs/weights/balance/balance';
 import { covariateColumns, MOMENTS } from '../../jobs/weights/balance/covariates';
-import { outcomeColumns } from '../../jobs/weights/estimates/outcomes';
+import { outcomeColumns } from '../../jobs/weights/outcome-requests';
 import type { BalanceResult, BalanceSpec } from '../../jobs/weights/types';
 import { quotedList } from '../../jobs/wording';
 import { balanceFigures, balanceReport } from '../../report/weights';
@@ -18,7 +18,16 @@ import { mainOptions } from '../reading';
 import { tell } from '../terminal';
 import { estimateFlags, findingsOf, requireOutcomes } from './estimates';
 import { commonFlags, JobCommand, numberTable } from './job';
-import { asRecoded, designColumns, listsFrom, numberByName, readWithFeatures, weightColumns, weightingFlags, weightingFrom } from './weighting';
+import {
+  asRecoded,
+  designColumns,
+  listsFrom,
+  numberByName,
+  readWithFeatures,
+  weightColumns,
+  weightingFlags,
+  weightingFrom,
+} from './weighting';
 
 interface Sample {
   table: Table;
@@ -39,7 +48,8 @@ async function readSample(file: TableFile, spec: BalanceSpec, marks: string[], o
   const numbers = [...amounts, ...recoded];
   const { table, worded, ...found } = await readWithFeatures(file, { levels, numbers }, features, options);
   const marked = worded.filter(
-    (name) => !categorical.includes(name) && !recoded.includes(name) && isMarkedAsLevels(table, table.indexOf(name), marks),
+    (name) =>
+      !categorical.includes(name) && !recoded.includes(name) && isMarkedAsLevels(table, table.indexOf(name), marks),
   );
   const hasMoments = (name: string): boolean => typeof moments === 'object' && Object.hasOwn(moments, name);
   const coded = found.coded.filter((name) => !hasMoments(name));
@@ -63,7 +73,12 @@ function details({ diagnostics }: BalanceResult): string {
   };
   return Object.entries(shifts)
     .filter(([, rows]) => rows.length > 0)
-    .map(([heading, rows]) => numberTable([heading, 'before', 'after'], rows.map(({ name, before, after }) => [name, before, after])))
+    .map(([heading, rows]) =>
+      numberTable(
+        [heading, 'before', 'after'],
+        rows.map(({ name, before, after }) => [name, before, after]),
+      ),
+    )
     .join('\n');
 }
 
@@ -82,7 +97,11 @@ export const command: Command = {
           value: 'VALUE',
           help: 'marks the treated; not needed for 0 and 1, or for false and true',
         },
-        covariates: { value: 'A,B,C', help: 'the columns to balance; "x*" matches many, and "a:b" is a product', repeats: true },
+        covariates: {
+          value: 'A,B,C',
+          help: 'the columns to balance; "x*" matches many, and "a:b" is a product',
+          repeats: true,
+        },
         continuous: { help: 'the treatment is a dose, to be made uncorrelated with the covariates' },
         estimand: { value: 'NAME', help: 'ATT (default), ATC or ATE' },
         moments: { value: 'N', help: 'moments of numeric covariates to balance (default 1); or by name, as age=2' },
@@ -124,7 +143,8 @@ export const command: Command = {
       const added = weightColumns(result, name, asRecoded(data, spec.by, spec));
       const fixed = new Set(result.diagnostics.arms.filter((arm) => !arm.reweighted).map((arm) => arm.name));
       const arms = asRecoded(data, spec.treatment, spec);
-      const moved = (): Float64Array | undefined => added.at(0)?.values.filter((_, k) => !fixed.has(String(arms?.at(k))));
+      const moved = (): Float64Array | undefined =>
+        added.at(0)?.values.filter((_, k) => !fixed.has(String(arms?.at(k))));
       return job.deliver(result, {
         output: added.length > 0 ? () => withColumns(table, added) : undefined,
         figures: balanceFigures(result, spec),

@@ -3,7 +3,7 @@ import { namesIn, type Table } from '../../io/tables/table';
 import type { TableFile } from '../../io/tables/types';
 import { withColumns } from '../../io/tables/write';
 import { calibrate } from '../../jobs/weights/calibrate/calibrate';
-import { outcomeColumns } from '../../jobs/weights/estimates/outcomes';
+import { outcomeColumns } from '../../jobs/weights/outcome-requests';
 import { IMPORTANCE } from '../../jobs/weights/reweight/importance';
 import { checkCategorical } from '../../jobs/weights/reweight/settings';
 import type { CalibrateResult, CalibrateSpec } from '../../jobs/weights/types';
@@ -22,7 +22,17 @@ import { referenceTargets } from '../targets/reference';
 import { dropTotals } from '../targets/total-levels';
 import { estimateFlags, findingsOf, requireOutcomes } from './estimates';
 import { commonFlags, JobCommand, numberTable, TARGETS_COLUMN_FLAG } from './job';
-import { definedIn, designColumns, asRecoded, listsFrom, numberByName, readWithFeatures, weightColumns, weightingFlags, weightingFrom } from './weighting';
+import {
+  definedIn,
+  designColumns,
+  asRecoded,
+  listsFrom,
+  numberByName,
+  readWithFeatures,
+  weightColumns,
+  weightingFlags,
+  weightingFrom,
+} from './weighting';
 
 const TARGET_FILES = ['targets', 'groups', 'cluster-margins', 'targets-from'];
 
@@ -91,7 +101,12 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
   const columns = new Map<string, JobColumn>();
   const spelledIn = (name: string): Set<string> => new Set([...(targeted.get(name) ?? []), ...args.all('level')]);
   for (const name of new Set([...targeted.keys(), ...classes, ...recoded]))
-    columns.set(name, recoded.includes(name) ? rawColumn(table, name, spec, spelledIn(name)) : levelsOf(table, table.indexOf(name), spelledIn(name)));
+    columns.set(
+      name,
+      recoded.includes(name)
+        ? rawColumn(table, name, spec, spelledIn(name))
+        : levelsOf(table, table.indexOf(name), spelledIn(name)),
+    );
   // Levels serve as numbers too, and keep the spelling that their targets have.
   for (const name of new Set(numbers.filter((name) => !recoded.includes(name)))) {
     const values = table.numbers(table.indexOf(name));
@@ -132,7 +147,10 @@ export const command: Command = {
         'targets-from': { value: 'FILE', help: 'a reference sample to take targets from' },
         margins: { value: 'A,B', help: 'the columns whose counts it gives; "a:b" is a joint margin', repeats: true },
         means: { value: 'X,Y', help: 'the columns whose means it gives', repeats: true },
-        'standard-deviations': { value: 'X,Y', help: 'those whose standard deviations it gives too; or targets, as age=14' },
+        'standard-deviations': {
+          value: 'X,Y',
+          help: 'those whose standard deviations it gives too; or targets, as age=14',
+        },
         weight: { value: 'COLUMN', help: "the reference sample's weights, or 1 for none" },
         population: { value: 'N', help: 'what the weights sum to, for targets that are shares' },
         reconcile: { help: 'rescale margins whose sums differ' },
@@ -145,7 +163,10 @@ export const command: Command = {
           slack: 'the fraction of itself by which a target may be missed',
           missing: 'leave a record out of the targets it has no value for',
         }),
-        importance: { value: 'K', help: 'lets targets be missed, the less the larger it is; or by variable, as age=10' },
+        importance: {
+          value: 'K',
+          help: 'lets targets be missed, the less the larger it is; or by variable, as age=10',
+        },
       },
     },
     estimateFlags('outcomes'),
@@ -155,14 +176,18 @@ export const command: Command = {
     const dataFile = args.operand(0, 'DATA');
     if (![...TARGET_FILES, 'outcomes'].some((flag) => args.has(flag))) args.required('targets');
     const statesDeviations = args.text('standard-deviations')?.includes('=');
-    const stray = ['margins', 'means', 'weight', ...(statesDeviations ? [] : ['standard-deviations'])].find((flag) => args.has(flag) && !args.has('targets-from'));
+    const stray = ['margins', 'means', 'weight', ...(statesDeviations ? [] : ['standard-deviations'])].find(
+      (flag) => args.has(flag) && !args.has('targets-from'),
+    );
     if (stray)
       throw usageError(`--${stray} goes with --targets-from${stray === 'weight' ? '; see --base-weight' : ''}`);
     const flags = definedIn({
       ...weightingFrom(args),
       population: args.number('population', POSITIVE),
       importance: numberByName(args, 'importance', IMPORTANCE),
-      standardDeviations: statesDeviations ? (numberByName(args, 'standard-deviations', NON_NEGATIVE) as Record<string, number>) : undefined,
+      standardDeviations: statesDeviations
+        ? (numberByName(args, 'standard-deviations', NON_NEGATIVE) as Record<string, number>)
+        : undefined,
       reconcile: args.has('reconcile') || undefined,
     });
     const job = await JobCommand.start(args, [dataFile, ...TARGET_FILES.map((flag) => args.text(flag))]);

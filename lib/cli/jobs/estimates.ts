@@ -15,7 +15,11 @@ import { numberTable, type Delivery } from './job';
 export const estimateFlags = (categorical: string): FlagGroup => ({
   title: 'Estimates',
   flags: {
-    outcomes: { value: 'X,Y', help: 'means or shares to estimate; "q*" matches many; also "total(x)" and "x/y"', repeats: true },
+    outcomes: {
+      value: 'X,Y',
+      help: 'means or shares to estimate; "q*" matches many; also "total(x)" and "x/y"',
+      repeats: true,
+    },
     domains: { value: 'A,B', help: 'columns, or "a:b", whose levels get estimates of their own', repeats: true },
     categorical: { value: 'A,B', help: `${categorical} whose numbers are codes for levels`, repeats: true },
     strata: { value: 'COLUMN', help: "the sample's strata" },
@@ -29,11 +33,16 @@ export const estimateFlags = (categorical: string): FlagGroup => ({
 export function outcomesFrom(args: Arguments, file: TableFile): Outcome[] | undefined {
   const known = namesIn(file);
   const outcomesOf = (text: string): Outcome[] => {
-    const [total, parts] = [/^total\((.+)\)$/is.exec(text)?.[1], text.split('/').map((part) => spelledAs(known, part.trim()))];
+    const [total, parts] = [
+      /^total\((.+)\)$/is.exec(text)?.[1],
+      text.split('/').map((part) => spelledAs(known, part.trim())),
+    ];
     if (isColumn(known, text) || (total === undefined && parts.length !== 2)) return columnsMatching(text, file);
     return total === undefined ? [{ ratio: parts }] : columnsMatching(total, file).map((name) => ({ total: name }));
   };
-  const entries = args.all('outcomes').flatMap((list) => (isColumn(known, list) ? list : list.split(',').map((text) => text.trim())));
+  const entries = args
+    .all('outcomes')
+    .flatMap((list) => (isColumn(known, list) ? list : list.split(',').map((text) => text.trim())));
   return args.has('outcomes') ? entries.flatMap(outcomesOf) : undefined;
 }
 
@@ -49,7 +58,9 @@ export function requireOutcomes(args: Arguments, { outcomes }: WeightingSpec): v
 
 /** A row for each estimate and then each effect. A label that none of them has gets no column. */
 function estimatesTable(rows: readonly Interval[]): TableOutput {
-  const labels = (['group', 'domain', 'arm', 'against'] as const).filter((label) => rows.some((row) => row[label] !== undefined));
+  const labels = (['group', 'domain', 'arm', 'against'] as const).filter((label) =>
+    rows.some((row) => row[label] !== undefined),
+  );
   const figures = ['estimate', 'standard_error', 'lower_95', 'upper_95'];
   const cellsOf = (row: Interval): Cell[] => [
     row.name,
@@ -77,7 +88,13 @@ export function findingsOf(
   };
   const intervals = { estimate: intervalsOf(estimates, diagnostics), effect: intervalsOf(effects, diagnostics) };
   const tables = Object.entries(intervals).flatMap(([heading, own]) => {
-    const rows = own.map((row): [string, ...number[]] => [labelOf(row), row.value, row.standardError, row.low, row.high]);
+    const rows = own.map((row): [string, ...number[]] => [
+      labelOf(row),
+      row.value,
+      row.standardError,
+      row.low,
+      row.high,
+    ]);
     return own.length > 0 ? [numberTable(['', heading, 'standard error', '95% from', 'to'], rows, '--estimates')] : [];
   });
   return {

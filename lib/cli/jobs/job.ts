@@ -92,8 +92,12 @@ export class JobCommand {
   static async start(args: Arguments, inputs: (string | undefined)[]): Promise<JobCommand> {
     const job = new JobCommand(args);
     tableFormatOf(args.text('out'));
-    if (tableFormatOf(args.text('estimates')) === 'npy') throw usageError('--estimates: they have names; write .csv, .xlsx or .parquet');
-    await checkOutputs([args.text('out') ?? '-', ...['estimates', 'diagnostics', 'report'].map((flag) => args.text(flag))], inputs);
+    if (tableFormatOf(args.text('estimates')) === 'npy')
+      throw usageError('--estimates: they have names; write .csv, .xlsx or .parquet');
+    await checkOutputs(
+      [args.text('out') ?? '-', ...['estimates', 'diagnostics', 'report'].map((flag) => args.text(flag))],
+      inputs,
+    );
     return job;
   }
 
@@ -114,7 +118,8 @@ export class JobCommand {
     namePasses(path === '-' && process.stdout.isTTY ? undefined : 'writing');
     if (output) await emit(path, await tableContent(path, output()), splitSheet(args.operands[0])[0]);
     const estimates = args.text('estimates');
-    if (estimates !== undefined && delivery.estimates) await emit(estimates, await tableContent(estimates, delivery.estimates));
+    if (estimates !== undefined && delivery.estimates)
+      await emit(estimates, await tableContent(estimates, delivery.estimates));
     if (status === 'optimal' && !args.has('quiet')) tell(summary(result, delivery));
     if (delivery.findings && !args.has('quiet')) tell(delivery.findings);
     const unwritten = output ? 'The weights that were not found are written as missing.' : 'No table was written.';

@@ -94,7 +94,8 @@ export function weightingFrom(args: Arguments): WeightingSpec {
 export function listsFrom(args: Arguments, file: TableFile, baseWeight?: string): WeightingSpec {
   const listed = (flag: string): string[] | undefined => (args.has(flag) ? listedColumns(args, flag, file) : undefined);
   // A pattern such as W* also matches the base weight W.
-  const isOnlyMatched = (name: string): boolean => name === baseWeight && !args.all('replicates').join().split(',').includes(name);
+  const isOnlyMatched = (name: string): boolean =>
+    name === baseWeight && !args.all('replicates').join().split(',').includes(name);
   return definedIn({
     replicates: listed('replicates')?.filter((name) => !isOnlyMatched(name)),
     outcomes: outcomesFrom(args, file),
@@ -177,7 +178,11 @@ export function weightColumns(
 }
 
 /** A column's values as the job saw them. */
-export function asRecoded(data: Record<string, JobColumn>, name: string | undefined, spec: WeightingSpec): Cells | undefined {
+export function asRecoded(
+  data: Record<string, JobColumn>,
+  name: string | undefined,
+  spec: WeightingSpec,
+): Cells | undefined {
   if (name === undefined) return undefined;
   const recoder = checkRecoders(spec).get(name);
   return recoder ? { at: (record: number) => recoder(data[name].at(record)) } : data[name];

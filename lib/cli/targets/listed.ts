@@ -85,7 +85,10 @@ export function listedTargets(
     others.length > 1
       ? others.find((k) => names.some((name) => name?.toLowerCase() === table.names[k].toLowerCase()))
       : undefined;
-  const [group, slack, importance, codes, per] = [find('group', context.by), ...['slack', 'importance', 'recode', 'per'].map((name) => find(name))];
+  const [group, slack, importance, codes, per] = [
+    find('group', context.by),
+    ...['slack', 'importance', 'recode', 'per'].map((name) => find(name)),
+  ];
   const known = namesIn(context.data);
   const spellings = table.columns[variable].map((cell) => cell.trim() && variableAs(known, cell.trim()));
   const [variables, levels] = [filledDown(spellings), table.cells(level)];
@@ -119,7 +122,10 @@ export function listedTargets(
     const remedy = 'name the level, delete the row, or write (total) for the sum of a numeric column';
     throw malformed(lone.cell()[0], `the level is blank, though ${quoted(lone.variable)} has levels; ${remedy}`);
   }
-  return Object.assign(specOf(kept, context), slack !== undefined && { slack: byVariableIn(table, slack, variables, 'slack') },
- importance !== undefined && { importance: byVariableIn(table, importance, variables, 'importance') },
- codes !== undefined && { recode: recodeIn(table, codes, variables, levels) });
+  return Object.assign(
+    specOf(kept, context),
+    slack !== undefined && { slack: byVariableIn(table, slack, variables, 'slack') },
+    importance !== undefined && { importance: byVariableIn(table, importance, variables, 'importance') },
+    codes !== undefined && { recode: recodeIn(table, codes, variables, levels) },
+  );
 }

@@ -24,7 +24,9 @@ export function referenceTargets(
     const spec = {
       margins: listedColumns(args, 'margins', file).map((name) => variableAs(known, name)),
       means: listedColumns(args, 'means', file),
-      standardDeviations: args.text('standard-deviations')?.includes('=') ? [] : listedColumns(args, 'standard-deviations', file),
+      standardDeviations: args.text('standard-deviations')?.includes('=')
+        ? []
+        : listedColumns(args, 'standard-deviations', file),
       weight: args.text('weight') === '1' && !known.includes('1') ? (1 as const) : args.text('weight'),
     };
     spec.means = [...new Set([...spec.means, ...spec.standardDeviations])];

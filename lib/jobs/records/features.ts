@@ -40,7 +40,10 @@ function requireLevels(place: string, levels: readonly string[]): void {
 }
 
 /** Sorted, so that nothing depends on the order of the records. */
-export function sortLevels({ codes, levels, missing }: LevelColumn, compare: (a: string, b: string) => number = (a, b) => (a < b ? -1 : 1)): LevelColumn {
+export function sortLevels(
+  { codes, levels, missing }: LevelColumn,
+  compare: (a: string, b: string) => number = (a, b) => (a < b ? -1 : 1),
+): LevelColumn {
   const order = [...levels.keys()].sort((a, b) => compare(levels[a], levels[b]));
   const rank = new Int32Array(order.length);
   order.forEach((code, k) => (rank[code] = k));

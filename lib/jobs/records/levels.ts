@@ -61,7 +61,11 @@ async function crossed(place: string, left: MarginColumn, right: MarginColumn, r
 }
 
 /** The combinations of the columns' levels that some record has. */
-export async function crossAll(place: string, [first, ...others]: readonly MarginColumn[], run: JobRun): Promise<MarginColumn> {
+export async function crossAll(
+  place: string,
+  [first, ...others]: readonly MarginColumn[],
+  run: JobRun,
+): Promise<MarginColumn> {
   let found = first;
   for (const part of others) found = await crossed(place, found, part, run);
   return found;

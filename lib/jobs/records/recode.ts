@@ -36,7 +36,9 @@ class CodeList {
     const requireOneLevel = (first: Code | undefined, second: Code): void => {
       if (!first || first.level === second.level) return;
       const [one, other] = [first, second].map(({ written, level }) => `${quoted(written)} of ${quoted(level)}`);
-      throw invalid(`${place}: ${one} overlaps ${other}; a value can have only one level, and a range includes its ends`);
+      throw invalid(
+        `${place}: ${one} overlaps ${other}; a value can have only one level, and a range includes its ends`,
+      );
     };
     for (const code of codes.filter((code) => 'text' in code)) {
       requireOneLevel(this.texts.get(code.text), code);
@@ -75,7 +77,10 @@ class CodeList {
 export type Recoder = (value: unknown) => unknown;
 
 /** By column. */
-export function checkRecoders({ missingValues = {}, recode = {} }: Partial<Record<(typeof RECODING_FIELDS)[number], unknown>>): Map<string, Recoder> {
+export function checkRecoders({
+  missingValues = {},
+  recode = {},
+}: Partial<Record<(typeof RECODING_FIELDS)[number], unknown>>): Map<string, Recoder> {
   const [missing, levels] = [new Map<string, CodeList>(), new Map<string, CodeList>()];
   for (const [column, codes] of checkEntries('missingValues', missingValues, 'arrays of values')) {
     const place = `missingValues[${quoted(column)}]`;
@@ -95,7 +100,12 @@ export function checkRecoders({ missingValues = {}, recode = {} }: Partial<Recor
   return new Map([...missing.keys(), ...levels.keys()].map((column) => [column, recoderOf(column)]));
 }
 
-async function recodedColumn(records: Records, column: string, recoder: Recoder, run: JobRun): Promise<unknown[] | CodedColumn> {
+async function recodedColumn(
+  records: Records,
+  column: string,
+  recoder: Recoder,
+  run: JobRun,
+): Promise<unknown[] | CodedColumn> {
   const coded = records.coded?.(column);
   if (coded) return new CodedColumn(coded.codes, coded.values.map(recoder));
   const [recoded, ofText] = [[] as unknown[], new Map<string, unknown>()];

@@ -124,7 +124,8 @@ void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
   Lbfgs(evaluator, monitor, point).run(isTooSlow);
 }
 
-void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point, bool mayBeOld) {
+void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point,
+                       bool mayBeOld) {
   equations.setWeights(evaluator.curvature(), point.moments, point.magnitude);
   if (!equations.formModel(mayBeOld)) return;
   const Model& model = evaluator.model();

@@ -9,7 +9,7 @@ import { isNumberText } from '../../records/columns';
 import { MOST_NUMERIC_LEVELS } from '../../records/features';
 import { requireOneSpelling } from '../../records/spelling';
 import type { Records } from '../../records/records';
-import { outcomeColumns } from '../estimates/outcomes';
+import { outcomeColumns } from '../outcome-requests';
 import type { BalanceSpec } from '../types';
 
 export type Estimand = NonNullable<BalanceSpec['estimand']>;

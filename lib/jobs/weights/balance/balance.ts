@@ -44,7 +44,12 @@ function requireOutcomes(name: string, column: LevelColumn | NumberColumn, base:
   );
 }
 
-async function weighArms(records: Records, fields: Record<string, unknown>, settings: Settings, run: JobRun): Promise<Balancing> {
+async function weighArms(
+  records: Records,
+  fields: Record<string, unknown>,
+  settings: Settings,
+  run: JobRun,
+): Promise<Balancing> {
   const estimand = checkChoice('estimand', fields.estimand ?? 'ATT', ESTIMANDS);
   const { base, bounds, groups } = settings;
   const treatment = await readTreatment(records, fields, estimand, run);
@@ -83,7 +88,11 @@ async function weighArms(records: Records, fields: Record<string, unknown>, sett
       compared.push(await compareArms(covariate, arms, { weights, estimand, group }, run));
     if (fields.outcomes === undefined || !solution) return { ...outcome, compared, fits: [] };
     const linearisation = new Linearisation(await solution(), bounds, run);
-    return { ...outcome, compared, fits: [fitOfComparison(group.name, comparison, arms, outcome.weights, linearisation, run)] };
+    return {
+      ...outcome,
+      compared,
+      fits: [fitOfComparison(group.name, comparison, arms, outcome.weights, linearisation, run)],
+    };
   });
 
   const weightsOf = (arms: readonly ArmRecords[]): { weights: Float64Array; base: Float64Array } => {
@@ -136,7 +145,12 @@ async function weighArms(records: Records, fields: Record<string, unknown>, sett
   };
 }
 
-async function weigh(records: Records, fields: Record<string, unknown>, run: JobRun, outcomes: Outcomes): Promise<Weighed<Answer>> {
+async function weigh(
+  records: Records,
+  fields: Record<string, unknown>,
+  run: JobRun,
+  outcomes: Outcomes,
+): Promise<Weighed<Answer>> {
   const { names } = checkCovariates(records, fields);
   const replicates = checkReplicates(records, fields);
   const settings = await readSettings(records, fields, { variables: names }, run);
@@ -149,7 +163,11 @@ async function weigh(records: Records, fields: Record<string, unknown>, run: Job
   if (fields.replicates === undefined) return full;
   // Replicates stand for a design that the records do not show, so a linearisation over the records would mislead.
   const fits = full.fits.map((fit) => (columns.length > 0 ? { ...fit, influences: undefined } : fit));
-  return withReplicates({ ...full, fits }, { ...replicates, columns, groups, outcomes: full.outcomes, pose: full.pose }, run);
+  return withReplicates(
+    { ...full, fits },
+    { ...replicates, columns, groups, outcomes: full.outcomes, pose: full.pose },
+    run,
+  );
 }
 
 /** Entropy balancing: weights, as near to the base weights as can be, that give the arms the same covariate means. */

@@ -9,7 +9,8 @@ import type { LevelColumn } from '../../records/columns';
 import { higherMoment, type Covariate, type Feature } from './covariates';
 import { allMembers, deviationsOf, isKnownAt, meansOf } from './differences';
 import { gather, gatherLevels, type Group } from '../../records/groups';
-import type { Sample, Start, Weighting } from '../reweight/reweight';
+import type { Start } from '../reweight/reweight';
+import type { Sample, Weighting } from '../reweight/system';
 import type { Settings } from '../reweight/settings';
 import { emptiness, marginSet, meanSet, sizeSet, type TargetSet } from '../reweight/target-sets';
 
@@ -120,9 +121,7 @@ export async function poseComparison(
     const moments = [await addTargets(name, covariate, slack)];
     const [center] = moments[0].means;
     for (let power = 2; 'values' in covariate && power <= covariate.moments; power++) {
-      moments.push(
-        await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slack),
-      );
+      moments.push(await addTargets(`(${name} - mean)^${power}`, higherMoment(covariate, center, power), slack));
     }
     balanced.push({ covariate, moments });
   }

@@ -27,7 +27,9 @@ interface Numbers {
 export type Feature = Categories | Numbers;
 
 /** `variable` is its entry in the field `covariates`, which may make several. */
-export type Covariate = { name: string; variable: string; missing: number } & (Categories | (Numbers & { moments: number }));
+export type Covariate = { name: string; variable: string; missing: number } & (
+  Categories | (Numbers & { moments: number })
+);
 
 /** A column of k distinct values has only k − 1 independent moments. */
 function usefulMoments(values: Float64Array, wanted: number): number {
@@ -52,8 +54,14 @@ export const covariateColumns = (covariates: unknown, has: (column: string) => b
 ];
 
 /** The field `covariates`, and the columns whose numbers are codes. */
-export function checkCovariates(records: Records, fields: Record<string, unknown>): { names: string[]; categorical: string[] } {
-  const [names, columns] = [checkNames('covariates', fields.covariates), covariateColumns(fields.covariates, records.has)];
+export function checkCovariates(
+  records: Records,
+  fields: Record<string, unknown>,
+): { names: string[]; categorical: string[] } {
+  const [names, columns] = [
+    checkNames('covariates', fields.covariates),
+    covariateColumns(fields.covariates, records.has),
+  ];
   if (names.length === 0) throw invalid('covariates: expected at least one column, got none');
   const itself = columns.find((name) => name === fields.treatment);
   if (itself !== undefined) throw invalid(`covariates: ${quoted(itself)} is the treatment itself`);
@@ -65,10 +73,16 @@ function numeric(name: string, variable: string, values: Float64Array, missing: 
 }
 
 /** Columns of levels give their combinations, and columns of numbers their product: one within each level, if there are both. */
-async function productsOf(name: string, parts: [string, LevelColumn | NumberColumn][], moments: number, run: JobRun): Promise<Covariate[]> {
+async function productsOf(
+  name: string,
+  parts: [string, LevelColumn | NumberColumn][],
+  moments: number,
+  run: JobRun,
+): Promise<Covariate[]> {
   const ofLevels = parts.flatMap(([column, part]) => ('codes' in part ? [asMargin(column, part)] : []));
   const ofNumbers = parts.flatMap(([column, part]) => ('values' in part ? [{ column, ...part }] : []));
-  const crossed = ofLevels.length > 1 ? sortLevels(await crossAll(`covariate ${quoted(name)}`, ofLevels, run)) : ofLevels.at(0);
+  const crossed =
+    ofLevels.length > 1 ? sortLevels(await crossAll(`covariate ${quoted(name)}`, ofLevels, run)) : ofLevels.at(0);
   if (crossed && ofNumbers.length === 0) return [{ name, variable: name, missing: crossed.missing, column: crossed }];
   if (parts.length === 1) return [numeric(name, name, ofNumbers[0].values, ofNumbers[0].missing, moments)];
   const product = ofNumbers[0].values.map((_, i) =>
@@ -79,14 +93,21 @@ async function productsOf(name: string, parts: [string, LevelColumn | NumberColu
   const missing = product.reduce((count, value) => count + Number(Number.isNaN(value)), 0);
   if (!crossed) return [numeric(name, name, product, missing, moments)];
   requireMemory(8 * product.length * crossed.levels.length, `covariate ${quoted(name)}`);
-  const [factor, within] = [ofNumbers.map(({ column }) => column), ofLevels.flatMap(({ columns }) => columns)].map((own) => own.join(':'));
+  const [factor, within] = [ofNumbers.map(({ column }) => column), ofLevels.flatMap(({ columns }) => columns)].map(
+    (own) => own.join(':'),
+  );
   return crossed.levels.map((level, code) => {
     const values = product.map((value, i) => value * Number(crossed.codes[i] === code));
     return numeric(`${factor} × (${within} = ${level})`, name, values, missing, moments);
   });
 }
 
-export async function readCovariates(records: Records, fields: Record<string, unknown>, rule: MissingRule, run: JobRun): Promise<Covariate[]> {
+export async function readCovariates(
+  records: Records,
+  fields: Record<string, unknown>,
+  rule: MissingRule,
+  run: JobRun,
+): Promise<Covariate[]> {
   const { names, categorical } = checkCovariates(records, fields);
   const moments = checkMoments(fields.moments ?? 1, names);
   const columns = new Map<string, LevelColumn | NumberColumn>();
@@ -97,7 +118,10 @@ export async function readCovariates(records: Records, fields: Record<string, un
   }
   const covariates: Covariate[] = [];
   for (const name of names) {
-    const parts = columnsOfMargin(name, records.has).map((column): [string, LevelColumn | NumberColumn] => [column, columns.get(column) as LevelColumn | NumberColumn]);
+    const parts = columnsOfMargin(name, records.has).map((column): [string, LevelColumn | NumberColumn] => [
+      column,
+      columns.get(column) as LevelColumn | NumberColumn,
+    ]);
     covariates.push(...(await productsOf(name, parts, moments.get(name) ?? 1, run)));
   }
   return covariates;

@@ -67,12 +67,20 @@ export const allMembers = (arms: readonly ArmRecords[]): Int32Array =>
   new Int32Array(joined(arms.map(({ members }) => members)));
 
 /** Between each other arm and the first; or between each arm and the whole sample under its base weights. */
-function distancesOf(all: Float64Array, arms: readonly ArmRecords[], weights: Float64Array, isAgainstAll: boolean): { arm: ArmRecords; before: number; after: number }[] {
+function distancesOf(
+  all: Float64Array,
+  arms: readonly ArmRecords[],
+  weights: Float64Array,
+  isAgainstAll: boolean,
+): { arm: ArmRecords; before: number; after: number }[] {
   const samples = arms.map(({ members, base, isReweighted }) => {
     const values = gather(all, members);
     return [base, isReweighted ? gather(weights, members) : base].map((own) => ({ values, weights: own }));
   });
-  const whole = isAgainstAll && { values: joined(samples.map(([{ values }]) => values)), weights: joined(arms.map(({ base }) => base)) };
+  const whole = isAgainstAll && {
+    values: joined(samples.map(([{ values }]) => values)),
+    weights: joined(arms.map(({ base }) => base)),
+  };
   return arms.flatMap((arm, at) => {
     if (at === 0 && !whole) return [];
     const [before, after] = samples[at].map((own, when) => distributionGap(own, whole || samples[0][when]));
@@ -125,8 +133,13 @@ export async function compareArms(
       return before === undefined || after === undefined ? [] : [{ name: nameAt(level, arm), before, after }];
     }),
   );
-  const distances = isShare(covariate) || 'column' in covariate ? [] : distancesOf(covariate.values, arms, weights, isAgainstAll);
-  const kolmogorovSmirnovDistances = distances.map(({ arm, before, after }) => ({ name: nameAt(name, arm), before, after }));
+  const distances =
+    isShare(covariate) || 'column' in covariate ? [] : distancesOf(covariate.values, arms, weights, isAgainstAll);
+  const kolmogorovSmirnovDistances = distances.map(({ arm, before, after }) => ({
+    name: nameAt(name, arm),
+    before,
+    after,
+  }));
   return { covariates, standardizedMeanDifferences, kolmogorovSmirnovDistances };
 }
 

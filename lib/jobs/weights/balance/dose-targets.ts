@@ -11,7 +11,8 @@ import type { Linearisation } from '../estimates/linearisation';
 import type { Influence } from '../estimates/standard-errors';
 import { limitsOf } from '../reweight/bounds';
 import { clustersAt } from '../reweight/clusters';
-import type { Start, Weighting } from '../reweight/reweight';
+import type { Start } from '../reweight/reweight';
+import type { Weighting } from '../reweight/system';
 import type { Settings } from '../reweight/settings';
 import { emptiness, meanSet, sizeSet, type TargetSet } from '../reweight/target-sets';
 import { higherMoment, type Covariate } from './covariates';
@@ -63,7 +64,12 @@ export async function measuresOf(covariate: Covariate, base: Float64Array, run: 
 const productOf = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, i) => value * b[i]);
 
 /** Over the records that have a value of `covariate`. Every record has a dose. */
-export async function covarianceOf(dose: Centred, covariate: Centred, weights: Float64Array, run: JobRun): Promise<number> {
+export async function covarianceOf(
+  dose: Centred,
+  covariate: Centred,
+  weights: Float64Array,
+  run: JobRun,
+): Promise<number> {
   const meanOf = async (values: Float64Array): Promise<number> => (await tallyValues(values, weights, run)).mean;
   const { deviations } = covariate;
   const center = await meanOf(deviations);
@@ -71,8 +77,16 @@ export async function covarianceOf(dose: Centred, covariate: Centred, weights: F
 }
 
 /** The product of the two standard deviations, under the base weights. */
-export async function unitOfCovariance(dose: Centred, covariate: Centred, base: Float64Array, run: JobRun): Promise<number> {
-  const [ofDose, ofCovariate] = [await covarianceOf(dose, dose, base, run), await covarianceOf(covariate, covariate, base, run)];
+export async function unitOfCovariance(
+  dose: Centred,
+  covariate: Centred,
+  base: Float64Array,
+  run: JobRun,
+): Promise<number> {
+  const [ofDose, ofCovariate] = [
+    await covarianceOf(dose, dose, base, run),
+    await covarianceOf(covariate, covariate, base, run),
+  ];
   return Math.sqrt(ofDose) * Math.sqrt(ofCovariate) || 0;
 }
 
@@ -90,7 +104,12 @@ export async function poseDose(
   const centre = async ({ name, values: ofAll }: Measure): Promise<Centred> => {
     const values = gather(ofAll, members);
     const { mean, weight } = await tallyValues(values, base, run);
-    const ofMean = await meanSet({ name: `mean of ${name}${suffix}`, values, target: mean || 0, slack: 0 }, base, OWNER, run);
+    const ofMean = await meanSet(
+      { name: `mean of ${name}${suffix}`, values, target: mean || 0, slack: 0 },
+      base,
+      OWNER,
+      run,
+    );
     return { name, deviations: values.map((value) => value - (mean || 0)), weight, ofMean };
   };
   const dose = await centre(doses);

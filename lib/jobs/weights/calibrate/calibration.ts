@@ -16,7 +16,7 @@ import { settleScale, type ReadTarget, type Scale } from './population';
 import { requireColumn, type Records } from '../../records/records';
 import type { BaseWeights } from '../replicates/weigh';
 import { withImportance } from '../reweight/importance';
-import type { Weighting } from '../reweight/reweight';
+import type { Weighting } from '../reweight/system';
 import type { Settings } from '../reweight/settings';
 import {
   deviationSet,
@@ -94,7 +94,8 @@ export class Calibrations {
         checkMissing(name, column, rule);
         // A soft target may have no records, and is then missed.
         const levels = wanted.get(name) ?? new Map<string, number>();
-        const demanded = settings.importanceOf(name) < Infinity ? new Map([...levels.keys()].map((level) => [level, 0])) : levels;
+        const demanded =
+          settings.importanceOf(name) < Infinity ? new Map([...levels.keys()].map((level) => [level, 0])) : levels;
         self.readers[kind].set(name, new MarginReader(place, column, demanded));
         crossings.push(...cutIfNested(targets, kind, name, column, settings.groups));
       }
@@ -178,10 +179,14 @@ export class Calibrations {
     const sets: TargetSet[] = [];
     for (const [k, { whole, soft }] of given.entries()) {
       const margin = { ...scale.margins[k], ...soft };
-      const own = whole && scale.size === undefined ? await this.shareSets(margin, base, suffix) : [marginSet(margin, { suffix, owner: 'the clusters' }, this.run)];
+      const own =
+        whole && scale.size === undefined
+          ? await this.shareSets(margin, base, suffix)
+          : [marginSet(margin, { suffix, owner: 'the clusters' }, this.run)];
       for (const set of own) sets.push(await finish(set, soft?.importance));
     }
-    if (scale.needsSizeRow) sets.push(await finish(sizeSet(`number of clusters${group.suffix}`, base.length, scale.size ?? 0)));
+    if (scale.needsSizeRow)
+      sets.push(await finish(sizeSet(`number of clusters${group.suffix}`, base.length, scale.size ?? 0)));
     return sets;
   }
 
@@ -194,7 +199,11 @@ export class Calibrations {
   ): Promise<TargetSet[]> {
     const { run, settings } = this;
     const sets: TargetSet[] = [];
-    const add = async (kind: string, targets: Map<string, number>, make: (target: NumericTarget, column: string) => Promise<TargetSet>): Promise<void> => {
+    const add = async (
+      kind: string,
+      targets: Map<string, number>,
+      make: (target: NumericTarget, column: string) => Promise<TargetSet>,
+    ): Promise<void> => {
       for (const [column, target] of targets) {
         const values = gather(this.numbers.get(column) ?? base, members);
         const numeric = { name: `${kind} of ${column}${suffix}`, values, target, slack: settings.slackOf(column) };
@@ -202,9 +211,13 @@ export class Calibrations {
       }
     };
     // The price of a soft total is set on its row as the user gave it, so that row is not centred.
-    await add('total', totals, (own, column) => totalSet(own, base, settings.importanceOf(column) < Infinity ? undefined : sizing, run));
+    await add('total', totals, (own, column) =>
+      totalSet(own, base, settings.importanceOf(column) < Infinity ? undefined : sizing, run),
+    );
     await add('mean', means, (own) => meanSet(own, base, OWNER, run));
-    await add('standard deviation', standardDeviations, (own, column) => deviationSet(own, means.get(column) ?? NaN, base, OWNER, run));
+    await add('standard deviation', standardDeviations, (own, column) =>
+      deviationSet(own, means.get(column) ?? NaN, base, OWNER, run),
+    );
     return sets;
   }
 
@@ -232,10 +245,13 @@ export class Calibrations {
       run,
     );
     const growth = (scale.size ?? baseSum) / baseSum;
-    const weighed = (set: TargetSet, importance: number = Infinity): Promise<TargetSet> => withImportance(set, importance, base, growth, run);
+    const weighed = (set: TargetSet, importance: number = Infinity): Promise<TargetSet> =>
+      withImportance(set, importance, base, growth, run);
     const sets: TargetSet[] = [];
     for (const [k, { soft }] of perRecord.entries())
-      sets.push(await weighed(marginSet({ ...scale.margins[k], ...soft }, { suffix, owner: OWNER }, run), soft?.importance));
+      sets.push(
+        await weighed(marginSet({ ...scale.margins[k], ...soft }, { suffix, owner: OWNER }, run), soft?.importance),
+      );
     if (scale.needsSizeRow) sets.push(sizeSet(`population${suffix}`, base.length, scale.size ?? 0));
     const firstOfClusters = sets.length;
     const sizing = sets.find((_, k) => k >= perRecord.length || isExact(scale.margins[k]));
@@ -244,7 +260,8 @@ export class Calibrations {
     );
     if (clusters && perCluster.length > 0) {
       const shares = sharesOfCluster(clusters);
-      const finish = (set: TargetSet, importance?: number): Promise<TargetSet> => weighed(withScale(set, shares), importance);
+      const finish = (set: TargetSet, importance?: number): Promise<TargetSet> =>
+        weighed(withScale(set, shares), importance);
       sets.push(...(await this.clusterSets(clusterScale, perCluster, base, group, finish)));
     }
     sets.push(...(await this.numericSets(targets, group, base, sizing, weighed)));

@@ -88,8 +88,14 @@ export class GroupTargets {
     const { facts, run } = this;
     const read = (margin: NamedMargin, written: Unit | undefined, column: string = margin.name): ReadTarget => {
       const { name } = this.crossingOf.get(margin)?.margin ?? margin;
-      const [slack, importance] = [facts.slackOf(column) || facts.slackOf(name), Math.min(facts.importanceOf(column), facts.importanceOf(name))];
-      const leeway = importance < Infinity ? { slack: Number.MAX_VALUE, soft: { importance, slack: slack < Infinity ? slack : 0 } } : { slack };
+      const [slack, importance] = [
+        facts.slackOf(column) || facts.slackOf(name),
+        Math.min(facts.importanceOf(column), facts.importanceOf(name)),
+      ];
+      const leeway =
+        importance < Infinity
+          ? { slack: Number.MAX_VALUE, soft: { importance, slack: slack < Infinity ? slack : 0 } }
+          : { slack };
       const target = { ...margin, written, ...leeway, blank: facts.blankOf(kind, column) };
       this.readings.set(margin, { ...target, ...readingOf(target, run) });
       return this.read(margin);

@@ -30,5 +30,9 @@ export function fitOfCalibration(
     return found;
   };
   if (weighting.clusters || growth !== undefined) return { ...fit, influences };
-  return { ...fit, influences, variances: { rows: linearisation.rows, find: (query) => linearisation.findVariances(query, moving?.sets) } };
+  return {
+    ...fit,
+    influences,
+    variances: { rows: linearisation.rows, find: (query) => linearisation.findVariances(query, moving?.sets) },
+  };
 }

@@ -205,7 +205,9 @@ export async function settleScale(
   const { sum: size, source } = population;
   const sums = margins.map(({ totals }) => sumOf(totals));
   const covering = [...margins.keys()].filter((k) => margins[k].coversAll);
-  const odd = covering.filter((k) => Math.abs(sums[k] - size) > read[k].slack * sums[k] && run.differ(sums[k], size));
+  const odd = covering.filter(
+    (k) => !read[k].soft && Math.abs(sums[k] - size) > read[k].slack * sums[k] && run.differ(sums[k], size),
+  );
   const exact = covering.filter((k) => !odd.includes(k) && read[k].slack === 0);
   const scale: Scale = { margins, size, followsBase, needsSizeRow: exact.length === 0, slip: 0, notes };
   if (odd.length > 0) {

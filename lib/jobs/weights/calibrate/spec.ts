@@ -6,17 +6,11 @@ import { checkEntries, checkTargets } from '../../checks';
 import type { Records } from '../../records/records';
 import { invalid, quoted } from '../../wording';
 import { checkMargins, type NamedMargin } from '../../targets/named-margins';
-import { outcomeColumns } from '../estimates/outcomes';
+import { outcomeColumns } from '../outcome-requests';
 import { WEIGHTING_FIELDS } from '../reweight/settings';
 
 const TARGET_FIELDS = ['margins', 'totals', 'means', 'standardDeviations', 'population', 'clusterMargins'];
-export const CALIBRATE_FIELDS = [
-  ...TARGET_FIELDS,
-  ...WEIGHTING_FIELDS,
-  'groups',
-  'importance',
-  'reconcile',
-];
+export const CALIBRATE_FIELDS = [...TARGET_FIELDS, ...WEIGHTING_FIELDS, 'groups', 'importance', 'reconcile'];
 
 export const MARGIN_KINDS = ['margins', 'clusterMargins'] as const;
 export type MarginKind = (typeof MARGIN_KINDS)[number];

@@ -117,9 +117,19 @@ export function targetsFrom(reference: Data, spec: ReferenceSpec & ReferenceOpti
 export async function targetsFrom(data: Data, spec: ReferenceSpec & ReferenceOptions): Promise<CalibrateSpec> {
   const run = new JobRun(undefined);
   const raw = recordsOf(data);
-  const fields = checkFields('targetsFrom', spec, ['margins', 'means', 'standardDeviations', 'weight', 'unit', 'by', ...RECODING_FIELDS]);
+  const fields = checkFields('targetsFrom', spec, [
+    'margins',
+    'means',
+    'standardDeviations',
+    'weight',
+    'unit',
+    'by',
+    ...RECODING_FIELDS,
+  ]);
   const records = await recodeRecords(raw, fields, run);
-  const [margins, listed, spread] = ['margins', 'means', 'standardDeviations'].map((place) => checkNames(place, fields[place] ?? []));
+  const [margins, listed, spread] = ['margins', 'means', 'standardDeviations'].map((place) =>
+    checkNames(place, fields[place] ?? []),
+  );
   const means = [...new Set([...listed, ...spread])];
   if (margins.length + means.length === 0) throw invalid('targetsFrom: expected margins or means, got no column');
   const unit = checkUnit('unit', fields.unit);

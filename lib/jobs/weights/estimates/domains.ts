@@ -1,5 +1,5 @@
 // Subgroups that get estimates of their own, under the weights of the whole sample.
-import type { Partition } from '../../../native/estimates';
+import type { Partition } from '../../../native/estimate-requests';
 import { checkNames } from '../../checks';
 import { checkMissing, readLevels } from '../../records/columns';
 import { sortLevels } from '../../records/features';

@@ -23,13 +23,18 @@ export async function addErrorsAtOnce({ statistics, domains, values, lines }: Ba
   const [slopes, results] = [new Float64Array(2 * lines.length), new Float64Array(2 * lines.length)];
   const units = lines.map((line, k) => {
     const [statistic, [sums]] = [statistics[line.statistic], figureOf(line).sums];
-    const [unit, [byWeight, byValue, byDenominator = byWeight]] = [steepestSlope(statistic, sums), statistic.gradientOf(sums)];
+    const [unit, [byWeight, byValue, byDenominator = byWeight]] = [
+      steepestSlope(statistic, sums),
+      statistic.gradientOf(sums),
+    ];
     if (unit > 0 && unit < Infinity) slopes.set([byValue / unit, byDenominator / unit], 2 * k);
     return unit * (weight / sums.weight);
   });
   const hasRatios = statistics.some(({ columns }) => columns.length > 1);
   const ones = { values: new Float64Array(hasRatios ? weights.length : 0), origin: -1 };
-  const { starts, positions } = design.unitOf ? positionsByCode(design.unitOf, design.units) : { starts: undefined, positions: undefined };
+  const { starts, positions } = design.unitOf
+    ? positionsByCode(design.unitOf, design.units)
+    : { starts: undefined, positions: undefined };
   await variances.find({
     least: leastCarried(weights),
     order: positions,

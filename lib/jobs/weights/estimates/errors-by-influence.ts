@@ -37,11 +37,18 @@ interface Whole {
 const unitOf = (statistic: Statistic, { sums }: Figure): number =>
   Math.max(...sums.map((own) => steepestSlope(statistic, own) || 0)) || 1;
 
-function fillSlope(slope: Float64Array, { columns, codes, code }: Subject, gradient: number[], from: number, to: number): void {
+function fillSlope(
+  slope: Float64Array,
+  { columns, codes, code }: Subject,
+  gradient: number[],
+  from: number,
+  to: number,
+): void {
   columns.forEach(({ values, origin }, k) => {
     const [constant, factor] = [k === 0 ? gradient[0] : 0, gradient[k + 1]];
     for (let i = from; i < to; i++)
-      if ((!codes || codes[i] === code) && !Number.isNaN(values[i])) slope[i] += constant + factor * (values[i] - origin);
+      if ((!codes || codes[i] === code) && !Number.isNaN(values[i]))
+        slope[i] += constant + factor * (values[i] - origin);
   });
 }
 
@@ -58,10 +65,14 @@ async function slopesOf({ fit }: FitValues, subject: Subject, figure: Figure, ru
 }
 
 /** For each arm, 1 for each record of the domain that has a value and some weight. */
-function carriersOf({ fit: { arms, weights } }: FitValues, { columns: [{ values }], codes, code }: Subject): Uint8Array[] {
+function carriersOf(
+  { fit: { arms, weights } }: FitValues,
+  { columns: [{ values }], codes, code }: Subject,
+): Uint8Array[] {
   return arms.map(({ from, to }) => {
     const [marks, least] = [new Uint8Array(values.length), leastCarried(weights.subarray(from, to))];
-    for (let i = from; i < to; i++) marks[i] = Number(weights[i] > least && (!codes || codes[i] === code) && !Number.isNaN(values[i]));
+    for (let i = from; i < to; i++)
+      marks[i] = Number(weights[i] > least && (!codes || codes[i] === code) && !Number.isNaN(values[i]));
     return marks;
   });
 }
@@ -73,8 +84,15 @@ async function difference(left: Influence, right: Influence, run: JobRun): Promi
 }
 
 /** `influences` has an entry for each arm, or none. */
-async function complete(figure: Figure, statistic: Statistic, { carriers, influences }: Omit<Whole, 'commons'>, errors: Errors, run: JobRun): Promise<void> {
-  const errorOf = async (influence: Influence): Promise<number> => unitOf(statistic, figure) * (await errors.of(influence));
+async function complete(
+  figure: Figure,
+  statistic: Statistic,
+  { carriers, influences }: Omit<Whole, 'commons'>,
+  errors: Errors,
+  run: JobRun,
+): Promise<void> {
+  const errorOf = async (influence: Influence): Promise<number> =>
+    unitOf(statistic, figure) * (await errors.of(influence));
   for (const [k, estimate] of figure.estimates.entries()) {
     const { degreesOfFreedom, isCensus } = errors.supportOf([carriers[k]]);
     // A variance shows only between two units of one stratum.
@@ -91,12 +109,23 @@ async function complete(figure: Figure, statistic: Statistic, { carriers, influe
 }
 
 /** Completes the figures of group `g`, and adds its part to each of `wholes`. */
-async function addGroup({ statistics, domains, values, lines }: Batch, g: number, wholes: ReadonlyMap<Line, Whole>, errors: Errors, run: JobRun): Promise<void> {
+async function addGroup(
+  { statistics, domains, values, lines }: Batch,
+  g: number,
+  wholes: ReadonlyMap<Line, Whole>,
+  errors: Errors,
+  run: JobRun,
+): Promise<void> {
   const own = values[g];
   const { fit } = own;
   const parts = lines.flatMap((line) => {
     const { partition, code } = domains.list[line.domain];
-    const subject = { statistic: statistics[line.statistic], columns: own.columns[line.statistic], codes: own.partitions[partition].codes, code };
+    const subject = {
+      statistic: statistics[line.statistic],
+      columns: own.columns[line.statistic],
+      codes: own.partitions[partition].codes,
+      code,
+    };
     const figure = line.groups[g];
     return figure ? [{ line, subject, figure }] : [];
   });
@@ -119,7 +148,12 @@ async function addGroup({ statistics, domains, values, lines }: Batch, g: number
 }
 
 /** Without influences, as under replicates that have no scale, it finds only the degrees of freedom. */
-export async function addErrorsByInfluence(batch: Batch, errors: StandardErrors, records: number, run: JobRun): Promise<void> {
+export async function addErrorsByInfluence(
+  batch: Batch,
+  errors: StandardErrors,
+  records: number,
+  run: JobRun,
+): Promise<void> {
   if (batch.lines.length === 0) return;
   const { arms, influences } = batch.values[0].fit;
   const size = Math.ceil(Math.min(MOST_ENTRIES / (records * arms.length), MOST_SLOPES / arms.length));

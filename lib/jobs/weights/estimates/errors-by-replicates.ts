@@ -13,7 +13,11 @@ function addDeviations({ estimates, effects }: Figure, statistic: Statistic, sum
   effects.forEach((own, k) => (own.standardError = Math.hypot(own.standardError, deviations[0] - deviations[k + 1])));
 }
 
-export async function addErrorsByReplicates({ statistics, domains, values, lines }: Batch, { weights, scale, failed }: Replication, run: JobRun): Promise<void> {
+export async function addErrorsByReplicates(
+  { statistics, domains, values, lines }: Batch,
+  { weights, scale, failed }: Replication,
+  run: JobRun,
+): Promise<void> {
   const figures = lines.flatMap(({ groups, whole }) => [whole, ...groups].filter((figure) => figure !== undefined));
   const all = figures.flatMap(({ estimates, effects }) => [...estimates, ...effects]);
   for (const own of all) own.standardError = 0;

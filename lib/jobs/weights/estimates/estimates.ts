@@ -23,7 +23,12 @@ export interface Findings {
 /** The statistics that are held at once have about this many values, and are at most this many. */
 const [BATCH_VALUES, MOST_IN_BATCH] = [1 << 24, 1 << 10];
 
-async function batchOf(quantities: readonly Quantity[], domains: Domains, { fits, isWhole, base }: Fits, run: JobRun): Promise<Batch> {
+async function batchOf(
+  quantities: readonly Quantity[],
+  domains: Domains,
+  { fits, isWhole, base }: Fits,
+  run: JobRun,
+): Promise<Batch> {
   const maker = new Statistics(base);
   const statistics = quantities.map((quantity) => quantity.statistic(maker));
   const values = fits.map((fit) => new FitValues(fit, statistics, domains));
@@ -52,7 +57,9 @@ async function batchOf(quantities: readonly Quantity[], domains: Domains, { fits
 function notesOn({ estimates, effects }: Findings, { fits, replication }: Fits): string[] {
   const namesOf = (some: readonly Estimate[]): string => quotedList([...new Set(some.map(({ name }) => name))]);
   const blank = estimates.filter(({ value, records }) => Number.isNaN(value) && records === 0);
-  const undivided = [...estimates, ...effects.filter(({ per }) => per)].filter(({ value, records }) => Number.isNaN(value) && records > 0);
+  const undivided = [...estimates, ...effects.filter(({ per }) => per)].filter(
+    ({ value, records }) => Number.isNaN(value) && records > 0,
+  );
   const lone = estimates.filter(({ value, standardError }) => !Number.isNaN(value) && Number.isNaN(standardError));
   const cause = replication
     ? 'some replicate failed, or gives no weight to their records'
@@ -67,7 +74,13 @@ function notesOn({ estimates, effects }: Findings, { fits, replication }: Fits):
 }
 
 /** Those of the whole sample come first, and then each group's. Within each, the domains follow the estimates of all. */
-export async function estimate(quantities: readonly Quantity[], domains: Domains, design: Units, weighed: Fits, run: JobRun): Promise<Findings & { notes: string[] }> {
+export async function estimate(
+  quantities: readonly Quantity[],
+  domains: Domains,
+  design: Units,
+  weighed: Fits,
+  run: JobRun,
+): Promise<Findings & { notes: string[] }> {
   const { fits, base, replication } = weighed;
   const errors = new StandardErrors(design, base, run);
   const size = Math.min(Math.ceil(BATCH_VALUES / base.length), MOST_IN_BATCH, quantities.length);
@@ -85,7 +98,8 @@ export async function estimate(quantities: readonly Quantity[], domains: Domains
   for (let first = 0; first < quantities.length; first += size) {
     const batch = await batchOf(quantities.slice(first, first + size), domains, weighed, run);
     if (replication) await addErrorsByReplicates(batch, replication, run);
-    else await addErrorsByInfluence({ ...batch, lines: await addErrorsAtOnce(batch, design) }, errors, base.length, run);
+    else
+      await addErrorsByInfluence({ ...batch, lines: await addErrorsAtOnce(batch, design) }, errors, base.length, run);
     for (const { whole, groups, domain, statistic } of batch.lines)
       [whole, ...groups].forEach((figure, scope) => add(figure, scope, domain, quantities[first + statistic]));
   }

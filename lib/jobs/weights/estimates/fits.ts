@@ -1,5 +1,5 @@
 // What the estimates need to know of a weighting.
-import type { VarianceRequest } from '../../../native/estimates';
+import type { VarianceRequest } from '../../../native/estimate-requests';
 import type { Influence } from './standard-errors';
 
 /** The part of a request for variances that the weighting does not know. */

@@ -28,7 +28,14 @@ export interface Response {
 const AT_BOUND = 1e-12;
 
 /** z += factor·Aᵀy, or the same with the squares of A's entries. */
-function addTransposed(A: Design, y: Float64Array, factor: number, z: Float64Array, run: JobRun, ofSquares: boolean = false): Promise<void> {
+function addTransposed(
+  A: Design,
+  y: Float64Array,
+  factor: number,
+  z: Float64Array,
+  run: JobRun,
+  ofSquares: boolean = false,
+): Promise<void> {
   const { indptr, indices, data, cols } = A;
   const add = (from: number, to: number): void => {
     for (let i = from; i < to; i++) {
@@ -205,7 +212,9 @@ export class Linearisation {
       shares: scaled(start.base, 1 / sumOf(start.base)),
       byShare: scaled(this.scalingRates(moving), perWeight),
     };
-    await this.run.untilCutoff((options) => findVariances(problem, u, { ...query, factors, weights, ...following }, options));
+    await this.run.untilCutoff((options) =>
+      findVariances(problem, u, { ...query, factors, weights, ...following }, options),
+    );
   }
 
   /** The derivatives of θ as the entries of each target's rows rise at these `rates`, one for each record of its sample. */

@@ -1,12 +1,11 @@
 // Reads what is to be estimated. The share of a level is the mean of its indicator, and its count is the total of that.
-import { mismatch } from '../../../base/errors';
-import { checkFields, isRecord } from '../../../validate/fields';
-import { checkList, checkNames, checkText } from '../../checks';
+import { checkNames } from '../../checks';
 import { MISSING, type LevelColumn, type NumberColumn } from '../../records/columns';
 import { isIndicator, readFeature } from '../../records/features';
 import type { Records } from '../../records/records';
 import type { JobRun } from '../../run';
 import { invalid, quoted } from '../../wording';
+import { checkRequests, nameOf, outcomeColumns, type Request } from '../outcome-requests';
 import type { OutcomeDiagnostic } from '../types';
 import type { Statistic, Statistics } from './statistics';
 
@@ -25,33 +24,8 @@ export interface Outcomes {
   columns: Map<string, LevelColumn | NumberColumn>;
 }
 
-interface Request {
-  kind: 'mean' | 'total' | 'ratio';
-  columns: string[];
-}
-
 /** A column with more levels than this holds names or free text. */
 const MOST_LEVELS = 1000;
-
-function checkRequest(place: string, value: unknown): Request {
-  if (typeof value === 'string') return { kind: 'mean', columns: [value] };
-  const expected = "a column's name, {total: name} or {ratio: [name, name]}";
-  if (!isRecord(value) || Object.keys(value).length !== 1) throw mismatch(place, expected, value);
-  const { total, ratio } = checkFields(place, value, ['total', 'ratio']);
-  if (ratio === undefined) return { kind: 'total', columns: [checkText(`${place}.total`, total)] };
-  return { kind: 'ratio', columns: checkNames(`${place}.ratio`, ratio, { length: 2, because: 'above and below the line' }) };
-}
-
-const nameOf = ({ kind, columns }: Request): string => (kind === 'total' ? `total of ${columns[0]}` : columns.join(' / '));
-
-function checkRequests(outcomes: unknown): Request[] {
-  const requests = checkList('outcomes', outcomes ?? [], 'an array of names').map((own, k) => checkRequest(`outcomes[${k}]`, own));
-  checkNames('outcomes', requests.map(nameOf));
-  return requests;
-}
-
-/** The columns that the field `outcomes` names. */
-export const outcomeColumns = (outcomes: unknown): string[] => [...new Set(checkRequests(outcomes).flatMap(({ columns }) => columns))];
 
 function indicatorOf({ codes }: LevelColumn, code: number): Float64Array {
   const indicator = new Float64Array(codes.length);
@@ -78,7 +52,9 @@ function quantitiesOf(request: Request, columns: Outcomes['columns'], count: num
       ? { name, unit: 'total', records, statistic: (maker) => maker.total(values()) }
       : { name, unit: isShare ? 'shares' : 'mean', records, values, statistic: (maker) => maker.mean(values()) };
   if ('values' in column) return [quantity(nameOf(request), isIndicator(column.values), () => column.values)];
-  return column.levels.map((level, code) => quantity(`${nameOf(request)} = ${level}`, true, () => indicatorOf(column, code)));
+  return column.levels.map((level, code) =>
+    quantity(`${nameOf(request)} = ${level}`, true, () => indicatorOf(column, code)),
+  );
 }
 
 export async function readOutcomes(records: Records, fields: Record<string, unknown>, run: JobRun): Promise<Outcomes> {

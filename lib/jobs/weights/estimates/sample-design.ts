@@ -46,7 +46,13 @@ function nest(count: number, strata?: LevelColumn, units?: LevelColumn): Units {
 }
 
 /** Gives each stratum its population. */
-async function readPopulations(records: Records, fpc: unknown, design: Units, strata: LevelColumn | undefined, run: JobRun): Promise<void> {
+async function readPopulations(
+  records: Records,
+  fpc: unknown,
+  design: Units,
+  strata: LevelColumn | undefined,
+  run: JobRun,
+): Promise<void> {
   const column = checkText('fpc', fpc);
   requireColumn(records, 'fpc', column);
   const read = await readNumbers(records, column, run);
@@ -62,7 +68,9 @@ async function readPopulations(records: Records, fpc: unknown, design: Units, st
     }
     if (population < stratum.size) {
       const advice = population < 1 ? '; give the number of units, not the fraction that was drawn' : '';
-      throw invalid(`fpc: ${nameOf(k)} has ${counted(stratum.size, 'unit')}, more than its population of ${population}${advice}`);
+      throw invalid(
+        `fpc: ${nameOf(k)} has ${counted(stratum.size, 'unit')}, more than its population of ${population}${advice}`,
+      );
     }
     stratum.population = population;
   });
@@ -124,11 +132,8 @@ export function unitsOf(design: Units): (members?: Int32Array) => Units & { inSa
   };
 }
 
-export const unitTotals = async (
-  { unitOf, units }: Units,
-  values: Float64Array,
-  run: JobRun,
-): Promise<Float64Array> => (unitOf ? levelTotals(unitOf, units, values, run) : values);
+export const unitTotals = async ({ unitOf, units }: Units, values: Float64Array, run: JobRun): Promise<Float64Array> =>
+  unitOf ? levelTotals(unitOf, units, values, run) : values;
 
 /** What an estimate rests on. */
 export interface Support {
@@ -160,7 +165,11 @@ export function supportOf({ unitOf, strata, units }: Units, carriers: readonly U
 }
 
 /** The units that hold none of these records have totals of 0. */
-export function varianceOf({ strata }: Units, totals: Float64Array, factor: (stratum: Stratum) => number = factorOf): number {
+export function varianceOf(
+  { strata }: Units,
+  totals: Float64Array,
+  factor: (stratum: Stratum) => number = factorOf,
+): number {
   let variance = 0;
   for (const stratum of strata) {
     const { from, to, size } = stratum;

@@ -55,7 +55,14 @@ export class StandardErrors {
     const of = async ({ own, common }: Influence): Promise<number> => {
       const totals = await unitTotals(units, own, this.run);
       const variance = varianceOf(units, totals);
-      if (units.unitOf && isSpent(own, varianceOf(units, totals, () => 1))) return NaN;
+      if (
+        units.unitOf &&
+        isSpent(
+          own,
+          varianceOf(units, totals, () => 1),
+        )
+      )
+        return NaN;
       if (common === 0) return Math.sqrt(variance);
       const shares = await (this.shares ??= this.measureShares());
       const covariance = dot(totals, gather(shares.covariances, units.inSample));

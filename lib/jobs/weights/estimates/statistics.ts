@@ -1,6 +1,6 @@
 // Every estimate is a smooth function of a few weighted sums. So the same sums serve domains, groups and replicates, and
 // the function's gradient gives its slope by each weight.
-import type { Values } from '../../../native/estimates';
+import type { Values } from '../../../native/estimate-requests';
 import { rangeOf } from '../../../native/range';
 
 export interface Column extends Values {
@@ -64,13 +64,19 @@ export class Statistics {
   }
 
   total(values: Float64Array): Statistic {
-    return { columns: [this.columnOf(values)], valueOf: ({ of: [sum] }) => sum, gradientOf: ({ weight }) => [0, weight] };
+    return {
+      columns: [this.columnOf(values)],
+      valueOf: ({ of: [sum] }) => sum,
+      gradientOf: ({ weight }) => [0, weight],
+    };
   }
 
   /** Over the records that have both values. */
   ratio(numerators: Float64Array, denominators: Float64Array): Statistic {
     return {
-      columns: [whereKnown(numerators, denominators), whereKnown(denominators, numerators)].map((own) => this.columnOf(own)),
+      columns: [whereKnown(numerators, denominators), whereKnown(denominators, numerators)].map((own) =>
+        this.columnOf(own),
+      ),
       valueOf: ({ of: [above, below] }) => (below === 0 ? NaN : above / below),
       gradientOf: ({ weight, of: [above, below] }) => [0, weight / below, (-above / below) * (weight / below)],
     };
@@ -81,7 +87,10 @@ export class Statistics {
     const [y, d] = [whereKnown(values, doses), whereKnown(doses, values)].map((own) => this.columnOf(own, true));
     const timesDose = ({ values, origin }: Column): Column =>
       this.columnOf(values.map((value, i) => (value - origin) * (d.values[i] - d.origin)));
-    const lineOf = ({ weight, of: [ofY, ofD, products, squares] }: Sums): Record<'meanY' | 'meanD' | 'spread' | 'slope', number> => {
+    const lineOf = ({
+      weight,
+      of: [ofY, ofD, products, squares],
+    }: Sums): Record<'meanY' | 'meanD' | 'spread' | 'slope', number> => {
       const [meanY, meanD] = [ofY / weight, ofD / weight];
       const spread = squares - meanD * ofD;
       return { meanY, meanD, spread, slope: spread > LEAST_SPREAD * squares ? (products - meanD * ofY) / spread : NaN };
@@ -92,7 +101,9 @@ export class Statistics {
       gradientOf(sums) {
         // A record's slope is (d − d̄)(y − ȳ − slope·(d − d̄)) / spread, multiplied out.
         const { meanY, meanD, spread, slope } = lineOf(sums);
-        return [meanD * (meanY - slope * meanD), -meanD, 2 * slope * meanD - meanY, 1, -slope].map((term) => term / (spread / sums.weight));
+        return [meanD * (meanY - slope * meanD), -meanD, 2 * slope * meanD - meanY, 1, -slope].map(
+          (term) => term / (spread / sums.weight),
+        );
       },
     };
   }
@@ -105,7 +116,8 @@ const whereKnown = (values: Float64Array, others: Float64Array): Float64Array =>
   Number.isNaN(rangeOf(others).highest) ? values.map((value, i) => (Number.isNaN(others[i]) ? NaN : value)) : values;
 
 /** NaN if no record has both a value and some weight. */
-export const estimateFrom = (statistic: Statistic, sums: Sums): number => (sums.weight === 0 ? NaN : statistic.valueOf(sums));
+export const estimateFrom = (statistic: Statistic, sums: Sums): number =>
+  sums.weight === 0 ? NaN : statistic.valueOf(sums);
 
 /** The most that the slope by any one weight can be, times the sum of the weights. */
 export function steepestSlope(statistic: Statistic, sums: Sums): number {

@@ -14,7 +14,8 @@ import type { WeightingDiagnostics, WeightingFindings } from '../types';
 import { readDomains } from './domains';
 import { estimate } from './estimates';
 import type { Fits } from './fits';
-import { outcomeColumns, readOutcomes, type Outcomes, type Quantity } from './outcomes';
+import { outcomeColumns } from '../outcome-requests';
+import { readOutcomes, type Outcomes, type Quantity } from './outcomes';
 import { readSampleDesign } from './sample-design';
 
 type Fields = Record<string, unknown>;
@@ -99,7 +100,8 @@ async function weighAndEstimate<T extends Answer>(
   const outcomes = await readOutcomes(records, fields, run);
   const { quantities } = outcomes;
   const domains = await readDomains(records, fields.domains, run);
-  if (domains.list.length > 1 && quantities.length === 0) throw invalid('domains: needs outcomes, the columns to estimate in them');
+  if (domains.list.length > 1 && quantities.length === 0)
+    throw invalid('domains: needs outcomes, the columns to estimate in them');
   const hasDesign = quantities.length > 0 || ['strata', 'psu', 'fpc'].some((field) => fields[field] !== undefined);
   const design = hasDesign ? await readSampleDesign(records, fields, run) : undefined;
   const seeksSlack = fields.slack === 'least';
@@ -117,7 +119,11 @@ async function weighAndEstimate<T extends Answer>(
     notes.push('Note: strata, psu and fpc serve only the standard errors of outcomes, and none was named.');
   } else if (design && fits.length > 0) {
     const addEstimates = async (): Promise<void> => {
-      const { estimates, effects, notes: warnings } = await estimate([...quantities, ...slopes], domains, design, weighed, run);
+      const {
+        estimates,
+        effects,
+        notes: warnings,
+      } = await estimate([...quantities, ...slopes], domains, design, weighed, run);
       Object.assign(findings, { estimates }, effects.length > 0 && { effects });
       notes.push(...design.notes, ...warnings);
       answer.diagnostics.outcomes = quantities.map(({ name, unit, records }) => ({ name, unit, records }));

@@ -1,5 +1,6 @@
 // The weighted sums behind some statistics, for each arm and each domain.
-import { addDomainSums, SUMS_PER_COLUMN, type Partition } from '../../../native/estimates';
+import { SUMS_PER_COLUMN, type Partition } from '../../../native/estimate-requests';
+import { addDomainSums } from '../../../native/estimates';
 import { gather } from '../../records/groups';
 import type { JobRun } from '../../run';
 import { sumOf } from '../../sums';
@@ -55,8 +56,13 @@ export class FitValues {
     private readonly domains: Domains,
   ) {
     const { members } = fit;
-    this.columns = statistics.map(({ columns }) => columns.map((own) => ({ ...own, values: gather(own.values, members) })));
-    this.partitions = domains.partitions.map(({ codes, domains }) => ({ codes: codes && gather(codes, members), domains }));
+    this.columns = statistics.map(({ columns }) =>
+      columns.map((own) => ({ ...own, values: gather(own.values, members) })),
+    );
+    this.partitions = domains.partitions.map(({ codes, domains }) => ({
+      codes: codes && gather(codes, members),
+      domains,
+    }));
   }
 
   /** Under the fit's own weights, or a replicate's for the same records. Only the former's `records` are counted rightly. */

@@ -90,7 +90,9 @@ function addToCells(totals: Float64Array, lost: Float64Array, codes: Int32Array,
 
 async function cellTotals({ codes, firsts }: Cells, values: Float64Array, run: JobRun): Promise<Float64Array> {
   const [totals, lost] = [new Float64Array(firsts.length), new Float64Array(firsts.length)];
-  await run.inSlices(codes.length, (from, to) => addToCells(totals, lost, codes.subarray(from, to), values.subarray(from, to)));
+  await run.inSlices(codes.length, (from, to) =>
+    addToCells(totals, lost, codes.subarray(from, to), values.subarray(from, to)),
+  );
   return totals;
 }
 

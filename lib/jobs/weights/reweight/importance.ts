@@ -7,7 +7,7 @@ import { listOf } from '../../../core/messages';
 import type { TargetDiagnostic } from '../../types';
 import { counted, figure, quoted } from '../../wording';
 import { sumsAlong } from './design';
-import type { Sample } from './reweight';
+import type { Sample } from './system';
 import type { Rows, TargetSet } from './target-sets';
 
 export const IMPORTANCE: NumberRule = { expected: 'a number above 0', accepts: (v) => v > 0 };
@@ -21,15 +21,28 @@ export const SOFT_TARGETS: Remedy = {
 };
 
 /** `growth` is the population over the sum of `base`. An infinite importance leaves the targets hard. */
-export async function withImportance(set: TargetSet, importance: number, base: Float64Array, growth: number, run: JobRun): Promise<TargetSet> {
+export async function withImportance(
+  set: TargetSet,
+  importance: number,
+  base: Float64Array,
+  growth: number,
+  run: JobRun,
+): Promise<TargetSet> {
   if (importance === Infinity) return set;
   const rows: Rows[] = [];
   for (const own of set.rows) {
     const baseSquares = await sumsAlong(own, base, run, { ofSquares: true });
     const penalty = baseSquares.map((squares) => (squares > 0 ? importance / (growth * squares) : Infinity));
     // No weights can move a row without entries, so it is left free.
-    const orFree = (ends: ArrayLike<number>, free: number): Float64Array => baseSquares.map((squares, k) => (squares > 0 ? ends[k] : free));
-    rows.push({ ...own, lower: orFree(own.lower, -Infinity), upper: orFree(own.upper, Infinity), penalty, baseSquares });
+    const orFree = (ends: ArrayLike<number>, free: number): Float64Array =>
+      baseSquares.map((squares, k) => (squares > 0 ? ends[k] : free));
+    rows.push({
+      ...own,
+      lower: orFree(own.lower, -Infinity),
+      upper: orFree(own.upper, Infinity),
+      penalty,
+      baseSquares,
+    });
   }
   const anything = (end: number): number[] => set.names.map(() => end);
   const ratio = set.ratio && { ...set.ratio, lowest: anything(-Infinity), highest: anything(Infinity) };
@@ -43,7 +56,13 @@ export interface Miss {
 }
 
 /** The soft targets that `weights` miss. `targets` has all of the sample's. */
-export async function missesOf({ sets }: Sample, targets: readonly TargetDiagnostic[], weights: Float64Array, growth: number, run: JobRun): Promise<Miss[]> {
+export async function missesOf(
+  { sets }: Sample,
+  targets: readonly TargetDiagnostic[],
+  weights: Float64Array,
+  growth: number,
+  run: JobRun,
+): Promise<Miss[]> {
   const misses: Miss[] = [];
   let first = 0;
   for (const { names, rows } of sets) {
@@ -59,7 +78,8 @@ export async function missesOf({ sets }: Sample, targets: readonly TargetDiagnos
     sizes.forEach((size, k) => {
       const target = targets[first + k];
       const scale = Math.max(Math.abs(target.target), Math.abs(target.before));
-      if (size > 0 && (Number.isNaN(target.after) || run.differ(target.after, target.target, scale))) misses.push({ target, size });
+      if (size > 0 && (Number.isNaN(target.after) || run.differ(target.after, target.target, scale)))
+        misses.push({ target, size });
     });
     first += names.length;
   }
@@ -72,6 +92,8 @@ export const worstFirst = (misses: readonly Miss[]): TargetDiagnostic[] =>
 const MOST_TOLD = 3;
 
 export function noteOnMissed(missed: readonly TargetDiagnostic[]): string {
-  const worst = missed.slice(0, MOST_TOLD).map(({ name, target, after }) => `${quoted(name)} (${figure(after, 6)} for ${figure(target, 6)})`);
+  const worst = missed
+    .slice(0, MOST_TOLD)
+    .map(({ name, target, after }) => `${quoted(name)} (${figure(after, 6)} for ${figure(target, 6)})`);
   return `Missed ${counted(missed.length, 'soft target')}, the worst first: ${listOf(worst, missed.length)}.`;
 }

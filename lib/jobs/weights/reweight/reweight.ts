@@ -4,39 +4,18 @@ import { solveImplicit } from '../../../core/solve';
 import type { ProblemFields, Result, RowTargets, SolveOptions } from '../../../base/types';
 import type { LevelsMatrix } from '../../../native/implicit';
 import { rangeOf } from '../../../native/range';
-import { refuted, stayedAtStart, verdictOf, type Contradiction, type JobRun, type Verdict } from '../../run';
+import { refuted, stayedAtStart, verdictOf, type JobRun, type Verdict } from '../../run';
 import { sumOf, unknown } from '../../sums';
 import type { TargetDiagnostic } from '../../types';
 import { quotedList } from '../../wording';
 import { clip, outOfReach, withPins, type Limits } from './bounds';
 import { asCells, holdAtLimits } from './cells';
 import { asClusters, shareOut, type Variables } from './clusters';
-import type { LevelColumn } from '../../records/columns';
 import type { Design } from './design';
-import { buildSystem, withFixedWeights, type System } from './system';
+import { buildSystem, withFixedWeights, type System, type Weighting } from './system';
 import { levelCounts, levelTotals } from '../../records/tally';
 import type { VariableDiagnostic } from '../types';
 import { describeVariable, whoCounts, type Rows, type TargetSet } from './target-sets';
-
-/** Records that have targets of their own. */
-export interface Sample {
-  count: number;
-  sets: TargetSet[];
-}
-
-/** One problem. Its records are those of its samples, one sample after another. */
-export interface Weighting {
-  samples: Sample[];
-  clusters?: LevelColumn;
-  /** If the targets contradict each other, nothing is solved. */
-  contradiction?: Contradiction;
-  /** See JobRun.solveOptions. */
-  slip: number;
-  /** Whether it is one of many. */
-  isPart: boolean;
-  /** Sentences on why no weights meet the targets, beyond what each set of them shows. */
-  obstacles?(): Promise<string[]>;
-}
 
 export interface Start {
   /** A negative one, as a replicate may have, stays as it is. */
@@ -191,7 +170,16 @@ export class Reweighter {
     const solution = async (): Promise<Solution> => {
       const own: Solution['variables'] = ofClusters ?? ofLevels ?? (await ofRecords());
       const [design, problem] = [(): Promise<Design> => entries.design(), this.problemOf(own, system)];
-      return { weighting: this.weighting, start, weights, design, problem, u, variables: own, x: ofCells ? weights : x };
+      return {
+        weighting: this.weighting,
+        start,
+        weights,
+        design,
+        problem,
+        u,
+        variables: own,
+        x: ofCells ? weights : x,
+      };
     };
     return {
       verdict: verdictOf({ ...result, certificate }, (k) => this.names[k], failure, slip),
@@ -241,7 +229,10 @@ export class Reweighter {
       const least = LEAST_KEPT * growth * sumOf(base.map((weight, i) => weight * values[i]));
       floors.set(set, { term: { values, center: 0 }, lower: [least], upper: [Infinity] });
     }
-    const { verdict } = await this.attempt(await buildSystem(this.weighting, this.run, { extra: floors }), start, { u0: undefined, method: 'auto' });
+    const { verdict } = await this.attempt(await buildSystem(this.weighting, this.run, { extra: floors }), start, {
+      u0: undefined,
+      method: 'auto',
+    });
     return verdict.certificate?.some((y) => y !== 0) ? verdict : undefined;
   }
 
@@ -257,7 +248,10 @@ export class Reweighter {
       ends.map((end, j) => ((penalty?.[j] ?? Infinity) < Infinity ? NaN : end)),
     );
     const centred = Array.from(this.setsWith(), ([set]) => (set.centring ? set.names : [])).flat();
-    return [...notes, ...(await outOfReach(await entries.design(), { bLower, bUpper, names, centred }, limits, this.run))];
+    return [
+      ...notes,
+      ...(await outOfReach(await entries.design(), { bLower, bUpper, names, centred }, limits, this.run)),
+    ];
   }
 
   /** May be called again for other base weights. */

@@ -9,7 +9,7 @@ import { readClusters } from './clusters';
 import { readBaseWeights, type LevelColumn } from '../../records/columns';
 import { readGroups, type Group } from '../../records/groups';
 import { RECODING_FIELDS } from '../../records/recode';
-import { outcomeColumns } from '../estimates/outcomes';
+import { outcomeColumns } from '../outcome-requests';
 import { IMPORTANCE } from './importance';
 import type { Records } from '../../records/records';
 import type { MissingRule } from '../../records/types';
@@ -50,7 +50,13 @@ export interface Settings {
 }
 
 /** A field that is one number for all the variables, or one for each by name. */
-function byVariable(place: string, value: unknown, rule: NumberRule, variables: readonly string[], absent: number): (variable: string) => number {
+function byVariable(
+  place: string,
+  value: unknown,
+  rule: NumberRule,
+  variables: readonly string[],
+  absent: number,
+): (variable: string) => number {
   if (typeof value !== 'object') {
     const common = checkNumber(place, value, rule);
     return () => common;

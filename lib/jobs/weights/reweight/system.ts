@@ -1,12 +1,32 @@
 // The rows of a weighting problem, and its matrix in each of the forms that the solver may get.
 import type { LevelsMatrix } from '../../../native/implicit';
 import type { KeptMatrix } from '../../../native/kept';
-import type { JobRun } from '../../run';
+import type { LevelColumn } from '../../records/columns';
+import type { Contradiction, JobRun } from '../../run';
 import { joined } from '../../sums';
 import { cellsOf, type Cells } from './cells';
 import { buildDesign, levelsOf, sumsAlong, type Block, type Design } from './design';
-import type { Weighting } from './reweight';
 import type { Rows, TargetSet } from './target-sets';
+
+/** Records that have targets of their own. */
+export interface Sample {
+  count: number;
+  sets: TargetSet[];
+}
+
+/** One problem. Its records are those of its samples, one sample after another. */
+export interface Weighting {
+  samples: Sample[];
+  clusters?: LevelColumn;
+  /** If the targets contradict each other, nothing is solved. */
+  contradiction?: Contradiction;
+  /** See JobRun.solveOptions. */
+  slip: number;
+  /** Whether it is one of many. */
+  isPart: boolean;
+  /** Sentences on why no weights meet the targets, beyond what each set of them shows. */
+  obstacles?(): Promise<string[]>;
+}
 
 /** A, which replicates and the trials of a search often share. */
 export class Entries {
@@ -43,7 +63,8 @@ export interface System {
 
 function haveSameEntries({ term, scale }: Rows, other: Rows): boolean {
   if (scale !== other.scale) return false;
-  if ('values' in term) return 'values' in other.term && term.values === other.term.values && term.center === other.term.center;
+  if ('values' in term)
+    return 'values' in other.term && term.values === other.term.values && term.center === other.term.center;
   if ('values' in other.term || term.spread || other.term.spread) return false;
   const columns = [term.column, other.term.column];
   return columns[0] === columns[1] || columns.every(({ levels, missing }) => levels.length === 1 && missing === 0);
@@ -51,7 +72,8 @@ function haveSameEntries({ term, scale }: Rows, other: Rows): boolean {
 
 const areAlike = (blocks: readonly Block[], others: readonly Block[]): boolean =>
   blocks.every(
-    ({ rows }, k) => rows.length === others[k].rows.length && rows.every((own, j) => haveSameEntries(own, others[k].rows[j])),
+    ({ rows }, k) =>
+      rows.length === others[k].rows.length && rows.every((own, j) => haveSameEntries(own, others[k].rows[j])),
   );
 
 /** `extra` has a further row for some sets. `like` is a matrix of the same records, which is taken over if it fits. */
@@ -75,7 +97,9 @@ export async function buildSystem(
   const all = blocks.flatMap(({ rows }) => rows);
   const [bLower, bUpper] = [joined(all.map(({ lower }) => lower)), joined(all.map(({ upper }) => upper))];
   const isSoft = all.some(({ penalty }) => penalty);
-  const penalty = isSoft ? joined(all.map((rows) => rows.penalty ?? Array.from(rows.lower, () => Infinity))) : undefined;
+  const penalty = isSoft
+    ? joined(all.map((rows) => rows.penalty ?? Array.from(rows.lower, () => Infinity)))
+    : undefined;
   const rows = { bLower, bUpper, penalty, targetOf };
   if (like && areAlike(blocks, like.blocks)) return { entries: like, ...rows };
   const isPlain = blocks.length === 1 && !clusters;
@@ -84,7 +108,12 @@ export async function buildSystem(
 }
 
 /** What is left for the other records to meet, once those at `positions` have these weights. */
-export async function withFixedWeights(system: System, positions: Int32Array, weights: Float64Array, run: JobRun): Promise<System> {
+export async function withFixedWeights(
+  system: System,
+  positions: Int32Array,
+  weights: Float64Array,
+  run: JobRun,
+): Promise<System> {
   const parts: Float64Array[] = [];
   let first = 0;
   for (const { count, rows } of system.entries.blocks) {

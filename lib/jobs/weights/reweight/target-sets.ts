@@ -300,7 +300,13 @@ export async function deviationSet(
   if (range.most === Infinity) throw invalid(`the ${name} overflows; rescale the column`);
   const withSlack = ([own]: Float64Array): TargetSet => {
     const [low, high] = [Math.max(0, 1 - own), 1 + own].map((factor) => (factor * target) ** 2);
-    const { rows } = meanWithin((high - low) / 2, { name, values: squares, target: (low + high) / 2, slack }, range, owner, run);
+    const { rows } = meanWithin(
+      (high - low) / 2,
+      { name, values: squares, target: (low + high) / 2, slack },
+      range,
+      owner,
+      run,
+    );
     return {
       ...{ variable: name, unit: 'standard deviation', names, targets: [target], rows },
       async measure(weights) {
@@ -310,7 +316,11 @@ export async function deviationSet(
       obstacles: async () => [],
     };
   };
-  return atSlack(slack, { unit: Float64Array.of(target), rowUnit: (size) => Float64Array.of(2 * size * target ** 2), withSlack });
+  return atSlack(slack, {
+    unit: Float64Array.of(target),
+    rowUnit: (size) => Float64Array.of(2 * size * target ** 2),
+    withSlack,
+  });
 }
 
 /** The same targets, with each record's weight counted `scale` times. */
