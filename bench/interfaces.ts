@@ -107,7 +107,6 @@ async function sparseCosts(): Promise<void> {
   for (const [side, routes, epsilon] of [
     [300, 10, 0.2],
     [50_000, 30, 0.2],
-    [50_000, 30, 0.05],
   ]) {
     const [r, stride] = [random(64), side / routes];
     const indices = Int32Array.from(

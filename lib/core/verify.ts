@@ -81,24 +81,43 @@ interface Measures extends Omit<Verification, 'ok' | 'failures'> {
   stray: number;
 }
 
-function measure(problem: CheckedProblem<AnyMatrix>, x: Numbers, u: Numbers, combine: Combine): Measures {
-  const { rows, cols } = problem.A;
-  // native/dual/drift.cpp adds these up in the same order.
-  const price = new Float64Array(cols).map((_, i) => entryOf(problem.c, i));
-  const { activity, absolute, largest } = productsAt(problem.A, x, u, price);
-
-  let [objective, dualObjective, mass, distance, residual, stray] = [0, 0, 0, 0, 0, -1];
-  for (let i = 0; i < cols; i++) {
-    const gain = entryOf(problem.c, i) + Math.log(entryOf(problem.prior, i));
-    const [low, high] = [entryOf(problem.xLower, i), gain === -Infinity ? 0 : entryOf(problem.xUpper, i)];
-    const exponent = price[i] - 1 + Math.log(entryOf(problem.prior, i));
-    const implied = clamp(Math.exp(exponent), low, high);
+/** The sums over the variables. `price` is c + Aᵀu. */
+function sumVariables(
+  { c, prior, xLower, xUpper }: CheckedProblem<AnyMatrix>,
+  x: Numbers,
+  price: Float64Array,
+): Record<'objective' | 'dualObjective' | 'mass' | 'distance' | 'stray', number> {
+  const commonLogPrior = typeof prior === 'number' ? Math.log(prior) : NaN;
+  let objective = 0;
+  let dualObjective = 0;
+  let mass = 0;
+  let distance = 0;
+  let stray = -1;
+  for (let i = 0; i < price.length; i++) {
+    const logPrior = typeof prior === 'number' ? commonLogPrior : Math.log(prior[i]);
+    const gain = entryOf(c, i) + logPrior;
+    const low = entryOf(xLower, i);
+    const high = gain === -Infinity ? 0 : entryOf(xUpper, i);
+    const exponent = price[i] - 1 + logPrior;
+    const free = Math.exp(exponent);
+    const implied = clamp(free, low, high);
     if (stray < 0 && !(x[i] >= low && x[i] <= high && x[i] < Infinity)) stray = i;
     if (x[i] > 0) objective += x[i] * (gain - Math.log(x[i]));
-    if (implied > 0) dualObjective += implied * (exponent + 1 - Math.log(implied));
+    if (implied > 0) dualObjective += implied === free ? implied : implied * (exponent + 1 - Math.log(implied));
     mass += x[i];
     distance += Math.abs(x[i] - implied);
   }
+  return { objective, dualObjective, mass, distance, stray };
+}
+
+function measure(problem: CheckedProblem<AnyMatrix>, x: Numbers, u: Numbers, combine: Combine): Measures {
+  const { rows, cols } = problem.A;
+  // native/dual/drift.cpp adds these up in the same order.
+  const price = typeof problem.c === 'number' ? new Float64Array(cols).fill(problem.c) : new Float64Array(problem.c);
+  const { activity, absolute, largest } = productsAt(problem.A, x, u, price);
+  const { stray, ...ofVariables } = sumVariables(problem, x, price);
+  let { objective, dualObjective, mass, distance } = ofVariables;
+  let residual = 0;
   for (const sums of [activity, absolute, largest]) combine(sums, sums === largest ? rows : 0);
   const [variables] = combine(Float64Array.of(cols), 0);
   [objective, dualObjective, mass, distance] = combine(Float64Array.of(objective, dualObjective, mass, distance), 0);

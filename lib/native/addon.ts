@@ -99,9 +99,13 @@ interface Addon {
   /** Adds each weight, or 1, to the sum of its level. A negative code has none. */
   sumByLevel(tally: { codes: Int32Array; weights?: Float64Array; sums: Float64Array }): NativeFailure | undefined;
   sumByDomain(request: DomainSums): NativeFailure | undefined;
+  sumValues(
+    request: WeightedSample & { origin: number; weightScale: number; sums: Float64Array },
+  ): NativeFailure | undefined;
   distributionGap(first: WeightedSample, second: WeightedSample): number | NativeFailure;
   /** Replaces each code that has an entry in `recoded`. */
   recodeLevels(column: { codes: Int32Array; recoded: Int32Array }): NativeFailure | undefined;
+  pickEntries(arrays: { values: NumericArray; members: Int32Array; out: NumericArray }): NativeFailure | undefined;
   rangeOf(numbers: { values: NumericArray }): { lowest: number; highest: number };
   sumOf(numbers: { values: Float64Array }): number;
   preferHugePages(numbers: { values: Float64Array }): void;

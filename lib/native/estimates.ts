@@ -24,3 +24,51 @@ export function distributionGap(first: WeightedSample, second: WeightedSample): 
   if (isFailure(gap)) throw toError(gap);
   return gap;
 }
+
+/** Over the records that have a value, with d = value − origin and w = weightScale · weight. */
+export class ValueSums {
+  /** See native/estimates/value_sums.h. */
+  private readonly sums = Float64Array.of(0, 0, 0, 0, 0, 0, 0, Infinity, -Infinity);
+
+  constructor(
+    private readonly sample: WeightedSample,
+    private readonly origin: number = 0,
+    private readonly weightScale: number = 1,
+  ) {}
+
+  add(from: number, to: number): this {
+    const { sample, origin, weightScale, sums } = this;
+    const part = (all: Float64Array): Float64Array => (to - from === all.length ? all : all.subarray(from, to));
+    const failure = addon().sumValues({
+      values: part(sample.values),
+      weights: part(sample.weights),
+      origin,
+      weightScale,
+      sums,
+    });
+    if (failure) throw toError(failure);
+    return this;
+  }
+
+  /** `offset` is Σ w d, `total` Σ w value and `squares` Σ w d². The range is that of the `weighted` values. */
+  read(): Record<
+    'offset' | 'total' | 'weight' | 'squares' | 'weightSquares' | 'known' | 'weighted' | 'least' | 'most',
+    number
+  > {
+    const {
+      0: offset,
+      1: total,
+      2: weight,
+      3: squares,
+      4: weightSquares,
+      5: known,
+      6: weighted,
+      7: least,
+      8: most,
+    } = this.sums;
+    return { offset, total, weight, squares, weightSquares, known, weighted, least, most };
+  }
+}
+
+/** For JobRun.inSlices: the addon takes this many steps of JavaScript for each value. */
+export const VALUE_STEPS = 1 / 8;

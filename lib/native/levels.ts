@@ -28,3 +28,9 @@ export function recode(codes: Int32Array, recoded: Int32Array, from: number, to:
   if (to - from >= FEW_RECORDS) return check(addon().recodeLevels({ codes: codes.subarray(from, to), recoded }));
   for (let i = from; i < to; i++) if (codes[i] >= 0) codes[i] = recoded[codes[i]];
 }
+
+/** out[k] = values[members[k]] */
+export function pick<T extends Float64Array | Int32Array>(values: T, members: Int32Array, out: T): void {
+  if (members.length >= FEW_RECORDS / 4) return check(addon().pickEntries({ values, members, out }));
+  for (let k = 0; k < members.length; k++) out[k] = values[members[k]];
+}

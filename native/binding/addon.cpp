@@ -35,8 +35,10 @@ Napi::Object initialise(Napi::Env env, Napi::Object exports) {
   exports["checkValues"] = Napi::Function::New<guarded<checkValues>>(env);
   exports["sumByLevel"] = Napi::Function::New<guarded<sumByLevel>>(env);
   exports["sumByDomain"] = Napi::Function::New<guarded<sumByDomain>>(env);
+  exports["sumValues"] = Napi::Function::New<guarded<sumValues>>(env);
   exports["distributionGap"] = Napi::Function::New<guarded<distributionGap>>(env);
   exports["recodeLevels"] = Napi::Function::New<guarded<recodeLevels>>(env);
+  exports["pickEntries"] = Napi::Function::New<guarded<pickEntries>>(env);
   exports["sumOf"] = Napi::Function::New<guarded<sumOfValues>>(env);
   exports["rangeOf"] = Napi::Function::New<guarded<rangeOfValues>>(env);
   exports["preferHugePages"] = Napi::Function::New<guarded<preferHugePagesFor>>(env);

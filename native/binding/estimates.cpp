@@ -3,6 +3,7 @@
 
 #include "binding/entry_points.h"
 #include "estimates/distribution_gap.h"
+#include "estimates/value_sums.h"
 
 namespace elp {
 namespace {
@@ -80,6 +81,15 @@ Napi::Value sumByDomain(const Napi::CallbackInfo& info) {
   const std::vector<Values> columns = readColumns(given, "columns", records);
   addDomainSums(partitions, columns, given.output("weights", records), records, given.number("least"),
                 given.output("sums", domainsIn(partitions) * columns.size() * kSumsPerColumn));
+  return info.Env().Undefined();
+}
+
+Napi::Value sumValues(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const Fields given(info[0], holds);
+  const auto [values, weights, size] = readSample(given);
+  addValueSums(values, weights, size, given.number("origin"), given.number("weightScale"),
+               given.output("sums", kValueSums));
   return info.Env().Undefined();
 }
 

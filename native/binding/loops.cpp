@@ -25,6 +25,23 @@ Napi::Value recodeLevels(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Napi::Value pickEntries(const Napi::CallbackInfo& info) {
+  BufferHolds holds;
+  const Fields given(info[0], holds);
+  const NumberView values = given.array("values");
+  const auto pick = [size = values.size, members = given.int32s("members")](const auto* from, auto* out) {
+    for (size_t k = 0; k < members.second; k++) {
+      const auto member = static_cast<uint32_t>(members.first[k]);
+      if (member >= size) rejectInput("members", "a place among the values", member);
+      out[k] = from[member];
+    }
+  };
+  const size_t count = given.vector("out", given.array("members").size).size;
+  values.doubles() ? pick(values.doubles(), given.output("out", count))
+                   : pick(given.int32s("values").first, given.int32s("out").first);
+  return info.Env().Undefined();
+}
+
 Napi::Value sumOfValues(const Napi::CallbackInfo& info) {
   BufferHolds holds;
   const Fields given(info[0], holds);

@@ -59,6 +59,7 @@ ProblemTraits FastPath::problemTraits() const {
       (traits.isList || !traits.isTable || options_.method != Method::kAuto) && model.targetSpan() < kInvisibleRow;
   traits.suitsPrimalDual = takesPrimalDual(model);
   traits.isFactorCheap = systems.usesFactor;
+  traits.factorPasses = systems.factorCost / (evaluator_.passCost() + 1);
   traits.isNewShiftCheap = systems.isNewShiftCheap;
   return traits;
 }

@@ -11,8 +11,9 @@ Path choosePath(const ProblemTraits& problem, const StartTraits& start) {
   const auto isWithin = [&](double range) { return !start.isFar || (start.isUsable && start.range <= range); };
 
   // On a list of cells a linear system may cost as little as a few sweeps, but only sweeps meet tiny lines at once.
-  const bool sweepsPay = !problem.isList || problem.hasTinyRows || problem.hasPenaltyOnMargins ||
-                         (!problem.hasRanges && !problem.isFactorCheap);
+  const bool sweepsPay =
+      !problem.isList || problem.hasTinyRows || problem.hasPenaltyOnMargins ||
+      (!problem.hasRanges && (!problem.isFactorCheap || problem.factorPasses > settings::kSweepsPerFactor));
   if (isAuto && problem.hasScalingStep) return Path::kScalingSteps;
   if (isAuto && problem.isTable && sweepsPay) return Path::kSinkhorn;
 

@@ -23,6 +23,8 @@ struct ProblemTraits {
   bool suitsPrimalDual = false;
   // Whether a factor costs only a few passes; and whether a new shift costs less than one.
   bool isFactorCheap = false, isNewShiftCheap = false;
+  // What a factor costs, in passes over A.
+  double factorPasses = 0;
 };
 
 // By default, one that is near the solution.

@@ -28,6 +28,10 @@ constexpr size_t kFewRows = 200;
 // dearer step. Beyond this range that outweighs the cost.
 constexpr double kWidestNewtonRange = 1e4;
 
+// On a list of cells, sweeps go first if one factor costs more passes than this: Newton's method needs five or so, and
+// sweeps that converge need a few dozen passes in all.
+constexpr double kSweepsPerFactor = 12;
+
 // Newton's method on the dual is left after this many steps that do not halve the error: as a fast path or after
 // L-BFGS; between interior steps, which gain as much for the same cost; and where primal-dual steps have done what they
 // can.

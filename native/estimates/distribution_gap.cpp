@@ -12,8 +12,8 @@
 namespace elp {
 namespace {
 
-// So many bins stay in the nearest caches, and leave few values to sort.
-constexpr size_t kMostBins = 1024;
+// Two samples of one distribution have a gap of about 1/√n. Bins that hold far less than that leave few values to sort.
+constexpr double kBinsPerRoot = 16;
 
 struct Bin {
   double weights[2] = {0, 0};
@@ -46,7 +46,7 @@ double largestGap(const WeightedSample& first, const WeightedSample& second) {
       least = low, most = high;
     });
   }
-  std::vector<Bin> bins(std::min(kMostBins, first.size + second.size + 1));
+  std::vector<Bin> bins(1 + static_cast<size_t>(kBinsPerRoot * std::sqrt(first.size + second.size)));
   const double last = static_cast<double>(bins.size() - 1), perValue = last / (most - least);
   // The comparisons also keep a range of 0 or of infinity within the bins.
   const auto binOf = [=](double value) {

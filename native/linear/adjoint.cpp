@@ -19,6 +19,8 @@ constexpr double kSumRounding = 16 * kEpsilon;
 constexpr double kErrorGoal = 1e-9, kLargestAdjointError = 1e-5;
 // It also ends after this many rounds that do not halve the error.
 constexpr int kIdleRounds = 2;
+// Conjugate gradients take about this many passes to find all the digits, even on the factor of a sample.
+constexpr double kPassesToIterate = 30;
 // The terms of a smaller row are partly denormal, and are rounded to zero.
 constexpr double kLeastRowSize = 1e-280;
 
@@ -29,6 +31,7 @@ Adjoint::Adjoint(Sweeper& sweeper, ColumnWeights weights, Rows rows, double memo
       weights_(std::move(weights)),
       rows_(std::move(rows)),
       equations_(&sweeper, sweeper.team(), rows_.rowScale, memoryBytes) {
+  equations_.preferExactWithin(kPassesToIterate);
   equations_.setWeights(weights_, rows_.moments, rows_.magnitude);
   for (size_t j = 0; j < rows_.softness.size(); j++) {
     rows_.magnitude[j] = std::max(rows_.magnitude[j], kLeastRowSize);

@@ -26,6 +26,8 @@ class NormalEquations {
   bool keepsDigits() const { return history_.usesFactor && factor().keepsDigits(); }
   // How it solves at present, for the log.
   std::string describe() const;
+  // Turns to factors of the whole matrix, if one costs no more than so many passes.
+  void preferExactWithin(double passes) { history_ = preferringExact(situation(), history_, passes); }
   // Turns to factors whatever they cost. False if none fits in memory.
   bool insistOnFactor();
 

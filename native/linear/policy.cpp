@@ -119,6 +119,13 @@ SystemHistory firstHistory(const Situation& now) {
   return history;
 }
 
+SystemHistory preferringExact(const Situation& now, SystemHistory history, double passes) {
+  if (!now.factor || now.factor->forming + now.factor->factoring > passes * iterationCost(now)) return history;
+  history.usesFactor = true;
+  history.sampleSize = now.cols;
+  return history;
+}
+
 Way firstWay(const Situation& now, const SystemHistory& history) {
   if (history.usesFactor) return wayWithFactor(now, history);
   return now.isPlan ? Way::kPlan : Way::kIterate;

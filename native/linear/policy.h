@@ -56,6 +56,7 @@ struct Attempt {
 };
 
 SystemHistory firstHistory(const Situation& now);
+SystemHistory preferringExact(const Situation& now, SystemHistory history, double passes);
 Way firstWay(const Situation& now, const SystemHistory& history);
 SystemHistory after(const Attempt& attempt, const Situation& now, SystemHistory history);
 // `history` includes the attempt. kNone if its solution, however rough, is all there will be.

@@ -192,7 +192,7 @@ std::shared_ptr<const Matrix> loadLevels(const MatrixInput& input, Team& team) {
   return std::make_shared<SparseMatrix>(std::move(firstRows), input.cols, std::move(rows), team);
 }
 
-std::shared_ptr<const Matrix> loadTable(const MatrixInput& input) {
+std::shared_ptr<const Matrix> loadTable(const MatrixInput& input, Team& team) {
   double cells = input.shape.empty() ? 0 : 1;
   for (size_t size : input.shape) cells *= static_cast<double>(size);
   if (cells == 0 || cells != static_cast<double>(input.cols)) rejectInput("A.shape", "A.cols cells, at least 1", cells);
@@ -211,7 +211,7 @@ std::shared_ptr<const Matrix> loadTable(const MatrixInput& input) {
   TableMatrix table(input.rows, input.cols, input.shape, input.margins);
   if (input.data.size == 0) return std::make_shared<TableMatrix>(std::move(table));
   requireSize("A.signs", input.data.size, input.cols);
-  return std::make_shared<SignedTable>(std::move(table), input.data);
+  return std::make_shared<SignedTable>(std::move(table), input.data, team);
 }
 
 }  // namespace
@@ -236,7 +236,7 @@ std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team, d
     case Format::kLevels:
       return loadLevels(input, team);
     case Format::kTable:
-      return loadTable(input);
+      return loadTable(input, team);
     case Format::kOperator:
       if (input.products.call) return std::make_shared<ProductMatrix>(input.rows, input.cols, input.products, team);
       [[fallthrough]];

@@ -7,6 +7,7 @@ import { checkAndFit } from '../../jobs/tables/fit-table';
 import type { CheckedTable } from '../../jobs/tables/table';
 import type { FitListSpec, FitTableSpec } from '../../jobs/tables/types';
 import { counted } from '../../jobs/wording';
+import { hasUnknown } from '../../jobs/sums';
 import type { HeatTable } from '../../report/heat-map';
 import { tableFigures, tableReport } from '../../report/plans';
 import { usageError, type Arguments, type Command } from '../flags';
@@ -19,7 +20,7 @@ import { gridOptions, mainOptions, sideOptions } from '../reading';
 import { readTargets } from '../targets/file';
 import { tell } from '../terminal';
 import { commonFlags, JobCommand, TARGETS_COLUMN_FLAG } from './job';
-import { withoutSmallFlows } from './small-flows';
+import { axisLines, listedLines, withoutSmallFlows } from './small-flows';
 
 interface Seed {
   spec: FitTableSpec | FitListSpec;
@@ -68,11 +69,11 @@ async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
     (table, column) => amountsOf(table, column, rule),
     gridOptions(args),
   );
-  const blanks = values.reduce((count, value) => count + Number(Number.isNaN(value)), 0);
+  const blanks = hasUnknown(values) ? values.reduce((count, value) => count + Number(Number.isNaN(value)), 0) : 0;
   if (blanks > 0) tell(`${file.name}: read ${counted(blanks, 'blank cell')} as 0.`);
   const spec = {
     shape: sides.map(({ names }) => names.length),
-    seed: values.map((value) => value || 0),
+    seed: blanks > 0 ? values.map((value) => value || 0) : values,
     margins: sides.map((side, axis) => ({
       axes: [axis],
       unit: side.unit,
@@ -84,11 +85,18 @@ async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
   return { spec, viewOf: (fitted) => ({ title, ...gridView(sides[0].names, sides[1].names, fitted) }), outputFor };
 }
 
-function writtenCells({ margins, linesOf }: CheckedTable, table: Float64Array, tolerance: number): Float64Array {
-  const sums = margins.map(({ totals }, margin) => {
-    const lines = linesOf(margin);
-    return { count: totals.length, of: (cell: number) => lines[cell] };
-  });
+/** The rows and columns of a grid need no list of their cells. */
+function writtenCells(
+  spec: Seed['spec'],
+  { margins, linesOf }: CheckedTable,
+  table: Float64Array,
+  tolerance: number,
+): Float64Array {
+  const [rows, cols] = margins.map(({ totals }) => totals.length);
+  const sums =
+    spec.cells === undefined
+      ? [axisLines(rows, cols), axisLines(cols, 1)]
+      : margins.map(({ totals }, margin) => listedLines(totals.length, linesOf(margin)));
   return withoutSmallFlows(table, sums, tolerance);
 }
 
@@ -134,7 +142,7 @@ export const command: Command = {
       return job.deliver(result, {
         output:
           checked && result.status === 'optimal'
-            ? () => outputFor(writtenCells(checked, result.table, job.tolerance))
+            ? () => outputFor(writtenCells(spec, checked, result.table, job.tolerance))
             : undefined,
         figures: tableFigures(result),
         report: (context) => tableReport(result, viewOf(result.table), context),

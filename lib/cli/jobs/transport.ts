@@ -8,13 +8,17 @@ import { withCosts, type FlatMatrix } from '../inputs/costs';
 import { PAIR_FLAGS } from '../inputs/pairs';
 import { GRID_FLAGS } from '../inputs/pictures';
 import { commonFlags, JobCommand } from './job';
-import { withoutSmallFlows } from './small-flows';
+import { axisLines, listedLines, withoutSmallFlows } from './small-flows';
 import { runOnGrid } from './transport-grid';
 import { modelFrom, startFrom, transportFields } from './transport-model';
 import { runOnPoints } from './transport-points';
 
 function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number): Float64Array {
   const { rows, cols, data } = plan;
+  if (plan.format === 'dense') {
+    const [down, across] = plan.order === 'col' ? [1, rows] : [cols, 1];
+    return withoutSmallFlows(data, [axisLines(rows, down), axisLines(cols, across)], tolerance);
+  }
   const ends = [new Int32Array(data.length), new Int32Array(data.length)];
   // With each entry's position as its value, the walk tells where it lies in any layout.
   forEachEntry(checkMatrix('plan', { ...plan, data: data.map((_, k) => k) }), (i, j, k) => {
@@ -23,7 +27,7 @@ function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number):
   });
   return withoutSmallFlows(
     data,
-    [rows, cols].map((count, side) => ({ count, of: (k) => ends[side][k] })),
+    [rows, cols].map((count, side) => listedLines(count, ends[side])),
     tolerance,
   );
 }

@@ -1,8 +1,10 @@
 // Reads a column of the user's values into a typed array.
+import { types } from 'node:util';
 import { mismatch } from '../../base/errors';
 import { requireMemory } from '../../base/machine';
 import type { NumericArray } from '../../base/types';
 import { largeArray } from '../../native/large-array';
+import { rangeOf } from '../../native/range';
 import { FINITE, isCode, NON_NEGATIVE } from '../../validate/fields';
 import { checkText } from '../checks';
 import { requireColumn, type CodedColumn, type Records } from './records';
@@ -186,8 +188,18 @@ function toNumber(value: unknown): number | undefined {
   return typeof value === 'boolean' || typeof value === 'bigint' ? Number(value) : undefined;
 }
 
-/** The column as numbers, or the error for its first value that is not one. */
+/** The caller's own array, if that is a Float64Array of finite numbers. */
+export function finiteInPlace(records: Records, column: string): Float64Array | undefined {
+  const values = records.numbers?.(column);
+  if (!types.isFloat64Array(values)) return undefined;
+  const { lowest, highest } = rangeOf(values);
+  return Number.isFinite(lowest) && Number.isFinite(highest) ? values : undefined;
+}
+
+/** The column as numbers, which must not be changed; or the error for its first value that is not one. */
 export async function tryNumbers(records: Records, column: string, run: JobRun): Promise<ReadNumbers | Error> {
+  const given = finiteInPlace(records, column);
+  if (given) return { values: given, missing: 0, hasCodes: false };
   const values = new Float64Array(records.count);
   let missing = 0;
   let hasCodes = false;

@@ -1,4 +1,5 @@
 // Subsets of the records that are weighted on their own.
+import { pick } from '../../native/levels';
 import { checkText } from '../checks';
 import type { JobRun } from '../run';
 import { quoted } from '../wording';
@@ -19,7 +20,7 @@ export interface Group {
 export function gather<T extends Float64Array | Int32Array>(values: T, members?: Int32Array): T {
   if (!members) return values;
   const picked = new (values.constructor as new (length: number) => T)(members.length);
-  for (let k = 0; k < members.length; k++) picked[k] = values[members[k]];
+  pick(values, members, picked);
   return picked;
 }
 

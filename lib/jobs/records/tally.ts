@@ -1,4 +1,5 @@
 // Weighted sums over records.
+import { VALUE_STEPS, ValueSums } from '../../native/estimates';
 import { addByLevel } from '../../native/levels';
 import type { JobRun } from '../run';
 
@@ -32,46 +33,35 @@ export interface ValueTally {
   mean: number;
   least: number;
   most: number;
+  /** The records that have no value, whatever their weight. */
+  missing: number;
+  /** The weighted variance, which for equal weights is the usual one with n − 1. */
+  variance(): Promise<number>;
 }
 
-type RunningTally = Omit<ValueTally, 'mean'> & { offset: number };
-
-function addValues(
-  tally: RunningTally,
-  values: Float64Array,
-  weights: Float64Array,
-  origin: number,
-  from: number,
-  to: number,
-): void {
-  let offset = 0;
-  let total = 0;
-  let weight = 0;
-  let { least, most } = tally;
-  for (let i = from; i < to; i++) {
-    const value = values[i];
-    if (Number.isNaN(value) || weights[i] === 0) continue;
-    offset += weights[i] * (value - origin);
-    total += weights[i] * value;
-    weight += weights[i];
-    if (value < least) least = value;
-    if (value > most) most = value;
-  }
-  tally.offset += offset;
-  tally.total += total;
-  tally.weight += weight;
-  tally.least = least;
-  tally.most = most;
-}
+/** An origin whose squared distance from the mean is this many variances costs the variance two digits. */
+const MOST_SHIFT = 100;
 
 /** Over the records that have both a value and some weight. */
 export async function tallyValues(values: Float64Array, weights: Float64Array, run: JobRun): Promise<ValueTally> {
   // Measured from one of the values, so that a constant column has exactly that mean and a large offset costs no digits.
   const origin = values.find((value, i) => !Number.isNaN(value) && weights[i] > 0) ?? 0;
-  const tally = { offset: 0, total: 0, weight: 0, least: Infinity, most: -Infinity };
-  await run.inSlices(values.length, (from, to) => addValues(tally, values, weights, origin, from, to));
-  const { offset, ...rest } = tally;
-  return { ...rest, mean: origin + offset / tally.weight };
+  const sumsFrom = async (origin: number, weightScale: number): Promise<ReturnType<ValueSums['read']>> => {
+    const sums = new ValueSums({ values, weights }, origin, weightScale);
+    await run.inSlices(values.length, (from, to) => sums.add(from, to), VALUE_STEPS);
+    return sums.read();
+  };
+  const first = await sumsFrom(origin, 1);
+  const { total, weight, least, most, known, weighted } = first;
+  const [shift, mean] = [first.offset / weight, origin + first.offset / weight];
+  const variance = async (): Promise<number> => {
+    let [spread, concentration] = [first.squares / weight - shift * shift, first.weightSquares / weight / weight];
+    // The first sums serve unless the origin is far from the mean, or some square has left the range of doubles.
+    if (!(shift * shift <= MOST_SHIFT * spread && spread < Infinity && concentration > 0 && concentration < 1))
+      ({ squares: spread, weightSquares: concentration } = await sumsFrom(mean, 1 / weight));
+    return weighted > 1 && concentration < 1 ? spread / (1 - concentration) : 0;
+  };
+  return { total, weight, least, most, mean, missing: values.length - known, variance };
 }
 
 export function countWeighted(base: Float64Array): number {

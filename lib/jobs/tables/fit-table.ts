@@ -2,6 +2,7 @@ import { withLazy } from '../../base/lazy';
 import type { Result, SolveOptions } from '../../base/types';
 import type { JobOptions } from '../../core/solve';
 import type { ImplicitProblem } from '../../native/implicit';
+import { largeArray } from '../../native/large-array';
 import { isRecord } from '../../validate/fields';
 import { checkFlag } from '../checks';
 import { countVanished, vanishingRatio } from '../ratios';
@@ -81,6 +82,11 @@ function noFit(checked: CheckedTable, { target, before }: Sums): Pick<AnyFit, 't
   };
 }
 
+/** out = values, negated where the seed is negative. Adding 0 turns −0 into 0. */
+function copySigned(values: Float64Array, seed: Float64Array, out: Float64Array, from: number, to: number): void {
+  for (let cell = from; cell < to; cell++) out[cell] = values[cell] * (1 - 2 * Number(seed[cell] < 0)) + 0;
+}
+
 /** GRAS: the variables are the sizes of the cells, and a negative cell counts −1 in its margins. */
 async function solveSigned(
   { seed, solve }: CheckedTable,
@@ -88,15 +94,11 @@ async function solveSigned(
   options: JobOptions,
   run: JobRun,
 ): Promise<Result> {
-  const prior = new Float64Array(seed.length);
-  await run.inSlices(seed.length, (from, to) => {
-    for (let cell = from; cell < to; cell++) prior[cell] = Math.abs(seed[cell]);
-  });
+  const prior = largeArray(seed.length);
+  await run.inSlices(seed.length, (from, to) => copySigned(seed, seed, prior, from, to));
   const result = await solve({ ...rows, prior }, options, seed);
   const { x } = result;
-  await run.inSlices(seed.length, (from, to) => {
-    for (let cell = from; cell < to; cell++) if (seed[cell] < 0 && x[cell] !== 0) x[cell] = -x[cell];
-  });
+  await run.inSlices(seed.length, (from, to) => copySigned(x, seed, x, from, to));
   return result;
 }
 

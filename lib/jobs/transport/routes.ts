@@ -50,9 +50,17 @@ function linesOf(indptr: IndexArray, entries: number): Int32Array {
   return lines;
 }
 
+/** Whether the pairs rise, by `major` and then by `minor`, so that none is repeated. */
+function areAscending(major: ArrayLike<number>, minor: ArrayLike<number>): boolean {
+  for (let k = 1; k < major.length; k++)
+    if (major[k] < major[k - 1] || (major[k] === major[k - 1] && minor[k] <= minor[k - 1])) return false;
+  return true;
+}
+
 /** Repeated entries add up, so the first of them takes the whole cost and the rest are closed. */
 async function withRepeatsAdded(A: LevelsMatrix, given: NumericArray, run: JobRun): Promise<NumericArray> {
   const [{ levels: sources, codes: source }, { levels: sinks, codes: sink }] = A.margins;
+  if (areAscending(source, sink) || areAscending(sink, source)) return given;
   const [head, next] = [new Int32Array(sources).fill(-1), new Int32Array(source.length)];
   for (let k = source.length - 1; k >= 0; k--) {
     next[k] = head[source[k]];

@@ -26,11 +26,25 @@ export interface Arm {
   hasRole: boolean;
 }
 
-/** An arm within one group of records. */
-export interface ArmRecords extends Arm {
-  /** The records' positions in the data. */
+/** Some of the records. */
+export interface Subset {
+  /** Their positions in the data. */
   members: Int32Array;
   base: Float64Array;
+  /** Their entries of a column. They are gathered once, so the column must not change. */
+  entriesOf<T extends Float64Array | Int32Array>(column: T): T;
+}
+
+/** An arm within one group of records. */
+export type ArmRecords = Arm & Subset;
+
+export function subsetAt(members: Int32Array, base: Float64Array): Subset {
+  const gathered = new WeakMap<object, Float64Array | Int32Array>();
+  const entriesOf = <T extends Float64Array | Int32Array>(column: T): T => {
+    if (!gathered.has(column)) gathered.set(column, gather(column, members));
+    return gathered.get(column) as T;
+  };
+  return { members, base, entriesOf };
 }
 
 export interface Treatment {
@@ -112,6 +126,6 @@ export function armsAt({ arms, codes }: Treatment, base: Float64Array, members?:
   const inData = members ? gather(members, positions) : positions;
   return arms.map((arm, k) => {
     const own = inData.subarray(starts[k], starts[k + 1]);
-    return { ...arm, members: own, base: gather(base, own) };
+    return { ...arm, ...subsetAt(own, gather(base, own)) };
   });
 }

@@ -44,6 +44,14 @@ function requireOutcomes(name: string, column: LevelColumn | NumberColumn, base:
   );
 }
 
+type Compared = Awaited<ReturnType<typeof compareArms>>;
+
+/** A result keeps this, so it holds only the parts. */
+const allOf =
+  <T>(parts: (() => T[])[]) =>
+  (): T[] =>
+    parts.flatMap((part) => part());
+
 async function weighArms(
   records: Records,
   fields: Record<string, unknown>,
@@ -83,9 +91,12 @@ async function weighArms(
       outcome.notes.push(...onBounds.slice(0, 1));
       if (onBounds.length > 0) remedies.add(BOUNDS_ON_MEAN);
     }
-    const compared = [];
+    const [compared, ofArms] = [
+      [],
+      arms.map((arm) => (arm.isReweighted ? gather(weights, arm.members) : arm.base)),
+    ] as [Compared[], Float64Array[]];
     for (const covariate of covariates)
-      compared.push(await compareArms(covariate, arms, { weights, estimand, group }, run));
+      compared.push(await compareArms(covariate, arms, { weights: ofArms, estimand, group }, run));
     if (fields.outcomes === undefined || !solution) return { ...outcome, compared, fits: [] };
     const linearisation = new Linearisation(await solution(), bounds, run);
     return {
@@ -97,11 +108,14 @@ async function weighArms(
 
   const weightsOf = (arms: readonly ArmRecords[]): { weights: Float64Array; base: Float64Array } => {
     const members = allMembers(arms);
-    return { weights: gather(weights, members), base: gather(base, members) };
+    return { weights: gather(weights, members), base: arms.length === 1 ? arms[0].base : gather(base, members) };
   };
+  const described = new Map<string, WeightDiagnostics>();
   const describe = async (arms: readonly ArmRecords[]): Promise<WeightDiagnostics> => {
-    const own = weightsOf(arms);
-    return (await describeWeights(own.weights, own.base, run)).after;
+    const key = JSON.stringify(arms.map(({ name }) => name));
+    const own = described.has(key) ? undefined : weightsOf(arms);
+    if (own) described.set(key, (await describeWeights(own.weights, own.base, run)).after);
+    return { ...(described.get(key) as WeightDiagnostics) };
   };
   const moved = weightsOf(allArms.filter(({ isReweighted }) => isReweighted));
   const { verdict, notes, diagnostics, slack } = await summarize(groups, outcomes, moved, run);
@@ -117,7 +131,7 @@ async function weighArms(
   const compared = outcomes.flatMap((outcome) => outcome.compared);
   const comparison = {
     standardizedMeanDifferences: compared.flatMap((own) => own.standardizedMeanDifferences),
-    kolmogorovSmirnovDistances: compared.flatMap((own) => own.kolmogorovSmirnovDistances),
+    kolmogorovSmirnovDistances: [],
     covariates: compared.flatMap((own) => own.covariates),
     ...(treatment.hasTreated && {
       treated: await describe(allArms.slice(0, 1)),
@@ -139,6 +153,7 @@ async function weighArms(
     slack,
     remedies: [...remedies],
     answer: { weights, diagnostics: { ...diagnostics, ...comparison } },
+    lazy: { kolmogorovSmirnovDistances: allOf(compared.flatMap(({ distances }) => distances ?? [])) },
     fits: outcomes.flatMap(({ fits }) => fits),
     isWhole: verdict.status === 'optimal',
     base,

@@ -2,13 +2,13 @@
 import type { JobRun } from '../../run';
 import { joined, scaled, sumOf } from '../../sums';
 import { invalid, quoted } from '../../wording';
-import type { ArmRecords } from './arms';
+import { subsetAt, type ArmRecords, type Subset } from './arms';
 import { limitsOf, type Limits } from '../reweight/bounds';
 import { clustersAt } from '../reweight/clusters';
 import type { LevelColumn } from '../../records/columns';
 import { higherMoment, type Covariate, type Feature } from './covariates';
 import { allMembers, deviationsOf, isKnownAt, meansOf } from './differences';
-import { gather, gatherLevels, type Group } from '../../records/groups';
+import { gatherLevels, type Group } from '../../records/groups';
 import type { Start } from '../reweight/reweight';
 import type { Sample, Weighting } from '../reweight/system';
 import type { Settings } from '../reweight/settings';
@@ -34,7 +34,7 @@ export interface Comparison {
   /** What each reweighted arm sums to. */
   size: number;
   /** The estimand's population: the arm that keeps its weights, or else all. */
-  reference: Pick<ArmRecords, 'members' | 'base'>;
+  reference: Subset;
   covariates: Balanced[];
 }
 
@@ -85,15 +85,15 @@ export async function poseComparison(
   const reweighted = arms.filter(({ isReweighted }) => isReweighted);
   const fixed = arms.find(({ isReweighted }) => !isReweighted);
   const [moving, base] = [allMembers(reweighted), joined(reweighted.map((arm) => arm.base))];
-  const reference = fixed ?? { members: moving, base };
+  const reference = fixed ?? subsetAt(moving, base);
   const size = sumOf(reference.base);
   const samples = reweighted.map(({ members }): Sample => ({ count: members.length, sets: [] }));
 
   const addTargets = async (name: string, feature: Feature, slack: number): Promise<Moment> => {
-    const means = await meansOf(feature, reference.members, reference.base, run);
+    const means = await meansOf(feature, reference, reference.base, run);
     // Two arms that each keep within half the slack of the whole sample keep within the slack of each other.
     const unit = slack > 0 ? scaled(await deviationsOf(feature, arms, run), fixed ? 1 : 1 / 2) : undefined;
-    for (const [k, { members, base, label, owner }] of reweighted.entries()) {
+    for (const [k, { members, base, entriesOf, label, owner }] of reweighted.entries()) {
       const suffix = `${reweighted.length > 1 ? ` (${label})` : ''}${group.suffix}`;
       if ('column' in feature) {
         const column = gatherLevels(feature.column, members);
@@ -109,7 +109,7 @@ export async function poseComparison(
         samples[k].sets.push(marginSet({ ...margin, unit: 'shares', coversAll: true }, { suffix, owner }, run));
       } else {
         const mean = { name: `mean of ${name}${suffix}`, target: means[0], slack, slackUnit: unit?.[0] };
-        samples[k].sets.push(await meanSet({ ...mean, values: gather(feature.values, members) }, base, owner, run));
+        samples[k].sets.push(await meanSet({ ...mean, values: entriesOf(feature.values) }, base, owner, run));
       }
     }
     return { means, sets: samples.map(({ sets }) => sets[sets.length - 1]) };

@@ -2,7 +2,7 @@
 import { distributionGap } from '../../../native/estimates';
 import type { JobRun } from '../../run';
 import { joined, sumOf } from '../../sums';
-import type { ArmRecords, Estimand } from './arms';
+import { subsetAt, type ArmRecords, type Estimand, type Subset } from './arms';
 import { MISSING } from '../../records/columns';
 import type { Covariate, Feature } from './covariates';
 import { gather, type Group } from '../../records/groups';
@@ -14,40 +14,32 @@ type Diagnostics = BalanceResult['diagnostics'];
 /** One entry for numbers, and one per level for categories. */
 export async function meansOf(
   feature: Feature,
-  members: Int32Array,
+  { entriesOf }: Subset,
   weights: Float64Array,
   run: JobRun,
 ): Promise<Float64Array> {
-  if ('values' in feature)
-    return Float64Array.of((await tallyValues(gather(feature.values, members), weights, run)).mean);
+  if ('values' in feature) return Float64Array.of((await tallyValues(entriesOf(feature.values), weights, run)).mean);
   const { codes, levels } = feature.column;
-  const totals = await levelTotals(gather(codes, members), levels.length, weights, run);
+  const totals = await levelTotals(entriesOf(codes), levels.length, weights, run);
   const sum = sumOf(totals);
   return totals.map((total) => total / sum);
 }
 
 const isShare = (feature: Feature): boolean => 'column' in feature || feature.isIndicator;
 
-/** The means and the weighted variances, which for equal weights are the usual ones with n − 1. */
 async function momentsOf(
   feature: Feature,
-  members: Int32Array,
+  arm: Subset,
   weights: Float64Array,
   run: JobRun,
 ): Promise<Record<'means' | 'variances', Float64Array>> {
   if ('column' in feature || feature.isIndicator) {
-    const means = await meansOf(feature, members, weights, run);
+    const means = await meansOf(feature, arm, weights, run);
     return { means, variances: means.map((p) => p * (1 - p)) };
   }
-  const values = gather(feature.values, members);
-  const { mean, weight } = await tallyValues(values, weights, run);
-  let [deviations, squares] = [0, 0];
-  for (let i = 0; i < values.length; i++) {
-    if (Number.isNaN(values[i])) continue;
-    deviations += (weights[i] / weight) * (values[i] - mean) ** 2;
-    squares += (weights[i] / weight) ** 2;
-  }
-  return { means: Float64Array.of(mean), variances: Float64Array.of(squares < 1 ? deviations / (1 - squares) : 0) };
+  const values = arm.entriesOf(feature.values);
+  const tally = await tallyValues(values, weights, run);
+  return { means: Float64Array.of(tally.mean), variances: Float64Array.of(await tally.variance()) };
 }
 
 /** The standard deviation of the arm that keeps its weights; pooled over the arms if there is none, or if it is 0. */
@@ -59,58 +51,64 @@ function standardOf(variances: readonly Float64Array[], arms: readonly ArmRecord
 /** What a difference is measured in. */
 export async function deviationsOf(feature: Feature, arms: readonly ArmRecords[], run: JobRun): Promise<Float64Array> {
   const variances: Float64Array[] = [];
-  for (const { members, base } of arms) variances.push((await momentsOf(feature, members, base, run)).variances);
+  for (const arm of arms) variances.push((await momentsOf(feature, arm, arm.base, run)).variances);
   return standardOf(variances, arms);
 }
 
-export const allMembers = (arms: readonly ArmRecords[]): Int32Array =>
-  new Int32Array(joined(arms.map(({ members }) => members)));
+export function allMembers(arms: readonly ArmRecords[]): Int32Array {
+  if (arms.length === 1) return arms[0].members;
+  const all = new Int32Array(sumOf(arms.map(({ members }) => members.length)));
+  arms.reduce((first, { members }) => (all.set(members, first), first + members.length), 0);
+  return all;
+}
+
+type Distances = Diagnostics['kolmogorovSmirnovDistances'];
+
+/** An arm's values, and its weights before and after. */
+interface WeightedArm {
+  name: string;
+  values: Float64Array;
+  weights: Float64Array[];
+}
 
 /** Between each other arm and the first; or between each arm and the whole sample under its base weights. */
-function distancesOf(
-  all: Float64Array,
-  arms: readonly ArmRecords[],
-  weights: Float64Array,
-  isAgainstAll: boolean,
-): { arm: ArmRecords; before: number; after: number }[] {
-  const samples = arms.map(({ members, base, isReweighted }) => {
-    const values = gather(all, members);
-    return [base, isReweighted ? gather(weights, members) : base].map((own) => ({ values, weights: own }));
-  });
+const distancesOf = (arms: readonly WeightedArm[], isAgainstAll: boolean) => (): Distances => {
   const whole = isAgainstAll && {
-    values: joined(samples.map(([{ values }]) => values)),
-    weights: joined(arms.map(({ base }) => base)),
+    values: joined(arms.map(({ values }) => values)),
+    weights: joined(arms.map(({ weights }) => weights[0])),
   };
-  return arms.flatMap((arm, at) => {
-    if (at === 0 && !whole) return [];
-    const [before, after] = samples[at].map((own, when) => distributionGap(own, whole || samples[0][when]));
-    return { arm, before, after };
+  return arms.slice(whole ? 0 : 1).map(({ name, values, weights }) => {
+    const [before, after] = weights.map((own, when) =>
+      distributionGap({ values, weights: own }, whole || { values: arms[0].values, weights: arms[0].weights[when] }),
+    );
+    return { name, before, after };
   });
-}
+};
 
 /**
  * Each arm's means and standard deviations, before and after. The differences are the treated minus each other arm; or,
- * for three arms or more under ATE, each arm minus the whole sample.
+ * for three arms or more under ATE, each arm minus the whole sample. `weights` has those of each arm.
  */
 export async function compareArms(
   covariate: Covariate,
   arms: readonly ArmRecords[],
-  { weights, estimand, group }: { weights: Float64Array; estimand: Estimand; group: Group },
+  { weights, estimand, group }: { weights: readonly Float64Array[]; estimand: Estimand; group: Group },
   run: JobRun,
-): Promise<Pick<Diagnostics, 'covariates' | 'standardizedMeanDifferences' | 'kolmogorovSmirnovDistances'>> {
+): Promise<Pick<Diagnostics, 'covariates' | 'standardizedMeanDifferences'> & { distances?(): Distances }> {
   const { name } = covariate;
   const names = 'column' in covariate ? covariate.column.levels.map((level) => `${name} = ${level}`) : [name];
   const figures: Record<'means' | 'variances', Float64Array>[][] = [];
-  for (const { members, base, isReweighted } of arms) {
-    const before = await momentsOf(covariate, members, base, run);
-    figures.push([before, isReweighted ? await momentsOf(covariate, members, gather(weights, members), run) : before]);
+  for (const [k, arm] of arms.entries()) {
+    const before = await momentsOf(covariate, arm, arm.base, run);
+    figures.push([before, arm.isReweighted ? await momentsOf(covariate, arm, weights[k], run) : before]);
   }
   const deviations = standardOf(
     figures.map(([before]) => before.variances),
     arms,
   );
   const isAgainstAll = estimand === 'ATE' && arms.length > 2;
-  const whole = isAgainstAll && (await meansOf(covariate, allMembers(arms), joined(arms.map(({ base }) => base)), run));
+  const everyone = isAgainstAll && subsetAt(allMembers(arms), joined(arms.map(({ base }) => base)));
+  const whole = everyone && (await meansOf(covariate, everyone, everyone.base, run));
   const summaryOf = (at: number, when: number, k: number): CovariateSummary => {
     const { means, variances } = figures[at][when];
     const gap = whole ? means[k] - whole[k] : figures[0][when].means[k] - means[k];
@@ -133,14 +131,13 @@ export async function compareArms(
       return before === undefined || after === undefined ? [] : [{ name: nameAt(level, arm), before, after }];
     }),
   );
-  const distances =
-    isShare(covariate) || 'column' in covariate ? [] : distancesOf(covariate.values, arms, weights, isAgainstAll);
-  const kolmogorovSmirnovDistances = distances.map(({ arm, before, after }) => ({
+  if ('column' in covariate || covariate.isIndicator) return { covariates, standardizedMeanDifferences };
+  const weighted = arms.map((arm, k) => ({
     name: nameAt(name, arm),
-    before,
-    after,
+    values: arm.entriesOf(covariate.values),
+    weights: [arm.base, weights[k]],
   }));
-  return { covariates, standardizedMeanDifferences, kolmogorovSmirnovDistances };
+  return { covariates, standardizedMeanDifferences, distances: distancesOf(weighted, isAgainstAll) };
 }
 
 export const isKnownAt = (covariate: Covariate, record: number): boolean =>

@@ -94,14 +94,14 @@ export class Linearisation {
 
   /** For each record, its cluster's weight times d ln ρ / d ln baseᵢ. Undefined if all are 0. */
   private async leverages(): Promise<Float64Array | undefined> {
-    const { design, weighting, weights, start, x, u } = this.solution;
+    const { entries, weighting, weights, start, x, u } = this.solution;
     const codes = weighting.clusters?.codes;
     const { limits, pinned } = start;
     if (!codes && !this.hasFixedBounds) return undefined;
     const leverages = new Float64Array(weights.length);
     if (codes) {
       // A free ln ρ is the base-weighted mean of the records' prices.
-      await addTransposed(await design(), u, 1, leverages, this.run);
+      await addTransposed(await entries.design(), u, 1, leverages, this.run);
       const means = this.clusterMeans(leverages, codes);
       codes.forEach((code, i) => (leverages[i] = this.isFree(code) ? weights[i] * (leverages[i] - means[code]) : 0));
     }
@@ -120,7 +120,7 @@ export class Linearisation {
 
   /** Each of `slopes` is a ∂θ/∂w, and is overwritten by its influence. All share one factor. */
   async respond(slopes: readonly Float64Array[], visit: (response: Response, k: number) => unknown): Promise<void> {
-    const { problem, design, weighting, weights, variables, u } = this.solution;
+    const { problem, entries, weighting, weights, variables, u } = this.solution;
     const codes = weighting.clusters?.codes;
     const vectors = codes ? slopes.map((slope) => this.clusterMeans(slope, codes)) : slopes;
     const found = await this.run.untilCutoff((options) => project(problem, u, vectors, options));
@@ -128,7 +128,7 @@ export class Linearisation {
     const prices = codes || variables.limits ? new Float64Array(weights.length) : undefined;
     for (const [k, { b: byRow, c: means }] of found.entries()) {
       const influence = slopes[k];
-      if (codes) await addTransposed(await design(), byRow, -1, influence, this.run);
+      if (codes) await addTransposed(await entries.design(), byRow, -1, influence, this.run);
       await this.run.inSlices(weights.length, (from, to) => {
         if (!prices) return multiply(influence, weights, from, to);
         for (let i = from; i < to; i++) {
@@ -181,7 +181,7 @@ export class Linearisation {
    * sums to the influences, and returns the derivative by the logarithm of a factor on all of them.
    */
   async addThroughPenalties({ byRow, influence }: Response): Promise<number> {
-    const { u, start, design } = this.solution;
+    const { u, start, entries } = this.solution;
     const bySquares = new Float64Array(u.length);
     let byFactor = 0;
     for (const { rows, row: first } of this.places.values()) {
@@ -195,7 +195,7 @@ export class Linearisation {
       );
     }
     const rates = new Float64Array(influence.length);
-    await addTransposed(await design(), bySquares, 1, rates, this.run, true);
+    await addTransposed(await entries.design(), bySquares, 1, rates, this.run, true);
     for (let i = 0; i < rates.length; i++) influence[i] += start.base[i] * rates[i];
     return byFactor;
   }
@@ -205,7 +205,8 @@ export class Linearisation {
    * are for weights that sum to 1. `moving` are the targets that are in proportion to the sum of the base weights.
    */
   async findVariances(query: VarianceQuery, moving?: readonly TargetSet[]): Promise<void> {
-    const { problem, u, weights, start } = this.solution;
+    const { entries, u, weights, start } = this.solution;
+    const problem = { ...this.solution.problem, A: await entries.sparse() };
     const [leverages, perWeight] = [await this.leverages(), 1 / sumOf(weights)];
     const factors = scaled(leverages?.map((leverage, i) => leverage + weights[i]) ?? weights, perWeight);
     const following = moving && {

@@ -1,4 +1,5 @@
 // What `calibrate` and `balance` do around the weights: the estimates, and what to say of targets that conflict.
+import { withLazy } from '../../../base/lazy';
 import type { Records } from '../../records/records';
 import type { JobRun, Verdict } from '../../run';
 import type { JobOutcome, TargetDiagnostic } from '../../types';
@@ -37,6 +38,8 @@ export interface Weighed<T extends Answer> extends Fits {
   slack: number;
   /** Changes that might help an infeasible job. */
   remedies: Remedy[];
+  /** Diagnostics that cost about as much as the weights did, and so are made only if they are read. */
+  lazy?: { [Key in keyof T['diagnostics']]?: () => T['diagnostics'][Key] };
   /** What to estimate beside the outcomes. */
   slopes?: Quantity[];
 }
@@ -138,6 +141,7 @@ async function weighAndEstimate<T extends Answer>(
     notes.push(`Dropped ${counted(all.count - records.count, 'record')} with a missing value.`);
   }
   const diagnostics = { ...answer.diagnostics, notes: [...told, ...notes] };
+  for (const [key, make] of Object.entries(weighed.lazy ?? {})) withLazy(diagnostics, key, make as () => unknown);
   return { ...run.finish(verdict, notes), ...answer, ...findings, diagnostics };
 }
 

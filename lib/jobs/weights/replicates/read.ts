@@ -1,10 +1,8 @@
 // Checks and reads the fields on replicate weights.
-import { types } from 'node:util';
 import { requireMemory } from '../../../base/machine';
-import { rangeOf } from '../../../native/range';
 import { checkChoice, checkNumber, POSITIVE } from '../../../validate/fields';
 import { checkNames } from '../../checks';
-import { readWeights } from '../../records/columns';
+import { finiteInPlace, readWeights } from '../../records/columns';
 import { requireColumn, type Records } from '../../records/records';
 import type { JobRun } from '../../run';
 import { invalid } from '../../wording';
@@ -50,13 +48,6 @@ export function checkReplicates(records: Records, fields: Record<string, unknown
   return { names, type, scale: checkScale(replicateScale, names.length) };
 }
 
-function asItIs(records: Records, name: string): Float64Array | undefined {
-  const values = records.numbers?.(name);
-  if (!types.isFloat64Array(values)) return undefined;
-  const { lowest, highest } = rangeOf(values);
-  return Number.isFinite(lowest) && Number.isFinite(highest) ? values : undefined;
-}
-
 /** The base weights of each replicate. They may be the caller's own arrays, and must not be changed. */
 export async function readReplicates(
   records: Records,
@@ -66,7 +57,7 @@ export async function readReplicates(
 ): Promise<Float64Array[]> {
   if (names.length === 0) return [];
   requireMemory(8 * records.count * names.length, 'replicates');
-  const given = names.map((name) => (type === 'multipliers' ? undefined : asItIs(records, name)));
+  const given = names.map((name) => (type === 'multipliers' ? undefined : finiteInPlace(records, name)));
   const read = await readWeights(
     records,
     'replicates',

@@ -1,6 +1,7 @@
 // Builds the constraint matrix of a weighting problem: a column per record and a row per target, or two.
 import { requireMemory } from '../../../base/machine';
 import type { LevelsMatrix } from '../../../native/implicit';
+import { largeArray } from '../../../native/large-array';
 import { MISSING } from '../../records/columns';
 import { gather, gatherLevels } from '../../records/groups';
 import { levelTotals } from '../../records/tally';
@@ -150,4 +151,45 @@ export async function sumsAlong(
   if (!spread) return totals;
   for (let i = 0; i < codes.length; i++) if (codes[i] === MISSING) sum += counted[i];
   return totals.map((total, k) => total + sum * raised(spread[k]));
+}
+
+export interface DenseDesign {
+  format: 'dense';
+  order: 'row';
+  rows: number;
+  cols: number;
+  data: Float64Array;
+}
+
+/** With this share of its entries filled, a dense matrix is the quicker to build and to solve. */
+const LEAST_FILLED = 0.4;
+
+export const suitsDense = (rows: readonly Rows[]): boolean =>
+  rows.every(({ term, scale }) => !scale && !('column' in term && term.spread)) &&
+  rows.length >= LEAST_FILLED * rows.reduce((count, { lower }) => count + lower.length, 0);
+
+function fillValues(row: Float64Array, values: Float64Array, center: number): void {
+  for (let i = 0; i < values.length; i++) {
+    const entry = values[i] - center;
+    row[i] = Number.isNaN(entry) ? 0 : entry;
+  }
+}
+
+function fillLevels(rows: Float64Array, codes: Int32Array): void {
+  for (let i = 0; i < codes.length; i++) if (codes[i] !== MISSING) rows[codes[i] * codes.length + i] = 1;
+}
+
+/** Of one block that `suitsDense`. */
+export async function buildDense({ count: cols, rows: all }: Block, run: JobRun): Promise<DenseDesign> {
+  const rows = all.reduce((count, { lower }) => count + lower.length, 0);
+  requireMemory(8 * rows * cols, `weighting ${cols} records to these targets`);
+  const data = largeArray(rows * cols);
+  let first = 0;
+  for (const { term, lower } of all) {
+    const own = data.subarray(first, (first += lower.length * cols));
+    if ('values' in term) fillValues(own, term.values, term.center);
+    else fillLevels(own, term.column.codes);
+    await run.mayPause();
+  }
+  return { format: 'dense', order: 'row', rows, cols, data };
 }

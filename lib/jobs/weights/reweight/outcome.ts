@@ -9,7 +9,8 @@ import { describePart, notesOfGroups, overallOfGroups, type Part } from './parts
 import { Reweighter, type Solution, type Start } from './reweight';
 import type { Weighting } from './system';
 import { describeWeights, noSpread, type Description } from './spread';
-import { exemptsSome, refuseBlanksTakingMost, warningsOn } from './warnings';
+import { exemptsSome } from './target-sets';
+import { refuseBlanksTakingMost, warningsOn } from './warnings';
 import type { VariableDiagnostic, WeightingDiagnostics } from '../types';
 
 export interface GroupOutcome extends Part {

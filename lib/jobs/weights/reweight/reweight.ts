@@ -2,7 +2,6 @@
 import { ElpError } from '../../../base/errors';
 import { solveImplicit } from '../../../core/solve';
 import type { ProblemFields, Result, RowTargets, SolveOptions } from '../../../base/types';
-import type { LevelsMatrix } from '../../../native/implicit';
 import { rangeOf } from '../../../native/range';
 import { refuted, stayedAtStart, verdictOf, type JobRun, type Verdict } from '../../run';
 import { sumOf, unknown } from '../../sums';
@@ -11,11 +10,10 @@ import { quotedList } from '../../wording';
 import { clip, outOfReach, withPins, type Limits } from './bounds';
 import { asCells, holdAtLimits } from './cells';
 import { asClusters, shareOut, type Variables } from './clusters';
-import type { Design } from './design';
-import { buildSystem, withFixedWeights, type System, type Weighting } from './system';
+import { buildSystem, withFixedWeights, type Entries, type RecordMatrix, type System, type Weighting } from './system';
 import { levelCounts, levelTotals } from '../../records/tally';
 import type { VariableDiagnostic } from '../types';
-import { describeVariable, whoCounts, type Rows, type TargetSet } from './target-sets';
+import { describeVariable, exemptsSome, whoCounts, type Rows, type TargetSet } from './target-sets';
 
 export interface Start {
   /** A negative one, as a replicate may have, stays as it is. */
@@ -31,11 +29,10 @@ export interface Solution extends Pick<Result, 'x' | 'u'> {
   weighting: Weighting;
   start: Start;
   weights: Float64Array;
-  /** A column for each record. */
-  design(): Promise<Design>;
+  entries: Entries;
   /** What the solver had: the records, or their clusters. */
-  variables: Variables<Design | LevelsMatrix>;
-  problem: Posed<Design | LevelsMatrix>;
+  variables: Variables<RecordMatrix>;
+  problem: Posed<RecordMatrix>;
 }
 
 export interface Reweighting {
@@ -119,11 +116,7 @@ export class Reweighter {
     return { A, ...targets, c: 1, prior, penalty, ...limits };
   }
 
-  private async solveFor(
-    variables: Variables<Design | LevelsMatrix>,
-    system: System,
-    changes: SolveOptions,
-  ): Promise<Result> {
+  private async solveFor(variables: Variables<RecordMatrix>, system: System, changes: SolveOptions): Promise<Result> {
     const { isPart, slip } = this.weighting;
     const options = { ...this.run.solveOptions(slip), ...changes };
     if (
@@ -144,11 +137,15 @@ export class Reweighter {
     const [{ base }, limits] = [start, withPins(start)];
     const { clusters, slip } = this.weighting;
     const { entries } = system;
-    const ofRecords = async (): Promise<Variables> => ({ A: await entries.design(), prior: base, limits });
+    const ofRecords = async (): Promise<Solution['variables']> => ({
+      A: await entries.quickest(),
+      prior: base,
+      limits,
+    });
     const ofCells = entries.cells && (await asCells(entries.cells, base, limits, this.run));
-    const ofClusters = clusters && (await asClusters(await ofRecords(), clusters, this.run));
-    const ofLevels = entries.levels && { A: entries.levels, prior: base, limits };
-    const variables = ofCells ?? ofClusters ?? ofLevels ?? (await ofRecords());
+    const ofClusters =
+      clusters && (await asClusters({ A: await entries.design(), prior: base, limits }, clusters, this.run));
+    const variables = ofCells ?? ofClusters ?? (await ofRecords());
     const result = await this.solveFor(variables, system, changes);
     const { x, u, status } = result;
     if (status === 'optimal' && system === (await this.system)) this.multipliers ??= u;
@@ -168,13 +165,13 @@ export class Reweighter {
     const failure = `no weights${start.limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
     // Derivatives tell the records of a cell apart.
     const solution = async (): Promise<Solution> => {
-      const own: Solution['variables'] = ofClusters ?? ofLevels ?? (await ofRecords());
-      const [design, problem] = [(): Promise<Design> => entries.design(), this.problemOf(own, system)];
+      const own: Solution['variables'] = ofClusters ?? (await ofRecords());
+      const problem = this.problemOf(own, system);
       return {
         weighting: this.weighting,
         start,
         weights,
-        design,
+        entries,
         problem,
         u,
         variables: own,
@@ -204,10 +201,12 @@ export class Reweighter {
   }
 
   /** Means and shares whose rows hold only because their records were left without weight. */
-  private async hollowTargets(weights: Float64Array): Promise<string[]> {
+  private async hollowTargets(base: Float64Array, weights: Float64Array): Promise<string[]> {
     const hollow: string[] = [];
-    for (const [{ ratio, names, measure }, own] of this.setsWith(weights)) {
-      if (!ratio) continue;
+    const keepsWeight = this.weighting.samples.length === 1 && sumOf(weights) > LEAST_KEPT * sumOf(base);
+    for (const [set, own] of this.setsWith(weights)) {
+      const { ratio, names, measure } = set;
+      if (!ratio || (keepsWeight && !exemptsSome(set))) continue;
       const [after, room] = [await measure(own), Math.sqrt(this.run.tolerance) * ratio.grossMiss];
       hollow.push(
         ...names.filter((_, k) => !(after[k] >= ratio.lowest[k] - room && after[k] <= ratio.highest[k] + room)),
@@ -280,7 +279,7 @@ export class Reweighter {
     for (const i of negatives ?? []) weights[i] = given.base[i];
     let verdict = found;
     const hollow =
-      verdict.status === 'optimal' || verdict.status === 'stalled' ? await this.hollowTargets(weights) : [];
+      verdict.status === 'optimal' || verdict.status === 'stalled' ? await this.hollowTargets(base, weights) : [];
     if (hollow.length > 0) {
       const message = `Stalled: the other targets leave no weight for the records behind ${quotedList(hollow)}.`;
       const stalled = verdict.status === 'optimal' ? ({ ...verdict, status: 'stalled', message } as const) : verdict;

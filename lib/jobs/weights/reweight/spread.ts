@@ -1,4 +1,5 @@
 // How uneven the weights are.
+import { ValueSums } from '../../../native/estimates';
 import { ratioRange } from '../../ratios';
 import type { JobRun } from '../../run';
 import type { WeightDiagnostics } from '../../types';
@@ -16,22 +17,17 @@ interface Spread {
 }
 
 function spreadOf(weights: Float64Array): Spread {
-  let least = Infinity;
-  let most = 0;
-  let positive = 0;
-  let sum = 0;
-  let squares = 0;
-  for (let i = 0; i < weights.length; i++) {
-    const weight = weights[i];
-    if (weight < least) least = weight;
-    if (weight > most) most = weight;
-    if (weight > 0) positive++;
-    sum += weight;
-    squares += weight * weight;
-  }
+  const {
+    total: squares,
+    weight: sum,
+    known,
+    weighted: positive,
+    ...range
+  } = new ValueSums({ values: weights, weights }).add(0, weights.length).read();
+  const [least, most] = [positive < known ? 0 : range.least, Math.max(range.most, 0)];
   const isSafe = most < SAFE_SIZE && most > 1 / SAFE_SIZE;
   const effectiveSize = isSafe ? sum ** 2 / squares : most > 0 ? sizeAtScale(weights, most) : 0;
-  return { least, most, positive, sum, effectiveSize };
+  return { least, most, positive, sum: known < weights.length ? NaN : sum, effectiveSize };
 }
 
 const sizeAtScale = (weights: Float64Array, largest: number): number =>

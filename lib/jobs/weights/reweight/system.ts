@@ -5,7 +5,16 @@ import type { LevelColumn } from '../../records/columns';
 import type { Contradiction, JobRun } from '../../run';
 import { joined } from '../../sums';
 import { cellsOf, type Cells } from './cells';
-import { buildDesign, levelsOf, sumsAlong, type Block, type Design } from './design';
+import {
+  buildDense,
+  buildDesign,
+  levelsOf,
+  suitsDense,
+  sumsAlong,
+  type Block,
+  type DenseDesign,
+  type Design,
+} from './design';
 import type { Rows, TargetSet } from './target-sets';
 
 /** Records that have targets of their own. */
@@ -28,22 +37,37 @@ export interface Weighting {
   obstacles?(): Promise<string[]>;
 }
 
+/** A with a column for each record. */
+export type RecordMatrix = Design | DenseDesign | LevelsMatrix;
+
 /** A, which replicates and the trials of a search often share. */
 export class Entries {
   private built?: Promise<Design>;
+  private dense?: Promise<DenseDesign>;
   /** For each form that has been solved: the addon's copy, from its second solve on. */
   private readonly kept = new Map<object, KeptMatrix | undefined>();
 
   constructor(
     readonly blocks: readonly Block[],
-    readonly levels: LevelsMatrix | undefined,
+    private readonly levels: LevelsMatrix | undefined,
     readonly cells: Cells | undefined,
     private readonly run: JobRun,
   ) {}
 
-  /** A column for each record. It is made only if neither the cells nor the levels serve. */
+  /** The form that any use can take. It is made only if no quicker one serves. */
   design(): Promise<Design> {
     return (this.built ??= buildDesign(this.blocks, this.run));
+  }
+
+  /** Without zeros. */
+  async sparse(): Promise<Design | LevelsMatrix> {
+    return this.levels ?? this.design();
+  }
+
+  async quickest(): Promise<RecordMatrix> {
+    const [block, other] = this.blocks;
+    if (this.levels || other || !suitsDense(block.rows)) return this.sparse();
+    return (this.dense ??= buildDense(block, this.run));
   }
 
   keptFor(form: object): KeptMatrix | undefined {

@@ -1,4 +1,5 @@
 // The kinds of target that weights can be asked to meet: each knows its rows of A and b, and how to measure itself.
+import { ValueSums } from '../../../native/estimates';
 import type { Contradiction, JobRun } from '../../run';
 import { hasUnknown, joined, scaled, sumOf } from '../../sums';
 import type { Unit } from '../../targets/types';
@@ -18,6 +19,8 @@ export interface LevelTerm {
 export interface ValueTerm {
   values: Float64Array;
   center: number;
+  /** Set if it is known that every record has a value. */
+  isComplete?: boolean;
 }
 
 export interface Rows {
@@ -256,7 +259,7 @@ export async function meanSet(mean: MeanTarget, base: Float64Array, owner: strin
 function meanWithin(
   room: number,
   { name, values, target, unit }: MeanTarget,
-  { least, most }: ValueTally,
+  { least, most, missing }: ValueTally,
   owner: string,
   run: JobRun,
 ): Omit<TargetSet, 'names'> {
@@ -267,8 +270,9 @@ function meanWithin(
     return Math.abs(nearest - end) <= 16 * Number.EPSILON * size ? nearest : end;
   };
   const [low, high] = [snapped(target - room), snapped(target + room)];
-  const rows = [{ term: { values, center: low }, lower: [0], upper: [low < high ? Infinity : 0] }];
-  if (low < high) rows.push({ term: { values, center: high }, lower: [-Infinity], upper: [0] });
+  const isComplete = missing === 0;
+  const rows = [{ term: { values, center: low, isComplete }, lower: [0], upper: [low < high ? Infinity : 0] }];
+  if (low < high) rows.push({ term: { values, center: high, isComplete }, lower: [-Infinity], upper: [0] });
   return {
     variable: name,
     unit: unit ?? 'mean',
@@ -334,6 +338,10 @@ export function withScale(set: TargetSet, scale: Float64Array): TargetSet {
   };
 }
 
+/** Whether a target leaves out some records, and is met by any scaling of the others' weights. */
+export const exemptsSome = ({ ratio, rows: [{ term }] }: TargetSet): boolean =>
+  Boolean(ratio) && ('column' in term ? term.column.missing > 0 : !term.isComplete);
+
 /** 1 for each record that has a value for these targets, and else 0. */
 export function whoCounts({ rows: [{ term }] }: TargetSet): Float64Array {
   if ('values' in term) return term.values.map((value) => Number(!Number.isNaN(value)));
@@ -348,9 +356,10 @@ export async function describeVariable(
 ): Promise<VariableDiagnostic> {
   const [{ term, scale }] = rows;
   if ('values' in term) {
-    const counted = (count: number, value: number, i: number): number =>
-      Number.isNaN(value) ? count : count + (scale ? scale[i] : 1);
-    return { name: variable, unit, records: [Math.round(term.values.reduce(counted, 0))] };
+    const { values } = term;
+    if (term.isComplete && !scale) return { name: variable, unit, records: [values.length] };
+    const { weight, known } = new ValueSums({ values, weights: scale ?? values }).add(0, values.length).read();
+    return { name: variable, unit, records: [Math.round(scale ? weight : known)] };
   }
   const { codes, levels } = term.column;
   const shares = cells?.sizes ?? scale;

@@ -1,10 +1,11 @@
 // Weights can meet every target and still be of no use.
 import { countVanished, mayVanish } from '../../ratios';
-import { MISSING } from '../../records/columns';
+import { levelTotals, tallyValues } from '../../records/tally';
 import type { JobRun } from '../../run';
+import { sumOf } from '../../sums';
 import { counted, figure, invalid, quoted } from '../../wording';
 import type { Description } from './spread';
-import type { TargetSet } from './target-sets';
+import { exemptsSome, type TargetSet } from './target-sets';
 
 interface Weights extends Description {
   weights: Float64Array;
@@ -16,19 +17,12 @@ const MOST_GAIN = 2;
 
 /** The share of the weight that lies on records with no value for these targets. */
 async function blankShare({ rows: [{ term }] }: TargetSet, weights: Float64Array, run: JobRun): Promise<number> {
-  if ('column' in term && term.column.missing === 0) return 0;
-  const isBlank =
-    'column' in term ? (i: number) => term.column.codes[i] === MISSING : (i: number) => Number.isNaN(term.values[i]);
-  const sums = new Float64Array(2);
-  await run.inSlices(weights.length, (from, to) => {
-    for (let i = from; i < to; i++) sums[isBlank(i) ? 1 : 0] += weights[i];
-  });
-  return sums[1] / (sums[0] + sums[1]);
+  const { weight } =
+    'column' in term
+      ? { weight: sumOf(await levelTotals(term.column.codes, term.column.levels.length, weights, run)) }
+      : await tallyValues(term.values, weights, run);
+  return Math.max(0, 1 - weight / sumOf(weights));
 }
-
-/** Whether a target leaves out some records, and is met by any scaling of the others' weights. */
-export const exemptsSome = ({ ratio, rows: [{ term }] }: TargetSet): boolean =>
-  Boolean(ratio) && ('column' in term ? term.column.missing > 0 : term.values.some(Number.isNaN));
 
 /**
  * A mean or a share is easily met by moving the weight to records that have no value for it, which hides a conflict.
@@ -40,7 +34,7 @@ export async function refuseBlanksTakingMost(
   sets: readonly TargetSet[],
   run: JobRun,
 ): Promise<void> {
-  for (const set of sets.filter(({ ratio }) => ratio)) {
+  for (const set of sets.filter(exemptsSome)) {
     const after = await blankShare(set, weights, run);
     if (!(after > 0.5)) continue;
     const before = await blankShare(set, await withoutThem(), run);
