@@ -106,19 +106,16 @@ async function sparseCosts(): Promise<void> {
   printHeader("Sparse costs, against Sinkhorn's iteration in SciPy", COLUMNS);
   for (const [side, routes, epsilon] of [
     [300, 10, 0.2],
-    [50_000, 30, 0.2],
+    [48_000, 30, 0.2],
   ]) {
     const [r, stride] = [random(64), side / routes];
-    const indices = Int32Array.from(
-      { length: side * routes },
-      (_, k) => Math.floor((k % routes) * stride) + r.below(Math.floor(stride)),
-    );
+    const indices = Int32Array.from({ length: side * routes }, (_, k) => (k % routes) * stride + r.below(stride));
     const [indptr, data] = [
       Int32Array.from({ length: side + 1 }, (_, k) => k * routes),
       vector(side * routes, r.uniform),
     ];
     // Each source has a route to the sink of its own number, so that a plan exists.
-    for (let k = 0; k < side; k++) indices[k * routes + Math.min(routes - 1, Math.floor((k + 0.999) / stride))] = k;
+    for (let k = 0; k < side; k++) indices[k * routes + Math.floor(k / stride)] = k;
     const cost = { format: 'csr', rows: side, cols: side, indptr, indices, data } as const;
     await compete({
       work: `${count(side)} a side, ${routes} routes each, ε = ${epsilon}`,
