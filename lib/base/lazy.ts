@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 
-/** `fields` with one more, which is made when it is first read. It prints, copies and compares as a plain one does. */
+/** Adds to `fields` a property that is made when first read. It prints, copies and compares like a plain property. */
 export function withLazy<Fields extends object, Key extends string, Value>(
   fields: Fields,
   key: Key,

@@ -42,7 +42,7 @@ export function containerCores(root: string = '/'): number {
 const valueAfter = (words: string[], name: string): number =>
   words.includes(name) ? Number(words[words.indexOf(name) + 1]) : NaN;
 
-/** A group's limit, its use, and the parts of that use which the kernel can reclaim, in cgroup v2 and v1. */
+/** The names, in cgroup v2 and v1, of a group's memory limit, its use, and the caches that Linux can reclaim. */
 const MEMORY_FILES = [
   { limit: 'memory.max', use: 'memory.current', caches: ['active_file', 'inactive_file', 'slab_reclaimable'] },
   {
@@ -93,8 +93,8 @@ export function availableCores(): number {
 let memory = { bytes: 0, measuredAt: -Infinity };
 
 /**
- * The bytes this process can still allocate. Small solves cannot pay for measuring it, so that is done at most ten
- * times a second, and not at all while the last figure is many times the most that is `needed`.
+ * The bytes this process can still allocate. Measuring is slow next to a small solve, so it is done at most ten times a
+ * second, and not at all while the last figure is 100 times `needed` or more.
  */
 export function availableMemory(needed: number = Infinity): number {
   const now = performance.now();

@@ -57,7 +57,9 @@ export type RowTargets<Targets = Vector, Ends = Limits> =
 /** Maximise c·x − Σ xᵢ ln(xᵢ/priorᵢ) subject to bLower ≤ Ax ≤ bUpper and xLower ≤ x ≤ xUpper. */
 export type Problem = ProblemFields & RowTargets;
 
-/** A matrix by its products. Each function fills `out`, which starts as zeros, and runs on the thread that called. */
+/**
+ * A matrix given by its products. Each function fills `out`, which starts as zeros, and runs on the caller's thread.
+ */
 export interface Operator {
   format: 'operator';
   rows: number;
@@ -66,7 +68,7 @@ export interface Operator {
   multiply(x: Float64Array, out: Float64Array): void;
   /** out = Aᵀu */
   multiplyTransposed(u: Float64Array, out: Float64Array): void;
-  /** out = |A|x. Without it no entry may be negative. */
+  /** out = |A|x. If this function is omitted, A must have no negative entry. */
   multiplyMagnitude?(x: Float64Array, out: Float64Array): void;
   /** out = about (A diag(x) Aᵀ + 1/penalty)⁻¹ r. It must be symmetric and positive definite in r. */
   precondition?(r: Float64Array, out: Float64Array, x: Float64Array): void;
@@ -93,7 +95,7 @@ export interface ProblemFields {
 
 export type Method = 'ralg' | 'lbfgs' | 'newton';
 
-/** Those that can be asked for, and those that `'auto'` and `'newton'` may turn to. */
+/** The methods that a caller can ask for, and those that `'auto'` and `'newton'` may switch to. */
 export type MethodAtWork = Method | 'sinkhorn' | 'interior';
 
 /** The parameters of Shor's r-algorithm. */

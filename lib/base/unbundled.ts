@@ -1,5 +1,5 @@
-// The addon is found by its place on disk, which a bundler loses. In an ES module the first `require` would fail with no
-// hint of that, so this is the first module that the package loads, and it loads no other.
+// The addon is found by its path on disk, which bundling loses. In an ES module bundle the first `require` would fail
+// with no hint of the cause, so the package loads this check first, and it imports nothing.
 export const BUNDLING_ADVICE = 'mark entropy-lp as external, as with "esbuild --external:entropy-lp".';
 
 if (typeof __dirname === 'undefined') {
