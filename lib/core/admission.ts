@@ -13,7 +13,7 @@ export function tryEnter(): boolean {
   return true;
 }
 
-/** Takes the next free place, or rejects with the signal's reason. After `seconds` it enters whether or not one is. */
+/** Waits for a free place, or rejects with the signal's reason. After `seconds` it enters even if none is free. */
 export function enterWhenFree(signal: AbortSignal | undefined, seconds: number): Promise<void> {
   return new Promise((resolve, reject) => {
     const stopWaiting = (): void => {

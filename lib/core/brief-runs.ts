@@ -1,17 +1,17 @@
-// A small solve takes less time than handing it to a thread, so it is first tried on the caller's.
+// A small solve takes less time than handing it to another thread, so it is first tried on the caller's thread.
 import type { NativeProblem } from '../native/addon';
 import type { CheckedOptions } from '../validate/options';
 import { isAnyRunning } from './admission';
 
-/** Within these, neither a pass nor a factor takes much longer than a change of thread. */
+/** Up to these sizes, neither a pass over A nor a factorisation takes much longer than a switch of threads. */
 const [MOST_ENTRIES, MOST_ROWS] = [20_000, 200];
-/** Once such solves have held the event loop this long, the next go to threads until it has turned. */
+/** Once brief runs have held the event loop this long in one turn, further solves in that turn go to threads. */
 const SECONDS_PER_TURN = 0.005;
-/** One that proves hard is cut off after this long, and starts again on a thread. */
+/** A brief run is cut off after this long, and the solve starts again on another thread. */
 const CUTOFF_SECONDS = 0.02;
-/** The addon hurries as a cutoff nears. A run that ends within this share of its time has not been hurried. */
+/** The addon cuts work short as a cutoff nears. A run that ends within this share of its cutoff is unaffected. */
 const UNHURRIED_SHARE = 0.5;
-/** A second start must not take much of a time limit. */
+/** A brief run needs this much time left, so that abandoning it wastes little of the time limit. */
 const LEAST_SECONDS_LEFT = 10 * CUTOFF_SECONDS;
 
 let spentThisTurn: number | undefined;
@@ -24,13 +24,13 @@ export function entriesOf(A: NativeProblem['A']): number {
   return 'sources' in A ? A.sources * A.sinks * (A.dims ?? 1) : Infinity;
 }
 
-/** A run that is given up must have shown nothing, so one with progress or a log is never tried. */
+/** An abandoned run must leave no trace, so a solve with `onProgress` or a log is never run briefly. */
 export function mayBeBrief(
   { A }: NativeProblem,
   { onProgress, verbose }: CheckedOptions,
   secondsLeft: number,
 ): boolean {
-  // Beside other solves, the event loop might have to wait for a core.
+  // While other solves are running, the event loop might have to wait for a core.
   if (isAnyRunning()) return false;
   const isSmall = Math.max(entriesOf(A), A.cols) <= MOST_ENTRIES && A.rows <= MOST_ROWS;
   return (
@@ -38,7 +38,7 @@ export function mayBeBrief(
   );
 }
 
-/** `run` is given its cutoff. What it returns late is dropped, so that no answer depends on timing. */
+/** Calls `run` with the cutoff in seconds. A late result is dropped, so that no answer depends on timing. */
 export function runBriefly<T>(run: (seconds: number) => T): T | undefined {
   if (spentThisTurn === undefined) setImmediate(() => (spentThisTurn = undefined)).unref();
   const start = performance.now();

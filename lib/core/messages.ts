@@ -11,7 +11,7 @@ export function listOf(items: readonly string[], total: number = items.length): 
   return shown.length < 2 ? shown.join('') : `${shown.slice(0, -1).join(', ')} and ${shown.at(-1)}`;
 }
 
-/** The rows on which a certificate rests. */
+/** The rows where a certificate is not zero. */
 export function supportOf(certificate: Float64Array): number[] {
   const rows: number[] = [];
   for (let j = 0; j < certificate.length; j++) if (certificate[j] !== 0) rows.push(j);
@@ -31,7 +31,7 @@ function conflict(certificate: Float64Array, problem: NativeProblem): string {
   return `Infeasible: no ${allowed} meets ${listOf(labels, rows.length)}${rows.length > 1 ? ' together' : ''}.`;
 }
 
-/** An error within this many times the rounding is put down to it, as a row adds up many rounded terms. */
+/** A residual within this multiple of the rounding error is blamed on rounding, as a row sums many rounded terms. */
 const ROUNDINGS = 100;
 
 function rowsLeft({ count, worst }: NativeSummary['unmet'], problem: NativeProblem): string {

@@ -1,12 +1,12 @@
-// Calls the function that `minimize` is given, and notices what is wrong with it.
+// Calls the function that `minimize` is given, and detects bad values and gradient entries that it never writes.
 import { ElpError, mismatch } from '../base/errors';
 
 /** Returns f(x) and writes a subgradient at x into `gradientOut`, which arrives zeroed. Both arrays are reused. */
 export type Oracle = (x: Float64Array, gradientOut: Float64Array) => number;
 
-/** A search that is held at the edge of the domain crosses it far more often than once in so many evaluations. */
-const LATELY = 50;
-/** A step, relative to the variable, and a fall in the value, relative to that, which rounding cannot explain. */
+/** A search stuck at the edge of the function's domain steps outside it far more often than once in this many calls. */
+const RECENT_EVALUATIONS = 50;
+/** The relative step that probes a variable, and the least relative fall in the value that rounding cannot explain. */
 const [PROBE, FALL] = [1e-4, 1e-12];
 
 export class WatchedOracle {
@@ -15,7 +15,7 @@ export class WatchedOracle {
   evaluations = 0;
   private outsideAt = -Infinity;
   /** The variables whose entry of the gradient has always been 0. */
-  private silent: number[];
+  private alwaysZero: number[];
 
   constructor(
     private readonly oracle: Oracle,
@@ -23,11 +23,11 @@ export class WatchedOracle {
   ) {
     this.point = new Float64Array(size);
     this.gradient = new Float64Array(size);
-    this.silent = [...this.point.keys()];
+    this.alwaysZero = [...this.point.keys()];
   }
 
   get wasLatelyOutside(): boolean {
-    return this.evaluations - this.outsideAt < LATELY;
+    return this.evaluations - this.outsideAt < RECENT_EVALUATIONS;
   }
 
   evaluate(): number {
@@ -43,13 +43,13 @@ export class WatchedOracle {
       if (bad >= 0) throw mismatch(`the oracle's gradientOut[${bad}] at x0`, 'a finite number', gradient[bad]);
     }
     if (!(value < Infinity)) this.outsideAt = this.evaluations;
-    if (this.silent.length > 0) this.silent = this.silent.filter((k) => gradient[k] === 0);
+    if (this.alwaysZero.length > 0) this.alwaysZero = this.alwaysZero.filter((k) => gradient[k] === 0);
     return value;
   }
 
-  /** An entry that is never written looks like a minimum. The function cannot fall where its slope stays 0. */
+  /** A gradient entry that is never written looks like a minimum, so this throws if f falls where its slope stays 0. */
   requireGradient(x: Float64Array, value: number): void {
-    for (const k of this.silent) {
+    for (const k of this.alwaysZero) {
       for (const step of [PROBE, -PROBE]) {
         this.point.set(x);
         this.point[k] += step * Math.max(1, Math.abs(x[k]));

@@ -36,7 +36,7 @@ function summed(A: CheckedMatrix): CheckedMatrix {
   return { format: 'csr', rows: A.rows, cols: A.cols, indptr, indices, data };
 }
 
-/** The rows or the columns, whichever lie together. Those of a dense matrix have neither `starts` nor `indices`. */
+/** A matrix as rows or as columns, whichever are contiguous. A dense matrix has neither `starts` nor `indices`. */
 interface Lines {
   isByRows: boolean;
   count: number;
@@ -57,7 +57,7 @@ function linesOf(given: CheckedMatrix): Lines {
 type Vectors = Record<'x' | 'u' | 'prices', Float64Array>;
 type RowSums = Record<'activity' | 'absolute' | 'largest', Float64Array>;
 
-/** Row j has the entries [first, end). */
+/** Sets row j's sums from its entries [first, end), and adds the row's part of Aᵀu to `prices`. */
 function addRow(
   j: number,
   first: number,
@@ -131,12 +131,13 @@ export function productsAt(A: AnyMatrix, x: Numbers, u: Numbers, prices: Float64
   for (let line = 0; line < count; line++) {
     const first = starts ? starts[line] : line * (isByRows ? cols : rows);
     const end = starts ? starts[line + 1] : first + (isByRows ? cols : rows);
-    (isByRows ? addRow : addColumn)(line, first, end, indices, data, vectors, sums);
+    if (isByRows) addRow(line, first, end, indices, data, vectors, sums);
+    else addColumn(line, first, end, indices, data, vectors, sums);
   }
   return sums;
 }
 
-/** Aᵀy and |A|ᵀ|y|. An operator with entries of both signs does not give the second, which is then 0. */
+/** Aᵀy and |A|ᵀ|y|. An operator with `multiplyMagnitude` may have both signs and cannot give |A|ᵀ|y|, so that is 0. */
 export function combinationOf(A: AnyMatrix, y: Numbers): [combined: Float64Array, terms: Float64Array] {
   if (A.format === 'operator') {
     const sizes = new Float64Array(y).map((entry) => (A.multiplyMagnitude ? 0 : Math.abs(entry)));

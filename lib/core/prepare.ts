@@ -1,4 +1,4 @@
-// Solves one A again and again, with other vectors beside it.
+// Solves many problems that share one A and differ in their vectors.
 import { ElpError } from '../base/errors';
 import type { OperatorProblem, Problem, ProblemFields, Result, SolveOptions, Vector } from '../base/types';
 import { copyOf } from '../native/buffers';
@@ -29,7 +29,7 @@ export interface PreparedProblem {
 
 type Fields = Partial<Record<(typeof VECTORS)[number] | 'rowNames' | 'colNames', unknown>>;
 
-/** The fields beside A, out of the caller's reach. */
+/** Copies every field but A, so that the caller may change or reuse its arrays. */
 function copyFields(problem: CheckedProblem<unknown>): Fields {
   const { fromB, bLower, bUpper, c, prior, xLower, xUpper, penalty, rowNames, colNames } = problem;
   const targets = fromB ? { b: bLower } : { bLower, bUpper };
@@ -40,7 +40,7 @@ function copyFields(problem: CheckedProblem<unknown>): Fields {
   return { ...Object.fromEntries(copies), rowNames: rowNames?.slice(), colNames: colNames?.slice() };
 }
 
-/** `b` is both ends of each row, so either form may replace the other. */
+/** Applies one call's changes. `b` means bLower = bUpper, so `b` may replace a range, and a range may replace `b`. */
 function withChanges(fields: Fields, changes: unknown): Fields {
   const given = checkFields('changes', changes ?? {}, VECTORS);
   const changed = { ...fields };
@@ -85,7 +85,10 @@ function prepared(A: NativeProblem['A'], own: Fields, kept?: KeptMatrix): Prepar
   };
 }
 
-/** Checks and copies the problem, and does the work that depends on A alone. Its arrays may be reused once this settles. */
+/**
+ * Checks and copies the problem, and does the work that depends on A alone. The caller may reuse its arrays once the
+ * promise settles.
+ */
 export async function prepare(problem: Problem | OperatorProblem, options?: PrepareOptions): Promise<PreparedProblem> {
   const start = performance.now();
   const checked = checkProblemOrOperator(problem);

@@ -1,4 +1,4 @@
-// The derivatives of a solution by the targets and by the linear term.
+// The derivatives of a solution with respect to the targets and the linear term.
 import { mismatch } from '../base/errors';
 import { withMemory } from '../base/machine';
 import type { Numbers, OperatorProblem, Problem, SolveOptions, Status } from '../base/types';
@@ -12,15 +12,15 @@ import { checkLength, checkNumbers } from '../validate/vector';
 import { checkImplicit, differentiateInPlace, secureProblem } from './solve';
 
 export interface Sensitivity {
-  /** By each row's target: by the end that holds a range, and 0 if neither does. */
+  /** The derivative by each row's target. For a range it is by the active end, and 0 if neither end is active. */
   b: Float64Array;
-  /** By each entry of `c`, which is also by the logarithm of each entry of `prior`. */
+  /** The derivative by each entry of `c`, which equals that by the logarithm of each entry of `prior`. */
   c: Float64Array;
 }
 
 export type SensitivityOptions = Pick<SolveOptions, 'signal' | 'threads'>;
 
-/** What is read of a result. Plain arrays will do, as in one that went through JSON. */
+/** What `sensitivity` reads of a result. Plain arrays will do, so a result that went through JSON can be used. */
 interface Solution {
   status: Status;
   u: Numbers;
@@ -30,7 +30,7 @@ interface Solution {
 /** Huge multipliers are rounded when they are returned, which can leave x(u) with a residual of nearly this. */
 const ROUNDED_RESIDUAL = 1e-4;
 
-/** Each of `vectors` holds a v, and is overwritten. */
+/** Differentiates v·x for each v of `vectors`. Each v is overwritten, and returned as its result's `c`. */
 async function differentiate(
   problem: NativeProblem,
   options: CheckedOptions,
@@ -42,7 +42,7 @@ async function differentiate(
   return functionals;
 }
 
-/** Of a job's own optimum, which needs no check. */
+/** The options for differentiating at a job's own optimum `u`, whose residual needs no check. */
 const optionsAt = (u: Float64Array, { signal, threads }: SensitivityOptions): CheckedOptions => ({
   ...checkOptions({ signal, threads }, 0),
   u0: u,
@@ -50,8 +50,9 @@ const optionsAt = (u: Float64Array, { signal, threads }: SensitivityOptions): Ch
 });
 
 /**
- * For the jobs, on arrays that no user's code has. All of `vectors` share one factor. Each v is overwritten by v − Aᵀb,
- * and comes back as `c`: times x, that is the derivative by `c` of a free variable, or by the logarithm of a bound that holds.
+ * `sensitivity` for the jobs. Arrays are read in place, so the user's code must not hold them. All of `vectors` share
+ * one factorisation. Each v is overwritten by v − Aᵀb and returned as `c`. Multiplied by x, that is the derivative by
+ * `c` for a free variable, or by the logarithm of the bound for a variable at a bound.
  */
 export function project(
   problem: ImplicitProblem,
@@ -62,7 +63,7 @@ export function project(
   return differentiate(checkImplicit(problem), optionsAt(u, options), vectors, true);
 }
 
-/** For the jobs likewise. It fills in `variances.results`. */
+/** Fills in `variances.results` at a job's optimum `u`. As in `project`, arrays are read in place. */
 export function findVariances(
   problem: ImplicitProblem,
   u: Float64Array,

@@ -29,7 +29,7 @@ type Extras = Partial<
   >
 >;
 
-/** A job's solves share its time limit. These are on the clock of `performance.now`. */
+/** The options of one of a job's solves, which share a time limit. `clock` holds times of `performance.now()`. */
 export interface JobOptions extends SolveOptions {
   /** The search for a better point ends at `deadline`. At `cutoff` all work ends, and the answer is NaN. */
   clock: { deadline: number; cutoff: number };
@@ -88,7 +88,7 @@ class Attempt {
     const { status, objective, dualObjective, residual, gap, iterations, evaluations, method, phases } = outcome;
     const message = explain(outcome, certificate, this.options, this.problem);
     const seconds = secondsSince(this.startedAt);
-    // The time around the addon's run goes to checking the problem, and to waiting for a turn.
+    // Time spent outside the addon, checking the problem and waiting to start, is counted in the first phase.
     if (phases.length > 0)
       phases[0].seconds += Math.max(0, seconds - phases.reduce((sum, phase) => sum + phase.seconds, 0));
     const fields = {
@@ -111,7 +111,9 @@ class Attempt {
 
 function runOnThread(problem: NativeProblem, options: CheckedOptions, attempt: Attempt): Promise<NativeOutcome> {
   return new Promise((resolve) => {
-    const abort = (): void => void (isFailure(started) || started());
+    const abort = (): void => {
+      if (!isFailure(started)) started();
+    };
     const started = addon().start(problem, options, attempt.resources, (reports, outcome) => {
       if (!attempt.report(reports)) abort();
       if (!outcome) return;
@@ -155,7 +157,7 @@ export async function solveChecked(
       const wasStopped = !isFailure(outcome) && outcome.status === 'time-limit';
       return wasStopped ? undefined : () => attempt.finish(outcome);
     });
-    // An abort that follows the call at once must still be heard.
+    // Finishing in a microtask lets an abort that comes right after the call still reject it.
     if (finish) return Promise.resolve().then(finish);
     for (const sums of [extras?.tally, extras?.moves]) sums?.fill(0);
   }
@@ -212,7 +214,7 @@ export async function solveImplicit(
   return kept ? solveOnKept(kept, ...request) : solveChecked(...request);
 }
 
-/** As `solve`, for one rank's part. The arrays are never copied, so no user's code may have them. */
+/** As `solve`, for one rank's part. The arrays are never copied, so the user's code must not hold them. */
 export async function solveInPlace(part: NativeProblem, options: CheckedOptions, extras: Extras): Promise<Result> {
   const attempt = new Attempt(part, options, performance.now(), extras);
   return attempt.finish(await runOnThread(part, options, attempt));
@@ -237,7 +239,8 @@ export function solveSync(problem: Problem | OperatorProblem, options?: SolveOpt
   const start = performance.now();
   const checked = checkProblemOrOperator(problem);
   const settings = checkOptions(options, checked.A.rows);
-  // Only through these, the last by a replaced standard error, can the caller's code run and free a buffer during this call.
+  // The caller's code could free a buffer during this call, but it runs only in an operator, in `onProgress`, or in a
+  // replaced `process.stderr.write`.
   const runsCallersCode = checked.A.format === 'operator' || settings.onProgress || settings.verbose;
   const secured = runsCallersCode ? secureProblem(checked) : checked;
   const attempt = new Attempt(secured, settings, start);

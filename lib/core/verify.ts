@@ -29,7 +29,7 @@ export interface Verification {
   dualObjective: number;
 }
 
-/** Turns sums over one part's columns into the whole problem's, in place. The first `maxima` are maxima. */
+/** Combines one part's values with the other parts', in place: the first `maxima` by maximum, the rest by sum. */
 type Combine = (values: Float64Array, maxima: number) => Float64Array;
 
 const STATUSES: readonly Status[] = ['optimal', 'infeasible', 'iteration-limit', 'time-limit', 'stalled'];
@@ -37,10 +37,10 @@ const STATUSES: readonly Status[] = ['optimal', 'infeasible', 'iteration-limit',
 /** Sums taken in another order differ by rounding, so a point exactly at the tolerance gets this much room. */
 const ROUNDING = 1e-13;
 
-/** In a certificate, a sum this small beside its terms is zero. */
+/** In a certificate, a sum this small relative to its terms counts as zero. */
 const CANCELLATION = 1e-9;
 
-/** A row with a zero target balances relative to its own terms, until those are this small beside the mean variable. */
+/** The error of a row with a zero target is relative to |A|x, but to no less than this × max|aⱼᵢ| × the mean of x. */
 const VANISHED = 1e-12;
 
 const clamp = (value: number, low: number, high: number): number => Math.max(low, Math.min(high, value));
@@ -112,7 +112,7 @@ function sumVariables(
 
 function measure(problem: CheckedProblem<AnyMatrix>, x: Numbers, u: Numbers, combine: Combine): Measures {
   const { rows, cols } = problem.A;
-  // native/dual/drift.cpp adds these up in the same order.
+  // native/dual/drift.cpp adds up c + Aᵀu in the same order.
   const price = typeof problem.c === 'number' ? new Float64Array(cols).fill(problem.c) : new Float64Array(problem.c);
   const { activity, absolute, largest } = productsAt(problem.A, x, u, price);
   const { stray, ...ofVariables } = sumVariables(problem, x, price);
