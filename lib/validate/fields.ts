@@ -14,8 +14,8 @@ function editDistance(a: string, b: string): number {
 }
 
 /**
- * The known name most like `name`, ignoring case, if a slip could have made one of the other. A name that begins
- * another ("tol", "column" for "col") counts as very near.
+ * The known name most like `name`, ignoring case, if the two are near enough for a typo. When one name is a prefix of
+ * the other ("tol" for "tolerance", "column" for "col"), they count as very near.
  */
 export function nearestName(name: string, known: readonly string[]): string | undefined {
   const typed = name.slice(0, 100).toLowerCase();

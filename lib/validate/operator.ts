@@ -9,7 +9,7 @@ const OPTIONAL = ['multiplyMagnitude', 'precondition'] as const;
 
 export const isOperator = (value: unknown): boolean => isRecord(value) && value.format === 'operator';
 
-/** Its functions stay bound to it, so an instance of a class will do, and may have fields of its own. */
+/** Checks an operator. Its functions stay bound to it, so a class instance will do, and may have other fields. */
 export function checkOperator(value: unknown): Operator {
   const given = value as Record<string, unknown>;
   const isPlain = Object.getPrototypeOf(Object.getPrototypeOf(given) ?? given) === null;

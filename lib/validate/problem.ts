@@ -20,7 +20,7 @@ export const PROBLEM_FIELDS = [
   'colNames',
 ] as const;
 
-/** A problem with every default filled in. `b` has become two equal ranges. */
+/** A problem with every default filled in, and `b` turned into equal `bLower` and `bUpper`. */
 export interface CheckedProblem<M = CheckedMatrix> {
   A: M;
   bLower: CheckedVector;
@@ -54,7 +54,7 @@ function checkTargets(b: unknown, extent: Extent): CheckedVector {
   throw new ElpError('ERR_ELP_INVALID_INPUT', `b[${at}]: expected a number, got null, ${advice}`);
 }
 
-/** Everything but the matrix, which gives the lengths. */
+/** Checks every field but the matrix `A`, whose shape gives the expected lengths. */
 export function checkAround<M extends { rows: number; cols: number }>(
   A: M,
   fields: Partial<Record<(typeof PROBLEM_FIELDS)[number], unknown>>,
@@ -86,7 +86,7 @@ export function checkAround<M extends { rows: number; cols: number }>(
   };
 }
 
-/** For what needs only the products of A. */
+/** As `checkProblem`, but accepts an operator too, for callers that need only products with A. */
 export function checkProblemOrOperator(problem: unknown): CheckedProblem<CheckedMatrix | Operator> {
   const fields = checkFields('problem', problem, PROBLEM_FIELDS);
   return checkAround(isOperator(fields.A) ? checkOperator(fields.A) : checkMatrix('A', fields.A), fields);

@@ -52,7 +52,7 @@ export interface Extent {
   because: string;
 }
 
-/** `absent` is what `null` stands for. Without it `null` is refused, since JSON also saves NaN so. */
+/** `absent` is the value that `null` stands for. Without it `null` is refused, since JSON also saves NaN as `null`. */
 export function checkVector(
   place: string,
   value: unknown,
