@@ -12,7 +12,7 @@ import type { CheckedProblem } from '../validate/problem';
 
 export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix | Operator | LoadedMatrix> &
   Pick<ImplicitProblem, 'cScale' | 'rests' | 'nameOf'> & {
-    /** The caller has no use for u giving x back to the last digits. */
+    /** The caller needs only x, so x(u) need not reproduce x to the last digits. */
     wantsXAlone?: boolean;
   };
 
@@ -21,7 +21,7 @@ export type RanksHandle = { readonly brand: 'ranks' };
 
 export type KeptHandle = { readonly brand: 'kept' };
 
-/** Stands for A once the addon has it. */
+/** Replaces A in a problem once the addon keeps the matrix. */
 export interface LoadedMatrix {
   format: 'kept';
   rows: number;
@@ -34,7 +34,7 @@ export interface NativeResources {
   cores: number;
   memoryBytes: number;
   ranks?: RanksHandle;
-  /** Holds A from this solve on. With `onlyLoads`, the problem is checked and not solved. */
+  /** Keeps A for later solves. With `onlyLoads`, the problem is checked and A is loaded, but nothing is solved. */
   kept?: KeptHandle;
   onlyLoads?: boolean;
   /** For benchmarks: the seconds that each number of cores would save. See native/runtime/work_and_span.h. */
@@ -44,7 +44,7 @@ export interface NativeResources {
   certificate: Float64Array;
   tally?: Float64Array;
   moves?: Float64Array;
-  /** After this long even the making of an answer ends. */
+  /** After this long the solve stops even if it has no answer to return. */
   cutoffSeconds?: number;
   /** For `start`: differentiates the solution at `u0`, in place of solving. See native/driver/sensitivity.h. */
   sensitivity?: {
@@ -92,11 +92,11 @@ interface Addon {
   /** Whether a running solve keeps its input's memory alive even if the caller transfers the buffer away. */
   enablePinning(): boolean;
   keep(keepsFactor: boolean): KeptHandle;
-  /** Tells the collector how much memory it holds now. */
+  /** Tells the garbage collector how much memory the kept matrix holds now. */
   countKept(kept: KeptHandle): void;
   releaseKept(kept: KeptHandle): void;
   checkValues(problem: NativeProblem, memoryBytes: number): NativeFailure | undefined;
-  /** Adds each weight, or 1, to the sum of its level. A negative code has none. */
+  /** Adds each weight, or 1, to the sum of its level. A record with a negative code is skipped. */
   sumByLevel(tally: { codes: Int32Array; weights?: Float64Array; sums: Float64Array }): NativeFailure | undefined;
   sumByDomain(request: DomainSums): NativeFailure | undefined;
   sumValues(
@@ -135,7 +135,7 @@ interface Addon {
     settings: { cores: number; repeats: number },
   ): { evaluation: number[]; read: number[] };
   buildInfo(): { blas: string; compiler: string; kernels: string };
-  /** `wire` is from the MPI addon. */
+  /** Connects this addon to the other ranks through `wire`, which comes from the MPI addon. */
   joinRanks(wire: unknown): RanksHandle;
   combineOverRanks(ranks: RanksHandle, sums: { values: Float64Array; maxima: number }): NativeFailure | undefined;
   broadcastToRanks(ranks: RanksHandle, message: { text: string; from: number }): string | NativeFailure;

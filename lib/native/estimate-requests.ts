@@ -1,4 +1,4 @@
-// What the addon's loops behind survey estimates are given; see native/estimates.
+// The arguments of the addon's loops for survey estimates; see native/estimates.
 
 /** A record whose code is negative is in no domain. Without codes, all are in one. */
 export interface Partition {
@@ -6,7 +6,7 @@ export interface Partition {
   domains: number;
 }
 
-/** NaN where a record has no value. They are measured from `origin`, so that a large offset costs no digits. */
+/** A column, with NaN where a record has no value. Sums use value − `origin`, so a large offset costs no digits. */
 export interface Values {
   values: Float64Array;
   origin: number;
@@ -20,7 +20,7 @@ export interface DomainSums {
   columns: readonly Values[];
   weights: Float64Array;
   least: number;
-  /** Added to: domain by domain, and within a domain column by column. */
+  /** The addon adds to these sums, which are ordered by domain, and within a domain by column. */
   sums: Float64Array;
 }
 

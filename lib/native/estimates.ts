@@ -2,7 +2,7 @@
 import { addon, isFailure, toError } from './addon';
 import type { DomainSums, WeightedSample } from './estimate-requests';
 
-/** Over the records [from, to). */
+/** Adds the records [from, to) to `sums`. */
 export function addDomainSums(
   { partitions, columns, weights, least, sums }: DomainSums,
   from: number,
@@ -25,7 +25,7 @@ export function distributionGap(first: WeightedSample, second: WeightedSample): 
   return gap;
 }
 
-/** Over the records that have a value, with d = value − origin and w = weightScale · weight. */
+/** Weighted sums over the records that have a value, with d = value − origin and w = weightScale · weight. */
 export class ValueSums {
   /** See native/estimates/value_sums.h. */
   private readonly sums = Float64Array.of(0, 0, 0, 0, 0, 0, 0, Infinity, -Infinity);
@@ -50,7 +50,10 @@ export class ValueSums {
     return this;
   }
 
-  /** `offset` is Σ w d, `total` Σ w value and `squares` Σ w d². The range is that of the `weighted` values. */
+  /**
+   * `offset` is Σ w d, `total` Σ w value and `squares` Σ w d². `known` counts the values, and `weighted` those whose
+   * weight is not 0, which range from `least` to `most`.
+   */
   read(): Record<
     'offset' | 'total' | 'weight' | 'squares' | 'weightSquares' | 'known' | 'weighted' | 'least' | 'most',
     number
@@ -70,5 +73,5 @@ export class ValueSums {
   }
 }
 
-/** For JobRun.inSlices: the addon takes this many steps of JavaScript for each value. */
+/** The addon's cost for each value, relative to one step of a JavaScript loop; for JobRun.inSlices. */
 export const VALUE_STEPS = 1 / 8;

@@ -10,11 +10,11 @@ export interface TableMatrix {
   format: 'table';
   shape: readonly number[];
   margins: readonly (readonly number[])[];
-  /** One per cell. Where it is negative, the cell counts −1. */
+  /** One per cell. A cell whose sign is negative has the coefficient −1 in its rows. */
   signs?: Float64Array;
 }
 
-/** Each margin has a row for each of its levels, and variable k has a 1 in that of level `codes[k]`. */
+/** Each margin has one row per level, and variable k has a 1 in the row of level `codes[k]`. */
 export interface LevelsMatrix {
   format: 'levels';
   margins: readonly { levels: number; codes: Int32Array | Uint32Array }[];
@@ -30,17 +30,17 @@ export interface CloudsMatrix {
   sources: number;
   sinks: number;
   dims: number;
-  /** Point by point. */
+  /** The sources' coordinates, point by point. `demand` has the sinks'. */
   supply: NumericArray;
   demand: NumericArray;
   hasTotal?: boolean;
-  /** `x` is then empty, and the cost is not added up. */
+  /** Leaves `x` empty, and does not add up the cost. */
   omitsImages?: boolean;
-  /** A factor on each sink's place in the images. */
+  /** Multiplies each sink's coordinates when the images are computed. */
   sinkScales?: Float64Array;
 }
 
-/** The same between the cells of a grid, at their squared distances. */
+/** As `CloudsMatrix`, for a plan between the cells of a grid, with squared distances as costs. */
 export interface GridMatrix extends Pick<CloudsMatrix, 'sources' | 'sinks' | 'dims' | 'hasTotal' | 'omitsImages'> {
   format: 'grid';
   shape: readonly number[];
@@ -48,8 +48,8 @@ export interface GridMatrix extends Pick<CloudsMatrix, 'sources' | 'sinks' | 'di
 }
 
 /**
- * A plan from each part's masses, which sum to 1, with a row for each of its sinks. Their costs are those of a grid, of
- * one cloud in `supply`, or `costs`. The plans are not returned: `x` is the margin that they share.
+ * One plan from each part's masses, which sum to 1, with a row for each of the plan's sinks. The costs come from a
+ * grid, from one cloud in `supply`, or from `costs`. The plans are not returned: `x` is the margin that they share.
  */
 export interface BarycenterMatrix extends Partial<
   Pick<GridMatrix, 'shape' | 'spacing'> & Pick<CloudsMatrix, 'supply' | 'dims' | 'metric'>
@@ -57,10 +57,10 @@ export interface BarycenterMatrix extends Partial<
   format: 'barycenter';
   sources: number;
   sinks: number;
-  /** Source by source. */
+  /** The sources × sinks costs, in row-major order. */
   costs?: NumericArray;
   parts: readonly { masses: Float64Array }[];
-  /** They sum to 1. */
+  /** The parts' weights, which sum to 1. */
   weights: Float64Array;
 }
 
@@ -73,15 +73,15 @@ export interface ImplicitProblem
   A: Rule | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
-  /** For two margins: a soft row then costs `penalty·KL(Ax ‖ b) − rest·Ax`, not a square. */
+  /** For two margins only. With this, soft row j costs `penalty·KL(Ax ‖ b) − rests[j]·Ax` instead of a square. */
   rests?: Float64Array;
   /** Receives Ax and then Σ cᵢxᵢ, with `c` as given. */
   tally?: Float64Array;
   /** Receives A·prior. Then, of the ratios r = x/prior: the least, the largest, Σ prior, Σ x·r / Σx, and Σx. */
   moves?: Float64Array;
-  /** In place of `rowNames`, as few are ever needed. */
+  /** Names a row on demand, in place of `rowNames`, since messages need few names. */
   nameOf?: (row: number) => string;
-  /** Whether `u` must give `x` back to the last digits, as it does from `solve`. */
+  /** Whether x(u) must reproduce `x` to the last digits, as it does in a result of `solve`. */
   needsMultipliers?: boolean;
 }
 

@@ -3,7 +3,7 @@ import { addon, type KeptHandle, type LoadedMatrix } from './addon';
 
 export class KeptMatrix {
   readonly handle: KeptHandle;
-  /** Set by the first solve that loads it. */
+  /** Set by the first solve that loads the matrix. */
   loaded?: LoadedMatrix;
   private users = 0;
   private isClosed = false;
@@ -13,7 +13,7 @@ export class KeptMatrix {
     this.handle = addon().keep(keepsFactor);
   }
 
-  /** The matrix stays until `work` has ended, even if it is closed meanwhile. */
+  /** Runs `work`, and keeps the matrix until that has ended, even if `close` is called meanwhile. */
   async use<T>(work: () => Promise<T>): Promise<T> {
     this.users++;
     try {

@@ -1,14 +1,14 @@
-// Loops over the records [from, to) of a column of codes. A negative code is no level, and is passed over.
+// Loops over the records [from, to) of a column of codes. A negative code has no level, and is skipped.
 import { addon, toError, type NativeFailure } from './addon';
 
-/** Fewer records than this are done before a call of the addon has begun. */
+/** Below this many records, a JavaScript loop is faster than a call of the addon. */
 const FEW_RECORDS = 4096;
 
 function check(failure: NativeFailure | undefined): void {
   if (failure) throw toError(failure);
 }
 
-/** Without `weights`, it counts. */
+/** Adds each record's weight, or 1 without `weights`, to the sum of its level. */
 export function addByLevel(
   sums: Float64Array,
   codes: Int32Array,

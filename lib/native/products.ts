@@ -13,13 +13,11 @@ export function withArrays(A: Operator): NativeOperator {
   return { ...A, overColumns: shared(A.cols), overRows: shared(A.rows), result: shared(A.rows) };
 }
 
-/** `kind` counts as CallerProducts::Kind does. */
+/** Computes the product that the addon asked for. `kind` is a value of the C++ enum CallerProducts::Kind. */
 export function makeProduct(A: NativeOperator, kind: number): void {
   const { overColumns, overRows, result } = A;
-  [
-    () => A.multiply(overColumns, result.fill(0)),
-    () => A.multiplyTransposed(overRows, overColumns.fill(0)),
-    () => A.multiplyMagnitude?.(overColumns, result.fill(0)),
-    () => A.precondition?.(overRows, result.fill(0), overColumns),
-  ][kind]();
+  if (kind === 0) A.multiply(overColumns, result.fill(0));
+  else if (kind === 1) A.multiplyTransposed(overRows, overColumns.fill(0));
+  else if (kind === 2) A.multiplyMagnitude?.(overColumns, result.fill(0));
+  else A.precondition?.(overRows, result.fill(0), overColumns);
 }

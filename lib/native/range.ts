@@ -1,7 +1,7 @@
 import type { NumericArray } from '../base/types';
 import { addon } from './addon';
 
-/** Fewer numbers than this are done before a call of the addon has begun. */
+/** Below this many numbers, a JavaScript loop is faster than a call of the addon. */
 const FEW_NUMBERS = 512;
 
 export interface Range {
@@ -10,7 +10,7 @@ export interface Range {
   highest: number;
 }
 
-/** Of the numbers [from, to). */
+/** The least and the greatest of the numbers [from, to). */
 export function rangeOf(values: NumericArray, from: number = 0, to: number = values.length): Range {
   if (to - from >= FEW_NUMBERS) return addon().rangeOf({ values: values.subarray(from, to) });
   let [lowest, highest] = [Infinity, -Infinity];
@@ -21,5 +21,5 @@ export function rangeOf(values: NumericArray, from: number = 0, to: number = val
   return { lowest, highest: highest < Infinity ? highest : NaN };
 }
 
-/** For JobRun.inSlices: the addon takes this many steps of JavaScript for each number. */
+/** The addon's cost for each number, relative to one step of a JavaScript loop; for JobRun.inSlices. */
 export const RANGE_STEPS = 1 / 16;
