@@ -1,4 +1,4 @@
-// What must be the same on every rank.
+// Checks that the build, the rows and the options are the same on every rank.
 import { createHash } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { addon } from '../native/addon';
@@ -8,10 +8,10 @@ import type { CheckedProblem } from '../validate/problem';
 import type { CheckedVector } from '../validate/vector';
 import type { Ranks } from './ranks';
 
-/** A name and its value: one thing, or a list of numbers or of texts. One that is undefined on either side is not compared. */
+/** A named value to compare between ranks: a scalar, or a list of numbers or strings. Undefined matches anything. */
 export type Fact = [name: string, value: unknown];
 
-/** Lists are compared by a digest of each piece this long, and only a piece that differs travels. */
+/** Lists are compared by digests of pieces this long, so that only a piece that differs is sent. */
 const PIECE = 65_536;
 
 const spelled = (value: unknown): string => (typeof value === 'string' ? JSON.stringify(value) : String(value));
@@ -35,7 +35,9 @@ function summaryOf(value: unknown): { length: number; digests: string[] } | null
   return { length, digests: Array.from({ length: Math.ceil(length / PIECE) }, (_, k) => digestOf(pieceOf(value, k))) };
 }
 
-/** The first way in which some rank's facts differ from rank 0's, on the ranks that differ so. */
+/**
+ * Describes the first difference between any rank's facts and rank 0's. Ranks without that difference get undefined.
+ */
 export function differenceFromFirst(ranks: Ranks, facts: Fact[]): string | undefined {
   const own = facts.map(([, value]) => summaryOf(value));
   const first = ranks.broadcast(own);
@@ -43,7 +45,7 @@ export function differenceFromFirst(ranks: Ranks, facts: Fact[]): string | undef
     const [here, there] = [own[k], first[k]];
     const isLonger = here && there && here.length !== there.length;
     const odd = here && there ? there.digests.findIndex((digest, piece) => digest !== here.digests[piece]) : -1;
-    // A length that differs comes before any piece.
+    // A difference in length is reported before a difference in any piece.
     const ownPlace = isLonger ? -1 : odd < 0 ? Infinity : odd;
     const place = -ranks.combine(Float64Array.of(-ownPlace), 1)[0];
     if (place === Infinity) continue;
@@ -60,7 +62,7 @@ export function differenceFromFirst(ranks: Ranks, facts: Fact[]): string | undef
 const inFull = (vector: CheckedVector, length: number): ArrayLike<number> =>
   typeof vector === 'number' ? new Float64Array(length).fill(vector) : vector;
 
-/** Ranks repeat the work on the rows, and stay in step only if they round it alike. */
+/** Every rank repeats the work on the rows, so the ranks stay in step only if they all round alike. */
 export function requireSameBuild(ranks: Ranks): void {
   const { version } = createRequire(__filename)('../../package.json') as { version: string };
   const { kernels, blas, compiler } = addon().buildInfo();

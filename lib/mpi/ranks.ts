@@ -41,12 +41,14 @@ export class Ranks {
     return Array.from({ length: this.count }, (_, from) => this.broadcast(value, from));
   }
 
-  /** Makes the others' next exchange throw. All then get the `reason` of the lowest rank that failed first. */
+  /**
+   * Makes the other ranks' next exchange throw. Every rank then gets the `reason` of the lowest rank that failed first.
+   */
   fail<T>(reason: T): T {
     return JSON.parse(addon().failRanks(this.handle, JSON.stringify(reason))) as T;
   }
 
-  /** What this rank has put into exchanges. */
+  /** The number of exchanges this rank has made, and the bytes it has contributed to them. */
   traffic(): { exchanges: number; bytes: number } {
     return addon().trafficOfRanks(this.handle);
   }

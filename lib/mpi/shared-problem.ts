@@ -24,7 +24,7 @@ function shareOfMachine(ranks: Ranks): { threads: number; memoryBytes: number } 
 const commonFacts = ({ status, objective, u, certificate }: Claim): Fact[] =>
   Object.entries({ status, objective, u, certificate: certificate ?? [] });
 
-/** The result has this rank's x, and the rest is the whole problem's. */
+/** Solves the whole problem. The result's `x` covers this rank's columns; its other fields are the whole problem's. */
 export async function solveShared(ranks: Ranks, part: Problem, given: SolveOptions): Promise<Result> {
   const problem = checkProblem(part);
   const { threads, memoryBytes } = shareOfMachine(ranks);
@@ -39,7 +39,7 @@ export async function solveShared(ranks: Ranks, part: Problem, given: SolveOptio
   return result;
 }
 
-/** Failures that only some ranks found, each with its rank. */
+/** Every rank's failures, without repeats. A failure that only some ranks found is labelled with its rank. */
 function allFailures(ranks: Ranks, own: string[]): string[] {
   const lists = ranks.gather(own);
   const labelled = lists.flatMap((list, rank) =>

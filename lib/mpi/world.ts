@@ -7,7 +7,7 @@ import { ElpError } from '../base/errors';
 export interface World {
   rank: number;
   count: number;
-  /** For the solver's addon. */
+  /** The functions through which the solver's addon reaches MPI; see native/runtime/wire.h. */
   wire: unknown;
   /** Waits for every rank, and ends MPI. */
   finish(): void;
@@ -25,8 +25,9 @@ const HOW_TO_BUILD =
 type Family = 'mpich' | 'openmpi';
 
 /**
- * UCX, the network layer of many MPIs, changes the process as it loads. It tries its memory hooks by growing the heap
- * and shrinking it again, which drops a page in use if V8's code lies just above. It also takes signals that Node handles.
+ * UCX, the network layer of many MPIs, changes the process as it loads, which these settings prevent. It tests its
+ * memory hooks by growing and shrinking the heap, which drops a page in use if V8's code lies just above. It also takes
+ * over signals that Node handles.
  */
 const UCX_SETTINGS = { UCX_MEM_EVENTS: 'no', UCX_DEBUG_SIGNO: '0', UCX_ERROR_SIGNALS: '' };
 
@@ -45,7 +46,7 @@ function loadAddon(): MpiAddon & { family: Family } {
   }
 }
 
-/** Why ranks of this MPI might each start alone. */
+/** Advice for when the launcher started several processes, but each sees itself as the only rank. */
 function remedyFor(family: Family): string {
   const { OMPI_COMM_WORLD_SIZE, PMI_SIZE, SLURM_STEP_NUM_TASKS, HYDI_CONTROL_FD, MPI_LOCALNRANKS } = process.env;
   const isHydra = (HYDI_CONTROL_FD ?? MPI_LOCALNRANKS) !== undefined;
@@ -61,7 +62,10 @@ function remedyFor(family: Family): string {
 
 let hasStarted = false;
 
-/** Whether the other ranks would wait for ever if this one just exited. MPICH's launcher heeds only a signal, until then. */
+/**
+ * Whether the other ranks would wait for ever if this one just exited. Until MPI has started, MPICH's launcher notices
+ * a failed rank only if a signal killed it.
+ */
 export const isAwaited = (): boolean => !hasStarted && Number(process.env.PMI_SIZE) > 1;
 
 export function startWorld(): World {
