@@ -65,7 +65,9 @@ export function generateProblem(options: GenerateOptions): GeneratedProblem {
   return problemOf(data, b, c);
 }
 
-/** The stream from its number `position` on. It cannot jump, so it is run through. */
+/**
+ * The random stream after `position` draws. The generator cannot skip ahead, so those numbers are drawn and dropped.
+ */
 async function streamAt(seed: number, position: number): Promise<Random> {
   const [random, scratch] = [new Random(seed), new Float64Array(SLICE)];
   for (let left = position; left > 0; left -= SLICE) {
@@ -87,8 +89,8 @@ async function targetsOf({ n, m, seed }: Required<GenerateOptions>): Promise<Flo
 }
 
 /**
- * The same problem cut into `count` parts of near-equal width, from part `first` on. They share one part's memory, so
- * each is valid until the next is asked for.
+ * The problem of `generateProblem` cut into `count` parts of near-equal width, from part `first` on. The parts share
+ * one buffer, so each is valid only until the next is asked for.
  */
 export async function* generateParts(
   options: GenerateOptions,
