@@ -12,7 +12,7 @@ export function malformed(place: string, problem: string, code: ErrorCode = 'ERR
 export const atLine = (file: string, line: number): string => `${file}, line ${line}`;
 export const atOffset = (file: string, offset: number): string => `${file}, offset ${offset}`;
 
-/** What stands for bytes that are not text in the encoding that they were read in. */
+/** The character that a decoder puts in place of bytes that are not valid in its encoding. */
 export const REPLACEMENT = '\uFFFD';
 export const ENCODING_ADVICE =
   'save it as UTF-8, or give --encoding, such as windows-1252, if every table has that encoding';
@@ -20,7 +20,7 @@ export const ENCODING_ADVICE =
 export const undecoded = (place: string, text: string): ElpError =>
   malformed(place, `${describe(text)} is not UTF-8; ${ENCODING_ADVICE}`);
 
-/** A system error as one of ours. Any other error is returned as it is. */
+/** Turns a system error into an ElpError. Any other error is returned as it is. */
 export function fileFailure(action: 'read' | 'write', file: string, cause: unknown): unknown {
   const { errno, syscall } = (cause ?? {}) as NodeJS.ErrnoException;
   if (errno === undefined || !syscall) return cause;
@@ -28,7 +28,7 @@ export function fileFailure(action: 'read' | 'write', file: string, cause: unkno
   return new ElpError('ERR_ELP_FILE', `cannot ${action} ${file}: ${reason}`, { cause });
 }
 
-/** For what a library throws at a file. `kind` is as in "a workbook". */
+/** A handler that rethrows a library's error about `file` as an ElpError. `kind` is a phrase such as "a workbook". */
 export function refusedBy(file: string, kind: string): (cause: unknown) => never {
   return (cause) => {
     if (cause instanceof ElpError || (cause as NodeJS.ErrnoException | undefined)?.syscall) throw cause;

@@ -1,4 +1,4 @@
-// The public face of the file formats. Their code loads on first use, so that a program that only solves starts fast.
+// The public readers and writers. Their code loads on first use, so that a program that only solves starts fast.
 import { createRequire } from 'node:module';
 import type { Problem } from '../base/types';
 import type * as MatrixFile from './models/matrix-file';

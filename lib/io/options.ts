@@ -23,5 +23,5 @@ export function checkReadOptions(options: unknown, others: string[] = []): ReadO
   return fields;
 }
 
-/** Where a program, rather than the command, hears what a reader left out. */
+/** Reports a reader's note, such as a row left out, to a library user. The command prints its notes itself. */
 export const warn = (sentence: string): void => process.emitWarning(sentence, 'ElpWarning');

@@ -8,7 +8,7 @@ import type { IndexArray } from '../validate/vector';
 import { malformed } from './failures';
 import type { LoadedFields, LoadedMatrix, LoadedProblem, LoadedVector, VectorField } from './types';
 
-/** Each vector of a problem, with its default. In a bound or a penalty, `null` stands for that. */
+/** Each vector of a problem, with its default. In a bound or a penalty, `null` stands for the default. */
 export const DEFAULTS: Record<VectorField, number> = {
   b: NaN,
   bLower: -Infinity,

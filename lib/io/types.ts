@@ -20,11 +20,14 @@ export interface ReadOptions {
 export interface ReadTableOptions extends ReadOptions {
   /** The columns to read. Default: all. */
   columns?: readonly string[];
-  /** What to do with rows that may be totals of the others. Default: drop the certain, and refuse the doubtful. */
+  /**
+   * What to do with rows that may be totals of the others. By default a sure total is dropped, and a doubtful one is an
+   * error.
+   */
   summaryRows?: 'keep' | 'drop';
 }
 
-/** By name: numbers with NaN, or text with null, where a value is missing. */
+/** Columns by name. A missing value is NaN in a column of numbers, and null in a column of text. */
 export type LoadedTable = Record<string, Float64Array | (string | null)[]>;
 
 export interface ReadMatrixOptions extends ReadOptions {
@@ -32,7 +35,7 @@ export interface ReadMatrixOptions extends ReadOptions {
   array?: string;
 }
 
-/** A matrix from a file: dense or sparse as the file is. Its values are doubles, unless it is dense and single. */
+/** A matrix from a file, dense or sparse as stored. Values are doubles, but a dense float32 matrix stays float32. */
 export type LoadedMatrix =
   (DenseMatrix & { data: Float64Array | Float32Array }) | ((CompressedMatrix | CooMatrix) & { data: Float64Array });
 

@@ -16,7 +16,7 @@ interface Banner {
   mirror: number;
 }
 
-/** Takes the lines after the size line. */
+/** Builds the matrix from the `count` entry lines that follow the size line. */
 interface Body {
   count: number;
   add(fields: string[]): void;
@@ -115,7 +115,8 @@ function readSizes(text: Text, banner: Banner, fields: string[], fault: Fault): 
   if (count * (isDense ? 2 : 4) > text.size) {
     throw fault(`the header claims ${count} entries, more than a file of ${text.size} bytes can hold`);
   }
-  return (isDense ? denseBody : sparseBody)(text.name, banner, { rows, cols, count }, fault);
+  if (isDense) return denseBody(text.name, banner, { rows, cols, count }, fault);
+  return sparseBody(text.name, banner, { rows, cols, count }, fault);
 }
 
 export async function parseMatrixMarket(text: Text): Promise<LoadedMatrix> {

@@ -36,7 +36,7 @@ export class Archive {
     return [...this.members.keys()];
   }
 
-  /** For messages. */
+  /** The arrays' names as one phrase, for messages. */
   get contents(): string {
     return listOf(this.names.map(describe)) || 'nothing';
   }

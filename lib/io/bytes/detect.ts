@@ -1,4 +1,4 @@
-// Tells formats apart. Content decides; the name speaks only for a file too damaged to be recognised.
+// Detects a file's format from its content. The extension counts only if the content is not recognised.
 import { bytesAt, firstBytes, type Source } from './source';
 import { openText, type Text } from './text';
 import { listMembers } from './zip';
@@ -26,7 +26,7 @@ const endsWith = async (source: Source, magic: string): Promise<boolean> =>
 export async function detectContainer(source: Source): Promise<'npy' | 'npz' | 'xlsx' | 'parquet' | undefined> {
   const head = (await firstBytes(source, 6)).toString('latin1');
   if (head === NPY_MAGIC) return 'npy';
-  // Text could begin with these letters, but not with the bytes that follow them.
+  // A text file could begin with "PAR1" or "PARE", so binary bytes must follow, or "PARE" must end the file too.
   if (/^PAR1(?![ -~\t\r\n]{2})/.test(head) || (head.startsWith('PARE') && (await endsWith(source, 'PARE'))))
     return 'parquet';
   if (!head.startsWith('PK\x03\x04') && !head.startsWith('PK\x05\x06')) return undefined;
@@ -45,7 +45,7 @@ export async function detect(source: Source, encoding?: string): Promise<Detecte
   const container = await detectContainer(source);
   if (container) return { format: container === 'npy' || container === 'npz' ? container : 'table' };
   const extension = extensionOf(source.name);
-  // Pickles are often given NumPy's extensions, and openText refuses them by name.
+  // A pickle (first byte 0x80) often has a NumPy extension. It goes on to openText, whose error says what it is.
   if ((extension === 'npy' || extension === 'npz') && (await firstBytes(source, 1))[0] !== 0x80)
     return { format: extension };
   const text = await openText(source, encoding);

@@ -1,9 +1,9 @@
-// Files that are not read here, and what to do with each.
+// Recognises formats that the package does not read, and tells the user how to convert each.
 import { malformed } from '../failures';
 
 const hexOf = (text: string): string => Buffer.from(text, 'latin1').toString('hex');
 
-/** By their first bytes. */
+/** A pattern for a file's first bytes in hex, and the advice for that format. */
 const FORMATS: [RegExp, string][] = [
   [/^504b0304/, 'a zip archive; unpack it'],
   [/^d0cf11e0/, 'an old or password-protected Excel workbook; save it as .xlsx without a password, or as CSV'],
@@ -16,7 +16,7 @@ const FORMATS: [RegExp, string][] = [
   [/^(fffe0000|0000feff)/, 'UTF-32 text; save it as UTF-8'],
 ];
 
-/** With the ending of the function of R's haven that reads each. */
+/** Statistical packages' formats: the pattern, the package, and the X of R's `haven::read_X` that reads it. */
 const STATISTICAL: [RegExp, string, string][] = [
   [new RegExp(`^${hexOf('$FL')}3[23]|${hexOf('SPSS PORT FILE')}`), 'an SPSS', 'spss'],
   [new RegExp(`^${hexOf('<stata_dta>')}|^(6[6-9a-f]|7[0-3])0[12]01`), 'a Stata', 'dta'],

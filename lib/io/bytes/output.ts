@@ -45,7 +45,8 @@ async function fill(handle: FileHandle, name: string, content: Content): Promise
   const write = async (chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): Promise<void> => {
     for await (const chunk of chunks) await handle.writeFile(chunk);
   };
-  await (/\.gz$/i.test(name) ? pipeline(batched(content), createGzip(), write) : write(batched(content)));
+  if (/\.gz$/i.test(name)) await pipeline(batched(content), createGzip(), write);
+  else await write(batched(content));
 }
 
 /** Where the bytes belong, through any links. A device or a pipe cannot be replaced, so it is written in place. */
@@ -73,7 +74,7 @@ export async function checkWritable(name: string): Promise<void> {
   await destinationOf(checkPath(name)).catch((error) => Promise.reject(fileFailure('write', name, error)));
 }
 
-/** Runs a step of the write of `temporary`, and removes that if it fails. */
+/** Runs one step of writing `temporary`, and removes that file if the step fails. */
 async function orDiscard(temporary: string, step: () => Promise<void>): Promise<void> {
   try {
     await step();
@@ -86,10 +87,10 @@ async function orDiscard(temporary: string, step: () => Promise<void>): Promise<
 
 type Commit = () => Promise<void>;
 
-/** Takes from a file the permissions of others that they do not have on `original`. */
+/** Removes the group and world permissions that `original` does not grant. */
 async function restrict(handle: FileHandle, mode: number | undefined, original: Stats): Promise<void> {
   const own = await handle.stat();
-  // Another group than the original's has only what everyone has.
+  // If the file's group is not the original's, it gets only what the original grants to everyone.
   const group = own.gid === original.gid ? original.mode & 0o070 : (original.mode & 0o007) << 3;
   await handle.chmod((mode ?? own.mode) & (0o700 | group | (original.mode & 0o007)));
 }
@@ -122,7 +123,10 @@ async function stage(name: string, content: Content, original?: string): Promise
   };
 }
 
-/** Writes beside `target`, and returns the step that puts the file in its place. It is no more readable than the `original` that it copies. */
+/**
+ * Writes a temporary file beside `target`, and returns the step that renames it. If the content comes from the file
+ * `original`, the new file grants other users no more than that one does.
+ */
 export async function prepareFile(target: string | URL, content: Content, original?: string): Promise<Commit> {
   const name = checkPath(target);
   const refuse = (error: unknown): Promise<never> => Promise.reject(fileFailure('write', name, error));

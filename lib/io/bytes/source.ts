@@ -1,5 +1,5 @@
-// A file's bytes, by position. A plain file is read where it lies; a pipe or a gzipped file is held, in memory
-// or in a temporary file.
+// Random access to a file's bytes. A plain file is read in place; a pipe or a gzipped file is first copied to memory or
+// to a temporary file.
 import { constants } from 'node:buffer';
 import { open, rm, statfs, type FileHandle } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
@@ -114,7 +114,7 @@ async function* withinLimit(
   }
 }
 
-/** It has no name once it is open, so nothing is left of it however the process ends. */
+/** Opens a temporary file and unlinks it at once, so that nothing is left behind however the process ends. */
 async function temporaryFile(): Promise<FileHandle> {
   const file = join(tmpdir(), `.elp-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
   const handle = await open(file, 'wx+', 0o600);
@@ -122,7 +122,7 @@ async function temporaryFile(): Promise<FileHandle> {
   return handle;
 }
 
-/** A stream, kept so that it can be read again. The file that it may need joins `handles`. */
+/** Buffers a stream for random access. A large one spills to a temporary file, which is added to `handles`. */
 async function held(name: string, stream: AsyncIterable<Buffer>, handles: FileHandle[]): Promise<Source> {
   const chunks: Buffer[] = [];
   let [size, written] = [0, 0];
@@ -174,7 +174,7 @@ export async function withSource<T>(path: string | URL, use: (source: Source) =>
   try {
     return await use(await gunzipped(await opened(name, handles), handles));
   } catch (error) {
-    // Text that did not decode is the cause of whatever error quotes it.
+    // If the message quotes text that did not decode, the encoding is the likely cause of the error.
     if (error instanceof ElpError && error.message.includes(REPLACEMENT) && !error.message.includes('--encoding'))
       error.message += `. If a file is not UTF-8, ${ENCODING_ADVICE}`;
     throw fileFailure('read', name, error);

@@ -15,9 +15,9 @@ export interface Text {
   hasBom: boolean;
   /** The text in pieces of about a megabyte, each of whole lines. Lines end in "\n" or "\r\n". */
   pieces(): AsyncGenerator<string>;
-  /** The same as UTF-8, with an ending to the last line too. The bytes of a file that is read as UTF-8 are not changed. */
+  /** As `pieces`, in UTF-8 bytes, with the last line ended too. A file that is read as UTF-8 is not re-encoded. */
   utf8(): AsyncGenerator<Buffer>;
-  /** Whether some text that has been read had bytes that are not UTF-8. Whoever uses it refuses it. */
+  /** Whether `text`, read from this file, had bytes that are not UTF-8. Only code that uses such text refuses it. */
   isUndecoded(text: string): boolean;
 }
 
@@ -136,7 +136,7 @@ export async function wholeText(text: Text): Promise<string> {
   );
 }
 
-/** Visits each line, without its ending. Only a comment, after * or %, need not decode. Returns the number of lines. */
+/** Visits each line, without its ending, and returns the count. Only a comment (after * or %) may fail to decode. */
 export async function forEachLine(text: Text, visit: (line: string, number: number) => void): Promise<number> {
   let number = 0;
   for await (const piece of text.pieces()) {

@@ -51,7 +51,7 @@ export class Growable<T extends Float64Array | Int32Array> {
     return this.items[index];
   }
 
-  /** Without a copy, for an array that no user gets. */
+  /** The items without a copy. The buffer has spare room, so arrays for users come from `finish` instead. */
   view(): T {
     return this.items.subarray(0, this.length) as T;
   }

@@ -8,7 +8,7 @@ import { checksum, DEFLATED, SIGNATURE, STORED, type Member } from './zip';
 const OVERFLOW = 0xffffffff;
 const PLAIN_VERSION = 20;
 const UTF8_NAMES = 0x800;
-/** On a sheet's XML, twice as quick as the default and a tenth larger. */
+/** On a sheet's XML, this level is twice as quick as zlib's default, and its output a tenth larger. */
 const DEFLATE_LEVEL = 3;
 const ZIP64_VERSION = 45;
 /** 1 January 1980, so that the same members always give the same bytes. */
@@ -28,7 +28,7 @@ export interface PackedMember extends Pick<Member, 'name' | 'method' | 'crc' | '
   chunks: Iterable<Buffer> | AsyncIterable<Buffer>;
 }
 
-/** Only the compressed bytes are held, until their size is known. */
+/** Compresses a member. Its compressed bytes are held in memory, since their size is written before them. */
 export async function deflated(name: string, content: Content): Promise<PackedMember> {
   const member = { name, method: DEFLATED, crc: 0, size: 0, packedSize: 0, chunks: [] as Buffer[] };
   async function* counted(): AsyncGenerator<Uint8Array> {
@@ -38,7 +38,10 @@ export async function deflated(name: string, content: Content): Promise<PackedMe
     }
   }
   await pipeline(counted(), createDeflateRaw({ level: DEFLATE_LEVEL }), async (packed) => {
-    for await (const chunk of packed) member.packedSize += member.chunks[member.chunks.push(chunk) - 1].length;
+    for await (const chunk of packed) {
+      member.chunks.push(chunk);
+      member.packedSize += chunk.length;
+    }
   });
   return member;
 }

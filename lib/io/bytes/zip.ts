@@ -28,7 +28,7 @@ export const [STORED, DEFLATED] = [0, 8];
 const BEST_RATIO = 1032;
 /** What an archive without Zip64 can list. No workbook or set of arrays comes near it. */
 const MOST_MEMBERS = 0xffff;
-/** Larger pieces of text would be made in the part of the heap that is collected least often. */
+/** The size of an inflated chunk. V8 would put larger strings in the part of the heap that it collects least often. */
 const PIECE = 2 ** 16;
 
 /** Continues a checksum. zlib forgets `previous` on some empty arrays. */
@@ -51,7 +51,7 @@ async function recordAt(source: Source, at: number, length: number, signature: n
   return record;
 }
 
-/** yauzl reads the directory. It is loaded only for an archive. */
+/** Lists an archive's members with yauzl, which is loaded only when an archive is opened. */
 export async function listMembers(source: Source): Promise<Member[]> {
   const yauzl = createRequire(__filename)('yauzl') as typeof Yauzl;
   class Reader extends yauzl.RandomAccessReader {
@@ -97,7 +97,7 @@ function inflating(place: string, packed: AsyncIterable<Buffer>): ByteStream['re
 
 const placeOf = (source: Source, member: Member): string => `${source.name}, member ${describe(member.name)}`;
 
-/** Where a member's bytes start, once what the archive says of them is found possible. */
+/** Checks a member's local header and stated sizes, and returns the offset of its data. */
 async function locate(source: Source, member: Member): Promise<number> {
   const { method, size, packedSize, offset } = member;
   const name = placeOf(source, member);
@@ -128,7 +128,7 @@ export async function* packedBytes(source: Source, member: Member): AsyncGenerat
   yield* chunksOf(source, start, start + member.packedSize);
 }
 
-/** For a reader that may stop early. It never gives more than the member's stated size. */
+/** A member's unpacked bytes in chunks, for a reader that may stop early. They never exceed the stated size. */
 export async function* memberChunks(source: Source, member: Member): AsyncGenerator<Buffer> {
   const [name, packed] = [placeOf(source, member), packedBytes(source, member)];
   const chunks = member.method === STORED ? packed : inflated(name, packed, createInflateRaw({ chunkSize: PIECE }));
@@ -141,7 +141,7 @@ export async function* memberChunks(source: Source, member: Member): AsyncGenera
   if (done !== member.size || crc !== member.crc) throw failedChecksum(name, member.offset);
 }
 
-/** Never gives more than the member's stated size, and checks its checksum on reaching that. */
+/** Opens a member as a stream of its stated size. The checksum is tested when the last byte is read. */
 export async function openMember(source: Source, member: Member): Promise<ByteStream> {
   const { method, size, packedSize } = member;
   const [name, start] = [placeOf(source, member), await locate(source, member)];

@@ -3,7 +3,7 @@
 export interface AmplForm {
   side: 'primal' | 'dual';
   isSparse: boolean;
-  /** Ranges, soft rows or bounds on x. Without them, the problem has the paper's form. */
+  /** Whether the problem has ranges, soft rows or bounds on x, and so goes beyond the paper's form. */
   isGeneral: boolean;
 }
 
@@ -58,7 +58,7 @@ export function modelText(form: AmplForm): string {
   return `${title}\n${declarations(form)}\n\n${form.side === 'primal' ? primal(form) : dual(form)}\n`;
 }
 
-/** NEOS loads the model and the data itself, and then runs these. */
+/** The commands that NEOS runs once it has loaded the model and the data. */
 export function commandsText(form: AmplForm): string {
   const [objective, x] = form.side === 'primal' ? ['entropy', 'x[i]'] : ['psi', implied(form)];
   return `solve;

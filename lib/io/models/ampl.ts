@@ -15,7 +15,7 @@ const PER_LINE = 8;
 /** The first line of the data and the commands, which tells them from a user's own files. */
 export const AMPL_MARK = '# Written by entropy-lp.\n';
 
-/** Lists the entries that differ from the model's default, which spares the data from spelling infinity. */
+/** Lists only the entries that differ from the model's default, so that the data never has to spell infinity. */
 function* listed<T>(name: string, length: number, at: (k: number) => T, fallback: T): Generator<string> {
   let count = 0;
   for (let k = 0; k < length; k++) {

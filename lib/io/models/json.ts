@@ -8,11 +8,11 @@ import { countLines, wholeText, type Text } from '../bytes/text';
 
 /** V8 ends the process on an array much longer than this. */
 const MOST_VALUES = 1e8;
-/** A problem nests four deep, and targets seven. */
+/** A limit on nesting. A problem file nests four deep, and a targets file seven. */
 const MOST_DEPTH = 100;
 const PER_CHUNK = 4096;
 
-/** Python writes Infinity, which JSON lacks. The padding keeps the positions in messages. */
+/** Replaces Python's Infinity, which JSON lacks, by 1e999, padded so that positions in errors stay right. */
 const withInfinity = (text: string): string =>
   text.includes('Infinity')
     ? text.replace(/("[^"\\]*(?:\\.[^"\\]*)*")|Infinity/g, (_, string?: string) => string ?? '1e999   ')

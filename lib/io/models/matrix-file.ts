@@ -20,7 +20,7 @@ import type { OpenOptions } from '../tables/types';
 import { readTableMatrix, withoutNumbering, type NamedMatrix } from '../tables/matrix';
 import type { LoadedMatrix, ReadMatrixOptions } from '../types';
 
-/** What the file is read for. */
+/** Which part of a problem a file is read as. */
 export interface Role {
   /** The array or key to take from a file that holds several. */
   field?: string;

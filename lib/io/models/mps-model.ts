@@ -7,7 +7,7 @@ import type { RowTargets } from '../../base/types';
 import type { LoadedProblem } from '../types';
 
 const UNSUPPORTED = 'ERR_ELP_UNSUPPORTED';
-/** MPS has no word for infinity; by custom this stands for it. */
+/** MPS has no word for infinity; by custom a value of this size or more means infinity. */
 const HUGE = 1e30;
 /** The most entries a Map holds. */
 export const MOST_NAMES = 2 ** 24;

@@ -111,12 +111,12 @@ async function readWith(text: Text, split: Splitter, model: MpsModel): Promise<L
   return model.toProblem();
 }
 
-/** A smaller file is read in a few seconds, and cannot pass a limit. */
+/** A smaller file is read in a few seconds and cannot exceed MOST_NAMES, so `requireRoom` is skipped for it. */
 const LARGE_FILE = 2 ** 24;
 /** The least heap that a name takes while the model is read. */
 const NAME_BYTES = 80;
 
-/** Counts the rows and the columns without keeping them, which refuses too many in a small part of the time. */
+/** Counts the rows and the columns without keeping them, to refuse too large a model much sooner than parsing would. */
 async function requireRoom(text: Text): Promise<void> {
   const counts = new Map([
     ['ROWS', 0],
@@ -143,7 +143,7 @@ async function requireRoom(text: Text): Promise<void> {
   requireHeap(NAME_BYTES * Math.max(...counts.values()), text.name);
 }
 
-/** Nothing in a file says which form it has. Free reading suits fixed files too, unless their names have spaces. */
+/** Tries free MPS, then fixed, as a file does not say which it is. Only names with spaces need the fixed reading. */
 export async function parseMps(text: Text): Promise<LoadedProblem> {
   if (text.size > LARGE_FILE) await requireRoom(text);
   let furthest: { error: ElpError; line: number } | undefined;

@@ -14,7 +14,7 @@ import { DEFAULTS, inFile, plainProblem, VECTOR_FIELDS } from '../plain';
 import { checkPath, withSource } from '../bytes/source';
 import type { LoadedMatrix, LoadedProblem, ReadOptions } from '../types';
 
-/** Raised only when an older reader would misread a file. Every earlier version must keep opening. */
+/** Increase this only when an older reader would misread a file. Every earlier version must keep opening. */
 export const FORMAT_VERSION = 1;
 
 const SPARSE_PARTS = ['format', 'shape', 'data', 'indptr', 'indices', 'row', 'col'].map((part) => `A_${part}`);
@@ -97,7 +97,7 @@ function refuseNaN(place: string, values: Float64Array | Float32Array | number |
       if (Number.isNaN(values[k])) throw mismatch(`${place}[${k}]`, 'a number', NaN);
 }
 
-/** `name` is for messages. */
+/** A problem as the content of a JSON or .npz file. `name` is the file's, for messages. */
 export function problemContent(name: string, format: 'json' | 'npz', given: Problem): Content {
   const problem = plainProblem(given);
   refuseNaN('A.data', problem.A.data);

@@ -1,4 +1,4 @@
-// Writes NumPy's .npy, and .npz, which is a zip archive of them that is not compressed. Both come straight from the arrays' own memory.
+// Writes NumPy's .npy, and .npz (an uncompressed zip of .npy files), straight from the arrays' own memory.
 import { endianness } from 'node:os';
 import { mismatch } from '../../base/errors';
 import { allocate, bytesOf } from '../bytes/typed-arrays';
@@ -28,7 +28,7 @@ function stringBytes(name: string, strings: readonly string[], shape: number[]):
   const width = strings.reduce((most, text) => Math.max(most, [...text].length), 1);
   const codes = allocate(Uint32Array, strings.length * width, name);
   strings.forEach((text, k) => {
-    // NumPy pads with this character, so it could not be told from the padding.
+    // NumPy pads strings with U+0000, so a trailing one would be lost.
     if (text.endsWith('\0')) throw mismatch(`${name}[${k}]`, 'text that does not end in U+0000', text);
     [...text].forEach((character, at) => (codes[k * width + at] = character.codePointAt(0) ?? 0));
   });

@@ -14,7 +14,7 @@ export class BodyBuilder {
   readonly lines: Growable<Int32Array>;
   private readonly last: Row[] = [];
   private readonly captioned: Row[] = [];
-  /** Rows that are footnotes if no other follows. */
+  /** Rows that look like footnotes. They become data if an ordinary row follows them. */
   private held: { row: Row; onTaken?: () => void }[] = [];
 
   constructor(
@@ -27,15 +27,16 @@ export class BodyBuilder {
     this.lines = new Growable<Int32Array>(Int32Array, file.name);
   }
 
-  /** For a row whose cells the caller then gives to the builders. */
+  /** Starts a row on `line`. The caller adds the row's cells to `builders` itself. */
   begin(line: number): void {
     if (this.held.length > 0) this.takeHeld();
     this.lines.push(line);
   }
 
-  /** Of rows in their order: holds on to those that may be totals. It must be shown the last ones. */
+  /** Remembers a row that may be a total. Pass rows in order, including every captioned row and the last END_ROWS. */
   keep(row: Row): Row {
-    if (this.last.push(row) > END_ROWS) this.last.shift();
+    this.last.push(row);
+    if (this.last.length > END_ROWS) this.last.shift();
     if (isCaptioned(row.cells)) this.captioned.push(row);
     return row;
   }
@@ -51,7 +52,7 @@ export class BodyBuilder {
     onTaken?.();
   }
 
-  /** Returns whether the row was taken at once. */
+  /** Adds a row, or holds it back as a possible footnote. Returns whether it was added at once. */
   add(row: Row, onTaken?: () => void): boolean {
     const { lines, held, file } = this;
     const isApart = held.length > 0 || row.line > lines.at(lines.length - 1) + 1;

@@ -8,7 +8,7 @@ export interface Spelled {
   kind: 'decimal' | 'date' | 'time' | 'datetime' | 'error' | 'formula' | 'other';
   /** Digits with a point, or ISO 8601. */
   text: string;
-  /** The number that a job takes it for. */
+  /** The number that a job reads from this cell, if any. */
   value?: number;
 }
 
@@ -21,7 +21,7 @@ export const textOf = (cell: Cell): string => (isSpelled(cell) ? cell.text : Str
 export const numberIn = (cell: Cell | undefined): number | undefined =>
   typeof cell === 'number' ? cell : isSpelled(cell) ? cell.value : undefined;
 
-/** As a job sees it. */
+/** The text that a job reads from a cell: its number if it has one, or UNSAVED for a formula with no value. */
 export const readingOf = (cell: Cell): string =>
   isSpelled(cell) && cell.kind === 'formula' ? UNSAVED : String(numberIn(cell) ?? textOf(cell));
 
@@ -31,7 +31,7 @@ export function addCell(builder: ColumnBuilder, cell: Cell, text?: string): void
   else builder.addNumber(value);
 }
 
-/** Past 2⁵³ it has no value, so that identifiers stay apart. */
+/** A decimal's cell. Past 2⁵³ it gets no `value`, since rounding to a double could merge distinct identifiers. */
 export function decimalCell(text: string): Spelled {
   const value = Number(text);
   return { kind: 'decimal', text, value: Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value : undefined };
@@ -46,7 +46,7 @@ export function clockText(seconds: number, fraction: string): string {
   return parts.map((part) => String(part).padStart(2, '0')).join(':') + (digits && `.${digits}`);
 }
 
-/** From the seconds since 1970 on a wall clock. With no `zone`, such as "Z" or "+02:00", midnight is a date. */
+/** The cell for a wall-clock time in seconds since 1970. Midnight with no `zone` ("Z", "+02:00") becomes a date. */
 export function momentCell(seconds: number, fraction: string = '', zone: string = ''): Spelled {
   const days = Math.floor(seconds / DAY_SECONDS);
   const day = new Date(1000 * DAY_SECONDS * days);

@@ -11,11 +11,11 @@ export class Column {
     /** For each cell, its index in `texts`, or NUMBER. */
     readonly codes: Int32Array,
     readonly texts: readonly string[],
-    /** Where the code is NUMBER. It may stop short of the last cell. */
+    /** The value of each cell whose code is NUMBER. The array ends at or after the last such cell. */
     readonly values: Float64Array,
     /** The decimal mark that those numbers had. */
     readonly mark?: Decimal,
-    /** Whether they may include two spellings of one number, such as 1.1 and 1.10. */
+    /** Whether the numbers may have had two spellings of one value, such as 1.1 and 1.10. */
     readonly mayRepeat: boolean = false,
   ) {}
 
@@ -36,7 +36,7 @@ export class Column {
     return { codes, cells };
   }
 
-  /** `convert` is called once for each distinct cell. */
+  /** Converts every cell, calling `convert` only once for each distinct cell. */
   map<T>(convert: (cell: string) => T): T[] {
     const { codes, cells } = this.coded();
     const [ofCode, converted] = [cells.map((cell) => convert(cell)), new Array<T>(codes.length)];
@@ -72,7 +72,7 @@ class Dictionary {
 
   constructor(private readonly file: string) {}
 
-  /** The slot that holds these bytes' number plus 1, or else 0. */
+  /** The hash slot for these bytes. It holds their code plus 1, or 0 if they are new. */
   private slotOf(bytes: Uint8Array, start: number, end: number): number {
     const { slots, ends, pool } = this;
     let hash = 0x811c9dc5 | 0;
@@ -132,7 +132,7 @@ export class ColumnBuilder {
   private readonly dictionary: Dictionary;
   /** The byte of the decimal mark, or 0 while none is known. */
   private mark: number;
-  /** A bit for each number of decimals that was met, and whether some fraction ended in 0. */
+  /** Bit k is set once a number with k decimals is seen. `isPadded`: a fraction of several digits ended in 0. */
   private lengths = 0;
   private isPadded = false;
 
@@ -158,13 +158,13 @@ export class ColumnBuilder {
     this.addBytes(bytes, 0, bytes.length);
   }
 
-  /** UTF-8. */
+  /** Adds the cell whose UTF-8 text is bytes [start, end). */
   addBytes(bytes: Buffer, start: number, end: number): void {
     if (this.keeping === 'text' || !this.addIfPlain(bytes, start, end))
       this.codes.push(this.dictionary.codeOf(bytes, start, end));
   }
 
-  /** Takes digits with at most a sign and a mark, unless they read two ways or their spelling matters, as in "007". */
+  /** Adds a plain number: digits, with at most a minus and a decimal mark. Declines "007", and an ambiguous "1,234". */
   private addIfPlain(bytes: Buffer, start: number, end: number): boolean {
     const first = bytes[start] === MINUS ? start + 1 : start;
     let markAt = end;

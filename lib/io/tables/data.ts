@@ -8,10 +8,10 @@ import { withTable } from './open';
 import { readRecords } from './records';
 import { columnNamed, namesIn, requireDecodedRow, Table } from './table';
 
-/** Long whole numbers are identifiers, which doubles would run together. */
+/** Whole numbers of 16 digits or more are identifiers, and distinct ones could round to the same double. */
 const isIdentifier = (cell: string): boolean => /^\s*-?\d{16,}\s*$/.test(cell);
 
-/** Two cells such as 1.1 and 1.10, which a program would not write for one number: they are codes. */
+/** Finds two spellings of one number, such as 1.1 and 1.10. No program writes both, so the column holds codes. */
 function twinsIn(cells: readonly string[]): string[] | undefined {
   const spellings = new Map<number, string>();
   for (const cell of cells.map((text) => text.trim())) {
@@ -56,7 +56,7 @@ export async function readTable(path: string | URL, given?: ReadTableOptions): P
     const names = namesIn(file).map((name, k) => (options.header === false || name === '' ? `V${k + 1}` : name));
     const positions = (chosen ?? names).map((name) => columnNamed(file, name, names));
     let table = await readRecords(file, new Map(positions.map((k) => [k, 'numbers'])), options);
-    // Among text, or beside "1.1", "1.10" is not "1.1".
+    // In a column with text, or with both "1.1" and "1.10", spelling matters, so the column is read again as text.
     const needsSpelling = (k: number): boolean => table.columns[k].mayRepeat || !table.isNumeric(k);
     const mixed = positions.filter((k) => table.columns[k].mark && file.format === 'csv' && needsSpelling(k));
     const kinds = new Map(positions.map((k) => [k, mixed.includes(k) ? 'text' : 'numbers'] as const));

@@ -4,7 +4,7 @@ import type { Row } from './types';
 
 export const SAMPLE_ROWS = 200;
 
-/** Lines above a table, past which they are more likely short rows of it. */
+/** The most title lines above a table. More short lines than this are more likely rows of the table. */
 const MOST_TITLES = 30;
 
 export const isBlank = (cell: string): boolean => cell.trim() === '';
@@ -32,7 +32,9 @@ export interface Layout {
 
 const filledLength = ({ cells }: Row): number => cells.findLastIndex((cell) => !isBlank(cell)) + 1;
 
-/** Names, as opposed to data: no number, and nothing that comes again lower in its column. */
+/**
+ * Whether a row looks like names: it has an empty corner above row names, or no number and no cell that recurs below.
+ */
 function looksLikeHeader(records: Row[], index: number): boolean {
   const below = records.slice(index + 1);
   const { cells } = records[index];
@@ -66,7 +68,7 @@ function isTitle(records: Row[], index: number, width: number, isAboveHeader: bo
   }
   const left = cells.indexOf(filled[0]);
   const isAlone = filled.length === 1 && records.every((record) => record.cells.slice(0, left).every(isBlank));
-  // Of two columns, directly above others like it, this is a name whose value is blank.
+  // In two columns, directly above a row with a number, this row is a name whose value is blank.
   if (
     width === 2 &&
     cells.length === 2 &&
@@ -77,16 +79,16 @@ function isTitle(records: Row[], index: number, width: number, isAboveHeader: bo
     return false;
   if ((isAlone && left < width - 1) || cells.length < width - 1) return true;
   if (!isAboveHeader || cells[0].startsWith('#')) return isAboveHeader;
-  // A header may leave a column without a name, so a row of several names gives way only to one that is surely a header.
+  // A header may leave a column unnamed, so a row of several names is a title only if the next is surely the header.
   const isApart = records[index + 1].line > records[index].line + 1;
   return filled.length + left !== width && (filled.length === 1 || isApart || namesNumbers(records, index + 1));
 }
 
-/** Whether the row below only adds to this one's names, as where a survey tool lists each question's answers. */
+/** Whether `lower` only adds to the names in `upper`, as where a survey tool lists each question's answers. */
 function isAboveSubheader(upper: Row, lower: Row, data: Row | undefined): boolean {
   const named = [...upper.cells.keys()].filter((k) => !isBlank(upper.cells[k]));
   const onlyAbove = named.filter((k) => isBlank(lower.cells[k] ?? '') && !isBlank(data?.cells[k] ?? ''));
-  // One blank is also the corner of a grid, below a title.
+  // A single blank in `lower` is weak evidence: it may be the corner of a grid, below a title.
   const isClear =
     onlyAbove.length > 1 || (onlyAbove.length === 1 && named.length > 2 && 2 * named.length > lower.cells.length);
   return isClear && lower.line === upper.line + 1 && upper.cells.length === lower.cells.length;

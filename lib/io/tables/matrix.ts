@@ -20,11 +20,11 @@ export interface NamedMatrix {
   numbered?: 'possible' | 'likely';
 }
 
-/** As NumPy, R and Octave write them. */
+/** Comment lines as NumPy, R and Octave write them, but not spreadsheet errors such as #N/A. */
 const COMMENTS = /^[ \t]*(?:#(?!N\/A|NV|[A-Z\x80-\xff]+[!?/]|[,;\t])|%(?![,;\t])).*/gm;
 const NAMES_COLUMN = /^(|row\.?_?names?|Unnamed: 0)$/i;
 
-/** Among names, NA is one too. */
+/** Whether column k holds names: some text, and no blank or number. Among names, "NA" is a name too. */
 const areNames = (rows: readonly Row[], k: number): boolean =>
   rows.some(({ cells }) => isText(cells[k])) && rows.every(({ cells }) => !isBlank(cells[k]) && !isNumber(cells[k]));
 
@@ -48,7 +48,7 @@ function hasHeader(name: string, [first, ...below]: Row[], left: number): boolea
 export const countsFromZero = (cells: readonly string[]): boolean =>
   cells.every((cell, k) => cell.trim() === String(k));
 
-/** A program that writes 1.0 would not have written the first row as 0, 1, 2. */
+/** Whether a first row of 0, 1, 2 is a header. That is likely above floats: their writer would have put 0.0, 1.0. */
 function numberingOf([first, ...below]: Row[]): NamedMatrix['numbered'] {
   if (below.length === 0 || !countsFromZero(first.cells)) return undefined;
   const cells = below.flatMap((row) => row.cells.slice(0, 100));
@@ -56,7 +56,7 @@ function numberingOf([first, ...below]: Row[]): NamedMatrix['numbered'] {
   return areFloats && (first.cells.length > 3 || cells.some((cell) => /[.,]0$/.test(cell))) ? 'likely' : 'possible';
 }
 
-/** The same, with a numbered first row taken as its header. */
+/** The matrix without its first row of 0, 1, 2, which is taken as a header. */
 export function withoutNumbering({ matrix }: NamedMatrix): NamedMatrix {
   return { matrix: { ...matrix, rows: matrix.rows - 1, data: matrix.data.subarray(matrix.cols) } as LoadedMatrix };
 }
@@ -77,10 +77,10 @@ export async function readTableMatrix(source: Source, options: OpenOptions, abse
     throw malformed(atLine(name, first.line), `expected numbers, got only ${describe(first.cells[left])}`);
   const isLabelled = header && (NAMES_COLUMN.test(header[left]) || Boolean(file.indexColumns));
   const holdsNames = (k: number): boolean => first.cells.length > k + 1 && areNames(body, k);
-  // An index may stand before the names.
+  // An index column may come before the column of row names.
   const usual = file.indexColumns ? file.indexColumns - 1 : isLabelled && holdsNames(left + 1) ? left + 1 : left;
   const start = holdsNames(usual) || (first.cells.length > left + 1 && isLabelled) ? usual + 1 : usual;
-  // Under a header, the names may stand further right, and remarks among the numbers.
+  // Under a header, the row names may be in a later column, and columns of remarks may lie among the numbers.
   const isWords = (k: number): boolean =>
     isHeaded &&
     body.length > 1 &&

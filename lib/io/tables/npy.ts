@@ -1,4 +1,4 @@
-// A NumPy array as a table with no header. One of a single axis is a column.
+// A NumPy array as a table with no header. A one-dimensional array is one column.
 import { NpyArray } from '../numpy/npy';
 import { streamOf, type Source } from '../bytes/source';
 import { allocate } from '../bytes/typed-arrays';

@@ -1,4 +1,4 @@
-// Numbers as programs print them, and as people and spreadsheets do.
+// Parses numbers as programs print them, and as people and spreadsheets write them.
 import { describe } from '../../base/errors';
 import { malformed } from '../failures';
 
@@ -6,7 +6,7 @@ export type Decimal = '.' | ',';
 
 const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][+-]?\d+)?$/i;
 const INFINITE = /^[+-]?(?:inf|infinity|∞)$/i;
-/** R's and pandas' marks; Stata's and SAS's, ".a" to ".z"; and the errors of spreadsheets and SPSS, in any language. */
+/** Missing values: R's and pandas' marks, Stata's and SAS's ".a" to ".z", and spreadsheet and SPSS errors. */
 const MISSING =
   /^(?:|NA|N\/A|n\/a|<NA>|NaN|nan|NULL|null|\.[a-zA-Z_]?|#(?:NV|\p{Lu}\/\p{Lu}|[¡¿]?\p{Lu}[\p{Lu}/0_]+[!?]))$/u;
 const CURRENCY = /^([+-]?)[$€£¥₴₽]\s?|\s?[$€£¥₴₽]$/;
@@ -16,7 +16,7 @@ export const UNSAVED = '(formula)';
 export const unsavedFormula = (place: string): Error =>
   malformed(place, 'this formula has no saved value; open the workbook in a spreadsheet and save it again');
 
-/** Groups are of three digits, or of two before the last as in India. */
+/** The pattern of a number with grouped digits. Groups have three digits, or two before the last as in India. */
 const styled = (group: string, point: string): RegExp =>
   new RegExp(
     `^([+-]?)(\\d*|[1-9]\\d{0,2}([${group}\\s'’])(?:(?:\\d{3}\\3)*|(?:\\d{2}\\3)+)\\d{3})(?:[${point}](\\d*))?(?:e([+-]?\\d+))?$`,
@@ -54,7 +54,7 @@ export const isFailedFormula = (cell: string): boolean => isMissing(cell) && /[!
 export const isNumber = (cell: string): boolean =>
   !Number.isNaN(styledNumber(cell, '.')) || !Number.isNaN(styledNumber(cell, ','));
 
-/** As "5 kg" does, which is no name or remark. */
+/** Whether a digit comes before any letter, as in "5 kg". Such a cell is not taken for a name or a remark. */
 export const startsAsNumber = (cell: string): boolean => /^[^\p{L}]*\d/u.test(cell);
 
 export const isText = (cell: string): boolean => !isNumber(cell) && !isMissing(cell) && cell !== UNSAVED;
@@ -72,7 +72,7 @@ export interface NumberHints {
   chosen?: Decimal;
   /** The marks that the file's first rows prove. */
   proved: Decimal[];
-  /** Those that they show only in cells that may be no numbers at all. */
+  /** The marks that those rows show only in cells that may be codes, such as "1,2". */
   suggested: Decimal[];
   delimiter: string;
 }
@@ -84,7 +84,10 @@ const MOST_HINTING_COLUMNS = 200;
 /** The decimal mark that usually goes with a delimiter. */
 const customOf = (delimiter: string): Decimal => (delimiter === ';' ? ',' : '.');
 
-/** A column speaks for others only if it is all numbers, and against custom only if they cannot be codes. */
+/**
+ * Gathers evidence of the decimal mark from a file's first rows. The mark that is unusual for the delimiter is proved
+ * only by a column of numbers, and by a cell that cannot be a pair of codes.
+ */
 export function hintsFrom(sample: readonly { cells: string[] }[], delimiter: string, chosen?: Decimal): NumberHints {
   const [proved, suggested] = [new Set<Decimal>(), new Set<Decimal>()];
   for (let k = 0; k < Math.min(sample[0].cells.length, MOST_HINTING_COLUMNS); k++) {
@@ -112,7 +115,7 @@ function likelyMark(cell: string, { proved, suggested, delimiter }: NumberHints)
 export class NumberReader {
   private decimal?: Decimal;
   private waiting: { cell: string; index: number }[] = [];
-  /** Of those written with no mark. */
+  /** The largest magnitude among the numbers written with no mark. */
   private largestBare = 0;
 
   /** `known` is the mark of other cells of the same column. `areCounts`: the numbers are more likely whole than not. */
@@ -125,7 +128,7 @@ export class NumberReader {
     this.decimal = hints.chosen ?? known;
   }
 
-  /** Tells of a number that was written with no mark. */
+  /** Records a number that was written with no mark, as evidence for `seemsGrouped`. */
   noteBare(value: number): void {
     if (Math.abs(value) > this.largestBare) this.largestBare = Math.abs(value);
   }
@@ -151,16 +154,16 @@ export class NumberReader {
     return value;
   }
 
-  /** Whether counts all have three decimals, without adding up as percentages do. */
+  /** Whether the waiting cells, such as "6.300", seem to be whole counts with a thousands mark, and not percentages. */
   private seemThousands(mark: Decimal): boolean {
     const sum = this.waiting.reduce((total, { cell }) => total + styledNumber(cell, mark), 0);
     const arePercentages = sum > 99 && Math.abs(sum / 100 - Math.round(sum / 100)) < 1e-4;
-    // In a workbook, which has no delimiter, they are text because its spreadsheet did not take them for numbers.
+    // A workbook has no delimiter. Its cells here are text because the spreadsheet did not read them as decimals.
     const isSuspect = this.areCounts || this.hints.delimiter === '';
     return isSuspect && this.waiting.length > 1 && !arePercentages && this.hints.delimiter !== ';';
   }
 
-  /** Whether "6.300" stands beside such numbers as 800, as it does where the mark sets off thousands. */
+  /** Whether `mark` seems to separate thousands, as when "6.300" appears beside numbers such as 800. */
   private seemsGrouped(mark: Decimal): boolean {
     const { largestBare, waiting, hints } = this;
     if (hints.proved.includes(mark) || !waiting[0].cell.includes(mark) || largestBare >= 1000) return false;

@@ -39,13 +39,13 @@ async function openFormat(source: Source, options: OpenOptions, comments?: RegEx
   return openCsv(await openText(source, options.encoding), options, comments);
 }
 
-/** In text, lines that `comments` matches are passed over. */
+/** Opens a table in any format. In a text file, lines that `comments` matches are skipped. */
 export async function openTable(source: Source, options: OpenOptions, comments?: RegExp): Promise<TableFile> {
   const file = await openFormat(source, options, comments);
   if (file.flags) options.onLayout?.(`${file.name}: read as ${file.flags.join(' ')}`);
   if (options.headerRows === undefined) return file;
   const [header, subheaders] = [file.sample[0], file.sample.splice(1, options.headerRows - 1)];
-  // A question with several answers has its name above the first, and theirs in the row below.
+  // A question with several answers is named only above the first; the others take their names from a subheader.
   header.cells = header.cells.map((name, k) => name || (subheaders.find(({ cells }) => cells[k])?.cells[k] ?? ''));
   return Object.assign(file, { subheaders });
 }

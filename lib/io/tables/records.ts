@@ -7,7 +7,7 @@ import { withoutTotalRows } from './totals/rows';
 import type { Ends, LevelChecks } from './totals/suspects';
 import type { OpenOptions, TableFile, Wanted } from './types';
 
-/** Every row below the header, and those that may be totals in full. */
+/** Reads the wanted columns of every row below the header, and all the cells of the rows that may be totals. */
 export async function readRows(file: TableFile, wanted: Wanted, options: OpenOptions): Promise<[Table, Ends]> {
   const hasHeader = options.header ?? true;
   if (hasHeader && file.format === 'npy')

@@ -1,10 +1,10 @@
-// Of several sheets that would serve, none is chosen.
+// Refuses to guess when no sheet was named and several sheets of a workbook could be the table that is wanted.
 import { describe } from '../../base/errors';
 import { malformed } from '../failures';
 import { isNumber } from './numbers';
 import type { TableFile } from './types';
 
-/** `fits` is given the first rows of each other sheet, from its header on. */
+/** Throws if another sheet `fits`, which is given that sheet's first rows, from its header on. */
 export function requireOnlyFit({ name, otherSheets = [] }: TableFile, fits: (rows: string[][]) => boolean): void {
   const rival = otherSheets.find(({ rows }) => fits(rows));
   if (!rival) return;
@@ -12,7 +12,10 @@ export function requireOnlyFit({ name, otherSheets = [] }: TableFile, fits: (row
   throw malformed(name, `the sheet ${describe(rival.name)} would serve as well; ${remedy}`, 'ERR_ELP_INVALID_OPTION');
 }
 
-/** Other records have the `used` columns, and most of the rest or else rows that repeat, as targets and codebooks do not. */
+/**
+ * Throws if another sheet could be the records: it has the `used` columns, and either most of the other columns or rows
+ * that repeat in the used ones. A sheet of targets or a codebook has neither.
+ */
 export function requireOnlyRecords(file: TableFile, used: readonly number[]): void {
   const names = file.sample[0].cells.map((cell) => cell.trim().toLowerCase());
   requireOnlyFit(file, ([header, ...rows]) => {
@@ -23,7 +26,10 @@ export function requireOnlyRecords(file: TableFile, used: readonly number[]): vo
   });
 }
 
-/** For a table that is known by its shape alone: a grid, a matrix, a list of amounts. Either may have a line of totals. */
+/**
+ * Throws if another sheet has numbers in the same shape, give or take a row or column of totals. This is for tables
+ * known by shape alone: a grid, a matrix, a list of amounts.
+ */
 export function requireOnlyShape(file: TableFile): void {
   if (!file.otherSheets?.length) return;
   const shapeOf = (rows: string[][]): number[] => {

@@ -2,19 +2,19 @@
 import { isMissing, isNumber } from './numbers';
 import type { Row } from './types';
 
-/** Qualtrics has two. */
+/** The most header rows below the names. Qualtrics writes two. */
 const MOST_SUBHEADERS = 4;
 
 const hasDigit = (cell: string): boolean => /\d/.test(cell);
 
-/** It has no number, no key where the records have one, and words that no record has. */
+/** A subheader has no number, lacks a number or identifier where the records have one, and has words that they lack. */
 function isSubheader(rows: readonly Row[], index: number): boolean {
   const [{ cells }, below] = [rows[index], rows.slice(index + 1)];
   if (cells.some(isNumber)) return false;
   let [keys, words, misplaced] = [0, 0, 0];
   cells.forEach((cell, k) => {
     const others = below.map((row) => row.cells[k]);
-    // The lower half is past any further header rows.
+    // Only the lower half of the sample is sure to hold records rather than more subheaders.
     const usual = others.slice(others.length >> 1).filter((other) => !isMissing(other));
     if (usual.length === 0 || others.includes(cell)) return;
     const isKey = usual.every(isNumber) || (k === 0 && !hasDigit(cell) && usual.every(hasDigit));
@@ -23,7 +23,7 @@ function isSubheader(rows: readonly Row[], index: number): boolean {
     misplaced += Number(isKey || isLevel);
     words += Number((isKey || isLevel) && !isMissing(cell));
   });
-  // Below one such row, another takes less proof. An identifier in the first cell marks a record.
+  // The first subheader needs two misplaced cells, and later ones one. An identifier in the first cell marks a record.
   return keys > 0 && words > 0 && misplaced > Number(index === 0) && !/^[\w-]*\d[\w-]*$/.test(cells[0]);
 }
 

@@ -11,7 +11,7 @@ export const namesIn = ({ sample }: TableFile): string[] => sample[0].cells.map(
 
 const folded = (name: string): string => name.trim().normalize().toUpperCase().toLowerCase();
 
-/** The position of the first name that is this one, or else of the only one that is but for its case; or −1. */
+/** The position of the first exact match of `name`, or else of the only match that ignores case; −1 if neither. */
 export function findName(names: readonly string[], name: string): number {
   const [exact, loose] = [name.trim().normalize(), folded(name)];
   const index = names.findIndex((other) => other.normalize() === exact);
@@ -71,12 +71,12 @@ export class Table {
     return `${atLine(this.file.name, this.lines[row])}, column ${describe(this.names[column])}`;
   }
 
-  /** Without stray spaces. */
+  /** A cell's text, trimmed. */
   cell(row: number, column: number): string {
     return this.columns[column].cell(row).trim();
   }
 
-  /** The same, with the percent sign that a workbook only shows. */
+  /** As `cell`, but a number that a workbook formats as a percentage is given as shown: "5%" for 0.05. */
   written(row: number, column: number): string {
     const { format, sample } = this.file;
     const isPercent =
@@ -133,7 +133,7 @@ export class Table {
       this.file.hints,
       (code) => this.placeOf(codes.indexOf(code), column),
       mark,
-      // Between commas, a grid of numbers with three decimals is what programs write.
+      // Programs do write three decimals in comma-separated files, so there only a column named as a count is suspect.
       areCounts && (this.file.hints.delimiter !== ',' || COUNTED.test(this.names[column])),
     );
     for (let row = 0; !mark && row < values.length; row++) reader.noteBare(values[row]);
@@ -144,13 +144,15 @@ export class Table {
     return numbers;
   }
 
-  /** The same where a blank has a meaning, such as a closed road, which a formula that failed does not have. */
+  /**
+   * As `numbers`, but refuses errors such as #DIV/0!. For columns where a blank has a meaning, such as a closed road.
+   */
   figures(column: number, areCounts: boolean = false): Float64Array {
     this.refuse(column, isFailedFormula, (place, text) => malformed(place, `expected a number, got ${describe(text)}`));
     return this.numbers(column, areCounts);
   }
 
-  /** The same for amounts that add up, so that one merged across several cells cannot stand for each of them. */
+  /** As `figures`, for amounts that are added up. It refuses a merged cell, whose amount would count several times. */
   counts(column: number): Float64Array {
     const row = this.lines.indexOf(this.file.mergedLineIn?.(column) ?? -1);
     if (row >= 0)
@@ -169,7 +171,7 @@ export class Table {
     );
   }
 
-  /** Of a table read without one: the same, with its first row as the header. */
+  /** For a table that was read without a header: the table with its first row as the header. */
   withHeader(): Table {
     return this.filter((row) => row > 0, true);
   }
@@ -185,13 +187,13 @@ export function tableFrom(file: TableFile, hasHeader: boolean, body: Body, { onN
     : table;
 }
 
-/** Every column, and the first row too. The first `texts` columns keep the spelling of their numbers. */
+/** Reads every column, with the first row as data. The first `texts` columns keep the spelling of their numbers. */
 export async function readBare(file: TableFile, options: OpenOptions, texts: number = Infinity): Promise<Table> {
   const wanted: Wanted = new Map(file.sample[0].cells.map((_, k) => [k, k < texts ? 'text' : 'numbers']));
   return tableFrom(file, false, await file.read(wanted, false), options);
 }
 
-/** For a row that is shown or written anew, and so cannot be copied as bytes. */
+/** Refuses a row with text that did not decode. Such a row can be copied as bytes, but not shown or written anew. */
 export function requireDecodedRow({ name, isUndecoded }: TableFile, { cells, line }: Row): void {
   const cell = isUndecoded && cells.find(isUndecoded);
   if (cell) throw undecoded(atLine(name, line), cell);

@@ -7,7 +7,7 @@ export type Kind = 'integer' | 'number' | 'boolean' | 'date' | 'time' | 'datetim
 
 export interface ColumnType {
   kind: Kind;
-  /** Set if all its numbers were written with this many. */
+  /** The number of decimals, if all the column's numbers have that many and some end in a padding zero. */
   decimals?: number;
 }
 
@@ -23,14 +23,14 @@ export interface TypedTable {
 /** The moments that a format's calendar covers, in milliseconds since 1970. */
 export type Calendar = readonly [first: number, last: number];
 
-/** As programs print numbers. "007", "2E4" and "+44" are codes, and 16 digits are an identifier. */
+/** A number as programs print it. "007", "2E4" and "+44" are codes instead, and 16 digits are an identifier. */
 const NUMERAL = /^-?(0|[1-9]\d{0,14})(?:([.,])(\d+))?([eE][+-]\d{1,3})?$/;
 /** A double keeps any number of this many digits. */
 const SURE_DIGITS = 15;
-/** A kind, and the one that also holds it. */
+/** For a kind, the wider kind that can also hold its values. */
 const WIDER: Partial<Record<Kind, Kind>> = { integer: 'number', date: 'datetime' };
 
-/** Whether a double, printed to as many digits, gives these back. */
+/** Whether `value`, printed to the same precision, gives `digits` back. */
 function survives(digits: string, value: number): boolean {
   const significant = digits.replace(/^0+|0+$/g, '');
   if (!Number.isFinite(value) || (value === 0 && significant !== '') || significant.length > 100) return false;
@@ -73,7 +73,7 @@ class ColumnProfile {
     return moment >= this.calendar[0] && moment <= this.calendar[1] ? kind : 'text';
   }
 
-  /** An empty cell can stand for one mark of a missing value, but would not tell two apart. */
+  /** Missing values become empty cells, so a column with two different marks for them must stay text. */
   private kindOfMark(mark: string): Kind | undefined {
     return mark === '' || (this.missingMark ??= mark) === mark ? undefined : 'text';
   }

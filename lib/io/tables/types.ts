@@ -12,7 +12,7 @@ export interface Row {
   cells: string[];
   /** The same cells with their types, in a format that has any. */
   values?: Cell[];
-  /** The line on which it starts, from 1. */
+  /** The line on which the row starts, from 1. */
   line: number;
   /** Whether its first cell was in quotes. */
   quoted?: boolean;
@@ -25,22 +25,24 @@ export interface Dialect {
   delimiter: string;
   decimal: Decimal;
   newline: '\n' | '\r\n';
-  /** Output is always UTF-8. A spreadsheet needs this mark to see that, where the input had one or was not UTF-8. */
+  /**
+   * Whether to write a byte-order mark, by which spreadsheets know UTF-8. Set if the input had one or was not UTF-8.
+   */
   bom: boolean;
 }
 
 export const PLAIN_CSV: Dialect = { delimiter: ',', decimal: '.', newline: '\n', bom: false };
 
 export interface OpenOptions extends ReadOptions, Pick<ReadTableOptions, 'summaryRows'> {
-  /** Hears of whatever is left out or read in a way that the user may not expect. */
+  /** Is told of whatever is left out, or read in a way that the user may not expect. */
   onNote?: (sentence: string) => void;
-  /** Hears how each table is read. */
+  /** Is told how each table is read. */
   onLayout?: (sentence: string) => void;
-  /** Hears how much of a pass over the file is done, from 0 to 1. */
+  /** Is told how much of a pass over the file is done, from 0 to 1. */
   onProgress?: (done: number) => void;
 }
 
-/** By position. */
+/** The columns to read, by position, and how to keep each one's cells. */
 export type Wanted = ReadonlyMap<number, Keeping>;
 
 /** The rows below the header. */
@@ -48,7 +50,7 @@ export interface Body {
   /** By position; only those that were wanted. */
   columns: Column[];
   lines: Int32Array;
-  /** In full: the last few, and those that are captioned as subtotals. */
+  /** The last few rows, with all their cells. `captioned` likewise has the rows that are captioned as subtotals. */
   last: Row[];
   captioned: Row[];
   footnotes: Row[];
@@ -77,36 +79,36 @@ export interface TableFile {
   otherSheets?: { name: string; rows: string[][] }[];
   /** The number of columns, from the first, that the file stores as an index. They are names, and never data. */
   indexColumns?: number;
-  /** How it is being read, as the flags that would say so. */
+  /** The command-line flags that would read the file as it is being read. */
   flags?: string[];
   /** Whether a cell that was read has bytes that are not text in the file's encoding. */
   isUndecoded?(cell: string): boolean;
   /** Every row from the header on, as it is. */
   rows(): AsyncIterable<Row[]>;
-  /** The row at the table's width. Throws if it has another. */
+  /** The row, fitted to the table's width. Throws if it has too few or too many cells. */
   squared(row: Row): Row;
   read(wanted: Wanted, hasHeader: boolean): Promise<Body>;
-  /** Of those that were read: a line on which this column's number only repeats a merged cell's. */
+  /** Among the rows read so far, a line on which this column's number only repeats a merged cell's. */
   mergedLineIn?(column: number): number | undefined;
   /**
    * The file in its own format with more columns, made without taking the rows apart; undefined if that cannot be done.
    * `lines` are the rows that the new values belong to, of those that were read below a header.
    */
   extended?(lines: Int32Array, added: readonly NewColumn[], dialect: Dialect): Content | undefined;
-  /** The same, with another table on a new sheet. */
+  /** The workbook, with `table` added on a new sheet. */
   withSheet?(table: TableOutput): Content;
 }
 
 export interface TableOutput {
   header?: readonly string[];
   rowCount: number;
-  /** May be called twice. */
+  /** The rows in batches. It may be called twice: to choose the columns' types, and then to write them. */
   rows(): AsyncIterable<Cell[][]> | Iterable<Cell[][]>;
   /** Set if the strings are cells of the user's own text file, which may stand for numbers. */
   dialect?: Dialect;
   /** Whether a column holds results. They are stored as doubles even where they happen to be whole. */
   isComputed?(column: number): boolean;
-  /** The results alone. */
+  /** The computed values alone, for .npy output. */
   array?(): Shaped;
   shortcut?(format: TableFormat, dialect: Dialect): Content | undefined;
 }

@@ -13,7 +13,7 @@ export interface Spans {
 }
 
 interface Addition {
-  /** Those of the records that are copied. */
+  /** The line numbers of the records to copy. */
   lines: Int32Array;
   added: readonly NewColumn[];
   dialect: Dialect;
@@ -22,13 +22,13 @@ interface Addition {
 }
 
 const [LF, COMMA, SPACE] = Buffer.from('\n, ');
-/** Cells are spelled this many at a time, so that their text is freed while it is young. */
+/** Cells are formatted this many at a time, so that their text is freed in V8's young generation. */
 const BATCH_CELLS = 2048;
 /** No number takes more bytes, even in quotes. */
 const LONGEST_NUMBER = 32;
-/** A loop copies fewer bytes than these sooner than a call does. */
+/** Up to this many bytes, a loop is faster than a call of Buffer.copy. */
 const SHORT_COPY = 160;
-/** Bytes are taken a word at a time, which may reach this far past the last. */
+/** Bytes are copied four at a time, which may read and write this many past the end. */
 const OVERRUN = 3;
 
 /** Bytes that can also be taken four at a time. */
@@ -41,7 +41,7 @@ class Bytes {
   }
 }
 
-/** Returns the new size of `out`. It may write up to OVERRUN bytes beyond that. */
+/** Appends bytes [start, end) of `from` to `out` and returns its new size. Up to OVERRUN more bytes may be written. */
 function append(from: Bytes, start: number, end: number, out: Bytes, size: number): number {
   if (end - start > SHORT_COPY || end + OVERRUN > from.length)
     return size + from.buffer.copy(out.buffer, size, start, end);
@@ -59,7 +59,7 @@ function bytesBefore(byte: number, word: number): number {
 
 /** The new cells of the records, in order. */
 class NewCells {
-  /** A batch of them, each followed by `separator`, and then OVERRUN bytes more. */
+  /** A batch of formatted cells, each followed by `separator`, and then OVERRUN bytes of padding. */
   private text = new Bytes(Buffer.alloc(0));
   private separator = COMMA;
   private at = 0;
@@ -95,7 +95,7 @@ class NewCells {
     this.text = new Bytes(bytes.fill(this.separator, bytes.write(text, 'latin1')));
   }
 
-  /** Ends the next record at `size` in `out`, and returns the new size. */
+  /** Writes the next record's new cells and line ending at `size` in `out`, and returns the new size. */
   write(out: Bytes, size: number): number {
     if (this.at + OVERRUN >= this.text.length) this.spellBatch();
     const { text, separator, delimiter, newline } = this;
@@ -129,12 +129,12 @@ export async function* copyRecords(
   const [heading, subheading] = [endingOf(added.map((column) => column.name)), endingOf(added.map(() => ''))];
   const [room, lead] = [cells.longest + Buffer.byteLength(heading), Buffer.from(dialect.delimiter)[0]];
   const changed = (): Error => malformed(name, 'changed while it was being read', 'ERR_ELP_FILE');
-  // The header and the rows below it are the rows before 0. A record may be copied in several goes.
+  // The header and subheaders have negative row numbers. One record may span several calls of `copy`.
   const next = { row: -1 - subheaders, span: 0, start: spans.header?.[0] ?? 0, end: spans.header?.[1] ?? 0 };
   const [spanLines, starts, ends] = [spans.lines.view(), spans.starts.view(), spans.ends.view()];
   let offset = 0;
 
-  /** Goes on until the piece ends or `out` is full, and returns how much of that is filled. */
+  /** Copies records until `piece` ends or `out` is full, and returns the number of bytes written. */
   const copy = (piece: Bytes, out: Bytes): number => {
     let { row, span, start, end } = next;
     let size = 0;

@@ -7,12 +7,12 @@ import type { Row } from '../types';
 
 /** The delimiter that stands for any run of spaces and tabs. */
 export const SPACES = ' ';
-/** In a tie the earlier wins, since commas also occur inside numbers. */
+/** In a tie the earlier delimiter wins. The comma is last, since commas also occur inside numbers. */
 const DELIMITERS = ['\t', ';', '|', ','];
 
 export const DELIMITER_NAMES = new Map(Object.entries({ ',': 'comma', ';': 'semicolon', '\t': 'tab', ' ': 'space' }));
 
-/** Under SPACES, makes each run one space. */
+/** If the delimiter is SPACES, trims each line and collapses each run of spaces and tabs outside quotes. */
 export function tidied(text: string, delimiter: string): string {
   if (delimiter !== SPACES) return text;
   const single = text.includes('"')
@@ -37,7 +37,10 @@ function isOneColumn(name: string, lines: Row[], decimal?: Decimal): boolean {
   return true;
 }
 
-/** The most records in a row that a delimiter splits alike, and the last such record. The true one splits the header too. */
+/**
+ * Scores a delimiter by the longest run of records that it splits into the usual number of cells; the true one splits
+ * the header too. `example` is the last record of that width.
+ */
 function fitOf(records: Row[]): { count: number; example: Row } | undefined {
   const wide = records.filter(({ cells }) => cells.length > 1);
   const { length } = usualLength(wide);

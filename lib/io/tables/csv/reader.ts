@@ -13,19 +13,19 @@ import { hintsFrom, type NumberHints } from '../numbers';
 import { END_ROWS } from '../totals/suspects';
 import type { Body, Dialect, NewColumn, OpenOptions, Row, TableFile, Wanted } from '../types';
 
-/** Small batches are freed while they are young, which keeps the heap small. */
+/** Small batches of rows are freed in V8's young generation, which keeps the heap small. */
 const BATCH_CELLS = 4096;
 
 /** The lines that hold the table. */
 interface Lines {
   text: Text;
   skip: number;
-  /** Lines that it matches are emptied. */
+  /** Lines that match this pattern are emptied. */
   comments?: RegExp;
   delimiter?: string;
 }
 
-/** In pieces that each end a line. */
+/** The table's bytes as UTF-8, in pieces of whole lines. */
 async function* bytesOf(
   { text, skip, comments, delimiter = '' }: Lines,
   onProgress?: (done: number) => void,
@@ -56,7 +56,9 @@ async function headOf(lines: Lines): Promise<string> {
   return head;
 }
 
-/** Made here, as a closure in the loop over records would cost an allocation for each, even unused. */
+/**
+ * A callback that records a span. Written inside the loop over records, the closure would allocate for every record.
+ */
 const keeper = (spans: Spans, start: number, end: number) => (): void => {
   spans.starts.push(start);
   spans.ends.push(end);
@@ -73,7 +75,7 @@ class CsvFile implements TableFile {
   subheaders?: Row[];
   private readonly layout: Layout;
   private readonly firstLine: number;
-  /** Of the header and the rows, as last read. */
+  /** The byte ranges of the header and the rows, from the latest `read`. */
   private spans?: Spans;
 
   constructor(
@@ -216,7 +218,7 @@ export async function openCsv(text: Text, options: OpenOptions, comments?: RegEx
   const lines = { text, skip, comments, delimiter };
   const { rows, isWhole } = splitRows(tidied(head, delimiter), delimiter, skip + 1, SAMPLE_ROWS);
   if (!isWhole && rows.length < 2) {
-    // The fault is either real, and then reported in full, or a quoted cell that the sample cut short.
+    // The sample's fault may only be a quoted cell that it cut short. A scan of the whole file throws if it is real.
     const scanner = new Scanner(delimiter, skip + 1);
     const pieces = scanAll(name, bytesOf(lines), scanner);
     while (!(await pieces.next()).done) while (scanner.next());

@@ -6,25 +6,25 @@ import { saysTotal } from '../totals/labels';
 import type { Row } from '../types';
 
 const [LF, CR, QUOTE, SPACE, BACKSLASH, NINE] = Buffer.from('\n\r" \\9');
-/** "Sum" */
+/** The length of "Sum", the shortest caption of a total. */
 const SHORTEST_CAPTION = 3;
-/** A row's cells become an array of strings. */
+/** The limit on cells in a row, since they become one array of strings. */
 const MOST_CELLS = 2 ** 24;
 const LONGEST_QUOTED = 2 ** 24;
 /** For a table of one column: the unit separator, which text does not contain. */
 export const NO_DELIMITER = '\x1f';
 
 export class Scanner {
-  /** Whole lines. */
+  /** The piece being scanned, which holds only whole lines. */
   bytes: Buffer = Buffer.alloc(0);
   /** Of the current record: where it starts in `bytes`, its line, and its number of cells. */
   start = 0;
   line = 0;
   count = 0;
-  /** Of each cell's text, inside any quotes. */
+  /** Where each cell's text starts and ends in `bytes`, not counting enclosing quotes. */
   starts = new Int32Array(64);
   ends = new Int32Array(64);
-  /** Whether some cell of the record has a quote inside it, and the byte before such a quote. */
+  /** Whether some cell of the record holds an escaped quote. `escape` is the byte that escapes it. */
   hasEscapes = false;
   private escape = QUOTE;
   /** Where the next record starts. */
@@ -51,12 +51,12 @@ export class Scanner {
     return false;
   }
 
-  /** Quotes in a cell are doubled, but R's write.table puts a backslash before them. */
+  /** Scans a record with doubled quotes as escapes, or failing that with backslashes, as R's write.table writes. */
   private scanEitherWay(): boolean {
     if (this.scan(QUOTE)) return true;
     const { fault } = this;
     const isWhole = fault !== 'wide' && this.scan(BACKSLASH);
-    // Where the piece ends inside a cell, more text may yet mend either reading.
+    // If either reading ran out of bytes inside a quoted cell, the next piece may complete it.
     this.fault = isWhole ? undefined : this.fault === 'open' ? 'open' : fault;
     return isWhole;
   }
@@ -148,7 +148,9 @@ export class Scanner {
     return true;
   }
 
-  /** As `isCaptioned`, but a string is made only of a cell that may be a word of that length. */
+  /**
+   * As `isCaptioned`, but makes a string only of a cell that is long enough for a caption and seems to have letters.
+   */
   hasCaption(width: number): boolean {
     const { bytes, starts, ends } = this;
     let blank = 0;
@@ -196,7 +198,7 @@ export function splitRows(
   return { rows, isWhole: !scanner.fault };
 }
 
-/** Feeds the scanner piece by piece, and yields where each starts in the stream. The caller reads it to its end. */
+/** Feeds the scanner each piece, and yields its offset in the stream. The caller must scan it before resuming. */
 export async function* scanAll(name: string, pieces: AsyncIterable<Buffer>, scanner: Scanner): AsyncGenerator<number> {
   let rest: Buffer = Buffer.alloc(0);
   let offset = 0;

@@ -9,7 +9,7 @@ export function dialectFor(path: string | undefined, input: Dialect = PLAIN_CSV)
   return /\.csv(\.gz)?$/i.test(path ?? '') && input.delimiter === ' ' ? { ...input, delimiter: ',' } : input;
 }
 
-/** Text that a spreadsheet would run as a formula, made plain by a leading apostrophe. */
+/** Puts an apostrophe before text that a spreadsheet would otherwise run as a formula. */
 export function asText(name: string): string {
   return /^\s*[=+\-@]/.test(name) && Number.isNaN(Number(name)) ? `'${name}` : name;
 }

@@ -10,11 +10,11 @@ export const ARROW_KEY = 'ARROW:schema';
 /** What Arrow adds to a column's type. */
 export interface ArrowType {
   zone?: string;
-  /** Of a duration: the decimals of a second that it counts. */
+  /** For a duration: its unit is 10^−durationDigits seconds. */
   durationDigits?: number;
 }
 
-/** Undefined if the library does not know it. Parquet's own types then serve, as they do for other readers. */
+/** Decodes the schema, or gives undefined if flechette cannot. Parquet's own types then apply, as in other readers. */
 function schemaIn(encoded: string): Flechette.Schema | undefined {
   try {
     return arrow().tableFromIPC(new Uint8Array(Buffer.from(encoded, 'base64'))).schema;
@@ -23,7 +23,7 @@ function schemaIn(encoded: string): Flechette.Schema | undefined {
   }
 }
 
-/** By the column's position. */
+/** What Arrow adds to each column's type, by the column's position. */
 export function arrowTypes(encoded: string | undefined): ArrowType[] {
   return (encoded === undefined ? [] : (schemaIn(encoded)?.fields ?? [])).map(({ type }) => {
     if (type.typeId === arrow().Type.Timestamp) return { zone: type.timezone ?? undefined };
@@ -31,7 +31,7 @@ export function arrowTypes(encoded: string | undefined): ArrowType[] {
   });
 }
 
-/** With more columns of doubles. */
+/** The encoded schema with a column of doubles added for each of `names`; undefined if it cannot be decoded. */
 export function extendedArrowSchema(encoded: string, names: readonly string[]): string | undefined {
   const { field, float64, Table, tableToIPC } = arrow();
   const schema = schemaIn(encoded);

@@ -31,7 +31,9 @@ function rawLz4(input: Uint8Array, length: number): Uint8Array {
   return output.subarray(0, unpackLz4Block(input, output, 0));
 }
 
-/** Hadoop puts both sizes before each block. Some writers used the same name for a bare block. */
+/**
+ * Hadoop's LZ4 puts the unpacked and packed sizes before each block. Some writers give a bare block this codec name.
+ */
 function hadoopLz4(input: Uint8Array, length: number): Uint8Array {
   const view = new DataView(input.buffer, input.byteOffset, input.length);
   const blocks: Uint8Array[] = [];

@@ -16,7 +16,7 @@ const MOST_ROWS = 2 ** 31 - 1;
 const VALUE_BYTES = 48;
 
 export interface Columns {
-  /** Those of a stored index come first. */
+  /** The columns' names, with those of a pandas index first. */
   names: string[];
   indexColumns: number;
   /** The number of rows in each group. */
@@ -27,7 +27,7 @@ export interface Columns {
 
 const tooLarge = (source: Source, problem: string): Error => malformed(source.name, problem, 'ERR_ELP_TOO_LARGE');
 
-/** About a hundred times what sound pages take. */
+/** The time limit for decoding: about a hundred times what undamaged pages take. */
 const millisecondsFor = (bytes: number, values: number): number => Math.min(5000 + bytes / 1e3 + values / 100, 2 ** 30);
 
 export async function openColumns(source: Source): Promise<Columns> {

@@ -7,7 +7,7 @@ import { depthOf, MOST_DEPTH } from './depth';
 import { secondsIn } from './values';
 
 export interface ColumnRequest {
-  /** As of a file with one column and one group of rows. */
+  /** The metadata, cut down to one column and one group of rows. */
   metadata: FileMetaData;
   /** The column's bytes, and where they start in the file. */
   bytes: ArrayBuffer;
@@ -22,14 +22,14 @@ export interface Description {
   trees: SchemaTree[];
 }
 
-/** Bytes alone are a footer. */
+/** A request with only `bytes` asks to decode a footer. */
 export type Request = ColumnRequest | { bytes: ArrayBuffer };
 export type Reply = { value: ArrayLike<unknown> | Description } | { failure: string; code?: string };
 
 async function describe(footer: ArrayBuffer): Promise<Description> {
   const { parquetMetadata, parquetSchema } = await import('hyparquet');
   const metadata = parquetMetadata(footer);
-  // A schema that is nested too deep is refused by its depth, which needs no tree.
+  // The caller refuses a schema that nests too deep, so no tree is built for one.
   return { metadata, trees: depthOf(metadata.schema) > MOST_DEPTH ? [] : parquetSchema(metadata).children };
 }
 
@@ -42,16 +42,16 @@ async function decode({ metadata, bytes, offset, from, to }: ColumnRequest): Pro
     compressors: CODECS,
     utf8: false,
     useOffsetIndex: false,
-    // The old INT96 timestamps have no annotation that could be taken off.
+    // `bareSchema` cannot keep the old INT96 timestamps raw, as they have no annotation to remove.
     parsers: {
       timestampFromNanoseconds: (nanoseconds) => nanoseconds,
-      // Only the fields of a variant reach these.
+      // These two parsers are called only for the fields of a variant.
       dateFromDays: (days) => momentCell(DAY_SECONDS * days).text,
       timestampFromMicroseconds: (microseconds) => momentCell(...secondsIn(microseconds, 6)).text,
     },
   });
   const values = await scan.readColumn({ column: metadata.schema[1].name, rowStart: from, rowEnd: to });
-  // A view would take its whole buffer along.
+  // Posting a view to another thread would copy its whole buffer.
   return ArrayBuffer.isView(values) ? values.slice() : values;
 }
 

@@ -6,7 +6,7 @@ import type { ColumnRequest, Description, Reply, Request } from './decoder-threa
 
 /** After this long without work, the thread ends and gives back its memory. */
 const IDLE_MILLISECONDS = 1000;
-/** The default reserves far more address space than this little code needs. */
+/** The worker's code range. V8's default reserves far more address space than the decoder needs. */
 const CODE_MEGABYTES = 16;
 
 let thread: Worker | undefined;
@@ -21,7 +21,9 @@ function stop(): void {
 function start(): Worker {
   const options = { execArgv: [], resourceLimits: { codeRangeSizeMb: CODE_MEGABYTES } };
   const worker = new Worker(join(__dirname, 'decoder-thread.js'), options);
-  return worker.on('error', () => void (thread === worker && stop()));
+  return worker.on('error', () => {
+    if (thread === worker) stop();
+  });
 }
 
 async function ask(request: Request, milliseconds: number): Promise<unknown> {
@@ -37,10 +39,12 @@ async function ask(request: Request, milliseconds: number): Promise<unknown> {
       stop();
       settle({ failure: message, code });
     };
-    // A reply may be waiting behind the timer, if this thread was the busy one.
+    // If the main thread was busy, the reply may be queued behind the timer, so the failure waits one more turn.
     const timer = setTimeout(
       () =>
-        setImmediate(() => worker.listeners('message').includes(settle) && fail(new Error('a page does not decode'))),
+        setImmediate(() => {
+          if (worker.listeners('message').includes(settle)) fail(new Error('a page does not decode'));
+        }),
       milliseconds,
     );
     worker.on('message', settle).on('error', fail).postMessage(request, [request.bytes]);
@@ -50,7 +54,7 @@ async function ask(request: Request, milliseconds: number): Promise<unknown> {
   return reply.value;
 }
 
-/** One request runs at a time, so that each has its whole limit of time. */
+/** Runs one request at a time, so that waiting for another does not use up a request's time limit. */
 function inTurn(request: Request, milliseconds: number): Promise<unknown> {
   const result = queue.then(() => ask(request, milliseconds));
   queue = result.then(

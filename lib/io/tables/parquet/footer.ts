@@ -19,14 +19,14 @@ const LARGEST_FOOTER = 2 ** 28;
 const PARSED_BYTES = 12;
 
 export interface Footer {
-  /** Where it starts, and the pages end. */
+  /** The offset at which the pages end and the footer starts. */
   start: number;
-  /** To the end of the file. */
+  /** The bytes from `start` to the end of the file. */
   bytes: Buffer;
   fields: Fields;
 }
 
-/** Throws if it is not well formed, which makes it safe to hand to the library. */
+/** Reads the footer, and throws unless it is well-formed Thrift, so that it is safe to hand to hyparquet. */
 export async function readFooter(source: Source): Promise<Footer> {
   const trailer = await bytesAt(source, source.size - TRAILER, TRAILER);
   const encrypted = (): Error =>

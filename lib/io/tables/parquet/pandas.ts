@@ -10,7 +10,7 @@ export interface RangeIndex {
   step: number;
 }
 
-/** Notes that cannot be read are as none, since the columns stand without them. */
+/** Parses pandas' metadata. If it is malformed it is ignored, since the columns can be read without it. */
 function notesIn(json: string | undefined): Record<string, unknown> {
   try {
     const notes: unknown = JSON.parse(json ?? '{}');

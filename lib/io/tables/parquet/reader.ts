@@ -17,7 +17,7 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
   const { names, indexColumns, sizes, read } = await openColumns(source).catch(refuse);
   const count = sizes.reduce((sum, size) => sum + size, 0);
 
-  /** Those that have rows, each with the number of rows before it. */
+  /** Yields each row group that is not empty, with the number of rows before it. */
   function* groups(onProgress?: OpenOptions['onProgress']): Generator<[group: number, before: number]> {
     for (let [group, before] = [0, 0]; group < sizes.length; before += sizes[group++]) {
       if (sizes[group] > 0) yield [group, before];
@@ -51,7 +51,7 @@ export async function openParquet(source: Source, options: OpenOptions): Promise
     }
     return rows;
   }
-  /** The last rows take every column to be decoded, so that is done once at most. */
+  /** The table's last rows, cached because reading them decodes every column. */
   let last = sample.length > count ? sample.slice(1).slice(-END_ROWS) : undefined;
   const file: TableFile = {
     name: source.name,

@@ -13,7 +13,7 @@ export interface Value {
   bytes: Buffer;
 }
 
-/** By the field's number. */
+/** A struct's values, by field number. */
 export type Fields = Map<number, Value>;
 
 class Reader {
@@ -44,8 +44,8 @@ class Reader {
     return value % 2 ? -(value + 1) / 2 : value / 2;
   }
 
-  /** A boolean has a byte of its own only as an item. */
-  private pass(type: number, depth: number, isItem: boolean): void {
+  /** Skips one value. A boolean takes a byte as an item of a collection, but none as a field. */
+  private skipValue(type: number, depth: number, isItem: boolean): void {
     if (depth > MOST_DEPTH) throw new Error(`its footer is nested past the limit of ${MOST_DEPTH} levels`);
     if (type === TRUE || type === FALSE) this.skip(Number(isItem));
     else if (type === I16 || type === I32 || type === I64) this.varint();
@@ -56,13 +56,13 @@ class Reader {
     else if (type === MAP) {
       const count = this.varint();
       const types = count > 0 ? this.byte() : 0;
-      for (let k = 0; k < 2 * count; k++) this.pass(k % 2 ? types & 15 : types >> 4, depth + 1, true);
+      for (let k = 0; k < 2 * count; k++) this.skipValue(k % 2 ? types & 15 : types >> 4, depth + 1, true);
     } else throw new Error('its footer has a value of no known type');
   }
 
   private value(type: number, depth: number, isItem: boolean, visit?: (value: Value) => void): void {
     const start = this.at;
-    this.pass(type, depth + 1, isItem);
+    this.skipValue(type, depth + 1, isItem);
     visit?.({ type, bytes: this.bytes.subarray(start, this.at) });
   }
 

@@ -8,19 +8,19 @@ import { zoneOffsets } from './zones';
 
 type Convert = (value: unknown) => Cell;
 
-/** A map is among them, as the library would make text of its keys before they have their types. */
+/** The annotations that are converted here. MAP is one, as hyparquet would turn its keys into text unconverted. */
 const OWN_TYPES = /^(DECIMAL|DATE|TIME|INTERVAL|JSON|BSON|MAP)/;
 const SECOND_DIGITS = { MILLIS: 3, MICROS: 6, NANOS: 9 };
-/** A spreadsheet keeps 15 digits. */
+/** Integers this large are kept as digits, since a spreadsheet's numbers hold only 15. */
 const LONG_INTEGER = 10n ** 15n;
-/** Those of a decimal of 256 bits. */
+/** The number of digits in a 256-bit decimal. */
 const MOST_SCALE = 76;
 
 const annotationOf = (element: SchemaElement): string => element.logical_type?.type ?? element.converted_type ?? '';
 
 const elementsOf = ({ element, children }: SchemaTree): SchemaElement[] => [element, ...children.flatMap(elementsOf)];
 
-/** A column's elements, as the library is to see them. */
+/** A column's schema elements without the annotations in OWN_TYPES, so that hyparquet returns raw values. */
 export function bareSchema(tree: SchemaTree): SchemaElement[] {
   const { element, children } = tree;
   // The library puts a variant together from its fields, and needs their types for that.
@@ -32,7 +32,7 @@ export function bareSchema(tree: SchemaTree): SchemaElement[] {
 
 const bufferOf = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 
-/** Bytes are a big-endian number in two's complement. */
+/** A stored integer as a bigint. A byte array is big-endian two's complement. */
 function integerIn(value: unknown): bigint {
   if (!(value instanceof Uint8Array)) return BigInt(value as number | bigint);
   return BigInt.asIntN(8 * value.length, BigInt(`0x0${bufferOf(value).toString('hex')}`));
@@ -136,7 +136,7 @@ function nestedConverter({ element, children }: SchemaTree): (value: unknown) =>
   return each;
 }
 
-/** For the values of a column that was read with its `bareSchema`. */
+/** The function that turns a column's values, read with its `bareSchema`, into cells. */
 export function converterOf(column: SchemaTree, arrow: ArrowType = {}): Convert {
   const isFlat = column.children.length === 0 && column.element.repetition_type !== 'REPEATED';
   const nested = isFlat ? undefined : nestedConverter(column);

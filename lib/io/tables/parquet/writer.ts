@@ -39,7 +39,9 @@ function physical(value: Stored, kind: Kind): Stored | bigint {
 interface Encoded {
   pages: Uint8Array;
   footer: Fields;
-  /** Its one group, as it is once the pages lie at the offset that was asked for. Empty if there are no rows. */
+  /**
+   * The only row group, with its offsets shifted to where the pages will lie. It has no chunks if there are no rows.
+   */
   group: Fields;
 }
 
@@ -74,7 +76,7 @@ async function encoded(columns: { name: string; kind: Kind; values: Stored[] }[]
   return { pages: new Uint8Array(file, MAGIC.length, start - MAGIC.length), footer, group };
 }
 
-/** Parquet tells columns apart by name. */
+/** Makes the names unique and not empty, since Parquet identifies columns by name. */
 function distinctNames(header: readonly string[] | undefined, width: number): string[] {
   const taken = new Set<string>();
   for (let k = 0; k < width; k++) {

@@ -3,15 +3,15 @@ import { DAY_SECONDS } from '../cells';
 
 interface Offset {
   seconds: number;
-  /** As ISO 8601 ends a time with it. */
+  /** The ISO 8601 suffix, such as "Z" or "+02:00". */
   text: string;
 }
 
 const UTC: Offset = { seconds: 0, text: 'Z' };
-/** The reach of a JavaScript date. */
+/** Within this many seconds of 1970, a time fits a JavaScript Date. */
 const MOST_SECONDS = 8e12;
 
-/** Old local times that are no whole number of minutes from UTC cannot be written, and are given in UTC. */
+/** Parses a trailing ±HH:MM. Historical offsets that are not whole minutes have no ISO 8601 form, and give UTC. */
 function offsetIn(text: string): Offset {
   const [whole, sign, hours, minutes] = /([+-])(\d\d):(\d\d)$/.exec(text) ?? [];
   return whole ? { seconds: Number(`${sign}60`) * (60 * Number(hours) + Number(minutes)), text: whole } : UTC;
@@ -29,7 +29,7 @@ export function zoneOffsets(zone: string = 'UTC'): (seconds: number) => Offset {
   }
   const at = (seconds: number): Offset =>
     Math.abs(seconds) < MOST_SECONDS ? offsetIn(format.format(1000 * seconds)) : UTC;
-  // Asking is slow, and the offset is the same all through most days.
+  // Intl is slow, so the offset is cached for each day on which it does not change.
   const byDay = new Map<number, Offset | undefined>();
   return (seconds) => {
     const day = Math.floor(seconds / DAY_SECONDS);

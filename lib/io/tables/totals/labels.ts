@@ -4,7 +4,9 @@ const TOTAL =
   '(?:grand |sub-?)?totals?|sum|gesamt|insgesamt|summe|totaal|total[et]|suma|razem|ogółem|celkem|összesen|yhteensä|toplam|' +
   'итого|всего|[ув]сього|разом|合计|总计|合計|합계';
 
-/** In order: the first that matches. Only `total` is unlikely to be a name or an answer too. */
+/**
+ * The first pattern that matches gives the label. Only the words of `total` are unlikely to be names or answers too.
+ */
 const LABELS = {
   total: new RegExp(`^(?:${TOTAL})(?:$|[\\s:(])|\\s(?:${TOTAL}):?$`, 'iu'),
   all: /^(?:all|all (?:persons|people|ages)|both sexes|overall|ensemble|_?t):?$/i,
@@ -25,7 +27,7 @@ export const isTotalLabel = (cell?: string): boolean => ['total', 'all'].include
 
 export const saysTotal = (cell: string): boolean => LABELS.total.test(cell.trim());
 
-/** A subtotal among records: it has blanks, and one of its first two filled cells calls it a total. */
+/** Whether a row looks like a subtotal: it has blanks, and one of its first two filled cells calls it a total. */
 export function isCaptioned(cells: readonly string[]): boolean {
   return cells.includes('') && cells.filter(Boolean).slice(0, 2).some(saysTotal);
 }

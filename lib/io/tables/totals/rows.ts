@@ -8,11 +8,11 @@ import { inSomeRange, isMeanOf, isSumOf, termsOf } from './sums';
 import { isLeftOut, namedAs, type Verdict } from './verdict';
 import { suspectsIn, type Ends, type LevelChecks, type Suspect } from './suspects';
 
-/** With no label, a sum of two is too common among records to be a sign. */
+/** An unlabelled total needs this many terms, since an ordinary record is too often the sum of two others. */
 const FEWEST_UNLABELLED_TERMS = 3;
-/** A total shows in a few columns as well as in all. */
+/** The most columns to test, since a few reveal a total as well as all would. */
 const MOST_COLUMNS = 4;
-/** Few records are larger than this many in a row. */
+/** The neighbours that a row is compared with before any sum is taken. Few records exceed this many in a row. */
 const NEIGHBOURS = 1000;
 const MOST_TOLD = 5;
 
@@ -26,7 +26,7 @@ function numbersIn({ file, columns }: Table, position: number): Float64Array {
   return numbers;
 }
 
-/** With no label, it must be a sum in every column, and larger than each of its terms. */
+/** Whether unlabelled row `at` is a sum in every column where it has a number, and is larger than each of its terms. */
 function isPlainSum(at: number, columns: Float64Array[], isPart: (k: number) => boolean): boolean {
   const own = columns.filter((values) => Number.isFinite(values[at]));
   const isSum = (total: number, parts: Float64Array): boolean =>
@@ -56,7 +56,7 @@ function verdictOn(
   return label !== 'statistic' && columns.some(holds) ? 'total' : 'doubtful';
 }
 
-/** The records with no level at all, if each is a sum. */
+/** The unlabelled rows that are blank in every column of levels, provided that each is a sum; otherwise none. */
 function bareSums(
   table: Table,
   checks: LevelChecks,
@@ -78,7 +78,7 @@ function bareSums(
   return rows;
 }
 
-/** `readMore` gives the same rows with other columns. */
+/** The table without its rows of totals. `readMore` reads other columns of the same rows. */
 export async function withoutTotalRows(
   table: Table,
   ends: Ends,
@@ -97,7 +97,7 @@ export async function withoutTotalRows(
   const columns = read.slice(0, MOST_COLUMNS).map((k) => numbersIn(table, k));
   const judge = (): (Verdict | undefined)[] => suspects.map((suspect) => verdictOn(suspect, columns, labelledAt));
   let verdicts = judge();
-  // The file is read again only if the job's own columns leave a row in doubt, or say nothing of one with no level.
+  // More columns are read only if a row is in doubt, or if no numbers were read that could test a row with no level.
   const isBare = ({ row }: Suspect): boolean =>
     checks.size > 0 && [...checks.keys()].every((k) => isMissing(row.cells[k]));
   if (
@@ -111,7 +111,8 @@ export async function withoutTotalRows(
   }
   const found = new Map<number, Verdict | undefined>(suspects.map(({ at }, k) => [at, verdicts[k]]));
   for (const at of bareSums(table, checks, columns, labelledAt)) found.set(at, 'doubtful');
-  // What lies beyond a sum of all the rest is no record either. A labelled row so near an end may only be a subtotal.
+  // A row between an unlabelled total and the table's end is no record either. A labelled total may be only a subtotal,
+  // so records may lie beyond it.
   for (const { at, inner = -1 } of suspects)
     if (!found.get(at) && found.get(inner) && !labelledAt.has(inner)) found.set(at, 'doubtful');
   const [dropped, captions] = [new Set<number>(), new Map(suspects.map(({ at, caption }) => [at, caption]))];

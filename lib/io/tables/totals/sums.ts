@@ -1,6 +1,6 @@
 // Whether a number is the sum or the mean of others, to the digits that they have.
 
-/** Sums of doubles differ by this much of their terms' size. */
+/** The floating-point error allowed in a sum, relative to the sum of its terms' magnitudes. */
 const ROUND_OFF = 1e-9;
 /** Figures that were each rounded may miss their total, but by no more than this share of it: 33 + 33 + 33. */
 const MOST_ROUNDING = 0.011;
@@ -8,7 +8,7 @@ const MOST_ROUNDING = 0.011;
 /** What is known of the terms of a sum. Unknown ones (NaN) are left out. */
 export interface Terms {
   sum: number;
-  /** The sum of their sizes. */
+  /** The sum of the terms' absolute values. */
   size: number;
   count: number;
   nonZero: number;
@@ -26,7 +26,7 @@ export function termsOf(parts: ArrayLike<number>): Terms {
   return { sum, size, count, nonZero };
 }
 
-/** The last decimal place that a number uses, and at most `place`. */
+/** The place value of a number's last decimal, such as 0.01 for 1.25, and at most `place`. */
 export function lastPlaceOf(value: number, place: number = 1): number {
   while (place > ROUND_OFF && Math.abs(value / place - Math.round(value / place)) > 1e-4) place /= 10;
   return place;
@@ -42,11 +42,11 @@ export function isSumOf(total: number, parts: ArrayLike<number>): boolean {
   return miss <= Math.min((place * count + lastPlaceOf(total)) / 2, MOST_ROUNDING * Math.abs(sum));
 }
 
-/** One term makes a copy, which is no sign of a total. */
+/** As `isSumOf`, but needs two terms that are not 0, since a copy of one value is no sign of a total. */
 export const isTotalOf = (total: number, parts: ArrayLike<number>): boolean =>
   isSumOf(total, parts) && termsOf(parts).nonZero > 1;
 
-/** As `isSumOf`, but a total also counts the parts that were suppressed, and so exceeds the sum of the others. */
+/** As `isSumOf`, but if some parts are suppressed (NaN), any total above the sum of the others is accepted. */
 export function mayBeSumOf(total: number, parts: ArrayLike<number>): boolean {
   const { sum, count } = termsOf(parts);
   return isSumOf(total, parts) || (count < parts.length && total > sum);
@@ -77,11 +77,11 @@ export function* rangesFor(
   yield [from, at];
   while (to < count && isPart(to)) to++;
   yield [at + 1, to];
-  // A run may have been all of them.
+  // The whole range is skipped if one run already held every other entry.
   if (Math.max(at - from, to - at - 1) < count - 1) yield [0, count];
 }
 
-/** Whether `test` holds for the entry `at` and the parts in one of those ranges. */
+/** Whether `test` holds for the entry `at` and the parts in one of the ranges of `rangesFor`. */
 export function inSomeRange(
   at: number,
   values: Float64Array,

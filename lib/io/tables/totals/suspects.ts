@@ -4,25 +4,25 @@ import type { Table } from '../table';
 import type { Body, Row } from '../types';
 import { isCaptioned, labelOf, mayBeData, type Label } from './labels';
 
-/** Whether the job has a target for a level. Undefined if that says nothing, as where the column has no targets. */
+/** Whether the job has a target for a level. Undefined if there is no telling, as where the column has no targets. */
 export type LevelCheck = (cell: string) => boolean | undefined;
-/** By position, for the columns whose levels the job uses. */
+/** The check for each column whose levels the job uses, by the column's position. */
 export type LevelChecks = ReadonlyMap<number, LevelCheck>;
 
-/** Summaries stand in a block this deep at the top or the bottom: a total, a mean, a median and so on. */
+/** Summary rows (a total, a mean, a median and so on) are sought within this many rows of the top and the bottom. */
 export const END_ROWS = 8;
-/** A sum with no label may stand behind one other row, such as its mean. */
+/** The unlabelled rows to try at each end, since one other row, such as a mean, may lie beyond the total. */
 const UNLABELLED_ROWS = 2;
 
 export type Ends = Pick<Body, 'last' | 'captioned'>;
 
 export interface Suspect {
   row: Row;
-  /** Its place in the table. */
+  /** The row's index in the table. */
   at: number;
   caption?: string;
   label?: Label;
-  /** The next row inwards, for one at an end. */
+  /** For a row near an end of the table: the index of its neighbour towards the middle. */
   inner?: number;
 }
 
@@ -41,14 +41,14 @@ const filledCount = ({ cells }: Row): number => cells.filter(Boolean).length;
 const hasLevels = ({ cells }: Row, checks: LevelChecks): boolean =>
   checks.size > 0 && [...checks].every(([k, check]) => check(cells[k]) ?? !isMissing(cells[k]));
 
-/** A word that is a level, or that full records have too, is no label. */
+/** Finds a row's caption and its kind of label. A word that is a level, or that ordinary records have, is no label. */
 function labelled(row: Row, records: readonly Row[], checks: LevelChecks): Pick<Suspect, 'caption' | 'label'> {
   const { cells } = row;
   const filled = [...cells.keys()].filter((k) => cells[k].trim() !== '');
   const isFull = (other: Row): boolean => filledCount(other) > filled.length;
   for (const k of filled.slice(0, 2)) {
     const label = labelOf(cells[k]);
-    // Behind a name or a key, only a total with blanks is likely to be no answer.
+    // In the second filled cell the word is probably an answer, unless it says "total" and the row has blanks.
     const isBehind = k !== filled[0] && (label !== 'total' || !records.some(isFull));
     if (!label || isBehind || checks.get(k)?.(cells[k])) continue;
     const alike = records.filter((other) => other.line !== row.line && other.cells[k] === cells[k]);
@@ -78,7 +78,7 @@ export function suspectsIn({ file, lines }: Table, { last, captioned }: Ends, ch
       found.push(suspect);
     }
   }
-  // With no plainer label nearby, Max is a name unless the row has fewer cells than any record.
+  // If every label found may be data, as "Max" may be a name, it counts only in a row emptier than every record.
   const fewest = Math.min(...records.filter(({ cells }) => !cells.some(mayBeData)).map(filledCount));
   if (found.every(({ label, caption }) => !label || mayBeData(caption)))
     for (const suspect of found) if (filledCount(suspect.row) >= fewest) suspect.label = undefined;

@@ -1,12 +1,12 @@
-// A total takes two signs: it is the sum of the others, and it is labelled as one or another margin bears it out.
+// A row or column is surely a total only on two signs: it sums the others, and a label or another margin confirms it.
 import { describe } from '../../../base/errors';
 import { malformed } from '../../failures';
 import type { OpenOptions } from '../types';
 
-/** `doubtful` is what has one sign, and no target of its own. */
+/** `doubtful` means that a row or column shows only one of the two signs, and has no target of its own. */
 export type Verdict = 'total' | 'doubtful';
 
-/** Two margins agree as nearly as rounded figures can. */
+/** The relative difference within which two margins of rounded figures count as agreeing. */
 export const AGREEMENT = 0.01;
 
 export const namedAs = (kind: string, name: string | undefined): string =>
@@ -15,7 +15,7 @@ export const namedAs = (kind: string, name: string | undefined): string =>
 export const noteOfTotal = (place: string, what: string): string =>
   `${place}: left out ${what}, which totals the others.`;
 
-/** Whether to leave it out, which is then told. What is doubtful is refused, unless the user has chosen. */
+/** Whether to leave out a row or column, which `onNote` is then told. A doubtful one throws without `summaryRows`. */
 export function isLeftOut(
   verdict: Verdict,
   place: string,

@@ -1,4 +1,4 @@
-// The user's workbook with new columns in one sheet, or with a new sheet. Parts that need no change are copied without being unpacked.
+// Copies the user's workbook, adding columns to one sheet or adding a sheet. Unchanged parts are not unpacked.
 import { posix } from 'node:path';
 import { packedBytes } from '../../bytes/zip';
 import { deflated, zipChunks, type PackedMember } from '../../bytes/zip-writer';
@@ -27,7 +27,7 @@ type Patch = (xml: string) => string;
 type Patches = [part: string, patch: Patch][];
 
 const CONTENT_TYPES = '[Content_Types].xml';
-/** The parts that are patched only list other parts, or a table's columns. */
+/** The size limit for a part that is patched in memory. Such parts only list other parts, or a table's columns. */
 const LARGEST_PATCHED = 2 ** 26;
 
 async function* asUtf8(pieces: AsyncIterable<string> | string[]): AsyncGenerator<string> {
@@ -46,7 +46,7 @@ async function wholePart({ parts }: Workbook, part: string, place: string): Prom
   return xml;
 }
 
-/** `fresh` is a sheet, which takes the place of any part of its name. */
+/** The workbook with `patches` applied and the sheet `fresh` added, in place of any part of the same name. */
 async function* rewritten(
   { book, name, onNote }: SheetTable,
   patches: Patches,
@@ -77,7 +77,7 @@ async function* rewritten(
 
 const REFERENCE = /(?<=\sref\s*=\s*["'])[$A-Z\d:]+/;
 
-/** With new columns right of the table's `width`, filled on `lines`. Other rows, such as totals, stay as they are. */
+/** The workbook with new columns right of the table, filled on `lines`. Other rows, such as totals, are unchanged. */
 export async function* extendedWorkbook(
   table: SheetTable,
   width: number,
@@ -143,7 +143,7 @@ async function foundIn({ book, name }: SheetTable, part: string, pattern: RegExp
   return pattern.exec(await wholePart(book, part, name))?.[0];
 }
 
-/** With `table` on a new last sheet. The user's cells, and the formulas that rest on them, stay true. */
+/** The workbook with `table` on a new last sheet, so that the user's cells and the formulas on them are unchanged. */
 export async function* workbookWithSheet(sheet: SheetTable, table: TypedTable): AsyncGenerator<Uint8Array> {
   const { book, name, onNote } = sheet;
   const { main, sheets, parts, relations } = book;

@@ -15,7 +15,7 @@ export const EPOCH = { 1900: 25_569, 1904: 24_107 };
 const FALSE_LEAP_DAY = 60;
 /** 1 January 10000. */
 const END_OF_CALENDAR = 2_958_466;
-/** Excel's own limit. */
+/** Excel's limit on the length of a number format. */
 const LONGEST_PATTERN = 255;
 
 /** The built-in formats that vary with an East Asian or Thai locale are all of dates and times. */
@@ -23,7 +23,7 @@ const isLocalDate = (id: number): boolean => (id >= 27 && id <= 36) || (id >= 50
 
 export const builtInPattern = (id: number): string => (isLocalDate(id) ? 'yyyy-mm-dd' : getFormatFromId(id));
 
-/** To the millisecond, which is all that a spreadsheet keeps. What the format hides, such as the seconds, stays. */
+/** Converts a serial date to the millisecond, all that a spreadsheet keeps, even if the format hides the seconds. */
 function timeCell(serial: number, system: keyof typeof EPOCH, shows: 'date' | 'time' | 'elapsed'): Cell {
   if (!(serial >= 0 && serial < END_OF_CALENDAR)) return serial;
   const milliseconds = Math.round(1000 * DAY_SECONDS * serial);
@@ -42,7 +42,7 @@ function codeCell(pattern: string, value: number): Cell {
   return text === String(value) ? value : /^\d+$/.test(text) ? text : { kind: 'other', text, value };
 }
 
-/** The zeros of 1.10 are kept, but no digit is rounded away. */
+/** Under a format such as 0.00, keeps the trailing zero of 1.10, but never rounds a digit away. */
 function fixedCell(decimals: number, value: number): Cell {
   const text = value.toFixed(decimals);
   return text.endsWith('0') && Number(text) === value && text.length <= 16 ? decimalCell(text) : value;

@@ -8,12 +8,12 @@ import type { Parts } from './workbook';
 
 const MERGE = /<(?:\w+:)?mergeCell\s[^<>]*?\bref\s*=\s*["']([$A-Z\d:]+)["']/g;
 const ROW = /<(?:\w+:)?row\s+r=["'](\d+)/;
-/** Longer than any such tag. */
+/** Longer than any <mergeCell> tag, which may be split between two pieces of text. */
 const LONGEST_TAG = 1000;
 
 /**
- * They are listed after the rows, so they need a pass of their own. It only searches the text, at a tenth of the cost
- * of parsing it, which also makes it the place to refuse a sheet with too many rows.
+ * Finds the merged ranges. A sheet lists them after its rows, so they need a pass of their own. That pass only searches
+ * the text, at a tenth of the cost of parsing, so it also refuses a sheet with too many rows early.
  */
 export async function mergedRanges(parts: Parts, part: string, place: string): Promise<Range[]> {
   const ranges: Range[] = [];
@@ -36,7 +36,7 @@ export async function mergedRanges(parts: Parts, part: string, place: string): P
  */
 export function mergeFiller(ranges: readonly Range[]): (row: SheetRow) => number[] {
   let next = 0;
-  /** By their first column, since ranges do not overlap. */
+  /** The ranges that reach the current row, keyed by first column, which is unique since ranges do not overlap. */
   const active = new Map<number, { range: Range; value: Cell }>();
   return ({ line, values }) => {
     for (; next < ranges.length && ranges[next].top <= line; next++) {

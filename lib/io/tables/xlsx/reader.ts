@@ -29,7 +29,7 @@ async function firstRows(book: Workbook, { part }: Sheet): Promise<string[][]> {
   return rows.slice(rows.length > 0 ? detectLayout(rows, true).first : 0).map(({ cells }) => cells);
 }
 
-/** Without a choice, the first that has cells, and is not hidden if that can be. */
+/** The sheet that was named, or else the first that has cells, preferring a visible one. */
 async function chooseSheet(
   book: Workbook,
   { sheet: chosen }: OpenOptions,

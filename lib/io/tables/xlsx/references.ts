@@ -7,7 +7,7 @@ export interface Range {
   right: number;
 }
 
-/** −1 if the address has no letters. */
+/** The column of an address such as B7, or −1 if the address has no letters. */
 export function columnOf(address: string): number {
   let column = 0;
   for (let at = 0; address.charCodeAt(at) >= 65; at++) column = 26 * column + (address.charCodeAt(at) & 31);

@@ -7,12 +7,12 @@ import { visited, type Attributes, type Visitor } from './xml';
 export interface CellEdit {
   column: number;
   value: string | number;
-  /** The column whose style it takes. */
+  /** The column whose style the new cell copies. */
   styledAs?: number;
 }
 
 export interface SheetEdits {
-  /** In the order of their columns. It is asked of each line in turn. */
+  /** The cells to set on a line, in column order. It is called for each line in turn. */
   cellsOn(line: number): CellEdit[];
   /** The new text of a tag outside the rows. */
   retag(name: string, tag: string): string;
@@ -30,7 +30,7 @@ class Editor implements Visitor {
   private offset = 0;
   private copied = 0;
   private output = '';
-  /** Nothing before this can change any more. */
+  /** The position in the whole text before which no more edits can come. */
   private settled = 0;
   private readonly cursor: Cursor;
   private isInData = false;
@@ -96,7 +96,7 @@ class Editor implements Visitor {
     if (edits.length === 0) return;
     const tag = this.textOf(row.start, row.end);
     const prefix = tag.slice(1, tag.search(/row[\s>]/));
-    // The row's hint of its columns is optional, and would now be wrong.
+    // The row's `spans` attribute is optional, and would be wrong with the new cells, so it is removed.
     this.replace(row.start, row.end, tag.replace(/\sspans\s*=\s*("[^"]*"|'[^']*')/, ''));
     let next = 0;
     for (const { column, value, styledAs } of edits) {

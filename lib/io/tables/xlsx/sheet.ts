@@ -56,7 +56,7 @@ class RowReader implements Visitor {
   private readonly cursor: Cursor;
   private readonly rich = new RichText();
   private isInData = false;
-  /** Of the current cell. */
+  /** The attributes of the current cell. */
   private attributes: Attributes = {};
   private stored?: string;
   private formula?: string;

@@ -10,7 +10,7 @@ import { isTrue, unescaped, visited, type Visitor } from './xml';
 
 export interface Relation {
   id: string;
-  /** The last word of its address, such as "worksheet". */
+  /** The last segment of the relation's type URI, such as "worksheet". */
   type: string;
   part: string;
 }
@@ -55,7 +55,7 @@ export class Parts {
     while (!(await pieces.next()).done) requireHeap(0, this.source.name);
   }
 
-  /** Those of the archive itself if `part` is "". */
+  /** The relations of `part`, or of the archive itself if `part` is "". */
   async relationsOf(part: string): Promise<Relation[]> {
     const relations: Relation[] = [];
     if (!this.find(relationsPartOf(part))) return relations;
@@ -77,7 +77,7 @@ export interface Workbook {
   relations: Relation[];
   sheets: Sheet[];
   strings: string[];
-  /** By a cell's style. */
+  /** The number formats, by a cell's style index. */
   formats: NumberFormat[];
   /** Set by a program that writes formulas and cannot work them out. */
   awaitsCalculation: boolean;
@@ -110,7 +110,10 @@ async function readStrings(parts: Parts, part: string): Promise<string[]> {
   await parts.visit(part, {
     open: (name) => rich.step(name, true),
     text: (text) => rich.add(text),
-    close: (name) => (name === 'si' ? strings.push(rich.take()) : rich.step(name, false)),
+    close(name) {
+      if (name === 'si') strings.push(rich.take());
+      else rich.step(name, false);
+    },
   });
   return strings;
 }
@@ -124,7 +127,9 @@ async function readFormats(parts: Parts, part: string, system: 1900 | 1904): Pro
       else if (name === 'numFmt' && section === 'numFmts') patterns.set(Number(numFmtId), formatCode);
       else if (name === 'xf' && section === 'cellXfs') ids.push(Number(numFmtId));
     },
-    close: (name) => void (name === section && (section = '')),
+    close(name) {
+      if (name === section) section = '';
+    },
   });
   const byId = new Map(
     [...new Set(ids)].map((id) => [id, numberFormat(patterns.get(id) ?? builtInPattern(id), system)]),

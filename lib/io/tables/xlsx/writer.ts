@@ -7,7 +7,7 @@ import { EPOCH } from './formats';
 import { requireWithin } from './limits';
 import { lettersOf } from './references';
 
-/** Earlier days are miscounted, or have no serial number at all. */
+/** From March 1900 to the end of 9999. Excel miscounts earlier days, or has no serial number for them. */
 export const CALENDAR: Calendar = [Date.UTC(1900, 2, 1), Date.UTC(10_000, 0, 1) - 1];
 
 const SCHEMAS = 'http://schemas.openxmlformats.org';
@@ -16,14 +16,14 @@ const DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n';
 export const contentTypeOf = (kind: string): string =>
   `application/vnd.openxmlformats-officedocument.spreadsheetml.${kind}+xml`;
 const SHEET = 'worksheets/sheet1.xml';
-/** The numbers below are those of built-in formats. */
+/** Lower ids belong to Excel's built-in formats. */
 const FIRST_CUSTOM_FORMAT = 164;
 const TIME_PATTERNS: Partial<Record<ColumnType['kind'], string>> = {
   date: 'yyyy-mm-dd',
   time: 'hh:mm:ss',
   datetime: 'yyyy-mm-dd hh:mm:ss',
 };
-/** Excel's limit. */
+/** The most decimals that an Excel number format may show. */
 const MOST_DECIMALS = 30;
 
 const patternOf = ({ kind, decimals }: ColumnType): string | undefined =>

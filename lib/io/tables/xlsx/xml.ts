@@ -4,7 +4,7 @@ import { malformed, refusedBy } from '../../failures';
 
 /** Real workbooks nest about a dozen deep. */
 const MOST_DEPTH = 100;
-/** Between two tags. A cell holds 32,767 characters, and each may be escaped in seven. */
+/** The limit on text between two tags. A cell holds 32,767 characters, each of which may take seven when escaped. */
 const LONGEST_RUN = 2 ** 24;
 
 export type Attributes = Record<string, string | undefined>;
@@ -18,7 +18,7 @@ export interface Visitor {
 
 const localName = (name: string): string => (name.includes(':') ? name.slice(name.indexOf(':') + 1) : name);
 
-/** Shows each piece to the visitor, and then yields it. */
+/** Parses each piece of XML, calling the visitor, and then yields the piece. */
 export async function* visited(place: string, pieces: AsyncIterable<string>, visitor: Visitor): AsyncGenerator<string> {
   const parser = new SaxesParser();
   let [depth, lastTag] = [0, 0];
