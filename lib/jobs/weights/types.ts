@@ -37,13 +37,15 @@ export interface WeightingSpec extends Recoding {
   categorical?: readonly string[];
   /** The column of the sample's strata, for the standard errors. */
   strata?: string;
-  /** The column of its primary sampling units. Default: `cluster`, or else each record is one. */
+  /** The column of the sample's primary sampling units. Default: `cluster`, or else each record is one. */
   psu?: string;
   /** The column with the number of units in the population of the record's stratum. */
   fpc?: string;
   /** Columns of replicate base weights, each weighted as it would be as `baseWeight`. */
   replicates?: readonly string[];
-  /** Whether they hold weights, or multipliers of the base weight. Needed where their values do not show it. */
+  /**
+   * Whether the replicates hold weights, or multipliers of the base weight. Needed where their values do not show it.
+   */
   replicateType?: 'weights' | 'multipliers';
   /** Gives each estimate θ the variance scale · Σ (θᵣ − θ)² over the replicates: a number, or the way they were made. */
   replicateScale?: number | 'jackknife' | 'brr' | 'bootstrap' | 'sdr';
@@ -62,7 +64,7 @@ export interface Estimate {
   value: number;
   /** It allows for the weights having been fitted to this sample. NaN with no degrees of freedom. */
   standardError: number;
-  /** Those that have a value and some weight. */
+  /** The number of records that have a value and some weight. */
   records: number;
   /** The sampling units that hold those records, less their strata; or the replicates, less 1. */
   degreesOfFreedom: number;
@@ -82,7 +84,7 @@ export interface WeightingFindings {
   estimates?: Estimate[];
   /** With `replicates`: by column. */
   replicateWeights?: Record<string, Float64Array>;
-  /** With `slack: 'least'`: the least one number that serves every target. `diagnostics.targets` has each one's own. */
+  /** With `slack: 'least'`: the least common slack that is feasible. `diagnostics.targets` has each target's own. */
   slack?: number;
 }
 
@@ -90,7 +92,7 @@ export interface OutcomeDiagnostic {
   /** As in `estimates`. */
   name: string;
   unit: 'mean' | 'shares' | 'total' | 'ratio';
-  /** Those that have a value. */
+  /** The number of records that have a value. */
   records: number;
 }
 
@@ -112,7 +114,9 @@ export interface CalibrationTargets {
 export interface CalibrateSpec extends CalibrationTargets, WeightingSpec {
   /** With `by`: targets of single groups, which add to the shared ones and replace those of the same name. */
   groups?: ByName<CalibrationTargets>;
-  /** Makes targets soft, for all variables or by name. Alone, one of importance k closes about k/(1 + k) of its gap. */
+  /**
+   * Makes targets soft, for all variables or by name. A lone target of importance k closes about k/(1 + k) of its gap.
+   */
   importance?: number | ByName<number>;
   /** Rescale margins that disagree with the population or with each other. Default `false`. */
   reconcile?: boolean;
@@ -122,7 +126,7 @@ export interface ReferenceSpec extends Recoding {
   /** Columns, or columns joined by `:`. */
   margins?: readonly string[];
   means?: readonly string[];
-  /** Each gives its mean too. */
+  /** Each of these columns gets a target for its mean too. */
   standardDeviations?: readonly string[];
   /** The reference sample's column of weights, or 1 for every record. Default: 1, unless a column is named like weights. */
   weight?: string | 1;
@@ -166,9 +170,9 @@ export interface ReplicateDiagnostic extends PartDiagnostic {
 export interface WeightingDiagnostics extends WeightDiagnostics {
   targets: TargetDiagnostic[];
   variables: VariableDiagnostic[];
-  /** Of the base weights. */
+  /** The design effect of the base weights. */
   baseDesignEffect: number;
-  /** With `bounds`: the number of records at each. */
+  /** With `bounds`: the number of records at each bound. */
   atBounds?: { low: number; high: number };
   /** With `by`. */
   groups?: (PartDiagnostic & { records: number; effectiveSampleSize: number })[];
@@ -179,7 +183,7 @@ export interface WeightingDiagnostics extends WeightDiagnostics {
   notes: string[];
   /** With `estimates`. */
   outcomes?: OutcomeDiagnostic[];
-  /** With `estimates`: how many of each the standard errors rest on. */
+  /** With `estimates`: the numbers of strata and of sampling units behind the standard errors. */
   design?: { strata: number; units: number };
 }
 
@@ -244,7 +248,9 @@ export type BalanceResult = JobOutcome &
       control?: WeightDiagnostics;
       /** The treated first. `name` is the value of `treatment`. */
       arms: (WeightDiagnostics & { name: string; records: number; reweighted: boolean })[];
-      /** For each covariate with missing values and each arm: the share of its weight that has none. */
+      /**
+       * For each covariate with missing values and each arm: the share of the arm's weight on records with no value.
+       */
       missingShares: { name: string; arm: string; before: number; after: number }[];
     };
   };

@@ -15,11 +15,11 @@ import type { BalanceSpec } from '../types';
 export type Estimand = NonNullable<BalanceSpec['estimand']>;
 
 export interface Arm {
-  /** Its value of the treatment. */
+  /** The arm's value in the treatment column. */
   name: string;
   /** "treated" or "controls" where those are the two arms, and else as in "dose = high". */
   label: string;
-  /** As in "none of the controls". */
+  /** How messages refer to the arm's records, as in "none of the controls". */
   owner: string;
   isReweighted: boolean;
   /** Whether its label says which side of a comparison of two arms it is on. */
@@ -31,7 +31,7 @@ export interface Subset {
   /** Their positions in the data. */
   members: Int32Array;
   base: Float64Array;
-  /** Their entries of a column. They are gathered once, so the column must not change. */
+  /** The subset's entries of a column. They are cached, so the column must not change. */
   entriesOf<T extends Float64Array | Int32Array>(column: T): T;
 }
 

@@ -34,7 +34,9 @@ const FIELDS = ['treatment', 'treated', 'covariates', 'estimand', 'moments', 'co
 
 export const ESTIMANDS = ['ATT', 'ATC', 'ATE'] as const;
 
-/** The arms are balanced as wholes, and the records that have an outcome may not be. */
+/**
+ * Refuses an outcome with missing values: arms that are balanced as wholes may not be among the records that have one.
+ */
 function requireOutcomes(name: string, column: LevelColumn | NumberColumn, base: Float64Array): void {
   const first = column.missing > 0 ? base.findIndex((weight, i) => weight > 0 && isMissingAt(column, i)) : -1;
   if (first < 0) return;
@@ -46,7 +48,9 @@ function requireOutcomes(name: string, column: LevelColumn | NumberColumn, base:
 
 type Compared = Awaited<ReturnType<typeof compareArms>>;
 
-/** A result keeps this, so it holds only the parts. */
+/**
+ * Concatenates lazy lists. The result of a job keeps this closure, so it is made here, where it captures only `parts`.
+ */
 const allOf =
   <T>(parts: (() => T[])[]) =>
   (): T[] =>
@@ -176,7 +180,7 @@ async function weigh(
     ? await weighDose(records, fields, settings, outcomes, run)
     : await weighArms(records, fields, settings, run);
   if (fields.replicates === undefined) return full;
-  // Replicates stand for a design that the records do not show, so a linearisation over the records would mislead.
+  // Replicates stand for a sample design that the records do not show, so linearised standard errors would be wrong.
   const fits = full.fits.map((fit) => (columns.length > 0 ? { ...fit, influences: undefined } : fit));
   return withReplicates(
     { ...full, fits },

@@ -1,4 +1,4 @@
-// What the balancing of arms and that of a dose both give.
+// The result that is common to balancing arms and balancing a dose.
 import type { Weighed } from '../estimates/study';
 import type { Replicates } from '../replicates/weigh';
 import type { BalanceResult, WeightingDiagnostics } from '../types';

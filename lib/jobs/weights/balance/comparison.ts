@@ -14,7 +14,7 @@ import type { Sample, Weighting } from '../reweight/system';
 import type { Settings } from '../reweight/settings';
 import { emptiness, marginSet, meanSet, sizeSet, type TargetSet } from '../reweight/target-sets';
 
-/** Of a covariate, or a power of one: its means in the reference, and its targets in each reweighted arm. */
+/** A covariate or a power of one, with its means in the reference population and its targets in each reweighted arm. */
 export interface Moment {
   means: Float64Array;
   sets: TargetSet[];
@@ -50,7 +50,10 @@ export function flawOf(covariates: readonly Covariate[], arms: readonly ArmRecor
   return undefined;
 }
 
-/** The ratio of a cluster that reaches into the arm that keeps its weights is 1. */
+/**
+ * Marks the records that must keep their base weights, because their cluster has records in the arm that is not
+ * reweighted.
+ */
 function pinnedIn(
   { base, limits }: Start,
   moving: Int32Array,

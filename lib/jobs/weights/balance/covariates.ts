@@ -26,7 +26,7 @@ interface Numbers {
 /** Something to balance: a covariate, or a power of one. */
 export type Feature = Categories | Numbers;
 
-/** `variable` is its entry in the field `covariates`, which may make several. */
+/** `variable` is the entry of the field `covariates` that gave this covariate. One entry may give several. */
 export type Covariate = { name: string; variable: string; missing: number } & (
   Categories | (Numbers & { moments: number })
 );
@@ -127,7 +127,7 @@ export async function readCovariates(
   return covariates;
 }
 
-/** A central moment: plain powers of a column far from zero, such as a year, are all but collinear. */
+/** A central moment, since plain powers of a column far from zero, such as a year, are almost collinear. */
 export function higherMoment({ name, values }: Covariate & Numbers, center: number, power: number): Numbers {
   const powers = values.map((value) => (value - center) ** power);
   if (powers.includes(Infinity) || powers.includes(-Infinity)) {

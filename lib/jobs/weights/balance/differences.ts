@@ -42,13 +42,16 @@ async function momentsOf(
   return { means: Float64Array.of(tally.mean), variances: Float64Array.of(await tally.variance()) };
 }
 
-/** The standard deviation of the arm that keeps its weights; pooled over the arms if there is none, or if it is 0. */
+/**
+ * The unit of a standardized difference: the standard deviation in the arm that keeps its weights, or the pooled one if
+ * there is no such arm or its variance is 0.
+ */
 function standardOf(variances: readonly Float64Array[], arms: readonly ArmRecords[]): Float64Array {
   const fixed = variances[arms.findIndex((arm) => !arm.isReweighted)];
   return variances[0].map((_, k) => Math.sqrt(fixed?.[k] || sumOf(variances.map((own) => own[k])) / arms.length));
 }
 
-/** What a difference is measured in. */
+/** The standard deviations in which differences in `feature` are measured. */
 export async function deviationsOf(feature: Feature, arms: readonly ArmRecords[], run: JobRun): Promise<Float64Array> {
   const variances: Float64Array[] = [];
   for (const arm of arms) variances.push((await momentsOf(feature, arm, arm.base, run)).variances);
@@ -58,7 +61,11 @@ export async function deviationsOf(feature: Feature, arms: readonly ArmRecords[]
 export function allMembers(arms: readonly ArmRecords[]): Int32Array {
   if (arms.length === 1) return arms[0].members;
   const all = new Int32Array(sumOf(arms.map(({ members }) => members.length)));
-  arms.reduce((first, { members }) => (all.set(members, first), first + members.length), 0);
+  let first = 0;
+  for (const { members } of arms) {
+    all.set(members, first);
+    first += members.length;
+  }
   return all;
 }
 
@@ -71,7 +78,9 @@ interface WeightedArm {
   weights: Float64Array[];
 }
 
-/** Between each other arm and the first; or between each arm and the whole sample under its base weights. */
+/**
+ * Kolmogorov–Smirnov distances, made on demand: of each other arm from the first, or of each arm from the whole sample.
+ */
 const distancesOf = (arms: readonly WeightedArm[], isAgainstAll: boolean) => (): Distances => {
   const whole = isAgainstAll && {
     values: joined(arms.map(({ values }) => values)),

@@ -27,9 +27,9 @@ export interface Measure {
 /** A measure among one group's records. */
 interface Centred {
   name: string;
-  /** From its mean under the base weights; NaN where it has no value. */
+  /** Each value minus the mean under the base weights; NaN where the value is missing. */
   deviations: Float64Array;
-  /** The base weight of the records that have one. */
+  /** The total base weight of the records that have a value. */
   weight: number;
   ofMean: TargetSet;
 }
@@ -63,7 +63,9 @@ export async function measuresOf(covariate: Covariate, base: Float64Array, run: 
 
 const productOf = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, i) => value * b[i]);
 
-/** Over the records that have a value of `covariate`. Every record has a dose. */
+/**
+ * The weighted covariance with the dose, over the records that have a value of `covariate`. Every record has a dose.
+ */
 export async function covarianceOf(
   dose: Centred,
   covariate: Centred,

@@ -1,5 +1,5 @@
-// The influences of a balancing. Its targets are the means and the size of the reference, the estimand's population, so
-// they move with the base weights of that.
+// The influences of a balancing. Its targets are the means and the size of the reference (the estimand's population),
+// so they depend on the reference's base weights.
 import { MISSING, type LevelColumn } from '../../records/columns';
 import { gather } from '../../records/groups';
 import { addScaled } from '../../records/tally';
@@ -13,13 +13,15 @@ import type { ArmRecords } from './arms';
 import type { Balanced, Comparison, Moment } from './comparison';
 import { allMembers } from './differences';
 
-/** One moment of a covariate, as something that moves. */
+/** One moment of a covariate, whose target moves with the reference's base weights. */
 interface MovingMean {
-  /** The derivatives of the estimate by its means. */
+  /** The derivatives of the estimate by the moment's target means. */
   slopes(response: Response): Float64Array;
-  /** For a central moment: the derivative by the centre, which is the first moment, with its own mean fixed. */
+  /**
+   * For a central moment: the estimate's derivative by the centre (the first moment), with this moment's target fixed.
+   */
   byCentre(response: Response): number;
-  /** Adds to the reference's influences what reaches them through these means. */
+  /** Adds to each reference record's influence the part that acts through these means. */
   spread(slopes: Float64Array, influence: Float64Array): Promise<void>;
 }
 
@@ -30,7 +32,7 @@ interface Frame extends Pick<Comparison, 'reference' | 'size'> {
   run: JobRun;
 }
 
-/** A level's row ends at its share of the size, and a record with no level has that share as its entry. */
+/** A level's row has the target share × size, and a record with no level has that share as its entry in the row. */
 function movingShares({ means, sets }: Moment, column: LevelColumn, frame: Frame): MovingMean {
   const {
     reference: { members, base },
@@ -84,7 +86,8 @@ function movingMeans({ covariate, moments }: Balanced, frame: Frame): MovingMean
   const powersOf = ({ members }: Frame['reference'], power: number): Float64Array =>
     gather(covariate.values, members).map((value) => (value - first.means[0]) ** power);
   const higher = central.map((moment, k) => {
-    // (x − centre)ᵖ falls at p (x − centre)ᵖ⁻¹, and its mean at p times the central moment before.
+    // By the centre, (x − centre)ᵖ has the derivative −p (x − centre)ᵖ⁻¹, and its mean has −p times central moment p −
+    // 1.
     const [power, before] = [k + 2, k > 0 ? central[k - 1].means[0] : 0];
     const rates = frame.reweighted.map((arm) =>
       powersOf(arm, power - 1).map((value) => -power * (value - before) || 0),
@@ -94,7 +97,7 @@ function movingMeans({ covariate, moments }: Balanced, frame: Frame): MovingMean
   return [movingValue(first, gather(covariate.values, frame.reference.members), frame), ...higher];
 }
 
-/** As `items.map`, where each takes passes over `records`. */
+/** `items.map(work)` with pauses for the event loop, for `work` that makes passes over this many `records`. */
 async function mapSlowly<T, U>(items: readonly T[], records: number, run: JobRun, work: (item: T) => U): Promise<U[]> {
   const found: U[] = [];
   await run.inSlices(items.length, (from, to) => found.push(...items.slice(from, to).map(work)), records);
@@ -120,11 +123,11 @@ export function fitOfComparison(
     for (const slope of slopes) for (let i = found.length; i < weights.length; i++) slope[i] *= weights[i];
     const frame = { reference, size, reweighted, linearisation, run };
     const moving = await mapSlowly(covariates, weights.length, run, (own) => movingMeans(own, frame));
-    // The mean of the arm that keeps its weights owes nothing to the solver.
+    // The mean of the arm that keeps its weights does not depend on the solved weights, so it needs no sensitivity.
     const solved = slopes.filter((slope) => slope.subarray(0, found.length).some((value) => value !== 0));
     const heads = solved.map((slope) => slope.subarray(0, found.length));
     await linearisation.respond(heads, async (response, k) => {
-      // All are found before any is spread, which may overwrite the response.
+      // Find every derivative before calling `spread`, which may overwrite the response.
       const byMeans = await mapSlowly(moving, weights.length, run, (moments) => {
         const own = moments.map((moment) => moment.slopes(response));
         own[0][0] += sumOf(moments.map((moment) => moment.byCentre(response)));

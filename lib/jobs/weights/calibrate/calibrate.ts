@@ -83,7 +83,8 @@ async function rake(records: Records, fields: Record<string, unknown>, run: JobR
     if (solution && growth !== undefined)
       misses.set(group, await missesOf(weighting.samples[0], outcome.targets, outcome.weights, growth, run));
     if (solution && fields.outcomes !== undefined) {
-      // Replicates stand for a design that the records do not show, so a linearisation over the records would mislead.
+      // Replicates stand for a sample design that the records do not show, so linearised standard errors would be
+      // wrong.
       const linearisation = hasReplicates ? undefined : new Linearisation(await solution(), bounds, run);
       fitOf.set(group, fitOfCalibration(group, calibration, outcome.weights, linearisation, run));
     }

@@ -38,7 +38,7 @@ export interface Calibration {
   size?: number;
   /** If some targets are soft: the population over the sum of the base weights. */
   growth?: number;
-  /** Whether other base weights would give other targets, or other prices for missing them. */
+  /** Whether other base weights would give other targets, or other penalties for missing them. */
   followsBase: boolean;
   /** The targets that are in proportion to a sum of base weights: the group's own, or the whole sample's. */
   moving?: { sets: TargetSet[]; with: 'group' | 'sample' };
@@ -49,7 +49,10 @@ const OWNER = 'the records';
 
 const isExact = ({ slack, column }: MarginTargets): boolean => slack === 0 && column.missing === 0;
 
-/** For each margin, every level that some group has a target for. Only a shared target demands records. */
+/**
+ * For each margin, every level that some group has a target for. Levels of a group's own margin get 0, so that they
+ * need no records.
+ */
 function levelsAnywhere(kind: MarginKind, { shared, own }: AllTargets): Map<string, Levels> {
   const merged = new Map([...shared[kind]].map(([name, { levels }]) => [name, new Map(levels)]));
   for (const [name, { levels }] of [...own.values()].flatMap((targets) => [...targets[kind]])) {
@@ -66,7 +69,7 @@ export class Calibrations {
     clusterMargins: new Map<string, MarginReader>(),
   };
   private readonly numbers = new Map<string, Float64Array>();
-  /** By group, for its replicates: the column of each margin's levels. */
+  /** For each group and margin, the records' level codes, kept for the replicates. */
   private readonly columns = new Map<Group, Map<Levels, MarginColumn>>();
   private targets!: GroupTargets;
 
@@ -155,7 +158,7 @@ export class Calibrations {
     return margins;
   }
 
-  /** Shares of a number of clusters that is itself free: the share of each level is a mean. */
+  /** With the number of clusters free, each level's share of them is posed as the mean of an indicator. */
   private async shareSets(margin: MarginTargets, base: Float64Array, suffix: string): Promise<TargetSet[]> {
     const { name, unit, column, totals, slack } = margin;
     const whole = wholeFor(unit) ?? 1;
@@ -210,7 +213,7 @@ export class Calibrations {
         sets.push(await finish(await make(numeric, column), settings.importanceOf(column)));
       }
     };
-    // The price of a soft total is set on its row as the user gave it, so that row is not centred.
+    // A soft total's penalty is defined on its row as the user gave it, so that row is not centred.
     await add('total', totals, (own, column) =>
       totalSet(own, base, settings.importanceOf(column) < Infinity ? undefined : sizing, run),
     );

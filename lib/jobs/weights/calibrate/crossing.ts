@@ -14,14 +14,14 @@ export interface Crossing {
   slices: Map<string, NamedMargin>;
   /** The name of the slices. */
   rest: string;
-  /** Whether it is a margin of the `by` column alone. */
+  /** Whether the margin is of the `by` column alone. */
   isOfGroups: boolean;
 }
 
-/** Such a margin makes no rows. It only gives the groups their sizes. */
+/** A margin of records over the `by` column alone makes no rows. It only gives the groups their sizes. */
 export const givesSizes = ({ kind, isOfGroups }: Crossing): boolean => isOfGroups && kind === 'margins';
 
-/** `place` gives a level's group, and its name within that. */
+/** Splits a margin by group. `place` gives a level's group, and the level's name within that group. */
 function slicesOf(
   margin: NamedMargin,
   rest: string,

@@ -1,4 +1,5 @@
-// Under `by`, a size is stated for each group, or it is divided among them by a margin. None holds in every group.
+// Under `by`, finds each group's size: stated for the group, or its part of a margin. A size given once is never
+// repeated in every group.
 import type { JobRun } from '../../run';
 import { INDISTINGUISHABLE, RECONCILE_ADVICE, relativeGap, rescaledNote, sumOf } from '../../sums';
 import { byPlaces, isSameSum, type Sum } from '../../targets/units';
@@ -18,18 +19,18 @@ export interface SizeFacts {
 export interface Division {
   /** Each group's share of the whole. Absent if the groups take their sizes from their own targets. */
   parts?: Map<string, number>;
-  /** Of the whole. Absent if it is the sum of the base weights. */
+  /** The sum of the weights over all groups. Absent if it is the sum of the base weights. */
   size?: Sum;
   /** How far the parts may be off through rounding, as a share of the whole. */
   rounding: number;
-  /** What a margin of `by` alone is missed by, as a fraction of itself. */
+  /** The relative miss of a margin of the `by` column alone. */
   slack: number;
   notes: string[];
 }
 
 const UNDIVIDED: Division = { rounding: 0, slack: 0, notes: [] };
 
-/** For a target that counts or adds up, and is listed once for several groups. */
+/** The error for a count or a total that is given once for several groups. */
 export const sharedAmount = (what: string, groups: number, remedy: string): Error =>
   invalid(
     `${what} would hold in each of ${counted(groups, 'group')}, though it may be meant for all together; ${remedy}`,

@@ -17,7 +17,7 @@ export interface Facts {
   reconcile: boolean;
   slackOf(variable: string): number;
   importanceOf(variable: string): number;
-  /** Of a group, or of all the records. */
+  /** The sum of the base weights of a group, or of all the records. */
   baseOf(group?: string): Base;
   /** As `baseOf`, with each cluster counted once. */
   clusterBaseOf(group?: string): Base;
@@ -32,7 +32,10 @@ export class GroupTargets {
   readonly division: Division = { rounding: 0, slack: 0, notes: [] };
   private readonly isGrouped: boolean;
   private readonly readings = new Map<NamedMargin, ReadTarget>();
-  /** The crossing margins that describe all the records together. Each of the others is just the groups' own. */
+  /**
+   * The margins that cross `by` and describe all the records together. Any other crossing margin is read group by
+   * group.
+   */
   private readonly wholes: Crossing[];
   private readonly crossingOf = new Map<NamedMargin, Crossing>();
 
@@ -69,7 +72,10 @@ export class GroupTargets {
     return (group !== undefined && this.targets.own.get(group)) || noTargets();
   }
 
-  /** A margin of `by` alone may leave some groups out, if it holds counts. They are the others' populations. */
+  /**
+   * A margin of `by` alone that leaves some groups out must hold counts, which become the populations of the groups
+   * that it lists.
+   */
   private takeSizes({ margin, slices }: Crossing): void {
     const absent = this.facts.groups.find(({ name = '' }) => !slices.has(name));
     if (readingOf(margin, this.run).whole)
@@ -103,7 +109,7 @@ export class GroupTargets {
     const shared = this.targets.shared[kind];
     for (const margin of shared.values()) {
       const reading = read(margin, this.isGrouped ? unitOfShared(margin, run) : margin.written);
-      // A margin that the groups share never leads over one of their own.
+      // Ranked last, so that a group's own margin sets its size before a shared one does.
       if (this.isGrouped) reading.places = [Infinity];
     }
     for (const whole of this.wholes) if (whole.kind === kind) read(whole.margin, whole.margin.written, whole.rest);
@@ -153,7 +159,7 @@ export class GroupTargets {
     return divideAmongGroups({ groups, population, wholes, reconcile }, run);
   }
 
-  /** Whether the group has a size from elsewhere, which these shared counts have too or are rescaled to. */
+  /** Whether the group has a size from another source, which these shared counts sum to or will be rescaled to. */
   private bearsOut(group: string, counts: ReadTarget): boolean {
     const { facts, run } = this;
     const { margins, population } = this.of(group, facts.baseOf().sum);
@@ -191,7 +197,8 @@ export class GroupTargets {
     const { margins, clusterMargins, population } = this.of(group, facts.baseOf().sum);
     const { sum, isGiven } = facts.baseOf(group);
     const all = [...margins.values()].map((margin) => ({ ...margin, label: this.labelIn(margin, group) }));
-    // The groups' sizes bear on each other, so there even the number of records is evidence.
+    // The groups' sizes must be in proportion to each other, so under `by` even the number of records is evidence of a
+    // unit.
     const base = { sum, isGiven: isGiven || (this.isGrouped && all.some(({ suspected }) => suspected)) };
     requireSureUnits(all, { population, base, reconcile }, run);
     if (clusterMargins.size === 0) return;
@@ -218,14 +225,16 @@ export class GroupTargets {
     }
     const factor = whole && all ? all.sum / whole : 1;
     const totals = scaled(slice.totals, factor);
-    // Rounding may lie in any one group, but only if it accounts for the sum over all of them.
+    // The whole margin's rounding error may fall in any one group. It is allowed only if it explains the margin's sum.
     const isRounded = isSameSum(read, whole ? { sum: whole, rounding: 0 } : (all ?? read), this.run);
     const rounding = isRounded ? factor * read.rounding + this.division.rounding * (all?.sum ?? 0) : 0;
     const counts = { totals, sum: sumOf(totals), rounding, written: 'counts', unit: 'counts' } as const;
     return { ...slice, ...counts, slack, soft, blank, isFromShares: Boolean(whole) };
   }
 
-  /** `baseSum` is that of all the records, in the sample or in a replicate. */
+  /**
+   * The targets of one group. `baseSum` is the sum of all the records' base weights, in the sample or in a replicate.
+   */
   of(group: string | undefined, baseSum: number): OwnTargets {
     const { shared } = this.targets;
     const own = this.ownOf(group);

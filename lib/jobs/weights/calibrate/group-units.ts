@@ -4,7 +4,10 @@ import { sumOf } from '../../sums';
 import type { Unit } from '../../targets/types';
 import { areAlike, isNearHundred, sumsTo, wholeFor, type Base, type Reading, type Target } from '../../targets/units';
 
-/** Whether the slices of one margin each hold parts of a whole of their own. */
+/**
+ * Whether each group's slice of a margin holds shares or percentages within that group, rather than of the whole
+ * sample.
+ */
 export function arePartsWithin(all: readonly Target[], run: JobRun): boolean {
   const slices = all.filter(({ totals }) => sumOf(totals) > 0);
   const sums = slices.map(({ totals }) => sumOf(totals));
@@ -16,13 +19,15 @@ export function arePartsWithin(all: readonly Target[], run: JobRun): boolean {
   return isNearerTwoWholes && sums.every((sum) => sum < 2) && slices.some(({ totals }) => sumsTo(totals, 1, run));
 }
 
-/** Counts cannot hold in every group, so bare numbers that sum to 100 have only one reading there. */
+/** Shared counts would repeat in every group, so a shared margin of bare numbers that sum to 100 holds percentages. */
 export const unitOfShared = ({ written, totals }: Target, run: JobRun): Unit | undefined =>
   written ?? (sumsTo(totals, 100, run) ? 'percentages' : undefined);
 
 export const holdsPlainCounts = ({ whole, suspected, sum }: Reading): boolean => !whole && !suspected && sum > 0;
 
-/** The unit of a group's own bare margin, where that of the same name elsewhere settles it. */
+/**
+ * The unit of a group's margin of bare numbers, if the shared margin or another group's margin of that name settles it.
+ */
 export function unitByAnalogy(
   own: Target & Reading,
   elsewhere: { shared?: Unit; hasPlainCounts: boolean },
@@ -31,7 +36,8 @@ export function unitByAnalogy(
   if (own.written) return undefined;
   if (own.suspected === 'percentages' && elsewhere.shared === 'percentages') return 'percentages';
   if (!elsewhere.hasPlainCounts) return undefined;
-  // Among many zones, some have one household and some a hundred.
+  // Where other groups hold counts, a sum of 1 or 100 is a coincidence: among many zones, some have that many
+  // households.
   if (own.whole) return own.totals.every(Number.isInteger) ? 'counts' : undefined;
   return own.suspected !== 'shares' && (!base.isGiven || areAlike(own.sum, base.sum)) ? 'counts' : undefined;
 }

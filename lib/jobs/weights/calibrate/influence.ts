@@ -1,4 +1,4 @@
-// The influences of a calibration. Its targets are fixed, but for shares, whose size may be a sum of base weights.
+// The influences of a calibration. Its targets are fixed, except shares of a size that is a sum of base weights.
 import type { Group } from '../../records/groups';
 import { addScaled } from '../../records/tally';
 import type { JobRun } from '../../run';
@@ -20,7 +20,7 @@ export function fitOfCalibration(
   const influences = async (slopes: Float64Array[]): Promise<Influence[]> => {
     const [found, baseSum] = [slopes.map((own) => ({ own, common: 0 })), sumOf(base)];
     await linearisation.respond(slopes, async (response, k) => {
-      // The prices of soft targets rest on the base weights times the size over their sum.
+      // The penalties of soft targets depend on the base weights, scaled by size / Σ base.
       const byPrices = growth === undefined ? 0 : await linearisation.addThroughPenalties(response);
       const bySize = moving ? linearisation.byScale(response, moving.sets) + byPrices : 0;
       const byBaseSum = (moving?.with === 'group' ? bySize : 0) - (size === undefined ? 0 : byPrices);

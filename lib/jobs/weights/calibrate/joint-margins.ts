@@ -1,4 +1,4 @@
-// Shares within groups, given as a joint margin, would pass for counts.
+// Refuses a joint margin that holds shares within groups, which would otherwise be read as counts.
 import type { MarginColumn } from '../../records/levels';
 import type { JobRun } from '../../run';
 import type { NamedMargin } from '../../targets/named-margins';
@@ -25,7 +25,10 @@ function sumsWithin({ column: { columns, parts }, totals }: Margin, whole: numbe
   return found?.map((k) => columns[k]);
 }
 
-/** Such a margin stands as counts if the job's size bears it out, or if it holds whole numbers and no size is known. */
+/**
+ * A joint margin that sums to 1 or 100 within groups is taken as counts only if its sum is the job's size, or if no
+ * size is known and it holds whole numbers.
+ */
 export function checkJointMargins(
   margins: readonly Margin[],
   { population, baseSum }: { population?: Sum; baseSum?: number },

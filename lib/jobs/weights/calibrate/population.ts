@@ -15,7 +15,7 @@ import { checkJointMargins } from './joint-margins';
 /** A margin whose unit has been read. */
 export type ReadTarget = NamedMargin &
   Reading & {
-    /** How far its sum may lie from the population. That of a soft margin may lie anywhere. */
+    /** How far the margin's sum may lie from the population, as a fraction. A soft margin has no limit. */
     slack: number;
     /** Set for a soft margin, with the slack that the user gave it. */
     soft?: { importance: number; slack: number };
@@ -34,7 +34,7 @@ export interface Population extends Sum {
 }
 
 interface Evidence {
-  /** Under `by`, whose margins these are. */
+  /** Under `by`, the group that these margins belong to. */
   group?: string;
   population?: Population;
   /** Undefined for clusters, whose number may be left free. */
@@ -46,17 +46,20 @@ export interface Scale {
   margins: Scaled[];
   /** The sum of the weights, unless it is free. */
   size?: number;
-  /** Whether that sum is the base weights'. */
+  /** Whether `size` is the sum of the base weights. */
   followsBase?: boolean;
-  /** Whether no margin implies that sum, so that it needs a row of its own. */
+  /** Whether no exact margin implies `size`, which then needs a row of its own. */
   needsSizeRow: boolean;
-  /** The certificate's entries for each margin, and then for that row. */
+  /** `rows` has the certificate's entries for each margin, and then for the size row. */
   contradiction?: { message: string; rows: ArrayLike<number>[] };
   slip: number;
   notes: string[];
 }
 
-/** Records with no value are treated like the rest if their share of the weight, and the others', is within this factor of their share of the records. */
+/**
+ * Records with no value may take the weight that a margin of counts leaves over, if both they and the other records
+ * then keep at least 1/FAIR_ROOM of their share of the records.
+ */
 const FAIR_ROOM = 4;
 
 const sumClause = ({ name, sum, whole, unit }: ReadTarget): string =>
@@ -74,7 +77,10 @@ export function statedSize(sum?: number): Population | undefined {
   return { sum, rounding: roundingOf(Float64Array.of(sum)), source: `the population is ${figure(sum)}` };
 }
 
-/** Of margins that all have slack: the sum that misses the largest and the smallest by one fraction, if each can reach it. */
+/**
+ * The size for margins that all have slack: the harmonic mean of the largest and the smallest sum, which misses both by
+ * the same fraction, or else the middle of the range that all can reach.
+ */
 function reachableSize(margins: readonly ReadTarget[]): Population {
   const sums = margins.map(({ sum }) => sum);
   const even = 2 / (1 / Math.min(...sums) + 1 / Math.max(...sums));
@@ -95,7 +101,7 @@ export function leadingSize(margins: readonly ReadTarget[], reconcile: boolean, 
   if (firm) return sizeOf(firm);
   const loose = leaderOf(complete, run);
   if (loose) return complete.every((margin) => isSameSum(margin, loose, run)) ? sizeOf(loose) : reachableSize(complete);
-  // Every margin of counts has missing values, so it takes more to show that one describes everyone.
+  // Every margin of counts has records with no value, so its sum is the size only with further evidence.
   const whole = leaderOf(
     counts.map((margin) => ({ ...margin, blank: 0 })),
     run,
@@ -105,7 +111,7 @@ export function leadingSize(margins: readonly ReadTarget[], reconcile: boolean, 
   return counts.length < margins.length ? sizeOf(counts.reduce((a, b) => (b.sum > a.sum ? b : a))) : undefined;
 }
 
-/** Whether a margin's counts stop short of the population by a fair part for its exempt records. */
+/** Whether a margin's counts leave a plausible part of the population to its exempt records; see FAIR_ROOM. */
 function leavesRoom(margin: ReadMargin, size: Sum, reconcile: boolean, run: JobRun): boolean {
   const { blank, sum, whole } = margin;
   if (whole || blank === 0 || reconcile || isSameSum(margin, size, run)) return false;
@@ -127,7 +133,7 @@ function toScale(margin: ReadMargin, size: Sum | undefined, reconcile: boolean, 
   };
 }
 
-/** For counts that fall short of the size, but not by a fair part for the records with no value. */
+/** A note for counts that fall short of the size by an implausible part for the records with no value. */
 function noteOnRoom({ label, sum, whole, blank }: ReadMargin, size: number): string[] {
   if (whole || blank === 0 || sum >= size) return [];
   const [records, weight] = [blank, 1 - sum / size].map((part) => figure(100 * part, 3));
@@ -215,7 +221,8 @@ export async function settleScale(
     const clauses = odd.map((k) => sumClause(read[k]));
     const message = `${listOf(clauses)}, but ${listOf([...new Set(odd.map(against))])}.`;
     notes.push(...odd.flatMap((k) => noteOnRoom(read[k], size)));
-    // Every record counts once in each of the two, so their difference is zero for any weights.
+    // Every record counts once in the odd margin and once in an exact one (or the size row), so their difference is a
+    // certificate.
     const sign = Math.sign(sums[odd[0]] - size);
     const rows = margins.map(({ totals }, k) => totals.map(() => (k === odd[0] ? sign : k === exact[0] ? -sign : 0)));
     return { ...scale, contradiction: { message, rows: [...rows, [-sign]] } };

@@ -50,7 +50,7 @@ export const isEmpty = (targets: Targets): boolean =>
 
 export interface AllTargets {
   shared: Targets;
-  /** By group. They add to the shared ones, and replace those of the same name. */
+  /** By group. These targets add to the shared ones, and replace those of the same name. */
   own: Map<string, Targets>;
 }
 

@@ -23,7 +23,7 @@ interface Reference {
   weights: Float64Array;
 }
 
-/** As survey files and this package name their weights. */
+/** Matches the usual names of weight columns, in survey files and in this package's output. */
 const WEIGHT_NAME = /weight|wgt|wght|gewicht|^(pw|w|wt)$|(^|_)wt|wt$/i;
 
 /** Refuses to pass over a column that may hold the reference's weights. `used` are the margins and means. */

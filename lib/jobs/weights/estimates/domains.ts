@@ -12,12 +12,12 @@ import { invalid, quoted } from '../../wording';
 export interface Domain {
   /** As in "party = b". The domain of all the records has none. */
   label?: string;
-  /** Its place among the partitions, and its code there. */
+  /** The index of the domain's partition, and the domain's code within that partition. */
   partition: number;
   code: number;
 }
 
-/** The first of each is that of all the records. */
+/** Both lists begin with the entry for all the records. */
 export interface Domains {
   partitions: Partition[];
   list: Domain[];

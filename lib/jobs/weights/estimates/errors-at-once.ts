@@ -6,12 +6,15 @@ import { factorOf, type Units } from './sample-design';
 import { steepestSlope } from './statistics';
 import { leastCarried } from './tallies';
 
-/** The addon holds a number for each pair of targets, and this many at most for the targets of all the estimates. */
+/** Limits on the addon's memory, which holds rows² numbers for the pairs of targets and rows × estimates sums. */
 const [MOST_ROWS, MOST_SUMS] = [1000, 1 << 23];
 /** With fewer estimates, finding each one's influences takes no longer. */
 const LEAST_LINES = 3;
 
-/** Returns the lines that it leaves without one: all, if the weighting does not suit it, and those that need more care. */
+/**
+ * Sets the standard errors that it can, and returns the other lines: all of them if the weighting is unsuited, or else
+ * those for which the addon gave no usable variance.
+ */
 export async function addErrorsAtOnce({ statistics, domains, values, lines }: Batch, design: Units): Promise<Line[]> {
   const [{ fit }] = values;
   const { variances, weights } = fit;

@@ -1,4 +1,5 @@
-// Standard errors from each estimate's influences, which take a few passes over the records. It serves any weighting.
+// Standard errors from each estimate's influences. This serves any weighting, at a few passes over the records per
+// estimate.
 import { requireMemory } from '../../../base/machine';
 import { scatter } from '../../records/groups';
 import { addScaled } from '../../records/tally';
@@ -10,7 +11,7 @@ import type { Influence, StandardErrors } from './standard-errors';
 import { steepestSlope, type Column, type Statistic } from './statistics';
 import { leastCarried, type FitValues } from './tallies';
 
-/** The influences that are held at once have at most this many entries, or else those of one line. */
+/** Lines are batched so that their influences have about this many entries. A batch has at least one line. */
 const MOST_ENTRIES = 1 << 23;
 /** As many right-hand sides as one call of the addon takes, with room to spare. */
 const MOST_SLOPES = 1 << 12;
@@ -33,7 +34,7 @@ interface Whole {
   commons: number[][];
 }
 
-/** A figure's influences are in this unit, so that their squares cannot overflow. */
+/** The scale by which a figure's influences are divided, so that their squares cannot overflow. */
 const unitOf = (statistic: Statistic, { sums }: Figure): number =>
   Math.max(...sums.map((own) => steepestSlope(statistic, own) || 0)) || 1;
 
@@ -83,7 +84,7 @@ async function difference(left: Influence, right: Influence, run: JobRun): Promi
   return { own, common: left.common - right.common };
 }
 
-/** `influences` has an entry for each arm, or none. */
+/** Fills in a figure's standard errors and degrees of freedom. `influences` has an entry for each arm, or none. */
 async function complete(
   figure: Figure,
   statistic: Statistic,
@@ -95,7 +96,7 @@ async function complete(
     unitOf(statistic, figure) * (await errors.of(influence));
   for (const [k, estimate] of figure.estimates.entries()) {
     const { degreesOfFreedom, isCensus } = errors.supportOf([carriers[k]]);
-    // A variance shows only between two units of one stratum.
+    // Short of a census, a variance can be estimated only from two or more units in one stratum.
     const hasError = influences.length > 0 && !Number.isNaN(estimate.value) && (degreesOfFreedom > 0 || isCensus);
     if (hasError) estimate.standardError = await errorOf(influences[k]);
     // The targets may have used up every degree of freedom.

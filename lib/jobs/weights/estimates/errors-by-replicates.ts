@@ -6,7 +6,7 @@ import type { Replication } from './fits';
 import type { Statistic, Sums } from './statistics';
 import { Tally } from './tallies';
 
-/** While the replicates are gone through, each `standardError` holds the root of the squares so far. */
+/** Adds one replicate. Until the last is added, each `standardError` holds √Σ (θᵣ − θ)² over the replicates so far. */
 function addDeviations({ estimates, effects }: Figure, statistic: Statistic, sums: readonly Sums[]): void {
   const deviations = estimates.map(({ value }, arm) => statistic.valueOf(sums[arm]) - value);
   estimates.forEach((own, arm) => (own.standardError = Math.hypot(own.standardError, deviations[arm])));

@@ -20,7 +20,7 @@ export interface Findings {
   effects: Effect[];
 }
 
-/** The statistics that are held at once have about this many values, and are at most this many. */
+/** A batch of statistics holds about BATCH_VALUES values, and has at most MOST_IN_BATCH statistics. */
 const [BATCH_VALUES, MOST_IN_BATCH] = [1 << 24, 1 << 10];
 
 async function batchOf(
@@ -73,7 +73,10 @@ function notesOn({ estimates, effects }: Findings, { fits, replication }: Fits):
   ].filter((note) => note !== false);
 }
 
-/** Those of the whole sample come first, and then each group's. Within each, the domains follow the estimates of all. */
+/**
+ * The whole sample's estimates come first, and then each group's. Within each, the overall estimates precede the
+ * domains'.
+ */
 export async function estimate(
   quantities: readonly Quantity[],
   domains: Domains,

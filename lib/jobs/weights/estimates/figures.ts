@@ -1,4 +1,4 @@
-// The estimates of one statistic in one domain, on their way to the result.
+// The estimates of one statistic in one domain, while their standard errors are being filled in.
 import type { Effect, Estimate } from '../types';
 import type { Domain, Domains } from './domains';
 import type { Fit } from './fits';
@@ -16,7 +16,7 @@ export interface Figure {
 
 /** One statistic in one domain. Its figures start without standard errors. */
 export interface Line {
-  /** Their places in the batch. */
+  /** Indices into the batch's statistics and domains. */
   statistic: number;
   domain: number;
   /** For each fit, unless none of its records is in the domain. */

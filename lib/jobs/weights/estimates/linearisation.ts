@@ -24,7 +24,7 @@ export interface Response {
   byPrice: Float64Array;
 }
 
-/** A cluster's ratio times a base weight is this near to the bound that it came from. */
+/** The relative distance within which a weight counts as at its bound, since ratio × base weight is rounded. */
 const AT_BOUND = 1e-12;
 
 /** z += factor·Aᵀy, or the same with the squares of A's entries. */
@@ -48,10 +48,12 @@ function addTransposed(
 }
 
 export class Linearisation {
-  /** By a set's names: its rows as they were solved, the first of them, and where its sample begins and ends. */
+  /**
+   * Keyed by a set's `names`: its rows as they were solved, the index of the first, and its sample's range of records.
+   */
   private readonly places = new Map<TargetSet['names'], { rows: Rows[]; row: number; from: number; to: number }>();
 
-  /** Bounds that multiply the base weights move with them, and no others do. */
+  /** Whether there are bounds that do not scale with the base weights. */
   private readonly hasFixedBounds: boolean;
 
   constructor(
@@ -100,13 +102,13 @@ export class Linearisation {
     if (!codes && !this.hasFixedBounds) return undefined;
     const leverages = new Float64Array(weights.length);
     if (codes) {
-      // A free ln ρ is the base-weighted mean of the records' prices.
+      // Away from the bounds, ln ρ is the base-weighted mean of (Aᵀu)ᵢ over the cluster's records.
       await addTransposed(await entries.design(), u, 1, leverages, this.run);
       const means = this.clusterMeans(leverages, codes);
       codes.forEach((code, i) => (leverages[i] = this.isFree(code) ? weights[i] * (leverages[i] - means[code]) : 0));
     }
     if (!limits || !this.hasFixedBounds) return leverages;
-    // A held ρ is a bound over the base weight of the record that is at it. Records that tie take equal parts.
+    // At a bound, ρ = bound / baseᵢ for the record i that reaches it. Records that tie share the derivative equally.
     const [atBound, ties] = [[] as number[], new Int32Array(x.length)];
     weights.forEach((weight, i) => {
       const isAt = weight <= limits.xLower[i] * (1 + AT_BOUND) || weight >= limits.xUpper[i] * (1 - AT_BOUND);
@@ -118,7 +120,7 @@ export class Linearisation {
     return leverages;
   }
 
-  /** Each of `slopes` is a ∂θ/∂w, and is overwritten by its influence. All share one factor. */
+  /** Each of `slopes` is a ∂θ/∂w, and is overwritten by its influence. One factorisation serves them all. */
   async respond(slopes: readonly Float64Array[], visit: (response: Response, k: number) => unknown): Promise<void> {
     const { problem, entries, weighting, weights, variables, u } = this.solution;
     const codes = weighting.clusters?.codes;
@@ -142,7 +144,7 @@ export class Linearisation {
     }
   }
 
-  /** For each of a set's targets, the sum of `value` over its rows. */
+  /** For each of a set's targets, the sum of `value` over its active rows. `end` is the row's active bound on Ax. */
   private overRows(set: TargetSet, value: (row: number, end: number) => number): Float64Array {
     const [sums, { u }] = [new Float64Array(set.names.length), this.solution];
     const place = this.places.get(set.names);
@@ -155,12 +157,12 @@ export class Linearisation {
     return sums;
   }
 
-  /** The derivatives of θ as the ends of each target's rows rise. */
+  /** For each of a set's targets, the derivative of θ by the right-hand side of its rows. */
   byEnds({ byRow }: Response, set: TargetSet): Float64Array {
     return this.overRows(set, (row) => byRow[row]);
   }
 
-  /** How fast the end of each row rises with the logarithm of a factor on the ends of all these sets' rows. */
+  /** For each row, db/d ln s, where s is a factor on the right-hand sides of all these sets. */
   scalingRates(sets: readonly TargetSet[]): Float64Array {
     const rates = new Float64Array(this.solution.u.length);
     for (const set of sets) this.overRows(set, (row, end) => (rates[row] += end));
@@ -171,7 +173,7 @@ export class Linearisation {
     return rates;
   }
 
-  /** The derivative of θ by the logarithm of that factor. */
+  /** dθ/d ln s, where s is a factor on the right-hand sides of all these sets. */
   byScale({ byRow }: Response, sets: readonly TargetSet[]): number {
     return dot(byRow, this.scalingRates(sets));
   }

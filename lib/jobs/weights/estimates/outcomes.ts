@@ -10,7 +10,7 @@ import type { OutcomeDiagnostic } from '../types';
 import type { Statistic, Statistics } from './statistics';
 
 export interface Quantity extends OutcomeDiagnostic {
-  /** Made when it is needed, as the indicators of all the levels could fill the memory. */
+  /** Makes the statistic on demand, as the indicators of all the levels at once could fill the memory. */
   statistic(maker: Statistics): Statistic;
   /** Of a mean: its values, for every record. */
   values?(): Float64Array;

@@ -14,13 +14,16 @@ import { counted, invalid, quoted, quotedList } from '../../wording';
 export interface Units {
   /** Each record's unit. Absent if every record is one, in the records' order. */
   unitOf?: Int32Array;
-  /** Each has the units [from, to) here, of `size` in the whole sample and `population` in all. */
+  /**
+   * Each stratum has the units [from, to) here, `size` units in the whole sample, and `population` units in the
+   * population.
+   */
   strata: { from: number; to: number; size: number; population: number }[];
   units: number;
 }
 
 export interface SampleDesign extends Units {
-  /** What was assumed. */
+  /** Notes for the user on what was assumed. */
   notes: string[];
 }
 
@@ -109,9 +112,9 @@ export async function readSampleDesign(
   return { ...design, notes: units && design.units > units.levels.length ? [note] : [] };
 }
 
-/** The design as each set of records sees it. `inSample` is each of their units' number in the whole. */
+/** Returns a function that restricts the design to some records. `inSample` maps their units to the whole sample's. */
 export function unitsOf(design: Units): (members?: Int32Array) => Units & { inSample?: Int32Array } {
-  // Shared, so that a small group costs little in a large sample.
+  // These arrays serve every call, so that a small group costs little in a large sample.
   const [stratumOf, placeOf] = [new Int32Array(design.units), new Int32Array(design.units)];
   design.strata.forEach(({ from, to }, stratum) => stratumOf.fill(stratum, from, to));
   return (members) => {
@@ -138,9 +141,9 @@ export const unitTotals = async ({ unitOf, units }: Units, values: Float64Array,
 /** What an estimate rests on. */
 export interface Support {
   records: number;
-  /** The units that carry it, less the strata that they lie in. */
+  /** The number of units that hold the estimate's records, minus the number of strata that those lie in. */
   degreesOfFreedom: number;
-  /** Whether it has records, and all lie in strata that were taken whole. */
+  /** Whether the estimate has records, and all lie in strata that were sampled in full. */
   isCensus: boolean;
 }
 
@@ -164,7 +167,9 @@ export function supportOf({ unitOf, strata, units }: Units, carriers: readonly U
   return { records, degreesOfFreedom, isCensus };
 }
 
-/** The units that hold none of these records have totals of 0. */
+/**
+ * The design variance of the sum of `totals`. A stratum's units that hold none of these records count as totals of 0.
+ */
 export function varianceOf(
   { strata }: Units,
   totals: Float64Array,
@@ -181,7 +186,10 @@ export function varianceOf(
   return variance;
 }
 
-/** The vector whose product with any totals over the whole design is their covariance with these. */
+/**
+ * The vector w for which w·t is the design covariance of Σ `totals` with Σ t, for any unit totals t of the whole
+ * sample.
+ */
 export function covarianceWeights({ strata }: Units, totals: Float64Array): Float64Array {
   const weights = new Float64Array(totals.length);
   for (const stratum of strata) {

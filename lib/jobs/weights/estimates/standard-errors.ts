@@ -16,14 +16,22 @@ import {
 export interface Influence {
   /** For the records of its group. */
   own: Float64Array;
-  /** By the logarithm of the sum of all the base weights, in which each record of the sample has its share. */
+  /**
+   * The derivative by ln Σ base over the whole sample, which adds to each record's influence by its share of that sum.
+   */
   common: number;
 }
 
-/** A smaller part of an outcome's size, or of the influences on it, is the solver's tolerance. */
+/**
+ * Influences below this fraction of the outcome's size, or of their own absolute sum, are within the solver's
+ * tolerance.
+ */
 const NEGLIGIBLE = 1e-6;
 
-/** Whether the records vary and their units' totals do not, as when each unit is a level that has a target. */
+/**
+ * Whether the influences cancel within every unit, as when each unit is a level with a target. No variance can then be
+ * estimated.
+ */
 function isSpent(own: Float64Array, squares: number): boolean {
   let size = 0;
   for (let i = 0; i < own.length; i++) size += Math.abs(own[i]);
@@ -46,7 +54,9 @@ export class StandardErrors {
     return { variance: varianceOf(design, totals), covariances: covarianceWeights(design, totals) };
   }
 
-  /** For estimates from the records at `members`, in time that grows with those alone. */
+  /**
+   * Standard errors of estimates from the records at `members`, in time that does not grow with the rest of the sample.
+   */
   within(members?: Int32Array): {
     supportOf(carriers: readonly Uint8Array[]): Support;
     of(influence: Influence): Promise<number>;

@@ -13,19 +13,21 @@ export interface Sums {
   weight: number;
   /** Σ weight·(value − origin), for each column. */
   of: number[];
-  /** Those with some weight. */
+  /** The number of records with some weight. */
   records: number;
 }
 
 export interface Statistic {
-  /** They lack values for the same records. */
+  /** All of a statistic's columns are missing for the same records. */
   columns: Column[];
   valueOf(sums: Sums): number;
-  /** The derivatives by `weight`, and then by each entry of `of`. All are times `weight`, so that its size cannot make them underflow. */
+  /**
+   * The derivatives by `weight`, and then by each entry of `of`. All are multiplied by `weight`, to avoid underflow.
+   */
   gradientOf(sums: Sums): number[];
 }
 
-/** Of the records that have some base weight: the others' values may be anything. */
+/** The range of the values, over the records with some base weight only: the others may hold anything. */
 function extremes(values: Float64Array, weighted?: Float64Array): [number, number] {
   const { lowest, highest } = weighted ? { lowest: NaN, highest: NaN } : rangeOf(values);
   if (!Number.isNaN(highest)) return [lowest, highest];
@@ -109,7 +111,7 @@ export class Statistics {
   }
 }
 
-/** Doses whose spread is a smaller share of their squares differ only by rounding. */
+/** Doses whose centred sum of squares is below this fraction of the uncentred one differ only by rounding. */
 const LEAST_SPREAD = 1e-12;
 
 const whereKnown = (values: Float64Array, others: Float64Array): Float64Array =>

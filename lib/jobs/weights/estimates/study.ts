@@ -31,10 +31,10 @@ export interface Weighed<T extends Answer> extends Fits {
   verdict: Verdict;
   /** Sentences to add to the verdict's message. */
   notes: string[];
-  /** Those that it has already. */
+  /** Notes that the verdict's message already includes. */
   told?: string[];
   answer: T;
-  /** What `slack: 'least'` came to. */
+  /** The slack found under `slack: 'least'`. */
   slack: number;
   /** Changes that might help an infeasible job. */
   remedies: Remedy[];
@@ -44,7 +44,7 @@ export interface Weighed<T extends Answer> extends Fits {
   slopes?: Quantity[];
 }
 
-/** The least slack exists wherever the widest is met. */
+/** Tried with the widest slack: if that is feasible, the search for the least slack will succeed. */
 const SOME_SLACK: Remedy = {
   fields: { slack: WIDEST_SLACK },
   advice: 'Set slack to "least" to relax the targets that conflict, each as little as it can be.',
@@ -63,9 +63,9 @@ function noteOnSlack(slack: number, targets: readonly TargetDiagnostic[]): strin
 export interface Weigher<T extends Answer> {
   /** May be called several times, to try remedies. It need give `fits` only if there are outcomes. */
   weigh(records: Records, fields: Fields, run: JobRun, outcomes: Outcomes): Promise<Weighed<T>>;
-  /** The values that its own targets need. */
+  /** The values that the job's targets need of the records. */
   needs(): Need[];
-  /** Its own diagnostics, where the time runs out before any solve. */
+  /** The job's own diagnostics, empty, for when the time runs out before any solve. */
   blank: Omit<T['diagnostics'], keyof WeightingDiagnostics>;
 }
 

@@ -10,7 +10,7 @@ import type { Column, Statistic, Sums } from './statistics';
 
 /** A record with less than this share of its arm's mean weight has been forced to zero, to the solver's tolerance. */
 const LEAST_CARRIED = 1e-6;
-/** For JobRun.inSlices: the addon takes this many steps of JavaScript for each value. */
+/** The addon's cost per value, in the JavaScript steps that JobRun.inSlices counts. */
 const STEPS_PER_VALUE = 1 / 4;
 
 /** The weight above which a record counts toward an estimate. */
@@ -65,7 +65,9 @@ export class FitValues {
     }));
   }
 
-  /** Under the fit's own weights, or a replicate's for the same records. Only the former's `records` are counted rightly. */
+  /**
+   * Sums under the fit's own weights, or a replicate's for the same records. `records` is valid only for the fit's own.
+   */
   async tally(weights: Float64Array, run: JobRun): Promise<Tally> {
     const { fit, partitions } = this;
     const [tally, columns] = [new Tally(this.statistics, this.domains, fit.arms.length), this.columns.flat()];

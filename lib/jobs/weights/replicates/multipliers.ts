@@ -10,7 +10,10 @@ export type ReplicateType = (typeof REPLICATE_TYPES)[number];
 /** Below this coefficient of variation, base weights are too even to show whether replicates rise with them. */
 const LEAST_SPREAD = 0.1;
 
-/** With both over their means, the slope of replicates on the base weights is 1 for weights, and 0 for factors. */
+/**
+ * Whether the replicates rise with the base weights. With both divided by their means, the regression slope is 1 for
+ * weights and 0 for factors.
+ */
 async function riseWithBase(
   replicates: readonly Float64Array[],
   mean: number,
@@ -30,7 +33,10 @@ async function riseWithBase(
   return products / (squares * replicates.length) > 0.5;
 }
 
-/** Refuses replicates of no stated type, unless they show that they are weights or the two types come to the same. */
+/**
+ * Refuses replicates of no stated type, unless their values show that they are weights or both types give the same
+ * result.
+ */
 export async function requireWeights(
   replicates: readonly Float64Array[],
   base: Float64Array,

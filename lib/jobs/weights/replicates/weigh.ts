@@ -24,7 +24,7 @@ export interface Posed {
 }
 
 export interface Replicates extends ReplicateFields {
-  /** The base weights of each. */
+  /** Each replicate's base weights. */
   columns: readonly Float64Array[];
   groups: readonly Group[];
   /** Of the full sample, for each group. */
@@ -35,7 +35,7 @@ export interface Replicates extends ReplicateFields {
 interface Replicate extends Part {
   weights: Float64Array;
   groups?: PartDiagnostic[];
-  /** What it needed, under `slack: 'least'`. */
+  /** The slack that the replicate needed, under `slack: 'least'`. */
   slack: number;
 }
 
@@ -87,7 +87,7 @@ function verdictWith(full: Verdict, replicates: readonly Part[]): Verdict {
   return { ...worst, ...(certificate && { certificate }), message: `${message} ${ofFull}` };
 }
 
-/** What was found for the full sample, with its replicates. */
+/** Weighs the replicates, and adds them to the full sample's result. */
 export async function withReplicates<T extends Answer>(
   full: Weighed<T>,
   replicates: Replicates,

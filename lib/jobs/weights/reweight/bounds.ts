@@ -66,7 +66,7 @@ export async function limitsOf(
   return { xLower, xUpper };
 }
 
-/** The limits, closed on the base weight of each record that is `pinned`. */
+/** The limits, with both ends set to the base weight for each record that is `pinned`. */
 export function withPins({
   base,
   limits,
@@ -92,7 +92,7 @@ export function countAtBounds(weights: Float64Array, { xLower, xUpper }: Limits)
   return counts;
 }
 
-/** For a failed run: bounds on the base weights are often meant for the mean weight. */
+/** A note for a failed run, since users who give bounds on the base weights often mean multiples of the mean weight. */
 export function noteOnBounds(bounds: Bounds, base: Float64Array, size: number | undefined, hasBase: boolean): string[] {
   const growth = (size ?? NaN) / sumOf(base);
   // With no base weights and a mean weight of 1, the two kinds of bounds are the same.

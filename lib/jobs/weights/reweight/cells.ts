@@ -19,13 +19,13 @@ export interface Cells {
 
 /** With fewer records to a cell, merging them costs about as much as it saves. */
 const LEAST_PER_CELL = 2;
-/** The table that numbers the cells has at most this many places for each record. */
+/** The lookup table that numbers the cells has at most this many slots per record. */
 const MOST_PLACES = 8;
 
 /** Limits that are multiples of the base weights give ratios that differ by a few roundings. */
 const SAME_RATIO = 8 * Number.EPSILON;
 
-/** A missing level is −1, so it takes the first place. */
+/** Appends the column's level to each record's mixed-radix cell number. A missing level (−1) takes digit 0. */
 function cross(cells: Int32Array, { codes, levels, missing }: LevelColumn, from: number, to: number): void {
   const first = Math.sign(missing);
   const width = first + levels.length;
@@ -47,7 +47,10 @@ async function renumber(cells: Int32Array, places: number, run: JobRun): Promise
   return found <= firsts.length ? firsts.subarray(0, found) : undefined;
 }
 
-/** By the birthday paradox, the first 8√count records repeat one another about 64 times or more if the cells are few. */
+/**
+ * A quick test for few cells. By the birthday paradox, with count/2 cells or fewer the first 8√count records have about
+ * 64 repeats or more.
+ */
 function seemFew(columns: readonly LevelColumn[], count: number): boolean {
   const [size, seen] = [Math.ceil(8 * Math.sqrt(count)), new Set<number>()];
   for (let i = 0; i < size && size < count; i++)
@@ -76,7 +79,7 @@ export async function cellsOf(count: number, rows: readonly Rows[], run: JobRun)
   return { codes, firsts, A: await buildDesign([{ count: firsts.length, rows: own }], run) };
 }
 
-/** Kahan's sums. Plain ones over a million equal weights are off by 1e-11, and the weights would miss by as much. */
+/** Kahan summation. A plain sum of a million equal weights is off by 1e-11, and the weights would miss by as much. */
 function addToCells(totals: Float64Array, lost: Float64Array, codes: Int32Array, values: Float64Array): void {
   for (let i = 0; i < codes.length; i++) {
     const cell = codes[i];
@@ -119,7 +122,10 @@ async function commonLimit(
   return differs ? undefined : cellTotals(cells, limit, run);
 }
 
-/** Undefined if the limits tell a cell's records apart, or if its base weight is beyond the range of doubles. */
+/**
+ * The problem with a variable per cell; undefined if a cell's records have different ratio limits, or its base weight
+ * overflows.
+ */
 export async function asCells(
   cells: Cells,
   base: Float64Array,
@@ -135,7 +141,10 @@ export async function asCells(
   return xUpper && { A, prior, limits: { xLower, xUpper } };
 }
 
-/** Puts the records of each cell that is at a limit exactly at their own, where sharing out may leave them a rounding short. */
+/**
+ * Where a cell is at a limit, sets its records exactly to their own limits, which `shareOut` may miss by a rounding
+ * error.
+ */
 export function holdAtLimits(
   weights: Float64Array,
   own: Limits,

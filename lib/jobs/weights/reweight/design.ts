@@ -8,7 +8,7 @@ import { levelTotals } from '../../records/tally';
 import type { JobRun } from '../../run';
 import type { LevelTerm, Rows } from './target-sets';
 
-/** Records that have rows of their own. */
+/** A range of records with rows of its own: one diagonal block of A. */
 export interface Block {
   count: number;
   rows: readonly Rows[];
@@ -29,7 +29,7 @@ function mostEntries({ count, rows }: Block): number {
   return rows.reduce((entries, own) => entries + count + spreadEntries(own), 0);
 }
 
-/** A term in one shape, so that the loop over records stays monomorphic. */
+/** Both kinds of term in one object shape, so that the loop over records stays monomorphic. */
 interface PlacedTerm {
   row: number;
   codes: Int32Array | undefined;
@@ -93,7 +93,7 @@ function fillOnes(
 /** Whether every record has a 1 for the term. */
 const isOnes = ({ term, scale }: Rows): boolean => 'column' in term && term.column.missing === 0 && !scale;
 
-/** The design of one block as its records' levels, which spares building it; undefined unless it is all ones. */
+/** One block's matrix as its records' level codes, which need no building; undefined unless every entry is 1. */
 export function levelsOf(rows: readonly Rows[]): LevelsMatrix | undefined {
   if (rows.length === 0 || !rows.every(isOnes)) return undefined;
   const margins = rows.map(({ term, lower }) => ({ levels: lower.length, codes: (term as LevelTerm).column.codes }));
@@ -179,7 +179,7 @@ function fillLevels(rows: Float64Array, codes: Int32Array): void {
   for (let i = 0; i < codes.length; i++) if (codes[i] !== MISSING) rows[codes[i] * codes.length + i] = 1;
 }
 
-/** Of one block that `suitsDense`. */
+/** The dense matrix of one block that `suitsDense`. */
 export async function buildDense({ count: cols, rows: all }: Block, run: JobRun): Promise<DenseDesign> {
   const rows = all.reduce((count, { lower }) => count + lower.length, 0);
   requireMemory(8 * rows * cols, `weighting ${cols} records to these targets`);

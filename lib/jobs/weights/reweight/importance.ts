@@ -1,5 +1,5 @@
-// Soft targets. One may be missed at a price of importance · miss² / (2 Σ q a²), where a is its row and q are the base
-// weights, scaled to the population. That sum is how fast the row answers its multiplier, so importance has no unit.
+// Soft targets. A miss costs importance · miss² / (2 Σ q a²), where a is the target's row and q are the base weights,
+// scaled to the population. Σ q a² is the derivative of the row's sum by its multiplier, so importance has no unit.
 import type { NumberRule } from '../../../validate/fields';
 import type { JobRun } from '../../run';
 import type { Remedy } from '../../remedies';
@@ -12,7 +12,7 @@ import type { Rows, TargetSet } from './target-sets';
 
 export const IMPORTANCE: NumberRule = { expected: 'a number above 0', accepts: (v) => v > 0 };
 
-/** Targets that do not conflict then close all but a thousandth of their gaps. */
+/** At this importance, targets that do not conflict close all but a thousandth of their gaps. */
 const FIRM = 1000;
 
 export const SOFT_TARGETS: Remedy = {
@@ -55,7 +55,7 @@ export interface Miss {
   size: number;
 }
 
-/** The soft targets that `weights` miss. `targets` has all of the sample's. */
+/** The soft targets that `weights` miss. `targets` has the diagnostics of all the sample's targets. */
 export async function missesOf(
   { sets }: Sample,
   targets: readonly TargetDiagnostic[],

@@ -1,7 +1,7 @@
 // `slack: 'least'`: relaxes only the targets that conflict, each as little as it can.
 //
-// More slack only widens the targets, so the least that serves them all is found by bisection. Within it, a solve that
-// pays a steep price for the square of each miss shows which targets give way, and how far. The variables that give way
+// More slack only widens the targets, so the least that serves them all is found by bisection. Within it, a solve with
+// a steep penalty on the square of each miss shows which targets give way, and how far. The variables that give way
 // least are then met exactly, as many as can be. The targets that still give way keep that much slack, and the rest are
 // tried with none. A conflict that was too small to show takes another round.
 import { listOf } from '../../../core/messages';
@@ -11,19 +11,22 @@ import { figure, quoted } from '../../wording';
 import type { Reweighter, Reweighting, Start } from './reweight';
 import type { TargetSet } from './target-sets';
 
-/** The search starts at a usual slack, and moves tenfold until it has passed the least. */
+/** The search starts at this typical slack, and moves by factors of ten until it brackets the least. */
 const FIRST = 0.1;
-/** Less is lost in the tolerance. */
+/** A smaller slack is below the solver's tolerance. */
 const NARROWEST = 1e-9;
-/** More, in fractions of a target or in standard deviations, leaves no target at all. */
+/** A wider slack, in fractions of a target or in standard deviations, constrains nothing. */
 export const WIDEST_SLACK = 1e4;
 /** The search ends once a slack that was met is within this factor of one that was not. */
 const PRECISION = 1.02;
-/** The answer is this many times the latter, which is within 5% of the least. At the very least, every target must help. */
+/**
+ * The answer is this multiple of the largest infeasible slack, so within 5% of the least. With no room to spare, every
+ * target would have to give way.
+ */
 const ROOM = 1.044;
-/** A target that need not give way is then missed by about its multiplier over this, in parts of the slack. */
+/** The penalty on misses. A target that need not give way is missed by about multiplier / STEEPNESS of the slack. */
 const STEEPNESS = 1e4;
-/** A smaller miss, in parts of the slack, is not told from those. */
+/** A miss below this fraction of the slack may come only from the finite penalty, and is ignored. */
 const LEAST_MISS = 0.03;
 /** The slack that a target keeps is this many times its miss, so that weights exist strictly within it. */
 const SPARE = 1.01;
@@ -51,7 +54,7 @@ export function noteOnRelaxed(targets: readonly { name: string; slack?: number }
 const isStopped = ({ status }: Verdict): boolean => status === 'time-limit' || status === 'iteration-limit';
 
 class Search {
-  /** Of every attempt. */
+  /** The outcome of every solve so far. */
   readonly attempts: Reweighting[] = [];
   private readonly sets: TargetSet[];
   /** The slack of each target that has been settled, and NaN for the others. */
@@ -104,7 +107,7 @@ class Search {
     return best && { ...best, slack: Math.min(widest, Math.max(met, shortened(ROOM * unmet))) };
   }
 
-  /** What each open target is missed by under a steep price, in units of slack. `size` is the sum of a sample's weights. */
+  /** Each unsettled target's miss under a steep penalty, in units of slack. `size` is the sum of a sample's weights. */
   private async misses(slack: number, size: number): Promise<Map<TargetSet, Float64Array>> {
     const priced = await this.attempt((set) => {
       const [wide, settled] = [this.widened(set, slack), this.settled.get(set) as Float64Array];
@@ -121,7 +124,7 @@ class Search {
       };
       return { ...wide, rows: [...wide.rows, soft] };
     });
-    // A steep price may stall the solver near its answer, which serves as well.
+    // A steep penalty may stall the solver near the optimum, which is close enough here.
     const measured = await this.reweighter.measure(this.start.base, priced.weights);
     let next = 0;
     const missesOf = ({ relaxation }: TargetSet, settled: Float64Array): Float64Array =>
@@ -148,7 +151,10 @@ class Search {
     return met;
   }
 
-  /** Settles the targets that must give way by a fair part of `slack`, which `weights` meet. Returns whether there were any. */
+  /**
+   * Fixes the slack of each target that must give way by more than LEAST_MISS × `slack`, and returns whether there were
+   * any. `weights` are feasible at `slack`.
+   */
   async settleConflicts(slack: number, weights: Float64Array): Promise<boolean> {
     const size = sumOf(weights) / this.reweighter.weighting.samples.length;
     let misses = await this.misses(slack, size);
@@ -169,7 +175,7 @@ class Search {
   }
 }
 
-/** As `reweighter.reweight`, but targets that may be relaxed are, if they conflict. */
+/** As `reweighter.reweight`, but if the targets conflict, relaxes those under `slack: 'least'`. */
 export async function reweightWithLeastSlack(reweighter: Reweighter, start: Start): Promise<Relaxed> {
   const exact = await reweighter.reweight(start);
   const { samples, contradiction } = reweighter.weighting;
@@ -191,7 +197,7 @@ export async function reweightWithLeastSlack(reweighter: Reweighter, start: Star
   const { slack } = best;
   while (best.verdict.status === 'optimal' && best.slack) {
     const hasSettled = await search.settleConflicts(best.slack, best.weights);
-    // After a stop this attempt ends at once, and reports it.
+    // If the job has been stopped, this attempt returns at once with that status.
     const rest: Relaxed = await search.within(0);
     const isOver: boolean = rest.verdict.status === 'optimal' || isStopped(rest.verdict);
     const next: Relaxed | undefined = isOver

@@ -38,7 +38,7 @@ async function weighWithoutExemptions(weighting: Weighting, start: Start, run: J
   return verdict.status === 'optimal' ? weights : start.base;
 }
 
-/** Of a group that there is no time left for. */
+/** The outcome of a group that there is no time left to solve. */
 export function skippedGroup({ name = '' }: Group, count: number, run: JobRun): GroupOutcome {
   const description = { after: noSpread(), baseDesignEffect: NaN, records: count };
   return {

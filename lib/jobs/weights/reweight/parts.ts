@@ -7,7 +7,9 @@ import { joined } from '../../sums';
 import { counted, quoted, quotedList } from '../../wording';
 import type { PartDiagnostic } from '../types';
 
-/** In order. A few run at once, so that one is prepared while others are solved. */
+/**
+ * Maps `work` over the parts, keeping their order. A few run at once, so that one is prepared while others are solved.
+ */
 export async function mapParts<Part, Outcome>(
   parts: readonly Part[],
   work: (part: Part) => Promise<Outcome>,
@@ -63,7 +65,7 @@ export function overall(noun: string, parts: readonly Part[]): Verdict {
   return { status, message, residual, ...work };
 }
 
-/** Of groups, whose targets follow each other. */
+/** The verdict on all the groups. Its certificate joins theirs, in the order of their targets. */
 export function overallOfGroups(groups: readonly (Part & { targets: readonly unknown[] })[]): Verdict {
   const verdict = overall('group', groups);
   if (verdict.status !== 'infeasible') return verdict;
@@ -75,8 +77,12 @@ export function overallOfGroups(groups: readonly (Part & { targets: readonly unk
 export function notesOfGroups(groups: readonly Part[]): string[] {
   const about = new Map<string, string[]>();
   for (const { name, verdict, notes } of groups) {
-    if (verdict.status === 'optimal')
-      for (const note of notes) if (!about.get(note)?.push(name)) about.set(note, [name]);
+    if (verdict.status !== 'optimal') continue;
+    for (const note of notes) {
+      const names = about.get(note);
+      if (names) names.push(name);
+      else about.set(note, [name]);
+    }
   }
   const told = [...about].slice(0, 2 * MOST_EXPLAINED);
   const rest = [...new Set([...about.values()].slice(told.length).flat())];

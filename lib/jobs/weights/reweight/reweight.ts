@@ -16,7 +16,7 @@ import type { VariableDiagnostic } from '../types';
 import { describeVariable, exemptsSome, whoCounts, type Rows, type TargetSet } from './target-sets';
 
 export interface Start {
-  /** A negative one, as a replicate may have, stays as it is. */
+  /** A negative base weight, which a replicate may have, is kept unchanged. */
   base: Float64Array;
   /** The user's bounds. */
   limits?: Limits;
@@ -30,7 +30,7 @@ export interface Solution extends Pick<Result, 'x' | 'u'> {
   start: Start;
   weights: Float64Array;
   entries: Entries;
-  /** What the solver had: the records, or their clusters. */
+  /** The solver's variables: the records, or their clusters. */
   variables: Variables<RecordMatrix>;
   problem: Posed<RecordMatrix>;
 }
@@ -59,21 +59,21 @@ function negativesIn(weights: Float64Array): Int32Array | undefined {
 export class Reweighter {
   private readonly names: string[];
   private system?: Promise<System>;
-  /** Of the first solve, from which later ones start. */
+  /** The multipliers of the first optimal solve, from which later solves start. */
   private multipliers?: Float64Array;
-  /** The system of the weighting that this one varies. */
+  /** The system of the reweighter that this one was made from, whose matrix may be reused. */
   private like?: Promise<System>;
 
   constructor(
     readonly weighting: Weighting,
     private readonly run: JobRun,
-    /** Whether a like problem was solved before. */
+    /** Whether a similar problem was solved before. A repeat starts from its multipliers, and reports no progress. */
     private isRepeat: boolean = false,
   ) {
     this.names = weighting.samples.flatMap(({ sets }) => sets.flatMap((set) => set.names));
   }
 
-  /** For the same records and kinds of target. It starts from this one's solution. */
+  /** A reweighter for the same records and kinds of target, which starts from this one's solution. */
   withTargets(weighting: Weighting): Reweighter {
     const other = new Reweighter(weighting, this.run, true);
     other.multipliers = this.multipliers;
@@ -129,7 +129,7 @@ export class Reweighter {
     const nameOf = (row: number): string =>
       this.names[system.targetOf[row]] ?? 'the weight of the records with a value';
     const problem = { ...this.problemOf(variables, system), nameOf, needsMultipliers: true };
-    // The columns of clusters depend on the base weights.
+    // The columns of clusters depend on the base weights, so their matrix cannot be kept between solves.
     return solveImplicit(problem, options, this.weighting.clusters ? undefined : system.entries.keptFor(variables.A));
   }
 
@@ -159,11 +159,13 @@ export class Reweighter {
     }
     const certificate = status === 'infeasible' ? new Float64Array(this.names.length) : undefined;
     if (result.status === 'infeasible' && certificate) {
-      result.certificate.forEach((y, row) => system.targetOf[row] >= 0 && (certificate[system.targetOf[row]] += y));
+      result.certificate.forEach((y, row) => {
+        if (system.targetOf[row] >= 0) certificate[system.targetOf[row]] += y;
+      });
       this.uncentre(certificate);
     }
     const failure = `no weights${start.limits ? ' within the bounds' : ''}${clusters ? ' with one ratio for each cluster' : ''} meet`;
-    // Derivatives tell the records of a cell apart.
+    // Derivatives differ between the records of a cell, so they need the problem without merged cells.
     const solution = async (): Promise<Solution> => {
       const own: Solution['variables'] = ofClusters ?? (await ofRecords());
       const problem = this.problemOf(own, system);
@@ -201,23 +203,23 @@ export class Reweighter {
   }
 
   /** Means and shares whose rows hold only because their records were left without weight. */
-  private async hollowTargets(base: Float64Array, weights: Float64Array): Promise<string[]> {
-    const hollow: string[] = [];
+  private async targetsLeftWithoutWeight(base: Float64Array, weights: Float64Array): Promise<string[]> {
+    const weightless: string[] = [];
     const keepsWeight = this.weighting.samples.length === 1 && sumOf(weights) > LEAST_KEPT * sumOf(base);
     for (const [set, own] of this.setsWith(weights)) {
       const { ratio, names, measure } = set;
       if (!ratio || (keepsWeight && !exemptsSome(set))) continue;
       const [after, room] = [await measure(own), Math.sqrt(this.run.tolerance) * ratio.grossMiss];
-      hollow.push(
+      weightless.push(
         ...names.filter((_, k) => !(after[k] >= ratio.lowest[k] - room && after[k] <= ratio.highest[k] + room)),
       );
     }
-    return hollow;
+    return weightless;
   }
 
   /**
-   * Exempt records can hide a conflict by taking all the weight. It shows once the others must keep some. `reached` are
-   * the weights found without that demand.
+   * Exempt records can hide a conflict by taking all the weight. Solving again with a floor on the other records'
+   * weight gives its certificate. `reached` are the weights found without the floor.
    */
   private async hiddenConflict(start: Start, reached: Float64Array): Promise<Verdict | undefined> {
     const floors = new Map<TargetSet, Rows>();
@@ -278,10 +280,12 @@ export class Reweighter {
     const { verdict: found, weights, solution } = await this.attempt(system, start, changes);
     for (const i of negatives ?? []) weights[i] = given.base[i];
     let verdict = found;
-    const hollow =
-      verdict.status === 'optimal' || verdict.status === 'stalled' ? await this.hollowTargets(base, weights) : [];
-    if (hollow.length > 0) {
-      const message = `Stalled: the other targets leave no weight for the records behind ${quotedList(hollow)}.`;
+    const weightless =
+      verdict.status === 'optimal' || verdict.status === 'stalled'
+        ? await this.targetsLeftWithoutWeight(base, weights)
+        : [];
+    if (weightless.length > 0) {
+      const message = `Stalled: the other targets leave no weight for the records behind ${quotedList(weightless)}.`;
       const stalled = verdict.status === 'optimal' ? ({ ...verdict, status: 'stalled', message } as const) : verdict;
       verdict = (await this.hiddenConflict(start, weights)) ?? stalled;
     }

@@ -36,11 +36,11 @@ const sizeAtScale = (weights: Float64Array, largest: number): number =>
 export interface Description {
   after: WeightDiagnostics;
   baseDesignEffect: number;
-  /** Those that have some base weight. */
+  /** The number of records with some base weight. */
   records: number;
 }
 
-/** Of weights that are NaN. */
+/** The diagnostics of weights that are NaN. */
 export const noSpread = (): WeightDiagnostics => ({
   effectiveSampleSize: NaN,
   designEffect: NaN,

@@ -31,16 +31,16 @@ export interface Weighting {
   contradiction?: Contradiction;
   /** See JobRun.solveOptions. */
   slip: number;
-  /** Whether it is one of many. */
+  /** Whether the job has other problems besides this one, as under `by`. */
   isPart: boolean;
   /** Sentences on why no weights meet the targets, beyond what each set of them shows. */
   obstacles?(): Promise<string[]>;
 }
 
-/** A with a column for each record. */
+/** The matrix A, with a column for each record. */
 export type RecordMatrix = Design | DenseDesign | LevelsMatrix;
 
-/** A, which replicates and the trials of a search often share. */
+/** The matrix A, built on demand in each form. Replicates and the trials of a search often share it. */
 export class Entries {
   private built?: Promise<Design>;
   private dense?: Promise<DenseDesign>;
@@ -54,12 +54,12 @@ export class Entries {
     private readonly run: JobRun,
   ) {}
 
-  /** The form that any use can take. It is made only if no quicker one serves. */
+  /** The general sparse form, built only when no quicker form serves. */
   design(): Promise<Design> {
     return (this.built ??= buildDesign(this.blocks, this.run));
   }
 
-  /** Without zeros. */
+  /** A form that stores no zeros. */
   async sparse(): Promise<Design | LevelsMatrix> {
     return this.levels ?? this.design();
   }
@@ -100,7 +100,10 @@ const areAlike = (blocks: readonly Block[], others: readonly Block[]): boolean =
       rows.length === others[k].rows.length && rows.every((own, j) => haveSameEntries(own, others[k].rows[j])),
   );
 
-/** `extra` has a further row for some sets. `like` is a matrix of the same records, which is taken over if it fits. */
+/**
+ * `extra` has a further row for some sets. `like` is a matrix of the same records, which is reused if its entries are
+ * the same.
+ */
 export async function buildSystem(
   { samples, clusters }: Weighting,
   run: JobRun,

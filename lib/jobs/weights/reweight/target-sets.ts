@@ -44,7 +44,9 @@ export interface TargetSet {
   targets: ArrayLike<number>;
   /** Each has a row for every target. A ratio that may lie in a range needs one for each end. */
   rows: Rows[];
-  /** What these weights achieve, in the user's units. With `firsts`, they are those of the cells of these records. */
+  /**
+   * What these weights achieve, in the user's units. With `firsts` (a record of each cell), the weights are per cell.
+   */
   measure(weights: Float64Array, firsts?: Int32Array): Promise<ArrayLike<number>>;
   /** Set for a ratio whose rows also hold when its records get no weight. */
   ratio?: { lowest: ArrayLike<number>; highest: ArrayLike<number>; grossMiss: number };
@@ -55,7 +57,7 @@ export interface TargetSet {
   relaxation?: Relaxation;
 }
 
-/** The row is the user's, less `center` times each of the rows that fix the sum of the weights at `size`. */
+/** A centred row is the user's row, minus `center` times each of the rows that fix the sum of the weights at `size`. */
 export interface Centring {
   center: number;
   size: number;
@@ -66,16 +68,16 @@ export interface Centring {
 export interface Relaxation {
   /** For each target, the miss that a slack of 1 allows, in the user's units. */
   unit: Float64Array;
-  /** The same in the units of its row, for weights with this sum. */
+  /** `unit` in the units of the target's row, for weights that sum to `size`. */
   rowUnit(size: number): Float64Array;
-  /** The set with a slack for each target. It has the very same `names`, by which it is known. */
+  /** The set with a slack for each target. It shares the `names` array, whose identity is used as the set's key. */
   withSlack(slacks: Float64Array): TargetSet;
 }
 
 /** Stands for `slack: 'least'`: as much as each target turns out to need. */
 export const LEAST_SLACK = Infinity;
 
-/** `withSlack` makes the set for a slack of each target. */
+/** The set at this slack. Under LEAST_SLACK it is exact, and carries `relaxation` for the search. */
 function atSlack(slack: number, relaxation: Relaxation): TargetSet {
   const { unit, withSlack } = relaxation;
   return slack === LEAST_SLACK ? { ...withSlack(unit.map(() => 0)), relaxation } : withSlack(unit.map(() => slack));
@@ -199,7 +201,7 @@ export interface NumericTarget {
   slackUnit?: number;
 }
 
-/** A column whose range is a smaller share of its size is all but a multiple of the row that sums the weights. */
+/** A column whose range is below this fraction of its size is almost collinear with the row that sums the weights. */
 const FAR_FROM_ZERO = 1e-2;
 
 /** Where `sizing` fixes the sum of the weights, a column far from zero is measured from the mean that is asked for. */
@@ -291,7 +293,10 @@ function meanWithin(
   };
 }
 
-/** The spread of `values` about `center`, the target of their mean. Its row is the mean of their squared distances from that. */
+/**
+ * A target for the standard deviation, posed as the mean of (value − center)², where `center` is the target of the
+ * mean.
+ */
 export async function deviationSet(
   { name, values, target, slack }: NumericTarget,
   center: number,
@@ -348,7 +353,7 @@ export function whoCounts({ rows: [{ term }] }: TargetSet): Float64Array {
   return Float64Array.from(term.column.codes, (code) => Number(code !== MISSING));
 }
 
-/** `cells` has one record of each cell, and its number of records. */
+/** If records were merged into `cells`, that has the first record and the number of records of each. */
 export async function describeVariable(
   { variable, unit, rows }: TargetSet,
   cells: { firsts: Int32Array; sizes: Float64Array } | undefined,
@@ -369,7 +374,7 @@ export async function describeVariable(
   return { name: variable, unit, records: Array.from(counts, Math.round) };
 }
 
-/** With no weight to give, every target that is not zero is out of reach. */
+/** The contradiction of a sample with no base weight, in which every count or total other than zero is out of reach. */
 export function emptiness(sets: readonly TargetSet[], message: string): Contradiction {
   const signs = sets.map(({ unit, targets }) =>
     Array.from(targets, (target) => (unit === 'mean' || unit === 'standard deviation' ? 0 : Math.sign(target) || 0)),

@@ -1,4 +1,4 @@
-// Weights can meet every target and still be of no use.
+// Checks for weights that meet every target and are still of no use.
 import { countVanished, mayVanish } from '../../ratios';
 import { levelTotals, tallyValues } from '../../records/tally';
 import type { JobRun } from '../../run';
@@ -12,7 +12,7 @@ interface Weights extends Description {
   base: Float64Array;
 }
 
-/** Exempt records have drawn weight to themselves once their odds of it have grown by this factor. */
+/** Exempt records are refused once the odds of their share of the weight have grown by more than this factor. */
 const MOST_GAIN = 2;
 
 /** The share of the weight that lies on records with no value for these targets. */
