@@ -44,12 +44,12 @@ export const isBlank = (value: unknown, blankIsLevel: boolean = false): boolean 
 const placeOf = ({ positions }: Records, column: string, record: number): string =>
   `column ${quoted(column)}, record ${(positions?.[record] ?? record) + 1}`;
 
-/** The list of their codes then takes a millisecond to clear. */
+/** The size of the lookup table from whole numbers to codes. At this size it takes a millisecond to clear. */
 const MOST_LISTED_NUMBERS = 1 << 20;
 const RECENT_TEXTS = 256;
-/** The characters that may tell levels apart are sought this far from their end. */
-const DEEPEST_GLANCE = 8;
-/** Another character is tried once this share of a slice needs a lookup. */
+/** The cache of recent texts hashes one character, at most this far from the end of the text. */
+const MOST_HASH_OFFSET = 8;
+/** The cache hashes another character once it misses on this share of a slice. */
 const MOST_MISSED = 1 / 16;
 
 /** Codes the values from `first` on, and returns the place of the first that `ofWhole` has no code for. */
@@ -68,13 +68,15 @@ export class LevelReader implements LevelColumn {
   readonly levels: string[] = [];
   missing = 0;
   private readonly ofText = new Map<string, number>();
-  /** Small whole numbers are found in it as quickly as in an array. */
+  /** The code of each number. As an object's keys, small whole numbers are found as quickly as in an array. */
   private readonly ofNumber: Record<number, number | undefined> = Object.create(null);
   /** For a CodedColumn: our code for each of its own, or MISSING until that is known. */
   private ofGiven?: Int32Array;
   /** For a typed array: the codes of the whole numbers from 0 on, or MISSING until they are met. */
   private ofWhole?: Int32Array;
-  /** Texts and their codes, by their length and one character. Where the levels are few, that spares most lookups. */
+  /**
+   * A cache of texts and their codes, hashed by length and one character. With few levels it spares most Map lookups.
+   */
   private readonly recent = {
     texts: new Array<string>(RECENT_TEXTS).fill(''),
     codes: new Int32Array(RECENT_TEXTS),
@@ -137,7 +139,7 @@ export class LevelReader implements LevelColumn {
       texts[place] = value;
       recentCodes[place] = codes[i];
     }
-    if (misses > MOST_MISSED * (to - from)) recent.fromEnd = 1 + (fromEnd % DEEPEST_GLANCE);
+    if (misses > MOST_MISSED * (to - from)) recent.fromEnd = 1 + (fromEnd % MOST_HASH_OFFSET);
   }
 
   private codeOf(value: unknown, record: number): number {
@@ -288,7 +290,7 @@ export async function readWeights(
   await run.inSlices(records.count, readSlice, records.isByRows ? 2 * names.length : 1);
   for (const name of faulty) {
     const read = await readNumbers(records, name, run);
-    // That message counts the records from the first, which is right only if none was dropped.
+    // checkMissing numbers the records from the first, which is right only if none was dropped.
     if (!records.positions) checkMissing(name, read);
     const record = read.values.findIndex((weight) => !(weight >= least));
     throw mismatch(placeOf(records, name, record), `a base weight, ${rule.expected}`, read.values[record]);

@@ -55,19 +55,23 @@ export async function completeRecords(
   const groups = isColumn(by) ? await readLevels(records, by, run) : undefined;
   const clusters = isColumn(cluster) ? await readLevels(records, cluster, run) : undefined;
   const dropped = new Uint8Array(records.count);
-  // The needs of clusters come last, as only a record that stays can speak for its cluster.
+  // Needs of clusters come last, as only a record that is kept can give its cluster's value.
   const ordered = needs.toSorted((a, b) => Number(a.isOfCluster ?? 0) - Number(b.isOfCluster ?? 0));
   const alike = new Map<string, Need[]>();
   for (const need of ordered) {
     const key = JSON.stringify([need.column, need.blankIsLevel, need.isOfCluster]);
-    (alike.get(key) ?? alike.set(key, []).get(key))?.push(need);
+    const same = alike.get(key);
+    if (same) same.push(need);
+    else alike.set(key, [need]);
   }
   for (const same of alike.values()) {
     if (!isColumn(same[0].column)) continue;
     const blanks = await blanksIn(records, same[0], run);
     if (same[0].isOfCluster && clusters) {
       const isStated = new Uint8Array(clusters.levels.length);
-      clusters.codes.forEach((code, i) => code !== MISSING && !blanks[i] && !dropped[i] && (isStated[code] = 1));
+      clusters.codes.forEach((code, i) => {
+        if (code !== MISSING && !blanks[i] && !dropped[i]) isStated[code] = 1;
+      });
       clusters.codes.forEach((code, i) => (blanks[i] = Number(!isStated[code])));
     }
     const takers = new Set(same.map(({ group }) => group));

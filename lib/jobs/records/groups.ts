@@ -58,7 +58,7 @@ export async function readClasses(records: Records, place: string, name: unknown
   return read;
 }
 
-/** In the order in which they first appear, then those that are only `named`. */
+/** The groups of `by`, in the order in which they first appear, and then those that are only `named`. */
 export async function readGroups(
   records: Records,
   by: unknown,

@@ -156,7 +156,9 @@ export class MarginReader {
     const position = new Map(levels.map((level, k) => [level, k]));
     const places = Int32Array.from(this.found.levels, (level) => position.get(level) ?? UNTARGETED);
     const parts = levels.map((level) => level.split(':'));
-    places.forEach((place, code) => place >= 0 && (parts[place] = this.found.parts[code]));
+    places.forEach((place, code) => {
+      if (place >= 0) parts[place] = this.found.parts[code];
+    });
     const coding = { levels, parts, places };
     this.codings.set(targets, coding);
     return coding;

@@ -29,7 +29,7 @@ const checkCodes = (place: string, value: unknown, level: string = ''): Code[] =
 /** Finds the level under which a value is listed. */
 class CodeList {
   private readonly texts = new Map<string, Code>();
-  /** Ascending, and apart from each other. */
+  /** Sorted in ascending order, and disjoint. */
   private readonly ranges: Extract<Code, { low: number }>[] = [];
 
   constructor(place: string, codes: readonly Code[]) {
@@ -73,10 +73,10 @@ class CodeList {
   }
 }
 
-/** From a raw value to NaN for no answer, to its new level, or else to itself. */
+/** Maps a raw value to NaN if it means no answer, to its new level if it has one, or else to itself. */
 export type Recoder = (value: unknown) => unknown;
 
-/** By column. */
+/** Checks `missingValues` and `recode`, and gives a recoder for each column that they name. */
 export function checkRecoders({
   missingValues = {},
   recode = {},

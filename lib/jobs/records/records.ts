@@ -28,9 +28,12 @@ export interface Records {
   count: number;
   has(column: string): boolean;
   columnNames(): string[];
-  /** The column's values for the records [from, to), with the first of them at `start`. They hold until the next call. */
+  /** The column's values for the records [from, to), with the first at `start`. They are valid until the next call. */
   slice(column: string, from: number, to: number): { values: readonly unknown[]; start: number };
-  /** Copies them to their own places in `out`, as far as they are finite numbers, and returns where that ends. */
+  /**
+   * Copies the values [from, to) to the same indices of `out`, up to the first that is no finite number, and returns
+   * that index.
+   */
   copyFinite(column: string, from: number, to: number, out: Float64Array): number;
   /** The column itself, if it is coded already. */
   coded?(column: string): CodedColumn | undefined;

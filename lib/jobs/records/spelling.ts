@@ -4,7 +4,7 @@ import { isNumberText } from './columns';
 
 const withoutInvisibles = (level: string): string => level.normalize('NFKC').replace(/[\s\p{Cf}]/gu, '');
 
-/** Most levels of a long list are such, and are their own key. */
+/** A fast path: these levels, the usual kind in a long list, are their own spelling key. */
 const PLAIN_LEVEL = /^([1-9]\d{0,14}|[a-z][a-z\d_]*)$/;
 
 function spellingKey(level: string): string {

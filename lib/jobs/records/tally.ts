@@ -39,7 +39,7 @@ export interface ValueTally {
   variance(): Promise<number>;
 }
 
-/** An origin whose squared distance from the mean is this many variances costs the variance two digits. */
+/** The variance is summed again if (origin − mean)² exceeds this many variances, where it would lose two digits. */
 const MOST_SHIFT = 100;
 
 /** Over the records that have both a value and some weight. */
