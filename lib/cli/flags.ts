@@ -7,7 +7,7 @@ export interface Flag {
   /** The value's name in the help, such as FILE. A flag without one is a switch. */
   value?: string;
   help: string;
-  /** Whether it may be given more than once. */
+  /** Whether the flag may be given more than once. */
   repeats?: boolean;
   /** Another spelling of its name. */
   alias?: string;

@@ -1,4 +1,5 @@
-// Ctrl-C and its kin. A running solve is asked to stop; at any other time, or on a second signal, the process exits.
+// SIGINT, SIGTERM and SIGHUP. A running solve is asked to stop; at any other time, or on a second signal, the process
+// exits.
 import { constants } from 'node:os';
 import { discardUnfinished } from '../io/bytes/output';
 

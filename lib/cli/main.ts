@@ -67,7 +67,8 @@ function report(error: unknown): number {
   return exitCode;
 }
 
-// `print` hears of a failed write through its callback, and a closed standard error leaves nobody to tell.
+// Stream errors are ignored here: `print` gets them through its callback, and a closed standard error cannot be
+// reported.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 handleSignals();
 void run(process.argv.slice(2))
@@ -75,6 +76,7 @@ void run(process.argv.slice(2))
   .then((code) => {
     process.exitCode = code;
     if (code === EXIT.ok || !process.argv.includes('--mpi')) return;
+    // A rank that fails before MPI has started must die by a signal, or MPICH's launcher leaves the others waiting.
     if ((load('../mpi/world') as typeof import('../mpi/world')).isAwaited())
       process.stderr.write('', () => process.kill(process.pid, 'SIGKILL'));
   });

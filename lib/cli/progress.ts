@@ -25,7 +25,7 @@ export function eraseProgress(): void {
 
 let pass: string | undefined = 'reading';
 
-/** Says what passes over the user's file are for from now on; undefined hides them. */
+/** Sets the label of the progress bar for later passes over the user's file; undefined hides the bar. */
 export function namePasses(name: string | undefined): void {
   pass = name;
   eraseProgress();

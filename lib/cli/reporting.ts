@@ -30,7 +30,9 @@ export class Reporter {
 
   constructor(args: Arguments, options: SolveOptions) {
     this.file = args.text('report');
-    const onProgress = (progress: Progress): void => void this.history.push(progress);
+    const onProgress = (progress: Progress): void => {
+      this.history.push(progress);
+    };
     this.options = this.file === undefined ? options : { ...options, onProgress };
   }
 

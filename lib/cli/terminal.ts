@@ -10,7 +10,7 @@ import { eraseProgress } from './progress';
 export const printable = (text: string): string =>
   text.replace(/[^\P{Cc}\n\t]/gu, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`);
 
-/** Writes to standard output. A reader that has had enough, such as `head`, is no error. */
+/** Writes to standard output. A reader that closes the pipe early, such as `head`, is no error. */
 export async function print(content: Content): Promise<void> {
   eraseProgress();
   try {

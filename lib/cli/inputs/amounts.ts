@@ -25,15 +25,18 @@ export interface Amounts {
   names?: string[];
   /** Other columns that could be the names, such as codes. */
   aliases?: string[][];
-  /** Set if it is written. */
+  /** The amounts' unit, if the file or the list writes one. */
   unit?: Unit;
-  /** What else a bare column may stand for, if its length is not the one needed. */
+  /** Another reading of an unnamed column that has `count` amounts, for when its length is not the one needed. */
   otherwise?: (count: number) => Float64Array | undefined;
 }
 
 export type NamedAmounts = Amounts & { names: string[] };
 
-/** Its first line may be pandas' header, 0, and an empty line may be an amount that is not known. */
+/**
+ * An unnamed column has two other readings: a first line of 0 may be pandas' header, and empty lines may be unknown
+ * amounts.
+ */
 function otherReadings(
   { lines, hasHeader, file }: Table,
   values: Float64Array,
@@ -159,10 +162,10 @@ export async function readAmounts(
   });
 }
 
-/** More amounts than this without a line are a mismatch of names, and no subtotals. */
+/** Above this many amounts with no line in the grid, the names do not match, and no subtotals are sought. */
 const MOST_SPARE = 1000;
 
-/** The positions of the amounts that have no line of their own, by `isLine`, and that sum up others. */
+/** The positions of the amounts that are totals of others and have no line in the grid, as `isLine` tells. */
 export function spareTotals({ values }: Amounts, isLine: (k: number) => boolean): number[] {
   const spare = [...values.keys()].filter((k) => !isLine(k));
   const sums = (at: number, parts: ArrayLike<number>): boolean => {
@@ -185,7 +188,7 @@ export function withoutTotals(amounts: Amounts, totals: readonly number[]): Amou
   return { flag, unit, values: values.filter(isKept), names: names?.filter(isKept) };
 }
 
-/** With the names from whichever of its columns has the most of `labels`. */
+/** The amounts, named by whichever of their columns of names matches the most of `labels`. */
 export function namedFor(labels: readonly string[] | undefined, amounts: Amounts): Amounts {
   const { names, aliases = [] } = amounts;
   if (!labels || !names || aliases.length === 0) return amounts;
@@ -193,7 +196,10 @@ export function namedFor(labels: readonly string[] | undefined, amounts: Amounts
   return { ...amounts, names: ranked.sort((a, b) => b.count - a.count)[0].each };
 }
 
-/** For each label, the position of its amount or −1; undefined if they go by position. */
+/**
+ * For each label, the position of its amount or −1; undefined if amounts and labels must be matched by position
+ * instead.
+ */
 export function positionsOf(labels: string[] | undefined, { names }: Amounts): number[] | undefined {
   if (!labels || !names) return undefined;
   const positions = positionsIn(labels, names);

@@ -42,7 +42,9 @@ export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<st
   const merged = new Map<string, string[]>();
   for (const [cell, level] of levels) {
     if (level === null || cell === level) continue;
-    if (!merged.get(level)?.push(cell)) merged.set(level, levels.get(level) === level ? [level, cell] : [cell]);
+    const spellings = merged.get(level);
+    if (spellings) spellings.push(cell);
+    else merged.set(level, levels.get(level) === level ? [level, cell] : [cell]);
   }
   const clauses = [...merged]
     .filter(([, cells]) => cells.length > 1)
@@ -63,7 +65,10 @@ export function levelsOf(table: Table, column: number, targeted?: ReadonlySet<st
 /** A column as a job takes it. */
 export type JobColumn = CodedColumn | Float64Array | Int32Array;
 
-/** Refuses stray text among a column's numbers, by its cell. Returns whether all of that text is among `marks`, which are levels. */
+/**
+ * Refuses stray text among a column's numbers, naming its cell. Returns whether all the column's text is among `marks`,
+ * the user's --level values.
+ */
 export function isMarkedAsLevels(table: Table, column: number, marks: readonly string[]): boolean {
   const cells = table.columns[column].distinct();
   const words = cells.filter((cell) => isText(cell) && !marks.includes(cell.trim()));
@@ -107,7 +112,7 @@ export function filledDown(cells: readonly string[]): string[] {
   return cells.map((cell) => (last = cell || last));
 }
 
-/** Of a table read with its first row as data: the same with that row as its header, if it is one. */
+/** `bare` was read with its first row as data. Makes that row the header if `isHeader`, and always for Parquet. */
 export function headedIf(isHeader: boolean, bare: Table): Table {
   if (bare.file.format === 'npy' || (!isHeader && bare.file.format !== 'parquet')) return bare;
   if (bare.rowCount < 2) throw malformed(bare.file.name, 'expected rows below the header, got none');

@@ -28,10 +28,10 @@ export const listedColumns = (args: Arguments, flag: string, file: TableFile): s
   args.all(flag).flatMap((list) => columnsMatching(list, file));
 
 export interface ColumnNames {
-  /** Those whose spelling matters. */
+  /** The columns to read as text, because their spelling matters. */
   levels: readonly string[];
   numbers: readonly string[];
-  /** By name, for those of `levels` that have targets. */
+  /** By name, a check for each column of `levels` that has targets. */
   checks?: ReadonlyMap<string, LevelCheck>;
 }
 

@@ -27,7 +27,7 @@ export interface Costs {
   outputFor(flows: Float64Array): TableOutput;
 }
 
-/** A table with few columns besides three, and more rows than sources, may be a list of pairs. */
+/** A table with up to this many columns beyond three, and more rows than sources, may be a list of pairs. */
 const MOST_EXTRA_COLUMNS = 3;
 
 /** A missing cost forbids its pair. */

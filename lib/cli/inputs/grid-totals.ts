@@ -29,7 +29,10 @@ export interface TotalLine {
 }
 
 interface Side extends Axis {
-  /** By line: NaN if it is not known, and undefined if the line has none. Absent if they cannot be paired. */
+  /**
+   * Each line's amount: NaN if it is not known, and undefined if the line has none. Absent if lines and amounts cannot
+   * be matched.
+   */
   own?: (number | undefined)[];
 }
 
@@ -49,7 +52,10 @@ function sideOf(axis: Axis): Side {
   return { ...axis, own: positionsOf(labels, amounts)?.map((at) => amounts.values[at]) ?? byPosition };
 }
 
-/** Whether each cell is the sum of its parts or, as in a tableau of costs, the other side's amount. The corner may be neither. */
+/**
+ * Whether each cell of line `at` is the sum of the lines `parts` or, as in a transport tableau, the other side's
+ * amount. One cell, the corner, may be neither.
+ */
 function holdsSums({ cell, labels }: Side, other: Side, at: number, parts: readonly number[]): boolean {
   const holds = (areAmounts: boolean): boolean => {
     let [sums, misses] = [0, 0];
@@ -63,7 +69,10 @@ function holdsSums({ cell, labels }: Side, other: Side, at: number, parts: reado
   return holds(false) || (labels !== undefined && holds(true));
 }
 
-/** Of the lines that may be totals: those with a label, those with no amount, and the one with the largest. */
+/**
+ * The evidence on each line that may be a total: those labelled as one, those with no amount, and the one with the
+ * largest amount.
+ */
 function signsOn(side: Side, other: Side): Signs[] {
   const { count, labels, own, amounts } = side;
   const values = Float64Array.from({ length: count }, (_, k) => own?.[k] ?? NaN);
@@ -96,7 +105,7 @@ function signsOn(side: Side, other: Side): Signs[] {
     });
 }
 
-/** For the rows and for the columns. */
+/** The lines that are or may be totals: a list for the rows, and one for the columns. */
 export function totalLines(axes: readonly Axis[], { summaryRows, mayDisagree }: GridOptions): TotalLine[][] {
   const sides = axes.map(sideOf);
   const signs = sides.map((side, axis) => signsOn(side, sides[1 - axis]));
@@ -118,11 +127,12 @@ export function totalLines(axes: readonly Axis[], { summaryRows, mayDisagree }: 
     const other = 1 - axis;
     const isNeeded = agree(given[axis], bare[other]) && !mayDisagree;
     if (isLabelled && (cellsAreSums || (amountIsSum && !isNeeded))) return 'total';
-    // That no amount is given for a line bears its sums out.
+    // The lack of an amount for a line confirms that its sums are a total.
     if (!hasAmount) return cellsAreSums ? 'total' : isLabelled || summaryRows === 'drop' ? 'doubtful' : undefined;
     if (!amountIsSum || isNeeded) return undefined;
     if (cellsAreSums) return agree(bare[0], bare[1]) || isTotalLabel(sides[axis].labels?.[at]) ? 'total' : 'doubtful';
-    // With costs of its own it may be a place, unless the sides cannot agree or its name marks it on both.
+    // A line whose cells are not sums may be a real place. It is doubtful only if its amount keeps the two sides from
+    // agreeing, or if both sides have its name and that is a total's label or the only name they share.
     const isInWay = !mayDisagree && !agree(given[0], given[1]) && agree(bare[0], bare[1]);
     const name = sides[axis].labels?.[at] ?? '';
     return isInWay || (shared.includes(name) && (shared.length === 1 || isTotalLabel(name))) ? 'doubtful' : undefined;
@@ -132,7 +142,7 @@ export function totalLines(axes: readonly Axis[], { summaryRows, mayDisagree }: 
       const verdict = verdictOn(line, axis);
       return verdict ? [{ at: line.at, verdict }] : [];
     });
-    // Amounts that go by position are short of one line only.
+    // Amounts that are matched by position can lack only one line, so keep the surest.
     return sides[axis].own ? found : found.toSorted((a, b) => b.verdict.localeCompare(a.verdict)).slice(0, 1);
   });
 }

@@ -24,7 +24,7 @@ export interface Grid {
   values: Float64Array;
   /** The amounts of the rows and of the columns, in the grid's order. */
   sides: NamedAmounts[];
-  /** The grid's own names around other numbers. */
+  /** An output with the grid's own names and layout, and these numbers in its cells. */
   outputFor(values: Float64Array): TableOutput;
 }
 
@@ -44,7 +44,10 @@ function fits(names: string[], amounts: Amounts): boolean {
   return spare < 0 && names.some(isText) && (spare === -1 || areNamesOf(names, amounts));
 }
 
-/** Names may be numbers, such as years. They then show in an empty corner, or by being the names of the amounts. */
+/**
+ * Finds whether the grid has a header, and how many columns of names lead it. Names that are numbers, such as years,
+ * are recognised by an empty corner or by matching the amounts' names.
+ */
 function frameOf(bare: Table, rows: Amounts, cols: Amounts): { hasHeader: boolean; left: number } {
   const { format, indexColumns } = bare.file;
   if (format === 'npy' || indexColumns) return { hasHeader: format !== 'npy', left: indexColumns ?? 0 };
@@ -162,7 +165,7 @@ export function readGrid(
   return { values, sides, outputFor };
 }
 
-/** For values that run row by row. */
+/** A grid as a heat map's table. `values` run row by row. */
 export function gridView(rows: readonly string[], cols: readonly string[], values: Float64Array): HeatTable {
   const forEach: HeatTable['forEach'] = (visit) =>
     values.forEach((value, k) => visit(Math.floor(k / cols.length), k % cols.length, value));

@@ -9,7 +9,7 @@ export function valueKey(name: string): string {
   return isNumeral ? String(plainNumber(name)) : name.normalize();
 }
 
-/** As `valueKey`, and also whatever the case and the spacing. */
+/** As `valueKey`, but also ignoring case and runs of spaces. */
 export const looseKey = (name: string): string => valueKey(name).toLowerCase().replace(/\s+/g, ' ');
 
 function uniqueBy(names: Iterable<string>, keyOf: (name: string) => string): Map<string, string | undefined> {

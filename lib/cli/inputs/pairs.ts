@@ -22,7 +22,7 @@ export const PAIR_FLAGS = {
 };
 
 const REMEDY = 'name those of the source, the sink and the cost with --pair-columns';
-/** Where both ends have the same places, only a heading can say that the sources come second. */
+/** When sources and sinks have the same names, only a heading can show that the sources are the second column. */
 const SOURCE_HEADING = /^(source|from|origin)(\b|_)/i;
 
 const columnIn = ({ sample }: TableFile, k: number): string[] => sample.slice(1).map(({ cells }) => cells[k].trim());
@@ -33,7 +33,10 @@ function ownColumns(file: TableFile): number[] {
   return [...names.keys()].slice(Number(names.length > 3 && isIndexName(names[0])));
 }
 
-/** The two columns that are most nearly the names of the supply and of the demand, if each mostly is. */
+/**
+ * The columns that best match the names of the supply and of the demand, if more than half of each column's names
+ * match.
+ */
 function endColumns(file: TableFile, amounts: readonly Amounts[], columns: number[]): number[] | undefined {
   const [sources, sinks] = amounts.map((given) =>
     columns.flatMap((k) => {
@@ -74,7 +77,8 @@ function pairColumns(file: TableFile, args: Arguments, amounts: readonly Amounts
     throw malformed(file.name, `expected the columns source, sink and cost, got ${columns.length} columns`);
   const [source, sink, cost] = ['source', 'sink', 'cost'].map((name) => findName(names, name));
   const unnamed = columns.filter((k) => k !== cost);
-  // Small whole costs may pass for numbered places, so three columns keep their order where it can hold.
+  // Small whole costs may look like numbered places, so of three columns the first two are tried first as source and
+  // sink.
   const usual = columns.length === 3 ? endColumns(file, amounts, unnamed.slice(0, 2)) : undefined;
   const ends =
     source >= 0 && sink >= 0 ? [source, sink] : (usual ?? endColumns(file, amounts, unnamed) ?? unnamed.slice(0, 2));
@@ -86,7 +90,10 @@ function pairColumns(file: TableFile, args: Arguments, amounts: readonly Amounts
   throw malformed(file.name, `expected one column of costs in this list of pairs, got ${found}; ${REMEDY}`);
 }
 
-/** The amounts of one end, less any total that no pair has, unless the other end needs it to agree. */
+/**
+ * The amounts of the sources or the sinks, without any total that is in no pair, unless the two sides agree only with
+ * it.
+ */
 function sideFor(places: string[], given: Amounts, other: Amounts): NamedAmounts {
   const named = namedFor(places, given);
   if (!named.names) throw usageError(`${given.flag}: a list of pairs needs a file of names and amounts`);
@@ -107,7 +114,7 @@ function indicesIn(table: Table, column: number, { flag, names }: NamedAmounts):
 }
 
 export interface Pairs {
-  /** Without the pairs of a total. */
+  /** The list, without the pairs whose source or sink is a total. */
   table: Table;
   /** NaN where a cost is missing. */
   cost: CooMatrix & { data: Float64Array };

@@ -13,7 +13,9 @@ import { mainOptions, sheetBeside } from '../reading';
 import { tell } from '../terminal';
 import { areRowNumbers, positionsIn } from './names';
 
-/** A pipe can be read only once, and the rows' targets may be needed to make sense of the matrix. */
+/**
+ * Files already read. A pipe can be read only once, and b may be read early to settle whether the matrix has a header.
+ */
 const readings = new Map<string, Promise<NamedMatrix>>();
 
 function readPart(path: string, options: OpenOptions, role: Role): Promise<NamedMatrix> {
@@ -25,7 +27,7 @@ function readPart(path: string, options: OpenOptions, role: Role): Promise<Named
 
 const isFile = (value: string | undefined): value is string => value !== undefined && Number.isNaN(plainNumber(value));
 
-/** Whether a first row of 0, 1, 2 and so on is the header that pandas writes. The number of targets may show. */
+/** Whether a first row of 0, 1, 2 and so on is the header that pandas writes. The length of b may settle that. */
 async function isNumberedHeader(args: Arguments, { matrix, numbered }: NamedMatrix): Promise<boolean> {
   const path = args.text('b');
   if (!isFile(path)) return numbered === 'likely';
@@ -51,7 +53,10 @@ export async function matrixFrom(args: Arguments): Promise<ProblemFields> {
   return { A: matrix, ...(rowNames && { rowNames }), ...(colNames && { colNames }) };
 }
 
-/** In the order of the `expected` names. Other names than those leave the values where they are, if none is misplaced. */
+/**
+ * The values in the order of the `expected` names. If the names differ, the order is kept, unless a name that both have
+ * is out of place.
+ */
 function inOrder(file: string, values: Float64Array, names?: string[], expected?: readonly string[]): Float64Array {
   if (!names || !expected) return values;
   const positions = positionsIn(expected, names);

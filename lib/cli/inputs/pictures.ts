@@ -82,7 +82,7 @@ async function readPicture(path: string, args: Arguments): Promise<Picture> {
   return { shape: cols === 1 ? [rows] : [rows, cols], values, rowNames, colNames };
 }
 
-/** All have one shape, and the same names where they have any. */
+/** Reads the pictures, and checks that they have one shape, and the same names where they have any. */
 export async function readPictures(paths: readonly string[], args: Arguments): Promise<Picture[]> {
   const pictures: Picture[] = [];
   for (const path of paths) {

@@ -26,7 +26,7 @@ export interface PointTable {
 interface Roles {
   file: TableFile;
   hasHeader: boolean;
-  /** Those that hold numbers and have no other role. */
+  /** The columns that hold numbers and have no other role. */
   open: string[];
   mass?: string;
   name?: string;
@@ -37,7 +37,7 @@ const SIDES = ['supply', 'demand'] as const;
 /** The headings of each system of coordinates. */
 const SYSTEMS = [/^(coord_?)?[xyz](_?coord)?$/i, /^(lon|long|lng|longitude|lat|latitude)$/i, /^(east|north)(ing)?$/i];
 
-/** Of a heading such as pc1. */
+/** A numbered heading without its number: "pc" for "pc1". */
 const stemOf = (name: string): string | undefined => /^(\D*)\d+$/.exec(name)?.[1];
 
 function rolesIn(file: TableFile, side: (typeof SIDES)[number], isNumbered: boolean, args: Arguments): Roles {
@@ -49,7 +49,7 @@ function rolesIn(file: TableFile, side: (typeof SIDES)[number], isNumbered: bool
     args.has(flag) ? all[columnNamed(file, args.required(flag), all)] : undefined;
   const headed = (...words: string[]): string | undefined => all.find((name) => words.includes(name.toLowerCase()));
   const rows = file.sample.slice(Number(hasHeader));
-  // A stray mark in a column of numbers is an error in its cell.
+  // A column of mostly numbers is not taken for names, so a stray mark in it is reported as an error in its cell.
   const isNames = (k: number): boolean => {
     const [numbers, words] = [isNumber, isText].map((is) => rows.filter(({ cells }) => is(cells[k] ?? '')).length);
     const isHeaded = hasHeader && (stemOf(all[k]) !== undefined || SYSTEMS.some((system) => system.test(all[k])));
@@ -123,7 +123,7 @@ export async function readPoints(
   options: readonly OpenOptions[],
   args: Arguments,
 ): Promise<PointTable[]> {
-  // 0, 1 is a likely point, but at the top of both tables it is the header that pandas writes.
+  // A first row of 0, 1 could be a point, but at the top of both tables it is the header that pandas writes.
   const isNumbered = files.every((file) => namesIn(file).length > 1 && countsFromZero(namesIn(file)));
   const roles = SIDES.map((side, k) => rolesIn(files[k], side, isNumbered, args));
   const axes = axesIn(roles, args);

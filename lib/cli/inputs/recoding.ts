@@ -49,7 +49,7 @@ export function recodingFrom(args: Arguments, file: TableFile): Recoding {
   return { ...(args.has('missing-values') && { missingValues }), ...(args.has('recode') && { recode }) };
 }
 
-/** What is not an object is passed over here, and refused by the job. */
+/** The keys of an object. Any other value has none here, and the job refuses it later. */
 const keysOf = (value: unknown): string[] => (isRecord(value) ? Object.keys(value) : []);
 
 export const recodedColumns = ({ missingValues, recode }: Recoding): string[] => [
@@ -59,7 +59,7 @@ export const recodedColumns = ({ missingValues, recode }: Recoding): string[] =>
 
 export const newLevelsOf = ({ recode }: Recoding, column: string): string[] => keysOf(recode?.[column]);
 
-/** The same for these columns alone. */
+/** The recoding of these columns alone. */
 export function recodingOf({ missingValues = {}, recode = {} }: Recoding, columns: readonly string[]): Recoding {
   const picked = <T>(byColumn: Readonly<Record<string, T>>): Record<string, T> =>
     Object.fromEntries(Object.entries(byColumn).filter(([column]) => columns.includes(column)));
@@ -92,7 +92,7 @@ export function rawColumn(
   )
     return table.numbers(column);
   const { codes, values } = levelsOf(table, column, kept);
-  // A cell that reads two ways stays text, which the job refuses where it needs a number.
+  // A number whose comma is ambiguous stays text, which the job refuses where it needs a number.
   const plain = (cell: unknown): unknown => {
     if (typeof cell !== 'string' || !cell.includes(',') || kept.has(cell)) return cell;
     const decimal = mark ?? table.file.hints.chosen ?? markProvedBy(cell);

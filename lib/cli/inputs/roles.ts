@@ -17,7 +17,10 @@ const NO_AMOUNT = /^(year|time|time_period|period|date|wave|id|code|zip)$|^[ck]u
 export const isIndex = ({ indexColumns = 0 }: TableFile, names: readonly string[], k: number): boolean =>
   k < indexColumns || (k === 0 && names.length > 1 && isIndexName(names[k]));
 
-/** Stray marks, even in every cell as with "12 t", do not give the role to another column. They are errors in their cells. */
+/**
+ * Whether column `k` may hold the amounts. Stray marks, even in every cell as with "12 t", do not disqualify it: they
+ * are reported later as errors in their cells.
+ */
 export function mayHoldAmounts(table: Table, k: number): boolean {
   const heading = table.names[k];
   if (isIndex(table.file, table.names, k) || NO_AMOUNT.test(heading)) return false;
@@ -27,7 +30,7 @@ export function mayHoldAmounts(table: Table, k: number): boolean {
   );
 }
 
-/** The first count that is not the share that `parts` shows for it, to the digits that those have; or −1. */
+/** The index of the first count whose share differs from its entry in `parts` by more than rounding; or −1. */
 export function firstOutOfStep(counts: readonly number[], parts: readonly number[]): number {
   const place = parts.reduce((finest, part) => lastPlaceOf(part, finest), sumOf(parts) > 2 ? 1 : 0.01);
   const factor = sumOf(parts) / sumOf(counts);
@@ -36,6 +39,9 @@ export function firstOutOfStep(counts: readonly number[], parts: readonly number
   return counts.findIndex((count, k) => Math.abs(count * factor - parts[k]) > room);
 }
 
-/** Equal numbers are in step with equal shares whatever they are, as a year is. */
+/**
+ * Whether `counts` are in proportion to `parts`. A constant column, such as a year, matches any equal shares, so it
+ * does not count.
+ */
 export const areInStep = (counts: readonly number[], parts: readonly number[]): boolean =>
   new Set(counts).size > 1 && firstOutOfStep(counts, parts) < 0;

@@ -2,7 +2,7 @@
 import { findName } from '../../io/tables/table';
 import { isRecord } from '../../validate/fields';
 
-/** The column that a name stands for. One that is none's stays, to be refused where it is used. */
+/** The data's spelling of a column's name. An unknown name is kept, to be refused where it is used. */
 export const spelledAs = (known: readonly string[], name: string): string => known[findName(known, name)] ?? name;
 
 export const isColumn = (known: readonly string[], name: string): boolean => findName(known, name) >= 0;
@@ -11,7 +11,7 @@ export const isColumn = (known: readonly string[], name: string): boolean => fin
 export const namesVariable = (known: readonly string[], name: string): boolean =>
   isColumn(known, name) || name.split(':').every((part) => isColumn(known, part));
 
-/** As `spelledAs`, for such a name. */
+/** As `spelledAs`, for a name that may join several columns by colons. */
 export function variableAs(known: readonly string[], name: string): string {
   if (isColumn(known, name) || !namesVariable(known, name)) return spelledAs(known, name);
   return name

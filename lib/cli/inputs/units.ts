@@ -8,7 +8,10 @@ const PERCENT =
 /** Whether a column's heading says that it holds parts of a whole, as percentages or as fractions. */
 export const namesParts = (heading: string): boolean => PERCENT.test(heading);
 
-/** What such parts are out of. A spreadsheet stores 51% as 0.51. Undefined if they are too large to be parts. */
+/**
+ * Whether shares are out of 1 or 100, since a spreadsheet stores 51% as 0.51. Undefined if they are too large to be
+ * shares.
+ */
 export function wholeOf(parts: readonly number[] | Float64Array): 1 | 100 | undefined {
   if (parts.some((part) => part > 105)) return undefined;
   let sum = 0;
@@ -38,7 +41,7 @@ export function withWrittenUnit(
   }
   const whole = namesParts(heading) ? wholeOf(values) : undefined;
   if (whole) return { totals: values.map((value) => value / whole), unit: 'shares' };
-  // Fractions under such a heading are as often shares.
+  // Numbers under a heading such as "n" may still be shares if all are at most 1 and some are fractions.
   const areCounts =
     COUNTS.test(heading) &&
     (values.some((value) => value > 1) || values.every((value) => Number.isInteger(value || 0)));

@@ -107,14 +107,15 @@ async function readSample(args: Arguments, file: TableFile, spec: CalibrateSpec)
         ? rawColumn(table, name, spec, spelledIn(name))
         : levelsOf(table, table.indexOf(name), spelledIn(name)),
     );
-  // Levels serve as numbers too, and keep the spelling that their targets have.
+  // A column read as levels keeps its targets' spelling and serves as numbers too, unless its levels parse to other
+  // values.
   for (const name of new Set(numbers.filter((name) => !recoded.includes(name)))) {
     const values = table.numbers(table.indexOf(name));
     const own = columns.get(name);
     if (!own || values.some((value, k) => Number(own.at(k) ?? NaN) !== value && !Number.isNaN(value)))
       columns.set(name, values);
   }
-  // In the table's order, by which a margin leads under --reconcile.
+  // Keep the table's order of columns, which decides the margin that others are rescaled to under --reconcile.
   const ordered = [...columns].sort(([a], [b]) => table.indexOf(a) - table.indexOf(b));
   return { table, data: Object.fromEntries(columns.size > 0 ? ordered : [['', table.lines]]) };
 }

@@ -1,4 +1,4 @@
-// The flags that ask a weighting for estimates, and the tables in which those are told and saved.
+// The flags that ask a weighting for estimates, and the tables in which estimates are printed and saved.
 import { namesIn } from '../../io/tables/table';
 import type { Cell, TableFile, TableOutput } from '../../io/tables/types';
 import { rowsFrom } from '../../io/tables/write';
@@ -11,7 +11,7 @@ import { columnsMatching } from '../inputs/columns';
 import { isColumn, spelledAs } from '../inputs/spelling';
 import { numberTable, type Delivery } from './job';
 
-/** `categorical` says what that flag may list. */
+/** `categorical` is the help's phrase for the columns that --categorical may list. */
 export const estimateFlags = (categorical: string): FlagGroup => ({
   title: 'Estimates',
   flags: {

@@ -85,7 +85,10 @@ async function gridSeed(args: Arguments, file: TableFile): Promise<Seed> {
   return { spec, viewOf: (fitted) => ({ title, ...gridView(sides[0].names, sides[1].names, fitted) }), outputFor };
 }
 
-/** The rows and columns of a grid need no list of their cells. */
+/**
+ * The fitted cells, with negligible ones set to 0. A grid's rows and columns are summed by stride, without a list of
+ * cells.
+ */
 function writtenCells(
   spec: Seed['spec'],
   { margins, linesOf }: CheckedTable,
@@ -135,7 +138,7 @@ export const command: Command = {
     const inputs = ['targets', 'row-totals', 'col-totals'].map((flag) => args.text(flag));
     const job = await JobCommand.start(args, [file, ...inputs]);
     return withTable(file, mainOptions(args), async (opened) => {
-      const { spec, viewOf, outputFor } = await (isGrid ? gridSeed : longSeed)(args, opened);
+      const { spec, viewOf, outputFor } = isGrid ? await gridSeed(args, opened) : await longSeed(args, opened);
       const [result, checked] = await job.solve((options) =>
         checkAndFit({ ...spec, reconcile: args.has('reconcile') }, options),
       );

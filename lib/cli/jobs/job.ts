@@ -45,9 +45,11 @@ export interface Delivery {
   /** Absent if no part of the answer is optimal. */
   output?: () => TableOutput;
   figures: Figure[];
-  /** More to tell, between the targets and the figures. */
+  /** More text for the summary, between the targets and the figures. */
   details?: string;
-  /** What was asked for beside the table. It is told last, even if only a part is optimal. */
+  /**
+   * Results beside the table, such as estimates. They are printed after the summary, even if only a part is optimal.
+   */
   findings?: string;
   /** The table for `--estimates`. */
   estimates?: TableOutput;
@@ -58,7 +60,7 @@ export interface Delivery {
 
 const MOST_TOLD = 40;
 
-/** Rows of a name and its numbers, in columns. `flag` saves those that are too many to tell. */
+/** Rows of a name and its numbers, in columns. A long table is cut short, and refers to `flag`, which saves it all. */
 export function numberTable(header: string[], rows: [string, ...number[]][], flag: string = '--diagnostics'): string {
   const shown = rows.slice(0, MOST_TOLD).map(([name, ...values]) => [name, ...values.map((v) => readable(v, 6))]);
   const padded = (cells: string[]): string => cells.map((cell) => cell.padStart(15)).join('');

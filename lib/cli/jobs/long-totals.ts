@@ -7,7 +7,7 @@ import { isLeftOut, namedAs, type Verdict } from '../../io/tables/totals/verdict
 import type { OpenOptions } from '../../io/tables/types';
 import { isIndexName } from '../inputs/cells';
 
-/** A total is half of the whole, less rounding, or more where cells were suppressed. */
+/** A total level holds half of the table's sum, less rounding, or more where cells were suppressed. */
 const LEAST_SHARE = 0.495;
 
 /** Whether the cells at the level `total` are each the sum of those that differ from them only in `column`. */
@@ -21,14 +21,14 @@ function holdsSums(
   const { codes, texts } = table.columns[column];
   // A column of labels beside one of codes is the same axis.
   const isTwin = (other: number): boolean => {
-    const theirs = table.columns[other].codes;
-    const code = theirs[codes.indexOf(total)];
-    return codes.every((own, row) => (own === total) === (theirs[row] === code));
+    const otherCodes = table.columns[other].codes;
+    const code = otherCodes[codes.indexOf(total)];
+    return codes.every((own, row) => (own === total) === (otherCodes[row] === code));
   };
   const others = axes.filter((other) => !isTwin(other)).map((other) => table.columns[other].codes);
   const lines = new Map<string, { own: number; parts: number[] }>();
   codes.forEach((code, row) => {
-    const key = others.map((theirs) => theirs[row]).join();
+    const key = others.map((otherCodes) => otherCodes[row]).join();
     const line = lines.get(key) ?? { own: NaN, parts: [] };
     lines.set(key, line);
     if (code === total) line.own = counts[row];
@@ -43,14 +43,17 @@ function holdsSums(
   );
 }
 
-/** A column that has targets bears a sum out, by having none for it or one that is a sum too. */
+/**
+ * A total takes two signs: the level is a sum, and it is labelled as one or its column's targets confirm it, by having
+ * none for the level or one that is a sum too.
+ */
 function verdictOn(level: string, isSum: boolean, check?: LevelCheck): Verdict | undefined {
   if (check?.(level)) return undefined;
   const signs = Number(isSum) + Number(isTotalLabel(level) || (isSum && check !== undefined));
   return signs === 2 ? 'total' : signs === 1 ? 'doubtful' : undefined;
 }
 
-/** The table has all its columns as text. */
+/** The table without the rows of levels that are totals. All its columns must have been read as text. */
 export function withoutTotalLevels(table: Table, count: number, checks: LevelChecks, options: OpenOptions): Table {
   const counts = table.numbers(count);
   const isAxis = (k: number): boolean =>
@@ -75,7 +78,7 @@ export function withoutTotalLevels(table: Table, count: number, checks: LevelChe
       });
   });
   const isDropped = new Uint8Array(table.rowCount);
-  // The sure ones go first, since a doubtful one may have no other rows than theirs.
+  // Sure totals are dropped first, since that may remove every row of a doubtful one.
   for (const { column, code, verdict } of judged.sort((a, b) => b.verdict.localeCompare(a.verdict))) {
     const { codes, texts } = table.columns[column];
     const first = codes.findIndex((own, row) => own === code && !isDropped[row]);

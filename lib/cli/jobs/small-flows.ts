@@ -1,4 +1,5 @@
-// Entropy leaves a trace of flow on every allowed pair. The commands write 0 for those that no sum would miss.
+// Entropy leaves a tiny flow on every allowed pair. The commands write 0 for flows that change no margin beyond the
+// tolerance.
 import { largeArray } from '../../native/large-array';
 import { addByLevel } from '../../native/levels';
 import { rangeOf } from '../../native/range';
@@ -6,11 +7,11 @@ import { rangeOf } from '../../native/range';
 /** One way to sum the flows, such as by row. */
 export interface Lines {
   count: number;
-  /** The line of each of the flows [from, to). It is read before the next call. */
+  /** The line of each of the flows [from, to). The array is valid until the next call. */
   of(from: number, to: number): Int32Array;
 }
 
-/** So many flows, and their lines, stay in the cache. */
+/** The number of flows that are handled at once, so that they and their lines stay in the cache. */
 const SLICE = 1 << 14;
 
 export const listedLines = (count: number, lines: Int32Array): Lines => ({
@@ -18,7 +19,7 @@ export const listedLines = (count: number, lines: Int32Array): Lines => ({
   of: (from, to) => lines.subarray(from, to),
 });
 
-/** The lines of a dense table, in which a step along this axis passes `stride` flows. */
+/** The lines along one axis of a dense table, in which neighbours on that axis are `stride` flows apart. */
 export function axisLines(count: number, stride: number): Lines {
   const [slice, cycle] = [
     new Int32Array(SLICE),
@@ -59,10 +60,9 @@ function thresholds(flows: Float64Array, { count, of }: Lines, tolerance: number
   forSlices(flows, (slice, from, to) => addByLevel(sums, of(from, to), 0, slice.length, slice));
   const room = sums.map((sum) => tolerance * Math.abs(sum));
   const most = rangeOf(room).highest;
-  forSlices(
-    flows,
-    (slice, from, to) => rangeOf(slice).lowest < most && addSmall(slice, of(from, to), room, small, smallCount),
-  );
+  forSlices(flows, (slice, from, to) => {
+    if (rangeOf(slice).lowest < most) addSmall(slice, of(from, to), room, small, smallCount);
+  });
   return room.map((size, line) => (small[line] <= size ? size : size / smallCount[line]));
 }
 
@@ -80,7 +80,7 @@ function clearSmall(
   }
 }
 
-/** `flows` itself, if none is small. */
+/** A copy of `flows` with 0 for each one that is negligible in all of `sums`; or `flows` itself, if none can be. */
 export function withoutSmallFlows(flows: Float64Array, sums: readonly Lines[], tolerance: number): Float64Array {
   const least = sums.map((lines) => thresholds(flows, lines, tolerance));
   const most = Math.min(...least.map((own) => rangeOf(own).highest));

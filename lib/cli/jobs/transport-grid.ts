@@ -31,7 +31,7 @@ export async function runOnGrid(args: Arguments, model: TransportModel, job: Job
       ...(isBalanced ? [] : [result.diagnostics.targets[cell].after]),
     ]),
   });
-  // A line for each cell would tell nobody anything.
+  // The diagnostics are left out, as they would print a line for every cell.
   return job.deliver(
     { ...result, diagnostics: undefined },
     {

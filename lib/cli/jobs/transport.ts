@@ -20,7 +20,7 @@ function writtenFlows({ plan }: TransportResult<FlatMatrix>, tolerance: number):
     return withoutSmallFlows(data, [axisLines(rows, down), axisLines(cols, across)], tolerance);
   }
   const ends = [new Int32Array(data.length), new Int32Array(data.length)];
-  // With each entry's position as its value, the walk tells where it lies in any layout.
+  // With each entry's index as its value, `forEachEntry` gives that index's row and column in any layout.
   forEachEntry(checkMatrix('plan', { ...plan, data: data.map((_, k) => k) }), (i, j, k) => {
     ends[0][k] = i;
     ends[1][k] = j;

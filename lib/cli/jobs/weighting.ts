@@ -114,7 +114,7 @@ export function designColumns(spec: WeightingSpec, file: TableFile): { classes: 
   };
 }
 
-/** The columns that those of `fields` name which `spec` has. */
+/** The columns that `spec` names in these fields. */
 const columnsIn = (
   spec: WeightingSpec,
   ...fields: ('baseWeight' | 'by' | 'cluster' | 'strata' | 'psu' | 'fpc')[]
@@ -122,9 +122,9 @@ const columnsIn = (
 
 export interface Features {
   table: Table;
-  /** Those that hold text. */
+  /** The features that hold text. */
   worded: string[];
-  /** Those whose leading zeros show that their numbers are codes. */
+  /** The features whose leading zeros show that their numbers are codes. */
   coded: string[];
 }
 
@@ -140,7 +140,7 @@ export async function readWithFeatures(
   const open = features.filter((name) => !levels.includes(name));
   const worded = open.filter((name) => !table.isNumeric(table.indexOf(name)));
   const coded = open.filter((name) => !worded.includes(name) && table.hasCodes(table.indexOf(name)));
-  // Among text, "1.10" is not "1.1".
+  // A column of text in which decimals were parsed is read again as text, where "1.10" and "1.1" are different levels.
   if (!worded.some((name) => table.columns[table.indexOf(name)].mark)) return { table, worded, coded };
   const again = await readColumns(
     file,

@@ -23,7 +23,10 @@ export class Job {
     readonly signal: AbortSignal,
   ) {}
 
-  /** Waits for every rank's own work, which may make no exchange. It throws as soon as any rank has failed. */
+  /**
+   * Waits until every rank has finished its `work`, which must not exchange with other ranks. Throws as soon as any
+   * rank fails.
+   */
   async together<T>(work: Promise<T>): Promise<T> {
     let isDone = false;
     const done = work.then(() => (isDone = true));
@@ -34,7 +37,7 @@ export class Job {
     return work;
   }
 
-  // The commands reach the MPI code only through these, so that a run without `--mpi` loads none of it.
+  // The commands reach the MPI code only through the methods below, so that a run without `--mpi` loads none of it.
 
   /** `hasFile` says whether the first operand is the problem's file. */
   readPart(hasFile: boolean): Promise<Problem> {
@@ -60,7 +63,7 @@ export class Job {
   }
 
   async print(content: Content): Promise<void> {
-    // Nothing is announced until all have got this far.
+    // A barrier: nothing is printed until every rank has got this far.
     this.ranks.total(0);
     if (this.ranks.rank === 0) await print(content);
   }
@@ -91,7 +94,7 @@ export async function runJob(command: RankCommand, words: string[]): Promise<num
       exitCode = first.exitCode;
     }
     ranks.finish();
-    // After a failure, a read may still be under way.
+    // Exit at once, since after a failure a pending read could keep the process alive.
     process.exit(exitCode);
   });
 }

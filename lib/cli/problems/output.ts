@@ -20,7 +20,9 @@ export const PROBLEM_OUTPUT_FLAGS: FlagGroup = {
 
 const BY_EXTENSION = new Map(Object.entries({ json: 'json', npz: 'npz', mod: 'ampl' } as const));
 
-/** The user named only the model, so a file beside it is replaced only if an export wrote it. */
+/**
+ * The user named only the .mod file, so a .dat or .run file beside it is replaced only if an earlier export wrote it.
+ */
 async function requireOurs(name: string): Promise<void> {
   const head = existsSync(name) && (await withSource(name, (source) => firstBytes(source, AMPL_MARK.length)));
   if (head && String(head) !== AMPL_MARK)

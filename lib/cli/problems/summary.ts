@@ -63,7 +63,7 @@ export function summaryOf(result: Result, problem: Problem, showsValues: boolean
   return printable(facts + (showsValues ? valuesOf(result, problem) : ''));
 }
 
-/** An MPI job: its ranks, all their variables, and what one of them put into exchanges. */
+/** An MPI job: the numbers of ranks and of variables on all ranks, and one rank's exchanges and bytes sent. */
 export interface SharedRun {
   ranks: number;
   variables: number;

@@ -8,7 +8,10 @@ import { byMargin, type Entry, type TargetContext } from './entries';
 
 const REMEDY = 'choose one with --targets-column';
 
-/** Numbers beside percentages are their counts only if they are in step. Others describe something else, such as the sample. */
+/**
+ * Refuses counts that are out of proportion to the percentages beside them: they then describe something else, such as
+ * the sample.
+ */
 function requireInStep(table: Table, entries: (Entry & { row: number })[], counts: number, parts: number): void {
   const shown = table.numbers(parts);
   const margins = byMargin(entries).map((margin) => {
@@ -24,7 +27,10 @@ function requireInStep(table: Table, entries: (Entry & { row: number })[], count
   );
 }
 
-/** An entry for each row that `describe` knows, with its value from the best of the `candidates`: counts, if any. */
+/**
+ * An entry for each row that `describe` accepts. Its value comes from one of the `candidates`, with counts preferred to
+ * shares.
+ */
 export function entriesOf(
   table: Table,
   candidates: readonly number[],
@@ -35,7 +41,7 @@ export function entriesOf(
   const filled = candidates.filter((k) => candidates.length === 1 || mayHoldAmounts(table, k));
   const parts = filled.filter((k) => namesParts(names[k]));
   const counts = filled.filter((k) => !namesParts(names[k]));
-  // Beside "n", "total" is as often the sum of all the counts.
+  // "total" is chosen only if no other heading names amounts: beside "n" it may be the sum of all the counts.
   const headed = candidates.filter((k) => AMOUNT.test(names[k]));
   const total = headed.length === 1 ? headed.find((k) => names[k].toLowerCase() === 'total') : undefined;
   const named = chosen === undefined ? total : table.indexOf(chosen);

@@ -24,9 +24,9 @@ export interface Entry {
   level: string;
   group?: string;
   value: number;
-  /** Of its column, which may name its unit. */
+  /** The heading of the entry's column, which may name its unit. */
   heading?: string;
-  /** Where it stands and how it is written, for messages. */
+  /** The entry's place in the file and its text, for messages. */
   cell(): [place: string, text: string];
 }
 
@@ -40,7 +40,9 @@ export function byMargin<T extends Entry>(entries: readonly T[]): T[][] {
   const margins = new Map<string, T[]>();
   for (const entry of entries.filter(isOfMargin)) {
     const key = JSON.stringify([entry.group, entry.kind, entry.variable]);
-    if (!margins.get(key)?.push(entry)) margins.set(key, [entry]);
+    const margin = margins.get(key);
+    if (margin) margin.push(entry);
+    else margins.set(key, [entry]);
   }
   return [...margins.values()];
 }
@@ -61,7 +63,8 @@ function unitsOf(margins: Entry[][]): Map<Entry, Unit> {
     units.set(margin[0], unit);
     if (namesParts(heading)) headedSums.push([margin[0], sumOf(totals)]);
   }
-  // If all fall far short of the whole, the heading is more likely at fault than the numbers.
+  // If every margin under a heading of shares sums to far less than 1, the heading is more likely wrong than the
+  // numbers.
   if (headedSums.length === 0 || !headedSums.every(([, sum]) => sum < 0.95)) return units;
   const [[first, sum]] = headedSums;
   const problem = `the shares of ${quoted(first.variable)} sum to only ${figure(100 * sum, 4)}%`;

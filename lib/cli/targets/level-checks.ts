@@ -1,4 +1,4 @@
-// Which levels have targets, since a row of such levels is a record and no total.
+// Checks whether a level has a target: a row whose levels have targets is a record, and not a row of totals.
 import type { LevelCheck } from '../../io/tables/totals/suspects';
 import type { CalibrateSpec } from '../../jobs/weights/types';
 import { valueKey } from '../inputs/names';
@@ -6,7 +6,10 @@ import { recodedColumns } from '../inputs/recoding';
 import { marginsOf, targetedLevels } from './margins';
 import { summingLevels } from './total-levels';
 
-/** By column. A target that is the sum of the others speaks for neither side. `marks` are levels in any column. */
+/**
+ * A check for each column. It gives undefined for a level whose target is the sum of the others. `marks` are levels in
+ * any column.
+ */
 export function levelChecks(
   spec: CalibrateSpec,
   known: readonly string[],
@@ -15,7 +18,7 @@ export function levelChecks(
   const summing = summingLevels(spec, known);
   const checks = new Map<string, LevelCheck>();
   for (const [column, levels] of targetedLevels(marginsOf(spec, known))) {
-    // Its cells are not yet the levels that have targets.
+    // A recoded column's cells are not yet the levels that have targets.
     if (recodedColumns(spec).includes(column)) continue;
     const [all, sums] = [[...levels, ...marks], summing.get(column) ?? []].map(
       (names) => new Set(Array.from(names, valueKey)),

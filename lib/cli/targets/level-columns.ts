@@ -15,7 +15,7 @@ export const SHAPES = `A table of targets has one of these shapes:
 
 export const namedColumns = ({ data }: TargetContext): string[] => namesIn(data).filter(Boolean);
 
-/** The levels in the first rows of each of the data's columns that holds nothing but some of these. */
+/** Finds the data's columns whose first rows hold only some of `levels`, and gives the levels that each holds. */
 function levelsByColumn(
   levels: readonly string[],
   { data }: TargetContext,
@@ -37,7 +37,10 @@ export const columnsWith = (...search: Parameters<typeof levelsByColumn>): strin
   ...levelsByColumn(...search).keys(),
 ];
 
-/** The column that each heading is a level of, if they are those of several columns, side by side. A total has none. */
+/**
+ * For headings that are the levels of several of the data's columns, side by side: each heading's column, or none for a
+ * total.
+ */
 export function columnsSideBySide(
   table: Table,
   columns: readonly number[],

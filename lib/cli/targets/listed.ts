@@ -24,14 +24,17 @@ function groupsIn(cells: string[]): string[] {
   return cells.every((cell, row) => cell === '' || cells[row + 1] === '') ? filledDown(cells) : cells;
 }
 
-/** Whether a row with no level is only the sum of its variable's levels, or one that names no column that of the list. `strangers` are such names. */
-function isSubtotal(entry: Entry, entries: Entry[], strangers: ReadonlySet<string>): boolean {
+/**
+ * Whether an entry only totals others: a row with no level that sums its variable's levels, or a row that sums the list
+ * and whose variable is among `unknownNames`, which name no column.
+ */
+function isSubtotal(entry: Entry, entries: Entry[], unknownNames: ReadonlySet<string>): boolean {
   const { kind, variable, level, group, value } = entry;
   const isCaption = (): boolean =>
     level === '' ||
     level === variable ||
     (isOfMargin(entry) && entries.every((other) => other.variable !== variable || other.level === level));
-  const isOverall = kind !== 'population' && strangers.has(variable) && isCaption();
+  const isOverall = kind !== 'population' && unknownNames.has(variable) && isCaption();
   if (!isOverall && (kind !== 'totals' || level !== '')) return false;
   const others = entries.filter(
     (other) =>
@@ -73,7 +76,7 @@ function recodeIn(table: Table, column: number, variables: string[], levels: str
   return recode;
 }
 
-/** `columns` are all but an index, and `[variable, level]` two of them. */
+/** `columns` are all the table's columns except an index. `variable` and `level` are two of them. */
 export function listedTargets(
   table: Table,
   columns: number[],
@@ -110,9 +113,9 @@ export function listedTargets(
     const kind = numeric ?? (isPerCluster(row) ? 'clusterMargins' : 'margins');
     return { kind, variable: variables[row], level: levels[row], group: groups[row] || undefined };
   });
-  const strangers = new Set([...new Set(variables)].filter((name) => !namesVariable(known, name)));
+  const unknownNames = new Set([...new Set(variables)].filter((name) => !namesVariable(known, name)));
   const kept = entries.filter((entry) => {
-    if (!isSubtotal(entry, entries, strangers)) return true;
+    if (!isSubtotal(entry, entries, unknownNames)) return true;
     tellOfTotal(entry.cell()[0], 'row', entry.variable);
     return false;
   });

@@ -8,14 +8,14 @@ import { isRecord } from '../../validate/fields';
 type Levels = Record<string, number>;
 
 export interface Margin {
-  /** The job's, or one group's. */
+  /** The targets that hold this margin: the job's, or one group's. */
   targets: CalibrationTargets;
   columns: string[];
-  /** The specification's own object. */
+  /** The specification's own object, not a copy, so that totals can be deleted from it. */
   levels: Levels;
 }
 
-/** What is not an object is passed over here, and refused by the job. */
+/** The entries that are objects. Anything else is skipped here, and the job refuses it later. */
 const entriesOf = <T>(value: Readonly<Record<string, T>> | undefined): [string, T][] =>
   isRecord(value) ? Object.entries(value).filter(([, entry]) => isRecord(entry)) : [];
 
@@ -45,7 +45,7 @@ export const targetedColumns = (spec: CalibrateSpec, known: readonly string[]): 
   ...new Set(marginsOf(spec, known).flatMap(({ columns }) => columns)),
 ];
 
-/** For each of those columns, the levels that the targets name. */
+/** For each column of the margins, the levels that the targets name. */
 export function targetedLevels(margins: readonly Margin[]): Map<string, Set<string>> {
   const targeted = new Map<string, Set<string>>();
   for (const margin of margins) {

@@ -18,7 +18,10 @@ import { CORNER, crossedTargets, frequencyTargets, withoutMargins } from './tabu
 /** What R calls the axes of a table that has no names for them. */
 const UNNAMED_AXIS = /^(Var\d+|)$/;
 
-/** A cross-tab may have numbers along its top too, but then no level stands beside its corner, nor a variable below it. */
+/**
+ * Whether the first row is already a variable, a level and a number. A cross-tab's header may end in a number too, but
+ * it has no level beside its corner and no variable below it.
+ */
 function isListWithoutHeader(bare: Table, known: readonly string[]): boolean {
   const head = namesIn(bare.file);
   if (head.length !== 3 || head[0] === '' || !isNumber(head[2]) || isColumn(known, head[1])) return false;
@@ -39,7 +42,7 @@ function hasIndex(table: Table, context: TargetContext): boolean {
   return areRowNumbers(table.cells(0)) && !isNumber(names[1]) && columnsWith(names.slice(1), context, []).length === 0;
 }
 
-/** A first column with one word and no heading, as SPSS's "Valid", tells no rows apart. */
+/** Whether the first column is only a caption, such as SPSS's "Valid": one word with no heading and blanks below. */
 function hasSideCaption(table: Table, known: readonly string[]): boolean {
   if (table.names[0] !== '' || table.names.length < 3 || table.rowCount < 2) return false;
   const [word, ...below] = table.cells(0);
@@ -86,7 +89,7 @@ function listColumns(table: Table, columns: number[], context: TargetContext): n
   return level === undefined ? undefined : [variable, level];
 }
 
-/** The columns named like the data's first, wherever they stood, and without those of remarks. */
+/** Puts first the columns that are named like the data's, and leaves out columns of remarks. */
 function axesFirst(table: Table, columns: number[], context: TargetContext): number[] {
   const [{ names }, known] = [table, namedColumns(context)];
   const isAmount = (k: number): boolean =>
@@ -133,7 +136,7 @@ function tabulatedTargets(
   const headings = others.map((k) => names[k]);
   const nameAmounts = headings.some((name) => namesParts(name) || (AMOUNT.test(name) && !/^total$/i.test(name)));
   const areLevels = !nameAmounts || columnsWith(headings, context, []).length > 0;
-  // A row with no amounts is a caption. Below the corner, pandas writes the name of the side so.
+  // A row with no amounts is a caption. pandas writes the name of the rows' variable as one, below the corner.
   const isCaption = (row: number): boolean => others.every((k) => table.cell(row, k) === '');
   const sideName = isCaption(0) && isColumn(known, table.cell(0, axes[0])) ? table.cell(0, axes[0]) : undefined;
   const isKept = (row: number): boolean =>

@@ -15,7 +15,10 @@ import { columnsSideBySide, columnWith, namedColumns } from './level-columns';
 /** What stands between the two variables in the corner of a cross-tab. */
 export const CORNER = /\s*[\\/:×]\s*|\s+(?:by|x)\s+/;
 
-/** A blank repeats the level above it, as merged cells are saved. In the last column that is so only if most are blank. */
+/**
+ * Each axis's levels, with a blank repeating the level above, as merged cells are saved. The last of several axes may
+ * have blanks only if at least half of it is blank.
+ */
 function levelsDown(table: Table, axes: readonly number[]): string[][] {
   const last = axes[axes.length - 1];
   const cells = table.cells(last);
@@ -25,7 +28,9 @@ function levelsDown(table: Table, axes: readonly number[]): string[][] {
   return axes.map((k) => filledDown(table.cells(k)));
 }
 
-/** Without the margins of a pivot table: rows with a label, no last level, and the sums of others. */
+/**
+ * The table without a pivot table's margins: rows that are labelled as totals, have no last level, and sum other rows.
+ */
 export function withoutMargins(
   table: Table,
   axes: readonly number[],
@@ -98,7 +103,7 @@ export function crossedTargets(
       level: [...sides.map((cells) => cells[row]), ...tops[k].map(() => top[k])].join(':'),
       value,
       cell: () => [table.placeOf(row, column), table.written(row, column)],
-      // A pivot table leaves blank what it has none of. That is no target, so the job refuses any records that it has.
+      // A pivot table leaves an empty combination blank. That gives no target, so the job refuses any records in it.
     })).filter((_, row) => context.mayBeBlank || table.cell(row, column) !== ''),
   );
   return specOf(entries, context);

@@ -13,7 +13,7 @@ import { newLevelsOf } from '../inputs/recoding';
 import { TARGET_BYTES } from './entries';
 import { marginsOf, partsOf, targetedLevels, type Margin } from './margins';
 
-/** A level of one of a margin's columns, whose cells are each the sum of their fellows at the other levels. */
+/** A level of one of a margin's columns, each of whose cells is the sum of the matching cells at the other levels. */
 interface Totalling {
   margin: Margin;
   column: string;
@@ -23,7 +23,7 @@ interface Totalling {
   isSum: boolean;
 }
 
-/** Only the level with the largest sum can be one. */
+/** The level on this axis that totals the others, if any. Only the level with the largest sum can. */
 function totallingLevel(margin: Margin, axis: number): Totalling | undefined {
   const entries = Object.entries(margin.levels).map(([cell, amount]) => ({
     cell,
@@ -56,7 +56,10 @@ function totallingLevel(margin: Margin, axis: number): Totalling | undefined {
   };
 }
 
-/** One that only repeats a single level counts if it is labelled, or has the name of a true sum. */
+/**
+ * The levels that total others. One that only equals a single other level counts if it is labelled as a total, or if a
+ * level of that name is a true sum elsewhere.
+ */
 function totallingLevels(margins: readonly Margin[]): Totalling[] {
   const found = margins.flatMap((margin) => margin.columns.flatMap((_, axis) => totallingLevel(margin, axis) ?? []));
   const names = new Set(found.filter(({ isSum }) => isSum).map(({ level }) => level));
@@ -80,7 +83,10 @@ function isAbsent(table: Table, column: string, level: string, targeted: Readonl
   );
 }
 
-/** It may instead be a level that the sample missed. A label tells, or the other margins. */
+/**
+ * A level that sums the others and has no records may still be one that the sample missed. Its label or the other
+ * margins decide.
+ */
 function verdictOn(
   { margin, level }: Totalling,
   margins: readonly Margin[],
@@ -99,7 +105,10 @@ function verdictOn(
   return agrees(whole) ? undefined : 'doubtful';
 }
 
-/** Those are the ones that add up so, and that no record has. Gives the levels that the targets name in each column. */
+/**
+ * Deletes from `spec` the levels that sum the others and that no record has. Returns the levels that remain in each
+ * column.
+ */
 export function dropTotals(spec: CalibrateSpec, table: Table, options: OpenOptions): Map<string, Set<string>> {
   const margins = marginsOf(spec, table.names);
   const count = margins.reduce((sum, { levels }) => sum + Object.keys(levels).length, 0);
@@ -117,7 +126,7 @@ export function dropTotals(spec: CalibrateSpec, table: Table, options: OpenOptio
   for (const found of suspects) {
     if (decided.has(keyOf(found))) continue;
     const verdict = verdictOn(found, margins, suspects);
-    // With no records, a sure total cannot be kept.
+    // A sure total has no records, so --summary-rows keep cannot apply to it.
     const rule = verdict === 'total' ? { onNote: options.onNote } : options;
     decided.set(
       keyOf(found),
