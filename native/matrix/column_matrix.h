@@ -29,7 +29,11 @@ ELP_INLINE void withKnownCount(size_t count, Body body) {
   if constexpr (kMost < 2) {
     body(count);
   } else {
-    count == kMost ? body(std::integral_constant<size_t, kMost>{}) : withKnownCount<kMost - 1>(count, body);
+    if (count == kMost) {
+      body(std::integral_constant<size_t, kMost>{});
+    } else {
+      withKnownCount<kMost - 1>(count, body);
+    }
   }
 }
 
@@ -158,7 +162,7 @@ class ColumnMatrix : public Matrix {
           // Rows of ones are never rescaled.
           if constexpr (std::is_same_v<decltype(values), Ones>)
             return addTriangle(count, rows, values, w[i], order, partial);
-          // A few can stay in registers.
+          // A short column's scaled entries can stay in registers.
           double few[kMostKnown], *own = std::is_same_v<decltype(count), size_t> ? scaled.data() : few;
           for (size_t k = 0; k < count; k++) own[k] = values[k] * rowScale[rows[k]];
           addTriangle(count, rows, own, w[i], order, partial);
@@ -174,18 +178,18 @@ class ColumnMatrix : public Matrix {
   double gramCost() const override { return passCost() + 0.5 * squared(shareWalked()) * entryPairs(); }
 
  protected:
-  // Once vectors over the rows are longer than this, a lookup at random would wait for memory, so what later entries
-  // need is fetched this far ahead.
+  // Beyond kCachedRows rows, a random lookup in a vector over the rows waits for memory, so lookups are prefetched
+  // kAhead entries in advance.
   static constexpr size_t kCachedRows = 1 << 16, kAhead = 96;
 
-  // Fetches later entries for a single use, so that they do not push those vectors out of the last-level cache.
+  // Prefetches later entries of A as non-temporal, so that they do not evict the vectors over the rows.
   template <class Values>
   ELP_INLINE static void fetchOnce(const uint32_t* rows, [[maybe_unused]] Values values) {
     fetchAhead<Reuse::kOnce>(rows, 3 * kAhead * sizeof *rows);
     if constexpr (std::is_pointer_v<Values>) fetchAhead<Reuse::kOnce>(values, 3 * kAhead * sizeof *values);
   }
 
-  // Whether the rows come in no order that the CPU could follow, and kAhead more follow the block's own in memory.
+  // Whether the row indices are too scattered for hardware prefetching, and kAhead more can be read past the block.
   virtual bool mayFetchAhead(Block) const { return false; }
 
   // The share of the entries that a pass must walk.

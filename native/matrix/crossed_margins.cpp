@@ -8,16 +8,16 @@
 namespace elp {
 namespace {
 
-// The table of two crossings then fits the first-level cache.
+// The most cells in a crossing, so that the table of two crossings fits the first-level cache.
 constexpr size_t kMostCells = 64;
-// Each block of a pass, and each Gram matrix, turns cells into rows. They need this many columns for each cell, or for
-// each pair of cells, to pay for that.
+// Converting sums by cell into sums by row pays only with this many columns for each cell (in a block of a pass) or
+// each pair of cells (in a Gram matrix).
 constexpr size_t kColumnsPerCell = 2;
 constexpr size_t kMostAllCells = CrossedMargins::kBlockWidth / kColumnsPerCell;
 
 }  // namespace
 
-// First fit, the largest margin first.
+// Packs the margins into crossings by first fit, the largest margin first.
 CrossedMargins::CrossedMargins(const std::vector<size_t>& firstRows, size_t cols)
     : rows_(firstRows.back()), cols_(cols) {
   const auto levelsOf = [&](size_t margin) { return firstRows[margin + 1] - firstRows[margin]; };
@@ -115,7 +115,7 @@ void CrossedMargins::addToPairs(Block block, const double* w, double* ofPair) co
     for (size_t q = p + 1; q < count; q++) {
       const size_t width = crossings_[q].cells, origin = crossings_[p].firstCell * width + crossings_[q].firstCell;
       const auto placeOf = [=](size_t i) { return codes[i * count + p] * width + codes[i * count + q] - origin; };
-      // Many servers hold a read back until earlier writes are placed, so four places are found before any is written.
+      // Many CPUs delay a load until the addresses of earlier stores are known, so four addresses are found first.
       size_t i = 0;
       for (; i + 4 <= block.size; i += 4) {
         const size_t places[] = {placeOf(i), placeOf(i + 1), placeOf(i + 2), placeOf(i + 3)};
@@ -127,7 +127,8 @@ void CrossedMargins::addToPairs(Block block, const double* w, double* ofPair) co
   }
 }
 
-// A cell's weight goes to each pair of its rows, and that of two cells to each pair with a row from either.
+// Expands sums by cell into the Gram matrix. A cell's weight goes to each pair of its rows, and the weight of a pair of
+// cells to each pair of rows with one from either cell.
 void CrossedMargins::spread(const double* ofCell, const double* ofPair, double* gram) const {
   const auto add = [&](size_t j, size_t k, double weight) { gram[std::min(j, k) * rows_ + std::max(j, k)] += weight; };
   for (auto own = crossings_.begin(); own != crossings_.end(); ++own) {

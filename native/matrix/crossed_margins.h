@@ -12,14 +12,15 @@ class CrossedMargins {
  public:
   static constexpr size_t kBlockWidth = 2048;
 
-  // `firstRows` is Matrix::partitions, and `rows` has those of each column in turn. Null unless it pays.
+  // `firstRows` is Matrix::partitions, and `rows` has each column's row indices in turn. Null unless crossing saves
+  // time.
   static std::unique_ptr<CrossedMargins> of(const std::vector<size_t>& firstRows, const uint32_t* rows, size_t cols,
                                             Team& team);
 
-  // Each column has one entry in each.
+  // A crossing is a group of margins merged into one. Each column falls in one cell of each crossing.
   size_t crossings() const { return crossings_.size(); }
 
-  // As those of Matrix. Rows of ones are never rescaled.
+  // These act as Matrix's functions of the same names. Rows of ones are never rescaled.
   void addTransposed(Block block, const double* u, double* z) const;
   void addProduct(Block block, const double* x, double* y) const;
   void addGram(Sweeper& sweeper, const ColumnWeights& weights, double* gram) const;
@@ -28,7 +29,7 @@ class CrossedMargins {
   struct Crossing {
     std::vector<size_t> margins;
     size_t cells = 1;
-    // Among the cells of all the crossings.
+    // The index of this crossing's first cell among the cells of all the crossings.
     size_t firstCell = 0;
     // For each cell, its row in each of the margins.
     std::vector<uint32_t> rows;

@@ -33,8 +33,7 @@ PanelOf<T> DenseMatrix<T>::stored(Block block) const {
 
 template <class T>
 PanelRoute DenseMatrix<T>::route(Block block, size_t half) const {
-  // Long columns are streams that the CPU follows by itself, and a small matrix stays in cache. Fetching either is
-  // slower.
+  // The CPU prefetches long columns by itself, and a small matrix stays in cache. Prefetching either only slows it.
   constexpr size_t kLongColumn = 8192 / sizeof(T);
   if (byRows_ || rows() > kLongColumn || entries() * sizeof(T) <= kCachedBytes || block.begin + 2 * block.size > cols())
     return {usesBlas_};
@@ -57,28 +56,39 @@ size_t DenseMatrix<T>::narrowestChunk() const {
 
 template <class T>
 void DenseMatrix<T>::addTransposed(Block block, const double* u, double* z) const {
-  (byRows_ ? addPanelProduct<T> : addPanelTransposed<T>)(stored(block), u, z, nullptr, route(block, 0));
+  if (byRows_) return addPanelProduct<T>(stored(block), u, z, nullptr, route(block, 0));
+  addPanelTransposed<T>(stored(block), u, z, nullptr, route(block, 0));
 }
 
 template <class T>
 void DenseMatrix<T>::addTransposedMagnitude(Block block, const double* u, double* z) const {
-  (byRows_ ? addPanelProduct<T> : addPanelTransposed<T>)(stored(block), u, nullptr, z, route(block, 0));
+  if (byRows_) return addPanelProduct<T>(stored(block), u, nullptr, z, route(block, 0));
+  addPanelTransposed<T>(stored(block), u, nullptr, z, route(block, 0));
 }
 
 template <class T>
 void DenseMatrix<T>::addProduct(Block block, const double* x, double* y, double* magnitude) const {
-  (byRows_ ? addPanelTransposed<T> : addPanelProduct<T>)(stored(block), x, y, magnitude, route(block, 1));
+  if (byRows_) return addPanelTransposed<T>(stored(block), x, y, magnitude, route(block, 1));
+  addPanelProduct<T>(stored(block), x, y, magnitude, route(block, 1));
 }
 
 template <class T>
 void DenseMatrix<T>::addResponse(Block block, const RoundTrip& trip) const {
-  byRows_ ? Matrix::addResponse(block, trip) : addPanelRoundTrip(stored(block), trip, route(block, 0));
+  if (byRows_) {
+    Matrix::addResponse(block, trip);
+  } else {
+    addPanelRoundTrip(stored(block), trip, route(block, 0));
+  }
 }
 
 template <class T>
 void DenseMatrix<T>::addSquares(Block block, const double* w, const double* rowScale, double* y) const {
   const auto term = [=](double a, size_t j, size_t i) { return (a * rowScale[j]) * (a * rowScale[j]) * w[i]; };
-  byRows_ ? sumDown(stored(block), y, term) : sumAcross(stored(block), y, term);
+  if (byRows_) {
+    sumDown(stored(block), y, term);
+  } else {
+    sumAcross(stored(block), y, term);
+  }
 }
 
 template <class T>
@@ -91,7 +101,7 @@ std::shared_ptr<QuantisedMatrix> DenseMatrix<T>::blankQuantised(Ranks& ranks) co
   return std::make_shared<QuantisedMatrix>(data_, rows(), cols(), byRows_, ranks);
 }
 
-// A few lines at a time, which stay in cache.
+// Surveys and quantises a few rows or columns at a time, so that they stay in cache.
 template <class T>
 void DenseMatrix<T>::surveyInto(QuantisedMatrix& quantised, Block block, double* above, double* below,
                                 double* total) const {
@@ -137,7 +147,8 @@ void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const dou
     if (std::count(w, w + block.size, 0.0) == 0) {
       std::iota(&used[count], &used[count] + block.size, static_cast<uint32_t>(block.begin));
       std::copy_n(w, block.size, &usedWeights[count]);
-      return void(count += block.size);
+      count += block.size;
+      return;
     }
     for (size_t i = 0; i < block.size; i++) {
       used[count] = static_cast<uint32_t>(block.begin + i);

@@ -35,7 +35,7 @@ class DenseMatrix final : public Matrix {
  private:
   // The block as it lies in memory: A's block in 'col' order, its transpose in 'row' order.
   PanelOf<T> stored(Block block) const;
-  // With the first or second half of the next block, to fetch from this one's first or second product on.
+  // How to multiply the block, and which half of the next block to prefetch meanwhile: 0 for Aᵀu, and 1 for Ax.
   PanelRoute route(Block block, size_t half) const;
 
   const T* data_;

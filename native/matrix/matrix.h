@@ -13,12 +13,12 @@
 
 namespace elp {
 
-// Fetches the next block of a vector over the columns. Beside the flood of A, the CPU does not notice so thin a stream.
+// Prefetches the next block of a vector over the columns. The CPU, busy prefetching A, misses so slow a stream.
 inline void prefetchNext(const double* values, Block block, size_t size) {
   constexpr size_t kWidestWorthIt = 256;
   const size_t next = block.begin + block.size;
   if (block.size > kWidestWorthIt || next + block.size > size) return;
-  // The line of its first entry is most often that of this block's last.
+  // The next block's first entry usually shares a cache line with this block's last, so it is skipped.
   for (size_t k = 7; k < block.size; k += 8) __builtin_prefetch(values + next + k);
 }
 
@@ -50,8 +50,7 @@ struct TableShape {
   double cells() const { return static_cast<double>(height) * static_cast<double>(width); }
 };
 
-// The whole problem's matrix, of which a rank holds only some columns. Choices rest on this, so that all ranks make the
-// same.
+// The shape of the whole matrix, of which a rank holds some columns. Choices use it so that all ranks choose alike.
 struct WholeShape {
   double cols;
   double entries;
@@ -89,9 +88,9 @@ class Matrix {
   virtual void addTransposedMagnitude(Block block, const double* u, double* z) const = 0;
   // y += Ax and, unless it is null, magnitude += |A|x.
   virtual void addProduct(Block block, const double* x, double* y, double* magnitude) const = 0;
-  // Both products, with t from the prices; see RoundTrip.
+  // Sets the prices Aᵀv, derives t from them, and adds At to y; see RoundTrip.
   virtual void addResponse(Block block, const RoundTrip& trip) const;
-  // The same with t = w·(Aᵀv), entry by entry. `t` may be `w` itself.
+  // y += At, with tᵢ = wᵢ (Aᵀv)ᵢ. `t` may be `w` itself.
   virtual void addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const;
   // The first half of `addResponse`: it sets the prices and t.
   void respond(Block block, const RoundTrip& trip) const;
@@ -99,13 +98,13 @@ class Matrix {
   virtual void addSquares(Block block, const double* w, const double* rowScale, double* y) const = 0;
   // Raises `above` to each row's largest entry and `below` to its largest negated entry, and adds Σᵢ|Aⱼᵢ| to `total`.
   virtual void survey(Block block, double* above, double* below, double* total) const = 0;
-  // A QuantisedMatrix to fill, if the format has one; and the survey that fills it. The block is whole tiles of the
-  // quantised matrix.
+  // blankQuantised gives an empty QuantisedMatrix, or null if the format has none. surveyInto fills it while doing the
+  // work of `survey`, on a block made of its whole tiles.
   virtual std::shared_ptr<QuantisedMatrix> blankQuantised(Ranks&) const { return nullptr; }
   virtual void surveyInto(QuantisedMatrix&, Block block, double* above, double* below, double* total) const {
     survey(block, above, below, total);
   }
-  // Slow; for what is done rarely.
+  // Calls the visitor on each non-zero entry. It is slow, and meant for rare tasks.
   virtual void visit(Block block, const EntryVisitor& visitor) const = 0;
 
   // Adds the lower triangle of S A diag(w) Aᵀ S, S = diag(rowScale), to that of the column-major `gram`, which is zero.
@@ -128,11 +127,11 @@ class Matrix {
 
   // Boundaries of groups of rows in each of which every column has a single 1; empty if A has no such form.
   virtual std::vector<size_t> partitions() const { return {}; }
-  // zᵢ is multiplied by the factors of column i's rows. Only where there are such groups.
+  // Multiplies zᵢ by the factors of column i's rows. Requires `partitions`.
   virtual void scaleByRows(Block block, const double* factors, double* z) const {
     visit(block, [=](size_t row, size_t column, double) { z[column] *= factors[row]; });
   }
-  // Sweeps over those groups, which work on x in place and leave it of no further use. Empty if there are no groups.
+  // Returns a Sinkhorn sweep over the partitions, or an empty function if there are none. It overwrites x as scratch.
   virtual MarginSweep startSweeps(double* /* x */, Team&) const { return {}; }
 
  private:

@@ -25,7 +25,7 @@ void requireSize(const char* field, size_t size, size_t expected) {
 // Reads a block of indices and checks that each is a whole number below `limit`.
 template <class Index>
 void readIndices(const char* field, const NumberView& view, Block block, size_t limit, Index* out) {
-  // The usual type needs no doubles. A negative index is a large one without its sign.
+  // 32-bit indices are copied directly. Read as unsigned, a negative index is too large and fails the check.
   const auto copiesAll = [=, given = static_cast<const uint32_t*>(view.data)] {
     std::copy_n(given + block.begin, block.size, out);
     Index largest = 0;
@@ -37,7 +37,7 @@ void readIndices(const char* field, const NumberView& view, Block block, size_t 
   BlockScratch values;
   view.read(block.begin, block.size, values);
   const auto end = static_cast<double>(limit);
-  // Vectors convert only to 32 bits. The loop below serves beyond that, and names a fault.
+  // Vector code converts only to 32 bits. The scalar loop below handles larger limits, and reports a bad index.
   const auto convertsAll = [=, values = values.values] {
     double faults = 0;
 #pragma omp simd reduction(+ : faults)
@@ -147,7 +147,7 @@ std::shared_ptr<const Matrix> denseOver(const MatrixInput& input, const T* data,
                                           input.usesBlas, std::move(owned));
 }
 
-// Floats stay floats.
+// Copies a dense matrix. Floats stay floats, and every other type becomes doubles.
 std::shared_ptr<const Matrix> copyDense(const MatrixInput& input, Team& team) {
   const auto owning = [&](auto values) {
     const auto* data = values.data();

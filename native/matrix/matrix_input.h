@@ -30,7 +30,7 @@ struct MatrixInput {
     kClouds,
     kGrid,
     kBarycenter,
-    // An earlier solve has loaded it; see driver/kept.h.
+    // An earlier solve has loaded the matrix; see driver/kept.h.
     kKept
   };
 
@@ -48,7 +48,7 @@ struct MatrixInput {
   // the spacing or the points, and the weights.
   NumberView first;
   NumberView second;
-  // Of clouds, whose cost is the distance or its square.
+  // The sizes of two clouds, and whether their cost is the squared distance or the distance.
   size_t sources = 0, sinks = 0, dims = 0;
   bool isSquared = true;
   // The axes of a table or a grid, or each margin's number of levels.

@@ -14,9 +14,9 @@ using ProductKind = CallerProducts::Kind;
 
 // Products in single precision agree to this share of their terms.
 constexpr double kProductRounding = 1e-5;
-// The median of the square of a normal number.
+// The median of z² for a standard normal z.
 constexpr double kMedianSquare = 0.455;
-// What the caller's products cost is not known. They are taken to be dear, so that they are spared.
+// The cost of the caller's products is unknown. It is set high, so that the methods ask for few.
 constexpr double kCostPerCall = 2e5, kCostPerEntryOfVector = 20;
 
 [[noreturn]] void rejectProducts(const std::string& fault) { throw Failure{"ERR_ELP_INVALID_INPUT", fault}; }
@@ -60,7 +60,7 @@ const Vector& ProductMatrix::productOf(const Vector& x, bool ofMagnitudes) const
   return last.output;
 }
 
-// One product with random signs shows how a row's total is spread, and one with its transpose that the two agree.
+// Estimates the size of the entries from a product with random signs, and checks that u·(Ax) = x·(Aᵀu).
 void ProductMatrix::probe() {
   std::mt19937_64 bits;
   Vector x(cols()), u(rows()), z(cols());
@@ -103,7 +103,7 @@ void ProductMatrix::addTransposed(Block block, const double* u, double* z) const
     if (held != transposed_.end()) held->owner = nullptr;
     held = find([&](const Held& own) { return !own.owner && isSame(own); });
     if (held == transposed_.end()) {
-      // The one before the latest is kept, as absorbed multipliers come again in every pass.
+      // The last two products are kept, because every pass multiplies by the absorbed multipliers as well as by u.
       const bool isSpare = transposed_.size() > 1 && !transposed_.back().owner;
       held = isSpare ? std::prev(transposed_.end()) : transposed_.emplace(transposed_.end());
       held->input.clear();
@@ -163,7 +163,7 @@ void ProductMatrix::visit(Block, const EntryVisitor&) const {
   throw Failure{"ERR_ELP_UNSUPPORTED", "A.format: this needs the entries of A, which an operator does not give"};
 }
 
-// One column at a time.
+// Forms the Gram matrix a column at a time, from its products with unit vectors.
 void ProductMatrix::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
   Sweeper sweeper(*this, team);
   Vector unit(rows());

@@ -19,10 +19,10 @@ class ProductMatrix final : public Matrix {
   size_t narrowestChunk() const override { return cols(); }
 
   void addTransposed(Block block, const double* u, double* z) const override;
-  // Where entries may be negative this is not known, and counts as 0.
+  // If A may have negative entries, |A|ᵀu is not available, and nothing is added.
   void addTransposedMagnitude(Block block, const double* u, double* z) const override;
   void addProduct(Block block, const double* x, double* y, double* magnitude) const override;
-  // These two take every entry of a row to be as large as its estimate.
+  // addSquares and survey assume that every entry of row j has the size entrySizes_[j].
   void addSquares(Block block, const double* w, const double* rowScale, double* y) const override;
   void survey(Block block, double* above, double* below, double* total) const override;
   void visit(Block block, const EntryVisitor& visitor) const override;
@@ -33,7 +33,7 @@ class ProductMatrix final : public Matrix {
   double gramCost() const override { return static_cast<double>(rows()) * passCost(); }
 
  private:
-  // A product that a pass is using, known by the address of its vector over the rows; or one that it has done with.
+  // A cached product. While a pass uses it, `owner` is the address of that pass's vector over the rows; otherwise null.
   struct Held {
     const double* owner = nullptr;
     Vector input, output;
@@ -41,15 +41,15 @@ class ProductMatrix final : public Matrix {
 
   const double* call(CallerProducts::Kind kind) const;
   const Vector& productOf(const Vector& x, bool ofMagnitudes) const;
-  // Null until the last block.
+  // Gathers a block of x. Returns the whole vector at the last block, and null before.
   const Vector* collect(Block block, const double* x, const double* owner) const;
   void probe();
 
   const CallerProducts products_;
   Team& team_;
-  // A·1, |A|·1, and an estimate of each row's entries.
+  // A·1, |A|·1, and the estimated size of each row's entries.
   Vector sums_, totals_, entrySizes_;
-  // The latest first.
+  // Cached products Aᵀu, the latest first; and the vectors that `collect` is gathering.
   mutable std::list<Held> transposed_, collected_;
   // The last product with A, and that with |A|.
   mutable Held last_[2];

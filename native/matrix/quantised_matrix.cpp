@@ -27,7 +27,7 @@ size_t tileWidthFor(size_t rows) {
   return width;
 }
 
-// Of each row, over a sample of every rank's columns.
+// Each row's range and standard deviation over a sample of every rank's columns.
 struct Sample {
   double size;
   Vector low, high, deviation;
@@ -35,7 +35,7 @@ struct Sample {
 
 template <class T>
 Sample sampleRows(const T* data, size_t rows, size_t cols, bool byRows, Ranks& ranks) {
-  // Runs of columns, so that in 'row' order each takes one cache line.
+  // The sample is runs of adjacent columns, so that in 'row' order a run takes one cache line of each row.
   const size_t run = std::min<size_t>(8, cols), runs = std::clamp<size_t>(cols / 512, 12, 64);
   // The largest negated entries and the largest entries; then the sums, and the sums of squares.
   Vector totals(4 * rows);
@@ -81,15 +81,15 @@ QuantisedMatrix::QuantisedMatrix(const T* data, size_t rows, size_t cols, bool b
       words_(paddedRows_ * roundUp(cols, BytePanel::kColumnStep) / 4 + BytePanel::kWordsPerRun) {
   const Sample sample = sampleRows(data, rows, cols, byRows, ranks);
   for (size_t j = 0; j < rows; j++) {
-    // The sample's range takes most of the 255 steps, and the rest are for entries beyond it. A range of under four
-    // standard deviations has no tails, and few are needed. An even number keeps both ends exact, as of an indicator.
+    // The sample's range takes 220 of the 255 steps, leaving the rest for entries beyond it. A range of under four
+    // standard deviations has no tails, and takes nearly all. An even count keeps both ends exact, such as 0 and 1.
     const double low = sample.low[j], high = sample.high[j];
     const double steps = high - low < 4 * sample.deviation[j] ? 2 * std::floor(127 / (1 + 16 / sample.size)) : 220;
     centre_[j] = static_cast<T>(low / 2 + high / 2);
     step_[j] = high / steps - low / steps;
     gain_[j] = step_[j] > std::numeric_limits<T>::min() ? 1 / step_[j] : 0;
   }
-  // Parts in single and in double precision have rounded them differently.
+  // Ranks that hold floats and ranks that hold doubles round the centres differently, so all take the largest.
   ranks.combine(centre_.data(), rows, rows);
 }
 
@@ -102,8 +102,11 @@ void QuantisedMatrix::store(const PanelOf<T>& lines, size_t row, size_t column, 
   BytePanel panel = panelOf({column, byRows_ ? lines.rows : lines.cols});
   panel.words = panel.at(row, 0);
   const ByteScale scale{&centre_[row], &gain_[row]};
-  byRows_ ? packRows(lines, scale, panel, survey)
-          : packColumns(lines, scale, panel, survey, column + lines.cols == cols_);
+  if (byRows_) {
+    packRows(lines, scale, panel, survey);
+  } else {
+    packColumns(lines, scale, panel, survey, column + lines.cols == cols_);
+  }
 }
 
 bool QuantisedMatrix::spans(const double* above, const double* below) const {
@@ -133,12 +136,16 @@ void QuantisedMatrix::setPrices(Block tile, const Multipliers& u, double* z) con
   });
 }
 
-// After the rows come Σx, and the same of x as it was rounded.
+// The two entries of `sums` after the rows hold Σx, before and after x is rounded to 16 bits.
 void QuantisedMatrix::addRowSums(Block tile, const double* x, bool squares, double* sums) const {
   alignas(64) int16_t shorts[kWidestTile];
   const Rounding rounding = roundToShorts(x, tile.size, shorts);
   std::fill(shorts + tile.size, shorts + tileWidth_, 0);
-  (squares ? addByteSquares : addByteProduct)(panelOf(tile), shorts, rounding.unit, sums);
+  if (squares) {
+    addByteSquares(panelOf(tile), shorts, rounding.unit, sums);
+  } else {
+    addByteProduct(panelOf(tile), shorts, rounding.unit, sums);
+  }
   sums[paddedRows_] += rounding.total;
   sums[paddedRows_ + 1] += rounding.roundedTotal;
 }

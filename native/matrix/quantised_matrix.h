@@ -27,7 +27,7 @@ class QuantisedMatrix {
   template <class T>
   void store(const PanelOf<T>& lines, size_t row, size_t column, const RowSurvey& survey);
 
-  // Whether the sample's ranges were near enough to the true ones; see Matrix::survey.
+  // Whether the rows' true extremes, from Matrix::survey, lie near enough to the ranges that the sample gave.
   bool spans(const double* above, const double* below) const;
 
   // Multipliers, made ready for setPrices.
@@ -42,7 +42,8 @@ class QuantisedMatrix {
   // z = Ãᵀu
   void setPrices(Block tile, const Multipliers& u, double* z) const;
 
-  // Sums over tiles, of Ãx or of yⱼ = Σᵢ (Ãⱼᵢ − centreⱼ)² xᵢ, are kept in this many numbers, in the bytes' own units.
+  // The length of `sums`, which accumulates Ãx or yⱼ = Σᵢ (Ãⱼᵢ − centreⱼ)² xᵢ over tiles, in quantised units. productOf
+  // and squaresOf convert it to A's units.
   size_t sumsSize() const { return paddedRows_ + 2; }
   void addProduct(Block tile, const double* x, double* sums) const;
   void addSquares(Block tile, const double* x, double* sums) const;

@@ -1,5 +1,5 @@
-// One rank's columns of a matrix that several share. Blocks are this rank's own. All that steers a choice is agreed
-// between the ranks, whatever format each has, and costs are those of the slowest.
+// One rank's columns of a matrix that is split among ranks. Blocks index this rank's columns. Properties that steer a
+// choice are agreed among the ranks, whatever format each has, and costs are those of the slowest rank.
 #pragma once
 
 #include "matrix/matrix.h"
@@ -52,7 +52,7 @@ class SharedMatrix final : public Matrix {
   const std::shared_ptr<const Matrix> part_;
   WholeShape whole_{};
   double passCost_, gramCost_;
-  // Whether every part is.
+  // Whether every rank's part is dense, and whether every rank's part is sparse.
   bool isDense_, isSparse_;
 };
 

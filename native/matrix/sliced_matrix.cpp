@@ -14,7 +14,7 @@ constexpr size_t kTileEntries = 1 << 17, kMostRows = 8192;
 constexpr size_t kLeastPerRow = 8;
 
 size_t tileWidthOf(const SparseMatrix& A) {
-  // As many tiles as a pass has chunks, for the threads.
+  // There are at least about as many tiles as a pass has chunks, so that as many threads can work.
   const size_t perChunk = A.cols() / chunkCount(A.entries(), A.rows(), A.cols()) + 1;
   const size_t pieces = perChunk / std::clamp<size_t>(kTileEntries * A.cols() / (A.entries() + 1), 1, kWidestBlock) + 1;
   return (perChunk + pieces - 1) / pieces;
@@ -71,7 +71,7 @@ T* SlicedMatrix::take(size_t count) {
   return reinterpret_cast<T*>(store_.data() + taken_.fetch_add(count * sizeof(T)));
 }
 
-// `numberOf` is all zeros, before and after.
+// Builds the tile for a block, if that pays. `numberOf` is scratch over the rows, all zeros before and after.
 void SlicedMatrix::slice(Block block, uint32_t* numberOf, Tile& tile) {
   const size_t first = A_.columns().starts[block.begin],
                entries = A_.columns().starts[block.begin + block.size] - first;
@@ -96,8 +96,10 @@ void SlicedMatrix::slice(Block block, uint32_t* numberOf, Tile& tile) {
   for (uint32_t k = 0; k < count; k++) numberOf[met[k]] = k, tile.rows[slots[k].place] = met[k];
   if (!values) {
     fill<NoValue>(block, numberOf, slots, tile);
+  } else if (misfits.ofByte == 0) {
+    fill<int8_t>(block, numberOf, slots, tile);
   } else {
-    misfits.ofByte == 0 ? fill<int8_t>(block, numberOf, slots, tile) : fill<float>(block, numberOf, slots, tile);
+    fill<float>(block, numberOf, slots, tile);
   }
   for (const uint32_t row : met) numberOf[row] = 0;
 }
@@ -157,7 +159,11 @@ const double* SlicedMatrix::multiplyByGram(Sweeper& sweeper, const ColumnWeights
     BlockScratch scratch;
     const double* w = weights(block, scratch);
     const Tile& tile = tiles_[block.begin / tileWidth_];
-    tile.rows.empty() ? A_.addRoundTrip(block, v, w, scratch, sums) : addRoundTrip(tile, v, w, sums);
+    if (tile.rows.empty()) {
+      A_.addRoundTrip(block, v, w, scratch, sums);
+    } else {
+      addRoundTrip(tile, v, w, sums);
+    }
   });
 }
 

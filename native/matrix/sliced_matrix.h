@@ -22,11 +22,11 @@ class SlicedMatrix {
 
  private:
   struct Tile {
-    // The rows that it has entries in, and its own columns, by their places. Empty if the tile is left to A itself.
+    // The tile's non-empty rows and its columns, in sliced order. Both are empty if the tile's products use A itself.
     std::vector<uint32_t> rows;
     std::vector<uint16_t> columns;
     SlicedLines byColumns, byRows;
-    // Those of the columns, and then those of the rows. The values are of the narrowest type that holds them.
+    // The entries of byColumns, and then those of byRows. The values are of the narrowest type that holds them.
     uint16_t* indices;
     std::variant<NoValue*, int8_t*, float*> values;
   };
@@ -43,7 +43,7 @@ class SlicedMatrix {
   const SparseMatrix& A_;
   const size_t tileWidth_;
   std::vector<Tile> tiles_;
-  // The tiles take their parts as they come. What is left is never touched, and so takes no memory.
+  // The tiles allocate from this store in any order. Its unused end is never touched, and so takes no memory.
   Buffer<std::byte> store_;
   std::atomic<size_t> taken_{0};
   std::atomic<bool> isExact_{true};

@@ -45,7 +45,8 @@ void sortByRow(uint32_t* rows, double* values, size_t count) {
   });
 }
 
-// Plays a few stretches of the rows through a small cache. Sums that are met in order miss it once for each line.
+// Simulates a small cache on a few stretches of the row indices. They are scattered if they miss more often than
+// consecutive rows would, which is once for each cache line.
 bool areScattered(const uint32_t* rows, size_t count) {
   constexpr size_t kStretches = 8, kLength = 2048, kLines = 512, kRowsPerLine = 8;
   if (count < kStretches * kLength) return false;
@@ -109,15 +110,27 @@ std::shared_ptr<const Matrix> SparseMatrix::transposed(Team& team, double memory
 }
 
 void SparseMatrix::addTransposed(Block block, const double* u, double* z) const {
-  crossed_ ? crossed_->addTransposed(block, u, z) : ColumnMatrix::addTransposed(block, u, z);
+  if (crossed_) {
+    crossed_->addTransposed(block, u, z);
+  } else {
+    ColumnMatrix::addTransposed(block, u, z);
+  }
 }
 
 void SparseMatrix::addProduct(Block block, const double* x, double* y, double* magnitude) const {
-  crossed_ && !magnitude ? crossed_->addProduct(block, x, y) : ColumnMatrix::addProduct(block, x, y, magnitude);
+  if (crossed_ && !magnitude) {
+    crossed_->addProduct(block, x, y);
+  } else {
+    ColumnMatrix::addProduct(block, x, y, magnitude);
+  }
 }
 
 void SparseMatrix::addRoundTrip(Block block, const double* v, const double* w, double* t, double* y) const {
-  crossed_ ? Matrix::addRoundTrip(block, v, w, t, y) : ColumnMatrix::addRoundTrip(block, v, w, t, y);
+  if (crossed_) {
+    Matrix::addRoundTrip(block, v, w, t, y);
+  } else {
+    ColumnMatrix::addRoundTrip(block, v, w, t, y);
+  }
 }
 
 void SparseMatrix::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
@@ -157,10 +170,14 @@ void SparseMatrix::addFourProducts(Block block, const std::array<const double*, 
     });
   };
   const double* values = columns_.values.data();
-  values ? walk(values) : walk(Ones{});
+  if (values) {
+    walk(values);
+  } else {
+    walk(Ones{});
+  }
 }
 
-// Returns whether that was all that they needed.
+// Sorts each column by row. Returns false if some column has a zero or a repeated row, and so needs addUpEntries.
 bool SparseMatrix::sortColumns(Team& team) {
   std::atomic<bool> isTidy{true};
   const size_t tasks = chunkCount(entries(), 1, cols());
@@ -205,7 +222,7 @@ void SparseMatrix::addUpEntries(Team& team) {
   starts[cols()] = kept;
 }
 
-// The k-th entries of the columns form a group if they all lie above the entries that follow them.
+// The columns' k-th entries form a partition if all their rows come before those of the (k + 1)-th entries.
 void SparseMatrix::findPartitions() {
   // Each lane takes the entries of one place in the column, over several columns at a time.
   const size_t lanes = commonLength_ * std::min<size_t>(cols(), 64);
@@ -235,7 +252,7 @@ void SparseMatrix::findPartitions() {
 MarginSweep SparseMatrix::startSweeps(double* x, Team& team) const {
   if (partitions_.empty()) return {};
   const size_t margins = partitions_.size() - 1;
-  // A cap that is met before the total binds at first, and is slow to let go. So a total, which comes last, leads.
+  // If the last margin is a grand total, it is scaled first. Otherwise a cap could bind early and be slow to release.
   const size_t leader = partitions_[margins] - partitions_[margins - 1] == 1 ? margins - 1 : 0;
   return
       [=, &team, sums = std::make_shared<PartialSums>(), factors = Vector(rows(), 1)](const MarginStep& step) mutable {

@@ -19,8 +19,8 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
  public:
   // Sorts each column, adds up repeated entries and drops zeros.
   SparseMatrix(size_t rows, size_t cols, CompressedColumns columns, Team& team);
-  // Each column has a 1 in each of the margins that begin at `firstRows`, which become the partitions. `rows` has those
-  // of each column in turn.
+  // Each column has a 1 in each of the margins that begin at `firstRows`, which become the partitions. `rows` has each
+  // column's row indices in turn.
   SparseMatrix(std::vector<size_t> firstRows, size_t cols, Buffer<uint32_t> rows, Team& team);
 
   size_t entries() const override { return columns_.starts[cols()]; }
@@ -37,8 +37,8 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
   void addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const override;
   void survey(Block block, double* above, double* below, double* total) const override;
 
-  // Four products in one walk over the entries. Row j has sums[4j] on, which gain these vectors' products with A, A,
-  // |A| and the squares of diag(rowScale) A. A null rowScale is all ones.
+  // Four products in one pass. sums[4j] … sums[4j + 3] gain row j of A·vectors[0], A·vectors[1], |A|·vectors[2] and
+  // B·vectors[3], where Bⱼᵢ = (rowScaleⱼ Aⱼᵢ)². A null rowScale is all ones.
   void addFourProducts(Block block, const std::array<const double*, 4>& vectors, const double* rowScale,
                        double* sums) const;
 
@@ -63,11 +63,16 @@ class SparseMatrix final : public ColumnMatrix<SparseMatrix> {
         visitor(i, starts[i + 1] - starts[i], rows + starts[i], valuesFrom(starts[i]));
     };
     const double* values = columns_.values.data();
-    values ? visitAll([=](size_t k) { return values + k; }) : visitAll([](size_t) { return Ones{}; });
+    if (values) {
+      visitAll([=](size_t k) { return values + k; });
+    } else {
+      visitAll([](size_t) { return Ones{}; });
+    }
   }
 
  private:
-  // Up to this length, choosing each column's own code is mispredicted no more often than the end of a loop.
+  // Up to this length, branching to code unrolled for a column's length is mispredicted no more often than a loop's
+  // end.
   static constexpr size_t kShortColumn = 4;
 
   bool mayFetchAhead(Block block) const override {

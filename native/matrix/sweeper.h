@@ -17,12 +17,12 @@ class Sweeper {
   // Returns `width` totals, valid until the next pass. The first `maxima` of them are combined by max instead of +.
   const double* run(size_t width, const Body& body, size_t maxima = 0);
 
-  // The same in blocks `tile` wide that begin at its multiples; or so for a pass that costs `cost`.
+  // As `run`, in blocks `tile` wide that begin at its multiples. The second form gives the cost of the pass.
   const double* runTiles(size_t tile, size_t width, const Body& body);
   const double* runTiles(size_t tile, double cost, size_t width, const Body& body, size_t maxima = 0);
 
-  // A vector over the rows, placed for a pass and valid until the next call. A dense pass reads all of it for every few
-  // columns, and reads that cross cache lines or pages are slow.
+  // For a dense matrix, copies a vector over the rows to aligned memory, valid until the next call. A dense pass
+  // rereads it for every few columns, and reads that cross cache lines or pages are slow.
   const double* aligned(const double* v);
 
   const Matrix& matrix() const { return matrix_; }

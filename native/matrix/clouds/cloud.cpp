@@ -4,7 +4,7 @@ namespace elp {
 
 Cloud::Cloud(const double* rows, size_t dims, std::vector<uint32_t> chosen, Team& team)
     : dims_(dims), rowOf_(std::move(chosen)), coordinates_(leaves() * kLeaf * dims), boxes_(4 * leaves() * dims) {
-  // The first levels go side by side, until there are boxes enough for the threads.
+  // The top levels are split one level at a time, until there are enough subtrees for the threads.
   constexpr size_t kMostTasks = 32;
   const size_t tasks = std::min({kMostTasks, leaves(), size() * dims / kEntriesPerTask});
   std::vector<Box> boxes{root()};
@@ -17,14 +17,19 @@ std::vector<Box> Cloud::cutInto(size_t most) const {
   std::vector<Box> boxes{root()};
   for (size_t count = 2; count <= most; count *= 2) {
     std::vector<Box> halves;
-    for (const Box box : boxes)
-      box.isLeaf() ? halves.push_back(box) : void(halves.insert(halves.end(), {box.first(), box.second()}));
+    for (const Box box : boxes) {
+      if (box.isLeaf()) {
+        halves.push_back(box);
+      } else {
+        halves.insert(halves.end(), {box.first(), box.second()});
+      }
+    }
     boxes = std::move(halves);
   }
   return boxes;
 }
 
-// Measures the box, and parts its points across its widest axis.
+// Finds the box's centre and half-widths, and partitions its points along its widest axis.
 void Cloud::split(Box box, const double* rows) {
   uint32_t *begin = &rowOf_[box.firstLeaf * kLeaf],
            *end = rowOf_.data() + std::min((box.firstLeaf + box.leaves) * kLeaf, size());
@@ -46,7 +51,11 @@ void Cloud::split(Box box, const double* rows) {
   const auto comesFirst = [&](uint32_t a, uint32_t b) {
     return std::pair(along[a * dims_], a) < std::pair(along[b * dims_], b);
   };
-  box.isLeaf() ? std::sort(begin, end) : std::nth_element(begin, begin + box.first().leaves * kLeaf, end, comesFirst);
+  if (box.isLeaf()) {
+    std::sort(begin, end);
+  } else {
+    std::nth_element(begin, begin + box.first().leaves * kLeaf, end, comesFirst);
+  }
 }
 
 void Cloud::sort(Box box, const double* rows, Team& team) {

@@ -11,7 +11,7 @@ namespace elp {
 // The points of a leaf: a few vectors' worth, so that a pair of leaves is a small dense tile.
 constexpr size_t kLeaf = 16;
 
-// Some leaves in a row. Only the last leaf of all may be short.
+// A node of the tree: a run of consecutive leaves. Only the last leaf of all may be short.
 struct Box {
   size_t index, firstLeaf, leaves;
 
@@ -22,7 +22,8 @@ struct Box {
 
 class Cloud {
  public:
-  // `rows` holds a point in each `dims` numbers, all finite. The cloud is those that `chosen` lists, at least one.
+  // `rows` holds `dims` finite coordinates for each point. The cloud takes the points that `chosen` lists, at least
+  // one.
   Cloud(const double* rows, size_t dims, std::vector<uint32_t> chosen, Team& team);
 
   size_t size() const { return rowOf_.size(); }
@@ -30,12 +31,12 @@ class Cloud {
   size_t dims() const { return dims_; }
   size_t leaves() const { return (size() + kLeaf - 1) / kLeaf; }
   Box root() const { return {0, 0, leaves()}; }
-  // The boxes of the deepest level of the tree that has at most so many, in order.
+  // The boxes of the deepest level of the tree that has at most `most` boxes, in order.
   std::vector<Box> cutInto(size_t most) const;
 
-  // From here on a point's number is its place in the tree's order. This is its place in `rows`.
+  // Points are numbered in the tree's order. This gives a point's index in the constructor's `rows`.
   size_t rowOf(size_t point) const { return rowOf_[point]; }
-  // Axis by axis, kLeaf numbers for each. A short leaf is filled up with its last point.
+  // A leaf's coordinates: kLeaf numbers for each axis in turn. A short leaf is padded with its last point.
   const double* leaf(size_t index) const { return &coordinates_[index * kLeaf * dims_]; }
   double at(size_t point, size_t axis) const { return leaf(point / kLeaf)[axis * kLeaf + point % kLeaf]; }
   Vector pointAt(size_t point) const;
@@ -43,7 +44,7 @@ class Cloud {
   const double* centre(Box box) const { return &boxes_[2 * box.index * dims_]; }
   const double* halfWidths(Box box) const { return centre(box) + dims_; }
 
-  // One value for each point, filled up to whole leaves.
+  // Copies one value for each point, padded with `filler` to whole leaves.
   Vector padded(const double* values, double filler) const;
 
  private:

@@ -10,8 +10,8 @@ namespace {
 
 // A side with no more points is not worth coarsening.
 constexpr size_t kFewPoints = 256;
-// A group is a leaf, unless that is this many times wider than most: an outlier, or the edge of another cluster, must
-// keep its own place.
+// A leaf forms one group, but is split where its points lie this many times further apart than in the median leaf. An
+// outlier, or the edge of another cluster, then gets a group of its own.
 constexpr double kWidestGroup = 2;
 // Coarsening that leaves more than this share of the pairs saves too little.
 constexpr double kMostCoarsePairs = 0.5;
@@ -22,7 +22,7 @@ double squaredDistance(const Cloud& cloud, size_t point, const double* to) {
   return square;
 }
 
-// Numbers the groups in the order of their first points.
+// Returns each point's group. It numbers the groups in the order of their first points.
 std::vector<uint32_t> groupsOf(const Cloud& cloud) {
   std::vector<uint32_t> groupOf(cloud.size());
   std::iota(groupOf.begin(), groupOf.end(), 0);

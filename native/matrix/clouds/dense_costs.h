@@ -20,7 +20,7 @@ class DenseCosts final : public Geometry {
     const std::vector<uint32_t>& chosen;
   };
 
-  // Its kernel takes up to 8 bytes for each pair. If `mayStoreCosts`, it may take as much again.
+  // The Kernel takes up to 8 bytes for each pair. If `mayStoreCosts`, it may take as much again.
   DenseCosts(Side sources, Side sinks, size_t dims, Metric metric, bool mayStoreCosts, Team& team);
 
   std::unique_ptr<Kernel> kernel(Team& team) const override;
@@ -29,9 +29,10 @@ class DenseCosts final : public Geometry {
   // Sinks are taken in panels of this many.
   static constexpr size_t kPanel = kPackedWidth<double>;
 
-  // The costs of a rectangle of the pairs, in lines that begin `stride` apart. It takes whole panels.
+  // Writes the costs of a rectangle of pairs, in lines `stride` apart. `sinks` must begin at a panel, and each line is
+  // written up to a whole panel.
   void write(Block sources, Block sinks, double* costs, size_t stride) const;
-  // Of the lines of both sides, centred.
+  // The centred coordinates of a source or a sink; the sources come first.
   const double* point(size_t line) const { return &points_[line * dims]; }
   const Vector& squaredNorms() const { return squaredNorms_; }
   const Vector& centre() const { return centre_; }

@@ -1,4 +1,4 @@
-// What is told of a plan between clouds in place of the plan itself, and its costs where they are worth storing.
+// The total cost and the moments that summarise a plan between clouds, and the table of costs for small clouds.
 #pragma once
 
 #include "matrix/clouds/tile.h"
@@ -10,7 +10,7 @@ class LeafSums {
  public:
   LeafSums(const Clouds& clouds, size_t leaf) : clouds_(clouds), leaf_(leaf), moments_(kLeaf * clouds.sinks->dims()) {}
 
-  // `tiles` has the plan's cells against those leaves.
+  // `tiles` has the plan's cells against `sinkLeaves`.
   void add(const std::vector<uint32_t>& sinkLeaves, const Tile<double>* tiles);
   // Returns the cost.
   double finish(const MomentSink& take) const;
@@ -22,7 +22,7 @@ class LeafSums {
   Vector moments_;
 };
 
-// These two have a line for each source.
+// `plan` and the stored costs are dense tables with a line for each source.
 double sumPlan(const Clouds& clouds, const double* plan, const MomentSink& take, Team& team);
 Buffer<double> storedCosts(const Clouds& clouds, Team& team);
 

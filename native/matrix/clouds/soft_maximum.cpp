@@ -7,7 +7,7 @@
 
 namespace elp {
 
-// The terms so far, over the exponential of `top`.
+// A running sum, whose value is total·exp(top).
 struct SoftMaximum::Sum {
   const Vector& x;
   double* mean;
@@ -82,7 +82,7 @@ double SoftMaximum::at(const Vector& x, double* mean) const {
 
 Vector softMaxima(const Clouds& at, const Clouds& over, const Vector& u, double rate, const std::vector<bool>& isWanted,
                   Team& team) {
-  // These only bring a line into sight.
+  // These sums only set a line's order of magnitude, so 10% is accurate enough.
   constexpr double kSkippedShare = 0.1;
   Vector logs(at.lines());
   const auto takeSide = [&](const Cloud& own, size_t firstLine, const Cloud& others, const double* ofOthers) {

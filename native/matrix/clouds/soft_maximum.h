@@ -1,5 +1,5 @@
 // ln Σⱼ exp(uⱼ − rate·cost(x, yⱼ)) over a cloud, for any one point x: the soft c-transform. It is found relative to its
-// largest term, so it tells what an underflow hides.
+// largest term, so it stays accurate where the sum itself would underflow.
 #pragma once
 
 #include "matrix/clouds/clouds.h"
@@ -28,11 +28,12 @@ class SoftMaximum {
   // A term this far below the largest is left out.
   const double depth_;
   const Vector u_;
-  // Of u, in each box.
+  // The largest u in each box.
   Vector largest_;
 };
 
-// For each wanted line of both sides of `at`, that over the other side of `over`, whose lines have the values u.
+// For each wanted line of both sides of `at`, the soft maximum over the other side of `over`, whose lines have the
+// values u.
 Vector softMaxima(const Clouds& at, const Clouds& over, const Vector& u, double rate, const std::vector<bool>& isWanted,
                   Team& team);
 

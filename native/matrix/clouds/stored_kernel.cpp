@@ -11,17 +11,19 @@ namespace {
 // from memory less often.
 constexpr size_t kCellsPerPiece = 24 * 1024, kShortestPiece = 4 * kLinesPerProduct, kDimensionsPerStep = 128,
                  kMostSteps = 3;
-// The same for moments. Single precision loses little in sums over so few sinks.
+// The shape of a piece in findMoments. Single precision loses little in sums over so few sinks.
 constexpr size_t kLinesPerMoments = 16 * kLinesPerProduct, kSinksPerMoments = 512;
-// A float is within this share of its cell. It serves while twice that is at most an eighth of the tolerance.
+// A float is within this share of its cell. Floats are used while twice that is at most an eighth of the tolerance.
 constexpr double kSingleRounding = 0x1p-24, kLeastSingleTolerance = 16 * kSingleRounding;
-// Floats hold a cell of no cost as e to this power, and may lose whatever is below the least.
+// Float cells are scaled so that none exceeds exp(kHighestSingle). One below kLeastSingle may be lost to underflow.
 constexpr double kHighestSingle = 80, kLeastSingle = 2e-38;
 // The sinks' factors, too, are taken as floats, and so must lie within this span.
 constexpr double kSingleFactorSpan = 1e-20;
-// With factors within e to this power, and sums within these, no cell that underflowed or was capped can matter.
+// No stored cell that underflowed or was capped can matter while |ln factor|, each line's scale and the stored mass
+// stay within these limits.
 constexpr double kFurthestScaling = 100, kLeastScaledSum = 1e-150, kLargestStoredMass = 1e150;
-// A total cost below this share of the terms that it is the difference of is added up pair by pair.
+// The total cost is found as a difference. Below this share of its terms it has lost digits, and is summed pair by
+// pair.
 constexpr double kCancelledCost = 1e-2;
 
 TableShape pieceFor(size_t dims) {
@@ -86,7 +88,7 @@ void StoredKernel::makeCells(const Buffer<Cell>& stored) {
   std::copy_n(ofSinks, shape.width, &sums_[shape.height]);
 }
 
-// Leaves the sums of the cells as they were made, and the factors that take them to `exponents`.
+// Makes and stores the cells, and sets factors_ and sums_ for `exponents`.
 void StoredKernel::store(const Exponents& exponents) {
   storedMass_ = kInfinity;
   storedAt_ = exponents;
@@ -142,7 +144,7 @@ Kernel::Sums StoredKernel::moveTo(const Exponents& exponents, const Vector& scal
   isSingle_ = isSingle_ && tolerance >= kLeastSingleTolerance;
   Sums sums = sumLines(exponents, scales);
   if (!isSingle_) return sums;
-  // What underflow can have taken from each line must be lost in its rounding.
+  // Floats are kept only if what each line can have lost to underflow is small beside its rounding.
   const double ofSide[] = {sum(factors_.data(), shape.height), sum(&factors_[shape.height], shape.width)};
   for (size_t j = 0; j < sums_.size() && isSingle_; j++) {
     const double lost = kLeastSingle * factors_[j] * ofSide[j < shape.height];
@@ -179,7 +181,11 @@ void StoredKernel::writeCells(size_t source, Block sinks, double* out) const {
       for (size_t k = 0; k < size; k++) out[k] = cells[k] * others[k] * own;
     });
   };
-  isSingle_ ? write(floats_.data()) : write(doubles_.data());
+  if (isSingle_) {
+    write(floats_.data());
+  } else {
+    write(doubles_.data());
+  }
 }
 
 void StoredKernel::visitBand(size_t band, const LineVisitor& visitor) {
@@ -217,7 +223,7 @@ double StoredKernel::sumCosts() {
   return sum(ofSources.data(), shape.height);
 }
 
-// Of the centred sinks. Each takes its own factor, so the stored cells are read where they lie.
+// Finds the moments of the centred sinks. The sinks' factors go into their coordinates, so the cells are read in place.
 template <class Cell>
 void StoredKernel::findMoments(const Buffer<Cell>& cells, const MomentSink& take) {
   constexpr size_t kWidth = kPackedWidth<Cell>;
@@ -270,11 +276,15 @@ double StoredKernel::sumPlan(const MomentSink& take) {
     overlaps[source] = dot(costs_.point(source), centred, dims);
     Vector moments(centred, centred + dims);
     addScaled(sums_[source], costs_.centre(), moments);
-    // As the sums were, so that an image far from the origin keeps its digits.
+    // The moments are lowered like Sums::found, so that their ratio, the image, keeps its digits far from the origin.
     scale(lowered, moments);
     take(source, moments.data());
   };
-  isSingle_ ? findMoments(floats_, takeCentred) : findMoments(doubles_, takeCentred);
+  if (isSingle_) {
+    findMoments(floats_, takeCentred);
+  } else {
+    findMoments(doubles_, takeCentred);
+  }
   const double squares = dot(sums_, costs_.squaredNorms()), cost = squares - 2 * sum(overlaps.data(), shape.height);
   return costs_.metric == Metric::kSquaredEuclidean && cost > kCancelledCost * squares ? cost : sumCosts();
 }

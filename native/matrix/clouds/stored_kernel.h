@@ -1,8 +1,8 @@
 // The plan between two clouds where every pair counts. A cell takes longer to make than to read, so the cells are
 // stored at some exponents, and nearby exponents only scale them on both sides.
 //
-// They are stored in single precision if its rounding is a small part of the tolerance, and its range spans the plan.
-// The sums then count that rounding as skipped.
+// The cells are floats if that rounding is a small part of the tolerance and the plan fits their range. The rounding is
+// then reported in Sums::skipped.
 #pragma once
 
 #include "matrix/clouds/dense_costs.h"
@@ -29,7 +29,7 @@ class StoredKernel final : public Kernel, public Plan::Cells {
   // Receives a part of one line with its costs, and sums over its sinks to add to.
   using PieceVisitor = std::function<void(size_t source, Block sinks, const double* costs, double* sinkSums)>;
 
-  // These return the sums over the sinks.
+  // forPieces and forCosts return the sums over the sinks.
   const double* forPieces(
       const std::function<void(Block sources, Block sinks, double* room, double* sinkSums)>& visitor);
   const double* forCosts(const PieceVisitor& visitor);
@@ -50,7 +50,7 @@ class StoredKernel final : public Kernel, public Plan::Cells {
   Buffer<double> doubles_;
   Buffer<float> floats_;
   bool isSingle_ = true;
-  // Those of the stored cells; and for each line, the factor from there to the present ones.
+  // The exponents of the stored cells; and each line's factor from those to the present exponents.
   Exponents storedAt_;
   Vector factors_;
   double storedMass_ = kInfinity;

@@ -66,7 +66,7 @@ struct LineValues {
 // Exponents, by whole leaves.
 struct TileExponents {
   double rate = 0;
-  // −∞ where a leaf is filled up.
+  // −∞ in the padding of a short leaf.
   LineValues own;
   LineValues absorbed;
 
@@ -76,7 +76,7 @@ struct TileExponents {
   }
 };
 
-// ln x + shift.
+// Writes z = ln W + shift for one tile.
 template <size_t kBytes>
 ELP_INLINE void writeExponents(const Clouds& clouds, const TileExponents& exponents, size_t sourceLeaf, size_t sinkLeaf,
                                double shift, double* z) {
@@ -113,7 +113,8 @@ ELP_INLINE void exponentiate(const double* z, double* cells) {
   for (size_t k = 0; k < kTile; k++) cells[k] = cappedExp(z[k]);
 }
 
-// In single precision, for z up to 0: within 2e-7 + 6e-8·|z|, and about 1e-38 where it should be less.
+// exp(z) in single precision, for z ≤ 0. The relative error is within 2e-7 + 6e-8·|z|, and no result is below about
+// 1e-38.
 ELP_INLINE void exponentiate(const double* z, float* cells) {
   constexpr float kLog2e = 1.44269504f, kLowest = -125, kRounder = 0x1.8p23f;
   // exp(r ln 2) by Taylor's series.

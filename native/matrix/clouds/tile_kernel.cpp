@@ -8,15 +8,17 @@
 namespace elp {
 namespace {
 
-// Single precision holds the terms that matter to lines within this span, and their products with a vector's entries.
+// Single precision is used only if every line's scale is above this share of the largest sum, so that no term that
+// matters underflows.
 constexpr double kSingleSpan = 1e-12;
 // Rough cells are lowered by this share, which is more than single precision could raise a line's sum by.
 constexpr double kRoughness = 1e-6;
-// The tiles hold while no multiplier has moved further than this.
+// The lists of tiles stay valid while no multiplier has moved further than this.
 constexpr double kTruncatedMove = 5;
 // In the units of Matrix::passCost.
 constexpr double kCostPerRoughCell = 0.35, kCostPerExactCell = 0.8;
-// A list must be this much shorter than a pass. Its memory, too, stays linear in the points, once it is this long.
+// A list of large cells may hold kFullestList of a pass's cells. To keep memory linear in the points, it is also
+// limited to kListedPerLine for each line, or kShortList if that is more.
 constexpr double kFullestList = 0.25, kListedPerLine = 64, kShortList = 2e6;
 
 static_assert(Plan::kBand == kLeaf);

@@ -18,8 +18,8 @@ class TileKernel final : public Kernel, public Plan::Cells {
   Vector logSums(const Exponents& exponents, const std::vector<bool>& isWanted) override;
 
   Plan::Cells* cells() override { return this; }
-  // While passes are rough they take fewer tiles, and in single precision where that spans the lines. The cells are
-  // then never too large, so that a Hessian made of them stays definite.
+  // Rough passes take fewer tiles, in single precision if the lines' sums fit its range. Rough cells never exceed the
+  // true ones, so that a Hessian made of them stays definite.
   const double* passOverLines(const double* v, const LineFactor& factorOf) override;
   double passCost() const override;
   void visitBand(size_t band, const LineVisitor& visitor) override;
@@ -43,12 +43,12 @@ class TileKernel final : public Kernel, public Plan::Cells {
     // A sum for each sink of that leaf, to add to.
     double* sumsOf(size_t sinkLeaf) const { return partials + strip.placeOf[sinkLeaf] * kLeaf; }
   };
-  // Calls `take` on each in parallel, with the tiles of a pass, and returns the sinks' sums.
+  // Calls `take` on each leaf of sources in parallel, with the tiles of a pass, and returns the sinks' sums.
   const double* forRoughTiles(const std::function<void(const Leaf&)>& take);
 
  private:
-  // Calls body(strip, sourceLeaf, k, sinkSums) for each strip's k-th leaf, and adds up what it puts at the places of
-  // the sinks.
+  // Calls body(strip, sourceLeaf, k, sinkSums) for the k-th leaf of each strip, and returns the sinks' sums over all
+  // strips.
   template <class Body>
   const double* addUp(Body body);
   template <bool kWeighsExponents>
@@ -64,7 +64,7 @@ class TileKernel final : public Kernel, public Plan::Cells {
   const Clouds& clouds_;
   TileExponents exponents_;
   std::vector<Strip> strips_;
-  // Of the last sums.
+  // The largest line sum at the last moveTo, and whether some line is too far below it for single precision.
   double largest_ = 0;
   bool spansWidely_ = false;
   bool isRough_ = true;

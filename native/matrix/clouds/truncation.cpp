@@ -25,7 +25,7 @@ struct Side {
     }
   }
 
-  // The largest of each over the box, after adding slope·(x − centre).
+  // The largest of `whole` and of `relative` over the box, after adding slope·(x − centre).
   template <size_t kBytes>
   ELP_INLINE std::pair<double, double> largest(Box box, const double* slope) const {
     constexpr size_t kLanes = kBytes / sizeof(double), kVectors = kLeaf / kLanes;
@@ -83,7 +83,7 @@ class Descent {
     double bound;
   };
 
-  // Of ln(term / scale), for the scales of both ends.
+  // An upper bound on ln(term / scale) between two boxes, for the scale of either the source or the sink.
   template <size_t kBytes>
   ELP_INLINE double boundOver(Box sources, Box sinks) {
     const size_t dims = sinks_.cloud.dims();
@@ -102,8 +102,8 @@ class Descent {
     return std::max(relativeSource + sink, source + relativeSink) - rate_ * cost + rounding;
   }
 
-  // Lists the parts of `sinks`, no larger than `sources`, that matter to them. A box within two cuts of that size goes
-  // untested, as the tests of its parts cost no more.
+  // Adds as candidates the sub-boxes of `sinks` that matter to `sources` and are no larger than it. A box up to four
+  // times that size is split untested, as testing its parts costs no more.
   void refine(Box sources, Box sinks) {
     const bool isSmall = sinks.leaves <= sources.leaves;
     double bound = kInfinity;
@@ -115,7 +115,7 @@ class Descent {
     refine(sources, sinks.second());
   }
 
-  // The candidates from `first` on are those of the box above.
+  // The candidates from `first` on are those of the parent of `sources`.
   void descend(Box sources, size_t first) {
     const size_t end = candidates_.size();
     for (size_t k = first; k < end && (sources.isLeaf() || !team_.mustStop()); k++)

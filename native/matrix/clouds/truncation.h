@@ -1,4 +1,4 @@
-// Finds the tiles whose terms matter, by descending both trees together (kernel truncation; Schmitzer, 2019).
+// Finds the tiles whose terms matter, by descending both trees together (the truncation of Schmitzer, 2019).
 //
 // Both costs are convex in x − y, so over two boxes each lies above its tangent plane at their centres X and Y, of
 // slope g. Every exponent there is then at most
@@ -29,7 +29,7 @@ class TileList {
   }
 
   size_t tiles() const { return tiles_; }
-  // The most that one leaf of sources has.
+  // The most tiles that one leaf of sources has.
   size_t longest() const { return longest_; }
 
  private:
@@ -43,7 +43,7 @@ struct Strip {
   Box sources;
   // All the tiles that count, and the fewer that a rough sum needs.
   TileList exact, rough;
-  // The leaves of sinks that it meets, and for each leaf its place among those.
+  // The leaves of sinks in the strip's tiles, and each leaf's index in that list.
   std::vector<uint32_t> sinkLeaves, placeOf;
 };
 

@@ -5,11 +5,11 @@
 namespace elp {
 namespace {
 
-// The boxes' factor may cost this many nanoseconds for each term of a pass, which is a few passes, and has at most this
-// order, so that it stays small beside a million points.
+// Factoring the boxes' matrix may cost kCostPerTerm nanoseconds for each cell of a pass, which comes to a few passes.
+// kMostBoxes keeps the factor's memory small beside that of a million points.
 constexpr double kCostPerTerm = 1;
 constexpr size_t kMostBoxes = 4096;
-// Both matrices keep this share of C on their diagonals, as rough passes tell them no better.
+// Both matrices keep this share of C on their diagonals, as rough passes are no more accurate than that.
 constexpr double kLeastShare = 1e-6;
 
 // What one leaf of sources sends to a box.

@@ -12,7 +12,8 @@ namespace elp {
 
 class TwoLevel {
  public:
-  // `diagonal` has R and then C, with 0 for an entry that is held. It takes about three rough passes.
+  // `diagonal` has R and then C, with 0 for a line whose multiplier is held fixed. Setup costs about three rough
+  // passes.
   TwoLevel(TileKernel& kernel, const Vector& diagonal, Team& team);
 
   void apply(const Vector& r, Vector& out) const;
@@ -21,10 +22,10 @@ class TwoLevel {
   void chooseBoxes(const TileKernel& kernel);
 
   Vector inverse_;
-  // For each leaf of sinks.
+  // The box of each leaf of sinks.
   std::vector<uint32_t> boxOf_;
   size_t boxes_ = 0;
-  // Empty if rounding has left the boxes' matrix singular.
+  // The Cholesky factor of the boxes' matrix. Empty if rounding has left that singular.
   Vector factor_;
 };
 

@@ -8,7 +8,7 @@ namespace elp {
 
 class GridGeometry final : public Geometry {
  public:
-  // In ascending order.
+  // Cell numbers, in ascending order.
   using Cells = std::vector<uint32_t>;
 
   GridGeometry(Grid grid, Cells sources, Cells sinks)
@@ -22,7 +22,7 @@ class GridGeometry final : public Geometry {
   bool isSymmetric() const override { return sources == sinks; }
   std::optional<Coarsening> coarsened(const Vector& masses, Team& team) const override;
 
-  // Over all the cells: the values of some, and `elsewhere` for the rest.
+  // Fills `out`, over the whole grid, with `values` at `cells` and `elsewhere` at the rest.
   void spread(const Cells& cells, const double* values, double elsewhere, Vector& out) const;
 
   const Grid grid;

@@ -7,7 +7,7 @@ namespace {
 
 // Terms that were skipped stay below the rounding while no multiplier has moved further than this.
 constexpr double kGridMove = 25;
-// Of the work on each line in a pass, in the units of Matrix::passCost.
+// The cost of the work on each line in a pass, in the units of Matrix::passCost.
 constexpr double kCostPerGridLine = 5;
 
 }  // namespace

@@ -1,5 +1,5 @@
-// The plan between the cells of a grid. A line's product with a vector is its sum times a mean, which GridProduct
-// gives.
+// The plan between the cells of a grid. (Wv)ᵢ is line i's sum times the mean of v under its cells, which
+// GridProduct::average gives.
 #pragma once
 
 #include "matrix/grids/grid_geometry.h"
@@ -17,7 +17,7 @@ class GridKernel final : public Kernel {
 
   Sums moveTo(const Exponents& exponents, const Vector& scales, double tolerance) override;
   Vector weightedExponents(double origin) override;
-  // It gives the moments of every cell, as `take(cell, mean)`: the mean place of its sinks, even if it has no mass.
+  // Unlike other Kernels, calls `take(cell, mean)` for every cell, even one without mass, with its sinks' mean place.
   double sumPlan(const MomentSink& take) override;
   Vector logSums(const Exponents& exponents, const std::vector<bool>& isWanted) override;
 

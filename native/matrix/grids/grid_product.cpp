@@ -9,7 +9,7 @@ namespace {
 
 // A panel has this many lines along the axis side by side: entry k of line l lies at k·kPanelLines + l.
 constexpr size_t kPanelLines = kPackedWidth<double>;
-// Of moving a cell into a panel and out again, in the units of Matrix::passCost.
+// The cost of moving a cell into a panel and out again, in the units of Matrix::passCost.
 constexpr double kCostPerGathered = 1.5;
 
 }  // namespace
@@ -28,8 +28,8 @@ class GridProduct::Axis {
         inverseSums_(factors_.size()) {}
 
   void apply(double rate, Vector& values) {
-    // A panel's results stay aside until all are sound, since a panel that is not changes the blocks of all.
-    for (setKernel(rate); !sumPanels(values); setKernel(rate)) block_ = (block_ + 1) / 2;
+    // No result is written until every panel's sums are sound, since one unsound panel halves the blocks of all.
+    for (setGibbs(rate); !sumPanels(values); setGibbs(rate)) block_ = (block_ + 1) / 2;
     forPanels([&](size_t panel, double* logs, double*) {
       takeLogs(panel, logs);
       scatter(panel, logs, values.data());
@@ -50,17 +50,17 @@ class GridProduct::Axis {
   size_t panelSize() const { return side_ * kPanelLines; }
   size_t blocks() const { return (side_ + block_ - 1) / block_; }
   Block entriesOf(size_t block) const { return {block * block_, std::min(block_, side_ - block * block_)}; }
-  // For each line of the panel, in one of the vectors over the blocks.
+  // The entries of inputTops_ or outputTops_ for one block, one for each line of the panel.
   double* ofBlock(Vector& values, size_t panel, size_t block) const {
     return &values[(panel * blocks() + block) * kPanelLines];
   }
-  // The least exponent of the kernel between two blocks.
+  // The least steepness·distance² between two blocks.
   double nearestExponent(size_t to, size_t from) const {
     const size_t apart = to > from ? to - from : from - to;
     return apart == 0 ? 0 : steepness_ * squared(static_cast<double>((apart - 1) * block_ + 1));
   }
 
-  // Calls body(panel, scratch, more scratch) for each. The second has room for a panel and a block.
+  // Calls body(panel, scratch, more scratch) for each panel. The second scratch has room for a panel and a block.
   template <class Body>
   void forPanels(Body body) {
     const size_t tasks = chunkCount(factors_.size() * (side_ / 8 + 4), 0, panels_);
@@ -99,18 +99,19 @@ class GridProduct::Axis {
     });
   }
 
-  // The kernel between two blocks depends only on the distance, so a list of 2·block entries holds all of it. Each list
-  // is scaled to a largest entry of 1.
-  void setKernel(double rate) {
-    if (rate * squaredSpacing_ == steepness_ && kernelBlock_ == block_) return;
-    steepness_ = rate * squaredSpacing_, kernelBlock_ = block_;
-    kernels_.resize((2 * blocks() - 1) * 2 * block_);
+  // The Gibbs matrix between two blocks depends only on the distance, so a list of 2·block entries holds all of it.
+  // Each list is scaled to a largest entry of 1.
+  void setGibbs(double rate) {
+    if (rate * squaredSpacing_ == steepness_ && gibbsBlock_ == block_) return;
+    steepness_ = rate * squaredSpacing_, gibbsBlock_ = block_;
+    gibbsLists_.resize((2 * blocks() - 1) * 2 * block_);
     for (size_t list = 0; list + 1 < 2 * blocks(); list++) {
       const double furthest =
           (static_cast<double>(list + 2) - static_cast<double>(blocks())) * static_cast<double>(block_) - 1;
       const double nearest = nearestExponent(list, blocks() - 1);
       for (size_t k = 0; k + 1 < 2 * block_; k++)
-        kernels_[list * 2 * block_ + k] = cappedExp(nearest - steepness_ * squared(furthest - static_cast<double>(k)));
+        gibbsLists_[list * 2 * block_ + k] =
+            cappedExp(nearest - steepness_ * squared(furthest - static_cast<double>(k)));
     }
     for (Vector* tops : {&inputTops_, &outputTops_}) tops->resize(panels_ * blocks() * kPanelLines);
     skippedBelow_.resize(panels_ * blocks());
@@ -129,7 +130,7 @@ class GridProduct::Axis {
       if (highest < skippedBelow) continue;
       // With the rows in reverse, each begins one entry further along the list.
       const Block other = entriesOf(from);
-      const double* list = &kernels_[(to + blocks() - 1 - from) * 2 * block_ + block_ - own.size];
+      const double* list = &gibbsLists_[(to + blocks() - 1 - from) * 2 * block_ + block_ - own.size];
       multiplyPacked<double>({list, own.size, other.size, 1, terms + other.begin * kPanelLines, kPanelLines}, part,
                              kPanelLines);
       vectorized([=, weights = +weights] {
@@ -207,7 +208,7 @@ class GridProduct::Axis {
     return areSound;
   }
 
-  // Of the sums, which it then inverts.
+  // Writes the logarithms of a panel's sums, and replaces each sum by its inverse.
   void takeLogs(size_t panel, double* logs) {
     for (size_t to = 0; to < blocks(); to++) {
       const Block own = entriesOf(to);
@@ -230,10 +231,10 @@ class GridProduct::Axis {
   Team& team_;
   const size_t side_, stride_, lines_, panels_;
   const double squaredSpacing_;
-  size_t block_, kernelBlock_ = 0;
-  // The kernel is exp(−steepness·distance²), in cells.
+  size_t block_, gibbsBlock_ = 0;
+  // The Gibbs matrix is exp(−steepness·distance²), with the distance in cells.
   double steepness_ = 0;
-  Vector kernels_;
+  Vector gibbsLists_;
   // In panels: each entry over the largest of its block, and one over each sum.
   Buffer<double> factors_, inverseSums_;
   // For each block of each line: the logarithms of its largest entry, and of the most that any term of its sums can be.

@@ -1,9 +1,9 @@
-// On a grid the Gibbs kernel is a product of one small matrix for each axis (Solomon and others, 2015), so a product
+// On a grid the Gibbs matrix is a product of one small matrix for each axis (Solomon and others, 2015), so a product
 // with it takes a pass along each axis.
 //
 // At a small ε the terms of one sum range beyond doubles. So an axis is cut into blocks, each scaled by its own largest
 // term, and a pair of blocks is a product of matrices. The blocks are halved whenever some sum comes out too small to
-// be sound. At their smallest that is the product in logarithms, which is always sound.
+// trust (kLeastSoundSum). Blocks of one cell amount to a log-sum-exp, which cannot underflow.
 #pragma once
 
 #include <memory>
@@ -25,7 +25,7 @@ class GridProduct final : public GibbsProduct {
   void apply(double rate, Vector& values) override;
   void average(Vector& values) override;
 
-  // Of `average`, in the units of Matrix::passCost.
+  // The cost of `average`, in the units of Matrix::passCost.
   static double costOn(const Grid& grid);
 
  private:

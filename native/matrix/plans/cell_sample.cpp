@@ -7,15 +7,16 @@
 namespace elp {
 namespace {
 
-// Each source keeps this many cells, and each sink at least about this many. The sample's sums are off by one over the
-// root of that.
+// Each source keeps this many cells, and each sink at least about this many. A sampled sum's relative error is about
+// 1/√count.
 constexpr size_t kPerSource = 8;
 constexpr double kPerSink = 4;
 
-// A line reads its draws from a table of this many, from a place of its own.
+// The size of the table of random draws. Each line starts reading it at an offset of its own.
 constexpr size_t kDraws = 2048;
 
-// 1/U for U even on (0, 1), twice over. Steps of the golden ratio spread U evenly over any stretch of neighbours.
+// 1/U for U uniform on (0, 1), stored twice so that reads need not wrap. Steps of the golden ratio spread U evenly over
+// any stretch of neighbours.
 const double* inverseDraws() {
   static const auto draws = [] {
     constexpr size_t kGoldenStep = 1265;
@@ -58,7 +59,7 @@ class LineSampler {
  private:
   static constexpr size_t kGroups = 16;
 
-  // The highest value but for the kPerSource that are kept.
+  // The (kPerSource + 1)-th highest value.
   static double beyondKept(double* values, size_t size) {
     std::nth_element(values, values + kPerSource, values + size, std::greater<>());
     return values[kPerSource];

@@ -14,7 +14,7 @@ struct SampledCell {
 
 struct CellSample {
   std::vector<SampledCell> cells;
-  // For each sink whose cells here fall far short of its sum, as a few do by chance, that sum; else 0.
+  // For each sink, its true sum if the sampled cells fall far short of it, as happens by chance; else 0.
   Vector missed;
 };
 
@@ -22,7 +22,7 @@ struct CellSample {
 // gives the same sample.
 CellSample sampleCells(Plan& plan, const double* sinkSums);
 
-// About how many cells that is.
+// Roughly how many cells sampleCells keeps.
 double sampleSizeOf(TableShape shape);
 
 }  // namespace elp

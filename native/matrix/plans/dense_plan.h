@@ -15,7 +15,7 @@ template <class Cell>
 const double* passOverDense(Plan& plan, const DenseCells<Cell>& cells, const double* v, const LineFactor& factorOf,
                             PartialSums& sums);
 
-// Of such a pass over doubles, in the units of Matrix::passCost.
+// The cost of a cell in passOverDense on doubles, in the units of Matrix::passCost.
 constexpr double kCostPerDenseCell = 0.24;
 // A listed cell costs a pass about as much as eight dense ones.
 constexpr double kFullestDenseList = 1.0 / 8;

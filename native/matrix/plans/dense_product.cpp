@@ -17,7 +17,8 @@ void forLinesOf(TableShape shape, Team& team, Body body) {
 
 }  // namespace
 
-// A line takes the stored kernel where that gives a sound sum, and otherwise makes its terms from their exponents.
+// A line takes the stored Gibbs matrix where that gives a sound sum, and otherwise makes its terms from their
+// exponents.
 class DenseGibbs::Product final : public GibbsProduct {
  public:
   explicit Product(DenseGibbs& gibbs)
@@ -33,7 +34,7 @@ class DenseGibbs::Product final : public GibbsProduct {
     values.resize(shape_.height);
     forLinesOf(shape_, gibbs_.team_, [&](size_t line, double* terms) {
       tops_[line] = top_;
-      sums_[line] = dot(kernelOf(line), factors_.data(), shape_.width);
+      sums_[line] = dot(gibbsLine(line), factors_.data(), shape_.width);
       if (sums_[line] < kLeastSoundSum) {
         tops_[line] = writeTerms(line, terms);
         sums_[line] = sum(terms, shape_.width);
@@ -51,14 +52,14 @@ class DenseGibbs::Product final : public GibbsProduct {
       const bool isStored = tops_[line] == top_;
       if (!isStored) writeTerms(line, terms);
       values[line] =
-          dot(isStored ? kernelOf(line) : terms, (isStored ? weighted : given).data(), shape_.width) / sums_[line];
+          dot(isStored ? gibbsLine(line) : terms, (isStored ? weighted : given).data(), shape_.width) / sums_[line];
     });
   }
 
  private:
-  const double* kernelOf(size_t line) const { return &gibbs_.kernel_[line * shape_.width]; }
+  const double* gibbsLine(size_t line) const { return &gibbs_.kernel_[line * shape_.width]; }
 
-  // Each over the largest, whose logarithm it returns.
+  // Writes a line's terms divided by the largest, and returns the logarithm of the largest.
   double writeTerms(size_t line, double* terms) const {
     std::copy(logs_.begin(), logs_.end(), terms);
     addScaled(-gibbs_.rate_, &gibbs_.costs_[line * shape_.width], terms, shape_.width);
@@ -74,7 +75,7 @@ class DenseGibbs::Product final : public GibbsProduct {
   const TableShape shape_;
   Vector logs_, factors_;
   double top_ = 0;
-  // Each line's sum is over e to its top.
+  // Line i's sum, with its least cost taken out, is sums_[i]·exp(tops_[i]).
   Vector sums_, tops_;
 };
 

@@ -6,7 +6,7 @@
 
 namespace elp {
 
-// Costs line by line, and their kernel at the latest rate. Several products may share it.
+// Costs line by line, and their Gibbs matrix at the latest rate. Several products may share it.
 class DenseGibbs {
  public:
   DenseGibbs(TableShape shape, Buffer<double> costs, Team& team);

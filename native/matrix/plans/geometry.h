@@ -6,11 +6,11 @@
 
 namespace elp {
 
-// ln W = (absorbed − rate·cost) + own, where a cell takes each of the two from both its ends.
+// ln Wᵢⱼ = (absorbedᵢ + absorbedⱼ − rate·costᵢⱼ) + (ownᵢ + ownⱼ), for source i and sink j.
 struct Exponents {
   double rate = 0;
   Vector own;
-  // Empty if nothing is. It is added first, so that it rounds alike whatever `own` is.
+  // Empty if nothing is absorbed. It is added to the cost first, so that this sum rounds alike whatever `own` is.
   Vector absorbed;
 
   Vector whole() const {
@@ -20,21 +20,21 @@ struct Exponents {
   }
 };
 
-// The terms that a kernel leaves out may take this share of the tolerance.
+// The terms that a Kernel leaves out may take this share of the tolerance.
 constexpr double kSkippedPerTolerance = 0.01;
 
 // Receives Σⱼ Wᵢⱼ yⱼ for a source, where y is the place of a sink. Threads call it at once for different sources.
 using MomentSink = std::function<void(size_t source, const double* moments)>;
 
-// The plan of a geometry at some exponents: its Gibbs kernel, scaled on both sides.
+// The plan of a geometry at some exponents: its Gibbs matrix, scaled on both sides.
 class Kernel : public Plan {
  public:
   using Plan::Plan;
 
-  // Of each line of both sides.
+  // The sum of each line of both sides.
   struct Sums {
     Vector found;
-    // The most that each can lack; or empty, if that is below the rounding.
+    // The most that each sum can lack; or empty, if that is below the rounding.
     Vector skipped;
   };
 
@@ -74,18 +74,18 @@ class Geometry {
   explicit Geometry(TableShape shape) : shape(shape) {}
   virtual ~Geometry() = default;
 
-  // The geometry must outlive it.
+  // The geometry must outlive the Kernel.
   virtual std::unique_ptr<Kernel> kernel(Team& team) const = 0;
   virtual Costs costs() const = 0;
   // Whether the sinks are known to be the sources.
   virtual bool isSymmetric() const { return false; }
-  // Nothing where a coarse start would not pay. `masses` is over the lines of both sides.
+  // Empty where a coarse start would not pay. `masses` is over the lines of both sides.
   virtual std::optional<Coarsening> coarsened(const Vector& /* masses */, Team&) const { return {}; }
 
   const TableShape shape;
 };
 
-// From the costs of a sample of the pairs.
+// Estimates Geometry::Costs from a sample of the pairs.
 Geometry::Costs estimateCosts(TableShape shape, const std::function<double(size_t source, size_t sink)>& costOf,
                               double largest);
 

@@ -8,7 +8,7 @@
 namespace elp {
 namespace {
 
-// At most so many bands, evenly spread, show whether the cells are few.
+// A sample of evenly spread bands, at most kMostSampledBands, estimates whether the large cells are few enough.
 constexpr size_t kMostSampledBands = 8, kBandsPerSampled = 32;
 
 }  // namespace
@@ -16,7 +16,7 @@ constexpr size_t kMostSampledBands = 8, kBandsPerSampled = 32;
 void LargeCells::addLine(const Line& line, const Vector& factors, const Vector& floors, Band& band) const {
   forBlocks({0, line.size}, kWidestBlock, [&](Block piece) {
     const double* values = line.cells + piece.begin;
-    // Marks take no branch, and are then read eight at a time.
+    // Large cells are flagged without branches, and the flags are then scanned eight at a time.
     alignas(8) uint8_t isLarge[kWidestBlock + 8];
     const auto mark = [=, marks = +isLarge, own = floors[line.index], across = &floors[shape.height],
                        factor = factors[line.index], others = &factors[shape.height]](auto sinkOf) {

@@ -1,6 +1,6 @@
 // The cells of a plan that are not negligible in their row or in their column. A sharp plan has few, and passes over
-// those alone take a fraction of the time: Schmitzer's truncated kernel (2019, section 3.3). They serve only to find
-// steps, so the cells that are left out never touch a verdict.
+// those alone take a fraction of the time: the truncation of Schmitzer (2019, section 3.3). They serve only to find
+// steps, so the cells that are left out never affect the status.
 #pragma once
 
 #include "matrix/plans/sparse_plan.h"
@@ -13,13 +13,13 @@ class LargeCells final : public SparsePlan {
   struct Rule {
     // The cells are judged as they would be if scaled by these.
     Vector factors;
-    // The lines' totals then.
+    // The lines' totals after that scaling.
     Vector totals;
     // Together, the cells that are left out are at most this share of any total.
     double error;
   };
 
-  // Null if they are too many.
+  // Null if the large cells are too many, or the plan cannot list its cells.
   static std::unique_ptr<LargeCells> of(Plan& whole, Rule rule);
 
   void visitBand(size_t band, const LineVisitor& visitor) override;

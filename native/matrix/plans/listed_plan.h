@@ -7,7 +7,7 @@ namespace elp {
 
 class ListedPlan final : public SparsePlan {
  public:
-  // The most that it needs for each cell.
+  // The most memory that the plan needs for each cell.
   static constexpr size_t kBytesPerCell = 2 * sizeof(uint32_t) + sizeof(double);
 
   // Null unless A lists the cells of a two-way table whose lines are long enough to pay for a call each.
@@ -27,7 +27,7 @@ class ListedPlan final : public SparsePlan {
   // Where each line begins among the cells, which are in the order of their lines.
   std::vector<size_t> starts_;
   Buffer<uint32_t> sinks_;
-  // The variable of each cell, and room for its value. Both are empty if the variables are in that order already.
+  // The variable of each cell, and room for its value. Both are empty if the variables are already sorted by line.
   Buffer<uint32_t> variables_;
   Buffer<double> copy_;
   const double* cells_ = nullptr;

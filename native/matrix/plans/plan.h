@@ -24,7 +24,8 @@ class Plan {
 
   class Cells {
    public:
-    // Visits the band's lines in order, with cells that are never rough. Threads may visit different bands at once.
+    // Visits the band's lines in order, with exact cells even while passes are rough. Threads may visit different bands
+    // at once.
     virtual void visitBand(size_t band, const LineVisitor& visitor) = 0;
     // A longer list of cells than this would not repay its time or its memory; see LargeCells.
     virtual double longestList() const = 0;
@@ -45,27 +46,28 @@ class Plan {
   // Returns Wᵀt, valid until the next pass, where tᵢ = factorOf(i, (Wv)ᵢ). Each line is used twice while it is in
   // cache, so this is one pass: a whole Sinkhorn sweep, or a product with the Hessian.
   virtual const double* passOverLines(const double* v, const LineFactor& factorOf) = 0;
-  // Of such a pass, in the units of Matrix::passCost.
+  // The cost of passOverLines, in the units of Matrix::passCost.
   virtual double passCost() const = 0;
 
   // Null where the cells are far too many to walk, as on a grid.
   virtual Cells* cells() { return nullptr; }
 
   // A rough inverse of C − Wᵀ R⁻¹ W, from what the plan knows of where its sinks lie; or empty. `diagonal` has R and
-  // then C, with 0 for an entry that is held.
+  // then C, with 0 for a line whose multiplier is held fixed.
   using Preconditioner = std::function<void(const Vector& r, Vector& out)>;
   virtual Preconditioner preconditionSinks(const Vector& /* diagonal */) { return {}; }
 
-  // The share by which the cells of a pass are too small, where it trades digits for speed.
+  // The relative amount by which a rough pass, which trades digits for speed, underestimates the cells; else 0.
   virtual double roughness() const { return 0; }
   // Makes passes exact. Returns whether they were rough until now.
   virtual bool endRoughPasses() { return false; }
-  // A plan that leaves small cells out holds only while no multiplier has moved further than this.
+  // A plan that leaves small cells out is valid only while no multiplier has moved further than this.
   virtual double longestMove() const { return kInfinity; }
 
   // out = A diag(W) Aᵀ v, where A sums each side and perhaps the whole, and `sums` is AW.
   void multiplyByGram(const Vector& sums, const Vector& v, Vector& out);
-  // Sweeps over both sides and, if `sums` has one, the total. They keep their factors apart, and leave W as it is.
+  // Returns a Sinkhorn sweep over both sides, and the total if `sums` has one. It keeps its own factors, so W is
+  // unchanged.
   MarginSweep startSweeps(const Vector& sums);
 
   const TableShape shape;

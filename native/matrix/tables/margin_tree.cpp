@@ -25,7 +25,8 @@ class MarginTree::Builder {
  public:
   Builder(const Axes& shape, const std::vector<Axes>& strides) : shape_(shape), strides_(strides) {}
 
-  // `axes` are the node's, none of length 1, and hold those of all the `margins`.
+  // Builds the subtree at `node`. `axes` are the node's axes, none of length 1, and include every axis of the
+  // `margins`.
   void fill(Node& node, const Axes& axes, Axes margins) const {
     const auto isPart = [&](size_t m) {
       return std::any_of(axes.begin(), axes.end(), [&](size_t axis) { return strides_[m][axis] == 0; });
@@ -75,7 +76,7 @@ class MarginTree::Builder {
     return best;
   }
 
-  // Takes the margins that it serves out of `margins`.
+  // Builds the child that sums over `run`, and removes from `margins` those that the child serves.
   Node childFor(Block run, const Axes& axes, Axes& margins) const {
     const auto first = axes.begin() + static_cast<ptrdiff_t>(run.begin), end = first + static_cast<ptrdiff_t>(run.size);
     const auto served = std::stable_partition(margins.begin(), margins.end(), [&](size_t m) {
@@ -139,11 +140,16 @@ class MarginTree::Walk {
   void spread(Spread how, const Node& node, size_t size, const double* values, double* cells, double* scratch) const {
     const bool adds = how == Spread::kAdd;
     const auto change = [=](MiddleAxis split, const double* own) {
-      adds ? addAlongMiddle(split, own, cells) : scaleAlongMiddle(split, own, cells);
+      if (adds) {
+        addAlongMiddle(split, own, cells);
+      } else {
+        scaleAlongMiddle(split, own, cells);
+      }
     };
     for (const Margin& margin : node.margins) {
       const double* rows = values + firstRowOf(margin);
-      if (margin.offsets.empty()) adds ? addScaled(1, rows, cells, size) : multiplyEntries(rows, cells, size);
+      if (margin.offsets.empty() && adds) addScaled(1, rows, cells, size);
+      if (margin.offsets.empty() && !adds) multiplyEntries(rows, cells, size);
       for (size_t k = 0; !margin.offsets.empty() && k < size; k++)
         cells[k] = adds ? cells[k] + rows[margin.offsets[k]] : cells[k] * rows[margin.offsets[k]];
     }
@@ -159,7 +165,7 @@ class MarginTree::Walk {
     }
   }
 
-  // The factors that a sweep of the child's margins scales its table by, from that table.
+  // Sweeps the child's margins on its table, `sums`, and writes the factor by which each of its cells is scaled.
   void findFactors(const Node& child, const double* sums, double* factors, const MarginStep& step, Team& team,
                    double* scratch) const {
     const size_t count = child.before * child.after;
@@ -236,10 +242,10 @@ class MarginTree::SlabSweeps {
  private:
   static constexpr size_t kCellsInCache = 1 << 15, kCellsPerSlab = 1 << 12;
 
-  // Whether a slab holds all the cells of each of its sums, and needs no other sum to meet them.
+  // Whether the child is a plain margin that keeps the first axis, so that each slab can be scaled to it alone.
   static bool isLocal(const Node& child) { return child.isPlainMargin() && child.firstAxis == Node::kBefore; }
 
-  // Where a slab's own begin among the child's sums.
+  // The index of a slab's first sum among the child's sums.
   size_t firstSumOf(const Node& child, Block slab) const {
     return child.firstAxis == Node::kBefore ? child.before / tree_.firstLength_ * child.after * slab.begin : 0;
   }
@@ -255,7 +261,7 @@ class MarginTree::SlabSweeps {
       forBlocks(partOf(tree_.firstLength_, chunk, chunks), std::max<size_t>(kCellsPerSlab / slice, 1), [&](Block slab) {
         const Walk walk(tree_, {slab.size, nullptr});
         double* cells = cells_ + slab.begin * slice;
-        // What the slab is still to be scaled by.
+        // The child whose factors have yet to be applied to this slab.
         const Node* pending = last;
         const double* factors = last ? scratch_.data() + firstSumOf(*last, slab) : nullptr;
         const auto addSums = [&](const Node& child, double* sums) {
@@ -284,7 +290,7 @@ class MarginTree::SlabSweeps {
   const Buffer<double> scratch_;
   PartialSums partials_;
   Vector ownSums_;
-  // Of the child that is next; null before the first pass.
+  // The sums of the child to be scaled next; null before the first pass.
   const double* sums_ = nullptr;
 };
 

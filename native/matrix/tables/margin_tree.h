@@ -14,47 +14,46 @@ class MarginTree {
   // strides[m][axis] is how far margin m's row moves for one step along the axis; 0 if the margin sums over it.
   MarginTree(const Axes& shape, const std::vector<Axes>& strides);
 
-  // A table of this shape, but for its first axis, which may be shorter.
+  // Where a table lies among the margins' rows. It has the tree's shape, except that its first axis may be shorter.
   struct Placement {
     size_t firstLength;
     // For each margin, the row of the table's first cell.
     const size_t* firstRows;
   };
 
-  // These two need scratch of fewer entries than the table has.
-  // y += A cells
+  // y += A·cells. This and `spread` need scratch of fewer entries than the table has.
   void addSums(const Placement& placement, const double* cells, double* y, double* scratch) const;
-  // Adds the values of its rows to each cell, or multiplies it by them.
+  // Adds to each cell the values of that cell's rows, or multiplies the cell by them.
   enum class Spread { kAdd, kMultiply };
   void spread(Spread how, const Placement& placement, const double* values, double* cells, double* scratch) const;
 
-  // Sweeps over the whole table. Each meets the margins that others hold first. The tables in between are small, so
-  // most margins are met without a pass over the cells. The tree and the arguments must outlive it.
+  // Returns a Sinkhorn sweep over the whole table. Each node's children are scaled before its own margins. Most margins
+  // need only the small tables in between, not the cells. The tree and the arguments must outlive the sweep.
   MarginSweep startSweeps(const size_t* firstRows, double* cells, Team& team) const;
 
-  // Of addSums and spread together, in the units of Matrix::passCost.
+  // The cost of addSums and spread together, in the units of Matrix::passCost.
   double cost() const { return root_.cost; }
 
  private:
   struct Margin {
     size_t index;
-    // The row of each cell, from the first. Empty if they are in order.
+    // Each cell's row, counted from the margin's first. Empty if cell k has row k.
     std::vector<uint32_t> offsets;
   };
 
   // A table over some of the axes. Its parent's cells are `before` × `summed` × `after`, and its own lack the middle.
   struct Node {
     size_t before = 1, summed = 1, after = 1;
-    // Where the first axis is, among those three.
+    // Which of those three factors includes the whole table's first axis.
     enum { kNowhere, kBefore, kSummed } firstAxis = kNowhere;
-    // Those that are this very table.
+    // The margins that keep exactly this node's axes.
     std::vector<Margin> margins;
     std::vector<Node> children;
-    // For a sweep.
+    // How many entries of scratch a sweep of this node needs.
     size_t scratch = 0;
     double cost = 0;
 
-    // Whether its cells are the rows of one margin, in order, and it has no other use.
+    // Whether the node's cells are the rows of one margin, in order, and it has no children.
     bool isPlainMargin() const { return children.empty() && margins.size() == 1 && margins[0].offsets.empty(); }
   };
 

@@ -40,7 +40,7 @@ void SignedTable::addProduct(Block block, const double* x, double* y, double* ma
   if (magnitude) table_.addProduct(block, x, magnitude, nullptr);
 }
 
-// As for the plain table, the first block gives all of it.
+// As for the plain table, the first block gives the whole survey.
 void SignedTable::survey(Block block, double* above, double* below, double* total) const {
   table_.survey(block, above, below, total);
   for (size_t j = 0; block.begin == 0 && j < rows(); j++)

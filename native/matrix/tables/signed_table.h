@@ -50,7 +50,7 @@ class SignedTable final : public ColumnMatrix<SignedTable> {
 
   TableMatrix table_;
   Buffer<int8_t> signs_;
-  // Of each row.
+  // For each row, the sum of its cells' signs.
   Vector sumOfSigns_;
 };
 

@@ -30,8 +30,8 @@ TableMatrix::TableMatrix(size_t rows, size_t cols, Axes shape, const std::vector
   }
 }
 
-// Each margin costs a tile a little, so many margins get the largest tiles. Otherwise a pass's vectors should stay in
-// the first-level cache.
+// Each margin adds a fixed cost to every tile, so many margins get the largest tiles. Otherwise a pass's vectors should
+// stay in the first-level cache.
 TableMatrix::Tile TableMatrix::tileFor(const Axes& shape, size_t margins) {
   constexpr size_t kFewMargins = 3, kCachedCells = 1024;
   const size_t most = margins <= kFewMargins ? kCachedCells : kWidestBlock;
@@ -53,8 +53,8 @@ MarginTree TableMatrix::treeOfTile() const {
   return {shape, strides};
 }
 
-// Calls whole(placement, first) for each tile within the block, and part(placement, first, cells) for a slice of which
-// it has only those cells. `first` counts from the block's first cell.
+// Calls whole(placement, first) for each tile within the block, and part(placement, first, cells) for each slice that
+// the block covers only in part. `first` counts from the block's first cell.
 template <class Whole, class Part>
 void TableMatrix::forTiles(Block block, Whole whole, Part part) const {
   const size_t slice = tile_.slice, end = block.begin + block.size;
@@ -63,7 +63,11 @@ void TableMatrix::forTiles(Block block, Whole whole, Part part) const {
     const Block cells{at % slice, slices > 0 ? slices * slice : std::min(slice - at % slice, end - at)};
     forRuns({at / slice, std::max<size_t>(slices, 1)}, tile_.axis, [&](Block run, const size_t* firstRows) {
       const MarginTree::Placement placement{run.size, firstRows};
-      slices > 0 ? whole(placement, first + run.begin * slice) : part(placement, first, cells);
+      if (slices > 0) {
+        whole(placement, first + run.begin * slice);
+      } else {
+        part(placement, first, cells);
+      }
     });
     at += cells.size;
   }
@@ -106,7 +110,7 @@ void TableMatrix::addSquares(Block block, const double* w, const double*, double
   addProduct(block, w, y, nullptr);
 }
 
-// The answer follows from the shape, so the first block gives all of it.
+// The survey follows from the shape, so the first block gives all of it.
 void TableMatrix::survey(Block block, double* above, double*, double* total) const {
   if (block.begin != 0) return;
   std::fill_n(above, rows(), 1.0);
