@@ -6,18 +6,19 @@
 namespace elp {
 namespace {
 
-// This share of the diagonal, well above its rounding, makes dependent rows solvable. Refinement takes it out again.
-// Where it makes up this much of a step it falls by this factor, down to the least that the factor feels.
+// A proximal term, at first this share of the diagonal, makes dependent rows solvable, and refinement removes its
+// effect. While it makes up over kHeldBackShare of a step's curvature, it is divided by kProximalFall, down to the
+// least that the factor can resolve.
 constexpr double kFirstProximal = 1e-12, kHeldBackShare = 0.1, kProximalFall = 100;
 constexpr double kLeastProximal = 1e-16, kLeastFeltProximal = 1e-28;
-// A residual is refined to the first of these, and below the second it is all but rounding. Rows whose difference it
-// could hide agree to nine digits or more.
+// A residual is refined to kResidualGoal, and below kRoundedResidual it is taken as rounding. So small a residual can
+// hide an error only along rows that agree to nine digits or more.
 constexpr double kResidualGoal = 1e-13, kRoundedResidual = 1e-12;
 // A sum over the columns may be off by this share of its terms.
 constexpr double kSumRounding = 16 * kEpsilon;
-// Of the estimated error: refinement ends below the first, and above the second there is no answer.
+// Refinement ends once the estimated error is below kErrorGoal. Above kLargestAdjointError there is no answer.
 constexpr double kErrorGoal = 1e-9, kLargestAdjointError = 1e-5;
-// It also ends after this many rounds that do not halve the error.
+// Refinement also ends after this many rounds that do not halve the error.
 constexpr int kIdleRounds = 2;
 // Conjugate gradients take about this many passes to find all the digits, even on the factor of a sample.
 constexpr double kPassesToIterate = 30;
@@ -42,7 +43,7 @@ Adjoint::Adjoint(Sweeper& sweeper, ColumnWeights weights, Rows rows, double memo
 std::optional<Vector> Adjoint::solve(const double* v, double unit, Vector rhs, double systemsLeft) {
   Fit fit = refineOnHessian(rhs, systemsLeft);
   if (isSound(fit)) return std::move(fit.lambda);
-  // Rough steps serve a solve, which goes on from them. Here nothing follows, so a factor is worth any price.
+  // An optimiser can correct a rough solve in its next step. This result is final, so a factor is worth any cost.
   equations_.insistOnFactor();
   fit = refineOnColumns(v, unit, fit.error < 1 ? std::move(fit.lambda) : Vector(rhs.size()));
   if (fit.error <= kLargestAdjointError) return std::move(fit.lambda);
@@ -69,14 +70,15 @@ double Adjoint::largestShare(const Vector& residual) const {
   return allFinite(residual) ? largest : kInfinity;
 }
 
-// Whether the rounding of H, times λ, is too small to have made a residual look like rounding.
+// Whether λ is small enough that the rounding error in Hλ stays below kRoundedResidual, so the residual can be trusted.
 bool Adjoint::isModest(const Vector& lambda) const {
   Vector reach = lambda;
   multiplyEntries(rows_.moments.second.data(), reach.data(), reach.size());
   return kEpsilon * largestShare(reach) <= kRoundedResidual;
 }
 
-// This takes no pass where H is formed. The error is the largest relative residual.
+// Iterative refinement by products with H, which take no pass if H is formed. The error is the largest relative
+// residual.
 Adjoint::Fit Adjoint::refineOnHessian(Vector rhs, double systemsLeft) {
   for (size_t j = 0; j < rhs.size(); j++) rhs[j] = rows_.softness[j] < kInfinity ? rhs[j] : 0;
   if (norm(rhs) == 0) return {std::move(rhs), 0};
@@ -98,8 +100,8 @@ Adjoint::Fit Adjoint::refineOnHessian(Vector rhs, double systemsLeft) {
   return best;
 }
 
-// Going as far as is best along a step d would move v − Aᵀλ by d·r / √(d·Hd), where r is the residual. The weakest
-// directions make up nearly all of d, so that is the estimate of what λ still lacks.
+// Refines λ with residuals r from passes over A. An exact line search along a step d would move v − Aᵀλ by d·r /
+// √(d·Hd). The directions of least curvature make up nearly all of d, so that estimates the remaining error.
 Adjoint::Fit Adjoint::refineOnColumns(const double* v, double unit, Vector lambda) {
   constexpr double kStepAccuracy = 1e-4;
   Fit best;

@@ -9,24 +9,24 @@ namespace elp {
 
 class Adjoint {
  public:
-  // All for the scaled rows.
+  // Vectors over the rows, all after scaling by rowScale.
   struct Rows {
     const Vector& rowScale;
-    // Infinite for a row that takes no part.
+    // The coefficient of each λ²; infinite for a row that takes no part.
     Vector softness;
-    // Of the weights.
+    // The moments of the columns under the weights.
     const Moments& moments;
     // |A|x, against which a row's residual is measured for a v no larger than 1.
     Vector magnitude;
   };
 
-  // The weights must keep their values.
+  // The weights must keep their values while the Adjoint is in use.
   Adjoint(Sweeper& sweeper, ColumnWeights weights, Rows rows, double memoryBytes);
 
-  // For v/unit, which is no larger than 1, and whose product S A w v/unit is `rhs`. `systemsLeft` counts this one.
-  // Nothing if the rows are too near dependent.
+  // Returns λ for v/unit, whose entries are at most 1 in size; or nothing if the rows are too nearly dependent. `rhs`
+  // is S A diag(w) v/unit, and `systemsLeft` includes this system.
   std::optional<Vector> solve(const double* v, double unit, Vector rhs, double systemsLeft);
-  // The same from `rhs` alone. Nothing unless that is sure to be accurate.
+  // As `solve`, from `rhs` alone. Returns nothing unless that is sure to be accurate.
   std::optional<Vector> solveOnHessian(Vector rhs, double systemsLeft);
 
  private:
@@ -35,7 +35,7 @@ class Adjoint {
     double error = kInfinity;
   };
 
-  // At some λ, from a pass over A.
+  // How well some λ fits, measured by a pass over A.
   struct Misfit {
     // The residual of the normal equations, and the size of the terms that each entry adds up.
     Vector residual, terms;

@@ -11,8 +11,8 @@ namespace {
 
 // With so few rows, the Gram matrix stays in cache and its zeros are not worth knowing.
 constexpr size_t kAlwaysDenseRows = 200;
-// With this many rows for each variable, the system over the variables takes a third of the work. Less would not pay
-// for its refinement.
+// With this many rows for each variable, the system over the variables takes a third of the work. A smaller gain would
+// not pay for its refinement.
 constexpr size_t kRowsPerVariable = 2;
 constexpr double kTransposingPerEntry = 10;
 

@@ -18,12 +18,12 @@ class FactorSearch {
   void advance();
   void finish();
 
-  // Null until the search is over, and then if nothing fits in memory.
+  // Null until the search is over, and afterwards if no factor fits in memory.
   Factorisation* found() const { return found_.get(); }
   void discard() { found_.reset(); }
 
-  // One that keeps more digits than `found`, or null. After the system over the variables comes that over the rows,
-  // and after that an orthogonal factor, if that is allowed.
+  // A factorisation that keeps more digits than `found`, or null. The order is: the system over the variables, the
+  // system over the rows, and then, if allowed, an orthogonal factor.
   const Factorisation* steadier(bool mayBeOrthogonal);
   void takeSteadier();
 
@@ -52,7 +52,7 @@ class FactorSearch {
   Graph graph_;
   std::optional<Ordering> ordering_;
   std::unique_ptr<Factorisation> found_;
-  // Empty until it is asked for.
+  // The cached result of `steadier`; empty until that is called.
   std::optional<std::unique_ptr<Factorisation>> steadier_;
 };
 

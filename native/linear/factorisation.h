@@ -14,9 +14,10 @@ struct FactorCost {
   double factoring;
   double solving;
   double bytes;
-  // The threads' own, beside that. It decides only whether the factor fits, so that results do not depend on them.
+  // The threads' scratch memory, on top of `bytes`. It only decides whether the factor fits, so that the choice by cost
+  // does not depend on the number of threads.
   double scratchBytes = 0;
-  // Of Factorisation::multiply, where that may be less than a pass even before any factor pays.
+  // The cost of Factorisation::multiply, if that may beat a pass even where a factor does not yet pay.
   double multiplying = kInfinity;
   // Whether a sample of the columns would cut `forming` in proportion.
   bool maySample = false;
@@ -25,8 +26,8 @@ struct FactorCost {
 // Rounding makes a singular H slightly indefinite. Its diagonal is raised by these fractions in turn.
 constexpr double kPivotRegularisations[] = {4e-15, 1e-13, 1e-11, 1e-8};
 
-// A pivot of H is what is left of a diagonal entry, whose rounding it keeps. Below this share of it, fewer than three
-// digits are right.
+// A pivot carries the rounding error of its diagonal entry of H. Below this share of that entry, it has fewer than
+// three correct digits.
 constexpr double kLeastSoundPivot = 1e-13;
 
 class Factorisation {
@@ -40,9 +41,9 @@ class Factorisation {
   // False if it reads the weights again when it factors or solves, and so is of no use once they change.
   virtual bool outlivesWeights() const { return true; }
 
-  // Whether it tells rows apart that H, once rounded, does not.
+  // Whether the factor distinguishes nearly dependent rows that rounding would merge in a formed H.
   virtual bool keepsDigits() const { return false; }
-  // Whether its own estimate says that the last solve had too few digits.
+  // Whether the factor or the last solve had too few correct digits, by the factorisation's own estimate.
   bool hasLostDigits() const { return wasRaised_ || isUnsound(); }
 
   void setWeights(const ColumnWeights& weights);

@@ -1,5 +1,5 @@
-// The weighted Gram matrix H = S A diag(w) Aᵀ S, where S scales the rows, as far as passes over A give it. With w = x
-// it is the Hessian of the dual.
+// The weighted Gram matrix H = S A diag(w) Aᵀ S, where S scales the rows, applied by passes and never formed. With w =
+// x it is the Hessian of the dual.
 #pragma once
 
 #include "linear/iterative/preconditioner.h"
@@ -10,11 +10,11 @@ namespace elp {
 
 class SlicedMatrix;
 
-// The weights of a Hessian, in each of the forms that they have.
+// The weights of a Hessian, in each form that is available.
 struct Curvature {
   // Empty if A has no columns.
   ColumnWeights weights;
-  // Null unless they are the cells of a plan.
+  // Null unless the weights are the cells of a plan.
   std::shared_ptr<Plan> plan;
   // out = H v. Only where there are neither columns nor a plan.
   std::function<void(const Vector& v, Vector& out)> multiply;
@@ -28,23 +28,23 @@ class Hessian {
   Hessian(Sweeper* columns, const Vector& rowScale);
   ~Hessian();
 
-  // For a later solve on the same matrix.
+  // Prepares for a later solve on the same matrix.
   void resume(Sweeper& columns) { sweeper_ = &columns, set({}, {}, {}); }
 
   // The moments and |A|w may be empty.
   void set(Curvature curvature, const Moments& moments, const Vector& magnitude);
 
   const Curvature& curvature() const { return curvature_; }
-  // Each takes a pass, unless it was given.
+  // The moments and |A|w. Each takes a pass, unless `set` was given it.
   const Moments& moments();
   const Vector& magnitude();
 
   // out = H v. With `mayRound`, the entries of A may be taken in single precision.
   void multiply(const Vector& v, Vector& out, bool mayRound);
 
-  // Copies a sparse A into a form that multiplies sooner, if that fits. Only the first call does anything.
+  // Copies a sparse A into a SlicedMatrix, which multiplies faster, if that fits. Only the first call does anything.
   void slice(double memoryBytes);
-  // Drops that copy if it rounds.
+  // Drops the sliced copy if its entries are rounded.
   void stopRounding();
 
  private:

@@ -33,7 +33,7 @@ void NormalEquations::resume(Sweeper& columns) {
   history_.failedReuses = history_.reusesToSkip = 0;
 }
 
-// Without `shift`, it leaves out whether an old factor could serve.
+// Without `shift`, hasOldFactor is left false.
 Situation NormalEquations::situation(const Vector* shift) const {
   Situation now;
   now.rows = static_cast<double>(rowScale_.size());
@@ -46,7 +46,8 @@ Situation NormalEquations::situation(const Vector* shift) const {
   if (!formed_) return now;
   now.isCurrent = formed_->isCurrent;
   now.isSampled = formed_->sampleSize > 0;
-  // Conjugate gradients would spend themselves on the weak directions that such a factor resolves, and miss the rest.
+  // A factor that keeps digits is not reused: conjugate gradients would spend their steps on the nearly singular
+  // directions that it resolves, and neglect the rest.
   now.hasOldFactor = shift && !factor().keepsDigits() && (now.isCurrent || factor().outlivesWeights()) &&
                      !(hasExactMatrix() && factor().isFactoredFor(*shift));
   return now;
@@ -69,7 +70,7 @@ void NormalEquations::setWeights(Curvature curvature, const Moments& moments, co
   if (formed_) formed_->isCurrent = false;
 }
 
-// Null unless they serve the present weights.
+// Null unless the weights are a plan's cells and no factor is in use.
 PlanEquations* NormalEquations::planEquations() {
   Plan* plan = hessian_.curvature().plan.get();
   if (!plan || history_.usesFactor) return nullptr;
@@ -103,7 +104,7 @@ bool NormalEquations::fits(Work work) {
     work();
     return true;
   } catch (const std::bad_alloc&) {
-    // Ranks would be caught at different points of the work, and could not go on alike.
+    // Ranks would fail at different points of the work, and could not stay in step.
     if (!sweeper_->team().ranks().isAlone()) throw;
     search_.discard();
     formed_.reset();
@@ -167,7 +168,7 @@ Attempt NormalEquations::attempt(Way way, const System& system, Vector& d) {
     search_.takeSteadier();
     formed_.reset();
   }
-  // A factor resolves what rounding would blur.
+  // A factor needs exact products, as it resolves directions that single precision would blur.
   hessian_.stopRounding();
   Ending ending = Ending::kOutOfMemory;
   fits([&] { ending = way == Way::kOldFactor ? solveOnOldFactor(system, d) : solveOnNewFactor(system, d); });

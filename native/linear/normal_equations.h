@@ -14,19 +14,19 @@ class NormalEquations {
   // `columns` is null if A has none. A factorisation is used only if it needs at most `memoryBytes`.
   NormalEquations(Sweeper* columns, Team& team, const Vector& rowScale, double memoryBytes);
 
-  // For a later solve on the same matrix and team. The factor is kept, as an old one.
+  // Prepares for a later solve on the same matrix and team. The factor is kept, to serve as a preconditioner.
   void resume(Sweeper& columns);
-  // An estimate of what it holds.
+  // An estimate of the memory that the factor holds.
   double bytes() const { return formed_ ? factor().cost().bytes : 0; }
 
   Outlook outlook() const { return outlookOf(situation(), history_); }
   // Whether `setWeights` has a use for the moments.
   bool wantsMoments() const { return !history_.usesFactor; }
-  // Whether a shift may be felt far below the rounding of H; see Factorisation::keepsDigits.
+  // Whether a shift far below the rounding of H still has an effect; see Factorisation::keepsDigits.
   bool keepsDigits() const { return history_.usesFactor && factor().keepsDigits(); }
-  // How it solves at present, for the log.
+  // Names the present solver, for the log.
   std::string describe() const;
-  // Turns to factors of the whole matrix, if one costs no more than so many passes.
+  // Turns to factors of the whole matrix, if one costs no more than `passes` passes.
   void preferExactWithin(double passes) { history_ = preferringExact(situation(), history_, passes); }
   // Turns to factors whatever they cost. False if none fits in memory.
   bool insistOnFactor();
@@ -45,10 +45,10 @@ class NormalEquations {
   // singular.
   bool solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);
 
-  // Forms H, or a sample's, as a model that serves with no pass over A. False unless that pays. If `mayBeOld`, one
-  // formed from earlier weights will do.
+  // Forms a model of H, from all the columns or a sample, that can be applied with no pass over A. False unless that
+  // pays. If `mayBeOld`, a model formed from earlier weights will do.
   bool formModel(bool mayBeOld = false);
-  // Whether there is one already, as after an earlier solve.
+  // Whether there is a model already, as after an earlier solve.
   bool hasModel() const { return formed_ && modelPays(situation(), history_); }
   // As `solve` and `multiply`, with the model for H.
   bool solveOnModel(const Vector& shift, const Vector& rhs, Vector& d);
@@ -64,7 +64,7 @@ class NormalEquations {
   // What the factor's matrix was formed from.
   struct Formed {
     bool isCurrent;
-    // 0 for all the columns.
+    // The number of columns sampled; 0 if all were used.
     double sampleSize;
   };
 
@@ -95,7 +95,7 @@ class NormalEquations {
   ConjugateGradients iteration_;
   Preconditioner preconditioner_;
   PlanEquations planEquations_;
-  // Whether those have the present plan.
+  // Whether planEquations_ has been given the present plan.
   bool isPlanSet_ = false;
   std::optional<Formed> formed_;
   SystemHistory history_;

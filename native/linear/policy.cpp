@@ -18,30 +18,30 @@ constexpr double kLaterSystem = 1.25, kIterationsOnFactor = 30, kSystemsPerFacto
 constexpr double kCostPerByte = 0.3;
 // Until the search for a factor is over, the factor is taken to cost this many times the search's next step.
 constexpr double kFactorPerSearch = 8;
-// A caller that keeps expecting the end is wrong: at least this share of the systems so far is still to come.
+// A caller may keep underestimating the systems left, so at least this share of those so far is assumed still to come.
 constexpr double kStillToCome = 1.0 / 8;
 // A factor waits until it costs no more than this many times the work so far, as rough steps may yet be enough.
 constexpr double kAffordableShare = 4;
 // The budget of a rough solve grows by this factor whenever it runs out. In exact arithmetic the order of the system
-// would be enough, so it stops at twice that and this many more.
+// would be enough, so the budget is capped at twice the order plus kSpareIterations.
 constexpr double kBudgetGrowth = 17.0 / 16, kSpareIterations = 200;
 // Slicing costs about five iterations, and saves a third of each.
 constexpr double kIterationsToSlice = 15;
 
-// An old factor gets this share of a new one's cost, so that a failure wastes less than a success saves.
+// Iterating on an old factor may cost this share of a new one, so that a failure wastes less than a success saves.
 constexpr double kReuseShare = 0.6;
 // An old factor is not worth trying for fewer iterations than this.
 constexpr double kLeastReuse = 3;
-// After it has failed, up to this many systems go straight to a new factor.
+// After an old factor has failed, up to this many systems go straight to a new factor.
 constexpr int kMostSkippedReuses = 3;
 
 // Work on a dense Gram matrix that costs more passes than this is worth a sample, and the iterations that then follow.
 constexpr double kDearPasses = 6;
-// A larger sample needs fewer passes after it, so it takes as many columns as cost about two passes, within these
-// numbers for each row.
+// A larger sample leaves fewer iterations, so it is sized to cost about two passes to form, within these numbers of
+// columns for each row.
 constexpr double kLeastSamplePerRow = 12, kMostSamplePerRow = 48;
-// Drawing a sample costs this many passes. It leaves this many iterations to do, and has failed once they cost this
-// many times its forming.
+// Drawing a sample costs kSamplingPasses, and leaves about kIterationsOnSample to do. The sample has failed once the
+// iterations cost kFailedSample times as much as forming it.
 constexpr double kSamplingPasses = 1.5, kIterationsOnSample = 3, kFailedSample = 3;
 // A sample that serves badly grows by this factor, which halves its error.
 constexpr double kSampleGrowth = 4;
@@ -50,7 +50,8 @@ constexpr double kSampleGrowth = 4;
 // times the present one, and a twentieth of a second in any case.
 constexpr double kSteadierShare = 30, kSteadierInAnyCase = 5e7;
 
-// Iterating grows dearer as a solve goes on and asks for more digits. All these systems cost this many times the first.
+// The cost of iterating on `systems` systems, in multiples of the first. Later ones cost more, as they need more
+// digits.
 double weightOf(double systems) { return 1 + kLaterSystem * (systems - 1); }
 
 // Whether forming H from this share of the columns is worth several passes to avoid.
@@ -68,8 +69,7 @@ bool isAffordable(const Situation& now, const SystemHistory& history) {
 }
 
 // The cost of iterating on this system at which, over all `systems`, factors would cost the same. The first factor also
-// pays for its memory, as the system hands that out page by page. A later system takes a new one, or iterates on an
-// old.
+// pays for page faults. A later system takes a new factor or iterates on an old one, whichever is cheaper.
 double breakEven(const Situation& now, const SystemHistory& history, double systems) {
   const double renewal = factorCost(now, history), first = renewal + kCostPerByte * now.factor->bytes;
   const double onOld = renewal / kSystemsPerFactor + kIterationsOnFactor * (iterationCost(now) + now.factor->solving);
@@ -142,7 +142,7 @@ SystemHistory after(const Attempt& attempt, const Situation& now, SystemHistory 
     if (attempt.ending == Ending::kUnfinished)
       history.roughIterations = std::min(history.roughIterations * kBudgetGrowth, 2 * now.rows + kSpareIterations);
   } else if (attempt.way == Way::kOldFactor) {
-    // The new factor that follows a failure counts one down.
+    // The + 1 offsets the decrement by the new factor that follows a failure.
     history.reusesToSkip = isSolved ? 0 : std::min(history.failedReuses, kMostSkippedReuses) + 1;
     history.failedReuses = isSolved ? 0 : history.failedReuses + 1;
   } else if (attempt.way == Way::kNewFactor) {
@@ -190,7 +190,8 @@ double iterationsOnNewFactor(const Situation& now, const SystemHistory& history)
                   kCheapIterations);
 }
 
-// These two judge by the systems so far, and so never at the first, after which a factor often takes over.
+// formingPays and slicingPays go by the earlier systems, so both are false at the first, after which a factor often
+// takes over.
 bool formingPays(const Situation& now, const SystemHistory& history) {
   return now.factor && !now.isCurrent &&
          meanIteratedCost(history) * (1 - now.factor->multiplying / now.passCost) > formingCost(now, history);

@@ -16,30 +16,30 @@ namespace elp {
 
 // What is known when a choice is made.
 struct Situation {
-  // Of A.
+  // The cost of a pass over A, and A's shape.
   double passCost = 0, rows = 0, cols = 0;
   bool isPlan = false;
-  // Of the factor, once it is found; and of the next step in the search for it.
+  // The cost of the factor, once it is found; and of the next step in the search for it.
   std::optional<FactorCost> factor;
   double searchCost = kInfinity;
   // Whether there is a factor that was made for other weights or another shift, and could precondition this system.
   bool hasOldFactor = false;
-  // Whether that was formed from the present weights; from a sample of them.
+  // Whether the factor's matrix was formed from the present weights, and whether from a sample of the columns.
   bool isCurrent = false, isSampled = false;
-  // Of a steadier factor. It is sought only after digits were lost.
+  // The cost of a steadier factor, one that keeps more digits. It is sought only after digits were lost.
   std::optional<FactorCost> steadier;
 };
 
 // What the earlier systems of a solve have shown.
 struct SystemHistory {
   bool usesFactor = false;
-  // Of the systems that were solved without a factor: their cost, and their number.
+  // The total cost and the number of the systems that were solved without a factor.
   double iteratedCost = 0, iteratedSystems = 0;
-  // With no factor to turn to, a rough step now is usually worth more than an exact one later.
+  // The budget of iterations where there is no factor. A rough step now is usually worth more than an exact one later.
   double roughIterations = 200;
   // An old factor that keeps failing is tried less often.
   int failedReuses = 0, reusesToSkip = 0;
-  // In columns.
+  // How many columns a sample takes.
   double sampleSize = 0;
 };
 
@@ -51,7 +51,7 @@ enum class Ending { kSolved, kUnfinished, kLostDigits, kFailed, kOutOfMemory };
 struct Attempt {
   Way way;
   Ending ending;
-  // Of conjugate gradients.
+  // The iterations that conjugate gradients took.
   double iterations = 0;
 };
 
@@ -59,21 +59,21 @@ SystemHistory firstHistory(const Situation& now);
 SystemHistory preferringExact(const Situation& now, SystemHistory history, double passes);
 Way firstWay(const Situation& now, const SystemHistory& history);
 SystemHistory after(const Attempt& attempt, const Situation& now, SystemHistory history);
-// `history` includes the attempt. kNone if its solution, however rough, is all there will be.
+// The way to try next, or kNone if the attempt's solution, however rough, is final. `history` includes the attempt.
 Way fallback(const Attempt& attempt, const Situation& now, const SystemHistory& history);
 
 // How far conjugate gradients may go without a factor.
 struct IterationLimits {
-  // After this many, the search for a factor takes its next step.
+  // After this many iterations, the search for a factor takes its next step.
   double untilSearch;
   double most;
-  // Whether they may stop as soon as their rate says that they would need more.
+  // Whether to stop as soon as the rate of convergence shows that the limit will not be enough.
   bool isImpatient;
 };
 
 // `systemsLeft` counts this one.
 IterationLimits iterationLimits(const Situation& now, const SystemHistory& history, double systemsLeft);
-// How far they may go on an old factor, and on a new one that is not exact.
+// How many iterations conjugate gradients may take on an old factor, and on a new one that is not exact.
 double iterationsOnOldFactor(const Situation& now, const SystemHistory& history);
 double iterationsOnNewFactor(const Situation& now, const SystemHistory& history);
 
@@ -87,17 +87,17 @@ double formingCost(const Situation& now, const SystemHistory& history);
 // Whether H, or a sample's, is worth forming as a model that spares passes.
 bool modelPays(const Situation& now, const SystemHistory& history);
 
-// Below this cost any work takes no time.
+// Work below this cost, about a millisecond, is treated as free.
 constexpr double kNegligibleCost = 1e6;
 
 inline double iterationCost(const Situation& now) { return now.passCost + 4 * now.rows + 1; }
 
 // What the methods may know of the systems to come, to plan their own steps.
 struct Outlook {
-  // Of a new factor; infinite if there is none, or none is known yet.
+  // The cost of a new factor; infinite if there is none, or none is known yet.
   double factorCost;
-  // Whether they will be solved with a factor; and with one of the whole matrix, rather than by iterating on a
-  // sample's.
+  // Whether the systems will be solved with a factor; and whether directly, rather than by iterating on a sample's
+  // factor.
   bool usesFactor, isDirect;
   // Whether a new shift costs less than a pass, as it does where the rows are few and long.
   bool isNewShiftCheap;

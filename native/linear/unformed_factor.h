@@ -14,7 +14,7 @@ class UnformedFactor : public Factorisation {
   UnformedFactor(const Matrix& A, const Vector& rowScale, Team& team) : sweeper_(A, team), rowScale_(rowScale) {}
 
   void keepWeights(const ColumnWeights& weights);
-  // Of H, in one pass.
+  // The diagonal of H, in one pass.
   Vector diagonal();
 
   Sweeper sweeper_;

@@ -5,10 +5,10 @@
 namespace elp {
 namespace {
 
-// Refinement ends once this share of the right side is left, or after so many rounds.
+// Refinement ends at this relative residual, or after kMostRefinements rounds.
 constexpr double kRefinedShare = 1e-7;
 constexpr int kMostRefinements = 4;
-// A solve that leaves more than this share is of little use as a step.
+// A solve with a larger relative residual is of little use as a step.
 constexpr double kUsefulShare = 1e-2;
 // A solve takes about two rounds, of three passes each.
 constexpr double kRoundsPerSolve = 2, kPassesPerRound = 3;
@@ -58,7 +58,7 @@ Vector VariableCholesky::solveOnce(const Vector& rhs) {
   return d;
 }
 
-// With the system scaled to a unit diagonal.
+// The norm of a residual, with the system scaled to a unit diagonal.
 double VariableCholesky::sizeOf(const Vector& residual) const {
   Vector scaled(residual.size());
   for (size_t j = 0; j < scaled.size(); j++)

@@ -12,7 +12,7 @@ namespace elp {
 
 class VariableCholesky final : public UnformedFactor {
  public:
-  // `ofTransposed` is for Aᵀ, with no row scales.
+  // `ofTransposed` is a factorisation for Aᵀ, with no row scales.
   VariableCholesky(const Matrix& A, const Vector& rowScale, std::unique_ptr<Factorisation> ofTransposed, Team& team)
       : UnformedFactor(A, rowScale, team), inner_(std::move(ofTransposed)) {}
 
@@ -29,11 +29,11 @@ class VariableCholesky final : public UnformedFactor {
 
   const std::unique_ptr<Factorisation> inner_;
   Vector diagonal_;
-  // 0 for a row that is held at zero.
+  // Σ⁻¹; 0 for a row that is held at zero.
   Vector inverseShift_;
   // S Σ⁻¹ S, which are the inner system's weights.
   Vector rowWeights_;
-  // The share of its right side that the last solve left.
+  // The relative residual of the last solve.
   double unmet_ = 0;
 };
 

@@ -3,7 +3,7 @@
 namespace elp {
 namespace {
 
-// Looks like a draw from [0, 1), whatever pattern the columns repeat in.
+// Hashes a column's index to a number that is uniform on [0, 1), whatever pattern the columns repeat in.
 double lotOf(uint64_t column) {
   for (const uint64_t multiplier : {0x9e3779b97f4a7c15, 0xd1342543de82ef95}) {
     column = (column + 1) * multiplier;

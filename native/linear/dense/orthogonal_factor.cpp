@@ -15,7 +15,8 @@ constexpr size_t kMostTriangles = 16, kColumnsPerOrder = 4;
 // A reflection's flop costs this many of a plain product's, and packing an entry this much.
 constexpr double kReflectionSlowness = 3, kCostPerPackedEntry = 4;
 
-// triangle ← the factor of its own product and that of `rows` of the lower triangle `other`, whose order is `order`.
+// Updates `triangle` so that its L Lᵀ gains B Bᵀ, where B is the listed `rows` of the lower triangle `other`, of order
+// `order`.
 void absorbTriangle(const double* other, size_t order, const std::vector<size_t>& rows, double* triangle, Team& team) {
   Vector block(kAbsorbedRows * rows.size());
   forBlocks({0, order}, kAbsorbedRows, [&](Block columns) {
@@ -78,7 +79,7 @@ bool OrthogonalFactor::tryFactor(const Vector& shift, double regularisation) {
   }
   const size_t size = free_.size();
   factor_.assign(size * size, 0);
-  // Here rounding is a share of each row, and not of its square.
+  // QR's rounding is relative to a row's norm, not its square, so the regularisation multiplies √diagonal.
   for (size_t k = 0; k < size; k++)
     factor_[k * (size + 1)] = std::sqrt(shift[free_[k]]) + regularisation * std::sqrt(diagonal_[free_[k]]);
   absorbTriangle(unshifted_.data(), shift.size(), free_, factor_.data(), sweeper_.team());

@@ -21,7 +21,7 @@ class OrthogonalFactor final : public UnformedFactor {
   size_t chunks() const;
   void absorbColumns(Block columns, double* triangle) const;
 
-  // Of H alone, and its diagonal.
+  // The triangular factor of H with no shift, and H's diagonal.
   Vector unshifted_, diagonal_;
   // The factor covers the rows with a finite shift.
   std::vector<size_t> free_;

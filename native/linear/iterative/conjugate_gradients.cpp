@@ -9,11 +9,11 @@
 namespace elp {
 namespace {
 
-// Over a narrower span of sizes, the norm sees every row well enough.
+// If the smallest row size is above this share of the largest, the norm alone is a good enough test.
 constexpr double kVisibleSpan = 1e-6;
 // The worst row may lag this far behind the norm.
 constexpr double kWorstRowLag = 3;
-// Rows that still lag when the squared norm is this far past its goal are too small to show in the method's sums.
+// Rows that still lag when the squared norm is this far past its goal are too small to affect the dot products.
 constexpr double kFarPastGoal = 1e-6;
 // The rate is first judged at this share of the budget. It may yet speed up by this factor.
 constexpr double kTrialShare = 0.25, kSpeedUp = 1.5;
@@ -52,7 +52,7 @@ bool ConjugateGradients::hasConverged() {
   if (size_ > goal) return false;
   if (!(worstRow() > worstAllowed_)) return true;
   if (size_ > kFarPastGoal * goal) return false;
-  // The small rows show once the others are taken as met.
+  // Zeroes the residuals that are met and restarts, so that the small rows drive the iteration.
   for (size_t j = 0; j < residual_.size(); j++) {
     if (std::abs(residual_[j]) <= worstAllowed_ * (*accuracy_.rowSize)[j]) residual_[j] = 0;
   }

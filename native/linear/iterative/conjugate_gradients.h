@@ -14,8 +14,8 @@ struct Accuracy {
   const Vector* rowSize = nullptr;
   // How many systems the caller expects to solve from here on, this one included. A factor pays over all of them.
   double systemsLeft = 5;
-  // Whether the caller lowers the shift only for rows that need it. Otherwise a tiny one says nothing of the rows, and
-  // an orthogonal factor would only follow the rounding along those that are truly dependent.
+  // Whether a tiny shift means that nearly dependent rows must be told apart, which allows an orthogonal factor.
+  // Otherwise such a factor would only amplify rounding along rows that are truly dependent.
   bool needsTinyShift = false;
 };
 

@@ -15,7 +15,7 @@ struct Moments {
 
 class Preconditioner {
  public:
-  // For H + diag(shift). An infinite shift holds that entry at 0.
+  // Builds M for H + diag(shift). An infinite shift holds that entry at 0.
   void update(const Moments& moments, const Vector& shift);
 
   // out = M⁻¹ r. They may be the same vector.

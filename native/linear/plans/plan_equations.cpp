@@ -13,7 +13,7 @@ constexpr double kTruncationError = 1e-11;
 constexpr double kPassesToSample = 8, kIterationsOnSampledFactor = 16;
 // Beyond this many iterations the factor has failed.
 constexpr double kMostOnSampledFactor = 200;
-// Of the work on vectors in an iteration, for each row.
+// The cost of the work on vectors in an iteration, for each row.
 constexpr double kCostPerRow = 4;
 
 }  // namespace
@@ -52,7 +52,7 @@ bool PlanEquations::solve(const Vector& shift, const Vector& rhs, const Accuracy
   return solveOnFactor(shift, rhs, accuracy, budget, d) && allFinite(d);
 }
 
-// Where no cells can be listed there is nothing better to turn to, so it goes on for long.
+// For a plan that cannot list its cells. It has no better preconditioner, so the budget is large.
 bool PlanEquations::solveOnDiagonal(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d) {
   constexpr double kMostOnDiagonal = 1000;
   if (rhs.size() == plan_->shape.height + plan_->shape.width) {
@@ -80,7 +80,7 @@ ConjugateGradients::Operator PlanEquations::shifted(const Vector& shift) {
   };
 }
 
-// It gives up once it would cost more than the factor.
+// Iterates on the ReducedTable, and gives up once that would cost more than a PlanFactor.
 bool PlanEquations::solveReduced(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d) {
   Plan& plan = cells();
   const double step = plan.passCost() + kCostPerRow * static_cast<double>(rhs.size());

@@ -19,7 +19,7 @@ class PlanEquations {
   // out = H v
   void multiply(const Vector& v, Vector& out);
 
-  // Solves (H + diag(shift)) d = rhs, at about the cost `budget` at most. If that fails, `d` is as far as it came.
+  // Solves (H + diag(shift)) d = rhs, at a cost of about `budget` at most. On failure, `d` is the last iterate.
   bool solve(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, double budget, Vector& d);
 
   std::string describe() const;
@@ -29,7 +29,7 @@ class PlanEquations {
   enum class Level { kDiagonal, kOwn, kFactor };
 
   Plan& cells();
-  // `shift` must outlive it.
+  // The product with H + diag(shift). `shift` must outlive the operator.
   ConjugateGradients::Operator shifted(const Vector& shift);
   bool solveOnDiagonal(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);
   bool solveReduced(const Vector& shift, const Vector& rhs, const Accuracy& accuracy, Vector& d);

@@ -3,7 +3,7 @@
 namespace elp {
 namespace {
 
-// The last is the total's, whether or not there is such a row.
+// The last entry is the grand total's node, whether or not there is such a row.
 std::vector<uint32_t> nodesOfRows(size_t sources, size_t lines, const Vector& shift) {
   const auto ground = static_cast<uint32_t>(lines + 1);
   const uint32_t total = shift.size() > lines && shift[lines] < kInfinity ? ground - 1 : ground;

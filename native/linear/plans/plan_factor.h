@@ -27,7 +27,7 @@ class PlanFactor {
   const size_t sources_, lines_;
   // The lines, the total and the ground.
   const size_t nodes_;
-  // For each row. One that is held is part of the node that its shift would join it to.
+  // The node of each row. A row held at zero is merged into the node that its shift would join it to.
   const std::vector<uint32_t> nodeOf_;
   const LaplacianFactor factor_;
   Vector values_;

@@ -13,10 +13,10 @@ class ReducedTable {
   // `totals` are W's row and column totals. An infinite shift holds that entry at 0.
   ReducedTable(Plan& plan, const Vector& totals, const Vector& shift, const Vector& rhs);
 
-  // Of R and then C; 0 for an entry that is held.
+  // The diagonals of R and then C; 0 for an entry that is held at zero.
   const Vector& diagonal() const { return diagonal_; }
 
-  // Without a preconditioner, it takes C for one.
+  // Starts `iteration` on the reduced system. If `precondition` is empty, C is the preconditioner.
   void start(ConjugateGradients& iteration, const Accuracy& accuracy, const Plan::Preconditioner& precondition);
   // The whole of d, from the iteration's solution.
   Vector expand(const Vector& second) const;

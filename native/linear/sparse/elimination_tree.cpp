@@ -44,7 +44,7 @@ Indices findLengths(const Graph& graph, const Indices& rowOf, const Indices& par
   const Indices columnOf = inverseOf(rowOf);
   Indices marks(parent.size()), previous(parent.size(), kNoIndex), open(parent.size());
   std::iota(open.begin(), open.end(), 0);
-  // In postorder, the columns under one are a run that begins here.
+  // The first column of each column's subtree, which in postorder is a contiguous run.
   Indices firstBelow(parent.size());
   std::iota(firstBelow.begin(), firstBelow.end(), 0);
   // The lowest ancestor that the walk has not yet left.
@@ -57,7 +57,7 @@ Indices findLengths(const Graph& graph, const Indices& rowOf, const Indices& par
     const uint32_t first = firstBelow[column];
     const auto meet = [&](uint32_t row) {
       const uint32_t last = std::exchange(previous[row], column);
-      // If the one before lies under this column, they join here, and the two marks cancel.
+      // If the row's previous node is in this column's subtree, the two join here, and the marks cancel.
       if (last - first < column - first) return;
       marks[column]++;
       if (last != kNoIndex) marks[openAncestor(last)]--;

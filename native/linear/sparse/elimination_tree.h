@@ -13,7 +13,7 @@ struct EliminationTree {
   Indices rowOf;
   // The first row below the diagonal in each column; kNoIndex for a root.
   Indices parent;
-  // The entries of each column, the diagonal included.
+  // The number of entries in each column, the diagonal included.
   Indices length;
 };
 

@@ -10,7 +10,7 @@ namespace {
 
 using Nodes = std::vector<Supernode>;
 
-// Row k belongs to every panel on the way from a column that it is coupled to up to its own.
+// Row k is in every panel on the tree's path from a column that it is coupled to up to its own column.
 Lines<uint32_t> listRows(const Supernodes& supernodes, const Graph& graph, const Indices& nodeOfRow, Team& team) {
   const Nodes& nodes = supernodes.nodes;
   Lines<uint32_t> rows;
@@ -46,7 +46,8 @@ Lines<FactorPlan::Update> listUpdates(const Nodes& nodes, const Lines<uint32_t>&
 Lines<FactorPlan::Entry> listEntries(const Supernodes& supernodes, const Lines<uint32_t>& rows,
                                      const Lines<uint32_t>& pattern, const Indices& nodeOfColumn, Team& team) {
   const Indices columnOf = inverseOf(supernodes.rowOf);
-  // At first `place` holds row × kWidestSupernode + the column within the panel, for want of the row's position.
+  // At first `place` holds row × kWidestSupernode + the column within the panel, as the row's position is not yet
+  // known.
   const Sources sources{pattern.size(), pattern.items.size()};
   auto entries = groupIntoLines<FactorPlan::Entry>(team, supernodes.nodes.size(), sources, [&](uint32_t j, auto add) {
     for (size_t item = pattern.starts[j] + 1; item < pattern.starts[j + 1]; item++) {
@@ -72,7 +73,8 @@ Lines<FactorPlan::Entry> listEntries(const Supernodes& supernodes, const Lines<u
   return entries;
 }
 
-// A supernode joins the task of its latest children while that stays small, and else begins one in the next stage.
+// A supernode joins the task of its children in the latest stage while that task stays small. Otherwise it begins a
+// task in the next stage.
 std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<FactorPlan::Update>& updates, double total,
                                           Team& team) {
   // Less work is not worth a task of its own, nor a panel worth sharing among threads.
@@ -89,7 +91,7 @@ std::vector<FactorPlan::Stage> planStages(const Nodes& nodes, const Lines<Factor
     for (const auto& [source, first, end] : updates[k]) {
       own += 60 + (nodes[source].height - first) * ((end - first) * (0.4 + 2 * costPerFlop() * nodes[source].width));
     }
-    // So far, stage[k] is that of the latest children, and work[k] is that of their tasks.
+    // At this point stage[k] is the latest stage among k's children, and work[k] is the work of their tasks in it.
     isHeavy[k] = own > kLeastWork && node.height > 128;
     joins[k] = !isHeavy[k] && work[k] + own <= grain;
     if (!joins[k] && work[k] > 0) stage[k]++;

@@ -22,7 +22,7 @@ struct FactorPlan {
 
   // Work that depends only on earlier stages.
   struct Stage {
-    // Each is a list of supernodes for one thread to take in turn.
+    // Each task is a list of supernodes for one thread to take in turn.
     Lines<uint32_t> tasks;
     // Supernodes with enough work to share among threads.
     Indices heavy;
@@ -33,7 +33,8 @@ struct FactorPlan {
 
   FactorPlan(const Supernodes& supernodes, const Graph& graph, const Lines<uint32_t>& pattern, Team& team);
 
-  // By supernode: the rows of its panel, ascending, in the factor's numbering; what updates it; what it starts from.
+  // For each supernode: the rows of its panel, ascending, in the factor's numbering; the updates that it receives; and
+  // the matrix's entries that it starts from.
   Lines<uint32_t> rows;
   Lines<Update> updates;
   Lines<Entry> entries;

@@ -24,7 +24,7 @@ class DegreeQueue {
     least_ = std::min(least_, classOf(degree));
   }
 
-  // kNoLink once it is empty.
+  // Removes a node of the least degree. Returns kNoLink once the queue is empty.
   uint32_t take() {
     while (least_ + 1 < kClasses && first_[least_] == kNoLink) least_++;
     return first_[least_] == kNoLink ? kNoLink : std::exchange(first_[least_], next_[first_[least_]]);
@@ -57,7 +57,7 @@ class LaplacianFactor::Graph {
 
   uint32_t degreeOf(uint32_t node) const { return degrees_[node]; }
 
-  // The node's edges, those to one neighbour added up, lightest first.
+  // Lists the node's neighbours, lightest first, with parallel edges merged.
   void gather(uint32_t node, std::vector<Neighbour>& neighbours) {
     neighbours.clear();
     for (uint32_t link = first_[node]; link != kNoLink; link = links_[link].next) {
@@ -77,7 +77,7 @@ class LaplacianFactor::Graph {
     });
   }
 
-  // The edge to a neighbour of the node that is going becomes one between that neighbour and `to`.
+  // Reuses the edge from the eliminated node to `neighbour` as an edge between `neighbour` and `to`.
   void redirect(const Neighbour& neighbour, uint32_t to, double weight) {
     Link& kept = links_[neighbour.link ^ 1];
     kept.weight = weight, kept.to = to;

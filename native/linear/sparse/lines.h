@@ -66,7 +66,7 @@ Lines<Item> groupIntoLines(Team& team, size_t count, Sources sources, List list)
   return lines;
 }
 
-// Lists 0, 1, 2, … each in the line that it names, if that is not kNoIndex.
+// Puts each index k in line lineOf[k], unless that is kNoIndex.
 inline Lines<uint32_t> groupByIndex(Team& team, const Indices& lineOf) {
   return groupIntoLines<uint32_t>(team, lineOf.size(), {lineOf.size(), lineOf.size()}, [&](uint32_t k, auto add) {
     if (lineOf[k] != kNoIndex) add(lineOf[k], k);

@@ -12,11 +12,12 @@
 namespace elp {
 namespace {
 
-// The search adds up each row's neighbours as a hash, in this type, and indexes a table by it. 32 bits would overflow.
+// Eigen's minimum degree search adds up each row's neighbours as a hash, in this type, and indexes a table by it. 32
+// bits would overflow.
 using Index = int64_t;
 
-// Rows with more neighbours are left out of the search, whose time grows with the square of a degree. The first limit
-// is the usual one. A few rows that stand far above the rest go too, while their block has no more entries than rows.
+// The degree above which a row is a hub, and is left out of the search, whose time grows with the square of a degree.
+// The usual limit is about 8√n. Rows far above the mean degree are hubs too, if there are at most √n of them.
 double hubDegreeOf(const Graph& graph) {
   constexpr double kTimesTheMean = 100, kLeastOutstanding = 1000;
   const auto size = static_cast<double>(graph.size());
@@ -27,7 +28,7 @@ double hubDegreeOf(const Graph& graph) {
   return count * count <= size ? std::min(usual, outstanding) : usual;
 }
 
-// Owns its input, as it may outlive the solve.
+// A minimum degree search. It owns its input, as it may outlive a stopped solve.
 struct Search {
   // Only the pattern is read, so the values are of the smallest type.
   Eigen::SparseMatrix<char, Eigen::ColMajor, Index> matrix;
@@ -57,7 +58,7 @@ Ordering::Ordering(const Graph& graph, Team& team) : isHub_(graph.size()) {
   std::stable_sort(hubs_.begin(), hubs_.end(),
                    [&](uint32_t a, uint32_t b) { return graph[a].size() < graph[b].size(); });
 
-  // The rows that wait in the queue cut the graph in two, and are about those that a column of the factor would hold.
+  // The breadth-first queue separates the graph, so its length estimates that of a column of the factor.
   std::vector<uint8_t> seen(isHub_.begin(), isHub_.end());
   double widest = 0, squares = 0;
   Block largest{0, 0};
@@ -105,7 +106,7 @@ Indices Ordering::byMinimumDegree(const Graph& graph, Team& team) const {
   size_t items = ordinary.size();
   for (const uint32_t j : ordinary) items += graph[j].size();
   search->matrix.resize(size, size);
-  // With the room that the search adds, so that it need not copy.
+  // Reserves the extra room that the search needs, so that it does not reallocate.
   search->matrix.reserve(static_cast<Eigen::Index>(items + items / 5) + 2 * size);
   Index* neighbours = search->matrix.innerIndexPtr();
   Index count = 0;
@@ -119,7 +120,11 @@ Indices Ordering::byMinimumDegree(const Graph& graph, Team& team) const {
   }
   search->matrix.resizeNonZeros(count);
   constexpr int kQuickItems = 50'000;
-  count < kQuickItems ? search->run() : runDetached(team, [search] { search->run(); });
+  if (count < kQuickItems) {
+    search->run();
+  } else {
+    runDetached(team, [search] { search->run(); });
+  }
 
   Indices order;
   for (Eigen::Index k = 0; k < size; k++) order.push_back(ordinary[static_cast<size_t>(search->order.indices()[k])]);

@@ -9,7 +9,7 @@ namespace elp {
 // For each row, the other rows that it is coupled to.
 using Graph = Lines<uint32_t>;
 
-// From SparseGram::pattern.
+// Makes the symmetric graph from SparseGram::pattern.
 Graph graphOf(const Lines<uint32_t>& pattern, Team& team);
 
 class Ordering {
@@ -17,13 +17,13 @@ class Ordering {
   // Walks the graph breadth first, which tells how hard it is to order.
   Ordering(const Graph& graph, Team& team);
 
-  // Of `rows`, in the units of Matrix::passCost. It is many times higher for a graph that has no small separators,
-  // which is also one whose factor is likely to fill in.
+  // The cost of calling `rows`, in the units of Matrix::passCost. It is many times higher for a graph that has no small
+  // separators, which is also one whose factor is likely to fill in.
   double cost() const { return cost_; }
 
-  // In approximate minimum degree order, which takes separate blocks one by one and rows that link them last. For a
-  // band, or blocks so small that the search would cost more than it saves, the walk reversed; a long
-  // band is taken from both ends.
+  // The rows in approximate minimum degree order, which takes separate blocks one by one and rows that link them last.
+  // A band, or blocks too small to repay that search, gets the breadth-first order reversed. A long band is taken from
+  // both ends.
   Indices rows(const Graph& graph, Team& team) const;
 
  private:

@@ -7,7 +7,7 @@
 namespace elp {
 namespace {
 
-// For each row: of a pair of updates, and of one update, in the factorisation; and of one update in a solve.
+// Costs for each row: of a pair of updates and of one update when factoring, and of one update when solving.
 constexpr double kCostPerUpdatePair = 0.1, kCostPerUpdate = 6, kSolvingPerUpdate = 2;
 constexpr size_t kRowsPerCheckpoint = 256;
 

@@ -10,7 +10,7 @@ namespace elp {
 
 class ProductForm final : public UnformedFactor {
  public:
-  // Its cost, before it takes `ofShort` over.
+  // The cost of a ProductForm on `ofShort`, which is known before one is made.
   static FactorCost costBeside(const SparseCholesky& ofShort, size_t rows);
 
   ProductForm(const SparseMatrix& A, const Vector& rowScale, std::unique_ptr<SparseCholesky> ofShort, Team& team);

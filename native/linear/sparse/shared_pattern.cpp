@@ -22,7 +22,7 @@ Lines<uint32_t> unionOf(const Lines<uint32_t>& first, const Lines<uint32_t>& sec
 
 }  // namespace
 
-// One rank's pattern at a time, so that the memory does not grow with their number.
+// Merges one rank's pattern at a time, so that the memory does not grow with the number of ranks.
 Lines<uint32_t> sharedPattern(const Lines<uint32_t>& own, double mostItems, Team& team) {
   Ranks& ranks = team.ranks();
   Lines<uint32_t> shared;

@@ -5,7 +5,8 @@
 
 namespace elp {
 
-// The same on every rank. Each line keeps its first item in front. Throws std::bad_alloc rather than pass `mostItems`.
+// Returns the union of the ranks' patterns, the same on every rank. Each line keeps its first item in front. Throws
+// std::bad_alloc if there are over `mostItems`.
 Lines<uint32_t> sharedPattern(const Lines<uint32_t>& own, double mostItems, Team& team);
 
 }  // namespace elp

@@ -115,7 +115,7 @@ bool SparseCholesky::factorHeavy(const Indices& nodes, const Vector& shift, doub
   size_t heights = 0;
   for (const uint32_t index : nodes) heights += supernodes_.nodes[index].height;
   const size_t stripRows = std::clamp<size_t>(heights / kLeastStrips, kNarrowestStrip, kStripRows);
-  // Each has its place in `nodes`.
+  // Each strip is a supernode's index in `nodes`, and some rows of its panel.
   std::vector<std::pair<size_t, Block>> strips;
   const auto cut = [&](size_t k, size_t first, size_t rows) {
     const size_t count = (rows + stripRows - 1) / stripRows;
@@ -125,7 +125,8 @@ bool SparseCholesky::factorHeavy(const Indices& nodes, const Vector& shift, doub
     }
     return count;
   };
-  // The diagonal blocks come first, and whoever ends the updates of one factors it. The others need it only at the end.
+  // The diagonal blocks' strips come first, and the thread that finishes updating a block factors it. The other strips
+  // need that factor only in finishRows.
   std::vector<std::atomic<size_t>> unfinished(nodes.size());
   for (size_t k = 0; k < nodes.size(); k++) unfinished[k] = cut(k, 0, supernodes_.nodes[nodes[k]].width);
   const size_t diagonal = strips.size();
@@ -188,7 +189,7 @@ bool SparseCholesky::hasUnsoundPivot(const Vector& shift) const {
   return false;
 }
 
-// A supernode writes only its own part of the solution and of `passed_`, so no two threads meet.
+// A supernode writes only its own part of the solution and of `passed_`, so threads do not race.
 void SparseCholesky::substituteForward(uint32_t index, bool isShared) {
   const Supernode& node = supernodes_.nodes[index];
   const Lines<uint32_t>& rows = plan_->rows;
@@ -223,7 +224,7 @@ void SparseCholesky::substituteBackward(uint32_t index, bool isShared) {
   for (size_t c = 0; c < node.width; c++) solution_[node.firstColumn + c] = known[c];
 }
 
-// Takes the stage's supernodes in their order, or against it.
+// Takes the stage's supernodes in order if `isForward`, and else in reverse.
 template <class Substitute>
 void SparseCholesky::substituteStage(const FactorPlan::Stage& stage, bool isForward, Substitute substitute) {
   const size_t count = stage.heavy.size() + stage.tasks.size();

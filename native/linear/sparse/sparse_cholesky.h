@@ -50,7 +50,7 @@ class SparseCholesky final : public Factorisation {
   void assemble(uint32_t node, const Vector& shift, double regularisation);
   void applyUpdates(uint32_t node, Block rows, const Workspace& workspace);
   bool factorHeavy(const Indices& nodes, const Vector& shift, double regularisation);
-  // `isShared` lets them use all threads.
+  // With `isShared`, all threads work on the one supernode.
   void substituteForward(uint32_t node, bool isShared);
   void substituteBackward(uint32_t node, bool isShared);
   template <class Substitute>
@@ -66,7 +66,7 @@ class SparseCholesky final : public Factorisation {
   ScratchPool<uint32_t> positions_;
   ScratchPool<double> products_;
   bool isUnsound_ = false;
-  // In the factor's order.
+  // The vector being solved for, in the factor's order.
   Vector solution_;
   // One for each row of each panel: what a solve passes between the panel and those above it.
   Buffer<double> passed_;

@@ -12,8 +12,8 @@ namespace {
 // How many tails ahead to fetch: each lies somewhere else in A.
 constexpr size_t kAhead = 12;
 
-// The longest column to keep. Those left out must make most of the products between them. Among ranks each costs a step
-// of conjugate gradients, so they must be few. In a ProductForm, each pair of them costs a product for each row.
+// The length of the longest column to keep. The columns left out must account for most of the products. On ranks each
+// costs a step of conjugate gradients, so they must be few. In a ProductForm, each pair costs a product for each row.
 size_t longestKept(const SparseMatrix& A, bool isAlone) {
   constexpr size_t kFewLeftOut = 50, kShort = 200;
   const size_t* starts = A.columns().starts.data();
@@ -103,7 +103,7 @@ size_t SparseGram::listCoupled(uint32_t j, uint32_t* seenBy, uint32_t* line) con
     forCoupled([&](uint32_t row) { line[count] = row, count += std::exchange(seenBy[row], mark) != mark; });
     return count;
   }
-  // Marking alone waits for nothing, so where rows are met many times it pays to gather them afterwards.
+  // Where rows recur many times, it is faster to mark them, with no dependent loads, and collect them afterwards.
   forCoupled([=](uint32_t row) { seenBy[row] = mark; });
   for (uint32_t row = j + 1; row < A_.rows(); row++) line[count] = row, count += seenBy[row] == mark;
   return count;
@@ -171,8 +171,13 @@ void SparseGram::form(const ColumnWeights& weights) {
   });
   team_.forEach(tasks_.size(), [&](size_t task) {
     const double* entries = A_.columns().values.data();
-    sums_.lend(
-        [&](double* sums) { entries ? formRows(tasks_[task], entries, sums) : formRows(tasks_[task], Ones{}, sums); });
+    sums_.lend([&](double* sums) {
+      if (entries) {
+        formRows(tasks_[task], entries, sums);
+      } else {
+        formRows(tasks_[task], Ones{}, sums);
+      }
+    });
   });
   team_.combine(values_.data(), values_.size());
 }

@@ -23,11 +23,11 @@ class SparseGram {
 
   // False if a few long columns, each of which would fill a large block, are left out.
   bool isComplete() const { return isComplete_; }
-  // This rank's.
+  // This rank's columns that are left out.
   const std::vector<size_t>& leftOut() const { return leftOut_; }
   double formingCost() const { return formingCost_; }
   double bytes() const { return bytes_; }
-  // That of the threads, in finding the pattern or in forming the matrix.
+  // The threads' scratch memory, in finding the pattern or in forming the matrix.
   double scratchBytes() const { return sums_.bytes(team_.threads()); }
 
   void form(const ColumnWeights& weights);
@@ -41,7 +41,7 @@ class SparseGram {
     uint32_t end;
   };
 
-  // An item of the pattern, as the later of its two rows sees it.
+  // An item of the pattern, listed under the later of its two rows; `row` is the earlier.
   struct Mirrored {
     uint32_t row;
     uint32_t item;
@@ -65,7 +65,7 @@ class SparseGram {
   // Runs of rows that are about equally much work.
   std::vector<Block> tasks_;
   Lines<uint32_t> pattern_;
-  // Made for the first product.
+  // The pattern's other triangle, made at the first product.
   Lines<Mirrored> mirror_;
   Buffer<double> weights_;
   Buffer<double> values_;

@@ -15,7 +15,8 @@ double panelCost(double width, double height) {
 
 namespace {
 
-// For each column, the topmost column of its supernode; and for a topmost one, how many rows lie below that supernode.
+// Merges columns into supernodes. `top` is the topmost column of each column's supernode, and `below`, for a topmost
+// column, is the number of rows below that supernode.
 class Merger {
  public:
   Merger(const EliminationTree& tree, Team& team) : top(tree.length.size()), width_(top.size(), 1) {
@@ -24,7 +25,7 @@ class Merger {
     Lines<uint32_t> children = groupByIndex(team, tree.parent);
     for (uint32_t k = 0; k < top.size(); k++) {
       if (k % 1024 == 0) team.checkpoint();
-      // Those with the most rows in common first.
+      // The children that share the most rows with their parent come first.
       std::sort(children.items.data() + children.starts[k], children.items.data() + children.starts[k + 1],
                 [&](uint32_t a, uint32_t b) { return std::pair(below[a], a) > std::pair(below[b], b); });
       mergeChildren(k, children[k]);

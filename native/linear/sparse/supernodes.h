@@ -24,19 +24,19 @@ struct Supernodes {
 
   // Each comes before its parent.
   std::vector<Supernode> nodes;
-  // A wide supernode is cut into a chain of them, so that little of its upper triangle is stored. For each, the first
-  // of its chain.
+  // A wide supernode is cut into a chain of them, so that little of its upper triangle is stored. This gives the first
+  // node of each node's chain.
   Indices chainStart;
   // The matrix's row for each column of the factor.
   Indices rowOf;
   size_t values = 0;
-  // Of all the panels together.
+  // The sum of the panels' heights.
   size_t heights = 0;
-  // Of one factorisation, in the units of Matrix::passCost.
+  // The cost of one factorisation, in the units of Matrix::passCost.
   double cost = 0;
 };
 
-// The share of that cost that comes from one panel's updates to those above it, and from its own factorisation.
+// One panel's part of Supernodes::cost: its own factorisation, and its updates to the panels above it.
 double panelCost(double width, double height);
 
 }  // namespace elp
