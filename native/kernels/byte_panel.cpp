@@ -97,7 +97,7 @@ struct FourRows {
   }
 };
 
-// Rows `row` to `row` + 3 and, if kHasPartners, the four that share their words.
+// Packs rows `row` to `row` + 3 and, if kHasPartners, the four that share their words.
 template <bool kHasPartners, class T>
 ELP_AVX2 ELP_INLINE void packFourWords(const PanelOf<T>& lines, size_t row, const ByteScale& scale,
                                        const BytePanel& panel, const RowSurvey& survey, Prefetcher& prefetcher) {
@@ -123,8 +123,11 @@ ELP_AVX2 void avx2Pack(const PanelOf<T> lines, const ByteScale scale, const Byte
   const size_t entries = lines.cols * lines.stride;
   Prefetcher ahead(reinterpret_cast<uintptr_t>(lines.data + entries), entries * sizeof(T));
   for (size_t row = 0; row < lines.rows; row += row % kRun == 0 ? 4 : kRun - 4) {
-    row + kHalf < lines.rows ? packFourWords<true>(lines, row, scale, panel, survey, ahead)
-                             : packFourWords<false>(lines, row, scale, panel, survey, ahead);
+    if (row + kHalf < lines.rows) {
+      packFourWords<true>(lines, row, scale, panel, survey, ahead);
+    } else {
+      packFourWords<false>(lines, row, scale, panel, survey, ahead);
+    }
   }
 }
 #endif

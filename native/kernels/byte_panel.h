@@ -38,9 +38,9 @@ struct RowSurvey {
   double *above, *below, *total;
 };
 
-// Surveys the lines and rounds them into the top left of `panel`. They are its columns; or at most kRowStep of its
-// rows. The padding holds anything: whatever multiplies it is zero. Unless `isLast`, the columns are whole steps and
-// more follow.
+// Surveys the lines and rounds them into the top left of `panel`. The lines are the panel's columns (packColumns), or
+// at most kRowStep of its rows (packRows). The padding may hold anything, as it is multiplied by zero. Unless `isLast`,
+// the columns are a multiple of kColumnStep, and more follow in memory.
 template <class T>
 void packColumns(const PanelOf<T>& lines, const ByteScale& scale, const BytePanel& panel, const RowSurvey& survey,
                  bool isLast);

@@ -71,7 +71,7 @@ struct Vectors<32> {
   ELP_AVX2 static void addPairs(const Ints& a, const Ints& b, Ints& sum) {
     sum += Ints(_mm256_madd_epi16(__m256i(a), __m256i(b)));
   }
-  // Both spread each 16 bytes over two vectors: as 16-bit numbers, or with each 32 bits twice.
+  // widen and repeat spread each 16 bytes over two vectors: as 16-bit numbers, or with each 32 bits twice.
   ELP_AVX2 static void widen(const Ints& bytes, Ints (&out)[2]) {
     out[0] = Ints(_mm256_unpacklo_epi8(__m256i(bytes), __m256i{}));
     out[1] = Ints(_mm256_unpackhi_epi8(__m256i(bytes), __m256i{}));
@@ -104,20 +104,20 @@ struct Vectors<64> {
 };
 #endif
 
-// Panels lie one after another, and each gets the transposed product and then the other. So that memory is never idle,
-// the first fetches the second half of its panel, and the other the first half of the next.
+// Prefetches so that memory is never idle. Panels are contiguous, and each gets Pᵀx and then P x. The first product
+// fetches the second half of its own panel, and the second product the first half of the next panel.
 class Lead {
  public:
   ELP_INLINE Lead(const BytePanel& panel, size_t halves)
       : next_(reinterpret_cast<uintptr_t>(panel.words) + halves * panel.rows * panel.cols / 2 +
               std::max(kLeastLead, BytePanel::kColumnStep * panel.rows)) {}
 
-  // Keeps pace with a step that reads `read` runs of each of kLines lines, of which `used` are real.
+  // Prefetches for a step that reads `read` runs of each of kLines lines, of which `used` lie within the panel.
   ELP_INLINE void fetch(size_t read, size_t used) {
     for (size_t k = 0; k < read; k++) fetchLine<Reuse::kSecondLevel>(next_ + k * Prefetcher::kLine);
     next_ += used * Prefetcher::kLine;
   }
-  // For runs that proved not to be.
+  // Steps back over runs that `fetch` counted but that lay past the end of a line.
   ELP_INLINE void giveBack(size_t runs) { next_ -= runs * Prefetcher::kLine; }
 
  private:
@@ -196,7 +196,11 @@ struct Products {
     ELP_UNROLL
     for (size_t half = 0; half < 2; half++) {
       std::conditional_t<kSquares, float, int32_t> found[kRuns * kHalf];
-      kSquares ? std::memcpy(found, &totals[half], kBytes) : std::memcpy(found, &sums[half], kBytes);
+      if (kSquares) {
+        std::memcpy(found, &totals[half], kBytes);
+      } else {
+        std::memcpy(found, &sums[half], kBytes);
+      }
       for (size_t run = 0; run < runs; run++) {
 #pragma omp simd
         for (size_t l = 0; l < kHalf; l++) y[run * kRun + half * kHalf + l] += unit * found[run * kHalf + l];

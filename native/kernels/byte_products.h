@@ -7,14 +7,14 @@ namespace elp {
 
 struct Rounding {
   double unit;
-  // Of the values, before and after.
+  // The sum of the values, before and after rounding.
   double total, roundedTotal;
 };
 
 // Rounds values to multiples of a unit, the largest to 2¹⁵ − 1 of them. The unit is NaN unless all are finite.
 Rounding roundToShorts(const double* values, size_t size, int16_t* shorts);
 
-// Where a row's number stands in a vector over the rows: beside that of the row that shares its words.
+// A row's index in "paired order", in which rows l and l + 8 of a run, which share their words, are neighbours.
 constexpr size_t pairedPlace(size_t row) { return row / 16 * 16 + row % 8 * 2 + row / 8 % 2; }
 
 // The bytes count from 0, not from kZero. All vectors have the padded length. The kernels may read one run past

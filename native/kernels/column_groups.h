@@ -1,5 +1,5 @@
-// The two products with a few columns of a panel, in AVX2 or AVX-512. A run is as many rows as a vector has lanes.
-// Each sum is taken in the same order in a group of any size that its columns can have, so the size changes no result.
+// The two products with a few columns of a panel, in AVX2 or AVX-512. A run is as many rows as a vector has lanes. The
+// order of each sum does not depend on the size of the group, so that size changes no result.
 #pragma once
 
 #include "kernels/lanes.h"
@@ -9,7 +9,7 @@
 namespace elp {
 
 constexpr size_t kWidestGroup = 8;
-// Columns of up to so many rows are short. They always go in the widest groups.
+// Columns of up to this many rows are short. They always go in the widest groups.
 constexpr size_t kShortColumn = 64;
 
 // The leading columns that these kernels can take.
@@ -24,8 +24,8 @@ PanelOf<T> columnsFrom(const PanelOf<T>& panel, size_t first) {
   return {panel.data + first * panel.stride, panel.rows, panel.cols - first, panel.stride};
 }
 
-// The last rows make a run that overlaps the one before it, rather than the end. A product keeps its sums here until
-// the panel is done, as a read that overlaps a recent write would wait until that reached the cache.
+// The sums of a last, partial run, which is moved back to overlap the run before it rather than pass the end. They stay
+// here until the panel is done, as a load that partly overlaps a recent store would stall.
 template <size_t kLanes>
 struct LastRun {
   Lanes<double, kLanes> sum{}, size{};
@@ -38,15 +38,15 @@ struct LastRun {
   }
 };
 
-// Each product has its `fetcher` fetch half as much as the group takes, or a little more.
+// kGroup neighbouring columns. Each product prefetches, through `fetcher`, about half as many bytes as the group holds.
 template <class T, size_t kLanes, size_t kGroup, bool kIsShort>
 class ColumnGroup {
  public:
   ELP_INLINE ColumnGroup(const PanelOf<T>& panel, size_t first)
       : a_(panel.data + first * panel.stride), rows_(panel.rows), stride_(panel.stride), first_(first) {}
 
-  // The group's share of y += P x, and of magnitude += |P| x. Terms join a sum one by one, while other runs fill the
-  // waits. A short column has too few runs for that, so its group's terms are first added up apart.
+  // The group's share of y += P x, and of magnitude += |P| x. Terms are added one by one, and other runs hide the
+  // latency. A short column has too few runs for that, so its group's terms are first summed separately.
   template <bool kPlain, bool kMagnitude, class Fetcher>
   ELP_INLINE void addProduct(const double* x, double* y, double* magnitude, LastRun<kLanes>& lastRun,
                              Fetcher& fetcher) const {
@@ -112,13 +112,13 @@ class ColumnGroup {
  private:
   using Doubles = Lanes<double, kLanes>;
 
-  // What to fetch with the first or the second of a pair of runs.
+  // How many cache lines to prefetch with the first or the second of a pair of runs.
   static constexpr size_t linesOf(size_t turn) {
     const size_t ofPair = (kGroup * kLanes * sizeof(T) - 1) / Prefetcher::kLine + 1;
     return (ofPair + 1 - turn) / 2;
   }
 
-  // Calls take(row, turn), where the turn is 0 and 1 by turns.
+  // Calls take(row, turn) for each whole run, with `turn` alternating between 0 and 1.
   template <class Fetcher, class Take>
   ELP_INLINE void forWholeRuns(Fetcher& fetcher, Take take) const {
     size_t row = 0;
@@ -141,7 +141,11 @@ void withGroupsOf(size_t rows, Kernel kernel) {
       if constexpr (bytes >= 32) kernel(std::integral_constant<size_t, bytes / sizeof(double)>{}, isShort);
     });
   };
-  rows <= kShortColumn ? run(std::true_type{}) : run(std::false_type{});
+  if (rows <= kShortColumn) {
+    run(std::true_type{});
+  } else {
+    run(std::false_type{});
+  }
 }
 
 }  // namespace elp

@@ -1,17 +1,17 @@
-// exp and ln of one number, from the four operations alone. The system's own differ in the last bit from one version to
-// the next, and ranks that round apart take different turns. These give the same bits wherever the same build runs.
+// exp and ln from basic arithmetic alone, which give the same bits wherever the same build runs. C libraries differ in
+// the last bit, and ranks that round differently would make different choices.
 #pragma once
 
 #include <cstddef>
 
 namespace elp::portable {
 
-// Each is within a few ULP, and takes infinities, NaN and denormal numbers as its namesake does.
+// Each is within a few ULP, and takes infinities, NaN and denormal numbers as its namesake in <cmath> does.
 double exp(double z);
 double expm1(double z);
 double log(double x);
 double log1p(double x);
-// The same for each of `values`, in vectors.
+// exp or ln of each of `values`, vectorised.
 void expOfEach(const double* values, size_t size, double* powers);
 void logOfEach(const double* values, size_t size, double* logs);
 

@@ -9,10 +9,10 @@
 namespace elp {
 namespace {
 
-// The lines are taken this many at a time, which keeps more of memory on its way.
+// The lines are read this many at a time, which keeps more loads from memory in flight.
 constexpr size_t kLines = 4;
 
-// Of doubles, or of vectors of them.
+// The running extremes and sum of sizes. V is a double, or a vector of doubles.
 template <class V>
 struct Survey {
   V above{}, below{}, total{};

@@ -7,7 +7,7 @@ namespace elp {
 
 struct Range {
   double lowest;
-  // Of those above −∞.
+  // The lowest entry above −∞.
   double lowestFinite;
   double highest;
   // Whether some entry is NaN or +∞.

@@ -9,7 +9,7 @@
 namespace elp {
 namespace {
 
-// So many reflections are applied at once, as products of matrices.
+// This many reflections are applied at once, as products of matrices.
 constexpr size_t kReflections = 24;
 
 // Reflects the block's column j into the triangle's diagonal, and leaves the reflection's vector v in that column. The

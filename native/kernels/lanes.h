@@ -52,10 +52,14 @@ ELP_INLINE void widen(const T* from, V& to, std::index_sequence<kLane...>) {
   to = V{static_cast<double>(from[kLane])...};
 }
 
-// Doubles, from doubles or floats.
+// Loads a vector of doubles from an array of doubles or floats.
 template <class V, class T>
 ELP_INLINE void loadDoubles(const T* from, V& to) {
-  std::is_same_v<T, double> ? load(from, to) : widen(from, to, std::make_index_sequence<sizeof(V) / sizeof(double)>{});
+  if (std::is_same_v<T, double>) {
+    load(from, to);
+  } else {
+    widen(from, to, std::make_index_sequence<sizeof(V) / sizeof(double)>{});
+  }
 }
 
 template <class V>
@@ -88,8 +92,8 @@ ELP_INLINE void addNeighbours(const V& a, const V& b, V& out, std::index_sequenc
   out = first + second;
 }
 
-// Adds the sum of the lanes of each vector to its own entry of `out`. With kGroup above 1, a vector's lanes belong to
-// so many entries in turn. kEntries is their number, and kSpan how many lanes are still to be added up for each group.
+// Adds the sum of each vector's lanes to its own entry of `out`. With kGroup above 1, a vector's lanes belong to kGroup
+// entries in turn. kEntries counts all the entries, and kSpan, in the recursion, the lanes that each sum still spans.
 template <size_t kEntries, size_t kGroup = 1, size_t kSpan = 0, class V, size_t kCount, class T>
 ELP_INLINE void addSumsOfLanes(const V (&vectors)[kCount], T* out) {
   constexpr size_t kLanes = sizeof(V) / sizeof(T), kLeft = kSpan > 0 ? kSpan : kLanes;

@@ -5,20 +5,20 @@
 namespace elp {
 namespace {
 
-// Where levels are few, neighbours often share one, and each sum would wait for the last. So records take these lanes
-// in turn, which fit the first-level cache up to so many levels.
+// With few levels, neighbouring records often share one, and each addition would wait for the last. So records take
+// turns among kLanes copies of the sums, which fit the first-level cache up to kFewLevels.
 constexpr size_t kLanes = 4, kFewLevels = 255;
 
 template <class WeightOf>
 void addWeights(const int32_t* codes, WeightOf weightOf, size_t size, double* sums, size_t levels) {
-  // A negative code is a large one without its sign.
+  // Read as unsigned, a negative code is too large, and is skipped like any other.
   const auto placeOf = [=](size_t i) { return std::min<size_t>(static_cast<uint32_t>(codes[i]), levels); };
   size_t i = 0;
   if (levels <= std::min(kFewLevels, size / kLanes)) {
     double lanes[kFewLevels + 1][kLanes];
     for (size_t level = 0; level <= levels; level++) std::fill_n(lanes[level], kLanes, 0.0);
     for (; i + kLanes <= size; i += kLanes) {
-      // Many servers hold a read back until earlier writes are placed, so all are read before any is written.
+      // Many CPUs delay a load until the addresses of earlier stores are known, so all loads come first.
       size_t places[kLanes];
       double raised[kLanes];
       for (size_t l = 0; l < kLanes; l++) places[l] = placeOf(i + l), raised[l] = lanes[places[l]][l] + weightOf(i + l);
@@ -36,7 +36,11 @@ void addWeights(const int32_t* codes, WeightOf weightOf, size_t size, double* su
 void addByLevel(const int32_t* codes, const double* weights, size_t size, double* sums, size_t levels) {
   const auto given = [=](size_t i) { return weights[i]; };
   const auto one = [](size_t) { return 1.0; };
-  weights ? addWeights(codes, given, size, sums, levels) : addWeights(codes, one, size, sums, levels);
+  if (weights) {
+    addWeights(codes, given, size, sums, levels);
+  } else {
+    addWeights(codes, one, size, sums, levels);
+  }
 }
 
 void recode(int32_t* codes, size_t size, const int32_t* recoded, size_t levels) {

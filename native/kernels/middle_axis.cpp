@@ -6,7 +6,7 @@
 namespace elp {
 namespace {
 
-// Some of the first axis, and some of the last.
+// A range of the first axis, and a range of the last.
 struct MiddlePart {
   Block before, after;
 };
@@ -113,8 +113,8 @@ void scaleAlongPart(MiddleAxis split, MiddlePart part, const double* factors, do
 // The length of a split's inner loop.
 size_t innerOf(MiddleAxis split) { return split.after > 1 ? split.after : split.summed; }
 
-// Follows the lines of the cells, and gives the place of each among a split's sums: that of a whole vector of them, or
-// of one that the line shares.
+// Steps through the lines of the cells, and gives each line's offset among a split's sums. A line has a sum for each
+// cell if split.after > 1, and else one sum in all.
 class LinePlaces {
  public:
   ELP_INLINE LinePlaces(MiddleAxis split, size_t length)
@@ -166,7 +166,7 @@ void scaleAndAddLines(MiddleAxis scaled, const double* factors, double* cells, M
   });
 }
 
-// Cuts the first axis, and the last too where the first is short.
+// Splits the work into tasks along the first axis, and along the last too where the first is short.
 void forParts(MiddleAxis split, Team& team, const std::function<void(MiddlePart)>& body) {
   // A shorter piece of a line is over before the CPU has begun to fetch ahead.
   constexpr size_t kShortestPiece = 512, kMostTasks = 64;

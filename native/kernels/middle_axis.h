@@ -1,4 +1,4 @@
-// An array of three axes, the last fastest, against one that lacks the middle axis.
+// Operations between an array of three axes, the last fastest, and an array that lacks the middle axis.
 #pragma once
 
 #include "kernels/simd.h"
@@ -19,8 +19,8 @@ void addOverMiddle(MiddleAxis split, const double* cells, double* sums);
 void addAlongMiddle(MiddleAxis split, const double* terms, double* cells);
 // cells[a, k, b] *= factors[a, b]
 void scaleAlongMiddle(MiddleAxis split, const double* factors, double* cells);
-// The same, and then addOverMiddle with another split of the same cells. Where both have long inner loops, that is one
-// pass.
+// scaleAlongMiddle, and then addOverMiddle with another split of the same cells. Where both have long inner loops, that
+// is one pass.
 void scaleAndAdd(MiddleAxis scaled, const double* factors, double* cells, MiddleAxis summed, double* sums);
 
 // These two are threaded. Each sum is one task's, so the bits do not depend on the threads.

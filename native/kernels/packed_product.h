@@ -10,7 +10,7 @@ namespace elp {
 template <class T>
 constexpr size_t kPackedWidth = 256 / sizeof(T);
 
-// Lines go fastest in multiples of this.
+// The product is fastest when the number of lines is a multiple of this.
 constexpr size_t kLinesPerProduct = 6;
 
 template <class T>

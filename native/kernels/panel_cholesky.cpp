@@ -11,7 +11,7 @@ namespace {
 
 constexpr size_t kNarrow = 4;
 
-// Columns `columns` of the rows before `end`: from the diagonal down if `first` is 0, and else from row `first`.
+// Eliminates `columns` in the rows before `end`: from the diagonal down if `first` is 0, and else from row `first`.
 bool eliminate(double* panel, size_t stride, Block columns, size_t first, size_t end) {
   if (columns.size > kNarrow) {
     const size_t half = (columns.size / 2 + kNarrow - 1) / kNarrow * kNarrow, middle = columns.begin + half;
@@ -25,7 +25,7 @@ bool eliminate(double* panel, size_t stride, Block columns, size_t first, size_t
   return vectorized([=] {
     for (size_t c = columns.begin; c < columns.begin + columns.size; c++) {
       double* column = panel + c * stride;
-      // Columns that are not there take part with a factor of zero, which keeps this to one loop.
+      // Missing earlier columns take part with a factor of zero, so that one loop serves all cases.
       const double* earlier[kNarrow - 1];
       double factors[kNarrow - 1], squares = 0;
       for (size_t k = 0; k + 1 < kNarrow; k++) {
@@ -51,7 +51,7 @@ bool eliminate(double* panel, size_t stride, Block columns, size_t first, size_t
 
 using Doubles = Lanes<double, kNarrow>;
 
-// Both take kCount columns from the diagonal entry `a` down, and `y` starts at that row too.
+// columnsDown and columnsUp take kCount columns from the diagonal entry `a` down, and `y` starts at that row too.
 template <size_t kCount>
 ELP_INLINE void columnsDown(const double* a, size_t stride, size_t rows, double* y) {
   double known[kCount];
@@ -106,14 +106,23 @@ void substitute(const Panel& panel, double* values) {
   vectorized([=, data = panel.data, rows = panel.rows, cols = panel.cols, stride = panel.stride] {
     const auto take = [=](size_t c, auto count) ELP_INLINE_LAMBDA {
       const double* a = data + c * (stride + 1);
-      kIsDown ? columnsDown<count>(a, stride, rows - c, values + c) : columnsUp<count>(a, stride, rows - c, values + c);
+      if (kIsDown) {
+        columnsDown<count>(a, stride, rows - c, values + c);
+      } else {
+        columnsUp<count>(a, stride, rows - c, values + c);
+      }
     };
     for (size_t group = 0, groups = (cols + kNarrow - 1) / kNarrow; group < groups; group++) {
       const size_t c = kNarrow * (kIsDown ? group : groups - 1 - group), count = cols - c;
-      count == 1   ? take(c, std::integral_constant<size_t, 1>{})
-      : count == 2 ? take(c, std::integral_constant<size_t, 2>{})
-      : count == 3 ? take(c, std::integral_constant<size_t, 3>{})
-                   : take(c, std::integral_constant<size_t, kNarrow>{});
+      if (count == 1) {
+        take(c, std::integral_constant<size_t, 1>{});
+      } else if (count == 2) {
+        take(c, std::integral_constant<size_t, 2>{});
+      } else if (count == 3) {
+        take(c, std::integral_constant<size_t, 3>{});
+      } else {
+        take(c, std::integral_constant<size_t, kNarrow>{});
+      }
     }
   });
 }

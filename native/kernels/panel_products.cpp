@@ -23,11 +23,17 @@ PanelOf<T> runWholeGroups(Kernel kernel, const PanelOf<T>& panel, bool isPlain, 
   };
   constexpr std::true_type yes;
   constexpr std::false_type no;
-  !withMagnitude ? run(yes, no) : isPlain ? run(yes, yes) : run(no, yes);
+  if (!withMagnitude) {
+    run(yes, no);
+  } else if (isPlain) {
+    run(yes, yes);
+  } else {
+    run(no, yes);
+  }
   return columnsFrom(panel, groups.cols);
 }
 
-// BLAS has no product of single entries with double sums, so they are widened a piece at a time.
+// BLAS cannot multiply floats with sums in doubles, so the entries are widened a piece at a time.
 void gemv(const PanelOf<float>& panel, bool transposed, const double* x, double* y) {
   constexpr size_t kPiece = 4096, kTallest = 512;
   alignas(64) double piece[kPiece];

@@ -14,7 +14,7 @@ struct PanelRoute {
   bool usesBlas = false;
   // Unless it is null, memory to fetch during the product: half as much as the panel takes, for each product.
   const void* ahead = nullptr;
-  // Whether a round trip that fetches reads in one stream. It changes no result.
+  // Whether addPanelRoundTrip prefetches in one sequential stream rather than several. It changes no result.
   bool isInOrder = prefersOneStream();
 };
 

@@ -25,8 +25,8 @@ void multiplyByBlas(const PanelUpdate& update, double keep, double* C, size_t st
               blasSize(strideOfC));
 }
 
-// The tile from row `top` and column `left`. A last vector that would pass the end overlaps the one before it, and has
-// zeros there.
+// The tile from row `top` and column `left`. A last vector that would pass the end overlaps the one before it, and its
+// overlapping lanes are zeroed.
 template <size_t kLanes, size_t kVectors, class Add>
 ELP_INLINE void multiplyTile(const PanelUpdate& update, size_t top, size_t left, double sign, Add add) {
   static constexpr int64_t kLastLanes[16] = {0, 0, 0, 0, 0, 0, 0, 0, -1, -1, -1, -1, -1, -1, -1, -1};
@@ -68,9 +68,13 @@ ELP_INLINE void multiplyTiles(const PanelUpdate& update, double sign, Add add) {
   for (size_t top = 0; top < update.rows; top += kMostVectors * kLanes) {
     const size_t rows = std::min(update.rows - top, kMostVectors * kLanes);
     for (size_t left = 0; left < update.cols && update.firstRowOf(left) < top + rows; left += kColumns) {
-      rows > 2 * kLanes ? multiplyTile<kLanes, 3>(update, top, left, sign, add)
-      : rows > kLanes   ? multiplyTile<kLanes, 2>(update, top, left, sign, add)
-                        : multiplyTile<kLanes, 1>(update, top, left, sign, add);
+      if (rows > 2 * kLanes) {
+        multiplyTile<kLanes, 3>(update, top, left, sign, add);
+      } else if (rows > kLanes) {
+        multiplyTile<kLanes, 2>(update, top, left, sign, add);
+      } else {
+        multiplyTile<kLanes, 1>(update, top, left, sign, add);
+      }
     }
   }
 }
@@ -104,7 +108,11 @@ void addUnpacked(const PanelUpdate& update, double sign, double* C, size_t strid
 }
 
 void subtractProduct(const PanelUpdate& update, double* C, size_t strideOfC) {
-  suitsBlas(update) ? multiplyByBlas(update, 1, C, strideOfC) : addUnpacked(update, -1, C, strideOfC);
+  if (suitsBlas(update)) {
+    multiplyByBlas(update, 1, C, strideOfC);
+  } else {
+    addUnpacked(update, -1, C, strideOfC);
+  }
 }
 
 void subtractScattered(const PanelUpdate& update, double* const* columns, const uint32_t* places, double* scratch) {

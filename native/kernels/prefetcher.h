@@ -1,14 +1,14 @@
-// Fetches memory ahead of its use, so that it is busy during other work.
+// Prefetching, which keeps the memory busy during arithmetic.
 #pragma once
 
 #include "kernels/simd.h"
 
 namespace elp {
 
-// The nearest cache that is to keep a line. One for a single use pushes nothing out of the last level.
+// The nearest cache that is to keep a line. kOnce is non-temporal, and evicts nothing from the last level.
 enum class Reuse { kOnce = 0, kSecondLevel = 2, kFirstLevel = 3 };
 
-// The address need not be that of any memory.
+// The address need not be valid.
 template <Reuse kReuse>
 ELP_INLINE void fetchLine(uintptr_t address) {
   __builtin_prefetch(reinterpret_cast<void*>(address), 0, static_cast<int>(kReuse));
@@ -37,7 +37,8 @@ class Prefetcher {
   }
 
  private:
-  // It takes parts of the range in turn. Most CPUs then run ahead in each, and look up several pages at once.
+  // Unless isInOrder_, the range is fetched as this many interleaved streams. Most CPUs then run ahead in each, and
+  // look up several pages at once.
   static constexpr size_t kStreams = 8;
 
   const bool isInOrder_ = prefersOneStream();

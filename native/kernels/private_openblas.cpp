@@ -22,8 +22,8 @@ const char* coreType() {
   return set == InstructionSet::kAvx512 ? "SkylakeX" : set == InstructionSet::kAvx2 ? "Haswell" : nullptr;
 }
 
-// One area for each call under way, in which it packs its operands. OpenBLAS's own allocator retries for ever when the
-// system refuses one. Here the call waits for another's area, and fails if there is none.
+// The buffers in which BLAS packs its operands, one for each call under way. OpenBLAS's own allocator retries for ever
+// when the system refuses one. Here the call waits for another call's area, and fails if there is none.
 class PackingAreas {
  public:
   static PackingAreas& instance() {
@@ -72,7 +72,7 @@ class PackingAreas {
     return nullptr;
   }
 
-  // Null if the call must wait.
+  // Allocates another area. Returns null if the call must wait for one in use.
   void* grow() {
     void* area = count_ < kSlots ? operator new(kBytes, kPage, std::nothrow) : nullptr;
     if ((count_ += area != nullptr) > 0) return area;

@@ -9,10 +9,10 @@ namespace {
 
 // Half of the smallest first-level cache. With less, the calls between the strips begin to count.
 constexpr size_t kStripBytes = 16 << 10;
-// A CPU that reads in one stream hides the product behind that stream only if it follows the prices within about a
-// page.
+// With one stream, the second product overlaps the reads from memory only if it trails the first by about a page or
+// less.
 constexpr size_t kStreamedStripBytes = 4 << 10;
-// A column much longer than that gains nothing by going alone, and a wide group at least shares v and y.
+// A longer column than this gains nothing from a group of one, and a wide group at least shares its loads of v and y.
 constexpr size_t kLongestLoneColumn = 5 << 10;
 
 // Fetches in one stream, a fixed way ahead of the strip in hand.

@@ -6,8 +6,8 @@
 
 namespace elp {
 
-// Sets t for `count` columns from `first` on, whose prices are ready. It may be called for each single column, so it
-// goes straight to loops compiled for the best instruction set. They must outlive it.
+// A callback that sets t for `count` columns from `first` on, whose prices are ready. It may run for each single
+// column, so the instruction set is chosen once, at construction. `loops` must outlive the Response.
 class Response {
  public:
   template <class Loops>

@@ -6,10 +6,10 @@
 
 namespace elp {
 
-// By CPUID itself, as not every compiler's runtime has __builtin_cpu_supports.
+// Reads CPUID directly, as not every compiler's runtime has __builtin_cpu_supports.
 InstructionSet findInstructionSet() {
 #if defined(__x86_64__)
-  // The registers that the system saves for each: see XCR0 in Intel's manual.
+  // The XCR0 bits which show that the operating system saves each set's registers; see Intel's manual.
   constexpr unsigned kAvxRegisters = 0x6, kAvx512Registers = 0xe6;
   const auto has = [](unsigned flags, unsigned wanted) { return (flags & wanted) == wanted; };
   unsigned a, b, c, d, saved;
@@ -24,7 +24,7 @@ InstructionSet findInstructionSet() {
 #endif
 }
 
-// AMD's Zen 5 does, by about a seventh. Earlier EPYCs are the other way round.
+// AMD's Zen 5 reads about a seventh faster in one stream. Earlier EPYCs are faster in several.
 bool findPrefersOneStream() {
 #if defined(__x86_64__)
   constexpr unsigned kZen5Family = 0x1a;

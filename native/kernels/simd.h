@@ -17,7 +17,7 @@
 #endif
 #define ELP_INLINE inline ELP_INLINE_LAMBDA
 
-// For a loop over exp or ln alone. Each is one long chain of steps, and several vectors side by side fill its waits.
+// For a loop over exp or ln alone. Each is one long dependency chain, and several vectors at once hide its latency.
 #define ELP_SIMD_CHAINS _Pragma("omp simd simdlen(16)")
 
 // The baseline has no vector form of some loops that the other instruction sets have.
@@ -81,7 +81,7 @@ ELP_INLINE double clamped(double value, double lower, double upper) {
   return upper < raised ? upper : raised;
 }
 
-// For vector code. With several sums side by side, each addition need not wait for the last.
+// A sum that vector code can inline. With several sums side by side, each addition need not wait for the last.
 ELP_INLINE double inlinedSum(const double* values, size_t size) {
   constexpr size_t kSums = 16;
   double total = 0;

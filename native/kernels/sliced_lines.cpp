@@ -60,7 +60,7 @@ ELP_INLINE void addStep(const uint16_t* indices, const Value* values, size_t k, 
     fetchLater(values + k);
     loadDoubles(values + k, factors[0]), loadDoubles(values + k + kHalf, factors[1]);
   } else {
-    // By any shorter way, GCC widens bytes one by one.
+    // Written any more simply, GCC widens the bytes one by one.
     const Value* v = values + k;
     fetchLater(v);
     const Lanes<int32_t, 2 * kHalf> words{v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7]};

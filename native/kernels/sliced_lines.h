@@ -20,16 +20,16 @@ struct SlicedLines {
     uint16_t stride, place;
   };
 
-  // The most that lines of so many entries in all take with their padding.
+  // An upper bound on the padded size of lines that hold `entries` in all.
   static size_t mostPadded(size_t entries) { return entries + entries / kLanes + kLanes * kLong; }
 
   // Lays out lines of these lengths, fewer than 2¹⁶ of them.
   std::vector<Slot> arrange(const std::vector<uint32_t>& lengths);
 
-  // With the padding.
+  // The number of entries, padding included.
   size_t entries = 0;
   size_t longLines = 0;
-  // Of each long line, and then of each slice.
+  // The number of steps in each long line, and then in each slice.
   std::vector<uint32_t> steps;
 };
 

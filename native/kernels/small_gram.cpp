@@ -55,9 +55,13 @@ void addTiles(const PanelOf<T>& panel, const double* weights, const double* scal
     for (size_t left = 0; left < panel.rows; left += kColumns) {
       for (size_t top = left; top < panel.rows; top += kMostVectors * kLanes) {
         const size_t rows = panel.rows - top;
-        rows > 2 * kLanes ? addTile<kLanes, 3>(panel, top, left, weights, scale, gram)
-        : rows > kLanes   ? addTile<kLanes, 2>(panel, top, left, weights, scale, gram)
-                          : addTile<kLanes, 1>(panel, top, left, weights, scale, gram);
+        if (rows > 2 * kLanes) {
+          addTile<kLanes, 3>(panel, top, left, weights, scale, gram);
+        } else if (rows > kLanes) {
+          addTile<kLanes, 2>(panel, top, left, weights, scale, gram);
+        } else {
+          addTile<kLanes, 1>(panel, top, left, weights, scale, gram);
+        }
       }
     }
   });

@@ -88,7 +88,7 @@ void addOuterProducts(Team& team, const GramFactor& factor, double sign, double*
   const size_t affordable = std::min(factor.cols / (2 * order), kPartialDoubles / (order * order));
   if (affordable >= 2 || order <= 96) {
     const size_t parts = std::clamp<size_t>(affordable / 2 * 2, 1, chunkCount(order * factor.cols, order, 32));
-    // Packed by rows, a few long ones fill the first-level cache.
+    // When packed by rows, the rows are made long enough to fill the first-level cache.
     const size_t rowLength = std::max(kWidestBlock / order / 8 * 8, 2 * kPanelWidth);
     const size_t width = std::min(factor.cols, factor.packsRows ? rowLength : kPanelWidth);
     return addPartialGrams(team, order, factor.cols, parts, gram, [&](Block columns, double* partial) {

@@ -10,7 +10,7 @@ namespace elp {
 struct GramFactor {
   size_t order;
   size_t cols;
-  // Whether `pack` writes a block row by row, rather than column by column. Those begin `stride` apart.
+  // Whether `pack` writes a block row by row, rather than column by column. Its lines begin `stride` apart.
   bool packsRows;
   std::function<void(Block columns, double* packed, size_t stride)> pack;
 };
