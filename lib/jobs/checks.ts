@@ -36,7 +36,7 @@ export function checkNames(place: string, value: unknown, extent?: Extent): stri
   return names;
 }
 
-/** The entries of a plain object. A Map or a promise has none, and would pass for an empty one. */
+/** The entries of a plain object. A Map or a promise is refused, since it would read as an empty object. */
 export function checkEntries(place: string, value: unknown, expected: string): [string, unknown][] {
   if (!isRecord(value) || Symbol.toStringTag in value) throw mismatch(place, `a plain object of ${expected}`, value);
   // Several times as fast as Object.entries, on an object with very many keys.

@@ -1,7 +1,7 @@
 // How far an answer has moved from its start.
 import type { JobRun } from './run';
 
-/** Limits on the ratio, over the mean ratio, at which an entry counts as nothing, whatever the tolerance. */
+/** The range of `vanishingRatio`, whatever the tolerance. */
 const VANISHED = { least: 1e-6, most: 1e-3 };
 
 function widenRange(range: Float64Array, weights: Float64Array, base: Float64Array, from: number, to: number): void {
@@ -27,11 +27,14 @@ export async function ratioRange(weights: Float64Array, base: Float64Array, run:
 /** Whether ratios in this range can include one that `countVanished` counts. */
 export const mayVanish = ([least, most]: readonly number[]): boolean => least < VANISHED.most * most;
 
-/** The ratio, over the mean ratio, below which an entry counts as nothing. The solver leaves it about as large as its tolerance. */
+/**
+ * An entry counts as zero if its ratio to its start is below this fraction of the mean ratio. The solver leaves a true
+ * zero at about its tolerance.
+ */
 export const vanishingRatio = ({ tolerance }: JobRun): number =>
   Math.min(VANISHED.most, Math.max(VANISHED.least, 100 * tolerance));
 
-/** The entries that the targets have driven to nothing. */
+/** The number of entries that the targets have forced to zero, or next to it. */
 export async function countVanished(answer: Float64Array, start: Float64Array, run: JobRun): Promise<number> {
   const sums = new Float64Array(2);
   await run.inSlices(answer.length, (from, to) => {

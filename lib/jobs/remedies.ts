@@ -1,4 +1,4 @@
-// Advice for an infeasible job. Each remedy is tried first, so that none is offered in vain.
+// Advice for an infeasible job. Each remedy is tried first, and offered only if it works.
 import { ElpError } from '../base/errors';
 import type { JobRun, Verdict } from './run';
 import { RECONCILE_ADVICE } from './sums';

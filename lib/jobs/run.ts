@@ -13,8 +13,8 @@ import { quotedNames } from './wording';
 const SLICE_STEPS = 1 << 15;
 const BUSY_MILLISECONDS = 10;
 /**
- * A job may pass its time limit by 0.1 s or by a tenth, whichever is more. It spends this share of that on making an
- * answer, and keeps the rest for giving up.
+ * A job may overrun its time limit by 0.1 s or by a tenth, whichever is more. The share `spent` of that overrun goes to
+ * making an answer and ends at the cutoff; the rest is kept for stopping.
  */
 const OVERRUN = { leastSeconds: 0.1, shareOfLimit: 0.1, spent: 0.5 };
 /** The share of the tolerance that a disagreement between targets may use up. */
@@ -29,7 +29,7 @@ export type Verdict = Pick<JobOutcome, 'status' | 'message' | 'residual' | 'iter
 export interface Contradiction {
   message: string;
   certificate: Float64Array;
-  /** Whether two sums disagree, which `reconcile` may mend. */
+  /** Whether two sums disagree, which `reconcile` may fix. */
   isOfSums?: boolean;
 }
 
@@ -44,7 +44,7 @@ export class JobRun {
   private readonly deadline: number;
   private readonly cutoff: number;
   private firstSolveAt?: number;
-  /** Whether the work under way may be given up at the cutoff. */
+  /** Whether the work under way may be abandoned at the cutoff. */
   private mayGiveUp = false;
   private kept: KeptMatrix[] = [];
 
@@ -71,7 +71,7 @@ export class JobRun {
     }
   }
 
-  /** Lets the event loop run, if it has waited long. For use between steps that cannot be sliced. */
+  /** Lets the event loop run, if it has been blocked for long. For use between steps that cannot be sliced. */
   async mayPause(): Promise<void> {
     if (performance.now() - this.yieldedAt >= BUSY_MILLISECONDS) await this.pause();
   }
@@ -88,14 +88,14 @@ export class JobRun {
     return performance.now() >= this.cutoff - this.answeringTime();
   }
 
-  /** Describing an answer takes about as long as reading the data took. */
+  /** The time to reserve for describing an answer, which takes about as long as reading the data took. */
   private answeringTime(): number {
     return this.firstSolveAt === undefined ? 0 : this.firstSolveAt - this.startedAt;
   }
 
   /**
-   * Gives `work` up for `otherwise` at the cutoff. Once the work has begun a solve, it is the solves that stop in time,
-   * so that their answers are not lost.
+   * Runs `work`, but abandons it at the cutoff and returns `otherwise()`. Once a solve has begun, the work is not
+   * abandoned: the solves stop at their own deadline, so that their answers are kept.
    */
   async withinLimit<T>(work: () => Promise<T>, otherwise: () => T | Promise<T>): Promise<T> {
     this.mayGiveUp = true;
@@ -107,7 +107,10 @@ export class JobRun {
     }
   }
 
-  /** For work in the addon that has no time limit of its own, within `withinLimit`. Its signal fires at the cutoff too. */
+  /**
+   * Runs addon work that has no time limit of its own, with a signal that also fires at the cutoff. Call it within
+   * `withinLimit`.
+   */
   async untilCutoff<T>(work: (options: Pick<SolveOptions, 'signal' | 'threads'>) => Promise<T>): Promise<T> {
     const { signal, threads } = this.options ?? {};
     const left = Math.max(0, this.cutoff - performance.now());
@@ -124,7 +127,7 @@ export class JobRun {
     });
   }
 
-  /** Of a job, or a part of one, that the time limit left without an answer. */
+  /** The verdict on a job, or a part of one, that the time limit left without an answer. */
   unanswered(): Verdict {
     return {
       status: 'time-limit',
@@ -146,16 +149,18 @@ export class JobRun {
     return { ...this.options, tolerance: this.tolerance - slip, clock: { deadline, cutoff: this.cutoff } };
   }
 
-  /** For a matrix that several of the job's solves share. It is held until `release`. */
+  /** A handle on the addon's copy of a matrix that several of the job's solves share. It is held until `release`. */
   keepMatrix(): KeptMatrix {
-    return this.kept[this.kept.push(new KeptMatrix({ keepsFactor: false })) - 1];
+    const matrix = new KeptMatrix({ keepsFactor: false });
+    this.kept.push(matrix);
+    return matrix;
   }
 
   release(): void {
     for (const matrix of this.kept.splice(0)) matrix.close();
   }
 
-  /** For trying the job in another way, within what is left of its time, and with no log or progress. */
+  /** A run for trying the job in another way, within what is left of its time, and with no log or progress. */
   quietly(): JobRun {
     const other = new JobRun({ ...this.options, u0: undefined, onProgress: undefined, verbose: false }, this.startedAt);
     other.firstSolveAt = this.firstSolveAt;
@@ -163,7 +168,7 @@ export class JobRun {
     return other;
   }
 
-  /** Whether two sums are too far apart to be met within the tolerance. `size` is that of their terms. */
+  /** Whether two sums are too far apart to be met within the tolerance. `size` is the magnitude of their terms. */
   differ(a: number, b: number, size: number = Math.max(Math.abs(a), Math.abs(b))): boolean {
     return Math.abs(a - b) > Math.max(INDISTINGUISHABLE, MOST_SLIP * this.tolerance) * size;
   }
@@ -224,7 +229,9 @@ export function combinedWork(solves: readonly Pick<Verdict, 'phases'>[]): Pick<V
   return { iterations: phases.reduce((sum, { iterations }) => sum + iterations, 0), phases };
 }
 
-/** `reached` has what the start gives for each target. */
+/**
+ * The verdict on targets that contradict each other, with no solve. `reached` has what the start gives for each target.
+ */
 export function refuted(contradiction: Contradiction, targets: ArrayLike<number>, reached: ArrayLike<number>): Verdict {
   let residual = 0;
   for (let k = 0; k < targets.length; k++) residual = Math.max(residual, relativeGap(reached[k], targets[k]));
@@ -232,7 +239,7 @@ export function refuted(contradiction: Contradiction, targets: ArrayLike<number>
   return { status: 'infeasible', message: `Infeasible: ${message}`, residual, iterations: 0, phases: [], certificate };
 }
 
-/** Whether x is the prior. It then went through exp(ln prior), so the prior itself is the more exact answer. */
+/** Whether x is the prior. x was computed as exp(ln prior), so the prior itself is then the more exact answer. */
 export function stayedAtStart({ status, iterations, x }: Result, prior: Float64Array): boolean {
   return (
     status === 'optimal' &&

@@ -8,13 +8,13 @@ import { figure } from './wording';
 /** No certificate can prove a smaller relative difference. */
 export const INDISTINGUISHABLE = 2.1e-9;
 
-/** Sums of the same numbers, added in another order, differ by less. */
+/** The relative difference that adding the same numbers in another order can make. */
 export const NOISE = 1e-13;
 
 /** 0 if either is unknown (NaN). */
 export const relativeGap = (a: number, b: number): number => Math.abs(a - b) / Math.max(Math.abs(a), Math.abs(b)) || 0;
 
-/** Fewer numbers than this are summed before a call of the addon has begun. */
+/** JavaScript sums fewer numbers than this in less time than a call of the addon takes. */
 const FEW_NUMBERS = 4096;
 
 export function sumOf(values: ArrayLike<number>): number {
@@ -41,7 +41,7 @@ export function scaled(values: Float64Array, factor: number): Float64Array {
   return products;
 }
 
-/** Each total moves by the same fraction of its size. */
+/** The totals adjusted to sum to `wanted`, each by the same fraction of its absolute value. */
 export function withSum(totals: Float64Array, wanted: number): Float64Array {
   const size = sumOf(totals.map(Math.abs));
   const [sum, isSigned] = [sumOf(totals), totals.some((total) => total < 0)];

@@ -10,7 +10,7 @@ export function quoted(text: string): string {
   return JSON.stringify(text).replace(/(?! )[\p{C}\p{Z}]/gu, escape);
 }
 
-/** Only the names that are shown are made. */
+/** A list of the items' names in quotes. Only the first 100 names are made, since no more are shown. */
 export const quotedNames = <T>(items: readonly T[], nameOf: (item: T) => string): string =>
   listOf(
     items.slice(0, 100).map((item) => quoted(nameOf(item))),
