@@ -29,7 +29,7 @@ function checkLabels(value: unknown, shape: readonly number[]): FitTableSpec['la
   });
 }
 
-/** With NaN for each null. */
+/** The totals, with NaN for each null. */
 async function checkTotals(place: string, value: unknown, extent: Extent, run: JobRun): Promise<Float64Array> {
   if (!Array.isArray(value)) return checkAmounts(place, value, extent, run, true);
   const totals = await checkAmounts(
@@ -56,7 +56,7 @@ function cellName(
   return axes.map(part).join(', ');
 }
 
-/** A result keeps this, so it holds nothing of the seed. */
+/** The result of a job keeps this closure, so it is made here, where it cannot capture the seed. */
 function namerOf(
   shape: number[],
   labels: FitTableSpec['labels'],
@@ -69,7 +69,7 @@ function namerOf(
   };
 }
 
-/** A result keeps this too. */
+/** Defined at the top level for the same reason as `namerOf`. */
 const asArrays: CheckedTable['likeTotals'] = (values) => values;
 
 export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTable> {
@@ -94,7 +94,7 @@ export async function checkArray(spec: unknown, run: JobRun): Promise<CheckedTab
     if (new Set(axes).size < axes.length) throw invalid(`${place}.axes: an axis is listed twice in [${axes}]`);
     const totals = await checkTotals(`${place}.totals`, given.totals, extentOf(shapeOf(shape, axes)), run);
     const title = labels && axes.length > 0 && `margin ${quoted(axes.map((axis) => labels[axis].name).join(':'))}`;
-    // A grand total of 1 is no share.
+    // A grand total is a count, even if it is 1.
     const written = checkUnit(`${place}.unit`, given.unit) ?? (axes.length === 0 ? 'counts' : undefined);
     const places = axes.toSorted((a, b) => a - b);
     margins.push({ written, places, label: title || `${place} (axes [${axes.join(', ')}])`, axes, totals });

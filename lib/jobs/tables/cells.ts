@@ -27,7 +27,7 @@ export const stridesIn = (shape: readonly number[], axes: readonly number[]): nu
 export function linesIn(shape: readonly number[], axes: readonly number[]): Int32Array {
   const lines = new Int32Array(cellCount(shape));
   const strides = stridesIn(shape, axes);
-  // Each step along an axis repeats all that the later axes gave.
+  // Each step along an axis repeats the entries of the later axes, shifted by the axis's stride.
   for (let axis = shape.length - 1, known = 1; axis >= 0; known *= shape[axis--]) {
     for (let cell = known; cell < known * shape[axis]; cell++) lines[cell] = lines[cell - known] + strides[axis];
   }

@@ -3,7 +3,7 @@ import { withLazy } from '../../base/lazy';
 import type { TargetDiagnostic } from '../types';
 import type { FitTableResult } from './types';
 
-/** For each total. */
+/** Each array has an entry for each total. */
 export interface Sums {
   target: Float64Array;
   before: Float64Array;
@@ -11,7 +11,7 @@ export interface Sums {
   after?: Float64Array;
 }
 
-/** `ratios` are the figures that end ImplicitProblem.moves. Without them every figure is NaN. */
+/** The third argument is the last five entries of ImplicitProblem.moves. Without it every figure is NaN. */
 export function diagnosticsOf(
   nameOf: (row: number) => string,
   { target, before, after }: Sums,

@@ -46,7 +46,7 @@ async function outOfReach(checked: CheckedTable, totals: Float64Array): Promise<
   });
 }
 
-/** A total of 0 asks for cells of 0, so beside one they are no surprise. */
+/** Warns of cells that were forced to zero, unless some total is 0 and so asks for such cells. */
 async function warningsOn(
   table: Float64Array,
   seed: Float64Array,
@@ -73,7 +73,7 @@ function factorsOf({ margins, likeTotals }: CheckedTable, u: Float64Array): () =
   };
 }
 
-/** NaN for all that an infeasible job would have found, so that none of it can pass for a fit. */
+/** The result of an infeasible job, with NaN throughout so that it cannot be mistaken for a fit. */
 function noFit(checked: CheckedTable, { target, before }: Sums): Pick<AnyFit, 'table' | 'factors' | 'diagnostics'> {
   return {
     table: unknown(checked.seed.length),
@@ -152,7 +152,7 @@ async function fit(checked: CheckedTable, reconcile: boolean, run: JobRun): Prom
   return withLazy({ ...run.finish(verdict, notes), table, diagnostics }, 'factors', factorsOf(checked, result.u));
 }
 
-/** As `fitTable`, with the table as it was read, unless the time ran out before that. */
+/** As `fitTable`, but also returns the checked table, unless the time ran out before it was read. */
 export async function checkAndFit(
   spec: FitTableSpec | FitListSpec,
   options?: SolveOptions,
@@ -160,7 +160,7 @@ export async function checkAndFit(
   const run = new JobRun(options);
   const isList = isRecord(spec) && spec.cells !== undefined;
   const work = async (): Promise<[AnyFit, CheckedTable?]> => {
-    const checked = await (isList ? checkCellList : checkArray)(spec, run);
+    const checked = isList ? await checkCellList(spec, run) : await checkArray(spec, run);
     return [await fit(checked, checkFlag('reconcile', spec.reconcile), run), checked];
   };
   return run.withinLimit(work, () => {

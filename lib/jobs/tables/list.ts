@@ -1,4 +1,4 @@
-// A table as a list of its cells. Nothing here grows with the cross of their levels, of which most may not exist.
+// A table as a list of its cells. No cost here grows with the full cross of the levels, most of which may not exist.
 import { recode } from '../../native/levels';
 import { checkFields, FINITE } from '../../validate/fields';
 import { checkSeed } from '../checks';
@@ -13,7 +13,7 @@ import { invalid } from '../wording';
 import { solveInRows } from './live-cells';
 import { placeOfTotal, type CheckedTable } from './table';
 
-/** A result keeps this, so it holds nothing of the cells. */
+/** The result of a job keeps this closure, so it is made here, where it cannot capture the cells. */
 function namerOf(margins: readonly Pick<MarginColumn, 'columns' | 'parts'>[]): CheckedTable['nameOf'] {
   const sizes = margins.map(({ parts }) => parts.length);
   return (row) => {
@@ -23,7 +23,7 @@ function namerOf(margins: readonly Pick<MarginColumn, 'columns' | 'parts'>[]): C
   };
 }
 
-/** A result keeps this too. `found` has the levels of each margin that some cell has. */
+/** A separate function for the same reason as `namerOf`. `found` has the levels of each margin that some cell has. */
 function byLevel(given: readonly NamedMargin[], found: readonly string[][]): CheckedTable['likeTotals'] {
   return (values) =>
     Object.fromEntries(

@@ -10,16 +10,16 @@ export interface CheckedTable {
   isSigned: boolean;
   margins: Omit<Margin, 'rounding'>[];
   layout: Layout;
-  /** Of one of the totals of all the margins, in order. */
+  /** The name of a total, by its index among the totals of all the margins. */
   nameOf(row: number): string;
   /** For each cell, which of a margin's totals it counts towards. */
   linesOf(margin: number): Int32Array;
   sumsOf(margin: number, values: Float64Array): Promise<Float64Array>;
   /** A value for each total, by margin, in the layout that the totals were given in. */
   likeTotals(values: Float64Array[]): Float64Array[] | Record<string, Record<string, number>>;
-  /** Sentences on why no table has these totals, which are by margin. */
+  /** Sentences on why no table has these totals, which are given margin by margin. */
   obstacles?(totals: readonly Float64Array[]): Promise<string[]>;
-  /** With a variable for each cell, which counts −1 where `signs` is negative. */
+  /** Solves with a variable for each cell, which counts −1 where `signs` is negative. */
   solve(
     rest: Omit<ImplicitProblem, 'A'> & { prior: Float64Array },
     options: JobOptions,
@@ -27,7 +27,7 @@ export interface CheckedTable {
   ): Promise<Result>;
 }
 
-/** The margin that holds one of the totals of all the margins, and its place there. */
+/** For an index among the totals of all the margins: the margin, and the index within it. */
 export function placeOfTotal(sizes: readonly number[], row: number): [margin: number, place: number] {
   let margin = 0;
   while (row >= sizes[margin]) row -= sizes[margin++];

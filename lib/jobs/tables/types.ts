@@ -41,7 +41,10 @@ export interface FitListSpec extends Pick<FitTableSpec, 'reconcile'> {
 export type FitTableResult<Factors = Float64Array[]> = JobOutcome & {
   /** Laid out like the seed. */
   table: Float64Array;
-  /** For each margin, laid out like its totals. A positive cell is its seed times its factors; a negative, over them. */
+  /**
+   * For each margin, laid out like its totals. A positive cell is its seed times its factors; a negative one is its
+   * seed divided by them.
+   */
   factors: Factors;
   /** The seed is read as counts of records, each weighted by its cell's fitted value over its seed. */
   diagnostics: Omit<WeightDiagnostics, 'weightRange'> & {
