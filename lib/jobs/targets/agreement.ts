@@ -23,7 +23,10 @@ export interface Margin extends Target {
   rounding: number;
 }
 
-/** Where the cells of margins lie. A slot is one combination of levels of some axes, and has one number in all margins. */
+/**
+ * Where the cells of margins lie. A slot is one combination of levels of some axes, and has the same index in all
+ * margins.
+ */
 export interface Layout {
   slotsOf(margin: number, axes: readonly number[]): Int32Array;
   slotName(axes: readonly number[], slot: number): string;
@@ -39,13 +42,13 @@ export interface Agreement {
   contradiction?: Contradiction;
 }
 
-/** Some margin's totals, summed to the slots of some axes; and the sums of their sizes. */
+/** A margin's totals summed into the slots of some axes, and the sums of their absolute values. */
 interface SlotSums {
   sums: Float64Array;
   sizes: Float64Array;
 }
 
-/** A margin seen along some of its axes. Many comparisons share one, so it keeps what it has worked out. */
+/** A margin summed over all but some of its axes. Many comparisons share one, so it caches its slots and sums. */
 class Projection {
   private knownSlots?: Int32Array;
   private readonly known = new Map<Float64Array, SlotSums>();
@@ -61,7 +64,7 @@ class Projection {
       this.axes.length > 0 ? this.layout.slotsOf(this.margin, this.axes) : new Int32Array(length));
   }
 
-  /** They may have fewer entries than there are slots. The rest are 0. */
+  /** The margin's sums by slot. The arrays may end before the last slot; the missing entries are 0. */
   sumsOf(all: readonly Float64Array[]): SlotSums {
     const totals = all[this.margin];
     const known = this.known.get(totals);
@@ -116,7 +119,7 @@ function comparisonsOf(margins: readonly Margin[], order: readonly number[], lay
   return [...grand, ...overlaps];
 }
 
-/** For each of the two, the sum in each slot; then the larger sum of absolute values. */
+/** Three arrays by slot: each of the two margins' sums, and the larger of their sums of absolute values. */
 function sumsOf({ sides }: Comparison, totals: readonly Float64Array[]): Float64Array[] {
   const [one, other] = sides.map((side) => side.sumsOf(totals));
   const slots = new Float64Array(Math.max(one.sums.length, other.sums.length));
@@ -134,7 +137,10 @@ function isExact({ sides }: Comparison, totals: readonly Float64Array[], roundin
   return true;
 }
 
-/** The totals nearest to the later margin's that agree with the earlier ones, or its own if there are none. */
+/**
+ * The totals nearest to the later margin's that agree with the earlier margins, or its own totals if no such totals
+ * exist.
+ */
 async function agreeing(overlaps: Comparison[], totals: Float64Array[], run: JobRun): Promise<Float64Array> {
   const own = totals[overlaps[0].pair[1]];
   const wanted = overlaps.map((overlap) => {
@@ -223,7 +229,7 @@ export async function agreeOn(
   run: JobRun,
 ): Promise<Agreement> {
   const given = margins.map(({ totals }) => totals);
-  // Unless all may be rescaled, a rounded margin gives way to one that is less so.
+  // Without `reconcile`, a more coarsely rounded margin is adjusted to a more precise one.
   const order = [...margins.keys()].sort(
     (a, b) => (reconcile ? 0 : margins[a].rounding - margins[b].rounding) || byPlaces(margins[a], margins[b]),
   );
@@ -246,7 +252,7 @@ export async function agreeOn(
     const clash = clashIn(comparison, targets, isSigned, run);
     if (!clash) continue;
     const { at, sums, arePartial } = clash;
-    // Whatever counts in the slot for one margin counts there for the other.
+    // Both margins sum the same cells in this slot, so their difference there is a certificate.
     const sign = Math.sign(sums[0] - sums[1]);
     const rows = targets.map((totals, k) => {
       const side = pair.indexOf(k);

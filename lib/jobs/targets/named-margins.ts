@@ -70,7 +70,8 @@ export function layoutOfLevels(margins: readonly MarginColumn[]): { layout: Layo
       const { columns: own, parts } = margins[margin];
       return Int32Array.from(parts, (values) => {
         const key = axes.map((axis) => `${columns[axis]} = ${values[own.indexOf(columns[axis])]}`).join(', ');
-        return slots.get(key) ?? slots.set(key, slots.size).size - 1;
+        if (!slots.has(key)) slots.set(key, slots.size);
+        return slots.get(key) as number;
       });
     },
     slotName: (_, slot) => [...slots.keys()][slot],

@@ -3,14 +3,16 @@ import type { LevelColumn } from '../records/columns';
 import type { JobRun } from '../run';
 import { figure, quotedList } from '../wording';
 
-/** Every record has a level. */
+/** A margin in which every record has a level. */
 interface Margin {
   name: string;
   column: LevelColumn;
   totals: Float64Array;
 }
 
-/** For the levels of one margin and then of the other, the block of levels that records link them into. */
+/**
+ * Union-find: each level's connected component, where a record links its two levels. The levels of `one` come first.
+ */
 async function blocksOf(one: LevelColumn, other: LevelColumn, run: JobRun): Promise<Int32Array> {
   const parent = new Int32Array(one.levels.length + other.levels.length).map((_, level) => level);
   const rootOf = (level: number): number => {

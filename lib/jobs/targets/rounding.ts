@@ -2,15 +2,21 @@
 
 /** Storing in single precision moves a sum by 2⁻²⁴ of itself at most, and dividing by such a sum by a few times that. */
 const SINGLE = 2 ** -22;
-/** Printed singles have up to nine digits. Numbers that need more than this many of their last unit were not rounded. */
+/**
+ * Printed singles have up to nine digits. Totals that sum to more than this many units of their last digit count as
+ * unrounded.
+ */
 const MOST_UNITS = 1e10;
-/** Nobody publishes parts more coarsely than in whole percent, so coarser numbers, as in 0.6 + 0.3, are exact. */
+/** Shares are not published more coarsely than in whole percent, so coarser numbers, as in 0.6 + 0.3, are exact. */
 const FEWEST_UNITS = 100;
 
 const isWhole = (value: number): boolean =>
   Math.abs(value - Math.round(value)) <= 16 * Number.EPSILON * Math.abs(value);
 
-/** `whole` is 1 or 100 for parts of a whole. Otherwise the totals are counts, and whole counts are exact. */
+/**
+ * How far rounding may have moved the sum of `totals`. `whole` is 1 or 100 for shares or percentages, and absent for
+ * counts, which are exact if they are integers.
+ */
 export function roundingOf(totals: Float64Array, whole?: number): number {
   let size = 0;
   let count = 0;
@@ -22,7 +28,7 @@ export function roundingOf(totals: Float64Array, whole?: number): number {
   let unitsInOne = 1;
   let areSingle = true;
   let areIntegers = true;
-  // Once the totals are neither rounded, single nor whole, the rest can change nothing.
+  // Stop early once the totals are known to be neither rounded decimals, singles nor integers.
   for (let k = 0; k < totals.length && (unitsInOne * size <= MOST_UNITS || areSingle || areIntegers); k++) {
     const total = totals[k];
     if (Number.isNaN(total)) continue;

@@ -7,12 +7,12 @@ import { isComplete, leaderOf, readingOf, readUnits, type Reading, type Sum, typ
 
 export interface Counts {
   totals: Float64Array;
-  /** In counts too. */
+  /** The rounding error of the sum, in counts. */
   rounding: number;
   notes: string[];
 }
 
-/** A margin as counts of `size`. Its sum is made exact if only rounding is in the way, or under `reconcile`. */
+/** A margin as counts of `size`. Its sum is made exact if it is off only by rounding, or under `reconcile`. */
 export function countsOf(margin: Target & Reading, size: Sum, reconcile: boolean): Counts {
   const { label, totals, sum, whole } = margin;
   const expected = whole ?? size.sum;
@@ -39,7 +39,10 @@ function sizeOfParts(margins: readonly (Target & Reading)[]): number {
   return margins.every((margin) => !margin.written && relativeGap(margin.sum, sum) <= NOISE) ? sum : 1;
 }
 
-/** For a job whose size can come only from its margins. Where their sums `mayDiffer`, none says anything of another's. */
+/**
+ * Puts margins on one scale, in a job whose size can come only from them. If their sums `mayDiffer`, none is checked
+ * against another.
+ */
 export function onOneScale<T extends Target>(
   given: readonly T[],
   { reconcile, mayDiffer = false }: { reconcile: boolean; mayDiffer?: boolean },
@@ -49,7 +52,7 @@ export function onOneScale<T extends Target>(
     ? given.map((margin) => ({ ...margin, ...readingOf({ ...margin, written: margin.written ?? 'counts' }, run) }))
     : readUnits(given, { reconcile }, run);
   const counted = leaderOf(read, run);
-  // Shares are not parts of nothing, nor of what may be other shares with a slip.
+  // Counts cannot give the size for shares if they sum to 0, or may be mistyped shares themselves.
   const isVoid = (counted?.sum === 0 || counted?.suspected === 'shares') && read.some(({ whole }) => whole);
   const leader = isVoid ? undefined : counted;
   const size = leader ?? { sum: sizeOfParts(read), rounding: 0 };
@@ -58,7 +61,7 @@ export function onOneScale<T extends Target>(
     if (standsAsGiven || (mayDiffer && !margin.whole)) return { ...margin, notes: [] };
     const counts = countsOf(margin, size, reconcile);
     const { label, unit, sum, whole } = margin;
-    // Margins that are all short by the same would agree with each other, and pass.
+    // Check each sum here: margins that all miss their whole by the same amount would agree with each other.
     if (whole && !mayDiffer && isComplete(margin) && run.differ(sumOf(counts.totals), size.sum)) {
       const advice = sum > 0 ? `. ${RECONCILE_ADVICE}` : '';
       throw invalid(`the ${unit} of ${label} sum to ${figure(sum)}, and not to ${whole}${advice}`);

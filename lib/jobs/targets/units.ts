@@ -8,16 +8,19 @@ import { figure, invalid } from '../wording';
 import { isWithin, roundingOf } from './rounding';
 import type { Unit } from './types';
 
-/** The sum that stands for everyone. */
+/** What a complete margin sums to in each unit. */
 const WHOLES = { counts: undefined, shares: 1, percentages: 100 };
 
 /** Two sums that are further apart than this factor are not those of one population. */
 const ALIKE = 2;
-/** Fractions with a smaller sum are not shares with a level or two left out. */
+/** Fractions that sum to less than this are not taken for shares with a level or two left out. */
 const LEAST_SHARES = 0.1;
-/** Percentages with a slip of the pen, or a small level left out, sum to within this of 100. */
+/** Percentages with a typing error, or a small level left out, sum to within this of 100. */
 const MISTYPED_PERCENTAGES = 20;
-/** Where some totals are not known, small counts are common. They look like percentages only beside a sum this large. */
+/**
+ * A margin with unknown totals often has a small sum, so it is suspected of holding percentages only beside a size this
+ * large.
+ */
 const LEAST_BESIDE_PARTIAL = 1000;
 
 export interface Target {
@@ -27,9 +30,12 @@ export interface Target {
   totals: Float64Array;
   /** The unit that the user wrote. */
   written?: Unit;
-  /** The places of its axes in the table, or of its columns in the data, ascending. They decide which margin leads. */
+  /**
+   * The indices of the margin's axes in the table, or of its columns in the data, ascending. They decide which margin
+   * leads.
+   */
   places: readonly number[];
-  /** The share of the records that have no value for it. */
+  /** The share of the records that have no value for the margin. */
   blank?: number;
 }
 
@@ -49,7 +55,7 @@ export interface Reading extends Sum {
 
 export interface Base {
   sum: number;
-  /** Whether its sum says something of the population, as 1 for each record does not. */
+  /** Whether the user gave base weights. The default of 1 for each record says nothing of the population. */
   isGiven: boolean;
 }
 
@@ -65,7 +71,7 @@ export const checkUnit = (place: string, value: unknown): Unit | undefined =>
 
 export const wholeFor = (unit: Unit): number | undefined => WHOLES[unit];
 
-/** Parts `{unit, totals}`. Anything else is bare totals, even if it has a level called "unit". */
+/** Unpacks `{unit, totals}`. Anything else is bare totals, even if it has a level called "unit". */
 export function unwrapUnit(place: string, value: unknown): { written?: Unit; totals: unknown } {
   if (!isRecord(value) || typeof value.unit !== 'string' || value.totals === undefined) return { totals: value };
   const { unit, totals } = checkFields(place, value, ['unit', 'totals']);
@@ -106,7 +112,7 @@ function suspectedUnit(target: Target, sum: number, run: JobRun): Unit | undefin
   return (isComplete(target) ? sumsTo(totals, 100, run) : sum <= 100) ? 'percentages' : undefined;
 }
 
-/** One margin by itself. */
+/** Reads the unit of one margin from its own numbers alone. */
 export function readingOf(target: Target, run: JobRun): Reading {
   const { totals, written } = target;
   const unit = written ?? (sumsTo(totals, 1, run) ? 'shares' : 'counts');
@@ -122,7 +128,10 @@ export function byPlaces(a: Target, b: Target): number {
   return a.places.length - b.places.length || knownSum(a.totals) - knownSum(b.totals);
 }
 
-/** The margin of counts whose sum the others must have. Among those that agree with it, the least rounded speaks for all. */
+/**
+ * The margin of counts whose sum the others must have: the first credible one, or the least rounded of those that agree
+ * with it.
+ */
 export function leaderOf<T extends Target & Reading>(margins: readonly T[], run: JobRun): T | undefined {
   const counts = margins.filter((margin) => !margin.whole && !margin.blank && isComplete(margin)).sort(byPlaces);
   const isDoubtful = (margin: T): boolean => margin.suspected !== undefined || mayBeMistyped(margin);
@@ -147,7 +156,7 @@ function refusal(margin: Target & Reading, unit: Unit, against: string, run: Job
 /** Whether a size that the job states elsewhere speaks against reading a suspected margin as counts. */
 function isAtOdds(margin: Target & Reading, size: Sum, run: JobRun): boolean {
   if (!isComplete(margin)) return size.sum >= (margin.suspected === 'shares' ? ALIKE : LEAST_BESIDE_PARTIAL);
-  // Counts may fall short of the size by what the records with no value stand for, so no gap is a plain mistake.
+  // Counts may fall short of the size by the weight of the records with no value, so any gap leaves the unit in doubt.
   return margin.blank ? !isSameSum(margin, size, run) : !areAlike(margin.sum, size.sum);
 }
 
@@ -180,7 +189,7 @@ export function requireSureUnits(margins: readonly (Target & Reading)[], evidenc
       throw refusal(leader, 'shares', `${parts.label} holds ${parts.unit}`, run);
     return;
   }
-  // A margin that may give the size is borne out only by another of the same sum that is beyond doubt.
+  // A doubtful margin that may set the size is accepted only if an undoubted margin has the same sum.
   const maySize = (margin: Reading): boolean =>
     !leader || (reconcile ? isSameSum(margin, leader, run) : areAlike(margin.sum, leader.sum));
   const sizing = margins.filter((margin) => !margin.whole && maySize(margin));
