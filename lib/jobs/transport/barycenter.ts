@@ -68,7 +68,7 @@ function checkSupport(fields: Record<string, unknown>, epsilon: number): Support
   return { sources, sinks, each: 'cell of the grid', read: async () => ({ shape, spacing }) };
 }
 
-/** As shares of their common sum, and how far their own sums differ. */
+/** Each mass as shares of its sum; the common sum; and the largest relative distance of a mass's sum from that. */
 async function checkMasses(
   given: readonly unknown[],
   { sources, each }: Support,
@@ -109,7 +109,7 @@ async function findMass(
   const whole = sumOf(weights);
   if (!(whole > 0 && whole < Infinity)) throw mismatch('weights', 'a finite sum above 0', whole);
   const { shares, sum, slip } = await checkMasses(given, support, checkFlag('reconcile', fields.reconcile), run);
-  // A mass with no weight has no say.
+  // A mass with a weight of 0 does not affect the barycenter.
   const used = [...shares.keys()].filter((k) => weights[k] > 0);
   const { sources, sinks } = support;
   const A: BarycenterMatrix = {

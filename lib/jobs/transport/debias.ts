@@ -6,7 +6,10 @@ import { objectiveOf } from './objective';
 import { planAt } from './plan';
 import type { CheckedTransport } from './spec';
 
-/** `verdict` is the plan's. The one returned covers all three solves. */
+/**
+ * Sums the objectives of each side against itself. `verdict` is the main plan's; the one returned covers all three
+ * solves.
+ */
 export async function selfObjectives(
   transport: CheckedTransport,
   { targets }: Margins,

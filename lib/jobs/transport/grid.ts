@@ -32,18 +32,26 @@ export function checkGrid(value: unknown, epsilon: number): GridMatrix {
   return { format: 'grid', shape, spacing, sources: cells, sinks: cells, dims: shape.length };
 }
 
-/** A smaller grid has so few pairs that their costs are stored, and every method serves. */
+/** A grid of up to this many cells has so few pairs that their costs are stored, and every method can solve it. */
 const FEW_CELLS = 500;
-/** Where a step to any neighbour costs more than this many epsilons, only the preconditioners of points keep up. */
+/**
+ * Where a step along every axis costs more than this many epsilons, the solve needs the preconditioners that only
+ * points have.
+ */
 const SHARP_STEP = 0.5;
-/** Between points, a pair this many epsilons beyond the best is skipped, and a tile adds about this many cells to each axis. */
+/**
+ * A pass over points skips pairs that cost SKIPPED_DEPTH epsilons more than the best, and its tiles add about
+ * TILE_MARGIN cells to each axis.
+ */
 const [SKIPPED_DEPTH, TILE_MARGIN] = [18, 6];
-/** In steps of a product along an axis: a pair of points, and moving a cell to its line and back. */
+/** The cost of one pair of points, and of copying a cell to its line and back, in steps of a product along an axis. */
 const [COST_OF_PAIR, COST_OF_GATHER] = [12, 50];
-/** A product along an axis takes as long for fewer lines. */
+/** A product along an axis handles this many lines at once, and takes no less time for fewer. */
 const LINES_AT_ONCE = 32;
 
-/** A pass over a grid takes whole lines, and one between points only the pairs that carry mass. */
+/**
+ * Compares the two costs: a pass over a grid reads whole lines, and a pass over points only the pairs that carry mass.
+ */
 function isQuickerAsPoints({ shape, spacing, sources }: GridMatrix, epsilon: number): boolean {
   const axes = [...shape.keys()].filter((axis) => shape[axis] > 1);
   const stepCost = (axis: number): number => spacing[axis] ** 2 / epsilon;

@@ -1,10 +1,11 @@
-// A huge cost is the usual way to forbid a pair. A trace of flow on such pairs could make up any mean cost.
+// Users often forbid a pair by a huge cost. A tiny flow on such pairs could then reach any mean cost, so they are
+// closed.
 import type { Routes } from './routes';
 
 /** A pair that costs this many times the mean can carry less than a millionth of the mass. */
 const HUGE = 1e6;
 
-/** The routes with those pairs closed, or undefined if there are none. `size` is that of the mean cost. */
+/** The routes with pairs of huge cost closed, or undefined if there are none. `size` is the absolute mean cost. */
 export function withoutHugeCosts({ A, costs }: Routes, size: number): Routes | undefined {
   if (!costs) return undefined;
   let [least, most] = [Infinity, 0];

@@ -46,7 +46,10 @@ function capped({ supply, demand }: CheckedTransport, mass: number, run: JobRun)
   return { ...margins, contradiction: { message, certificate } };
 }
 
-/** The prior a·bᵀ is folded into the multipliers: each rests at ln of its amount, plus half of the 1 in x(u). */
+/**
+ * Soft margins. The prior a·bᵀ is folded into the multipliers: each one is centred on ln(amount) + ½, where ½ is its
+ * half of the −1 in x(u)'s exponent.
+ */
 function priced({ routes, supply, demand }: CheckedTransport, penalties: number[]): Margins {
   const targets = joined([supply, demand]);
   const penaltyOf = (j: number): number => penalties[Number(j >= supply.length)];

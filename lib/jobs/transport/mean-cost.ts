@@ -9,7 +9,7 @@ import { cheapestMean, countOf } from './routes';
 import type { CheckedTransport } from './spec';
 
 const MOST_SOLVES = 80;
-/** Far from the root, margins this rough are enough. */
+/** The loosest tolerance on the margins, which is enough far from the root. */
 const ROUGHEST = 1e-4;
 const LARGEST_JUMP = 30;
 
@@ -25,7 +25,7 @@ const lagrange = (points: number[], at: number): number[] =>
     points.reduce((weight, other, l) => (l === k ? weight : (weight * (at - other)) / (own - other)), 1),
   );
 
-/** The multipliers are smooth in β, so near earlier trials they can be read off. */
+/** A warm start. The multipliers are smooth in β, so they are interpolated from nearby trials. */
 function startFor(beta: number, trials: readonly Trial[]): Float64Array | undefined {
   const near = trials.filter((trial) => Math.abs(Math.log(trial.beta / beta)) < 0.7).slice(-3);
   if (near.length === 0) return undefined;
@@ -56,7 +56,10 @@ class Search {
     else if (isSideSure) this.high = Math.min(this.high, trial.beta);
   }
 
-  /** 1/(mean − floor) is nearly linear in β, with a slope near 1 for distances in a plane. */
+  /**
+   * The next β, by inverse interpolation in 1/(mean − floor). That is nearly linear in β, with a slope near 1 for
+   * distances in a plane.
+   */
   next(): number {
     const { target, floor, low, high } = this;
     const straightened = (mean: number): number => 1 / (mean - floor);
@@ -113,7 +116,7 @@ async function searchForMean(
         message: `Optimal: an epsilon of ${figure(1 / beta, 8)} gives that mean cost, found in ${counted(solves, 'solve')}.`,
       });
     }
-    // Where the target is the limit itself, one more trial shows whether every epsilon gives it.
+    // If the target is the mean at ε = ∞, one more trial shows whether every epsilon gives it.
     const isAtLimit = beta === 0 && error <= tolerance;
     if (
       !isAtLimit &&

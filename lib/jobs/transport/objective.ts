@@ -1,4 +1,4 @@
-// What a plan minimises, from its sums alone.
+// The objective of a plan, computed from its sums and multipliers without a pass over the plan.
 import { sumOf } from '../sums';
 import type { Margins } from './margins';
 import type { FoundPlan } from './plan';

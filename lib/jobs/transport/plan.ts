@@ -10,7 +10,7 @@ import type { CheckedTransport } from './spec';
 export interface FoundPlan {
   epsilon: number;
   verdict: Verdict;
-  /** Between clouds, the sources' images in their place. */
+  /** The plan's entries; between clouds or on a grid, the sources' images instead. */
   flows: Float64Array;
   u: Float64Array;
   cost: number;

@@ -29,7 +29,7 @@ function checkCloud(place: string, value: unknown): Cloud {
   return { count, dims, data, order };
 }
 
-/** The coordinates point by point, and the largest size of one. Those that are in that order are read in place. */
+/** The coordinates point by point, and the largest absolute value among them. Row-major data is not copied. */
 async function readCloud(
   place: string,
   { count, dims, data, order }: Cloud,
@@ -61,8 +61,8 @@ async function readCloud(
 export const METRICS = ['sqeuclidean', 'euclidean', 'cosine'] as const;
 
 /**
- * 1 − x·y / (‖x‖ ‖y‖) is the squared distance between x and y at a length of √½. `scales` takes them back to their own
- * lengths.
+ * Scales each point to a length of √½, at which the squared distance is 1 − x·y / (‖x‖ ‖y‖). `scales` restores the
+ * original lengths.
  */
 async function onSphere(
   place: string,
@@ -89,7 +89,7 @@ async function onSphere(
   return { points, scales };
 }
 
-/** As the addon takes it: under `'cosine'`, on a sphere. */
+/** A cloud's coordinates as the addon takes them: under `'cosine'`, scaled onto a sphere. */
 async function readUnder(
   metric: Metric,
   place: string,
@@ -127,7 +127,7 @@ export function checkPoints(
   return { ...shape, read };
 }
 
-/** The same for the one cloud that a barycenter lies on. */
+/** As `checkPoints`, for the one cloud that a barycenter lies on. */
 export function checkSupportPoints(
   points: unknown,
   metric: unknown,

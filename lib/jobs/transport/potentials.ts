@@ -25,7 +25,10 @@ export async function checkStart(
   };
 }
 
-/** Under caps no line's multiplier is above 0, so the mass takes each side's highest. */
+/**
+ * The solver's multipliers for these potentials. Under caps none may be above 0, so each side's highest moves to the
+ * mass's multiplier.
+ */
 export function multipliersOf({ supply, demand }: Potentials, epsilon: number, hasMass: boolean): Float64Array {
   const sides = [supply, demand].map((side) => side.map((own) => own / epsilon + 0.5));
   if (!hasMass) return joined(sides);

@@ -163,7 +163,10 @@ export function connectedLines({ A, costs }: Routes, amounts: Float64Array, sour
   return connected;
 }
 
-/** A mean cost that no plan is below: each line of one side at its cheapest pair, or all at the cheapest if `areCaps`. */
+/**
+ * A lower bound on the mean cost: each line of one side uses its cheapest pair, or all mass uses the cheapest pair if
+ * `areCaps`.
+ */
 export function cheapestMean(
   { A, costs }: Routes,
   supply: Float64Array,

@@ -40,7 +40,7 @@ export interface CheckedTransport {
   routes: Routes;
   supply: Float64Array;
   demand: Float64Array;
-  /** Of a source, then a sink, then the mass. */
+  /** The name of a row. The rows are the sources, then the sinks, then the mass. */
   nameOf(row: number): string;
   goal: { epsilon: number } | { meanCost: number };
   mass?: number;
@@ -69,7 +69,7 @@ interface Ground {
   cols: number;
   /** What each source and each sink stands for. */
   each: [string, string];
-  /** Of the plan, or of the images. */
+  /** The number of entries in the plan, or in the images. */
   entries: number;
   routes(run: JobRun): Promise<Routes>;
 }
@@ -123,7 +123,7 @@ export function checkOutline(spec: unknown): Outline {
   return { fields, goal, ground: checkGround(fields, 'epsilon' in goal ? goal.epsilon : 1) };
 }
 
-/** A result keeps this, so it holds nothing of the costs. */
+/** The result of a job keeps this closure, so it is made here, where it cannot capture the costs. */
 function namerOf(sources: number, sinks: number, labels?: string[][]): CheckedTransport['nameOf'] {
   return (row) => {
     if (row === sources + sinks) return 'mass';
@@ -148,7 +148,7 @@ export async function checkTransport({ fields, goal, ground }: Outline, run: Job
     const even = fields.cost === undefined ? { unit: 'shares', totals: 1 / extents[side].length } : undefined;
     const { written, totals } = unwrapUnit(side, fields[side] ?? even);
     const amounts = await checkAmounts(side, totals, extents[side], run);
-    // To ask that the demand be rescaled to the supply is to say that the supply's sum is meant.
+    // `reconcile` rescales the demand to the supply, so a bare supply holds counts unless it sums to 1.
     const isMeant = reconcile && side === 'supply' && !sumsTo(amounts, 1, run);
     sides.push({
       label: `the ${side}`,

@@ -20,7 +20,7 @@ async function laidOutLike(cost: Matrix, flows: Float64Array, run: JobRun): Prom
   const rows = cost.map((_, i) => flows.subarray(i * cols, (i + 1) * cols));
   if (!Array.isArray(cost[0])) return rows;
   const plan: number[][] = [];
-  // A row that started as integers would be allocated a second time when it took its first fraction.
+  // Rows start as copies of an array of fractions, since V8 reallocates an array of integers at its first fraction.
   const blank = Array.from({ length: cols }, () => 0.5);
   const copyRows = (from: number, to: number): void => {
     for (let i = from; i < to; i++) {
@@ -51,7 +51,10 @@ function findPlan(checked: CheckedTransport, margins: Margins, run: JobRun): Pro
   return planAt(checked, margins, goal.epsilon, { ...run.solveOptions(margins.slip), ...warm }, run);
 }
 
-/** A mean out of reach conflicts with all the margins together. */
+/**
+ * The plan's verdict. A mean cost out of reach conflicts with all the margins together, so its certificate names them
+ * all.
+ */
 function verdictOn({ verdict }: FoundPlan, { slip }: Margins, count: number, { nameOf }: CheckedTransport): Verdict {
   const { status, message, residual, iterations, phases, certificate } = verdict;
   if (status === 'infeasible' && !certificate) {
@@ -60,7 +63,7 @@ function verdictOn({ verdict }: FoundPlan, { slip }: Margins, count: number, { n
   return verdictOf(verdict, nameOf, 'no plan over the allowed pairs meets', slip);
 }
 
-/** An entry for each target is made only if they are read. */
+/** The entry for each target is made only if `targets` is read. */
 function diagnosticsOf(
   nameOf: CheckedTransport['nameOf'],
   hasMean: boolean,
@@ -76,10 +79,10 @@ function diagnosticsOf(
   );
 }
 
-/** Trying it would take a whole solve, so only what the sums themselves rule out is left unsaid. */
+/** Whether to advise `reconcile`. Trying it would take a whole solve, so it is advised unless a side sums to 0. */
 const mayReconcile = ({ supply, demand }: CheckedTransport): boolean => sumOf(supply) > 0 && sumOf(demand) > 0;
 
-/** A plan that moves less than this share of the smaller side moves nothing to speak of. */
+/** A plan that moves less than this share of the smaller side counts as all zero. */
 const LEAST_MOVED = 1e-6;
 
 function warningsOn({ supply, demand, penalties }: CheckedTransport, moved: number): string[] {
@@ -125,7 +128,7 @@ async function find(checked: CheckedTransport, entries: number, run: JobRun): Pr
   verdict = own?.verdict ?? verdict;
   const advice = contradiction?.isOfSums && mayReconcile(checked) ? [RECONCILE_ADVICE] : [];
   const isInfeasible = verdict.status === 'infeasible';
-  // Nothing of an infeasible job may pass for a plan.
+  // NaN throughout, so that an infeasible job's numbers cannot be mistaken for a plan.
   if (isInfeasible) for (const values of [flows, u, after]) values.fill(NaN);
   return {
     verdict,

@@ -70,7 +70,7 @@ export type PointsSpec<Sources extends Points = Points> = TransportModel & {
 /** `'cosine'` is 1 − x·y / (‖x‖ ‖y‖). */
 export type Metric = 'sqeuclidean' | 'euclidean' | 'cosine';
 
-/** Its first cell lies at 0, and the cost between two cells is their squared distance. */
+/** A regular grid. Its first cell lies at 0, and the cost between two cells is their squared distance. */
 export interface Grid {
   /** From 1 to 4 axes. Masses on the grid are flat, with the last axis fastest. */
   shape: readonly number[];
@@ -94,7 +94,7 @@ type BarycenterSupport =
   | { points: Points; metric?: Metric; cost?: undefined; grid?: undefined };
 
 export type BarycenterSpec = BarycenterSupport & {
-  /** All have one sum. */
+  /** The masses to average, which must all have the same sum. */
   masses: readonly Numbers[];
   /** One for each mass. They are equal by default, and only their ratios count. */
   weights?: Numbers;
