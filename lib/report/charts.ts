@@ -64,7 +64,7 @@ export interface Shift {
   after: number;
 }
 
-/** A line for each quantity, from where it was to where it is, about the zero it should reach and any `limit` on each side. */
+/** A row for each quantity, with a line from its value before to its value after. Guides mark 0 and any ±`limit`. */
 export function shiftChart(shifts: readonly Shift[], quantity: string, limit?: number): Markup {
   const [left, pitch, top] = [270, 20, 28];
   const bottom = top + pitch * shifts.length;

@@ -6,17 +6,17 @@ import { note } from './page';
 
 export interface Clouds {
   axes: readonly string[];
-  /** Axis by axis. */
+  /** The coordinates, as an array for each axis. */
   sources: readonly Float64Array[];
   sinks: readonly Float64Array[];
   images: readonly Float64Array[];
-  /** By each source. */
+  /** The mass that each source sends. */
   sent: Float64Array;
 }
 
 /** More dots or lines than these would hide one another. */
 const [MOST_DOTS, MOST_MOVES] = [1500, 250];
-/** A source that sends less than this share of the mean has no move to speak of. */
+/** No move is drawn for a source that sends less than this share of the mean. */
 const LEAST_SENT = 0.01;
 const HEIGHT = 620;
 const [ACROSS, DOWN] = [
@@ -24,14 +24,14 @@ const [ACROSS, DOWN] = [
   [30, HEIGHT - 42],
 ] as const;
 
-/** Spread by the golden ratio, which no regular grid of points falls in step with. */
+/** Up to `most` indices, spread by the golden ratio so that the sample cannot alias with a regular grid of points. */
 function sampleOf(count: number, most: number): number[] {
   if (count <= most) return [...Array(count).keys()];
   return Array.from({ length: most }, (_, k) => Math.floor(((k * 0.6180339887498949) % 1) * count));
 }
 
 export function cloudChart({ axes, sources, sinks, images, sent }: Clouds, hasMoves: boolean): Content {
-  // On a line, the sources lie above the sinks.
+  // In one dimension, the sources are drawn above the sinks.
   const at = (cloud: readonly Float64Array[], axis: number, k: number): number =>
     cloud[axis]?.[k] ?? Number(cloud === sources);
   const [from, to] = [sources, sinks].map((cloud) => sampleOf(cloud[0].length, MOST_DOTS));

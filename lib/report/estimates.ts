@@ -7,10 +7,13 @@ import { firstOf, note, section, table } from './page';
 type Spec = Partial<CalibrateSpec & BalanceSpec>;
 
 const MOST_LISTED = 500;
-/** A standard error this small beside the outcome is rounding: the targets fix that estimate. */
+/** A standard error below this fraction of the outcome's size is rounding error: the targets fix that estimate. */
 const NEGLIGIBLE = 1e-6;
 
-/** To the third digit of the standard error, or for a share, the second. `size` is that of the outcome's means. */
+/**
+ * An estimate, its interval and its standard error, rounded to the error's third digit, or for a share to 0.1 points or
+ * finer. `size` is the outcome's largest estimate.
+ */
 function figuresOf({ value, standardError, low, high, isShare, against }: Interval, size: number): Content[] {
   const [factor, unit] = isShare ? [100, against === undefined ? '%' : ' points'] : [1, ''];
   const isExact = standardError <= NEGLIGIBLE * size;
@@ -47,7 +50,7 @@ function intervalTable(all: readonly Interval[], sizes: ReadonlyMap<string, numb
   return [firstOf(rows.length, all.length), table(header, rows, shown.length)];
 }
 
-/** So many columns fit a page. */
+/** The number of domains that fit side by side on a page. */
 const DOMAINS_ACROSS = 5;
 const MOST_DOMAINS = 100;
 
@@ -115,7 +118,7 @@ function basisOf(
 
 export function estimateSections(result: CalibrateResult | BalanceResult, spec: Spec): Content {
   if (!result.estimates?.length) return false;
-  // The page is passed on, and an estimate from one record is that person's answer.
+  // Estimates from one record are withheld, since a report gets shared and they would reveal that person's answer.
   const keyOf = ({ name, group, domain }: Interval, arm?: string): string => JSON.stringify([name, group, domain, arm]);
   const all = intervalsOf(result.estimates, result.diagnostics);
   const single = new Set(all.filter(({ records }) => records === 1).map((row) => keyOf(row, row.arm)));

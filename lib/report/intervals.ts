@@ -2,7 +2,7 @@
 import type { Estimate, WeightingDiagnostics } from '../jobs/weights/types';
 
 const CONFIDENCE = 0.95;
-/** With more, the quantile is the normal one to five digits. */
+/** With more degrees of freedom, the quantile is the normal one to five digits. */
 const MOST_DEGREES = 100_000;
 
 /** P(|t| < √degrees · tan angle), by the finite series for whole degrees of freedom. */
@@ -51,7 +51,7 @@ export function intervalsOf(estimates: readonly Estimate[] = [], diagnostics: We
   return estimates.map((estimate) => {
     const { name, value, standardError, degreesOfFreedom } = estimate;
     const isShare = shares.has(name);
-    // What a census leaves of a standard error may have no degrees of freedom of its own.
+    // A census may have a standard error with no degrees of freedom, for which the critical value of 1 degree is used.
     const reach = standardError * (criticals.get(degreesOfFreedom) ?? NaN);
     // A difference of two shares lies between −1 and 1.
     const most = isShare && !('per' in estimate) ? 1 : Infinity;

@@ -6,7 +6,7 @@ export class Markup {
 
 export type Content = Markup | string | number | false | undefined | readonly Content[];
 
-/** Controls, and the marks that would reverse the text around them, are spelled out. */
+/** Control characters, and the marks that would reverse the text around them, are written as escapes. */
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
 
 function render(content: Content): string {

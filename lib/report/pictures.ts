@@ -18,7 +18,7 @@ const [PER_ROW, GAP, CAPTION] = [3, 20, 22];
 /** No picture is drawn thinner than this share of its longer side. */
 const LEAST_ASPECT = 0.2;
 
-/** The first two axes, in the means of blocks of cells. A lone axis runs across. */
+/** The picture's first two axes, averaged over blocks of cells. A single axis is drawn horizontally. */
 function pixelsOf({ shape, values }: ShownPicture): { rows: number; cols: number; means: Float64Array } {
   const [down, across] = shape.length > 1 ? shape : [1, shape[0]];
   const [rows, cols] = [down, across].map((side) => Math.min(side, MOST_PIXELS));
@@ -70,7 +70,10 @@ export function gallery(pictures: readonly ShownPicture[]): Content {
   ];
 }
 
-/** Where the masses lie halfway to their images. Each is shared among the cells around that place. */
+/**
+ * The masses moved halfway to their images. Each is shared among the cells around its new place, by linear
+ * interpolation.
+ */
 export function halfway(
   { shape, spacing }: Record<'shape' | 'spacing', readonly number[]>,
   masses: Float64Array,
@@ -78,7 +81,10 @@ export function halfway(
 ): Float64Array {
   const moved = new Float64Array(masses.length);
   const share = (cell: number, axis: number, stride: number, to: number, mass: number): void => {
-    if (axis < 0) return void (moved[to] += mass);
+    if (axis < 0) {
+      moved[to] += mass;
+      return;
+    }
     const from = Math.floor(cell / stride) % shape[axis];
     const place = Math.max(
       0,

@@ -5,11 +5,13 @@ import { note, section, table, type Outcome } from './page';
 
 export interface TargetRow extends Shift {
   target: number;
-  /** Whether the proof of infeasibility rests on it. */
+  /** Whether the target is part of the certificate of infeasibility. */
   conflicts?: boolean;
 }
 
-/** A point that is no solution must not pass for one, so where `isUsable` fails, "after" becomes NaN. */
+/**
+ * The targets to show. Where `isUsable` is false, "after" becomes NaN, so that it cannot be mistaken for a solution.
+ */
 export function shownTargets(
   targets: readonly TargetRow[],
   { status, certificate }: Outcome & { certificate?: Float64Array },
@@ -23,7 +25,9 @@ export function shownTargets(
 const MOST_PLOTTED = 40;
 const MOST_LISTED = 500;
 
-/** The `most` furthest from zero, in their own order. What still misses comes before what only used to. */
+/**
+ * The indices of the `most` shifts furthest from zero, ascending. They are ranked by their miss after, and then before.
+ */
 export function furthest(shifts: readonly (Shift & Pick<TargetRow, 'conflicts'>)[], most: number): number[] {
   const size = (value: number = 0): number => (Math.abs(value) > 1e-4 ? Math.abs(value) : 0);
   const [after, before] = [
@@ -44,7 +48,7 @@ export function shiftSection(title: string, shifts: readonly Shift[], quantity: 
   );
 }
 
-/** A target of 0 has no percentages, so its larger miss counts as 100. */
+/** A row as percentages off its target. For a target of 0, the larger of the two misses counts as 100. */
 export function percentOff(row: TargetRow): TargetRow {
   const { target, before, after } = row;
   const unit = Math.abs(target) || Math.max(Math.abs(before ?? 0), Math.abs(after) || 0);

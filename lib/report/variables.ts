@@ -17,13 +17,13 @@ type Column = (typeof COLUMNS)[number];
 export interface WeightingTarget extends TargetRow {
   unit: VariableDiagnostic['unit'];
   records: number;
-  /** The place of its variable among all. */
+  /** The index of the target's variable. */
   variable: number;
   /** For a margin of counts with several levels: what each column sums to. */
   sums?: Record<Column, number>;
 }
 
-/** The targets of each variable follow each other. */
+/** Adds each target's unit and records. `targets` are ordered variable by variable. */
 export function withUnits(variables: readonly VariableDiagnostic[], targets: readonly TargetRow[]): WeightingTarget[] {
   let next = 0;
   return variables.flatMap(({ unit, records }, variable) => {

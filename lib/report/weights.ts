@@ -65,7 +65,7 @@ export function balanceFigures(
   ];
 }
 
-/** Those that failed come first. */
+/** A table of groups or replicates, with the failed ones first. */
 function partsSection<Part extends PartDiagnostic>(
   noun: string,
   parts: readonly Part[] = [],
@@ -128,10 +128,10 @@ function slackClause(result: Weighted, { slack }: WeightingSpec, text: (slack: n
 interface Parts {
   job: string;
   metText: string;
-  /** Those to lead with. */
+  /** The figures at the top of the page. */
   figures: Figure[];
   spread: string;
-  /** What stands in place of the targets, if they are not the point. */
+  /** Sections to show in place of the targets, where those are not the main result. */
   comparison?: Content;
 }
 
@@ -166,12 +166,12 @@ function weightingPage(
     isWhole && section('The weights in figures', factList(weightFigures(diagnostics)), 'half'),
     settingsSection(spec, result.slack),
     section('Solver', factList(solver), 'half'),
-    // Many solves have no one history.
+    // A job of many solves has no single history to plot.
     !groups && !('replicates' in spec) && spec.slack !== 'least' && convergenceSection(context),
   ]);
 }
 
-/** For weights that all the records share in. */
+/** The leading figures and the histogram's title, for a job that reweights all the records. */
 const spreadOf = ({
   effectiveSampleSize,
   designEffect,
