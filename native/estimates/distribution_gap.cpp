@@ -17,7 +17,7 @@ constexpr double kBinsPerRoot = 16;
 
 struct Bin {
   double weights[2] = {0, 0};
-  // The last value met, and whether it differed from an earlier one. Ties leave no gap inside a bin.
+  // The last value seen, and whether the bin holds different values. A bin of equal values has no gap inside it.
   double value = std::nan("");
   bool isMixed = false;
   double gapBelow = 0;
@@ -75,7 +75,8 @@ double largestGap(const WeightedSample& first, const WeightedSample& second) {
   for (Bin& bin : bins) {
     const double reach =
         std::max(bin.gapBelow + shares[0] * bin.weights[0], -bin.gapBelow - shares[1] * bin.weights[1]);
-    isAnyOpen |= bin.isMixed = bin.isMixed && reach > largest;
+    bin.isMixed = bin.isMixed && reach > largest;
+    isAnyOpen |= bin.isMixed;
   }
   std::vector<std::pair<double, double>> steps;
   for (size_t side = 0; isAnyOpen && side < 2; side++) {

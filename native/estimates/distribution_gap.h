@@ -5,7 +5,7 @@
 
 namespace elp {
 
-// A value that is not finite takes no part.
+// Values that are not finite are ignored.
 struct WeightedSample {
   const double* values;
   const double* weights;

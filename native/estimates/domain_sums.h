@@ -10,15 +10,16 @@ namespace elp {
 
 // Each record is in one domain of a partition, or in none.
 struct Partition {
-  // Null if all the records are in its one domain.
+  // Each record's domain; null if all the records are in one domain.
   const int32_t* codes;
   size_t domains;
 
-  // At least `domains` for a record that is in none.
+  // The record's domain, or a number of at least `domains` if it is in none.
   size_t domainOf(size_t record) const { return codes ? static_cast<uint32_t>(codes[record]) : 0; }
 };
 
-// NaN where a record has no value. They are measured from `origin`, so that a large offset costs no digits.
+// A column, with NaN where a record has no value. Values are measured from `origin`, so that a large offset costs no
+// digits.
 struct Values {
   const double* values;
   double origin;
@@ -48,7 +49,7 @@ class ColumnLanes {
 // whose weight is above `least`.
 constexpr size_t kSumsPerColumn = 3;
 
-// Adds to those sums. They lie domain by domain, through each partition in turn, and within a domain column by column.
+// Adds to `sums`, which has kSumsPerColumn entries for each column, within each domain, within each partition.
 void addDomainSums(const std::vector<Partition>& partitions, const std::vector<Values>& columns, const double* weights,
                    size_t records, double least, double* sums);
 

@@ -5,8 +5,8 @@
 namespace elp {
 namespace {
 
-// The three terms of a variance cancel. Below this share of the largest sum among them, fewer than eight digits are
-// left.
+// The three terms of a variance cancel. A variance below this fraction of their gross size has fewer than eight sound
+// digits.
 constexpr double kLeastSoundShare = 1e-7;
 
 struct alignas(64) Lanes {
@@ -18,7 +18,7 @@ struct alignas(64) Lanes {
   }
 };
 
-// Of one domain, over some records: Σ s, and 1 in each lane for which one of them counts.
+// One domain's totals over some records: Σ s, and 1 in each lane where some record counts toward the estimate.
 struct DomainTotal {
   Lanes s, carries;
 
@@ -30,14 +30,17 @@ struct DomainTotal {
   }
 };
 
-// Sums by index that know which of them are in use, so that clearing them costs no more than filling them did.
+// Sums by index that track which indices are in use, so that clearing costs no more than filling did.
 template <class T>
 class SparseSums {
  public:
   explicit SparseSums(size_t size) : sums_(size), isUsed_(size), used_(size) {}
 
   ELP_INLINE void add(size_t index, const T& term) {
-    if (isUsed_[index]) return void(sums_[index] += term);
+    if (isUsed_[index]) {
+      sums_[index] += term;
+      return;
+    }
     used_[count_++] = static_cast<uint32_t>(index);
     isUsed_[index] = true;
     sums_[index] = term;
@@ -81,8 +84,9 @@ class RecordRows {
   const size_t last_;
 };
 
-// Q(x, y) = Σ over strata  factor·(Σ over its units x·y − Σx·Σy/units). So a stratum enters as one more unit, with a
-// negative coefficient. `form` has the Totals of a unit or a stratum; it adds a record to some, and enters them in Q.
+// Accumulates Q(x, y) = Σ over strata factor·(Σ over its units x·y − Σx·Σy/units), in which a stratum enters like one
+// more unit with a negative coefficient. `form.addRecord` adds a record to a unit's totals, and `form.enter` adds a
+// unit's or a stratum's totals to Q.
 template <class Form>
 ELP_INLINE void walk(const VarianceRequest& request, Form& form, Team& team) {
   auto unit = form.noTotals(), stratum = form.noTotals();
@@ -119,7 +123,7 @@ ELP_INLINE void addRowTotals(const RecordRows& rows, size_t record, RowTotals& t
   rows.ofInfluence(record, [&](size_t row, double t) ELP_INLINE_LAMBDA { totals.t.add(row, t); });
 }
 
-// Q(t, t), and the diagonal of its units' part.
+// Q(t, t), and its diagonal summed without cancellation, which bounds the rounding error.
 class RowForm {
  public:
   RowForm(const RecordRows& rows, size_t order) : rows_(rows), order_(order), form_(order * order), gross_(order) {}
@@ -173,7 +177,7 @@ class DomainForm {
     }
   };
 
-  // `firstDomain` is the partition's, among all.
+  // `firstDomain` is the index of the partition's first domain among those of all partitions.
   DomainForm(const RecordRows& rows, size_t order, const double* curvature, const VarianceRequest& request,
              const Partition& partition, size_t firstDomain, size_t firstQuantity)
       : rows_(rows),
@@ -202,7 +206,7 @@ class DomainForm {
       enterDomain(d, own, [&](auto visit) ELP_INLINE_LAMBDA { rows_.ofInfluence(record, visit); }, factor, 1);
     });
   }
-  // `degrees` is what each domain that it carries adds to the degrees of freedom.
+  // Adds totals to Q. Each domain in which they have a counted record gains `degrees` degrees of freedom.
   ELP_INLINE void enter(const Totals& totals, double factor, double degrees) {
     totals.domains.forEach([&](size_t d, const DomainTotal& own) ELP_INLINE_LAMBDA {
       enterDomain(d, own, [&](auto visit) ELP_INLINE_LAMBDA { totals.t.forEach(visit); }, factor, degrees);
@@ -243,7 +247,7 @@ class DomainForm {
     }
   }
 
-  // Adds the record to `totals` and to the right-hand side, and shows its own total to `visit` if it is in a domain.
+  // Adds the record to `totals` and to the right-hand side. If it is in a domain, calls `visit` with its own total.
   template <class Visit>
   ELP_INLINE void withRecord(size_t record, Totals& totals, Visit visit) {
     addRowTotals(rows_, record, totals);
@@ -251,7 +255,11 @@ class DomainForm {
     if (d >= partition_.domains) return;
     Lanes slopes, denominators;
     values_.read(record, slopes.of);
-    denominators_ ? denominators_->read(record, denominators.of) : void(std::fill_n(denominators.of, kColumnLanes, 1));
+    if (denominators_) {
+      denominators_->read(record, denominators.of);
+    } else {
+      std::fill_n(denominators.of, kColumnLanes, 1);
+    }
     const double factor = request_.factors[record], carries = request_.weights[record] > request_.least ? 1 : 0;
     const Domain& domain = domains_[d];
     DomainTotal own;
@@ -288,7 +296,7 @@ class DomainForm {
   const Partition partition_;
   const ColumnLanes values_;
   std::optional<ColumnLanes> denominators_;
-  // The place of its first estimate among all.
+  // The index of this form's first estimate among all.
   const size_t first_;
   std::vector<Domain> domains_;
   std::vector<RowSums> byRow_;
@@ -310,7 +318,11 @@ void findVariances(const SparseMatrix& A, const double* curvature, const Varianc
   }
   const auto fill = [&](size_t task) {
     const auto run = [&](auto& form) { vectorized([&]() ELP_INLINE_LAMBDA { walk(request, form, team); }); };
-    task < forms.size() ? run(forms[task]) : run(rowForm);
+    if (task < forms.size()) {
+      run(forms[task]);
+    } else {
+      run(rowForm);
+    }
   };
   team.forEach(forms.size() + 1, fill, Team::Sharing::kInOrder);
   for (const DomainForm& form : forms) {

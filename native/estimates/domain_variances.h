@@ -20,18 +20,20 @@ struct VarianceRequest {
   // For each record. A weight above `least` counts toward the degrees of freedom.
   const double *factors, *weights;
   double least;
-  // Null, or a last entry of each t, whose multiplier is byShare·λ: the targets then follow the base weights' sum.
+  // Null, or an extra last entry of each t, whose multiplier is −byShare·λ. It is set when the targets scale with the
+  // sum of the base weights.
   const double *shares, *byShare;
 
-  // The records, unit by unit and stratum by stratum, and where each unit begins among them. A null `order` is their
-  // own, and null `unitStarts` make each record a unit. These have been checked.
+  // `order` lists the records unit by unit and stratum by stratum, and is empty for the records' own order.
+  // `unitStarts` indexes into it, and is empty if each record is a unit. `stratumStarts` indexes the units. The caller
+  // has checked all three.
   std::vector<int32_t> order, unitStarts, stratumStarts;
   // Of each stratum: what multiplies the squares of its units' totals about their mean.
   const double* stratumFactors;
 
   std::vector<Partition> partitions;
-  // Of each quantity. In a domain its slope is a·value + b·denominator, with no denominators for ones. `slopes` has a
-  // and b for each domain and quantity, scaled so that no slope exceeds 1.
+  // A column for each quantity. In a domain the slope is a·value + b·denominator, where empty `denominators` stand for
+  // 1. `slopes` has a and b for each domain and quantity, scaled so that no slope exceeds 1.
   std::vector<Values> values, denominators;
   const double* slopes;
 
@@ -40,7 +42,7 @@ struct VarianceRequest {
   double* results;
 };
 
-// From A diag(curvature) v to λ, both in the user's units; nothing if that needs more than the Hessian.
+// Solves for λ from A diag(curvature) v, both in the user's units; returns nothing if the Hessian alone cannot give λ.
 using MultiplierSolver = std::function<std::optional<Vector>(Vector rhs)>;
 
 void findVariances(const SparseMatrix& A, const double* curvature, const VarianceRequest& request,

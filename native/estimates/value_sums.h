@@ -1,4 +1,4 @@
-// Weighted sums over the records that have a value, which is then not NaN.
+// Weighted sums over the records whose value is not NaN.
 #pragma once
 
 #include <cstddef>
