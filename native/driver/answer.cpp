@@ -8,7 +8,7 @@
 namespace elp {
 namespace {
 
-// As many as a message can list.
+// The most rows that a result's message lists.
 constexpr size_t kMostNamedRows = 5;
 
 // Evaluates the best point, and puts the run's own estimate of x in place of x(u) if that is nearer to the targets.
@@ -61,7 +61,8 @@ Answer findAnswer(const RunState& run, bool mayBeRough) {
   const bool isAtHand = !run.presolve.changesProblem() && evaluator.model().sharpness == 1 &&
                         evaluator.model().absorbed == best.absorbed && point.u == best.u && !point.isEstimate &&
                         evaluator.holds(best.u);
-  // A stored x can be replaced by a rough one. A kernel's is always x(u), so there the latest u is mended.
+  // A stored x can be replaced by a rough estimate. A geometry's x is always x(u), so there the latest u is shifted to
+  // meet the first margin instead.
   const bool mayReplaceX = seemsRough && evaluator.columns(), mendsU = seemsRough && !mayReplaceX;
   const Absorption absorbed = mendsU ? evaluator.model().absorbed : best.absorbed;
   if (!mendsU || !allFinite(point.u)) point.u = best.u;

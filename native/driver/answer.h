@@ -12,7 +12,7 @@ struct Unmet {
     size_t index;
     double error;
   };
-  // The rows whose error is above the tolerance, and the first few of them by error.
+  // The number of rows whose error is above the tolerance, and the few of them with the largest errors.
   size_t count = 0;
   std::vector<Row> worst;
   // The relative error in x that the rounding of Aᵀu alone can cause.
@@ -24,7 +24,7 @@ struct Unmet {
 Unmet unmetAt(const Model& model, const Point& point, double tolerance);
 
 struct Answer {
-  // Its u is whole: nothing of it is absorbed.
+  // point.u holds the full multipliers, including what was absorbed.
   Point point;
   bool isOptimal;
   Unmet unmet;
@@ -39,8 +39,9 @@ struct RunState {
   Dispatch& dispatch;
 };
 
-// Leaves x with the evaluator. It is x(u) for the best multipliers found. But far from the solution that can be
-// all zeros, or astronomical; if `mayBeRough`, the run's own estimate of x then stands in for it, if that is nearer.
+// Evaluates the best multipliers found, and leaves their x(u) with the evaluator. Far from the solution x(u) can be all
+// zeros, or huge; if `mayBeRough`, the run's own estimate of x then replaces x(u), provided that it is nearer to the
+// targets.
 Answer findAnswer(const RunState& run, bool mayBeRough);
 
 }  // namespace elp

@@ -9,7 +9,7 @@
 namespace elp {
 namespace {
 
-// Empty if no usable point was found.
+// Returns the coarse model's multipliers, or an empty vector if no usable point was found.
 Vector solveCoarse(const Model& model, Team& team) {
   Options options;
   options.tolerance = settings::kCoarseTolerance;
@@ -33,12 +33,13 @@ Vector refined(const Model& model, const CoarseModel& coarse, const Vector& coar
   const Vector logSums = coarse.coarsening.logSums(coarseU, coarse.model.rate, team);
   const std::vector<size_t>&sides = model.structure->margins, &groups = coarse.model.structure->margins;
   const bool hasTotal = model.rows() > logSums.size();
-  // Smoothing adds twice this to every exponent.
+  // Smoothing adds 2·shift to every exponent.
   const double shift = (1 - model.sharpness) * model.restShift();
   Vector u = model.origin();
   if (hasTotal) u.back() = coarseU.back() - 2 * shift;
   for (const size_t side : {0, 1}) {
-    // Under caps a line's multiplier is that of its group, and the total's makes up for their being more.
+    // Under caps a line takes its group's multiplier. The total's multiplier falls by ln(lines per group), which keeps
+    // the total mass.
     const double logMembers = portable::log(static_cast<double>(sides[side + 1] - sides[side]) /
                                             static_cast<double>(groups[side + 1] - groups[side]));
     if (hasTotal) u.back() -= logMembers;

@@ -1,5 +1,5 @@
-// A start for a plan on a geometry, from the plan between groups of its places. The dear stages of ε-scaling, in which
-// every pair counts, then run on far fewer pairs.
+// A start for a plan on a geometry, from the plan between groups of its places. The costly stages of ε-scaling, in
+// which every pair counts, then run on far fewer pairs.
 #pragma once
 
 #include "methods/monitor.h"

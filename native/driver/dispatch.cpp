@@ -59,7 +59,7 @@ void Dispatch::runInterior(StartKind kind, double range, int patience) {
     monitor_.begin(Phase::kInterior);
   }
   certificate_ = interior_->certificate();
-  // Where the bounds fix every variable, there is no step to show it.
+  // Where the bounds fix every variable, the interior method has no step from which to find a certificate.
   if (!isSettled()) certificate_ = unreachableRow(evaluator_.model(), evaluator_.columns()->sweeper());
   if (!isSettled() && patience == kInteriorPatience && !monitor_.best().shortfall.isRough()) polishBest();
 }
@@ -72,7 +72,7 @@ void Dispatch::polishBest() {
   polish(evaluator_, monitor_, equations_, point_, kLastPatience);
 }
 
-// L-BFGS or the r-algorithm, to the end.
+// Runs L-BFGS or the r-algorithm as the only method, after interior steps if the start overflows or underflows.
 void Dispatch::runNamedMethod() {
   const Phase phase = options_.method == Method::kRalg ? Phase::kRalg : Phase::kLbfgs;
   const bool isExtreme =
@@ -92,7 +92,7 @@ void Dispatch::runNamedMethod() {
     if (options_.presolve) correctMass(evaluator_, monitor_, point_);
     runLbfgs(evaluator_, monitor_, point_);
   }
-  // Multipliers that ran away may be a certificate as they stand.
+  // Diverging multipliers may already be a certificate.
   if (!isSettled() && provesInfeasible(evaluator_.model(), evaluator_.columns()->sweeper(), point_.u))
     certificate_ = point_.u;
 }

@@ -54,7 +54,7 @@ ProblemTraits FastPath::problemTraits() const {
                           systems.factorCost + evaluator_.passCost() > kNegligibleStep;
   traits.hasRanges = model.hasRanges();
   traits.hasPenaltyOnMargins = !model.rests.empty();
-  // Only these problems' paths depend on it, and a table may have very many rows.
+  // A table may have very many rows, so the targets' span is found only where the choice of path depends on it.
   traits.hasTinyRows =
       (traits.isList || !traits.isTable || options_.method != Method::kAuto) && model.targetSpan() < kInvisibleRow;
   traits.suitsPrimalDual = takesPrimalDual(model);
@@ -65,7 +65,7 @@ ProblemTraits FastPath::problemTraits() const {
 }
 
 StartTraits FastPath::farStartTraits(const ProblemTraits& problem, const Point& point) {
-  // Where the exponents spread widely because the rows do, smoothing them would lose the scales.
+  // If the exponents spread widely only because the targets do, smoothing would lose the rows' scales.
   if (problem.hasTinyRows && isOnScale(point)) ranges_ = ExponentRanges{0, {0}};
   return {true, point.usable, ranges().bulk, !(point.residual <= 1)};
 }
@@ -73,7 +73,7 @@ StartTraits FastPath::farStartTraits(const ProblemTraits& problem, const Point& 
 void FastPath::choose(Point& point) {
   const bool isCold = point.u == evaluator_.model().origin();
   const ProblemTraits problem = problemTraits();
-  // The path from a near start says how to evaluate the start.
+  // Assume a near start for now: the path decides how the start is evaluated.
   path_ = choosePath(problem);
   if (path_ == Path::kLbfgs && options_.presolve && isCold) {
     evaluator_.evaluateSample(point);
@@ -106,7 +106,7 @@ void FastPath::run(Point& point) {
     runScalingSteps(evaluator_, monitor_, equations_, options_.presolve && isFar_ ? ranges().bulk : 0, point);
   if (path_ == Path::kPrimalDual) {
     Point start = point;
-    // Primal-dual steps have no line search, and rough ones can run away. Steps on the dual cannot.
+    // Primal-dual steps have no line search, so inexact ones can diverge. Steps on the dual cannot.
     if (!runPrimalDualPath(point) && start.usable && ranges().bulk <= kMildRange) {
       monitor_.note("the primal-dual steps have run away; starting again on the dual");
       evaluator_.reset();
@@ -123,7 +123,7 @@ void FastPath::run(Point& point) {
 }
 
 void FastPath::runLbfgsPath(Point& point) {
-  // An earlier solve has found that plain L-BFGS is slow on this matrix.
+  // A Hessian kept from an earlier solve indicates that plain L-BFGS is slow on this matrix.
   if (equations_.hasModel() && !point.isEstimate && point.residual <= kNear)
     runLbfgsOnHessian(evaluator_, monitor_, equations_, point, true);
   if (monitor_.hasOptimum()) return;
@@ -159,7 +159,7 @@ void FastPath::runSinkhornPath(Point& point) {
   runEpsilonScaling(evaluator_, monitor_, equations_, widestRange, point);
 }
 
-// False if x has grown out of all proportion.
+// Returns false if x has diverged.
 bool FastPath::runPrimalDualPath(Point& point) {
   monitor_.begin(Phase::kNewton);
   PrimalDualNewton newton(evaluator_, monitor_, equations_);
@@ -168,7 +168,7 @@ bool FastPath::runPrimalDualPath(Point& point) {
   return monitor_.hasOptimum() || !newton.hasRunAway();
 }
 
-// Ends the use of estimates.
+// Stops estimating, and evaluates `point` exactly if it was an estimate.
 void FastPath::confirm(Point& point) {
   evaluator_.stopEstimating();
   if (!point.isEstimate) return;

@@ -17,7 +17,7 @@ class FastPath {
   // Runs until there is an optimum, or the path is slow.
   void run(Point& point);
 
-  // Found on first use, as they take a pass.
+  // The ranges are computed on first use, because that takes a pass.
   const ExponentRanges& ranges();
 
  private:
@@ -38,7 +38,7 @@ class FastPath {
   Path path_ = Path::kNone;
   // Whether the start says little about the solution.
   bool isFar_ = true;
-  // Whether it is a coarse start.
+  // Whether the start came from takeCoarseStart.
   bool isCoarse_ = false;
 };
 

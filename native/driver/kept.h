@@ -17,21 +17,22 @@ struct Workbench {
 
 class Kept {
  public:
-  // Which solve gets a kept factor depends on timing, and so then do the last digits of its answer.
+  // `keepsFactor` costs repeatability: timing decides which solve gets the kept factor, and so an answer's last digits.
   explicit Kept(bool keepsFactor) : keepsFactor_(keepsFactor) {}
 
-  // Loads A, in memory of its own, unless that has been done. A later solve may want less of it than the first.
+  // Loads A into the structure's own memory on the first call. Every call returns the structure restricted to
+  // `settings`.
   std::shared_ptr<const Structure> structure(const MatrixInput& A, const LoadSettings& settings, Team& team);
   // The scales to which kept equations refer. Only once A is loaded.
   const Vector& rowScale() const { return structure_->rowScale; }
   bool isLoaded() const;
 
-  // The one that was last given back, or else a new one.
+  // Returns the workbench that was last given back, or else a new one.
   std::unique_ptr<Workbench> borrow();
-  // Only after a solve that ended well: an interrupted one may leave a factor half made.
+  // Call only after a solve that ended well, because an interrupted solve may leave a factor half made.
   void giveBack(std::unique_ptr<Workbench> bench);
 
-  // An estimate of what it holds.
+  // An estimate of the memory held by the structure and the equations.
   double bytes() const;
 
  private:
@@ -39,7 +40,7 @@ class Kept {
   mutable std::mutex mutex_;
   std::shared_ptr<const Structure> structure_;
   double structureBytes_ = 0;
-  // After the structure, which it refers to.
+  // Declared after the structure so that the workbench, which refers to the structure, is destroyed first.
   std::unique_ptr<Workbench> bench_;
 };
 

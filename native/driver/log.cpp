@@ -15,7 +15,7 @@ std::string format(const char* pattern, Values... values) {
 
 std::string counted(double count, const char* noun) { return format("%.0f %s%s", count, noun, count == 1 ? "" : "s"); }
 
-// A column of the table, left blank for 0.
+// Formats one cell of the log's table, with "-" for 0.
 std::string cell(const char* pattern, double value) { return value > 0 ? format(pattern, value) : "-"; }
 
 Phase phaseOf(Method method) {

@@ -28,7 +28,7 @@ struct Progress {
   Phase phase;
 };
 
-// A string is one line of the log. The caller must make a product before the solve goes on.
+// A string is one line of the log. A CallerProducts::Kind asks the caller for a product, which the solve waits for.
 using Report = std::variant<Progress, std::string, CallerProducts::Kind>;
 using ReportSink = std::function<void(Report)>;
 
@@ -38,11 +38,11 @@ inline double secondsSince(Clock::time_point start) {
 
 class Log final : public Observer {
  public:
-  // Begins with presolve. Both must outlive it.
+  // The log starts in the presolve phase. `options` and `sink` must outlive the log.
   Log(const Options& options, const ReportSink& sink);
 
   void describe(const Model& model, const Presolve& presolve);
-  // From now on, says how these are solved whenever that changes.
+  // From now on, the log names the linear solver of `equations` whenever that solver changes.
   void watch(const NormalEquations& equations) { equations_ = &equations; }
 
   void begin(Phase phase) override;
@@ -50,7 +50,8 @@ class Log final : public Observer {
   void recordSweep(double error) override;
   void note(const char* text) override;
 
-  // The latest phase that is a method of its own. Polishing is the end of the interior method, and else Newton's.
+  // The method of the latest phase. Polishing counts as the interior method after interior steps, and otherwise as
+  // Newton's method.
   Phase method() const { return method_; }
   std::vector<PhaseSummary> finish(Status status, const Point& point);
 

@@ -27,7 +27,7 @@ struct Options {
   bool verbose = false;
   bool reportsProgress = false;
   Clock::time_point startedAt = Clock::now();
-  // What the solve may allocate.
+  // The most memory that the solve may allocate.
   double memoryBytes = 0;
   // Null unless A is to be kept, or has been.
   std::shared_ptr<Kept> kept;

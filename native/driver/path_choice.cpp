@@ -20,7 +20,7 @@ Path choosePath(const ProblemTraits& problem, const StartTraits& start) {
   if (isAuto && problem.isDenseAndLong && !problem.hasRanges && isWithin(kDirectRange)) return Path::kLbfgs;
 
   const bool findsActiveRowsSoon = problem.rows <= settings::kFewRows || (problem.hasRanges && problem.isNewShiftCheap);
-  // Without a factor it is passes that count, and a step on the dual takes fewer than a primal-dual one.
+  // Without a factor, passes dominate the cost, and a step on the dual takes fewer passes than a primal-dual step.
   const bool savesPasses = problem.suitsPrimalDual && !problem.isFactorCheap && !start.hasRowOnWrongSide;
   const bool isMild = isWithin(settings::kMildRange) && !problem.hasTinyRows;
   if (!start.isFar || (isMild && (findsActiveRowsSoon || savesPasses))) return Path::kDual;

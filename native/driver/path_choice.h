@@ -19,18 +19,18 @@ struct ProblemTraits {
   bool hasRanges = false, hasPenaltyOnMargins = false;
   // Whether some target is too small to show in the dual.
   bool hasTinyRows = false;
-  // Whether it has equality rows and no bounds, as the primal-dual form needs.
+  // Whether the problem has equality rows and no bounds, as the primal-dual form needs.
   bool suitsPrimalDual = false;
-  // Whether a factor costs only a few passes; and whether a new shift costs less than one.
+  // Whether a factor costs only a few passes; and whether factoring again with a new diagonal costs less than a pass.
   bool isFactorCheap = false, isNewShiftCheap = false;
   // What a factor costs, in passes over A.
   double factorPasses = 0;
 };
 
-// By default, one that is near the solution.
+// The defaults describe a start that is near the solution.
 struct StartTraits {
   bool isFar = false, isUsable = true;
-  // Of the exponents, about the typical one.
+  // How far the exponents lie from the typical exponent.
   double range = 0;
   // Whether some row lies on the wrong side of zero, where no mere scaling of its variables meets it.
   bool hasRowOnWrongSide = false;

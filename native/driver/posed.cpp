@@ -12,7 +12,7 @@ double linearTerm(Columns& columns, const NumberView& c) {
   return *columns.sweeper().run(1, [&](Block block, double* sums) {
     BlockScratch terms;
     c.read(block.begin, block.size, terms);
-    // An infinite c has no x.
+    // A variable with c = −∞ has x = 0, and must add 0 rather than NaN.
     vectorized([=, terms = terms.values, own = columns.x() + block.begin] {
 #pragma omp simd
       for (size_t i = 0; i < block.size; i++) terms[i] = own[i] > 0 ? terms[i] * own[i] : 0.0;

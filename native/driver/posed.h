@@ -10,11 +10,11 @@ namespace elp {
 struct Outputs {
   double* x;
   double* u;
-  // Written only if there is one.
+  // Written only if the problem is infeasible.
   double* certificate;
-  // Each is null unless it is wanted. Room for Ax and then Σ cᵢxᵢ, with c before its scale.
+  // Null unless wanted. Receives Ax and then Σ cᵢxᵢ, with c before its scale.
   double* tally = nullptr;
-  // Room for A·prior, and then for these of the ratios r = x/prior: the least, the largest, Σ prior, Σ x·r / Σx, and
+  // Null unless wanted. Receives A·prior and then five figures, with r = x/prior: min r, max r, Σ prior, Σ x·r / Σx and
   // Σx.
   double* moves = nullptr;
 };
@@ -24,9 +24,9 @@ class Posed {
   virtual ~Posed() = default;
 
   const Model& model() const { return *model_; }
-  // For the Evaluator.
+  // The array in which the Evaluator stores x.
   double* x() const { return x_; }
-  // What the methods may take beside the least that they need.
+  // The memory that the methods may take beyond their minimum workspace.
   double spareBytes() const { return spareBytes_; }
 
   // Null unless the model's structure has neither columns nor a geometry.
@@ -34,7 +34,8 @@ class Posed {
 
   // The caller's row for one of the model's.
   virtual size_t userRow(size_t row) const { return row; }
-  // The evaluator holds `point`, whose u is whole. `certificate` is empty, or in the caller's units.
+  // Writes the outputs. The evaluator holds `point`, whose u includes what was absorbed. `certificate` is empty, or in
+  // the caller's units.
   virtual void write(Evaluator& evaluator, const Point& point, const Vector& certificate) = 0;
 
  protected:
@@ -43,7 +44,7 @@ class Posed {
   double spareBytes_ = 0;
 };
 
-// The arguments must outlive it. Throws a Failure for bad input, or if it cannot fit in memory.
+// The arguments must outlive the result. Throws a Failure for bad input, or if the problem cannot fit in memory.
 std::unique_ptr<Posed> pose(const ProblemInput& input, const Options& options, const Outputs& outputs, Team& team);
 
 }  // namespace elp

@@ -12,12 +12,13 @@
 namespace elp {
 namespace {
 
-// The points of Newton's method, the memory of Anderson's, and the products' own.
+// Memory estimate, in doubles for each sink of each plan: Newton's points, Anderson's history and the products'
+// scratch.
 constexpr double kVectorsPerSink = 100;
-// The costs and their kernel, each by sources and by sinks.
+// The costs and their Gibbs matrix, each stored by sources and by sinks.
 constexpr double kStoredPerPair = 4;
 
-// Line by line, between each point and each other.
+// The matrix of costs between all pairs of points, in row-major order.
 Buffer<double> costsOfPoints(const MatrixInput& A, Team& team) {
   constexpr size_t kLinesPerTask = 4 * kLinesPerProduct;
   std::vector<uint32_t> all(A.sources);

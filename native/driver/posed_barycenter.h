@@ -1,4 +1,4 @@
-// The barycenter of several masses. It takes the place of x, as shares that sum to 1.
+// The problem of the barycenter of several masses. The output x receives the barycenter, as shares that sum to 1.
 #pragma once
 
 #include "driver/posed.h"

@@ -8,7 +8,7 @@ namespace {
 
 // An exponent this far below zero gives an x of exactly zero.
 constexpr double kUnderflowDepth = 750;
-// Newton's method, the memory of Anderson's, and the kernel's own.
+// Memory estimate, in doubles for each line: Newton's vectors, Anderson's history and the Kernel's scratch.
 constexpr double kVectorsPerCell = 100;
 
 }  // namespace
@@ -63,8 +63,8 @@ void PosedPlan::loadRows(std::shared_ptr<const Structure> structure, const Point
   model_ = loadModel(structure, data, team_);
 }
 
-// A point with no mass gets a multiplier that leaves it none, as no cost is negative. In a certificate it outweighs any
-// other.
+// A point with no mass has no row in the model. It gets a multiplier low enough that its cells underflow, as no cost is
+// negative. In a certificate it gets a negative weight that outweighs the other rows'.
 void PosedPlan::writeRows(const Point& point, const Vector& certificate) const {
   const auto spread = [&](const Vector& values, double floor, double* out) {
     const double highest = std::max(0.0, *std::max_element(values.begin(), values.end()));

@@ -14,13 +14,14 @@ class PosedPlan : public Posed {
  protected:
   using Points = std::vector<uint32_t>;
 
-  // It checks that `vectorsPerLine` fit for each source and sink.
+  // Throws a Failure unless `vectorsPerLine` doubles for each source and sink fit in memory.
   PosedPlan(const ProblemInput& input, const Options& options, const Outputs& outputs, double vectorsPerLine,
             Team& team);
 
   bool hasTotal() const { return input_.A.rows > input_.A.sources + input_.A.sinks; }
   Points pointsWithMass(size_t firstRow, size_t count) const;
-  // Sets the model. Its rows are those of these points, in this order. `costs` is empty unless they are stored.
+  // Sets the model, with a row for each of `sources` and `sinks` in that order. `costs` is empty unless costs are
+  // stored.
   void loadRows(std::shared_ptr<const Structure> structure, const Points& sources, const Points& sinks,
                 NumberView costs);
   void writeRows(const Point& point, const Vector& certificate) const;
@@ -35,7 +36,7 @@ class PosedPlan : public Posed {
 // Throws a Failure unless A has a grid of `cells` cells.
 Grid gridOf(const MatrixInput& A, size_t cells);
 
-// Between the cells of a grid.
+// A transport between the cells of a grid.
 class PosedGrid final : public PosedPlan {
  public:
   PosedGrid(const ProblemInput& input, const Options& options, const Outputs& outputs, Team& team);

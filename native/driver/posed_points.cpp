@@ -12,14 +12,15 @@
 namespace elp {
 namespace {
 
-// Newton's method, the memory of Anderson's, the factor of a sample, and the kernel's own.
+// Memory estimate, in doubles for each line: Newton's vectors, Anderson's history, a sampled factor and the Kernel's
+// scratch.
 constexpr double kVectorsPerLine = 200;
 // A smaller sum may lack terms that have underflowed.
 constexpr double kLeastSum = 1e-280;
 
 }  // namespace
 
-// It holds the points as they are given, sorted, and as images.
+// The memory estimate counts each point's coordinates three times: as given, sorted, and as an image.
 PosedPoints::PosedPoints(const ProblemInput& input, const Options& options, const Outputs& outputs, Team& team)
     : PosedPlan(input, options, outputs, kVectorsPerLine + 3 * static_cast<double>(input.A.dims), team),
       metric_(input.A.isSquared ? Metric::kSquaredEuclidean : Metric::kEuclidean) {
@@ -43,7 +44,7 @@ std::shared_ptr<const Cloud> PosedPoints::sorted(const NumberView& cloud, Points
   return tree;
 }
 
-// Leaves the points in the order of its rows.
+// Chooses how the costs are held, and reorders `sources` and `sinks` to match the structure's rows.
 std::shared_ptr<const Structure> PosedPoints::chooseStructure(Points& sources, Points& sinks, bool hasTotal) {
   const MatrixInput& A = input_.A;
   const double pairs = TableShape{sources.size(), sinks.size()}.cells(), bytesOfPlan = sizeof(double) * pairs;
@@ -108,7 +109,7 @@ void PosedPoints::write(Evaluator& evaluator, const Point& point, const Vector& 
   if (std::count(isKnown.begin(), isKnown.end(), 0) > 0) writeFaintImages(isKnown);
 }
 
-// Of the factor on a sink's place in the images; 0 for the total's row, or if there are no factors.
+// The logarithm of the factor on a sink's place in the images; 0 for the total's row, or if there are no factors.
 double PosedPoints::logScaleOf(size_t sink) const {
   return sink < input_.A.data.size ? portable::log(input_.A.data[sink]) : 0;
 }

@@ -13,7 +13,7 @@
 namespace elp {
 namespace {
 
-// A row takes part if it holds.
+// A range whose multiplier is zero is inactive, and infinite softness leaves it out of the system.
 Adjoint::Rows rowsAt(const Model& model, const Point& point) {
   Vector softness = model.softness;
   for (size_t j = 0; j < softness.size(); j++) {
@@ -25,14 +25,14 @@ Adjoint::Rows rowsAt(const Model& model, const Point& point) {
 // The linearised rows at a solution.
 class Linearised {
  public:
-  // The point must outlive it.
+  // `point` must outlive this object.
   Linearised(Evaluator& evaluator, const Point& point, double memoryBytes)
       : model_(evaluator.model()),
         sweeper_(evaluator.columns()->sweeper()),
         curvature_(evaluator.columns()->weights()),
         adjoint_(sweeper_, curvature_, rowsAt(model_, point), memoryBytes) {}
 
-  // λ, in the user's units. `systemsLeft` counts this one.
+  // Returns λ in the user's units. `systemsLeft` includes the system solved here.
   Vector multipliersOf(const double* v, double systemsLeft) {
     const size_t m = model_.rows();
     const auto body = [&](Block block, double* sums) {

@@ -19,16 +19,16 @@ struct Functional {
 };
 
 struct SensitivityRequest {
-  // They share one factor.
+  // All the functionals share one factor.
   std::vector<Functional> functionals;
   // Whether `c` gets v − Aᵀλ alone, which also prices a bound that holds.
   bool omitsCurvature = false;
-  // If set, these are found instead.
+  // If set, variances are computed instead of the functionals' derivatives.
   std::optional<VarianceRequest> variances;
 };
 
-// At the multipliers options.u0, which must meet the rows to options.tolerance. `x` is scratch over the variables.
-// Throws a Failure, and Interruption::kAborted.
+// Differentiates at the multipliers options.u0, which must meet the rows to options.tolerance. `x` is scratch over the
+// variables. Throws a Failure, and Interruption::kAborted.
 void differentiate(const ProblemInput& problem, const Options& options, const SensitivityRequest& request, double* x,
                    Team& team);
 

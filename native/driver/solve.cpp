@@ -55,8 +55,8 @@ Status withinLimits(Team& team, const std::function<void()>& work) {
   return status;
 }
 
-// A certificate of the reduced problem as one of the user's own, in the user's units, on few rows and with a largest
-// entry near 1. Empty if it does not prove that problem infeasible.
+// Turns a certificate of the reduced problem into one of the user's problem: in the user's units, on few rows and with
+// a largest entry near 1. Returns an empty vector if the result does not prove the user's problem infeasible.
 Vector confirmed(Vector certificate, const Posed& posed, const Presolve& presolve, Evaluator& evaluator) {
   const Model& model = posed.model();
   Sweeper& sweeper = evaluator.columns()->sweeper();
@@ -74,8 +74,8 @@ Vector confirmed(Vector certificate, const Posed& posed, const Presolve& presolv
   return certificate;
 }
 
-// Those that the bench has kept, if they fit this solve's scales; or else new ones. Only equations that refer to the
-// kept structure go on the bench.
+// Returns the workbench's kept equations if they have this solve's row scales, and otherwise new equations. Only
+// equations that refer to the kept structure are stored in the workbench; others go in `own`.
 NormalEquations& equationsFor(Evaluator& evaluator, const Kept* kept, Workbench& bench,
                               std::optional<NormalEquations>& own, double spareBytes) {
   Sweeper* columns = evaluator.columns() ? &evaluator.columns()->sweeper() : nullptr;

@@ -18,7 +18,7 @@ struct Summary {
   size_t iterations;
   size_t evaluations;
   std::vector<PhaseSummary> phases;
-  // False if the cutoff came first; the outputs then mean nothing.
+  // False if Team::Settings::cutoff passed before the answer was made; the outputs then mean nothing.
   bool hasAnswer = true;
 };
 

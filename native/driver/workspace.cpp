@@ -7,7 +7,8 @@
 namespace elp {
 namespace {
 
-// The least that the method can run in. Newton's method falls back on conjugate gradients, which need only vectors.
+// The least memory that the method can run in. Newton's method falls back on conjugate gradients, which need only
+// vectors.
 double leastBytes(const ProblemInput& problem, Method method) {
   const MatrixInput& A = problem.A;
   const auto m = static_cast<double>(A.rows);
