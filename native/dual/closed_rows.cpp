@@ -14,9 +14,10 @@ ClosedRows::ClosedRows(Evaluator& evaluator, const Point& point)
     isClosed_[j] = model_.hasEntries() && model_.isHard(j) && point.u[j] != 0 && point.magnitude[j] == 0;
 }
 
-// Calls visit(sums, row, variable, entry, exponent) for each variable that one closed row alone holds at zero.
+// One pass that calls visit(sums, row, variable, entry, exponent) for each variable held at zero by exactly one closed
+// row.
 template <class Visit>
-Vector ClosedRows::sweep(size_t width, size_t maxima, Visit visit) {
+Vector ClosedRows::passOverHeld(size_t width, size_t maxima, Visit visit) {
   const auto body = [&](Block block, double* sums) {
     BlockScratch exponents, holders;
     model_.readBase(block, exponents);
@@ -36,13 +37,13 @@ void ClosedRows::writeDerivatives(const double* projected, double* b) {
   if (std::count(isClosed_.begin(), isClosed_.end(), true) == 0) return;
   const size_t m = model_.rows();
   // A pass's maxima start from zero, so the least entry and the highest exponent are found as reciprocals.
-  const Vector reach = sweep(
+  const Vector reach = passOverHeld(
       m, m, [&](double* most, size_t j, size_t, double a, double) { most[j] = std::max(most[j], 1 / std::abs(a)); });
   const auto isFirst = [&](size_t j, double a) { return 1 / std::abs(a) == reach[j]; };
-  const Vector nearness = sweep(m, m, [&](double* most, size_t j, size_t, double a, double z) {
+  const Vector nearness = passOverHeld(m, m, [&](double* most, size_t j, size_t, double a, double z) {
     if (isFirst(j, a)) most[j] = std::max(most[j], -1 / z);
   });
-  const Vector totals = sweep(2 * m, 0, [&](double* sums, size_t j, size_t i, double a, double z) {
+  const Vector totals = passOverHeld(2 * m, 0, [&](double* sums, size_t j, size_t i, double a, double z) {
     const double share = isFirst(j, a) ? portable::exp(std::min(z + 1 / nearness[j], 0.0)) : 0;
     sums[j] += share * projected[i] / a;
     sums[m + j] += share;

@@ -1,7 +1,7 @@
-// Hard rows whose zero target holds all their variables at zero, as those that presolve removes do. Such a target can
-// move only one way, and the Hessian says nothing of that. As it opens, its multiplier comes in from infinity, so the
-// variables with the least |Aⱼᵢ| take all of the mass, in proportion to exp(base + Aᵀu). One that another closed row
-// holds too stays at zero.
+// A closed row is a hard row whose zero target holds all its variables at zero, like the rows that presolve removes.
+// Its target can move only one way, and the Hessian does not give that derivative. As the target leaves zero, the
+// multiplier comes in from infinity, so the variables with the least |Aⱼᵢ| take all of the mass, in proportion to
+// exp(base + Aᵀu). A variable that a second closed row also holds stays at zero.
 #pragma once
 
 #include "dual/evaluator.h"
@@ -10,7 +10,7 @@ namespace elp {
 
 class ClosedRows {
  public:
-  // `point` is a solution, and the last that `evaluator` saw.
+  // `point` is a solution, and the last point that `evaluator` evaluated.
   ClosedRows(Evaluator& evaluator, const Point& point);
 
   // Sets these rows' entries of `b` to the one-sided derivatives of v·x. `projected` is v − Aᵀλ over the other rows.
@@ -18,7 +18,7 @@ class ClosedRows {
 
  private:
   template <class Visit>
-  Vector sweep(size_t width, size_t maxima, Visit visit);
+  Vector passOverHeld(size_t width, size_t maxima, Visit visit);
 
   const Model& model_;
   Sweeper& sweeper_;

@@ -26,7 +26,8 @@ Plan* Columns::plan() {
 }
 
 // On a table x(u) is the prior times a factor for each row, which takes neither a logarithm nor an `exp` for each cell.
-// False where that does not hold, or a product could leave the range of doubles.
+// Evaluates the point that way; or returns false where x(u) has another form, or a product could leave the range of
+// doubles.
 bool Columns::scalesPrior(Point& point, const Pass& pass) {
   constexpr double kFurthestExponent = 600;
   const Variables& variables = *model_.variables;
@@ -152,7 +153,7 @@ Vector Columns::stretchResponse(const Vector& u) {
   return response;
 }
 
-// A row's highest exponent stands for its sum.
+// Approximates the logarithm of each row's sum by the row's highest exponent.
 Vector Columns::logSums(const Vector& u, const std::vector<bool>&) {
   const size_t m = model_.rows();
   model_.unscale(u, userU_);

@@ -8,7 +8,7 @@ namespace elp {
 
 class Columns final : public Operator, private Margins {
  public:
-  // `x` has room for one value per variable. The model must outlive this.
+  // `x` has room for one value per variable. The model must outlive this object.
   Columns(const Model& model, double* x, Team& team);
 
   void evaluate(Point& point, const Pass& pass) override;
@@ -39,8 +39,8 @@ class Columns final : public Operator, private Margins {
   double* const x_;
   Sweeper sweeper_;
   const std::shared_ptr<Plan> dense_;
-  // Made when it is first asked for, and null if there is none. Its linear systems go by the columns, as those have a
-  // sparse factor.
+  // The plan of a list of cells: made on first use, and null if the matrix is no such list. Linear systems still use
+  // the columns, because those have a sparse factor.
   std::optional<std::unique_ptr<ListedPlan>> listed_;
   bool isListedCurrent_ = false;
   Vector userU_;

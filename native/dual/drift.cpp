@@ -5,7 +5,7 @@
 namespace elp {
 
 double measureDrift(const Model& model, Sweeper& sweeper, const Vector& u, const double* x) {
-  // Another order gives another sum of the same many roundings.
+  // The safety factor for another order of summation, which rounds as often but differently.
   constexpr double kOtherOrder = 3;
   const Variables& variables = *model.variables;
   Vector whole = u;
@@ -20,7 +20,7 @@ double measureDrift(const Model& model, Sweeper& sweeper, const Vector& u, const
       exponents[i] += term;
     });
     for (size_t k = 0, i = block.begin; k < block.size; k++, i++) {
-      // Such a variable is zero by the multipliers that presolve restores.
+      // The multipliers that presolve restores make a removed variable exactly zero.
       if (model.removed && (*model.removed)[i]) continue;
       const double implied = portable::exp(exponents[k] - 1 + portable::log(prior[k]));
       *sums += std::abs(x[i] - clamped(implied, variables.lowerOf(i), variables.upperOf(i)));

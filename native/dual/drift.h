@@ -1,5 +1,5 @@
-// Where huge multipliers cancel, x(u) depends on the order in which Aᵀu is added up. Point::drift is a bound on that
-// for every order, and is most often several times too high. This measures it.
+// Where huge multipliers cancel, x(u) depends on the order in which Aᵀu is added up. Point::drift bounds that effect
+// for every order, and is usually several times too high. measureDrift finds the actual effect.
 #pragma once
 
 #include "dual/point.h"
@@ -8,8 +8,8 @@
 
 namespace elp {
 
-// Σ|x − x(u)| for the multipliers as the caller gets them, with x(u) taken as `verify` takes it: row after row, in
-// plain double precision. Where the caller's entries may lie in another order, it has a margin for that.
+// Returns Σ|x − x(u)| for the multipliers as the caller gets them, with x(u) computed as `verify` does: row after row,
+// in plain double precision. The result includes a safety factor if the caller's entries may lie in another order.
 double measureDrift(const Model& model, Sweeper& sweeper, const Vector& u, const double* x);
 
 }  // namespace elp

@@ -9,7 +9,7 @@
 namespace elp {
 namespace {
 
-// Of x, of x₀·(u − u₀)ᵀÃ, and the exponents that overflow.
+// The sums over columns: Σx, x₀·Ãᵀ(u − u₀), and the number of exponents that overflow.
 enum Total : size_t { kEstimatedMass, kPaid, kOverflows, kFirstRowSum = 8 };
 
 // `start` is x₀ or, for kIsChange false, the bases. `prices` becomes x, and `change` x − x₀.
@@ -84,11 +84,14 @@ void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const do
     const double guess = exact ? exact->magnitude[j] / exact->mass : model.structure->largest[j] / 4;
     point.magnitude[j] = std::max(std::abs(point.activity[j]), isMixed ? guess * point.mass : 0);
   }
-  withMoments ? setMoments(model, quantised.squaresOf(totals + kFirstRowSum + size), point)
-              : point.moments.second.clear();
+  if (withMoments) {
+    setMoments(model, quantised.squaresOf(totals + kFirstRowSum + size), point);
+  } else {
+    point.moments.second.clear();
+  }
   measure(model, point);
   point.isEstimate = true;
-  // The prices are of single precision.
+  // The prices Ãᵀu have only single precision.
   if (!exact) point.rounding += 1e-8 * point.mass;
 }
 

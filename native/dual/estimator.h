@@ -1,4 +1,4 @@
-// The dual function as the QuantisedMatrix Ã has it, at a fraction of the cost of an evaluation.
+// Estimates the dual function from the QuantisedMatrix Ã, at a fraction of the cost of an evaluation.
 //
 // Once an exact point u₀ is known, only the change from it goes through the quantised matrix:
 //     x = x₀ exp(Ãᵀ(u − u₀)),   Ax ≈ Ax₀ + Ã(x − x₀).

@@ -15,10 +15,10 @@ namespace {
 
 // Sums below this are made of terms that the fast pass would round to zero.
 constexpr double kNearlyDenormal = 1e-280;
-// Each costs a product with A in every pass. So many span the whole range of doubles.
+// Each layer of absorption costs a product with A in every pass. This many layers span the whole range of doubles.
 constexpr size_t kMostLayers = 32;
 
-// An answer takes about as long as this many evaluations.
+// Producing the answer takes about as long as this many evaluations, so that time is reserved before the deadline.
 constexpr int kEvaluationsToAnswer = 4;
 
 std::unique_ptr<Operator> operatorOf(const Model& model, double* x, Team& team, double tolerance,
@@ -103,7 +103,11 @@ void Evaluator::evaluate(Point& point, bool withMoments) {
 
 void Evaluator::startEstimating(const Point* exact) {
   isEstimating_ = model_.structure->quantised != nullptr;
-  exact ? void(lastExact_ = *exact) : lastExact_.reset();
+  if (exact) {
+    lastExact_ = *exact;
+  } else {
+    lastExact_.reset();
+  }
 }
 
 double Evaluator::estimateCost() const { return model_.structure->quantised->passCost(); }

@@ -6,15 +6,16 @@
 
 namespace elp {
 
-// For a model with neither columns nor a geometry.
+// Makes the operator of a model that has neither columns nor a geometry.
 using OperatorMaker = std::function<std::unique_ptr<Operator>(const Model&)>;
 
 class Evaluator {
  public:
-  // Where the model has columns, `x` has room for one value per variable, and every evaluation leaves x(u) there. Where
-  // it has a geometry, a sum may lack a small part of `tolerance`. A point that meets it has its drift measured.
+  // If the model has columns, `x` has room for one value per variable, and every evaluation leaves x(u) there. If it
+  // has a geometry, a sum may skip terms worth a small part of `tolerance`. A point that meets `tolerance` may have its
+  // drift measured; see drift.h.
   Evaluator(Model model, double* x, Team& team, double tolerance = 0, const OperatorMaker& makeOwn = nullptr);
-  // Its operator refers to its model.
+  // Not copyable, because operator_ refers to model_.
   Evaluator(const Evaluator&) = delete;
 
   const Model& model() const { return model_; }
@@ -32,14 +33,14 @@ class Evaluator {
   double passCost() const { return operator_->passCost(); }
   ExponentRanges exponentRanges() const { return operator_->exponentRanges(); }
 
-  // Another problem on the same structure.
+  // Switches to another problem on the same structure.
   void setData(const Data& data);
   void setSharpness(double sharpness);
 
   // Whether the last digit of some multiplier moves x, or what a row asks for, by more than this share.
   bool isCoarse(const Point& point, double share) const;
-  // Moves the bulk of u into the model; see Absorption. False if the model is smoothed, or can hold no more.
-  // Multipliers above `largest` stay where they are.
+  // Moves the leading digits of u into the model; see Absorption. Returns false if the model is smoothed, or can absorb
+  // no more. Multipliers above `largest` stay in u.
   bool absorb(Vector& u, double largest = kInfinity);
   void setAbsorbed(const Absorption& absorbed);
 
@@ -52,19 +53,19 @@ class Evaluator {
   // Whether the operator now holds x(u) for this u.
   bool holds(const Vector& u) const { return holdsPoint_ && u == heldU_; }
 
-  // Sweeps from the point that it holds, and holds no longer. Only with `margins`.
+  // Starts sweeps from `point`, which the evaluator must hold and then holds no longer. Needs `margins`.
   MarginSweep startSweeps(const Point& point);
 
   // All that follows needs `columns`.
 
-  // Between these two calls `evaluate` gives estimates, if the model has a quantised matrix. `exact` is the point held,
-  // or null.
+  // Between these two calls `evaluate` gives estimates, if the model has a quantised matrix. `exact` is the point that
+  // the evaluator holds, or null.
   void startEstimating(const Point* exact);
   void stopEstimating() { isEstimating_ = false; }
   bool isEstimating() const { return isEstimating_; }
-  // Only while it is estimating.
+  // The cost of one estimate, in the units of passCost. Call only while estimating.
   double estimateCost() const;
-  // An evaluation on A itself. Later estimates start from it.
+  // Evaluates on A itself. Later estimates are taken relative to this point.
   void makeExact(Point& point);
 
   // An estimate with moments, at a small share of a pass: from the quantised matrix, or from a sample of the columns.
@@ -77,7 +78,7 @@ class Evaluator {
   // Measures `x` as it stands in place of x(u). The dual value is right only if the point has been evaluated.
   void measureX(Point& point);
 
-  // Lends `x` out as scratch; it holds no point until the next evaluation.
+  // Lends `x` out as scratch. The evaluator then holds no point until the next evaluation.
   double* borrowX();
 
   // The work of the solve so far, in passes.

@@ -5,7 +5,7 @@
 namespace elp {
 namespace {
 
-// Scales stay within these, where their logarithms and shares of them are ordinary numbers.
+// Scales are clamped to this range, so that their logarithms and small fractions of them are normal doubles.
 constexpr double kLeastScale = 1e-290, kLargestScale = 1e290;
 
 }  // namespace
@@ -17,7 +17,7 @@ KernelOperator::KernelOperator(const Model& model, double tolerance, Team& team)
       sources_(kernel_->shape.height),
       lines_(sources_ + kernel_->shape.width) {}
 
-// The sources take what all pairs share: the total's multiplier, and the constants in the base.
+// The terms common to all pairs go into the sources' exponents: the total's multiplier, and the constants in the base.
 Exponents KernelOperator::exponentsAt(const Vector& u) const {
   const auto ofLines = [&](Vector rows, double constant) {
     for (size_t i = 0; i < sources_; i++) rows[i] += constant + (hasTotal() ? rows[lines_] : 0);
@@ -32,7 +32,7 @@ Exponents KernelOperator::exponentsAt(const Vector& u) const {
   return exponents;
 }
 
-// What each line asks for; under a total, its share of that.
+// The expected size of each line: its target, or under a total, its cap's share of that total.
 Vector KernelOperator::scalesAt(const Vector& u) const {
   Vector scales(lines_);
   for (const Block side : {Block{0, sources_}, Block{sources_, lines_ - sources_}}) {

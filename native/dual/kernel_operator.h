@@ -1,4 +1,4 @@
-// The operator of a plan whose cells a Kernel makes. Its x is never stored.
+// The operator of a plan whose cells a `Kernel` computes on demand. The plan's x is never stored.
 #pragma once
 
 #include "dual/operator.h"
@@ -7,7 +7,7 @@ namespace elp {
 
 class KernelOperator final : public Operator, private Margins {
  public:
-  // Its sums are well within `tolerance` of the true ones. The model must outlive this.
+  // The operator's sums are well within `tolerance` of the true ones. The model must outlive this object.
   KernelOperator(const Model& model, double tolerance, Team& team);
 
   void evaluate(Point& point, const Pass& pass) override;

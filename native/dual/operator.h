@@ -15,9 +15,10 @@ class Margins {
  public:
   // A (x · (ln x − typicalExponent)) at the last point evaluated: how fast Ax moves as all exponents are stretched.
   virtual Vector stretchResponse(const Vector& u) = 0;
-  // For each wanted row whose sum at u is below 1, about its logarithm. It is slow, and tells what an underflow hides.
+  // Approximates ln(sum) at u for each wanted row whose sum is below 1. This is slow, but works where the sum
+  // underflows.
   virtual Vector logSums(const Vector& u, const std::vector<bool>& isWanted) = 0;
-  // Sweeps from the last point evaluated, where Ax is `sums`. They may use up x.
+  // Starts sweeps from the last point evaluated, where Ax is `sums`. The sweeps may overwrite x.
   virtual MarginSweep startSweeps(const Vector& sums) = 0;
 
  protected:
@@ -27,7 +28,7 @@ class Margins {
 class Operator {
  public:
   struct Pass {
-    // Only with keepsX.
+    // withMoments needs keepsX.
     bool withMoments;
     bool keepsX;
     bool keepsDenormals = false;
@@ -50,9 +51,9 @@ class Operator {
   virtual Margins* margins() { return nullptr; }
   // x at the last point evaluated, if it is a two-way table.
   virtual Plan* plan() { return nullptr; }
-  // The same, if its cells are made as they are needed.
+  // The same plan, if its cells are computed on demand.
   virtual Kernel* kernel() { return nullptr; }
-  // The move in u of one Sinkhorn iteration from the last point evaluated, where the rows are no margins.
+  // The move in u of one sweep from the last point evaluated, for an operator whose rows are not margins.
   virtual const Vector* scalingStep() const { return nullptr; }
 };
 

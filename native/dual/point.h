@@ -19,10 +19,10 @@ struct Point {
   bool overflowed = false;
   // Empty, or the most that each entry of Ax can lack because the pass left small terms out.
   Vector skipped;
-  // Of the variables strictly inside their bounds. Only if asked for.
+  // The moments of the variables strictly inside their bounds. Set only if the evaluation was asked for them.
   Moments moments;
 
-  // From the verdict.
+  // Set by measure(); see verdict.h.
   Vector target;
   Vector gradient;  // Ax + u/w − target
   Vector scale;     // What each row's error is measured against.
@@ -32,18 +32,18 @@ struct Point {
   double gap = kInfinity;
   // How far rounding in Aᵀu can move Σx.
   double rounding = 0;
-  // The same for the multipliers as the user gets them, with what was absorbed.
+  // As `rounding`, but for the multipliers as the user gets them, which include what was absorbed.
   double drift = 0;
-  // False if anything overflowed; nothing else then says how good the point is.
+  // False if anything overflowed; the other fields then mean nothing.
   bool usable = false;
   // Whether all this comes from a quantised matrix or a sample of A, and so proves nothing.
   bool isEstimate = false;
 
-  // The residual is the largest of these.
+  // A row's relative error. The residual is the largest over the rows.
   double errorOf(size_t row) const { return gradient[row] == 0 ? 0 : std::abs(gradient[row]) / scale[row]; }
   // Whether the row's sum may be far below its true one, through underflow or skipped terms.
   bool isHidden(size_t row) const { return activity[row] <= (skipped.empty() ? 0 : skipped[row]); }
-  // Unlike a sum over x, this counts small rows as much as large ones.
+  // The mean of the rows' relative errors, in which small rows count as much as large ones.
   double meanError() const {
     double total = 0;
     for (size_t j = 0; j < gradient.size(); j++) total += errorOf(j);

@@ -5,7 +5,11 @@
 namespace elp {
 
 void PrimalResponse::addTotals(size_t size, double* totals) const {
-  lower ? addClippedTotals(size, totals) : addFreeTotals(size, totals);
+  if (lower) {
+    addClippedTotals(size, totals);
+  } else {
+    addFreeTotals(size, totals);
+  }
 }
 
 void PrimalResponse::addFreeTotals(size_t size, double* totals) const {

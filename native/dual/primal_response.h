@@ -6,7 +6,7 @@
 
 namespace elp {
 
-// free = exp(base + price), and x is that within its bounds.
+// free = exp(base + price), and x is `free` clipped to its bounds.
 struct PrimalResponse {
   // The sums over columns.
   enum Total : size_t { kMass, kGain, kClippedPart, kOverflows, kTotals };
@@ -17,7 +17,7 @@ struct PrimalResponse {
   double *free, *x;
   bool keepsDenormals;
 
-  // For `count` columns from `first` on; see Response.
+  // Sets x for `count` columns from `first` on; see Response.
   ELP_INLINE void operator()(size_t first, size_t count) const {
     // Loops over members do not vectorise.
     const PrimalResponse own = *this;
@@ -40,7 +40,7 @@ struct PrimalResponse {
     for (size_t i = first; i < end; i++) own.x[i] = clamped(own.free[i], own.lower[i], own.upper[i]);
   }
 
-  // Once x is set for all `size` columns.
+  // Adds the block's sums to `totals`. Call once x is set for all `size` columns.
   void addTotals(size_t size, double* totals) const;
 
  private:

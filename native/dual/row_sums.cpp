@@ -13,7 +13,7 @@ RowSums::RowSums(const Model& model, size_t first, bool withMoments, bool weight
   // Without mixed signs |A|x = |Ax|, and in a matrix of ones the second moment is the first.
   const bool withMagnitude = model.structure->hasMixedRow, withFirst = withMoments && !weightsAreX;
   const bool withSecond = withMoments && model.structure->margins.empty();
-  // The magnitude alone comes with the activity anyway.
+  // Interleaving does not pay for |A|x alone, which addProduct computes together with Ax.
   areInterleaved_ = model.columns()->asSparse() && (withSecond || (withMoves && withMagnitude));
   const auto isOne = [](double scale) { return scale == 1; };
   const bool needsScale =
@@ -38,7 +38,11 @@ void RowSums::add(Block block, const double* x, const double* weights, double* s
 
 void RowSums::addResponse(Block block, RoundTrip trip, double* sums) const {
   trip.y = sums + activity_.first, trip.magnitude = magnitudeAmong(sums);
-  areInterleaved_ ? model_.columns()->respond(block, trip) : model_.columns()->addResponse(block, trip);
+  if (areInterleaved_) {
+    model_.columns()->respond(block, trip);
+  } else {
+    model_.columns()->addResponse(block, trip);
+  }
 }
 
 void RowSums::addRest(Block block, const double* x, const double* weights, double* sums, const double* moves) const {

@@ -1,4 +1,4 @@
-// The sums along the rows that a pass makes of some x, and where each stands among the pass's totals.
+// The row sums that a pass computes from an x, and their layout among the pass's totals.
 #pragma once
 
 #include "dual/point.h"
@@ -8,17 +8,18 @@ namespace elp {
 
 class RowSums {
  public:
-  // They take the totals from `first` on. The moments are those of the weights in the normal equations, which are x
-  // itself if `weightsAreX`.
+  // The sums occupy the totals from `first` on. The moments are those of the weights in the normal equations, which are
+  // x itself if `weightsAreX`.
   RowSums(const Model& model, size_t first, bool withMoments, bool weightsAreX, bool withMoves = false);
 
-  // One past the last total that they take.
+  // One past the last total that the sums occupy.
   size_t end() const { return end_; }
 
   // `weights` is read only for the moments.
   void add(Block block, const double* x, const double* weights, double* sums, const double* moves = nullptr) const;
 
-  // The same in two steps, where x is the trip's t. The first makes x, and takes such sums as it can on the way.
+  // `add` in two steps, where x is trip.t. addResponse computes x and what sums it can on the way; addRest adds the
+  // others.
   void addResponse(Block block, RoundTrip trip, double* sums) const;
   void addRest(Block block, const double* x, const double* weights, double* sums, const double* moves = nullptr) const;
 

@@ -22,7 +22,7 @@ Vector SharedMargin::weightedMean(const Vector& values) const {
 
 void SharedMargin::evaluate(Point& point, const Pass& pass) {
   const double rate = model_.sharpness * model_.rate;
-  // This holds the multipliers, then the logarithms of what is brought, and at last the step.
+  // step_ holds first the multipliers, then the logarithms of the sinks' masses, and at last the step.
   step_ = point.u;
   for (size_t j = 0; model_.absorbed.depth() > 0 && j < step_.size(); j++) step_[j] += model_.absorbed.of(j);
   const Vector common = weightedMean(step_);

@@ -1,7 +1,8 @@
 // The dual of several plans that share their second margin, which is then the barycenter of their first margins.
 //
-// Plan k has the multipliers gₖ = uₖ − Σ weight·u on its sinks, and those of its sources are chosen so that it meets
-// its first margin. Row (k, j) asks that plan k bring sink j what the plans bring it in the weighted mean.
+// Plan k has the multipliers gₖ = uₖ − Σ weight·u on its sinks, and its sources' multipliers are chosen so that it
+// meets its first margin. Row (k, j) asks that plan k's mass at sink j equal the weighted mean of all plans' masses
+// there.
 #pragma once
 
 #include "dual/operator.h"
@@ -18,7 +19,7 @@ class SharedMargin final : public Operator {
     std::unique_ptr<GibbsProduct> toSources, toSinks;
   };
 
-  // `costSpan` is from the least cost to the largest. The model must outlive this.
+  // `costSpan` is the largest cost less the least. The model must outlive this object.
   SharedMargin(const Model& model, std::vector<Part> parts, double costSpan, double costOfProduct);
 
   void evaluate(Point& point, const Pass& pass) override;
@@ -38,7 +39,7 @@ class SharedMargin final : public Operator {
   const double costSpan_, costOfProduct_;
   const size_t sinks_;
   std::vector<Vector> logMasses_;
-  // What each plan brings each sink, and their weighted mean.
+  // Each plan's mass at each sink, and the weighted mean of those over the plans.
   Vector brought_, mean_;
   Vector step_, work_;
 };

@@ -9,14 +9,15 @@
 namespace elp {
 namespace {
 
-// A row with a zero target balances relative to its own terms, until those are this small beside the mean variable.
+// A zero-target row's error is relative to |A|x, with a floor of this share of the mean variable times the row's entry
+// size.
 constexpr double kVanished = 1e-12;
 
 // Above this residual some row is off by a large factor.
 constexpr double kRoughResidual = 0.3;
 
-// `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. One made here
-// is held to more, so that it passes in any order of summation.
+// `verify` takes a sum within 1e-9 of its terms as zero, and wants a margin above 1e-9 of its terms. The thresholds
+// here are stricter, so that a certificate passes `verify` in any order of summation.
 constexpr double kSurelyZero = 1e-11;
 constexpr double kNearlyZero = 8e-10;
 constexpr double kMaybeZero = 2e-9;
@@ -70,7 +71,7 @@ ELP_INLINE RowTotals measureRows(const Model& model, size_t m, double vanishedX,
     const double scale = larger(least, larger(asked, magnitude));
     double miss = y == target ? 0 : std::abs(y - target);
     if (const double skipped = kIsPlain || point.skipped.empty() ? 0 : point.skipped[j]; skipped > 0) {
-      // The row's true sum lies between the two, and its error is largest at one of them.
+      // The row's true sum lies between y and y + skipped, and its error is largest at one of those ends.
       const double most = y + skipped;
       miss = std::max(miss, std::abs(most - (isRelative ? target : targetOf(lower, upper, whole, most))));
       skippedGap += std::abs(u) * skipped;
@@ -155,9 +156,19 @@ void RayMeasure::addRow(const Model& model, size_t row, double weight) {
 
 void RayMeasure::addColumn(double combined, double terms, double lower, double upper) {
   if (upper == 0) return;
-  if (!(terms < kInfinity)) return void(flaws++);
+  if (!(terms < kInfinity)) {
+    flaws++;
+    return;
+  }
   if (combined <= kSurelyZero * terms && combined >= -kMaybeZero * terms) return;
-  if (combined > 0 && upper == kInfinity) return void((combined <= kNearlyZero * terms ? doubts : flaws)++);
+  if (combined > 0 && upper == kInfinity) {
+    if (combined <= kNearlyZero * terms) {
+      doubts++;
+    } else {
+      flaws++;
+    }
+    return;
+  }
   const double term = combined * (combined > 0 ? upper : lower);
   margin -= term;
   magnitude += std::abs(term);

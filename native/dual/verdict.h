@@ -9,8 +9,8 @@ namespace elp {
 // An optimum has a gap of at most this many times the tolerance.
 constexpr double kGapFactor = 100;
 
-// Doubles lose digits near 1e-308, so a table's line below this is met to the tolerance of this. A relative row may
-// sink to such sizes unforeseen, in passes that round denormal terms to zero, and needs more room.
+// Doubles lose digits near 1e-308, so the error of a table's line below kLeastLine is measured against kLeastLine. A
+// relative row has a higher floor, because it may become that small unforeseen, in passes that round denormals to zero.
 constexpr double kLeastLine = 1e-300, kLeastRelativeLine = 1e-280;
 
 enum class Status { kOptimal, kInfeasible, kIterationLimit, kTimeLimit, kStalled };
@@ -24,9 +24,9 @@ inline const char* nameOf(Status status) {
 void measure(const Model& model, Point& point);
 
 bool isOptimal(const Point& point, double tolerance);
-// Whether only the bound on its drift keeps the point from being optimal, and the drift itself may be small enough.
+// Whether only the bound on the point's drift keeps it from being optimal, while the actual drift may be small enough.
 bool hingesOnDrift(const Point& point, double tolerance);
-// Whether that bound is so high that the drift will not be.
+// Whether the bound on the drift is so high that the actual drift cannot be small enough either.
 bool driftsTooFar(const Point& point, double tolerance);
 
 // How far a point is from meeting the rows.
@@ -35,7 +35,8 @@ struct Shortfall {
   // Σ |Ax − target|, in the units of x.
   double distance = kInfinity;
 
-  // The residual is about 1 however far off a row is, so beyond a point only the distance tells two points apart.
+  // Whether some row is off by a large factor. The residual then saturates near 1, so only `distance` can compare
+  // points.
   bool isRough() const;
   bool operator<(const Shortfall& other) const;
 };
@@ -50,7 +51,7 @@ struct RayMeasure {
   double magnitude = 0;
   // Columns with (Aᵀy)ᵢ > 0 and no upper bound, and soft rows that y uses.
   double flaws = 0;
-  // Such columns where the sum is small enough to pass for zero, but larger than rounding explains.
+  // Columns with no upper bound whose (Aᵀy)ᵢ > 0 is small enough to count as zero, but larger than rounding explains.
   double doubts = 0;
 
   void addRow(const Model& model, size_t row, double weight);
