@@ -10,7 +10,7 @@ class Absorption {
  public:
   // All that a row has absorbed.
   double of(size_t row) const { return layers_.empty() ? 0 : total_[row]; }
-  // The sum of the sizes of its layers, which their rounding is in proportion to.
+  // The sum of a row's |layers|, to which their rounding error is proportional.
   double sizeOf(size_t row) const { return layers_.empty() ? 0 : size_[row]; }
   size_t depth() const { return layers_.size(); }
   bool operator==(const Absorption& other) const { return layers_ == other.layers_; }
@@ -18,11 +18,11 @@ class Absorption {
   // `layer` is for the scaled rows.
   void add(const Vector& layer, const Vector& rowScale);
 
-  // base += Aᵀ(all that was absorbed), with no loss of the digits that are left where they cancel.
+  // base += Aᵀ(all that was absorbed), by compensated summation, so that cancellation loses no digits.
   void addPrices(const Matrix& A, Block block, double* base) const;
 
  private:
-  // In the user's units, largest first. Each is kept apart, as it holds the digits that the one before lacks.
+  // In the user's units, largest first. Layers are stored apart, as each holds digits that the one before lacks.
   std::vector<Vector> layers_;
   Vector total_, size_;
 };

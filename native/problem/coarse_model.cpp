@@ -5,8 +5,8 @@
 namespace elp {
 namespace {
 
-// The coarse ε is this many times the mean cost from a place to its group's centre, about half the cost between
-// neighbouring groups. One within this factor of the fine ε is not worth a stage of its own.
+// The coarse ε is kBlur times the mean cost from a place to its group's centre, about half the cost between
+// neighbouring groups. A coarse ε within a factor kNearlySharp of the fine ε is not worth a stage of its own.
 constexpr double kBlur = 2, kNearlySharp = 2.5;
 
 }  // namespace

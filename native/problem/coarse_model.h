@@ -1,4 +1,4 @@
-// A transport between groups of neighbours that stands for one between the places themselves.
+// A transport between groups of neighbouring places, which approximates the transport between the places themselves.
 #pragma once
 
 #include "problem/model.h"
@@ -12,7 +12,7 @@ struct CoarseModel {
   double sharpness;
 };
 
-// Nothing unless the model has a geometry that offers a coarser one. A symmetric plan needs none, as it is never
+// Returns nothing unless the model's geometry can be coarsened. A symmetric plan needs no coarse model, as it is never
 // smoothed.
 std::optional<CoarseModel> coarsened(const Model& fine, Team& team);
 

@@ -8,9 +8,9 @@
 namespace elp {
 namespace {
 
-// The typical exponent stays where sums of many such variables are doubles.
+// The typical exponent is clamped to this size, so that a sum of many typical variables stays within doubles.
 constexpr double kLargestTypicalExponent = 650;
-// Of many rows, about so many tell the median.
+// The median is taken over a sample of about this many rows.
 constexpr size_t kTypicalRows = 2048;
 
 Vector readAll(const NumberView& view, size_t size) {

@@ -6,13 +6,13 @@
 
 namespace elp {
 
-// A row that is softer still asks for nothing, and its softness stays finite.
+// Softness is capped here to stay finite. A row this soft has no effect on x.
 constexpr double kLargestSoftness = 1e300;
 
 struct DataInput {
   NumberView bLower;
   NumberView bUpper;
-  // Whether both ranges are the user's `b`.
+  // Whether bLower and bUpper are both the user's `b`.
   bool fromB = false;
   NumberView penalty;
   // See Data::rests.
@@ -35,13 +35,14 @@ struct Data {
   Vector upper;
   // 1/penalty; 0 for a hard row.
   Vector givenSoftness;
-  // Empty, or for the two margins of a table: a soft row then costs penalty·KL(Ax ‖ b) − rest·Ax, not a square, and so
-  // asks for Ax = b·exp(−softness·(u − rest)).
+  // Empty, or a value for each row of a table's two margins. A soft row is then "relative": it costs penalty·KL(Ax ‖ b)
+  // − rest·Ax rather than a square, and so asks for Ax = b·exp(−softness·(u − rest)). Its rest is thus the multiplier
+  // at which it asks for exactly b.
   Vector rests;
 
   // ln x for a typical variable, as the targets suggest.
   double typicalExponent = 0;
-  // x is measured in units of e to the minus this; see Presolve::magnification.
+  // The model's x is exp(logUnit) times the user's; see Presolve::magnification.
   double logUnit = 0;
   // The caller uses x and not x(u), and A holds a few ones in each column. Absorption is then exact, and it does not
   // matter that the whole multipliers are rounded when they are returned.
@@ -50,7 +51,7 @@ struct Data {
   bool isBounded() const { return variables && variables->isBounded(); }
 };
 
-// For the rows as they are given, before any scale. Throws a Failure that names the first bad value.
+// Loads the data of the unscaled rows. Throws a Failure that names the first bad value.
 Data loadData(const DataInput& input, const Structure& structure, Team& team);
 
 }  // namespace elp

@@ -11,10 +11,10 @@ namespace {
 constexpr int kDroppedBits = 51;
 constexpr uint64_t kBitsOfOne = 0x3ff0000000000000;
 constexpr size_t kBins = 2049;
-// A thousandfold, which no spread of ordinary costs leaves empty.
+// A gap of this many bins, a factor of 1000, separates groups. Ordinary costs leave no gap so wide.
 constexpr size_t kWideGap = 20;
 constexpr double kBulkShare = 0.75;
-// A sample tells the bulk of this many variables well enough. A prime stride meets every column of a table alike.
+// Above this many variables, a sample finds the bulk well enough. A prime stride samples all columns of a table alike.
 constexpr double kFewestToSample = 100'000;
 constexpr size_t kStride = 13;
 
@@ -65,7 +65,8 @@ ExponentRanges exponentRanges(const Model& model, Sweeper& sweeper) {
   double above = 0;
   for (size_t bin = 0; bin + 1 < kBins; above += counts[bin++]) {
     if (counts[bin] == 0) continue;
-    // Fewer variables than rows can seldom meet the rows, so those that follow them are needed whatever the gap.
+    // Fewer variables than rows can seldom meet the rows, so a group does not end at a gap until it has enough
+    // variables.
     const bool maySuffice = above * static_cast<double>(stride) >= static_cast<double>(model.rows());
     if (groupEnds.empty() || (maySuffice && bin > std::max(groupEnds.back(), binOf(kDirectRange)) + kWideGap))
       groupEnds.push_back(bin);

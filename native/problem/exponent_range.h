@@ -10,13 +10,14 @@ namespace elp {
 constexpr double kDirectRange = 30;
 
 struct ExponentRanges {
-  // Of the first group, less its lowest quarter, as a few tiny variables do no harm.
+  // The range of the first group without its lowest quarter, as a few tiny variables do no harm.
   double bulk;
   // Exponents fall into groups with wide gaps between them. The range down to the end of each, ascending; at least one.
   Vector groups;
 
   double whole() const { return groups.back(); }
-  // Without the groups that lie over `factor` times as far as the first, as a huge cost mostly stands for "forbidden".
+  // The range without the groups that lie over `factor` times as far as the first, as a huge cost mostly means
+  // "forbidden".
   double upTo(double factor) const;
 };
 

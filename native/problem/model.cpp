@@ -9,7 +9,7 @@
 namespace elp {
 namespace {
 
-// A row keeps the scale 1 if its own would take one of its numbers out of the range of doubles.
+// Resets a row's scale to 1 if scaling would take its ends or its softness out of the range of normal doubles.
 std::shared_ptr<const Structure> withScalesFor(const Data& data, std::shared_ptr<const Structure> structure) {
   std::shared_ptr<Structure> changed;
   for (size_t j = 0; j < structure->rows(); j++) {
@@ -100,7 +100,7 @@ Model loadModel(std::shared_ptr<const Structure> structure, const DataInput& inp
 Model loadModel(const ProblemInput& input, LoadSettings settings, Team& team) {
   settings.quantises = settings.quantises && input.suitsQuantising();
   Model model = loadModel(loadStructure(input.A, settings, team), input, team);
-  // A table with signs has no margins of ones, and its absorption is as exact.
+  // A table with signs has no `margins`, but absorption is just as exact on it.
   model.wantsXAlone = model.wantsXAlone || (input.wantsXAlone && input.A.format == MatrixInput::Format::kTable);
   return model;
 }

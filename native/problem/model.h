@@ -18,14 +18,15 @@ struct ProblemInput : DataInput {
   bool suitsQuantising() const { return fromB && !variables.isBounded(); }
 };
 
-// The end at which a multiplier holds its row, or else the point of the range nearest to y.
+// The end of the range at which a nonzero multiplier u holds its row; for u = 0, the point of the range nearest to y.
 ELP_INLINE double targetOf(double lower, double upper, double u, double y) {
   const double nearest = clamped(y, lower, upper), unlessLower = u < 0 ? upper : nearest;
   return u > 0 ? lower : unlessLower;
 }
 
 struct Run {
-  // Below 1, the bases are drawn this far toward typicalExponent, which gives a smoother problem with the same rows.
+  // Below 1, each base's distance from typicalExponent is multiplied by this, which gives a smoother problem with the
+  // same rows.
   double sharpness = 1;
   // Soft rows stiffen with the sharpness, so that the whole objective but the entropy scales together.
   Vector softness;
@@ -45,16 +46,16 @@ struct Model : Data, Run {
   // Null for a geometry.
   const Matrix* columns() const { return structure->columns.get(); }
   bool hasEntries() const { return columns() && columns()->hasEntries(); }
-  // This rank's; see WholeShape. Only where there are columns.
+  // The number of this rank's columns; see WholeShape. Call only if columns() is not null.
   size_t cols() const { return columns()->cols(); }
   bool isEquality(size_t row) const { return lower[row] == upper[row]; }
   bool isHard(size_t row) const { return softness[row] == 0; }
 
   // The row's largest entry, or 1 if it has none.
   double unitOf(size_t row) const { return structure->largest[row] > 0 ? structure->largest[row] : 1; }
-  // The least end of a row over the largest, of those that are not zero.
+  // The ratio of the smallest nonzero target to the largest, each in units of its row's largest entry.
   double targetSpan() const;
-  // The whole of a multiplier, of which a point holds `u`.
+  // The full multiplier: a point's `u` plus what the row has absorbed.
   double multiplier(size_t row, double u) const { return absorbed.of(row) + u; }
 
   bool hasRanges() const { return lower != upper; }
@@ -62,12 +63,12 @@ struct Model : Data, Run {
   bool hasEqualSides() const;
 
   bool isRelative(size_t row) const { return !rests.empty() && !isHard(row); }
-  // Smoothing moves every exponent, and each of the two margins takes half of that back.
+  // A row's rest under smoothing, which shifts every exponent; each of the two margins undoes half of that shift.
   double restOf(size_t row) const { return rests[row] - (1 - sharpness) * restShift(); }
   double restShift() const { return (1 + typicalExponent - logUnit) / 2; }
   double excessOverRest(size_t row, double u) const { return (absorbed.of(row) - restOf(row)) + u; }
   double relativeTarget(size_t row, double u) const;
-  // How fast what a row asks for falls as its multiplier grows.
+  // −d(target)/du: how fast the Ax that a soft row asks for falls as its multiplier grows.
   double yieldOf(size_t row, double target) const { return isRelative(row) ? softness[row] * target : softness[row]; }
 
   // The least value of weight·y over the row's range.
@@ -78,14 +79,14 @@ struct Model : Data, Run {
   // The multipliers at which every row asks for its own b: zero, but for relative rows.
   Vector origin() const;
 
-  // What smoothing and the unit of x add to every exponent, once it is multiplied by the sharpness.
+  // What smoothing and logUnit add to every base, after the base is multiplied by the sharpness.
   double baseOffset() const { return (1 - sharpness) * typicalExponent + sharpness * logUnit; }
   // The exponents of x at u = 0; −∞ where x is zero whatever u is.
   void readBase(Block block, double* base) const;
 
-  // Multipliers in the user's units, from ours.
+  // Converts multipliers from the scaled rows to the user's units.
   void unscale(const Vector& u, Vector& out) const;
-  // Sums along the rows in our units, from the user's.
+  // Converts row sums from the user's units to the scaled rows.
   void scaleSums(const double* sums, Vector& out) const;
 };
 

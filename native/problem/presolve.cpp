@@ -8,7 +8,7 @@
 namespace elp {
 namespace {
 
-// Each round costs passes over A. What a longer chain forces, Newton's method drives to zero by itself.
+// Each round costs passes over A. Variables that only later rounds would remove are driven to zero by Newton's method.
 constexpr uint8_t kMostRounds = 16;
 
 // exp is exactly zero below −746.
@@ -21,10 +21,11 @@ bool hasZeroLimit(const Model& model) {
   return false;
 }
 
-// A row this small is a sum of terms, and of products with the tolerance, that are denormal.
+// Below this target, a row's terms and its allowed error may be denormal.
 constexpr double kNearlyDenormal = 1e-250;
 
-// Centres the sizes of the rows' ends on 1. Bounds on x are read in place, and cannot be scaled.
+// The power of two that centres the sizes of the rows' ends on 1, if some end is nearly denormal. Returns 1 if x has
+// bounds, which cannot be scaled.
 double magnificationFor(const Model& model) {
   double least = kInfinity, largest = 0;
   for (const Vector* ends : {&model.lower, &model.upper}) {
@@ -133,7 +134,7 @@ void Presolve::removeForcedVariables() {
 // A row of a later round may raise the exponent of a variable removed earlier, so the rounds are undone last first.
 void Presolve::restore(Vector& u, const Absorption& absorbed, bool underflow) const {
   const size_t m = original_.rows();
-  // Rows of ones can all take the most that any of them needs, which saves a visit of each entry.
+  // Rows of ones can all take the largest move that any of them needs, which saves a visit of each entry.
   const bool areOnes = !original_.structure->margins.empty();
   Vector userU;
   for (uint8_t round = rounds_; round > 0; round--) {

@@ -8,17 +8,17 @@ namespace elp {
 
 class Presolve {
  public:
-  // `original` must outlive this.
+  // `original` must outlive this object.
   Presolve(const Model& original, Team& team);
 
   // Searches for forcing rows. Without this call the reduced problem is the original.
   void reduce();
 
-  // The problem without those variables. The rows that forced them are now empty, and hold whatever u is.
+  // The problem without the forced variables. The rows that forced them are now empty, and are met for any u.
   Model reduced() const;
   bool isForcing(size_t row) const { return !forcedIn_.empty() && forcedIn_[row] != 0; }
   size_t forcingRows() const;
-  // Over all ranks.
+  // Counted over all ranks.
   double removedVariables() const { return removedVariables_; }
   bool changesProblem() const { return rounds_ > 0 || magnification_ != 1; }
   // A power of two. The reduced problem's x and targets are this many times the user's, which keeps the smallest clear

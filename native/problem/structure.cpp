@@ -35,8 +35,11 @@ void surveyRows(const MatrixInput& input, const LoadSettings& settings, Structur
   const std::shared_ptr<QuantisedMatrix> quantised = blankQuantised(A, settings, team.ranks());
   Sweeper sweeper(A, team);
   const auto body = [&](Block block, double* sums) {
-    quantised ? A.surveyInto(*quantised, block, sums, sums + m, sums + 2 * m)
-              : A.survey(block, sums, sums + m, sums + 2 * m);
+    if (quantised) {
+      A.surveyInto(*quantised, block, sums, sums + m, sums + 2 * m);
+    } else {
+      A.survey(block, sums, sums + m, sums + 2 * m);
+    }
   };
   const double* above = quantised ? sweeper.runTiles(std::max(quantised->tileWidth(), A.narrowestChunk()), A.passCost(),
                                                      3 * m, body, 2 * m)

@@ -15,7 +15,7 @@ struct Structure {
   // At most one of these two is set. The variables of a geometry are its pairs, which are neither stored nor numbered.
   std::shared_ptr<const Matrix> columns;
   std::shared_ptr<const Geometry> geometry;
-  // Of the columns, unscaled; or null.
+  // A quantised copy of the unscaled columns; or null.
   std::shared_ptr<const QuantisedMatrix> quantised;
 
   WholeShape whole;
@@ -27,7 +27,7 @@ struct Structure {
   Vector rowScale;
   // maxᵢ|Aⱼᵢ| of the scaled row.
   Vector largest;
-  // Where that is only an estimate, as for an operator, the mean |Aⱼᵢ|; else empty.
+  // The mean |Aⱼᵢ| where `largest` is only an estimate, as for an operator; else empty.
   Vector meanEntries;
   // Σᵢ|Aⱼᵢ| of the row as given.
   Vector totals;
@@ -37,7 +37,7 @@ struct Structure {
   bool isGivenInOrder = false;
 
   size_t rows() const { return rowScale.size(); }
-  // For the residual of a row with a zero target.
+  // The sizes of entries that set the floor on a zero-target row's scale; see kVanished in verdict.cpp.
   const Vector& entrySizes() const { return meanEntries.empty() ? largest : meanEntries; }
 };
 
@@ -45,17 +45,17 @@ struct LoadSettings {
   bool scalesRows = false;
   // Whether to make a quantised matrix, where A suits one.
   bool quantises = false;
-  // For that, or for a sparse copy; see loadMatrix.
+  // The memory available for a quantised matrix or a sparse copy; see loadMatrix.
   double spareBytes = 0;
 };
 
 // Throws a Failure that names the first bad entry.
 std::shared_ptr<const Structure> loadStructure(const MatrixInput& input, const LoadSettings& settings, Team& team);
 
-// The same without the scales or the quantised matrix, unless `settings` ask for them.
+// `structure` without its row scales or its quantised matrix, unless `settings` ask for them.
 std::shared_ptr<const Structure> restricted(std::shared_ptr<const Structure> structure, const LoadSettings& settings);
 
-// The two margins of a plan, and perhaps its total.
+// The structure whose rows are a plan's two margins and, if `hasTotal`, its total.
 std::shared_ptr<const Structure> structureOf(std::shared_ptr<const Geometry> geometry, bool hasTotal);
 
 }  // namespace elp

@@ -79,7 +79,7 @@ Variables::Variables(const VariablesInput& input, size_t count, Team& team) : gi
   lowestBase_ = ranks.least(lowestBase_);
 }
 
-// Returns their range. It leaves them in `base` if there are bounds.
+// Returns the range of the block's bases. If there are bounds, it also leaves the bases in `base`.
 Range Variables::checkBases(const VariablesInput& input, Block block, double* base) {
   if (prior_) {
     const Range range = checkPrior(input.prior, block, prior_ + block.begin);
@@ -133,7 +133,10 @@ void Variables::readBase(Block block, double* base) const {
     return;
   }
   if (singleValues_) return scale(singleValues_ + block.begin);
-  if (!values_) return void(std::fill_n(base, block.size, offset_));
+  if (!values_) {
+    std::fill_n(base, block.size, offset_);
+    return;
+  }
   prefetchNext(values_, block, count_);
   scale(values_ + block.begin);
 }

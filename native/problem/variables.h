@@ -25,7 +25,8 @@ struct VariablesInput {
 
 class Variables {
  public:
-  // Throws a Failure that names the first bad entry. What is said below of all the variables covers every rank's.
+  // Throws a Failure that names the first bad entry. Properties of all the variables, such as anyZero(), cover every
+  // rank.
   Variables(const VariablesInput& input, size_t count, Team& team);
 
   // −∞ for a variable that c or the prior forces to zero.
@@ -34,7 +35,7 @@ class Variables {
   // c, times its scale, and the prior.
   void readGiven(Block block, double* c, double* prior) const;
 
-  // Null unless the bases are its logarithms plus `offset`.
+  // The prior, read in place; null unless baseᵢ = ln priorᵢ + offset().
   const double* prior() const { return prior_; }
   double offset() const { return offset_; }
 
@@ -48,7 +49,7 @@ class Variables {
   // Whether some variable can only be zero.
   bool anyZero() const { return anyZero_; }
 
-  // Of the finite bases; −∞ and ∞ if there are none.
+  // The extremes of the finite bases; −∞ and ∞ if there are none.
   double highestBase() const { return highestBase_; }
   double lowestBase() const { return lowestBase_; }
 
