@@ -8,21 +8,23 @@
 namespace elp {
 namespace {
 
-// Entries below this share of the largest are left by rounding alone.
+// Entries below this share of the largest are only rounding noise.
 constexpr double kNegligibleEntry = 1e-30;
-// To first appearances, no variable grows beyond this many times its present value.
+// isPromising assumes that no variable grows beyond this many times its present value.
 constexpr double kLikelyGrowth = 3;
-// A projection that has not settled in this many rounds seldom does. One that aims inside moves further in each.
+// A projection that has not settled in this many rounds seldom does. Aim::kInside moves further in each round.
 constexpr int kBoundaryRounds = 12, kInsideRounds = 6;
-// Every third round drops the entries below a floor, which starts at this and rises by this factor each time.
+// Every third round drops the entries below a floor, which is kFirstNoise times kNoiseGrowth for each such round so
+// far.
 constexpr double kFirstNoise = 1e-10, kNoiseGrowth = 100;
-// An upper bound whose term is this many times the rows' is as bad as none.
+// An upper bound counts as absent if its term in the certificate is this many times the rows' terms.
 constexpr double kLooseBound = 1e4;
-// As shares of a column's terms: how far below zero to push it at most, and how near zero it counts as on the boundary.
+// As shares of (|A|ᵀ|y|)ᵢ: how far below zero (Aᵀy)ᵢ is pushed at most, and how near zero it counts as on the boundary.
 constexpr double kDeepestPush = 0.01, kOnBoundary = 1e-8;
-// A column with less room has no weight, as its square would leave the range of doubles.
+// A column's weight is 1/room², or 0 below this room, where the square would leave the range of doubles.
 constexpr double kLeastRoom = 1e-140;
-// On the boundary, changing y costs just enough to keep the system definite. It is solved to about what `verify` asks.
+// For Aim::kBoundary, the penalty on changing y is just enough to keep the system definite. The system is solved to
+// about the accuracy that `verify` asks.
 constexpr double kBoundaryRegularisation = 1e-13, kAccuracy = 1e-8;
 // An entry that falls to this share of its first value has cancelled out.
 constexpr double kCancelled = 1e-6;
@@ -39,7 +41,7 @@ bool normalise(const Model& model, Vector& y) {
   return true;
 }
 
-// What y looks like if each variable without a useful upper bound is capped near its present value.
+// Whether y would be a certificate if each variable were capped near its present value. Also offers y to `found`.
 bool isPromising(Evaluator& evaluator, const Vector& y, Certificate& found) {
   const Model& model = evaluator.model();
   const RayPass pass = examineRay(model, evaluator.columns()->sweeper(), y, 1, [&](const RayBlock& ray, double* sums) {
@@ -57,7 +59,7 @@ bool isPromising(Evaluator& evaluator, const Vector& y, Certificate& found) {
 }
 
 enum class Aim {
-  // Make the offending (Aᵀy)ᵢ exactly zero, as the columns that a conflict leaves free demand.
+  // Make the offending (Aᵀy)ᵢ exactly zero, as they must be for variables that can stay positive in the conflict.
   kBoundary,
   // Push every (Aᵀy)ᵢ near zero below it. This finds certificates that lie in a cone too thin for kBoundary.
   kInside,
@@ -78,7 +80,7 @@ class Projection {
     for (size_t j = 0; j < y.size(); j++) rowSize_ += std::abs(y[j]) * point.scale[j];
   }
 
-  // Returns whether `found` is now beyond doubt.
+  // Returns whether `found` is now a firm certificate.
   bool run(Certificate& found) {
     const int rounds = aim_ == Aim::kInside ? kInsideRounds : kBoundaryRounds;
     bool keepsHeld = false;
@@ -87,7 +89,7 @@ class Projection {
       const RayPass pass = examine(keepsHeld);
       if (found.offer(y_, pass.measure)) return true;
       if (round == rounds || (round > 0 && !(pass.measure.margin > 0)) || !move(pass.extra)) break;
-      // Tiny entries can pull against each other for ever. If a few rounds have not settled it, go on without them.
+      // Tiny entries of y can keep the projection from settling, so every third round drops them.
       keepsHeld = aim_ == Aim::kInside || round % 3 != 2 || !dropBelow(noise *= kNoiseGrowth);
     }
     return false;
@@ -152,7 +154,10 @@ class Projection {
   bool dropBelow(double size) {
     bool dropped = false;
     for (double& entry : y_) {
-      if (entry != 0 && std::abs(entry) < size) std::tie(entry, dropped) = std::pair(0.0, true);
+      if (entry != 0 && std::abs(entry) < size) {
+        entry = 0;
+        dropped = true;
+      }
     }
     return dropped;
   }

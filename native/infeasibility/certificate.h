@@ -12,14 +12,14 @@ struct Certificate {
   double margin = 0;
   // Whether the attempt went as far as solving linear systems.
   bool wasCostly = false;
-  // False if it leans on the tolerance within which a sum counts as zero.
+  // False if the proof relies on the tolerance within which a sum counts as zero; see RayMeasure::doubts.
   bool isFirm = false;
 
-  // Takes y if it is a certificate. Returns whether it is a firm one.
+  // Stores y if it is a certificate. Returns whether it is a firm one.
   bool offer(const Vector& y, const RayMeasure& measure);
 };
 
-// `point` has the sums of the evaluator's x, which is overwritten. So are the solver's weights.
+// `point` has the sums of the evaluator's x. The call overwrites that x, and the weights of `equations`.
 Certificate refineCertificate(Evaluator& evaluator, NormalEquations& equations, const Point& point, Vector y);
 
 }  // namespace elp

@@ -10,7 +10,7 @@ namespace {
 
 using Rows = std::vector<size_t>;
 
-// The rows that y uses, those with the least say in it first.
+// The rows that y uses, in ascending order of |yⱼ|·maxᵢ|Aⱼᵢ|.
 Rows supportByWeight(const Model& model, const Vector& y) {
   Rows rows;
   for (size_t j = 0; j < y.size(); j++) {
@@ -27,7 +27,10 @@ Model keepOnly(const Model& model, const Rows& rows) {
   std::fill(part.lower.begin(), part.lower.end(), -kInfinity);
   std::fill(part.upper.begin(), part.upper.end(), kInfinity);
   std::fill(part.givenSoftness.begin(), part.givenSoftness.end(), 0.0);
-  for (size_t j : rows) std::tie(part.lower[j], part.upper[j]) = std::pair(model.lower[j], model.upper[j]);
+  for (size_t j : rows) {
+    part.lower[j] = model.lower[j];
+    part.upper[j] = model.upper[j];
+  }
   // Feasibility does not depend on the objective, so take the flattest one.
   Model flat(model.structure, std::move(part));
   flat.setSharpness(1e-300);
@@ -42,7 +45,10 @@ void filterCertificate(const Model& model, Team& team, const Prover& prove, doub
   Rows rows = supportByWeight(model, certificate);
   if (rows.size() == 1) return;
   Sweeper sweeper(*model.columns(), team);
-  if (Vector single = unreachableRow(model, sweeper); !single.empty()) return void(certificate = std::move(single));
+  if (Vector single = unreachableRow(model, sweeper); !single.empty()) {
+    certificate = std::move(single);
+    return;
+  }
 
   for (size_t run = (rows.size() + 1) / 2; run > 0; run = run == 1 ? 0 : (run + 1) / 2) {
     for (size_t at = 0; at < rows.size() && rows.size() > 2;) {

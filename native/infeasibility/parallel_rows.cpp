@@ -12,13 +12,13 @@ namespace {
 constexpr uint64_t kMixer = 0x9e3779b97f4a7c15;
 // Sums of parallel rows differ by rounding, so keys are compared without these last bits.
 constexpr int kRoundedBits = 16;
-// Two rows can each miss by the tolerance, and those of both signs by that share of terms that are not yet known. So
-// their typical size is taken this many times over.
+// A conflict must exceed kToleranceMargin tolerances, as each row may miss by one. A row of both signs is measured
+// against |A|x, which is not yet known, so its typical value is multiplied by kTermsMargin.
 constexpr double kToleranceMargin = 4, kTermsMargin = 1e4;
 // Keys may agree by chance, and each certificate takes a pass to check.
 constexpr int kMostChecks = 3;
 
-// For each row, the first that has about the same key; itself if its key is not a positive number.
+// For each row, the first row with about the same key; or the row itself if its key is not a positive finite number.
 std::vector<uint32_t> leadersOf(const Vector& keys) {
   int bits = 1;
   while ((size_t{1} << bits) < 2 * keys.size()) bits++;
@@ -39,7 +39,7 @@ std::vector<uint32_t> leadersOf(const Vector& keys) {
   return leaders;
 }
 
-// What the survey of A already tells of each row's shape, whatever its scale.
+// A test that needs no pass: parallel rows have the same ratio Σᵢ|Aⱼᵢ| / maxᵢ|Aⱼᵢ|, whatever their scales.
 bool mayHaveParallelRows(const Model& model) {
   const Structure& structure = *model.structure;
   if (!structure.margins.empty()) return false;
@@ -53,7 +53,7 @@ bool mayHaveParallelRows(const Model& model) {
   return false;
 }
 
-// Of each scaled row with fixed numbers between 1 and 2, which differ from column to column.
+// The product of each scaled row with a fixed pseudo-random vector, whose entries lie between 1 and 2.
 Vector signaturesOf(const Model& model, Sweeper& sweeper) {
   const double* sums = sweeper.run(model.rows(), [&](Block block, double* sums) {
     BlockScratch numbers;
@@ -80,7 +80,8 @@ Vector conflictOfParallelRows(const Model& model, Sweeper& sweeper, double toler
   for (size_t j = 0; j < m; j++) keys[j] = model.isHard(j) ? std::abs(signatures[j]) / structure.largest[j] : 0;
   const std::vector<uint32_t> leaders = leadersOf(keys);
 
-  // Times its unit, each row of a group is the same row. These have the group's highest floor and lowest ceiling.
+  // Multiplied by unitOf, all rows of a group are equal. `highest` and `lowest` hold each group's rows with the highest
+  // floor and the lowest ceiling.
   const auto unitOf = [&](size_t j) { return std::copysign(1 / structure.largest[j], signatures[j]); };
   const auto floorOf = [&](size_t j) { return model.support(j, unitOf(j)); };
   const auto ceilingOf = [&](size_t j) { return -model.support(j, -unitOf(j)); };

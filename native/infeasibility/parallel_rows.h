@@ -1,5 +1,5 @@
-// Finds hard rows that are multiples of each other and ask for different things (Andersen and Andersen, 1995). Steps
-// would show that only after many of them.
+// Finds hard rows that are multiples of each other and ask for different things (Andersen and Andersen, 1995). An
+// iterative method would need many steps to show that conflict.
 #pragma once
 
 #include "matrix/sweeper.h"

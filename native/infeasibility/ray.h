@@ -6,7 +6,7 @@
 
 namespace elp {
 
-// What a block of columns makes of y.
+// The products of y with a block of columns.
 struct RayBlock {
   Block block;
   const double* combined;  // Aᵀy
