@@ -42,7 +42,7 @@ void forBlocks(Block range, size_t width, Body body) {
 void forBlocksInParallel(Team& team, size_t size, const std::function<void(Block)>& body);
 
 // Writes to each page of fresh memory that one thread is about to fill. The system clears a page at its first touch,
-// which can take longer than the filling; this way all threads share that.
+// which can take longer than the filling, so all threads share the clearing.
 void touchPages(Team& team, void* data, size_t bytes);
 
 }  // namespace elp

@@ -21,12 +21,13 @@ class Cores {
 
   void setCount(size_t count);
 
-  // Waits in line for a core. Once `isUrgent` holds, or `deadline` passes, it takes one whether or not one is free.
+  // Waits in line for a core. Once `isUrgent` holds, or `deadline` passes, the caller takes a core even if none is
+  // free.
   void take(const std::function<bool()>& isUrgent, Clock::time_point deadline);
   void giveBack();
   bool hasQueue();
 
-  // Makes those in line look at `isUrgent` again.
+  // Makes the waiting solves check `isUrgent` again.
   void wakeQueue();
 
   // Up to `wanted` workers, on cores that nobody holds or waits for.

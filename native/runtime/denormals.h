@@ -2,7 +2,8 @@
 
 namespace elp {
 
-// While it lives, this thread rounds denormal results to zero, as they slow some CPUs a hundredfold; or keeps them.
+// While this object lives, the thread flushes denormal results to zero, as they slow some CPUs a hundredfold. With
+// `flush` false, the thread keeps them instead.
 class FlushDenormals {
  public:
 #if defined(__x86_64__)

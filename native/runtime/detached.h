@@ -6,7 +6,7 @@
 namespace elp {
 
 // Runs `work` on a thread of its own and waits for it. If the solve is stopped first, this throws at once and the work
-// runs out unheeded, so `work` must own all that it touches.
+// runs on in the background, so `work` must own all that it touches.
 void runDetached(Team& team, const std::function<void()>& work);
 
 }  // namespace elp

@@ -8,7 +8,7 @@ bool Ranks::callRoll(Answer answer, double purpose, bool isLate, std::string rea
   if (isAlone()) return false;
   if (!failure_) {
     enum { kFailed, kOutOfMemory, kLate, kPurpose, kNegatedPurpose, kSize };
-    // The largest of these names the lowest rank.
+    // A failed rank sends count − rank, so the maximum identifies the lowest failed rank.
     double roll[kSize] = {answer == Answer::kFailed ? static_cast<double>(count() - rank()) : 0,
                           answer == Answer::kOutOfMemory ? 1.0 : 0.0, isLate ? 1.0 : 0.0, purpose, -purpose};
     wire_->reduce(roll, kSize, true);

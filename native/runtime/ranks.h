@@ -1,8 +1,9 @@
 // The processes that share one problem, each with some of its columns; or one process alone.
 //
-// All ranks repeat the work on the rows, bit for bit, so they reach the same exchanges in the same order: they
-// start from rank 0's sums, and take no function from the system that rounds. Each exchange begins with a roll call. A
-// rank that has failed answers that in place of the exchange, so none is left waiting.
+// All ranks repeat the work on the rows, bit for bit, so they reach the same exchanges in the same order: they start
+// from rank 0's sums, and use no system math function whose rounding may differ. Each exchange begins with a roll call,
+// a small reduction of every rank's state. A rank that has failed reports so in the roll call, so no rank is left
+// waiting.
 #pragma once
 
 #include <new>
@@ -22,12 +23,18 @@ class Ranks {
   size_t rank() const { return wire_ ? wire_->rank : 0; }
   size_t count() const { return wire_ ? wire_->count : 1; }
 
-  // Replaces each value by its sum over the ranks; the first `maxima`, by the largest. Returns whether any rank
-  // `isLate`. Every exchange throws a Failure once some rank has failed.
+  // Replaces each value by its sum over the ranks, or for the first `maxima` values by its maximum. Returns whether any
+  // rank `isLate`. Every exchange throws a Failure once some rank has failed.
   bool combine(double* values, size_t size, size_t maxima = 0, bool isLate = false);
 
-  double total(double value) { return combine(&value, 1), value; }
-  double largest(double value) { return combine(&value, 1, 1), value; }
+  double total(double value) {
+    combine(&value, 1);
+    return value;
+  }
+  double largest(double value) {
+    combine(&value, 1, 1);
+    return value;
+  }
   double least(double value) { return -largest(-value); }
   bool any(bool holds) { return largest(holds) > 0; }
   bool all(bool holds) { return !any(!holds); }
@@ -57,7 +64,7 @@ class Ranks {
   // Ends the job, and returns the `reason` of the lowest rank that failed first. That is the same on every rank.
   std::string fail(const std::string& reason);
 
-  // What this rank has put into exchanges.
+  // The number and size of this rank's exchanges.
   struct Traffic {
     size_t exchanges = 0;
     size_t bytes = 0;
@@ -68,7 +75,7 @@ class Ranks {
   enum class Answer { kPresent, kOutOfMemory, kFailed };
   struct OthersOutOfMemory {};
 
-  // `purpose` tells one exchange from another. Returns whether any rank is late.
+  // `purpose` identifies the exchange, to detect ranks that are out of step. Returns whether any rank is late.
   bool callRoll(Answer answer, double purpose, bool isLate, std::string reason = {});
   void send(void* data, size_t bytes, size_t from);
 

@@ -1,5 +1,5 @@
-// Large scratch arrays that the tasks of a parallel loop hand on. Their number has a limit, at which tasks wait for one
-// another, so that memory does not grow with the threads.
+// Large scratch arrays that the tasks of a parallel loop reuse. Tasks wait once the number of arrays reaches a limit,
+// so that memory does not grow with the threads.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +16,7 @@ class ScratchPool {
   ScratchPool(size_t size, double servedBytes)
       : size_(size), most_(std::max(kFewest, std::max(kShare * servedBytes, kFreeBytes) / bytesEach())) {}
 
-  // The most that it takes with this many threads.
+  // The most memory that the pool takes with this many threads.
   double bytes(size_t threads) const { return std::min(most_, static_cast<double>(threads)) * bytesEach(); }
 
   // Calls work(array), which must not run a parallel loop. The array holds whatever the last task left in it; a new one
@@ -30,14 +30,14 @@ class ScratchPool {
   }
 
  private:
-  // The arrays may take this share of what they serve, or this much in any case; and there may always be two.
+  // The arrays may take kShare of servedBytes, or kFreeBytes if that is more; and kFewest arrays are always allowed.
   static constexpr double kShare = 0.25, kFreeBytes = 32e6, kFewest = 2;
 
   struct Loan {
     explicit Loan(ScratchPool& from) : pool(from) {
       std::unique_lock lock(pool.mutex_);
       pool.returned_.wait(lock, [&] { return pool.lent_ + 1 <= pool.most_; });
-      // So that giving back cannot fail.
+      // Reserve now, so that the destructor's push_back cannot throw.
       pool.free_.reserve(pool.free_.size() + static_cast<size_t>(pool.lent_) + 1);
       pool.lent_++;
       if (pool.free_.empty()) return;

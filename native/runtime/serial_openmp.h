@@ -2,8 +2,8 @@
 
 namespace elp {
 
-// An OpenMP build of OpenBLAS goes by the calling thread's own OpenMP setting, whatever it has been told itself. While
-// this lives, that setting is one thread. Without OpenMP it does nothing.
+// An OpenMP build of OpenBLAS follows the calling thread's OpenMP setting, and ignores its own thread count. While this
+// object lives, that setting is one thread. Without OpenMP it does nothing.
 class SerialOpenMp {
  public:
   SerialOpenMp();

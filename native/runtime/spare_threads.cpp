@@ -11,8 +11,8 @@ namespace {
 
 using Task = std::packaged_task<void()>;
 
-// A caller that solves one problem after another needs two, as it hears of the end before the thread is free. A burst
-// of solves leaves no more than these behind.
+// The most idle threads that are kept. A caller that solves one problem after another needs two, as it gets each result
+// before that solve's thread is free.
 constexpr size_t kMostWaiting = 4;
 
 class SpareThreads {
@@ -37,7 +37,8 @@ class SpareThreads {
 
   SpareThreads() { waiting_.reserve(kMostWaiting); }
 
-  // To the thread that ran last, whose stack is the likeliest to be in cache.
+  // Gives the task to the waiting thread that ran last, whose stack is the likeliest to be in cache. False if none
+  // waits.
   bool handOver(Task& task) {
     const std::lock_guard lock(mutex_);
     if (waiting_.empty()) return false;

@@ -1,5 +1,5 @@
-// Threads for work that needs one to itself. Starting and ending a thread takes longer than a small solve, so a few
-// that have finished wait for the next.
+// Threads for work that needs a thread to itself. Starting and ending a thread takes longer than a small solve, so a
+// few finished threads wait for more work.
 #pragma once
 
 #include <functional>

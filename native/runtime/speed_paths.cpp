@@ -9,7 +9,7 @@ namespace {
 constexpr const char* kSpeedPathNames[] = {"quantised",   "sliced",      "crossed",
                                            "primal-dual", "large-cells", "two-levels"};
 
-// It is read as the addon loads, since reading the environment is not safe while another thread changes it.
+// The variable is read as the addon loads, since reading the environment is not safe while another thread changes it.
 const std::string kTurnedOff = [] {
   const char* given = std::getenv("ENTROPY_LP_WITHOUT");
   return given ? given : "";

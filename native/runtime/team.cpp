@@ -10,10 +10,11 @@
 namespace elp {
 namespace {
 
-// Long enough that refilling the caches after a switch costs little.
+// How long a solve keeps its core while others wait: long enough that refilling the caches after a switch costs little.
 constexpr std::chrono::milliseconds kTurn{15};
 
-// The tasks are cut into ranges. A thread takes those of its seat's range in order, and then helps with the others.
+// The tasks are cut into ranges. A thread runs the range numbered by its seat, in order, and then helps with the
+// others.
 class Loop final : public SharedWork {
  public:
   Loop(const Team& team, size_t count, size_t ranges, const std::function<void(size_t)>& task)

@@ -39,7 +39,7 @@ class Team {
     std::function<void()> heartbeat;
     // The processes that share the problem, if several do.
     Ranks* ranks = nullptr;
-    // If set, each loop runs on one thread and is entered here.
+    // If set, each loop runs on one thread and is timed by this object.
     WorkAndSpan* ledger = nullptr;
   };
 
@@ -57,26 +57,27 @@ class Team {
 
   size_t threads() const { return settings_.threads; }
 
-  // Which tasks a thread takes first: the next ones, which suits tasks that come by urgency; or those of its own range,
-  // so that it finds its data of the last such loop still in its cache.
+  // Which tasks a thread takes first. kInOrder: the next in line, which suits tasks sorted by urgency. kByRanges: the
+  // tasks of its own range, whose data may still be in its cache from the last such loop.
   enum class Sharing { kInOrder, kByRanges };
 
-  // Runs task(0) … task(count − 1) on any threads, in any order. If several throw, the lowest index wins.
+  // Runs task(0) … task(count − 1) on any threads, in any order. If several throw, the lowest index's exception is
+  // rethrown.
   void forEach(size_t count, const std::function<void(size_t)>& task, Sharing sharing = Sharing::kByRanges);
 
   // Throws an Interruption if the solve must stop, and lets waiting solves have a turn. Only for the solve's own
   // thread.
   void checkpoint();
 
-  // For long tasks: they may return early, and forEach then throws.
+  // A long task may poll this and return early; forEach then throws.
   bool mustStop() const;
 
   Ranks& ranks() { return settings_.ranks ? *settings_.ranks : alone_; }
 
-  // Makes this rank's sums over its columns those of the whole problem; see Ranks::combine. Ranks obey the deadline
+  // Turns this rank's sums over its columns into sums over all columns; see Ranks::combine. Ranks obey the deadline
   // only here and in `meet`, so that all stop at the same point.
   void combine(double* values, size_t size, size_t maxima = 0);
-  // For long work that every rank does alike.
+  // Lets the ranks check the deadline together, during long work that has no exchange of its own.
   void meet() { combine(nullptr, 0); }
 
   // The deadline is enforced only while there is a point to fall back on.

@@ -16,8 +16,8 @@ constexpr size_t kStackBytes = 2 << 20;
 
 void* runBody(void* argument) {
   const std::unique_ptr<std::function<void()>> body(static_cast<std::function<void()>*>(argument));
-  // A thread's exception state is allocated at its first use, and the process aborts if that fails. It must not wait
-  // until the thread throws for want of memory.
+  // A thread's exception state is allocated at first use, and the process aborts if that fails. Allocate it now, rather
+  // than when the thread throws std::bad_alloc.
   [[maybe_unused]] const volatile int inFlight = std::uncaught_exceptions();
   const SerialOpenMp serial;
   (*body)();

@@ -1,6 +1,6 @@
-// Models a solve on more cores than the machine has. Each parallel loop runs on one thread with its tasks timed, and is
-// then scheduled on paper: every task in turn goes to the core that is free first. The model knows nothing of memory
-// bandwidth, so it bounds what the cores could give.
+// Models a solve on more cores than the machine has. Each parallel loop runs on one thread with its tasks timed, and a
+// schedule is then simulated: every task in turn goes to the core that is free first. The model ignores memory
+// bandwidth, so it gives an upper bound on the speed-up.
 #pragma once
 
 #include <functional>

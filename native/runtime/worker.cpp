@@ -8,7 +8,8 @@
 namespace elp {
 namespace {
 
-// Passes over a small matrix follow each other faster than a sleeping thread can wake.
+// A thread spins this long before it sleeps, as passes over a small matrix follow each other faster than a thread
+// wakes.
 constexpr std::chrono::microseconds kSpinTime{300};
 
 template <class Condition>

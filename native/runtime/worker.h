@@ -1,4 +1,4 @@
-// A pool thread that lends a hand with one parallel loop at a time.
+// A pool thread that helps with one parallel loop at a time.
 #pragma once
 
 #include <atomic>
@@ -7,7 +7,7 @@
 
 namespace elp {
 
-// Work that several threads can join, each from a seat of its own. `help` returns when nothing is left to take.
+// Work that several threads can join, each with its own index, the `seat`. `help` returns when nothing is left to take.
 struct SharedWork {
   virtual void help(size_t seat) noexcept = 0;
 
@@ -15,7 +15,7 @@ struct SharedWork {
   ~SharedWork() = default;
 };
 
-// Its thread runs until the process ends, so a Worker is never destroyed. Idle, it sleeps.
+// A Worker is never destroyed, because its thread runs until the process ends. The thread sleeps while idle.
 class Worker {
  public:
   // Throws std::system_error if the system has no thread to give.
