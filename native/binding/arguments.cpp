@@ -43,7 +43,7 @@ NumberView::Type elementType(const char* name, napi_typedarray_type type) {
   rejectArgument(name, "a typed array of a known kind");
 }
 
-// Of a transport on a grid, or of a barycenter.
+// Reads the places of a transport on a grid, or of a barycenter.
 MatrixInput readSupport(const Fields& A, bool isTransport, MatrixInput input) {
   input.format = isTransport ? MatrixInput::Format::kGrid : MatrixInput::Format::kBarycenter;
   input.sources = A.count("sources");
@@ -202,7 +202,7 @@ NumberView Fields::array(const char* name) const {
   NumberView view;
   void* data = nullptr;
   napi_value buffer = nullptr;
-  // Bun moves a small array's entries when its buffer is first asked for, so that comes before their address.
+  // Bun moves a small array's entries when its buffer is first asked for, so ask for the buffer before the address.
   if (!value.IsTypedArray() ||
       napi_get_typedarray_info(value.Env(), value, nullptr, nullptr, nullptr, &buffer, nullptr) != napi_ok ||
       napi_get_typedarray_info(value.Env(), value, &type, &view.size, &data, &buffer, nullptr) != napi_ok) {

@@ -16,7 +16,7 @@ Failure currentFailure();
 
 class Fields {
  public:
-  // Every array read through this is added to `holds`, which must outlive its use.
+  // The buffer of every array that is read is added to `holds`, which must outlive the use of the array.
   Fields(Napi::Value object, BufferHolds& holds);
 
   bool has(const char* name) const;
@@ -44,12 +44,12 @@ class Fields {
 
 ProblemInput readProblem(const Fields& problem);
 RalgSettings readRalg(const Fields& settings);
-// From what joinRanks returned.
+// The Ranks behind a handle that joinRanks returned.
 Ranks& ranksOf(Napi::Value handle);
-// From what `keep` returned.
+// The Kept behind a handle that `keep` returned.
 std::shared_ptr<Kept> keptOf(Napi::Value handle);
 
-// All that a solve is told.
+// The inputs, outputs and settings of one solve.
 struct Request {
   // From the arguments (problem, options, resources).
   explicit Request(const Napi::CallbackInfo& info);

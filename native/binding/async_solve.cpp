@@ -84,7 +84,8 @@ class AsyncSolve {
     notify();
   }
 
-  // The JavaScript thread may be shutting down, and then only raises the flag.
+  // Polls the abort flag while it waits, because a JavaScript thread that is shutting down raises that flag and never
+  // answers.
   void awaitProduct(CallerProducts::Kind kind) {
     constexpr std::chrono::milliseconds kLookAgain{5};
     std::unique_lock lock(mutex_);
@@ -96,7 +97,7 @@ class AsyncSolve {
     }
   }
 
-  // With the mutex held. One notice at a time is enough, as it collects everything pending.
+  // Call with the mutex held. One notice at a time is enough, as `deliver` collects everything pending.
   void notify() {
     if (!std::exchange(notified_, true)) napi_call_threadsafe_function(notifier_, nullptr, napi_tsfn_nonblocking);
   }

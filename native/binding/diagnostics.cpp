@@ -1,4 +1,4 @@
-// Windows into the core for the benchmarks.
+// Timings and build details for the benchmarks.
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
 #include "binding/results.h"
@@ -8,7 +8,7 @@
 namespace elp {
 namespace {
 
-// Sums the array on all threads with as little else as possible: the floor for any pass over it.
+// Sums the array on all threads and does nothing else, which gives a lower bound on the time of any pass over it.
 double readBare(const NumberView& view, Team& team) {
   constexpr size_t kTasks = 64, kLanes = 32;
   Vector sums(kTasks);

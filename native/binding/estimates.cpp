@@ -30,7 +30,7 @@ std::vector<Values> readColumns(const Fields& given, const char* name, size_t re
   return columns;
 }
 
-// A copy, with each entry from 0 to `most`.
+// Copies an array of indices, and checks that each is from 0 to `most`.
 std::vector<int32_t> readPlaces(const Fields& given, const char* name, size_t most) {
   if (!given.has(name)) return {};
   const auto [first, size] = given.int32s(name);

@@ -4,7 +4,7 @@
 
 namespace elp {
 
-// For a matrix with a column for each record.
+// `A` has a column for each record.
 VarianceRequest readVariances(const Fields& given, const MatrixInput& A);
 
 }  // namespace elp

@@ -9,7 +9,7 @@
 namespace elp {
 namespace {
 
-// Its address tells the loader which module is meant.
+// The address of this constant identifies the addon's module to the loader.
 const char kInsideAddon = 0;
 
 }  // namespace

@@ -1,4 +1,5 @@
-// JavaScript's hold on a kept matrix. Running solves have holds of their own, so it may be let go at any time.
+// JavaScript's reference to a kept matrix. Running solves have references of their own, so this one may be released at
+// any time.
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
 #include "driver/kept.h"
@@ -10,7 +11,7 @@ struct KeptHandle {
   std::shared_ptr<Kept> kept;
   int64_t countedBytes = 0;
 
-  // The collector runs sooner if it knows how much memory hangs on its objects.
+  // Reports the kept memory to the garbage collector, which then runs sooner.
   void count(napi_env env) {
     const auto bytes = static_cast<int64_t>(kept ? kept->bytes() : 0);
     int64_t total = 0;

@@ -1,4 +1,4 @@
-// Loops over the caller's arrays that take JavaScript several times as long.
+// Loops over the caller's arrays that would take several times as long in JavaScript.
 #include "binding/arguments.h"
 #include "binding/entry_points.h"
 #include "kernels/extremes.h"
@@ -37,8 +37,11 @@ Napi::Value pickEntries(const Napi::CallbackInfo& info) {
     }
   };
   const size_t count = given.vector("out", given.array("members").size).size;
-  values.doubles() ? pick(values.doubles(), given.output("out", count))
-                   : pick(given.int32s("values").first, given.int32s("out").first);
+  if (values.doubles()) {
+    pick(values.doubles(), given.output("out", count));
+  } else {
+    pick(given.int32s("values").first, given.int32s("out").first);
+  }
   return info.Env().Undefined();
 }
 

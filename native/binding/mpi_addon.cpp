@@ -54,7 +54,7 @@ void reduce(double* values, size_t size, bool takesLargest) {
 }
 
 Napi::Value start(const Napi::CallbackInfo& info) {
-  // A solve has a thread of its own, but JavaScript's makes no call while that runs.
+  // A solve calls MPI from its own thread, but the JavaScript thread makes no call meanwhile, so SERIALIZED is enough.
   int provided = 0, rank = 0, count = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   if (provided < MPI_THREAD_SERIALIZED) throw Napi::Error::New(info.Env(), "this MPI does not support threads");
@@ -68,7 +68,7 @@ Napi::Value start(const Napi::CallbackInfo& info) {
   return world;
 }
 
-// A launcher may kill every rank once one exits, so none leaves before all have written what they have to.
+// A launcher may kill every rank once one exits, so no rank leaves before all have written their output.
 void finish(const Napi::CallbackInfo&) {
   MPI_Request request;
   MPI_Ibarrier(MPI_COMM_WORLD, &request);
