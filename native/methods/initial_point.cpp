@@ -7,7 +7,7 @@
 
 namespace elp {
 
-// Variables this close to one size tell their rows little apart, and keep the order that the costs give them.
+// Within this range of exponents the variables are of nearly one size, yet keep the order that the costs give them.
 constexpr double kFlatRange = 2;
 
 void flattenX(Evaluator& evaluator, double range) {
@@ -26,12 +26,12 @@ void flattenX(Evaluator& evaluator, double range) {
 
 namespace {
 
-// A sweep scales by no more than this, so that its sums stay within the range of doubles.
+// One round scales by at most kLargestFactor and caps x at kLargestX, so that sums stay within the range of doubles.
 constexpr double kLargestFactor = 1e150, kLargestX = 1e300;
-constexpr int kMostSweeps = 4;
+constexpr int kMostScalingRounds = 4;
 
-// Returns whether some row asked for more than one sweep gives.
-bool sweepToTargets(Evaluator& evaluator) {
+// One round of scaling. Returns whether some row asked for a factor beyond kLargestFactor.
+bool scaleOnce(Evaluator& evaluator) {
   const Model& model = evaluator.model();
   const Matrix& A = *model.columns();
   const size_t m = model.rows();
@@ -40,7 +40,7 @@ bool sweepToTargets(Evaluator& evaluator) {
       m, [&](Block block, double* out) { A.addProduct(block, x + block.begin, out, nullptr); });
 
   // Only a hard row of one sign says how large its variables are.
-  Vector say(m), excess(m);
+  Vector rowWeight(m), excess(m);
   bool wasLimited = false;
   for (size_t j = 0; j < m; j++) {
     const double activity = sums[j] * model.structure->rowScale[j];
@@ -49,16 +49,16 @@ bool sweepToTargets(Evaluator& evaluator) {
     if (model.structure->signs[j].positive == model.structure->signs[j].negative || !model.isHard(j) || !isOnItsSide)
       continue;
     if (ratio == 1 && !model.isEquality(j)) continue;
-    say[j] = model.structure->rowScale[j] / model.structure->largest[j];
+    rowWeight[j] = model.structure->rowScale[j] / model.structure->largest[j];
     const double limited = std::clamp(ratio, 1 / kLargestFactor, kLargestFactor);
     wasLimited = wasLimited || limited != ratio;
-    excess[j] = say[j] * limited;
+    excess[j] = rowWeight[j] * limited;
   }
   evaluator.columns()->sweeper().run(0, [&](Block block, double*) {
     BlockScratch total, weighted;
     std::fill_n(total.values, block.size, 0.0);
     std::fill_n(weighted.values, block.size, 0.0);
-    A.addTransposedMagnitude(block, say.data(), total);
+    A.addTransposedMagnitude(block, rowWeight.data(), total);
     A.addTransposedMagnitude(block, excess.data(), weighted);
     for (size_t k = 0, i = block.begin; k < block.size; k++, i++) {
       const double scaled = weighted[k] > 0 ? std::min(x[i] * (total[k] / weighted[k]), kLargestX) : x[i];
@@ -71,7 +71,9 @@ bool sweepToTargets(Evaluator& evaluator) {
 }  // namespace
 
 void scaleToTargets(Evaluator& evaluator) {
-  for (int sweep = 0; sweep < kMostSweeps && sweepToTargets(evaluator);) sweep++;
+  for (int round = 0; round < kMostScalingRounds; round++) {
+    if (!scaleOnce(evaluator)) break;
+  }
 }
 
 }  // namespace elp

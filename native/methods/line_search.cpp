@@ -18,16 +18,18 @@ constexpr double kSufficientFall = 0.01, kLargestOvershoot = 0.8;
 constexpr double kBracketedSteepness = 0.7;
 // A step that cuts the residual to this share is taken, whatever the slope.
 constexpr double kEnoughResidual = 0.2;
-// The slope decays if its logarithm falls at least this fast, and no more than this much faster than before.
+// The slope counts as decaying if its logarithm falls by at least kLeastDecay per unit of step, and at most
+// kDecaySpeedUp times as fast as before.
 constexpr double kLeastDecay = 0.3, kDecaySpeedUp = 1.05;
-// A difference of values counts once it is this many times their rounding; a second difference, this many.
+// A difference of dual values is significant above kValueRoundings times their rounding, and a second difference above
+// kBendRoundings times.
 constexpr double kValueRoundings = 8, kBendRoundings = 100;
-// The next trial keeps these shares of the way from both ends, so that the bracket shrinks; and goes this far toward an
-// end that overflowed.
+// The next trial lies between the first two shares of the bracket, so that the bracket shrinks; or at kTowardOverflow
+// if the far end overflowed.
 constexpr double kNearestToLow = 0.02, kNearestToHigh = 0.95, kTowardOverflow = 0.1;
-// Between these values of the fullness, below, the function passes for a parabola.
+// The dual is treated as a parabola if `fullness`, in interpolate(), lies between these values.
 constexpr double kSteepFullness = 0.45, kLevelledFullness = 0.6;
-// Beyond this rate its exponential nears overflow, and the 1 beside it is lost anyway.
+// Beyond this rate, exp(rate) nears overflow and expm1(rate) equals it anyway.
 constexpr double kLargestRate = 500;
 // Where the mean square of the changes in ln x is below this, the dual is all but a parabola. An estimate then goes to
 // its lowest point with no pass, up to this many times the step tried, which makes the steps of L-BFGS conjugate.
@@ -39,7 +41,8 @@ struct Trial {
   double slope;
 };
 
-// Where between the two the slope is zero, as a share of the way, if it grows like e^{Kθ}. The values give K.
+// The share of the way from `low` to `high` at which the slope is zero, if it grows like e^{Kθ}. K is fitted to the two
+// values.
 double interpolate(const Trial& low, const Trial& high, double valueNoise) {
   if (!(high.slope < kInfinity)) return kTowardOverflow;
   const double width = high.step - low.step;
@@ -114,8 +117,10 @@ double searchLine(Evaluator& evaluator, const Point& from, const Vector& directi
     const double rise = trial.slope - firstSlope, share = -firstSlope / rise;
     // The rise in slope, over the mass, is about the mean square of the changes in ln x.
     if (to.isEstimate && rise > 0 && share < kFurthestOnParabola &&
-        rise * step * squared(std::max(1.0, share)) < kParabolicSquares * from.mass)
-      return moveAlongParabola(model, from, share, to), share * step;
+        rise * step * squared(std::max(1.0, share)) < kParabolicSquares * from.mass) {
+      moveAlongParabola(model, from, share, to);
+      return share * step;
+    }
     const bool isBracketed = high.step < kInfinity;
     if (trial.slope <= slopeNoise) {
       // Dependent rows that disagree slightly keep the slope steep for ever; going on would undo the real progress.

@@ -6,7 +6,7 @@
 
 namespace elp {
 
-// A row this small beside another is lost in the sums by which steps are judged.
+// A row below this share of the largest is "invisible": it is lost in the rounding of the sums that judge a step.
 constexpr double kInvisibleRow = 1e-10;
 
 struct SearchRule {
@@ -15,13 +15,13 @@ struct SearchRule {
   // At least 1. No multiplier of an inequality row may change sign within it.
   double longestStep;
   bool withMoments = false;
-  // The step may be this long if the slope only decays, as it does while variables that must vanish shrink by a factor
-  // e for each unit of it. The same holds for the multipliers' signs.
+  // The longest step allowed while the slope only decays, as it does when variables that must vanish shrink by a factor
+  // e per unit of step. As with longestStep, no multiplier of an inequality row may change sign within it.
   double longestDecay = 0;
 };
 
-// Tries the step 1 first. Returns the step taken, with `to` evaluated there last of all unless it is an estimate, or 0
-// if no step helps.
+// Tries the step 1 first. Returns the step taken, or 0 if no step helps. `to` is the point reached and, unless it is an
+// estimate, the last point evaluated.
 double searchLine(Evaluator& evaluator, const Point& from, const Vector& direction, const SearchRule& rule, Point& to);
 
 }  // namespace elp

@@ -10,9 +10,9 @@ namespace {
 
 // The equation for ρ is convex, and Newton's method gains at least a factor of e at each of these steps.
 constexpr int kRootSteps = 30;
-// A mass within this logarithm of the right one is left to the method that follows.
+// No step is taken if |ln(right mass / mass)| is below this; the method that follows corrects that much.
 constexpr double kLeastLogShrink = 0.5;
-// Clipped variables do not follow the model, so the others must hold this share of the mass.
+// Clipped variables do not follow the normal model, so the free variables must hold this share of the mass.
 constexpr double kLeastFreeShare = 0.5;
 // See SearchRule. The step is a guess: almost any fall will do, and it is never stretched.
 constexpr SearchRule kSearch{0.9, 1, true};

@@ -5,7 +5,7 @@
 
 namespace elp {
 
-// `point` must have its moments, and has them afterwards. It counts as an iteration if it moves the point.
+// `point` must have its moments, and has them afterwards. The step counts as an iteration if it moves the point.
 void correctMass(Evaluator& evaluator, Monitor& monitor, Point& point);
 
 }  // namespace elp

@@ -24,7 +24,8 @@ void Monitor::requireIteration() const {
 void Monitor::consider(const Point& point) {
   const Model& model = evaluator_.model();
   if (!point.usable || model.sharpness != 1) return;
-  // A magnified problem is judged once more in the user's units, where its exponents round another way.
+  // A magnified problem is judged again in the user's units, where its exponents round differently, so its rounding
+  // must be within the tolerance.
   const bool isFragile = model.logUnit != 0 && model.wantsXAlone && point.rounding > tolerance_ * point.mass;
   const bool optimal = isOptimal(point, tolerance_) && !isFragile;
   const bool correctsEstimate = best_.isEstimate && !point.isEstimate;

@@ -12,20 +12,20 @@ struct Iteration {
   size_t number;
   size_t evaluations;
   const Point& point;
-  // As a multiple of the method's own step; 0 where that has no meaning.
+  // The step's length, as a multiple of the method's own step; 0 where that has no meaning.
   double step;
-  // The barrier parameter, or how many times smoother than the user's the problem is; else 0.
+  // The barrier parameter, or 1/sharpness on a smoothed problem; else 0.
   double smoothing;
 };
 
-// What watches a solve.
+// Receives a solve's phases, iterations and notes.
 class Observer {
  public:
   virtual void begin(Phase phase) = 0;
   virtual void record(const Iteration& iteration) = 0;
   // A sweep within an iteration, and the largest error that it saw.
   virtual void recordSweep(double error) = 0;
-  // Why the solve takes the turn that it does.
+  // A line for the log that explains a decision of the solver.
   virtual void note(const char* text) = 0;
 
  protected:
@@ -47,25 +47,26 @@ class Monitor {
 
   // Keeps the point if it is the best so far. Points of a smoothed problem do not count.
   void consider(const Point& point);
-  // What `best` gives until a usable point is seen.
+  // Sets the multipliers that `best` gives until a usable point is seen.
   void setStart(const Vector& u) { best_.u = u; }
   // Considers the start, and tells the observer.
   void reportStart(const Point& point);
   // Counts an iteration, considers its point and tells the observer.
   void report(const Point& point, double step = 0);
-  // The same for a method's own x, which is not x(u) and is not considered.
+  // As `report`, for a point of a method's own x. That x is not x(u), so the point cannot become the best.
   void reportOwn(const Point& point, double step, double smoothing);
 
-  // A sweep is no iteration, and its point is not evaluated.
+  // Tells the observer of a sweep, which is not counted as an iteration and has no evaluated point.
   void reportSweep(double error);
-  // Runs sweeps that move `u`. If the time runs out, u is kept as the best point, by the error that they last reported.
+  // Runs sweeps that move `u`. If they are interrupted, u becomes the best point, provided that their last reported
+  // error beats the best so far.
   void keepingSweeps(const Vector& u, const std::function<void()>& sweeps);
 
   bool hasOptimum() const { return hasOptimum_; }
 
   struct Best {
     Vector u;
-    // The model's, when u was found.
+    // What the model had absorbed when u was found.
     Absorption absorbed;
     Shortfall shortfall;
     bool isEstimate = false;

@@ -7,7 +7,8 @@ namespace {
 
 // A fall in the dual counts if it is well above the rounding of its sum, and of the exponents.
 constexpr double kLeastRelativeFall = 1e-13, kLeastRoundings = 100;
-// The dual of an infeasible problem falls for ever, so that alone is progress only for this many times the patience.
+// The dual of an infeasible problem falls for ever, so a falling dual alone counts as progress for only this many times
+// the patience.
 constexpr size_t kPatienceWithDual = 25;
 
 }  // namespace

@@ -8,7 +8,7 @@ namespace elp {
 // The least value of some measure so far, counting only clear falls.
 class Record {
  public:
-  // A value must be below this share of the record to break it.
+  // A value breaks the record only if it is below `share` times the record.
   explicit Record(double share) : share_(share) {}
 
   bool isBrokenBy(double value) {

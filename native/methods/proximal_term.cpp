@@ -5,11 +5,11 @@
 namespace elp {
 namespace {
 
-// It starts at the root of the rounding, where it costs as little as it risks, and ends below the rounding itself.
-// A factor that keeps its digits feels it down to the square of the rounding.
+// ρ starts at the square root of machine precision, which balances shorter steps against rounding, and can fall below
+// machine precision. With a factor that keeps its digits, ρ still matters down to the square of machine precision.
 constexpr double kFirstShare = 1e-8, kLeastShare = 1e-18, kLeastFeltShare = 1e-30, kFall = 100;
-// It is lowered when a step leaves this share of the tolerance unmet, and has held the step back if that is also this
-// share of the residual.
+// ρ is lowered when the term leaves a row unmet by over kOfTolerance of the tolerance. The term has held the step back
+// if that error is also over kOfResidual of the residual.
 constexpr double kOfTolerance = 0.3, kOfResidual = 0.01;
 
 }  // namespace

@@ -15,14 +15,14 @@ class ProximalTerm {
  public:
   ProximalTerm(const Model& model, const NormalEquations& equations, double tolerance);
 
-  // ρ. Under a barrier parameter μ above 1, the matrix is that many times smaller, and so is this.
+  // ρ. A barrier parameter μ above 1 shrinks the matrix by the factor μ, so ρ is divided by μ too.
   double share(double mu = 1) const { return share_ / std::max(mu, 1.0); }
   Vector diagonal(const Point& point, double mu = 1) const;
 
-  // Call after each step, with the residual and μ that it began at. Returns whether the term held it back.
+  // Call after each step, with the residual and μ at its start. Returns whether the term held the step back.
   bool adapt(const Vector& change, double residual, double mu = 1);
   void lower();
-  // Whether it is below the rounding of H, so that a factor's own regularisation is what may hold a step back.
+  // Whether ρ is below the rounding of H, so that only a factor's own regularisation can still hold a step back.
   bool isSpent() const;
 
  private:

@@ -56,7 +56,11 @@ void Barrier::run(Block block, Loop loop) const {
             {at(multiplier_[0]), at(multiplier_[1])}};
     vectorized([=] { loop(view); });
   };
-  hasUpperEnds_ ? runOn(View<2>{}) : runOn(View<1>{});
+  if (hasUpperEnds_) {
+    runOn(View<2>{});
+  } else {
+    runOn(View<1>{});
+  }
 }
 
 void Barrier::place(size_t k, double weight, double below, double above, double mu) {
@@ -77,7 +81,7 @@ void Barrier::readValues(Block block, const double* lower, const double* upper, 
       if constexpr (v.kEnds == 1) {
         values[k] = below;
       } else {
-        // The nearer end has the more digits.
+        // Measuring from the nearer end keeps more digits.
         const double fromUpper = upper[k] - v.weight[k] * v.distance[1][k], fromLower = lower[k] + below;
         values[k] = v.distance[1][k] < v.distance[0][k] ? fromUpper : fromLower;
       }

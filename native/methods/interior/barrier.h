@@ -41,7 +41,7 @@ class Barrier {
 
   // Puts a quantity on the central path, at these distances from its ends; infinite where there is no end.
   void place(size_t k, double weight, double below, double above, double mu);
-  // Holds it at its lower end.
+  // Holds a quantity at its lower end.
   void fix(size_t k);
 
   // All arrays below start at the block's first entry. Moves are in the quantities' own units.

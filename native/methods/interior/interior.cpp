@@ -11,31 +11,34 @@ namespace elp {
 namespace {
 
 // x(u) is worth a pass once the barrier holds x within a few percent of it, and x roughly meets the rows. Rows whose
-// terms vanish never look met, and the bias never falls if all of x does, so it is also evaluated once either is tiny.
+// terms vanish never look met, and the bias never falls if all of x vanishes, so x(u) is also evaluated once the bias
+// or μ is tiny.
 constexpr double kNearBias = 0.03, kNearOwnResidual = 0.5, kTinyBias = 1e-10, kTinyMu = 1e-20;
 
 // Newton's method on the dual is tried below this residual, and again once the residual or μ has fallen this far.
 constexpr double kPolishResidual = 1e-3, kResidualFallToRetry = 30, kMuFallToRetry = 1e4;
-// Where each of its rounds on the ranges is a run of conjugate gradients, it waits for this many steps without a gain.
+// Where each round of a Newton step on ranges needs conjugate gradients, polishing waits for this many interior steps
+// that do not halve the residual of x(u).
 constexpr int kWaitForDearPolish = 3;
 
-// An infeasible problem's steps shrink to nothing. Below this length they are looked at as certificates.
+// An infeasible problem's steps shrink to nothing. A step shorter than this is tested as a certificate.
 constexpr double kSuspiciousStep = 0.1;
 
-// Multipliers are absorbed once their rounding is this share of the barrier's bias, or of what polishing can mend.
+// Multipliers are absorbed once their rounding exceeds kCoarseShare of the barrier's bias, or of kMendableBias if that
+// is larger. Polishing can remove a bias of that size.
 constexpr double kCoarseShare = 1e-3, kMendableBias = 1e-6;
 // The gap is put down to the barrier while it is within this many times the bias.
 constexpr double kGapPerBias = 10;
 
-// A row with a zero target is met at 1e-20 of the mean variable, so a fall in μ is progress down to this share of the
-// smallest row, and within the range of doubles. The run ends a further factor below.
+// A row with a zero target is met at 1e-20 of the mean variable, so a fall in μ counts as progress down to kDeepestMu
+// of the smallest row, but not below kLeastNormalMu. The run ends once μ is kLastFall times that limit.
 constexpr double kDeepestMu = 1e-30, kLeastNormalMu = 1e-290, kLastFall = 1e-10;
 // A rise in μ is progress up to this factor, beyond which the start has no digits left.
 constexpr double kLargestRise = 1e12;
 // Below this share of the first infeasibility, rounding is most of what is left.
 constexpr double kLeastInfeasibility = 1e-8;
 
-// A trial of the deletion filter is a flat problem, which is settled within this many steps or not at all.
+// A trial of the deletion filter has no costs, so it is settled within this many steps or not at all.
 constexpr int kTrialSteps = 40;
 constexpr double kTrialTolerance = 1e-9;
 
@@ -77,7 +80,7 @@ bool Interior::approach(Point& point) {
 
 double Interior::takeStep() {
   const Point& own = iterate_.point();
-  // Only a caller who wants x alone has a use for multipliers too large to polish.
+  // Multipliers too large to polish are of use only if the caller wants x alone, so only then are they absorbed.
   const bool isCoarse = own.rounding > kCoarseShare * std::max(iterate_.bias(), kMendableBias) * own.mass;
   if (isCoarse && evaluator_.model().wantsXAlone) {
     iterate_.absorb();
@@ -119,7 +122,8 @@ bool Interior::hasStalled() {
   return ++idle_ > patience_ || mu < kLastFall * leastMu_ || isLostInRounding();
 }
 
-// The barrier is gone, so the multipliers are as small as they will get; and x(u) cannot be pinned down at that size.
+// Whether rounding rules out an optimum: the barrier is gone, so the multipliers will get no smaller, and at their size
+// x(u) drifts too far.
 bool Interior::isLostInRounding() const {
   const Point& own = iterate_.point();
   const double tolerance = monitor_.tolerance();

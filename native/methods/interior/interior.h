@@ -11,7 +11,8 @@ namespace elp {
 
 class Interior {
  public:
-  // `start` comes with its sizes in the evaluator's x. The run ends after `patience` steps in a row without progress.
+  // The evaluator's x must hold the sizes from chooseStart. The run ends after `patience` steps in a row without
+  // progress.
   Interior(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, const Start& start, int patience);
 
   // Takes steps until x(u) is worth polishing, and leaves `point` evaluated there. It may be called again, to come
@@ -50,7 +51,7 @@ class Interior {
   Record muFall_{0.5}, muRise_{0.25}, ownResidual_{0.5}, dualResidual_{0.5}, infeasibilityFall_{0.5};
   int idle_ = 0, sinceDualGain_ = 0;
 
-  // At the last polish.
+  // The residual and μ when polishing was last tried.
   double polishedResidual_ = kInfinity, polishedMu_ = kInfinity;
 
   Vector certificate_;

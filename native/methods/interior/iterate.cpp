@@ -14,15 +14,16 @@ enum Total : size_t { kMass = Barrier::kTotals, kGain, kResponse, kTotals };
 constexpr double kToBoundary = 0.99;
 // σ is the cube of the predicted fall in μ, but no less than this: a step cannot cut μ by more than 100 anyway.
 constexpr double kLeastSigma = 1e-4;
-// A predictor that reaches less than this shows that the start was too small for the solution. The corrector then aims
-// above μ, by this gain for each time that the reach falls short, which about doubles μ at each such step.
+// A predictor whose reach is below kBlockedReach shows that the start was too small for the solution. The corrector
+// then aims above μ, by kRaiseGain·(kBlockedReach/reach − 1) times μ, which about doubles μ at each such step.
 constexpr double kBlockedReach = 0.05, kRaiseGain = 30, kLargestRaise = 1000;
-// The solves begin rough. An error in them shortens the step, so they tighten after a short one, and loosen after a
-// long.
+// The linear solves begin rough. Their error shortens the step, so they tighten after a short step and loosen after a
+// long one.
 constexpr double kRoughest = 0.1, kTightest = 1e-6, kShortStep = 0.5, kLongStep = 0.9, kTightening = 3, kLoosening = 2;
 // Two systems a step, and a run seldom has fewer than ten steps to go.
 constexpr double kSystemsLeft = 20;
-// Multipliers this many times those of the bulk of x belong to tiny rows that the barrier still holds up.
+// Multipliers over this many times those of the bulk of x are not absorbed: they belong to tiny rows that the barrier
+// still holds up.
 constexpr double kBeyondBulk = 1e3;
 
 // `reach` is the predictor's longest step, at which μ would fall to the share `predicted`.
@@ -63,10 +64,15 @@ Slacks Iterate::place(const Start& start) {
     for (size_t k = 0, i = block.begin; k < block.size; k++, i++) {
       const double lower = variables.lowerOf(i);
       const auto [below, above] = distancesInside(x[i], lower, variables.upperOf(i), x[i] / 2);
-      // A cost beyond μ starts as its variable's own multiplier, which leaves next to no x.
+      // If a variable's cost exceeds μ, the cost starts as the multiplier of its lower bound, so the variable starts
+      // near zero.
       const double share = lower > 0 ? 1 : start.mu / std::max(start.mu, plainLog(x[i]) - base[k]);
       const bool isFree = below * share > 0 && above > 0;
-      isFree ? variables_.place(i, x[i], below * share, above + below * (1 - share), start.mu) : variables_.fix(i);
+      if (isFree) {
+        variables_.place(i, x[i], below * share, above + below * (1 - share), start.mu);
+      } else {
+        variables_.fix(i);
+      }
     }
     readX(block, x + block.begin);
   });
@@ -173,7 +179,7 @@ bool Iterate::solve(const Vector& goal, const Vector& reached, Vector& change) {
 
 double Iterate::step(const Vector& regularisation) {
   addScaled(1, regularisation, diagonal_);
-  // About |A| w D, by which a sample of the columns is drawn.
+  // An estimate of |A| w D, by which a sample of the columns is drawn.
   Vector magnitude = point_.magnitude;
   scale(responseShare_, magnitude);
   equations_.setWeights([this](Block block, double*) { return variables_.responses() + block.begin; }, point_.moments,

@@ -23,7 +23,7 @@ class Iterate {
   // diagonal; it shortens the step and does not move the solution.
   double step(const Vector& regularisation);
 
-  // The multipliers as the dual has them, with the sums and the verdict of this point's own x.
+  // The multipliers in the dual's form (see Slacks::dualMultipliers), with the sums and errors of the iterate's own x.
   const Point& point() const { return point_; }
   double mu() const { return mu_; }
   // How far the barrier holds ln x from its exponent, in the mean over the mass.
@@ -52,7 +52,7 @@ class Iterate {
   Barrier variables_;
   Slacks slacks_;
   Vector u_, direction_;
-  // Of the linear solves; see Accuracy.
+  // The relative accuracy of the linear solves; see Accuracy.
   double accuracy_;
   Point point_;
   Centring centring_;

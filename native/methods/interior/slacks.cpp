@@ -8,7 +8,8 @@
 namespace elp {
 namespace {
 
-// Of a row's softness, over the most that its own variables can give way.
+// A row is very soft if its softness is over this many times maxᵢ|Aⱼᵢ|·|A|x, which bounds its entry on the Hessian's
+// diagonal.
 constexpr double kVerySoft = 1e6;
 
 std::vector<size_t> rowsWithSlacks(const Model& model) {
@@ -32,7 +33,11 @@ Slacks::Slacks(const Model& model, const Point& point, double uniformSize, doubl
     const auto [below, above] = distancesInside(point.activity[j] / entry, lower, upper, weight);
     const double nearest = std::min(below, above);
     // A row with no ends, or with no variables and nothing to ask, keeps a multiplier of zero.
-    ownSize > 0 && nearest > 0 && nearest < kInfinity ? barrier_.place(k, weight, below, above, mu) : barrier_.fix(k);
+    if (ownSize > 0 && nearest > 0 && nearest < kInfinity) {
+      barrier_.place(k, weight, below, above, mu);
+    } else {
+      barrier_.fix(k);
+    }
   }
 }
 
@@ -87,14 +92,14 @@ Vector Slacks::dualMultipliers(Vector u, const Point& point) const {
   for (size_t k = 0; k < rows_.size(); k++) {
     const size_t j = rows_[k];
     if (model_.isRelative(j)) continue;
-    // A row this soft hardly moves x, and the barrier would leave it a multiplier far beyond its own terms. So it gets
-    // the one that its miss asks for.
+    // A row this soft hardly moves x, and the barrier would leave it a multiplier far beyond its own terms. So its
+    // multiplier is set to miss/softness.
     if (model_.softness[j] > kVerySoft * model_.unitOf(j) * point.magnitude[j]) {
       const double miss = clamped(point.activity[j], model_.lower[j], model_.upper[j]) - point.activity[j];
       u[j] = miss / model_.softness[j] - model_.multiplier(j, 0);
       continue;
     }
-    // It holds if letting go would move the row further than the distance to its end.
+    // A range is active if zeroing its multiplier would move the row further than the distance to its end.
     const double whole = model_.multiplier(j, u[j]);
     const double move = std::abs(whole) * (model_.softness[j] / model_.unitOf(j) + point.magnitude[j]);
     if (!(move > barrier_.distance(k, whole > 0))) u[j] = -model_.multiplier(j, 0);

@@ -13,16 +13,16 @@ class Slacks {
   // `point` has the sums of the first x. A slack's size is `uniformSize`, or its row's if that is 0.
   Slacks(const Model& model, const Point& point, double uniformSize, double mu);
 
-  // The calls of Barrier, for all slacks at once. `goal` is what Ax must come to if the multipliers stay as they are,
-  // and `response` is how fast that falls as they grow.
+  // These mirror Barrier's calls, for all slacks at once. `goal` is what Ax must come to if the multipliers stay as
+  // they are, and `response` is how fast `goal` falls as they grow.
   void linearise(const Vector& u, Vector& goal, Vector& response, double* totals);
   void predict(const Vector& change, double* totals);
-  // As `goal` above, once the multipliers have become `u`.
+  // Sets `goal` for the corrector, at the multipliers `u`.
   void centre(const Vector& u, const Centring& centring, Vector& goal);
   void correct(const Centring& centring, const Vector& change, double* totals);
   void advance(const Centring& centring, double length) { barrier_.advance(all(), centring, length); }
 
-  // The multipliers as the dual has them: exactly 0 for a range that does not hold its row.
+  // The multipliers in the dual's form: exactly 0 for an inactive range.
   Vector dualMultipliers(Vector u, const Point& point) const;
 
  private:

@@ -10,8 +10,8 @@
 namespace elp {
 namespace {
 
-// The solution lies somewhere between an even spread of the targets and one variable that bears a whole row. This is
-// midway between the two, in logarithms.
+// The solution lies somewhere between an even spread of the targets and one variable that bears a whole row. The size
+// returned is the geometric mean of those two.
 double uniformSize(Evaluator& evaluator) {
   const Model& model = evaluator.model();
   Point point;
@@ -25,7 +25,8 @@ double uniformSize(Evaluator& evaluator) {
   return mean > 0 ? std::sqrt(mean) * std::sqrt(largest) : 1;
 }
 
-// max |ln x − base|, with no base counted as lower than `floor`. Multipliers of this size make up for it.
+// max |ln x − base|, with no base counted as lower than `floor`. The bounds' multipliers must be of this size to cancel
+// it.
 double largestDualError(Evaluator& evaluator, double floor) {
   const auto body = [&](Block block, double* sums) {
     BlockScratch base;
@@ -43,9 +44,9 @@ double largestDualError(Evaluator& evaluator, double floor) {
   return evaluator.columns()->sweeper().run(1, body, 1)[0];
 }
 
-// A soft row's multiplier is about where its penalty u²/2w is as large as Σx. μ need only come within a step of that,
-// and a row with a yet stiffer penalty behaves as a hard one. But no hard row has scaled the start to this one, so that
-// limit grows by the factor by which the start overshoots it.
+// The μ that the soft rows need. A soft row's multiplier is about where its penalty u²/2w equals Σx, and μ need only be
+// kShare of that. A very stiff row behaves as a hard one, so μ is capped at kLargest. The start is not scaled to soft
+// rows, though, so the cap grows by the factor by which the start overshoots the row.
 double softMultiplier(Evaluator& evaluator) {
   constexpr double kShare = 0.1, kLargest = 1e5;
   const Model& model = evaluator.model();

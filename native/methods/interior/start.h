@@ -28,7 +28,8 @@ struct Distances {
   double below, above;
 };
 
-// To the bounds, from the point nearest to `value` that lies `margin` inside them, or else from their middle.
+// The distances to both bounds from the point nearest to `value` that lies `margin` inside them, or from their midpoint
+// if they are too close for that.
 Distances distancesInside(double value, double lower, double upper, double margin);
 
 }  // namespace elp

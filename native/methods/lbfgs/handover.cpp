@@ -12,8 +12,8 @@ namespace {
 constexpr double kPassesByConjugateGradients = 60;
 // Beside its factor a step takes an evaluation and, unless the factor is exact, a few conjugate gradients.
 constexpr double kPassesOnExactFactor = 1, kPassesOnSampledFactor = 4;
-// The rate is judged once the run has cost this share of a Newton step; or this smaller share, when it has this many
-// steps, which are enough to tell a plateau from a stall.
+// The rate is judged once the run has cost kWait of a Newton step; or kWaitOfLongRun, once it has kLongRun steps, which
+// are enough to tell a plateau from a stall.
 constexpr double kWait = 1.0 / 2, kWaitOfLongRun = 1.0 / 6;
 constexpr size_t kLongRun = 16;
 // A factor of fewer passes is so cheap that one step's rate is evidence enough.
@@ -30,7 +30,8 @@ Handover::Handover(const Evaluator& evaluator, const NormalEquations& equations,
 
 bool Handover::isTooSlow(const Point& point) {
   const double logResidual = portable::log(point.residual);
-  // Where an estimate proves too hopeful, the gains before it were still real.
+  // If an exact residual is above the estimate before it, the history is shifted up, as the earlier gains were still
+  // real.
   if (std::exchange(wasEstimate_, point.isEstimate) && !point.isEstimate) {
     const double rise = std::max(0.0, logResidual - history_.back().logResidual);
     for (Mark& mark : history_) mark.logResidual += rise;

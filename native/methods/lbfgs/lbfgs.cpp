@@ -13,20 +13,23 @@ namespace {
 
 // See SearchRule. The memory mends a step of the wrong length, so almost any fall will do.
 constexpr double kSteepness = 0.9, kLongestStep = 1e6, kLongestStepOnHessian = 8;
-// Twice the memory, in which all its pairs have been renewed.
+// Twice the memory, so that all pairs have been renewed before a run counts as stalled.
 constexpr size_t kStallPatience = 2 * kLbfgsMemory;
-// x still moves while the residual, or the mean square of the changes in ln x, is above this.
+// x counts as still moving while the residual, or the mean square of the changes in ln x, is above its limit here.
 constexpr double kMovingResidual = 0.03, kMovingSquares = 0.1;
-// This share of its error on the diagonal gives a row whose variables are all clipped or tiny a finite step.
+// Each row's diagonal gains this share of its error, so that a row whose variables are all clipped or tiny has a finite
+// step.
 constexpr double kErrorShift = 1e-4;
 // A step on a Hessian gains about as much as one of conjugate gradients would. If this many do not gain this factor,
 // the Hessian is out of date.
 constexpr size_t kHessianPatience = 4;
 constexpr double kHessianGain = 3;
-// Its regularisation follows the residual, as in regularisation.h, but falls in leaps, as each change costs a factor.
+// The Hessian's regularisation follows the residual, as in regularisation.h, but falls in leaps, as each change costs a
+// factorisation.
 constexpr double kRegularisationPerResidual = 1e-5, kLeastRegularisation = 1e-10, kRegularisationLeap = 30;
-// Steps on estimates are all but conjugate, and gain little by a long memory. It may take this share of an estimate's
-// cost, in which a pair costs this much for each row; but it keeps enough pairs to bridge the start of a round.
+// Steps on estimates are almost conjugate, and gain little by a long memory. The memory may take kMemoryShare of an
+// estimate's cost, at kPairCostPerRow for each pair and row; but it keeps kShortestMemory pairs, to bridge the start of
+// a round.
 constexpr double kMemoryShare = 0.03, kPairCostPerRow = 1.5, kShortestMemory = 10;
 
 class Lbfgs {
@@ -50,7 +53,7 @@ class Lbfgs {
   }
 
  private:
-  // Returns its length, or 0 if none helps.
+  // Returns the step's length, or 0 if no step helps.
   double takeStep(size_t iteration) {
     const auto guess = [&](const Vector& v, Vector& out) { preconditioner_.apply(v, out); };
     memory_.computeDirection(guess, point_.gradient, direction_);
@@ -77,7 +80,7 @@ class Lbfgs {
     return length;
   }
 
-  // After a failed step, it does without estimates, or else without its memory. False if it had neither.
+  // After a failed step, stops using estimates, or else clears the memory. Returns false if neither was in use.
   bool recover() {
     if (evaluator_.isEstimating()) {
       schedule_.endRound(point_, true);

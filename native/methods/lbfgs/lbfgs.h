@@ -12,9 +12,9 @@ namespace elp {
 void runLbfgs(Evaluator& evaluator, Monitor& monitor, Point& point,
               const std::function<bool(const Point&)>& isTooSlow = nullptr);
 
-// The same from a Hessian that is formed once, for as long as that gains quickly. Each pass is then a step, where
-// Newton's method would spend several on one. It does nothing where Hessians are cheap. The evaluator must hold the
-// point. With `mayBeOld`, a Hessian that was formed at another point will do.
+// L-BFGS whose initial matrix is a Hessian formed once, for as long as that gains quickly. Each pass is then a step,
+// where Newton's method would spend several passes on one. It does nothing where Hessians are cheap. The evaluator must
+// hold the point. With `mayBeOld`, a Hessian that was formed at another point will do.
 void runLbfgsOnHessian(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point,
                        bool mayBeOld = false);
 

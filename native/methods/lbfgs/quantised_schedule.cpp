@@ -7,12 +7,13 @@
 namespace elp {
 namespace {
 
-// Rounding to a byte is an error of about 1/256 in each entry, and it averages out over the columns. A round ends at
-// ten times that, before its steps are misled; but it aims for this gain at least, to be worth its exact pass.
+// Rounding to a byte is an error of about 1/256 in each entry, which averages out over the columns. A round ends at ten
+// times that error, before its steps are misled; but it aims for a factor of kLeastGain at least, to repay its exact
+// pass.
 constexpr double kRoundingError = 4e-2, kLeastGain = 0.02;
-// A goal within this many tolerances goes on to this share of one, so that no round is needed for the rest.
+// A goal within kNearTolerance tolerances is lowered to kLastGoal tolerances, which saves a further round.
 constexpr double kNearTolerance = 4, kLastGoal = 0.5;
-// A round that leaves more of the residual shows that the quantised matrix does not serve.
+// If a round leaves more than this share of the residual, the quantised matrix is dropped.
 constexpr double kUselessRound = 0.3;
 // A step goes unchecked only if it is so small that the dual is a parabola along it, and this much shorter than the
 // last. Where steps shrink more slowly, the next residual is too hard to foresee.

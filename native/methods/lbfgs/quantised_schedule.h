@@ -1,4 +1,5 @@
-// When a run on estimates (see estimator.h) must look at A itself.
+// Decides when a run on estimates (see estimator.h) must evaluate A itself. The steps between two such evaluations are
+// a round.
 #pragma once
 
 #include "methods/monitor.h"
@@ -12,8 +13,8 @@ class QuantisedSchedule {
 
   // Whether the point is as good as the quantised matrix is likely to tell.
   bool isAtGoal(const Point& point) const { return evaluator_.isEstimating() && point.residual <= goal_; }
-  // Whether it will be after the next step, so that this needs no estimate. Call it once for each step, with the mean
-  // square of its changes in ln x.
+  // Whether the next step is expected to reach the goal, and so needs no estimate. Call once for each step, with the
+  // mean square of the step's changes in ln x.
   bool expectsGoal(const Point& point, double squares);
 
   // Makes an estimated point exact. If the run `isStuck`, or the quantised matrix proves to have been no help,
@@ -25,7 +26,7 @@ class QuantisedSchedule {
 
   Evaluator& evaluator_;
   const double tolerance_;
-  // How much one round is expected to gain.
+  // The factor by which one round is expected to cut the residual.
   double gain_;
   double goal_;
   double lastExact_ = kInfinity;

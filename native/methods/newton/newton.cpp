@@ -17,7 +17,7 @@ constexpr double kCoarseShare = 0.01;
 // Where the rows force all of x to zero, the residual stays as it is until x underflows. So this fall in Σx is a gain
 // too. It is measured from the least Σx so far, or steps that swing to and fro would count as gains for ever.
 constexpr double kVanishing = 1e-10;
-// Below this residual the gap may be what is left to close.
+// Below this residual the duality gap counts in the error too.
 constexpr double kNearlyMet = 1e-4;
 // A solve's relative error need be no smaller than a third of the residual's root, which keeps convergence superlinear
 // (Dembo, Eisenstat and Steihaug, 1982), nor than this share of what the tolerance needs.
@@ -25,7 +25,8 @@ constexpr double kPerRoot = 1.0 / 3, kOfTolerance = 0.1, kTightest = 1e-4, kRoug
 // See SearchRule. Newton's step is about right, so the search stretches it only a little, unless x is decaying.
 constexpr double kSteepness = 0.25, kLongestStep = 8, kLongestDecay = 1e4;
 
-// The residual tends to 1 as a row's sum runs away from its target. This goes on growing, and so shows a gain.
+// The error by which progress is judged. The residual r saturates at 1 as a row's sum leaves its target, but r/(1 − r)
+// keeps growing, and so shows gains far from the solution.
 double errorOf(const Point& point) {
   if (!(point.residual < 1)) return std::numeric_limits<double>::max();
   return std::max(point.residual / (1 - point.residual), point.residual < kNearlyMet ? point.gap / kGapFactor : 0);
@@ -60,7 +61,7 @@ double Newton::takeStep(Point& point, bool isTrial) {
       std::max(kPerRoot * std::sqrt(point.residual), kOfTolerance * monitor_.tolerance() / point.residual);
   const double accuracy = std::clamp(useful, kTightest, kRoughest);
   for (int attempt = 0; attempt < kMostAttempts; attempt++, regularisation_.afterFailure()) {
-    // Without columns, no pass can make up for moments that are missing.
+    // With columns, the equations can compute missing moments by a pass. Without them, the evaluation must.
     const bool needsMoments = !evaluator_.columns();
     if (!evaluator_.holds(point.u) || (needsMoments && point.moments.second.empty()))
       evaluator_.evaluate(point, needsMoments);

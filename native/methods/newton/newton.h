@@ -11,10 +11,10 @@ namespace elp {
 class Newton {
  public:
   struct Goal {
-    // It gives up after this many steps in a row that do not halve the error between them. With 1, each step is a
+    // The run gives up after this many steps in a row that together do not halve the error. With 1, each step is a
     // trial; see computeNewtonStep.
     int patience;
-    // It stops below this residual, or at an optimum.
+    // The run stops below this residual, or at an optimum.
     double residual = 0;
   };
 
@@ -36,8 +36,8 @@ class Newton {
   Point next_;
 };
 
-// The last digits of every solve: Newton's method as a phase of its own, unless there is an optimum already.
-// `regularisation`, if not 0, is what brought the point this near; see Regularisation::diagonal.
+// Finds the last digits of a solve by Newton's method, as a phase of its own, unless there is an optimum already.
+// `regularisation`, if not 0, is the λ of the steps that led to `point`; see Regularisation::diagonal.
 void polish(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, Point& point, int patience,
             double regularisation = 0);
 

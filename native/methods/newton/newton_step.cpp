@@ -8,18 +8,18 @@
 namespace elp {
 namespace {
 
-// The most rounds of one step; the next step pins the rest. A round on a factor takes no pass over A, and one by
-// conjugate gradients takes many.
+// The most rounds of pinning multipliers in one step; the next step pins the rest. A round on a factor takes no pass
+// over A, and a round by conjugate gradients takes many.
 constexpr int kDirectRounds = 100, kIterativeRounds = 5;
-// Where the factor is most of the work, a round costs about as much as an interior step, and a whole run of those takes
-// a few times this many.
+// The most rounds of a trial step. Where the factor is most of the work, a round costs about as much as an interior
+// step, and a whole interior run takes only a few times this many steps.
 constexpr int kTrialRounds = 8;
 // Later rounds only correct the first.
 constexpr double kLaterAccuracy = 0.2;
 // Below this residual x moves so little that an earlier Hessian tells which rows hold. Above it, x moves so much that a
 // sample's Hessian gives as good a step as H itself.
 constexpr double kSettledResidual = 0.1;
-// Below this share of a move, it goes straight to the first stop.
+// Once backtracking is below this share of a move, it goes straight to where the first multiplier reaches zero.
 constexpr double kLeastShare = 0.02;
 // A stretched step stops this far along the way to zero, so that rounding cannot carry a multiplier across.
 constexpr double kShortOfZero = 0.999;
@@ -56,7 +56,7 @@ class BoundedQuadratic {
 
   bool minimise(double accuracy, bool isTrial) {
     step_.direction.assign(model_.rows(), 0);
-    // Where passes are dear, the rows that hold are found on a model of H, and H itself only corrects the step.
+    // Where passes are costly, the active rows are found on an approximation of H, and H itself only corrects the step.
     const bool isSettled = point_.residual < kSettledResidual;
     isOnModel_ = model_.hasRanges() && equations_.outlook().isNewShiftCheap && equations_.formModel(isSettled);
     if (isOnModel_) {
@@ -85,7 +85,10 @@ class BoundedQuadratic {
         return false;
       double firstStop = 1;
       for (size_t j = 0; j < m; j++) firstStop = std::min(firstStop, stopOf(j, move));
-      if (firstStop == 1) return addScaled(1, move, step_.direction), true;
+      if (firstStop == 1) {
+        addScaled(1, move, step_.direction);
+        return true;
+      }
       // Going further pins more rows at once, but only up to the first stop is a fall certain.
       double share = 1;
       while (!advance(move, share, share == firstStop))
@@ -96,7 +99,11 @@ class BoundedQuadratic {
 
   // The quadratic's value and gradient.
   double valueAt(const Vector& direction, Vector& slope) {
-    isOnModel_ ? equations_.multiplyModel(direction, slope) : equations_.multiply(direction, slope);
+    if (isOnModel_) {
+      equations_.multiplyModel(direction, slope);
+    } else {
+      equations_.multiply(direction, slope);
+    }
     double value = 0;
     for (size_t j = 0; j < slope.size(); j++) {
       slope[j] += point_.gradient[j] + (direction[j] != 0 ? diagonal_[j] * direction[j] : 0);

@@ -17,8 +17,8 @@ struct NewtonStep {
   double regularisedShare = 0;
 };
 
-// `equations` must have the point's curvature as their weights. A trial is a step that another method could take in its
-// place, so it may not cost much. False if the system could not be solved.
+// `equations` must have the point's curvature as their weights. `isTrial` means that another method could take the step
+// instead, so its work is limited. Returns false if the system could not be solved.
 bool computeNewtonStep(const Model& model, NormalEquations& equations, const Point& point, double regularisation,
                        double accuracy, bool isTrial, NewtonStep& step);
 

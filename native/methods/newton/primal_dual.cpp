@@ -15,17 +15,18 @@ namespace {
 // The tangent of exp is a fair guide over this range of exponents. Smoothing by less than `kLeastSmoothing` is not
 // worth the steps that it takes.
 constexpr double kFirstRange = 5, kLeastSmoothing = 1.5;
-// The problem is sharpened by this factor once the move, and the mean error of the rows, are below these. Small rows
-// that are left behind take many steps to catch up, so they may hold it back for a few.
+// The problem is sharpened by kSharpening once move_ is below kSettledMove and the rows' mean error below
+// kSettledError. Small rows that are left behind take many steps to catch up, so the mean error may delay a sharpening
+// by kMostWaits steps.
 constexpr double kSharpening = 3, kSettledMove = 0.6, kSettledError = 0.15;
 constexpr int kMostWaits = 3;
-// x(u) is evaluated once the move is below this, and is near below this residual.
+// x(u) is evaluated once move_ is below kNearMove, and counts as near the solution below kNearResidual.
 constexpr double kNearMove = 0.1, kNearResidual = 1e-2;
-// It is slow after this many steps in which no measure of the error has fallen to `kGain` of its least value, or
-// `kMostHeldBack` in which the proximal term has held the step back, as it does where rows conflict.
+// The run is slow after kPatience steps in which no measure of the error has fallen to kGain of its least value, or
+// kMostHeldBack steps in a row that the proximal term has held back, as it does where rows conflict.
 constexpr int kPatience = 12, kMostHeldBack = 6;
 constexpr double kGain = 0.7;
-// Steps on the dual overlook invisible rows, so with those it goes on until it has idled this long.
+// Steps on the dual overlook rows below kInvisibleRow, so with such rows the run goes on until it has idled this long.
 constexpr int kWaitForInvisible = 2;
 // A solve need be no more exact than the tangent that it follows; but a sharpening relies on small rows keeping up.
 constexpr double kAccuracyPerMove = 0.3, kTightestSolve = 3e-3, kRoughestSolve = 0.1, kRoughestWhileSmoothed = 0.03;
@@ -36,7 +37,8 @@ constexpr double kRunaway = 1e6;
 
 enum Total : size_t { kMassBefore, kSquaredMoves, kMass, kMoved, kTotals };
 
-// The factor for a variable whose tangent proposes this relative change. It bends away from zero, to 3% at the least.
+// The factor for a variable whose tangent proposes this relative change. A large fall is bent away from zero, so the
+// factor is at least 3%.
 ELP_INLINE double limitedFactor(double change) {
   constexpr double kBend = 0.3, kLeast = 0.03;
   const double bent = kBend * kBend / (2 * kBend - 1 - change);

@@ -26,7 +26,7 @@ class Regularisation {
 
   void afterFailure() { multiple_ = std::max(multiple_ * kLargestRise, kTiny); }
 
-  // For a start that other steps have brought near the solution with this much.
+  // Starts from the λ with which other steps have brought the point near the solution.
   void trust(double diagonal) { multiple_ = floor_ = diagonal; }
 
  private:
@@ -34,10 +34,10 @@ class Regularisation {
 
   // A whole step cuts the multiple to a quarter, as a trust region would grow. A short one raises it in proportion.
   static constexpr double kFirstMultiple = 1e-2, kFall = 0.25, kLargestRise = 30;
-  // Beyond these it is lost in rounding, or all of the matrix is.
+  // Limits that keep λ from vanishing in rounding, or from swamping the Hessian.
   static constexpr double kTiny = 1e-12, kLeastMultiple = 1e-18, kLeastFloor = 1e-30;
-  // λ stays above a floor, for the reason in proximal_term.h. It gives way when it is a felt share of a step or the
-  // step gains little, and comes back after a good one.
+  // λ stays above a floor, for the reason in proximal_term.h. The floor falls when it is over kFeltShare of a step's
+  // curvature or the step gains little, and rises again after a good step.
   static constexpr double kFirstFloor = 1e-8, kFloorFall = 10, kFeltShare = 0.05, kPoorGain = 0.5, kGoodGain = 0.03;
 
   double floor_ = kFirstFloor;

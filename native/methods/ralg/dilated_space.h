@@ -22,7 +22,7 @@ class DilatedSpace {
   // gradient altogether, and must be reset.
   bool dilate(const Vector& gradient, double alpha);
 
-  // Every dilation shrinks B. Before it underflows, this multiplies it by a power of two, and returns that factor.
+  // Every dilation shrinks B. Before B underflows, this multiplies it by a power of two. Returns the factor, or 1.
   double renormalise();
 
  private:

@@ -17,7 +17,7 @@ struct RalgSettings {
   double epsg;
 };
 
-// The function to minimise. It also keeps the best point, since it sees every one.
+// The function to minimise. An implementation also keeps the best point, since it sees every point.
 class RalgFunction {
  public:
   enum class Answer { kFinite, kOverflow, kGoodEnough };

@@ -5,7 +5,7 @@
 namespace elp {
 namespace {
 
-// Successive changes are nearly parallel, and without this their shares would be huge.
+// Successive changes are nearly parallel, and without this ridge their shares would be huge.
 constexpr double kRidge = 1e-12;
 
 }  // namespace

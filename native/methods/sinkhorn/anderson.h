@@ -22,10 +22,10 @@ class Anderson {
  private:
   Vector bestShares(const Vector& step) const;
 
-  // Between two iterations in a row.
+  // The differences between two successive iterations.
   struct Change {
     Vector ofWeightedStep, ofImage;
-    // With itself and each earlier change, latest first.
+    // The weighted inner products of this change of step with itself and with each earlier one, latest first.
     Vector products;
   };
   const Vector weights_;

@@ -12,23 +12,24 @@ namespace {
 
 // Sinkhorn iterations cross this range of exponents in a few steps, and x stays far from underflow.
 constexpr double kFirstRange = 150;
-// Each stage is this many times sharper than the last; the last of all may be `kStretch` times more.
+// Each stage is kRatio times sharper than the one before; the final stage may be a further kStretch times sharper.
 constexpr double kRatio = 4, kStretch = 1.5;
 // A sharpness above this is 1 but for rounding.
 constexpr double kAllButSharp = 0.999;
-// A stage need only bring the next within reach.
+// A stage is solved only to this residual, which is a good enough start for the next.
 constexpr double kStageResidual = 0.03;
-// After a slow stage the path goes back, at most so often: first by this factor, and then all the way. Each time, its
-// stages are solved this much more closely.
+// After a slow stage ε-scaling returns to a smoother problem, at most kMostRetreats times: first by the factor
+// kFirstRetreat, and then to the smoothest. Each retreat multiplies the stages' residual goal by kCloserStages.
 constexpr int kMostRetreats = 2;
 constexpr double kFirstRetreat = 100, kCloserStages = 0.1;
-// Below this residual it is digits that are lacking, and a smoother start would not help.
+// Below this residual only the last digits are lacking, and a smoother start would not help.
 constexpr double kNoRetreatBelow = 1e-6;
-// A table is slow after this many turns that halve neither its worst error nor its mean, each with this patience; and
-// the path is, after more than this many slow stages in a row. The interior method would take six times the memory.
+// A stage is slow after kIdleTurns turns of sweeps and Newton steps that halve neither the worst error nor the mean.
+// ε-scaling is slow after more than kMostFailures slow stages in a row. These limits are generous, because the interior
+// method would take six times the memory.
 constexpr int kIdleTurns = 2, kNewtonPatience = 4, kMostFailures = 2;
-// Rough passes take Sinkhorn iterations to this many times their own error. Newton's method corrects itself by exact
-// evaluations, and goes on from there; if it loses this patience, passes become exact.
+// Sweeps on rough passes stop at kRoughReach times the passes' own error. Newton's method goes on from there, corrected
+// by exact evaluations; if it gains nothing in kRoughPatience steps, passes may become exact.
 constexpr double kRoughReach = 3000;
 constexpr int kRoughPatience = 2;
 // After a stage that needed no work the ratio is squared, up to this.
@@ -65,14 +66,14 @@ double sharpen(Evaluator& evaluator, NormalEquations& equations, double ratio, P
   const double sharpness = model.sharpness;
   Point next;
   next.u.resize(model.rows());
-  // What a step would leave over is not always worth a stage of its own.
+  // Go straight to sharpness 1 if what this step would leave is not worth a stage of its own.
   for (ratio = ratio * kStretch * sharpness >= 1 ? 1 / sharpness : ratio;; ratio = std::sqrt(ratio)) {
     evaluator.setSharpness(ratio * sharpness > kAllButSharp ? 1 : ratio * sharpness);
     for (size_t j = 0; j < model.rows(); j++) {
       next.u[j] = point.u[j] + (ratio - 1) * (point.u[j] + correction[j]);
       if (!model.isEquality(j) && next.u[j] * point.u[j] < 0) next.u[j] = 0;
       if (!model.isRelative(j)) continue;
-      // The tangent knows nothing of a line that has underflowed, and may leave it asking for more than a double holds.
+      // The tangent ignores a line that has underflowed, and could move its target beyond the range of doubles.
       const double logRoom =
           portable::log(kLargestGrowth * std::max(point.mass, model.lower[j])) - portable::log(model.lower[j]);
       next.u[j] = std::max(next.u[j], model.restOf(j) - logRoom / model.softness[j]);
@@ -86,8 +87,8 @@ double sharpen(Evaluator& evaluator, NormalEquations& equations, double ratio, P
   return ratio;
 }
 
-// Takes turns of Sinkhorn iterations, which meet lines of any size alike, and Newton's method, which removes the errors
-// that those are slow on. Returns whether it reached an optimum, or a residual of `goal`; false once it is slow.
+// Alternates sweeps, which meet lines of any size alike, with Newton's method, which removes the errors that sweeps are
+// slow on. Returns true at an optimum or a residual below `goal`, and false once progress is slow.
 bool settleTable(Evaluator& evaluator, Monitor& monitor, Newton& newton, Point& point, double goal) {
   Plan* const plan = evaluator.plan();
   Record worst(0.5), mean(0.5);
@@ -161,7 +162,8 @@ void runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& 
     if (followSharpness(evaluator, monitor, equations, stageGoal, point)) return;
     if (retreats == kMostRetreats || monitor.best().shortfall.residual < kNoRetreatBelow) return;
     const double smoothest = kFirstRange / widestRange();
-    // A start that is this smooth already has nowhere to go back to, and columns leave other methods to try.
+    // A retreat is pointless if the start was already this smooth and either needed no smoothing or has columns, on
+    // which other methods can be tried.
     if (smoothest >= first && (smoothest >= 1 || evaluator.columns())) return;
     monitor.note("that stage is slow; going back to a smoother one");
     monitor.begin(Phase::kSinkhorn);

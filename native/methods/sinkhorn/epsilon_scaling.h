@@ -1,5 +1,5 @@
 // ε-scaling (Schmitzer, 2019), for a table whose exponents lie far apart: it solves ever sharper problems roughly, each
-// from the last. Sharp transport needs it, as Sinkhorn iterations alone would take of the order of cost/ε steps.
+// from the last one's solution. Sharp transport needs it, as sweeps alone would number of the order of cost/ε.
 #pragma once
 
 #include "methods/newton/newton.h"
@@ -10,8 +10,8 @@ namespace elp {
 // see exponent_range.h.
 void startSmooth(Evaluator& evaluator, double range, Point& point);
 
-// From an evaluated `point` of the model as smooth as it now is, on to an optimum of the problem itself, unless that
-// proves slow. If a stage is slow, it goes back to a smoother one, but no further than `widestRange` needs.
+// Starts from `point`, evaluated at the model's present sharpness, and runs to an optimum of the unsmoothed problem,
+// unless that proves slow. After a slow stage it goes back to a smoother one, but no smoother than `widestRange` needs.
 void runEpsilonScaling(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations,
                        const std::function<double()>& widestRange, Point& point);
 

@@ -8,7 +8,7 @@ namespace {
 
 // The step need only land within a small factor of each target, but its soft directions are this ill-conditioned.
 constexpr double kAccuracy = 1e-6, kRegularisation = 1e-12;
-// It is cut to this share, this many times in all, while it overshoots.
+// A step that does not bring the lines nearer is multiplied by kCut, for at most kMostTrials trials.
 constexpr double kCut = 0.25;
 constexpr int kMostTrials = 3;
 
@@ -40,7 +40,10 @@ bool takeLogNewtonStep(Evaluator& evaluator, NormalEquations& equations, Point& 
     next.u = point.u;
     addScaled(1, step, next.u);
     evaluator.evaluate(next);
-    if (logDistance(next) < logDistance(point)) return point = std::move(next), true;
+    if (logDistance(next) < logDistance(point)) {
+      point = std::move(next);
+      return true;
+    }
   }
   evaluator.evaluate(point);
   return false;

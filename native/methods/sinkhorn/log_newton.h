@@ -1,8 +1,8 @@
 // Newton's method on ln(sum) = ln(target), for the relative rows of a table.
 //
-// A few lines that trade only with each other, as two outliers do, can raise one side's multipliers and lower the
-// other's at almost no cost. Sinkhorn iterations then gain only the softness at each sweep, and the dual is blind to
-// lines so small. In logarithms the equations of such lines are all but linear.
+// A few lines that exchange mass only with each other, as two outliers do, can raise one side's multipliers and lower
+// the other's at almost no cost. A sweep then removes only a share of their error equal to the softness, and such small
+// lines barely change the dual. In logarithms their equations are almost linear.
 #pragma once
 
 #include "dual/evaluator.h"

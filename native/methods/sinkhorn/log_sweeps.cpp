@@ -6,14 +6,14 @@
 namespace elp {
 namespace {
 
-// A line with a smaller error is left to the quicker forms.
+// A line with a smaller error is left to the faster sweeps.
 constexpr double kFarOff = 1e-3;
-// The logarithm of a hidden sum is rounded, so a move stops short of it by this share. The next sweep goes on from
-// there.
+// The logarithm of an underflowed sum has rounding error, so a move stops short by this share. The next sweep goes on
+// from there.
 constexpr double kLogRounding = 1e-13;
-// Each then gains as many digits, and so many cross the whole range of doubles.
+// Each sweep then gains 13 digits of the move, so this many cross the whole range of doubles.
 constexpr size_t kMostLogSweeps = 24;
-// Relative rows that are still far off after this many are crawling, and get Newton steps too, until this many fail.
+// Relative rows still far off after kPlainLogSweeps get Newton steps too, until kMostFailedSteps of those have failed.
 constexpr size_t kPlainLogSweeps = 2;
 constexpr int kMostFailedSteps = 3;
 
@@ -33,7 +33,7 @@ void sweepInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& 
   int failures = evaluator.model().rests.empty() ? kMostFailedSteps : 0;
   for (size_t turn = 0, idle = 0; turn < kMostLogSweeps * count && idle < count && point.usable; turn++) {
     const size_t first = bounds[turn % count], size = bounds[turn % count + 1] - first;
-    // A line that is within a factor of its target needs no move that far, and no logarithm to show it.
+    // A line whose sum is within a factor exp(farOff) of its target is not far off, and that test needs no logarithm.
     const auto isWithinReach = [&, ratio = portable::exp(farOff)](size_t j) {
       return evaluator.model().isEquality(j) && !point.isHidden(j) && point.activity[j] < ratio * point.target[j] &&
              point.target[j] < ratio * point.activity[j];
@@ -42,7 +42,8 @@ void sweepInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& 
     while (reached < first + size && isWithinReach(reached)) reached++;
     bool isFarOff = false;
     for (size_t j = first; reached < first + size && j < first + size; j++) {
-      // The verdict shrinks the error of a line below the least that counts, however far off it is.
+      // errorOf() understates the error of a line below kLeastLine, so the gradient is also compared with the line
+      // itself.
       const double line = std::max(point.activity[j], std::abs(point.target[j]));
       const bool isOff = point.errorOf(j) > std::min(goal, kFarOff) && std::abs(point.gradient[j]) > kFarOff * line;
       const bool isHidden = point.isHidden(j);

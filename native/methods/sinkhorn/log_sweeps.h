@@ -1,5 +1,5 @@
-// Sinkhorn iterations in logarithms, with x made anew for each margin. They bring lines that are too far off for the
-// quicker forms within their reach. Tiny amounts and outliers need them.
+// Sweeps in logarithms, with x evaluated anew after each margin. They handle lines that are too far off for the faster
+// sweeps, as tiny amounts and outliers are.
 #pragma once
 
 #include "dual/evaluator.h"
@@ -10,7 +10,7 @@ namespace elp {
 void sweepInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& point, double goal);
 
 // Moves the multipliers of the first margin so that each of its lines is met. That leaves x(u) finite, whatever the
-// others are. Only where the operator has a kernel, whose logSums hold at any size.
+// other multipliers are. The operator must have a `Kernel`, whose logSums are right for sums of any size.
 void meetFirstMargin(Evaluator& evaluator, Vector& u);
 
 }  // namespace elp

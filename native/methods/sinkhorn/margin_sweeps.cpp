@@ -7,10 +7,11 @@ namespace elp {
 namespace {
 
 constexpr size_t kMostSweeps = 200;
-// A sweep sees each error before it scales, so it leaves less than it saw: its rate, times this margin of safety.
+// A sweep measures each error before it scales. The error left is estimated as that error times the rate of
+// convergence, times this safety factor.
 constexpr double kRateSafety = 3;
-// Steps are stretched only below this error, where they are all but linear. Overlapping margins each stretch the
-// same error, so together they add at most this to it.
+// Steps are over-relaxed only below kLinearError, where they are almost linear. Overlapping margins each stretch the
+// same error, so their extra stretches together are limited to kMostStretch.
 constexpr double kLinearError = 0.2, kMostStretch = 1.5;
 
 // The move that brings a row into its range, or its multiplier to 0 if that comes first.
@@ -50,7 +51,7 @@ class MarginScaling {
     }
   }
 
-  // The largest that the last sweep saw.
+  // The largest error that the last sweep saw.
   double error() const { return rangeOf(errors_.data(), errors_.size()).highest; }
   // Successive over-relaxation (Young, 1954; Thibault and others, 2021): a small step is stretched by the factor that
   // would be best for two margins, given the rate at which the mean error has fallen.

@@ -11,7 +11,7 @@ namespace elp {
 // Cells that have underflowed stay zero while x is scaled, so a line may move only so far before x is made anew.
 constexpr double kLargestScaling = 1e8;
 
-// How far a multiplier may move before x must be made anew for the terms that it lacks.
+// How far a multiplier may move before x must be evaluated anew, because terms that were skipped may have grown.
 inline double longestMove(const Evaluator& evaluator) {
   return evaluator.plan() ? evaluator.plan()->longestMove() : kInfinity;
 }
@@ -52,8 +52,8 @@ inline double moveToMeet(const Model& model, size_t row, double u, double logSum
   return std::isfinite(move) ? move : 0;
 }
 
-// A sweep costs about one product with the Hessian. So sweeps are too slow once the rate of the last few says that more
-// are to come than Newton's method would need.
+// A sweep costs about one product with the Hessian. So sweeps are too slow once the recent rate predicts more of them
+// than Newton's method would need products.
 class SweepRate {
  public:
   explicit SweepRate(double goal) : goal_(goal), recent_(kJudged, kInfinity) {}
@@ -83,7 +83,8 @@ struct Sides {
     }
   }
 
-  // The shift that brings the first side's mass, which it lowers at `rate`, to the sum of the second side's targets.
+  // The shift after which the first side's mass, whose logarithm falls by `rate` per unit of shift, equals the sum of
+  // the second side's targets.
   double shiftFor(double mass, double rate, const Vector& targets) const {
     if (split == 0) return 0;
     const double shift = portable::log(mass / sum(&targets[split], targets.size() - split)) / (rate + secondSoftness);

@@ -7,9 +7,10 @@
 namespace elp {
 namespace {
 
-// Steps cross this range of exponents soon. Each later stage is this many times sharper, and need only be met so far.
+// The first stage smooths the exponents to kFirstScalingRange, which steps cross quickly. Each later stage is
+// kScalingRatio times sharper. A stage ends once less than kScalingStageError of the mass is misplaced.
 constexpr double kFirstScalingRange = 1000, kScalingRatio = 3, kScalingStageError = 0.02;
-// A run goes on while this many steps halve an error, and keeps this many to mix.
+// A run ends after kScalingPatience steps that do not halve an error. Anderson's method mixes kScalingMemory steps.
 constexpr size_t kScalingPatience = 40, kScalingMemory = 10;
 // Rounding alone may raise the dual by this share.
 constexpr double kDualRounding = 1e-13;
@@ -22,7 +23,7 @@ double misplacedAt(const Point& point) {
   return misplaced / point.mass;
 }
 
-// A plain step always lowers the dual, so a mixed one that does not is replaced by it.
+// A plain step always lowers the dual, so it replaces any mixed step that raises the dual.
 void takeSteps(Evaluator& evaluator, Monitor& monitor, bool isStage, Point& point) {
   if (!evaluator.holds(point.u)) evaluator.evaluate(point);
   Anderson mixer(point.magnitude, kScalingMemory);

@@ -7,7 +7,7 @@
 
 namespace elp {
 
-// Runs until there is an optimum, or both are slow. `range` is that of the exponents, or 0 to take no smoother stages.
+// Runs until there is an optimum, or both methods are slow. `range` is the exponents' range, or 0 for no smoothing.
 void runScalingSteps(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations, double range, Point& point);
 
 }  // namespace elp

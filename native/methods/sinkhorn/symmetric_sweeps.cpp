@@ -9,16 +9,16 @@ namespace {
 
 // Sums of the same cells in another order agree to this.
 constexpr double kSameSum = 1e-10;
-// Below this residual a pass takes only the change in the factors, so that a rough one errs only in that change.
+// Below this residual a pass multiplies only the change in the factors, so a rough pass errs only in that change.
 constexpr double kSmallChange = 0.1;
-// Before that, rough passes are good for this many times their own error.
+// Above that residual, sweeps on rough passes stop at this many times the passes' own error.
 constexpr double kRoughSymmetricReach = 100;
-// A run of sweeps goes on while this many of them halve the error, and keeps that many to mix.
+// A run ends after kSymmetricPatience sweeps that do not halve the error. Anderson's method mixes kSymmetricMemory.
 constexpr size_t kSymmetricPatience = 6, kSymmetricMemory = 12;
-// Factors stay where their products are ordinary numbers, even in single precision.
+// The limit on |ln factor|, which keeps products of factors normal numbers even in single precision.
 constexpr double kFurthestSymmetricMove = 30;
 
-// max |ln(target/sum)|, of which `step` receives half for each line.
+// Sets step = ln(target/sum)/2 for each line, and returns max |ln(target/sum)|.
 double halfStep(const Vector& targets, const Vector& sums, Vector& step) {
   double largest = 0;
   for (size_t i = 0; i < step.size(); i++) {
@@ -29,7 +29,7 @@ double halfStep(const Vector& targets, const Vector& sums, Vector& step) {
   return largest;
 }
 
-// Moves point.u as far as the present x holds.
+// Sweeps on the present x, moving point.u until the goal is met, progress is slow or x must be evaluated anew.
 void sweepSymmetric(Plan& plan, Monitor& monitor, Point& point) {
   const size_t size = plan.shape.height;
   const bool takesChange = point.residual < kSmallChange;

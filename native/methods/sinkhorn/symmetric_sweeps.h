@@ -1,7 +1,7 @@
 // Sweeps for a plan that is its own transpose, such as that of a cloud against itself, or a contact map.
 //
 // Both sides then share one vector of factors, and s ← √(s·a / Ws) finds it (Knight, Ruiz and Uçar, 2014; Feydy and
-// others, 2019). Where W is a Gibbs kernel each sweep at least halves the error, however sharp it is, so the plan needs
+// others, 2019). Where W is a Gibbs matrix each sweep at least halves the error, however sharp W is, so the plan needs
 // no ε-scaling. Alternating sweeps crawl on the same plan.
 #pragma once
 

@@ -11,15 +11,15 @@ namespace {
 
 // A sweep's dual may rise by this share of its terms through rounding alone.
 constexpr double kValueRounding = 1e-13;
-// Half a sweep leaves the root of a sweep's share of the error, times this margin of safety.
+// Half a sweep is taken to cut the error by the square root of a whole sweep's rate, times this safety factor.
 constexpr double kHalfSweepSafety = 4;
-// A longer memory of Anderson's method saves sweeps, but each step of it costs about as much as three lines of the
-// table. On a grid, where a pass costs only some dozens of such lines, it is shorter still.
+// A longer memory in Anderson's method saves sweeps, but each remembered step costs about as much as three lines of the
+// table. On a grid a pass costs only some dozens of such lines, so the memory is shorter still.
 constexpr size_t kLinesPerMemory = 16, kShortestMemory = 24, kLongestMemory = 48, kMemoryOnGrid = 8;
-// Accelerated sweeps go on while this many of them halve the error.
+// Accelerated sweeps end after this many that do not halve the error.
 constexpr size_t kTwoWayPatience = 14;
-// After this many, which cost as much as listing the large cells, they go on with those alone, if they are few. The
-// cells that are left out take this share of the goal.
+// After kWholeSweeps on all cells, which cost as much as listing the large cells, sweeps use only the large cells, if
+// those are few. The cells left out add up to kTruncatedPerGoal of the goal.
 constexpr size_t kWholeSweeps = 4;
 constexpr double kTruncatedPerGoal = 0.01;
 // Nearer to the goal than this factor, too few sweeps are left to repay the list.
@@ -33,7 +33,7 @@ double largestError(const Vector& targets, const Vector& activity) {
   return largest;
 }
 
-// Finite even for a factor that has underflowed. It may work in place.
+// The logarithms are finite even for a factor that has underflowed. `logs` may be `factors` itself.
 void takeLogs(const Vector& factors, Vector& logs) {
   vectorized([size = factors.size(), from = factors.data(), to = logs.data()] {
     ELP_SIMD_CHAINS
@@ -44,9 +44,9 @@ void takeLogs(const Vector& factors, Vector& logs) {
 // The sources' factors, and the sinks' logarithms with their next step.
 struct SweepTrial {
   Vector first, second, step;
-  // Added to the first side's multipliers, less the share `rate` of it, and taken from the second's.
+  // The sources' multipliers rise by (1 − rate)·shift and the sinks' fall by shift; see Sides.
   double shift = 0;
-  // Of the dual, but for a constant; and the size of its terms.
+  // The dual's value up to a constant, the sum of the sizes of its terms, and the largest error of a line.
   double value = kInfinity, size = 0, error = kInfinity;
 };
 
@@ -90,7 +90,8 @@ class LinePasses {
     return plan_.passOverLines(factors.data(), factorOf);
   }
 
-  // After a sweep, with its two sides' factors and the sums that they gave.
+  // Switches to the large cells when it is time. Call after a sweep, with both sides' factors and the sums that they
+  // gave.
   void narrow(const Vector& first, const Vector& second, const Vector& sums) {
     if (large_ || wholeSweeps_ != kWholeSweeps) return;
     Vector factors = first;
@@ -169,7 +170,7 @@ void sweepTwoWay(Evaluator& evaluator, Monitor& monitor, Point& point, double go
     monitor.reportSweep(best.error);
   };
   double errorToBeat = kInfinity, left = kInfinity;
-  // Where Newton's steps have a sparse factor of the columns, they cost fewer sweeps than on the plan.
+  // Where Newton's method has a sparse factor of the columns, its steps are cheaper, so slow sweeps give way sooner.
   const bool givesWaySoon = !evaluator.curvature().plan;
   SweepRate pace(goal);
   for (size_t idle = 0; idle < kTwoWayPatience && left > goal / 2; idle++) {
