@@ -41,6 +41,13 @@ export function scaled(values: Float64Array, factor: number): Float64Array {
   return products;
 }
 
+/** How far the sum of these totals is from `wanted`. Totals of both signs may cancel, so their sizes set the scale. */
+export function gapOfSum(totals: Float64Array, sum: number, wanted: number): number {
+  let size = 0;
+  for (let k = 0; k < totals.length; k++) size += Math.abs(totals[k]);
+  return Math.abs(sum - wanted) / Math.max(size, Math.abs(wanted)) || 0;
+}
+
 /** The totals adjusted to sum to `wanted`, each by the same fraction of its absolute value. */
 export function withSum(totals: Float64Array, wanted: number): Float64Array {
   const size = sumOf(totals.map(Math.abs));

@@ -231,3 +231,17 @@ describe('replicates', () => {
     expect(message).toMatch(/some replicate failed/);
   });
 });
+
+test('a domain of units that were each sure to be drawn has a standard error of 0', async () => {
+  const data = { v: [1, 2, 3, 5, 1e9, 2e9], stratum: [...'aaaabc'], N: [40, 40, 40, 40, 1, 1], size: [...'ssssll'] };
+  const { estimates } = await calibrate(data, {
+    outcomes: [{ total: 'v' }],
+    domains: ['size'],
+    strata: 'stratum',
+    fpc: 'N',
+  });
+  const [all, large, small] = estimates.map(({ standardError }) => standardError);
+  expect(large).toBe(0);
+  // (1 − 4/40) · 4/3 · Σ (v − 2.75)²
+  for (const error of [all, small]) expect(error).toBeCloseTo(Math.sqrt(0.9 * (4 / 3) * 8.75), 5);
+});

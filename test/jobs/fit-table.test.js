@@ -116,3 +116,13 @@ test.each([
   [{ shape: [1], seed: 1, margins: [{ axes: [0, 0], totals: [1] }] }, /listed twice/],
   [{ shape: [2], seed: 1, margins: [] }, /at least one margin/],
 ])('bad input is refused: case %#', (spec, pattern) => expectRefusal(fitTable(spec), pattern));
+
+test('totals that cancel to 0 but for rounding are not reported as rescaled', async () => {
+  const margins = [
+    [0.1, 0.2, -0.3],
+    [1, -1],
+  ].map((totals, axis) => ({ axes: [axis], totals }));
+  const { status, message } = await fitTable({ shape: [3, 2], seed: [3, -1, -2, 4, 1, -3], margins });
+  expect(status).toBe('optimal');
+  expect(message).not.toMatch(/Rescaled/);
+});

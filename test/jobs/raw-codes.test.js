@@ -1,5 +1,5 @@
 // From a survey's raw codes to its tables: recoding, soft targets and standard deviations, and the command's flags.
-const { calibrate, solve, targetsFrom } = require('../../dist');
+const { balance, calibrate, solve, targetsFrom } = require('../../dist');
 const { Dice, list } = require('../support/random-problems');
 const { cellsOf, expectClose, expectRefusal, lastColumn, meanOf, sum, weighted, workspace } = require('./support');
 
@@ -38,6 +38,32 @@ const csv = (rows, delimiter = ',') =>
   [Object.keys(rows[0]), ...rows.map(Object.values)].map((cells) => cells.join(delimiter)).join('\n');
 
 describe('missingValues and recode', () => {
+  test.each(['98-99', '98,99', '>=98', 'party=4'])('the mistyped code %j is refused', async (code) => {
+    for (const fields of [{ missingValues: { age: [code] } }, { recode: { age: { old: [code] } } }])
+      await expect(calibrate(raw, { ...fields, outcomes: ['trust'] })).rejects.toThrow(
+        /is no number, no range and no value/,
+      );
+  });
+
+  test('a code may be absent from a column, or be a text with digits that the column has', async () => {
+    const missingValues = { v: ['Refused', '98-99', 97] };
+    const { estimates } = await calibrate({ v: [1, 3, '98-99'] }, { missingValues, outcomes: ['v'] });
+    expect(estimates[0].value).toBe(2);
+  });
+
+  test('fractional codes and ends match a column in single precision', async () => {
+    const fields = {
+      missingValues: { v: [99.9] },
+      recode: { v: { low: ['..0.3'], high: ['0.7..9'] } },
+      outcomes: ['v'],
+    };
+    const { estimates } = await calibrate({ v: Float32Array.of(0.1, 0.3, 0.3, 0.7, 99.9) }, fields);
+    expect(estimates.map(({ name, value }) => [name, value])).toEqual([
+      ['v = high', 0.25],
+      ['v = low', 0.75],
+    ]);
+  });
+
   const forms = {
     rows: raw,
     text: columnsOf(raw, (values) => values.map((value) => (typeof value === 'number' ? ` ${value}.0` : value))),
@@ -84,7 +110,51 @@ describe('missingValues and recode', () => {
   ])('%j is refused', (fields, pattern) => expectRefusal(calibrate(raw, { ...SPEC, ...RECODING, ...fields }), pattern));
 });
 
+test.each([1e7, 1e9, -1e15])('a code of %d changes nothing in a record that has no base weight', async (code) => {
+  const others = raw.slice(1).map((row) => ({ ...row, again: row.d * (1 + (row.age % 3)) }));
+  const all = [{ ...others[0], d: 0, again: 0, age: code }, ...others];
+  const jobs = [
+    [calibrate, { means: { age: 50 }, standardDeviations: { age: 19 }, replicates: ['again'] }],
+    [calibrate, { totals: { age: 90_000 }, population: 1700 }],
+    [balance, { treatment: 't', covariates: ['age'], moments: 3, estimand: 'ATE' }],
+    [balance, { treatment: 'trust', continuous: true, covariates: ['age'], moments: 2 }],
+  ];
+  for (const [job, fields] of jobs) {
+    const [found, expected] = await Promise.all(
+      [all, others].map((data) => job(data, { ...fields, baseWeight: 'd' }, TIGHT)),
+    );
+    expect(found.status).toBe('optimal');
+    expectClose(found.weights.slice(1), expected.weights, 1e-7);
+  }
+});
+
+test("a replicate that weights such a record takes the record's own value", async () => {
+  const data = { x: [100, 1, 2, 3], d: [0, 1, 1, 1], again: [1, 1, 1, 1] };
+  const fields = {
+    means: { x: 2.5 },
+    population: 10,
+    baseWeight: 'd',
+    replicates: ['again'],
+    replicateType: 'weights',
+  };
+  const { replicateWeights } = await calibrate(data, fields);
+  expect(sum(data.x.map((x, i) => x * replicateWeights.again[i]))).toBeCloseTo(25, 5);
+});
+
 describe('importance', () => {
+  test('soft margins of households may sum to more than the persons allow', async () => {
+    const pairs = raw.map((row, k) => ({ ...row, home: k >> 1, kind: (k >> 1) % 2 }));
+    const fields = {
+      cluster: 'home',
+      clusterMargins: { kind: { 0: 300, 1: 400 } },
+      margins: { sex: { 1: 500, 2: 500 } },
+    };
+    expect((await calibrate(pairs, fields)).status).toBe('infeasible');
+    const { status, weights } = await calibrate(pairs, { ...fields, importance: 1000 });
+    expect(status).toBe('optimal');
+    expect(sum(weights)).toBeCloseTo(1000, 4);
+  });
+
   const known = raw.filter(({ age }) => age < 99);
 
   test.each([0.2, 1, 9])('a lone target of importance %d closes about k/(1 + k) of its gap, in any unit', async (k) => {
@@ -188,6 +258,16 @@ test('a standard deviation is met in each group, beside missing values and far f
 });
 
 describe('the commands', () => {
+  test('commas that may separate codes, levels or decimals are refused', () => {
+    write({ 'decimals.csv': 'v;w\n1,5;1\n3,5;2\n99,9;3\n' });
+    const run = (flags) => elp(`calibrate decimals.csv --outcomes v --out o.csv ${flags}`).stderr;
+    expect(run('--missing-values v=99,9')).toMatch(/holds 99,9; write 99.9 for the number, or 99.0,9 for two codes/);
+    expect(run('--missing-values v=99.9')).toMatch(/^ +v +2.5 /m);
+    expect(run('--missing-values v=99.0,9')).toMatch(/^ +v +34.9667 /m);
+    expect(run('--missing-values v=98,w=3')).toMatch(/"w=3" is no number/);
+    expect(run('--recode w:a=1,2,b=3')).toMatch(/--recode: expected a form such as/);
+  });
+
   write({
     'raw.csv': csv(raw),
     'commas.csv': csv(

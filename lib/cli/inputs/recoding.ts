@@ -1,10 +1,11 @@
 // `--missing-values` and `--recode`, and the columns that they apply to.
-import { mismatch } from '../../base/errors';
+import { ElpError, mismatch } from '../../base/errors';
 import { isNumber, markProvedBy, styledNumber } from '../../io/tables/numbers';
 import type { Table } from '../../io/tables/table';
 import type { TableFile } from '../../io/tables/types';
 import { CodedColumn } from '../../jobs/records/records';
 import type { Recoding } from '../../jobs/records/types';
+import { quoted } from '../../jobs/wording';
 import { isRecord } from '../../validate/fields';
 import type { Arguments, Flag } from '../flags';
 import { levelsOf, type JobColumn } from './cells';
@@ -41,7 +42,9 @@ export function recodingFrom(args: Arguments, file: TableFile): Recoding {
   const example = 'age: young=..39; old=40..';
   for (const text of args.all('recode')) {
     const [names, levels] = partsOf('recode', text, /^([^:]*):(.*)$/s, example);
-    for (const [level, codes] of levels.split(';').map((part) => partsOf('recode', part, /^(.*)=([^=]*)$/s, example))) {
+    for (const [level, codes] of levels
+      .split(';')
+      .map((part) => partsOf('recode', part, /^((?!.*=.*,.*=).*)=([^=]*)$/s, example))) {
       for (const column of columnsMatching(names, file))
         ((recode[column] ??= Object.create(null))[level] ??= []).push(...codesIn(codes));
     }
@@ -66,6 +69,18 @@ export function recodingOf({ missingValues = {}, recode = {} }: Recoding, column
   return { missingValues: picked(missingValues), recode: picked(recode) };
 }
 
+/** Commas separate codes. Where they are decimal marks too, "99,9" reads two ways if the column holds that number. */
+function requireOneReading(name: string, codes: readonly string[], cells: Iterable<unknown>): void {
+  const pairs = codes.slice(1).map((second, k) => `${codes[k]}.${second}`);
+  const decimals = new Set(pairs.filter((pair) => /^-?\d+\.\d*[1-9]\d*$/.test(pair)).map(Number));
+  for (const cell of decimals.size > 0 ? cells : []) {
+    if (!decimals.has(Number(cell))) continue;
+    const [whole, fraction] = String(Number(cell)).split('.');
+    const remedy = `write ${whole}.${fraction} for the number, or ${whole}.0,${fraction} for two codes`;
+    throw new ElpError('ERR_ELP_INVALID_OPTION', `column ${quoted(name)} holds ${whole},${fraction}; ${remedy}`);
+  }
+}
+
 /**
  * A column that the job will recode: its numbers, or else its cells, among which "Refused" may stand beside 39,5. `levels`
  * keep their spelling, as do the listed codes.
@@ -83,6 +98,11 @@ export function rawColumn(
   ].flat();
   const kept = new Set([...levels, ...listed.map(String).filter((code) => !isNumber(code))]);
   const { texts, mark, mayRepeat } = table.columns[column];
+  const checked = <T extends Float64Array | unknown[]>(cells: T): T => {
+    if (mark === ',' || (!mark && texts.some((text) => text.includes(','))))
+      requireOneReading(name, listed.map(String), cells);
+    return cells;
+  };
   const hasSpelling =
     table.hasCodes(column) || mayRepeat || texts.some((text) => kept.has(text.trim()) && !isNumber(text));
   if (
@@ -90,7 +110,7 @@ export function rawColumn(
     !hasSpelling &&
     [...kept].every((level) => !isNumber(level) || String(Number(level)) === level)
   )
-    return table.numbers(column);
+    return checked(table.numbers(column));
   const { codes, values } = levelsOf(table, column, kept);
   // A number whose comma is ambiguous stays text, which the job refuses where it needs a number.
   const plain = (cell: unknown): unknown => {
@@ -98,5 +118,5 @@ export function rawColumn(
     const decimal = mark ?? table.file.hints.chosen ?? markProvedBy(cell);
     return decimal && isNumber(cell) ? styledNumber(cell, decimal) : cell;
   };
-  return new CodedColumn(codes, values.map(plain));
+  return new CodedColumn(codes, checked(values.map(plain)));
 }

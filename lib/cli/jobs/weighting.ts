@@ -185,5 +185,5 @@ export function asRecoded(
 ): Cells | undefined {
   if (name === undefined) return undefined;
   const recoder = checkRecoders(spec).get(name);
-  return recoder ? { at: (record: number) => recoder(data[name].at(record)) } : data[name];
+  return recoder ? { at: (record: number) => recoder.recoded(data[name].at(record)) } : data[name];
 }

@@ -32,7 +32,16 @@ class CodeList {
   /** Sorted in ascending order, and disjoint. */
   private readonly ranges: Extract<Code, { low: number }>[] = [];
 
-  constructor(place: string, codes: readonly Code[]) {
+  /** From the single-precision form of each fractional code to the code, as a Float32Array holds 99.9 as 99.900002. */
+  private readonly fromSingle = new Map<number, number>();
+  /** The texts with a digit that no value has matched so far. */
+  private readonly unmatched = new Set<string>();
+  private hasMetNumber = false;
+
+  constructor(
+    private readonly place: string,
+    codes: readonly Code[],
+  ) {
     const requireOneLevel = (first: Code | undefined, second: Code): void => {
       if (!first || first.level === second.level) return;
       const [one, other] = [first, second].map(({ written, level }) => `${quoted(written)} of ${quoted(level)}`);
@@ -43,8 +52,10 @@ class CodeList {
     for (const code of codes.filter((code) => 'text' in code)) {
       requireOneLevel(this.texts.get(code.text), code);
       this.texts.set(code.text, code);
+      if (/\d/.test(code.text)) this.unmatched.add(code.text);
     }
     for (const code of codes.filter((code) => 'low' in code).sort((a, b) => a.low - b.low || 0)) {
+      for (const end of [code.low, code.high]) if (Math.fround(end) % 1) this.fromSingle.set(Math.fround(end), end);
       const last = this.ranges.at(-1);
       if (!last || last.high < code.low) this.ranges.push({ ...code });
       else {
@@ -54,8 +65,10 @@ class CodeList {
     }
   }
 
-  private ofNumber(value: number): string | undefined {
-    const { ranges } = this;
+  private ofNumber(given: number): string | undefined {
+    const { ranges, fromSingle } = this;
+    const value = fromSingle.size > 0 ? (fromSingle.get(given) ?? given) : given;
+    this.hasMetNumber ||= !Number.isNaN(value);
     let [from, to] = [0, ranges.length];
     while (from < to) {
       const middle = (from + to) >> 1;
@@ -69,12 +82,37 @@ class CodeList {
     if (typeof value === 'number') return this.ofNumber(value);
     if (!['string', 'boolean', 'bigint'].includes(typeof value)) return undefined;
     const text = String(value).trim();
-    return isNumberText(text) ? this.ofNumber(Number(text)) : this.texts.get(text)?.level;
+    if (isNumberText(text)) return this.ofNumber(Number(text));
+    this.unmatched.delete(text);
+    return this.texts.get(text)?.level;
+  }
+
+  /** Once a column has been looked up: a text such as "98-99" that matches none of its numbers is a mistyped range. */
+  requireMatched(): void {
+    const [text] = this.unmatched;
+    if (text === undefined || !this.hasMetNumber) return;
+    const forms = 'list numbers one by one, or write a range as "18..39", "..39" or "40.."';
+    throw invalid(`${this.place}: ${quoted(text)} is no number, no range and no value of the column; ${forms}`);
   }
 }
 
-/** Maps a raw value to NaN if it means no answer, to its new level if it has one, or else to itself. */
-export type Recoder = (value: unknown) => unknown;
+export class Recoder {
+  constructor(
+    private readonly noAnswers?: CodeList,
+    private readonly newLevels?: CodeList,
+  ) {}
+
+  /** NaN if a raw value means no answer, its new level if it has one, or else the value itself. */
+  recoded(value: unknown): unknown {
+    const level = this.newLevels?.levelOf(value);
+    return this.noAnswers?.levelOf(value) === undefined ? (level ?? value) : NaN;
+  }
+
+  requireMatched(): void {
+    this.noAnswers?.requireMatched();
+    this.newLevels?.requireMatched();
+  }
+}
 
 /** Checks `missingValues` and `recode`, and gives a recoder for each column that they name. */
 export function checkRecoders({
@@ -93,11 +131,12 @@ export function checkRecoders({
     );
     levels.set(column, new CodeList(place, codes));
   }
-  const recoderOf = (column: string): Recoder => {
-    const [noAnswers, newLevels] = [missing.get(column), levels.get(column)];
-    return (value) => (noAnswers?.levelOf(value) !== undefined ? NaN : (newLevels?.levelOf(value) ?? value));
-  };
-  return new Map([...missing.keys(), ...levels.keys()].map((column) => [column, recoderOf(column)]));
+  return new Map(
+    [...missing.keys(), ...levels.keys()].map((column) => [
+      column,
+      new Recoder(missing.get(column), levels.get(column)),
+    ]),
+  );
 }
 
 async function recodedColumn(
@@ -107,14 +146,18 @@ async function recodedColumn(
   run: JobRun,
 ): Promise<unknown[] | CodedColumn> {
   const coded = records.coded?.(column);
-  if (coded) return new CodedColumn(coded.codes, coded.values.map(recoder));
+  if (coded)
+    return new CodedColumn(
+      coded.codes,
+      coded.values.map((value) => recoder.recoded(value)),
+    );
   const [recoded, ofText] = [[] as unknown[], new Map<string, unknown>()];
   await run.inSlices(records.count, (from, to) => {
     const { values, start } = records.slice(column, from, to);
     for (let at = start; at < start + to - from; at++) {
       const value = values[at];
-      if (typeof value === 'string' && !ofText.has(value)) ofText.set(value, recoder(value));
-      recoded.push(typeof value === 'string' ? ofText.get(value) : recoder(value));
+      if (typeof value === 'string' && !ofText.has(value)) ofText.set(value, recoder.recoded(value));
+      recoded.push(typeof value === 'string' ? ofText.get(value) : recoder.recoded(value));
     }
   });
   return recoded;
@@ -126,6 +169,7 @@ export async function recodeRecords(records: Records, fields: Record<string, unk
   for (const [column, recoder] of checkRecoders(fields)) {
     requireColumn(records, Object.hasOwn(fields.recode ?? {}, column) ? 'recode' : 'missingValues', column);
     columns.set(column, await recodedColumn(records, column, recoder, run));
+    recoder.requireMatched();
   }
   return columns.size > 0 ? withReplaced(records, columns) : records;
 }

@@ -1,6 +1,16 @@
 // Brings margins to one size: turns shares and percentages into counts, and rescales sums that were meant to agree.
 import type { JobRun } from '../run';
-import { INDISTINGUISHABLE, NOISE, RECONCILE_ADVICE, relativeGap, rescaledNote, scaled, sumOf, withSum } from '../sums';
+import {
+  gapOfSum,
+  INDISTINGUISHABLE,
+  NOISE,
+  RECONCILE_ADVICE,
+  relativeGap,
+  rescaledNote,
+  scaled,
+  sumOf,
+  withSum,
+} from '../sums';
 import { figure, invalid } from '../wording';
 import { isWithin } from './rounding';
 import { isComplete, leaderOf, readingOf, readUnits, type Reading, type Sum, type Target } from './units';
@@ -16,7 +26,7 @@ export interface Counts {
 export function countsOf(margin: Target & Reading, size: Sum, reconcile: boolean): Counts {
   const { label, totals, sum, whole } = margin;
   const expected = whole ?? size.sum;
-  const gap = isComplete(margin) && sum !== 0 ? relativeGap(sum, expected) : 0;
+  const gap = isComplete(margin) && sum !== 0 ? gapOfSum(totals, sum, expected) : 0;
   const isRescaled =
     gap > NOISE && (reconcile || isWithin(sum, expected, margin.rounding + (whole ? 0 : size.rounding)));
   const meant = isRescaled ? withSum(totals, expected) : totals;

@@ -25,7 +25,7 @@ export interface TransportModelFields {
   reconcile?: boolean;
   /** An earlier result's `potentials`. */
   start?: Record<keyof Potentials, Numbers>;
-  /** Between points: also find the Sinkhorn divergence. Default `false`. */
+  /** Between points or on a grid: also find the Sinkhorn divergence. Default `false`. */
   debias?: boolean;
   /** Names to use in messages and diagnostics. */
   labels?: { supply: readonly string[]; demand: readonly string[] };

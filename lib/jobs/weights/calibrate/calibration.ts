@@ -247,6 +247,8 @@ export class Calibrations {
       targets.totals.size > 0 || clusterScale.size !== undefined,
       run,
     );
+    // Soft margins of clusters only suggest their number, unless nothing else gives the weights a size.
+    if (scale.size !== undefined && perCluster.every(({ soft }) => soft)) clusterScale.needsSizeRow = false;
     const growth = (scale.size ?? baseSum) / baseSum;
     const weighed = (set: TargetSet, importance: number = Infinity): Promise<TargetSet> =>
       withImportance(set, importance, base, growth, run);
@@ -290,7 +292,9 @@ export class Calibrations {
     const source = scale.followsBase ? 'group' : this.targets.followsBase ? 'sample' : undefined;
     const moving: Calibration['moving'] = source && { sets: sized, with: source };
     const isSoft = sets.some(({ rows }) => rows[0].baseSquares);
-    const followsBase = source !== undefined || baseSum === 0 || isSoft;
+    // The rows of numeric targets leave out the values of records that have no base weight.
+    const omitsValues = targets.totals.size + targets.means.size > 0 && base.includes(0);
+    const followsBase = source !== undefined || baseSum === 0 || isSoft || omitsValues;
     const notes = [...scale.notes, ...clusterScale.notes];
     return { weighting, base, size: scale.size, growth: isSoft ? growth : undefined, followsBase, moving, notes };
   }

@@ -4,6 +4,7 @@ import type { JobRun } from '../../run';
 import { dot, scaled, sumOf } from '../../sums';
 import {
   covarianceWeights,
+  isTakenWhole,
   unitsOf,
   supportOf,
   unitTotals,
@@ -32,9 +33,15 @@ const NEGLIGIBLE = 1e-6;
  * Whether the influences cancel within every unit, as when each unit is a level with a target. No variance can then be
  * estimated.
  */
-function isSpent(own: Float64Array, squares: number): boolean {
+function isSpent(own: Float64Array, totals: Float64Array, units: Units): boolean {
+  const { unitOf, strata } = units;
+  if (!unitOf) return false;
+  // A stratum that was taken whole has no variance to estimate.
+  const isDrawn = new Uint8Array(units.units);
+  for (const stratum of strata) isDrawn.fill(Number(!isTakenWhole(stratum)), stratum.from, stratum.to);
   let size = 0;
-  for (let i = 0; i < own.length; i++) size += Math.abs(own[i]);
+  for (let i = 0; i < own.length; i++) size += isDrawn[unitOf[i]] * Math.abs(own[i]);
+  const squares = varianceOf(units, totals, (stratum) => Number(!isTakenWhole(stratum)));
   return size > NEGLIGIBLE && Math.sqrt(squares) < NEGLIGIBLE * size;
 }
 
@@ -65,14 +72,7 @@ export class StandardErrors {
     const of = async ({ own, common }: Influence): Promise<number> => {
       const totals = await unitTotals(units, own, this.run);
       const variance = varianceOf(units, totals);
-      if (
-        units.unitOf &&
-        isSpent(
-          own,
-          varianceOf(units, totals, () => 1),
-        )
-      )
-        return NaN;
+      if (isSpent(own, totals, units)) return NaN;
       if (common === 0) return Math.sqrt(variance);
       const shares = await (this.shares ??= this.measureShares());
       const covariance = dot(totals, gather(shares.covariances, units.inSample));

@@ -1,4 +1,5 @@
 // The kinds of target that weights can be asked to meet: each knows its rows of A and b, and how to measure itself.
+import { rangeOf } from '../../../native/range';
 import { ValueSums } from '../../../native/estimates';
 import type { Contradiction, JobRun } from '../../run';
 import { hasUnknown, joined, scaled, sumOf } from '../../sums';
@@ -219,13 +220,25 @@ async function centringOf(
   return isFar && !hasUnknown(values) ? { center, size, sizing: sizing.names } : undefined;
 }
 
+/**
+ * The target, with an ordinary value for each record that has no base weight. Such a record often holds a code like
+ * 999999999, which would set the scale of its row and stall the solver.
+ */
+function withoutUnweighted<T extends NumericTarget>(target: T, base: Float64Array): T {
+  const { values } = target;
+  if (rangeOf(base).lowest !== 0) return target;
+  const ordinary = values.find((value, i) => base[i] > 0 && !Number.isNaN(value)) ?? 0;
+  return { ...target, values: values.map((value, i) => (base[i] === 0 && !Number.isNaN(value) ? ordinary : value)) };
+}
+
 /** `sizing` is a set of hard rows that together sum the weights, if there is one. */
 export async function totalSet(
-  total: NumericTarget,
+  given: NumericTarget,
   base: Float64Array,
   sizing: TargetSet | undefined,
   run: JobRun,
 ): Promise<TargetSet> {
+  const total = withoutUnweighted(given, base);
   const { name, values, target, slack, slackUnit = Math.abs(target) } = total;
   const [names, unit] = [[name], Float64Array.of(slackUnit)];
   const centring = await centringOf(total, base, sizing, run);
@@ -247,7 +260,8 @@ export async function totalSet(
 /** With a `unit`, the mean is the share of a level. */
 type MeanTarget = NumericTarget & { unit?: Unit };
 
-export async function meanSet(mean: MeanTarget, base: Float64Array, owner: string, run: JobRun): Promise<TargetSet> {
+export async function meanSet(given: MeanTarget, base: Float64Array, owner: string, run: JobRun): Promise<TargetSet> {
+  const mean = withoutUnweighted(given, base);
   const { name, values, target, slack, slackUnit = Math.abs(target) } = mean;
   const [names, range] = [[name], await tallyValues(values, base, run)];
   return atSlack(slack, {
@@ -298,12 +312,13 @@ function meanWithin(
  * mean.
  */
 export async function deviationSet(
-  { name, values, target, slack }: NumericTarget,
+  given: NumericTarget,
   center: number,
   base: Float64Array,
   owner: string,
   run: JobRun,
 ): Promise<TargetSet> {
+  const { name, values, target, slack } = withoutUnweighted(given, base);
   const squares = values.map((value) => (value - center) ** 2);
   const [names, range] = [[name], await tallyValues(squares, base, run)];
   if (range.most === Infinity) throw invalid(`the ${name} overflows; rescale the column`);
