@@ -9,10 +9,10 @@ namespace {
 // digits.
 constexpr double kLeastSoundShare = 1e-7;
 
-struct alignas(64) Lanes {
+struct alignas(64) LaneValues {
   double of[kColumnLanes] = {};
 
-  ELP_INLINE void add(double factor, const Lanes& other) {
+  ELP_INLINE void add(double factor, const LaneValues& other) {
 #pragma omp simd
     for (size_t lane = 0; lane < kColumnLanes; lane++) of[lane] += factor * other.of[lane];
   }
@@ -20,7 +20,7 @@ struct alignas(64) Lanes {
 
 // One domain's totals over some records: Σ s, and 1 in each lane where some record counts toward the estimate.
 struct DomainTotal {
-  Lanes s, carries;
+  LaneValues s, carries;
 
   ELP_INLINE void operator+=(const DomainTotal& other) {
     s.add(1, other.s);
@@ -234,10 +234,10 @@ class DomainForm {
 
  private:
   struct Domain {
-    Lanes byValue, byDenominator, squares, gross, degrees;
+    LaneValues byValue, byDenominator, squares, gross, degrees;
   };
   struct RowSums {
-    Lanes rhs, cross;
+    LaneValues rhs, cross;
   };
 
   template <class Visit>
@@ -253,7 +253,7 @@ class DomainForm {
     addRowTotals(rows_, record, totals);
     const size_t d = partition_.domainOf(record);
     if (d >= partition_.domains) return;
-    Lanes slopes, denominators;
+    LaneValues slopes, denominators;
     values_.read(record, slopes.of);
     if (denominators_) {
       denominators_->read(record, denominators.of);
@@ -279,7 +279,7 @@ class DomainForm {
 
   template <class Entries>
   ELP_INLINE void enterDomain(size_t d, const DomainTotal& own, Entries entries, double factor, double degrees) {
-    Lanes squares;
+    LaneValues squares;
 #pragma omp simd
     for (size_t lane = 0; lane < kColumnLanes; lane++) squares.of[lane] = own.s.of[lane] * own.s.of[lane];
     domains_[d].squares.add(factor, squares);
