@@ -199,8 +199,14 @@ export async function solve(problem: Problem | OperatorProblem, options?: SolveO
 }
 
 export function checkImplicit(problem: ImplicitProblem): NativeProblem {
-  const { cScale, rests, nameOf, needsMultipliers } = problem;
-  return { ...checkAround(withShape(problem.A), problem), cScale, rests, nameOf, wantsXAlone: !needsMultipliers };
+  const { cScale, neutralMultipliers, nameOf, needsMultipliers } = problem;
+  return {
+    ...checkAround(withShape(problem.A), problem),
+    cScale,
+    neutralMultipliers,
+    nameOf,
+    wantsXAlone: !needsMultipliers,
+  };
 }
 
 /** As `solve`, for the problems that the jobs pose. `kept` must always come with the same A. */

@@ -11,7 +11,7 @@ import type { CheckedOptions } from '../validate/options';
 import type { CheckedProblem } from '../validate/problem';
 
 export type NativeProblem = CheckedProblem<CheckedMatrix | ImplicitMatrix | Operator | LoadedMatrix> &
-  Pick<ImplicitProblem, 'cScale' | 'rests' | 'nameOf'> & {
+  Pick<ImplicitProblem, 'cScale' | 'neutralMultipliers' | 'nameOf'> & {
     /** The caller needs only x, so x(u) need not reproduce x to the last digits. */
     wantsXAlone?: boolean;
   };

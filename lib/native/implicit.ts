@@ -73,8 +73,8 @@ export interface ImplicitProblem
   A: Rule | CheckedMatrix;
   /** The linear term is `cScale·c`, so that a cost matrix can be read in place with `cScale = −1/ε`. */
   cScale?: number;
-  /** For two margins only. With this, soft row j costs `penalty·KL(Ax ‖ b) − rests[j]·Ax` instead of a square. */
-  rests?: Float64Array;
+  /** For two margins only. Soft row j then costs `penalty·KL(Ax ‖ b) − neutralMultipliers[j]·Ax`, not a square. */
+  neutralMultipliers?: Float64Array;
   /** Receives Ax and then Σ cᵢxᵢ, with `c` as given. */
   tally?: Float64Array;
   /** Receives A·prior. Then, of the ratios r = x/prior: the least, the largest, Σ prior, Σ x·r / Σx, and Σx. */

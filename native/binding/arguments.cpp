@@ -242,7 +242,7 @@ ProblemInput readProblem(const Fields& problem) {
   input.wantsXAlone = problem.flag("wantsXAlone");
   input.fromB = problem.flag("fromB");
   input.penalty = problem.vector("penalty", m);
-  if (problem.has("rests")) input.rests = problem.vector("rests", m);
+  if (problem.has("neutralMultipliers")) input.neutralMultipliers = problem.vector("neutralMultipliers", m);
   input.variables = {problem.vector("c", n), problem.has("cScale") ? problem.number("cScale") : 1,
                      problem.vector("prior", n), problem.vector("xLower", n), problem.vector("xUpper", n)};
   // Sweeps do most of the work on a table, and they read only x.

@@ -34,7 +34,7 @@ Vector refined(const Model& model, const CoarseModel& coarse, const Vector& coar
   const std::vector<size_t>&sides = model.structure->margins, &groups = coarse.model.structure->margins;
   const bool hasTotal = model.rows() > logSums.size();
   // Smoothing adds 2·shift to every exponent.
-  const double shift = (1 - model.sharpness) * model.restShift();
+  const double shift = (1 - model.sharpness) * model.neutralShift();
   Vector u = model.origin();
   if (hasTotal) u.back() = coarseU.back() - 2 * shift;
   for (const size_t side : {0, 1}) {

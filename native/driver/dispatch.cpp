@@ -60,7 +60,7 @@ void Dispatch::runInterior(StartKind kind, double range, int patience) {
   }
   certificate_ = interior_->certificate();
   // Where the bounds fix every variable, the interior method has no step from which to find a certificate.
-  if (!isSettled()) certificate_ = unreachableRow(evaluator_.model(), evaluator_.columns()->sweeper());
+  if (!isSettled()) certificate_ = unreachableRow(evaluator_.model(), evaluator_.columns()->passRunner());
   if (!isSettled() && patience == kInteriorPatience && !monitor_.best().shortfall.isRough()) polishBest();
 }
 
@@ -93,7 +93,7 @@ void Dispatch::runNamedMethod() {
     runLbfgs(evaluator_, monitor_, point_);
   }
   // Diverging multipliers may already be a certificate.
-  if (!isSettled() && provesInfeasible(evaluator_.model(), evaluator_.columns()->sweeper(), point_.u))
+  if (!isSettled() && provesInfeasible(evaluator_.model(), evaluator_.columns()->passRunner(), point_.u))
     certificate_ = point_.u;
 }
 

@@ -53,7 +53,7 @@ ProblemTraits FastPath::problemTraits() const {
   traits.isDenseAndLong = A && A->isDense() && model.structure->whole.cols > kShortestLbfgsRow &&
                           systems.factorCost + evaluator_.passCost() > kNegligibleStep;
   traits.hasRanges = model.hasRanges();
-  traits.hasPenaltyOnMargins = !model.rests.empty();
+  traits.hasPenaltyOnMargins = !model.neutralMultipliers.empty();
   // A table may have very many rows, so the targets' span is found only where the choice of path depends on it.
   traits.hasTinyRows =
       (traits.isList || !traits.isTable || options_.method != Method::kAuto) && model.targetSpan() < kInvisibleRow;
@@ -145,7 +145,8 @@ void FastPath::runLbfgsPath(Point& point) {
 // ε-scaling must cover them.
 double FastPath::rangeToSmooth() {
   const double furthest = ranges().upTo(kForbidding);
-  return !evaluator_.model().rests.empty() && furthest > kOutlying * ranges().bulk ? furthest : ranges().bulk;
+  return !evaluator_.model().neutralMultipliers.empty() && furthest > kOutlying * ranges().bulk ? furthest
+                                                                                                : ranges().bulk;
 }
 
 void FastPath::runSinkhornPath(Point& point) {

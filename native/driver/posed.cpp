@@ -9,7 +9,7 @@ namespace elp {
 namespace {
 
 double linearTerm(Columns& columns, const NumberView& c) {
-  return *columns.sweeper().run(1, [&](Block block, double* sums) {
+  return *columns.passRunner().run(1, [&](Block block, double* sums) {
     BlockScratch terms;
     c.read(block.begin, block.size, terms);
     // A variable with c = −∞ has x = 0, and must add 0 rather than NaN.
@@ -42,7 +42,7 @@ void writeMoves(Columns& columns, const NumberView& prior, double mass, double* 
       sums[kPriorSum] += priorSum, sums[kMeanRatio] += meanRatio;
     });
   };
-  const double* totals = columns.sweeper().run(kFigures + m, body, kPriorSum);
+  const double* totals = columns.passRunner().run(kFigures + m, body, kPriorSum);
   std::copy_n(totals + kFigures, m, moves);
   std::copy_n(totals, kFigures, moves + m);
   moves[m + kInverseLeast] = std::min(1 / totals[kInverseLeast], totals[kLargest]);

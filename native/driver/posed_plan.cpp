@@ -8,7 +8,7 @@ namespace {
 
 // An exponent this far below zero gives an x of exactly zero.
 constexpr double kUnderflowDepth = 750;
-// Memory estimate, in doubles for each line: Newton's vectors, Anderson's history and the Kernel's scratch.
+// Memory estimate, in doubles for each line: Newton's vectors, Anderson's history and the GibbsPlan's scratch.
 constexpr double kVectorsPerCell = 100;
 
 }  // namespace
@@ -56,10 +56,10 @@ void PosedPlan::loadRows(std::shared_ptr<const Structure> structure, const Point
     return own;
   };
   const Vector lower = inOrder(input_.bLower), upper = inOrder(input_.bUpper), penalty = inOrder(input_.penalty);
-  const Vector rests = input_.rests ? inOrder(*input_.rests) : Vector();
+  const Vector neutralMultipliers = input_.neutralMultipliers ? inOrder(*input_.neutralMultipliers) : Vector();
   const VariablesInput pairs{costs, input_.variables.cScale, always(1), always(0), always(kInfinity)};
   DataInput data{viewOf(lower), viewOf(upper), !hasTotal(), viewOf(penalty), {}, pairs, true};
-  if (input_.rests) data.rests = viewOf(rests);
+  if (input_.neutralMultipliers) data.neutralMultipliers = viewOf(neutralMultipliers);
   model_ = loadModel(structure, data, team_);
 }
 
@@ -100,7 +100,7 @@ void PosedGrid::write(Evaluator& evaluator, const Point& point, const Vector& ce
   writeRows(point, certificate);
   if (input_.A.cols == 0) return;
   outputs_.tally[input_.A.rows] =
-      evaluator.kernel()->sumPlan([&, dims = input_.A.dims](size_t cell, const double* mean) {
+      evaluator.gibbsPlan()->sumPlan([&, dims = input_.A.dims](size_t cell, const double* mean) {
         std::copy_n(mean, dims, outputs_.x + cell * dims);
       });
 }

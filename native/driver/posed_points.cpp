@@ -12,7 +12,7 @@
 namespace elp {
 namespace {
 
-// Memory estimate, in doubles for each line: Newton's vectors, Anderson's history, a sampled factor and the Kernel's
+// Memory estimate, in doubles for each line: Newton's vectors, Anderson's history, a sampled factor and the GibbsPlan's
 // scratch.
 constexpr double kVectorsPerLine = 200;
 // A smaller sum may lack terms that have underflowed.
@@ -83,7 +83,7 @@ void PosedPoints::write(Evaluator& evaluator, const Point& point, const Vector& 
   const size_t dims = input_.A.dims;
   std::vector<uint8_t> isKnown(input_.A.sources);
   const auto sumPlanInto = [&](const MomentSink& take) {
-    return clouds_ ? sumPlan(*clouds_, x_, take, team_) : evaluator.kernel()->sumPlan(take);
+    return clouds_ ? sumPlan(*clouds_, x_, take, team_) : evaluator.gibbsPlan()->sumPlan(take);
   };
   const MomentSink writeImage = [&](size_t source, const double* moments) {
     const double sent = point.activity[source], skipped = point.skipped.empty() ? 0 : point.skipped[source];

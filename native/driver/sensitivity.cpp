@@ -28,9 +28,9 @@ class Linearised {
   // `point` must outlive this object.
   Linearised(Evaluator& evaluator, const Point& point, double memoryBytes)
       : model_(evaluator.model()),
-        sweeper_(evaluator.columns()->sweeper()),
+        passRunner_(evaluator.columns()->passRunner()),
         curvature_(evaluator.columns()->weights()),
-        adjoint_(sweeper_, curvature_, rowsAt(model_, point), memoryBytes) {}
+        adjoint_(passRunner_, curvature_, rowsAt(model_, point), memoryBytes) {}
 
   // Returns λ in the user's units. `systemsLeft` includes the system solved here.
   Vector multipliersOf(const double* v, double systemsLeft) {
@@ -52,7 +52,7 @@ class Linearised {
       sums[0] = largest;
       model_.columns()->addProduct(block, terms, sums + 1, nullptr);
     };
-    const double* totals = sweeper_.run(m + 1, body, 1);
+    const double* totals = passRunner_.run(m + 1, body, 1);
     const double unit = std::isnormal(totals[0]) ? totals[0] : 1;
     Vector rhs;
     model_.scaleSums(totals + 1, rhs);
@@ -71,7 +71,7 @@ class Linearised {
     const SparseMatrix* A = model_.columns()->asSparse();
     if (!A) throw Failure{"ERR_ELP_UNSUPPORTED", "A.format: variances need a sparse matrix"};
     Buffer<double> curvature(A->cols());
-    forBlocksInParallel(sweeper_.team(), A->cols(), [&](Block block) {
+    forBlocksInParallel(passRunner_.team(), A->cols(), [&](Block block) {
       BlockScratch scratch;
       std::copy_n(curvature_(block, scratch), block.size, &curvature[block.begin]);
     });
@@ -84,20 +84,20 @@ class Linearised {
       if (lambda) model_.unscale(*lambda, *lambda);
       return lambda;
     };
-    elp::findVariances(*A, curvature.data(), request, solve, sweeper_.team());
+    elp::findVariances(*A, curvature.data(), request, solve, passRunner_.team());
   }
 
   // v ← v − Aᵀλ
   void project(const Vector& lambda, double* v) {
     Vector negated = lambda;
     scale(-1, negated);
-    sweeper_.run(
+    passRunner_.run(
         0, [&](Block block, double*) { model_.columns()->addTransposed(block, negated.data(), v + block.begin); });
   }
 
   // v ← D v
   void weigh(double* v) {
-    sweeper_.run(0, [&](Block block, double*) {
+    passRunner_.run(0, [&](Block block, double*) {
       BlockScratch scratch;
       const double* w = curvature_(block, scratch);
       for (size_t i = 0; i < block.size; i++) v[block.begin + i] = w[i] > 0 ? w[i] * v[block.begin + i] : 0;
@@ -112,7 +112,7 @@ class Linearised {
   }
 
   const Model& model_;
-  Sweeper& sweeper_;
+  PassRunner& passRunner_;
   const ColumnWeights curvature_;
   Adjoint adjoint_;
 };

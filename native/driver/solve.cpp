@@ -59,10 +59,10 @@ Status withinLimits(Team& team, const std::function<void()>& work) {
 // a largest entry near 1. Returns an empty vector if the result does not prove the user's problem infeasible.
 Vector confirmed(Vector certificate, const Posed& posed, const Presolve& presolve, Evaluator& evaluator) {
   const Model& model = posed.model();
-  Sweeper& sweeper = evaluator.columns()->sweeper();
-  const double budget = std::max(settings::kLeastFilterWork, sweeper.work());
+  PassRunner& passRunner = evaluator.columns()->passRunner();
+  const double budget = std::max(settings::kLeastFilterWork, passRunner.work());
   presolve.restoreCertificate(certificate);
-  if (!provesInfeasible(model, sweeper, certificate)) return {};
+  if (!provesInfeasible(model, passRunner, certificate)) return {};
   const Prover prove = [&](Model part, double& left) {
     return findCertificate(std::move(part), evaluator.borrowX(), evaluator.team(), posed.spareBytes(), left);
   };
@@ -78,7 +78,7 @@ Vector confirmed(Vector certificate, const Posed& posed, const Presolve& presolv
 // equations that refer to the kept structure are stored in the workbench; others go in `own`.
 NormalEquations& equationsFor(Evaluator& evaluator, const Kept* kept, Workbench& bench,
                               std::optional<NormalEquations>& own, double spareBytes) {
-  Sweeper* columns = evaluator.columns() ? &evaluator.columns()->sweeper() : nullptr;
+  PassRunner* columns = evaluator.columns() ? &evaluator.columns()->passRunner() : nullptr;
   const Vector& rowScale = evaluator.model().structure->rowScale;
   if (!kept || rowScale != kept->rowScale()) return own.emplace(columns, bench.team, rowScale, spareBytes);
   if (!bench.equations) return bench.equations.emplace(columns, bench.team, kept->rowScale(), spareBytes);
@@ -99,9 +99,9 @@ Summary solvePosed(Posed& posed, const Options& options, Workbench& bench, Log& 
   Monitor monitor(evaluator, options.tolerance, options.maxIterations, &log);
   Vector start = startingMultipliers(posed, presolve, options), certificate;
   monitor.setStart(start);
-  if (presolve.sawUnreachableRow()) certificate = unreachableRow(evaluator.model(), evaluator.columns()->sweeper());
+  if (presolve.sawUnreachableRow()) certificate = unreachableRow(evaluator.model(), evaluator.columns()->passRunner());
   if (certificate.empty() && options.presolve && model.hasEntries())
-    certificate = conflictOfParallelRows(evaluator.model(), evaluator.columns()->sweeper(), options.tolerance);
+    certificate = conflictOfParallelRows(evaluator.model(), evaluator.columns()->passRunner(), options.tolerance);
   Status status = Status::kStalled;
   std::optional<NormalEquations> own;
   NormalEquations& equations = equationsFor(evaluator, options.kept.get(), bench, own, posed.spareBytes());
@@ -119,7 +119,7 @@ Summary solvePosed(Posed& posed, const Options& options, Workbench& bench, Log& 
   }
   // With no iteration allowed, a caller who gives u0 asks for x(u0).
   const bool mayBeRough =
-      evaluator.kernel() || (evaluator.columns() && options.presolve && !(options.u0 && options.maxIterations == 0));
+      evaluator.gibbsPlan() || (evaluator.columns() && options.presolve && !(options.u0 && options.maxIterations == 0));
   auto [point, isOptimal, unmet] = findAnswer({model, presolve, evaluator, monitor, dispatch}, mayBeRough);
   status = !certificate.empty() ? Status::kInfeasible : isOptimal ? Status::kOptimal : status;
   posed.write(evaluator, point, certificate);

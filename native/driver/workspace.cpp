@@ -1,6 +1,6 @@
 #include "driver/workspace.h"
 
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 #include "methods/lbfgs/curvature_memory.h"
 #include "runtime/failure.h"
 

@@ -8,7 +8,7 @@
 namespace elp {
 
 ClosedRows::ClosedRows(Evaluator& evaluator, const Point& point)
-    : model_(evaluator.model()), sweeper_(evaluator.columns()->sweeper()), isClosed_(model_.rows()) {
+    : model_(evaluator.model()), passRunner_(evaluator.columns()->passRunner()), isClosed_(model_.rows()) {
   model_.unscale(point.u, userU_);
   for (size_t j = 0; j < model_.rows(); j++)
     isClosed_[j] = model_.hasEntries() && model_.isHard(j) && point.u[j] != 0 && point.magnitude[j] == 0;
@@ -29,7 +29,7 @@ Vector ClosedRows::passOverHeld(size_t width, size_t maxima, Visit visit) {
       if (isClosed_[j] && holders[i] == 1 && isLive) visit(sums, j, block.begin + i, a, exponents[i]);
     });
   };
-  const double* totals = sweeper_.run(width, body, maxima);
+  const double* totals = passRunner_.run(width, body, maxima);
   return Vector(totals, totals + width);
 }
 

@@ -21,7 +21,7 @@ class ClosedRows {
   Vector passOverHeld(size_t width, size_t maxima, Visit visit);
 
   const Model& model_;
-  Sweeper& sweeper_;
+  PassRunner& passRunner_;
   Vector userU_;
   std::vector<bool> isClosed_;
 };

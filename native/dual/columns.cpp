@@ -16,11 +16,11 @@ constexpr size_t kColumns = PrimalResponse::kTotals, kTotals = kColumns + 1;
 }  // namespace
 
 Columns::Columns(const Model& model, double* x, Team& team)
-    : model_(model), x_(x), sweeper_(*model.columns(), team), dense_(DensePlan::of(matrix(), weights(), team)) {}
+    : model_(model), x_(x), passRunner_(*model.columns(), team), dense_(DensePlan::of(matrix(), weights(), team)) {}
 
 Plan* Columns::plan() {
   if (dense_) return dense_.get();
-  if (!listed_) listed_ = ListedPlan::of(matrix(), sweeper_.team());
+  if (!listed_) listed_ = ListedPlan::of(matrix(), passRunner_.team());
   if (*listed_ && !std::exchange(isListedCurrent_, true)) (*listed_)->read(x_);
   return listed_->get();
 }
@@ -45,7 +45,7 @@ bool Columns::scalesPrior(Point& point, const Pass& pass) {
   }
   if (!(furthest < kFurthestExponent)) return false;
   portable::expOfEach(exponents.data(), exponents.size(), factors.data());
-  const double* sums = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
+  const double* sums = passRunner_.run(model_.rows(), [&](Block block, double* sums) {
     double* x = x_ + block.begin;
     std::copy_n(variables.prior() + block.begin, block.size, x);
     for (size_t i = 0; model_.removed && i < block.size; i++) x[i] = (*model_.removed)[block.begin + i] ? 0 : x[i];
@@ -71,8 +71,8 @@ void Columns::evaluate(Point& point, const Pass& pass) {
   const size_t width = rowSums.end();
 
   model_.unscale(point.u, userU_);
-  const double* u = sweeper_.aligned(userU_.data());
-  const double* totals = sweeper_.run(width, [&](Block block, double* sums) {
+  const double* u = passRunner_.aligned(userU_.data());
+  const double* totals = passRunner_.run(width, [&](Block block, double* sums) {
     if (pass.stride > 1 && block.begin / A.blockWidth() % pass.stride != 0) return;
     sums[kColumns] += static_cast<double>(block.size);
     std::optional<FlushDenormals> keepDenormals;
@@ -106,7 +106,7 @@ void Columns::evaluate(Point& point, const Pass& pass) {
 
 void Columns::sumX(Point& point) {
   const RowSums rowSums(model_, kTotals, false, true);
-  const double* totals = sweeper_.run(rowSums.end(), [&](Block block, double* sums) {
+  const double* totals = passRunner_.run(rowSums.end(), [&](Block block, double* sums) {
     BlockScratch base, logs;
     const double* x = x_ + block.begin;
     model_.readBase(block, base);
@@ -138,7 +138,7 @@ ColumnWeights Columns::weights() const {
 
 Vector Columns::stretchResponse(const Vector& u) {
   model_.unscale(u, userU_);
-  const double* totals = sweeper_.run(model_.rows(), [&](Block block, double* sums) {
+  const double* totals = passRunner_.run(model_.rows(), [&](Block block, double* sums) {
     BlockScratch exponents, scratch;
     model_.readBase(block, exponents);
     matrix().addTransposed(block, userU_.data(), exponents);
@@ -163,14 +163,14 @@ Vector Columns::logSums(const Vector& u, const std::vector<bool>&) {
     matrix().addTransposed(block, userU_.data(), exponents);
     matrix().visit(block, [&](size_t j, size_t i, double) { nearness[j] = std::max(nearness[j], -1 / exponents[i]); });
   };
-  const double* nearness = sweeper_.run(m, body, m);
+  const double* nearness = passRunner_.run(m, body, m);
   Vector highest(m);
   for (size_t j = 0; j < m; j++) highest[j] = -1 / nearness[j];
   return highest;
 }
 
 MarginSweep Columns::startSweeps(const Vector& sums) {
-  return plan() ? plan()->startSweeps(sums) : matrix().startSweeps(x_, sweeper_.team());
+  return plan() ? plan()->startSweeps(sums) : matrix().startSweeps(x_, passRunner_.team());
 }
 
 }  // namespace elp

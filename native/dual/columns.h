@@ -14,13 +14,13 @@ class Columns final : public Operator, private Margins {
   void evaluate(Point& point, const Pass& pass) override;
   Curvature curvature() override { return {weights(), dense_, {}}; }
   double passCost() const override { return matrix().passCost(); }
-  ExponentRanges exponentRanges() override { return elp::exponentRanges(model_, sweeper_); }
+  ExponentRanges exponentRanges() override { return elp::exponentRanges(model_, passRunner_); }
   Columns* columns() override { return this; }
   Margins* margins() override { return model_.structure->margins.empty() ? nullptr : this; }
   Plan* plan() override;
 
-  const Matrix& matrix() const { return sweeper_.matrix(); }
-  Sweeper& sweeper() { return sweeper_; }
+  const Matrix& matrix() const { return passRunner_.matrix(); }
+  PassRunner& passRunner() { return passRunner_; }
   double* x() const { return x_; }
   // See Operator::curvature.
   ColumnWeights weights() const;
@@ -37,7 +37,7 @@ class Columns final : public Operator, private Margins {
 
   const Model& model_;
   double* const x_;
-  Sweeper sweeper_;
+  PassRunner passRunner_;
   const std::shared_ptr<Plan> dense_;
   // The plan of a list of cells: made on first use, and null if the matrix is no such list. Linear systems still use
   // the columns, because those have a sparse factor.

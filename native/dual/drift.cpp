@@ -4,14 +4,14 @@
 
 namespace elp {
 
-double measureDrift(const Model& model, Sweeper& sweeper, const Vector& u, const double* x) {
+double measureDrift(const Model& model, PassRunner& passRunner, const Vector& u, const double* x) {
   // The safety factor for another order of summation, which rounds as often but differently.
   constexpr double kOtherOrder = 3;
   const Variables& variables = *model.variables;
   Vector whole = u;
   for (size_t j = 0; j < whole.size(); j++) whole[j] += model.absorbed.of(j);
   model.unscale(whole, whole);
-  const double drift = *sweeper.run(1, [&](Block block, double* sums) {
+  const double drift = *passRunner.run(1, [&](Block block, double* sums) {
     BlockScratch exponents, prior;
     variables.readGiven(block, exponents, prior);
     model.columns()->visit(block, [&](size_t j, size_t i, double a) {

@@ -3,13 +3,13 @@
 #pragma once
 
 #include "dual/point.h"
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 #include "problem/model.h"
 
 namespace elp {
 
 // Returns Σ|x − x(u)| for the multipliers as the caller gets them, with x(u) computed as `verify` does: row after row,
 // in plain double precision. The result includes a safety factor if the caller's entries may lie in another order.
-double measureDrift(const Model& model, Sweeper& sweeper, const Vector& u, const double* x);
+double measureDrift(const Model& model, PassRunner& passRunner, const Vector& u, const double* x);
 
 }  // namespace elp

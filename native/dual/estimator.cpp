@@ -48,7 +48,7 @@ void setMoments(const Model& model, const Vector& squares, Point& point) {
 
 }  // namespace
 
-void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const double* x, Point& point,
+void estimate(const Model& model, PassRunner& passRunner, const Point* exact, const double* x, Point& point,
               bool withMoments) {
   const QuantisedMatrix& quantised = *model.structure->quantised;
   const size_t m = model.rows(), size = quantised.sumsSize();
@@ -69,8 +69,8 @@ void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const do
     quantised.addProduct(tile, change, sums + kFirstRowSum);
     if (withMoments) quantised.addSquares(tile, values, sums + kFirstRowSum + size);
   };
-  const double* totals =
-      sweeper.runTiles(quantised.tileWidth(), quantised.passCost(), kFirstRowSum + (withMoments ? 2 : 1) * size, body);
+  const double* totals = passRunner.runTiles(quantised.tileWidth(), quantised.passCost(),
+                                             kFirstRowSum + (withMoments ? 2 : 1) * size, body);
 
   model.scaleSums(quantised.productOf(totals + kFirstRowSum).data(), point.activity);
   if (exact) addScaled(1, exact->activity, point.activity);

@@ -6,13 +6,13 @@
 #pragma once
 
 #include "dual/point.h"
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 #include "problem/model.h"
 
 namespace elp {
 
 // Fills in the point at point.u. `exact` is null, or the point u₀ whose x₀ is in `x`. The variables have no bounds.
-void estimate(const Model& model, Sweeper& sweeper, const Point* exact, const double* x, Point& point,
+void estimate(const Model& model, PassRunner& passRunner, const Point* exact, const double* x, Point& point,
               bool withMoments);
 
 }  // namespace elp

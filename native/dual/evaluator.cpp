@@ -7,7 +7,7 @@
 
 #include "dual/drift.h"
 #include "dual/estimator.h"
-#include "dual/kernel_operator.h"
+#include "dual/plan_operator.h"
 #include "matrix/quantised_matrix.h"
 
 namespace elp {
@@ -24,7 +24,7 @@ constexpr int kEvaluationsToAnswer = 4;
 std::unique_ptr<Operator> operatorOf(const Model& model, double* x, Team& team, double tolerance,
                                      const OperatorMaker& makeOwn) {
   if (model.columns()) return std::make_unique<Columns>(model, x, team);
-  if (model.structure->geometry) return std::make_unique<KernelOperator>(model, tolerance, team);
+  if (model.structure->geometry) return std::make_unique<PlanOperator>(model, tolerance, team);
   return makeOwn(model);
 }
 
@@ -92,7 +92,7 @@ double* Evaluator::borrowX() {
 void Evaluator::evaluate(Point& point, bool withMoments) {
   if (isEstimating_) {
     estimates_++;
-    return estimate(model_, columns()->sweeper(), lastExact_ ? &*lastExact_ : nullptr, columns()->x(), point,
+    return estimate(model_, columns()->passRunner(), lastExact_ ? &*lastExact_ : nullptr, columns()->x(), point,
                     withMoments);
   }
   holdsPoint_ = false;
@@ -142,7 +142,7 @@ void Evaluator::evaluate(Point& point, bool withMoments, bool keepsX) {
   const bool isAsGiven =
       keepsX && model_.hasEntries() && model_.sharpness == 1 && model_.logUnit == 0 && !model_.wantsXAlone;
   if (isAsGiven && hingesOnDrift(point, tolerance_))
-    point.drift = std::min(point.drift, measureDrift(model_, columns()->sweeper(), point.u, columns()->x()));
+    point.drift = std::min(point.drift, measureDrift(model_, columns()->passRunner(), point.u, columns()->x()));
 }
 
 void Evaluator::measureX(Point& point) {

@@ -27,7 +27,7 @@ class Evaluator {
   Columns* columns() const { return operator_->columns(); }
   Margins* margins() const { return operator_->margins(); }
   Plan* plan() const { return operator_->plan(); }
-  Kernel* kernel() const { return operator_->kernel(); }
+  GibbsPlan* gibbsPlan() const { return operator_->gibbsPlan(); }
   const Vector* scalingStep() const { return operator_->scalingStep(); }
   Curvature curvature() const { return operator_->curvature(); }
   double passCost() const { return operator_->passCost(); }
@@ -82,7 +82,7 @@ class Evaluator {
   double* borrowX();
 
   // The work of the solve so far, in passes.
-  double passes() const { return columns()->sweeper().work() / (passCost() + 1); }
+  double passes() const { return columns()->passRunner().work() / (passCost() + 1); }
 
  private:
   void evaluate(Point& point, bool withMoments, bool keepsX);

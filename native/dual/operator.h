@@ -52,7 +52,7 @@ class Operator {
   // x at the last point evaluated, if it is a two-way table.
   virtual Plan* plan() { return nullptr; }
   // The same plan, if its cells are computed on demand.
-  virtual Kernel* kernel() { return nullptr; }
+  virtual GibbsPlan* gibbsPlan() { return nullptr; }
   // The move in u of one sweep from the last point evaluated, for an operator whose rows are not margins.
   virtual const Vector* scalingStep() const { return nullptr; }
 };

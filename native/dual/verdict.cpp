@@ -35,14 +35,14 @@ ELP_INLINE RowTerms termsOfRange(double lower, double upper, double softness, do
 }
 
 RowTerms termsOfRelative(const Model& model, size_t j, double u, double activity) {
-  const double b = model.lower[j], softness = model.softness[j], rest = model.restOf(j);
+  const double b = model.lower[j], softness = model.softness[j], neutral = model.neutralOf(j);
   const double exponent = -softness * model.excessOverRest(j, u), excess = activity - b;
   const double logRatio =
       std::abs(excess) < b / 2 ? portable::log1p(excess / b) : portable::log(activity) - portable::log(b);
   const double divergence = (activity > 0 ? activity * logRatio : 0) - excess;
   const double target = model.relativeTarget(j, u);
   return {activity, target, (exponent < 1 ? b * portable::expm1(exponent) : target - b) / softness,
-          divergence / softness - rest * activity};
+          divergence / softness - neutral * activity};
 }
 
 struct RowTotals {
@@ -105,7 +105,7 @@ void measure(const Model& model, Point& point) {
   const size_t m = model.rows();
   for (Vector* vector : {&point.target, &point.gradient, &point.scale}) vector->resize(m);
   const double vanishedX = kVanished * point.mass / std::max(model.structure->whole.cols, 1.0);
-  const bool isPlain = model.rests.empty() && model.absorbed.depth() == 0 && point.skipped.empty();
+  const bool isPlain = model.neutralMultipliers.empty() && model.absorbed.depth() == 0 && point.skipped.empty();
   const auto [rowsDual, loss, residual, exposure, absorbedExposure, skippedGap] =
       isPlain ? vectorized([&] { return measureRows<true>(model, m, vanishedX, point); })
               : measureRows<false>(model, m, vanishedX, point);

@@ -44,14 +44,15 @@ bool normalise(const Model& model, Vector& y) {
 // Whether y would be a certificate if each variable were capped near its present value. Also offers y to `found`.
 bool isPromising(Evaluator& evaluator, const Vector& y, Certificate& found) {
   const Model& model = evaluator.model();
-  const RayPass pass = examineRay(model, evaluator.columns()->sweeper(), y, 1, [&](const RayBlock& ray, double* sums) {
-    const double* x = evaluator.columns()->x() + ray.block.begin;
-    for (size_t i = 0; i < ray.block.size; i++) {
-      const double cap = ray.combined[i] > 0 ? std::min(ray.upper[i], kLikelyGrowth * x[i])
-                                             : model.variables->lowerOf(ray.block.begin + i);
-      sums[0] += ray.combined[i] * cap;
-    }
-  });
+  const RayPass pass =
+      examineRay(model, evaluator.columns()->passRunner(), y, 1, [&](const RayBlock& ray, double* sums) {
+        const double* x = evaluator.columns()->x() + ray.block.begin;
+        for (size_t i = 0; i < ray.block.size; i++) {
+          const double cap = ray.combined[i] > 0 ? std::min(ray.upper[i], kLikelyGrowth * x[i])
+                                                 : model.variables->lowerOf(ray.block.begin + i);
+          sums[0] += ray.combined[i] * cap;
+        }
+      });
   found.offer(y, pass.measure);
   double margin = -pass.extra[0];
   for (size_t j = 0; j < y.size(); j++) margin += model.support(j, y[j]);
@@ -71,7 +72,7 @@ class Projection {
  public:
   Projection(Evaluator& evaluator, NormalEquations& equations, const Point& point, Aim aim, const Vector& y)
       : model_(evaluator.model()),
-        sweeper_(evaluator.columns()->sweeper()),
+        passRunner_(evaluator.columns()->passRunner()),
         equations_(equations),
         weights_(evaluator.borrowX()),
         aim_(aim),
@@ -108,13 +109,13 @@ class Projection {
         if (ray.combined[i] > 0 && isOpen(ray, i)) sums[0] += ray.combined[i] * ray.combined[i];
       }
     };
-    return std::sqrt(examineRay(model_, sweeper_, y_, 1, addSquares).extra[0]);
+    return std::sqrt(examineRay(model_, passRunner_, y_, 1, addSquares).extra[0]);
   }
 
   // Sets up a least-squares problem: a weight for each column, and their pull on the rows as the pass's extra sums.
   RayPass examine(bool keepsHeld) {
     const double depth = aim_ == Aim::kInside ? excess() : 0;
-    return examineRay(model_, sweeper_, y_, y_.size(), [&](const RayBlock& ray, double* sums) {
+    return examineRay(model_, passRunner_, y_, y_.size(), [&](const RayBlock& ray, double* sums) {
       BlockScratch pull;
       double* w = weights_ + ray.block.begin;
       for (size_t i = 0; i < ray.block.size; i++) {
@@ -163,7 +164,7 @@ class Projection {
   }
 
   const Model& model_;
-  Sweeper& sweeper_;
+  PassRunner& passRunner_;
   NormalEquations& equations_;
   double* const weights_;
   const Aim aim_;

@@ -44,8 +44,8 @@ Model keepOnly(const Model& model, const Rows& rows) {
 void filterCertificate(const Model& model, Team& team, const Prover& prove, double budget, Vector& certificate) {
   Rows rows = supportByWeight(model, certificate);
   if (rows.size() == 1) return;
-  Sweeper sweeper(*model.columns(), team);
-  if (Vector single = unreachableRow(model, sweeper); !single.empty()) {
+  PassRunner passRunner(*model.columns(), team);
+  if (Vector single = unreachableRow(model, passRunner); !single.empty()) {
     certificate = std::move(single);
     return;
   }

@@ -54,8 +54,8 @@ bool mayHaveParallelRows(const Model& model) {
 }
 
 // The product of each scaled row with a fixed pseudo-random vector, whose entries lie between 1 and 2.
-Vector signaturesOf(const Model& model, Sweeper& sweeper) {
-  const double* sums = sweeper.run(model.rows(), [&](Block block, double* sums) {
+Vector signaturesOf(const Model& model, PassRunner& passRunner) {
+  const double* sums = passRunner.run(model.rows(), [&](Block block, double* sums) {
     BlockScratch numbers;
     for (size_t i = 0; i < block.size; i++) {
       uint64_t word = (model.structure->whole.firstColumn + block.begin + i + 1) * kMixer;
@@ -71,11 +71,11 @@ Vector signaturesOf(const Model& model, Sweeper& sweeper) {
 
 }  // namespace
 
-Vector conflictOfParallelRows(const Model& model, Sweeper& sweeper, double tolerance) {
+Vector conflictOfParallelRows(const Model& model, PassRunner& passRunner, double tolerance) {
   if (!mayHaveParallelRows(model)) return {};
   const Structure& structure = *model.structure;
   const size_t m = model.rows();
-  const Vector signatures = signaturesOf(model, sweeper);
+  const Vector signatures = signaturesOf(model, passRunner);
   Vector keys(m);
   for (size_t j = 0; j < m; j++) keys[j] = model.isHard(j) ? std::abs(signatures[j]) / structure.largest[j] : 0;
   const std::vector<uint32_t> leaders = leadersOf(keys);
@@ -100,7 +100,7 @@ Vector conflictOfParallelRows(const Model& model, Sweeper& sweeper, double toler
     Vector y(m);
     y[high] += unitOf(high);
     y[low] -= unitOf(low);
-    if (provesInfeasible(model, sweeper, y)) return y;
+    if (provesInfeasible(model, passRunner, y)) return y;
     checks++;
   }
   return {};

@@ -2,12 +2,12 @@
 // iterative method would need many steps to show that conflict.
 #pragma once
 
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 #include "problem/model.h"
 
 namespace elp {
 
 // A certificate that rests on two such rows, or nothing. A conflict within `tolerance` is left to the solve.
-Vector conflictOfParallelRows(const Model& model, Sweeper& sweeper, double tolerance);
+Vector conflictOfParallelRows(const Model& model, PassRunner& passRunner, double tolerance);
 
 }  // namespace elp

@@ -14,13 +14,13 @@ void readUpperBounds(const Model& model, Block block, double* upper) {
 
 }  // namespace
 
-RayPass examineRay(const Model& model, Sweeper& sweeper, const Vector& y, size_t extra,
+RayPass examineRay(const Model& model, PassRunner& passRunner, const Vector& y, size_t extra,
                    const std::function<void(const RayBlock&, double* sums)>& visitor) {
   Vector userY;
   model.unscale(y, userY);
   Vector sizes = userY;
   for (double& size : sizes) size = std::abs(size);
-  const double* totals = sweeper.run(4 + extra, [&](Block block, double* sums) {
+  const double* totals = passRunner.run(4 + extra, [&](Block block, double* sums) {
     BlockScratch combined, terms, upper;
     std::fill_n(combined.values, block.size, 0.0);
     std::fill_n(terms.values, block.size, 0.0);
@@ -42,10 +42,10 @@ RayPass examineRay(const Model& model, Sweeper& sweeper, const Vector& y, size_t
   return {measure, totals + 4};
 }
 
-Vector unreachableRow(const Model& model, Sweeper& sweeper) {
+Vector unreachableRow(const Model& model, PassRunner& passRunner) {
   if (!model.hasEntries()) return {};
   const size_t m = model.rows();
-  const double* least = sweeper.run(2 * m, [&](Block block, double* sums) {
+  const double* least = passRunner.run(2 * m, [&](Block block, double* sums) {
     BlockScratch upper;
     readUpperBounds(model, block, upper);
     model.columns()->visit(block, [&](size_t j, size_t i, double a) {
@@ -68,7 +68,7 @@ Vector unreachableRow(const Model& model, Sweeper& sweeper) {
   if (worstRow == m) return {};
   Vector y(m);
   y[worstRow] = sign;
-  return provesInfeasible(model, sweeper, y) ? y : Vector();
+  return provesInfeasible(model, passRunner, y) ? y : Vector();
 }
 
 }  // namespace elp

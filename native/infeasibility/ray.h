@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dual/verdict.h"
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 
 namespace elp {
 
@@ -16,18 +16,18 @@ struct RayBlock {
 
 struct RayPass {
   RayMeasure measure;
-  // The `extra` sums of the visitor; valid until the sweeper's next pass.
+  // The `extra` sums of the visitor; valid until the passRunner's next pass.
   const double* extra;
 };
 
-RayPass examineRay(const Model& model, Sweeper& sweeper, const Vector& y, size_t extra = 0,
+RayPass examineRay(const Model& model, PassRunner& passRunner, const Vector& y, size_t extra = 0,
                    const std::function<void(const RayBlock&, double* sums)>& visitor = nullptr);
 
-inline bool provesInfeasible(const Model& model, Sweeper& sweeper, const Vector& y) {
-  return examineRay(model, sweeper, y).measure.provesInfeasible();
+inline bool provesInfeasible(const Model& model, PassRunner& passRunner, const Vector& y) {
+  return examineRay(model, passRunner, y).measure.provesInfeasible();
 }
 
 // A certificate that rests on one row, if the bounds on x put that row's range out of reach; else empty.
-Vector unreachableRow(const Model& model, Sweeper& sweeper);
+Vector unreachableRow(const Model& model, PassRunner& passRunner);
 
 }  // namespace elp

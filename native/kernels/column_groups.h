@@ -134,8 +134,8 @@ class ColumnGroup {
 };
 
 // Runs kernel(lanes, isShort), with both as constants, for a panel of whole groups.
-template <class Kernel>
-void withGroupsOf(size_t rows, Kernel kernel) {
+template <class GibbsPlan>
+void withGroupsOf(size_t rows, GibbsPlan kernel) {
   const auto run = [kernel](auto isShort) {
     withWidest([=](auto bytes) ELP_INLINE_LAMBDA {
       if constexpr (bytes >= 32) kernel(std::integral_constant<size_t, bytes / sizeof(double)>{}, isShort);

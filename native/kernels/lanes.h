@@ -19,8 +19,8 @@ template <class T, size_t kCount>
 using Lanes = typename LanesOf<T, kCount>::Type;
 
 // Runs kernel(bytes), compiled for the best instruction set; `bytes` is the size of its vectors, as a constant.
-template <class Kernel>
-void withWidest(Kernel kernel) {
+template <class GibbsPlan>
+void withWidest(GibbsPlan kernel) {
 #if defined(__x86_64__)
   const InstructionSet set = bestInstructionSet();
   if (set == InstructionSet::kAvx512) return withAvx512([=] { kernel(std::integral_constant<size_t, 64>{}); });

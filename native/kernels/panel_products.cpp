@@ -10,8 +10,8 @@ namespace {
 
 // Runs kernel(lanes, isShort, isPlain, withMagnitude, wholeGroups, fetcher) where it can, and returns the columns left
 // for `gemv`.
-template <class T, class Kernel>
-PanelOf<T> runWholeGroups(Kernel kernel, const PanelOf<T>& panel, bool isPlain, bool withMagnitude,
+template <class T, class GibbsPlan>
+PanelOf<T> runWholeGroups(GibbsPlan kernel, const PanelOf<T>& panel, bool isPlain, bool withMagnitude,
                           const PanelRoute& route) {
   const PanelOf<T> groups = wholeGroupsOf(panel, route);
   if (groups.cols == 0) return panel;

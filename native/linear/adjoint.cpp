@@ -27,11 +27,11 @@ constexpr double kLeastRowSize = 1e-280;
 
 }  // namespace
 
-Adjoint::Adjoint(Sweeper& sweeper, ColumnWeights weights, Rows rows, double memoryBytes)
-    : sweeper_(sweeper),
+Adjoint::Adjoint(PassRunner& passRunner, ColumnWeights weights, Rows rows, double memoryBytes)
+    : passRunner_(passRunner),
       weights_(std::move(weights)),
       rows_(std::move(rows)),
-      equations_(&sweeper, sweeper.team(), rows_.rowScale, memoryBytes) {
+      equations_(&passRunner, passRunner.team(), rows_.rowScale, memoryBytes) {
   equations_.preferExactWithin(kPassesToIterate);
   equations_.setWeights(weights_, rows_.moments, rows_.magnitude);
   for (size_t j = 0; j < rows_.softness.size(); j++) {
@@ -133,10 +133,10 @@ Vector Adjoint::unscaled(const Vector& lambda) const {
 
 // The difference v − Aᵀλ is taken first, so that its rounding lies in the span of the columns and does no harm.
 Adjoint::Misfit Adjoint::misfitAt(const double* v, double unit, const Vector& lambda) {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = passRunner_.matrix();
   const size_t m = lambda.size();
   const Vector given = unscaled(lambda);
-  const double* totals = sweeper_.run(3 * m + 1, [&](Block block, double* sums) {
+  const double* totals = passRunner_.run(3 * m + 1, [&](Block block, double* sums) {
     BlockScratch scratch, moves;
     const double* w = weights_(block, scratch);
     std::fill_n(moves.values, block.size, 0.0);
@@ -162,11 +162,11 @@ Adjoint::Misfit Adjoint::misfitAt(const double* v, double unit, const Vector& la
 // d·Hd with the softness, as a sum of squares.
 double Adjoint::curvatureAlong(const Vector& step) {
   const Vector given = unscaled(step);
-  double curvature = *sweeper_.run(1, [&](Block block, double* sums) {
+  double curvature = *passRunner_.run(1, [&](Block block, double* sums) {
     BlockScratch scratch, prices;
     const double* w = weights_(block, scratch);
     std::fill_n(prices.values, block.size, 0.0);
-    sweeper_.matrix().addTransposed(block, given.data(), prices);
+    passRunner_.matrix().addTransposed(block, given.data(), prices);
     for (size_t i = 0; i < block.size; i++) *sums += w[i] * prices[i] * prices[i];
   });
   for (size_t j = 0; j < step.size(); j++) curvature += step[j] != 0 ? rows_.softness[j] * step[j] * step[j] : 0;

@@ -21,7 +21,7 @@ class Adjoint {
   };
 
   // The weights must keep their values while the Adjoint is in use.
-  Adjoint(Sweeper& sweeper, ColumnWeights weights, Rows rows, double memoryBytes);
+  Adjoint(PassRunner& passRunner, ColumnWeights weights, Rows rows, double memoryBytes);
 
   // Returns λ for v/unit, whose entries are at most 1 in size; or nothing if the rows are too nearly dependent. `rhs`
   // is S A diag(w) v/unit, and `systemsLeft` includes this system.
@@ -53,7 +53,7 @@ class Adjoint {
   Misfit misfitAt(const double* v, double unit, const Vector& lambda);
   double curvatureAlong(const Vector& step);
 
-  Sweeper& sweeper_;
+  PassRunner& passRunner_;
   const ColumnWeights weights_;
   Rows rows_;
   NormalEquations equations_;

@@ -8,12 +8,12 @@
 
 namespace elp {
 
-Curvature Curvature::ofColumns(const Sweeper& sweeper, const ColumnWeights& weights) {
-  return {weights, DensePlan::of(sweeper.matrix(), weights, sweeper.team()), {}};
+Curvature Curvature::ofColumns(const PassRunner& passRunner, const ColumnWeights& weights) {
+  return {weights, DensePlan::of(passRunner.matrix(), weights, passRunner.team()), {}};
 }
 
-Hessian::Hessian(Sweeper* columns, const Vector& rowScale)
-    : sweeper_(columns),
+Hessian::Hessian(PassRunner* columns, const Vector& rowScale)
+    : passRunner_(columns),
       rowScale_(rowScale),
       maySlice_(columns && columns->matrix().asSparse() && isOn(SpeedPath::kSliced)) {}
 
@@ -36,9 +36,9 @@ const Vector& Hessian::magnitude() {
 }
 
 void Hessian::measure(bool withMagnitude) {
-  const Matrix& A = sweeper_->matrix();
+  const Matrix& A = passRunner_->matrix();
   const size_t m = A.rows();
-  const double* totals = sweeper_->run(3 * m + 1, [&](Block block, double* sums) {
+  const double* totals = passRunner_->run(3 * m + 1, [&](Block block, double* sums) {
     BlockScratch scratch;
     const double* w = curvature_.weights(block, scratch);
     A.addProduct(block, w, sums, withMagnitude ? sums + m : nullptr);
@@ -54,14 +54,14 @@ void Hessian::multiply(const Vector& v, Vector& out, bool mayRound) {
   if (curvature_.multiply) return curvature_.multiply(v, out);
   scaleRows(v.data(), unscaled_);
   const double* product = sliced_ && (mayRound || sliced_->isExact())
-                              ? sliced_->multiplyByGram(*sweeper_, curvature_.weights, unscaled_.data())
-                              : multiplyByGram(*sweeper_, curvature_.weights, unscaled_.data());
+                              ? sliced_->multiplyByGram(*passRunner_, curvature_.weights, unscaled_.data())
+                              : multiplyByGram(*passRunner_, curvature_.weights, unscaled_.data());
   scaleRows(product, out);
 }
 
 void Hessian::slice(double memoryBytes) {
   if (std::exchange(maySlice_, false))
-    sliced_ = SlicedMatrix::of(*sweeper_->matrix().asSparse(), sweeper_->team(), memoryBytes);
+    sliced_ = SlicedMatrix::of(*passRunner_->matrix().asSparse(), passRunner_->team(), memoryBytes);
 }
 
 void Hessian::stopRounding() {

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "linear/iterative/preconditioner.h"
+#include "matrix/pass_runner.h"
 #include "matrix/plans/plan.h"
-#include "matrix/sweeper.h"
 
 namespace elp {
 
@@ -19,17 +19,17 @@ struct Curvature {
   // out = H v. Only where there are neither columns nor a plan.
   std::function<void(const Vector& v, Vector& out)> multiply;
 
-  static Curvature ofColumns(const Sweeper& sweeper, const ColumnWeights& weights);
+  static Curvature ofColumns(const PassRunner& passRunner, const ColumnWeights& weights);
 };
 
 class Hessian {
  public:
   // `columns` is null if A has none. Then the moments must be given.
-  Hessian(Sweeper* columns, const Vector& rowScale);
+  Hessian(PassRunner* columns, const Vector& rowScale);
   ~Hessian();
 
   // Prepares for a later solve on the same matrix.
-  void resume(Sweeper& columns) { sweeper_ = &columns, set({}, {}, {}); }
+  void resume(PassRunner& columns) { passRunner_ = &columns, set({}, {}, {}); }
 
   // The moments and |A|w may be empty.
   void set(Curvature curvature, const Moments& moments, const Vector& magnitude);
@@ -51,7 +51,7 @@ class Hessian {
   void measure(bool withMagnitude);
   void scaleRows(const double* values, Vector& out) const;
 
-  Sweeper* sweeper_;
+  PassRunner* passRunner_;
   const Vector& rowScale_;
   Curvature curvature_;
   Moments moments_;

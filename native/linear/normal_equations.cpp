@@ -14,8 +14,8 @@ void holdAtZero(const Vector& shift, Vector& d) {
 
 }  // namespace
 
-NormalEquations::NormalEquations(Sweeper* columns, Team& team, const Vector& rowScale, double memoryBytes)
-    : sweeper_(columns),
+NormalEquations::NormalEquations(PassRunner* columns, Team& team, const Vector& rowScale, double memoryBytes)
+    : passRunner_(columns),
       rowScale_(rowScale),
       memoryBytes_(memoryBytes),
       hessian_(columns, rowScale),
@@ -24,8 +24,8 @@ NormalEquations::NormalEquations(Sweeper* columns, Team& team, const Vector& row
   history_ = firstHistory(situation());
 }
 
-void NormalEquations::resume(Sweeper& columns) {
-  sweeper_ = &columns;
+void NormalEquations::resume(PassRunner& columns) {
+  passRunner_ = &columns;
   hessian_.resume(columns);
   planEquations_ = {};
   isPlanSet_ = false;
@@ -38,9 +38,9 @@ Situation NormalEquations::situation(const Vector* shift) const {
   Situation now;
   now.rows = static_cast<double>(rowScale_.size());
   now.isPlan = hessian_.curvature().plan != nullptr;
-  if (!sweeper_) return now;
-  now.passCost = sweeper_->matrix().passCost();
-  now.cols = sweeper_->matrix().whole().cols;
+  if (!passRunner_) return now;
+  now.passCost = passRunner_->matrix().passCost();
+  now.cols = passRunner_->matrix().whole().cols;
   now.searchCost = search_.nextCost();
   if (search_.found()) now.factor = factor().cost();
   if (!formed_) return now;
@@ -80,7 +80,7 @@ PlanEquations* NormalEquations::planEquations() {
 
 void NormalEquations::multiply(const Vector& v, Vector& out, bool mayRound) {
   if (hasExactMatrix()) {
-    sweeper_->addWork(history_.usesFactor || hessian_.curvature().plan ? 0 : factor().cost().multiplying);
+    passRunner_->addWork(history_.usesFactor || hessian_.curvature().plan ? 0 : factor().cost().multiplying);
     return factor().multiply(v, out);
   }
   if (PlanEquations* equations = planEquations()) return equations->multiply(v, out);
@@ -105,7 +105,7 @@ bool NormalEquations::fits(Work work) {
     return true;
   } catch (const std::bad_alloc&) {
     // Ranks would fail at different points of the work, and could not stay in step.
-    if (!sweeper_->team().ranks().isAlone()) throw;
+    if (!passRunner_->team().ranks().isAlone()) throw;
     search_.discard();
     formed_.reset();
     return history_.usesFactor = false;
@@ -116,9 +116,9 @@ void NormalEquations::form() {
   const Situation now = situation();
   const double sampleSize = takesSample(now, history_) ? history_.sampleSize : 0;
   const ColumnWeights& weights = hessian_.curvature().weights;
-  sweeper_->addWork(formingCost(now, history_));
+  passRunner_->addWork(formingCost(now, history_));
   if (sampleSize > 0) {
-    const Buffer<double> sample = sampleColumns(*sweeper_, weights, hessian_.magnitude(), rowScale_, sampleSize);
+    const Buffer<double> sample = sampleColumns(*passRunner_, weights, hessian_.magnitude(), rowScale_, sampleSize);
     factor().setWeights([&](Block block, double*) { return &sample[block.begin]; });
   } else {
     factor().setWeights(weights);
@@ -128,7 +128,7 @@ void NormalEquations::form() {
 
 bool NormalEquations::refactor(const Vector& shift) {
   if (factor().isFactoredFor(shift)) return true;
-  sweeper_->addWork(factor().cost().factoring);
+  passRunner_->addWork(factor().cost().factoring);
   return factor().factor(shift);
 }
 
@@ -141,7 +141,7 @@ bool NormalEquations::formModel(bool mayBeOld) {
 bool NormalEquations::solveOnModel(const Vector& shift, const Vector& rhs, Vector& d) {
   if (!refactor(shift)) return false;
   factor().solve(rhs, d);
-  sweeper_->addWork(factor().cost().solving);
+  passRunner_->addWork(factor().cost().solving);
   return true;
 }
 
@@ -194,7 +194,7 @@ Ending NormalEquations::iterate(const System& system, Vector& d) {
   if (!hasExactMatrix() && slicingPays(situation(), history_, systemsLeft)) hessian_.slice(memoryBytes_ / 2);
   preconditioner_.update(moments, system.shift);
   const RowPreconditioner given =
-      sweeper_ ? sweeper_->matrix().preconditionerFor(hessian_.curvature().weights) : nullptr;
+      passRunner_ ? passRunner_->matrix().preconditionerFor(hessian_.curvature().weights) : nullptr;
   const auto precondition = [&](const Vector& r, Vector& out) {
     if (!given) return preconditioner_.apply(r, out);
     given(r, out);
@@ -205,14 +205,14 @@ Ending NormalEquations::iterate(const System& system, Vector& d) {
     const auto [untilSearch, most, isImpatient] = iterationLimits(situation(), history_, systemsLeft);
     const auto ending = iteration_.run(std::min(untilSearch, most), isImpatient);
     if (ending != ConjugateGradients::Ending::kUnfinished || most < untilSearch) return endingOf(ending, d);
-    sweeper_->addWork(search_.nextCost());
+    passRunner_->addWork(search_.nextCost());
   }
 }
 
 Ending NormalEquations::iterateOnFactor(const System& system, double budget, Vector& d) {
   const auto precondition = [&](const Vector& r, Vector& out) {
     factor().solve(r, out);
-    sweeper_->addWork(factor().cost().solving);
+    passRunner_->addWork(factor().cost().solving);
     holdAtZero(system.shift, out);
   };
   iteration_.start(shiftedMatrix(system.shift, nullptr), precondition, system.rhs, system.accuracy);

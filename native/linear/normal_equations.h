@@ -12,10 +12,10 @@ namespace elp {
 class NormalEquations {
  public:
   // `columns` is null if A has none. A factorisation is used only if it needs at most `memoryBytes`.
-  NormalEquations(Sweeper* columns, Team& team, const Vector& rowScale, double memoryBytes);
+  NormalEquations(PassRunner* columns, Team& team, const Vector& rowScale, double memoryBytes);
 
   // Prepares for a later solve on the same matrix and team. The factor is kept, to serve as a preconditioner.
-  void resume(Sweeper& columns);
+  void resume(PassRunner& columns);
   // An estimate of the memory that the factor holds.
   double bytes() const { return formed_ ? factor().cost().bytes : 0; }
 
@@ -35,7 +35,7 @@ class NormalEquations {
   // pass. Without columns the moments must be given.
   void setWeights(Curvature curvature, const Moments& moments = {}, const Vector& magnitude = {});
   void setWeights(const ColumnWeights& weights, const Moments& moments = {}, const Vector& magnitude = {}) {
-    setWeights(Curvature::ofColumns(*sweeper_, weights), moments, magnitude);
+    setWeights(Curvature::ofColumns(*passRunner_, weights), moments, magnitude);
   }
 
   // out = H v. With `mayRound`, the entries of A may be taken in single precision.
@@ -87,7 +87,7 @@ class NormalEquations {
   Ending iterateOnFactor(const System& system, double budget, Vector& d);
   Ending endingOf(ConjugateGradients::Ending stop, Vector& d) const;
 
-  Sweeper* sweeper_;
+  PassRunner* passRunner_;
   const Vector& rowScale_;
   const double memoryBytes_;
   Hessian hessian_;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "linear/factorisation.h"
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 
 namespace elp {
 
@@ -11,13 +11,13 @@ class UnformedFactor : public Factorisation {
   void multiply(const Vector& v, Vector& out) final;
 
  protected:
-  UnformedFactor(const Matrix& A, const Vector& rowScale, Team& team) : sweeper_(A, team), rowScale_(rowScale) {}
+  UnformedFactor(const Matrix& A, const Vector& rowScale, Team& team) : passRunner_(A, team), rowScale_(rowScale) {}
 
   void keepWeights(const ColumnWeights& weights);
   // The diagonal of H, in one pass.
   Vector diagonal();
 
-  Sweeper sweeper_;
+  PassRunner passRunner_;
   const Vector& rowScale_;
   Vector weights_;
 };

@@ -16,7 +16,7 @@ constexpr double kRoundsPerSolve = 2, kPassesPerRound = 3;
 }  // namespace
 
 FactorCost VariableCholesky::cost() const {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = passRunner_.matrix();
   const FactorCost inner = inner_->cost();
   return {A.passCost(), inner.forming + inner.factoring,
           kRoundsPerSolve * (inner.solving + kPassesPerRound * A.passCost()),
@@ -46,14 +46,14 @@ bool VariableCholesky::tryFactor(const Vector& shift, double regularisation) {
 }
 
 Vector VariableCholesky::solveOnce(const Vector& rhs) {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = passRunner_.matrix();
   Vector d = rhs, prices(A.cols()), y;
   multiplyEntries(inverseShift_.data(), d.data(), d.size());
   multiplyEntries(rowScale_.data(), d.data(), d.size());
-  sweeper_.run(0, [&](Block block, double*) { A.addTransposed(block, d.data(), &prices[block.begin]); });
+  passRunner_.run(0, [&](Block block, double*) { A.addTransposed(block, d.data(), &prices[block.begin]); });
   inner_->solve(prices, y);
-  const double* reached =
-      sweeper_.run(d.size(), [&](Block block, double* sums) { A.addProduct(block, &y[block.begin], sums, nullptr); });
+  const double* reached = passRunner_.run(
+      d.size(), [&](Block block, double* sums) { A.addProduct(block, &y[block.begin], sums, nullptr); });
   for (size_t j = 0; j < d.size(); j++) d[j] = inverseShift_[j] * (rhs[j] - rowScale_[j] * reached[j]);
   return d;
 }

@@ -10,7 +10,7 @@
 #include "kernels/simd.h"
 #include "kernels/symmetric.h"
 #include "matrix/matrix.h"
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 
 namespace elp {
 

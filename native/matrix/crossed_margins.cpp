@@ -149,14 +149,14 @@ void CrossedMargins::spread(const double* ofCell, const double* ofPair, double* 
   }
 }
 
-void CrossedMargins::addGram(Sweeper& sweeper, const ColumnWeights& weights, double* gram) const {
+void CrossedMargins::addGram(PassRunner& passRunner, const ColumnWeights& weights, double* gram) const {
   const auto add = [&](Block block, double* sums) {
     BlockScratch scratch;
     const double* w = weights(block, scratch);
     addToCells(block, w, sums);
     addToPairs(block, w, sums + cells_);
   };
-  const double* sums = sweeper.runTiles(kWidestBlock, sweeper.matrix().gramCost(), cells_ + pairsOfCells(), add);
+  const double* sums = passRunner.runTiles(kWidestBlock, passRunner.matrix().gramCost(), cells_ + pairsOfCells(), add);
   spread(sums, sums + cells_, gram);
 }
 

@@ -4,7 +4,7 @@
 
 #include <cstdint>
 
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 
 namespace elp {
 
@@ -23,7 +23,7 @@ class CrossedMargins {
   // These act as Matrix's functions of the same names. Rows of ones are never rescaled.
   void addTransposed(Block block, const double* u, double* z) const;
   void addProduct(Block block, const double* x, double* y) const;
-  void addGram(Sweeper& sweeper, const ColumnWeights& weights, double* gram) const;
+  void addGram(PassRunner& passRunner, const ColumnWeights& weights, double* gram) const;
 
  private:
   struct Crossing {

@@ -7,8 +7,8 @@
 #include "kernels/extremes.h"
 #include "kernels/small_gram.h"
 #include "kernels/symmetric.h"
+#include "matrix/pass_runner.h"
 #include "matrix/quantised_matrix.h"
-#include "matrix/sweeper.h"
 
 namespace elp {
 namespace {
@@ -129,8 +129,8 @@ void DenseMatrix<T>::visit(Block block, const EntryVisitor& visitor) const {
 template <class T>
 void DenseMatrix<T>::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
   if (!byRows_ && rows() < kSmallOrder) {
-    Sweeper sweeper(*this, team);
-    const double* sums = sweeper.runTiles(blockWidth(), gramCost(), rows() * rows(), [&](Block block, double* own) {
+    PassRunner passRunner(*this, team);
+    const double* sums = passRunner.runTiles(blockWidth(), gramCost(), rows() * rows(), [&](Block block, double* own) {
       BlockScratch scratch;
       addColumnProducts(stored(block), weights(block, scratch), rowScale, own);
     });

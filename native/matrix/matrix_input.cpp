@@ -251,7 +251,7 @@ std::shared_ptr<const Matrix> loadMatrix(const MatrixInput& input, Team& team, d
 }
 
 void rejectNonFinite(const MatrixInput& input, const Matrix& matrix, Team& team) {
-  Sweeper(matrix, team).run(0, [&](Block block, double*) {
+  PassRunner(matrix, team).run(0, [&](Block block, double*) {
     matrix.visit(block, [&](size_t row, size_t column, double value) {
       if (std::isfinite(value)) return;
       const size_t col = block.begin + column;

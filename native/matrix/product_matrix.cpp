@@ -3,7 +3,7 @@
 #include <cmath>
 #include <random>
 
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 #include "runtime/denormals.h"
 #include "runtime/failure.h"
 
@@ -165,11 +165,11 @@ void ProductMatrix::visit(Block, const EntryVisitor&) const {
 
 // Forms the Gram matrix a column at a time, from its products with unit vectors.
 void ProductMatrix::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
-  Sweeper sweeper(*this, team);
+  PassRunner passRunner(*this, team);
   Vector unit(rows());
   for (size_t k = 0; k < rows(); unit[k++] = 0) {
     unit[k] = rowScale[k];
-    const double* column = multiplyByGram(sweeper, weights, unit.data());
+    const double* column = multiplyByGram(passRunner, weights, unit.data());
     for (size_t j = k; j < rows(); j++) gram[k * rows() + j] += column[j] * rowScale[j];
   }
 }

@@ -154,8 +154,9 @@ void SlicedMatrix::addRoundTrip(const Tile& tile, const double* v, const double*
   for (size_t k = 0; k < rows; k++) y[tile.rows[k]] += ofRows[k];
 }
 
-const double* SlicedMatrix::multiplyByGram(Sweeper& sweeper, const ColumnWeights& weights, const double* v) const {
-  return sweeper.runTiles(tileWidth_, A_.rows(), [&](Block block, double* sums) {
+const double* SlicedMatrix::multiplyByGram(PassRunner& passRunner, const ColumnWeights& weights,
+                                           const double* v) const {
+  return passRunner.runTiles(tileWidth_, A_.rows(), [&](Block block, double* sums) {
     BlockScratch scratch;
     const double* w = weights(block, scratch);
     const Tile& tile = tiles_[block.begin / tileWidth_];

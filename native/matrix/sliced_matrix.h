@@ -17,8 +17,8 @@ class SlicedMatrix {
   // Whether no entry was rounded.
   bool isExact() const { return isExact_; }
 
-  // As the function of this name in sweeper.h.
-  const double* multiplyByGram(Sweeper& sweeper, const ColumnWeights& weights, const double* v) const;
+  // As the function of this name in pass_runner.h.
+  const double* multiplyByGram(PassRunner& passRunner, const ColumnWeights& weights, const double* v) const;
 
  private:
   struct Tile {

@@ -135,8 +135,8 @@ void SparseMatrix::addRoundTrip(Block block, const double* v, const double* w, d
 
 void SparseMatrix::addGram(Team& team, const ColumnWeights& weights, const double* rowScale, double* gram) const {
   if (!crossed_) return ColumnMatrix::addGram(team, weights, rowScale, gram);
-  Sweeper sweeper(*this, team);
-  crossed_->addGram(sweeper, weights, gram);
+  PassRunner passRunner(*this, team);
+  crossed_->addGram(passRunner, weights, gram);
 }
 
 void SparseMatrix::survey(Block block, double* above, double* below, double* total) const {

@@ -36,7 +36,7 @@ bool scaleOnce(Evaluator& evaluator) {
   const Matrix& A = *model.columns();
   const size_t m = model.rows();
   double* x = evaluator.borrowX();
-  const double* sums = evaluator.columns()->sweeper().run(
+  const double* sums = evaluator.columns()->passRunner().run(
       m, [&](Block block, double* out) { A.addProduct(block, x + block.begin, out, nullptr); });
 
   // Only a hard row of one sign says how large its variables are.
@@ -54,7 +54,7 @@ bool scaleOnce(Evaluator& evaluator) {
     wasLimited = wasLimited || limited != ratio;
     excess[j] = rowWeight[j] * limited;
   }
-  evaluator.columns()->sweeper().run(0, [&](Block block, double*) {
+  evaluator.columns()->passRunner().run(0, [&](Block block, double*) {
     BlockScratch total, weighted;
     std::fill_n(total.values, block.size, 0.0);
     std::fill_n(weighted.values, block.size, 0.0);

@@ -23,18 +23,19 @@ std::optional<CoarseModel> coarsened(const Model& fine, Team& team) {
                sharpness = smoothing > kNearlySharp ? 1 / smoothing : 1;
 
   const size_t rows = structure->rows();
-  Vector lower(rows), upper(rows), penalty(rows, kInfinity), rests(rows);
+  Vector lower(rows), upper(rows), penalty(rows, kInfinity), neutralMultipliers(rows);
   for (size_t j = 0; j < fine.rows(); j++) {
     const size_t group = j < groupOf.size() ? groupOf[j] : rows - 1;
     lower[group] += fine.lower[j];
     upper[group] += fine.upper[j];
     penalty[group] = sharpness / fine.givenSoftness[j];
-    if (!fine.rests.empty()) rests[group] = fine.rests[j] - portable::log(fine.upper[j]);
+    if (!fine.neutralMultipliers.empty())
+      neutralMultipliers[group] = fine.neutralMultipliers[j] - portable::log(fine.upper[j]);
   }
-  for (size_t group = 0; group < rows; group++) rests[group] += portable::log(upper[group]);
+  for (size_t group = 0; group < rows; group++) neutralMultipliers[group] += portable::log(upper[group]);
 
   DataInput input{viewOf(lower), viewOf(upper), !hasTotal, viewOf(penalty), {}, {}, true};
-  if (!fine.rests.empty()) input.rests = viewOf(rests);
+  if (!fine.neutralMultipliers.empty()) input.neutralMultipliers = viewOf(neutralMultipliers);
   input.variables.cScale = -sharpness * fine.rate;
   Model model = loadModel(structure, input, team);
   model.logUnit = fine.logUnit;

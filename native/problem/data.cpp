@@ -24,9 +24,10 @@ void loadRanges(const DataInput& input, const Structure& structure, Data& data) 
   data.lower = readAll(input.bLower, m);
   data.upper = readAll(input.bUpper, m);
   data.givenSoftness = readAll(input.penalty, m);
-  if (input.rests) {
-    if (structure.margins.size() != 3 || !input.fromB) rejectInput("rests", "the two margins of a table", 0);
-    data.rests = readAll(*input.rests, m);
+  if (input.neutralMultipliers) {
+    if (structure.margins.size() != 3 || !input.fromB)
+      rejectInput("neutralMultipliers", "the two margins of a table", 0);
+    data.neutralMultipliers = readAll(*input.neutralMultipliers, m);
   }
   for (size_t j = 0; j < m; j++) {
     const auto reject = [&](const char* field, const NumberView& view, const std::string& expected) {

@@ -15,8 +15,8 @@ struct DataInput {
   // Whether bLower and bUpper are both the user's `b`.
   bool fromB = false;
   NumberView penalty;
-  // See Data::rests.
-  std::optional<NumberView> rests;
+  // See Data::neutralMultipliers.
+  std::optional<NumberView> neutralMultipliers;
   // For a geometry, c is the cost of each pair, and only its scale is read.
   VariablesInput variables;
   // See Data::wantsXAlone.
@@ -36,9 +36,9 @@ struct Data {
   // 1/penalty; 0 for a hard row.
   Vector givenSoftness;
   // Empty, or a value for each row of a table's two margins. A soft row is then "relative": it costs penalty·KL(Ax ‖ b)
-  // − rest·Ax rather than a square, and so asks for Ax = b·exp(−softness·(u − rest)). Its rest is thus the multiplier
-  // at which it asks for exactly b.
-  Vector rests;
+  // − neutral·Ax rather than a square, and so asks for Ax = b·exp(−softness·(u − neutral)). At its neutral multiplier
+  // it thus asks for exactly b.
+  Vector neutralMultipliers;
 
   // ln x for a typical variable, as the targets suggest.
   double typicalExponent = 0;

@@ -40,7 +40,7 @@ ExponentRanges exponentRanges(const Model& model, const Geometry& geometry) {
   return {std::max(height, depthOf(bulk)), {std::max(height, depthOf(largest))}};
 }
 
-ExponentRanges exponentRanges(const Model& model, Sweeper& sweeper) {
+ExponentRanges exponentRanges(const Model& model, PassRunner& passRunner) {
   const Variables& variables = *model.variables;
   const double highest = variables.highestBase();
   if (highest == -kInfinity) return {0, {0}};
@@ -56,7 +56,7 @@ ExponentRanges exponentRanges(const Model& model, Sweeper& sweeper) {
   const size_t stride =
       binOf(fullDepth) <= binOf(kDirectRange) + kWideGap && model.structure->whole.cols > kFewestToSample ? kStride : 1;
   // The last bin holds the variables that are zero.
-  const double* counts = sweeper.run(kBins, [&](Block block, double* sums) {
+  const double* counts = passRunner.run(kBins, [&](Block block, double* sums) {
     BlockScratch base;
     variables.readBase(block, base);
     for (size_t i = 0; i < block.size; i += stride) sums[binOf(highest - base[i])]++;

@@ -1,7 +1,7 @@
 // How far the exponents of x at u = 0 lie from the typical one, which says how much to smooth a problem at first.
 #pragma once
 
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 #include "problem/model.h"
 
 namespace elp {
@@ -21,7 +21,7 @@ struct ExponentRanges {
   double upTo(double factor) const;
 };
 
-ExponentRanges exponentRanges(const Model& model, Sweeper& sweeper);
+ExponentRanges exponentRanges(const Model& model, PassRunner& passRunner);
 ExponentRanges exponentRanges(const Model& model, const Geometry& geometry);
 
 }  // namespace elp

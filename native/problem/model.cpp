@@ -55,7 +55,7 @@ void Model::readBase(Block block, double* base) const {
 
 bool Model::hasEqualSides() const {
   const size_t side = rows() / 2;
-  return structure->margins == std::vector<size_t>{0, side, 2 * side} && rests.empty() && !hasRanges() &&
+  return structure->margins == std::vector<size_t>{0, side, 2 * side} && neutralMultipliers.empty() && !hasRanges() &&
          std::equal(lower.data(), lower.data() + side, lower.data() + side);
 }
 
@@ -74,7 +74,7 @@ double Model::relativeTarget(size_t row, double u) const {
 
 Vector Model::origin() const {
   Vector u(rows());
-  for (size_t j = 0; j < u.size(); j++) u[j] = isRelative(j) ? restOf(j) : 0;
+  for (size_t j = 0; j < u.size(); j++) u[j] = isRelative(j) ? neutralOf(j) : 0;
   return u;
 }
 

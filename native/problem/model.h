@@ -62,11 +62,12 @@ struct Model : Data, Run {
   // Whether the rows are two margins with the same hard targets.
   bool hasEqualSides() const;
 
-  bool isRelative(size_t row) const { return !rests.empty() && !isHard(row); }
-  // A row's rest under smoothing, which shifts every exponent; each of the two margins undoes half of that shift.
-  double restOf(size_t row) const { return rests[row] - (1 - sharpness) * restShift(); }
-  double restShift() const { return (1 + typicalExponent - logUnit) / 2; }
-  double excessOverRest(size_t row, double u) const { return (absorbed.of(row) - restOf(row)) + u; }
+  bool isRelative(size_t row) const { return !neutralMultipliers.empty() && !isHard(row); }
+  // A row's neutral multiplier under smoothing, which shifts every exponent; each of the two margins undoes half of
+  // that shift.
+  double neutralOf(size_t row) const { return neutralMultipliers[row] - (1 - sharpness) * neutralShift(); }
+  double neutralShift() const { return (1 + typicalExponent - logUnit) / 2; }
+  double excessOverRest(size_t row, double u) const { return (absorbed.of(row) - neutralOf(row)) + u; }
   double relativeTarget(size_t row, double u) const;
   // −d(target)/du: how fast the Ax that a soft row asks for falls as its multiplier grows.
   double yieldOf(size_t row, double target) const { return isRelative(row) ? softness[row] * target : softness[row]; }

@@ -41,12 +41,12 @@ double magnificationFor(const Model& model) {
 }  // namespace
 
 Presolve::Presolve(const Model& original, Team& team) : original_(original) {
-  if (original.hasEntries()) sweeper_.emplace(*original.columns(), team);
+  if (original.hasEntries()) passRunner_.emplace(*original.columns(), team);
 }
 
 void Presolve::reduce() {
   magnification_ = magnificationFor(original_);
-  if (!sweeper_) return;
+  if (!passRunner_) return;
   const bool needsLiveSigns = original_.variables->anyZero() && hasZeroLimit(original_);
   bool found = markForcingRows(needsLiveSigns ? liveSigns() : original_.structure->signs);
   while (found) {
@@ -63,7 +63,7 @@ Model Presolve::reduced() const {
   model.typicalExponent += model.logUnit;
   scale(magnification_, model.lower);
   scale(magnification_, model.upper);
-  if (model.rests.empty()) scale(magnification_, model.givenSoftness);
+  if (model.neutralMultipliers.empty()) scale(magnification_, model.givenSoftness);
   return {original_.structure, std::move(model)};
 }
 
@@ -75,7 +75,7 @@ size_t Presolve::forcingRows() const {
 std::vector<RowSigns> Presolve::liveSigns() const {
   const size_t m = original_.rows();
   const Model model = reduced();
-  const double* sums = sweeper_->run(2 * m, [&](Block block, double* sums) {
+  const double* sums = passRunner_->run(2 * m, [&](Block block, double* sums) {
     BlockScratch isLive;
     model.readBase(block, isLive);
     for (size_t i = 0; i < block.size; i++)
@@ -111,7 +111,7 @@ void Presolve::removeForcedVariables() {
   Vector isForcing(forcedIn_.size());
   for (size_t j = 0; j < isForcing.size(); j++)
     isForcing[j] = std::abs(forcedIn_[j]) == rounds_ ? std::max(original_.structure->rowScale[j], 1.0) : 0;
-  const double* counts = sweeper_->run(2, [&](Block block, double* sums) {
+  const double* counts = passRunner_->run(2, [&](Block block, double* sums) {
     BlockScratch base, inForcingRows;
     original_.readBase(block, base);
     std::fill_n(inForcingRows.values, block.size, 0.0);
@@ -156,7 +156,7 @@ void Presolve::restore(Vector& u, const Absorption& absorbed, bool underflow) co
         sums[j] = std::max(sums[j], excess[i] / std::abs(a));
       });
     };
-    const double* most = areOnes ? sweeper_->run(1, body, 1) : sweeper_->run(m, body, m);
+    const double* most = areOnes ? passRunner_->run(1, body, 1) : passRunner_->run(m, body, m);
     for (size_t j = 0; j < m; j++) {
       constexpr double kRoom = 1 + 1e-6;
       const double needed = std::abs(forcedIn_[j]) == round ? most[areOnes ? 0 : j] : 0;

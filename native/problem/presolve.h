@@ -1,7 +1,7 @@
 // Finds the variables that zero targets force to zero. Left alone, they would send multipliers to infinity.
 #pragma once
 
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 #include "problem/model.h"
 
 namespace elp {
@@ -40,7 +40,7 @@ class Presolve {
 
   const Model& original_;
   // Empty if A has no entries. No variable is then removed.
-  mutable std::optional<Sweeper> sweeper_;
+  mutable std::optional<PassRunner> passRunner_;
   // Removing variables can leave another row with one sign, so the search goes in rounds, counted from 1.
   uint8_t rounds_ = 0;
   // For each row, ±(the round in which it forced its variables), with the sign of its multiplier; else 0.

@@ -3,9 +3,9 @@
 #include <cmath>
 #include <utility>
 
+#include "matrix/pass_runner.h"
 #include "matrix/quantised_matrix.h"
 #include "matrix/shared_matrix.h"
-#include "matrix/sweeper.h"
 #include "runtime/speed_paths.h"
 
 namespace elp {
@@ -33,7 +33,7 @@ void surveyRows(const MatrixInput& input, const LoadSettings& settings, Structur
   const Matrix& A = *structure.columns;
   const size_t m = A.rows();
   const std::shared_ptr<QuantisedMatrix> quantised = blankQuantised(A, settings, team.ranks());
-  Sweeper sweeper(A, team);
+  PassRunner passRunner(A, team);
   const auto body = [&](Block block, double* sums) {
     if (quantised) {
       A.surveyInto(*quantised, block, sums, sums + m, sums + 2 * m);
@@ -41,9 +41,9 @@ void surveyRows(const MatrixInput& input, const LoadSettings& settings, Structur
       A.survey(block, sums, sums + m, sums + 2 * m);
     }
   };
-  const double* above = quantised ? sweeper.runTiles(std::max(quantised->tileWidth(), A.narrowestChunk()), A.passCost(),
-                                                     3 * m, body, 2 * m)
-                                  : sweeper.run(3 * m, body, 2 * m);
+  const double* above = quantised ? passRunner.runTiles(std::max(quantised->tileWidth(), A.narrowestChunk()),
+                                                        A.passCost(), 3 * m, body, 2 * m)
+                                  : passRunner.run(3 * m, body, 2 * m);
   const double* below = above + m;
   if (quantised && quantised->spans(above, below)) structure.quantised = quantised;
   structure.totals.assign(above + 2 * m, above + 3 * m);

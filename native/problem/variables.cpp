@@ -7,7 +7,7 @@
 #include "kernels/elementary.h"
 #include "kernels/extremes.h"
 #include "kernels/simd.h"
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 #include "runtime/failure.h"
 
 namespace elp {

@@ -1,7 +1,7 @@
 #include <numeric>
 
 #include "matrix/clouds/soft_maximum.h"
-#include "matrix/clouds/tile_kernel.h"
+#include "matrix/clouds/tile_plan.h"
 #include "tests/support.h"
 
 namespace elp::test {
@@ -53,20 +53,20 @@ TEST_CASE("tiles are skipped, and no line loses more than its share") {
     CloudPlan plan(seed, seed % 2 ? Metric::kEuclidean : Metric::kSquaredEuclidean, 300);
     const Vector whole = plan.sums();
     const double share = seed % 3 ? 1e-2 : 1e-8;
-    TileKernel kernel(plan.clouds, plan.team);
-    const Vector kept = kernel.moveTo(plan.exponents, whole, share / kSkippedPerTolerance).found;
-    CHECK(kernel.exactCells() < kernel.shape.cells());
+    TilePlan gibbsPlan(plan.clouds, plan.team);
+    const Vector kept = gibbsPlan.moveTo(plan.exponents, whole, share / kSkippedPerTolerance).found;
+    CHECK(gibbsPlan.exactCells() < gibbsPlan.shape.cells());
     for (size_t k = 0; k < whole.size(); k++) REQUIRE(std::abs(whole[k] - kept[k]) <= share * whole[k]);
   }
 }
 
 TEST_CASE("a rough pass is near the exact one, and never above it") {
   CloudPlan plan(20, Metric::kSquaredEuclidean, 20);
-  TileKernel kernel(plan.clouds, plan.team);
-  const Vector exact = kernel.moveTo(plan.exponents, plan.sums(), 1e-10).found, ones(plan.clouds.sinks->size(), 1);
+  TilePlan gibbsPlan(plan.clouds, plan.team);
+  const Vector exact = gibbsPlan.moveTo(plan.exponents, plan.sums(), 1e-10).found, ones(plan.clouds.sinks->size(), 1);
   Vector rough(exact.size());
   const double* ofSinks =
-      kernel.passOverLines(ones.data(), [&](size_t line, double sum) { return rough[line] = sum, 1.0; });
+      gibbsPlan.passOverLines(ones.data(), [&](size_t line, double sum) { return rough[line] = sum, 1.0; });
   std::copy_n(ofSinks, ones.size(), &rough[plan.clouds.sources->size()]);
   for (size_t k = 0; k < exact.size(); k++) {
     REQUIRE(rough[k] <= exact[k]);

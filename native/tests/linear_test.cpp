@@ -186,8 +186,8 @@ TEST_CASE_FIXTURE(WithTeam, "the normal equations are solved by iterating where 
   const Problem problem(3000, 9000, 3, 1);
   const Model model = loadModel(problem.input, {}, team);
   const System system(*model.columns());
-  Sweeper sweeper(*model.columns(), team);
-  NormalEquations equations(&sweeper, team, model.structure->rowScale, 0);
+  PassRunner passRunner(*model.columns(), team);
+  NormalEquations equations(&passRunner, team, model.structure->rowScale, 0);
   Vector d;
   equations.setWeights(system.columnWeights());
   REQUIRE(equations.solve(system.shift, system.rhs, {1e-10}, d));
@@ -203,8 +203,8 @@ TEST_CASE_FIXTURE(WithTeam, "later systems, whose products are made cheaper, fol
     for (size_t i = 0; perColumn == 2 && i < n; i++)
       problem.row[2 * i + 1] = static_cast<double>((i + kStrides[i / m % 3]) % m);
     const Model model = loadModel(problem.input, {}, team);
-    Sweeper sweeper(*model.columns(), team);
-    NormalEquations equations(&sweeper, team, model.structure->rowScale, 1e9);
+    PassRunner passRunner(*model.columns(), team);
+    NormalEquations equations(&passRunner, team, model.structure->rowScale, 1e9);
     for (uint64_t seed = 1; seed <= 6; seed++) {
       const System system(*model.columns(), seed);
       Vector d;

@@ -31,13 +31,13 @@ double errorOfSliced(const SparseMatrix& A, bool isExact, Team& team) {
   Dice dice(3);
   const Vector w = dice.vector(A.cols(), 0, 2), v = dice.vector(A.rows(), -1, 1);
   const ColumnWeights weights = [&](Block block, double*) { return w.data() + block.begin; };
-  Sweeper sweeper(A, team);
-  const double* plain = multiplyByGram(sweeper, weights, v.data());
+  PassRunner passRunner(A, team);
+  const double* plain = multiplyByGram(passRunner, weights, v.data());
   const Vector right(plain, plain + A.rows());
   const auto sliced = SlicedMatrix::of(A, team, kInfinity);
   if (!sliced) return NAN;
   CHECK(sliced->isExact() == isExact);
-  return relativeDifference(sliced->multiplyByGram(sweeper, weights, v.data()), right);
+  return relativeDifference(sliced->multiplyByGram(passRunner, weights, v.data()), right);
 }
 
 double one(Dice&) { return 1; }

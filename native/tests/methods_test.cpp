@@ -39,7 +39,7 @@ TEST_CASE_FIXTURE(WithTeam, "where steps shrink quickly, the last of a round cos
   REQUIRE(evaluator.isEstimating());
   double work = 0, cheapestExact = kInfinity;
   runLbfgs(evaluator, monitor, point, [&](const Point& reached) {
-    const double now = evaluator.columns()->sweeper().work(), cost = now - std::exchange(work, now);
+    const double now = evaluator.columns()->passRunner().work(), cost = now - std::exchange(work, now);
     if (!reached.isEstimate && evaluator.isEstimating()) cheapestExact = std::min(cheapestExact, cost);
     return false;
   });
@@ -53,7 +53,7 @@ TEST_CASE_FIXTURE(WithTeam, "an interior step removes its length's share of ever
     problem.input.variables.xLower = always(0.4), problem.input.variables.xUpper = always(2.1);
     Vector x(60);
     Evaluator evaluator(loadModel(problem.input, {}, team), x.data(), team);
-    NormalEquations equations(&evaluator.columns()->sweeper(), team, evaluator.model().structure->rowScale, 1e9);
+    NormalEquations equations(&evaluator.columns()->passRunner(), team, evaluator.model().structure->rowScale, 1e9);
     Iterate iterate(evaluator, equations, chooseStart(evaluator, kind, 2));
     Vector left = iterate.point().gradient;
     const double mu = iterate.mu(), length = iterate.step(Vector(12));
@@ -72,7 +72,7 @@ TEST_CASE_FIXTURE(WithTeam, "interior steps alone bring x to an optimal x(u), wi
   for (size_t j = 0; j < 12; j += 3) lower[j] *= 0.9, upper[j] *= 1.1, upper[j + 1] = kInfinity, penalty[j + 2] = 5;
   problem.input.bLower = viewOf(lower), problem.input.bUpper = viewOf(upper), problem.input.penalty = viewOf(penalty);
   Evaluator evaluator(loadModel(problem.input, {}, team), x.data(), team);
-  NormalEquations equations(&evaluator.columns()->sweeper(), team, evaluator.model().structure->rowScale, 1e9);
+  NormalEquations equations(&evaluator.columns()->passRunner(), team, evaluator.model().structure->rowScale, 1e9);
   Iterate iterate(evaluator, equations, chooseStart(evaluator, StartKind::kUniform, 2));
   for (int step = 0; step < 15; step++) REQUIRE(iterate.step(Vector(12)) > 0);
   iterate.writeX();

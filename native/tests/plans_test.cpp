@@ -83,7 +83,7 @@ TEST_CASE("a plan's system is solved on the factor of a sample, with held rows, 
   }
 }
 
-TEST_CASE_FIXTURE(WithTeam, "the true sums of a stored kernel lie within what it says that it skipped") {
+TEST_CASE_FIXTURE(WithTeam, "the true sums of a stored gibbsPlan lie within what it says that it skipped") {
   for (uint64_t seed = 0; seed < 16; seed++) {
     Dice dice(seed);
     const size_t dims = seed % 4 == 0 ? 3 : 9 + dice.below(150), sources = 70 + dice.below(60),
@@ -96,7 +96,7 @@ TEST_CASE_FIXTURE(WithTeam, "the true sums of a stored kernel lie within what it
     const std::vector<uint32_t> ofSources(all.data(), all.data() + sources), ofSinks(all.data(), all.data() + sinks);
     const Metric metric = seed % 3 ? Metric::kSquaredEuclidean : Metric::kEuclidean;
     const DenseCosts costs({viewOf(from), ofSources}, {viewOf(to), ofSinks}, dims, metric, seed % 2, team);
-    const auto kernel = costs.kernel(team);
+    const auto gibbsPlan = costs.gibbsPlan(team);
     // The second move only scales the cells, and the third is beyond the range of floats.
     for (const double rate : {20.0, 20.0, 1500.0}) {
       const Exponents exponents{rate / static_cast<double>(dims), dice.vector(sources + sinks, -3, 3), {}};
@@ -111,8 +111,8 @@ TEST_CASE_FIXTURE(WithTeam, "the true sums of a stored kernel lie within what it
         }
       }
       const double tolerance = seed < 8 ? 1e-6 : 1e-9;
-      const auto [found, skipped] = kernel->moveTo(exponents, Vector(right.size(), 1), tolerance);
-      const Vector logs = kernel->logSums(exponents, std::vector<bool>(right.size(), true));
+      const auto [found, skipped] = gibbsPlan->moveTo(exponents, Vector(right.size(), 1), tolerance);
+      const Vector logs = gibbsPlan->logSums(exponents, std::vector<bool>(right.size(), true));
       for (size_t j = 0; j < right.size(); j++) {
         REQUIRE(found[j] <= right[j] * (1 + 1e-11));
         REQUIRE(found[j] + skipped[j] >= right[j] * (1 - 1e-11));

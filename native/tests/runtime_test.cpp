@@ -6,6 +6,7 @@
 
 #include "runtime/scratch_pool.h"
 #include "runtime/spare_threads.h"
+#include "runtime/work_and_span.h"
 #include "tests/support.h"
 
 namespace elp::test {
@@ -18,6 +19,19 @@ TEST_CASE("OpenMP has one thread wherever a solve runs, and the caller's setting
   CHECK(inTeam == 1);
   CHECK(inThread == 1);
   CHECK(omp_get_max_threads() == 5);
+}
+
+TEST_CASE("the model of more cores runs each task once, and gains nothing from cores beyond the tasks") {
+  double saved[3] = {};
+  std::vector<int> runs(4);
+  WorkAndSpan({1, 4, 64}, saved).run(runs.size(), [&](size_t task) {
+    runs[task]++;
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  });
+  CHECK(runs == std::vector<int>(4, 1));
+  // Three tasks of a millisecond or more are hidden behind the longest.
+  CHECK(saved[1] - saved[0] > 2.9e-3);
+  CHECK(saved[2] == saved[1]);
 }
 
 TEST_CASE("a loop runs each task once, and reports the first that throws, however its tasks are shared") {

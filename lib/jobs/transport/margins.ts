@@ -9,7 +9,7 @@ import type { CheckedTransport } from './spec';
 export interface Margins {
   /** The sources, the sinks, and then the mass if it is given. */
   targets: Float64Array;
-  rowsAt(epsilon: number): Pick<ImplicitProblem, 'b' | 'bLower' | 'bUpper' | 'penalty' | 'rests'>;
+  rowsAt(epsilon: number): Pick<ImplicitProblem, 'b' | 'bLower' | 'bUpper' | 'penalty' | 'neutralMultipliers'>;
   /** How far the targets were moved to make them agree. */
   slip: number;
   contradiction?: Contradiction;
@@ -56,10 +56,10 @@ function priced({ routes, supply, demand }: CheckedTransport, penalties: number[
   // A line that can have no flow would send its multiplier to infinity, so it is held at 0.
   const isConnected = connectedLines(routes, targets, supply.length);
   const b = targets.map((amount, j) => (isConnected[j] || penaltyOf(j) === Infinity ? amount : 0));
-  const rests = b.map((amount) => (amount > 0 ? Math.log(amount) + 0.5 : 0));
+  const neutralMultipliers = b.map((amount) => (amount > 0 ? Math.log(amount) + 0.5 : 0));
   const rowsAt: Margins['rowsAt'] = (epsilon) => ({
     b,
-    rests,
+    neutralMultipliers,
     penalty: b.map((amount, j) => (amount > 0 ? penaltyOf(j) / epsilon : Infinity)),
   });
   return { targets, slip: 0, rowsAt };

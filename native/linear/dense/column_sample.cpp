@@ -14,16 +14,16 @@ double lotOf(uint64_t column) {
 
 }  // namespace
 
-Buffer<double> sampleColumns(Sweeper& sweeper, const ColumnWeights& weights, const Vector& magnitude,
+Buffer<double> sampleColumns(PassRunner& passRunner, const ColumnWeights& weights, const Vector& magnitude,
                              const Vector& rowScale, double count) {
-  const Matrix& A = sweeper.matrix();
+  const Matrix& A = passRunner.matrix();
   Vector perRow(A.rows());
   for (size_t j = 0; j < A.rows(); j++) {
     perRow[j] = magnitude[j] > 1e-290 ? rowScale[j] * count / (static_cast<double>(A.rows()) * magnitude[j]) : 0;
   }
   Buffer<double> sample(A.cols());
   const size_t first = A.whole().firstColumn;
-  sweeper.run(0, [&](Block block, double*) {
+  passRunner.run(0, [&](Block block, double*) {
     BlockScratch scratch;
     const double* w = weights(block, scratch);
     double* out = &sample[block.begin];

@@ -33,12 +33,12 @@ void absorbTriangle(const double* other, size_t order, const std::vector<size_t>
 }  // namespace
 
 size_t OrthogonalFactor::chunks() const {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = passRunner_.matrix();
   return std::clamp<size_t>(A.cols() / std::max(kColumnsPerOrder * A.rows(), kAbsorbedRows), 1, kMostTriangles);
 }
 
 FactorCost OrthogonalFactor::cost() const {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = passRunner_.matrix();
   const auto order = static_cast<double>(A.rows()), cols = static_cast<double>(A.cols());
   const double perColumn = order * (2 * order * kReflectionSlowness * costPerFlop() + kCostPerPackedEntry);
   return {cols * perColumn, order * perColumn, 0.3 * order * order,
@@ -46,10 +46,10 @@ FactorCost OrthogonalFactor::cost() const {
 }
 
 void OrthogonalFactor::absorbColumns(Block columns, double* triangle) const {
-  const Matrix& A = sweeper_.matrix();
+  const Matrix& A = passRunner_.matrix();
   Vector block(kAbsorbedRows * A.rows());
   forBlocks(columns, kAbsorbedRows, [&](Block own) {
-    if (sweeper_.team().mustStop()) return;
+    if (passRunner_.team().mustStop()) return;
     double roots[kAbsorbedRows];
     for (size_t i = 0; i < own.size; i++) roots[i] = std::sqrt(weights_[own.begin + i]);
     std::fill(block.begin(), block.end(), 0.0);
@@ -63,13 +63,13 @@ void OrthogonalFactor::form(const ColumnWeights& weights) {
   diagonal_ = diagonal();
   const size_t order = rowScale_.size(), count = chunks();
   unshifted_.assign(count * order * order, 0);
-  sweeper_.team().forEach(count, [&](size_t chunk) {
+  passRunner_.team().forEach(count, [&](size_t chunk) {
     absorbColumns(partOf(weights_.size(), chunk, count), &unshifted_[chunk * order * order]);
   });
   std::vector<size_t> all(order);
   for (size_t j = 0; j < order; j++) all[j] = j;
   for (size_t chunk = 1; chunk < count; chunk++)
-    absorbTriangle(&unshifted_[chunk * order * order], order, all, unshifted_.data(), sweeper_.team());
+    absorbTriangle(&unshifted_[chunk * order * order], order, all, unshifted_.data(), passRunner_.team());
 }
 
 bool OrthogonalFactor::tryFactor(const Vector& shift, double regularisation) {
@@ -82,7 +82,7 @@ bool OrthogonalFactor::tryFactor(const Vector& shift, double regularisation) {
   // QR's rounding is relative to a row's norm, not its square, so the regularisation multiplies √diagonal.
   for (size_t k = 0; k < size; k++)
     factor_[k * (size + 1)] = std::sqrt(shift[free_[k]]) + regularisation * std::sqrt(diagonal_[free_[k]]);
-  absorbTriangle(unshifted_.data(), shift.size(), free_, factor_.data(), sweeper_.team());
+  absorbTriangle(unshifted_.data(), shift.size(), free_, factor_.data(), passRunner_.team());
   return allFinite(factor_);
 }
 

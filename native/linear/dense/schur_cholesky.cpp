@@ -9,7 +9,7 @@
 namespace elp {
 
 SchurCholesky::SchurCholesky(const Matrix& table, TableShape shape, Team& team)
-    : sweeper_(table, team),
+    : passRunner_(table, team),
       tableCols_(shape.width),
       keepsRows_(shape.height < shape.width),
       kept_(keepsRows_ ? Block{0, shape.height} : Block{shape.height, shape.width}),
@@ -18,15 +18,15 @@ SchurCholesky::SchurCholesky(const Matrix& table, TableShape shape, Team& team)
 FactorCost SchurCholesky::cost() const {
   const auto order = static_cast<double>(kept_.size);
   const double forming = order * order * static_cast<double>(eliminated_.size) * costPerFlop();
-  const double pass = sweeper_.matrix().passCost();
+  const double pass = passRunner_.matrix().passCost();
   return {pass, forming + choleskyCost(order) + 3 * pass, 2 * pass + 0.3 * order * order,
           order * order * sizeof(double)};
 }
 
 void SchurCholesky::form(const ColumnWeights& weights) {
   weights_ = weights;
-  const Matrix& table = sweeper_.matrix();
-  const double* totals = sweeper_.run(table.rows(), [&](Block block, double* sums) {
+  const Matrix& table = passRunner_.matrix();
+  const double* totals = passRunner_.run(table.rows(), [&](Block block, double* sums) {
     BlockScratch scratch;
     table.addProduct(block, weights_(block, scratch), sums, nullptr);
   });
@@ -34,7 +34,7 @@ void SchurCholesky::form(const ColumnWeights& weights) {
 }
 
 void SchurCholesky::multiply(const Vector& v, Vector& out) {
-  const double* product = multiplyByGram(sweeper_, weights_, v.data());
+  const double* product = multiplyByGram(passRunner_, weights_, v.data());
   out.assign(product, product + v.size());
 }
 
@@ -70,8 +70,8 @@ bool SchurCholesky::tryFactor(const Vector& shift, double regularisation) {
     factor_[k * (order + 1)] = 1 + regularisation;
   }
   const auto pack = [this](Block lines, double* packed, size_t stride) { packEliminated(lines, packed, stride); };
-  addOuterProducts(sweeper_.team(), {order, eliminated_.size, keepsRows_, pack}, -1, factor_.data());
-  return factorCholesky(sweeper_.team(), order, factor_.data());
+  addOuterProducts(passRunner_.team(), {order, eliminated_.size, keepsRows_, pack}, -1, factor_.data());
+  return factorCholesky(passRunner_.team(), order, factor_.data());
 }
 
 void SchurCholesky::solve(const Vector& rhs, Vector& d) {

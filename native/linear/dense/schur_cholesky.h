@@ -3,7 +3,7 @@
 #pragma once
 
 #include "linear/factorisation.h"
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 
 namespace elp {
 
@@ -24,7 +24,7 @@ class SchurCholesky final : public Factorisation {
   bool tryFactor(const Vector& shift, double regularisation) override;
   void packEliminated(Block lines, double* packed, size_t stride) const;
 
-  Sweeper sweeper_;
+  PassRunner passRunner_;
   const size_t tableCols_;
   const bool keepsRows_;
   // The rows of H on the shorter side, and on the longer one.

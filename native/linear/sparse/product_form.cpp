@@ -42,7 +42,7 @@ bool ProductForm::tryFactor(const Vector& shift, double) {
     const size_t index = ofShort_->leftOut()[s];
     const double root = std::sqrt(weights_[index]);
     column.assign(rows, 0);
-    sweeper_.matrix().visit({index, 1}, [&](size_t j, size_t, double a) { column[j] = a * rowScale_[j] * root; });
+    passRunner_.matrix().visit({index, 1}, [&](size_t j, size_t, double a) { column[j] = a * rowScale_[j] * root; });
     ofShort_->solveLower(column, solved);
     for (size_t j = 0; j < rows; j++) left_[j * count + s] = solved[j];
   }
@@ -57,7 +57,7 @@ void ProductForm::factorUpdates() {
   // For each update, 1 + Σ left²/pivot over the rows so far; and Σ right·(the entry of each later column).
   Vector growths(count, 1), carried(count * count);
   for (size_t j = 0; j < pivots_.size(); j++) {
-    if (j % kRowsPerCheckpoint == 0) sweeper_.team().checkpoint();
+    if (j % kRowsPerCheckpoint == 0) passRunner_.team().checkpoint();
     vectorized([&, row = &left_[j * count], right = &right_[j * count], count] {
       double pivot = 1;
       for (size_t s = 0; s < count; s++) {

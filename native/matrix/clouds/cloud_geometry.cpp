@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "matrix/clouds/soft_maximum.h"
-#include "matrix/clouds/tile_kernel.h"
+#include "matrix/clouds/tile_plan.h"
 
 namespace elp {
 namespace {
@@ -74,7 +74,9 @@ std::shared_ptr<const Cloud> coarsenSide(const Cloud& cloud, Metric metric, cons
 
 }  // namespace
 
-std::unique_ptr<Kernel> CloudGeometry::kernel(Team& team) const { return std::make_unique<TileKernel>(clouds_, team); }
+std::unique_ptr<GibbsPlan> CloudGeometry::gibbsPlan(Team& team) const {
+  return std::make_unique<TilePlan>(clouds_, team);
+}
 
 Geometry::Costs CloudGeometry::costs() const {
   const Cloud &a = *clouds_.sources, &b = *clouds_.sinks;

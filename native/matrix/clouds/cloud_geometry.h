@@ -10,7 +10,7 @@ class CloudGeometry final : public Geometry {
  public:
   explicit CloudGeometry(Clouds clouds) : Geometry(clouds.shape()), clouds_(std::move(clouds)) {}
 
-  std::unique_ptr<Kernel> kernel(Team& team) const override;
+  std::unique_ptr<GibbsPlan> gibbsPlan(Team& team) const override;
   Costs costs() const override;
   bool isSymmetric() const override { return *clouds_.sources == *clouds_.sinks; }
   std::optional<Coarsening> coarsened(const Vector& masses, Team& team) const override;

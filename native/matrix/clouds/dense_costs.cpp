@@ -1,6 +1,6 @@
 #include "matrix/clouds/dense_costs.h"
 
-#include "matrix/clouds/stored_kernel.h"
+#include "matrix/clouds/stored_plan.h"
 
 namespace elp {
 namespace {
@@ -55,7 +55,7 @@ DenseCosts::DenseCosts(Side sources, Side sinks, size_t dims, Metric metric, boo
   });
 }
 
-std::unique_ptr<Kernel> DenseCosts::kernel(Team& team) const { return std::make_unique<StoredKernel>(*this, team); }
+std::unique_ptr<GibbsPlan> DenseCosts::gibbsPlan(Team& team) const { return std::make_unique<StoredPlan>(*this, team); }
 
 double DenseCosts::squaredDistance(size_t source, size_t sink) const {
   return vectorized([dims = dims, x = point(source), y = point(shape.height + sink)] {

@@ -20,10 +20,10 @@ class DenseCosts final : public Geometry {
     const std::vector<uint32_t>& chosen;
   };
 
-  // The Kernel takes up to 8 bytes for each pair. If `mayStoreCosts`, it may take as much again.
+  // The GibbsPlan takes up to 8 bytes for each pair. If `mayStoreCosts`, it may take as much again.
   DenseCosts(Side sources, Side sinks, size_t dims, Metric metric, bool mayStoreCosts, Team& team);
 
-  std::unique_ptr<Kernel> kernel(Team& team) const override;
+  std::unique_ptr<GibbsPlan> gibbsPlan(Team& team) const override;
   Costs costs() const override;
 
   // Sinks are taken in panels of this many.

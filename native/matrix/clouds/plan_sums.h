@@ -5,7 +5,7 @@
 
 namespace elp {
 
-// The cost and the moments of one leaf of sources; see Kernel::sumPlan.
+// The cost and the moments of one leaf of sources; see GibbsPlan::sumPlan.
 class LeafSums {
  public:
   LeafSums(const Clouds& clouds, size_t leaf) : clouds_(clouds), leaf_(leaf), moments_(kLeaf * clouds.sinks->dims()) {}

@@ -20,21 +20,21 @@ struct BoxFlow {
 
 }  // namespace
 
-void TwoLevel::chooseBoxes(const TileKernel& kernel) {
-  const Clouds& clouds = kernel.clouds();
-  const double budget = kCostPerTerm * kernel.exactCells();
+void TwoLevel::chooseBoxes(const TilePlan& gibbsPlan) {
+  const Clouds& clouds = gibbsPlan.clouds();
+  const double budget = kCostPerTerm * gibbsPlan.exactCells();
   size_t most = kMostBoxes;
   while (most > 1 && choleskyCost(static_cast<double>(most)) > budget) most /= 2;
   for (const Box box : clouds.sinks->cutInto(most))
     boxOf_.insert(boxOf_.end(), box.leaves, static_cast<uint32_t>(boxes_++));
 }
 
-TwoLevel::TwoLevel(TileKernel& kernel, const Vector& diagonal, Team& team) {
-  const Clouds& clouds = kernel.clouds();
-  chooseBoxes(kernel);
+TwoLevel::TwoLevel(TilePlan& gibbsPlan, const Vector& diagonal, Team& team) {
+  const Clouds& clouds = gibbsPlan.clouds();
+  chooseBoxes(gibbsPlan);
   const auto [ofSources, ofSinks] = LineValues::of(clouds, diagonal, 0);
   std::vector<std::vector<BoxFlow>> flows(clouds.sources->leaves());
-  const double* squares = kernel.forRoughTiles([&, &R = ofSources, &C = ofSinks](const TileKernel::Leaf& line) {
+  const double* squares = gibbsPlan.forRoughTiles([&, &R = ofSources, &C = ofSinks](const TilePlan::Leaf& line) {
     std::vector<BoxFlow>& own = flows[line.sourceLeaf];
     double inverse[kLeaf];
     for (size_t r = 0; r < kLeaf; r++)

@@ -6,7 +6,7 @@
 // would take as many iterations as the cloud is wider than the blur.
 #pragma once
 
-#include "matrix/clouds/tile_kernel.h"
+#include "matrix/clouds/tile_plan.h"
 
 namespace elp {
 
@@ -14,12 +14,12 @@ class TwoLevel {
  public:
   // `diagonal` has R and then C, with 0 for a line whose multiplier is held fixed. Setup costs about three rough
   // passes.
-  TwoLevel(TileKernel& kernel, const Vector& diagonal, Team& team);
+  TwoLevel(TilePlan& gibbsPlan, const Vector& diagonal, Team& team);
 
   void apply(const Vector& r, Vector& out) const;
 
  private:
-  void chooseBoxes(const TileKernel& kernel);
+  void chooseBoxes(const TilePlan& gibbsPlan);
 
   Vector inverse_;
   // The box of each leaf of sinks.

@@ -1,6 +1,6 @@
 #include "matrix/grids/grid_geometry.h"
 
-#include "matrix/grids/grid_kernel.h"
+#include "matrix/grids/grid_plan.h"
 
 namespace elp {
 namespace {
@@ -12,7 +12,7 @@ constexpr size_t kFewCells = 2000;
 
 }  // namespace
 
-std::unique_ptr<Kernel> GridGeometry::kernel(Team& team) const { return std::make_unique<GridKernel>(*this, team); }
+std::unique_ptr<GibbsPlan> GridGeometry::gibbsPlan(Team& team) const { return std::make_unique<GridPlan>(*this, team); }
 
 Geometry::Costs GridGeometry::costs() const {
   return estimateCosts(

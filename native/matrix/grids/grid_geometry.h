@@ -17,7 +17,7 @@ class GridGeometry final : public Geometry {
         sources(std::move(sources)),
         sinks(std::move(sinks)) {}
 
-  std::unique_ptr<Kernel> kernel(Team& team) const override;
+  std::unique_ptr<GibbsPlan> gibbsPlan(Team& team) const override;
   Costs costs() const override;
   bool isSymmetric() const override { return sources == sinks; }
   std::optional<Coarsening> coarsened(const Vector& masses, Team& team) const override;

@@ -57,7 +57,7 @@ class DenseGibbs::Product final : public GibbsProduct {
   }
 
  private:
-  const double* gibbsLine(size_t line) const { return &gibbs_.kernel_[line * shape_.width]; }
+  const double* gibbsLine(size_t line) const { return &gibbs_.gibbsMatrix_[line * shape_.width]; }
 
   // Writes a line's terms divided by the largest, and returns the logarithm of the largest.
   double writeTerms(size_t line, double* terms) const {
@@ -80,7 +80,7 @@ class DenseGibbs::Product final : public GibbsProduct {
 };
 
 DenseGibbs::DenseGibbs(TableShape shape, Buffer<double> costs, Team& team)
-    : shape_(shape), team_(team), costs_(std::move(costs)), kernel_(costs_.size()), leastCosts_(shape.height) {
+    : shape_(shape), team_(team), costs_(std::move(costs)), gibbsMatrix_(costs_.size()), leastCosts_(shape.height) {
   forLinesOf(shape_, team_, [&](size_t line, double*) {
     double* own = &costs_[line * shape_.width];
     const double least = leastCosts_[line] = rangeOf(own, shape_.width).lowest;
@@ -94,9 +94,9 @@ void DenseGibbs::setRate(double rate) {
   if (rate == rate_) return;
   rate_ = -1;
   forBlocksInParallel(team_, costs_.size(), [&](Block block) {
-    vectorized([=, costs = &costs_[block.begin], kernel = &kernel_[block.begin]] {
+    vectorized([=, costs = &costs_[block.begin], entries = &gibbsMatrix_[block.begin]] {
       ELP_SIMD_CHAINS
-      for (size_t k = 0; k < block.size; k++) kernel[k] = cappedExp(-rate * costs[k]);
+      for (size_t k = 0; k < block.size; k++) entries[k] = cappedExp(-rate * costs[k]);
     });
   });
   rate_ = rate;

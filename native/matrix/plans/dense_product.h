@@ -21,7 +21,7 @@ class DenseGibbs {
   const TableShape shape_;
   Team& team_;
   // Each line's costs are stored less the least of them.
-  Buffer<double> costs_, kernel_;
+  Buffer<double> costs_, gibbsMatrix_;
   Vector leastCosts_;
   double rate_ = -1;
 };

@@ -1,5 +1,5 @@
 // Costs between sources and sinks that follow from a rule, and are not given one by one. To add such a rule, derive a
-// Geometry and its Kernel; the methods and the driver need no change.
+// Geometry and its GibbsPlan; the methods and the driver need no change.
 #pragma once
 
 #include "matrix/plans/plan.h"
@@ -20,14 +20,14 @@ struct Exponents {
   }
 };
 
-// The terms that a Kernel leaves out may take this share of the tolerance.
+// The terms that a GibbsPlan leaves out may take this share of the tolerance.
 constexpr double kSkippedPerTolerance = 0.01;
 
 // Receives Σⱼ Wᵢⱼ yⱼ for a source, where y is the place of a sink. Threads call it at once for different sources.
 using MomentSink = std::function<void(size_t source, const double* moments)>;
 
 // The plan of a geometry at some exponents: its Gibbs matrix, scaled on both sides.
-class Kernel : public Plan {
+class GibbsPlan : public Plan {
  public:
   using Plan::Plan;
 
@@ -74,8 +74,8 @@ class Geometry {
   explicit Geometry(TableShape shape) : shape(shape) {}
   virtual ~Geometry() = default;
 
-  // The geometry must outlive the Kernel.
-  virtual std::unique_ptr<Kernel> kernel(Team& team) const = 0;
+  // The geometry must outlive the GibbsPlan.
+  virtual std::unique_ptr<GibbsPlan> gibbsPlan(Team& team) const = 0;
   virtual Costs costs() const = 0;
   // Whether the sinks are known to be the sources.
   virtual bool isSymmetric() const { return false; }

@@ -1,13 +1,13 @@
 #include "matrix/tables/signed_table.h"
 
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 
 namespace elp {
 
 SignedTable::SignedTable(TableMatrix table, const NumberView& cells, Team& team)
     : ColumnMatrix(table.rows(), table.cols()), table_(std::move(table)), signs_(cols()) {
-  Sweeper sweeper(table_, team);
-  const double* sums = sweeper.run(rows(), [&](Block block, double* sums) {
+  PassRunner passRunner(table_, team);
+  const double* sums = passRunner.run(rows(), [&](Block block, double* sums) {
     BlockScratch scratch;
     cells.read(block.begin, block.size, scratch);
     vectorized([size = block.size, values = scratch.values, signs = &signs_[block.begin]] {

@@ -154,14 +154,15 @@ bool Interior::findsCertificate() {
 Vector findCertificate(Model model, double* x, Team& team, double memoryBytes, double& budget) {
   Evaluator evaluator(std::move(model), x, team);
   Monitor monitor(evaluator, kTrialTolerance, kTrialSteps);
-  NormalEquations equations(&evaluator.columns()->sweeper(), team, evaluator.model().structure->rowScale, memoryBytes);
+  NormalEquations equations(&evaluator.columns()->passRunner(), team, evaluator.model().structure->rowScale,
+                            memoryBytes);
   Interior interior(evaluator, monitor, equations, chooseStart(evaluator, StartKind::kUniform, 0), kTrialSteps / 2);
   try {
     for (Point point; interior.approach(point);) continue;
   } catch (const Interruption interruption) {
     if (interruption != Interruption::kIterationLimit) throw;
   }
-  budget -= evaluator.columns()->sweeper().work();
+  budget -= evaluator.columns()->passRunner().work();
   return interior.certificate();
 }
 

@@ -102,7 +102,7 @@ void Iterate::linearise(double length) {
   const RowSums rowSums(model_, kTotals, equations_.wantsMoments(), false, true);
   Vector userU;
   model_.unscale(u_, userU);
-  const double* sums = evaluator_.columns()->sweeper().run(rowSums.end(), [&](Block block, double* sums) {
+  const double* sums = evaluator_.columns()->passRunner().run(rowSums.end(), [&](Block block, double* sums) {
     BlockScratch xScratch, baseScratch, gradientScratch;
     double *x = xScratch, *base = baseScratch, *gradient = gradientScratch;
     if (length > 0) variables_.advance(block, centring_, length);
@@ -152,13 +152,13 @@ Vector Iterate::passWithPrices(const Vector& change, Call call) {
     model_.columns()->addTransposed(block, userChange.data(), prices);
     call(block, prices.values, sums);
   };
-  const double* totals = evaluator_.columns()->sweeper().run(Barrier::kTotals, body, 1);
+  const double* totals = evaluator_.columns()->passRunner().run(Barrier::kTotals, body, 1);
   return {totals, totals + Barrier::kTotals};
 }
 
 // The Ax that the corrector reaches if u changes only as in the predictor.
 Vector Iterate::reachedByCentring() {
-  const double* sums = evaluator_.columns()->sweeper().run(model_.rows(), [&](Block block, double* sums) {
+  const double* sums = evaluator_.columns()->passRunner().run(model_.rows(), [&](Block block, double* sums) {
     BlockScratch moves;
     variables_.centre(block, centring_, moves);
     model_.columns()->addProduct(block, moves, sums, nullptr);

@@ -41,7 +41,7 @@ double largestDualError(Evaluator& evaluator, double floor) {
       sums[0] = largest;
     });
   };
-  return evaluator.columns()->sweeper().run(1, body, 1)[0];
+  return evaluator.columns()->passRunner().run(1, body, 1)[0];
 }
 
 // The μ that the soft rows need. A soft row's multiplier is about where its penalty u²/2w equals Σx, and μ need only be

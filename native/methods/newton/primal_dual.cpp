@@ -143,7 +143,7 @@ void PrimalDualNewton::pass(bool moves, bool linearises) {
   model_.unscale(own_.u, userU);
   double* all = evaluator_.borrowX();
   const double* totals =
-      evaluator_.columns()->sweeper().run(linearises ? rowSums.end() : kTotals, [&](Block block, double* sums) {
+      evaluator_.columns()->passRunner().run(linearises ? rowSums.end() : kTotals, [&](Block block, double* sums) {
         BlockScratch scratch;
         double *exponents = scratch, *x = all + block.begin;
         model_.readBase(block, exponents);

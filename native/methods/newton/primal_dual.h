@@ -15,7 +15,7 @@ namespace elp {
 class PrimalDualNewton {
  public:
   static bool suits(const Model& model) {
-    return !model.hasRanges() && !model.variables->isBounded() && model.rests.empty();
+    return !model.hasRanges() && !model.variables->isBounded() && model.neutralMultipliers.empty();
   }
 
   PrimalDualNewton(Evaluator& evaluator, Monitor& monitor, NormalEquations& equations);

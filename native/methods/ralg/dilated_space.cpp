@@ -9,12 +9,12 @@ DilatedSpace::DilatedSpace(const Vector& gradient, Team& team)
     : order_(gradient.size()),
       entries_(order_ * order_),
       view_(order_, order_, entries_.data(), false),
-      sweeper_(view_, team) {
+      passRunner_(view_, team) {
   reset(gradient);
 }
 
 void DilatedSpace::reset(const Vector& gradient) {
-  sweeper_.run(0, [&](Block block, double*) {
+  passRunner_.run(0, [&](Block block, double*) {
     std::fill_n(&entries_[block.begin * order_], block.size * order_, 0.0);
     for (size_t k = block.begin; k < block.begin + block.size; k++) entries_[k * (order_ + 1)] = 1;
   });
@@ -28,7 +28,7 @@ bool DilatedSpace::dilate(const Vector& gradient, double alpha) {
   const double unit = std::ldexp(1.0, std::ilogb(std::max({norm(gradient), norm(transformed_), 1e-300})));
   Vector g = gradient, fresh(order_), axis(order_);
   scale(1 / unit, g);
-  const double* totals = sweeper_.run(2 * order_, [&](Block block, double* sums) {
+  const double* totals = passRunner_.run(2 * order_, [&](Block block, double* sums) {
     if (!pendingAxis_.empty()) {
       cblas_dger(CblasColMajor, blasSize(order_), blasSize(block.size), 1, pendingImage_.data(), 1,
                  &pendingAxis_[block.begin], 1, &entries_[block.begin * order_], blasSize(order_));
@@ -61,7 +61,7 @@ bool DilatedSpace::dilate(const Vector& gradient, double alpha) {
 double DilatedSpace::renormalise() {
   constexpr double kFactor = 0x1p100;
   if (norm(direction_) * kFactor > 1) return 1;
-  sweeper_.run(0, [&](Block block, double*) {
+  passRunner_.run(0, [&](Block block, double*) {
     for (size_t k = block.begin * order_; k < (block.begin + block.size) * order_; k++) entries_[k] *= kFactor;
   });
   for (Vector* vector : {&transformed_, &direction_, &pendingImage_}) scale(kFactor, *vector);

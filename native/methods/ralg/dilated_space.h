@@ -5,7 +5,7 @@
 #pragma once
 
 #include "matrix/dense_matrix.h"
-#include "matrix/sweeper.h"
+#include "matrix/pass_runner.h"
 
 namespace elp {
 
@@ -29,7 +29,7 @@ class DilatedSpace {
   const size_t order_;
   Buffer<double> entries_;
   DenseMatrix<double> view_;
-  Sweeper sweeper_;
+  PassRunner passRunner_;
   Vector transformed_;  // Bᵀg
   Vector direction_;
   // The dilation not yet added to `entries_`: pendingImage_ · pendingAxis_ᵀ. The axis is empty if there is none.

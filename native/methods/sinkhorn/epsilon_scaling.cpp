@@ -45,7 +45,7 @@ Vector tangent(Evaluator& evaluator, NormalEquations& equations, const Point& po
   Vector rhs = evaluator.margins()->stretchResponse(point.u), shift(model.rows()), change;
   for (size_t j = 0; j < shift.size(); j++) {
     const double yield = model.yieldOf(j, point.target[j]);
-    if (model.isRelative(j)) rhs[j] += yield * (model.restOf(j) - model.sharpness * model.restShift());
+    if (model.isRelative(j)) rhs[j] += yield * (model.neutralOf(j) - model.sharpness * model.neutralShift());
     const bool isSlack = !model.isEquality(j) && point.u[j] == 0;
     shift[j] = isSlack ? kInfinity : yield + kTangentRegularisation * model.structure->largest[j] * point.scale[j];
     rhs[j] = isSlack ? 0 : -rhs[j];
@@ -76,7 +76,7 @@ double sharpen(Evaluator& evaluator, NormalEquations& equations, double ratio, P
       // The tangent ignores a line that has underflowed, and could move its target beyond the range of doubles.
       const double logRoom =
           portable::log(kLargestGrowth * std::max(point.mass, model.lower[j])) - portable::log(model.lower[j]);
-      next.u[j] = std::max(next.u[j], model.restOf(j) - logRoom / model.softness[j]);
+      next.u[j] = std::max(next.u[j], model.neutralOf(j) - logRoom / model.softness[j]);
     }
     evaluator.evaluate(next);
     const bool isLastTry = ratio < kLeastRatio;

@@ -30,7 +30,7 @@ void sweepInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& 
   const size_t count = bounds.size() - 1;
   const double farOff = std::min(portable::log(kLargestScaling), longestMove(evaluator));
   Vector moves(point.u.size()), hidden;
-  int failures = evaluator.model().rests.empty() ? kMostFailedSteps : 0;
+  int failures = evaluator.model().neutralMultipliers.empty() ? kMostFailedSteps : 0;
   for (size_t turn = 0, idle = 0; turn < kMostLogSweeps * count && idle < count && point.usable; turn++) {
     const size_t first = bounds[turn % count], size = bounds[turn % count + 1] - first;
     // A line whose sum is within a factor exp(farOff) of its target is not far off, and that test needs no logarithm.

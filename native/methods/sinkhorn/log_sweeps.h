@@ -10,7 +10,7 @@ namespace elp {
 void sweepInLogarithms(Evaluator& evaluator, NormalEquations& equations, Point& point, double goal);
 
 // Moves the multipliers of the first margin so that each of its lines is met. That leaves x(u) finite, whatever the
-// other multipliers are. The operator must have a `Kernel`, whose logSums are right for sums of any size.
+// other multipliers are. The operator must have a `GibbsPlan`, whose logSums are right for sums of any size.
 void meetFirstMargin(Evaluator& evaluator, Vector& u);
 
 }  // namespace elp

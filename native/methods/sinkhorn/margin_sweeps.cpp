@@ -26,7 +26,7 @@ class MarginScaling {
  public:
   MarginScaling(const Model& model, Point& point)
       : model_(model),
-        arePlain_(!model.hasRanges() && model.rests.empty()),
+        arePlain_(!model.hasRanges() && model.neutralMultipliers.empty()),
         sides_(model),
         u_(point.u),
         targets_(point.target),

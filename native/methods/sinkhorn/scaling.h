@@ -76,7 +76,7 @@ class SweepRate {
 // The two margins of a table with relative rows. Raising one side's multipliers and lowering the other's leaves x as it
 // is and changes only the targets. Sweeps alone would crawl in that direction under a stiff penalty.
 struct Sides {
-  explicit Sides(const Model& model) : split(model.rests.empty() ? 0 : model.structure->margins[1]) {
+  explicit Sides(const Model& model) : split(model.neutralMultipliers.empty() ? 0 : model.structure->margins[1]) {
     for (size_t j = 0; split > 0 && j < model.rows(); j++) {
       double& own = j < split ? firstSoftness : secondSoftness;
       own = std::max(own, model.softness[j]);

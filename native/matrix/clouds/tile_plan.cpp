@@ -1,4 +1,4 @@
-#include "matrix/clouds/tile_kernel.h"
+#include "matrix/clouds/tile_plan.h"
 
 #include "kernels/elementary.h"
 #include "matrix/clouds/plan_sums.h"
@@ -34,7 +34,7 @@ double largestSize(const double* values, size_t size) {
 }  // namespace
 
 template <class Body>
-const double* TileKernel::addUp(Body body) {
+const double* TilePlan::addUp(Body body) {
   partials_.resize(strips_.size());
   team.forEach(strips_.size(), [&](size_t index) {
     const Strip& strip = strips_[index];
@@ -53,7 +53,7 @@ const double* TileKernel::addUp(Body body) {
 }
 
 template <bool kWeighsExponents>
-Vector TileKernel::sumLines(double origin) {
+Vector TilePlan::sumLines(double origin) {
   const size_t sources = clouds_.sources->size();
   Vector sums(clouds_.lines());
   const double* ofSinks = addUp([&](const Strip& strip, size_t leaf, size_t k, double* sinkSums) {
@@ -75,7 +75,7 @@ Vector TileKernel::sumLines(double origin) {
   return sums;
 }
 
-Kernel::Sums TileKernel::moveTo(const Exponents& exponents, const Vector& scales, double tolerance) {
+GibbsPlan::Sums TilePlan::moveTo(const Exponents& exponents, const Vector& scales, double tolerance) {
   const double share = kSkippedPerTolerance * tolerance;
   exponents_ = TileExponents::of(clouds_, exponents);
   strips_.clear();
@@ -90,32 +90,32 @@ Kernel::Sums TileKernel::moveTo(const Exponents& exponents, const Vector& scales
   return sums;
 }
 
-double TileKernel::cellsOf(TileList Strip::* list) const {
+double TilePlan::cellsOf(TileList Strip::* list) const {
   double tiles = 0;
   for (const Strip& strip : strips_) tiles += static_cast<double>((strip.*list).tiles());
   return tiles * kTile;
 }
 
-bool TileKernel::skipsTerms() const {
+bool TilePlan::skipsTerms() const {
   return cellsOf(&Strip::exact) < TableShape{clouds_.sources->leaves(), clouds_.sinks->leaves()}.cells() * kTile;
 }
 
-double TileKernel::passCost() const {
+double TilePlan::passCost() const {
   return isRough_ ? kCostPerRoughCell * cellsOf(&Strip::rough) : kCostPerExactCell * cellsOf(&Strip::exact);
 }
 
-double TileKernel::longestList() const {
+double TilePlan::longestList() const {
   const double linear = std::max(kShortList, kListedPerLine * static_cast<double>(clouds_.lines()));
   return std::min(kFullestList * cellsOf(&Strip::exact), linear);
 }
 
-double TileKernel::roughness() const { return isRough_ ? kRoughness : 0; }
+double TilePlan::roughness() const { return isRough_ ? kRoughness : 0; }
 
-double TileKernel::longestMove() const { return skipsTerms() ? kTruncatedMove : kInfinity; }
+double TilePlan::longestMove() const { return skipsTerms() ? kTruncatedMove : kInfinity; }
 
-Vector TileKernel::weightedExponents(double origin) { return sumLines<true>(origin); }
+Vector TilePlan::weightedExponents(double origin) { return sumLines<true>(origin); }
 
-Vector TileKernel::logSums(const Exponents& exponents, const std::vector<bool>& isWanted) {
+Vector TilePlan::logSums(const Exponents& exponents, const std::vector<bool>& isWanted) {
   const Vector u = exponents.whole();
   Vector logs = softMaxima(clouds_, clouds_, u, exponents.rate, isWanted, team);
   addScaled(1, u, logs);
@@ -123,7 +123,7 @@ Vector TileKernel::logSums(const Exponents& exponents, const std::vector<bool>& 
 }
 
 template <class Take>
-void TileKernel::withTilesOf(size_t sourceLeaf, TileList Strip::* list, Take take) {
+void TilePlan::withTilesOf(size_t sourceLeaf, TileList Strip::* list, Take take) {
   const auto endsBefore = [](const Strip& strip, size_t leaf) {
     return strip.sources.firstLeaf + strip.sources.leaves <= leaf;
   };
@@ -144,7 +144,7 @@ void TileKernel::withTilesOf(size_t sourceLeaf, TileList Strip::* list, Take tak
   });
 }
 
-const double* TileKernel::forRoughTiles(const std::function<void(const Leaf&)>& take) {
+const double* TilePlan::forRoughTiles(const std::function<void(const Leaf&)>& take) {
   return addUp([&](const Strip& strip, size_t leaf, size_t, double* sinkSums) {
     withTilesOf(leaf, isRough_ ? &Strip::rough : &Strip::exact, [&](const auto& sinkLeaves, const Tile<double>* tiles) {
       take({leaf, sinkLeaves, tiles, strip, sinkSums});
@@ -152,13 +152,13 @@ const double* TileKernel::forRoughTiles(const std::function<void(const Leaf&)>& 
   });
 }
 
-Plan::Preconditioner TileKernel::preconditionSinks(const Vector& diagonal) {
+Plan::Preconditioner TilePlan::preconditionSinks(const Vector& diagonal) {
   return [levels = std::make_shared<TwoLevel>(*this, diagonal, team)](const Vector& r, Vector& out) {
     levels->apply(r, out);
   };
 }
 
-void TileKernel::visitBand(size_t band, const LineVisitor& visitor) {
+void TilePlan::visitBand(size_t band, const LineVisitor& visitor) {
   withTilesOf(band, &Strip::exact, [&](const std::vector<uint32_t>& sinkLeaves, const Tile<double>* tiles) {
     std::vector<uint32_t> places(sinkLeaves.size() * kLeaf);
     for (size_t k = 0; k < places.size(); k++)
@@ -172,7 +172,7 @@ void TileKernel::visitBand(size_t band, const LineVisitor& visitor) {
   });
 }
 
-double TileKernel::sumPlan(const MomentSink& take) {
+double TilePlan::sumPlan(const MomentSink& take) {
   Vector costs(bands());
   team.forEach(bands(), [&](size_t leaf) {
     withTilesOf(leaf, &Strip::exact, [&](const std::vector<uint32_t>& sinkLeaves, const Tile<double>* tiles) {
@@ -186,7 +186,7 @@ double TileKernel::sumPlan(const MomentSink& take) {
 
 // Cells, v and each leaf's factors are all scaled to at most 1, for the sake of single precision.
 template <class Cell>
-const double* TileKernel::passIn(const double* v, const LineFactor& factorOf) {
+const double* TilePlan::passIn(const double* v, const LineFactor& factorOf) {
   constexpr bool kIsSingle = std::is_same_v<Cell, float>;
   const size_t sources = clouds_.sources->size(), sinks = clouds_.sinks->size();
   const double cellUnit = kIsSingle ? largest_ : 1, unit = kIsSingle ? largestSize(v, sinks) : 1;
@@ -226,7 +226,7 @@ const double* TileKernel::passIn(const double* v, const LineFactor& factorOf) {
   });
 }
 
-const double* TileKernel::passOverLines(const double* v, const LineFactor& factorOf) {
+const double* TilePlan::passOverLines(const double* v, const LineFactor& factorOf) {
   return isRough_ && !spansWidely_ ? passIn<float>(v, factorOf) : passIn<double>(v, factorOf);
 }
 

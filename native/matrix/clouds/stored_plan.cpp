@@ -1,4 +1,4 @@
-#include "matrix/clouds/stored_kernel.h"
+#include "matrix/clouds/stored_plan.h"
 
 #include <mutex>
 
@@ -33,11 +33,11 @@ TableShape pieceFor(size_t dims) {
 
 }  // namespace
 
-StoredKernel::StoredKernel(const DenseCosts& costs, Team& team)
-    : Kernel(costs.shape, team), costs_(costs), piece_(pieceFor(costs.dims)), sums_(shape.height + shape.width) {}
+StoredPlan::StoredPlan(const DenseCosts& costs, Team& team)
+    : GibbsPlan(costs.shape, team), costs_(costs), piece_(pieceFor(costs.dims)), sums_(shape.height + shape.width) {}
 
 // A task takes some strips of sources, each piece by piece along the sinks.
-const double* StoredKernel::forPieces(const std::function<void(Block, Block, double*, double*)>& visitor) {
+const double* StoredPlan::forPieces(const std::function<void(Block, Block, double*, double*)>& visitor) {
   const size_t strips = (shape.height + piece_.height - 1) / piece_.height;
   const size_t chunks = chunkCount(shape.height * shape.width, shape.width, strips);
   return partials_.run(team, chunks, shape.width, [&](size_t chunk, double* sinkSums) {
@@ -52,7 +52,7 @@ const double* StoredKernel::forPieces(const std::function<void(Block, Block, dou
   });
 }
 
-const double* StoredKernel::forCosts(const PieceVisitor& visitor) {
+const double* StoredPlan::forCosts(const PieceVisitor& visitor) {
   const bool isStored = storedCosts_.size() > 0, stores = !isStored && hasMadeCosts_ && costs_.mayStoreCosts;
   const size_t paddedWidth = (shape.width + DenseCosts::kPanel - 1) / DenseCosts::kPanel * DenseCosts::kPanel;
   Buffer<double> made = stores ? Buffer<double>(shape.height * paddedWidth) : Buffer<double>();
@@ -69,7 +69,7 @@ const double* StoredKernel::forCosts(const PieceVisitor& visitor) {
 }
 
 template <class Cell>
-void StoredKernel::makeCells(const Buffer<Cell>& stored) {
+void StoredPlan::makeCells(const Buffer<Cell>& stored) {
   std::fill(sums_.begin(), sums_.end(), 0.0);
   const Vector absorbed = storedAt_.absorbed.empty() ? Vector(sums_.size()) : storedAt_.absorbed;
   const double* ofSinks = forCosts([&](size_t i, Block sinks, const double* costs, double* sinkSums) {
@@ -89,7 +89,7 @@ void StoredKernel::makeCells(const Buffer<Cell>& stored) {
 }
 
 // Makes and stores the cells, and sets factors_ and sums_ for `exponents`.
-void StoredKernel::store(const Exponents& exponents) {
+void StoredPlan::store(const Exponents& exponents) {
   storedMass_ = kInfinity;
   storedAt_ = exponents;
   factors_.assign(sums_.size(), 1);
@@ -111,7 +111,7 @@ void StoredKernel::store(const Exponents& exponents) {
 }
 
 // Sets the factors, if scaling the stored cells is as exact as making them anew.
-bool StoredKernel::scalesTo(const Exponents& exponents, const Vector& scales) {
+bool StoredPlan::scalesTo(const Exponents& exponents, const Vector& scales) {
   if (!(storedMass_ < kLargestStoredMass) || exponents.rate != storedAt_.rate ||
       exponents.absorbed != storedAt_.absorbed)
     return false;
@@ -124,7 +124,7 @@ bool StoredKernel::scalesTo(const Exponents& exponents, const Vector& scales) {
   return true;
 }
 
-Kernel::Sums StoredKernel::sumLines(const Exponents& exponents, const Vector& scales) {
+GibbsPlan::Sums StoredPlan::sumLines(const Exponents& exponents, const Vector& scales) {
   if (scalesTo(exponents, scales)) {
     const double* ofSinks = passOverLines(Vector(shape.width, 1).data(), [&](size_t line, double product) {
       sums_[line] = product;
@@ -140,7 +140,7 @@ Kernel::Sums StoredKernel::sumLines(const Exponents& exponents, const Vector& sc
   return sums;
 }
 
-Kernel::Sums StoredKernel::moveTo(const Exponents& exponents, const Vector& scales, double tolerance) {
+GibbsPlan::Sums StoredPlan::moveTo(const Exponents& exponents, const Vector& scales, double tolerance) {
   isSingle_ = isSingle_ && tolerance >= kLeastSingleTolerance;
   Sums sums = sumLines(exponents, scales);
   if (!isSingle_) return sums;
@@ -157,7 +157,7 @@ Kernel::Sums StoredKernel::moveTo(const Exponents& exponents, const Vector& scal
   return sumLines(exponents, scales);
 }
 
-const double* StoredKernel::passOverLines(const double* v, const LineFactor& factorOf) {
+const double* StoredPlan::passOverLines(const double* v, const LineFactor& factorOf) {
   scaledSinks_.assign(v, v + shape.width);
   multiplyEntries(&factors_[shape.height], scaledSinks_.data(), shape.width);
   const auto passOver = [&](const auto* cells) {
@@ -173,7 +173,7 @@ const double* StoredKernel::passOverLines(const double* v, const LineFactor& fac
   return scaledSinks_.data();
 }
 
-void StoredKernel::writeCells(size_t source, Block sinks, double* out) const {
+void StoredPlan::writeCells(size_t source, Block sinks, double* out) const {
   const auto write = [&](const auto* stored) {
     vectorized([out, size = sinks.size, cells = stored + source * shape.width + sinks.begin, own = factors_[source],
                 others = &factors_[shape.height + sinks.begin]] {
@@ -188,7 +188,7 @@ void StoredKernel::writeCells(size_t source, Block sinks, double* out) const {
   }
 }
 
-void StoredKernel::visitBand(size_t band, const LineVisitor& visitor) {
+void StoredPlan::visitBand(size_t band, const LineVisitor& visitor) {
   const Buffer<double> cells(shape.width, false);
   const Block lines = linesOf(band);
   for (size_t line = lines.begin; line < lines.begin + lines.size; line++) {
@@ -197,7 +197,7 @@ void StoredKernel::visitBand(size_t band, const LineVisitor& visitor) {
   }
 }
 
-Vector StoredKernel::weightedExponents(double origin) {
+Vector StoredPlan::weightedExponents(double origin) {
   Vector sums(sums_.size());
   const double* ofSinks = forPieces([&](Block sources, Block sinks, double* cells, double* sinkSums) {
     for (size_t i = sources.begin; i < sources.begin + sources.size; i++) {
@@ -213,7 +213,7 @@ Vector StoredKernel::weightedExponents(double origin) {
   return sums;
 }
 
-double StoredKernel::sumCosts() {
+double StoredPlan::sumCosts() {
   Vector ofSources(shape.height);
   forCosts([&](size_t i, Block sinks, const double* costs, double*) {
     BlockScratch cells;
@@ -225,7 +225,7 @@ double StoredKernel::sumCosts() {
 
 // Finds the moments of the centred sinks. The sinks' factors go into their coordinates, so the cells are read in place.
 template <class Cell>
-void StoredKernel::findMoments(const Buffer<Cell>& cells, const MomentSink& take) {
+void StoredPlan::findMoments(const Buffer<Cell>& cells, const MomentSink& take) {
   constexpr size_t kWidth = kPackedWidth<Cell>;
   const size_t dims = costs_.dims, panels = (dims + kWidth - 1) / kWidth;
   const Vector& norms = costs_.squaredNorms();
@@ -268,7 +268,7 @@ void StoredKernel::findMoments(const Buffer<Cell>& cells, const MomentSink& take
 }
 
 // Σ W·|x − y|² follows from the sums and the moments, with no second product for the costs.
-double StoredKernel::sumPlan(const MomentSink& take) {
+double StoredPlan::sumPlan(const MomentSink& take) {
   const size_t dims = costs_.dims;
   const double lowered = isSingle_ ? 1 - kSingleRounding : 1;
   Vector overlaps(shape.height);
@@ -290,7 +290,7 @@ double StoredKernel::sumPlan(const MomentSink& take) {
 }
 
 // A first pass finds each line's highest exponent, and a second sums the terms below it.
-Vector StoredKernel::logSums(const Exponents& exponents, const std::vector<bool>&) {
+Vector StoredPlan::logSums(const Exponents& exponents, const std::vector<bool>&) {
   const Vector u = exponents.whole();
   Vector tops(u.size(), -kInfinity), sums(u.size());
   const auto forExponents = [&](auto take) {

@@ -7,12 +7,12 @@
 
 namespace elp {
 
-class Sweeper {
+class PassRunner {
  public:
   // Adds a block's share to `sums`.
   using Body = std::function<void(Block block, double* sums)>;
 
-  Sweeper(const Matrix& matrix, Team& team);
+  PassRunner(const Matrix& matrix, Team& team);
 
   // Returns `width` totals, valid until the next pass. The first `maxima` of them are combined by max instead of +.
   const double* run(size_t width, const Body& body, size_t maxima = 0);
@@ -28,7 +28,7 @@ class Sweeper {
   const Matrix& matrix() const { return matrix_; }
   Team& team() const { return team_; }
 
-  // The estimated cost of everything done through this sweeper, in the units of Matrix::passCost.
+  // The estimated cost of everything done through this passRunner, in the units of Matrix::passCost.
   double work() const { return work_; }
   void addWork(double cost) { work_ += cost; }
 
@@ -48,7 +48,7 @@ class Sweeper {
   double work_ = 0;
 };
 
-// A diag(w) Aᵀ v in one pass; valid until the sweeper's next.
-const double* multiplyByGram(Sweeper& sweeper, const ColumnWeights& weights, const double* v);
+// A diag(w) Aᵀ v in one pass; valid until the passRunner's next.
+const double* multiplyByGram(PassRunner& passRunner, const ColumnWeights& weights, const double* v);
 
 }  // namespace elp

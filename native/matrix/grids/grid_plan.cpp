@@ -1,4 +1,4 @@
-#include "matrix/grids/grid_kernel.h"
+#include "matrix/grids/grid_plan.h"
 
 #include "kernels/elementary.h"
 
@@ -24,7 +24,7 @@ Vector logSumsOver(const GridGeometry& over, const GridGeometry& at, const Vecto
   return logs;
 }
 
-Kernel::Sums GridKernel::moveTo(const Exponents& exponents, const Vector&, double) {
+GibbsPlan::Sums GridPlan::moveTo(const Exponents& exponents, const Vector&, double) {
   const size_t height = shape.height;
   rate_ = exponents.rate;
   sums_ = exponents_ = exponents.whole();
@@ -43,14 +43,14 @@ Kernel::Sums GridKernel::moveTo(const Exponents& exponents, const Vector&, doubl
   return {sums_, {}};
 }
 
-Vector GridKernel::logSums(const Exponents& exponents, const std::vector<bool>&) {
+Vector GridPlan::logSums(const Exponents& exponents, const std::vector<bool>&) {
   const Vector u = exponents.whole();
   Vector logs = logSumsOver(geometry_, geometry_, u, exponents.rate, team);
   addScaled(1, u, logs);
   return logs;
 }
 
-const double* GridKernel::passOverLines(const double* v, const LineFactor& factorOf) {
+const double* GridPlan::passOverLines(const double* v, const LineFactor& factorOf) {
   geometry_.spread(geometry_.sinks, v, 0, cells_);
   toSources_.average(cells_);
   std::atomic<bool> anyFactor{false};
@@ -69,14 +69,14 @@ const double* GridKernel::passOverLines(const double* v, const LineFactor& facto
   return sinkSums_.data();
 }
 
-double GridKernel::passCost() const {
+double GridPlan::passCost() const {
   return 2 * GridProduct::costOn(geometry_.grid) + kCostPerGridLine * static_cast<double>(shape.height);
 }
 
-double GridKernel::longestMove() const { return kGridMove; }
+double GridPlan::longestMove() const { return kGridMove; }
 
 // The mean of |x − y|² is |x|² − 2 x·(the mean of y) + (the mean of |y|²), with places taken from the grid's middle.
-Vector GridKernel::meanCosts(bool isOfSources, double rate, const double* others, Vector* meanPlaces) {
+Vector GridPlan::meanCosts(bool isOfSources, double rate, const double* others, Vector* meanPlaces) {
   const Grid& grid = geometry_.grid;
   GridProduct& product = isOfSources ? toSources_ : toSinks_;
   Vector costs(grid.cells()), rest(grid.cells());
@@ -101,7 +101,7 @@ Vector GridKernel::meanCosts(bool isOfSources, double rate, const double* others
   return means;
 }
 
-Vector GridKernel::weightedExponents(double origin) {
+Vector GridPlan::weightedExponents(double origin) {
   Vector weighted = meanCosts(true, rate_, &exponents_[shape.height], nullptr);
   const Vector ofSinks = meanCosts(false, rate_, exponents_.data(), nullptr);
   weighted.insert(weighted.end(), ofSinks.begin(), ofSinks.end());
@@ -109,7 +109,7 @@ Vector GridKernel::weightedExponents(double origin) {
   return weighted;
 }
 
-double GridKernel::sumPlan(const MomentSink& take) {
+double GridPlan::sumPlan(const MomentSink& take) {
   const Grid& grid = geometry_.grid;
   Vector places(grid.cells() * grid.axes());
   const Vector costs = meanCosts(true, 1, nullptr, &places);

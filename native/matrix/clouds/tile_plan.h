@@ -8,9 +8,9 @@
 
 namespace elp {
 
-class TileKernel final : public Kernel, public Plan::Cells {
+class TilePlan final : public GibbsPlan, public Plan::Cells {
  public:
-  TileKernel(const Clouds& clouds, Team& team) : Kernel(clouds.shape(), team), clouds_(clouds) {}
+  TilePlan(const Clouds& clouds, Team& team) : GibbsPlan(clouds.shape(), team), clouds_(clouds) {}
 
   Sums moveTo(const Exponents& exponents, const Vector& scales, double tolerance) override;
   Vector weightedExponents(double origin) override;

@@ -7,10 +7,10 @@
 
 namespace elp {
 
-class GridKernel final : public Kernel {
+class GridPlan final : public GibbsPlan {
  public:
-  GridKernel(const GridGeometry& geometry, Team& team)
-      : Kernel(geometry.shape, team),
+  GridPlan(const GridGeometry& geometry, Team& team)
+      : GibbsPlan(geometry.shape, team),
         geometry_(geometry),
         toSources_(geometry.grid, team),
         toSinks_(geometry.grid, team) {}

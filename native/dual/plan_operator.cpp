@@ -1,4 +1,4 @@
-#include "dual/kernel_operator.h"
+#include "dual/plan_operator.h"
 
 #include "kernels/elementary.h"
 
@@ -10,15 +10,15 @@ constexpr double kLeastScale = 1e-290, kLargestScale = 1e290;
 
 }  // namespace
 
-KernelOperator::KernelOperator(const Model& model, double tolerance, Team& team)
+PlanOperator::PlanOperator(const Model& model, double tolerance, Team& team)
     : model_(model),
       tolerance_(tolerance),
-      kernel_(model.structure->geometry->kernel(team)),
-      sources_(kernel_->shape.height),
-      lines_(sources_ + kernel_->shape.width) {}
+      gibbsPlan_(model.structure->geometry->gibbsPlan(team)),
+      sources_(gibbsPlan_->shape.height),
+      lines_(sources_ + gibbsPlan_->shape.width) {}
 
 // The terms common to all pairs go into the sources' exponents: the total's multiplier, and the constants in the base.
-Exponents KernelOperator::exponentsAt(const Vector& u) const {
+Exponents PlanOperator::exponentsAt(const Vector& u) const {
   const auto ofLines = [&](Vector rows, double constant) {
     for (size_t i = 0; i < sources_; i++) rows[i] += constant + (hasTotal() ? rows[lines_] : 0);
     rows.resize(lines_);
@@ -33,7 +33,7 @@ Exponents KernelOperator::exponentsAt(const Vector& u) const {
 }
 
 // The expected size of each line: its target, or under a total, its cap's share of that total.
-Vector KernelOperator::scalesAt(const Vector& u) const {
+Vector PlanOperator::scalesAt(const Vector& u) const {
   Vector scales(lines_);
   for (const Block side : {Block{0, sources_}, Block{sources_, lines_ - sources_}}) {
     const double share = hasTotal() ? model_.upper[lines_] / sum(&model_.upper[side.begin], side.size) : 1;
@@ -45,13 +45,13 @@ Vector KernelOperator::scalesAt(const Vector& u) const {
   return scales;
 }
 
-Vector KernelOperator::withTotal(Vector lines) const {
+Vector PlanOperator::withTotal(Vector lines) const {
   if (hasTotal()) lines.push_back(sum(lines.data(), sources_));
   return lines;
 }
 
-void KernelOperator::evaluate(Point& point, const Pass&) {
-  Kernel::Sums sums = kernel_->moveTo(exponentsAt(point.u), scalesAt(point.u), tolerance_);
+void PlanOperator::evaluate(Point& point, const Pass&) {
+  GibbsPlan::Sums sums = gibbsPlan_->moveTo(exponentsAt(point.u), scalesAt(point.u), tolerance_);
   point.magnitude = point.activity = withTotal(std::move(sums.found));
   point.skipped = sums.skipped.empty() ? Vector() : withTotal(std::move(sums.skipped));
   point.conjugate = point.mass = sum(point.activity.data(), sources_);
@@ -60,15 +60,15 @@ void KernelOperator::evaluate(Point& point, const Pass&) {
   point.moments = {point.mass, point.activity, point.activity};
 }
 
-Vector KernelOperator::stretchResponse(const Vector&) {
-  return withTotal(kernel_->weightedExponents(model_.typicalExponent));
+Vector PlanOperator::stretchResponse(const Vector&) {
+  return withTotal(gibbsPlan_->weightedExponents(model_.typicalExponent));
 }
 
-Vector KernelOperator::logSums(const Vector& u, const std::vector<bool>& isWanted) {
+Vector PlanOperator::logSums(const Vector& u, const std::vector<bool>& isWanted) {
   std::vector<bool> ofLines = isWanted;
   const bool wantsTotal = hasTotal() && isWanted[lines_];
   if (wantsTotal) std::fill_n(ofLines.begin(), sources_, true);
-  Vector logs = kernel_->logSums(exponentsAt(u), ofLines);
+  Vector logs = gibbsPlan_->logSums(exponentsAt(u), ofLines);
   if (!wantsTotal) return logs;
   const double top = *std::max_element(logs.data(), logs.data() + sources_);
   double total = 0;

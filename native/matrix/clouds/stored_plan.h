@@ -10,9 +10,9 @@
 
 namespace elp {
 
-class StoredKernel final : public Kernel, public Plan::Cells {
+class StoredPlan final : public GibbsPlan, public Plan::Cells {
  public:
-  StoredKernel(const DenseCosts& costs, Team& team);
+  StoredPlan(const DenseCosts& costs, Team& team);
 
   Sums moveTo(const Exponents& exponents, const Vector& scales, double tolerance) override;
   Vector weightedExponents(double origin) override;
