@@ -104,11 +104,12 @@ void FastPath::run(Point& point) {
   if (path_ == Path::kSinkhorn) runSinkhornPath(point);
   if (path_ == Path::kScalingSteps)
     runScalingSteps(evaluator_, monitor_, equations_, options_.presolve && isFar_ ? ranges().bulk : 0, point);
+  const int patience = path_ == Path::kPrimalDual ? kLastPatience : kFastPatience;
   if (path_ == Path::kPrimalDual) {
     Point start = point;
     // Primal-dual steps have no line search, so inexact ones can diverge. Steps on the dual cannot.
     if (!runPrimalDualPath(point) && start.usable && ranges().bulk <= kMildRange) {
-      monitor_.note("the primal-dual steps have run away; starting again on the dual");
+      monitor_.note("the primal-dual steps have failed; starting again on the dual");
       evaluator_.reset();
       point = std::move(start);
       path_ = Path::kDual;
@@ -117,7 +118,7 @@ void FastPath::run(Point& point) {
   if (path_ == Path::kLbfgs && point.usable) runLbfgsPath(point);
   if (path_ == Path::kDual && point.usable) {
     if (options_.presolve) correctMass(evaluator_, monitor_, point);
-    Newton(evaluator_, monitor_, equations_).run(point, {kFastPatience});
+    Newton(evaluator_, monitor_, equations_).run(point, {patience});
   }
   if (path_ != Path::kNone && !monitor_.hasOptimum()) monitor_.note("the fast path is slow; leaving it");
 }
@@ -160,13 +161,13 @@ void FastPath::runSinkhornPath(Point& point) {
   runEpsilonScaling(evaluator_, monitor_, equations_, widestRange, point);
 }
 
-// Returns false if x has diverged.
+// Returns false if the steps failed where those on the dual may not.
 bool FastPath::runPrimalDualPath(Point& point) {
   monitor_.begin(Phase::kNewton);
   PrimalDualNewton newton(evaluator_, monitor_, equations_);
-  if (newton.run(ranges().bulk, point))
-    polish(evaluator_, monitor_, equations_, point, kLastPatience, newton.regularisation());
-  return monitor_.hasOptimum() || !newton.hasRunAway();
+  if (!newton.run(ranges().bulk, point)) return monitor_.hasOptimum() || newton.suspectsConflict();
+  polish(evaluator_, monitor_, equations_, point, kLastPatience, newton.regularisation());
+  return true;
 }
 
 // Stops estimating, and evaluates `point` exactly if it was an estimate.

@@ -2,27 +2,13 @@ const { spawnSync } = require('node:child_process');
 const { generateProblem, prepare, solve, solveSync } = require('../..');
 const { DICE, distance, expectProved, logOf } = require('../support/checks');
 const { Dice, FORMATS, list, randomCase, toProblem } = require('../support/random-problems');
+const { latticeFlows } = require('../support/structured-problems');
 
 /** Flows on a square grid between opposite corners. */
 function lattice(side) {
-  const [row, col, data] = [[], [], []];
-  for (let node = 0; node < side * side; node++) {
-    for (const next of [(node + 1) % side ? node + 1 : Infinity, node + side].filter((own) => own < side * side)) {
-      for (const ends of [
-        [node, next],
-        [next, node],
-      ]) {
-        col.push(data.length / 2, data.length / 2);
-        row.push(...ends);
-        data.push(1, -1);
-      }
-    }
-  }
   const b = list(side * side, () => 0);
-  b[0] = 100;
-  b[b.length - 1] -= b.reduce((sum, value) => sum + value);
-  const cols = data.length / 2;
-  return { A: { format: 'coo', rows: b.length, cols, row, col, data }, b, c: list(cols, (k) => -2 - Math.sin(k * k)) };
+  [b[0], b[b.length - 1]] = [100, -100];
+  return { ...latticeFlows(new Dice(side), side, 2), b };
 }
 
 const nudged = (values, dice) => Array.from(values, (value) => value * dice.uniform(0.99, 1.01));

@@ -66,4 +66,16 @@ function problemOn(dice, rows, columns, sharpness = 3) {
   return { problem: { A: toSparse(rows, columns), b: product(rows, columns, truth), c }, truth };
 }
 
-module.exports = { SHAPES, problemOn, product, toDense, toSparse };
+/** The matrix and the exponents of flows both ways along the links of a lattice. */
+function latticeFlows(dice, side, dimensions) {
+  const [rows, row] = [side ** dimensions, []];
+  for (let step = 1; step < rows; step *= side) {
+    for (let node = 0; node < rows; node++) {
+      if (Math.floor(node / step) % side < side - 1) row.push(node, node + step, node + step, node);
+    }
+  }
+  const [cols, col, data] = [row.length / 2, row.map((_, k) => k >> 1), row.map((_, k) => (k % 2 ? -1 : 1))];
+  return { A: { format: 'coo', rows, cols, row, col, data }, c: list(cols, () => -dice.uniform(0.6, 3.6)) };
+}
+
+module.exports = { latticeFlows, SHAPES, problemOn, product, toDense, toSparse };

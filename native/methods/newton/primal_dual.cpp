@@ -32,8 +32,6 @@ constexpr int kWaitForInvisible = 2;
 constexpr double kAccuracyPerMove = 0.3, kTightestSolve = 3e-3, kRoughestSolve = 0.1, kRoughestWhileSmoothed = 0.03;
 // The proximal term is also lowered when it makes up this share of the step's curvature, as on nearly dependent rows.
 constexpr double kLargestProximalShare = 0.01;
-// Σx has run away once it is this many times what the start and the targets suggest. Flows along long paths need less.
-constexpr double kRunaway = 1e6;
 
 enum Total : size_t { kMassBefore, kSquaredMoves, kMass, kMoved, kTotals };
 
@@ -75,8 +73,6 @@ bool PrimalDualNewton::run(double range, Point& point) {
   scaleToTargets(evaluator_);
   evaluator_.setSharpness(range > kLeastSmoothing * kFirstRange ? kFirstRange / range : 1);
   pass(false, true);
-  plausibleMass_ = own_.mass;
-  for (size_t j = 0; j < model_.rows(); j++) plausibleMass_ += std::abs(model_.lower[j]) / model_.unitOf(j);
   Record move(kGain), residual(kGain), errors(kGain);
   for (int idle = 0; idle < kPatience && stepsHeldBack_ < kMostHeldBack; idle++) {
     monitor_.requireIteration();
@@ -107,7 +103,7 @@ bool PrimalDualNewton::run(double range, Point& point) {
   return false;
 }
 
-bool PrimalDualNewton::hasRunAway() const { return own_.mass > kRunaway * plausibleMass_; }
+bool PrimalDualNewton::suspectsConflict() const { return stepsHeldBack_ >= kMostHeldBack; }
 
 bool PrimalDualNewton::sharpensNow() {
   if (move_ >= kSettledMove || (own_.meanError() >= kSettledError && ++waits_ <= kMostWaits)) return false;

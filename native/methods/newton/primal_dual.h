@@ -25,8 +25,8 @@ class PrimalDualNewton {
   bool run(double range, Point& point);
 
   double regularisation() const { return proximal_.share(); }
-  // After a run that failed: whether x grew out of all proportion.
-  bool hasRunAway() const;
+  // After a run that failed: whether it ended as runs do on rows that conflict.
+  bool suspectsConflict() const;
 
  private:
   void pass(bool moves, bool linearises);
@@ -45,7 +45,6 @@ class PrimalDualNewton {
   // The last step's relative changes in x, each counted up to 1: their root mean square over the mass.
   double move_ = 1;
   int waits_ = 0, stepsHeldBack_ = 0;
-  double plausibleMass_ = 0;
 };
 
 }  // namespace elp
