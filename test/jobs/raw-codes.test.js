@@ -258,6 +258,14 @@ test('a standard deviation is met in each group, beside missing values and far f
 });
 
 describe('the commands', () => {
+  test.each(['importance', 'slack'])('a row of totals may add up the column of %s too', (field) => {
+    const targets = `variable,level,total,${field}\nsex,1,400,0.1\nsex,2,600,0.1\n`;
+    write({ 'unsummed.csv': targets, 'summed.csv': `${targets}Total,,1000,0.2\n` });
+    const [plain, summed] = ['unsummed', 'summed'].map((name) => elp(`calibrate raw.csv --targets ${name}.csv`));
+    expect(summed.stderr).toMatch(/left out the row "Total"[^]*Optimal/);
+    expect(summed.stdout).toBe(plain.stdout);
+  });
+
   test('commas that may separate codes, levels or decimals are refused', () => {
     write({ 'decimals.csv': 'v;w\n1,5;1\n3,5;2\n99,9;3\n' });
     const run = (flags) => elp(`calibrate decimals.csv --outcomes v --out o.csv ${flags}`).stderr;

@@ -52,14 +52,20 @@ function isSubtotal(entry: Entry, entries: Entry[], unknownNames: ReadonlySet<st
 }
 
 /** A column that holds one number for each variable, on any of its rows. */
-function byVariableIn(table: Table, column: number, variables: string[], what: string): Record<string, number> {
+function byVariableIn(
+  table: Table,
+  column: number,
+  variables: (string | undefined)[],
+  what: string,
+): Record<string, number> {
   const found = new Map<string, number>();
   table.numbers(column).forEach((value, row) => {
-    if (Number.isNaN(value)) return;
-    if ((found.get(variables[row]) ?? value) !== value) {
-      throw malformed(table.placeOf(row, column), `${quoted(variables[row])} has another ${what} already`);
+    const variable = variables[row];
+    if (Number.isNaN(value) || variable === undefined) return;
+    if ((found.get(variable) ?? value) !== value) {
+      throw malformed(table.placeOf(row, column), `${quoted(variable)} has another ${what} already`);
     }
-    found.set(variables[row], value);
+    found.set(variable, value);
   });
   return Object.fromEntries(found);
 }
@@ -125,10 +131,13 @@ export function listedTargets(
     const remedy = 'name the level, delete the row, or write (total) for the sum of a numeric column';
     throw malformed(lone.cell()[0], `the level is blank, though ${quoted(lone.variable)} has levels; ${remedy}`);
   }
+  // A row of totals that was left out has no slack or importance either.
+  const targeted = new Set(kept.map((entry) => entry.variable));
+  const owners = variables.map((name) => (targeted.has(name) ? name : undefined));
   return Object.assign(
     specOf(kept, context),
-    slack !== undefined && { slack: byVariableIn(table, slack, variables, 'slack') },
-    importance !== undefined && { importance: byVariableIn(table, importance, variables, 'importance') },
+    slack !== undefined && { slack: byVariableIn(table, slack, owners, 'slack') },
+    importance !== undefined && { importance: byVariableIn(table, importance, owners, 'importance') },
     codes !== undefined && { recode: recodeIn(table, codes, variables, levels) },
   );
 }
