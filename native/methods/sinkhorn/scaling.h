@@ -28,7 +28,7 @@ ELP_INLINE double errorOfLine(double target, double sum) {
 
 // The factor that meets a hard line.
 ELP_INLINE double factorFor(double target, double sum) {
-  return (sum > 0) & (target > 0) ? clamped(target / sum, 1 / kLargestScaling, kLargestScaling) : 1;
+  return ((sum > 0) & (target > 0)) ? clamped(target / sum, 1 / kLargestScaling, kLargestScaling) : 1;
 }
 
 // Scaling a relative row by a factor divides its target by factor^softness.
