@@ -102,5 +102,6 @@ if(ELP_SANITIZE)
   target_compile_options(solver PRIVATE -fpch-preprocess)
   target_precompile_headers(solver PRIVATE <algorithm> <chrono> <cmath> <condition_variable> <deque> <functional>
                             <memory> <mutex> <numeric> <optional> <string> <thread> <variant> <vector>)
-  target_link_options(solver PUBLIC -fsanitize=${ELP_SANITIZE})
+  # Node exports its own copy of shared_ptr's release, whose atomic count ThreadSanitizer cannot see; so use ours.
+  target_link_options(solver PUBLIC -fsanitize=${ELP_SANITIZE} -Wl,-Bsymbolic-functions)
 endif()

@@ -32,7 +32,8 @@ void takeSteps(Evaluator& evaluator, Monitor& monitor, bool isStage, Point& poin
   for (size_t idle = 0; idle < kScalingPatience && point.usable; idle++) {
     const double before = point.dual, share = misplacedAt(point);
     if (isStage ? share < kScalingStageError : isOptimal(point, monitor.tolerance())) return;
-    if (worst.isBrokenBy(point.residual) | misplaced.isBrokenBy(share)) idle = 0;
+    if (worst.isBrokenBy(point.residual)) idle = 0;
+    if (misplaced.isBrokenBy(share)) idle = 0;
     plain = point.u;
     addScaled(1, *evaluator.scalingStep(), plain);
     mixer.advance(*evaluator.scalingStep(), point.u);
@@ -71,7 +72,8 @@ void runScalingSteps(Evaluator& evaluator, Monitor& monitor, NormalEquations& eq
     if (monitor.hasOptimum()) return;
     monitor.begin(Phase::kPolish);
     newton.run(point, {kScalingNewtonPatience});
-    if (worst.isBrokenBy(point.residual) | mean.isBrokenBy(point.meanError())) idle = -1;
+    if (worst.isBrokenBy(point.residual)) idle = -1;
+    if (mean.isBrokenBy(point.meanError())) idle = -1;
   }
 }
 
