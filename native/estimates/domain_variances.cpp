@@ -90,7 +90,7 @@ class RecordRows {
 template <class Form>
 ELP_INLINE void walk(const VarianceRequest& request, Form& form, Team& team) {
   auto unit = form.noTotals(), stratum = form.noTotals();
-  const auto& [order, unitStarts, stratumStarts] = std::tie(request.order, request.unitStarts, request.stratumStarts);
+  const auto &order = request.order, &unitStarts = request.unitStarts, &stratumStarts = request.stratumStarts;
   const auto recordAt = [&](size_t at)
                             ELP_INLINE_LAMBDA { return order.empty() ? at : static_cast<size_t>(order[at]); };
   for (size_t h = 0; h + 1 < stratumStarts.size() && !team.mustStop(); h++) {

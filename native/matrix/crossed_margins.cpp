@@ -18,8 +18,7 @@ constexpr size_t kMostAllCells = CrossedMargins::kBlockWidth / kColumnsPerCell;
 }  // namespace
 
 // Packs the margins into crossings by first fit, the largest margin first.
-CrossedMargins::CrossedMargins(const std::vector<size_t>& firstRows, size_t cols)
-    : rows_(firstRows.back()), cols_(cols) {
+CrossedMargins::CrossedMargins(const std::vector<size_t>& firstRows) : rows_(firstRows.back()) {
   const auto levelsOf = [&](size_t margin) { return firstRows[margin + 1] - firstRows[margin]; };
   std::vector<size_t> margins(firstRows.size() - 1);
   std::iota(margins.begin(), margins.end(), 0);
@@ -47,7 +46,7 @@ CrossedMargins::CrossedMargins(const std::vector<size_t>& firstRows, size_t cols
 std::unique_ptr<CrossedMargins> CrossedMargins::of(const std::vector<size_t>& firstRows, const uint32_t* rows,
                                                    size_t cols, Team& team) {
   if (firstRows.empty() || firstRows.back() > kMostAllCells || !isOn(SpeedPath::kCrossed)) return nullptr;
-  std::unique_ptr<CrossedMargins> crossed(new CrossedMargins(firstRows, cols));
+  std::unique_ptr<CrossedMargins> crossed(new CrossedMargins(firstRows));
   if (crossed->crossings_.size() == firstRows.size() - 1 || crossed->cells_ > kMostAllCells ||
       cols < kColumnsPerCell * crossed->pairsOfCells())
     return nullptr;

@@ -37,14 +37,14 @@ class CrossedMargins {
     const uint32_t* rowsOf(size_t cell) const { return &rows[cell * margins.size()]; }
   };
 
-  CrossedMargins(const std::vector<size_t>& firstRows, size_t cols);
+  explicit CrossedMargins(const std::vector<size_t>& firstRows);
   void encode(const std::vector<size_t>& firstRows, const uint32_t* rows, Block block);
   size_t pairsOfCells() const;
   void addToCells(Block block, const double* x, double* ofCell) const;
   void addToPairs(Block block, const double* w, double* ofPair) const;
   void spread(const double* ofCell, const double* ofPair, double* gram) const;
 
-  const size_t rows_, cols_;
+  const size_t rows_;
   std::vector<Crossing> crossings_;
   size_t cells_ = 0;
   // For each column, its cell in each crossing.
