@@ -20,8 +20,10 @@ const DEFINES = ['NAPI_VERSION=8', 'NAPI_CPP_EXCEPTIONS', 'NODE_API_SWALLOW_UNTH
 function compile(target, { include, defines, libs }, flags, file) {
   const sources = fs.readFileSync(path.join(ROOT, 'native/sources.txt'), 'utf8').trim().split('\n');
   const headers = ['node_modules/node-api-headers/include', 'node_modules/node-addon-api', obtainEigen(), ...include];
+  // zig 0.15 turns 512-bit vectors off even in the functions that ask for AVX-512. Allowing them changes no other code.
+  const cpu = target.startsWith('x86_64') ? ['-mcpu=baseline+evex512'] : [];
   run('zig', [
-    ...['c++', '-target', target, ...FLAGS, ...WARNINGS, ...flags, '-Inative'],
+    ...['c++', '-target', target, ...cpu, ...FLAGS, ...WARNINGS, ...flags, '-Inative'],
     ...headers.flatMap((folder) => ['-isystem', folder]),
     ...[...DEFINES, ...defines].map((name) => `-D${name}`),
     ...[...sources, ...libs, '-o', file],
