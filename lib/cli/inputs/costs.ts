@@ -7,7 +7,7 @@ import { readBare, type Table } from '../../io/tables/table';
 import type { Cell, TableFile, TableOutput } from '../../io/tables/types';
 import { rowsFrom, withColumns } from '../../io/tables/write';
 import type { CompressedMatrix, CooMatrix, DenseMatrix } from '../../base/types';
-import { rangeOf } from '../../native/range';
+import { hasUnknown } from '../../jobs/sums';
 import { checkMatrix, forEachEntry } from '../../validate/matrix';
 import type { Arguments } from '../flags';
 import { gridOptions, sideOptions, type GridOptions } from '../reading';
@@ -32,7 +32,7 @@ const MOST_EXTRA_COLUMNS = 3;
 
 /** A missing cost forbids its pair. */
 const forbidding = (costs: Float64Array): Float64Array =>
-  Number.isNaN(rangeOf(costs).highest) ? costs.map((cost) => (Number.isNaN(cost) ? Infinity : cost)) : costs;
+  hasUnknown(costs) ? costs.map((cost) => (Number.isNaN(cost) ? Infinity : cost)) : costs;
 
 async function fromPairs(file: TableFile, args: Arguments, amounts: Amounts[]): Promise<Costs> {
   const { table, cost, sides } = await readPairs(file, args, amounts, gridOptions(args));

@@ -2,6 +2,7 @@
 // the function's gradient gives its slope by each weight.
 import type { Values } from '../../../native/estimate-requests';
 import { rangeOf } from '../../../native/range';
+import { hasUnknown } from '../../sums';
 
 export interface Column extends Values {
   /** The most that a value differs from the origin. */
@@ -115,7 +116,7 @@ export class Statistics {
 const LEAST_SPREAD = 1e-12;
 
 const whereKnown = (values: Float64Array, others: Float64Array): Float64Array =>
-  Number.isNaN(rangeOf(others).highest) ? values.map((value, i) => (Number.isNaN(others[i]) ? NaN : value)) : values;
+  hasUnknown(others) ? values.map((value, i) => (Number.isNaN(others[i]) ? NaN : value)) : values;
 
 /** NaN if no record has both a value and some weight. */
 export const estimateFrom = (statistic: Statistic, sums: Sums): number =>
